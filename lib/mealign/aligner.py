@@ -1,0 +1,278 @@
+"""Sequences in, alignments out: the functions that `import mealign` offers."""
+
+from collections import deque
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import chain, islice
+from typing import Any, Protocol
+
+import numpy as np
+
+from mealign.alignment import Alignment
+from mealign.alphabet import Alphabet, residues_of
+from mealign.decoding import VITERBI, Setting, grid
+from mealign.engine.batch import Batch, Paths
+from mealign.engine.memory import Size, memory_limit
+from mealign.errors import MealignError, PairError, PairTooLargeError, TooLargeError
+from mealign.model.files import DEFAULT_MODEL, Model, ModelLike, load_model
+from mealign.model.machine import Floats
+
+_BATCH_PAIRS = 2048
+_BATCH_CELLS = 2**28  # so that long pairs come out as they are done
+_BATCH_COLUMNS = 2**24  # of all settings together; a column's results take up to 8 bytes
+
+
+class BioSequence(Protocol):
+    """A Biopython `Seq`, `MutableSeq` or `SeqRecord`."""
+
+    def __len__(self) -> int: ...
+    def upper(self) -> Any: ...
+
+
+SequenceLike = str | BioSequence
+Pairs = Iterable[tuple[SequenceLike, SequenceLike]]
+
+
+def align(
+    x: SequenceLike,
+    y: SequenceLike,
+    model: ModelLike = DEFAULT_MODEL,
+    decoder: str | None = None,
+    scheme: str | None = None,
+    gamma: float | None = None,
+    *,
+    max_memory: Size = None,
+) -> Alignment:
+    """Align two sequences. Gaps, spaces and position numbers in them are ignored.
+
+    `model` is a built-in name, a path or a model object. `decoder` is "mea" or "viterbi", and
+    MEA's `scheme` is "power", "threshold", "probcons" or "log_odds". What is left out comes from
+    the model's defaults.
+
+    >>> a = align("GGGCUAUUAGCUCAGUUGG", "GGGCCUGUAGCUCAGG", model="study")
+    >>> a.rows
+    ('GGGCUAUUAGCUCAGUUGG', 'GGGCCUGUAGCUCAG---G')
+    >>> a.pairs[:2].tolist(), a.confidence.shape
+    ([[0, 0], [1, 1]], (16,))
+    """
+    try:
+        return next(align_many([(x, y)], 1, model, decoder, scheme, gamma, max_memory=max_memory))
+    except PairError as error:
+        raise _without_number(error) from None
+
+
+def align_many(
+    pairs: Pairs,
+    threads: int = 1,
+    model: ModelLike = DEFAULT_MODEL,
+    decoder: str | None = None,
+    scheme: str | None = None,
+    gamma: float | None = None,
+    *,
+    max_memory: Size = None,
+) -> Iterator[Alignment]:
+    """Align (x, y) pairs, in order, many times faster than one by one. Options are `align`'s.
+
+    It is an iterator, and reads only a few thousand pairs ahead. A pair's result depends neither
+    on the other pairs nor on `threads`.
+
+    >>> [a.cigar for a in align_many([("ACGUACGU", "ACGUACGU"), ("GGCAUCC", "GGCAUCC")])]
+    ['8M', '7M']
+    """
+    loaded = load_model(model)
+    setting = Setting.choose(loaded.defaults, decoder, scheme, gamma)
+    return chain.from_iterable(align_batches(pairs, loaded, [setting], threads, max_memory))
+
+
+def align_grid(
+    pairs: Pairs,
+    gammas: Mapping[str, Iterable[float]],
+    threads: int = 1,
+    model: ModelLike = DEFAULT_MODEL,
+    *,
+    max_memory: Size = None,
+) -> Iterator[dict[tuple[str, float], Alignment]]:
+    """For each pair, its MEA alignment by (scheme, γ). One posterior serves them all.
+
+    >>> result, = align_grid([("GGCAUCC", "GGCUCC")], {"threshold": [0.01, 0.9]}, model="study")
+    >>> len(result["threshold", 0.01].pairs) < len(result["threshold", 0.9].pairs)
+    True
+    """
+    settings = grid(gammas)
+    if not settings:
+        raise MealignError("gammas holds no γ")
+    keys: list[Any] = [(setting.scheme, setting.gamma) for setting in settings]
+    batches = align_batches(pairs, load_model(model), settings, threads, max_memory)
+    runs = zip(*[chain.from_iterable(batches)] * len(keys), strict=True)
+    return (dict(zip(keys, run, strict=True)) for run in runs)
+
+
+def posterior(
+    x: SequenceLike, y: SequenceLike, model: ModelLike = DEFAULT_MODEL, *, max_memory: Size = None
+) -> Floats:
+    """(len(x), len(y)): the probability that each residue of x is aligned to each of y.
+
+    >>> posterior("ACGUA", "ACGU").shape
+    (5, 4)
+    """
+    from mealign.engine import run
+
+    loaded = load_model(model)
+    return run.posterior(loaded, _single(x, y, loaded), max_memory)
+
+
+def log_likelihood(
+    x: SequenceLike, y: SequenceLike, model: ModelLike = DEFAULT_MODEL, *, max_memory: Size = None
+) -> float:
+    """The natural log of the total weight of all alignments: log P(x, y), or log Z.
+
+    >>> round(log_likelihood("ACGU", "ACGU", model="study"), 2)
+    -1.92
+    """
+    from mealign.engine import run
+
+    loaded = load_model(model)
+    return run.log_likelihood(loaded, _single(x, y, loaded), max_memory)
+
+
+def align_batches(
+    pairs: Pairs,
+    model: Model,
+    settings: Sequence[Setting],
+    threads: int = 1,
+    max_memory: Size = None,
+    confidence: bool = False,
+) -> Iterator[list[Alignment]]:
+    """Lists of alignments, by pair and then by setting.
+
+    Viterbi alone needs no posterior, so its confidence waits for its first use unless asked for.
+    """
+    from mealign.engine import run  # numba takes a while to import
+
+    if isinstance(threads, bool) or not isinstance(threads, int | np.integer) or threads < 1:
+        raise MealignError(f"threads must be a whole number from 1, not {threads!r}")
+    limit, chunks = memory_limit(max_memory), deque[_Chunk]()
+    confidence = confidence or any(setting != VITERBI for setting in settings)
+    later = None if confidence else _ViterbiConfidence(model, limit)
+
+    def batches() -> Iterator[Batch]:
+        columns = min(_BATCH_COLUMNS, limit // 64) // len(settings)
+        for chunk in _chunks(iter(pairs), model.alphabet, columns, _BATCH_CELLS * threads):
+            chunks.append(chunk)
+            yield chunk.batch
+
+    decodings = [setting.decoding for setting in settings]
+    results = run.decode(model, batches(), decodings, confidence, threads, limit)
+    return (_alignments(chunks.popleft(), paths, later) for paths in results)
+
+
+@dataclass(frozen=True)
+class _Chunk:
+    sequences: list[str]  # x, y, x, y, ...
+    names: list[str] | None
+    batch: Batch
+
+
+@dataclass(frozen=True)
+class _ViterbiConfidence:
+    model: Model
+    limit: int
+
+    def __call__(self, alignment: Alignment) -> Floats:
+        pair = [(alignment.x, alignment.y)]
+        return next(align_batches(pair, self.model, [VITERBI], 1, self.limit, True))[0].confidence
+
+
+def _chunks(pairs: Iterator[Any], alphabet: Alphabet, columns: int, cells: int) -> Iterator[_Chunk]:
+    """Batches that grow to `_BATCH_PAIRS`, or until they hold that many columns or cells."""
+    first, wanted = 0, 64
+    while True:
+        taken: list[Any] = []
+        used = 0.0
+        while used < 0.5 and len(taken) < _BATCH_PAIRS:
+            more = list(islice(pairs, min(wanted, _BATCH_PAIRS - len(taken))))
+            if not more:
+                break
+            lengths = _lengths(more, first + len(taken))
+            share = max(lengths.sum() / columns, lengths.prod(axis=1).sum() / cells, 1e-9)
+            taken += more
+            used += share
+            wanted = int(min(max(1, len(more) / share / 2), 4 * len(more), _BATCH_PAIRS // 4))
+        if not taken:
+            return
+        yield _chunk(taken, alphabet, first)
+        first += len(taken)
+
+
+def _lengths(pairs: list[Any], first: int) -> Floats:
+    try:
+        if set(map(len, pairs)) == {2} and str not in set(map(type, pairs)):
+            return np.fromiter(map(len, chain.from_iterable(pairs)), float).reshape(-1, 2)
+    except TypeError:
+        pass
+    raise TypeError(
+        f"among pairs {first + 1} to {first + len(pairs)}: each must be an (x, y) of str, Seq or "
+        "SeqRecord"
+    )
+
+
+def _chunk(pairs: list[Any], alphabet: Alphabet, first: int) -> _Chunk:
+    given = list(chain.from_iterable(pairs))
+    try:
+        if all(given):
+            return _Chunk(given, None, Batch.of(alphabet, given, first))
+    except (TypeError, MealignError):
+        pass  # not all plain strings of residues
+    sequences, names = [], []
+    for k, sequence in enumerate(given):
+        identifier = getattr(sequence, "id", None)
+        names.append("xy"[k % 2] if identifier in (None, "", "<unknown id>") else str(identifier))
+        try:
+            sequences.append(_residues(sequence, alphabet))
+        except MealignError as error:
+            raise PairError(first + k // 2, f"sequence {names[-1]}: {error}") from None
+    return _Chunk(sequences, names, Batch.of(alphabet, sequences, first))
+
+
+def _residues(sequence: Any, alphabet: Alphabet) -> str:
+    letters = getattr(sequence, "seq", sequence)
+    if isinstance(letters, bytes | bytearray) or not hasattr(letters, "upper"):
+        raise TypeError(f"a sequence is a str, Seq or SeqRecord, not {type(letters).__name__}")
+    residues = residues_of(str(letters))
+    if not residues:
+        raise MealignError("it has no residues")
+    alphabet.encode(residues)
+    return residues
+
+
+def _single(x: SequenceLike, y: SequenceLike, model: Model) -> Batch:
+    try:
+        return _chunk([(x, y)], model.alphabet, 0).batch
+    except PairError as error:
+        raise _without_number(error) from None
+
+
+def _without_number(error: PairError) -> MealignError:
+    return (TooLargeError if isinstance(error, PairTooLargeError) else MealignError)(error.cause)
+
+
+def _alignments(chunk: _Chunk, paths: Paths, later: _ViterbiConfidence | None) -> list[Alignment]:
+    settings = paths.scores.shape[1]
+
+    def repeated(values: list[Any]) -> Iterable[Any]:
+        return values if settings == 1 else chain.from_iterable(zip(*[values] * settings, strict=True))
+
+    def slices(buffer: Any, bounds: Any) -> list[bytes]:
+        data, (starts, ends) = buffer.tobytes(), (bounds.reshape(-1, 2).T * buffer.itemsize).tolist()
+        return [data[start:end] for start, end in zip(starts, ends, strict=True)]
+
+    fields: list[Iterable[Any]] = [
+        repeated(chunk.sequences[0::2]),
+        repeated(chunk.sequences[1::2]),
+        slices(paths.moves, paths.bounds[..., :2]),
+        paths.scores.ravel().tolist(),
+        [later] * paths.scores.size if later else slices(paths.confidence, paths.bounds[..., 2:]),
+    ]
+    if chunk.names:
+        fields.append(repeated(list(zip(chunk.names[0::2], chunk.names[1::2], strict=True))))
+    return list(map(Alignment, *fields))

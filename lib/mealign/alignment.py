@@ -1,0 +1,208 @@
+"""A pairwise alignment: two sequences, and which of them each column consumes."""
+
+import html
+from collections.abc import Callable, Sequence
+from enum import IntEnum
+from itertools import groupby
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mealign.alphabet import is_residue, residues_of, tidy_row
+from mealign.errors import MealignError
+
+
+class Move(IntEnum):
+    """What a column, or a state, consumes. Bit 0 is x and bit 1 is y."""
+
+    X = 1
+    Y = 2
+    MATCH = 3
+
+
+# Posteriors of the aligned pairs as float32 bytes, or a function that finds them on first use.
+Confidence = bytes | Callable[["Alignment"], NDArray[np.floating]] | None
+
+# Confidence under each bound gets this ANSI and CSS colour (Okabe and Ito's palette).
+_SHADES = ((0.5, "31", "#d55e00"), (0.85, "33", "#e69f00"), (np.inf, "34", "#0072b2"))
+
+
+class Alignment:
+    """Two sequences with their columns.
+
+    `moves` holds a `Move` for each column. `score` is the decoder's objective.
+
+    >>> a = Alignment.from_rows("GGAC-U", "GG-CAU")
+    >>> a.pairs.tolist(), a.cigar
+    ([[0, 0], [1, 1], [3, 2], [4, 4]], '2M1D1M1I1M')
+    """
+
+    __slots__ = ("_confidence", "moves", "names", "score", "x", "y")
+
+    def __init__(
+        self,
+        x: str,
+        y: str,
+        moves: bytes,
+        score: float = float("nan"),
+        confidence: Confidence = None,
+        names: tuple[str, str] = ("x", "y"),
+    ) -> None:
+        self.x = x
+        self.y = y
+        self.moves = moves
+        self.score = score
+        self._confidence = confidence
+        self.names = names
+
+    @classmethod
+    def from_rows(cls, row_x: str, row_y: str, names: tuple[str, str] = ("x", "y")) -> "Alignment":
+        """Read two gapped rows. Columns that are gaps in both are removed."""
+        row_x, row_y = tidy_row(row_x), tidy_row(row_y)
+        if len(row_x) != len(row_y):
+            raise MealignError(f"the rows have {len(row_x)} and {len(row_y)} columns")
+        moves = (is_residue(row_x) + 2 * is_residue(row_y)).astype(np.uint8)
+        return cls(residues_of(row_x), residues_of(row_y), moves[moves > 0].tobytes(), names=names)
+
+    @property
+    def columns(self) -> NDArray[np.int64]:
+        """(columns, 2): the position in x and in y of each column, from 0, or -1 for a gap."""
+        consumed = (np.frombuffer(self.moves, np.uint8)[:, None] & np.array([Move.X, Move.Y])) > 0
+        return np.where(consumed, consumed.cumsum(axis=0) - 1, -1)
+
+    @property
+    def pairs(self) -> NDArray[np.int64]:
+        """(k, 2): the aligned positions, from 0."""
+        return self.columns[np.frombuffer(self.moves, np.uint8) == Move.MATCH]
+
+    @property
+    def rows(self) -> tuple[str, str]:
+        """The two gapped strings, in the letters that came in."""
+        moves = np.frombuffer(self.moves, np.uint8)
+        return _gapped(self.x, moves != Move.Y), _gapped(self.y, moves != Move.X)
+
+    @property
+    def confidence(self) -> NDArray[np.float64]:
+        """(k,): the posterior probability of each aligned pair."""
+        if self._confidence is None:
+            raise MealignError("this alignment was not made by a model, so it has no confidence")
+        if not isinstance(self._confidence, bytes):
+            self._confidence = self._confidence(self).astype(np.float32).tobytes()
+        return np.frombuffer(self._confidence, np.float32).astype(np.float64)
+
+    @property
+    def expected_accuracy(self) -> float:
+        """The expected share of the aligned pairs that are right: their mean confidence."""
+        confidence = self.confidence
+        return float(confidence.mean()) if confidence.size else 0.0
+
+    @property
+    def identity(self) -> float:
+        """Identical aligned pairs over the shorter length."""
+        return self.identity_line.count("|") / max(1, min(len(self.x), len(self.y)))
+
+    @property
+    def cigar(self) -> str:
+        """Run lengths with x as the reference: D is a residue of x alone, I one of y alone."""
+        return "".join(f"{len(list(run))}{' DIM'[move]}" for move, run in groupby(self.moves))
+
+    @property
+    def identity_line(self) -> str:
+        """A mark a column: `|` where the two residues are the same."""
+        top, bottom = (
+            np.frombuffer(row.upper().replace("T", "U").encode(), np.uint8) for row in self.rows
+        )
+        return np.where(top == bottom, b"|", b" ").tobytes().decode()
+
+    @property
+    def confidence_line(self) -> str:
+        """A mark a column, as in Stockholm's PP: tenths, `*` from 0.95, and `.` at a gap."""
+        marks = iter(np.floor(self.confidence * 10 + 0.5).astype(int))
+        return "".join(
+            "0123456789*"[next(marks)] if move == Move.MATCH else "." for move in self.moves
+        )
+
+    def to_biopython(self) -> Any:
+        """The same alignment as a `Bio.Align.Alignment` of two `SeqRecord`s."""
+        from Bio import Align
+        from Bio.Seq import Seq
+        from Bio.SeqRecord import SeqRecord
+
+        corners = [(0, 0)]
+        for move, run in groupby(self.moves):
+            length = len(list(run))
+            i, j = corners[-1]
+            corners.append((i + length * (move != Move.Y), j + length * (move != Move.X)))
+        records = [
+            SeqRecord(Seq(residues), id=name, description="")
+            for residues, name in zip((self.x, self.y), self.names, strict=True)
+        ]
+        converted = Align.Alignment(records, np.array(corners).T)
+        converted.score = self.score
+        return converted
+
+    def view(self, width: int = 60, colour: bool = False) -> str:
+        """Blocks of `width` columns: x, identities, y and confidence. `colour` is ANSI."""
+        if not colour:
+            return self._layout(width, str, lambda text, _: text)
+        return self._layout(width, str, lambda text, shade: f"\033[{shade[1]}m{text}\033[0m")
+
+    def _repr_html_(self) -> str:
+        body = self._layout(
+            80, html.escape, lambda text, shade: f'<span style="color:{shade[2]}">{text}</span>'
+        )
+        return f"<pre>{body}</pre>"
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        printer.text(str(self))
+
+    def _layout(
+        self, width: int, escape: Callable[[str], str], paint: Callable[[str, Sequence[Any]], str]
+    ) -> str:
+        rows, bars = self.rows, self.identity_line
+        marks = "" if self._confidence is None else self.confidence_line
+        margin = max(len(name) for name in self.names)
+        digits = len(str(max(len(self.x), len(self.y))))
+        indent = " " * (margin + digits + 2)
+
+        def shade_of(mark: str) -> Sequence[Any] | None:
+            value = "0123456789*".find(mark) / 10
+            return next(shade for shade in _SHADES if value < shade[0]) if value >= 0 else None
+
+        blocks, seen = [], [0, 0]
+        for start in range(0, len(self.moves), width):
+            window = slice(start, start + width)
+            lines = []
+            for side, row in enumerate(rows):
+                first = seen[side]
+                seen[side] += len(row[window]) - row[window].count("-")
+                label = f"{self.names[side]:<{margin}} {min(first + 1, seen[side]):>{digits}}"
+                lines.append(escape(f"{label} {row[window]} {seen[side]}"))
+            lines.insert(1, (indent + bars[window]).rstrip())
+            if marks:
+                runs = ((shade, "".join(run)) for shade, run in groupby(marks[window], shade_of))
+                lines.append(indent + "".join(paint(t, s) if s else t for s, t in runs))
+            blocks.append("\n".join(lines))
+        return "\n\n".join(blocks)
+
+    def __str__(self) -> str:
+        return self.view()
+
+    def __repr__(self) -> str:
+        rows = (row if len(row) <= 60 else row[:57] + "..." for row in self.rows)
+        return "Alignment({!r}, {!r}, score={:.4g})".format(*rows, self.score)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Alignment):
+            return NotImplemented
+        return (self.x, self.y, self.moves) == (other.x, other.y, other.moves)
+
+    def __hash__(self) -> int:
+        return hash((self.x, self.y, self.moves))
+
+
+def _gapped(residues: str, present: NDArray[np.bool_]) -> str:
+    row = np.full(len(present), ord("-"), np.uint8)
+    row[present] = np.frombuffer(residues.encode("ascii"), np.uint8)
+    return row.tobytes().decode("ascii")

@@ -1,0 +1,1 @@
+"""Scores alignments against references: data sets, metrics, statistics, other aligners."""

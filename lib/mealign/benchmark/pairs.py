@@ -1,0 +1,69 @@
+"""A benchmark pair, and the table of them."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from mealign.alignment import Alignment
+from mealign.io.references import Reference
+from mealign.io.tables import read_rows, write_rows
+from mealign.io.text import PathLike
+
+COLUMNS = (
+    *("pair", "family", "group", "split", "name_x", "name_y", "len_x", "len_y", "identity"),
+    *("title", "rna_type", "row_x", "row_y"),
+)
+
+
+@dataclass(frozen=True)
+class Pair:
+    name: str
+    family: str
+    group: str
+    reference: Alignment
+    split: str = "test"
+    title: str = ""
+    rna_type: str = "unknown"
+
+    @classmethod
+    def of(cls, source: Reference, first: int, second: int, number: int) -> "Pair":
+        """Two rows of an alignment, as its family's pair `number`."""
+        return cls(
+            f"{source.family}_{number}",
+            source.family,
+            source.group,
+            source.pair(first, second),
+            title=source.title,
+            rna_type=source.rna_type,
+        )
+
+
+def write_pairs(path: PathLike, pairs: Iterable[Pair]) -> None:
+    rows = (
+        (
+            *(pair.name, pair.family, pair.group, pair.split, *pair.reference.names),
+            *(len(pair.reference.x), len(pair.reference.y), pair.reference.identity),
+            *(pair.title, pair.rna_type, *pair.reference.rows),
+        )
+        for pair in pairs
+    )
+    write_rows(path, COLUMNS, rows)
+
+
+def read_pairs(path: PathLike) -> list[Pair]:
+    return [
+        Pair(
+            row["pair"],
+            row["family"],
+            row["group"],
+            Alignment.from_rows(row["row_x"], row["row_y"], (row["name_x"], row["name_y"])),
+            row["split"],
+            row["title"],
+            row["rna_type"],
+        )
+        for row in read_rows(path)
+    ]
+
+
+def training_pairs(pairs: list[Pair]) -> list[Pair]:
+    """The train side. Only the study's protocol has none: it trains on what it scores."""
+    return [pair for pair in pairs if pair.split == "train"] or pairs

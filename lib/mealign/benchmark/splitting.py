@@ -1,0 +1,73 @@
+"""Put each group of families on the train side or the test side."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+
+from mealign.benchmark.pairs import Pair
+from mealign.benchmark.sampling import Request, sample
+from mealign.benchmark.seeds import draw
+from mealign.errors import MealignError
+from mealign.io.references import Reference
+
+SIDES = ("train", "test")
+
+
+@dataclass(frozen=True)
+class Split:
+    seed: int = 1
+    test_fraction: float = 0.5
+
+    def side(self, name: str) -> str:
+        """A group's side, which depends only on its name and the seed."""
+        return SIDES[draw(self.seed, "split", name) < self.test_fraction]
+
+    def sides(self, names: Iterable[str], least: int = 1) -> dict[str, str]:
+        """As `side`, but names nearest the boundary move until each side has `least`."""
+        ranked = sorted(set(names), key=lambda name: draw(self.seed, "split", name))
+        tested = sum(self.side(name) == "test" for name in ranked)
+        tested = min(max(tested, least), len(ranked) - least)
+        return {name: SIDES[rank < tested] for rank, name in enumerate(ranked)}
+
+
+def split_by_group(pairs: Sequence[Pair], split: Split) -> tuple[list[Pair], list[str]]:
+    """The pairs with their sides, and a note on any group that had to move."""
+    sides = split.sides(pair.group for pair in pairs)
+    notes = [
+        f"The group {group} was moved to the {side} side, which would have been empty."
+        for group, side in sides.items()
+        if side != split.side(group)
+    ]
+    return [replace(pair, split=sides[pair.group]) for pair in pairs], notes
+
+
+def sample_and_split(
+    references: Sequence[Reference], request: Request, split: Split
+) -> tuple[list[Pair], list[str]]:
+    """Sample, and split by group; or by sequence where the sample has only one group."""
+    pairs = sample(references, request, split.seed)
+    if len({pair.group for pair in pairs}) > 1:
+        return split_by_group(pairs, split)
+    group = pairs[0].group
+    own = [reference for reference in references if reference.group == group]
+    sides = split.sides((_key(r.residues) for ref in own for r in ref.records), least=2)
+    halves = [
+        replace(reference, records=records)
+        for reference in own
+        for side in SIDES
+        if len(records := [r for r in reference.records if sides[_key(r.residues)] == side]) > 1
+    ]
+    pairs = sample(halves, request, split.seed) if halves else []
+    pairs = [replace(pair, split=sides[_key(pair.reference.x)]) for pair in pairs]
+    if {pair.split for pair in pairs} != set(SIDES):
+        raise MealignError(
+            f"the sample has one group, {group}, and too few sequences or pairs to give both the "
+            "train and the test side a pair; add a family, or sequences, or ask for more pairs"
+        )
+    return pairs, [
+        f"Warning: there is only one group, {group}, so it was split by sequence. Train and test "
+        "are related, so the test scores flatter fitted models, and there are no intervals."
+    ]
+
+
+def _key(residues: str) -> str:
+    return residues.upper().replace("T", "U")

@@ -1,0 +1,1 @@
+"""Runs machines: the plain reference, the vector kernels and batching."""

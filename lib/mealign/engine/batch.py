@@ -1,0 +1,87 @@
+"""What goes into the engine and what comes out, as plain arrays."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mealign.alphabet import Alphabet, Codes
+from mealign.model.machine import Floats
+
+Integers = NDArray[np.int64]
+
+
+class Basis(IntEnum):
+    """What an MEA weight is computed from."""
+
+    PROBABILITY = 0  # w = slope * P + offset
+    LOG = 1  # w = 2 ** (slope * log2(P))
+    LOG_ODDS = 2  # w = slope * log2(P / (1 - P)) + offset
+
+
+class Weighting(NamedTuple):
+    """An MEA weighting in the form that the kernels take."""
+
+    basis: Basis
+    slope: float
+    offset: float = 0.0
+
+
+Decoding = Weighting | None  # None is Viterbi
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Pairs as slices of one pool of codes."""
+
+    codes: Codes
+    spans: Integers  # (pairs, 4): where x starts, its length, where y starts, its length
+    first: int = 0  # the number of the first pair, for messages
+    evidence: Callable[[int], Floats] | None = None  # a pair's (n, m) log weights on its matches
+
+    @classmethod
+    def of(cls, alphabet: Alphabet, sequences: Sequence[str], first: int = 0) -> "Batch":
+        """From x, y, x, y, and so on, which hold nothing but residues."""
+        lengths = np.fromiter(map(len, sequences), np.int64, len(sequences))
+        spans = np.stack([lengths.cumsum() - lengths, lengths], axis=1).reshape(-1, 4)
+        return cls(alphabet.encode("".join(sequences)), spans, first)
+
+    def __len__(self) -> int:
+        return len(self.spans)
+
+    def pair(self, index: int) -> tuple[Codes, Codes]:
+        x, n, y, m = self.spans[index].tolist()
+        return self.codes[x : x + n], self.codes[y : y + m]
+
+
+class Paths(NamedTuple):
+    """An alignment for each pair and decoding.
+
+    `bounds[pair, decoding]` gives its slice of `moves` and then its slice of `confidence`. A
+    traceback fills both from the far end.
+    """
+
+    scores: Floats  # (pairs, decodings)
+    bounds: Integers  # (pairs, decodings, 4)
+    moves: NDArray[np.uint8]
+    confidence: NDArray[np.float32]  # empty unless asked for
+
+    @classmethod
+    def empty(cls, spans: Integers, decodings: int, confidence: bool) -> "Paths":
+        n, m = np.repeat(spans[:, 1], decodings), np.repeat(spans[:, 3], decodings)
+        columns, pairs = (n + m).cumsum(), np.minimum(n, m).cumsum() * confidence
+        return cls(
+            np.zeros((len(spans), decodings)),
+            np.stack([columns, columns, pairs, pairs], axis=1).reshape(len(spans), decodings, 4),
+            np.empty(columns.max(initial=0), np.uint8),
+            np.empty(pairs.max(initial=0), np.float32),
+        )
+
+    def moves_of(self, pair: int, decoding: int) -> NDArray[np.uint8]:
+        return self.moves[slice(*self.bounds[pair, decoding, :2])]
+
+    def confidence_of(self, pair: int, decoding: int) -> NDArray[np.float32]:
+        return self.confidence[slice(*self.bounds[pair, decoding, 2:])]

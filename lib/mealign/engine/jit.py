@@ -1,0 +1,126 @@
+"""The one place that sets numba's options, and the cache of compiled code.
+
+numba's own cache misses edits to helpers in other files, fails where nothing is writable, and
+lets parallel processes clash. So the folder is named for everything that the code depends on,
+and a lock guards each first compile.
+"""
+
+import hashlib
+import os
+import sys
+import tempfile
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import cache, wraps
+from pathlib import Path
+from typing import Any, ParamSpec, TypeVar
+
+import llvmlite.binding
+import numba
+import platformdirs
+
+P = ParamSpec("P")
+R = TypeVar("R")
+
+_OPTIONS = {"nogil": True, "error_model": "numpy"}
+_compiling = threading.RLock()
+
+
+def inner(function: Callable[P, R]) -> Callable[P, R]:
+    """Compile a function that only other compiled functions call."""
+    return numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+
+
+def entry(function: Callable[P, R]) -> Callable[P, R]:
+    """Compile a function that Python calls, on its first call. It releases the GIL."""
+    dispatcher: Any = None
+
+    @wraps(function)
+    def call(*args: P.args, **kwargs: P.kwargs) -> R:
+        nonlocal dispatcher
+        if dispatcher is None:
+            with compiling(function) as cached:
+                compiled = numba.njit(cache=cached, no_cfunc_wrapper=True, **_OPTIONS)(function)
+                compiled.compile(tuple(numba.typeof(argument) for argument in args))
+            dispatcher = compiled
+        return dispatcher(*args)
+
+    return call
+
+
+@contextmanager
+def compiling(function: Callable[..., Any]) -> Iterator[bool]:
+    """Surround a compile or a load of `function`. Yields whether there is a cache to use."""
+    with _compiling:
+        folder = cache_folder()
+        if folder is None:
+            _announce()
+            yield False
+            return
+        stamp = _stamp(Path(function.__code__.co_filename))
+        done = folder / f"{function.__qualname__}-{_digest(stamp)}.done"
+        before, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+        try:
+            if done.exists():
+                yield True
+            else:
+                from filelock import FileLock
+
+                _announce()
+                with FileLock(done.with_suffix(".lock")):
+                    yield True
+                    done.touch()
+        finally:
+            numba.config.CACHE_DIR = before
+
+
+@cache
+def cache_folder() -> Path | None:
+    """The first writable place for compiled code, or None."""
+    processor = llvmlite.binding.get_host_cpu_name()
+    with suppress(RuntimeError):
+        processor += llvmlite.binding.get_host_cpu_features().flatten()
+    build = _digest(
+        [_stamp(source) for source in sorted(Path(__file__).parent.rglob("*.py"))],
+        [sys.version, numba.__version__, processor],
+        [numba.config.CPU_NAME, numba.config.CPU_FEATURES, numba.config.ENABLE_AVX],
+    )
+    for base in _cache_bases():
+        with suppress(OSError):
+            (base / build).mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=base / build).close()
+            return base / build
+    return None
+
+
+def _cache_bases() -> Iterator[Path]:
+    for variable in ("MEALIGN_CACHE_DIR", "NUMBA_CACHE_DIR"):
+        if os.environ.get(variable):
+            yield Path(os.environ[variable]).absolute()
+    with suppress(OSError, RuntimeError):
+        home = Path(platformdirs.user_cache_dir("mealign"))
+        if home.is_absolute():
+            yield home
+    # Cached code gets run, so a shared temporary folder serves only if it is ours alone.
+    with suppress(OSError, AttributeError):
+        private = Path(tempfile.gettempdir(), f"mealign-{os.getuid()}")
+        private.mkdir(mode=0o700, exist_ok=True)
+        status = private.lstat()
+        if status.st_uid == os.getuid() and not status.st_mode & 0o077:
+            yield private
+
+
+@cache
+def _announce() -> None:
+    later = "later runs reuse them" if cache_folder() else "no cache folder is writable"
+    print(f"mealign: compiling kernels for this processor; {later}", file=sys.stderr)
+
+
+def _stamp(source: Path) -> tuple[str, int, int]:
+    status = source.stat()
+    return str(source), status.st_mtime_ns, status.st_size
+
+
+def _digest(*parts: object) -> str:
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]

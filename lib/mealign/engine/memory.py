@@ -1,0 +1,97 @@
+"""The limits on a pair's size, and the work space that threads share within them."""
+
+import os
+import re
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mealign.errors import MealignError, TooLargeError
+
+MAX_LENGTH = 500_000
+DEFAULT_LIMIT = "1.5G"
+_UNITS = {"": 1, "K": 2**10, "M": 2**20, "G": 2**30, "T": 2**40}
+_KEPT = 2**27  # a buffer up to this size is reused, since touching fresh pages is slow
+_spare: list[NDArray[np.uint8]] = []
+
+Size = int | float | str | None
+
+
+def memory_limit(given: Size = None) -> int:
+    """Bytes, from a number or a text such as `4G`; else from MEALIGN_MAX_MEMORY or the default.
+
+    >>> memory_limit("1.5 GB")
+    1610612736
+    """
+    where = "MEALIGN_MAX_MEMORY" if given is None else "max_memory"
+    text = str(os.environ.get(where) or DEFAULT_LIMIT if given is None else given)
+    found = re.fullmatch(r"(\d+\.?\d*(?:E\+?\d+)?) *([KMGT]?)I?B?", text.strip().upper())
+    size = int(float(found[1]) * _UNITS[found[2]]) if found else 0
+    if size < 2**20:
+        raise MealignError(f"{where} must be a size of 1M or more, such as 500M or 4G: {text!r}")
+    return size
+
+
+def spell_size(size: float) -> str:
+    """A size rounded up, as `memory_limit` reads it."""
+    unit = next(unit for unit in "MGT" if size < 1000 * _UNITS[unit] or unit == "T")
+    return f"{np.ceil(size / _UNITS[unit] * 10) / 10:g}{unit}"
+
+
+def require(need: float, limit: int, what: str) -> None:
+    if need > limit:
+        raise TooLargeError(
+            f"{what} needs {spell_size(need)} of memory and the limit is {spell_size(limit)}; "
+            "raise it with --max-memory, max_memory= or MEALIGN_MAX_MEMORY"
+        )
+
+
+class Space:
+    """One buffer, handed out as arrays that start on cache lines."""
+
+    def __init__(self, buffer: NDArray[np.uint8]) -> None:
+        self._buffer = buffer
+        self._used = -buffer.ctypes.data % 64
+
+    def take(self, count: int, dtype: Any) -> NDArray[Any]:
+        size = count * np.dtype(dtype).itemsize
+        start, self._used = self._used, self._used + size + -size % 64
+        if start + size > len(self._buffer):
+            raise MemoryError("a work space was planned too small")
+        return self._buffer[start : start + size].view(dtype)
+
+
+class Budget:
+    """Makes threads wait for their turn rather than pass the limit together."""
+
+    def __init__(self, limit: int) -> None:
+        self.limit = limit
+        self._in_use = 0
+        self._changed = threading.Condition()
+
+    @contextmanager
+    def space(self, size: int) -> Iterator[Space]:
+        with self._changed:
+            self._changed.wait_for(lambda: not self._in_use or self._in_use + size <= self.limit)
+            self._in_use += size
+        try:
+            buffer = _buffer_of(size + 1024)  # room to round each array up to a cache line
+            yield Space(buffer)
+            if len(buffer) <= _KEPT:
+                _spare.append(buffer)
+        finally:
+            with self._changed:
+                self._in_use -= size
+                self._changed.notify_all()
+
+
+def _buffer_of(size: int) -> NDArray[np.uint8]:
+    try:
+        buffer = _spare.pop()
+    except IndexError:
+        return np.empty(size, np.uint8)
+    return buffer if len(buffer) >= size else np.empty(size, np.uint8)

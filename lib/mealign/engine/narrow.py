@@ -1,0 +1,232 @@
+"""The fast form: groups of sixteen short pairs through the float32 kernels of `vector.lanes`."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numba import int64
+from numba.extending import intrinsic
+
+from mealign.engine.batch import Basis, Batch, Decoding, Integers, Paths
+from mealign.engine.jit import entry, inner
+from mealign.engine.memory import Budget, Space
+from mealign.engine.program import Program
+from mealign.engine.traceback import Array, read_confidence, trace_mea, trace_viterbi
+from mealign.engine.vector import lanes
+from mealign.engine.vector.code import address_of, call
+from mealign.engine.vector.values import LANES
+from mealign.model.machine import Floats
+
+LONGEST = 700
+# The upper and the lower bound on log Z may differ by this much, which also bounds the error
+# that underflow can cause in a posterior. Rounding alone is about a tenth of it.
+TOLERANCE = 2e-5
+
+
+class Work(NamedTuple):
+    """One thread's arrays, in the kernels' layout."""
+
+    x: Array
+    y: Array
+    row: Array
+    scales: Array  # backward and then forward
+    table: Array  # the backward table, and then the posterior
+    basis: Array
+    bits: Array
+
+
+class Narrow:
+    """A machine's kernels for some decodings."""
+
+    def __init__(
+        self, program: Program, decodings: Sequence[Decoding], posterior: bool, limit: int
+    ) -> None:
+        self.program = program
+        self.posterior = posterior or any(decodings)
+        self.viterbi = None in decodings
+        self.decodings = decodings
+        self.needs_basis = any(w and w.basis != Basis.PROBABILITY for w in decodings)
+        self.bits = max(2, program.topology.choices * self.viterbi)
+        self.floats = max(1, program.matches) * self.posterior
+        self.cell_size = LANES * 4 * (self.floats + self.needs_basis) + 2 * self.bits
+        usable = (len(program.narrow_weights) or not self.posterior) and (
+            len(program.narrow_scores) or not self.viterbi
+        )
+        # A pair's form depends on its own lengths alone, never on its neighbours.
+        affordable = int((0.9 * limit / self.cell_size) ** 0.5) - 1
+        self.longest = min(LONGEST, affordable) if usable else -1
+
+    def kernels(self) -> tuple[Any, ...]:
+        """The addresses of the sweeps, and for each decoding its place, kernels and line."""
+        topology = self.program.topology
+        sweeps = (
+            address_of(lanes.backward, topology) if self.posterior else 0,
+            address_of(lanes.forward, topology) if self.posterior else 0,
+            address_of(lanes.viterbi, topology) if self.viterbi else 0,
+        )
+        steps, lines, basis = [], [], Basis.PROBABILITY
+        # Decodings with one basis run in a row, so that it is computed once.
+        for place, w in sorted(enumerate(self.decodings), key=lambda d: d[1].basis if d[1] else 0):
+            transform = 0
+            if w and w.basis != basis:
+                basis = w.basis
+                transform = address_of(lanes.logarithm, basis == Basis.LOG_ODDS)
+            decode = address_of(lanes.mea, basis == Basis.LOG) if w else 0
+            steps.append((place, transform, decode))
+            lines.append(w[1:] if w else (0, 0))
+        return sweeps, np.array(steps, np.int64).reshape(-1, 3), np.array(lines, "f4").reshape(-1, 2)
+
+    def run(self, batch: Batch, order: Integers, taken: Integers, paths: Paths, budget: Budget) -> Any:
+        """Take groups from `order` until none is left. Returns the pairs that need a wider form.
+
+        `taken` counts the groups, and is shared between threads.
+        """
+        n, m = batch.spans[order, 1].max(), batch.spans[order, 3].max()
+        with budget.space(self._size(n, m)) as space:
+            return self._run(batch, order, taken, paths, self._work(space, n, m))
+
+    def dense_posterior(self, batch: Batch, budget: Budget) -> Floats | None:
+        """The posterior of a batch's only pair, or None if it needs a wider form."""
+        _, n, _, m = batch.spans[0].tolist()
+        order, paths = np.zeros(1, np.int64), Paths.empty(batch.spans, 0, False)
+        with budget.space(self._size(n, m)) as space:
+            work = self._work(space, n, m)
+            if len(self._run(batch, order, order.copy(), paths, work)):
+                return None
+            cells = work.table[: (n + 1) * (m + 1) * LANES : LANES]
+            return cells.reshape(n + 1, m + 1)[1:, 1:].astype(np.float64)
+
+    def _run(self, batch: Batch, order: Integers, taken: Integers, paths: Paths, work: Work) -> Any:
+        program = self.program
+        machine = (program.narrow_weights, program.narrow_scores, program.tables)
+        pairs = (batch.codes, batch.spans, order, taken)
+        return _run_groups(pairs, machine, self.kernels(), tuple(work), tuple(paths))
+
+    def _size(self, n: int, m: int) -> int:
+        edges = 3 * (n + 2) + (1 + max(1, self.program.carried)) * (m + 2)
+        return int((n + 1) * (m + 1) * self.cell_size + 4 * LANES * edges)
+
+    def _work(self, space: Space, n: int, m: int) -> Work:
+        cells = (n + 1) * (m + 1)
+        return Work(
+            space.take((n + 2) * LANES, np.int32),
+            space.take((m + 2) * LANES, np.int32),
+            space.take((m + 2) * LANES * max(1, self.program.carried), np.float32),
+            space.take((n + 2) * LANES * 2, np.int32),
+            space.take(cells * LANES * self.floats, np.float32),
+            space.take(cells * LANES * self.needs_basis, np.float32),
+            space.take(cells * self.bits, np.uint16),
+        )
+
+
+def by_size(spans: Integers, chosen: Integers) -> Integers:
+    """Order pairs so that neighbours waste little on padding, the largest first."""
+    n, m = spans[chosen, 1], spans[chosen, 3]
+    band = (np.log(n + 16) * 12).astype(np.int64)
+    return chosen[np.argsort(-(band * 4096 + np.where(band & 1, m, -m)), kind="stable")]
+
+
+@intrinsic
+def _take_next(typing_context: Any, counter: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        place = context.make_array(counter)(context, builder, values[0]).data
+        return builder.atomic_rmw("add", place, context.get_constant(int64, 1), "monotonic")
+
+    return int64(counter), emit
+
+
+@entry
+def _run_groups(pairs: Any, machine: Any, kernels: Any, work: Any, paths: Any) -> Any:
+    codes, spans, order, taken = pairs
+    weights, narrow_scores, tables = machine
+    (backward, forward, viterbi), steps, lines = kernels
+    x, y, row, scales, table, basis, bits = work
+    scores, bounds, moves, confidence = paths
+    size = len(tables[0])
+    lengths, exponents = np.empty(2 * LANES, np.int32), np.empty(LANES, np.int32)
+    last, totals = np.empty(size * LANES, np.float32), np.empty(LANES, np.float32)
+    log_z, at = np.empty(LANES, np.float64), np.empty(4, np.int64)
+    failed, failures = np.empty(len(order), np.int64), 0
+    while True:
+        start = _take_next(taken) * LANES
+        if start >= len(order):
+            return failed[:failures]
+        group = order[start : start + LANES]
+        rows = _pack(codes, spans, group, 0, lengths[:LANES], x)
+        columns = _pack(codes, spans, group, 2, lengths[LANES:], y)
+        sweep = (rows, columns, lengths, x, y)
+        if backward:
+            later = scales[rows * LANES :]
+            call(backward, (*sweep, weights, row, last, scales, table))
+            for lane in range(LANES):
+                total = _total(last, weights, 0, size, lane)
+                power = int(np.log2(total)) if 1e-300 < total < 1e300 else 0
+                exponents[lane], totals[lane] = power - scales[lane], 2.0**power / total
+                log_z[lane] = np.log(total) - scales[lane] * np.log(2)
+            call(forward, (*sweep, weights, row, last, later, table, scales, exponents, totals))
+            for lane in range(len(group)):
+                upper = np.log(_total(last, weights, size, size, lane))
+                upper -= later[lengths[lane] * LANES + lane] * np.log(2)
+                if not (totals[lane] > 0 and abs(upper - log_z[lane]) < TOLERANCE):
+                    failed[failures] = group[lane]
+                    failures += 1
+        source = table
+        for step in range(len(steps)):
+            decoding, transform, decode = steps[step, 0], steps[step, 1], steps[step, 2]
+            if transform:
+                call(transform, (rows * columns, table, basis))
+                source = basis
+            if decode:
+                call(decode, (rows, columns, lengths, source, lines[step], row, bits, totals))
+            else:
+                call(viterbi, (*sweep, narrow_scores, row, last, scales, bits))
+            for lane in range(len(group)):
+                pair, layout = group[lane], (columns, 0, lane, 0)
+                first_x, n, first_y, m = spans[pair, 0], spans[pair, 1], spans[pair, 2], spans[pair, 3]
+                own = bounds[pair, decoding]
+                if decode:
+                    own[0], score = trace_mea(bits, layout, n, m, moves, own[1]), float(totals[lane])
+                else:
+                    state, score = _best(last, narrow_scores, size, lane)
+                    if score > -np.inf:
+                        at[0], at[1], at[2], at[3] = n, m, -1 - state, own[1]
+                        residues = codes[first_x : first_x + n], codes[first_y : first_y + m]
+                        score = trace_viterbi(bits, layout, tables, *residues, at, moves)
+                        own[0] = at[3]
+                scores[pair, decoding] = score
+                if len(confidence):
+                    read_confidence(table, layout, n, moves, confidence, own)
+
+
+@inner
+def _pack(codes: Array, spans: Array, group: Array, side: int, lengths: Array, out: Array) -> int:
+    """Lay one sequence of each pair out by position, from 1. Returns the longest plus one."""
+    longest = 0
+    for lane in range(LANES):
+        lengths[lane] = spans[group[lane], side + 1] if lane < len(group) else 0
+        longest = max(longest, lengths[lane])
+    for place in range((longest + 2) * LANES):
+        out[place] = 0
+    for lane in range(len(group)):
+        start = spans[group[lane], side]
+        for place in range(lengths[lane]):
+            out[np.uint64((place + 1) * LANES + lane)] = codes[np.uint64(start + place)]
+    return longest + 1
+
+
+@inner
+def _total(last: Array, weights: Array, first: int, size: int, lane: int) -> float:
+    total = 0.0
+    for state in range(size):
+        total += np.float64(last[state * LANES + lane]) * weights[first + state]
+    return total
+
+
+@inner
+def _best(last: Array, scores: Array, size: int, lane: int) -> tuple[int, float]:
+    best, best_score = 0, -np.inf
+    for state in range(size):
+        score = np.float64(last[state * LANES + lane]) + scores[size + state]
+        if score > best_score:
+            best, best_score = state, score
+    return best, best_score

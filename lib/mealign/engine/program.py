@@ -1,0 +1,85 @@
+"""A machine made ready for the kernels: its topology, and its weights in each ring."""
+
+from functools import cached_property
+from typing import Any
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from mealign.alignment import Move
+from mealign.engine.vector import lanes
+from mealign.engine.vector.recurrence import Topology
+from mealign.engine.vector.rings import Best, Extended, LogSum, Ring
+from mealign.model.machine import Floats, Machine
+
+
+class Program:
+    def __init__(self, machine: Machine) -> None:
+        targets, sources = np.nonzero(np.isfinite(machine.transitions.T))
+        self.topology = Topology(
+            moves=tuple(int(move) for move in machine.moves),
+            edges=tuple(zip(sources.tolist(), targets.tolist(), strict=True)),
+            terminal=tuple(np.flatnonzero(machine.terminal_weights).tolist()),
+            symbols=len(machine.alphabet.symbols),
+        )
+        self.moves = np.array(self.topology.moves)
+        self.matches = len(self.topology.states(Move.MATCH))
+        self.carried = len(self.topology.states(Move.MATCH, Move.X))
+        self.letters = min(4, len(machine.alphabet.letters))
+        # The transitions into state s are sources[first[s]:first[s + 1]]. The traceback bit of
+        # the k-th of them, for k from 1, is bit[s] + k - 1.
+        degree = np.bincount(targets, minlength=len(self.moves))
+        self.first = np.append(0, degree.cumsum())
+        self.bit = np.append(0, np.maximum(degree - 1, 0).cumsum())
+        self.sources = np.ascontiguousarray(sources)
+        parts = (machine.start, machine.end, machine.terminal_weights, machine.transitions)
+        self.scores = np.concatenate([np.ravel(p) for p in (*parts, machine.emission_table)])
+        self.logs = self.scores / machine.temperature
+
+    @property
+    def tables(self) -> tuple[Any, ...]:
+        """What a Viterbi traceback needs."""
+        return self.moves, self.first, self.sources, self.bit, self.scores, self.topology.symbols
+
+    @cached_property
+    def wide_ring(self) -> Ring:
+        return Extended() if _within(self.logs, -Extended.REACH, Extended.REACH) else LogSum()
+
+    @cached_property
+    def narrow_scores(self) -> Any:
+        """The scores in float32, or none if a huge one would swamp the small ones."""
+        fits = _within(self.scores, -1e4, 1e4)
+        return Best().weights(self.scores) if fits else np.empty(0, np.float32)
+
+    @cached_property
+    def narrow_weights(self) -> Any:
+        """The weights for float32 sums, or none if they are too far apart.
+
+        Every path consumes the same residues, so a factor for each residue of x and one for each
+        of y change no posterior. They are chosen to make a long gap cost a half at each step:
+        a row then falls away about as fast on either side of its peak, which saves range.
+        """
+        size, symbols = len(self.moves), self.topology.symbols
+        logs = self.logs.copy()
+        loops = logs[3 * size : (3 + size) * size].reshape(size, size).diagonal()
+        emissions = logs[(3 + size) * size :].reshape(size, symbols, symbols)
+        steps = emissions[:, : self.letters, : self.letters].max(axis=(1, 2)) + loops
+        for move in (Move.X, Move.Y):
+            step = steps[self.moves == move].max(initial=-np.inf)
+            if np.isfinite(step):
+                emissions[self.moves & move > 0] -= step + np.log(2)
+        fits = _within(logs, -2 * lanes.REACH, lanes.REACH)
+        return Ring().weights(logs) if fits else np.empty(0, np.float32)
+
+
+_programs: WeakKeyDictionary[Machine, Program] = WeakKeyDictionary()
+
+
+def program_of(machine: Machine) -> Program:
+    if machine not in _programs:
+        _programs[machine] = Program(machine)
+    return _programs[machine]
+
+
+def _within(logs: Floats, low: float, high: float) -> bool:
+    return bool(np.all((logs == -np.inf) | ((low <= logs) & (logs <= high))))

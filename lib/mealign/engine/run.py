@@ -1,0 +1,161 @@
+"""The engine's front: send each pair of a batch to the form that suits it, on some threads."""
+
+from collections import deque
+from collections.abc import Iterable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+
+import numpy as np
+
+from mealign.engine.batch import Batch, Decoding, Paths
+from mealign.engine.memory import MAX_LENGTH, Budget, Size, memory_limit, require
+from mealign.engine.narrow import Narrow, by_size
+from mealign.engine.program import program_of
+from mealign.engine.single import Plan, Solver, dense_posterior
+from mealign.engine.wide import WidePair
+from mealign.errors import MealignError, PairError, PairTooLargeError, TooLargeError
+from mealign.model.machine import Floats, Machine
+
+NO_PATH = "the model allows no alignment of these two sequences"
+
+
+def decode(
+    machine: Machine,
+    batches: Iterable[Batch],
+    decodings: Sequence[Decoding],
+    confidence: bool = False,
+    threads: int = 1,
+    max_memory: Size = None,
+) -> Iterator[Paths]:
+    """Each batch's alignments, in order. One posterior serves all of a pair's decodings.
+
+    The calling thread is one of the `threads`. The others run a batch ahead of it.
+    """
+    budget = Budget(memory_limit(max_memory))
+    jobs = (_Job(machine, batch, decodings, confidence, budget) for batch in batches)
+    if threads == 1:
+        yield from (job.finish([]) for job in jobs)
+        return
+    waiting: deque[tuple[_Job, list[Future[None]]]] = deque()
+    with ThreadPoolExecutor(threads - 1) as pool:
+        try:
+            for job in jobs:
+                waiting.append((job, [pool.submit(job.work) for _ in range(threads - 1)]))
+                if len(waiting) > 1:
+                    paths = waiting[0][0].finish(waiting[0][1])
+                    waiting.popleft()
+                    yield paths
+            for job, helpers in waiting:
+                yield job.finish(helpers)
+        finally:
+            for job, _ in waiting:
+                job.abandon()
+
+
+def posterior(machine: Machine, batch: Batch, max_memory: Size = None) -> Floats:
+    """The (n, m) posterior of a batch's only pair."""
+    budget = Budget(memory_limit(max_memory))
+    solver = _solver(machine, batch, 0, budget.limit)
+    size = solver.posterior_size + solver.outside + 8 * solver.n * solver.m
+    require(size, budget.limit, f"the posterior of {_shape(solver)}")
+    narrow = _narrow(machine, batch, [], True, budget.limit)
+    if narrow and max(solver.n, solver.m) <= narrow.longest:
+        dense = narrow.dense_posterior(batch, budget)
+        if dense is not None:
+            return dense
+    solver.evidence = batch.evidence(0) if batch.evidence else None
+    with budget.space(solver.posterior_size) as space:
+        if solver.log_likelihood(space) == -np.inf:
+            raise MealignError(NO_PATH)
+        return dense_posterior(solver)
+
+
+def log_likelihood(machine: Machine, batch: Batch, max_memory: Size = None) -> float:
+    """The log of the sum over all paths of a batch's only pair, in float64."""
+    budget = Budget(memory_limit(max_memory))
+    solver = _solver(machine, batch, 0, budget.limit)
+    require(solver.posterior_size + solver.outside, budget.limit, _shape(solver))
+    solver.evidence = batch.evidence(0) if batch.evidence else None
+    with budget.space(solver.posterior_size) as space:
+        return solver.log_likelihood(space)
+
+
+class _Job:
+    """One batch. Any number of threads may `work` on it at once."""
+
+    def __init__(
+        self,
+        machine: Machine,
+        batch: Batch,
+        decodings: Sequence[Decoding],
+        confidence: bool,
+        budget: Budget,
+    ) -> None:
+        self.machine, self.batch, self.budget = machine, batch, budget
+        self.decodings, self.confidence = decodings, confidence
+        self.narrow = _narrow(machine, batch, decodings, confidence, budget.limit)
+        lengths = batch.spans[:, 1::2]
+        short = np.maximum(*lengths.T) <= (self.narrow.longest if self.narrow else -1)
+        self.order = by_size(batch.spans, np.flatnonzero(short))
+        self.taken = np.zeros(1, np.int64)
+        # Planning refuses a pair that is too large, before any work is done.
+        self.wide = deque((pair, self._plan(pair)) for pair in np.flatnonzero(~short).tolist())
+        self.paths = Paths.empty(batch.spans, len(decodings), confidence)
+
+    def work(self) -> None:
+        while self.wide:
+            try:
+                pair, plan = self.wide.popleft()
+            except IndexError:
+                break
+            self._decode_wide(pair, plan)
+        if self.narrow and len(self.order):
+            failed = self.narrow.run(self.batch, self.order, self.taken, self.paths, self.budget)
+            for pair in failed.tolist():
+                self._decode_wide(pair, self._plan(pair))
+
+    def finish(self, helpers: list[Future[None]]) -> Paths:
+        self.work()
+        for helper in helpers:
+            if not helper.cancel():
+                helper.result()
+        for pair in np.flatnonzero((self.paths.scores == -np.inf).any(axis=1))[:1].tolist():
+            raise PairError(self.batch.first + pair, NO_PATH)
+        return self.paths
+
+    def abandon(self) -> None:
+        self.wide.clear()
+        self.taken[0] = len(self.order)
+
+    def _plan(self, pair: int) -> Plan:
+        try:
+            solver = _solver(self.machine, self.batch, pair, self.budget.limit)
+            plan = Plan(solver, self.decodings, self.confidence, self.budget.limit)
+            require(plan.size, self.budget.limit, _shape(solver))
+        except TooLargeError as error:
+            raise PairTooLargeError(self.batch.first + pair, str(error)) from None
+        return plan
+
+    def _decode_wide(self, pair: int, plan: Plan) -> None:
+        with self.budget.space(plan.size) as space:
+            plan.solver.evidence = self.batch.evidence(pair) if self.batch.evidence else None
+            plan.decode(space, self.paths, pair)
+
+
+def _narrow(
+    machine: Machine, batch: Batch, decodings: Sequence[Decoding], posterior: bool, limit: int
+) -> Narrow | None:
+    return None if batch.evidence else Narrow(program_of(machine), decodings, posterior, limit)
+
+
+def _solver(machine: Machine, batch: Batch, pair: int, limit: int) -> Solver:
+    x, y = batch.pair(pair)
+    if max(len(x), len(y)) > MAX_LENGTH:
+        raise TooLargeError(
+            f"{len(x):,} against {len(y):,} residues would take {len(x) * len(y):.2g} cells, "
+            f"and a sequence may have at most {MAX_LENGTH:,} residues"
+        )
+    return WidePair(program_of(machine), x, y, limit, batch.evidence is not None)
+
+
+def _shape(solver: Solver) -> str:
+    return f"{solver.n:,} against {solver.m:,} residues"

@@ -1,0 +1,1 @@
+"""The vector kernels. Start with `recurrence`, which both layouts (`lanes`, `strips`) share."""

@@ -1,0 +1,184 @@
+"""Kernels for short pairs: sixteen pairs side by side, one to a lane, in float32.
+
+Cell (i, j) of every pair is vector `i * columns + j`. A pair that is smaller than the largest
+leaves padding, which nothing of its own reads, so its result is the same in any company.
+"""
+
+from collections.abc import Callable
+
+from mealign.alignment import Move
+from mealign.engine.vector.code import Code, Number, Variable
+from mealign.engine.vector.recurrence import Recurrence, Topology, mea_step, weigh
+from mealign.engine.vector.rings import Best, Ring
+from mealign.engine.vector.values import F32, I16, I32, LANES, Value, log2, power_of_two
+
+TOP = 90  # each row's largest value is scaled to 2**TOP
+FLOOR = 2.0**-105  # more than underflow can take from a cell, given REACH
+REACH = 11.0  # the weights must lie within e**(-2 * REACH) and e**REACH, or be 0
+
+# Called with the cell's number, inside, ready and choices.
+Visit = Callable[[Value, list[Number], list[Number], list[Value]], None]
+
+
+class Sweep:
+    """A pass over all cells.
+
+    Arguments: rows, columns, lengths (n, m), the codes of x and of y from position 1, weights,
+    a row of work space, `last` (K) for the last cell, and `scales` for each row's exponent.
+    """
+
+    def __init__(self, code: Code, topology: Topology, ring: Ring, backward: bool) -> None:
+        self.code, self.topology, self.ring, self.backward = code, topology, ring, backward
+        self.rows, self.columns = code.integer(), code.integer()
+        lengths, self.x, self.y = code.array(I32), code.array(I32), code.array(I32)
+        self.n, self.m = lengths[0], lengths[1]
+        self.recurrence = Recurrence(code, topology, ring, code.array(F32), backward)
+        self.row, self.last, self.scales = code.array(F32), code.array(F32), code.array(I32)
+        self.carried = topology.states(Move.MATCH, Move.X)
+
+    def run(self, visit_row: Callable[[Value], Visit]) -> None:
+        code, backward, scaled = self.code, self.backward, not self.ring.logarithmic
+        with code.loop(self.columns * len(self.carried)) as place:
+            self.row[place] = self.ring.zero(code)[0]
+        if scaled:
+            self.recurrence.origin = [weight * 2.0**TOP for weight in self.recurrence.origin]
+        shift, exponent = Variable(code.constant(I32, 0)), Variable(code.constant(I32, 0))
+        with code.loop(self.rows, backward) as i:
+            top, bottom = i.to(I32).spread().equals(0), self.n.equals(i.to(I32))
+            if scaled:
+                begins = bottom if backward else top
+                exponent.set(begins.choose(shift.value.like(TOP), exponent.value + shift.value))
+                self.scales[i] = exponent.value
+            scale = power_of_two(shift.value) if scaled else None
+            self.recurrence.begin_row(self.x[i + backward], top | bottom, scale)
+            peak = self._row(i, top, bottom, visit_row(i))
+            shift.set((TOP + 127 - (peak.recast() >> 23)).max(-30).min(30))
+
+    def _row(self, i: Value, top: Value, bottom: Value, visit: Visit) -> Value:
+        code, moves, backward = self.code, self.topology.moves, self.backward
+        # A match state holds the cell on its diagonal, and a Y state the cell beside it.
+        held = [Variable(*self.ring.zero(code)) for _ in moves]
+        peak = Variable(code.constant(F32, 0.0))
+        has_corner = (top | bottom).any()
+        with code.loop(self.columns, backward) as j:
+            column = j.to(I32).spread()
+            left, right = column.equals(0), column.equals(self.m)
+            arriving = [variable.parts for variable in held]
+            for place, s in enumerate(self.carried):
+                above = self.row[j * len(self.carried) + place]
+                if moves[s] == Move.X:
+                    arriving[s] = (above,)
+                else:
+                    held[s].set(above)
+            emitted = self.recurrence.emit(self.y[j + backward], left | right)
+            inside, ready, choices = self.recurrence.step(arriving, emitted)
+            corners = [top & left, bottom & right][:: -1 if backward else 1]
+            ready = self.recurrence.at_corners(
+                has_corner, corners[0], corners[1], inside, ready, self.last
+            )
+            for s in self.topology.states(Move.Y):
+                held[s].set(*ready[s])
+            largest = peak.value
+            for place, s in enumerate(self.carried):
+                self.row[j * len(self.carried) + place] = ready[s][0]
+                largest = ready[s][0] if place == 0 else ready[s][0].max(largest)
+            largest = largest.max(peak.value)
+            peak.set(largest if backward else (column <= self.m).choose(largest, peak.value))
+            visit(i * self.columns + j, inside, ready, choices)
+        return peak.value
+
+
+def viterbi(code: Code, topology: Topology) -> None:
+    """After a sweep's arguments: the traceback bits to fill."""
+    sweep = Sweep(code, topology, Best(), backward=False)
+    bits = code.array(I16)
+
+    def visit(cell: Value, inside: list[Number], ready: list[Number], choices: list[Value]) -> None:
+        for place, choice in enumerate(choices):
+            bits.set_scalar(cell * len(choices) + place, choice.packed())
+
+    sweep.run(lambda i: visit)
+
+
+def backward(code: Code, topology: Topology) -> None:
+    """After a sweep's arguments: the table to fill with the match states' backward values.
+
+    Underflow only loses mass here, so the total is a lower bound on the true one.
+    """
+    sweep = Sweep(code, topology, Ring(), backward=True)
+    table, matches = code.array(F32), topology.states(Move.MATCH)
+
+    def visit(cell: Value, inside: list[Number], ready: list[Number], choices: list[Value]) -> None:
+        for place, s in enumerate(matches):
+            table[cell * len(matches) + place] = ready[s][0]
+
+    sweep.run(lambda i: visit)
+
+
+def forward(code: Code, topology: Topology) -> None:
+    """Turn the backward table into the posterior, in place.
+
+    After a sweep's arguments: that table, the backward sweep's scales, and its total as an
+    exponent and the reciprocal of a mantissa. Each cell gets `FLOOR` added, so the total is an
+    upper bound. Where the two bounds agree, underflow did not matter.
+    """
+    sweep = Sweep(code, topology, Ring(floor=FLOOR), backward=False)
+    table, scales = code.array(F32), code.array(I32)
+    exponents, reciprocals = code.array(I32), code.array(F32)
+    matches = topology.states(Move.MATCH)
+
+    def visit_row(i: Value) -> Visit:
+        # Both tables are near 2**TOP, so each is brought down before they are multiplied.
+        exponent = 0 - exponents[0] - sweep.scales[i] - scales[i]
+        lost = ((exponent < -250) | (exponent > 250)) & (sweep.n >= i.to(I32))
+        reciprocals[0] = lost.choose(code.constant(F32, 0.0), reciprocals[0])
+        exponent = exponent.max(-250).min(250)
+        first = power_of_two(exponent >> 1) * reciprocals[0]
+        second = power_of_two(exponent - (exponent >> 1))
+
+        def visit(cell: Value, inside: list[Number], _: list[Number], __: list[Value]) -> None:
+            total = code.constant(F32, 0.0)
+            for place, s in enumerate(matches):
+                onward = table[cell * len(matches) + place] * second
+                total = (inside[s][0] * first).times_plus(onward, total)
+            table[cell] = total.max(0.0).min(1.0)
+
+        return visit
+
+    sweep.run(visit_row)
+
+
+def mea(code: Code, exponential: bool) -> None:
+    """Arguments: rows, columns, lengths, basis, (slope, offset), a row, bits, scores."""
+    rows, columns, lengths = code.integer(), code.integer(), code.array(I32)
+    basis, line, row = code.array(F32), code.array(F32), code.array(F32)
+    bits, scores = code.array(I16), code.array(F32)
+    slope, offset, zero = line.scalar(0).spread(), line.scalar(1).spread(), code.constant(F32, 0.0)
+    with code.loop(columns) as j:
+        row[j] = zero
+    scores[0] = zero
+    with code.loop(rows - 1) as before:
+        diagonal, beside = Variable(zero), Variable(zero)
+        with code.loop(columns - 1) as j:
+            cell, above = (before + 1) * columns + j + 1, row[j + 1]
+            weight = weigh(basis[cell], slope, offset, exponential)
+            best, choices = mea_step(diagonal.value, above, beside.value, weight)
+            row[j + 1] = best
+            diagonal.set(above)
+            beside.set(best)
+            for place, choice in enumerate(choices):
+                bits.set_scalar(cell * 2 + place, choice.packed())
+        bottom = lengths[0].equals((before + 1).to(I32))
+        with code.when(bottom.any()):
+            scores[0] = bottom.choose(row.gather(lengths[1] * LANES + code.lane_numbers()), scores[0])
+
+
+def logarithm(code: Code, odds: bool) -> None:
+    """Arguments: cells, posterior, and the table to fill with log2 of P or of P's odds."""
+    cells, posterior, basis = code.integer(), code.array(F32), code.array(F32)
+    with code.loop(cells) as cell:
+        p = posterior[cell]
+        if odds:
+            basis[cell] = log2(p.max(1e-10)) - log2((1.0 - p).max(1e-10))
+        else:
+            basis[cell] = (p > 2.0**-126).choose(log2(p), -1e30)

@@ -1,0 +1,143 @@
+"""Reference alignments from a file or a folder, each with its family."""
+
+import os
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mealign.alignment import Alignment
+from mealign.alphabet import RNA, UNKNOWN
+from mealign.errors import MealignError
+from mealign.io.sequences import Entry, Record, check_aligned, read_entries
+from mealign.io.text import PathLike, WrongKindOfFile, label
+
+# In a folder, a file with one of these endings must be readable. Any other may be passed over.
+SUFFIXES = {
+    *(".sto", ".stk", ".sth", ".stockholm", ".seed", ".aln", ".clw", ".clustal"),
+    *(".fa", ".fas", ".fasta", ".fna", ".afa", ".mfa"),
+}
+
+
+@dataclass(frozen=True)
+class Reference:
+    """One multiple alignment. A family may have several."""
+
+    family: str
+    records: list[Record]
+    tags: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def group(self) -> str:
+        """What must not straddle the split: the clan if there is one, else the family."""
+        return self.tags.get("CL") or self.family
+
+    @property
+    def title(self) -> str:
+        return self.tags.get("ID") or self.family
+
+    @property
+    def rna_type(self) -> str:
+        """The most general telling word of Rfam's TP line: miRNA, snoRNA, riboswitch, ..."""
+        words = [word.strip() for word in self.tags.get("TP", "").split(";") if word.strip()]
+        if "snoRNA" in words:
+            return "snoRNA"
+        return words[min(1, len(words) - 1)] if words else "unknown"
+
+    @cached_property
+    def codes(self) -> NDArray[np.uint8]:
+        """(rows, columns), with `UNKNOWN` at gaps."""
+        text = "".join(record.row for record in self.records).encode().translate(RNA.table)
+        return np.frombuffer(text, np.uint8).reshape(len(self.records), -1)
+
+    @cached_property
+    def lengths(self) -> NDArray[np.int64]:
+        return (self.codes != UNKNOWN).sum(axis=1)
+
+    def pair(self, first: int, second: int) -> Alignment:
+        x, y = self.records[first], self.records[second]
+        return Alignment.from_rows(x.row, y.row, (x.name, y.name))
+
+
+def read_references(path: PathLike, pattern: str = "*") -> tuple[list[Reference], list[str]]:
+    """The alignments, and a note for each kind of thing that was passed over.
+
+    A family is named by its AC line, else its ID line, else its folder, else its file.
+    """
+    notes: list[str] = []
+    if os.path.isdir(path):
+        references = _read_folder(Path(path), pattern, notes)
+    else:
+        references = _read_file(path, None)
+    single = [reference for reference in references if len(reference.records) < 2]
+    if len(single) == len(references):
+        record = single[0].records[0]
+        raise MealignError(
+            f"{label(path)}, line {record.line}: {record.name!r} is the only sequence of its "
+            "alignment, and a reference needs two or more"
+        )
+    if single:
+        notes.append(_listing("Alignments of one sequence give no pair", [r.family for r in single]))
+    return [reference for reference in references if len(reference.records) > 1], notes
+
+
+def files_in(folder: Path, pattern: str = "*") -> list[Path]:
+    """The files below a folder that are not hidden, in a fixed order."""
+    found = [
+        Path(parent, name)
+        for parent, _, names in os.walk(folder, followlinks=True)
+        for name in names
+        if not any(part.startswith(".") for part in Path(parent, name).relative_to(folder).parts)
+    ]
+    return sorted(path for path in found if path.match(pattern))
+
+
+def _read_folder(folder: Path, pattern: str, notes: list[str]) -> list[Reference]:
+    files = files_in(folder, pattern)
+    names = {path: path.relative_to(folder).parts for path in files}
+    # Folders that wrap everything are not families.
+    while len({n[0] for n in names.values()}) == 1 and all(len(n) > 2 for n in names.values()):
+        names = {path: parts[1:] for path, parts in names.items()}
+    references, unaligned, others = [], [], []
+    for path, parts in names.items():
+        if ".raw." in path.name and path.with_name(path.name.replace(".raw.", ".ref.")) in names:
+            unaligned.append(path.name)
+            continue
+        try:
+            references += _read_file(path, parts[0] if len(parts) > 1 else None)
+        except WrongKindOfFile:
+            if Path(path.name.lower().removesuffix(".gz")).suffix in SUFFIXES:
+                raise
+            others.append("/".join(parts))
+    if unaligned:
+        notes.append(_listing("Unaligned twins of .ref. files were passed over", unaligned))
+    if others:
+        notes.append(_listing("Files that hold no alignment were passed over", others))
+    if not references:
+        raise MealignError(f"{folder}: no Stockholm, FASTA or Clustal file matches {pattern!r}")
+    return references
+
+
+def _read_file(path: PathLike, folder: str | None) -> list[Reference]:
+    entries: list[tuple[Entry, list[Record]]] = []
+    for entry in read_entries(path):
+        entries.append((entry, list(entry.records)))
+        check_aligned(entries[-1][1], label(path))
+    stem = Path(Path(label(path)).name.removesuffix(".gz")).stem
+    return [
+        Reference(
+            entry.tags.get("AC")
+            or entry.tags.get("ID")
+            or folder
+            or (f"{stem}_{number}" if len(entries) > 1 else stem),
+            records,
+            entry.tags,
+        )
+        for number, (entry, records) in enumerate(entries, 1)
+    ]
+
+
+def _listing(what: str, names: list[str]) -> str:
+    return f"{what} ({len(names)}): {', '.join(names[:5])}{', …' * (len(names) > 5)}."

@@ -1,0 +1,1 @@
+"""Aligners as data: machines, their files, fitting by counts and simulation."""
