@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import chain, islice
+from itertools import chain, islice, repeat
 from typing import Any, Protocol
 
 import numpy as np
@@ -19,7 +19,7 @@ from mealign.model.machine import Floats
 
 _BATCH_PAIRS = 2048
 _BATCH_CELLS = 2**28  # so that long pairs come out as they are done
-_BATCH_COLUMNS = 2**24  # of all settings together; a column's results take up to 8 bytes
+_BATCH_COLUMNS = 2**23  # of all settings together; a column's results take up to 8 bytes
 
 
 class BioSequence(Protocol):
@@ -81,7 +81,7 @@ def align_many(
     """
     loaded = load_model(model)
     setting = Setting.choose(loaded.defaults, decoder, scheme, gamma)
-    return chain.from_iterable(align_batches(pairs, loaded, [setting], threads, max_memory))
+    return align_settings(pairs, loaded, [setting], threads, max_memory)
 
 
 def align_grid(
@@ -102,8 +102,8 @@ def align_grid(
     if not settings:
         raise MealignError("gammas holds no γ")
     keys: list[Any] = [(setting.scheme, setting.gamma) for setting in settings]
-    batches = align_batches(pairs, load_model(model), settings, threads, max_memory)
-    runs = zip(*[chain.from_iterable(batches)] * len(keys), strict=True)
+    alignments = align_settings(pairs, load_model(model), settings, threads, max_memory)
+    runs = zip(*[alignments] * len(keys), strict=True)
     return (dict(zip(keys, run, strict=True)) for run in runs)
 
 
@@ -135,15 +135,15 @@ def log_likelihood(
     return run.log_likelihood(loaded, _single(x, y, loaded), max_memory)
 
 
-def align_batches(
+def align_settings(
     pairs: Pairs,
     model: Model,
     settings: Sequence[Setting],
     threads: int = 1,
     max_memory: Size = None,
     confidence: bool = False,
-) -> Iterator[list[Alignment]]:
-    """Lists of alignments, by pair and then by setting.
+) -> Iterator[Alignment]:
+    """Alignments by pair, and for each pair by setting.
 
     Viterbi alone needs no posterior, so its confidence waits for its first use unless asked for.
     """
@@ -163,7 +163,7 @@ def align_batches(
 
     decodings = [setting.decoding for setting in settings]
     results = run.decode(model, batches(), decodings, confidence, threads, limit)
-    return (_alignments(chunks.popleft(), paths, later) for paths in results)
+    return chain.from_iterable(_alignments(chunks.popleft(), paths, later) for paths in results)
 
 
 @dataclass(frozen=True)
@@ -180,7 +180,7 @@ class _ViterbiConfidence:
 
     def __call__(self, alignment: Alignment) -> Floats:
         pair = [(alignment.x, alignment.y)]
-        return next(align_batches(pair, self.model, [VITERBI], 1, self.limit, True))[0].confidence
+        return next(align_settings(pair, self.model, [VITERBI], 1, self.limit, True)).confidence
 
 
 def _chunks(pairs: Iterator[Any], alphabet: Alphabet, columns: int, cells: int) -> Iterator[_Chunk]:
@@ -256,23 +256,26 @@ def _without_number(error: PairError) -> MealignError:
     return (TooLargeError if isinstance(error, PairTooLargeError) else MealignError)(error.cause)
 
 
-def _alignments(chunk: _Chunk, paths: Paths, later: _ViterbiConfidence | None) -> list[Alignment]:
+def _alignments(
+    chunk: _Chunk, paths: Paths, later: _ViterbiConfidence | None
+) -> Iterator[Alignment]:
+    """Made one at a time, so that those a caller drops never burden the garbage collector."""
     settings = paths.scores.shape[1]
 
     def repeated(values: list[Any]) -> Iterable[Any]:
         return values if settings == 1 else chain.from_iterable(zip(*[values] * settings, strict=True))
 
-    def slices(buffer: Any, bounds: Any) -> list[bytes]:
-        data, (starts, ends) = buffer.tobytes(), (bounds.reshape(-1, 2).T * buffer.itemsize).tolist()
-        return [data[start:end] for start, end in zip(starts, ends, strict=True)]
-
-    fields: list[Iterable[Any]] = [
-        repeated(chunk.sequences[0::2]),
-        repeated(chunk.sequences[1::2]),
-        slices(paths.moves, paths.bounds[..., :2]),
-        paths.scores.ravel().tolist(),
-        [later] * paths.scores.size if later else slices(paths.confidence, paths.bounds[..., 2:]),
-    ]
-    if chunk.names:
-        fields.append(repeated(list(zip(chunk.names[0::2], chunk.names[1::2], strict=True))))
-    return list(map(Alignment, *fields))
+    names = chunk.names and list(zip(chunk.names[0::2], chunk.names[1::2], strict=True))
+    moves, confidence = paths.moves.tobytes(), paths.confidence.tobytes()
+    bounds = (paths.bounds * (1, 1, 4, 4)).reshape(-1, 4).T.copy()
+    return (
+        Alignment(x, y, moves[start:end], score, later or confidence[low:high], name)
+        for x, y, name, score, start, end, low, high in zip(
+            repeated(chunk.sequences[0::2]),
+            repeated(chunk.sequences[1::2]),
+            repeated(names) if names else repeat(("x", "y")),
+            paths.scores.ravel().data,
+            *(column.data for column in bounds),
+            strict=False,
+        )
+    )

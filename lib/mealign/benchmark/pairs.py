@@ -67,3 +67,8 @@ def read_pairs(path: PathLike) -> list[Pair]:
 def training_pairs(pairs: list[Pair]) -> list[Pair]:
     """The train side. Only the study's protocol has none: it trains on what it scores."""
     return [pair for pair in pairs if pair.split == "train"] or pairs
+
+
+def shard_of(pairs: list[Pair], shard: int | str, shards: int | str) -> list[Pair]:
+    """Every `shards`-th pair, with shards numbered from 1."""
+    return pairs[int(shard) - 1 :: int(shards)]

@@ -52,7 +52,7 @@ def sample(references: Sequence[Reference], request: Request, seed: int) -> list
             f"{request.pairs or 'some'} pairs were asked for, but there are only {len(drawn)} "
             f"in {len(families)} families ({cap}lengths {request.min_length} to "
             f"{request.max_length or 'any'}, identity {request.min_identity} to "
-            f"{request.max_identity}, no identical sequences); ask for fewer, or widen these limits"
+            f"{request.max_identity}, no identical sequences); ask for fewer, or widen the limits"
         )
     drawn.sort(key=lambda item: (item[1][0].family, item[0]))
     return [Pair.of(*choice, number) for number, choice in drawn]

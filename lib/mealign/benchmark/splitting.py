@@ -61,7 +61,7 @@ def sample_and_split(
     if {pair.split for pair in pairs} != set(SIDES):
         raise MealignError(
             f"the sample has one group, {group}, and too few sequences or pairs to give both the "
-            "train and the test side a pair; add a family, or sequences, or ask for more pairs"
+            "train and the test side a pair; add a family or more sequences, or widen the limits"
         )
     return pairs, [
         f"Warning: there is only one group, {group}, so it was split by sequence. Train and test "

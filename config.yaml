@@ -1,0 +1,75 @@
+# Every key is optional; the values here are the defaults. docs/config.md is the reference.
+
+# What `snakemake --cores N` runs: rfam, synthetic, demo, study, rfam_all, or a name
+# from own_datasets. Each writes results/<name>/.
+datasets: [rfam, synthetic]
+
+# The γ values of each MEA weighting of the posterior P. An empty list turns a scheme off.
+# Editing a list reruns only that scheme.
+gammas:
+  # P^γ, for γ > 0. Every weight is positive, so it aligns all that it can.
+  power: [0.01, 0.1, 0.125, 0.25, 0.375, 0.5, 0.625, 0.75, 0.875, 0.95, 1.5, 2.0, 5.0]
+  # P − (1 − γ), for 0 < γ ≤ 1. Only pairs with P above 1 − γ align: a small γ buys precision.
+  threshold: [0.01, 0.1, 0.125, 0.25, 0.375, 0.5, 0.625, 0.75, 0.875, 0.95]
+  # 2γP − 1, for γ > 0.5. The same decoder as threshold at 1 − 1/(2γ).
+  probcons: [0.625, 0.75, 0.875, 0.95, 1.5, 2.0, 5.0]
+  # logit(P) + logit(γ), for 0 < γ < 1.
+  log_odds: [0.01, 0.1, 0.125, 0.25, 0.375, 0.5, 0.625, 0.75, 0.875, 0.95]
+
+# The report's finding is about the first. conditional must be listed.
+#   fitted on the train pairs: conditional, joint, trained, gotoh, smith_waterman
+#   built in: rna, rna-structure, study, and the others in docs/models.md
+#   your own: the path of a model file
+models: [conditional, joint]
+pseudocount: 0.5 # added to every count of conditional and joint
+
+# Other aligners: probcons, muscle, mafft, clustalw, fsa, biopython, or a name from
+# own_aligners. All but biopython need their program on the PATH.
+aligners: []
+# name: command. {input} is a FASTA file; without {output}, standard output is read.
+own_aligners: {} # for example {kalign: "kalign -i {input} -o {output}"}
+aligner_timeout: 120 # seconds for one pair; a slower one counts as a failure
+
+rfam_release: "15.0" # in quotes, since YAML reads 14.10 as 14.1
+rfam_source: null # a local Rfam.seed.gz, or a URL, in place of the download
+rfam_sha256: null # the digest to expect, in place of the known one
+study_source: null # a local copy of the study's archive, or a URL
+download:
+  attempts: 4
+  timeout: 60 # seconds of silence before an attempt is given up
+
+# The pairs drawn from Rfam. null means no limit.
+sample:
+  pairs: 547 # exactly this many; intervals narrow with the number of families
+  per_family: 5
+  min_length: 1
+  max_length: 1000 # longer pairs take most of the time
+  min_identity: 0.0
+  max_identity: 1.0 # lower it to look at distant pairs, where decoders differ
+
+# Your own reference alignments; see resources/configs/own-data.yaml.
+own_datasets: {}
+
+# The seed fixes the sample, the split, training and the bootstrap. With another seed or
+# test_fraction, the built-in rna models meet test families that they were trained on.
+seed: 1
+test_fraction: 0.5
+
+# Pairs from a known three-state model, for each divergence and δ.
+synthetic:
+  divergence: [0.05, 0.15, 0.25, 0.35, 0.45] # the chance that an aligned pair differs
+  delta: [0.02, 0.05, 0.1] # the chance that a gap opens
+  epsilon: 0.6 # the chance that it goes on
+  mean_length: 120
+  pairs_per_cell: 60
+
+# Every pair of every family; see resources/configs/all-rfam.yaml.
+rfam_all:
+  model: conditional # as fitted on the rfam data set's train pairs
+  scheme: power
+  gamma: 1.0
+  shards: 32 # a killed run keeps the shards that it finished
+
+shards: 1 # jobs for each model and scheme; raise it for a large sample or many cores
+bootstrap: 2000 # replicates behind each interval
+jackknife: true # its time grows with the square of the sample

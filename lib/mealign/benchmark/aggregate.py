@@ -1,0 +1,49 @@
+"""From the jobs' files to a data set's tables."""
+
+from collections.abc import Mapping, Sequence
+
+import pandas as pd
+
+from mealign.benchmark import external
+from mealign.benchmark.breakdown import Breakdown
+from mealign.benchmark.statistics import Bootstrap
+from mealign.benchmark.summary import choose, join_scores, summarise
+from mealign.decoding import Setting
+from mealign.io.tables import read_table
+from mealign.model.files import load_model
+
+
+def aggregate(
+    pairs_file: str,
+    score_files: Sequence[str],
+    aligner_files: Sequence[str],
+    model_files: Mapping[str, str],
+    bootstrap: Bootstrap,
+) -> dict[str, pd.DataFrame]:
+    """The tables by name. A model that was tuned before it shipped keeps its own MEA setting."""
+    pairs = read_table(pairs_file)
+    found = [table for table in map(read_table, aligner_files) if len(table)]
+    runs = pd.concat(found, ignore_index=True) if found else pd.DataFrame(columns=external.COLUMNS)
+    scores = join_scores(pairs, [*map(read_table, score_files)], runs, list(model_files))
+    summary = summarise(pairs, scores, runs, bootstrap)
+    models = {name: load_model(path) for name, path in model_files.items()}
+    fixed = {
+        name: Setting.choose(model.defaults, "mea", None, None)
+        for name, model in models.items()
+        if "trained_on" in model.provenance
+    }
+    chosen = choose(summary, fixed)
+    parts = Breakdown(pairs, scores, chosen, bootstrap)
+    gains = parts.per_pair(next(iter(model_files)))
+    failures = runs.loc[runs["failure"] != "", ["model", "pair", "failure"]]
+    return {
+        "scores": scores,
+        "summary": summary,
+        "chosen": chosen,
+        "comparison": parts.comparison(),
+        "bands": parts.by("band"),
+        "families": parts.by("family"),
+        "types": parts.by("rna_type"),
+        "gains": gains[["pair", "band", "f1_viterbi", "f1_mea", "delta_f1"]],
+        "failures": failures.sort_values(["model", "pair"]),
+    }

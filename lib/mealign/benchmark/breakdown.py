@@ -1,0 +1,68 @@
+"""Where the gain lies, and how the methods compare, on the test side."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from mealign.benchmark.bands import BANDS, DISTANT, band_of
+from mealign.benchmark.statistics import Bootstrap
+from mealign.benchmark.summary import BASELINE, SETTING, Key, f1_matrix, key_of, viterbi_of
+
+GAIN = ["n", "f1_viterbi", "f1_mea", "delta_f1", "delta_f1_low", "delta_f1_high"]
+
+
+class Breakdown:
+    """Each model at its chosen setting, on the test pairs."""
+
+    def __init__(
+        self, pairs: pd.DataFrame, scores: pd.DataFrame, chosen: pd.DataFrame, bootstrap: Bootstrap
+    ) -> None:
+        tested = pairs[pairs["split"] == "test"].reset_index(drop=True)
+        self.pairs = tested.assign(band=np.array(BANDS)[band_of(tested["identity"].to_numpy())])
+        self.f1 = f1_matrix(tested, scores[scores["pair"].isin(tested["pair"])])
+        self.chosen = {row.model: key_of(row) for row in chosen.itertuples()}
+        self.bootstrap = bootstrap
+
+    def by(self, column: str) -> pd.DataFrame:
+        """MEA's gain for each model and each value of a column of the pairs."""
+        rows = []
+        all_viterbi = self.f1[[viterbi_of(model) for model in self.chosen]].to_numpy()
+        all_mea = self.f1[list(self.chosen.values())].to_numpy()
+        for value, own in self.pairs.groupby(column):
+            viterbi, mea = all_viterbi[own.index], all_mea[own.index]
+            means = (viterbi.mean(axis=0), mea.mean(axis=0), (mea - viterbi).mean(axis=0))
+            bounds = self.bootstrap.interval(mea - viterbi, own["group"])
+            for k, model in enumerate(self.chosen):
+                rows.append([model, value, len(own), *(part[k] for part in (*means, *bounds))])
+        table = pd.DataFrame(rows, columns=["model", column, *GAIN])
+        if column == "band":
+            return table.sort_values("band", key=lambda c: c.map(BANDS.index), kind="stable")
+        return table
+
+    def per_pair(self, model: str) -> pd.DataFrame:
+        viterbi, mea = self.f1[viterbi_of(model)], self.f1[self.chosen[model]]
+        return self.pairs.assign(f1_viterbi=viterbi, f1_mea=mea, delta_f1=mea - viterbi)
+
+    def comparison(self) -> pd.DataFrame:
+        """Every method against `conditional`'s Viterbi, and against the best other aligner."""
+        columns = ["subset", *SETTING, "n", "f1"]
+        for name in ("over_baseline", "over_other"):
+            columns += [name, f"{name}_low", f"{name}_high"]
+        return pd.DataFrame(self._comparison_rows(), columns=[*columns, "best_other"])
+
+    def _comparison_rows(self) -> Iterator[list[Any]]:
+        others: list[Key] = [key for key in self.f1.columns if key[1] == "external"]
+        keys = [key for m, mea in self.chosen.items() for key in (viterbi_of(m), mea)] + others
+        distant = self.pairs[self.pairs["identity"] < DISTANT]
+        for subset, own in (("all", self.pairs), ("distant", distant)):
+            f1 = self.f1.loc[own.index]
+            # An aligner that fails on the hard pairs must not win by that.
+            best = max(others, key=lambda key: f1[key].sum(), default=None)
+            for key in keys if len(own) else ():
+                row = [subset, *key[:3], key[3] or np.nan, f1[key].count(), f1[key].mean()]
+                for rival in (viterbi_of(BASELINE), best):
+                    gains = f1[key] - (f1[rival] if rival else np.nan)
+                    row += self.bootstrap.mean(gains, own["group"])
+                yield [*row, best[0] if best else ""]

@@ -1,0 +1,62 @@
+"""Turn a source into a data set: its pairs, and what a reader should know about them."""
+
+import hashlib
+from collections import Counter
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from mealign.benchmark import study
+from mealign.benchmark.pairs import Pair
+from mealign.benchmark.sampling import Request
+from mealign.benchmark.splitting import Split, sample_and_split, split_by_group
+from mealign.benchmark.synthetic import Design, draw_pairs
+from mealign.errors import MealignError
+from mealign.io.documents import read_yaml
+from mealign.io.references import files_in, read_references
+
+Prepared = tuple[list[Pair], list[str]]
+
+
+def prepare(
+    recipe: Mapping[str, Any], path: str | None = None, record: str | None = None
+) -> tuple[list[Pair], dict[str, Any]]:
+    """The pairs, and their provenance with notes. `record` describes a fetched `path`."""
+    split = Split(recipe["seed"], recipe["test_fraction"])
+    if path is None:
+        pairs = draw_pairs(Design(**recipe["design"]), split.seed)
+        (pairs, notes), origin = split_by_group(pairs, split), {"source": "simulated"}
+    else:
+        origin = read_yaml(record) if record else {"source": recipe["source"], "sha256": _sha(path)}
+        read = _study if recipe["source"] == "study" else _sampled
+        pairs, notes = read(recipe, Path(path), split)
+    return pairs, {"origin": origin, "notes": [*recipe.get("notes", ()), *notes]}
+
+
+def _sampled(recipe: Mapping[str, Any], path: Path, split: Split) -> Prepared:
+    references, notes = read_references(path, recipe.get("pattern", "*"))
+    request = Request(**recipe["sample"])
+    outside = sum(int((~request.allows_length(r.lengths)).sum()) for r in references)
+    if outside:
+        total = sum(len(reference.records) for reference in references)
+        notes.append(f"{outside:,} of {total:,} sequences lie outside the sample's length range.")
+    try:
+        pairs, more = sample_and_split(references, request, split)
+    except MealignError as error:
+        raise MealignError(f"{recipe['source']}: {error} under {recipe['sample_key']}") from None
+    return pairs, notes + more
+
+
+def _study(recipe: Mapping[str, Any], path: Path, split: Split) -> Prepared:
+    seen, pairs = Counter[str](), []
+    for reference in study.read_pairs(path):
+        seen[reference.family] += 1
+        pairs.append(Pair.of(reference, 0, 1, seen[reference.family]))
+    return split_by_group(pairs, split) if recipe.get("split", True) else (pairs, [])
+
+
+def _sha(path: str) -> str:
+    digest = hashlib.sha256()
+    for file in files_in(Path(path)) if Path(path).is_dir() else [Path(path)]:
+        digest.update(file.read_bytes())
+    return digest.hexdigest()

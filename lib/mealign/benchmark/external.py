@@ -1,0 +1,116 @@
+"""Other aligners, each a command template."""
+
+import os
+import shlex
+import shutil
+import signal
+import subprocess
+import tempfile
+import threading
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from mealign.alignment import Alignment
+from mealign.benchmark.metrics import METRICS, compare
+from mealign.benchmark.pairs import Pair
+from mealign.errors import MealignError
+from mealign.io.sequences import check_aligned, parse_entries
+from mealign.io.text import read_lines
+
+IN_PROCESS = "<Biopython>"
+
+# {input} is a FASTA file of two sequences. Without {output}, standard output is read.
+PRESETS = {
+    "probcons": "probcons-RNA {input}",
+    "muscle": "muscle -align {input} -output {output} -threads 1",
+    "mafft": "mafft --globalpair --maxiterate 1000 --nuc --quiet {input}",
+    "clustalw": "clustalw -INFILE={input} -OUTFILE={output} -TYPE=DNA -OUTPUT=FASTA -QUIET",
+    "fsa": "fsa {input}",
+    "biopython": IN_PROCESS,
+}
+COLUMNS = ("pair", "model", *METRICS, "seconds", "failure")
+
+
+def missing_program(command: str) -> str | None:
+    """The program that a template needs, if it is not installed."""
+    program = shlex.split(command)[0]
+    return None if command == IN_PROCESS or shutil.which(program) else program
+
+
+def score_pairs(name: str, command: str, pairs: Sequence[Pair], timeout: float) -> Iterator[tuple[Any, ...]]:
+    """A row of `COLUMNS` for each pair. A failure has its cause, and no scores."""
+    for pair in pairs:
+        x, y = (side.upper().replace("T", "U") for side in (pair.reference.x, pair.reference.y))
+        started, failure, scores = time.perf_counter(), "", (None,) * len(METRICS)
+        try:
+            found = _biopython(x, y) if command == IN_PROCESS else run(command, x, y, timeout)
+        except MealignError as error:
+            failure = str(error)
+        seconds = time.perf_counter() - started
+        yield pair.name, name, *(scores if failure else compare(found, pair.reference)), seconds, failure
+
+
+def run(command: str, x: str, y: str, timeout: float) -> Alignment:
+    """Raises if the program crashes, times out, or writes anything but an alignment of x and y."""
+    with tempfile.TemporaryDirectory(prefix="mealign-") as name:
+        given, output, printed, errors = (Path(name, f) for f in ("in.fa", "out.afa", "out", "err"))
+        given.write_text(f">seqx\n{x}\n>seqy\n{y}\n")
+        words = [
+            word.replace("{input}", str(given)).replace("{output}", str(output))
+            for word in shlex.split(command)
+        ]
+        with printed.open("wb") as out, errors.open("wb") as err:
+            status = _wait(words, out, err, timeout)
+        if status:
+            last = errors.read_text(errors="replace").strip().splitlines()[-1:]
+            raise MealignError(f"crash: exit status {status} {''.join(last)[:200]}".strip())
+        try:
+            lines = read_lines(output if "{output}" in command else printed)
+            records = [r for entry in parse_entries(lines, "output") for r in entry.records]
+            check_aligned(records, "output")
+        except MealignError as error:
+            raise MealignError(f"unreadable: {error}".replace(name + os.sep, "")) from None
+    records.sort(key=lambda record: record.name.startswith("seqy"))
+    if [record.residues.upper().replace("T", "U") for record in records] != [x, y]:
+        raise MealignError("changed residues: the output is not the two input sequences")
+    return Alignment.from_rows(records[0].row, records[1].row)
+
+
+def _wait(words: list[str], out: Any, err: Any, timeout: float) -> int:
+    try:
+        process = subprocess.Popen(
+            words, stdin=subprocess.DEVNULL, stdout=out, stderr=err, start_new_session=True
+        )
+    except OSError as error:
+        raise MealignError(f"crash: cannot start {words[0]}: {error.strerror}") from None
+
+    def stop() -> None:
+        with suppress(ProcessLookupError, PermissionError):
+            os.killpg(process.pid, signal.SIGKILL)  # some aligners are scripts with children
+
+    # wait(timeout) polls, which would add to a quick program's measured time.
+    alarm = threading.Timer(timeout, stop)
+    alarm.start()
+    try:
+        status = process.wait()
+        alarm.join(0.05 if status == -signal.SIGKILL else 0)
+        if not alarm.is_alive() and status:
+            raise MealignError(f"time-out: no answer within {timeout:g} s")
+        return status
+    finally:
+        alarm.cancel()
+        stop()
+
+
+def _biopython(x: str, y: str) -> Alignment:
+    """Global, with the scores of EMBOSS needle: 5, -4, and gaps at -10 and -0.5."""
+    from Bio.Align import PairwiseAligner
+
+    aligner = PairwiseAligner(
+        mode="global", match_score=5, mismatch_score=-4, open_gap_score=-10, extend_gap_score=-0.5
+    )
+    best = next(iter(aligner.align(x, y)))
+    return Alignment.from_rows(best[0], best[1])

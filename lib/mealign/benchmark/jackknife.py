@@ -1,0 +1,43 @@
+"""Leave one family out of the whole experiment: out of the fit, and out of the test mean."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from mealign.alphabet import RNA
+from mealign.benchmark.evaluation import Truth, evaluate
+from mealign.benchmark.metrics import METRICS
+from mealign.benchmark.pairs import Pair, training_pairs
+from mealign.decoding import VITERBI, Setting
+from mealign.model.counting import count, estimate
+
+COLUMNS = ("model", "family", "refitted", "n", "f1_viterbi", "f1_mea", "delta_f1")
+
+
+def folds(
+    pairs: list[Pair], normalisation: str, pseudocount: float, setting: Setting, threads: int = 1
+) -> Iterator[tuple[Any, ...]]:
+    """A row of `COLUMNS` for each family. The MEA setting stays the one chosen on all of train.
+
+    A family with no train pair leaves the counts, and so the model, as they were.
+    """
+    trained = defaultdict(list)
+    for pair in training_pairs(pairs):
+        trained[pair.family].append(pair.reference)
+    counts = count(reference for own in trained.values() for reference in own)
+    tested = [pair for pair in pairs if pair.split == "test"]
+    truth = Truth.of([pair.reference for pair in tested], RNA)
+    families = np.array([pair.family for pair in tested])
+
+    def f1_without(family: str | None) -> Any:
+        model = estimate(counts - count(trained.get(family or "", ())), normalisation, pseudocount)
+        return evaluate(model, truth, [VITERBI, setting], threads)[:, :, METRICS.index("f1")]
+
+    whole = f1_without(None)
+    for family in sorted({pair.family for pair in pairs}):
+        kept = families != family
+        if kept.any():
+            viterbi, mea = (f1_without(family) if family in trained else whole)[kept].mean(axis=0)
+            yield normalisation, family, family in trained, kept.sum(), viterbi, mea, mea - viterbi

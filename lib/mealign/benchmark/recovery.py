@@ -1,0 +1,50 @@
+"""What only synthetic data can show, since there the true model is known."""
+
+import numpy as np
+import pandas as pd
+
+from mealign.benchmark.diagnostics import diagnose
+from mealign.benchmark.evaluation import Truth, evaluate
+from mealign.benchmark.metrics import METRICS
+from mealign.benchmark.pairs import Pair
+from mealign.benchmark.statistics import Bootstrap
+from mealign.benchmark.synthetic import Design
+from mealign.decoding import VITERBI, Setting
+from mealign.model.counting import count, estimate, gap_parameters
+
+PLAIN_MEA = Setting("mea", "power", 1.0)
+COLUMNS = (
+    *("family", "divergence", "delta", "epsilon"),
+    *("fitted_divergence", "fitted_delta", "fitted_epsilon"),
+    *("n", "f1_viterbi", "f1_mea", "delta_f1", "delta_f1_low", "delta_f1_high"),
+)
+
+
+def recover(
+    design: Design, pairs: list[Pair], pseudocount: float, bootstrap: Bootstrap
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """A row for each cell of the grid, and the calibration of the true models.
+
+    Each cell's train pairs get a fit of their own. Its test pairs are decoded with the true
+    model and plain MEA, so that nothing is fitted or chosen.
+    """
+    rows, cases = [], []
+    for family, divergence, delta, model in design.cells():
+        train, test = (
+            [pair for pair in pairs if (pair.family, pair.split) == (family, side)]
+            for side in ("train", "test")
+        )
+        fitted = estimate(count(pair.reference for pair in train), "joint", pseudocount)
+        gaps = gap_parameters(fitted)
+        truth = Truth.of([pair.reference for pair in test], model.alphabet)
+        viterbi, mea = evaluate(model, truth, [VITERBI, PLAIN_MEA])[:, :, METRICS.index("f1")].T
+        rows.append(
+            (
+                *(family, divergence, delta, design.epsilon),
+                *(1 - np.exp(fitted.emissions[0]).trace(), gaps["delta"], gaps["epsilon"]),
+                *(len(test), *(f1.mean() if test else np.nan for f1 in (viterbi, mea))),
+                *bootstrap.mean(mea - viterbi, [pair.group for pair in test]),
+            )
+        )
+        cases.append((model, test))
+    return pd.DataFrame(rows, columns=COLUMNS), diagnose("true", cases, PLAIN_MEA)[0]

@@ -1,0 +1,113 @@
+"""Join the jobs' scores, and reduce them to a row for each split and setting."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from mealign.benchmark.metrics import METRICS
+from mealign.benchmark.statistics import Bootstrap
+from mealign.decoding import SCHEMES, Setting
+
+SETTING = ["model", "decoder", "scheme", "gamma"]
+BASELINE = "conditional"
+Key = tuple[str, str, str, float]  # a setting; γ is 0 where there is none
+
+
+def key_of(row: Any) -> Key:
+    return row.model, row.decoder, row.scheme, 0.0 if np.isnan(row.gamma) else row.gamma
+
+
+def viterbi_of(model: str) -> Key:
+    return model, "viterbi", "", 0.0
+
+
+def baseline_of(key: Key) -> Key:
+    """What `delta_f1` is against."""
+    return viterbi_of(BASELINE if key[1] == "external" else key[0])
+
+
+def f1_matrix(pairs: pd.DataFrame, scores: pd.DataFrame) -> pd.DataFrame:
+    """F1 with a row for each of `pairs` and a column for each `Key`. A failure is NaN."""
+    wide = scores.fillna({"gamma": 0.0}).pivot(index="pair", columns=SETTING, values="f1")
+    return wide.reindex(pairs["pair"]).reset_index(drop=True)
+
+
+def join_scores(
+    pairs: pd.DataFrame, parts: Sequence[pd.DataFrame], runs: pd.DataFrame, models: Sequence[str]
+) -> pd.DataFrame:
+    """One table, in an order that does not depend on how the work was cut up."""
+    worked = runs[runs["failure"] == ""].drop(columns=["seconds", "failure"])
+    worked = worked.assign(decoder="external", scheme="", gamma=np.nan)
+    scores = pd.concat([part for part in (*parts, worked) if len(part)], ignore_index=True)
+    ranks = {
+        "model": {name: rank for rank, name in enumerate([*models, *runs["model"].unique()])},
+        "scheme": {name: rank for rank, name in enumerate(["", *SCHEMES])},
+        "pair": {name: rank for rank, name in enumerate(pairs["pair"])},
+    }
+    return scores.sort_values(
+        ["model", "scheme", "gamma", "pair"],
+        key=lambda column: column.map(ranks[column.name]) if column.name in ranks else column,
+    ).reset_index(drop=True)
+
+
+def summarise(
+    pairs: pd.DataFrame, scores: pd.DataFrame, runs: pd.DataFrame, bootstrap: Bootstrap
+) -> pd.DataFrame:
+    """Means over pairs. `seconds` and `failed` are filled for other aligners."""
+    metrics = [column for column in (*METRICS, "column_identity") if column in scores]
+    f1, tables = f1_matrix(pairs, scores), []
+    for split in sorted(set(pairs["split"]), reverse=True):
+        own = pairs[pairs["split"] == split]
+        rows = scores[scores["pair"].isin(own["pair"])].groupby(SETTING, sort=False, dropna=False)
+        table = rows.agg(n=("f1", "size"), **{m: (m, "mean") for m in metrics}).reset_index()
+        keys = [key_of(row) for row in table.itertuples()]
+        gains = f1.loc[own.index, keys].to_numpy()
+        gains = gains - f1.loc[own.index, [baseline_of(key) for key in keys]].to_numpy()
+        table["delta_f1"] = np.nanmean(gains, axis=0)
+        table["delta_f1_low"], table["delta_f1_high"] = bootstrap.interval(gains, own["group"])
+        table = _with_runs(table, runs[runs["pair"].isin(own["pair"])])
+        table.insert(0, "split", split)
+        tables.append(table)
+    return pd.concat(tables, ignore_index=True)
+
+
+def _with_runs(table: pd.DataFrame, runs: pd.DataFrame) -> pd.DataFrame:
+    """Add run times and failures, and a row for an aligner that never worked."""
+    names = [name for name in runs["model"].unique() if name not in set(table["model"])]
+    if names:
+        empty = pd.DataFrame({"model": names, "decoder": "external", "scheme": "", "n": 0})
+        table = pd.concat([table, empty], ignore_index=True)
+    failed = (runs["failure"] != "").groupby(runs["model"]).sum()
+    table["seconds"] = table["model"].map(runs.groupby("model")["seconds"].sum())
+    table["failed"] = pd.Series([failed.get(name) for name in table["model"]], dtype=object)
+    return table
+
+
+def choose(summary: pd.DataFrame, fixed: Mapping[str, Setting]) -> pd.DataFrame:
+    """Each model's MEA setting: the best F1 on train, or the `fixed` one if it is in the grid.
+
+    The study's protocol has no train side, so there it is the best on the pairs that it scores.
+    """
+    side = "train" if "train" in set(summary["split"]) else "test"
+    candidates = summary[(summary["split"] == side) & (summary["decoder"] == "mea")]
+    rows = []
+    for model, own in candidates.groupby("model", sort=False):
+        wanted = fixed.get(model)
+        same = own[(own["scheme"] == wanted.scheme) & (own["gamma"] == wanted.gamma)] if wanted else []
+        best = same.iloc[0] if len(same) else own.loc[own["f1"].round(6).idxmax()]
+        rows.append([*best[SETTING], "default" if len(same) else side])
+    return pd.DataFrame(rows, columns=[*SETTING, "chosen_on"])
+
+
+def beside_published(summary: pd.DataFrame, published: pd.DataFrame) -> pd.DataFrame:
+    """Each of our `conditional` rows that the study has too, with its figures and the difference."""
+    ours = summary[summary["model"] == BASELINE]
+    theirs = published.fillna({"scheme": ""})
+    both = ours.merge(theirs, on=SETTING[1:], suffixes=("", "_published"))
+    table = both[SETTING[1:]].copy()
+    for metric in (column for column in published if column not in SETTING):
+        table[metric], table[f"{metric}_published"] = both[metric], both[f"{metric}_published"]
+        table[f"{metric}_difference"] = both[metric] - both[f"{metric}_published"]
+    return table

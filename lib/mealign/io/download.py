@@ -1,0 +1,124 @@
+"""Fetch a file, and keep it only if it is whole."""
+
+import gzip
+import hashlib
+import http.client
+import shutil
+import sys
+import time
+import urllib.error
+import urllib.request
+import zlib
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+from tqdm import tqdm
+
+from mealign.errors import MealignError
+from mealign.io.output import replacing
+from mealign.version import __version__
+
+
+@dataclass(frozen=True)
+class Patience:
+    attempts: int = 4
+    timeout: float = 60.0  # seconds of silence
+    pause: float = 2.0  # seconds before the second attempt; it doubles
+
+
+@dataclass(frozen=True)
+class Digests:
+    """SHA-256 of a file, and of what it unpacks to."""
+
+    archive: str
+    content: str
+
+
+class FetchError(MealignError):
+    """The source did not give a whole file."""
+
+    def __init__(self, cause: str, may_pass: bool) -> None:
+        super().__init__(cause)
+        self.may_pass = may_pass
+
+
+def is_url(source: str) -> bool:
+    return "://" in source
+
+
+def fetch(
+    source: str, target: Path, patience: Patience, accept: Callable[[Path, Digests], None]
+) -> Digests:
+    """Copy a URL or a local file to `target`, unless `accept` raises."""
+    attempt = 1
+    with replacing(target) as partial:
+        while True:
+            try:
+                (_download if is_url(source) else _copy)(source, partial, patience)
+                digests = _digests(partial)
+                break
+            except FetchError as error:
+                if not (error.may_pass and is_url(source)) or attempt >= patience.attempts:
+                    tries = f" ({attempt} attempts)" if attempt > 1 else ""
+                    raise FetchError(f"could not get {source}: {error}{tries}", False) from None
+                print(f"attempt {attempt} failed, trying again: {error}", file=sys.stderr)
+                time.sleep(patience.pause * 2 ** (attempt - 1))
+                attempt += 1
+        accept(partial, digests)
+    return digests
+
+
+def _copy(source: str, target: Path, patience: Patience) -> None:
+    try:
+        shutil.copyfile(source, target)
+    except OSError as error:
+        raise FetchError(error.strerror or str(error), False) from None
+
+
+def _download(url: str, target: Path, patience: Patience) -> None:
+    try:
+        request = urllib.request.Request(url, headers={"User-Agent": f"mealign/{__version__}"})
+        with urllib.request.urlopen(request, timeout=patience.timeout) as reply:
+            length = reply.headers.get("Content-Length", "")
+            expected = int(length) if length.isdigit() else None
+            bar = tqdm(
+                desc=url.rsplit("/", 1)[-1],
+                total=expected,
+                unit="B",
+                unit_scale=True,
+                file=sys.__stderr__,
+                mininterval=0.5,
+            )
+            with bar, target.open("wb") as file:
+                while piece := reply.read(2**16):
+                    bar.update(file.write(piece))
+                received = file.tell()
+    except urllib.error.HTTPError as error:
+        error.close()
+        may_pass = error.code >= 500 or error.code in (408, 429)
+        raise FetchError(f"the server answered {error.code} {error.reason}", may_pass) from None
+    except http.client.IncompleteRead:
+        raise FetchError("the transfer was cut short", True) from None
+    except (ValueError, http.client.InvalidURL) as error:
+        raise FetchError(str(error), False) from None
+    except (OSError, http.client.HTTPException) as error:
+        cause = getattr(error, "reason", error)
+        if isinstance(cause, TimeoutError):
+            cause = f"timed out after {patience.timeout:g} s of silence"
+        raise FetchError(str(cause), True) from None
+    if expected is not None and received < expected:
+        raise FetchError(f"the transfer was cut short at {received} of {expected} bytes", True)
+
+
+def _digests(path: Path) -> Digests:
+    with path.open("rb") as file:
+        archive = hashlib.file_digest(file, "sha256").hexdigest()
+        file.seek(0)
+        if file.read(2) != b"\x1f\x8b":
+            return Digests(archive, archive)
+    try:
+        with gzip.open(path) as content:
+            return Digests(archive, hashlib.file_digest(content, "sha256").hexdigest())
+    except (EOFError, gzip.BadGzipFile, zlib.error) as error:
+        raise FetchError(f"its gzip data is cut short or damaged ({error})", True) from None

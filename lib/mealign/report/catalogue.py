@@ -1,0 +1,105 @@
+"""The list of figures. A new one needs an entry here and its function, and nothing else.
+
+The Snakefile reads this, so it names the plotting functions rather than importing them.
+"""
+
+from typing import NamedTuple
+
+
+class Entry(NamedTuple):
+    module: str
+    title: str
+    caption: str  # {model} and {setting} are the primary model and its chosen setting
+    needs: str = ""  # a table that not every data set has
+
+
+FIGURES = {
+    "precision_recall_f1": Entry(
+        "plot_grid",
+        "Precision, recall and F1 against γ",
+        "Means over test pairs for {model}, by weighting scheme. The dashed line is Viterbi.",
+    ),
+    "delta_f1": Entry(
+        "plot_grid",
+        "Gain over Viterbi against γ",
+        "Mean paired difference in F1, with 95% intervals. The lower row magnifies the upper.",
+    ),
+    "column_score": Entry(
+        "plot_grid",
+        "Column score against γ",
+        "The share of the reference's columns, gaps included, that the prediction has too.",
+    ),
+    "frontier": Entry(
+        "plot_grid",
+        "The precision–recall frontier",
+        "Each open mark is one γ for {model}. Up and to the right is better.",
+    ),
+    "identity_bands": Entry(
+        "plot_gains",
+        "Gain by identity",
+        "{model} with {setting}, against Viterbi. Bars are 95% intervals; a band with one group "
+        "has none.",
+    ),
+    "families": Entry(
+        "plot_gains",
+        "Gain by family and RNA type",
+        "Numbers of test pairs are in brackets. A family's mean rests on few pairs, so the "
+        "extremes are partly luck. Bars on the right are 95% intervals.",
+    ),
+    "jackknife": Entry(
+        "plot_gains",
+        "Leave-one-family-out jackknife",
+        "Each point is the mean test gain with one family left out, and the model fitted again "
+        "if that family was in train. A point far from the line is a family that matters.",
+        needs="jackknife",
+    ),
+    "heat_maps": Entry(
+        "plot_posteriors",
+        "Three pairs, close up",
+        "The test pairs with the largest gain, the median of the gains that are not zero, and the "
+        "smallest. The lower row is the boxed window, where Viterbi and MEA differ most.",
+    ),
+    "mass": Entry(
+        "plot_posteriors",
+        "Posterior mass captured",
+        "Mass is the sum of the posterior over a decoder's aligned pairs: the number that the "
+        "model expects to be right. Each point is a test pair.",
+    ),
+    "calibration": Entry(
+        "plot_posteriors",
+        "Calibration",
+        "Below the diagonal a model is too sure. Left: MEA's aligned pairs by tenths of stated "
+        "probability, where a tenth has 20 or more; ECE is the expected calibration error. "
+        "Right: test pairs by deciles of expected accuracy, against their precision.",
+    ),
+    "dataset": Entry("plot_inputs", "The data set", "Sequence lengths and pair identities."),
+    "parameters": Entry(
+        "plot_inputs",
+        "The fitted parameters",
+        "The conditional model, as probabilities. joint differs only in that its match emissions "
+        "sum to 1 over the whole table.",
+    ),
+    "methods": Entry(
+        "plot_gains",
+        "What the model adds, and what the decoder adds",
+        "Mean paired difference in F1 with 95% intervals. A star's place is what the model adds; "
+        "the step from star to dot is what MEA adds, at each model's chosen setting.",
+    ),
+    "recovery": Entry(
+        "plot_inputs",
+        "Fitting recovers the parameters",
+        "Each point is a cell of the grid, fitted by counts on its own train pairs.",
+        needs="recovery",
+    ),
+    "divergence": Entry(
+        "plot_gains",
+        "Gain against divergence, under the true model",
+        "Plain MEA (power, γ = 1) against Viterbi, with 95% intervals. Nothing is fitted.",
+        needs="recovery",
+    ),
+}
+
+
+def figures_for(*optional: str) -> list[str]:
+    """The figures of a data set that has these optional tables."""
+    return [name for name, entry in FIGURES.items() if entry.needs in ("", *optional)]

@@ -1,0 +1,120 @@
+"""Figures of where the gain lies, at the chosen setting on the test side."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from mealign.benchmark.bands import DISTANT
+from mealign.benchmark.statistics import jackknife_error
+from mealign.report import theme
+from mealign.report.results import Results
+
+_GAIN = "ΔF1 (MEA − Viterbi)"
+
+
+def identity_bands(results: Results) -> Figure:
+    figure, ((left, right),) = theme.panels(1, 2, 3.8)
+    bands = results.of_primary("bands")
+    places = np.arange(len(bands))
+    left.plot(places, bands["f1_viterbi"], "*--", color=theme.VITERBI, ms=8, label="Viterbi")
+    left.plot(places, bands["f1_mea"], "o-", color=theme.MEA, label="MEA")
+    right.axhline(0, color=theme.VITERBI, ls="--", lw=1)
+    right.plot(places, bands["delta_f1"], "o", color=theme.MEA)
+    right.vlines(places, bands["delta_f1_low"], bands["delta_f1_high"], color=theme.MEA)
+    for ax, label in ((left, "F1"), (right, _GAIN)):
+        ax.set_xticks(places, [f"{row.band}\n{row.n:,}" for row in bands.itertuples()])
+        ax.set(xlabel="Identity, and number of pairs", ylabel=label, xlim=(-0.5, len(bands) - 0.5))
+    theme.legend_above(figure, left)
+    return figure
+
+
+def families(results: Results) -> Figure:
+    figure, ((left, right),) = theme.panels(1, 2, 5.2)
+    ranked = results.of_primary("families").sort_values(["delta_f1", "family"])
+    ends = pd.concat([ranked.head(8), ranked.tail(8)]).drop_duplicates("family")
+    titles = dict(zip(results["pairs"]["family"], results["pairs"]["title"], strict=True))
+    colours = np.where(ends["delta_f1"] > 0, theme.GAIN, theme.LOSS)
+    left.barh(range(len(ends)), ends["delta_f1"], color=colours)
+    _rows(left, [titles[family] for family in ends["family"]], ends["n"])
+    left.set_title("Families that gain and lose most")
+    types = results.of_primary("types").nlargest(16, "n").sort_values("delta_f1")
+    _intervals(right, np.arange(len(types)), types, "delta_f1", color=theme.MEA, marker="o")
+    _rows(right, types["rna_type"], types["n"])
+    right.set_title("By RNA type")
+    return figure
+
+
+def jackknife(results: Results) -> Figure:
+    folds = results["jackknife"]
+    figure, (axes,) = theme.panels(1, folds["model"].nunique(), 3.6)
+    for ax, (model, own) in zip(axes, folds.groupby("model", sort=False), strict=True):
+        own = own.sort_values("delta_f1").reset_index(drop=True)
+        ax.axhline(results.mea(model)["delta_f1"], color=theme.MEA, lw=1, label="All families")
+        kinds = ((False, theme.OTHER, "Left out of test"), (True, theme.LOSS, "Left out of the fit"))
+        for refitted, colour, label in kinds:
+            part = own[own["refitted"] == refitted]
+            if len(part):
+                marks: Any = {"color": colour, "ms": 3.5, "mew": 0, "rasterized": True}
+                ax.plot(part.index + 1, part["delta_f1"], "o", label=label, **marks)
+        error = jackknife_error(own["delta_f1"].to_numpy())
+        ax.set(title=f"{model}: standard error {error:.4f}", xlabel="Fold, ranked", ylabel=_GAIN)
+    theme.legend_above(figure, *axes)
+    return figure
+
+
+def methods(results: Results) -> Figure:
+    table = results["comparison"]
+    subsets = list(table["subset"].unique())
+    overall = table[(table["subset"] == "all") & (table["decoder"] != "viterbi")]
+    order = overall.sort_values("over_baseline", na_position="first")["model"].tolist()
+    figure, (axes,) = theme.panels(1, len(subsets), 1.4 + 0.36 * len(order), sharey=True)
+    styles = {
+        "viterbi": (-0.15, {"color": theme.VITERBI, "marker": "*", "ms": 8, "label": "Viterbi"}),
+        "mea": (0.15, {"color": theme.MEA, "marker": "o", "label": "MEA"}),
+        "external": (0.0, {"color": theme.OTHER, "marker": "s", "label": "Other aligner"}),
+    }
+    for ax, subset in zip(axes, subsets, strict=True):
+        own = table[table["subset"] == subset]
+        for decoder, rows in own.groupby("decoder"):
+            shift, style = styles[decoder]
+            _intervals(ax, rows["model"].map(order.index) + shift, rows, "over_baseline", **style)
+        title = "All pairs" if subset == "all" else f"Identity under {DISTANT:.0%}"
+        ax.axvline(0, color=theme.VITERBI, ls="--", lw=1)
+        ax.set(title=f"{title} ({own['n'].max():,})", xlabel="F1 above conditional's Viterbi")
+    axes[0].set_yticks(range(len(order)), map(theme.shortened, order))
+    theme.legend_above(figure, axes[0])
+    return figure
+
+
+def divergence(results: Results) -> Figure:
+    figure, ((left, right),) = theme.panels(1, 2, 3.8)
+    cells = results["recovery"]
+    rates = [f"{delta:g}" for delta in sorted(set(cells["delta"]))]
+    for k, (delta, own) in enumerate(cells.sort_values("divergence").groupby("delta")):
+        style = theme.model_style(f"{delta:g}", rates)
+        at = own["divergence"] + 0.006 * (k - len(rates) / 2 + 0.5)
+        left.plot(own["divergence"], own["f1_mea"], label=f"δ = {delta:g}", **style)
+        left.plot(own["divergence"], own["f1_viterbi"], "--", color=style["color"], lw=1)
+        right.plot(at, own["delta_f1"], **style)
+        right.vlines(at, own["delta_f1_low"], own["delta_f1_high"], color=style["color"])
+    right.axhline(0, color=theme.VITERBI, ls="--", lw=1)
+    left.set(xlabel="Divergence", ylabel="F1 (MEA solid, Viterbi dashed)")
+    right.set(xlabel="Divergence", ylabel=_GAIN)
+    theme.legend_above(figure, left)
+    return figure
+
+
+def _intervals(ax: Axes, places: Any, table: pd.DataFrame, column: str, **style: Any) -> None:
+    ax.plot(table[column], places, ls="", **style)
+    ax.hlines(places, table[f"{column}_low"], table[f"{column}_high"], color=style["color"])
+
+
+def _rows(ax: Axes, names: Any, counts: Any) -> None:
+    labels = [f"{theme.shortened(name)} ({n:,})" for name, n in zip(names, counts, strict=True)]
+    ax.set_yticks(range(len(labels)), labels)
+    ax.axvline(0, color=theme.VITERBI, ls="--", lw=1)
+    ax.set_xlabel(_GAIN)
+    ax.locator_params(axis="x", nbins=5)

@@ -1,0 +1,96 @@
+"""Figures over the grid of schemes and γ, for the primary model on the test side."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+
+from mealign.decoding import SCHEMES
+from mealign.report import theme
+from mealign.report.results import Results
+
+_LABELS = {"precision": "Precision", "recall": "Recall", "f1": "F1", "column_score": "Column score"}
+
+
+def precision_recall_f1(results: Results) -> Figure:
+    return _against_gamma(results, ["precision", "recall", "f1"], 6.5)
+
+
+def column_score(results: Results) -> Figure:
+    return _against_gamma(results, ["column_score"], 3.0)
+
+
+def delta_f1(results: Results) -> Figure:
+    """The lower row is the upper one, magnified round the settings that do best."""
+    figure, axes = theme.panels(2, len(results.schemes), 5.4, sharey="row", sharex="col")
+    chosen = results.mea()
+    for column, scheme in zip(axes.T, results.schemes, strict=True):
+        own, style = results.grid[results.grid["scheme"] == scheme], theme.SCHEME_STYLES[scheme]
+        for ax in column:
+            ax.axhline(0, color=theme.VITERBI, ls="--", lw=1, label="Viterbi")
+            ax.plot(own["gamma"], own["delta_f1"], **style)
+            ax.vlines(own["gamma"], own["delta_f1_low"], own["delta_f1_high"], color=style["color"])
+            if scheme == chosen["scheme"]:
+                ring = {"ms": 11, "mfc": "none", "mec": "black", "label": "Chosen setting"}
+                ax.plot(chosen["gamma"], chosen["delta_f1"], "o", **ring)
+        _gamma_axis(column, scheme, own["gamma"])
+    best = results.grid.nlargest(max(1, len(results.grid) // 2), "delta_f1")
+    shown = [0, *best[["delta_f1", "delta_f1_low", "delta_f1_high"]].to_numpy().ravel()]
+    low, high = np.nanmin(shown), np.nanmax(shown)
+    margin = max(0.15 * (high - low), 1e-4)
+    axes[1, 0].set(ylim=(low - margin, high + margin), ylabel="ΔF1, magnified")
+    axes[0, 0].set_ylabel("ΔF1 (MEA − Viterbi)")
+    theme.legend_above(figure, *axes[0])
+    return figure
+
+
+def frontier(results: Results) -> Figure:
+    figure, ((whole, close),) = theme.panels(1, 2, 4.6)
+    points = [results.viterbi(), *(row for _, row in results.others.dropna(subset="f1").iterrows())]
+    for ax in (whole, close):
+        for scheme in results.schemes:
+            own = results.grid[results.grid["scheme"] == scheme]
+            style: Any = theme.SCHEME_STYLES[scheme] | {"mfc": "none", "lw": 1}
+            ax.plot(own["recall"], own["precision"], label=SCHEMES[scheme].title, **style)
+        ax.plot(*points[0][["recall", "precision"]], "*", color=theme.VITERBI, ms=12, label="Viterbi")
+        for k, row in enumerate(points[1:]):
+            style = {"marker": "PXvp<>h"[k % 7], "color": theme.OTHER, "mec": "black", "ms": 8}
+            ax.plot(row["recall"], row["precision"], ls="", label=row["model"], **style)
+        ax.set(xlabel="Recall", ylabel="Precision")
+    near = results.grid[results.grid["f1"] >= results.grid["f1"].quantile(0.4)]
+    for metric, limit in (("recall", close.set_xlim), ("precision", close.set_ylim)):
+        values = [*near[metric], points[0][metric]]
+        margin = max(0.15 * np.ptp(values), 1e-3)
+        limit(min(values) - margin, max(values) + margin)
+    close.locator_params(nbins=5)
+    whole.set_title("All settings")
+    close.set_title("Near the best F1")
+    theme.legend_above(figure, whole)
+    return figure
+
+
+def _against_gamma(results: Results, metrics: list[str], height: float) -> Figure:
+    figure, axes = theme.panels(len(metrics), len(results.schemes), height, sharey="row", sharex="col")
+    for column, scheme in zip(axes.T, results.schemes, strict=True):
+        own = results.grid[results.grid["scheme"] == scheme]
+        for ax, metric in zip(column, metrics, strict=True):
+            ax.axhline(results.viterbi()[metric], color=theme.VITERBI, ls="--", lw=1, label="Viterbi")
+            ax.plot(own["gamma"], own[metric], **theme.SCHEME_STYLES[scheme])
+        _gamma_axis(column, scheme, own["gamma"])
+    for ax, metric in zip(axes[:, 0], metrics, strict=True):
+        ax.set_ylabel(_LABELS[metric])
+    theme.legend_above(figure, axes[0, 0])
+    return figure
+
+
+def _gamma_axis(column: list[Axes], scheme: str, gammas: Any) -> None:
+    column[0].set_title(SCHEMES[scheme].title)
+    ax = column[-1]
+    ax.set_xlabel("γ")
+    if gammas.max() > 1 and gammas.max() > 5 * gammas.min():
+        ax.set(xscale="log", xlabel="γ (log scale)")
+        ax.xaxis.set_major_locator(LogLocator(subs=(1,) if gammas.max() > 50 * gammas.min() else (1, 2, 5)))
+        ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+        ax.xaxis.set_minor_formatter(NullFormatter())

@@ -1,0 +1,95 @@
+"""Figures of the posterior itself."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+from matplotlib.patches import Rectangle
+
+from mealign.benchmark.cases import Case, pick_cases
+from mealign.benchmark.diagnostics import calibration_error
+from mealign.benchmark.pairs import read_pairs
+from mealign.report import theme
+from mealign.report.heatmap import draw_path, draw_posterior
+from mealign.report.results import Results
+
+_WINDOW = 40  # residues of x in a zoomed panel
+
+
+def heat_maps(results: Results) -> Figure:
+    pairs = read_pairs(results.folder / "pairs.tsv")
+    model, setting = results.model(results.primary), results.settings[results.primary]
+    figure, axes = theme.panels(2, 3, 6.8)
+    for (whole, close), case in zip(axes.T, pick_cases(results["gains"], pairs, model, setting), strict=False):
+        for ax in (whole, close):
+            image = draw_posterior(ax, case.posterior)
+            draw_path(ax, case.pair.reference, "Reference", color=theme.REFERENCE, lw=4.5, alpha=0.4)
+            draw_path(ax, case.viterbi, "Viterbi", color=theme.VITERBI, lw=1.2, ls="--")
+            draw_path(ax, case.mea, "MEA", color=theme.MEA, lw=1.2)
+        (top, bottom), (left, right) = _where_they_part(case)
+        close.set(xlim=(left, right), ylim=(bottom, top))
+        whole.add_patch(Rectangle((left, top), right - left, bottom - top, fill=False, ec="grey"))
+        whole.set_title(
+            f"{case.kind}: {theme.shortened(case.pair.name, 20)}\n"
+            f"ΔF1 {case.gain:+.3f}, identity {case.pair.reference.identity:.0%}"
+        )
+        if case.kind == "Worst":
+            figure.colorbar(image, ax=axes, label="Posterior probability", shrink=0.6)
+    theme.legend_above(figure, axes[0, 0])
+    return figure
+
+
+def mass(results: Results) -> Figure:
+    figure, ((total, shared, each),) = theme.panels(1, 3, 3.5)
+    table = results.of_primary("mass")
+    dots: Any = {"s": 9, "color": theme.MEA, "alpha": 0.5, "lw": 0, "rasterized": True}
+    total.scatter(table["mass_viterbi"], table["mass_mea"], **dots)
+    total.set(title="Total", xlabel="Viterbi's mass", ylabel="MEA's mass")
+    alone = [table[f"mass_{decoder}"] - table["mass_shared"] for decoder in ("viterbi", "mea")]
+    means = [part.mean() for part in (table["mass_shared"], *alone)]
+    colours = [theme.OTHER, theme.VITERBI, theme.MEA]
+    bars = shared.bar(["Shared", "Viterbi\nalone", "MEA\nalone"], means, color=colours)
+    shared.bar_label(bars, fmt="%.1f")
+    shared.margins(y=0.1)
+    shared.set(title="Shared", ylabel="Mean mass of a sequence pair")
+    each.scatter(*(table[f"mass_{d}"] / table[f"aligned_{d}"] for d in ("viterbi", "mea")), **dots)
+    each.set(title="Per aligned pair", xlabel="Viterbi's mean posterior", ylabel="MEA's mean posterior")
+    for ax in (total, each):
+        corner = min(ax.get_xlim()[0], ax.get_ylim()[0])
+        ax.axline((corner, corner), slope=1, color=theme.VITERBI, ls="--", lw=1)
+    return figure
+
+
+def calibration(results: Results) -> Figure:
+    figure, ((left, right),) = theme.panels(1, 2, 4.8)
+    for model, bins in results["calibration"].groupby("model", sort=False):
+        label = f"{theme.shortened(model)} (ECE {calibration_error(bins):.3f})"
+        style = theme.model_style(model, results.models)
+        enough = bins[bins["n"] >= min(20, bins["n"].max())]
+        left.plot(enough["stated"], enough["observed"], label=label, **style)
+    for model, own in results["mass"].groupby("model", sort=False):
+        tenths = pd.qcut(own["expected_accuracy"].rank(method="first"), min(10, len(own)), labels=False)
+        means = own.groupby(tenths)[["expected_accuracy", "accuracy"]].mean()
+        right.plot(*means.to_numpy().T, **theme.model_style(model, results.models))
+    for ax in (left, right):
+        ax.axline((1, 1), slope=1, color=theme.OTHER, ls="--", lw=1)
+    left.set(title="Aligned pairs", xlabel="Stated probability", ylabel="Share that is right")
+    right.set(title="Whole alignments", xlabel="Expected accuracy", ylabel="Actual accuracy")
+    theme.legend_above(figure, left, columns=4)
+    return figure
+
+
+def _where_they_part(case: Case) -> list[tuple[float, float]]:
+    """The ranges of x and y round the window in which the decoders differ most."""
+    n, m = case.posterior.shape
+    partners = np.full((3, n), -1)
+    for row, alignment in zip(partners, (case.viterbi, case.mea, case.pair.reference), strict=True):
+        row[alignment.pairs[:, 0]] = alignment.pairs[:, 1]
+    size = min(n, _WINDOW)
+    differing = np.convolve(partners[0] != partners[1], np.ones(size), "valid")
+    best = np.flatnonzero(differing == differing.max())
+    top = int(best[len(best) // 2])
+    reached = partners[:, top : top + size]
+    reached = reached[reached >= 0] if (reached >= 0).any() else np.array([0, m - 1])
+    return [(top + 0.5, top + size + 0.5), (reached.min() + 0.5, reached.max() + 1.5)]

@@ -1,0 +1,70 @@
+"""A data set's finished tables, as the figures and the page read them."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from mealign.benchmark.diagnostics import chosen_settings
+from mealign.decoding import SCHEMES, Setting
+from mealign.io.documents import read_yaml
+from mealign.io.tables import read_table
+from mealign.model.files import Model, load_model
+
+
+class Results:
+    def __init__(self, folder: Path, models: Sequence[str]) -> None:
+        self.folder, self.name, self.models = folder, folder.name, list(models)
+        self.primary = self.models[0]
+        self._tables: dict[str, pd.DataFrame] = {}
+
+    def __getitem__(self, name: str) -> pd.DataFrame:
+        if name not in self._tables:
+            self._tables[name] = read_table(self.folder / f"{name}.tsv")
+        return self._tables[name]
+
+    def of_primary(self, name: str) -> pd.DataFrame:
+        return self[name][self[name]["model"] == self.primary]
+
+    def model(self, name: str) -> Model:
+        return load_model(self.folder / "models" / f"{name}.yaml")
+
+    @cached_property
+    def about(self) -> dict[str, Any]:
+        return read_yaml(self.folder / "dataset.yaml")
+
+    @cached_property
+    def tested(self) -> pd.DataFrame:
+        """The summary's rows for the test side."""
+        return self["summary"][self["summary"]["split"] == "test"]
+
+    @cached_property
+    def grid(self) -> pd.DataFrame:
+        """The primary model's MEA rows on the test side."""
+        return self.tested[(self.tested["model"] == self.primary) & (self.tested["decoder"] == "mea")]
+
+    @property
+    def schemes(self) -> list[str]:
+        return [scheme for scheme in SCHEMES if scheme in set(self.grid["scheme"])]
+
+    @cached_property
+    def settings(self) -> dict[str, Setting]:
+        """Each model's chosen MEA setting."""
+        return dict(chosen_settings(self["chosen"]))
+
+    def viterbi(self, model: str | None = None) -> pd.Series:
+        own = self.tested[self.tested["model"] == (model or self.primary)]
+        return own[own["decoder"] == "viterbi"].iloc[0]
+
+    def mea(self, model: str | None = None) -> pd.Series:
+        """The test row of a model's chosen setting."""
+        own = self.tested[self.tested["model"] == (model or self.primary)]
+        setting = self.settings[model or self.primary]
+        return own[(own["scheme"] == setting.scheme) & (own["gamma"] == setting.gamma)].iloc[0]
+
+    @property
+    def others(self) -> pd.DataFrame:
+        """The test rows of other aligners."""
+        return self.tested[self.tested["decoder"] == "external"]

@@ -1,0 +1,137 @@
+"""The tables of the page, with every cell as text."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from mealign.model.counting import gap_parameters
+from mealign.report.results import Results
+
+
+class Table(NamedTuple):
+    title: str
+    note: str
+    header: list[str]
+    rows: list[list[str]]
+    folded: bool = False
+
+
+def result_tables(results: Results, optional: list[str]) -> Iterator[Table]:
+    if "published" in optional:
+        yield _published(results["published"])
+    yield from _comparisons(results)
+    if len(results.others):
+        yield _other_aligners(results.others)
+    yield Table(
+        f"Gain by identity, for {results.primary}",
+        "From bands.tsv.",
+        ["Identity", "Pairs", "Viterbi F1", "MEA F1", "ΔF1 [95% interval]"],
+        [
+            [row["band"], f"{row['n']:,}", *_numbers(row, "f1_viterbi", "f1_mea"), _gain(row)]
+            for _, row in results.of_primary("bands").iterrows()
+        ],
+    )
+    for model in results.models:
+        yield _grid(model, results.tested[results.tested["model"] == model])
+    yield _gaps(results)
+
+
+def make_up(results: Results) -> Table:
+    rows = []
+    for split, own in reversed(list(results["pairs"].groupby("split"))):
+        lengths = pd.concat([own["len_x"], own["len_y"]])
+        types = own["rna_type"].value_counts(normalize=True).head(3)
+        rows.append(
+            [
+                split,
+                *(f"{n:,}" for n in (len(own), own["family"].nunique(), own["group"].nunique())),
+                f"{lengths.median():.0f} ({lengths.min()}–{lengths.max()})",
+                f"{own['identity'].median():.0%}",
+                ", ".join(f"{name} {share:.0%}" for name, share in types.items()),
+            ]
+        )
+    header = ["Side", "Pairs", "Families", "Groups", "Median length", "Median identity", "Main types"]
+    return Table("Make-up", "A group is a clan, or a family that has none.", header, rows)
+
+
+def _comparisons(results: Results) -> Iterator[Table]:
+    for subset, own in results["comparison"].groupby("subset", sort=False):
+        other = own["best_other"].iloc[0]
+        rivals = {"over_baseline": "conditional's Viterbi"} | ({"over_other": other} if other else {})
+        yield Table(
+            "Methods on " + ("all test pairs" if subset == "all" else "test pairs under 60% identity"),
+            "From comparison.tsv. Differences are paired, with 95% intervals.",
+            ["Model", "Decoder", "Pairs", "F1", *(f"Above {name}" for name in rivals.values())],
+            [
+                [row["model"], _decoder(row), f"{row['n']:,}", *_numbers(row, "f1")]
+                + [_gain(row, column) for column in rivals]
+                for _, row in own.iterrows()
+            ],
+        )
+
+
+def _other_aligners(others: pd.DataFrame) -> Table:
+    return Table(
+        "Other aligners",
+        "Test pairs. The time includes starting the program once for each pair.",
+        ["Aligner", "Scored", "Failed", "Precision", "Recall", "F1", "Seconds"],
+        [
+            [
+                *(row["model"], f"{row['n']:,}", f"{row['failed']:,.0f}"),
+                *(*_numbers(row, "precision", "recall", "f1"), f"{row['seconds']:,.1f}"),
+            ]
+            for _, row in others.iterrows()
+        ],
+    )
+
+
+def _grid(model: str, rows: pd.DataFrame) -> Table:
+    metrics = ("precision", "recall", "f1", "column_score")
+    return Table(
+        f"Every setting of {model}",
+        "Test pairs, from summary.tsv.",
+        ["Decoder", "Precision", "Recall", "F1", "Column score", "ΔF1 [95% interval]"],
+        [[_decoder(row), *_numbers(row, *metrics), _gain(row)] for _, row in rows.iterrows()],
+        folded=True,
+    )
+
+
+def _published(published: pd.DataFrame) -> Table:
+    names = {"precision": "Precision", "recall": "Recall", "f1": "F1"}
+    names["column_identity"] = "Column identity"
+    columns = [f"{metric}{whose}" for metric in names for whose in ("", "_published")]
+    return Table(
+        "Our rows beside the published ones",
+        "From published.tsv. Column identity compares letters at equal column numbers, so it "
+        "also depends on which of two neighbouring gaps is written first.",
+        ["Decoder", *(title for name in names.values() for title in (name, "published"))],
+        [[_decoder(row), *_numbers(row, *columns)] for _, row in published.iterrows()],
+    )
+
+
+def _gaps(results: Results) -> Table:
+    found = {name: gap_parameters(results.model(name)) for name in results.models}
+    return Table(
+        "Gap parameters",
+        "δ is the chance that a gap opens, and ε that it goes on.",
+        ["Model", "δ", "ε", "ε in x", "ε in y"],
+        [[name, *(f"{v:.6f}" for v in gaps.values())] for name, gaps in found.items() if gaps],
+    )
+
+
+def _decoder(row: Any) -> str:
+    if row["decoder"] == "mea":
+        return f"MEA, {row['scheme']} {row['gamma']:g}"
+    return "Viterbi" if row["decoder"] == "viterbi" else "its own"
+
+
+def _numbers(row: Any, *columns: str) -> list[str]:
+    return ["–" if pd.isna(row[column]) else f"{row[column]:.4f}" for column in columns]
+
+
+def _gain(row: Any, column: str = "delta_f1") -> str:
+    value, low, high = (row[f"{column}{end}"] for end in ("", "_low", "_high"))
+    if pd.isna(value) or value == low == high == 0:
+        return "–"
+    return f"{value:+.4f}" + ("" if pd.isna(low) else f" [{low:+.4f}, {high:+.4f}]")

@@ -1,0 +1,145 @@
+"""Read and check the workflow's config, before any job runs."""
+
+import os
+import re
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from mealign.benchmark.external import PRESETS, missing_program
+from mealign.benchmark.models import FITTERS
+from mealign.decoding import Setting
+from mealign.errors import MealignError
+from mealign.io.documents import read_yaml
+from mealign.io.download import is_url
+from mealign.model.files import built_in_names, load_model
+from mealign.workflow.schema import completed, first_fault, merged
+
+Config = dict[str, Any]
+Fault = tuple[list[str], str]
+
+BUILT_IN_DATASETS = ("rfam", "synthetic", "demo", "study", "rfam_all")
+
+
+def load_config(home: Path, overrides: Mapping[str, Any]) -> Config:
+    """`config.yaml` of the working folder, or else of the workflow's `home`, under `overrides`."""
+    path = Path("config.yaml") if os.path.exists("config.yaml") else home / "config.yaml"
+    schema = read_yaml(home / "workflow" / "schemas" / "config.schema.yaml")
+    written = (read_yaml(path) if path.exists() else None) or {}
+    if not isinstance(written, dict):
+        raise MealignError(f"{path}: expected keys with values, such as 'seed: 1'")
+    config = completed(merged(written, overrides), schema)
+    if type(config["rfam_release"]) in (int, float) and not _may_have_lost_a_zero(config):
+        config["rfam_release"] = str(float(config["rfam_release"]))
+    for keys, cause in _faults(config, schema):
+        where = "--config or --configfile" if _has(overrides, keys) else path
+        raise MealignError(f"{where}: {'.'.join(keys)}: {cause}")
+    return config
+
+
+def model_name(source: str) -> str:
+    """A model's name in tables and paths."""
+    is_named = source in FITTERS or source in built_in_names()
+    return source if is_named else re.sub(r"[^\w-]", "_", Path(source).stem)
+
+
+def aligner_commands(config: Config) -> dict[str, str]:
+    return {name: (PRESETS | config["own_aligners"])[name] for name in config["aligners"]}
+
+
+def _may_have_lost_a_zero(config: Config) -> bool:
+    return str(config["rfam_release"]).endswith(".1")
+
+
+def _has(mapping: Any, keys: list[str]) -> bool:
+    return not keys or (isinstance(mapping, Mapping) and keys[0] in mapping and (
+        not isinstance(mapping[keys[0]], Mapping) or _has(mapping[keys[0]], keys[1:])
+    ))
+
+
+def _faults(config: Config, schema: Mapping[str, Any]) -> Iterator[Fault]:
+    if isinstance(release := config["rfam_release"], float):
+        yield ["rfam_release"], (
+            f'{release} without quotes may have been {release}0; write "{release}" or '
+            f'"{release}0" in quotes (on the command line: rfam_release=\'"{release}"\')'
+        )
+    if fault := first_fault(config, schema):
+        yield fault
+    yield from _setting_faults(config)
+    yield from _dataset_faults(config)
+    yield from _model_faults(config)
+    yield from _aligner_faults(config)
+
+
+def _setting_faults(config: Config) -> Iterator[Fault]:
+    settings = [(["gammas", s], s, g) for s, gammas in config["gammas"].items() for g in gammas]
+    if not settings:
+        yield ["gammas"], "every list is empty; give at least one scheme a γ"
+    settings.append((["rfam_all", "gamma"], config["rfam_all"]["scheme"], config["rfam_all"]["gamma"]))
+    for keys, scheme, gamma in settings:
+        try:
+            Setting("mea", scheme, gamma)
+        except MealignError as error:
+            yield keys, str(error)
+
+
+def _dataset_faults(config: Config) -> Iterator[Fault]:
+    own = config["own_datasets"]
+    for name in config["datasets"]:
+        if name not in BUILT_IN_DATASETS and name not in own:
+            yield ["datasets"], f"{name!r} is not one of {', '.join([*BUILT_IN_DATASETS, *own])}"
+    samples = [(["sample"], config["sample"])]
+    for name, dataset in own.items():
+        keys, source = ["own_datasets", name], dataset["source"]
+        if name in (*BUILT_IN_DATASETS, "kernels", "shipped"):
+            yield keys, "that name is taken; choose another"
+        if source not in ("rfam", "study") and not os.path.exists(os.path.expanduser(source)):
+            yield [*keys, "source"], f"{source!r} is not rfam, study, or an existing file or folder"
+        samples.append(([*keys, "sample"], config["sample"] | dataset["sample"]))
+    for keys, sample in samples:
+        for low, high in (("min_length", "max_length"), ("min_identity", "max_identity")):
+            if sample[high] is not None and sample[low] > sample[high]:
+                yield [*keys, low], f"{sample[low]} is above {high}, which is {sample[high]}"
+    for key in ("rfam_source", "study_source"):
+        source = config[key]
+        if source and not is_url(source) and not os.path.isfile(os.path.expanduser(source)):
+            yield [key], f"{source!r} is neither a URL nor an existing file"
+
+
+def _model_faults(config: Config) -> Iterator[Fault]:
+    if "conditional" not in config["models"]:
+        yield ["models"], f"{config['models']} must include conditional, the baseline"
+    known = [*FITTERS, *built_in_names()]
+    listed = [(["models"], source) for source in config["models"]]
+    for keys, source in [*listed, (["rfam_all", "model"], config["rfam_all"]["model"])]:
+        if source in FITTERS:
+            continue
+        if source not in known and not os.path.isfile(source):
+            yield keys, f"{source!r} is not a model file, nor one of {', '.join(known)}"
+        if source not in known and model_name(source) in (*known, "true"):
+            yield keys, f"{source!r} would share its name with a built-in model; rename the file"
+        try:
+            load_model(source)
+        except MealignError as error:
+            yield keys, str(error)
+    names = [*map(model_name, config["models"]), *config["aligners"]]
+    for name in names:
+        if names.count(name) > 1:
+            yield ["models"], f"two models or aligners are called {name!r}; rename one"
+
+
+def _aligner_faults(config: Config) -> Iterator[Fault]:
+    known = PRESETS | config["own_aligners"]
+    for name in config["aligners"]:
+        if name not in known:
+            yield ["aligners"], f"{name!r} is not one of {', '.join(known)}"
+        try:
+            program = missing_program(known[name])
+        except ValueError as error:
+            yield ["own_aligners", name], f"cannot split {known[name]!r} into words: {error}"
+            return
+        if program:
+            yield ["aligners"], (
+                f"{name} needs the program {program!r}, which is not on the PATH; install it, "
+                "give its command under own_aligners, or take it off the list"
+            )

@@ -1,0 +1,42 @@
+"""What every script does around its work: keep a log, and fail with one message."""
+
+import io
+import resource
+import sys
+import time
+import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stderr
+from typing import Any, TextIO
+
+from mealign.errors import MealignError
+
+
+class _Tee(io.TextIOBase):
+    def __init__(self, *streams: TextIO) -> None:
+        self.streams = streams
+
+    def write(self, text: str) -> int:
+        for stream in self.streams:
+            stream.write(text)
+            stream.flush()
+        return len(text)
+
+
+@contextmanager
+def job(snakemake: Any) -> Iterator[Any]:
+    """Messages go to the log as well as the terminal. The log ends with the time and memory used."""
+    started = time.perf_counter()
+    with open(snakemake.log[0], "w", encoding="utf-8") as log:
+        try:
+            with redirect_stderr(_Tee(sys.stderr, log)):
+                yield snakemake
+        except MealignError as error:
+            print(f"mealign: {error}", file=log)
+            sys.exit(f"mealign: {error}")
+        except Exception:
+            traceback.print_exc(file=log)
+            raise
+        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+        megabytes = peak / (2**20 if sys.platform == "darwin" else 2**10)
+        print(f"{time.perf_counter() - started:.1f} s, {megabytes:.0f} MB", file=log)

@@ -1,0 +1,102 @@
+"""Each data set's recipe, as plain values that Snakemake can track."""
+
+import hashlib
+import os
+from pathlib import Path
+from typing import Any
+
+from mealign.io.download import is_url
+from mealign.io.references import files_in
+from mealign.model.counting import NORMALISATIONS
+from mealign.workflow.config import Config, aligner_commands, model_name
+
+_DEMO_NOTE = (
+    "These eight families are a demonstration, not evidence. They are Rfam seed alignments (CC0)."
+)
+_STUDY_NOTE = (
+    "This run repeats the study's protocol, which has no split: every pair is both trained on and "
+    "scored, and is listed as test. Its best setting is chosen on those same pairs."
+)
+
+
+class Recipes:
+    def __init__(self, config: Config, home: Path) -> None:
+        self.config, self.home = config, home
+        self.names = ["rfam", "synthetic", "demo", "study", *config["own_datasets"]]
+        self.schemes = [scheme for scheme, gammas in config["gammas"].items() if gammas]
+        sources = [*config["models"], config["rfam_all"]["model"]]
+        self.model_sources = {model_name(source): source for source in sources}
+
+    def recipe(self, name: str) -> dict[str, Any]:
+        """All that decides a data set's pairs."""
+        config, own = self.config, self.config["own_datasets"].get(name)
+        common = {"seed": config["seed"], "test_fraction": config["test_fraction"]}
+        if name == "synthetic":
+            return common | {"source": "synthetic", "design": config["synthetic"]}
+        if name == "study":
+            return common | {"source": "study", "split": False, "notes": [_STUDY_NOTE]}
+        if own and own["source"] == "study":
+            return common | {"source": "study"}
+        if name == "demo":
+            sample = {"sample": {"per_family": 30}, "sample_key": "the demo", "notes": [_DEMO_NOTE]}
+            return common | {"source": "resources/families"} | sample
+        if own:
+            sample = {"sample": config["sample"] | own["sample"]}
+            return common | own | sample | {"sample_key": f"own_datasets.{name}.sample"}
+        return common | {"source": "rfam", "sample": config["sample"], "sample_key": "sample"}
+
+    def inputs(self, name: str) -> dict[str, Any]:
+        """The source's path, with its record if it is fetched and its files if it is a folder."""
+        source = self.recipe(name)["source"]
+        if source == "synthetic":
+            return {}
+        if source in ("rfam", "study"):
+            return self.fetched(source)
+        path = self.home / source if name == "demo" else Path(source).expanduser()
+        files = [str(file) for file in files_in(path)] if path.is_dir() else []
+        return {"data": str(path), "files": files}
+
+    def fetched(self, source: str) -> dict[str, str]:
+        """Where a fetched file lives. Each origin has its own place, so none stands for another."""
+        origin = self.config[f"{source}_source"]
+        tag = hashlib.sha256(origin.encode()).hexdigest()[:8] if origin else None
+        if source == "rfam":
+            stem, suffix = f"Rfam-{tag or self.config['rfam_release']}", "seed.gz"
+        else:
+            stem, suffix = f"study-{tag or 'archive'}", "tar.gz"
+        stem = f"resources/downloads/{stem}"
+        return {"data": f"{stem}.{suffix}", "record": f"{stem}.yaml"}
+
+    def origin(self, source: str) -> str | None:
+        origin = self.config[f"{source}_source"]
+        return origin and os.path.expanduser(origin)
+
+    def local_origin(self, source: str) -> list[str]:
+        origin = self.origin(source)
+        return [origin] if origin and not is_url(origin) else []
+
+    def models(self, name: str) -> list[str]:
+        """The study's protocol has the counted models and no others."""
+        return list(NORMALISATIONS) if name == "study" else list(map(model_name, self.config["models"]))
+
+    def counted_models(self, name: str) -> list[str]:
+        return [model for model in self.models(name) if model in NORMALISATIONS]
+
+    def optional_tables(self, name: str) -> list[str]:
+        has = {
+            "jackknife": self.config["jackknife"],
+            "recovery": name == "synthetic",
+            "published": name == "study",
+        }
+        return [table for table, wanted in has.items() if wanted]
+
+    def model_source(self, model: str) -> str:
+        return self.model_sources.get(model, model)
+
+    def model_file(self, model: str) -> list[str]:
+        """The user's file that a model comes from, if any."""
+        return [source] if (source := self.model_source(model)) != model else []
+
+    @property
+    def aligners(self) -> dict[str, str]:
+        return aligner_commands(self.config)

@@ -1,0 +1,59 @@
+rule download_rfam:
+    input:
+        recipes.local_origin("rfam"),
+    output:
+        **recipes.fetched("rfam"),
+    log:
+        "logs/download_rfam.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=scaled(300),
+        runtime=scaled(30),
+    params:
+        release=config["rfam_release"],
+        sha256=config["rfam_sha256"],
+    script:
+        "../scripts/download_rfam.py"
+
+
+rule download_study:
+    input:
+        recipes.local_origin("study"),
+    output:
+        **recipes.fetched("study"),
+    log:
+        "logs/download_study.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=scaled(300),
+        runtime=scaled(30),
+    script:
+        "../scripts/download_study.py"
+
+
+rule sample:
+    input:
+        unpack(lambda wildcards: recipes.inputs(wildcards.dataset)),
+    output:
+        pairs="results/{dataset}/pairs.tsv",
+        about="results/{dataset}/dataset.yaml",
+    log:
+        "logs/{dataset}/sample.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=scaled(300, 60),
+        runtime=scaled(10),
+    params:
+        recipe=lambda wildcards: recipes.recipe(wildcards.dataset),
+        code=code("sample"),
+    script:
+        "../scripts/sample.py"

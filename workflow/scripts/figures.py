@@ -1,0 +1,8 @@
+from pathlib import Path
+
+from mealign.report.figures import draw
+from mealign.report.results import Results
+from mealign.workflow.job import job
+
+with job(snakemake) as rule:
+    draw(Results(Path(rule.input[0]).parent, rule.params.models), map(Path, rule.output))

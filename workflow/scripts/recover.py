@@ -1,0 +1,16 @@
+from mealign.benchmark.pairs import read_pairs
+from mealign.benchmark.recovery import recover
+from mealign.benchmark.statistics import Bootstrap
+from mealign.benchmark.synthetic import Design
+from mealign.io.tables import write_table
+from mealign.workflow.job import job
+
+with job(snakemake) as rule:
+    cells, calibration = recover(
+        Design(**rule.params.design),
+        read_pairs(rule.input.pairs),
+        rule.params.pseudocount,
+        Bootstrap(**rule.params.bootstrap),
+    )
+    write_table(rule.output.cells, cells)
+    write_table(rule.output.calibration, calibration)
