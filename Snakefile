@@ -24,6 +24,7 @@ include: "workflow/rules/data.smk"
 include: "workflow/rules/score.smk"
 include: "workflow/rules/analyse.smk"
 include: "workflow/rules/report.smk"
+include: "workflow/rules/rfam_all.smk"
 
 
 rule all:

@@ -66,8 +66,8 @@ synthetic:
 # Every pair of every family; see resources/configs/all-rfam.yaml.
 rfam_all:
   model: conditional # as fitted on the rfam data set's train pairs
-  scheme: power
-  gamma: 1.0
+  scheme: threshold # the setting that the default run chooses on train
+  gamma: 0.5
   shards: 32 # a killed run keeps the shards that it finished
 
 shards: 1 # jobs for each model and scheme; raise it for a large sample or many cores

@@ -16,7 +16,6 @@ dependencies:
   - platformdirs>=4
   - pygments>=2.17
   - pyyaml>=6
-  - scipy>=1.13
   - seaborn>=0.13
   - snakemake>=9
   - snakemake-executor-plugin-slurm>=2

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mealign.alphabet import is_residue, residues_of, tidy_row
+from mealign.alphabet import canonical, is_residue, residues_of, tidy_row
 from mealign.errors import MealignError
 
 
@@ -111,7 +111,7 @@ class Alignment:
     def identity_line(self) -> str:
         """A mark a column: `|` where the two residues are the same."""
         top, bottom = (
-            np.frombuffer(row.upper().replace("T", "U").encode(), np.uint8) for row in self.rows
+            np.frombuffer(canonical(row).encode(), np.uint8) for row in self.rows
         )
         return np.where(top == bottom, b"|", b" ").tobytes().decode()
 

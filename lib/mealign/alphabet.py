@@ -114,6 +114,11 @@ def residues_of(text: str) -> str:
     return tidy_row(text).translate(_NO_GAPS)
 
 
+def canonical(letters: str) -> str:
+    """One spelling for sequences that are the same: capitals, and U for T."""
+    return letters.upper().replace("T", "U")
+
+
 def is_residue(row: str) -> NDArray[np.bool_]:
     """For each column of a tidy row, whether it holds a residue."""
     return _IS_RESIDUE[np.frombuffer(row.encode("ascii", "replace"), np.uint8)]

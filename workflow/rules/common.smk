@@ -1,5 +1,6 @@
 import re
 
+from mealign.workflow.config import model_name
 from mealign.workflow.fingerprint import fingerprint
 from mealign.workflow.recipes import Recipes
 

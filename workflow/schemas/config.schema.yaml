@@ -108,8 +108,8 @@ properties:
     additionalProperties: false
     properties:
       model: {type: string, default: conditional}
-      scheme: {type: string, enum: [power, threshold, probcons, log_odds], default: power}
-      gamma: {type: number, default: 1.0}
+      scheme: {type: string, enum: [power, threshold, probcons, log_odds], default: threshold}
+      gamma: {type: number, default: 0.5}
       shards: {<<: *positive, default: 32}
   shards: {<<: *positive, default: 1}
   bootstrap: {type: integer, minimum: 100, default: 2000}

@@ -1,6 +1,6 @@
 """Align and score in bulk, with no Python object for an alignment. `metrics` is the plain form."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -15,7 +15,7 @@ from mealign.engine.jit import entry
 from mealign.model.files import Model
 from mealign.model.machine import Floats
 
-_COLUMNS_AT_ONCE = 2**25
+_COLUMNS_AT_ONCE = 2**23
 
 
 class Truth:
@@ -45,12 +45,18 @@ class Truth:
         return _score(self.columns, batch.spans, paths.moves, paths.bounds)
 
 
-def evaluate(model: Model, truth: Truth, settings: Sequence[Setting], threads: int = 1) -> Floats:
-    """(pairs, settings, metrics). A pair's posterior is computed once."""
+def evaluate(model: Model, truth: Truth, settings: Sequence[Setting], threads: int = 1, advance: Callable[[int], object] = int) -> Floats:
+    """(pairs, settings, metrics). A pair's posterior is computed once.
+
+    `advance` is told of each number of pairs done.
+    """
     batches = list(_pieces(truth.batch, _COLUMNS_AT_ONCE // len(settings)))
     results = run.decode(model, batches, [s.decoding for s in settings], threads=threads)
-    scores = [truth.score(batch, paths) for batch, paths in zip(batches, results, strict=True)]
-    return np.concatenate([np.empty((0, len(settings), len(METRICS))), *scores])
+    scores = [np.empty((0, len(settings), len(METRICS)))]
+    for batch, paths in zip(batches, results, strict=True):
+        scores.append(truth.score(batch, paths))
+        advance(len(batch))
+    return np.concatenate(scores)
 
 
 def _pieces(batch: Batch, columns: int) -> Iterator[Batch]:

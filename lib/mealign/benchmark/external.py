@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from mealign.alignment import Alignment
+from mealign.alphabet import canonical
 from mealign.benchmark.metrics import METRICS, compare
 from mealign.benchmark.pairs import Pair
 from mealign.errors import MealignError
@@ -43,7 +44,7 @@ def missing_program(command: str) -> str | None:
 def score_pairs(name: str, command: str, pairs: Sequence[Pair], timeout: float) -> Iterator[tuple[Any, ...]]:
     """A row of `COLUMNS` for each pair. A failure has its cause, and no scores."""
     for pair in pairs:
-        x, y = (side.upper().replace("T", "U") for side in (pair.reference.x, pair.reference.y))
+        x, y = canonical(pair.reference.x), canonical(pair.reference.y)
         started, failure, scores = time.perf_counter(), "", (None,) * len(METRICS)
         try:
             found = _biopython(x, y) if command == IN_PROCESS else run(command, x, y, timeout)
@@ -74,7 +75,7 @@ def run(command: str, x: str, y: str, timeout: float) -> Alignment:
         except MealignError as error:
             raise MealignError(f"unreadable: {error}".replace(name + os.sep, "")) from None
     records.sort(key=lambda record: record.name.startswith("seqy"))
-    if [record.residues.upper().replace("T", "U") for record in records] != [x, y]:
+    if [canonical(record.residues) for record in records] != [x, y]:
         raise MealignError("changed residues: the output is not the two input sequences")
     return Alignment.from_rows(records[0].row, records[1].row)
 

@@ -25,26 +25,24 @@ def recover(
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """A row for each cell of the grid, and the calibration of the true models.
 
-    Each cell's train pairs get a fit of their own. Its test pairs are decoded with the true
-    model and plain MEA, so that nothing is fitted or chosen.
+    Each cell's train pairs get a fit of their own. All its pairs are decoded with the true
+    model and plain MEA, since there nothing is fitted or chosen.
     """
     rows, cases = [], []
     for family, divergence, delta, model in design.cells():
-        train, test = (
-            [pair for pair in pairs if (pair.family, pair.split) == (family, side)]
-            for side in ("train", "test")
-        )
+        own = [pair for pair in pairs if pair.family == family]
+        train = [pair for pair in own if pair.split == "train"]
         fitted = estimate(count(pair.reference for pair in train), "joint", pseudocount)
         gaps = gap_parameters(fitted)
-        truth = Truth.of([pair.reference for pair in test], model.alphabet)
+        truth = Truth.of([pair.reference for pair in own], model.alphabet)
         viterbi, mea = evaluate(model, truth, [VITERBI, PLAIN_MEA])[:, :, METRICS.index("f1")].T
         rows.append(
             (
                 *(family, divergence, delta, design.epsilon),
                 *(1 - np.exp(fitted.emissions[0]).trace(), gaps["delta"], gaps["epsilon"]),
-                *(len(test), *(f1.mean() if test else np.nan for f1 in (viterbi, mea))),
-                *bootstrap.mean(mea - viterbi, [pair.group for pair in test]),
+                *(len(own), viterbi.mean(), mea.mean()),
+                *bootstrap.mean(mea - viterbi, [pair.group for pair in own]),
             )
         )
-        cases.append((model, test))
+        cases.append((model, own))
     return pd.DataFrame(rows, columns=COLUMNS), diagnose("true", cases, PLAIN_MEA)[0]

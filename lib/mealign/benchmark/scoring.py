@@ -1,7 +1,8 @@
 """The rows that one scoring job writes."""
 
-from collections.abc import Iterator, Sequence
-from typing import Any
+from collections.abc import Sequence
+
+import numpy as np
 
 from mealign.aligner import align_settings
 from mealign.benchmark.evaluation import Truth, evaluate
@@ -9,15 +10,30 @@ from mealign.benchmark.metrics import METRICS, column_identity
 from mealign.benchmark.pairs import Pair
 from mealign.decoding import VITERBI, Setting, grid
 from mealign.errors import MealignError, PairError
+from mealign.io.progress import progress
 from mealign.io.tables import write_rows
 from mealign.io.text import PathLike
 from mealign.model.files import Model
+from mealign.model.machine import Floats
 
 SETTING = ("model", "decoder", "scheme", "gamma")
 
 
 def settings_of(scheme: str, gammas: Sequence[float]) -> list[Setting]:
     return [VITERBI] if scheme == "viterbi" else grid({scheme: gammas})
+
+
+def score_pairs(
+    model: Model, pairs: Sequence[Pair], settings: Sequence[Setting], threads: int = 1
+) -> Floats:
+    """(pairs, settings, metrics), with errors that name the pair."""
+    try:
+        truth = Truth.of([pair.reference for pair in pairs], model.alphabet)
+        with progress("scoring", "pairs", len(pairs)) as advance:
+            return evaluate(model, truth, settings, threads, advance)
+    except PairError as error:
+        where = f"model {model.name}, pair {pairs[error.index].name}"
+        raise MealignError(f"{where}: {error.cause}") from None
 
 
 def write_scores(
@@ -28,20 +44,14 @@ def write_scores(
     settings: Sequence[Setting],
     with_column_identity: bool = False,
 ) -> None:
-    columns = ("pair", *SETTING, *METRICS, *["column_identity"] * with_column_identity)
-    try:
-        write_rows(path, columns, _rows(name, model, pairs, settings, with_column_identity))
-    except PairError as error:
-        raise MealignError(f"model {name}, pair {pairs[error.index].name}: {error.cause}") from None
-
-
-def _rows(
-    name: str, model: Model, pairs: Sequence[Pair], settings: Sequence[Setting], positional: bool
-) -> Iterator[tuple[Any, ...]]:
-    references = [pair.reference for pair in pairs]
-    scores = evaluate(model, Truth.of(references, model.alphabet), settings)
-    alignments = align_settings(((a.x, a.y) for a in references), model, settings)  # lazy
-    for pair, own in zip(pairs, scores, strict=True):
-        for s, metrics in zip(settings, own.tolist(), strict=True):
-            extra = [column_identity(next(alignments), pair.reference)] if positional else []
-            yield pair.name, name, s.decoder, s.scheme, s.gamma, *metrics, *extra
+    scores = score_pairs(model, pairs, settings)
+    if with_column_identity:
+        found = align_settings(((p.reference.x, p.reference.y) for p in pairs), model, settings)
+        extra = [column_identity(next(found), pair.reference) for pair in pairs for _ in settings]
+        scores = np.dstack([scores, np.reshape(extra, scores.shape[:2])])
+    rows = (
+        (pair.name, name, setting.decoder, setting.scheme, setting.gamma, *metrics)
+        for pair, own in zip(pairs, scores, strict=True)
+        for setting, metrics in zip(settings, own.tolist(), strict=True)
+    )
+    write_rows(path, ("pair", *SETTING, *METRICS, *["column_identity"] * with_column_identity), rows)

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
+from mealign.alphabet import canonical
 from mealign.benchmark.pairs import Pair
 from mealign.benchmark.sampling import Request, sample
 from mealign.benchmark.seeds import draw
@@ -49,15 +50,15 @@ def sample_and_split(
         return split_by_group(pairs, split)
     group = pairs[0].group
     own = [reference for reference in references if reference.group == group]
-    sides = split.sides((_key(r.residues) for ref in own for r in ref.records), least=2)
+    sides = split.sides((canonical(r.residues) for ref in own for r in ref.records), least=2)
     halves = [
         replace(reference, records=records)
         for reference in own
         for side in SIDES
-        if len(records := [r for r in reference.records if sides[_key(r.residues)] == side]) > 1
+        if len(records := [r for r in reference.records if sides[canonical(r.residues)] == side]) > 1
     ]
     pairs = sample(halves, request, split.seed) if halves else []
-    pairs = [replace(pair, split=sides[_key(pair.reference.x)]) for pair in pairs]
+    pairs = [replace(pair, split=sides[canonical(pair.reference.x)]) for pair in pairs]
     if {pair.split for pair in pairs} != set(SIDES):
         raise MealignError(
             f"the sample has one group, {group}, and too few sequences or pairs to give both the "
@@ -67,7 +68,3 @@ def sample_and_split(
         f"Warning: there is only one group, {group}, so it was split by sequence. Train and test "
         "are related, so the test scores flatter fitted models, and there are no intervals."
     ]
-
-
-def _key(residues: str) -> str:
-    return residues.upper().replace("T", "U")

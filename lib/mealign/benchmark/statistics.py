@@ -1,12 +1,26 @@
-"""Intervals for means over pairs, where the pairs of one group are not independent."""
+"""Intervals for mean differences in a score, where the pairs of one group are not independent."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtr, stdtrit
 
 from mealign.model.machine import Floats
+
+
+_NORMAL = 1.959964  # the normal distribution's 97.5% point
+
+
+def student_t(freedom: int) -> float:
+    """The 97.5% point of Student's t, to 0.002.
+
+    >>> round(student_t(10), 2)
+    2.23
+    """
+    if freedom < 5:
+        return (12.706, 4.303, 3.182, 2.776)[freedom - 1]
+    terms = (_NORMAL, 2.372272, 2.822499, 2.555850, 1.589534)  # Cornish-Fisher, in 1 / freedom
+    return sum(term / freedom**power for power, term in enumerate(terms))
 
 
 @dataclass(frozen=True)
@@ -26,7 +40,7 @@ class Bootstrap:
         """The same, from each group's (groups, columns) sums and counts.
 
         Whole groups are drawn with replacement. Plain percentiles are too narrow when groups are
-        few, so they are widened to match Student's t. One group gives no interval.
+        few, so they are stretched about the mean to match Student's t. One group gives none.
         """
         size = len(sums)
         if size < 2:
@@ -35,10 +49,13 @@ class Bootstrap:
         draws = rng.multinomial(size, np.full(size, 1 / size), self.replicates).astype(float)
         with np.errstate(invalid="ignore"):
             means = (draws @ sums) / (draws @ counts)
-        tail = ndtr(np.sqrt(size / (size - 1)) * stdtrit(size - 1, 0.025))
         bounds = np.full((2, sums.shape[1]), np.nan)
-        for column in np.flatnonzero((counts > 0).sum(axis=0) > 1):
-            bounds[:, column] = np.nanquantile(means[:, column], [tail, 1 - tail])
+        for column, groups in enumerate((counts > 0).sum(axis=0).tolist()):
+            if groups > 1:
+                mean = sums[:, column].sum() / counts[:, column].sum()
+                stretch = np.sqrt(groups / (groups - 1)) * student_t(groups - 1) / _NORMAL
+                plain = np.nanquantile(means[:, column], [0.025, 0.975])
+                bounds[:, column] = (mean + stretch * (plain - mean)).clip(-1, 1)
         return bounds[0], bounds[1]
 
     def mean(self, values: Floats, groups: Sequence[str]) -> tuple[float, float, float]:
@@ -52,4 +69,4 @@ class Bootstrap:
 
 def jackknife_error(estimates: Floats) -> float:
     """The standard error, from the estimates with each family left out."""
-    return float(np.sqrt((len(estimates) - 1) * np.var(estimates)))
+    return float(np.sqrt((len(estimates) - 1) * np.var(estimates))) if len(estimates) > 1 else np.nan

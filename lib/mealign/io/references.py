@@ -13,12 +13,7 @@ from mealign.alphabet import RNA, UNKNOWN
 from mealign.errors import MealignError
 from mealign.io.sequences import Entry, Record, check_aligned, read_entries
 from mealign.io.text import PathLike, WrongKindOfFile, label
-
-# In a folder, a file with one of these endings must be readable. Any other may be passed over.
-SUFFIXES = {
-    *(".sto", ".stk", ".sth", ".stockholm", ".seed", ".aln", ".clw", ".clustal"),
-    *(".fa", ".fas", ".fasta", ".fna", ".afa", ".mfa"),
-}
+from mealign.io.writers import format_for
 
 
 @dataclass(frozen=True)
@@ -108,7 +103,7 @@ def _read_folder(folder: Path, pattern: str, notes: list[str]) -> list[Reference
         try:
             references += _read_file(path, parts[0] if len(parts) > 1 else None)
         except WrongKindOfFile:
-            if Path(path.name.lower().removesuffix(".gz")).suffix in SUFFIXES:
+            if format_for(path.name) not in ("view", "tsv"):  # its name promised an alignment
                 raise
             others.append("/".join(parts))
     if unaligned:

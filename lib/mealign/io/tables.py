@@ -2,7 +2,7 @@
 
 import csv
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any
+from typing import Any, TextIO
 
 from mealign.io.output import writing
 from mealign.io.text import PathLike, read_lines
@@ -10,7 +10,7 @@ from mealign.io.text import PathLike, read_lines
 # A family called NA, 007 or 1e5 must not become a number.
 TEXT_COLUMNS = (
     *("pair", "family", "group", "split", "name_x", "name_y", "title", "rna_type"),
-    *("row_x", "row_y", "model", "decoder", "scheme", "band", "failure"),
+    *("row_x", "row_y", "model", "decoder", "scheme", "band", "failure", "best_other"),
 )
 
 
@@ -25,9 +25,13 @@ def cell(column: str, value: Any) -> str:
 
 def write_rows(path: PathLike, columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
     with writing(path) as file:
-        writer = csv.writer(file, delimiter="\t", lineterminator="\n")
-        writer.writerow(columns)
-        writer.writerows(map(cell, columns, row) for row in rows)
+        print_rows(file, columns, rows)
+
+
+def print_rows(file: TextIO, columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    writer = csv.writer(file, delimiter="\t", lineterminator="\n")
+    writer.writerow(columns)
+    writer.writerows(map(cell, columns, row) for row in rows)
 
 
 def read_rows(path: PathLike) -> Iterator[dict[str, str]]:

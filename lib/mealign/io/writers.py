@@ -6,6 +6,12 @@ from mealign.alignment import Alignment, Move
 
 TSV_COLUMNS = "name_x name_y len_x len_y aligned identity score expected_accuracy cigar"
 TSV_HEADER = TSV_COLUMNS.replace(" ", "\t") + "\n"
+ENDINGS = {
+    "fasta": ("fa", "fas", "fasta", "fna", "afa", "mfa"),
+    "stockholm": ("sto", "stk", "sth", "stockholm", "seed"),
+    "clustal": ("aln", "clw", "clustal"),
+    "tsv": ("tsv",),
+}
 
 
 def view(alignment: Alignment, colour: bool = False) -> str:
@@ -85,3 +91,13 @@ def _words(names: tuple[str, str]) -> tuple[str, str]:
         x, y = f"{x}_1", f"{y}_2"
     x, y = (f"_{word}" if word.startswith(("#", "//", "CLUSTAL")) else word for word in (x, y))
     return x, y
+
+
+def format_for(path: str | None) -> str:
+    """The format that a file's name suggests.
+
+    >>> format_for("out.sto.gz"), format_for("out.txt")
+    ('stockholm', 'view')
+    """
+    ending = (path or "").lower().removesuffix(".gz").rpartition(".")[2]
+    return next((form for form, endings in ENDINGS.items() if ending in endings), "view")

@@ -50,7 +50,8 @@ FIGURES = {
         "plot_gains",
         "Leave-one-family-out jackknife",
         "Each point is the mean test gain with one family left out, and the model fitted again "
-        "if that family was in train. A point far from the line is a family that matters.",
+        "if that family was in train. The standard error is over the folds that leave out a test "
+        "family. Any refit also shifts Viterbi's ties, a noise that the jackknife would magnify.",
         needs="jackknife",
     ),
     "heat_maps": Entry(

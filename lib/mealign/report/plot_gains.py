@@ -24,6 +24,7 @@ def identity_bands(results: Results) -> Figure:
     right.axhline(0, color=theme.VITERBI, ls="--", lw=1)
     right.plot(places, bands["delta_f1"], "o", color=theme.MEA)
     right.vlines(places, bands["delta_f1_low"], bands["delta_f1_high"], color=theme.MEA)
+    _keep_in_view(right.set_ylim, bands)
     for ax, label in ((left, "F1"), (right, _GAIN)):
         ax.set_xticks(places, [f"{row.band}\n{row.n:,}" for row in bands.itertuples()])
         ax.set(xlabel="Identity, and number of pairs", ylabel=label, xlim=(-0.5, len(bands) - 0.5))
@@ -42,6 +43,7 @@ def families(results: Results) -> Figure:
     left.set_title("Families that gain and lose most")
     types = results.of_primary("types").nlargest(16, "n").sort_values("delta_f1")
     _intervals(right, np.arange(len(types)), types, "delta_f1", color=theme.MEA, marker="o")
+    _keep_in_view(right.set_xlim, types)
     _rows(right, types["rna_type"], types["n"])
     right.set_title("By RNA type")
     return figure
@@ -59,8 +61,9 @@ def jackknife(results: Results) -> Figure:
             if len(part):
                 marks: Any = {"color": colour, "ms": 3.5, "mew": 0, "rasterized": True}
                 ax.plot(part.index + 1, part["delta_f1"], "o", label=label, **marks)
-        error = jackknife_error(own["delta_f1"].to_numpy())
-        ax.set(title=f"{model}: standard error {error:.4f}", xlabel="Fold, ranked", ylabel=_GAIN)
+        error = jackknife_error(own.loc[own["n"] < results.mea(model)["n"], "delta_f1"].to_numpy())
+        title = model if np.isnan(error) else f"{model}: standard error {error:.4f}"
+        ax.set(title=title, xlabel="Fold, ranked", ylabel=_GAIN)
     theme.legend_above(figure, *axes)
     return figure
 
@@ -84,6 +87,7 @@ def methods(results: Results) -> Figure:
         title = "All pairs" if subset == "all" else f"Identity under {DISTANT:.0%}"
         ax.axvline(0, color=theme.VITERBI, ls="--", lw=1)
         ax.set(title=f"{title} ({own['n'].max():,})", xlabel="F1 above conditional's Viterbi")
+        ax.locator_params(axis="x", nbins=6)
     axes[0].set_yticks(range(len(order)), map(theme.shortened, order))
     theme.legend_above(figure, axes[0])
     return figure
@@ -110,6 +114,14 @@ def divergence(results: Results) -> Figure:
 def _intervals(ax: Axes, places: Any, table: pd.DataFrame, column: str, **style: Any) -> None:
     ax.plot(table[column], places, ls="", **style)
     ax.hlines(places, table[f"{column}_low"], table[f"{column}_high"], color=style["color"])
+
+
+def _keep_in_view(set_limits: Any, table: pd.DataFrame) -> None:
+    """Let the intervals of a few pairs run off the panel, or they would flatten the rest."""
+    solid = table.loc[table["n"] >= 10, ["delta_f1_low", "delta_f1_high"]].to_numpy().ravel()
+    shown = [0, *table["delta_f1"], *solid]
+    margin = max(0.1 * (np.nanmax(shown) - np.nanmin(shown)), 1e-3)
+    set_limits(np.nanmin(shown) - margin, np.nanmax(shown) + margin)
 
 
 def _rows(ax: Axes, names: Any, counts: Any) -> None:

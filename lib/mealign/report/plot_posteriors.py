@@ -14,7 +14,7 @@ from mealign.report import theme
 from mealign.report.heatmap import draw_path, draw_posterior
 from mealign.report.results import Results
 
-_WINDOW = 40  # residues of x in a zoomed panel
+_WINDOW = 30  # residues of x in a zoomed panel
 
 
 def heat_maps(results: Results) -> Figure:
@@ -44,8 +44,9 @@ def mass(results: Results) -> Figure:
     figure, ((total, shared, each),) = theme.panels(1, 3, 3.5)
     table = results.of_primary("mass")
     dots: Any = {"s": 9, "color": theme.MEA, "alpha": 0.5, "lw": 0, "rasterized": True}
-    total.scatter(table["mass_viterbi"], table["mass_mea"], **dots)
-    total.set(title="Total", xlabel="Viterbi's mass", ylabel="MEA's mass")
+    total.scatter(table["mass_viterbi"], table["mass_mea"] - table["mass_viterbi"], **dots)
+    total.axhline(0, color=theme.VITERBI, ls="--", lw=1)
+    total.set(title="Total", xlabel="Viterbi's mass", ylabel="MEA's mass − Viterbi's")
     alone = [table[f"mass_{decoder}"] - table["mass_shared"] for decoder in ("viterbi", "mea")]
     means = [part.mean() for part in (table["mass_shared"], *alone)]
     colours = [theme.OTHER, theme.VITERBI, theme.MEA]
@@ -55,9 +56,7 @@ def mass(results: Results) -> Figure:
     shared.set(title="Shared", ylabel="Mean mass of a sequence pair")
     each.scatter(*(table[f"mass_{d}"] / table[f"aligned_{d}"] for d in ("viterbi", "mea")), **dots)
     each.set(title="Per aligned pair", xlabel="Viterbi's mean posterior", ylabel="MEA's mean posterior")
-    for ax in (total, each):
-        corner = min(ax.get_xlim()[0], ax.get_ylim()[0])
-        ax.axline((corner, corner), slope=1, color=theme.VITERBI, ls="--", lw=1)
+    each.axline((1, 1), slope=1, color=theme.VITERBI, ls="--", lw=1)
     return figure
 
 

@@ -1,0 +1,61 @@
+"""Find the reference alignment of each pair in another aligner's output."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import combinations
+
+from mealign.alignment import Alignment
+from mealign.alphabet import canonical
+from mealign.errors import MealignError
+from mealign.io.references import Reference
+from mealign.io.sequences import Record, check_aligned, read_entries
+from mealign.io.text import PathLike, label
+
+Row = tuple[int, int]  # a reference, and a row of it
+
+
+def matched(path: PathLike, references: Sequence[Reference]) -> Iterator[tuple[Alignment, Alignment]]:
+    """Each predicted pair with its reference.
+
+    Rows are matched by their residues. Where several reference rows have those, the name decides.
+    """
+    rows: dict[str, list[Row]] = defaultdict(list)
+    for k, reference in enumerate(references):
+        for row, record in enumerate(reference.records):
+            rows[canonical(record.residues)].append((k, row))
+
+    def candidates(record: Record) -> list[Row]:
+        found = rows.get(canonical(record.residues))
+        if not found:
+            raise MealignError(
+                f"{label(path)}, line {record.line}: the residues of {record.name!r} are not "
+                "those of any sequence in the reference"
+            )
+        word = record.name.split()[0]
+        return [(k, r) for k, r in found if references[k].records[r].name.split()[0] == word] or found
+
+    for x, y in _predicted_pairs(path):
+        both = [(k, i, j) for k, i in candidates(x) for other, j in candidates(y) if k == other]
+        if not both:
+            raise MealignError(
+                f"{label(path)}, line {x.line}: no reference alignment holds both {x.name!r} and "
+                f"{y.name!r}"
+            )
+        k, i, j = min(both, key=lambda choice: choice[1] == choice[2])
+        yield Alignment.from_rows(x.row, y.row, (x.name, y.name)), references[k].pair(i, j)
+
+
+def _predicted_pairs(path: PathLike) -> Iterator[tuple[Record, Record]]:
+    """All pairs of each alignment. FASTA that is not one alignment is read two records at a time."""
+    for entry in read_entries(path):
+        records = list(entry.records)
+        if len(records) < 2:
+            raise MealignError(
+                f"{label(path)}, line {records[0].line}: {records[0].name!r} is the only sequence "
+                "of its alignment, and two are needed"
+            )
+        is_one = len({len(r.row) for r in records}) == 1 and len({r.name for r in records}) == len(records)
+        size = len(records) if is_one or len(records) % 2 else 2
+        for start in range(0, len(records), size):
+            check_aligned(records[start : start + size], label(path))
+            yield from combinations(records[start : start + size], 2)

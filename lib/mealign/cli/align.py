@@ -1,0 +1,165 @@
+"""`mealign align`"""
+
+import argparse
+import os
+import sys
+from collections import deque
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack
+from functools import partial
+from importlib.util import find_spec
+from itertools import combinations, islice
+from pathlib import Path
+
+import numpy as np
+
+from mealign.aligner import align_settings, posterior
+from mealign.alignment import Alignment
+from mealign.alphabet import Alphabet
+from mealign.cli.options import add_model_options, add_output_option, output_of, setting_of
+from mealign.errors import MealignError, PairError
+from mealign.io.output import replacing, writing
+from mealign.io.progress import progress
+from mealign.io.sequences import Record, read_sequences
+from mealign.io.text import STANDARD_INPUT, label
+from mealign.io.writers import TSV_HEADER, WRITERS, format_for, view
+from mealign.model.files import DEFAULT_MODEL, Model, load_model
+
+SUMMARY = "align pairs of sequences"
+EXAMPLES = """examples:
+  mealign align pair.fa                           a file of two sequences
+  mealign align queries.fa targets.fa -o out.tsv  each query against each target
+  mealign align family.fa --all-pairs --format stockholm
+  zcat pairs.fa.gz | mealign align --consecutive --format fasta --threads 4
+  mealign align pair.fa --scheme threshold --gamma 0.1    only pairs that are 90% sure
+  mealign align pair.fa --posterior p.tsv --heatmap p.png
+
+In the view, the line under an alignment is each pair's probability in tenths; * is 0.95 or more."""
+
+RecordPairs = Iterable[tuple[Record, Record]]
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "file", nargs="?", metavar="FILE", help="FASTA, Stockholm or Clustal; - is standard input"
+    )
+    parser.add_argument(
+        "file2", nargs="?", metavar="FILE2", help="align every record of FILE to every one of these"
+    )
+    pairing = parser.add_mutually_exclusive_group()
+    pairing.add_argument("--all-pairs", action="store_true", help="every pair of FILE's records")
+    pairing.add_argument("--consecutive", action="store_true", help="records 1 and 2, 3 and 4, ...")
+    parser.add_argument("--format", choices=WRITERS, help="default: by the ending of -o, else view")
+    add_output_option(parser)
+    parser.add_argument("--posterior", metavar="FILE", help="save one pair's posterior: .npy, or TSV")
+    parser.add_argument("--heatmap", metavar="FILE", help="draw it: .png, .svg or .pdf")
+    parser.add_argument("--max-memory", metavar="SIZE", help="of work space (default: 1.5G)")
+    parser.add_argument("-q", "--quiet", action="store_true", help="show no progress")
+    add_model_options(parser)
+
+
+def run(options: argparse.Namespace) -> None:
+    model = load_model(options.model or DEFAULT_MODEL)
+    setting = setting_of(options, model)
+    pairs, total = _pairs(options, model.alphabet)
+    if options.posterior or options.heatmap:
+        pairs = _only_pair(pairs, options)
+    form = options.format or format_for(options.output)
+    waiting: deque[tuple[Record, Record]] = deque()
+
+    def sequences() -> Iterator[tuple[str, str]]:
+        for x, y in pairs:
+            waiting.append((x, y))
+            yield x.residues, y.residues
+
+    confident, done = form not in ("fasta", "clustal"), 0
+    alignments = align_settings(
+        sequences(), model, [setting], options.threads, options.max_memory, confident
+    )
+    with output_of(options) as out, ExitStack() as stack:
+        colour = out.isatty() and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
+        write = partial(view, colour=colour) if form == "view" else WRITERS[form]
+        quiet = options.quiet or (out.isatty() and total != 1)  # results scrolling by are progress
+        advance = stack.enter_context(progress("aligning", "pairs", total, quiet))
+        try:
+            for alignment in alignments:
+                x, y = waiting.popleft()
+                alignment.names = x.name, y.name
+                if options.posterior or options.heatmap:
+                    _save_posterior(alignment, model, options)
+                advance(1)
+                if total == 1:
+                    stack.close()
+                out.write(TSV_HEADER * (form == "tsv" and not done) + write(alignment))
+                done += 1
+        except PairError as error:
+            x, y = waiting[error.index - done]
+            raise MealignError(
+                f"{label(options.file)}: {x.name!r} against {y.name!r}: {error.cause}"
+            ) from None
+
+
+def _pairs(options: argparse.Namespace, alphabet: Alphabet) -> tuple[RecordPairs, int | None]:
+    """The pairs, and their number if it is known. FILE streams wherever it can."""
+    if options.file is None:
+        if sys.stdin.isatty():
+            raise MealignError("give a file of sequences, or pipe one in; see mealign align --help")
+        options.file = STANDARD_INPUT
+    source, records = label(options.file), read_sequences(options.file, alphabet)
+    if options.file2 is not None:
+        if options.all_pairs or options.consecutive:
+            raise MealignError("--all-pairs and --consecutive take one file, not two")
+        if options.file == options.file2 == STANDARD_INPUT:
+            raise MealignError("only one of the two files can be standard input")
+        targets = list(read_sequences(options.file2, alphabet))
+        return ((x, y) for x in records for y in targets), None
+    if options.consecutive:
+        return _consecutive(records, source), None
+    found = list(islice(records, None if options.all_pairs else 3))
+    if len(found) == 1:
+        raise MealignError(
+            f"{source}, line {found[0].line}: {found[0].name!r} is the only sequence, and two are "
+            "needed; add another, or give a second file"
+        )
+    if len(found) > 2 and not options.all_pairs:
+        raise MealignError(
+            f"{source}, line {found[2].line}: there are more than two sequences; say which to "
+            "align with --all-pairs or --consecutive"
+        )
+    return combinations(found, 2), len(found) * (len(found) - 1) // 2
+
+
+def _consecutive(records: Iterator[Record], source: str) -> RecordPairs:
+    for x in records:
+        if (y := next(records, None)) is None:
+            raise MealignError(
+                f"{source}, line {x.line}: {x.name!r} has no partner; --consecutive needs an "
+                "even number of sequences"
+            )
+        yield x, y
+
+
+def _only_pair(pairs: RecordPairs, options: argparse.Namespace) -> RecordPairs:
+    if options.heatmap and Path(options.heatmap).suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise MealignError(f"{options.heatmap}: a heat map's name must end in .png, .svg or .pdf")
+    if options.heatmap and not find_spec("matplotlib"):
+        raise MealignError("--heatmap needs matplotlib; install it with: pip install matplotlib")
+    first = list(islice(pairs, 2))
+    if len(first) > 1:
+        raise MealignError(f"{label(options.file)}: --posterior and --heatmap take one pair, not more")
+    return first
+
+
+def _save_posterior(alignment: Alignment, model: Model, options: argparse.Namespace) -> None:
+    table = posterior(alignment.x, alignment.y, model, max_memory=options.max_memory)
+    with ExitStack() as files:  # neither is replaced unless both are written
+        if options.posterior and options.posterior.endswith(".npy"):
+            with files.enter_context(replacing(options.posterior)).open("wb") as file:
+                np.save(file, table)
+        elif options.posterior:
+            np.savetxt(files.enter_context(writing(options.posterior)), table, "%.6g", "\t")
+        if options.heatmap:
+            from mealign.report.heatmap import heat_map
+
+            path, kind = files.enter_context(replacing(options.heatmap)), options.heatmap[-3:]
+            heat_map(table, alignment).savefig(path, format=kind.lower(), dpi=150)

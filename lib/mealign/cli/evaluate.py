@@ -1,0 +1,59 @@
+"""`mealign evaluate`"""
+
+import argparse
+
+from mealign.benchmark.metrics import METRICS
+from mealign.benchmark.statistics import Bootstrap
+from mealign.cli.options import (
+    add_model_options,
+    add_output_option,
+    add_reference_options,
+    output_of,
+    reference_pairs,
+    setting_of,
+)
+from mealign.decoding import VITERBI, Setting
+from mealign.io.tables import print_rows
+from mealign.model.files import DEFAULT_MODEL, load_model
+
+SUMMARY = "score a model against your reference alignments"
+EXAMPLES = """examples:
+  mealign evaluate families.sto                    Viterbi and MEA, with the default model
+  mealign evaluate held_out/ --model mine.yaml --scheme threshold --gamma 0.5
+  mealign evaluate families.sto --per-pair -o scores.tsv"""
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_reference_options(parser)
+    parser.add_argument("--per-pair", action="store_true", help="a row for each pair, not means")
+    add_output_option(parser)
+    add_model_options(parser)
+
+
+def run(options: argparse.Namespace) -> None:
+    from mealign.benchmark.scoring import score_pairs  # this imports numba
+
+    model = load_model(options.model or DEFAULT_MODEL)
+    asked = setting_of(options, model)
+    mea = asked if asked != VITERBI else Setting.choose(model.defaults, "mea", None, None)
+    settings = [VITERBI] if options.decoder == "viterbi" else [VITERBI, mea]
+    labels = [(model.name, s.decoder, s.scheme, s.gamma) for s in settings]
+    columns = ("model", "decoder", "scheme", "gamma")
+    with output_of(options) as out:
+        pairs = reference_pairs(options)
+        scores = score_pairs(model, pairs, settings, options.threads)
+        if options.per_pair:
+            rows = (
+                (pair.name, *pair.reference.names, pair.reference.identity, *label, *metrics)
+                for pair, own in zip(pairs, scores.tolist(), strict=True)
+                for label, metrics in zip(labels, own, strict=True)
+            )
+            print_rows(out, ("pair", "name_x", "name_y", "identity", *columns, *METRICS), rows)
+            return
+        f1, groups = scores[:, :, METRICS.index("f1")], [pair.group for pair in pairs]
+        bootstrap = Bootstrap(abs(options.seed))
+        means = (
+            (*label, len(pairs), *scores[:, k].mean(axis=0), *bootstrap.mean(f1[:, k] - f1[:, 0], groups))
+            for k, label in enumerate(labels)
+        )
+        print_rows(out, (*columns, "n", *METRICS, "delta_f1", "delta_f1_low", "delta_f1_high"), means)

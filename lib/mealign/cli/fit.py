@@ -1,0 +1,37 @@
+"""`mealign fit`"""
+
+import argparse
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+from mealign.benchmark.models import FITTERS, Options, model_for
+from mealign.cli.options import add_reference_options, reference_pairs
+from mealign.io.output import replacing
+from mealign.model.counting import gap_parameters
+from mealign.model.files import save_model
+
+SUMMARY = "fit a model to your reference alignments"
+EXAMPLES = """examples:
+  mealign fit families.sto -o mine.yaml            count a three-state model
+  mealign align pair.fa --model mine.yaml"""
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_reference_options(parser)
+    parser.add_argument("-o", "--output", required=True, metavar="MODEL", help="the file to write")
+    parser.add_argument("--method", choices=FITTERS, help="default: conditional")
+    parser.add_argument("--pseudocount", type=float, default=0.5, help="for counting (default: 0.5)")
+
+
+def run(options: argparse.Namespace) -> None:
+    with replacing(options.output) as partial:  # so that a bad path fails before the work
+        pairs = reference_pairs(options)
+        fitting = Options(options.seed, options.pseudocount)
+        model = model_for(options.method or "conditional", pairs, fitting)
+        origin = {"data": [Path(path).name for path in options.alignments], "seed": options.seed}
+        name = Path(options.output).stem
+        save_model(replace(model, name=name, provenance={**model.provenance, **origin}), partial)
+    gaps = gap_parameters(model)
+    summary = f": δ = {gaps['delta']:.6f}, ε = {gaps['epsilon']:.6f}" if gaps else ""
+    print(f"Wrote {options.output}{summary}", file=sys.stderr)

@@ -1,0 +1,73 @@
+"""Parse the command line, run a command, and turn failures into one message."""
+
+import argparse
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from mealign.errors import MealignError
+from mealign.version import __version__
+
+COMMANDS = ("align", "fit", "evaluate", "score", "init")
+_EXAMPLES = """examples:
+  mealign align pair.fa                      align two sequences
+  mealign align a.fa b.fa --format tsv       each record of a.fa against each of b.fa
+  mealign evaluate families.sto              how well a model does on your alignments
+  mealign init benchmark                     lay the Snakemake workflow out
+
+`mealign COMMAND --help` has a command's options and more examples."""
+
+
+def parser() -> argparse.ArgumentParser:
+    top = argparse.ArgumentParser(
+        "mealign",
+        description="Pairwise RNA alignment by maximum expected accuracy.",
+        epilog=_EXAMPLES,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    top.add_argument("--version", action="version", version=f"mealign {__version__}")
+    commands = top.add_subparsers(title="commands", metavar="COMMAND")
+    for name in COMMANDS:
+        module = import_module(f"mealign.cli.{name}")
+        own = commands.add_parser(
+            name,
+            help=module.SUMMARY,
+            description=f"{module.SUMMARY[0].upper()}{module.SUMMARY[1:]}.",
+            epilog=module.EXAMPLES,
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+        )
+        module.add_arguments(own)
+        own.set_defaults(run=module.run)
+    return top
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    top = parser()
+    options = top.parse_args(arguments)
+    if "run" not in options:
+        top.print_help(sys.stderr)
+        return 2
+    if arguments is None:  # a process of its own: let a kill remove half-written files too
+        signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+        sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    try:
+        options.run(options)
+        sys.stdout.flush()
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or exit would flush again
+        return 141
+    except KeyboardInterrupt:
+        return 130
+    except MealignError as error:
+        print(f"mealign: {error}", file=sys.stderr)
+        return 1
+    except MemoryError:
+        print("mealign: this machine ran out of memory; lower --max-memory", file=sys.stderr)
+        return 1
+    except OSError as error:
+        where = error.filename or getattr(options, "output", None) or "standard output"
+        print(f"mealign: {where}: {error.strerror}", file=sys.stderr)
+        return 1
+    return 0

@@ -1,0 +1,84 @@
+"""Options that several commands share."""
+
+import argparse
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TextIO
+
+from mealign.benchmark.pairs import Pair
+from mealign.benchmark.sampling import Request, sample
+from mealign.decoding import DECODERS, SCHEMES, Setting
+from mealign.errors import MealignError
+from mealign.io.output import writing
+from mealign.io.references import read_references
+from mealign.model.files import DEFAULT_MODEL, Model
+
+
+def positive(text: str) -> int:
+    if not text.isdigit() or int(text) < 1:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number from 1")
+    return int(text)
+
+
+def add_model_options(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("model and decoder")
+    group.add_argument("--model", help=f"a built-in name or a model file (default: {DEFAULT_MODEL})")
+    group.add_argument("--decoder", choices=DECODERS, help="default: the model's own")
+    group.add_argument("--scheme", choices=SCHEMES, help="how MEA weighs the posterior")
+    group.add_argument(
+        "--gamma", type=float, help="the scheme's γ; under threshold, lower aligns only surer pairs"
+    )
+    group.add_argument("--threads", type=positive, default=1, metavar="N", help="default: 1")
+
+
+def setting_of(options: argparse.Namespace, model: Model) -> Setting:
+    if options.decoder == "viterbi" and (options.scheme or options.gamma is not None):
+        raise MealignError("--scheme and --gamma are for MEA, and cannot go with --decoder viterbi")
+    return Setting.choose(model.defaults, options.decoder, options.scheme, options.gamma)
+
+
+def add_output_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("-o", "--output", metavar="FILE", help="default: standard output")
+
+
+@contextmanager
+def output_of(options: argparse.Namespace) -> Iterator[TextIO]:
+    if options.output in (None, "-"):
+        yield sys.stdout
+    else:
+        with writing(options.output) as file:
+            yield file
+
+
+def add_reference_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "alignments",
+        nargs="+",
+        metavar="ALIGNMENTS",
+        help="files or folders of Stockholm, aligned FASTA or Clustal",
+    )
+    group = parser.add_argument_group("the pairs drawn from them")
+    group.add_argument("--per-family", type=positive, default=50, metavar="N", help="default: 50")
+    group.add_argument("--pairs", type=positive, metavar="N", help="in all (default: no limit)")
+    group.add_argument("--seed", type=int, default=1, help="default: 1")
+
+
+def reference_pairs(options: argparse.Namespace) -> list[Pair]:
+    references = []
+    for path in options.alignments:
+        found, notes = read_references(path)
+        references += found
+        for note in notes:
+            print(f"{path}: {note}", file=sys.stderr)
+    try:
+        pairs = sample(references, Request(options.pairs, options.per_family), options.seed)
+    except MealignError as error:
+        raise MealignError(f"{', '.join(options.alignments)}: {error}") from None
+    possible = sum(len(r.records) * (len(r.records) - 1) // 2 for r in references)
+    print(
+        f"Using {len(pairs):,} of {possible:,} pairs: at most {options.per_family} a family, "
+        "and none of identical sequences.",
+        file=sys.stderr,
+    )
+    return pairs

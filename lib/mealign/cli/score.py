@@ -1,0 +1,39 @@
+"""`mealign score`"""
+
+import argparse
+import sys
+
+import numpy as np
+
+from mealign.benchmark.matching import matched
+from mealign.benchmark.metrics import METRICS, compare
+from mealign.cli.options import add_output_option, output_of
+from mealign.io.references import read_references
+from mealign.io.tables import print_rows
+
+SUMMARY = "compare any aligner's output with a reference"
+EXAMPLES = """examples:
+  mafft family.fa > mafft.afa; mealign score mafft.afa family.sto
+  mealign align family.fa --all-pairs --format fasta | mealign score - family.sto --per-pair"""
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("predicted", metavar="PREDICTED", help="a multiple alignment, or pairs")
+    parser.add_argument("reference", metavar="REFERENCE", help="a file or folder of alignments")
+    parser.add_argument("--per-pair", action="store_true", help="a row for each pair, not means")
+    add_output_option(parser)
+
+
+def run(options: argparse.Namespace) -> None:
+    references, notes = read_references(options.reference)
+    for note in notes:
+        print(f"{options.reference}: {note}", file=sys.stderr)
+    rows = [
+        (*predicted.names, *compare(predicted, reference))
+        for predicted, reference in matched(options.predicted, references)
+    ]
+    with output_of(options) as out:
+        if options.per_pair:
+            print_rows(out, ("name_x", "name_y", *METRICS), rows)
+        else:
+            print_rows(out, ("n", *METRICS), [(len(rows), *np.mean([r[2:] for r in rows], axis=0))])

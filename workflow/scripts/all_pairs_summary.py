@@ -1,0 +1,18 @@
+import numpy as np
+
+from mealign.benchmark.all_pairs import Pool
+from mealign.benchmark.all_pairs_summary import reduce_sums
+from mealign.benchmark.splitting import Split
+from mealign.benchmark.statistics import Bootstrap
+from mealign.io.tables import write_table
+from mealign.workflow.job import job
+
+with job(snakemake) as rule:
+    tables = reduce_sums(
+        Pool.load(rule.input.pool),
+        sum(map(np.load, rule.input.shards)),
+        Split(**rule.params.split),
+        Bootstrap(**rule.params.bootstrap),
+    )
+    for name, table in tables.items():
+        write_table(rule.output[name], table)
