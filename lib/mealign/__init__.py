@@ -3,21 +3,37 @@
 from mealign.aligner import align, align_grid, align_many, log_likelihood, posterior
 from mealign.alignment import Alignment
 from mealign.errors import MealignError, TooLargeError
+from mealign.model.automaton import Arc, Automaton
+from mealign.model.classic import classic
 from mealign.model.files import load_model, save_model
+from mealign.model.log_odds import RandomModel, log_odds
 from mealign.model.machine import Machine
+from mealign.model.mechanisms import editor, mutator
+from mealign.model.profile import Profile
+from mealign.multiway.aligner import MultiwayAlignment, align_multiway
 from mealign.version import __version__
 
 __all__ = [
     "Alignment",
+    "Arc",
+    "Automaton",
     "Machine",
     "MealignError",
+    "MultiwayAlignment",
+    "Profile",
+    "RandomModel",
     "TooLargeError",
     "__version__",
     "align",
     "align_grid",
     "align_many",
+    "align_multiway",
+    "classic",
+    "editor",
     "load_model",
     "log_likelihood",
+    "log_odds",
+    "mutator",
     "posterior",
     "save_model",
 ]

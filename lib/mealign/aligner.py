@@ -14,7 +14,7 @@ from mealign.decoding import VITERBI, Setting, grid
 from mealign.engine.batch import Batch, Paths
 from mealign.engine.memory import Size, memory_limit
 from mealign.errors import MealignError, PairError, PairTooLargeError, TooLargeError
-from mealign.model.files import DEFAULT_MODEL, Model, ModelLike, load_model
+from mealign.model.files import DEFAULT_MODEL, Model, ModelLike, load_model, require_tools
 from mealign.model.machine import Floats
 
 _BATCH_PAIRS = 2048
@@ -151,6 +151,7 @@ def align_settings(
 
     if isinstance(threads, bool) or not isinstance(threads, int | np.integer) or threads < 1:
         raise MealignError(f"threads must be a whole number from 1, not {threads!r}")
+    require_tools(model)
     limit, chunks = memory_limit(max_memory), deque[_Chunk]()
     confidence = confidence or any(setting != VITERBI for setting in settings)
     later = None if confidence else _ViterbiConfidence(model, limit)
@@ -169,7 +170,7 @@ def align_settings(
 @dataclass(frozen=True)
 class _Chunk:
     sequences: list[str]  # x, y, x, y, ...
-    names: list[str] | None
+    names: list[str]  # empty if all are x and y
     batch: Batch
 
 
@@ -220,7 +221,7 @@ def _chunk(pairs: list[Any], alphabet: Alphabet, first: int) -> _Chunk:
     given = list(chain.from_iterable(pairs))
     try:
         if all(given):
-            return _Chunk(given, None, Batch.of(alphabet, given, first))
+            return _Chunk(given, [], Batch.of(alphabet, given, first))
     except (TypeError, MealignError):
         pass  # not all plain strings of residues
     sequences, names = [], []
@@ -228,13 +229,14 @@ def _chunk(pairs: list[Any], alphabet: Alphabet, first: int) -> _Chunk:
         identifier = getattr(sequence, "id", None)
         names.append("xy"[k % 2] if identifier in (None, "", "<unknown id>") else str(identifier))
         try:
-            sequences.append(_residues(sequence, alphabet))
+            sequences.append(residues_in(sequence, alphabet))
         except MealignError as error:
             raise PairError(first + k // 2, f"sequence {names[-1]}: {error}") from None
     return _Chunk(sequences, names, Batch.of(alphabet, sequences, first))
 
 
-def _residues(sequence: Any, alphabet: Alphabet) -> str:
+def residues_in(sequence: Any, alphabet: Alphabet) -> str:
+    """A sequence's residues as a string, checked against an alphabet."""
     letters = getattr(sequence, "seq", sequence)
     if isinstance(letters, bytes | bytearray) or not hasattr(letters, "upper"):
         raise TypeError(f"a sequence is a str, Seq or SeqRecord, not {type(letters).__name__}")
@@ -263,9 +265,11 @@ def _alignments(
     settings = paths.scores.shape[1]
 
     def repeated(values: list[Any]) -> Iterable[Any]:
-        return values if settings == 1 else chain.from_iterable(zip(*[values] * settings, strict=True))
+        return (
+            values if settings == 1 else chain.from_iterable(zip(*[values] * settings, strict=True))
+        )
 
-    names = chunk.names and list(zip(chunk.names[0::2], chunk.names[1::2], strict=True))
+    names = list(zip(chunk.names[0::2], chunk.names[1::2], strict=True))
     moves, confidence = paths.moves.tobytes(), paths.confidence.tobytes()
     bounds = (paths.bounds * (1, 1, 4, 4)).reshape(-1, 4).T.copy()
     return (

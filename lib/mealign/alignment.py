@@ -110,9 +110,7 @@ class Alignment:
     @property
     def identity_line(self) -> str:
         """A mark a column: `|` where the two residues are the same."""
-        top, bottom = (
-            np.frombuffer(canonical(row).encode(), np.uint8) for row in self.rows
-        )
+        top, bottom = (np.frombuffer(canonical(row).encode(), np.uint8) for row in self.rows)
         return np.where(top == bottom, b"|", b" ").tobytes().decode()
 
     @property

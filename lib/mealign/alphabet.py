@@ -92,6 +92,8 @@ RNA = Alphabet(
         ("N", "ACGU"),
     ),
 )
+# For scores rather than probabilities: each ambiguity code is a letter of its own.
+NUCLEOTIDES = Alphabet(RNA.symbols)
 
 
 def tidy_row(text: str) -> str:

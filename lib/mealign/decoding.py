@@ -87,8 +87,14 @@ class Setting:
         if self.decoder == "viterbi":
             return
         scheme, gamma = _scheme(self.scheme), self.gamma
-        if isinstance(gamma, bool) or not isinstance(gamma, Real) or not scheme.allows(float(gamma)):
-            raise MealignError(f"gamma {gamma!r} is not allowed: {self.scheme} needs {scheme.allowed}")
+        if (
+            isinstance(gamma, bool)
+            or not isinstance(gamma, Real)
+            or not scheme.allows(float(gamma))
+        ):
+            raise MealignError(
+                f"gamma {gamma!r} is not allowed: {self.scheme} needs {scheme.allowed}"
+            )
 
     @classmethod
     def choose(

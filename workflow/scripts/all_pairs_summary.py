@@ -1,5 +1,4 @@
 import numpy as np
-
 from mealign.benchmark.all_pairs import Pool
 from mealign.benchmark.all_pairs_summary import reduce_sums
 from mealign.benchmark.splitting import Split

@@ -1,5 +1,4 @@
 import pandas as pd
-
 from mealign.benchmark.diagnostics import diagnose_all
 from mealign.benchmark.pairs import read_pairs
 from mealign.io.tables import read_table, write_table

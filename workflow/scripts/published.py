@@ -1,7 +1,6 @@
 from pathlib import Path
 
 import pandas as pd
-
 from mealign.benchmark.study import read_published
 from mealign.benchmark.summary import beside_published
 from mealign.io.tables import read_table, write_table

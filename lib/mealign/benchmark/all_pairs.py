@@ -80,7 +80,9 @@ def score_shard(pool: Pool, shard: int, shards: int, model: Model, setting: Sett
             n, m = pool.lengths[x], pool.lengths[y]
             truth = everything.select(np.stack([starts[x], n, starts[y], m], axis=1))
             scores = evaluate(model, truth, [VITERBI, setting]).reshape(len(x), -1)
-            rows = np.column_stack([np.ones_like(n), n * m, np.rint(scores * UNIT).astype(np.int64)])
+            rows = np.column_stack(
+                [np.ones_like(n), n * m, np.rint(scores * UNIT).astype(np.int64)]
+            )
             np.add.at(sums, (pool.family[x], band_of(truth.identity())), rows)
             advance(int(n @ m))
     return sums

@@ -46,7 +46,9 @@ def _averages(families: pd.DataFrame, bootstrap: Bootstrap) -> list[dict[str, An
         own = families if side == "all" else families[families["split"] == side]
         for unit in ("pair", "family") if len(own) else ():
             weight = own["n"] if unit == "pair" else pd.Series(1, own.index)
-            groups = pd.concat([own["delta_f1"] * weight, weight], axis=1).groupby(own["group"]).sum()
+            groups = (
+                pd.concat([own["delta_f1"] * weight, weight], axis=1).groupby(own["group"]).sum()
+            )
             low, high = bootstrap.interval_of_sums(*np.hsplit(groups.to_numpy(float), 2))
             rows.append(
                 {"split": side, "weighted_by": unit, "families": len(own)}

@@ -24,14 +24,18 @@ class Case:
     gain: float
 
 
-def pick_cases(gains: pd.DataFrame, pairs: list[Pair], model: Model, setting: Setting) -> list[Case]:
+def pick_cases(
+    gains: pd.DataFrame, pairs: list[Pair], model: Model, setting: Setting
+) -> list[Case]:
     """The largest gain, the median of the gains that are not zero, and the smallest."""
     by_name = {p.name: p for p in pairs if len(p.reference.x) * len(p.reference.y) <= LARGEST}
     ranked = gains[gains["pair"].isin(by_name)].sort_values(["delta_f1", "pair"])
     changed = ranked[ranked["delta_f1"] != 0]
     ranked = changed if len(changed) else ranked
     cases = []
-    for kind, place in (("Best", -1), ("Typical", len(ranked) // 2), ("Worst", 0))[: 3 * len(ranked)]:
+    for kind, place in (("Best", -1), ("Typical", len(ranked) // 2), ("Worst", 0))[
+        : 3 * len(ranked)
+    ]:
         row = ranked.iloc[place]
         pair = by_name[row["pair"]]
         x, y = pair.reference.x, pair.reference.y

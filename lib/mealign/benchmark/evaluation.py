@@ -45,7 +45,13 @@ class Truth:
         return _score(self.columns, batch.spans, paths.moves, paths.bounds)
 
 
-def evaluate(model: Model, truth: Truth, settings: Sequence[Setting], threads: int = 1, advance: Callable[[int], object] = int) -> Floats:
+def evaluate(
+    model: Model,
+    truth: Truth,
+    settings: Sequence[Setting],
+    threads: int = 1,
+    advance: Callable[[int], object] = int,
+) -> Floats:
     """(pairs, settings, metrics). A pair's posterior is computed once.
 
     `advance` is told of each number of pairs done.

@@ -41,7 +41,9 @@ def missing_program(command: str) -> str | None:
     return None if command == IN_PROCESS or shutil.which(program) else program
 
 
-def score_pairs(name: str, command: str, pairs: Sequence[Pair], timeout: float) -> Iterator[tuple[Any, ...]]:
+def score_pairs(
+    name: str, command: str, pairs: Sequence[Pair], timeout: float
+) -> Iterator[tuple[Any, ...]]:
     """A row of `COLUMNS` for each pair. A failure has its cause, and no scores."""
     for pair in pairs:
         x, y = canonical(pair.reference.x), canonical(pair.reference.y)
@@ -51,7 +53,13 @@ def score_pairs(name: str, command: str, pairs: Sequence[Pair], timeout: float) 
         except MealignError as error:
             failure = str(error)
         seconds = time.perf_counter() - started
-        yield pair.name, name, *(scores if failure else compare(found, pair.reference)), seconds, failure
+        yield (
+            pair.name,
+            name,
+            *(scores if failure else compare(found, pair.reference)),
+            seconds,
+            failure,
+        )
 
 
 def run(command: str, x: str, y: str, timeout: float) -> Alignment:

@@ -14,7 +14,9 @@ from mealign.io.text import PathLike, label
 Row = tuple[int, int]  # a reference, and a row of it
 
 
-def matched(path: PathLike, references: Sequence[Reference]) -> Iterator[tuple[Alignment, Alignment]]:
+def matched(
+    path: PathLike, references: Sequence[Reference]
+) -> Iterator[tuple[Alignment, Alignment]]:
     """Each predicted pair with its reference.
 
     Rows are matched by their residues. Where several reference rows have those, the name decides.
@@ -32,7 +34,9 @@ def matched(path: PathLike, references: Sequence[Reference]) -> Iterator[tuple[A
                 "those of any sequence in the reference"
             )
         word = record.name.split()[0]
-        return [(k, r) for k, r in found if references[k].records[r].name.split()[0] == word] or found
+        return [
+            (k, r) for k, r in found if references[k].records[r].name.split()[0] == word
+        ] or found
 
     for x, y in _predicted_pairs(path):
         both = [(k, i, j) for k, i in candidates(x) for other, j in candidates(y) if k == other]
@@ -46,7 +50,7 @@ def matched(path: PathLike, references: Sequence[Reference]) -> Iterator[tuple[A
 
 
 def _predicted_pairs(path: PathLike) -> Iterator[tuple[Record, Record]]:
-    """All pairs of each alignment. FASTA that is not one alignment is read two records at a time."""
+    """All pairs of each alignment. FASTA that is not one alignment is read two by two."""
     for entry in read_entries(path):
         records = list(entry.records)
         if len(records) < 2:
@@ -54,7 +58,9 @@ def _predicted_pairs(path: PathLike) -> Iterator[tuple[Record, Record]]:
                 f"{label(path)}, line {records[0].line}: {records[0].name!r} is the only sequence "
                 "of its alignment, and two are needed"
             )
-        is_one = len({len(r.row) for r in records}) == 1 and len({r.name for r in records}) == len(records)
+        is_one = len({len(r.row) for r in records}) == 1 and len({r.name for r in records}) == len(
+            records
+        )
         size = len(records) if is_one or len(records) % 2 else 2
         for start in range(0, len(records), size):
             check_aligned(records[start : start + size], label(path))

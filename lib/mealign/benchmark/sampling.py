@@ -73,7 +73,9 @@ def _of_family(references: list[Reference], request: Request, seed: int) -> Iter
     yield from _in_turns(_of_alignment(references[k], request, rng) for k in shuffled)
 
 
-def _of_alignment(reference: Reference, request: Request, rng: np.random.Generator) -> Iterator[Choice]:
+def _of_alignment(
+    reference: Reference, request: Request, rng: np.random.Generator
+) -> Iterator[Choice]:
     """The allowed pairs of rows, in random order."""
     rows = np.flatnonzero(request.allows_length(reference.lengths))
     codes, lengths = reference.codes, reference.lengths

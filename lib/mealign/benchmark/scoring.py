@@ -54,4 +54,6 @@ def write_scores(
         for pair, own in zip(pairs, scores, strict=True)
         for setting, metrics in zip(settings, own.tolist(), strict=True)
     )
-    write_rows(path, ("pair", *SETTING, *METRICS, *["column_identity"] * with_column_identity), rows)
+    write_rows(
+        path, ("pair", *SETTING, *METRICS, *["column_identity"] * with_column_identity), rows
+    )

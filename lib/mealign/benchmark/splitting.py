@@ -55,7 +55,8 @@ def sample_and_split(
         replace(reference, records=records)
         for reference in own
         for side in SIDES
-        if len(records := [r for r in reference.records if sides[canonical(r.residues)] == side]) > 1
+        if len(records := [r for r in reference.records if sides[canonical(r.residues)] == side])
+        > 1
     ]
     pairs = sample(halves, request, split.seed) if halves else []
     pairs = [replace(pair, split=sides[canonical(pair.reference.x)]) for pair in pairs]

@@ -7,7 +7,6 @@ import numpy as np
 
 from mealign.model.machine import Floats
 
-
 _NORMAL = 1.959964  # the normal distribution's 97.5% point
 
 
@@ -69,4 +68,6 @@ class Bootstrap:
 
 def jackknife_error(estimates: Floats) -> float:
     """The standard error, from the estimates with each family left out."""
-    return float(np.sqrt((len(estimates) - 1) * np.var(estimates))) if len(estimates) > 1 else np.nan
+    return (
+        float(np.sqrt((len(estimates) - 1) * np.var(estimates))) if len(estimates) > 1 else np.nan
+    )

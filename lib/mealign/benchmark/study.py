@@ -46,7 +46,9 @@ def read_pairs(archive: Path) -> list[Reference]:
 
 def read_published(archive: Path) -> Iterator[dict[str, object]]:
     """The study's mean scores: Viterbi's row, then one for each scheme and γ."""
-    tables = [(m, lines) for name, lines in _read_files(archive).items() if (m := _RESULTS.match(name))]
+    tables = [
+        (m, lines) for name, lines in _read_files(archive).items() if (m := _RESULTS.match(name))
+    ]
     if not tables:
         raise MealignError(f"{archive}: it holds no results/metrics/*.csv; is it the study's?")
     for number, (found, lines) in enumerate(sorted(tables, key=lambda table: table[0][0])):

@@ -8,7 +8,7 @@ import pandas as pd
 
 from mealign.benchmark.metrics import METRICS
 from mealign.benchmark.statistics import Bootstrap
-from mealign.decoding import SCHEMES, Setting
+from mealign.decoding import SCHEMES, VITERBI, Setting
 
 SETTING = ["model", "decoder", "scheme", "gamma"]
 BASELINE = "conditional"
@@ -94,15 +94,15 @@ def choose(summary: pd.DataFrame, fixed: Mapping[str, Setting]) -> pd.DataFrame:
     candidates = summary[(summary["split"] == side) & (summary["decoder"] == "mea")]
     rows = []
     for model, own in candidates.groupby("model", sort=False):
-        wanted = fixed.get(model)
-        same = own[(own["scheme"] == wanted.scheme) & (own["gamma"] == wanted.gamma)] if wanted else []
+        wanted = fixed.get(model, VITERBI)
+        same = own[(own["scheme"] == wanted.scheme) & (own["gamma"] == wanted.gamma)]
         best = same.iloc[0] if len(same) else own.loc[own["f1"].round(6).idxmax()]
         rows.append([*best[SETTING], "default" if len(same) else side])
     return pd.DataFrame(rows, columns=[*SETTING, "chosen_on"])
 
 
 def beside_published(summary: pd.DataFrame, published: pd.DataFrame) -> pd.DataFrame:
-    """Each of our `conditional` rows that the study has too, with its figures and the difference."""
+    """Our `conditional` rows that the study has too, with its figures and the difference."""
     ours = summary[summary["model"] == BASELINE]
     theirs = published.fillna({"scheme": ""})
     both = ours.merge(theirs, on=SETTING[1:], suffixes=("", "_published"))

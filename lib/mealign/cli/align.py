@@ -16,14 +16,20 @@ import numpy as np
 from mealign.aligner import align_settings, posterior
 from mealign.alignment import Alignment
 from mealign.alphabet import Alphabet
-from mealign.cli.options import add_model_options, add_output_option, output_of, setting_of
+from mealign.cli.options import (
+    add_model_options,
+    add_output_option,
+    model_of,
+    output_of,
+    setting_of,
+)
 from mealign.errors import MealignError, PairError
 from mealign.io.output import replacing, writing
 from mealign.io.progress import progress
 from mealign.io.sequences import Record, read_sequences
 from mealign.io.text import STANDARD_INPUT, label
 from mealign.io.writers import TSV_HEADER, WRITERS, format_for, view
-from mealign.model.files import DEFAULT_MODEL, Model, load_model
+from mealign.model.files import Model
 
 SUMMARY = "align pairs of sequences"
 EXAMPLES = """examples:
@@ -32,6 +38,7 @@ EXAMPLES = """examples:
   mealign align family.fa --all-pairs --format stockholm
   zcat pairs.fa.gz | mealign align --consecutive --format fasta --threads 4
   mealign align pair.fa --scheme threshold --gamma 0.1    only pairs that are 90% sure
+  mealign align pair.fa --mode local --match 2 --mismatch -3 --gap-open -5 --gap-extend -2
   mealign align pair.fa --posterior p.tsv --heatmap p.png
 
 In the view, the line under an alignment is each pair's probability in tenths; * is 0.95 or more."""
@@ -51,7 +58,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     pairing.add_argument("--consecutive", action="store_true", help="records 1 and 2, 3 and 4, ...")
     parser.add_argument("--format", choices=WRITERS, help="default: by the ending of -o, else view")
     add_output_option(parser)
-    parser.add_argument("--posterior", metavar="FILE", help="save one pair's posterior: .npy, or TSV")
+    parser.add_argument(
+        "--posterior", metavar="FILE", help="save one pair's posterior: .npy, or TSV"
+    )
     parser.add_argument("--heatmap", metavar="FILE", help="draw it: .png, .svg or .pdf")
     parser.add_argument("--max-memory", metavar="SIZE", help="of work space (default: 1.5G)")
     parser.add_argument("-q", "--quiet", action="store_true", help="show no progress")
@@ -59,7 +68,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    model = load_model(options.model or DEFAULT_MODEL)
+    model = model_of(options)
     setting = setting_of(options, model)
     pairs, total = _pairs(options, model.alphabet)
     if options.posterior or options.heatmap:
@@ -77,7 +86,9 @@ def run(options: argparse.Namespace) -> None:
         sequences(), model, [setting], options.threads, options.max_memory, confident
     )
     with output_of(options) as out, ExitStack() as stack:
-        colour = out.isatty() and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
+        colour = (
+            out.isatty() and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
+        )
         write = partial(view, colour=colour) if form == "view" else WRITERS[form]
         quiet = options.quiet or (out.isatty() and total != 1)  # results scrolling by are progress
         advance = stack.enter_context(progress("aligning", "pairs", total, quiet))
@@ -146,7 +157,9 @@ def _only_pair(pairs: RecordPairs, options: argparse.Namespace) -> RecordPairs:
         raise MealignError("--heatmap needs matplotlib; install it with: pip install matplotlib")
     first = list(islice(pairs, 2))
     if len(first) > 1:
-        raise MealignError(f"{label(options.file)}: --posterior and --heatmap take one pair, not more")
+        raise MealignError(
+            f"{label(options.file)}: --posterior and --heatmap take one pair, not more"
+        )
     return first
 
 

@@ -8,13 +8,13 @@ from mealign.cli.options import (
     add_model_options,
     add_output_option,
     add_reference_options,
+    model_of,
     output_of,
     reference_pairs,
     setting_of,
 )
 from mealign.decoding import VITERBI, Setting
 from mealign.io.tables import print_rows
-from mealign.model.files import DEFAULT_MODEL, load_model
 
 SUMMARY = "score a model against your reference alignments"
 EXAMPLES = """examples:
@@ -33,7 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> None:
     from mealign.benchmark.scoring import score_pairs  # this imports numba
 
-    model = load_model(options.model or DEFAULT_MODEL)
+    model = model_of(options)
     asked = setting_of(options, model)
     mea = asked if asked != VITERBI else Setting.choose(model.defaults, "mea", None, None)
     settings = [VITERBI] if options.decoder == "viterbi" else [VITERBI, mea]
@@ -53,7 +53,14 @@ def run(options: argparse.Namespace) -> None:
         f1, groups = scores[:, :, METRICS.index("f1")], [pair.group for pair in pairs]
         bootstrap = Bootstrap(abs(options.seed))
         means = (
-            (*label, len(pairs), *scores[:, k].mean(axis=0), *bootstrap.mean(f1[:, k] - f1[:, 0], groups))
+            (
+                *label,
+                len(pairs),
+                *scores[:, k].mean(axis=0),
+                *bootstrap.mean(f1[:, k] - f1[:, 0], groups),
+            )
             for k, label in enumerate(labels)
         )
-        print_rows(out, (*columns, "n", *METRICS, "delta_f1", "delta_f1_low", "delta_f1_high"), means)
+        print_rows(
+            out, (*columns, "n", *METRICS, "delta_f1", "delta_f1_low", "delta_f1_high"), means
+        )

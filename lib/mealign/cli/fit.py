@@ -21,7 +21,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_reference_options(parser)
     parser.add_argument("-o", "--output", required=True, metavar="MODEL", help="the file to write")
     parser.add_argument("--method", choices=FITTERS, help="default: conditional")
-    parser.add_argument("--pseudocount", type=float, default=0.5, help="for counting (default: 0.5)")
+    parser.add_argument(
+        "--pseudocount", type=float, default=0.5, help="for counting (default: 0.5)"
+    )
 
 
 def run(options: argparse.Namespace) -> None:

@@ -18,6 +18,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> None:
     count = len(lay_out(Path(options.folder)))
-    print(f"Wrote {count} files. Next: cd {shlex.quote(options.folder)} && snakemake --cores 2 demo")
+    print(
+        f"Wrote {count} files. Next: cd {shlex.quote(options.folder)} && snakemake --cores 2 demo"
+    )
     if not find_spec("snakemake"):
         print("That needs the workflow extra: install mealign again as mealign[workflow].")

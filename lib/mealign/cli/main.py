@@ -1,6 +1,8 @@
 """Parse the command line, run a command, and turn failures into one message."""
 
 import argparse
+import atexit
+import gc
 import os
 import signal
 import sys
@@ -10,7 +12,7 @@ from importlib import import_module
 from mealign.errors import MealignError
 from mealign.version import __version__
 
-COMMANDS = ("align", "fit", "evaluate", "score", "init")
+COMMANDS = ("align", "fit", "evaluate", "score", "show", "multiway", "init")
 _EXAMPLES = """examples:
   mealign align pair.fa                      align two sequences
   mealign align a.fa b.fa --format tsv       each record of a.fa against each of b.fa
@@ -43,15 +45,26 @@ def parser() -> argparse.ArgumentParser:
     return top
 
 
+def _own_the_process() -> None:
+    signal.signal(
+        signal.SIGTERM, lambda number, _: sys.exit(128 + number)
+    )  # so that files are tidied
+    sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    # Both shorten the start. numba would import SciPy, if it is installed, for routines that no
+    # command uses; and the collector would walk through numba's objects again and again.
+    sys.modules.setdefault("scipy", None)  # type: ignore[arg-type]
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     top = parser()
     options = top.parse_args(arguments)
     if "run" not in options:
         top.print_help(sys.stderr)
         return 2
-    if arguments is None:  # a process of its own: let a kill remove half-written files too
-        signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
-        sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    if arguments is None:
+        _own_the_process()
     try:
         options.run(options)
         sys.stdout.flush()

@@ -4,7 +4,7 @@ import argparse
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import TextIO
+from typing import Any, TextIO
 
 from mealign.benchmark.pairs import Pair
 from mealign.benchmark.sampling import Request, sample
@@ -12,7 +12,8 @@ from mealign.decoding import DECODERS, SCHEMES, Setting
 from mealign.errors import MealignError
 from mealign.io.output import writing
 from mealign.io.references import read_references
-from mealign.model.files import DEFAULT_MODEL, Model
+from mealign.model.classic import MODES, classic
+from mealign.model.files import DEFAULT_MODEL, Model, load_model
 
 
 def positive(text: str) -> int:
@@ -23,19 +24,62 @@ def positive(text: str) -> int:
 
 def add_model_options(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("model and decoder")
-    group.add_argument("--model", help=f"a built-in name or a model file (default: {DEFAULT_MODEL})")
+    group.add_argument(
+        "--model", help=f"a built-in name or a model file (default: {DEFAULT_MODEL})"
+    )
     group.add_argument("--decoder", choices=DECODERS, help="default: the model's own")
     group.add_argument("--scheme", choices=SCHEMES, help="how MEA weighs the posterior")
     group.add_argument(
         "--gamma", type=float, help="the scheme's γ; under threshold, lower aligns only surer pairs"
     )
     group.add_argument("--threads", type=positive, default=1, metavar="N", help="default: 1")
+    group = parser.add_argument_group(
+        "classic scoring, in place of a model; any of these turns it on"
+    )
+    group.add_argument("--mode", choices=MODES, help="default: global")
+    add_score_options(group)
 
 
 def setting_of(options: argparse.Namespace, model: Model) -> Setting:
     if options.decoder == "viterbi" and (options.scheme or options.gamma is not None):
         raise MealignError("--scheme and --gamma are for MEA, and cannot go with --decoder viterbi")
     return Setting.choose(model.defaults, options.decoder, options.scheme, options.gamma)
+
+
+def add_score_options(group: Any) -> None:
+    """Scores are added, so penalties are negative."""
+    group.add_argument("--match", type=float, metavar="S", help="default: 5")
+    group.add_argument("--mismatch", type=float, metavar="S", help="default: -4")
+    group.add_argument(
+        "--matrix", help="a substitution matrix in their place: NUC.4.4, BLOSUM62, a file"
+    )
+    group.add_argument(
+        "--gap-open", type=float, metavar="S", help="a gap's first residue (default: -10)"
+    )
+    group.add_argument(
+        "--gap-extend", type=float, metavar="S", help="each further one (default: -1)"
+    )
+    group.add_argument("--temperature", type=float, metavar="T", help="of the partition function")
+
+
+def scores_of(options: argparse.Namespace) -> dict[str, Any]:
+    """The score options that were given."""
+    names = ("match", "mismatch", "matrix", "gap_open", "gap_extend", "temperature", "mode")
+    given = {name: value for name in names if (value := getattr(options, name, None)) is not None}
+    if "matrix" in given and given.keys() & {"match", "mismatch"}:
+        raise MealignError(
+            "--matrix takes the place of --match and --mismatch; give one or the other"
+        )
+    return given
+
+
+def model_of(options: argparse.Namespace) -> Model:
+    scores = scores_of(options)
+    if scores and options.model:
+        raise MealignError(
+            f"--{next(iter(scores)).replace('_', '-')} is for classic scoring, and cannot go with --model"
+        )
+    return classic(**scores) if scores else load_model(options.model or DEFAULT_MODEL)
 
 
 def add_output_option(parser: argparse.ArgumentParser) -> None:

@@ -1,6 +1,6 @@
 """What goes into the engine and what comes out, as plain arrays."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 from typing import NamedTuple
@@ -40,7 +40,6 @@ class Batch:
     codes: Codes
     spans: Integers  # (pairs, 4): where x starts, its length, where y starts, its length
     first: int = 0  # the number of the first pair, for messages
-    evidence: Callable[[int], Floats] | None = None  # a pair's (n, m) log weights on its matches
 
     @classmethod
     def of(cls, alphabet: Alphabet, sequences: Sequence[str], first: int = 0) -> "Batch":
@@ -48,6 +47,10 @@ class Batch:
         lengths = np.fromiter(map(len, sequences), np.int64, len(sequences))
         spans = np.stack([lengths.cumsum() - lengths, lengths], axis=1).reshape(-1, 4)
         return cls(alphabet.encode("".join(sequences)), spans, first)
+
+    @classmethod
+    def single(cls, x: Codes, y: Codes) -> "Batch":
+        return cls(np.concatenate([x, y]), np.array([[0, len(x), len(x), len(y)]]))
 
     def __len__(self) -> int:
         return len(self.spans)

@@ -74,9 +74,15 @@ class Narrow:
             decode = address_of(lanes.mea, basis == Basis.LOG) if w else 0
             steps.append((place, transform, decode))
             lines.append(w[1:] if w else (0, 0))
-        return sweeps, np.array(steps, np.int64).reshape(-1, 3), np.array(lines, "f4").reshape(-1, 2)
+        return (
+            sweeps,
+            np.array(steps, np.int64).reshape(-1, 3),
+            np.array(lines, "f4").reshape(-1, 2),
+        )
 
-    def run(self, batch: Batch, order: Integers, taken: Integers, paths: Paths, budget: Budget) -> Any:
+    def run(
+        self, batch: Batch, order: Integers, taken: Integers, paths: Paths, budget: Budget
+    ) -> Any:
         """Take groups from `order` until none is left. Returns the pairs that need a wider form.
 
         `taken` counts the groups, and is shared between threads.
@@ -182,10 +188,18 @@ def _run_groups(pairs: Any, machine: Any, kernels: Any, work: Any, paths: Any) -
                 call(viterbi, (*sweep, narrow_scores, row, last, scales, bits))
             for lane in range(len(group)):
                 pair, layout = group[lane], (columns, 0, lane, 0)
-                first_x, n, first_y, m = spans[pair, 0], spans[pair, 1], spans[pair, 2], spans[pair, 3]
+                first_x, n, first_y, m = (
+                    spans[pair, 0],
+                    spans[pair, 1],
+                    spans[pair, 2],
+                    spans[pair, 3],
+                )
                 own = bounds[pair, decoding]
                 if decode:
-                    own[0], score = trace_mea(bits, layout, n, m, moves, own[1]), float(totals[lane])
+                    own[0], score = (
+                        trace_mea(bits, layout, n, m, moves, own[1]),
+                        float(totals[lane]),
+                    )
                 else:
                     state, score = _best(last, narrow_scores, size, lane)
                     if score > -np.inf:

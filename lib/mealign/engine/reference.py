@@ -83,7 +83,9 @@ def posterior(machine: Machine, x: str, y: str, evidence: Floats | None = None) 
     return np.exp((f + b)[1:, 1:, steps.all(axis=1)] - total).sum(axis=2)
 
 
-def viterbi(machine: Machine, x: str, y: str, evidence: Floats | None = None) -> tuple[float, bytes]:
+def viterbi(
+    machine: Machine, x: str, y: str, evidence: Floats | None = None
+) -> tuple[float, bytes]:
     """The score and the moves of the best path."""
     steps = steps_of(machine)
     e = emissions(machine, x, y, evidence)

@@ -6,20 +6,27 @@ from concurrent.futures import Future, ThreadPoolExecutor
 
 import numpy as np
 
+from mealign.alphabet import Codes
+from mealign.engine import pairing
 from mealign.engine.batch import Batch, Decoding, Paths
 from mealign.engine.memory import MAX_LENGTH, Budget, Size, memory_limit, require
 from mealign.engine.narrow import Narrow, by_size
 from mealign.engine.program import program_of
+from mealign.engine.scalar import ScalarPair
 from mealign.engine.single import Plan, Solver, dense_posterior
 from mealign.engine.wide import WidePair
 from mealign.errors import MealignError, PairError, PairTooLargeError, TooLargeError
+from mealign.model.automaton import Automaton
+from mealign.model.files import Model
+from mealign.model.folding import fold
 from mealign.model.machine import Floats, Machine
+from mealign.model.structured import StructureModel
 
 NO_PATH = "the model allows no alignment of these two sequences"
 
 
 def decode(
-    machine: Machine,
+    model: Model,
     batches: Iterable[Batch],
     decodings: Sequence[Decoding],
     confidence: bool = False,
@@ -30,8 +37,8 @@ def decode(
 
     The calling thread is one of the `threads`. The others run a batch ahead of it.
     """
-    budget = Budget(memory_limit(max_memory))
-    jobs = (_Job(machine, batch, decodings, confidence, budget) for batch in batches)
+    budget, model = Budget(memory_limit(max_memory)), _fastest(model)
+    jobs = (_Job(model, batch, decodings, confidence, budget) for batch in batches)
     if threads == 1:
         yield from (job.finish([]) for job in jobs)
         return
@@ -51,30 +58,25 @@ def decode(
                 job.abandon()
 
 
-def posterior(machine: Machine, batch: Batch, max_memory: Size = None) -> Floats:
+def posterior(model: Model, batch: Batch, max_memory: Size = None) -> Floats:
     """The (n, m) posterior of a batch's only pair."""
-    budget = Budget(memory_limit(max_memory))
-    solver = _solver(machine, batch, 0, budget.limit)
+    budget, model = Budget(memory_limit(max_memory)), _fastest(model)
+    solver = _solver(model, *batch.pair(0), budget.limit)
     size = solver.posterior_size + solver.outside + 8 * solver.n * solver.m
     require(size, budget.limit, f"the posterior of {_shape(solver)}")
-    narrow = _narrow(machine, batch, [], True, budget.limit)
+    narrow = _narrow(model, [], True, budget.limit)
     if narrow and max(solver.n, solver.m) <= narrow.longest:
         dense = narrow.dense_posterior(batch, budget)
         if dense is not None:
             return dense
-    solver.evidence = batch.evidence(0) if batch.evidence else None
-    with budget.space(solver.posterior_size) as space:
-        if solver.log_likelihood(space) == -np.inf:
-            raise MealignError(NO_PATH)
-        return dense_posterior(solver)
+    return _wide_posterior(solver, budget)
 
 
-def log_likelihood(machine: Machine, batch: Batch, max_memory: Size = None) -> float:
+def log_likelihood(model: Model, batch: Batch, max_memory: Size = None) -> float:
     """The log of the sum over all paths of a batch's only pair, in float64."""
     budget = Budget(memory_limit(max_memory))
-    solver = _solver(machine, batch, 0, budget.limit)
+    solver = _solver(_fastest(model), *batch.pair(0), budget.limit)
     require(solver.posterior_size + solver.outside, budget.limit, _shape(solver))
-    solver.evidence = batch.evidence(0) if batch.evidence else None
     with budget.space(solver.posterior_size) as space:
         return solver.log_likelihood(space)
 
@@ -84,17 +86,16 @@ class _Job:
 
     def __init__(
         self,
-        machine: Machine,
+        model: Model,
         batch: Batch,
         decodings: Sequence[Decoding],
         confidence: bool,
         budget: Budget,
     ) -> None:
-        self.machine, self.batch, self.budget = machine, batch, budget
+        self.model, self.batch, self.budget = model, batch, budget
         self.decodings, self.confidence = decodings, confidence
-        self.narrow = _narrow(machine, batch, decodings, confidence, budget.limit)
-        lengths = batch.spans[:, 1::2]
-        short = np.maximum(*lengths.T) <= (self.narrow.longest if self.narrow else -1)
+        self.narrow = _narrow(model, decodings, confidence, budget.limit)
+        short = np.maximum(*batch.spans[:, 1::2].T) <= (self.narrow.longest if self.narrow else -1)
         self.order = by_size(batch.spans, np.flatnonzero(short))
         self.taken = np.zeros(1, np.int64)
         # Planning refuses a pair that is too large, before any work is done.
@@ -105,7 +106,7 @@ class _Job:
         while self.wide:
             try:
                 pair, plan = self.wide.popleft()
-            except IndexError:
+            except IndexError:  # another thread took the last
                 break
             self._decode_wide(pair, plan)
         if self.narrow and len(self.order):
@@ -118,8 +119,9 @@ class _Job:
         for helper in helpers:
             if not helper.cancel():
                 helper.result()
-        for pair in np.flatnonzero((self.paths.scores == -np.inf).any(axis=1))[:1].tolist():
-            raise PairError(self.batch.first + pair, NO_PATH)
+        impossible = np.flatnonzero((self.paths.scores == -np.inf).any(axis=1))
+        if len(impossible):
+            raise PairError(self.batch.first + int(impossible[0]), NO_PATH)
         return self.paths
 
     def abandon(self) -> None:
@@ -128,7 +130,7 @@ class _Job:
 
     def _plan(self, pair: int) -> Plan:
         try:
-            solver = _solver(self.machine, self.batch, pair, self.budget.limit)
+            solver = _solver(self.model, *self.batch.pair(pair), self.budget.limit)
             plan = Plan(solver, self.decodings, self.confidence, self.budget.limit)
             require(plan.size, self.budget.limit, _shape(solver))
         except TooLargeError as error:
@@ -137,24 +139,48 @@ class _Job:
 
     def _decode_wide(self, pair: int, plan: Plan) -> None:
         with self.budget.space(plan.size) as space:
-            plan.solver.evidence = self.batch.evidence(pair) if self.batch.evidence else None
             plan.decode(space, self.paths, pair)
 
 
+def _fastest(model: Model) -> Model:
+    return model.as_machine or model if isinstance(model, Automaton) else model
+
+
 def _narrow(
-    machine: Machine, batch: Batch, decodings: Sequence[Decoding], posterior: bool, limit: int
+    model: Model, decodings: Sequence[Decoding], posterior: bool, limit: int
 ) -> Narrow | None:
-    return None if batch.evidence else Narrow(program_of(machine), decodings, posterior, limit)
+    if isinstance(model, Machine):
+        return Narrow(program_of(model), decodings, posterior, limit)
+    return None
 
 
-def _solver(machine: Machine, batch: Batch, pair: int, limit: int) -> Solver:
-    x, y = batch.pair(pair)
+def _solver(model: Model, x: Codes, y: Codes, limit: int) -> Solver:
     if max(len(x), len(y)) > MAX_LENGTH:
         raise TooLargeError(
             f"{len(x):,} against {len(y):,} residues would take {len(x) * len(y):.2g} cells, "
             f"and a sequence may have at most {MAX_LENGTH:,} residues"
         )
-    return WidePair(program_of(machine), x, y, limit, batch.evidence is not None)
+    if isinstance(model, Automaton):
+        return ScalarPair(model, x, y)
+    if isinstance(model, Machine):
+        return WidePair(program_of(model), x, y, limit)
+
+    def evidence() -> Floats:
+        *before, last = model.stages
+        earlier = StructureModel(model.name, model.first, tuple(before)) if before else model.first
+        found = _wide_posterior(_solver(earlier, x, y, limit), Budget(limit))
+        return pairing.evidence(last.network, pairing.features(x, y, fold(x), fold(y), found))
+
+    solver = WidePair(program_of(model.stages[-1].machine), x, y, limit, evidence)
+    solver.outside = pairing.BYTES_PER_CELL * len(x) * len(y)
+    return solver
+
+
+def _wide_posterior(solver: Solver, budget: Budget) -> Floats:
+    with budget.space(solver.posterior_size) as space:
+        if solver.log_likelihood(space) == -np.inf:
+            raise MealignError(NO_PATH)
+        return dense_posterior(solver)
 
 
 def _shape(solver: Solver) -> str:

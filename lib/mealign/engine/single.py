@@ -22,7 +22,6 @@ class Solver(Protocol):
 
     n: int
     m: int
-    evidence: Floats | None
     block_rows: int
     posterior_size: int  # bytes of work space
     viterbi_size: int

@@ -5,7 +5,8 @@ block is computed again when its cells are needed, so memory grows with m * sqrt
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -66,10 +67,15 @@ def skewed(table: Floats, offset: int, fill: Any) -> Array:
 
 class WidePair:
     def __init__(
-        self, program: Program, x: Codes, y: Codes, limit: int, has_evidence: bool = False
+        self,
+        program: Program,
+        x: Codes,
+        y: Codes,
+        limit: int,
+        evidence: Callable[[], Floats] | None = None,
     ) -> None:
         self.program, self.x, self.y, self.n, self.m = program, x, y, len(x), len(y)
-        self.evidence: Floats | None = None
+        self._find_evidence = evidence
         ring, carried = program.wide_ring, 8 * max(1, program.carried)
         self.table_floats = LANES * ring.parts * max(1, program.matches)
         self.sum_blocks = Blocks.of(
@@ -78,9 +84,13 @@ class WidePair:
         choices = max(1, program.topology.choices)
         self.best_blocks = Blocks.of(self.n, self.m, 2 * choices, carried, limit)
         self.block_rows = self.sum_blocks.per_block * LANES
-        # Evidence takes its own table, and a skewed copy for each direction.
-        self.outside = 32 * (self.n + LANES) * (self.m + LANES) * has_evidence
+        self.outside = 0
         self.posterior_size, self.viterbi_size = self.sum_blocks.size, self.best_blocks.size
+
+    @cached_property
+    def evidence(self) -> Floats | None:
+        """(n, m): a log weight to add to each match, found on first use."""
+        return self._find_evidence() if self._find_evidence else None
 
     def viterbi(self, space: Space, moves: Array, end: int) -> tuple[float, int]:
         """The best score, and where in `moves` its path starts if it ends at `end`."""
@@ -137,13 +147,19 @@ class WidePair:
 class _Sweep:
     """One kernel, bound to a pair."""
 
-    def __init__(self, pair: WidePair, kernel: Any, ring: Ring, logs: Floats, backward: bool) -> None:
-        self.pair, self.ring, self.backward = pair, ring, backward
+    def __init__(
+        self, pair: WidePair, kernel: Any, ring: Ring, logs: Floats, backward: bool
+    ) -> None:
+        self.n, self.m, self.ring, self.backward = pair.n, pair.m, ring, backward
+        self.carried = max(1, pair.program.carried)
         size = len(pair.program.moves)
         self.finish = logs[:size] if backward else logs[size : 2 * size]
         self.address = address_of(kernel, pair.program.topology, ring, pair.evidence is not None)
         self.last = np.zeros((size, ring.parts, LANES))
-        self.x, self.y = np.zeros(pair.n + PAD + 1, np.int32), np.zeros(pair.m + 2 * PAD + 1, np.int32)
+        self.x, self.y = (
+            np.zeros(pair.n + PAD + 1, np.int32),
+            np.zeros(pair.m + 2 * PAD + 1, np.int32),
+        )
         self.x[1 : pair.n + 1], self.y[PAD + 1 : PAD + 1 + pair.m] = pair.x, pair.y
         self.weights, self.evidence = ring.weights(logs), np.empty(0)
         if pair.evidence is not None:
@@ -152,7 +168,7 @@ class _Sweep:
 
     def borders(self, space: Space, count: int) -> Array:
         """Room for `count` borders, of which the last is set to zero."""
-        size = (self.pair.m + 2 * PAD + 1) * max(1, self.pair.program.carried) * self.ring.parts
+        size = (self.m + 2 * PAD + 1) * self.carried * self.ring.parts
         borders = space.take(count * size, np.float64).reshape(count, size)
         self.clear(borders[-1])
         return borders
@@ -162,14 +178,16 @@ class _Sweep:
 
     def totals(self) -> Floats:
         """(K,): the log weight of the whole sweep, by its last state."""
-        lane = 0 if self.backward else self.pair.n % LANES
+        lane = 0 if self.backward else self.n % LANES
         return self.ring.to_logs(self.last[:, :, lane]) + self.finish
 
     def __call__(self, block: tuple[int, int], border: Array, *outputs: Array | int) -> None:
         arrays = (self.x, self.y, self.weights, border, self.last, self.evidence, *outputs)
-        run_kernel(self.address, *block, self.pair.n, self.pair.m, *arrays)
+        run_kernel(self.address, *block, self.n, self.m, *arrays)
 
 
 @entry
-def _trace(bits: Array, layout: Layout, tables: Any, x: Array, y: Array, at: Array, moves: Array) -> None:
+def _trace(
+    bits: Array, layout: Layout, tables: Any, x: Array, y: Array, at: Array, moves: Array
+) -> None:
     trace_viterbi(bits, layout, tables, x, y, at, moves)

@@ -27,7 +27,9 @@ def progress(
         stream = sys.__stderr__
         pause = 0.25 if stream and stream.isatty() else 10.0
         scaled = (total or 0) > 10**5
-        with tqdm(desc=what, unit=f" {unit}", total=total, initial=done, unit_scale=scaled, file=stream) as bar:
+        with tqdm(
+            desc=what, unit=f" {unit}", total=total, initial=done, unit_scale=scaled, file=stream
+        ) as bar:
             while not finished.wait(pause):
                 bar.n = done
                 bar.refresh()

@@ -74,7 +74,9 @@ def read_references(path: PathLike, pattern: str = "*") -> tuple[list[Reference]
             "alignment, and a reference needs two or more"
         )
     if single:
-        notes.append(_listing("Alignments of one sequence give no pair", [r.family for r in single]))
+        notes.append(
+            _listing("Alignments of one sequence give no pair", [r.family for r in single])
+        )
     return [reference for reference in references if len(reference.records) > 1], notes
 
 

@@ -59,7 +59,8 @@ def parse_entries(text: Iterable[str], source: str, alphabet: Alphabet = RNA) ->
             yield from parser.clustal(rest)
         elif _BARE_SEQUENCE.fullmatch(tidy_row(line)) and re.search("[A-Za-z]", line):
             raise parser.error(
-                number, "a sequence with no '>' header line above it; use FASTA, Stockholm or Clustal"
+                number,
+                "a sequence with no '>' header line above it; use FASTA, Stockholm or Clustal",
             )
         else:
             first_text = first_text or number * bool(line)
@@ -135,7 +136,8 @@ class _Parser:
                 rows.add(number, line)
         if start:
             raise self.error(
-                number, f"the alignment from line {start} has no closing '//'; is the file cut short?"
+                number,
+                f"the alignment from line {start} has no closing '//'; is the file cut short?",
             )
 
     def clustal(self, lines: Lines) -> Iterator[Entry]:

@@ -46,7 +46,11 @@ def read_lines(path: PathLike) -> Iterator[str]:
     count = 0
     try:
         with ExitStack() as stack:
-            raw = sys.stdin.buffer if path == STANDARD_INPUT else stack.enter_context(open(path, "rb"))
+            raw = (
+                sys.stdin.buffer
+                if path == STANDARD_INPUT
+                else stack.enter_context(open(path, "rb"))
+            )
             head, stream = _peek(raw)
             while head.startswith(b"\x1f\x8b"):
                 head, stream = _peek(gzip.GzipFile(fileobj=stream))
@@ -55,7 +59,9 @@ def read_lines(path: PathLike) -> Iterator[str]:
             ):
                 yield line.rstrip("\n\x1a").lstrip("\ufeff")
     except EOFError:
-        raise MealignError(f"{label(path)}: the gzip data is cut short after line {count}") from None
+        raise MealignError(
+            f"{label(path)}: the gzip data is cut short after line {count}"
+        ) from None
     except (gzip.BadGzipFile, zlib.error) as error:
         raise MealignError(
             f"{label(path)}: the gzip data is damaged after line {count} ({error})"

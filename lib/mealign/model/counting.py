@@ -41,7 +41,9 @@ def count(alignments: Iterable[Alignment]) -> Counts:
     return Counts(emitted[0, :4, :4], np.array([emitted[1, :4, 0], emitted[2, 0, :4]]), transitions)
 
 
-def estimate(counts: Counts, normalisation: str = "conditional", pseudocount: float = 0.5) -> Machine:
+def estimate(
+    counts: Counts, normalisation: str = "conditional", pseudocount: float = 0.5
+) -> Machine:
     """Maximum likelihood with pseudocounts, a uniform start and no weight on ending.
 
     `joint` match emissions sum to 1 over all sixteen pairs. `conditional` ones sum to 1 in each

@@ -20,7 +20,9 @@ class Field:
     path: tuple[str, ...] = ()
 
     def error(self, cause: str) -> MealignError:
-        return MealignError(f"{self.source}{', at ' * bool(self.path)}{'.'.join(self.path)}: {cause}")
+        return MealignError(
+            f"{self.source}{', at ' * bool(self.path)}{'.'.join(self.path)}: {cause}"
+        )
 
     def __contains__(self, key: str) -> bool:
         return key in self.mapping()

@@ -1,32 +1,33 @@
-"""Model files: versioned YAML. `docs/models.md` describes the format."""
+"""Model files: versioned YAML. `docs/machines.md` describes the format."""
 
 import os
+import re
 from collections.abc import Mapping
 from dataclasses import asdict
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from mealign.alignment import Move
-from mealign.alphabet import RNA, Alphabet
+from mealign.alphabet import NUCLEOTIDES, RNA, Alphabet
 from mealign.errors import MealignError
 from mealign.io.documents import read_yaml, write_yaml
 from mealign.io.text import PathLike
-from mealign.model.counting import gap_parameters
+from mealign.model import bodies
+from mealign.model.automaton import Automaton
 from mealign.model.fields import Field
+from mealign.model.folding import vienna
 from mealign.model.machine import Defaults, Machine
+from mealign.model.structured import StructureModel
 
 FORMAT = "mealign-model"
 VERSION = 1
 DEFAULT_MODEL = "study"
 BUILT_IN = Path(__file__).with_name("builtin")
 
-Model = Machine
+Model = Machine | Automaton | StructureModel
 ModelLike = Model | PathLike
 
-_CONSUMES = {"xy": Move.MATCH, "x": Move.X, "y": Move.Y}
+_ALPHABETS = {"rna": RNA, "nucleotides": NUCLEOTIDES}
 _COMMON = ("format", "version", "name", "alphabet", "temperature", "defaults", "provenance")
 
 
@@ -54,37 +55,26 @@ def load_model(name_or_path: ModelLike = DEFAULT_MODEL) -> Model:
     return _read(name_or_path)
 
 
+def require_tools(model: Model) -> None:
+    """Say now, rather than in mid-run, if a model needs something that is not installed."""
+    if isinstance(model, StructureModel):
+        vienna()
+
+
 def save_model(model: Model, path: PathLike) -> None:
     """Write a file that `load_model` reads back exactly."""
+    alphabets = {alphabet: name for name, alphabet in _ALPHABETS.items()}
     document = {
         "format": FORMAT,
         "version": VERSION,
         "name": model.name,
-        "alphabet": "rna" if model.alphabet == RNA else model.alphabet.letters,
+        "alphabet": alphabets.get(model.alphabet, model.alphabet.letters),
         "temperature": float(model.temperature),
         "defaults": asdict(model.defaults),
-        **_body(model),
+        **bodies.body_of(model),
         "provenance": dict(model.provenance),
     }
-    write_yaml(path, document, "# A mealign model. Weights are natural logarithms.\n")
-
-
-def _body(machine: Machine) -> dict[str, Any]:
-    states: dict[str, Any] = {}
-    for s, name in enumerate(machine.states):
-        state: dict[str, Any] = {"consumes": {m: c for c, m in _CONSUMES.items()}[machine.moves[s]]}
-        state |= _possible({"start": machine.start[s], "end": machine.end[s]})
-        state["next"] = _possible(dict(zip(machine.states, machine.transitions[s], strict=True)))
-        state["emit"] = machine.emissions[s].tolist()
-        if machine.terminal_weights[s]:
-            state["terminal"] = float(machine.terminal_weights[s])
-        states[name] = state
-    gaps = gap_parameters(machine)
-    return {"states": states} | ({"gaps": gaps} if gaps else {})
-
-
-def _possible(weights: Mapping[str, float]) -> dict[str, float]:
-    return {key: float(weight) for key, weight in weights.items() if weight > -np.inf}
+    write_yaml(path, document, "# A mealign model. Weights are natural logarithms, or scores.\n")
 
 
 @cache
@@ -106,69 +96,39 @@ def _read(path: PathLike) -> Model:
         )
     if version.value != VERSION:
         raise version.error(f"there is no version {version.value}")
-    common = {
-        "name": top.get("name", Path(path).stem).text(),
-        "alphabet": _alphabet(top.get("alphabet", "rna")),
-        "temperature": _temperature(top.get("temperature", 1.0)),
-        "defaults": _defaults(top.get("defaults", {})),
+    kind = next((key for key in bodies.READERS if key in top), None)
+    if kind is None:
+        raise top.error(f"a model needs one of the keys {', '.join(bodies.READERS)}")
+    read, keys = bodies.READERS[kind]
+    top.mapping((*_COMMON, kind, *keys))
+    return read(top, _common(top, has_arcs=kind in ("arcs", "mechanisms")))
+
+
+def _common(top: Field, has_arcs: bool) -> Mapping[str, Any]:
+    temperature = top.get("temperature", 1.0)
+    if temperature.number() <= 0:
+        raise temperature.error("the temperature must be above 0")
+    defaults = top.get("defaults", {})
+    defaults.mapping(("decoder", "scheme", "gamma"))
+    alphabet = _alphabet(top.get("alphabet", "rna"))
+    return {
+        "name": top.get("name", Path(top.source).stem).text(),
+        # An arc's pattern either fits or does not, so there an ambiguity code is just a letter.
+        "alphabet": NUCLEOTIDES if has_arcs and alphabet == RNA else alphabet,
+        "temperature": temperature.number(),
+        "defaults": Defaults(
+            defaults.get("decoder", "viterbi" if has_arcs else "mea").text(("mea", "viterbi")),
+            defaults.get("scheme", Defaults.scheme).text(),
+            defaults.get("gamma", Defaults.gamma).number(),
+        ),
         "provenance": top.get("provenance", {}).mapping(),
     }
-    top.mapping((*_COMMON, "states", "gaps"))
-    return _machine(top["states"], common)
 
 
 def _alphabet(field: Field) -> Alphabet:
     letters = field.text()
-    if letters == "rna":
-        return RNA
-    if not letters.isascii() or not letters.isupper() or len(set(letters)) < len(letters):
-        raise field.error("expected 'rna', or capital letters with none repeated")
+    if letters in _ALPHABETS:
+        return _ALPHABETS[letters]
+    if not re.fullmatch(r"[A-Z*]+", letters) or len(set(letters)) < len(letters):
+        raise field.error("expected rna, nucleotides, or capital letters with none repeated")
     return Alphabet(letters)
-
-
-def _temperature(field: Field) -> float:
-    if field.number() <= 0:
-        raise field.error("the temperature must be above 0")
-    return field.number()
-
-
-def _defaults(field: Field) -> Defaults:
-    field.mapping(("decoder", "scheme", "gamma"))
-    return Defaults(
-        field.get("decoder", Defaults.decoder).text(("mea", "viterbi")),
-        field.get("scheme", Defaults.scheme).text(),
-        field.get("gamma", Defaults.gamma).number(),
-    )
-
-
-def _machine(field: Field, common: dict[str, Any]) -> Machine:
-    states = dict(field.items())
-    names, letters = list(states), len(common["alphabet"].letters)
-    if not states:
-        raise field.error("a machine needs a state")
-    transitions = np.full((len(names), len(names)), -np.inf)
-    moves, emissions = [], []
-    for s, state in enumerate(states.values()):
-        state.mapping(("consumes", "start", "end", "next", "emit", "terminal"))
-        moves.append(_CONSUMES[state["consumes"].text(_CONSUMES)])
-        for target, weight in state.get("next", {}).items(names):
-            transitions[s, names.index(target)] = weight.number()
-        emit, shape = state.get("emit", 0.0), (letters,) * moves[-1].bit_count()
-        is_table = isinstance(emit.value, list)
-        emissions.append(emit.numbers(*shape) if is_table else np.full(shape, emit.number()))
-        if moves[-1] == Move.MATCH and "terminal" in state:
-            raise state["terminal"].error("only a gap state can have a terminal weight")
-
-    def each(key: str, default: float) -> Any:
-        return np.array([state.get(key, default).number() for state in states.values()])
-
-    return Machine(
-        states=tuple(names),
-        moves=tuple(moves),
-        start=each("start", -np.inf),
-        transitions=transitions,
-        end=each("end", -np.inf),
-        emissions=tuple(emissions),
-        terminal=each("terminal", 0.0),
-        **common,
-    )

@@ -47,6 +47,7 @@ class Machine:
 
     def __post_init__(self) -> None:
         size, letters = len(self.states), len(self.alphabet.letters)
+        expected: list[tuple[str, Floats, tuple[int, ...]]]
         expected = [("start", self.start, (size,)), ("end", self.end, (size,))]
         expected += [("terminal", self.terminal_weights, (size,))]
         expected += [("transitions", self.transitions, (size, size))]

@@ -35,14 +35,18 @@ def simulate(machine: Machine, rng: np.random.Generator) -> Iterator[Alignment]:
     """Endless independent draws. Either sequence may be empty."""
     size, letters = len(machine.states), np.array(list(machine.alphabet.letters))
     first = _cumulative(machine.start)
-    onward = [_cumulative(np.append(*row)) for row in zip(machine.transitions, machine.end, strict=True)]
+    onward = [
+        _cumulative(np.append(*row)) for row in zip(machine.transitions, machine.end, strict=True)
+    ]
     emitted = [_cumulative(emission.ravel()) for emission in machine.emissions]
     while True:
         path = [bisect(first, rng.random())]
         while (state := bisect(onward[path[-1]], rng.random())) < size:
             path.append(state)
         moves = np.array([machine.moves[state] for state in path], np.uint8)
-        drawn = np.array([bisect(emitted[s], u) for s, u in zip(path, rng.random(len(path)), strict=True)])
+        drawn = np.array(
+            [bisect(emitted[s], u) for s, u in zip(path, rng.random(len(path)), strict=True)]
+        )
         x = np.where(moves == Move.MATCH, drawn // len(letters), drawn)[moves != Move.Y]
         y = (drawn % len(letters))[moves != Move.X]
         yield Alignment("".join(letters[x]), "".join(letters[y]), moves.tobytes())

@@ -7,7 +7,9 @@ from mealign.report import plot_gains, plot_grid, plot_inputs, plot_posteriors, 
 from mealign.report.catalogue import FIGURES
 from mealign.report.results import Results
 
-_MODULES = {m.__name__.split(".")[-1]: m for m in (plot_gains, plot_grid, plot_inputs, plot_posteriors)}
+_MODULES = {
+    m.__name__.split(".")[-1]: m for m in (plot_gains, plot_grid, plot_inputs, plot_posteriors)
+}
 
 
 def draw(results: Results, paths: Iterable[Path]) -> None:

@@ -71,9 +71,10 @@ def _headline(results: Results) -> str:
         "test": "The best setting on these same pairs",
         "default": "The default setting",
     }[results.of_primary("chosen")["chosen_on"].iloc[0]]
+    setting = spell_setting(results.settings[results.primary])
     groups = pairs.loc[pairs["split"] == "test", "group"].nunique()
     return (
-        f"{how} for the {results.primary} model is {spell_setting(results.settings[results.primary])}. "
+        f"{how} for the {results.primary} model is {setting}. "
         f"On {mea['n']:,} test pairs in {groups:,} group{'s' * (groups > 1)} its mean F1 is "
         f"{mea['f1']:.4f}, against Viterbi's {results.viterbi()['f1']:.4f}: a difference of "
         f"{spell_gain(mea)}. {verdict(mea)}"
@@ -119,10 +120,13 @@ def _methods(results: Results) -> Iterator[str]:
 def _reproduction(published: pd.DataFrame) -> str:
     gaps = published[[f"{m}_difference" for m in ("precision", "recall", "f1")]].abs().max(axis=1)
     is_mea = published["decoder"] == "mea"
-    text = f"This run has {len(published)} of the study's published rows. In precision, recall and F1, "
+    text = f"This run has {len(published)} of the study's published rows. "
+    text += "In precision, recall and F1, "
     if is_mea.any():
         text += f"our MEA rows differ from theirs by at most {gaps[is_mea].max():.6f}, and "
-    return text + f"our Viterbi row differs by {gaps[~is_mea].max():.6f}; its ties fall by rounding."
+    return (
+        text + f"our Viterbi row differs by {gaps[~is_mea].max():.6f}; its ties fall by rounding."
+    )
 
 
 def _recovery(results: Results) -> str:

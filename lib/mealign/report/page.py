@@ -27,7 +27,9 @@ def render(results: Results, optional: list[str], config: Mapping[str, Any]) -> 
             "name": name,
             "title": FIGURES[name].title,
             "caption": FIGURES[name].caption.format(**words),
-            "png": base64.b64encode((results.folder / "figures" / f"{name}.png").read_bytes()).decode(),
+            "png": base64.b64encode(
+                (results.folder / "figures" / f"{name}.png").read_bytes()
+            ).decode(),
         }
         for name in figures_for(*optional)
     ]

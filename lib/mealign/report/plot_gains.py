@@ -55,7 +55,10 @@ def jackknife(results: Results) -> Figure:
     for ax, (model, own) in zip(axes, folds.groupby("model", sort=False), strict=True):
         own = own.sort_values("delta_f1").reset_index(drop=True)
         ax.axhline(results.mea(model)["delta_f1"], color=theme.MEA, lw=1, label="All families")
-        kinds = ((False, theme.OTHER, "Left out of test"), (True, theme.LOSS, "Left out of the fit"))
+        kinds = (
+            (False, theme.OTHER, "Left out of test"),
+            (True, theme.LOSS, "Left out of the fit"),
+        )
         for refitted, colour, label in kinds:
             part = own[own["refitted"] == refitted]
             if len(part):
@@ -74,7 +77,7 @@ def methods(results: Results) -> Figure:
     overall = table[(table["subset"] == "all") & (table["decoder"] != "viterbi")]
     order = overall.sort_values("over_baseline", na_position="first")["model"].tolist()
     figure, (axes,) = theme.panels(1, len(subsets), 1.4 + 0.36 * len(order), sharey=True)
-    styles = {
+    styles: dict[str, tuple[float, dict[str, Any]]] = {
         "viterbi": (-0.15, {"color": theme.VITERBI, "marker": "*", "ms": 8, "label": "Viterbi"}),
         "mea": (0.15, {"color": theme.MEA, "marker": "o", "label": "MEA"}),
         "external": (0.0, {"color": theme.OTHER, "marker": "s", "label": "Other aligner"}),

@@ -54,7 +54,9 @@ def frontier(results: Results) -> Figure:
             own = results.grid[results.grid["scheme"] == scheme]
             style: Any = theme.SCHEME_STYLES[scheme] | {"mfc": "none", "lw": 1}
             ax.plot(own["recall"], own["precision"], label=SCHEMES[scheme].title, **style)
-        ax.plot(*points[0][["recall", "precision"]], "*", color=theme.VITERBI, ms=12, label="Viterbi")
+        ax.plot(
+            *points[0][["recall", "precision"]], "*", color=theme.VITERBI, ms=12, label="Viterbi"
+        )
         for k, row in enumerate(points[1:]):
             style = {"marker": "PXvp<>h"[k % 7], "color": theme.OTHER, "mec": "black", "ms": 8}
             ax.plot(row["recall"], row["precision"], ls="", label=row["model"], **style)
@@ -72,11 +74,15 @@ def frontier(results: Results) -> Figure:
 
 
 def _against_gamma(results: Results, metrics: list[str], height: float) -> Figure:
-    figure, axes = theme.panels(len(metrics), len(results.schemes), height, sharey="row", sharex="col")
+    figure, axes = theme.panels(
+        len(metrics), len(results.schemes), height, sharey="row", sharex="col"
+    )
     for column, scheme in zip(axes.T, results.schemes, strict=True):
         own = results.grid[results.grid["scheme"] == scheme]
         for ax, metric in zip(column, metrics, strict=True):
-            ax.axhline(results.viterbi()[metric], color=theme.VITERBI, ls="--", lw=1, label="Viterbi")
+            ax.axhline(
+                results.viterbi()[metric], color=theme.VITERBI, ls="--", lw=1, label="Viterbi"
+            )
             ax.plot(own["gamma"], own[metric], **theme.SCHEME_STYLES[scheme])
         _gamma_axis(column, scheme, own["gamma"])
     for ax, metric in zip(axes[:, 0], metrics, strict=True):
@@ -91,6 +97,8 @@ def _gamma_axis(column: list[Axes], scheme: str, gammas: Any) -> None:
     ax.set_xlabel("γ")
     if gammas.max() > 1 and gammas.max() > 5 * gammas.min():
         ax.set(xscale="log", xlabel="γ (log scale)")
-        ax.xaxis.set_major_locator(LogLocator(subs=(1,) if gammas.max() > 50 * gammas.min() else (1, 2, 5)))
+        ax.xaxis.set_major_locator(
+            LogLocator(subs=(1,) if gammas.max() > 50 * gammas.min() else (1, 2, 5))
+        )
         ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
         ax.xaxis.set_minor_formatter(NullFormatter())

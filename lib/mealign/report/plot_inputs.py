@@ -45,7 +45,13 @@ def parameters(results: Results) -> Figure:
     for ax, (title, logs, rows, columns, down, across) in zip(axes, tables, strict=True):
         options = {"vmin": 0, "vmax": 1, "cmap": "Blues", "cbar": False, "linewidths": 1}
         sns.heatmap(
-            np.exp(logs), annot=True, fmt=".3f", xticklabels=columns, yticklabels=rows, ax=ax, **options
+            np.exp(logs),
+            annot=True,
+            fmt=".3f",
+            xticklabels=columns,
+            yticklabels=rows,
+            ax=ax,
+            **options,
         )
         ax.set(title=title, ylabel=down, xlabel=across)
         ax.tick_params(axis="y", rotation=0)

@@ -21,10 +21,14 @@ def heat_maps(results: Results) -> Figure:
     pairs = read_pairs(results.folder / "pairs.tsv")
     model, setting = results.model(results.primary), results.settings[results.primary]
     figure, axes = theme.panels(2, 3, 6.8)
-    for (whole, close), case in zip(axes.T, pick_cases(results["gains"], pairs, model, setting), strict=False):
+    for (whole, close), case in zip(
+        axes.T, pick_cases(results["gains"], pairs, model, setting), strict=False
+    ):
         for ax in (whole, close):
             image = draw_posterior(ax, case.posterior)
-            draw_path(ax, case.pair.reference, "Reference", color=theme.REFERENCE, lw=4.5, alpha=0.4)
+            draw_path(
+                ax, case.pair.reference, "Reference", color=theme.REFERENCE, lw=4.5, alpha=0.4
+            )
             draw_path(ax, case.viterbi, "Viterbi", color=theme.VITERBI, lw=1.2, ls="--")
             draw_path(ax, case.mea, "MEA", color=theme.MEA, lw=1.2)
         (top, bottom), (left, right) = _where_they_part(case)
@@ -55,7 +59,9 @@ def mass(results: Results) -> Figure:
     shared.margins(y=0.1)
     shared.set(title="Shared", ylabel="Mean mass of a sequence pair")
     each.scatter(*(table[f"mass_{d}"] / table[f"aligned_{d}"] for d in ("viterbi", "mea")), **dots)
-    each.set(title="Per aligned pair", xlabel="Viterbi's mean posterior", ylabel="MEA's mean posterior")
+    each.set(
+        title="Per aligned pair", xlabel="Viterbi's mean posterior", ylabel="MEA's mean posterior"
+    )
     each.axline((1, 1), slope=1, color=theme.VITERBI, ls="--", lw=1)
     return figure
 
@@ -68,7 +74,9 @@ def calibration(results: Results) -> Figure:
         enough = bins[bins["n"] >= min(20, bins["n"].max())]
         left.plot(enough["stated"], enough["observed"], label=label, **style)
     for model, own in results["mass"].groupby("model", sort=False):
-        tenths = pd.qcut(own["expected_accuracy"].rank(method="first"), min(10, len(own)), labels=False)
+        tenths = pd.qcut(
+            own["expected_accuracy"].rank(method="first"), min(10, len(own)), labels=False
+        )
         means = own.groupby(tenths)[["expected_accuracy", "accuracy"]].mean()
         right.plot(*means.to_numpy().T, **theme.model_style(model, results.models))
     for ax in (left, right):

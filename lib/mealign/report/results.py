@@ -43,7 +43,9 @@ class Results:
     @cached_property
     def grid(self) -> pd.DataFrame:
         """The primary model's MEA rows on the test side."""
-        return self.tested[(self.tested["model"] == self.primary) & (self.tested["decoder"] == "mea")]
+        return self.tested[
+            (self.tested["model"] == self.primary) & (self.tested["decoder"] == "mea")
+        ]
 
     @property
     def schemes(self) -> list[str]:

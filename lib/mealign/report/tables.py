@@ -51,16 +51,27 @@ def make_up(results: Results) -> Table:
                 ", ".join(f"{name} {share:.0%}" for name, share in types.items()),
             ]
         )
-    header = ["Side", "Pairs", "Families", "Groups", "Median length", "Median identity", "Main types"]
+    header = [
+        "Side",
+        "Pairs",
+        "Families",
+        "Groups",
+        "Median length",
+        "Median identity",
+        "Main types",
+    ]
     return Table("Make-up", "A group is a clan, or a family that has none.", header, rows)
 
 
 def _comparisons(results: Results) -> Iterator[Table]:
     for subset, own in results["comparison"].groupby("subset", sort=False):
         other = own["best_other"].iloc[0]
-        rivals = {"over_baseline": "conditional's Viterbi"} | ({"over_other": other} if other else {})
+        rivals = {"over_baseline": "conditional's Viterbi"} | (
+            {"over_other": other} if other else {}
+        )
         yield Table(
-            "Methods on " + ("all test pairs" if subset == "all" else "test pairs under 60% identity"),
+            "Methods on "
+            + ("all test pairs" if subset == "all" else "test pairs under 60% identity"),
             "From comparison.tsv. Differences are paired, with 95% intervals.",
             ["Model", "Decoder", "Pairs", "F1", *(f"Above {name}" for name in rivals.values())],
             [

@@ -61,11 +61,11 @@ def panels(rows: int, columns: int, height: float, **options: Any) -> tuple[Figu
 
 
 def legend_above(figure: Figure, *axes: Axes, columns: int = 6) -> None:
-    entries = {}
+    entries: dict[str, Any] = {}
     for one in axes:
         handles, labels = one.get_legend_handles_labels()
         entries.update(zip(labels, handles, strict=True))
-    figure.legend(entries.values(), entries, loc="outside upper center", ncols=columns)
+    figure.legend([*entries.values()], [*entries], loc="outside upper center", ncols=columns)
 
 
 def shortened(name: str, length: int = 28) -> str:

@@ -52,16 +52,21 @@ def _may_have_lost_a_zero(config: Config) -> bool:
 
 
 def _has(mapping: Any, keys: list[str]) -> bool:
-    return not keys or (isinstance(mapping, Mapping) and keys[0] in mapping and (
-        not isinstance(mapping[keys[0]], Mapping) or _has(mapping[keys[0]], keys[1:])
-    ))
+    return not keys or (
+        isinstance(mapping, Mapping)
+        and keys[0] in mapping
+        and (not isinstance(mapping[keys[0]], Mapping) or _has(mapping[keys[0]], keys[1:]))
+    )
 
 
 def _faults(config: Config, schema: Mapping[str, Any]) -> Iterator[Fault]:
     if isinstance(release := config["rfam_release"], float):
-        yield ["rfam_release"], (
-            f'{release} without quotes may have been {release}0; write "{release}" or '
-            f'"{release}0" in quotes (on the command line: rfam_release=\'"{release}"\')'
+        yield (
+            ["rfam_release"],
+            (
+                f'{release} without quotes may have been {release}0; write "{release}" or '
+                f'"{release}0" in quotes (on the command line: rfam_release=\'"{release}"\')'
+            ),
         )
     if fault := first_fault(config, schema):
         yield fault
@@ -75,7 +80,9 @@ def _setting_faults(config: Config) -> Iterator[Fault]:
     settings = [(["gammas", s], s, g) for s, gammas in config["gammas"].items() for g in gammas]
     if not settings:
         yield ["gammas"], "every list is empty; give at least one scheme a γ"
-    settings.append((["rfam_all", "gamma"], config["rfam_all"]["scheme"], config["rfam_all"]["gamma"]))
+    settings.append(
+        (["rfam_all", "gamma"], config["rfam_all"]["scheme"], config["rfam_all"]["gamma"])
+    )
     for keys, scheme, gamma in settings:
         try:
             Setting("mea", scheme, gamma)
@@ -139,7 +146,10 @@ def _aligner_faults(config: Config) -> Iterator[Fault]:
             yield ["own_aligners", name], f"cannot split {known[name]!r} into words: {error}"
             return
         if program:
-            yield ["aligners"], (
-                f"{name} needs the program {program!r}, which is not on the PATH; install it, "
-                "give its command under own_aligners, or take it off the list"
+            yield (
+                ["aligners"],
+                (
+                    f"{name} needs the program {program!r}, which is not on the PATH; install it, "
+                    "give its command under own_aligners, or take it off the list"
+                ),
             )

@@ -1,4 +1,4 @@
-"""A digest of the library code that a script runs. As a rule's parameter, it makes edits rerun it."""
+"""A digest of the library code that a script runs. As a parameter, it makes edits rerun a rule."""
 
 import hashlib
 import re
@@ -35,7 +35,10 @@ def _imports(source: Path) -> set[Path]:
     candidates = set()
     for module, names in _IMPORT.findall(source.read_text(encoding="utf-8")):
         base = _PACKAGE.joinpath(*module.split("."))
-        candidates |= {base.with_suffix(".py"), *(base / f"{n}.py" for n in re.findall(r"\w+", names))}
+        candidates |= {
+            base.with_suffix(".py"),
+            *(base / f"{n}.py" for n in re.findall(r"\w+", names)),
+        }
     return {path for path in candidates if path.is_file()}
 
 

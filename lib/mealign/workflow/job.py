@@ -25,7 +25,7 @@ class _Tee(io.TextIOBase):
 
 @contextmanager
 def job(snakemake: Any) -> Iterator[Any]:
-    """Messages go to the log as well as the terminal. The log ends with the time and memory used."""
+    """Messages go to the log as well as the terminal. The log ends with time and memory."""
     started = time.perf_counter()
     with open(snakemake.log[0], "w", encoding="utf-8") as log:
         try:

@@ -77,7 +77,11 @@ class Recipes:
 
     def models(self, name: str) -> list[str]:
         """The study's protocol has the counted models and no others."""
-        return list(NORMALISATIONS) if name == "study" else list(map(model_name, self.config["models"]))
+        return (
+            list(NORMALISATIONS)
+            if name == "study"
+            else list(map(model_name, self.config["models"]))
+        )
 
     def counted_models(self, name: str) -> list[str]:
         return [model for model in self.models(name) if model in NORMALISATIONS]

@@ -75,7 +75,10 @@ def _explain(keys: list[str], error: ValidationError) -> tuple[list[str], str]:
         known = list(schema["properties"])
         key = next(key for key in instance if key not in known)
         guess = "".join(f" Did you mean {g!r}?" for g in difflib.get_close_matches(key, known, 1))
-        return [*keys, key], f"unknown key (value {instance[key]!r}).{guess} Allowed: {', '.join(known)}"
+        return [
+            *keys,
+            key,
+        ], f"unknown key (value {instance[key]!r}).{guess} Allowed: {', '.join(known)}"
     if error.validator == "required":
         return keys, error.message.replace("is a required property", "is missing")
     if error.validator == "uniqueItems":
@@ -83,7 +86,9 @@ def _explain(keys: list[str], error: ValidationError) -> tuple[list[str], str]:
         return keys, f"{twice!r} is listed twice; each value is allowed once"
     if error.validator == "minItems":
         return keys, "[] is not allowed; give at least one value"
-    allowed = " or ".join(_TYPES[name] for name in sorted(_types(schema), key=lambda t: t == "null"))
+    allowed = " or ".join(
+        _TYPES[name] for name in sorted(_types(schema), key=lambda t: t == "null")
+    )
     bounds = " and ".join(f"{sign} {schema[key]}" for key, sign in _BOUNDS.items() if key in schema)
     allowed = f"{allowed} ({bounds})" if bounds else allowed
     if "enum" in schema:

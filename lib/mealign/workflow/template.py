@@ -17,7 +17,11 @@ PARTS = (
 def template_home() -> Path:
     """The root of a checkout, or the copy that the wheel installs."""
     beside = Path(__file__).parents[2]
-    return beside.parent if (beside.parent / "lib" / "mealign").is_dir() else beside / "mealign_workflow"
+    return (
+        beside.parent
+        if (beside.parent / "lib" / "mealign").is_dir()
+        else beside / "mealign_workflow"
+    )
 
 
 def lay_out(folder: Path) -> list[Path]:

@@ -56,7 +56,9 @@ class Array:
         self.code.builder.store(value.raw, self._vector(index), align=4)
 
     def _pointer(self, index: Index) -> ir.Value:
-        return self.code.builder.gep(self.base, [I64(index) if isinstance(index, int) else index.raw])
+        return self.code.builder.gep(
+            self.base, [I64(index) if isinstance(index, int) else index.raw]
+        )
 
     def _vector(self, index: Index) -> ir.Value:
         pointer = self._pointer(index * LANES)
@@ -162,7 +164,9 @@ def call(typing_context: Any, address: Any, arguments: Any) -> Any:
         for place, kind in enumerate(arguments):
             value = builder.extract_value(values[1], place)
             if isinstance(kind, numba.types.Array):
-                value = builder.ptrtoint(context.make_array(kind)(context, builder, value).data, I64)
+                value = builder.ptrtoint(
+                    context.make_array(kind)(context, builder, value).data, I64
+                )
             else:
                 value = context.cast(builder, value, kind, numba.int64)
             builder.store(value, builder.gep(packed, [I64(place)]))

@@ -170,7 +170,9 @@ def mea(code: Code, exponential: bool) -> None:
                 bits.set_scalar(cell * 2 + place, choice.packed())
         bottom = lengths[0].equals((before + 1).to(I32))
         with code.when(bottom.any()):
-            scores[0] = bottom.choose(row.gather(lengths[1] * LANES + code.lane_numbers()), scores[0])
+            scores[0] = bottom.choose(
+                row.gather(lengths[1] * LANES + code.lane_numbers()), scores[0]
+            )
 
 
 def logarithm(code: Code, odds: bool) -> None:

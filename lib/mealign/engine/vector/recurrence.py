@@ -68,11 +68,16 @@ class Recurrence:
             elif move != Move.Y and scale is not None:
                 self.factors[s] = scale
         # by_y[s][b] is what state s emits in this row if y's letter is b.
-        wanted = [(s, b) for s, move in enumerate(moves) for b in self.plain if move != Move.X or not b]
+        wanted = [
+            (s, b) for s, move in enumerate(moves) for b in self.plain if move != Move.X or not b
+        ]
         firsts = [self.tables[s] + b for s, b in wanted]
         found = self._look_up(
             x,
-            [[self.weights.scalar(first + a * width).spread() for a in self.plain] for first in firsts],
+            [
+                [self.weights.scalar(first + a * width).spread() for a in self.plain]
+                for first in firsts
+            ],
             lambda k: self.weights.gather(x * width + firsts[k]),
         )
         self.by_y: list[list[Value]] = [[] for _ in moves]
@@ -152,7 +157,9 @@ def weigh(basis: Value, slope: Value, offset: Value, exponential: bool) -> Value
     return exp2(basis * slope) if exponential else basis.times_plus(slope, offset)
 
 
-def mea_step(diagonal: Value, above: Value, beside: Value, weight: Value) -> tuple[Value, list[Value]]:
+def mea_step(
+    diagonal: Value, above: Value, beside: Value, weight: Value
+) -> tuple[Value, list[Value]]:
     """D(i, j), and whether it took the diagonal, or else the cell above. Ties go in that order."""
     matched = diagonal + weight
     best = matched.max(above).max(beside)

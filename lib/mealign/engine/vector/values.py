@@ -148,7 +148,9 @@ class Value:
 
     def _apply(self, instruction: str, other: Operand, *first: Any) -> "Value":
         right = self.like(other)
-        return self._new(getattr(self.builder, instruction)(*first, right.like(self).raw, right.raw))
+        return self._new(
+            getattr(self.builder, instruction)(*first, right.like(self).raw, right.raw)
+        )
 
     def _compare(self, relation: str, other: Operand) -> "Value":
         return self._apply("fcmp_ordered" if self.is_float else "icmp_signed", other, relation)

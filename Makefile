@@ -1,0 +1,43 @@
+PYTHON ?= python3
+CORES ?= 2
+BIN := .venv/bin
+
+.PHONY: demo test lint test-cluster test-wheel bench ablation
+
+demo: .venv/.workflow
+	$(BIN)/snakemake --cores $(CORES) demo
+	@echo "Open results/demo/report.html and results/synthetic/report.html"
+
+test: .venv/.dev
+	$(BIN)/pytest
+	NUMBA_CPU_NAME=generic $(BIN)/pytest -q tests/engine -m "not long"
+
+lint: .venv/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/snakefmt --check Snakefile workflow
+	$(BIN)/snakemake --lint
+
+test-cluster: .venv/.workflow
+	PATH="$(CURDIR)/$(BIN):$$PATH" bash tests/cluster.sh
+
+test-wheel: .venv/.dev
+	bash tests/wheel.sh $(BIN)/python
+
+# RFAM=path/to/Rfam.seed.gz; without it, the file that the workflow downloaded.
+bench: .venv/.bench
+	$(BIN)/python bench/speed.py $(RFAM)
+
+ablation: .venv/.dev
+	$(BIN)/python bench/ablation.py $(RFAM)
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/.workflow: EXTRAS = workflow
+.venv/.dev: EXTRAS = workflow,structure,dev
+.venv/.bench: EXTRAS = bench
+.venv/.workflow .venv/.dev .venv/.bench: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install --quiet --editable ".[$(EXTRAS)]"
+	touch $@

@@ -1,0 +1,244 @@
+"""Speed and memory, each as a ratio to a peer in the same run. Prints Markdown."""
+
+import os
+import platform
+import shutil
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections import deque
+from collections.abc import Callable, Iterable
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from itertools import chain, repeat
+from multiprocessing import get_context
+from pathlib import Path
+from typing import Any
+from unittest import mock
+
+import mealign
+import numpy as np
+import parasail
+from Bio.Align import PairwiseAligner
+from data import rfam
+from mealign.alphabet import canonical
+from mealign.benchmark import external
+from mealign.benchmark.sampling import Request, sample
+from mealign.io.documents import read_yaml
+from skbio.alignment import pair_align
+
+Pairs = list[tuple[str, str]]
+Work = dict[str, Callable[[], object]]
+REPEATS = 15
+
+
+def drain(results: Iterable[object]) -> None:
+    deque(results, 0)
+
+
+def rounds(work: Work, repeats: int = REPEATS) -> dict[str, Any]:
+    """Seconds for each piece in each round. The pieces take turns, so that noise falls on all."""
+    times: dict[str, list[float]] = {name: [] for name in work}
+    for _ in range(repeats + 1):
+        for name, piece in work.items():
+            start = time.perf_counter()
+            piece()
+            times[name].append(time.perf_counter() - start)
+    return {name: np.array(seconds[1:]) for name, seconds in times.items()}  # the first warms up
+
+
+def ratio(values: Any) -> str:
+    low, middle, high = np.quantile(values, [0.25, 0.5, 0.75])
+    return f"{middle:.3g} × ({low:.3g}–{high:.3g})"
+
+
+def table(header: str, rows: Iterable[Iterable[object]]) -> None:
+    print(f"\n| {header} |\n|{'---|' * (header.count('|') + 1)}")
+    for row in rows:
+        print("|", " | ".join(map(str, row)), "|")
+
+
+def cells(pairs: Pairs) -> int:
+    return sum(len(x) * len(y) for x, y in pairs)
+
+
+def ours(pairs: Iterable[tuple[str, str]], model: str = "study", **options: Any) -> None:
+    drain(mealign.align_many(pairs, model=model, **options))
+
+
+def throughput(pairs: Pairs) -> None:
+    matrix, few = parasail.matrix_create("ACGU", 5, -4), pairs[::25]
+    biopython = PairwiseAligner(
+        match_score=5, mismatch_score=-4, open_gap_score=-10, extend_gap_score=-1
+    )
+    gotoh = mealign.classic(match=5, mismatch=-4, gap_open=-10, gap_extend=-1)
+    every: Work = {
+        "parasail `nw_trace_scan_16`, with CIGAR": lambda: drain(
+            parasail.nw_trace_scan_16(x, y, 10, 1, matrix).cigar.decode for x, y in pairs
+        ),
+        "Viterbi, three states": lambda: ours(pairs, decoder="viterbi"),
+        "The same, with the gapped rows built": lambda: drain(
+            a.rows for a in mealign.align_many(pairs, model="study", decoder="viterbi")
+        ),
+        "Gotoh, with parasail's scores": lambda: drain(mealign.align_many(pairs, model=gotoh)),
+        "MEA, three states": lambda: ours(pairs),
+        "Viterbi, `rna`": lambda: ours(pairs, "rna", decoder="viterbi"),
+        "MEA, `rna`": lambda: ours(pairs, "rna"),
+    }
+    some: Work = {
+        "Biopython `PairwiseAligner`": lambda: drain(biopython.align(x, y)[0] for x, y in few),
+        "scikit-bio `pair_align`": lambda: drain(
+            pair_align(x, y, sub_score=(5, -4), gap_cost=(9, 1), free_ends=False) for x, y in few
+        ),
+    }
+    if shutil.which("muscle"):
+        command = external.PRESETS["muscle"]
+        some["MUSCLE 5, a process a pair"] = lambda: drain(
+            external.run(command, x, y, 60) for x, y in few
+        )
+    speeds = {
+        name: cells(pairs if name in every else few) / t
+        for name, t in rounds(every | some, 7).items()
+    }
+    peer = next(iter(speeds.values()))
+    rows = ((name, f"{np.median(v) / 1e6:,.0f}", ratio(v / peer)) for name, v in speeds.items())
+    table("One core | Million cells a second | Against parasail", rows)
+
+
+def scaling(pairs: Pairs) -> None:
+    gammas = read_yaml(Path(__file__).parents[1] / "config.yaml")["gammas"]
+    with ProcessPoolExecutor(2, get_context("spawn"), _keep, (pairs,)) as pool:
+        t = rounds(
+            {
+                "one": lambda: ours(pairs),
+                "threads": lambda: ours(pairs, threads=2),
+                "processes": lambda: drain(pool.map(_align_kept, range(2))),
+                "rna": lambda: ours(pairs, "rna"),
+                "grid": lambda: drain(mealign.align_grid(pairs, gammas, model="study")),
+                "tenfold": lambda: ours(chain.from_iterable(repeat(pairs, 10))),
+            }
+        )
+    settings = sum(map(len, gammas.values()))
+    table(
+        "Against one MEA on one thread | Ratio",
+        [
+            (f"Time for all {settings} settings", ratio(t["grid"] / t["one"])),
+            ("Time for `rna`", ratio(t["rna"] / t["one"])),
+            ("Time for ten times the pairs", ratio(t["tenfold"] / t["one"])),
+            ("Speed on two threads", ratio(t["one"] / t["threads"])),
+            (
+                "Speed of two separate processes: the machine's ceiling",
+                ratio(2 * t["one"] / t["processes"]),
+            ),
+        ],
+    )
+
+
+_kept: Pairs = []
+
+
+def _keep(pairs: Pairs) -> None:
+    _kept.extend(pairs)
+
+
+def _align_kept(_: int) -> None:
+    ours(_kept)
+
+
+def one_long_pair(x: str, y: str) -> None:
+    if not shutil.which("probcons-RNA"):
+        print("\nprobcons-RNA is not installed, so the single pair has no peer.")
+        return
+    work: Work = {"peer": lambda: external.run("probcons-RNA -c 0 -ir 0 {input}", x, y, 60)}
+    t = rounds(work | {model: partial(mealign.align, x, y, model) for model in ("study", "rna")})
+    rows = (
+        (f"`{m}`", f"{np.median(t[m]) * 1e3:.1f}", ratio(t["peer"] / t[m]))
+        for m in ("study", "rna")
+    )
+    table(f"MEA, {len(x):,} against {len(y):,} nt | Milliseconds | Against probcons-RNA", rows)
+
+
+def process(*arguments: str) -> tuple[float, float]:
+    """Seconds and peak megabytes of a new Python. A small parent keeps ours out of the count."""
+    parent = (
+        "import resource, subprocess, sys, time; start = time.perf_counter();"
+        "subprocess.run(sys.argv[1:], check=True, capture_output=True);"
+        "print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+    )
+    seconds, peak = subprocess.check_output(
+        [sys.executable, "-c", parent, sys.executable, *arguments]
+    ).split()
+    return float(seconds), float(peak) / (2**20 if sys.platform == "darwin" else 2**10)
+
+
+def whole_processes(pairs: Pairs, folder: Path) -> None:
+    rng = np.random.default_rng(1)
+    genome = rng.choice(list("ACGU"), 30_000)
+    relative = np.where(rng.random(30_000) < 0.25, rng.choice(list("ACGU"), 30_000), genome)
+    relative = np.delete(relative, [*range(9000, 9400), *rng.choice(30_000, 100)])
+    contents = {
+        "short": pairs[:1],
+        "genomes": [("".join(genome), "".join(relative))],
+        "once": pairs,
+        "tenfold": pairs * 10,
+    }
+    for name, own in contents.items():
+        (folder / name).write_text("".join(f">x\n{x}\n>y\n{y}\n" for x, y in own))
+
+    def align(name: str, *options: str) -> tuple[float, float]:
+        command = (
+            "-m",
+            "mealign",
+            "align",
+            str(folder / name),
+            "--consecutive",
+            "--format",
+            "fasta",
+        )
+        return process(*command, "-o", str(folder / "out"), *options)
+
+    def typical(run: Callable[[], tuple[float, float]]) -> tuple[float, float]:
+        return statistics.median_high(run() for _ in range(7))
+
+    measured = {
+        "Peer: `import numba` and nothing else": typical(lambda: process("-c", "import numba"))
+    }
+    with mock.patch.dict(os.environ, MEALIGN_CACHE_DIR=str(folder / "cache")):
+        measured["One short pair, first compile"] = align("short")
+    measured["One short pair"] = typical(lambda: align("short"))
+    measured[f"{len(pairs):,} pairs"] = align("once")
+    measured[f"{10 * len(pairs):,} pairs"] = align("tenfold")
+    for model in ("study", "rna"):
+        for decoder in ("viterbi", "mea"):
+            mealign.align("ACGU" * 200, "ACGU" * 200, model, decoder)  # compiles the wide form
+            measured[f"Two 30 kb sequences, `{model}`, {decoder}"] = align(
+                "genomes", "--model", model, "--decoder", decoder
+            )
+    peer = next(iter(measured.values()))
+    table(
+        "`mealign align` | Seconds | Against the peer | Peak MB | Against the peer",
+        (
+            (name, f"{s:.2f}", f"{s / peer[0]:.1f} ×", f"{mb:.0f}", f"{mb / peer[1]:.1f} ×")
+            for name, (s, mb) in measured.items()
+        ),
+    )
+
+
+def main() -> None:
+    references = rfam()
+    drawn = sample(references, Request(10_000, 5, max_length=500), seed=1)
+    pairs = [(canonical(pair.reference.x), canonical(pair.reference.y)) for pair in drawn]
+    print(f"{len(pairs):,} Rfam pairs, {cells(pairs):,} cells; {platform.platform()}")
+    print("Medians of the rounds, with quartiles.")
+    throughput(pairs)
+    scaling(pairs)
+    ssu = next(r for r in references if r.title == "SSU_rRNA_bacteria")
+    one_long_pair(*(canonical(record.residues) for record in ssu.records[:2]))
+    with tempfile.TemporaryDirectory() as folder:
+        whole_processes(pairs, Path(folder))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,183 @@
+"""How often each weight of a machine is used, in expectation: the gradient of log Z.
+
+This runs in float64 with one scale a row, which holds pairs of about a thousand residues.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mealign.alphabet import Codes
+from mealign.engine.batch import Integers
+from mealign.engine.jit import entry, inner
+from mealign.engine.memory import Budget
+from mealign.engine.program import program_of
+from mealign.model.machine import Floats, Machine
+
+Array = Any
+_NEGLIGIBLE = 1e-10  # an emission with less posterior than this is not counted
+
+
+class Expected(NamedTuple):
+    log_total: float  # -inf if there is no path, or if float64 could not hold the pair
+    counts: Floats  # start, end, terminal, transitions and emissions by symbol, end to end
+    posterior: Floats  # (n, m) if there was evidence, else empty
+
+
+def expected_counts(
+    machine: Machine,
+    x: Codes,
+    y: Codes,
+    partners: Integers | None = None,
+    evidence: Floats | None = None,
+) -> Expected:
+    """Over all paths, or over those that align each x[i] to y[partners[i]], or to nothing at -1."""
+    program = program_of(machine)
+    factors = np.empty((0, 0)) if evidence is None else np.exp(evidence, dtype=np.float64)
+    fixed = np.empty(0, np.int64) if partners is None else partners
+    weights = (program.moves, np.exp(program.logs), program.topology.symbols)
+    counts, posterior = np.zeros(len(program.logs)), np.zeros(factors.shape)
+    shape = (2, len(x) + 1, len(machine.states), len(y) + 1)
+    with Budget(0).space(8 * math.prod(shape)) as space:
+        tables = space.take(math.prod(shape), np.float64).reshape(shape)
+        log_total = _count(weights, (x, y, fixed), factors, tables, counts, posterior)
+    return Expected(log_total, counts, posterior)
+
+
+@entry
+def _count(
+    weights: Any, pair: Any, factors: Array, tables: Array, counts: Array, posterior: Array
+) -> float:
+    (moves, w, symbols), (x, y, partners) = weights, pair
+    size, n, m = len(moves), len(x), len(y)
+    start, end, a = (
+        w[:size],
+        w[size : 2 * size],
+        w[3 * size : (3 + size) * size].reshape(size, size),
+    )
+    # Backward is forward on the reversed pair, with the transitions turned round.
+    reversed_partners = np.empty_like(partners)
+    for i in range(len(partners)):
+        reversed_partners[n - 1 - i] = -1 if partners[i] < 0 else m - 1 - partners[i]
+    low, high = _ranges(partners, n, m)
+    f, h = tables[0], tables[1]
+    f_scale = _sweep(weights, start, a, (x, y, partners), factors, f)
+    turned = (x[::-1].copy(), y[::-1].copy(), reversed_partners)
+    h_scale = _sweep(weights, end, a.T.copy(), turned, factors[::-1, ::-1].copy(), h)
+    total = check = 0.0
+    for s in range(size):
+        total += f[n, s, m] * end[s]
+        check += h[n, s, m] * start[s]
+    log_total = np.log(total) + f_scale[n]
+    if not abs(log_total - np.log(check) - h_scale[n]) < 1e-6:
+        return -np.inf
+    for s in range(size):
+        counts[s] = h[n, s, m] * start[s] / check
+    flows, onward, visits = np.zeros((size, size, m + 1)), np.empty(m + 1), np.zeros((size, m + 1))
+    for i in range(n + 1):
+        scale = np.exp(f_scale[i] + h_scale[n - i] - log_total)
+        first, last = np.uint64(low[i]), np.uint64(high[i])
+        for s in range(size):
+            for j in range(first, last):
+                onward[j] = h[n - i, s, np.uint64(m) - j] * scale
+            for r in range(size):
+                weight = a[r, s]
+                for j in range(first, last if weight > 0 else first):
+                    flow = f[i, r, j] * weight * onward[j]
+                    flows[r, s, j] += flow
+                    visits[r, j] += flow
+        for r in range(size):
+            if i == n:
+                counts[size + r] = f[n, r, m] * end[r] / total
+                visits[r, m] += counts[size + r]
+            table = (3 + size) * size + (r * symbols + (x[i - 1] if i else 0)) * symbols
+            for j in range(low[i], high[i]):
+                share, visits[r, j] = visits[r, j], 0.0
+                if share < _NEGLIGIBLE:
+                    continue
+                counts[table + (y[j - 1] if j else 0)] += share
+                if (moves[r] == 1 and (j == 0 or j == m)) or (moves[r] == 2 and (i == 0 or i == n)):
+                    counts[2 * size + r] += share
+                if moves[r] == 3 and len(posterior):
+                    posterior[i - 1, j - 1] += share
+    for r in range(size):
+        for s in range(size):
+            counts[(3 + r) * size + s] = flows[r, s].sum()
+    return log_total
+
+
+@inner
+def _ranges(partners: Array, n: int, m: int) -> tuple[Array, Array]:
+    """The columns of each row that a path can visit: from its last fixed pair to its next."""
+    low, high = np.zeros(n + 1, np.int64), np.full(n + 1, m + 1, np.int64)
+    for i in range(len(partners)):
+        low[i + 1] = partners[i] + 1 if partners[i] >= 0 else low[i]
+        k = n - 1 - i
+        high[k] = partners[k] + 1 if partners[k] >= 0 else high[k + 1]
+    return low, high
+
+
+@inner
+def _sweep(
+    weights: Any, origin: Array, a: Array, pair: Any, factors: Array, inside: Array
+) -> Array:
+    """Fill the forward table (row, state, column) within `_ranges`. Returns each row's log scale.
+
+    `ready` is as in `vector.recurrence`, for two rows by turns, and one column up so that column
+    -1 exists. Loops run along a row, with unsigned indices, so that they vectorise.
+    """
+    (moves, w, symbols), (x, y, partners) = weights, pair
+    size, n, m = len(moves), len(x), len(y)
+    terminal, e = w[2 * size : 3 * size], w[(3 + size) * size :].reshape(size, symbols, symbols)
+    low, high = _ranges(partners, n, m)
+    ready, sums, log_scale = np.zeros((2, size, m + 2)), np.zeros(m + 2), np.zeros(n + 1)
+    beside, one, shrink = np.flatnonzero(moves == 2), np.uint64(1), 1.0
+    for i in range(n + 1):
+        first, last, now, before = np.uint64(low[i]), np.uint64(high[i]), i & 1, ~i & 1
+        is_fixed = len(partners) > 0 and i > 0
+        for s in range(size):
+            for j in range(np.uint64(low[max(0, i - 2)]), last + one):
+                ready[now, s, j] = 0.0
+            for j in range(first, last):
+                inside[i, s, j] = 0.0
+            if i == 0:
+                ready[now, s, 1] = origin[s]
+            elif moves[s] == 3 and not (is_fixed and partners[i - 1] < 0):
+                u = x[i - 1]
+                for j in range(max(first, one), first + one if is_fixed else last):
+                    inside[i, s, j] = ready[before, s, j] * shrink * e[s, u, y[j - one]]
+                for j in range(max(first, one), last if len(factors) else first):
+                    inside[i, s, j] *= factors[i - 1, j - one]
+            elif moves[s] == 1 and not (is_fixed and partners[i - 1] >= 0):
+                weight = shrink * e[s, x[i - 1], 0]
+                for j in range(first, last):
+                    inside[i, s, j] = ready[before, s, j + one] * weight
+                inside[i, s, 0] *= terminal[s]
+                inside[i, s, m] *= terminal[s]
+        for of_y in (False, True):
+            # Only among the Y states does a cell depend on the one beside it.
+            for j in range(first + one, last if of_y else first):
+                for k in range(len(beside)):
+                    r = beside[k]
+                    value = ready[now, r, j] * e[r, 0, y[j - one]]
+                    value *= terminal[r] if i == 0 or i == n else 1.0
+                    inside[i, r, j] = value = value if value > 1e-290 else 0.0
+                    for other in range(len(beside)):
+                        ready[now, beside[other], j + one] += value * a[r, beside[other]]
+            for r in range(size):
+                for s in range(size if (moves[r] == 2) == of_y else 0):
+                    weight = a[r, s]
+                    if weight > 0 and not (of_y and moves[s] == 2):
+                        for j in range(first, last):
+                            ready[now, s, j + one] += inside[i, r, j] * weight
+        for s in range(size):
+            for j in range(first, last):
+                sums[j] += ready[now, s, j + one]
+        peak = 0.0
+        for j in range(first, last):
+            peak, sums[j] = max(peak, sums[j]), 0.0
+        shrink = 1 / peak if peak > 1e-290 else 1.0
+        if i < n:
+            log_scale[i + 1] = log_scale[i] - np.log(shrink)
+    return log_scale

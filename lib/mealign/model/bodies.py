@@ -1,0 +1,170 @@
+"""The part of a model file that depends on the kind of model, read and written."""
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from mealign.alignment import Move
+from mealign.alphabet import RNA
+from mealign.errors import MealignError
+from mealign.model.automaton import Arc, Automaton, check_connected
+from mealign.model.counting import gap_parameters
+from mealign.model.fields import Field
+from mealign.model.machine import Machine
+from mealign.model.mechanisms import editor, mutator
+from mealign.model.structured import FEATURES, Stage, StructureModel
+
+Common = Mapping[str, Any]
+
+_CONSUMES = {"xy": Move.MATCH, "x": Move.X, "y": Move.Y}
+_ARC_KEYS = ("from", "to", "x", "y", "weight", "differ")
+
+
+def body_of(model: Machine | Automaton | StructureModel) -> dict[str, Any]:
+    if isinstance(model, Automaton):
+        arcs = (
+            zip(_ARC_KEYS, arc._replace(weight=float(arc.weight)), strict=True)
+            for arc in model.arcs
+        )
+        return {
+            "start": model.start,
+            "final": {state: float(weight) for state, weight in model.final.items()},
+            "arcs": [{key: value for key, value in arc if value} for arc in arcs],
+        }
+    if isinstance(model, StructureModel):
+        stages = [
+            {"states": _states(s.machine), "network": s.network.tolist()} for s in model.stages
+        ]
+        return {"features": list(FEATURES), "first": _states(model.first), "stages": stages}
+    gaps = gap_parameters(model)
+    return {"states": _states(model)} | ({"gaps": gaps} if gaps else {})
+
+
+def _states(machine: Machine) -> dict[str, Any]:
+    def possible(keys: Any, weights: Any) -> dict[str, float]:
+        return {key: float(w) for key, w in zip(keys, weights, strict=True) if w > -np.inf}
+
+    states = {}
+    for s, name in enumerate(machine.states):
+        emission, terminal = machine.emissions[s], float(machine.terminal_weights[s])
+        states[name] = {
+            "consumes": {move: word for word, move in _CONSUMES.items()}[machine.moves[s]],
+            **possible(("start", "end"), (machine.start[s], machine.end[s])),
+            "next": possible(machine.states, machine.transitions[s]),
+            "emit": (
+                emission.flat[0] if (emission == emission.flat[0]).all() else emission
+            ).tolist(),
+            **({"terminal": terminal} if terminal else {}),
+        }
+    return states
+
+
+def _machine(field: Field, common: Common) -> Machine:
+    states = dict(field.items())
+    names, letters = tuple(states), len(common["alphabet"].letters)
+    transitions = np.full((len(names), len(names)), -np.inf)
+    moves, emissions = [], []
+    for s, state in enumerate(states.values()):
+        state.mapping(("consumes", "start", "end", "next", "emit", "terminal"))
+        moves.append(_CONSUMES[state["consumes"].text(_CONSUMES)])
+        for target, weight in state.get("next", {}).items(names):
+            transitions[s, names.index(target)] = weight.number()
+        emit, shape = state.get("emit", 0.0), (letters,) * moves[-1].bit_count()
+        is_table = isinstance(emit.value, list)
+        emissions.append(emit.numbers(*shape) if is_table else np.full(shape, emit.number()))
+        if moves[-1] == Move.MATCH and "terminal" in state:
+            raise state["terminal"].error("only a gap state can have a terminal weight")
+    start, end, terminal = (
+        np.array([state.get(key, default).number() for state in states.values()])
+        for key, default in (("start", -np.inf), ("end", -np.inf), ("terminal", 0.0))
+    )
+    with _placed(field):
+        starts, finals = ([names[s] for s in np.flatnonzero(w > -np.inf)] for w in (start, end))
+        edges = [(names[r], names[s]) for r, s in np.argwhere(transitions > -np.inf)]
+        check_connected(names, starts, finals, edges)
+    return Machine(
+        states=names,
+        moves=tuple(moves),
+        start=start,
+        transitions=transitions,
+        end=end,
+        emissions=tuple(emissions),
+        terminal=terminal,
+        **common,
+    )
+
+
+def _automaton(field: Field, common: Common) -> Automaton:
+    arcs = []
+    for arc in field["arcs"].elements():
+        arc.mapping(_ARC_KEYS)
+        if not isinstance(differ := arc.get("differ", False).value, bool):
+            raise arc["differ"].error("expected true or false")
+        patterns = (arc.get(side, "").text() for side in "xy")
+        weight = arc.get("weight", 0.0).number()
+        arcs.append(
+            Arc(
+                arc["from"].text(), arc["to"].text(), next(patterns), next(patterns), weight, differ
+            )
+        )
+    start, final = field["start"].text(), field["final"]
+    if isinstance(final.value, dict):
+        weights = {state: weight.number() for state, weight in final.items()}
+    else:
+        weights = {
+            s.text(): 0.0 for s in (final.elements() if isinstance(final.value, list) else [final])
+        }
+    with _placed(field):
+        return Automaton(start=start, final=weights, arcs=tuple(arcs), **common)
+
+
+def _editor(top: Field, common: Common) -> Automaton:
+    mechanisms = []
+    for name, field in top["mechanisms"].items():
+        field.mapping(("start", "final", "arcs"))
+        mechanisms.append(_automaton(field, {**common, "name": name}))
+    with _placed(top["mechanisms"]):
+        return replace(editor(mutator(mechanisms)), **common)
+
+
+def _structure_model(top: Field, common: Common) -> StructureModel:
+    if top["features"].value != list(FEATURES):
+        raise top["features"].error(f"expected {', '.join(FEATURES)}")
+    if (common["alphabet"], common["temperature"]) != (RNA, 1):
+        raise top.error("a model with stages must have the alphabet rna and temperature 1")
+    stages = []
+    for stage in top["stages"].elements():
+        stage.mapping(("states", "network"))
+        network = stage["network"].numbers(
+            max(1, len(stage["network"].elements())), len(FEATURES) + 1
+        )
+        if not np.isfinite(network).all():
+            raise stage["network"].error("a network's weights must be finite")
+        stages.append(Stage(_machine(stage["states"], common), network))
+    if not stages:
+        raise top["stages"].error("there must be a stage")
+    first = _machine(top["first"], common)
+    return StructureModel(
+        common["name"], first, tuple(stages), common["defaults"], common["provenance"]
+    )
+
+
+@contextmanager
+def _placed(field: Field) -> Iterator[None]:
+    """Add the place in the file to a model's own complaint."""
+    try:
+        yield
+    except MealignError as error:
+        raise field.error(str(error)) from None
+
+
+# By the key that marks each kind: its reader, and its other keys.
+READERS: dict[str, tuple[Callable[[Field, Common], Any], tuple[str, ...]]] = {
+    "states": (lambda top, common: _machine(top["states"], common), ("gaps",)),
+    "arcs": (_automaton, ("start", "final")),
+    "mechanisms": (_editor, ()),
+    "stages": (_structure_model, ("first", "features")),
+}

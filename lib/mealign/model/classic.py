@@ -1,0 +1,126 @@
+"""Needleman–Wunsch, Gotoh, Smith–Waterman and overlap alignment, as machines."""
+
+import io
+import math
+import os
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from mealign.alignment import Move
+from mealign.alphabet import NUCLEOTIDES, Alphabet
+from mealign.errors import MealignError
+from mealign.io.text import read_lines
+from mealign.model.machine import Defaults, Floats, Machine
+
+MODES = ("global", "local", "overlap")
+
+
+def classic(
+    match: float = 5.0,
+    mismatch: float = -4.0,
+    gap_open: float = -10.0,
+    gap_extend: float = -1.0,
+    mode: str = "global",
+    *,
+    matrix: Any = None,
+    temperature: float = 1.0,
+) -> Machine:
+    """A model whose scores are added. A gap of length k scores gap_open + (k - 1) * gap_extend.
+
+    `mode` is "global", "local", or "overlap" for free end gaps. `matrix` replaces `match` and
+    `mismatch`: a Biopython substitution matrix, its name or its file. The decoder is Viterbi
+    unless MEA is asked for; the posterior weighs an alignment by exp(score / temperature).
+
+    >>> import mealign
+    >>> a = mealign.align("UUUGAUCCUUU", "CCGAUCCGG", classic(2, -3, -5, -2, mode="local"))
+    >>> a.score, a.pairs[0].tolist()
+    (10.0, [3, 2])
+    """
+    if mode not in MODES:
+        raise MealignError(f"mode {mode!r} is not one of {', '.join(MODES)}")
+    check_gaps(gap_open, gap_extend)
+    alphabet, scores = substitution_scores(match, mismatch, matrix)
+    # A gap's residues each emit gap_extend, so opening adds only the rest.
+    no, rest, gap = -np.inf, gap_open - gap_extend, np.full(len(scores), float(gap_extend))
+    core = np.array([[0, rest, rest], [0, 0, rest], [0, rest, 0]], float)
+    parts: dict[str, Any] = {
+        "states": ("M", "X", "Y"),
+        "moves": (Move.MATCH, Move.X, Move.Y),
+        "start": core[0],
+        "transitions": core,
+        "end": np.zeros(3),
+        "emissions": (scores, gap, gap),
+    }
+    if mode == "overlap":
+        parts |= {
+            "start": np.zeros(3),
+            "end": -core[0],
+            "terminal": np.array([0, *-gap[:1].repeat(2)]),
+        }
+    if mode == "local":
+        # Each flank reads x and then y, so that an alignment has one path.
+        a = np.full((7, 7), no)
+        a[:3, :3] = core
+        a[[3, 3, 3, 4, 4, 0, 0, 5, 5, 6], [3, 4, 0, 4, 0, 5, 6, 5, 6, 6]] = 0
+        parts = {
+            "states": (*parts["states"], "X_before", "Y_before", "X_after", "Y_after"),
+            "moves": (*parts["moves"], *(Move.X, Move.Y) * 2),
+            "start": np.array([0, no, no, 0, 0, no, no]),
+            "transitions": a,
+            "end": np.array([0, no, no, no, 0, 0, 0]),
+            "emissions": (*parts["emissions"], *[np.zeros(len(scores))] * 4),
+        }
+    given = {"match": match, "mismatch": mismatch} if matrix is None else {}
+    given |= {"gap_open": gap_open, "gap_extend": gap_extend}
+    return Machine(
+        name=mode,
+        alphabet=alphabet,
+        temperature=temperature,
+        defaults=Defaults("viterbi"),
+        provenance={"mode": mode, "scores": {key: float(value) for key, value in given.items()}},
+        **parts,
+    )
+
+
+def check_gaps(gap_open: float, gap_extend: float) -> None:
+    for name, value in (("gap_open", gap_open), ("gap_extend", gap_extend)):
+        if _finite(name, value) > 0:
+            raise MealignError(f"{name} is {value}, but scores are added, so it must be 0 or less")
+
+
+def substitution_scores(match: float, mismatch: float, matrix: Any) -> tuple[Alphabet, Floats]:
+    """An ambiguity code is a letter like any other here, as it is in Biopython."""
+    if matrix is None:
+        same = np.eye(len(NUCLEOTIDES.letters), dtype=bool)
+        return NUCLEOTIDES, np.where(same, _finite("match", match), _finite("mismatch", mismatch))
+    if isinstance(matrix, str | os.PathLike):
+        matrix = _load_matrix(os.fspath(matrix))
+    if np.ndim(matrix) != 2 or not all(len(a) == 1 for a in getattr(matrix, "alphabet", [""])):
+        raise MealignError("matrix must be a Biopython substitution matrix of single letters")
+    return Alphabet("".join(matrix.alphabet).upper()), np.array(matrix, float)
+
+
+def _finite(name: str, value: Any) -> float:
+    if not isinstance(value, Real) or not math.isfinite(value):
+        raise MealignError(f"{name} must be a finite number, not {value!r}")
+    return float(value)
+
+
+def _load_matrix(name: str) -> Any:
+    from Bio.Align import substitution_matrices
+
+    known = substitution_matrices.load()
+    if name.upper() in known:
+        return substitution_matrices.load(name.upper())
+    if not os.path.isfile(name):
+        raise MealignError(f"matrix {name!r} is not a file, nor one of {', '.join(known)}")
+    try:
+        return substitution_matrices.read(
+            io.StringIO("\n".join(filter(str.strip, read_lines(name))))
+        )
+    except (ValueError, AssertionError, IndexError, NameError) as error:
+        raise MealignError(
+            f"{name}: not a substitution matrix in NCBI's layout ({error})"
+        ) from None

@@ -1,0 +1,89 @@
+"""Base-pair probabilities predicted by ViennaRNA from one sequence alone."""
+
+from collections import OrderedDict
+from collections.abc import Iterable
+from threading import Lock
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mealign.alphabet import RNA, Codes
+from mealign.errors import MealignError
+from mealign.io.output import replacing
+from mealign.io.text import PathLike
+
+WHOLE = 600  # a longer sequence is folded in windows, since folding it whole takes cubic time
+WINDOW, SPAN = 250, 200
+CUTOFF = 0.005
+BASE_PAIR = np.dtype([("i", np.int32), ("j", np.int32), ("p", np.float32)])  # i < j, from 0
+Fold = NDArray[np.void]
+
+_KEPT_RESIDUES = 5_000_000  # about 200 MB of folds; beyond that the least recently used go
+_folds: OrderedDict[bytes, Fold] = OrderedDict()
+_kept = 0
+_lock = Lock()
+
+
+def vienna() -> Any:
+    try:
+        import RNA as package
+    except ImportError:
+        raise MealignError(
+            "this model needs ViennaRNA: pip install viennarna, or install mealign with its extra, "
+            "mealign[structure]. ViennaRNA has a licence of its own, which is not MIT."
+        ) from None
+    return package
+
+
+def fold(codes: Codes) -> Fold:
+    """The likely base pairs. A sequence is folded once, however many pairs it is in."""
+    key = codes.tobytes()
+    with _lock:
+        if key not in _folds:
+            _remember(key, _predict(codes))
+        _folds.move_to_end(key)
+        return _folds[key]
+
+
+def save_folds(path: PathLike, sequences: Iterable[Codes]) -> None:
+    """Fold these, for other processes to load."""
+    found = [(codes, fold(codes)) for codes in sequences]
+    with replacing(path) as partial, partial.open("wb") as file:
+        np.savez(
+            file,
+            codes=np.concatenate([np.empty(0, np.uint8), *(codes for codes, _ in found)]),
+            pairs=np.concatenate([np.empty(0, BASE_PAIR), *(pairs for _, pairs in found)]),
+            ends=np.array([(len(c), len(p)) for c, p in found], int).reshape(-1, 2).cumsum(axis=0),
+        )
+
+
+def load_folds(paths: Iterable[PathLike]) -> None:
+    for path in paths:
+        with np.load(path) as saved, _lock:
+            ends = saved["ends"]
+            parts = np.split(saved["codes"], ends[:, 0]), np.split(saved["pairs"], ends[:, 1])
+            for codes, pairs in zip(*parts, strict=True):
+                _remember(codes.tobytes(), pairs)
+
+
+def _remember(key: bytes, pairs: Fold) -> None:
+    global _kept
+    _kept += len(key) * (key not in _folds)
+    _folds[key] = pairs
+    while _kept > _KEPT_RESIDUES and len(_folds) > 1:
+        _kept -= len(_folds.popitem(last=False)[0])
+
+
+def _predict(codes: Codes) -> Fold:
+    package = vienna()
+    sequence = "".join(RNA.letters[code] if code < 4 else "N" for code in codes)
+    if len(sequence) > WHOLE:
+        found = package.pfl_fold(sequence, WINDOW, SPAN, CUTOFF)
+    else:
+        compound = package.fold_compound(sequence)
+        if len(sequence) > 200:  # or the partition function could overflow
+            compound.exp_params_rescale(compound.mfe()[1])
+        compound.pf()
+        found = compound.plist_from_probs(CUTOFF)
+    return np.array([(pair.i - 1, pair.j - 1, pair.p) for pair in found], BASE_PAIR)

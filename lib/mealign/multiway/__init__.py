@@ -1,0 +1,1 @@
+"""Exact partially local alignment of two to four sequences."""

@@ -1,0 +1,1 @@
+"""Fit machines for the conditional likelihood of reference alignments."""

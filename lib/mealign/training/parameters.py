@@ -1,0 +1,80 @@
+"""A machine's weights as one vector, and gradients in the same order."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from mealign.alignment import Move
+from mealign.model.machine import Floats, Machine
+
+
+def flatten(machine: Machine) -> Floats:
+    """Start, end, terminal, transitions and emissions, with the temperature worked in."""
+    parts = (machine.start, machine.end, machine.terminal_weights, machine.transitions)
+    return np.concatenate([np.ravel(p) for p in (*parts, *machine.emissions)]) / machine.temperature
+
+
+def with_weights(machine: Machine, weights: Floats) -> Machine:
+    size = len(machine.states)
+    sizes = [size, size, size, size * size, *(emission.size for emission in machine.emissions)]
+    start, end, terminal, transitions, *rest = np.split(weights.copy(), np.cumsum(sizes)[:-1])
+    return replace(
+        machine,
+        start=start,
+        end=end,
+        terminal=terminal,
+        transitions=transitions.reshape(size, size),
+        emissions=tuple(p.reshape(e.shape) for p, e in zip(rest, machine.emissions, strict=True)),
+        temperature=1.0,
+    )
+
+
+def free(machine: Machine) -> Floats:
+    """1 for each weight that training may move: the impossible stays so, as does no terminal."""
+    mask, size = np.isfinite(flatten(machine)), len(machine.states)
+    mask[2 * size : 3 * size] = machine.terminal_weights != 0
+    return mask.astype(float)
+
+
+def gradient(machine: Machine, counts: Floats) -> Floats:
+    """From counts by symbol. An ambiguity code's count is shared among its letters."""
+    size, shares = len(machine.states), machine.alphabet.shares
+    head = (3 + size) * size
+    parts = [counts[:head]]
+    by_symbol = counts[head:].reshape(machine.emission_table.shape)
+    ratios = by_symbol / np.maximum(np.exp(machine.emission_table), 1e-300)
+    for move, emission, ratio in zip(machine.moves, machine.emissions, ratios, strict=True):
+        if move == Move.MATCH:
+            parts.append((shares.T @ ratio @ shares * np.exp(emission)).ravel())
+        else:
+            parts.append(ratio.sum(axis=1 if move == Move.X else 0) @ shares * np.exp(emission))
+    return np.concatenate(parts)
+
+
+def mirror(machine: Machine) -> np.ndarray:
+    """Each weight's twin when x and y swap; itself, unless the machine is symmetric.
+
+    The k-th X state is taken as the twin of the k-th Y state.
+    """
+    weights = flatten(machine)
+    places = with_weights(machine, np.arange(len(weights), dtype=float))
+    moves = np.array(machine.moves)
+    twin, xs, ys = (
+        np.arange(len(moves)),
+        np.flatnonzero(moves == Move.X),
+        np.flatnonzero(moves == Move.Y),
+    )
+    if len(xs) == len(ys):
+        twin[xs], twin[ys] = ys, xs
+        swapped = replace(
+            places,
+            start=places.start[twin],
+            end=places.end[twin],
+            terminal=places.terminal_weights[twin],
+            transitions=places.transitions[np.ix_(twin, twin)],
+            emissions=tuple(places.emissions[s].T for s in twin),
+        )
+        order = flatten(swapped).astype(int)
+        if np.allclose(weights[order], weights, rtol=0, atol=1e-12):
+            return order
+    return np.arange(len(weights))
