@@ -127,7 +127,7 @@ def log_likelihood(
     """The natural log of the total weight of all alignments: log P(x, y), or log Z.
 
     >>> round(log_likelihood("ACGU", "ACGU", model="study"), 2)
-    -1.92
+    -1.93
     """
     from mealign.engine import run
 

@@ -42,6 +42,7 @@ rule diagnose:
         pairs="results/{dataset}/pairs.tsv",
         chosen="results/{dataset}/chosen.tsv",
         models=for_models("results/{dataset}/models/{model}.yaml"),
+        folds=folds,
         true=lambda w: ["results/synthetic/work/true.tsv"] * (w.dataset == "synthetic"),
     output:
         calibration="results/{dataset}/calibration.tsv",

@@ -63,3 +63,10 @@ def tables(name):
 def labelled(kind, title, dataset="{dataset}"):
     """Where an output goes in `snakemake --report`."""
     return {"category": dataset, "subcategory": kind, "labels": {"Title": title}}
+
+
+def folds(wildcards):
+    """The folded sequences, if this job's model, or any of the data set's, needs them."""
+    models = [wildcards.model] if wildcards.get("model") else recipes.models(wildcards.dataset)
+    shards = SHARDS if recipes.needs_folds(models) else []
+    return [f"results/{wildcards.dataset}/work/folds/{k}-of-{len(SHARDS)}.npz" for k in shards]

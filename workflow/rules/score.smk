@@ -44,10 +44,30 @@ rule fit:
         "../scripts/fit.py"
 
 
+rule fold:
+    input:
+        "results/{dataset}/pairs.tsv",
+    output:
+        "results/{dataset}/work/folds/{shard}-of-{shards}.npz",
+    log:
+        "logs/{dataset}/fold/{shard}-of-{shards}.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=scaled(400, 50),
+        runtime=scaled(5, 10),
+    params:
+        code=code("fold"),
+    script:
+        "../scripts/fold.py"
+
+
 rule score:
     input:
         pairs="results/{dataset}/pairs.tsv",
         model="results/{dataset}/models/{model}.yaml",
+        folds=folds,
     output:
         "results/{dataset}/work/scores/{model}.{scheme}.{shard}-of-{shards}.tsv",
     log:

@@ -1,9 +1,11 @@
 from mealign.benchmark.pairs import read_pairs, shard_of
 from mealign.benchmark.scoring import settings_of, write_scores
 from mealign.model.files import load_model
+from mealign.model.folding import load_folds
 from mealign.workflow.job import job
 
 with job(snakemake) as rule:
+    load_folds(rule.input.folds)
     write_scores(
         rule.output[0],
         rule.wildcards.model,

@@ -2,17 +2,34 @@
 
 import sys
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from mealign.alignment import Alignment, Move
+from mealign.alphabet import RNA, Alphabet
+from mealign.benchmark.bands import DISTANT
 from mealign.benchmark.pairs import Pair
 from mealign.benchmark.seeds import draw, generator
 from mealign.errors import MealignError
+from mealign.training.descent import Example
 
 VALIDATION_SHARE = 0.25
 MAX_CELLS = 10**6  # what the expected counts hold in float64, and in a few tens of megabytes
+
+
+@dataclass(frozen=True)
+class Emphasis:
+    """What training pays attention to."""
+
+    fragments: float = 0.1  # the share of pairs that also appear with one sequence cut short
+    mirna: float = 0.5  # the weight of a miRNA pair; they are over a third of Rfam's families
+    distant: float = 1.0  # the weight of a pair under 60% identity
+
+    def weight(self, pair: Pair) -> float:
+        """A long pair holds more evidence than a short one, but counts the same in mean F1."""
+        weight = len(pair.reference.moves) ** -0.5 * (self.mirna if pair.rna_type == "miRNA" else 1)
+        return weight * (self.distant if pair.reference.identity < DISTANT else 1)
 
 
 def is_validation(group: str, seed: int) -> bool:
@@ -40,6 +57,21 @@ def hold_out(pairs: Sequence[Pair], seed: int) -> tuple[list[Pair], list[Pair]]:
     for pair, unit in zip(usable, units, strict=True):
         sides[unit in held].append(pair)
     return sides
+
+
+def examples_of(
+    pairs: Sequence[Pair], seed: int, alphabet: Alphabet = RNA, emphasis: Emphasis = Emphasis()
+) -> tuple[list[Example], list[Example]]:
+    """The examples to fit and those to stop on."""
+
+    def weighted(side: list[Pair]) -> list[Example]:
+        side = side + [fragment(p, seed) for p in side if draw(seed, "cut", p.name) < emphasis.fragments]
+        weights = np.array([emphasis.weight(pair) for pair in side])
+        weights /= weights.mean()
+        return [Example.of(p.reference, alphabet, w) for p, w in zip(side, weights, strict=True)]
+
+    fitted, held = hold_out(pairs, seed)
+    return weighted(fitted), weighted(held)
 
 
 def fragment(pair: Pair, seed: int) -> Pair:

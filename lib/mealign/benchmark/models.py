@@ -1,18 +1,26 @@
 """The models that a benchmark can run: fitted on its train pairs, built in, or from a file."""
 
+import io
 from collections.abc import Callable, Sequence
+from contextlib import redirect_stderr, suppress
 from dataclasses import dataclass, replace
 
 from mealign.alignment import Alignment
 from mealign.benchmark.pairs import Pair, training_pairs
+from mealign.errors import MealignError
+from mealign.model.automaton import Automaton
 from mealign.model.counting import count, estimate
 from mealign.model.files import Model, load_model
+from mealign.model.machine import Machine
+from mealign.training.architectures import starting_machine
 
 
 @dataclass(frozen=True)
 class Options:
     seed: int = 1
     pseudocount: float = 0.5
+    start: str | None = None  # the model that training starts from
+    threads: int = 1
 
 
 Fitter = Callable[[Sequence[Pair], Options], Model]
@@ -24,9 +32,33 @@ def _counted(normalisation: str) -> Fitter:
     )
 
 
+def _trained(pairs: Sequence[Pair], options: Options) -> Model:
+    from mealign.benchmark.examples import examples_of  # these import numba
+    from mealign.training.descent import Schedule, train
+
+    start = load_model(options.start) if options.start else starting_machine()
+    machine = start.as_machine if isinstance(start, Automaton) else start
+    if not isinstance(machine, Machine):
+        raise MealignError(f"{options.start}: only a machine that fits the vector kernels can be trained")
+    sides = examples_of(pairs, options.seed, machine.alphabet)
+    return train(machine, *sides, Schedule(options.seed), options.threads).machine
+
+
+def _tuned(mode: str) -> Fitter:
+    def fit(pairs: Sequence[Pair], options: Options) -> Model:
+        from mealign.benchmark.tuning import tune
+
+        return tune(pairs, mode)
+
+    return fit
+
+
 FITTERS: dict[str, Fitter] = {
     "conditional": _counted("conditional"),
     "joint": _counted("joint"),
+    "trained": _trained,
+    "gotoh": _tuned("global"),
+    "smith_waterman": _tuned("local"),
 }
 
 
@@ -48,7 +80,9 @@ def compile_kernels(source: str) -> None:
 
     short, long = (Alignment.from_rows("ACGU" * k, "ACGU" * k) for k in (3, LONGEST // 4 + 1))
     toy = [Pair(name, name, name, short, "train") for name in "abcd"]
-    model = model_for(source, toy, Options())
+    with redirect_stderr(io.StringIO()):
+        model = model_for(source, toy, Options())
     settings = [VITERBI, *grid({name: [scheme.default * 0.9] for name, scheme in SCHEMES.items()})]
-    list(align_settings([(a.x, a.y) for a in (short, long)], model, settings))
-    evaluate(model, Truth.of([short], model.alphabet), [VITERBI])
+    with suppress(MealignError):  # a user's machine may allow these pairs no path
+        list(align_settings([(a.x, a.y) for a in (short, long)], model, settings))
+        evaluate(model, Truth.of([short], model.alphabet), [VITERBI])

@@ -2,11 +2,15 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import TypeVar
 
 from mealign.alignment import Alignment
+from mealign.alphabet import canonical
 from mealign.io.references import Reference
 from mealign.io.tables import read_rows, write_rows
 from mealign.io.text import PathLike
+
+T = TypeVar("T")
 
 COLUMNS = (
     *("pair", "family", "group", "split", "name_x", "name_y", "len_x", "len_y", "identity"),
@@ -69,6 +73,11 @@ def training_pairs(pairs: list[Pair]) -> list[Pair]:
     return [pair for pair in pairs if pair.split == "train"] or pairs
 
 
-def shard_of(pairs: list[Pair], shard: int | str, shards: int | str) -> list[Pair]:
-    """Every `shards`-th pair, with shards numbered from 1."""
-    return pairs[int(shard) - 1 :: int(shards)]
+def sequences_of(pairs: Iterable[Pair]) -> list[str]:
+    """Each different sequence once."""
+    return sorted({canonical(side) for pair in pairs for side in (pair.reference.x, pair.reference.y)})
+
+
+def shard_of(items: list[T], shard: int | str, shards: int | str) -> list[T]:
+    """Every `shards`-th item, with shards numbered from 1."""
+    return items[int(shard) - 1 :: int(shards)]

@@ -6,7 +6,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from mealign.benchmark.models import FITTERS, Options, model_for
-from mealign.cli.options import add_reference_options, reference_pairs
+from mealign.cli.options import add_reference_options, positive, reference_pairs
+from mealign.errors import MealignError
 from mealign.io.output import replacing
 from mealign.model.counting import gap_parameters
 from mealign.model.files import save_model
@@ -14,23 +15,30 @@ from mealign.model.files import save_model
 SUMMARY = "fit a model to your reference alignments"
 EXAMPLES = """examples:
   mealign fit families.sto -o mine.yaml            count a three-state model
+  mealign fit families/ --method trained -o mine.yaml --threads 2
+  mealign fit families/ --start rna -o mine.yaml   train on from a built-in model or a file
   mealign align pair.fa --model mine.yaml"""
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_reference_options(parser)
     parser.add_argument("-o", "--output", required=True, metavar="MODEL", help="the file to write")
-    parser.add_argument("--method", choices=FITTERS, help="default: conditional")
+    parser.add_argument("--method", choices=FITTERS, help="default: conditional, or with --start trained")
+    parser.add_argument("--start", metavar="MODEL", help="the machine that training starts from")
+    parser.add_argument("--threads", type=positive, default=1, metavar="N", help="for training")
     parser.add_argument(
         "--pseudocount", type=float, default=0.5, help="for counting (default: 0.5)"
     )
 
 
 def run(options: argparse.Namespace) -> None:
+    method = options.method or ("trained" if options.start else "conditional")
+    if options.start and method != "trained":
+        raise MealignError(f"--start is for --method trained, and cannot go with {method}")
     with replacing(options.output) as partial:  # so that a bad path fails before the work
         pairs = reference_pairs(options)
-        fitting = Options(options.seed, options.pseudocount)
-        model = model_for(options.method or "conditional", pairs, fitting)
+        fitting = Options(abs(options.seed), options.pseudocount, options.start, options.threads)
+        model = model_for(method, pairs, fitting)
         origin = {"data": [Path(path).name for path in options.alignments], "seed": options.seed}
         name = Path(options.output).stem
         save_model(replace(model, name=name, provenance={**model.provenance, **origin}), partial)

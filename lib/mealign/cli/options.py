@@ -76,8 +76,9 @@ def scores_of(options: argparse.Namespace) -> dict[str, Any]:
 def model_of(options: argparse.Namespace) -> Model:
     scores = scores_of(options)
     if scores and options.model:
+        flag = next(iter(scores)).replace("_", "-")
         raise MealignError(
-            f"--{next(iter(scores)).replace('_', '-')} is for classic scoring, and cannot go with --model"
+            f"--{flag} is for classic scoring, and cannot go with --model"
         )
     return classic(**scores) if scores else load_model(options.model or DEFAULT_MODEL)
 

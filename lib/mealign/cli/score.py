@@ -13,7 +13,7 @@ from mealign.io.tables import print_rows
 
 SUMMARY = "compare any aligner's output with a reference"
 EXAMPLES = """examples:
-  mafft family.fa > mafft.afa; mealign score mafft.afa family.sto
+  mealign score mafft.afa family.sto
   mealign align family.fa --all-pairs --format fasta | mealign score - family.sto --per-pair"""
 
 

@@ -114,7 +114,7 @@ def _cache_bases() -> Iterator[Path]:
 @cache
 def _announce() -> None:
     later = "later runs reuse them" if cache_folder() else "no cache folder is writable"
-    print(f"mealign: compiling kernels for this processor; {later}", file=sys.stderr)
+    print(f"mealign: compiling kernels for this processor; {later}", file=sys.__stderr__)
 
 
 def _stamp(source: Path) -> tuple[str, int, int]:

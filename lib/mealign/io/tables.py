@@ -55,5 +55,5 @@ def read_table(path: PathLike) -> Any:
         dtype={column: str for column in columns if column in TEXT_COLUMNS},
         keep_default_na=False,
         na_values={column: [""] for column in columns if column not in TEXT_COLUMNS},
-        float_precision="round_trip",
+        converters={"gamma": lambda text: float(text or "nan")},  # exactly, since it is a key
     )

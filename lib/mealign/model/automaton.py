@@ -113,13 +113,13 @@ class Automaton:
             for arc in self.arcs:
                 if arc.is_silent and arc.source == state:
                     routes += enumerate(onward[arc.target] + arc.weight)
-            possible = [(k, weight) for k, weight in routes if weight > -np.inf]
-            if len(dict(possible)) < len(possible):
-                return None
-            onward[state] = np.array(
-                [dict(possible).get(k, -np.inf) for k in range(len(kinds) + 1)]
-            )
+            onward[state] = row = np.full(len(kinds) + 1, -np.inf)
+            for k, weight in routes:
+                if weight != -np.inf:
+                    row[k] = weight if row[k] == -np.inf else np.nan  # NaN marks several routes
         rows = np.array([onward[target] for target, _, _ in kinds])
+        if np.isnan(rows).any() or np.isnan(onward[self.start][:-1]).any():
+            return None
         return Machine(
             name=self.name,
             states=tuple(f"{target}{k}" for k, (target, _, _) in enumerate(kinds)),
@@ -134,7 +134,7 @@ class Automaton:
         )
 
     def _emissions(self) -> Iterator[tuple[tuple[str, str, Move], Floats]]:
-        """A table for each arc of single residues. Parallel arcs that never both apply share one."""
+        """A table for each arc. Parallel arcs that never both apply share one."""
         size, tables = len(self.alphabet.letters), defaultdict[Any, list[Floats]](list)
         for arc in self.arcs:
             sides = [

@@ -67,10 +67,12 @@ def estimate(
     )
 
 
-def gap_parameters(machine: Machine) -> dict[str, float]:
-    """δ and ε of a three-state pair-HMM; nothing for any other machine."""
+def gap_parameters(machine: object) -> dict[str, float]:
+    """δ and ε of a three-state pair-HMM; nothing for any other model."""
+    if not isinstance(machine, Machine) or machine.moves != MOVES:
+        return {}
     a = np.exp(machine.transitions)
-    if machine.moves != MOVES or not np.allclose(a.sum(axis=1), 1, atol=0.05):
+    if not np.allclose(a.sum(axis=1), 1, atol=0.05):
         return {}
     return {
         "delta": float(a[0, 1] + a[0, 2]),

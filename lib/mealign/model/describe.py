@@ -46,8 +46,10 @@ def dot(model: Model) -> str:
     crowded = len(edges) > 40  # labels would bury the states; the recurrences have the weights
     lines = [
         "digraph machine {",
-        f"rankdir=LR; {'layout=circo; ' * crowded}edge [fontname=Helvetica, fontsize=10, arrowsize=0.7];",
-        "node [fontname=Helvetica, shape=plaintext]; begin; end; node [shape=ellipse, style=filled];",
+        "layout=circo;" if crowded else "rankdir=LR;",
+        "edge [fontname=Helvetica, fontsize=10, arrowsize=0.7];",
+        "node [fontname=Helvetica, shape=plaintext]; begin; end;",
+        "node [shape=ellipse, style=filled];",
         *(f's{k} [label={_quoted(n)}, fillcolor="{fills[k]}"];' for k, n in enumerate(names)),
     ]
     for (source, target), labels in edges.items():

@@ -17,7 +17,7 @@ class Profile:
 
     >>> profile = Profile.from_alignment(["GAUC", "GAUC", "GA-U", "GGUC"])
     >>> round(profile.score("GAUC"), 2), int(profile.scan("CCCGAUCCC").argmax())
-    (5.26, 3)
+    (5.52, 3)
     """
 
     scores: Floats  # (positions, 4), for A, C, G and U

@@ -10,6 +10,7 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from mealign.io.documents import yaml_text
+from mealign.model import describe
 from mealign.report.catalogue import FIGURES, figures_for
 from mealign.report.findings import findings, spell_setting, warnings
 from mealign.report.results import Results
@@ -43,6 +44,7 @@ def render(results: Results, optional: list[str], config: Mapping[str, Any]) -> 
         warnings=list(warnings(results)),
         figures=figures,
         tables=list(result_tables(results, optional)),
+        machines=[_machine(name, results) for name in results.models],
         make_up=make_up(results),
         settings=len(results.grid),
         origin=results.about["origin"],
@@ -50,3 +52,9 @@ def render(results: Results, optional: list[str], config: Mapping[str, Any]) -> 
         replicates=config["bootstrap"],
         config=yaml_text(dict(config)),
     )
+
+
+def _machine(name: str, results: Results) -> dict[str, str]:
+    model = results.model(name)
+    svg = describe.diagram(model, "svg") if describe.can_draw() else b""
+    return {"name": name, "svg": base64.b64encode(svg).decode(), "text": describe.recurrences(model)}

@@ -4,7 +4,6 @@ import numpy as np
 import seaborn as sns
 from matplotlib.figure import Figure
 
-from mealign.benchmark.summary import BASELINE
 from mealign.model.counting import gap_parameters
 from mealign.report import theme
 from mealign.report.results import Results
@@ -34,7 +33,7 @@ def dataset(results: Results) -> Figure:
 
 def parameters(results: Results) -> Figure:
     figure, (axes,) = theme.panels(1, 3, 3.2)
-    model = results.model(BASELINE)
+    model = results.baseline
     gaps, bases = gap_parameters(model), list("ACGU")
     transitions = f"Transitions: δ = {gaps['delta']:.4f}, ε = {gaps['epsilon']:.3f}"
     tables = (

@@ -3,15 +3,17 @@
 from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import pandas as pd
 
 from mealign.benchmark.diagnostics import chosen_settings
+from mealign.benchmark.summary import BASELINE
 from mealign.decoding import SCHEMES, Setting
 from mealign.io.documents import read_yaml
 from mealign.io.tables import read_table
 from mealign.model.files import Model, load_model
+from mealign.model.machine import Machine
 
 
 class Results:
@@ -30,6 +32,11 @@ class Results:
 
     def model(self, name: str) -> Model:
         return load_model(self.folder / "models" / f"{name}.yaml")
+
+    @cached_property
+    def baseline(self) -> Machine:
+        """The counted three-state model, which every run has."""
+        return cast(Machine, self.model(BASELINE))
 
     @cached_property
     def about(self) -> dict[str, Any]:

@@ -5,7 +5,9 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from mealign.errors import MealignError
 from mealign.model.counting import gap_parameters
+from mealign.model.log_odds import log_odds
 from mealign.report.results import Results
 
 
@@ -35,6 +37,7 @@ def result_tables(results: Results, optional: list[str]) -> Iterator[Table]:
     for model in results.models:
         yield _grid(model, results.tested[results.tested["model"] == model])
     yield _gaps(results)
+    yield from _scores(results)
 
 
 def make_up(results: Results) -> Table:
@@ -128,6 +131,51 @@ def _gaps(results: Results) -> Table:
         "δ is the chance that a gap opens, and ε that it goes on.",
         ["Model", "δ", "ε", "ε in x", "ε in y"],
         [[name, *(f"{v:.6f}" for v in gaps.values())] for name, gaps in found.items() if gaps],
+    )
+
+
+def _scores(results: Results) -> Iterator[Table]:
+    """Classic scores: the tuned baselines', and those that the conditional model amounts to."""
+    tuned = {name: results.model(name) for name in results.models}
+    tuned = {name: model for name, model in tuned.items() if "match" in model.provenance.get("scores", ())}
+    if tuned:
+        yield Table(
+            "The baselines' scores",
+            "Tuned for Viterbi's F1 on the train pairs; the temperature, for MEA's.",
+            ["Model", "Match", "Mismatch", "Gap open", "Gap extend", "Temperature"],
+            [
+                [name, *(f"{v:g}" for v in (*model.provenance["scores"].values(), model.temperature))]
+                for name, model in tuned.items()
+            ],
+        )
+    try:
+        odds = log_odds(results.baseline)
+    except MealignError:  # with no pseudocount, a gap may be impossible
+        return
+
+    def row(title: str, values: Any) -> list[str]:
+        return [title, *(f"{value:+.3f}" for value in values)]
+
+    yield Table(
+        "conditional as log-odds scores",
+        "In nats, against a random model that emits as the gap states do and stops with "
+        "probability 0.01. Its match emissions are P(y | x), so these are not centred on 0.",
+        ["x", *(f"y = {base}" for base in "ACGU")],
+        [row(base, scores) for base, scores in zip("ACGU", odds.match, strict=True)],
+    )
+    gaps = zip(odds.gap_open, odds.gap_extend, strict=True)
+    yield Table(
+        "conditional as affine gap costs",
+        "With these, and no gap in x beside a gap in y, Gotoh's algorithm finds Viterbi's optimum. "
+        "A correction is added if the alignment starts or ends with that kind of column.",
+        ["Column", "Start correction", "End correction", "Gap open", "Gap extend"],
+        [
+            [*row("Match", (odds.start[0], odds.end[0])), "–", "–"],
+            *(
+                row(f"Residue of {side} alone", (odds.start[k], odds.end[k], *gap))
+                for k, side, gap in zip((1, 2), "xy", gaps, strict=True)
+            ),
+        ],
     )
 
 

@@ -45,6 +45,7 @@ def add_stage(
     threads: int = 1,
 ) -> StructureModel:
     """One more stage, which starts from the last one's weights."""
+    stages: tuple[Stage, ...]
     if isinstance(model, Machine):
         first, stages, last = model, (), Stage(model, starting_network(hidden, schedule.seed))
     else:

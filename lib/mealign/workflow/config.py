@@ -12,7 +12,7 @@ from mealign.decoding import Setting
 from mealign.errors import MealignError
 from mealign.io.documents import read_yaml
 from mealign.io.download import is_url
-from mealign.model.files import built_in_names, load_model
+from mealign.model.files import built_in_names, load_model, require_tools
 from mealign.workflow.schema import completed, first_fault, merged
 
 Config = dict[str, Any]
@@ -126,7 +126,7 @@ def _model_faults(config: Config) -> Iterator[Fault]:
         if source not in known and model_name(source) in (*known, "true"):
             yield keys, f"{source!r} would share its name with a built-in model; rename the file"
         try:
-            load_model(source)
+            require_tools(load_model(source))
         except MealignError as error:
             yield keys, str(error)
     names = [*map(model_name, config["models"]), *config["aligners"]]

@@ -5,9 +5,12 @@ import os
 from pathlib import Path
 from typing import Any
 
+from mealign.benchmark.models import FITTERS
 from mealign.io.download import is_url
 from mealign.io.references import files_in
 from mealign.model.counting import NORMALISATIONS
+from mealign.model.files import load_model
+from mealign.model.structured import StructureModel
 from mealign.workflow.config import Config, aligner_commands, model_name
 
 _DEMO_NOTE = (
@@ -100,6 +103,10 @@ class Recipes:
     def model_file(self, model: str) -> list[str]:
         """The user's file that a model comes from, if any."""
         return [source] if (source := self.model_source(model)) != model else []
+
+    def needs_folds(self, models: list[str]) -> bool:
+        sources = (self.model_source(model) for model in models)
+        return any(s not in FITTERS and isinstance(load_model(s), StructureModel) for s in sources)
 
     @property
     def aligners(self) -> dict[str, str]:

@@ -1,0 +1,88 @@
+import gzip
+import hashlib
+from contextlib import contextmanager
+
+import pytest
+import yaml
+from server import serving
+
+from mealign import MealignError
+from mealign.benchmark import sources
+from mealign.io.download import Patience
+
+CONTENT = b"# STOCKHOLM 1.0\na ACGU\nb AC-U\n//\n" * 20
+BODY = gzip.compress(CONTENT)
+QUICK = Patience(attempts=3, timeout=0.3, pause=0)
+
+
+def sha(data):
+    return hashlib.sha256(data).hexdigest()
+
+
+@pytest.fixture
+def rfam_at(monkeypatch, tmp_path):
+    """Put a loopback server in Rfam's place."""
+
+    @contextmanager
+    def serve(*script, body=BODY, known=None):
+        with serving(body, *script) as (url, requests):
+            monkeypatch.setenv("no_proxy", "127.0.0.1")
+            monkeypatch.setattr(sources, "RFAM_URL", url + "/{release}/Rfam.seed.gz")
+            monkeypatch.setitem(sources.KNOWN_RELEASES, "15.0", {known or sha(BODY)})
+
+            def fetch(release="15.0", **options):
+                sources.fetch_rfam(tmp_path / "seed", tmp_path / "record", QUICK, release, **options)
+                return yaml.safe_load((tmp_path / "record").read_text())
+
+            yield fetch, requests
+
+    return serve
+
+
+@pytest.mark.parametrize("script", [["ok"], [503, "ok"], ["short", "stall", "ok"]], ids=str)
+def test_success_if_need_be_after_retries(rfam_at, script, tmp_path, capfd):
+    with rfam_at(*script) as (fetch, requests):
+        record = fetch()
+    assert requests == ["/15.0/Rfam.seed.gz"] * len(script)
+    assert (tmp_path / "seed").read_bytes() == BODY
+    assert (record["sha256"], record["content_sha256"]) == (sha(BODY), sha(CONTENT))
+    assert "100%" in capfd.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("step", "cause", "attempts"),
+    [
+        (404, "the server answered 404", 1),
+        (503, "the server answered 503", 3),
+        ("short", "cut short at", 3),
+        ("unsized short", "gzip data is cut short", 3),
+        ("stall", "timed out after 0.3 s", 3),
+    ],
+)
+def test_a_failure_says_why_and_how_to_go_on(rfam_at, step, cause, attempts, tmp_path):
+    with rfam_at(step) as (fetch, requests), pytest.raises(MealignError, match=f"{cause}.*rfam_source.*demo"):
+        fetch()
+    assert len(requests) == attempts
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_wrong_checksum_stops_and_says_how_to_accept_the_file(rfam_at, tmp_path):
+    with rfam_at("ok", known="0" * 64) as (fetch, _):
+        with pytest.raises(MealignError, match=f"wrong checksum.*rfam_sha256={sha(BODY)}"):
+            fetch()
+        assert not list(tmp_path.iterdir())
+        assert fetch(sha256=sha(BODY).upper())["release"] == "15.0, unverified"
+        assert fetch("14.10")["sha256"] == sha(BODY)
+
+
+def test_a_known_release_passes_on_its_contents_digest(rfam_at):
+    with rfam_at("ok", known=sha(CONTENT)) as (fetch, _):
+        assert fetch()["release"] == "15.0, by checksum"
+
+
+def test_a_web_page_is_not_taken_for_the_file(rfam_at, tmp_path):
+    with rfam_at("ok", body=b"<html>Log in</html>") as (fetch, _), pytest.raises(MealignError, match="Stockholm"):
+        fetch("14.0")
+    with serving(b"<html>", "ok") as (url, _), pytest.raises(MealignError, match="not a tar.*study_source"):
+        sources.fetch_study(tmp_path / "study", tmp_path / "record", QUICK, url)
+    assert not list(tmp_path.iterdir())

@@ -1,0 +1,81 @@
+"""Random sequences and machines, and the enumeration of every path."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from mealign import Machine
+from mealign.alignment import Move
+
+SHAPES = [(3, 1, 2), (3, 3, 1, 2, 1, 2), (2, 3, 1, 3)]
+
+
+def sequence(rng, length, letters="ACGU"):
+    return "".join(rng.choice(list(letters), length))
+
+
+def mutated(rng, text, rate=0.15):
+    """Substitutions at `rate`, and a fifth as many deletions and insertions."""
+    kinds = rng.choice(4, len(text), p=[1 - 1.4 * rate, rate, rate / 5, rate / 5])
+    return "".join(
+        [letter, sequence(rng, 1), "", letter + sequence(rng, 2)][kind] if kind else letter
+        for letter, kind in zip(text, kinds, strict=True)
+    )
+
+
+def random_machine(rng, moves, holes=None):
+    """Unnormalised, with terminal weights. `holes` picks the impossible transitions, by default
+    the same for each shape, since kernels are compiled for each topology."""
+    size = len(moves)
+    transitions = np.log(rng.random((size, size)))
+    impossible = (holes or np.random.default_rng(size)).random((size, size)) < 0.25
+    transitions[impossible & ~np.eye(size, dtype=bool)] = -np.inf
+    return Machine(
+        name="random",
+        states=tuple(f"s{k}" for k in range(size)),
+        moves=tuple(map(Move, moves)),
+        start=np.log(rng.random(size)),
+        transitions=transitions,
+        end=np.log(rng.random(size)),
+        emissions=tuple(np.log(rng.random((4, 4) if move == 3 else 4)) for move in moves),
+        terminal=np.array([0 if move == 3 else rng.normal() for move in moves]),
+    )
+
+
+def state_paths(moves, n, m):
+    if n == m == 0:
+        yield ()
+    for state, move in enumerate(moves):
+        if n >= move & 1 and m >= move >> 1:
+            for path in state_paths(moves, n - (move & 1), m - (move >> 1)):
+                yield (*path, state)
+
+
+def every_path(machine, x, y):
+    """Each path's score and aligned pairs, straight from the definition."""
+    codes_x, codes_y = (["ACGU".index(letter) for letter in side] for side in (x, y))
+    for path in state_paths(machine.moves, len(x), len(y)):
+        score = machine.start[path[0]] + machine.end[path[-1]]
+        score += sum(machine.transitions[step] for step in pairwise(path))
+        i, j, pairs = 0, 0, []
+        for state in path:
+            move, emission = machine.moves[state], machine.emissions[state]
+            if move == Move.MATCH:
+                score += emission[codes_x[i], codes_y[j]]
+                pairs.append((i, j))
+            elif move == Move.X:
+                score += emission[codes_x[i]] + machine.terminal_weights[state] * (j in (0, len(y)))
+            else:
+                score += emission[codes_y[j]] + machine.terminal_weights[state] * (i in (0, len(x)))
+            i, j = i + (move & 1), j + (move >> 1)
+        yield score, pairs
+
+
+def totals(paths, n, m, temperature=1.0):
+    """The best score, log Z and the posterior of enumerated paths."""
+    scores = np.array([score for score, _ in paths])
+    log_total, posterior = np.logaddexp.reduce(scores / temperature), np.zeros((n, m))
+    for score, pairs in paths:
+        for cell in pairs if score > -np.inf else ():
+            posterior[cell] += np.exp(score / temperature - log_total)
+    return scores.max(), log_total, posterior

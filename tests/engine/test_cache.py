@@ -1,0 +1,45 @@
+import os
+import subprocess
+import sys
+
+import pytest
+
+pytestmark = pytest.mark.long
+
+ALIGN = "import mealign; print(mealign.align('GGCAUCC', 'GGCAUCC', 'study').cigar)"
+
+
+def start(code=ALIGN, **variables):
+    kept = {k: v for k, v in os.environ.items() if not k.endswith(("CACHE_DIR", "CACHE_HOME"))}
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    return subprocess.Popen([sys.executable, "-c", code], env=kept | variables, **pipes)
+
+
+def test_eight_processes_on_a_cold_cache_then_a_silent_warm_one(tmp_path):
+    results = [p.communicate() for p in [start(MEALIGN_CACHE_DIR=str(tmp_path)) for _ in range(8)]]
+    assert [out for out, _ in results] == ["7M\n"] * 8
+    assert any("compiling" in err for _, err in results)
+    written = {path: path.stat().st_mtime_ns for path in tmp_path.rglob("*.nb?")}
+    assert start(MEALIGN_CACHE_DIR=str(tmp_path)).communicate() == ("7M\n", "")
+    assert written
+    assert written == {path: path.stat().st_mtime_ns for path in tmp_path.rglob("*.nb?")}
+
+
+def test_no_writable_home_falls_back_on_a_private_temporary_folder(tmp_path):
+    assert start(HOME="/dev/null", TMPDIR=str(tmp_path)).communicate()[0] == "7M\n"
+    (folder,) = tmp_path.glob("mealign-*")
+    assert folder.stat().st_mode & 0o077 == 0
+    assert list(folder.rglob("*.nbi"))
+
+
+def test_nowhere_to_write_still_aligns(tmp_path):
+    (tmp_path / f"mealign-{os.getuid()}").mkdir(0o755)  # not private, so not to be trusted
+    out, err = start(HOME="/dev/null", TMPDIR=str(tmp_path)).communicate()
+    assert out == "7M\n"
+    assert "no cache folder is writable" in err
+
+
+def test_importing_the_package_loads_nothing_heavy():
+    heavy = "{'numba', 'pandas', 'matplotlib', 'snakemake', 'Bio', 'RNA'}"
+    code = f"import sys, mealign.cli.main as m; m.parser(); print({heavy} & set(sys.modules))"
+    assert start(code).communicate() == ("set()\n", "")

@@ -1,0 +1,89 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from cases import SHAPES, mutated, random_machine, sequence
+
+import mealign
+from mealign.aligner import align_settings
+from mealign.decoding import SCHEMES, VITERBI, Setting, grid
+from mealign.engine import narrow, reference, run, wide
+
+SETTINGS = grid({"power": [0.3, 1, 5], "threshold": [0.9], "probcons": [2], "log_odds": [0.8]})
+
+
+@pytest.fixture(params=["narrow", "wide", "wide in blocks"])
+def form(request, monkeypatch):
+    if request.param == "narrow":
+        monkeypatch.delattr(run._Job, "_decode_wide")  # so that no pair can fall back
+    else:
+        monkeypatch.setattr(narrow, "LONGEST", -1)
+    if request.param == "wide in blocks":
+        monkeypatch.setattr(wide, "_ONE_BLOCK", 1)
+
+
+@pytest.mark.parametrize("moves", SHAPES)
+def test_kernels_agree_with_the_reference(moves, form):
+    rng = np.random.default_rng(len(moves))
+    machine = replace(random_machine(rng, moves), temperature=1.5)
+    sizes = [(1, 1), (1, 9), (15, 2), (16, 16), (17, 33), (48, 31), *rng.integers(2, 25, (12, 2))]
+    pairs = [[sequence(rng, n, "ACGU" * 6 + "NRY") for n in size] for size in sizes]
+    found = align_settings(pairs, machine, [*SETTINGS, VITERBI])
+    for x, y in pairs:
+        truth = reference.posterior(machine, x, y)
+        np.testing.assert_allclose(mealign.posterior(x, y, machine), truth, atol=1e-5)
+        total = reference.log_likelihood(machine, x, y)
+        assert mealign.log_likelihood(x, y, machine) == pytest.approx(total, abs=1e-9)
+        for setting in SETTINGS:
+            a, weights = next(found), SCHEMES[setting.scheme].weight(truth, setting.gamma)
+            best, cells = reference.mea(weights)[0], tuple(a.pairs.T)
+            # Float32 posteriors: 1e-6 each, which log-odds magnifies near 0 and 1.
+            assert a.score == pytest.approx(best, abs=1e-3)
+            assert weights[cells].sum() == pytest.approx(best, abs=1e-4)
+            np.testing.assert_allclose(a.confidence, truth[cells], atol=1e-5)
+        a, (score, moves) = next(found), reference.viterbi(machine, x, y)
+        assert a.score == pytest.approx(score, rel=1e-6)
+        np.testing.assert_allclose(a.confidence, truth[tuple(a.pairs.T)], atol=1e-5)
+        assert [row.replace("-", "") for row in a.rows] == [x, y]
+
+
+def test_a_viterbi_path_rescores_to_its_score(form):
+    rng, model = np.random.default_rng(0), mealign.load_model("study")
+    for _ in range(10):
+        x = sequence(rng, 60)
+        a = mealign.align(x, mutated(rng, x), model, "viterbi")
+        states = np.frombuffer(a.moves, np.uint8) % 3
+        emitted = reference.emissions(model, a.x, a.y)
+        cells = (a.columns >= 0).cumsum(axis=0).T
+        score = model.start[states[0]] + model.transitions[states[:-1], states[1:]].sum()
+        assert score + emitted[cells[0], cells[1], states].sum() == pytest.approx(a.score, rel=1e-12)
+
+
+def test_mea_ties_fall_as_in_the_reference(form):
+    a = mealign.align("AAAA", "CCC", "study", scheme="threshold", gamma=1e-4)
+    assert a.moves == reference.mea(-np.ones((4, 3)))[1]
+
+
+@pytest.mark.parametrize("model", ["study", "rna"])
+@pytest.mark.parametrize("setting", [VITERBI, Setting("mea", "power", 0.01)], ids=str)
+def test_a_result_depends_on_neither_neighbours_nor_threads(model, setting):
+    rng, model = np.random.default_rng(1), mealign.load_model(model)
+    xs = [sequence(rng, n, "ACGU" * 50 + "N") for n in (*rng.integers(5, 300, 70), 800)]
+    pairs = [(x, mutated(rng, x, 0.3)[rng.integers(len(x) // 3) :]) for x in xs]
+
+    def results(some, threads=1):
+        found = align_settings(some, model, [setting], threads, confidence=True)
+        return [(a.moves, a.score, a.confidence.tobytes()) for a in found]
+
+    together = results(pairs)
+    assert together == [results([pair])[0] for pair in pairs]
+    assert together == results(pairs[::-1], threads=3)[::-1]
+
+
+def test_a_pair_with_no_path_is_an_error():
+    study = mealign.load_model("study")
+    gapless = replace(study, emissions=(study.emissions[0], *[np.full(4, -np.inf)] * 2))
+    assert mealign.log_likelihood("ACG", "AC", gapless) == -np.inf
+    for decoder in ("viterbi", "mea"):
+        with pytest.raises(mealign.MealignError, match="pair 2: the model allows no alignment"):
+            list(mealign.align_many([("AC", "AC"), ("ACG", "AC")], 1, gapless, decoder))

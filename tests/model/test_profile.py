@@ -1,0 +1,28 @@
+import numpy as np
+import pytest
+from Bio import motifs
+from cases import sequence
+
+from mealign import MealignError, Profile
+
+
+def test_scores_equal_biopythons():
+    rng = np.random.default_rng(0)
+    rows, target = [sequence(rng, 8, "ACGT") for _ in range(12)], sequence(rng, 50, "ACGT")
+    background = [0.3, 0.2, 0.1, 0.4]
+    counts = motifs.create(rows).counts.normalize(pseudocounts=0.7)
+    peer = counts.log_odds(dict(zip("ACGT", background, strict=True)))
+    profile = Profile.from_alignment(rows, 0.7, background)
+    np.testing.assert_allclose(profile.scan(target), peer.calculate(target), atol=1e-5)  # its float32
+    assert profile.score(target[:8]) == profile.scan(target)[0]
+
+
+def test_gaps_ambiguity_and_short_sequences():
+    profile = Profile.from_alignment(["A-C", "A-C", "AGC"])
+    assert profile.columns == (0, 2)
+    assert profile.score("NN") == pytest.approx(0)
+    assert len(profile.scan("A")) == 0
+    with pytest.raises(MealignError, match="has 3 residues and the profile 2"):
+        profile.score("ACG")
+    with pytest.raises(MealignError, match="equally long"):
+        Profile.from_alignment(["AC", "A"])

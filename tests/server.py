@@ -1,0 +1,36 @@
+"""A loopback server that answers each request as scripted."""
+
+import threading
+from contextlib import contextmanager
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+
+
+@contextmanager
+def serving(body, *script):
+    """Steps are "ok", "short", "unsized short", "stall" or a status. The last one repeats."""
+    requests, over = [], threading.Event()
+
+    class Handler(BaseHTTPRequestHandler):
+        def do_GET(self):
+            step = script[min(len(requests), len(script) - 1)]
+            requests.append(self.path)
+            if isinstance(step, int):
+                return self.send_error(step)
+            self.send_response(200)
+            if step != "unsized short":
+                self.send_header("Content-Length", str(len(body)))
+            self.end_headers()
+            self.wfile.write(body if step == "ok" else body[: len(body) // 2])
+            if step == "stall":
+                over.wait(20)
+
+        def log_message(self, *_):
+            pass
+
+    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
+        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
+        try:
+            yield f"http://127.0.0.1:{server.server_port}", requests
+        finally:
+            over.set()
+            server.shutdown()

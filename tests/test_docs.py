@@ -1,0 +1,52 @@
+"""The examples in the docs run, each page in a folder of its own."""
+
+import doctest
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+import yaml
+
+from mealign.cli.main import COMMANDS, parser
+
+HOME = Path(__file__).parents[1]
+PAGES = [HOME / "README.md", *sorted(HOME.glob("docs/*.md"))]
+BLOCK = re.compile(r"^```(\w+)(?: title=\"(.*?)\")?\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+
+
+@pytest.mark.parametrize("page", [p for p in PAGES if re.search("```(pycon|console)", p.read_text())], ids=lambda p: p.name)
+def test_examples(page, tmp_path, monkeypatch):
+    """A block with a title is a file. `pycon` is Python, and `console` a command with its output."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PATH", os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]]))
+    (tmp_path / "resources").symlink_to(HOME / "resources")
+    runner, names = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS), {}
+    for language, title, text in BLOCK.findall(page.read_text()):
+        if title:
+            (tmp_path / title).write_text(text)
+        elif language == "pycon":
+            test = doctest.DocTestParser().get_doctest(text, names, page.name, None, 0)
+            assert runner.run(test, clear_globs=False).failed == 0
+            names = test.globs
+        elif language == "console":
+            for command, expected in re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", text, re.MULTILINE):
+                found = subprocess.check_output(command, shell=True, text=True)
+                wanted = " ".join(expected.split())
+                assert doctest.OutputChecker().check_output(wanted, " ".join(found.split()), doctest.ELLIPSIS), found
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text()):
+        assert (page.parent / target).exists(), target
+
+
+def test_the_reference_pages_name_every_option_and_key():
+    commands = parser()._subparsers._group_actions[0].choices
+    flags = {flag for name in COMMANDS for flag in re.findall(r"--[a-z-]+", commands[name].format_usage())}
+    assert {flag for flag in flags if flag not in (HOME / "docs/commands.md").read_text()} == set()
+    keys = yaml.safe_load((HOME / "config.yaml").read_text())
+    assert [key for key in keys if f"`{key}" not in (HOME / "docs/config.md").read_text()] == []

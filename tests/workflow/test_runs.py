@@ -1,0 +1,198 @@
+"""Snakemake itself, in folders that `mealign init` lays out."""
+
+import gzip
+import os
+import re
+import shutil
+import signal
+import subprocess
+import sys
+import time
+
+import pandas as pd
+import pytest
+import yaml
+from server import serving
+
+from mealign.io.tables import read_table
+from mealign.report.catalogue import figures_for
+from mealign.workflow.template import lay_out
+
+pytestmark = pytest.mark.workflow
+
+SMALL = {
+    "datasets": ["demo"],
+    "models": ["conditional"],
+    "gammas": {"power": [1], "threshold": [0.5, 0.75], "probcons": [], "log_odds": []},
+}
+SNAKEMAKE = [sys.executable, "-m", "snakemake"]
+
+
+def snakemake(folder, *arguments, cores=2, succeeds=True, **variables):
+    done = subprocess.run(
+        [*SNAKEMAKE, "--cores", str(cores), *map(str, arguments)],
+        cwd=folder,
+        env=os.environ | variables,
+        capture_output=True,
+        text=True,
+    )
+    assert (done.returncode == 0) == succeeds, done.stderr[-3000:]
+    assert "Traceback" not in done.stderr
+    return done.stdout + done.stderr
+
+
+def project(folder, **config):
+    lay_out(folder)
+    if config:
+        (folder / "config.yaml").write_text(yaml.safe_dump(config))
+    return folder
+
+
+def tables(folder, name="demo"):
+    found = folder / "results" / name
+    return {path.name: path.read_bytes() for path in (*found.glob("*.tsv*"), *found.glob("models/*"))}
+
+
+def planned(folder, *arguments, **variables):
+    return sorted(re.findall(r"rule (\w+):", snakemake(folder, "--dry-run", *arguments, **variables)))
+
+
+@pytest.fixture(scope="module")
+def small(tmp_path_factory):
+    folder = project(tmp_path_factory.mktemp("a folder é"), **SMALL)
+    snakemake(folder)
+    return folder
+
+
+def test_the_demo(tmp_path):
+    snakemake(project(tmp_path), "demo")
+    for name, optional in (("demo", []), ("synthetic", ["recovery"])):
+        page = (tmp_path / f"results/{name}/report.html").read_text()
+        text, figures = re.sub(r'"data:[^"]*"', "", page), figures_for("jackknife", *optional)
+        assert len(list(tmp_path.glob(f"results/{name}/figures/*"))) == 2 * len(figures)
+        assert page.count("data:image/png") == len(figures)
+        assert not re.search(r'(src|href)="[^#]|\bnan\b', text)
+        assert ("a demonstration, not evidence" in page) == (name == "demo")
+    cells = read_table(tmp_path / "results/synthetic/recovery.tsv")
+    gains = cells.groupby("divergence")["delta_f1"].mean()
+    assert gains.iloc[-1] > 4 * gains.iloc[0] > 0
+    assert (cells["fitted_divergence"] - cells["divergence"]).abs().max() < 0.03
+    true = read_table(tmp_path / "results/synthetic/calibration.tsv").query("model == 'true' and n > 2000")
+    assert (true["stated"] - true["observed"]).abs().max() < 0.05
+    snakemake(tmp_path, "demo", "--report", "snakemake.html")
+    assert "Gain by identity" in (tmp_path / "snakemake.html").read_text()
+
+
+def test_the_summary_follows_from_the_scores(small):
+    pairs, scores, summary, chosen = (
+        pd.read_csv(small / f"results/demo/{name}", sep="\t")
+        for name in ("pairs.tsv", "scores.tsv.gz", "summary.tsv", "chosen.tsv")
+    )
+    assert pairs.groupby("group")["split"].nunique().max() == 1
+    assert len(scores) == 4 * len(pairs)
+    f1 = scores.merge(pairs).fillna({"gamma": 0}).groupby(["split", "gamma"])["f1"].mean()
+    for row in summary.fillna({"gamma": 0}).itertuples():
+        assert row.f1 == pytest.approx(f1[row.split, row.gamma], abs=1e-6)
+        assert row.delta_f1 == pytest.approx(row.f1 - f1[row.split, 0], abs=2e-6)
+        assert row.delta_f1_low <= row.delta_f1 <= row.delta_f1_high
+    assert chosen["gamma"].tolist() == [f1["train"].drop(0).idxmax()]
+
+
+def test_the_same_tables_on_one_core_in_three_shards_and_after_a_kill(small, tmp_path):
+    project(tmp_path, **SMALL, shards=3)
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    with subprocess.Popen([*SNAKEMAKE, "--cores", "2"], cwd=tmp_path, start_new_session=True, **quiet) as run:
+        while len(list(tmp_path.glob("results/demo/work/scores/*.tsv"))) < 2:
+            assert run.poll() is None
+            time.sleep(0.05)
+        os.killpg(run.pid, signal.SIGKILL)
+    assert not (tmp_path / "results/demo/summary.tsv").exists()
+    snakemake(tmp_path, "--unlock")
+    snakemake(tmp_path, "--rerun-incomplete", cores=1)
+    assert tables(tmp_path) == tables(small)
+
+
+def test_editing_a_grid_reruns_that_scheme_and_what_follows(small):
+    assert planned(small) == []
+    rules = planned(small, "--config", "gammas={threshold: [0.25]}")
+    assert rules == ["aggregate", "all", "diagnose", "figures_demo", "jackknife", "page", "score"]
+
+
+def test_editing_the_library_reruns_what_depends_on_it(small, home, tmp_path):
+    shutil.copytree(home / "lib", tmp_path / "lib")
+
+    def after_editing(module):
+        with (tmp_path / "lib/mealign" / module).open("a") as file:
+            file.write("# edited\n")
+        return planned(small, PYTHONPATH=str(tmp_path / "lib"))
+
+    assert after_editing("report/theme.py") == ["all", "figures_demo", "page"]
+    rules = after_editing("benchmark/scoring.py")
+    assert (rules.count("score"), "sample" in rules) == (3, False)
+
+
+def test_a_bad_config_stops_before_any_job(tmp_path):
+    output = snakemake(project(tmp_path), "demo", "--config", "gammas={log_odds: [1]}", succeeds=False)
+    assert "gammas.log_odds: gamma 1.0 is not allowed: log_odds needs 0 < γ < 1" in output
+    assert not (tmp_path / "results").exists()
+
+
+def test_a_download_that_fails_and_then_works(home, tmp_path):
+    seed = b"".join(path.read_bytes() for path in sorted((home / "resources/families").iterdir()))
+    project(tmp_path, sample={"pairs": 20})
+    with serving(gzip.compress(seed), 404, "ok") as (url, _):
+        arguments = ("results/rfam/pairs.tsv", "--config", f"rfam_source={url}/seed.gz")
+        output = snakemake(tmp_path, *arguments, succeeds=False, no_proxy="127.0.0.1")
+        assert re.search("answered 404.*rfam_source.*demo", output)
+        assert not list(tmp_path.glob("resources/downloads/*"))
+        snakemake(tmp_path, *arguments, no_proxy="127.0.0.1")
+    assert len(read_table(tmp_path / "results/rfam/pairs.tsv")) == 20
+
+
+def test_own_data_own_machine_and_other_aligners(families, home, tmp_path):
+    names = ["NA", "007", "<i>x", "$a^$", "é b", "1e5"]
+    for name, family in zip(names, families, strict=False):
+        (tmp_path / "my data" / name).mkdir(parents=True)
+        text = "".join(f'><b>{k}"\n{r.row}\n' for k, r in enumerate(family.records[:4]))
+        (tmp_path / "my data" / name / "a.fa.gz").write_bytes(gzip.compress(text.encode()))
+    shutil.copy(home / "lib/mealign/model/builtin/microsatellite.yaml", tmp_path / "my machine.yaml")
+    config = {
+        "datasets": ["my-set"],
+        "own_datasets": {"my-set": {"source": "my data"}},
+        "models": ["conditional", "my machine.yaml", "rna-structure"],
+        "aligners": ["biopython", "broken"],
+        "own_aligners": {"broken": "false {input}"},
+    }
+    snakemake(project(tmp_path, **SMALL | config))
+    results = tmp_path / "results/my-set"
+    pairs, page = read_table(results / "pairs.tsv"), (results / "report.html").read_text()
+    assert set(pairs["family"]) == set(names)
+    assert '<b>0"' in set(pairs["name_x"])
+    assert "<i>" not in page
+    assert f"broken failed on {len(pairs)} of {len(pairs)} pairs (crash: {len(pairs)})" in page
+    summary = read_table(results / "summary.tsv").query("split == 'test' and decoder != 'mea'").set_index("model")
+    assert list(summary.index) == ["conditional", "my_machine", "rna-structure", "biopython", "broken"]
+    assert summary.loc["biopython", "delta_f1"] == pytest.approx(
+        summary.loc["biopython", "f1"] - summary.loc["conditional", "f1"], abs=2e-6
+    )
+    assert summary.loc["broken", "n"] == 0 < summary.loc["biopython", "seconds"]
+    assert "broken" not in set(read_table(results / "scores.tsv.gz")["model"])
+
+
+def test_the_study_is_reproduced(data, tmp_path):
+    snakemake(project(tmp_path), "study", "--config", f"study_source={data / 'study-pairs.tar.gz'}")
+    ours = read_table(tmp_path / "results/study/summary.tsv").query("model == 'conditional'")
+    both = ours.merge(read_table(data / "study-published.tsv"), on=["decoder", "scheme", "gamma"])
+    assert (len(both), set(both["n"]), set(both["split"])) == (41, {547}, {"test"})
+    for metric in ("precision", "recall", "f1"):
+        error = (both[f"{metric}_x"] - both[f"{metric}_y"]).abs()
+        assert (error < both["decoder"].map({"mea": 5e-4, "viterbi": 1e-3})).all()  # Viterbi has ties
+    assert "<p>This run has 41 of the study" in (tmp_path / "results/study/report.html").read_text()
+
+
+def test_the_rfam_run(data, tmp_path):
+    snakemake(project(tmp_path), "rfam", "--config", f"rfam_source={data / 'Rfam-15.0.seed.gz'}")
+    assert len(read_table(tmp_path / "results/rfam/pairs.tsv")) == 547
+    page = (tmp_path / "results/rfam/report.html").read_text()
+    assert "15.0, by checksum" in page
+    assert "was trained on" not in page
