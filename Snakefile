@@ -25,6 +25,7 @@ include: "workflow/rules/score.smk"
 include: "workflow/rules/analyse.smk"
 include: "workflow/rules/report.smk"
 include: "workflow/rules/rfam_all.smk"
+include: "workflow/rules/shipped.smk"
 
 
 rule all:

@@ -3,7 +3,6 @@
 from itertools import pairwise
 
 import numpy as np
-
 from mealign import Machine
 from mealign.alignment import Move
 

@@ -3,7 +3,6 @@ from pathlib import Path
 
 import pytest
 from hypothesis import settings
-
 from mealign.io.references import read_references
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)

@@ -1,11 +1,10 @@
 import pickle
 
+import mealign
 import numpy as np
 import pytest
 from Bio.Seq import MutableSeq, Seq
 from Bio.SeqRecord import SeqRecord
-
-import mealign
 from mealign.decoding import SCHEMES, Setting
 
 X, Y = "GGGCUAUUAGCUCAGUUGG", "GGGCCUGUAGCUCAGG"
@@ -33,7 +32,9 @@ def test_confidence_is_the_posterior_and_survives_pickling(decoder):
 
 @pytest.mark.parametrize("model", ["study", "rna"])
 def test_threshold_and_probcons_are_one_decoder(model):
-    (found,) = mealign.align_grid([(X, Y[::-1])], {"probcons": [2], "threshold": [0.75]}, model=model)
+    (found,) = mealign.align_grid(
+        [(X, Y[::-1])], {"probcons": [2], "threshold": [0.75]}, model=model
+    )
     assert found["probcons", 2] == found["threshold", 0.75]
     assert found["probcons", 2].score == pytest.approx(4 * found["threshold", 0.75].score)
 
@@ -57,7 +58,7 @@ def test_each_schemes_range(scheme, good, bad):
 
 
 def test_bad_input_is_named():
-    with pytest.raises(mealign.MealignError, match="^sequence y: it has no residues"):
+    with pytest.raises(mealign.MealignError, match=r"^sequence y: it has no residues"):
         mealign.align(X, "")
     with pytest.raises(mealign.MealignError, match="pair 3001: sequence x: 'é' at position 2"):
         list(mealign.align_many([("A", "C")] * 3000 + [("Aé", "C")]))

@@ -9,7 +9,6 @@ from pathlib import Path
 
 import pytest
 import yaml
-
 from mealign.cli.main import COMMANDS, parser
 
 HOME = Path(__file__).parents[1]
@@ -17,11 +16,17 @@ PAGES = [HOME / "README.md", *sorted(HOME.glob("docs/*.md"))]
 BLOCK = re.compile(r"^```(\w+)(?: title=\"(.*?)\")?\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 
 
-@pytest.mark.parametrize("page", [p for p in PAGES if re.search("```(pycon|console)", p.read_text())], ids=lambda p: p.name)
+@pytest.mark.parametrize(
+    "page",
+    [p for p in PAGES if re.search("```(pycon|console)", p.read_text())],
+    ids=lambda p: p.name,
+)
 def test_examples(page, tmp_path, monkeypatch):
-    """A block with a title is a file. `pycon` is Python, and `console` a command with its output."""
+    """A block with a title is a file. `pycon` is Python, and `console` commands with output."""
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("PATH", os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]]))
+    monkeypatch.setenv(
+        "PATH", os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+    )
     (tmp_path / "resources").symlink_to(HOME / "resources")
     runner, names = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS), {}
     for language, title, text in BLOCK.findall(page.read_text()):
@@ -32,10 +37,14 @@ def test_examples(page, tmp_path, monkeypatch):
             assert runner.run(test, clear_globs=False).failed == 0
             names = test.globs
         elif language == "console":
-            for command, expected in re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", text, re.MULTILINE):
+            for command, expected in re.findall(
+                r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", text, re.MULTILINE
+            ):
                 found = subprocess.check_output(command, shell=True, text=True)
                 wanted = " ".join(expected.split())
-                assert doctest.OutputChecker().check_output(wanted, " ".join(found.split()), doctest.ELLIPSIS), found
+                assert doctest.OutputChecker().check_output(
+                    wanted, " ".join(found.split()), doctest.ELLIPSIS
+                ), found
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -46,7 +55,11 @@ def test_links_lead_somewhere(page):
 
 def test_the_reference_pages_name_every_option_and_key():
     commands = parser()._subparsers._group_actions[0].choices
-    flags = {flag for name in COMMANDS for flag in re.findall(r"--[a-z-]+", commands[name].format_usage())}
+    flags = {
+        flag
+        for name in COMMANDS
+        for flag in re.findall(r"--[a-z-]+", commands[name].format_usage())
+    }
     assert {flag for flag in flags if flag not in (HOME / "docs/commands.md").read_text()} == set()
     keys = yaml.safe_load((HOME / "config.yaml").read_text())
     assert [key for key in keys if f"`{key}" not in (HOME / "docs/config.md").read_text()] == []

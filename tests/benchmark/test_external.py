@@ -1,11 +1,12 @@
 import pytest
-
 from mealign import Alignment
 from mealign.benchmark.external import PRESETS, missing_program, score_pairs
 from mealign.benchmark.pairs import Pair
 
 X = "GCGGAUUUAGCUCAGUUGGGAGAGCGCCAGACUGAAGAUCUGGAGGUCCUGUGUUCGAUCCACAGAAUUCGCACCA"
-PAIR = Pair("p", "f", "g", Alignment.from_rows(X.lower(), X[:30].replace("U", "T") + "-" * 6 + X[36:]))
+PAIR = Pair(
+    "p", "f", "g", Alignment.from_rows(X.lower(), X[:30].replace("U", "T") + "-" * 6 + X[36:])
+)
 
 
 @pytest.mark.parametrize("name", PRESETS)

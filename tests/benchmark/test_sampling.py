@@ -3,7 +3,6 @@ from dataclasses import replace
 from itertools import combinations
 
 import pytest
-
 from mealign import MealignError
 from mealign.alphabet import canonical
 from mealign.benchmark.sampling import Request, sample

@@ -1,10 +1,9 @@
 from dataclasses import replace
 from itertools import combinations
 
+import mealign
 import numpy as np
 import pytest
-
-import mealign
 from mealign import Alignment
 from mealign.aligner import align_settings
 from mealign.alphabet import RNA
@@ -24,7 +23,10 @@ STUDY, MEA = mealign.load_model("study"), Setting("mea", "threshold", 0.5)
 
 
 def test_metrics_by_hand():
-    reference, found = Alignment.from_rows("ACGU-A", "AC-UGA"), Alignment.from_rows("-ACGU-A", "A-C-UGA")
+    reference, found = (
+        Alignment.from_rows("ACGU-A", "AC-UGA"),
+        Alignment.from_rows("-ACGU-A", "A-C-UGA"),
+    )
     assert compare(found, reference) == pytest.approx((1, 3 / 4, 6 / 7, 5 / 6))
     assert column_identity(found, reference) == 0
     nothing = Alignment.from_rows("AC--", "--GU")
@@ -43,21 +45,32 @@ def test_bulk_scores_equal_the_plain_ones(families):
 def test_all_pairs_at_any_shard_count(families):
     some = [replace(found, records=found.records[:9]) for found in families]
     pool = Pool.of(some)
-    whole, parts = score_shard(pool, 1, 1, STUDY, MEA), [score_shard(pool, k, 4, STUDY, MEA) for k in (1, 2, 3, 4)]
+    whole, parts = (
+        score_shard(pool, 1, 1, STUDY, MEA),
+        [score_shard(pool, k, 4, STUDY, MEA) for k in (1, 2, 3, 4)],
+    )
     assert (whole == sum(parts)).all()
     assert max(part[..., 1].sum() for part in parts) < 0.3 * whole[..., 1].sum()  # cells
-    pairs = [[found.pair(*rows) for rows in combinations(range(len(found.records)), 2)] for found in some]
+    pairs = [
+        [found.pair(*rows) for rows in combinations(range(len(found.records)), 2)] for found in some
+    ]
     f1 = [evaluate(STUDY, Truth.of(own, RNA), [MEA])[:, 0, 2] for own in pairs]
-    summary = reduce_sums(pool, whole, Split(), Bootstrap())["summary"].set_index(["split", "weighted_by"])
+    summary = reduce_sums(pool, whole, Split(), Bootstrap())["summary"].set_index(
+        ["split", "weighted_by"]
+    )
     assert summary.loc[("all", "pair"), "f1_mea"] == pytest.approx(np.concatenate(f1).mean())
-    assert summary.loc[("all", "family"), "f1_mea"] == pytest.approx(np.mean([own.mean() for own in f1]))
+    assert summary.loc[("all", "family"), "f1_mea"] == pytest.approx(
+        np.mean([own.mean() for own in f1])
+    )
 
 
 @pytest.mark.parametrize("method", FITTERS)
 def test_no_model_sees_the_test_side(method, families):
     pairs, _ = sample_and_split(families, Request(per_family=3), Split())
     train = [pair for pair in pairs if pair.split == "train"]
-    assert body_of(model_for(method, pairs, Options())) == body_of(model_for(method, train, Options()))
+    assert body_of(model_for(method, pairs, Options())) == body_of(
+        model_for(method, train, Options())
+    )
 
 
 def test_a_jackknife_fold_is_the_whole_experiment_without_that_family(families):

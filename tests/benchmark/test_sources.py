@@ -4,11 +4,10 @@ from contextlib import contextmanager
 
 import pytest
 import yaml
-from server import serving
-
 from mealign import MealignError
 from mealign.benchmark import sources
 from mealign.io.download import Patience
+from server import serving
 
 CONTENT = b"# STOCKHOLM 1.0\na ACGU\nb AC-U\n//\n" * 20
 BODY = gzip.compress(CONTENT)
@@ -31,7 +30,9 @@ def rfam_at(monkeypatch, tmp_path):
             monkeypatch.setitem(sources.KNOWN_RELEASES, "15.0", {known or sha(BODY)})
 
             def fetch(release="15.0", **options):
-                sources.fetch_rfam(tmp_path / "seed", tmp_path / "record", QUICK, release, **options)
+                sources.fetch_rfam(
+                    tmp_path / "seed", tmp_path / "record", QUICK, release, **options
+                )
                 return yaml.safe_load((tmp_path / "record").read_text())
 
             yield fetch, requests
@@ -60,7 +61,10 @@ def test_success_if_need_be_after_retries(rfam_at, script, tmp_path, capfd):
     ],
 )
 def test_a_failure_says_why_and_how_to_go_on(rfam_at, step, cause, attempts, tmp_path):
-    with rfam_at(step) as (fetch, requests), pytest.raises(MealignError, match=f"{cause}.*rfam_source.*demo"):
+    with (
+        rfam_at(step) as (fetch, requests),
+        pytest.raises(MealignError, match=f"{cause}.*rfam_source.*demo"),
+    ):
         fetch()
     assert len(requests) == attempts
     assert not list(tmp_path.iterdir())
@@ -81,8 +85,14 @@ def test_a_known_release_passes_on_its_contents_digest(rfam_at):
 
 
 def test_a_web_page_is_not_taken_for_the_file(rfam_at, tmp_path):
-    with rfam_at("ok", body=b"<html>Log in</html>") as (fetch, _), pytest.raises(MealignError, match="Stockholm"):
+    with (
+        rfam_at("ok", body=b"<html>Log in</html>") as (fetch, _),
+        pytest.raises(MealignError, match="Stockholm"),
+    ):
         fetch("14.0")
-    with serving(b"<html>", "ok") as (url, _), pytest.raises(MealignError, match="not a tar.*study_source"):
+    with (
+        serving(b"<html>", "ok") as (url, _),
+        pytest.raises(MealignError, match=r"not a tar.*study_source"),
+    ):
         sources.fetch_study(tmp_path / "study", tmp_path / "record", QUICK, url)
     assert not list(tmp_path.iterdir())

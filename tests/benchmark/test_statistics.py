@@ -1,6 +1,5 @@
 import numpy as np
 import pytest
-
 from mealign.benchmark.statistics import Bootstrap, jackknife_error, student_t
 
 
@@ -31,9 +30,13 @@ def test_one_group_has_no_interval_and_failures_are_left_out():
 
 
 def test_students_t_against_tables():
-    assert [student_t(k) for k in (5, 9, 30, 1000)] == pytest.approx([2.571, 2.262, 2.042, 1.962], abs=2e-3)
+    assert [student_t(k) for k in (5, 9, 30, 1000)] == pytest.approx(
+        [2.571, 2.262, 2.042, 1.962], abs=2e-3
+    )
 
 
 def test_the_jackknife_of_a_mean_is_its_standard_error():
     values = np.random.default_rng(0).normal(size=30)
-    assert jackknife_error((values.sum() - values) / 29) == pytest.approx(values.std(ddof=1) / 30**0.5)
+    assert jackknife_error((values.sum() - values) / 29) == pytest.approx(
+        values.std(ddof=1) / 30**0.5
+    )

@@ -7,13 +7,17 @@ import signal
 import subprocess
 import sys
 
+import mealign
 import numpy as np
 import pytest
-
-import mealign
 from mealign.cli.main import COMMANDS, main
 
-SEQUENCES = {"a": "GGGCUAUUAGCUCAGUUGG", "b": "GGGCCUGUAGCUCAGG", "c": "GGCUAUAGCUCAG", "d": "GGGCUAGCUCAGU"}
+SEQUENCES = {
+    "a": "GGGCUAUUAGCUCAGUUGG",
+    "b": "GGGCCUGUAGCUCAGG",
+    "c": "GGCUAUAGCUCAG",
+    "d": "GGGCUAGCUCAGU",
+}
 PROGRAM = [sys.executable, "-m", "mealign"]
 
 
@@ -58,9 +62,13 @@ def test_pairings(run, files, pairs):
 def test_options_reach_the_aligner(run):
     x, y = SEQUENCES["a"], SEQUENCES["b"]
     expected = {
-        "--model study --scheme log_odds --gamma 1e-2": mealign.align(x, y, "study", "mea", "log_odds", 0.01),
+        "--model study --scheme log_odds --gamma 1e-2": mealign.align(
+            x, y, "study", "mea", "log_odds", 0.01
+        ),
         "--decoder viterbi": mealign.align(x, y, decoder="viterbi"),
-        "--mode local --match 1 --gap-open -2": mealign.align(x, y, mealign.classic(1, gap_open=-2, mode="local")),
+        "--mode local --match 1 --gap-open -2": mealign.align(
+            x, y, mealign.classic(1, gap_open=-2, mode="local")
+        ),
     }
     for options, a in expected.items():
         assert rows(run(f"align ab.fa --format tsv {options}"))[0]["score"] == f"{a.score:.4f}"
@@ -82,7 +90,10 @@ def test_the_posterior_and_its_heat_map(run, tmp_path):
         ("align abc.fa", "abc.fa, line 5: there are more than two sequences"),
         ("align abc.fa --consecutive", "abc.fa, line 5: 'c' has no partner"),
         ("align abc.fa --all-pairs --posterior p", "take one pair"),
-        ("align ab.fa --scheme probcons --gamma 0.2", "gamma 0.2 is not allowed: probcons needs γ > 0.5"),
+        (
+            "align ab.fa --scheme probcons --gamma 0.2",
+            "gamma 0.2 is not allowed: probcons needs γ > 0.5",
+        ),
         ("align ab.fa --model study --match 2", "--match is for classic scoring"),
         ("align ab.fa --decoder viterbi --gamma 1", "are for MEA"),
         ("align ab.fa --max-memory lots", "must be a size"),
@@ -100,7 +111,9 @@ def test_a_failure_is_one_message_and_spares_the_output(run, line, message, tmp_
 
 def test_too_large_a_pair_is_named(run, tmp_path):
     (tmp_path / "big.fa").write_text(f">big\n{'A' * 100_000}\n")
-    assert "'big' against 'big': 100,000 against 100,000 residues needs" in run("align big.fa big.fa", status=1)
+    assert "'big' against 'big': 100,000 against 100,000 residues needs" in run(
+        "align big.fa big.fa", status=1
+    )
 
 
 def test_fit_evaluate_and_score_agree(run, home, tmp_path):
@@ -108,14 +121,18 @@ def test_fit_evaluate_and_score_agree(run, home, tmp_path):
     run("fit -o mine.yaml --method joint", family)
     assert np.exp(mealign.load_model("mine.yaml").emissions[0]).sum() == pytest.approx(1)
     viterbi, mea = rows(run("evaluate --model mine.yaml --per-family 999", family))
-    assert float(mea["delta_f1"]) == pytest.approx(float(mea["f1"]) - float(viterbi["f1"]), abs=2e-6)
+    assert float(mea["delta_f1"]) == pytest.approx(
+        float(mea["f1"]) - float(viterbi["f1"]), abs=2e-6
+    )
     for name in ("pairs.fa", "pairs.sto", "pairs.aln.gz"):
         run(f"align --all-pairs --model mine.yaml -o {name}", family)
         (scored,) = rows(run(f"score {name}", family))
         assert (scored["n"], scored["f1"]) == (mea["n"], mea["f1"])
     assert rows(run("score", family, family))[0]["f1"] == "1.000000"
     (tmp_path / "other.fa").write_text(">a\nAC\n>b\nAC\n")
-    assert "line 1: the residues of 'a' are not those of any" in run("score other.fa", family, status=1)
+    assert "line 1: the residues of 'a' are not those of any" in run(
+        "score other.fa", family, status=1
+    )
 
 
 def test_init_never_overwrites(run, home, tmp_path):
@@ -144,7 +161,10 @@ def test_help_has_examples(command, capsys):
 
 
 def test_version_and_gzipped_standard_input(tmp_path):
-    assert subprocess.check_output([*PROGRAM, "--version"], text=True) == f"mealign {mealign.__version__}\n"
+    assert (
+        subprocess.check_output([*PROGRAM, "--version"], text=True)
+        == f"mealign {mealign.__version__}\n"
+    )
     packed = gzip.compress((tmp_path / "ab.fa").read_bytes())
     out = subprocess.check_output([*PROGRAM, "align", "--format", "fasta"], input=packed)
     assert out.decode().split()[1::2] == list(mealign.align(SEQUENCES["a"], SEQUENCES["b"]).rows)

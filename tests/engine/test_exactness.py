@@ -2,12 +2,11 @@
 
 from dataclasses import replace
 
+import mealign
 import numba
 import numpy as np
 import pytest
 from cases import mutated, sequence
-
-import mealign
 from mealign.engine import reference, run
 
 pytestmark = pytest.mark.long

@@ -1,10 +1,9 @@
 from dataclasses import replace
 
+import mealign
 import numpy as np
 import pytest
 from cases import SHAPES, mutated, random_machine, sequence
-
-import mealign
 from mealign.aligner import align_settings
 from mealign.decoding import SCHEMES, VITERBI, Setting, grid
 from mealign.engine import narrow, reference, run, wide
@@ -56,7 +55,9 @@ def test_a_viterbi_path_rescores_to_its_score(form):
         emitted = reference.emissions(model, a.x, a.y)
         cells = (a.columns >= 0).cumsum(axis=0).T
         score = model.start[states[0]] + model.transitions[states[:-1], states[1:]].sum()
-        assert score + emitted[cells[0], cells[1], states].sum() == pytest.approx(a.score, rel=1e-12)
+        assert score + emitted[cells[0], cells[1], states].sum() == pytest.approx(
+            a.score, rel=1e-12
+        )
 
 
 def test_mea_ties_fall_as_in_the_reference(form):

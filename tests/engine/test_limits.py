@@ -1,11 +1,10 @@
 import tracemalloc
 from itertools import count, islice
 
+import mealign
 import numpy as np
 import pytest
 from cases import mutated, sequence
-
-import mealign
 from mealign.engine.memory import MAX_LENGTH, memory_limit
 
 
@@ -18,7 +17,9 @@ def peak_of(work):
 
 
 @pytest.mark.long
-@pytest.mark.parametrize(("model", "decoder"), [("study", "viterbi"), ("rna", "viterbi"), ("study", "mea")])
+@pytest.mark.parametrize(
+    ("model", "decoder"), [("study", "viterbi"), ("rna", "viterbi"), ("study", "mea")]
+)
 def test_two_genomes_align_within_the_default_limit(model, decoder):
     rng = np.random.default_rng(0)
     x = sequence(rng, 30_000)
@@ -35,7 +36,9 @@ def test_a_low_limit_is_kept_and_changes_no_result(decoder):
     x = sequence(rng, 2500)
     pairs = [(x, mutated(rng, x))] * 3
     roomy = list(mealign.align_many(pairs, 1, "study", decoder))
-    tight, peak = peak_of(lambda: list(mealign.align_many(pairs, 2, "study", decoder, max_memory="12M")))
+    tight, peak = peak_of(
+        lambda: list(mealign.align_many(pairs, 2, "study", decoder, max_memory="12M"))
+    )
     assert tight == roomy
     assert peak < 14 * 2**20  # the limit is on work space; the sequences and results come on top
 
@@ -43,12 +46,19 @@ def test_a_low_limit_is_kept_and_changes_no_result(decoder):
 def test_settings_that_do_not_fit_together_take_turns():
     rng = np.random.default_rng(0)
     x = sequence(rng, 1500)
-    pairs, gammas = [(x, mutated(rng, x, 0.4))], {"threshold": np.linspace(0.05, 1, 20), "power": [2]}
-    assert list(mealign.align_grid(pairs, gammas, max_memory="14M")) == list(mealign.align_grid(pairs, gammas))
+    pairs, gammas = (
+        [(x, mutated(rng, x, 0.4))],
+        {"threshold": np.linspace(0.05, 1, 20), "power": [2]},
+    )
+    assert list(mealign.align_grid(pairs, gammas, max_memory="14M")) == list(
+        mealign.align_grid(pairs, gammas)
+    )
 
 
 def test_a_pair_beyond_the_limits_is_refused_with_its_need():
-    with pytest.raises(mealign.TooLargeError, match=r"100,000 against 100,000 .* needs [\d.]+G .* 1.5G"):
+    with pytest.raises(
+        mealign.TooLargeError, match=r"100,000 against 100,000 .* needs [\d.]+G .* 1.5G"
+    ):
         mealign.align("A" * 100_000, "A" * 100_000)
     with pytest.raises(mealign.TooLargeError, match=r"pair 2: .* at most 500,000 residues"):
         list(mealign.align_many([("A", "A"), ("A" * (MAX_LENGTH + 1), "A")]))

@@ -1,10 +1,9 @@
 import sys
 
+import mealign
 import numpy as np
 import pytest
 from cases import mutated, sequence
-
-import mealign
 from mealign.alphabet import RNA
 from mealign.engine import pairing, reference
 from mealign.model import folding
@@ -34,11 +33,16 @@ def test_consistency_is_the_dense_formula():
     bx, by = np.zeros((len(X), len(X))), np.zeros((len(Y), len(Y)))
     for dense, pairs in zip((bx, by), folds, strict=True):
         dense[pairs["i"], pairs["j"]] = np.sqrt(pairs["p"])
-    np.testing.assert_allclose(pairing.consistency(*folds, p, 0.5), bx @ p @ by.T + bx.T @ p @ by, rtol=1e-5)
+    np.testing.assert_allclose(
+        pairing.consistency(*folds, p, 0.5), bx @ p @ by.T + bx.T @ p @ by, rtol=1e-5
+    )
 
 
 def test_the_network_and_its_gradient():
-    cells, slope = features(mealign.posterior(X, Y, "study")), rng.choice([-1.0, 0, 1], (len(X), len(Y)))
+    cells, slope = (
+        features(mealign.posterior(X, Y, "study")),
+        rng.choice([-1.0, 0, 1], (len(X), len(Y))),
+    )
     network = starting_network(3, 0) + rng.normal(0, 0.3, starting_network(3, 0).shape)
 
     def plain(network):
@@ -47,8 +51,12 @@ def test_the_network_and_its_gradient():
 
     np.testing.assert_allclose(pairing.evidence(network, cells), plain(network), atol=1e-5)
     steps = 1e-7 * np.eye(network.size).reshape(-1, *network.shape)
-    expected = [((plain(network + step) - plain(network - step)) * slope).sum() / 2e-7 for step in steps]
-    np.testing.assert_allclose(pairing.network_gradient(network, cells, slope).ravel(), expected, atol=1e-4)
+    expected = [
+        ((plain(network + step) - plain(network - step)) * slope).sum() / 2e-7 for step in steps
+    ]
+    np.testing.assert_allclose(
+        pairing.network_gradient(network, cells, slope).ravel(), expected, atol=1e-4
+    )
 
 
 def test_the_stages_agree_with_the_reference():

@@ -3,7 +3,6 @@ from itertools import combinations, product
 import numpy as np
 import pytest
 from cases import SHAPES, every_path, random_machine, sequence, totals
-
 from mealign import Alignment, load_model
 from mealign.engine import reference
 
@@ -46,4 +45,6 @@ def test_mea_ties_go_to_the_diagonal_and_then_to_a_gap_in_y():
 def test_an_ambiguity_code_emits_the_mean_of_its_bases():
     model = load_model("study")
     each = [reference.log_likelihood(model, f"A{b}C", f"A{c}") for b in "AG" for c in "ACGU"]
-    assert reference.log_likelihood(model, "ARC", "AN") == pytest.approx(np.log(np.exp(each).mean()))
+    assert reference.log_likelihood(model, "ARC", "AN") == pytest.approx(
+        np.log(np.exp(each).mean())
+    )

@@ -3,11 +3,10 @@
 import re
 from dataclasses import replace
 
+import mealign
 import numpy as np
 import pytest
 from cases import mutated, sequence, totals
-
-import mealign
 from mealign import Arc, Automaton
 
 EXAMPLES = ["edit-distance", "affine", "frame-sensitive", "frame-maintenance", "local"]
@@ -67,7 +66,9 @@ def test_automata_agree_with_every_path(model):
         best, log_total, posterior = totals(paths, len(x), len(y), model.temperature)
         a = mealign.align(x, y, model)
         assert a.score == pytest.approx(best)
-        assert max(s for s, pairs in paths if pairs == [*map(tuple, a.pairs)]) == pytest.approx(best)
+        assert max(s for s, pairs in paths if pairs == [*map(tuple, a.pairs)]) == pytest.approx(
+            best
+        )
         assert mealign.log_likelihood(x, y, model) == pytest.approx(log_total)
         np.testing.assert_allclose(mealign.posterior(x, y, model), posterior, atol=1e-5)
 
@@ -83,7 +84,9 @@ def test_the_vector_kernels_run_those_that_fit_and_agree_with_the_scalar(name):
     for decoder in ("viterbi", "mea"):
         a, b = (mealign.align(x, y, model, decoder) for model in (fast, slow))
         assert a.score == pytest.approx(b.score, abs=1e-4)
-    np.testing.assert_allclose(*(mealign.posterior(x, y, model) for model in (fast, slow)), atol=1e-5)
+    np.testing.assert_allclose(
+        *(mealign.posterior(x, y, model) for model in (fast, slow)), atol=1e-5
+    )
 
 
 def test_what_does_not_fit_the_vector_kernels():

@@ -5,7 +5,6 @@ import zipfile
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-
 from mealign import MealignError
 from mealign.alphabet import canonical
 from mealign.io.references import read_references
@@ -19,14 +18,22 @@ MESSY = {
     "invisible characters": FASTA.replace("GG", "G\u200b\u00a0\u00adG\u2013").encode(),
     "CRLF": FASTA.replace("\n", "\r\n").encode(),
     "CR": FASTA.replace("\n", "\r").encode(),
-    **{code: FASTA.encode(code) for code in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")},
-    "two files joined, each with a mark": b"".join(p.encode("utf-8-sig") for p in (FASTA[:12], FASTA[12:])),
+    **{
+        code: FASTA.encode(code)
+        for code in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
+    },
+    "two files joined, each with a mark": b"".join(
+        p.encode("utf-8-sig") for p in (FASTA[:12], FASTA[12:])
+    ),
     "gzip": gzip.compress(FASTA.encode()),
     "gzip of UTF-16": gzip.compress(FASTA.encode("utf-16")),
     "blank lines and no last newline": ("\n" + FASTA.replace("\n", "\n \n").strip()).encode(),
     "a title": f"My RNAs, día 3\n; a comment\n# another\n{FASTA}".encode("latin-1"),
     "Stockholm": STOCKHOLM.encode(),
-    "interleaved": b"# STOCKHOLM 1.0\n#=GS a DE d\na GGC\n#=GR a PP ***\nb GG.\n#=GC RF xxx\n\na AUCC\nb AUC.\n//",
+    "interleaved": (
+        b"# STOCKHOLM 1.0\n#=GS a DE d\na GGC\n#=GR a PP ***\nb GG.\n#=GC RF xxx\n"
+        b"\na AUCC\nb AUC.\n//"
+    ),
     "Clustal": b"CLUSTAL W (1.83)\n\na GGC 3\nb GG- 2\n  **\n\na AUCC 7\nb AUC- 5\n  ***\n",
 }
 
@@ -91,21 +98,37 @@ def test_a_word_file_and_a_missing_file(tmp_path):
 @given(st.data(), st.sampled_from(["fasta", "stockholm", "clustal"]), st.integers(1, 30))
 def test_any_alignment_reads_back_at_any_line_width(data, form, width):
     row = st.text("ACGUacgtNRY-.", min_size=20, max_size=20).filter(lambda text: text.strip("-."))
-    rows = data.draw(st.dictionaries(st.from_regex(r"[a-z][\w|/.-]{0,9}", fullmatch=True), row, min_size=1))
+    rows = data.draw(
+        st.dictionaries(st.from_regex(r"[a-z][\w|/.-]{0,9}", fullmatch=True), row, min_size=1)
+    )
     starts = range(0, 20, width)
     if form == "fasta":
-        lines = [part for n, r in rows.items() for part in (f">{n}", *(r[k : k + width] for k in starts))]
+        lines = [
+            part for n, r in rows.items() for part in (f">{n}", *(r[k : k + width] for k in starts))
+        ]
     else:
-        lines = [line for k in starts for line in ("", *(f"{n} {r[k : k + width]}" for n, r in rows.items()))]
+        lines = [
+            line
+            for k in starts
+            for line in ("", *(f"{n} {r[k : k + width]}" for n, r in rows.items()))
+        ]
         lines = ["CLUSTAL", *lines] if form == "clustal" else ["# STOCKHOLM 1.0", *lines, "//"]
     assert {r.name: r.row for entry in parse_entries(lines, "test") for r in entry.records} == rows
 
 
-@given(st.sampled_from(list(MESSY.values())), st.integers(0, 80), st.integers(0, 9), st.binary(max_size=4))
+@given(
+    st.sampled_from(list(MESSY.values())),
+    st.integers(0, 80),
+    st.integers(0, 9),
+    st.binary(max_size=4),
+)
 def test_any_damage_reads_or_gets_a_message(tmp_path_factory, content, place, cut, junk):
     folder = tmp_path_factory.getbasetemp()
     try:
-        assert all(r.residues.isalpha() for r in read(folder, content[:place] + junk + content[place + cut :]))
+        assert all(
+            r.residues.isalpha()
+            for r in read(folder, content[:place] + junk + content[place + cut :])
+        )
     except MealignError as error:
         assert str(error).startswith(str(folder))
 
@@ -117,13 +140,18 @@ def test_a_folder_a_family_as_in_bralibase(tmp_path):
         "k2/tRNA/two.aln": MESSY["Clustal"].decode(),
         "k2/5S/README": "Hello.",
         "k2/5S/.hidden.fa": "junk",
-        "k2/5S/many.sto": STOCKHOLM.replace("#=GF ID x", "") + STOCKHOLM.replace("ID x", "AC RF1\n#=GF CL CL1"),
+        "k2/5S/many.sto": STOCKHOLM.replace("#=GF ID x", "")
+        + STOCKHOLM.replace("ID x", "AC RF1\n#=GF CL CL1"),
     }
     for name, text in files.items():
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(text)
     references, notes = read_references(tmp_path)
-    assert [(r.family, r.group) for r in references] == [("5S", "5S"), ("RF1", "CL1"), *[("tRNA", "tRNA")] * 2]
+    assert [(r.family, r.group) for r in references] == [
+        ("5S", "5S"),
+        ("RF1", "CL1"),
+        *[("tRNA", "tRNA")] * 2,
+    ]
     assert [note.split(": ")[1] for note in notes] == ["one.raw.fa.", "5S/README."]
     (tmp_path / "k2/5S/empty.fa").touch()
     with pytest.raises(MealignError, match=r"empty\.fa: the file is empty"):
@@ -132,4 +160,9 @@ def test_a_folder_a_family_as_in_bralibase(tmp_path):
 
 def test_all_of_rfam(rfam):
     assert (len(rfam), sum(len(family.records) for family in rfam)) == (4178, 92_781)
-    assert (rfam[0].family, rfam[0].title, rfam[0].group, rfam[0].rna_type) == ("RF00001", "5S_rRNA", "CL00113", "rRNA")
+    assert (rfam[0].family, rfam[0].title, rfam[0].group, rfam[0].rna_type) == (
+        "RF00001",
+        "5S_rRNA",
+        "CL00113",
+        "rRNA",
+    )

@@ -2,10 +2,9 @@ import io
 import shutil
 import subprocess
 
+import mealign
 import pytest
 from Bio import Align, AlignIO
-
-import mealign
 from mealign.io.output import writing
 from mealign.io.sequences import parse_entries
 from mealign.io.tables import read_table, write_rows
@@ -35,7 +34,9 @@ def test_we_and_biopython_read_what_we_write(form, names):
 @pytest.mark.parametrize("names", NAMES)
 def test_cmbuild_reads_our_stockholm(names, tmp_path):
     (tmp_path / "a.sto").write_text(WRITERS["stockholm"](example(names)))
-    subprocess.run(["cmbuild", "--noss", "a.cm", "a.sto"], cwd=tmp_path, check=True, capture_output=True)
+    subprocess.run(
+        ["cmbuild", "--noss", "a.cm", "a.sto"], cwd=tmp_path, check=True, capture_output=True
+    )
     assert "NSEQ     2" in (tmp_path / "a.cm").read_text()
 
 

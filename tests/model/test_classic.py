@@ -1,14 +1,19 @@
 from itertools import islice
 
+import mealign
 import numpy as np
 import pytest
 from Bio.Align import PairwiseAligner, substitution_matrices
 from cases import mutated, sequence
-
-import mealign
 from mealign.model.classic import MODES
 
-SCORES = [(5, -4, -10, -1), (1, -1, -1, -1), (1, -9, -1, -0.5), (2.3, -1.1, -0.2, -0.7), (1, 0, 0, 0)]
+SCORES = [
+    (5, -4, -10, -1),
+    (1, -1, -1, -1),
+    (1, -9, -1, -0.5),
+    (2.3, -1.1, -0.2, -0.7),
+    (1, 0, 0, 0),
+]
 
 
 def biopython(mode, gap_open, gap_extend, **substitutions):
@@ -23,22 +28,32 @@ def biopython(mode, gap_open, gap_extend, **substitutions):
 @pytest.mark.parametrize(("match", "mismatch", "gap_open", "gap_extend"), SCORES)
 def test_scores_equal_biopythons(mode, match, mismatch, gap_open, gap_extend):
     rng = np.random.default_rng(0)
-    pairs = [[sequence(rng, n, "ACGU" * 4 + "N") for n in size] for size in rng.integers(1, 40, (80, 2))]
+    pairs = [
+        [sequence(rng, n, "ACGU" * 4 + "N") for n in size] for size in rng.integers(1, 40, (80, 2))
+    ]
     pairs += [(x := sequence(rng, 900), mutated(rng, x)[100:]), ("A", "C")]
     peer = biopython(mode, gap_open, gap_extend, match_score=match, mismatch_score=mismatch)
-    found = mealign.align_many(pairs, model=mealign.classic(match, mismatch, gap_open, gap_extend, mode))
-    assert [a.score for a in found] == pytest.approx([peer.score(*pair) for pair in pairs], abs=1e-9)
+    found = mealign.align_many(
+        pairs, model=mealign.classic(match, mismatch, gap_open, gap_extend, mode)
+    )
+    assert [a.score for a in found] == pytest.approx(
+        [peer.score(*pair) for pair in pairs], abs=1e-9
+    )
 
 
 @pytest.mark.parametrize("mode", MODES)
-@pytest.mark.parametrize(("name", "letters"), [("BLOSUM62", "ARNDCQEGHILKMFPSTWYVX*"), ("NUC.4.4", "ACGTRN")])
+@pytest.mark.parametrize(
+    ("name", "letters"), [("BLOSUM62", "ARNDCQEGHILKMFPSTWYVX*"), ("NUC.4.4", "ACGTRN")]
+)
 def test_substitution_matrices(mode, name, letters):
     rng, matrix = np.random.default_rng(1), substitution_matrices.load(name)
     pairs = [[sequence(rng, n, letters) for n in size] for size in rng.integers(1, 60, (30, 2))]
     peer = biopython(mode, -11, -1, substitution_matrix=matrix)
     for given in (matrix, name):
         model = mealign.classic(gap_open=-11, gap_extend=-1, mode=mode, matrix=given)
-        assert [a.score for a in mealign.align_many(pairs, model=model)] == [peer.score(*p) for p in pairs]
+        assert [a.score for a in mealign.align_many(pairs, model=model)] == [
+            peer.score(*p) for p in pairs
+        ]
 
 
 def test_a_gap_in_x_beside_a_gap_in_y():
@@ -46,10 +61,14 @@ def test_a_gap_in_x_beside_a_gap_in_y():
     assert (a.score, len(a.pairs)) == (2, 4)
 
 
-@pytest.mark.parametrize(("mode", "count"), [("global", 25), ("overlap", 25), ("local", 1 + 6 + 2 + 1)])
+@pytest.mark.parametrize(
+    ("mode", "count"), [("global", 25), ("overlap", 25), ("local", 1 + 6 + 2 + 1)]
+)
 def test_the_partition_function_counts_each_alignment_once(mode, count):
     """Delannoy's D(3, 2); or the empty alignment, and those that start and end with a pair."""
-    assert np.exp(mealign.log_likelihood("ACG", "AC", mealign.classic(0, 0, 0, 0, mode))) == pytest.approx(count)
+    assert np.exp(
+        mealign.log_likelihood("ACG", "AC", mealign.classic(0, 0, 0, 0, mode))
+    ) == pytest.approx(count)
 
 
 def test_the_partition_function_at_a_temperature():

@@ -3,7 +3,6 @@ from itertools import islice
 import numpy as np
 import pytest
 import yaml
-
 from mealign import Alignment, load_model
 from mealign.benchmark import study
 from mealign.model.counting import count, estimate, gap_parameters
@@ -16,7 +15,11 @@ def test_counts_by_hand():
     assert counts.match.sum() == 2
     assert counts.match[0, 0] == counts.match[1, 3] == 1
     assert counts.gaps.tolist() == [[0, 0, 1, 1], [0, 0, 1, 0]]
-    assert counts.transitions.tolist() == [[1, 1, 1], [1, 0, 0], [0, 1, 0]]  # across the empty columns
+    assert counts.transitions.tolist() == [
+        [1, 1, 1],
+        [1, 0, 0],
+        [0, 1, 0],
+    ]  # across the empty columns
     assert estimate(counts).transitions[2, 1] == -np.inf
 
 
@@ -24,7 +27,9 @@ def test_the_two_normalisations():
     counts = count([Alignment.from_rows("ACGUU", "ACGAU")])
     np.testing.assert_allclose(np.exp(estimate(counts).emissions[0]).sum(axis=1), 1)
     assert np.exp(estimate(counts, "joint").emissions[0]).sum() == pytest.approx(1)
-    np.testing.assert_allclose(np.exp(estimate(counts, pseudocount=0).transitions[1]), [0.5, 0.5, 0])
+    np.testing.assert_allclose(
+        np.exp(estimate(counts, pseudocount=0).transitions[1]), [0.5, 0.5, 0]
+    )
 
 
 def test_fitting_recovers_a_simulated_model():
@@ -38,7 +43,10 @@ def test_fitting_recovers_a_simulated_model():
 
 def test_the_studys_parameters(data):
     pairs = [found.pair(0, 1) for found in study.read_pairs(data / "study-pairs.tar.gz")]
-    fitted, published = estimate(count(pairs)), yaml.safe_load((data / "study-parameters.yaml").read_text())
+    fitted, published = (
+        estimate(count(pairs)),
+        yaml.safe_load((data / "study-parameters.yaml").read_text()),
+    )
     emissions, transitions = published["log_emissions"], published["log_transitions"]["matrix"]
     expected = [
         (fitted.emissions[0], [[emissions["match"][a][b] for b in "ACGU"] for a in "ACGU"]),

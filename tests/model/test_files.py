@@ -1,11 +1,10 @@
 import re
 
+import mealign
 import pytest
 import yaml
 from hypothesis import given
 from hypothesis import strategies as st
-
-import mealign
 from mealign.model import describe
 from mealign.model.bodies import body_of
 from mealign.model.files import built_in_names
@@ -13,7 +12,11 @@ from mealign.model.files import built_in_names
 HEAD = "format: mealign-model\nversion: 1\n"
 STATES = HEAD + "states:\n  M: {consumes: xy, start: 0, end: 0, next: {M: 0}, emit: 1e-2}\n"
 ARCS = HEAD + "start: a\nfinal: a\narcs:\n  - {from: a, to: a, x: ., y: .}\n"
-MODELS = [*built_in_names(), mealign.classic(mode="overlap", temperature=2), mealign.classic(matrix="BLOSUM62")]
+MODELS = [
+    *built_in_names(),
+    mealign.classic(mode="overlap", temperature=2),
+    mealign.classic(matrix="BLOSUM62"),
+]
 
 
 @pytest.mark.parametrize("model", MODELS, ids=str)
@@ -32,7 +35,10 @@ def test_a_saved_model_reads_back_exactly(model, tmp_path):
         ("", "the file is empty"),
         (">a\nACGU\n", "not valid YAML"),
         ("seed: 1", "not a model file"),
-        (STATES.replace("version: 1", "version: 2"), "at version: the file has version 2, which is newer"),
+        (
+            STATES.replace("version: 1", "version: 2"),
+            "at version: the file has version 2, which is newer",
+        ),
         (STATES.replace("1e-2", "[1, 2]"), "at states.M.emit: wrong shape: expected a list of 4"),
         (STATES.replace("1e-2", ".nan"), "at states.M.emit: a weight cannot be NaN"),
         (STATES.replace("{M: 0}", "{Q: 0}"), "at states.M.next: 'Q' is not one of M"),
@@ -56,7 +62,13 @@ def test_a_bad_file_gets_one_message(text, message, tmp_path):
 
 def places(value, path=()):
     yield path
-    items = value.items() if isinstance(value, dict) else enumerate(value) if isinstance(value, list) else ()
+    items = (
+        value.items()
+        if isinstance(value, dict)
+        else enumerate(value)
+        if isinstance(value, list)
+        else ()
+    )
     for key, item in items:
         yield from places(item, (*path, key))
 
@@ -70,7 +82,11 @@ def test_any_value_anywhere_loads_or_gets_a_message(text, data, tmp_path_factory
     for key in path:
         parent = parent[key]
     scalars = st.none() | st.booleans() | st.floats() | st.integers() | st.text(max_size=3)
-    parent[last] = data.draw(scalars | st.lists(scalars, max_size=2) | st.dictionaries(st.text(max_size=1), scalars, max_size=1))
+    parent[last] = data.draw(
+        scalars
+        | st.lists(scalars, max_size=2)
+        | st.dictionaries(st.text(max_size=1), scalars, max_size=1)
+    )
     file = tmp_path_factory.getbasetemp() / "fuzzed.yaml"
     file.write_text(yaml.safe_dump(document))
     try:
@@ -82,7 +98,9 @@ def test_any_value_anywhere_loads_or_gets_a_message(text, data, tmp_path_factory
 def test_recurrences():
     text = describe.recurrences(mealign.classic(1, -1, -3, -1))
     assert "X[i, j] = -1 + max of\n    M[i-1, j] - 2\n    X[i-1, j]\n    Y[i-1, j] - 2\n" in text
-    assert "r[i-2, j] - 0.25  if x reads ab|ab" in describe.recurrences(mealign.load_model("microsatellite"))
+    assert "r[i-2, j] - 0.25  if x reads ab|ab" in describe.recurrences(
+        mealign.load_model("microsatellite")
+    )
 
 
 @pytest.mark.skipif(not describe.can_draw(), reason="Graphviz is not installed")

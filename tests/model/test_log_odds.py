@@ -1,10 +1,9 @@
 from dataclasses import replace
 
+import mealign
 import numpy as np
 import pytest
 from cases import mutated, sequence
-
-import mealign
 from mealign.alphabet import RNA
 from mealign.model.log_odds import background_of
 
@@ -13,7 +12,9 @@ LOPSIDED = replace(STUDY, start=np.log([0.7, 0.2, 0.1]), end=np.log([0.1, 0.5, 0
 
 
 @pytest.mark.parametrize("hmm", [STUDY, LOPSIDED])
-@pytest.mark.parametrize("random", [None, mealign.RandomModel(np.full(4, 0.25), np.arange(1, 5) / 10, 0.2)])
+@pytest.mark.parametrize(
+    "random", [None, mealign.RandomModel(np.full(4, 0.25), np.arange(1, 5) / 10, 0.2)]
+)
 def test_the_affine_gap_machine_finds_viterbis_optimum(hmm, random):
     rng, affine = np.random.default_rng(0), mealign.log_odds(hmm, random).machine()
     ends = set()

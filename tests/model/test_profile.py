@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 from Bio import motifs
 from cases import sequence
-
 from mealign import MealignError, Profile
 
 
@@ -13,7 +12,9 @@ def test_scores_equal_biopythons():
     counts = motifs.create(rows).counts.normalize(pseudocounts=0.7)
     peer = counts.log_odds(dict(zip("ACGT", background, strict=True)))
     profile = Profile.from_alignment(rows, 0.7, background)
-    np.testing.assert_allclose(profile.scan(target), peer.calculate(target), atol=1e-5)  # its float32
+    np.testing.assert_allclose(
+        profile.scan(target), peer.calculate(target), atol=1e-5
+    )  # its float32
     assert profile.score(target[:8]) == profile.scan(target)[0]
 
 

@@ -1,11 +1,10 @@
 from itertools import combinations, product
 
+import mealign
 import numpy as np
 import pytest
 from Bio.Align import PairwiseAligner
 from cases import mutated, sequence
-
-import mealign
 from mealign.multiway.aligner import ENDS
 
 SCORES = (2, -1, -2.5, -0.5)
@@ -18,14 +17,20 @@ def stacked(parts):
     for pattern in product(*([0, 1] if part else [0] for part in parts)):
         if any(pattern):
             for rows in stacked([part[k:] for part, k in zip(parts, pattern, strict=True)]):
-                yield [(p[0] if k else "-") + r for p, k, r in zip(parts, pattern, rows, strict=True)]
+                yield [
+                    (p[0] if k else "-") + r for p, k, r in zip(parts, pattern, rows, strict=True)
+                ]
 
 
 def every_alignment(texts, ends):
     """Each choice of infixes, aligned in every way; a local end's gaps take no part."""
     local = [(True, True)] * len(texts) if ends == "block" else [ENDS[own] for own in ends]
     choices = [
-        [t[a:b] for a, b in combinations(range(len(t) + 1), 2) if (left or not a) and (right or b == len(t))]
+        [
+            t[a:b]
+            for a, b in combinations(range(len(t) + 1), 2)
+            if (left or not a) and (right or b == len(t))
+        ]
         + [""] * (left and right and ends != "block")
         for t, (left, right) in zip(texts, local, strict=True)
     ]
@@ -35,7 +40,9 @@ def every_alignment(texts, ends):
         for rows in stacked(parts):
             for p, (left, right) in enumerate(local if ends != "block" else ()):
                 size = len(rows[p])
-                rows[p] = rows[p].lstrip("-" * left).rjust(size, ".").rstrip("-" * right).ljust(size, ".")
+                rows[p] = (
+                    rows[p].lstrip("-" * left).rjust(size, ".").rstrip("-" * right).ljust(size, ".")
+                )
             yield rows
 
 
@@ -56,7 +63,12 @@ def problems():
     yield from (((3, 3), ends) for ends in product(ENDS, repeat=2))
     yield from (((2, 3, 2), list(rng.choice(list(ENDS), 3))) for _ in range(10))
     yield from (((2, 1, 2, 1), list(rng.choice(list(ENDS), 4))) for _ in range(4))
-    yield from [((2, 2, 2), ["local"] * 3), ((3, 4), "block"), ((2, 3, 2), "block"), ((2, 1, 1, 2), "block")]
+    yield from [
+        ((2, 2, 2), ["local"] * 3),
+        ((3, 4), "block"),
+        ((2, 3, 2), "block"),
+        ((2, 1, 1, 2), "block"),
+    ]
 
 
 @pytest.mark.parametrize(("lengths", "ends"), list(problems()), ids=str)
@@ -75,10 +87,14 @@ def test_agrees_with_every_alignment(lengths, ends):
     assert np.exp(counted) == pytest.approx(len(alignments))
 
 
-@pytest.mark.parametrize(("ends", "mode"), [("global", "global"), ("local", "local"), ("block", "local")])
+@pytest.mark.parametrize(
+    ("ends", "mode"), [("global", "global"), ("local", "local"), ("block", "local")]
+)
 def test_two_sequences_score_as_in_biopython(ends, mode):
     rng, names = np.random.default_rng(1), ("match", "mismatch", "open_gap", "extend_gap")
-    peer = PairwiseAligner(mode=mode, **{f"{n}_score": s for n, s in zip(names, SCORES, strict=True)})
+    peer = PairwiseAligner(
+        mode=mode, **{f"{n}_score": s for n, s in zip(names, SCORES, strict=True)}
+    )
     for _ in range(20):
         x = sequence(rng, 40)
         y = sequence(rng, 7) + mutated(rng, x, 0.3)[10:]
@@ -87,14 +103,18 @@ def test_two_sequences_score_as_in_biopython(ends, mode):
 
 def test_a_breakpoint_is_found_where_the_parts_overlap():
     reference = sequence(np.random.default_rng(2), 60, "ACG")
-    found = mealign.align_multiway([reference, reference[:35] + "U" * 9, "U" * 9 + reference[28:]], "breakpoint")
+    found = mealign.align_multiway(
+        [reference, reference[:35] + "U" * 9, "U" * 9 + reference[28:]], "breakpoint"
+    )
     assert found.spans == ((0, 60), (0, 35), (9, 41))
 
 
 def test_bad_problems():
-    with pytest.raises(mealign.TooLargeError, match=r"200 × 200 × 200 × 200 residues.* needs 202\.5G"):
+    with pytest.raises(
+        mealign.TooLargeError, match=r"200 × 200 × 200 × 200 residues.* needs 202\.5G"
+    ):
         mealign.align_multiway(["A" * 200] * 4)
     with pytest.raises(mealign.MealignError, match="two to four sequences, not 5"):
         mealign.align_multiway(["A"] * 5)
-    with pytest.raises(mealign.MealignError, match="ends .* of sequence 2"):
+    with pytest.raises(mealign.MealignError, match=r"ends .* of sequence 2"):
         mealign.align_multiway(["A", "A"], [("global", "local"), ("open", "local")])

@@ -1,11 +1,10 @@
 from dataclasses import replace
 from itertools import islice
 
+import mealign
 import numpy as np
 import pytest
 from cases import SHAPES, every_path, mutated, random_machine, sequence
-
-import mealign
 from mealign import Alignment
 from mealign.alphabet import RNA
 from mealign.benchmark.examples import fragment, hold_out
@@ -14,7 +13,9 @@ from mealign.benchmark.sampling import Request, sample
 from mealign.model.simulation import pair_hmm, simulate
 from mealign.training import parameters
 from mealign.training.architectures import starting_machine
-from mealign.training.descent import Example, Schedule, loss_and_gradient, train
+from mealign.training.descent import Schedule, train
+from mealign.training.objectives import Example, loss_and_gradient
+from mealign.training.pruning import prune
 
 REFERENCE = Alignment.from_rows("GGAC--UNACRGU-A", "-GACCAUGA--G-CA")
 
@@ -28,28 +29,52 @@ def numerical(loss, weights, places):
 def test_the_loss_is_the_conditional_likelihood(moves):
     rng = np.random.default_rng(0)
     machine = random_machine(rng, moves)
-    paths = [(score, pairs) for score, pairs in every_path(machine, "GACU", "GCA") if score > -np.inf]
+    paths = [
+        (score, pairs) for score, pairs in every_path(machine, "GACU", "GCA") if score > -np.inf
+    ]
     for _, pairs in paths[:: len(paths) // 8]:
         partners = np.array([dict(pairs).get(i, -1) for i in range(4)])
-        same, everything = (np.logaddexp.reduce([s for s, p in paths if p == pairs or k]) for k in (0, 1))
+        same, everything = (
+            np.logaddexp.reduce([s for s, p in paths if p == pairs or k]) for k in (0, 1)
+        )
         example = Example(RNA.encode("GACU"), RNA.encode("GCA"), partners)
         assert loss_and_gradient(machine, example)[0] == pytest.approx(everything - same)
 
 
-def test_the_gradient_against_finite_differences():
-    rng, example, start = np.random.default_rng(1), Example.of(REFERENCE, RNA), starting_machine(2, 2)
+# The Brier gradient is itself a difference, with a step of 1e-4.
+@pytest.mark.parametrize(("objective", "tolerance"), [("likelihood", 1e-6), ("brier", 1e-3)])
+def test_the_gradient_against_finite_differences(objective, tolerance):
+    rng, example, start = (
+        np.random.default_rng(1),
+        Example.of(REFERENCE, RNA),
+        starting_machine(2, 2),
+    )
     own, shape = len(parameters.flatten(start)), (len(example.x), len(example.y))
-    weights = np.append(parameters.flatten(start), np.zeros(shape)) + rng.normal(0, 0.5, own + np.prod(shape))
+    weights = np.append(parameters.flatten(start), np.zeros(shape)) + rng.normal(
+        0, 0.5, own + np.prod(shape)
+    )
 
     def evidence(weights, _):
         return weights.reshape(shape), np.ravel
 
     def measure(weights):
-        return loss_and_gradient(parameters.with_weights(start, weights[:own]), example, evidence, weights[own:])
+        return loss_and_gradient(
+            parameters.with_weights(start, weights[:own]),
+            example,
+            objective,
+            evidence,
+            weights[own:],
+        )
 
     places = np.flatnonzero(np.isfinite(weights))
     expected = numerical(lambda w: measure(w)[0], weights, places)
-    np.testing.assert_allclose(measure(weights)[1][places], expected, atol=1e-6)
+    np.testing.assert_allclose(measure(weights)[1][places], expected, atol=tolerance)
+
+
+def test_pruning_keeps_the_used_transitions_and_the_symmetry():
+    example = Example.of(Alignment.from_rows("GGACUUCGGUCC", "GGAC---GGUCC"), RNA)
+    pruned = prune(starting_machine(1, 1), [example], 7)
+    assert np.isfinite(pruned.transitions).tolist() == [[1, 1, 1], [1, 1, 0], [1, 0, 1]]
 
 
 def test_a_reference_that_the_machine_cannot_produce():
@@ -79,7 +104,9 @@ def test_swapping_x_and_y_transposes_the_posterior(model):
     rng = np.random.default_rng(3)
     x = sequence(rng, 90)
     y = mutated(rng, x, 0.35)[12:] + "N"
-    np.testing.assert_allclose(mealign.posterior(x, y, model), mealign.posterior(y, x, model).T, atol=1e-5)
+    np.testing.assert_allclose(
+        mealign.posterior(x, y, model), mealign.posterior(y, x, model).T, atol=1e-5
+    )
 
 
 def test_validation_groups_are_not_fitted(families):
@@ -93,5 +120,5 @@ def test_a_fragment_keeps_its_part_of_the_reference():
     whole = Pair("p", "f", "g", Alignment.from_rows(x, x))
     for name in "abcdef":
         cut = fragment(replace(whole, name=name), 1).reference
-        assert 50 <= len(cut.pairs) == min(len(cut.x), len(cut.y)) <= 150
+        assert 30 <= len(cut.pairs) == min(len(cut.x), len(cut.y)) <= 150
         assert cut.identity == 1

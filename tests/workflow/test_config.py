@@ -3,7 +3,6 @@ import tomllib
 
 import pytest
 import yaml
-
 from mealign import MealignError
 from mealign.workflow.config import load_config
 from mealign.workflow.fingerprint import dependencies
@@ -26,7 +25,9 @@ def test_config_yaml_holds_every_default(load, home):
 
 
 def test_the_default_grids_are_the_studys(load, data):
-    published = [line.split("\t") for line in (data / "study-published.tsv").read_text().splitlines()[2:]]
+    published = [
+        line.split("\t") for line in (data / "study-published.tsv").read_text().splitlines()[2:]
+    ]
     ours = {(scheme, gamma) for scheme, gammas in load()["gammas"].items() for gamma in gammas}
     assert ours == {(row[1], float(row[2])) for row in published}
 
@@ -37,7 +38,8 @@ def test_saved_on_windows(load, home, encoding):
 
 
 def test_forms_that_mean_the_same(load):
-    text = "rfam_release: 15.0\njackknife: false\nshards: 3\ngammas: {power: 1e-2, probcons: [1], threshold: }"
+    text = "rfam_release: 15.0\njackknife: false\nshards: 3\n"
+    text += "gammas: {power: 1e-2, probcons: [1], threshold: }"
     strings = {"power": "0.01", "probcons": ["1"], "threshold": []}
     config = load(text)
     assert config == load(gammas=strings, jackknife="false", shards="3", rfam_source="null")
@@ -50,21 +52,42 @@ def test_forms_that_mean_the_same(load):
     [
         ("gamas: 1", "gamas: unknown key (value 1). Did you mean 'gammas'? Allowed: datasets,"),
         ("gammas: {pow: [1]}", "gammas.pow: unknown key (value [1]). Did you mean 'power'?"),
-        ("gammas: {threshold: [1.5]}", "gammas.threshold: gamma 1.5 is not allowed: threshold needs 0 < γ ≤ 1"),
+        (
+            "gammas: {threshold: [1.5]}",
+            "gammas.threshold: gamma 1.5 is not allowed: threshold needs 0 < γ ≤ 1",
+        ),
         ("gammas: {power: [high]}", "gammas.power: 'high' is not allowed; expected a number"),
         ("gammas: {power: [.nan]}", "gammas.power: 'nan' is not allowed"),
         ("gammas: {power: [1, 1.0]}", "gammas.power: 1.0 is listed twice"),
-        ("gammas: {power: [], threshold: [], probcons: [], log_odds: []}", "gammas: every list is empty"),
-        ("sample: {pairs: 2.5}", "sample.pairs: 2.5 is not allowed; expected a whole number or null (≥ 2)"),
+        (
+            "gammas: {power: [], threshold: [], probcons: [], log_odds: []}",
+            "gammas: every list is empty",
+        ),
+        (
+            "sample: {pairs: 2.5}",
+            "sample.pairs: 2.5 is not allowed; expected a whole number or null (≥ 2)",
+        ),
         ("sample: {min_identity: 0.9, max_identity: 0.5}", "sample.min_identity: 0.9 is above"),
-        ("rfam_release: 14.10", 'rfam_release: 14.1 without quotes may have been 14.10; write "14.1"'),
-        ("rfam_source: nowhere.gz", "rfam_source: 'nowhere.gz' is neither a URL nor an existing file"),
+        (
+            "rfam_release: 14.10",
+            'rfam_release: 14.1 without quotes may have been 14.10; write "14.1"',
+        ),
+        (
+            "rfam_source: nowhere.gz",
+            "rfam_source: 'nowhere.gz' is neither a URL nor an existing file",
+        ),
         ("datasets: [rfm]", "datasets: 'rfm' is not one of rfam,"),
-        ("own_datasets: {a b: {source: rfam}}", "own_datasets: 'a b' is not allowed; expected a name of"),
+        (
+            "own_datasets: {a b: {source: rfam}}",
+            "own_datasets: 'a b' is not allowed; expected a name of",
+        ),
         ("own_datasets: {mine: {}}", "own_datasets.mine: 'source' is missing"),
         ("models: [joint]", "models: ['joint'] must include conditional"),
         ("models: [conditional, best]", "models: 'best' is not a model file, nor one of"),
-        ("{aligners: [x], own_aligners: {x: 'no-such-aligner {input}'}}", "aligners: x needs the program"),
+        (
+            "{aligners: [x], own_aligners: {x: 'no-such-aligner {input}'}}",
+            "aligners: x needs the program",
+        ),
     ],
 )
 def test_a_fault_names_the_key_the_value_and_what_is_allowed(load, text, message):
@@ -80,7 +103,10 @@ def test_the_ready_configs_load(home, monkeypatch):
 
 
 def test_a_scripts_code_is_what_it_imports(home):
-    sample, score = ({p.name for p in dependencies(home / f"workflow/scripts/{s}.py")} for s in ("sample", "score"))
+    sample, score = (
+        {p.name for p in dependencies(home / f"workflow/scripts/{s}.py")}
+        for s in ("sample", "score")
+    )
     assert {"lanes.py", "metrics.py", "study.yaml"} <= score - sample
     assert {"sampling.py", "sequences.py"} <= sample
     assert "theme.py" not in sample | score
@@ -90,5 +116,7 @@ def test_environment_yml_and_the_wheel_follow_pyproject(home):
     settings = tomllib.loads((home / "pyproject.toml").read_text())
     project, conda = settings["project"], yaml.safe_load((home / "environment.yml").read_text())
     wanted = project["dependencies"] + project["optional-dependencies"]["workflow"]
-    assert sorted(conda["dependencies"]) == sorted([f"python{project['requires-python']}", "pip", *wanted])
+    assert sorted(conda["dependencies"]) == sorted(
+        [f"python{project['requires-python']}", "pip", *wanted]
+    )
     assert tuple(settings["tool"]["hatch"]["build"]["targets"]["wheel"]["force-include"]) == PARTS

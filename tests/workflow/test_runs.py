@@ -12,11 +12,10 @@ import time
 import pandas as pd
 import pytest
 import yaml
-from server import serving
-
 from mealign.io.tables import read_table
 from mealign.report.catalogue import figures_for
 from mealign.workflow.template import lay_out
+from server import serving
 
 pytestmark = pytest.mark.workflow
 
@@ -50,11 +49,15 @@ def project(folder, **config):
 
 def tables(folder, name="demo"):
     found = folder / "results" / name
-    return {path.name: path.read_bytes() for path in (*found.glob("*.tsv*"), *found.glob("models/*"))}
+    return {
+        path.name: path.read_bytes() for path in (*found.glob("*.tsv*"), *found.glob("models/*"))
+    }
 
 
 def planned(folder, *arguments, **variables):
-    return sorted(re.findall(r"rule (\w+):", snakemake(folder, "--dry-run", *arguments, **variables)))
+    return sorted(
+        re.findall(r"rule (\w+):", snakemake(folder, "--dry-run", *arguments, **variables))
+    )
 
 
 @pytest.fixture(scope="module")
@@ -77,7 +80,9 @@ def test_the_demo(tmp_path):
     gains = cells.groupby("divergence")["delta_f1"].mean()
     assert gains.iloc[-1] > 4 * gains.iloc[0] > 0
     assert (cells["fitted_divergence"] - cells["divergence"]).abs().max() < 0.03
-    true = read_table(tmp_path / "results/synthetic/calibration.tsv").query("model == 'true' and n > 2000")
+    true = read_table(tmp_path / "results/synthetic/calibration.tsv").query(
+        "model == 'true' and n > 2000"
+    )
     assert (true["stated"] - true["observed"]).abs().max() < 0.05
     snakemake(tmp_path, "demo", "--report", "snakemake.html")
     assert "Gain by identity" in (tmp_path / "snakemake.html").read_text()
@@ -101,7 +106,9 @@ def test_the_summary_follows_from_the_scores(small):
 def test_the_same_tables_on_one_core_in_three_shards_and_after_a_kill(small, tmp_path):
     project(tmp_path, **SMALL, shards=3)
     quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-    with subprocess.Popen([*SNAKEMAKE, "--cores", "2"], cwd=tmp_path, start_new_session=True, **quiet) as run:
+    with subprocess.Popen(
+        [*SNAKEMAKE, "--cores", "2"], cwd=tmp_path, start_new_session=True, **quiet
+    ) as run:
         while len(list(tmp_path.glob("results/demo/work/scores/*.tsv"))) < 2:
             assert run.poll() is None
             time.sleep(0.05)
@@ -132,7 +139,9 @@ def test_editing_the_library_reruns_what_depends_on_it(small, home, tmp_path):
 
 
 def test_a_bad_config_stops_before_any_job(tmp_path):
-    output = snakemake(project(tmp_path), "demo", "--config", "gammas={log_odds: [1]}", succeeds=False)
+    output = snakemake(
+        project(tmp_path), "demo", "--config", "gammas={log_odds: [1]}", succeeds=False
+    )
     assert "gammas.log_odds: gamma 1.0 is not allowed: log_odds needs 0 < γ < 1" in output
     assert not (tmp_path / "results").exists()
 
@@ -155,7 +164,9 @@ def test_own_data_own_machine_and_other_aligners(families, home, tmp_path):
         (tmp_path / "my data" / name).mkdir(parents=True)
         text = "".join(f'><b>{k}"\n{r.row}\n' for k, r in enumerate(family.records[:4]))
         (tmp_path / "my data" / name / "a.fa.gz").write_bytes(gzip.compress(text.encode()))
-    shutil.copy(home / "lib/mealign/model/builtin/microsatellite.yaml", tmp_path / "my machine.yaml")
+    shutil.copy(
+        home / "lib/mealign/model/builtin/microsatellite.yaml", tmp_path / "my machine.yaml"
+    )
     config = {
         "datasets": ["my-set"],
         "own_datasets": {"my-set": {"source": "my data"}},
@@ -170,8 +181,18 @@ def test_own_data_own_machine_and_other_aligners(families, home, tmp_path):
     assert '<b>0"' in set(pairs["name_x"])
     assert "<i>" not in page
     assert f"broken failed on {len(pairs)} of {len(pairs)} pairs (crash: {len(pairs)})" in page
-    summary = read_table(results / "summary.tsv").query("split == 'test' and decoder != 'mea'").set_index("model")
-    assert list(summary.index) == ["conditional", "my_machine", "rna-structure", "biopython", "broken"]
+    summary = (
+        read_table(results / "summary.tsv")
+        .query("split == 'test' and decoder != 'mea'")
+        .set_index("model")
+    )
+    assert list(summary.index) == [
+        "conditional",
+        "my_machine",
+        "rna-structure",
+        "biopython",
+        "broken",
+    ]
     assert summary.loc["biopython", "delta_f1"] == pytest.approx(
         summary.loc["biopython", "f1"] - summary.loc["conditional", "f1"], abs=2e-6
     )
@@ -186,7 +207,9 @@ def test_the_study_is_reproduced(data, tmp_path):
     assert (len(both), set(both["n"]), set(both["split"])) == (41, {547}, {"test"})
     for metric in ("precision", "recall", "f1"):
         error = (both[f"{metric}_x"] - both[f"{metric}_y"]).abs()
-        assert (error < both["decoder"].map({"mea": 5e-4, "viterbi": 1e-3})).all()  # Viterbi has ties
+        assert (
+            error < both["decoder"].map({"mea": 5e-4, "viterbi": 1e-3})
+        ).all()  # Viterbi has ties
     assert "<p>This run has 41 of the study" in (tmp_path / "results/study/report.html").read_text()
 
 

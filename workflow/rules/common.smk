@@ -11,7 +11,7 @@ BOOTSTRAP = {"seed": config["seed"], "replicates": config["bootstrap"]}
 
 
 wildcard_constraints:
-    dataset="|".join(map(re.escape, recipes.names)),
+    dataset="|".join(map(re.escape, [*recipes.names, "shipped"])),
     model=r"[\w-]+",
     aligner=r"[\w-]+",
     scheme=r"\w+",

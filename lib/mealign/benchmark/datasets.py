@@ -2,18 +2,19 @@
 
 import hashlib
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
 from mealign.benchmark import study
 from mealign.benchmark.pairs import Pair
-from mealign.benchmark.sampling import Request
+from mealign.benchmark.sampling import Request, sample
 from mealign.benchmark.splitting import Split, sample_and_split, split_by_group
 from mealign.benchmark.synthetic import Design, draw_pairs
 from mealign.errors import MealignError
 from mealign.io.documents import read_yaml
-from mealign.io.references import files_in, read_references
+from mealign.io.references import Reference, files_in, read_references
 
 Prepared = tuple[list[Pair], list[str]]
 
@@ -28,9 +29,27 @@ def prepare(
         (pairs, notes), origin = split_by_group(pairs, split), {"source": "simulated"}
     else:
         origin = read_yaml(record) if record else {"source": recipe["source"], "sha256": _sha(path)}
+        if "samples" in recipe:
+            pairs = training_set(read_references(path)[0], recipe["samples"], split)
+            return pairs, {
+                "origin": origin,
+                "notes": [],
+                "samples": recipe["samples"],
+                "split": asdict(split),
+            }
         read = _study if recipe["source"] == "study" else _sampled
         pairs, notes = read(recipe, Path(path), split)
     return pairs, {"origin": origin, "notes": [*recipe.get("notes", ()), *notes]}
+
+
+def training_set(
+    references: Sequence[Reference], samples: Sequence[Mapping[str, Any]], split: Split
+) -> list[Pair]:
+    """The union of some samples of the train side."""
+    own = [reference for reference in references if split.side(reference.group) == "train"]
+    drawn = (pair for request in samples for pair in sample(own, Request(**request), split.seed))
+    distinct = {(pair.family, pair.reference.names): pair for pair in drawn}.values()
+    return [replace(p, name=f"{p.family}_{k}", split="train") for k, p in enumerate(distinct, 1)]
 
 
 def _sampled(recipe: Mapping[str, Any], path: Path, split: Split) -> Prepared:

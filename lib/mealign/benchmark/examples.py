@@ -12,7 +12,7 @@ from mealign.benchmark.bands import DISTANT
 from mealign.benchmark.pairs import Pair
 from mealign.benchmark.seeds import draw, generator
 from mealign.errors import MealignError
-from mealign.training.descent import Example
+from mealign.training.objectives import Example
 
 VALIDATION_SHARE = 0.25
 MAX_CELLS = 10**6  # what the expected counts hold in float64, and in a few tens of megabytes
@@ -27,8 +27,8 @@ class Emphasis:
     distant: float = 1.0  # the weight of a pair under 60% identity
 
     def weight(self, pair: Pair) -> float:
-        """A long pair holds more evidence than a short one, but counts the same in mean F1."""
-        weight = len(pair.reference.moves) ** -0.5 * (self.mirna if pair.rna_type == "miRNA" else 1)
+        """A loss grows with a pair's length, but each pair counts the same in mean F1."""
+        weight = 1 / len(pair.reference.moves) * (self.mirna if pair.rna_type == "miRNA" else 1)
         return weight * (self.distant if pair.reference.identity < DISTANT else 1)
 
 
@@ -65,7 +65,9 @@ def examples_of(
     """The examples to fit and those to stop on."""
 
     def weighted(side: list[Pair]) -> list[Example]:
-        side = side + [fragment(p, seed) for p in side if draw(seed, "cut", p.name) < emphasis.fragments]
+        side = side + [
+            fragment(p, seed) for p in side if draw(seed, "cut", p.name) < emphasis.fragments
+        ]
         weights = np.array([emphasis.weight(pair) for pair in side])
         weights /= weights.mean()
         return [Example.of(p.reference, alphabet, w) for p, w in zip(side, weights, strict=True)]
@@ -75,14 +77,14 @@ def examples_of(
 
 
 def fragment(pair: Pair, seed: int) -> Pair:
-    """The pair with one sequence cut down to a stretch of 25% to 75% of it, and 20 nt or more."""
+    """The pair with one sequence cut down to a stretch of 15% to 75% of it, and 20 nt or more."""
     rng, moves = (
         generator(seed, "fragment", pair.name),
         np.frombuffer(pair.reference.moves, np.uint8),
     )
     side, sequences = int(rng.integers(2)), [pair.reference.x, pair.reference.y]
     whole = len(sequences[side])
-    length = min(whole, max(20, round(whole * rng.uniform(0.25, 0.75))))
+    length = min(whole, max(20, round(whole * rng.uniform(0.15, 0.75))))
     # A third of fragments keep the 5' end, or the 3' end, as partial genes often do.
     start = int(np.clip(rng.uniform(-0.25, 1.25), 0, 1) * (whole - length))
     bit = (Move.X, Move.Y)[side]

@@ -22,10 +22,11 @@ from mealign.io.sequences import check_aligned, parse_entries
 from mealign.io.text import read_lines
 
 IN_PROCESS = "<Biopython>"
+_PROBCONS = "probconsRNA" if shutil.which("probconsRNA") else "probcons-RNA"  # Bioconda's, Debian's
 
 # {input} is a FASTA file of two sequences. Without {output}, standard output is read.
 PRESETS = {
-    "probcons": "probcons-RNA {input}",
+    "probcons": f"{_PROBCONS} {{input}}",
     "muscle": "muscle -align {input} -output {output} -threads 1",
     "mafft": "mafft --globalpair --maxiterate 1000 --nuc --quiet {input}",
     "clustalw": "clustalw -INFILE={input} -OUTFILE={output} -TYPE=DNA -OUTPUT=FASTA -QUIET",

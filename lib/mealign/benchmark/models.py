@@ -12,7 +12,6 @@ from mealign.model.automaton import Automaton
 from mealign.model.counting import count, estimate
 from mealign.model.files import Model, load_model
 from mealign.model.machine import Machine
-from mealign.training.architectures import starting_machine
 
 
 @dataclass(frozen=True)
@@ -35,11 +34,16 @@ def _counted(normalisation: str) -> Fitter:
 def _trained(pairs: Sequence[Pair], options: Options) -> Model:
     from mealign.benchmark.examples import examples_of  # these import numba
     from mealign.training.descent import Schedule, train
+    from mealign.training.recipe import train_rna
 
-    start = load_model(options.start) if options.start else starting_machine()
+    if options.start is None:
+        return train_rna(*examples_of(pairs, options.seed), options.seed, options.threads)
+    start = load_model(options.start)
     machine = start.as_machine if isinstance(start, Automaton) else start
     if not isinstance(machine, Machine):
-        raise MealignError(f"{options.start}: only a machine that fits the vector kernels can be trained")
+        raise MealignError(
+            f"{options.start}: only a machine that fits the vector kernels can be trained"
+        )
     sides = examples_of(pairs, options.seed, machine.alphabet)
     return train(machine, *sides, Schedule(options.seed), options.threads).machine
 

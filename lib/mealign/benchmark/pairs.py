@@ -75,7 +75,9 @@ def training_pairs(pairs: list[Pair]) -> list[Pair]:
 
 def sequences_of(pairs: Iterable[Pair]) -> list[str]:
     """Each different sequence once."""
-    return sorted({canonical(side) for pair in pairs for side in (pair.reference.x, pair.reference.y)})
+    return sorted(
+        {canonical(side) for pair in pairs for side in (pair.reference.x, pair.reference.y)}
+    )
 
 
 def shard_of(items: list[T], shard: int | str, shards: int | str) -> list[T]:

@@ -23,7 +23,9 @@ EXAMPLES = """examples:
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_reference_options(parser)
     parser.add_argument("-o", "--output", required=True, metavar="MODEL", help="the file to write")
-    parser.add_argument("--method", choices=FITTERS, help="default: conditional, or with --start trained")
+    parser.add_argument(
+        "--method", choices=FITTERS, help="default: conditional, or with --start trained"
+    )
     parser.add_argument("--start", metavar="MODEL", help="the machine that training starts from")
     parser.add_argument("--threads", type=positive, default=1, metavar="N", help="for training")
     parser.add_argument(

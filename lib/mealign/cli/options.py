@@ -77,9 +77,7 @@ def model_of(options: argparse.Namespace) -> Model:
     scores = scores_of(options)
     if scores and options.model:
         flag = next(iter(scores)).replace("_", "-")
-        raise MealignError(
-            f"--{flag} is for classic scoring, and cannot go with --model"
-        )
+        raise MealignError(f"--{flag} is for classic scoring, and cannot go with --model")
     return classic(**scores) if scores else load_model(options.model or DEFAULT_MODEL)
 
 

@@ -214,10 +214,13 @@ def _run_groups(pairs: Any, machine: Any, kernels: Any, work: Any, paths: Any) -
 
 @inner
 def _pack(codes: Array, spans: Array, group: Array, side: int, lengths: Array, out: Array) -> int:
-    """Lay one sequence of each pair out by position, from 1. Returns the longest plus one."""
+    """Lay one sequence of each pair out by position, from 1. Returns the longest plus one.
+
+    A spare lane is as long as the first, since a short one would slow every column after its end.
+    """
     longest = 0
     for lane in range(LANES):
-        lengths[lane] = spans[group[lane], side + 1] if lane < len(group) else 0
+        lengths[lane] = spans[group[lane if lane < len(group) else 0], side + 1]
         longest = max(longest, lengths[lane])
     for place in range((longest + 2) * LANES):
         out[place] = 0

@@ -20,6 +20,7 @@ class Program:
             moves=tuple(int(move) for move in machine.moves),
             edges=tuple(zip(sources.tolist(), targets.tolist(), strict=True)),
             terminal=tuple(np.flatnonzero(machine.terminal_weights).tolist()),
+            flat=tuple(s for s, e in enumerate(machine.emissions) if (e == e.flat[0]).all()),
             symbols=len(machine.alphabet.symbols),
         )
         self.moves = np.array(self.topology.moves)

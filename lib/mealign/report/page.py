@@ -57,4 +57,8 @@ def render(results: Results, optional: list[str], config: Mapping[str, Any]) -> 
 def _machine(name: str, results: Results) -> dict[str, str]:
     model = results.model(name)
     svg = describe.diagram(model, "svg") if describe.can_draw() else b""
-    return {"name": name, "svg": base64.b64encode(svg).decode(), "text": describe.recurrences(model)}
+    return {
+        "name": name,
+        "svg": base64.b64encode(svg).decode(),
+        "text": describe.recurrences(model),
+    }

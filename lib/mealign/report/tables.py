@@ -137,14 +137,21 @@ def _gaps(results: Results) -> Table:
 def _scores(results: Results) -> Iterator[Table]:
     """Classic scores: the tuned baselines', and those that the conditional model amounts to."""
     tuned = {name: results.model(name) for name in results.models}
-    tuned = {name: model for name, model in tuned.items() if "match" in model.provenance.get("scores", ())}
+    tuned = {
+        name: model
+        for name, model in tuned.items()
+        if "match" in model.provenance.get("scores", ())
+    }
     if tuned:
         yield Table(
             "The baselines' scores",
             "Tuned for Viterbi's F1 on the train pairs; the temperature, for MEA's.",
             ["Model", "Match", "Mismatch", "Gap open", "Gap extend", "Temperature"],
             [
-                [name, *(f"{v:g}" for v in (*model.provenance["scores"].values(), model.temperature))]
+                [
+                    name,
+                    *(f"{v:g}" for v in (*model.provenance["scores"].values(), model.temperature)),
+                ]
                 for name, model in tuned.items()
             ],
         )

@@ -1,51 +1,25 @@
-"""Minimise -log P(reference's aligned pairs | x, y) with Adam, and stop on validation pairs."""
+"""Minimise a loss with Adam, and stop on validation pairs."""
 
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, dataclass, replace
 from functools import partial
-from typing import Any, NamedTuple, Protocol
+from typing import NamedTuple
 
 import numpy as np
 
-from mealign.alignment import Alignment
-from mealign.alphabet import Alphabet, Codes
-from mealign.engine.batch import Integers
-from mealign.engine.counts import expected_counts
 from mealign.errors import MealignError
 from mealign.io.progress import progress
 from mealign.model.machine import Floats, Machine
 from mealign.training import parameters
-
-
-@dataclass(frozen=True)
-class Example:
-    x: Codes
-    y: Codes
-    partners: Integers  # for each residue of x, its place in y or -1
-    weight: float = 1.0
-    features: Any = None  # what an `Evidence` reads
-
-    @classmethod
-    def of(cls, reference: Alignment, alphabet: Alphabet, weight: float = 1.0) -> "Example":
-        partners, pairs = np.full(len(reference.x), -1), reference.pairs
-        partners[pairs[:, 0]] = pairs[:, 1]
-        return cls(alphabet.encode(reference.x), alphabet.encode(reference.y), partners, weight)
-
-
-class Evidence(Protocol):
-    """A log weight on each possible match, with parameters of its own."""
-
-    def __call__(
-        self, weights: Floats, example: Example
-    ) -> tuple[Floats, Callable[[Floats], Floats]]:
-        """The (n, m) log weights, and a function from their gradient to that of `weights`."""
+from mealign.training.objectives import Evidence, Example, loss_and_gradient
 
 
 @dataclass(frozen=True)
 class Schedule:
     seed: int = 1
+    objective: str = "likelihood"  # one of `OBJECTIVES`
     rate: float = 0.03
     batch: int = 32
     max_passes: int = 30
@@ -58,28 +32,6 @@ class Trained(NamedTuple):
     evidence_weights: Floats
 
 
-def loss_and_gradient(
-    machine: Machine,
-    example: Example,
-    evidence: Evidence | None = None,
-    weights: Floats | None = None,
-) -> tuple[float, Floats] | None:
-    """The gradient is the expected counts with nothing fixed, less those with the reference fixed.
-
-    None if the machine cannot produce the reference.
-    """
-    added, back = evidence(weights, example) if evidence and weights is not None else (None, None)
-    fixed = expected_counts(machine, example.x, example.y, example.partners, added)
-    if fixed.log_total == -np.inf:
-        return None
-    free = expected_counts(machine, example.x, example.y, None, added)
-    if free.log_total == -np.inf:
-        return None
-    own = parameters.gradient(machine, free.counts - fixed.counts)
-    more = back(free.posterior - fixed.posterior) if back else np.empty(0)
-    return free.log_total - fixed.log_total, np.concatenate([own, more])
-
-
 def train(
     start: Machine,
     examples: Sequence[Example],
@@ -89,13 +41,13 @@ def train(
     evidence: Evidence | None = None,
     evidence_weights: Floats | None = None,
 ) -> Trained:
-    """The weights with the lowest validation loss. A symmetric machine stays symmetric."""
+    """The weights with the lowest validation loss. See `parameters.ties` for what stays equal."""
     own, extra = (
         parameters.flatten(start),
         np.empty(0) if evidence_weights is None else evidence_weights,
     )
     movable = np.append(parameters.free(start), np.ones(len(extra)))
-    twin = np.append(parameters.mirror(start), len(own) + np.arange(len(extra)))
+    ties = np.append(parameters.ties(start), len(own) + np.arange(len(extra)))
     origin, rng = np.append(own, extra), np.random.default_rng(schedule.seed)
 
     def unpack(change: Floats) -> Trained:
@@ -105,7 +57,13 @@ def train(
     def measure(change: Floats, some: Sequence[Example]) -> tuple[float, Floats, int]:
         """The weighted mean loss and gradient, and the number of pairs that had none."""
         machine, weights = unpack(change)
-        one = partial(loss_and_gradient, machine, evidence=evidence, weights=weights)
+        one = partial(
+            loss_and_gradient,
+            machine,
+            objective=schedule.objective,
+            evidence=evidence,
+            weights=weights,
+        )
         loss, slope, unusable = 0.0, np.zeros(len(origin)), 0
         for example, found in zip(some, (pool.map if threads > 1 else map)(one, some), strict=True):
             unusable += found is None
@@ -127,7 +85,9 @@ def train(
             with progress(f"pass {passes}", "pairs", len(examples)) as advance:
                 for k, batch in enumerate(batches, 1):
                     _, slope, lost = measure(change, [examples[place] for place in batch])
-                    slope = (slope + slope[twin]) / 2 + schedule.prior * change / len(examples)
+                    slope = (np.bincount(ties, slope) / np.maximum(np.bincount(ties), 1))[
+                        ties
+                    ] + schedule.prior * change / len(examples)
                     change = change - adam.step(slope * movable)
                     # Later steps count for more in the average, which is less noisy than the last.
                     average += (change - average) * 2 / (k + 1)
@@ -147,9 +107,7 @@ def train(
         "validation_examples": len(validation) - unusable,
     }
     machine, weights = unpack(best)
-    return Trained(
-        replace(machine, provenance={"method": "conditional likelihood", **record}), weights
-    )
+    return Trained(replace(machine, provenance=record), weights)
 
 
 class _Adam:

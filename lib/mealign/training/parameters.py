@@ -51,7 +51,20 @@ def gradient(machine: Machine, counts: Floats) -> Floats:
     return np.concatenate(parts)
 
 
-def mirror(machine: Machine) -> np.ndarray:
+def ties(machine: Machine) -> np.ndarray:
+    """A label for each weight; those with one label stay equal.
+
+    A symmetric machine stays symmetric, and a gap state that ignores its residue goes on doing so.
+    """
+    places = with_weights(machine, np.arange(len(flatten(machine)), dtype=float))
+    for move, emission, own in zip(machine.moves, machine.emissions, places.emissions, strict=True):
+        if move != Move.MATCH and (emission == emission[0]).all():
+            own[:] = own[0]
+    labels = flatten(places).astype(int)
+    return np.minimum(labels, labels[_mirror(machine)])
+
+
+def _mirror(machine: Machine) -> np.ndarray:
     """Each weight's twin when x and y swap; itself, unless the machine is symmetric.
 
     The k-th X state is taken as the twin of the k-th Y state.

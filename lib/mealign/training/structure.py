@@ -11,7 +11,8 @@ from mealign.io.progress import progress
 from mealign.model.folding import fold
 from mealign.model.machine import Floats, Machine
 from mealign.model.structured import FEATURES, Stage, StructureModel
-from mealign.training.descent import Example, Schedule, train
+from mealign.training.descent import Schedule, train
+from mealign.training.objectives import Example
 
 _COLUMNS = len(FEATURES) + 1
 

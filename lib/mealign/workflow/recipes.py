@@ -20,6 +20,11 @@ _STUDY_NOTE = (
     "This run repeats the study's protocol, which has no split: every pair is both trained on and "
     "scored, and is listed as test. Its best setting is chosen on those same pairs."
 )
+# For the built-in models: some pairs of every family, and more of the distant ones.
+TRAINING_SAMPLES = [
+    {"per_family": 3, "max_length": 400},
+    {"per_family": 10, "max_length": 400, "max_identity": 0.7},
+]
 
 
 class Recipes:
@@ -36,6 +41,8 @@ class Recipes:
         common = {"seed": config["seed"], "test_fraction": config["test_fraction"]}
         if name == "synthetic":
             return common | {"source": "synthetic", "design": config["synthetic"]}
+        if name == "shipped":
+            return common | {"source": "rfam", "samples": TRAINING_SAMPLES}
         if name == "study":
             return common | {"source": "study", "split": False, "notes": [_STUDY_NOTE]}
         if own and own["source"] == "study":

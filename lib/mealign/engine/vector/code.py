@@ -122,6 +122,13 @@ class Code:
         with self.builder.if_then(condition.raw, likely=False):
             yield
 
+    def either(self, condition: Value, body: Callable[[bool], None]) -> None:
+        """Write `body` twice: for when the scalar `condition` holds, which is rare, and for not."""
+        with self.builder.if_else(condition.raw, likely=False) as branches:
+            for branch, holds in zip(branches, (True, False), strict=True):
+                with branch:
+                    body(holds)
+
     @contextmanager
     def without_denormals(self) -> Iterator[None]:
         """Flush tiny results to zero on x86, where they can cost a hundred cycles each."""

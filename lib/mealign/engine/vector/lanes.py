@@ -5,19 +5,20 @@ leaves padding, which nothing of its own reads, so its result is the same in any
 """
 
 from collections.abc import Callable
+from functools import reduce
 
 from mealign.alignment import Move
 from mealign.engine.vector.code import Code, Number, Variable
-from mealign.engine.vector.recurrence import Recurrence, Topology, mea_step, weigh
+from mealign.engine.vector.recurrence import Cell, Recurrence, Topology, mea_step, weigh
 from mealign.engine.vector.rings import Best, Ring
-from mealign.engine.vector.values import F32, I16, I32, LANES, Value, log2, power_of_two
+from mealign.engine.vector.values import F32, I16, I32, I64, LANES, Value, log2, power_of_two
 
 TOP = 90  # each row's largest value is scaled to 2**TOP
 FLOOR = 2.0**-105  # more than underflow can take from a cell, given REACH
 REACH = 11.0  # the weights must lie within e**(-2 * REACH) and e**REACH, or be 0
 
-# Called with the cell's number, inside, ready and choices.
-Visit = Callable[[Value, list[Number], list[Number], list[Value]], None]
+# Called with the cell's number, inside and ready.
+Visit = Callable[[Value, list[Number], list[Number]], None]
 
 
 class Sweep:
@@ -32,8 +33,10 @@ class Sweep:
         self.rows, self.columns = code.integer(), code.integer()
         lengths, self.x, self.y = code.array(I32), code.array(I32), code.array(I32)
         self.n, self.m = lengths[0], lengths[1]
-        self.recurrence = Recurrence(code, topology, ring, code.array(F32), backward)
-        self.row, self.last, self.scales = code.array(F32), code.array(F32), code.array(I32)
+        self.narrowest = reduce(Value.min, map(self.m.lane, range(LANES))).to(I64)
+        weights, self.row, last = code.array(F32), code.array(F32), code.array(F32)
+        self.recurrence = Recurrence(code, topology, ring, backward, weights, last)
+        self.scales = code.array(I32)
         self.carried = topology.states(Move.MATCH, Move.X)
 
     def run(self, visit_row: Callable[[Value], Visit]) -> None:
@@ -41,7 +44,7 @@ class Sweep:
         with code.loop(self.columns * len(self.carried)) as place:
             self.row[place] = self.ring.zero(code)[0]
         if scaled:
-            self.recurrence.origin = [weight * 2.0**TOP for weight in self.recurrence.origin]
+            self.recurrence.origin_scale = 2.0**TOP
         shift, exponent = Variable(code.constant(I32, 0)), Variable(code.constant(I32, 0))
         with code.loop(self.rows, backward) as i:
             top, bottom = i.to(I32).spread().equals(0), self.n.equals(i.to(I32))
@@ -59,10 +62,12 @@ class Sweep:
         # A match state holds the cell on its diagonal, and a Y state the cell beside it.
         held = [Variable(*self.ring.zero(code)) for _ in moves]
         peak = Variable(code.constant(F32, 0.0))
-        has_corner = (top | bottom).any()
-        with code.loop(self.columns, backward) as j:
-            column = j.to(I32).spread()
-            left, right = column.equals(0), column.equals(self.m)
+
+        def body(is_special: bool) -> None:
+            cell, column = Cell(i * self.columns + j, y), j.to(I32).spread()
+            if is_special:
+                left, right = column.equals(0), column.equals(self.m)
+                cell = cell._replace(edge=left | right, corners=(top & left, bottom & right))
             arriving = [variable.parts for variable in held]
             for place, s in enumerate(self.carried):
                 above = self.row[j * len(self.carried) + place]
@@ -70,34 +75,26 @@ class Sweep:
                     arriving[s] = (above,)
                 else:
                     held[s].set(above)
-            emitted = self.recurrence.emit(self.y[j + backward], left | right)
-            inside, ready, choices = self.recurrence.step(arriving, emitted)
-            corners = [top & left, bottom & right][:: -1 if backward else 1]
-            ready = self.recurrence.at_corners(
-                has_corner, corners[0], corners[1], inside, ready, self.last
-            )
+            inside, ready = self.recurrence.step(cell, arriving)
             for s in self.topology.states(Move.Y):
                 held[s].set(*ready[s])
-            largest = peak.value
             for place, s in enumerate(self.carried):
                 self.row[j * len(self.carried) + place] = ready[s][0]
-                largest = ready[s][0] if place == 0 else ready[s][0].max(largest)
-            largest = largest.max(peak.value)
-            peak.set(largest if backward else (column <= self.m).choose(largest, peak.value))
-            visit(i * self.columns + j, inside, ready, choices)
+            largest = reduce(Value.max, [*(ready[s][0] for s in self.carried), peak.value])
+            peak.set((column <= self.m).choose(largest, peak.value) if is_special else largest)
+            visit(cell.number, inside, ready)
+
+        with code.loop(self.columns, backward) as j:
+            y = self.y[j + backward]
+            code.either(j.equals(0) | (j >= self.narrowest) | (y > 3).any(), body)
         return peak.value
 
 
 def viterbi(code: Code, topology: Topology) -> None:
     """After a sweep's arguments: the traceback bits to fill."""
     sweep = Sweep(code, topology, Best(), backward=False)
-    bits = code.array(I16)
-
-    def visit(cell: Value, inside: list[Number], ready: list[Number], choices: list[Value]) -> None:
-        for place, choice in enumerate(choices):
-            bits.set_scalar(cell * len(choices) + place, choice.packed())
-
-    sweep.run(lambda i: visit)
+    sweep.recurrence.bits = code.array(I16)
+    sweep.run(lambda i: lambda cell, inside, ready: None)
 
 
 def backward(code: Code, topology: Topology) -> None:
@@ -108,7 +105,7 @@ def backward(code: Code, topology: Topology) -> None:
     sweep = Sweep(code, topology, Ring(), backward=True)
     table, matches = code.array(F32), topology.states(Move.MATCH)
 
-    def visit(cell: Value, inside: list[Number], ready: list[Number], choices: list[Value]) -> None:
+    def visit(cell: Value, inside: list[Number], ready: list[Number]) -> None:
         for place, s in enumerate(matches):
             table[cell * len(matches) + place] = ready[s][0]
 
@@ -136,7 +133,7 @@ def forward(code: Code, topology: Topology) -> None:
         first = power_of_two(exponent >> 1) * reciprocals[0]
         second = power_of_two(exponent - (exponent >> 1))
 
-        def visit(cell: Value, inside: list[Number], _: list[Number], __: list[Value]) -> None:
+        def visit(cell: Value, inside: list[Number], ready: list[Number]) -> None:
             total = code.constant(F32, 0.0)
             for place, s in enumerate(matches):
                 onward = table[cell * len(matches) + place] * second

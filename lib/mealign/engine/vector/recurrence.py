@@ -7,9 +7,10 @@ Going forward, `inside` is the forward table, and `ready` at (0, 0) is the start
 the transitions are turned round, `ready` at (n, m) is the end, and `ready` is the backward table.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import count
+from typing import NamedTuple
 
 from mealign.alignment import Move
 from mealign.engine.vector.code import Array, Code, Number, Variable
@@ -24,6 +25,7 @@ class Topology:
     moves: tuple[int, ...]
     edges: tuple[tuple[int, int], ...]  # possible transitions, sorted by target and then source
     terminal: tuple[int, ...]  # the states that have a terminal weight
+    flat: tuple[int, ...]  # those that emit the same whatever the residues
     symbols: int
 
     def states(self, *moves: Move) -> list[int]:
@@ -35,121 +37,138 @@ class Topology:
         return len(self.edges) - len({target for _, target in self.edges})
 
 
+class Cell(NamedTuple):
+    """Where a cell lies. Most are ordinary: in no lane at an edge, or reading an ambiguity code.
+
+    Those leave `edge` and `corners` out, and get a body with no branch in it.
+    """
+
+    number: Value
+    y: Value  # the code that it reads
+    edge: Value | None = None  # the lanes for which it is in the first or the last column
+    corners: tuple[Value, Value] | None = None  # those for which it is (0, 0), and (n, m)
+
+
 class Recurrence:
-    """Call `begin_row` for each row, then `emit` and `step` for each cell.
+    """Call `begin_row` for each row, and `step` for each cell.
 
     `weights` holds start (K), end (K), terminal (K), transitions (K, K) and emissions
-    (K, symbols, symbols).
+    (K, symbols, symbols). `last` gets `inside` of the last cell, and `bits` a traceback.
     """
 
     def __init__(
-        self, code: Code, topology: Topology, ring: Ring, weights: Array, backward: bool
+        self,
+        code: Code,
+        topology: Topology,
+        ring: Ring,
+        backward: bool,
+        weights: Array,
+        last: Array,
     ) -> None:
-        self.code, self.topology, self.ring, self.weights = code, topology, ring, weights
+        self.code, self.topology, self.ring, self.backward = code, topology, ring, backward
+        self.weights, self.last = weights, last
+        self.bits: Array | None = None
         size = len(topology.moves)
-        self.origin = [weights.scalar(backward * size + s).spread() for s in range(size)]
-        self.terminal = {s: weights.scalar(2 * size + s).spread() for s in topology.terminal}
-        self.sources: list[list[tuple[int, Value]]] = [[] for _ in range(size)]
+        self.origin_scale: float | None = None
+        # Places in `weights`. Each is read where it is used: there are too many for registers, and
+        # a scalar spread from memory is cheaper than a whole vector fetched from the stack.
+        self.origin = [backward * size + s for s in range(size)]
+        self.terminal = {s: 2 * size + s for s in topology.terminal}
+        self.sources: list[list[tuple[int, int]]] = [[] for _ in range(size)]
         for source, target in topology.edges:
-            weight = weights.scalar((3 + source) * size + target).spread()
             r, s = (target, source) if backward else (source, target)
-            self.sources[s].append((r, weight))
+            self.sources[s].append((r, (3 + source) * size + target))
         self.tables = [(3 + size) * size + s * topology.symbols**2 for s in range(size)]
-        self.plain = range(min(4, topology.symbols))
+        self.reads_y = [s for s in topology.states(Move.MATCH, Move.Y) if s not in topology.flat]
 
     def begin_row(self, x: Value, at_edge: Value, scale: Value | None = None) -> None:
         """Look up what depends on x alone. `scale` multiplies whatever enters the row."""
         moves, width = self.topology.moves, self.topology.symbols
+        plain = [min(letter, width - 1) for letter in range(4)]
         self.x = x
         self.factors: dict[int, Value] = {}
+        # by_y[s][b] is what state s emits in this row if y's letter is b.
+        self.by_y: list[list[Value]] = []
+        places = [
+            [table + b for b in (plain if s in self.reads_y else [0])]
+            for s, table in enumerate(self.tables)
+        ]
+        found = {place: Variable(self.ring.zero(self.code)[0]) for own in places for place in own}
+
+        def look_up(is_ambiguous: bool) -> None:
+            for place, variable in found.items():
+                if is_ambiguous:
+                    variable.set(self.weights.gather(x * width + place))
+                else:
+                    variable.set(_pick(x, [self.weights.scalar(place + a * width) for a in plain]))
+
+        self.code.either((x > 3).any(), look_up)
         for s, move in enumerate(moves):
             if move == Move.Y and s in self.terminal:
-                self.factors[s] = at_edge.choose(self.terminal[s], not self.ring.logarithmic)
+                self.factors[s] = at_edge.choose(
+                    self._weight(self.terminal[s]), not self.ring.logarithmic
+                )
             elif move != Move.Y and scale is not None:
                 self.factors[s] = scale
-        # by_y[s][b] is what state s emits in this row if y's letter is b.
-        wanted = [
-            (s, b) for s, move in enumerate(moves) for b in self.plain if move != Move.X or not b
-        ]
-        firsts = [self.tables[s] + b for s, b in wanted]
-        found = self._look_up(
-            x,
-            [
-                [self.weights.scalar(first + a * width).spread() for a in self.plain]
-                for first in firsts
-            ],
-            lambda k: self.weights.gather(x * width + firsts[k]),
-        )
-        self.by_y: list[list[Value]] = [[] for _ in moves]
-        for (s, _), weight in zip(wanted, found, strict=True):
-            self.by_y[s].append(self._factored(s, weight))
-
-    def emit(self, y: Value, at_edge: Value) -> list[Value]:
-        """Each state's emission in one cell. `at_edge` marks the first and the last column."""
-        emitted = [options[0] for options in self.by_y]
-        for s in self.topology.states(Move.X):
-            if s in self.terminal:
-                outer = self.ring.combine(emitted[s], self.terminal[s])
-                emitted[s] = at_edge.choose(outer, emitted[s])
-        states = self.topology.states(Move.MATCH, Move.Y)
-
-        def gathered(k: int) -> Value:
-            place = self.x * self.topology.symbols + y + self.tables[states[k]]
-            return self._factored(states[k], self.weights.gather(place))
-
-        found = self._look_up(y, [self.by_y[s] for s in states], gathered)
-        for s, weight in zip(states, found, strict=True):
-            emitted[s] = weight
-        return emitted
+            self.by_y.append([self._factored(s, found[place].value) for place in places[s]])
 
     def step(
-        self, arriving: list[Number], emitted: list[Value]
-    ) -> tuple[list[Number], list[Number], list[Value]]:
-        """From each state's `ready` in the cell that it comes from: inside, ready, choices."""
-        ring, choices = self.ring, list[Value]()
+        self, cell: Cell, arriving: list[Number], evidence: Value | None = None
+    ) -> tuple[list[Number], list[Number]]:
+        """`inside` and `ready`, from each state's `ready` in the cell that it comes from."""
+        ring, places, emitted = self.ring, count(), self._emit(cell)
+        if evidence is not None:
+            for s in self.topology.states(Move.MATCH):
+                emitted[s] = ring.combine(emitted[s], evidence)
+
+        def note(choice: Value) -> None:
+            if self.bits:
+                place = cell.number * self.topology.choices + next(places)
+                self.bits.set_scalar(place, choice.packed())
+
         inside = [ring.times(*pair) for pair in zip(arriving, emitted, strict=True)]
         ready = [
-            ring.sum([(inside[r], weight) for r, weight in sources], choices)
+            ring.sum([(inside[r], self._weight(place)) for r, place in sources], note)
             if sources
             else ring.zero(self.code)
             for sources in self.sources
         ]
-        return inside, ready, choices
+        if cell.corners:
+            begins, finishes = cell.corners[:: -1 if self.backward else 1]
+            for s, number in enumerate(inside):
+                origin = self._weight(self.origin[s])
+                origin = origin * self.origin_scale if self.origin_scale else origin
+                ready[s] = tuple(map(begins.choose, ring.lift(origin), ready[s]))
+                for place, part in enumerate(number, s * ring.parts):
+                    self.last[place] = finishes.choose(part, self.last[place])
+        return inside, ready
 
-    def at_corners(
-        self,
-        possible: Value,
-        begins: Value,
-        finishes: Value,
-        inside: list[Number],
-        ready: list[Number],
-        last: Array,
-    ) -> list[Number]:
-        """Start the lanes whose first cell this is, and copy out those whose last it is."""
-        kept = [Variable(*number) for number in ready]
-        with self.code.when(possible):
-            for s, variable in enumerate(kept):
-                variable.set(*map(begins.choose, self.ring.lift(self.origin[s]), ready[s]))
-                for place, part in enumerate(inside[s], s * self.ring.parts):
-                    last[place] = finishes.choose(part, last[place])
-        return [variable.parts for variable in kept]
+    def _emit(self, cell: Cell) -> list[Value]:
+        emitted = [_pick(cell.y, own) if len(own) > 1 else own[0] for own in self.by_y]
+        if cell.edge is None:
+            return emitted
+        for s in self.topology.states(Move.X):
+            if s in self.terminal:
+                outer = self.ring.combine(emitted[s], self._weight(self.terminal[s]))
+                emitted[s] = cell.edge.choose(outer, emitted[s])
+        found = [Variable(weight) for weight in emitted]
+        with self.code.when((cell.y > 3).any()):
+            for s in self.reads_y:
+                place = self.x * self.topology.symbols + cell.y + self.tables[s]
+                found[s].set(self._factored(s, self.weights.gather(place)))
+        return [variable.value for variable in found]
+
+    def _weight(self, place: int) -> Value:
+        return self.weights.scalar(place).spread()
 
     def _factored(self, state: int, weight: Value) -> Value:
         return self.ring.combine(weight, self.factors[state]) if state in self.factors else weight
 
-    def _look_up(
-        self, codes: Value, options: list[list[Value]], gathered: Callable[[int], Value]
-    ) -> list[Value]:
-        """Three blends pick among the first four letters; any other symbol takes a gather."""
-        odd, high = (codes & 1).differs(0), (codes & 2).differs(0)
-        picked = []
-        for option in options:
-            a, c, g, u = (option + option[-1:] * 3)[:4]
-            picked.append(Variable(high.choose(odd.choose(u, g), odd.choose(c, a))))
-        with self.code.when((codes > 3).any()):
-            for k, variable in enumerate(picked):
-                variable.set(gathered(k))
-        return [variable.value for variable in picked]
+
+def _pick(codes: Value, options: list[Value]) -> Value:
+    """Three blends choose among the first four letters. Any other symbol takes a gather."""
+    odd, high = (codes & 1).differs(0), (codes & 2).differs(0)
+    return high.choose(odd.choose(options[3], options[2]), odd.choose(options[1], options[0]))
 
 
 def weigh(basis: Value, slope: Value, offset: Value, exponential: bool) -> Value:

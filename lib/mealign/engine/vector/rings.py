@@ -1,5 +1,6 @@
 """The arithmetics that the recurrence runs in: what "times" and "sum" mean, and how wide."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import reduce
 from typing import Any, ClassVar
@@ -41,8 +42,8 @@ class Ring:
     def times(self, number: Number, weight: Value) -> Number:
         return (self.combine(number[0], weight),)
 
-    def sum(self, terms: Terms, choices: list[Value]) -> Number:
-        """Add the products up. A ring that keeps one term notes which in `choices`."""
+    def sum(self, terms: Terms, note: Callable[[Value], None]) -> Number:
+        """Add the products up. A ring that keeps one term tells `note` whether each rival won."""
         total = terms[0][1].like(self.floor)
         for (number,), weight in terms:
             total = number.times_plus(weight, total)
@@ -73,10 +74,10 @@ class Best(Ring):
     logarithmic: ClassVar[bool] = True
     nothing: ClassVar[float] = -np.inf
 
-    def sum(self, terms: Terms, choices: list[Value]) -> Number:
+    def sum(self, terms: Terms, note: Callable[[Value], None]) -> Number:
         best, *rivals = (number + weight for (number,), weight in terms)
         for rival in rivals:
-            choices.append(rival > best)
+            note(rival > best)
             best = rival.max(best)
         return (best,)
 
@@ -106,7 +107,7 @@ class Extended(Ring):
         mantissa = (bits & (2**52 - 1)) | (1023 << 52)
         return mantissa.recast(), (bits > 0).choose(exponent, self._ZERO_EXPONENT).recast()
 
-    def sum(self, terms: Terms, choices: list[Value]) -> Number:
+    def sum(self, terms: Terms, note: Callable[[Value], None]) -> Number:
         top = reduce(Value.max, (number[1].recast() for number, _ in terms))
         total = terms[0][1].like(0.0)
         for (mantissa, exponent), weight in terms:
@@ -139,7 +140,7 @@ class LogSum(Ring):
     logarithmic: ClassVar[bool] = True
     nothing: ClassVar[float] = -1e200  # finite, since -inf minus -inf is NaN
 
-    def sum(self, terms: Terms, choices: list[Value]) -> Number:
+    def sum(self, terms: Terms, note: Callable[[Value], None]) -> Number:
         logs = [number + weight for (number,), weight in terms]
         top = reduce(Value.max, logs)
         total = reduce(Value.__add__, ((log - top).intrinsic("exp") for log in logs))

@@ -4,12 +4,10 @@ Each lane trails the one above it by a column, so that cell (i, j) is lane `i % 
 `(i // 16) * (m + 16) + j + i % 16`. Only one row, the border, passes from strip to strip.
 """
 
-from collections.abc import Callable
-
 from mealign.alignment import Move
 from mealign.engine.vector.code import Array, Code, Number, Variable
 from mealign.engine.vector.lanes import Visit
-from mealign.engine.vector.recurrence import Recurrence, Topology, mea_step, weigh
+from mealign.engine.vector.recurrence import Cell, Recurrence, Topology, mea_step, weigh
 from mealign.engine.vector.rings import Ring
 from mealign.engine.vector.values import F32, F64, I16, I32, LANES, Value
 
@@ -17,58 +15,64 @@ from mealign.engine.vector.values import F32, F64, I16, I32, LANES, Value
 PAD = LANES + 1
 
 
-def _sweep(
-    code: Code,
-    topology: Topology,
-    ring: Ring,
-    backward: bool,
-    with_evidence: bool,
-    prepare: Callable[[], Visit],
-) -> None:
+class Sweep:
     """A pass over some strips, whose cells are numbered from the first of them.
 
     Arguments: the first strip, the number of strips, n, m, the codes of x from position 1,
     those of y, weights, the border, `last` (K) for the last cell, and the evidence.
     """
-    first, strips, n, m = code.integer(), code.integer(), code.integer(), code.integer()
-    x, y = code.array(I32), code.array(I32)
-    recurrence = Recurrence(code, topology, ring, code.array(F64), backward)
-    border, last, evidence = code.array(F64), code.array(F64), code.array(F64)
-    visit = prepare()
-    carried, lane = topology.states(Move.MATCH, Move.X), code.lane_numbers()
-    with code.loop(strips, backward) as strip:
-        i = lane + ((first + strip) * LANES).to(I32)
-        top, bottom = i.equals(0), i.equals(n.to(I32))
-        recurrence.begin_row(x.gather(i + backward), top | bottom)
-        has_corner = (top | bottom).any()
-        previous = [Variable(*ring.zero(code)) for _ in topology.moves]
-        diagonal = {s: Variable(*ring.zero(code)) for s in topology.states(Move.MATCH)}
-        codes = Variable(code.constant(I32, 0))
-        with code.loop(m + LANES, backward) as step:
-            j = step.to(I32) - lane
-            left, right = j.equals(0), j.equals(m.to(I32))
-            head, tail = _ends(step, backward)
-            codes.set(codes.value.shifted(y.scalar(head + backward), backward))
+
+    def __init__(
+        self, code: Code, topology: Topology, ring: Ring, backward: bool, with_evidence: bool
+    ) -> None:
+        self.code, self.topology, self.ring, self.backward = code, topology, ring, backward
+        self.first, self.strips, self.n, self.m = (code.integer() for _ in range(4))
+        self.x, self.y = code.array(I32), code.array(I32)
+        weights, self.border, last, evidence = (code.array(F64) for _ in range(4))
+        self.evidence = evidence if with_evidence else None
+        self.recurrence = Recurrence(code, topology, ring, backward, weights, last)
+
+    def run(self, visit: Visit) -> None:
+        with self.code.loop(self.strips, self.backward) as strip:
+            self._strip(strip, visit)
+
+    def _strip(self, strip: Value, visit: Visit) -> None:
+        code, ring, backward, m = self.code, self.ring, self.backward, self.m
+        carried = self.topology.states(Move.MATCH, Move.X)
+        i = code.lane_numbers() + ((self.first + strip) * LANES).to(I32)
+        top, bottom = i.equals(0), i.equals(self.n.to(I32))
+        self.recurrence.begin_row(self.x.gather(i + backward), top | bottom)
+        previous = [Variable(*ring.zero(code)) for _ in self.topology.moves]
+        diagonal = {s: Variable(*ring.zero(code)) for s in self.topology.states(Move.MATCH)}
+        y = Variable(code.constant(I32, 0))
+
+        def body(is_special: bool) -> None:
+            cell = Cell(strip * (m + LANES) + step, y.value)
+            if is_special:
+                j = step.to(I32) - code.lane_numbers()
+                left, right = j.equals(0), j.equals(m.to(I32))
+                cell = cell._replace(edge=left | right, corners=(top & left, bottom & right))
             arriving = [variable.parts for variable in previous]
             for place, s in enumerate(carried):
                 slot = (head * len(carried) + place) * ring.parts
-                arriving[s] = _from_above(arriving[s], border, slot, backward)
+                arriving[s] = _from_above(arriving[s], self.border, slot, backward)
                 if s in diagonal:
                     above, arriving[s] = arriving[s], diagonal[s].parts
                     diagonal[s].set(*above)
-            emitted = recurrence.emit(codes.value, left | right)
-            if with_evidence:
-                for s in diagonal:
-                    weight = evidence[(first + strip) * (m + LANES) + step]
-                    emitted[s] = ring.combine(emitted[s], weight)
-            inside, ready, choices = recurrence.step(arriving, emitted)
-            corners = [top & left, bottom & right][:: -1 if backward else 1]
-            ready = recurrence.at_corners(has_corner, corners[0], corners[1], inside, ready, last)
+            added = self.evidence[self.first * (m + LANES) + cell.number] if self.evidence else None
+            inside, ready = self.recurrence.step(cell, arriving, added)
             for variable, number in zip(previous, ready, strict=True):
                 variable.set(*number)
             for place, s in enumerate(carried):
-                _to_border(ready[s], border, (tail * len(carried) + place) * ring.parts, backward)
-            visit(strip * (m + LANES) + step, inside, ready, choices)
+                _to_border(
+                    ready[s], self.border, (tail * len(carried) + place) * ring.parts, backward
+                )
+            visit(cell.number, inside, ready)
+
+        with code.loop(m + LANES, backward) as step:
+            head, tail = _ends(step, backward)
+            y.set(y.value.shifted(self.y.scalar(head + backward), backward))
+            code.either((step < LANES) | (step >= m) | (y.value > 3).any(), body)
 
 
 def _ends(step: Value, backward: bool) -> tuple[Value, Value]:
@@ -88,53 +92,39 @@ def _to_border(number: Number, border: Array, slot: Value, backward: bool) -> No
 
 def viterbi(code: Code, topology: Topology, ring: Ring, with_evidence: bool) -> None:
     """After a sweep's arguments: the traceback bits to fill."""
-
-    def prepare() -> Visit:
-        bits = code.array(I16)
-
-        def visit(cell: Value, _: list[Number], __: list[Number], choices: list[Value]) -> None:
-            for place, choice in enumerate(choices):
-                bits.set_scalar(cell * len(choices) + place, choice.packed())
-
-        return visit
-
-    _sweep(code, topology, ring, False, with_evidence, prepare)
+    sweep = Sweep(code, topology, ring, False, with_evidence)
+    sweep.recurrence.bits = code.array(I16)
+    sweep.run(lambda cell, inside, ready: None)
 
 
 def backward(code: Code, topology: Topology, ring: Ring, with_evidence: bool) -> None:
     """After a sweep's arguments: the table for the match states' values, and whether to fill it."""
+    sweep = Sweep(code, topology, ring, True, with_evidence)
+    table, keep = code.array(F64), code.integer()
 
-    def prepare() -> Visit:
-        table, keep, matches = code.array(F64), code.integer(), topology.states(Move.MATCH)
+    def visit(cell: Value, inside: list[Number], ready: list[Number]) -> None:
+        parts = [part for s in topology.states(Move.MATCH) for part in ready[s]]
+        for place, part in enumerate(parts):
+            table[cell * keep * len(parts) + place] = part
 
-        def visit(cell: Value, _: list[Number], ready: list[Number], __: list[Value]) -> None:
-            parts = [part for s in matches for part in ready[s]]
-            for place, part in enumerate(parts):
-                table[cell * keep * len(parts) + place] = part
-
-        return visit
-
-    _sweep(code, topology, ring, True, with_evidence, prepare)
+    sweep.run(visit)
 
 
 def forward(code: Code, topology: Topology, ring: Ring, with_evidence: bool) -> None:
     """After a sweep's arguments: the backward table, the total, and the posterior to fill."""
+    sweep = Sweep(code, topology, ring, False, with_evidence)
+    table, given, posterior = code.array(F64), code.array(F64), code.array(F32)
+    total = tuple(given.scalar(k).spread() for k in range(ring.parts))
+    matches = topology.states(Move.MATCH)
 
-    def prepare() -> Visit:
-        table, given, posterior = code.array(F64), code.array(F64), code.array(F32)
-        total = tuple(given.scalar(k).spread() for k in range(ring.parts))
-        matches = topology.states(Move.MATCH)
+    def visit(cell: Value, inside: list[Number], ready: list[Number]) -> None:
+        p = code.constant(F64, 0.0)
+        for place, s in enumerate(matches):
+            slot = (cell * len(matches) + place) * ring.parts
+            p += ring.share(inside[s], tuple(table[slot + k] for k in range(ring.parts)), total)
+        posterior[cell] = p.to(F32).min(1.0)
 
-        def visit(cell: Value, inside: list[Number], _: list[Number], __: list[Value]) -> None:
-            p = code.constant(F64, 0.0)
-            for place, s in enumerate(matches):
-                slot = (cell * len(matches) + place) * ring.parts
-                p += ring.share(inside[s], tuple(table[slot + k] for k in range(ring.parts)), total)
-            posterior[cell] = p.to(F32).min(1.0)
-
-        return visit
-
-    _sweep(code, topology, ring, False, with_evidence, prepare)
+    sweep.run(visit)
 
 
 def mea(code: Code, exponential: bool) -> None:

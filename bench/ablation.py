@@ -1,0 +1,124 @@
+"""What each part of the `rna` recipe earns, on validation families. Prints Markdown.
+
+Every variant is trained on the same third of the shipped training set. No test family is read.
+"""
+
+import io
+from collections.abc import Callable
+from contextlib import redirect_stderr
+from dataclasses import replace
+
+import numpy as np
+from data import rfam
+from mealign.alphabet import RNA, Codes
+from mealign.benchmark.bands import DISTANT
+from mealign.benchmark.datasets import training_set
+from mealign.benchmark.evaluation import Truth
+from mealign.benchmark.examples import Emphasis, examples_of, fragment, is_validation
+from mealign.benchmark.sampling import Request, sample
+from mealign.benchmark.splitting import Split
+from mealign.benchmark.statistics import Bootstrap
+from mealign.decoding import grid
+from mealign.engine.batch import Paths
+from mealign.engine.memory import Budget, memory_limit
+from mealign.engine.program import program_of
+from mealign.engine.single import Plan
+from mealign.engine.wide import WidePair
+from mealign.model.machine import Floats, Machine
+from mealign.training.descent import Schedule, train
+from mealign.training.objectives import Example
+from mealign.training.recipe import Recipe, train_rna
+from mealign.workflow.recipes import TRAINING_SAMPLES
+
+VARIANTS = {
+    "The recipe": (Recipe(), Emphasis()),
+    "One match state": (Recipe(matches=1), Emphasis()),
+    "One kind of gap": (Recipe(gaps=1), Emphasis()),
+    "No terminal weights": (Recipe(terminal=False), Emphasis()),
+    "All 45 transitions": (Recipe(edges=None), Emphasis()),
+    "Likelihood alone, no Brier step": (Recipe(brier=False), Emphasis()),
+    "No fragments in training": (Recipe(), Emphasis(fragments=0)),
+    "Distant pairs weighted 3 times": (Recipe(), Emphasis(distant=3)),
+}
+DECODINGS = [setting.decoding for setting in grid({"threshold": [0.5, 0.625, 0.75]})]
+
+
+def context_cells(x: Codes, y: Codes) -> np.ndarray:
+    """For each match, which of the 16 × 16 pairs of dinucleotides ends in it, either way round."""
+    a, b = (np.roll(side, 1) * 4 + side for side in (np.minimum(x, 3), np.minimum(y, 3)))
+    return np.maximum(a[:, None], b).astype(int) * 16 + np.minimum(a[:, None], b)
+
+
+def context(weights: Floats, example: Example) -> tuple[Floats, Callable[[Floats], Floats]]:
+    cells = context_cells(example.x, example.y)
+    return weights[cells], lambda slope: np.bincount(cells.ravel(), slope.ravel(), 256).astype(
+        float
+    )
+
+
+def f1(machine: Machine, truth: Truth, weights: Floats | None = None) -> Floats:
+    """(pairs, decodings), through the wide form, which is the one that takes evidence."""
+    batch, budget = truth.batch, Budget(memory_limit())
+    paths = Paths.empty(batch.spans, len(DECODINGS), False)
+    for k in range(len(batch)):
+        x, y = batch.pair(k)
+        evidence = None if weights is None else weights[context_cells(x, y)].copy
+        plan = Plan(
+            WidePair(program_of(machine), x, y, budget.limit, evidence),
+            DECODINGS,
+            False,
+            budget.limit,
+        )
+        with budget.space(plan.size) as space:
+            plan.decode(space, paths, k)
+    return truth.score(batch, paths)[:, :, 2]
+
+
+def main() -> None:
+    references, split = rfam(), Split()
+    pairs = training_set(references, TRAINING_SAMPLES, split)[::3]
+    held = [
+        r
+        for r in references
+        if split.side(r.group) == "train" and is_validation(r.group, split.seed)
+    ]
+    natural = sample(held, Request(None, 4, max_length=600), split.seed)
+    sets = {
+        "All": natural,
+        "Distant": sample(
+            held, Request(None, 6, max_length=600, max_identity=DISTANT - 1e-9), split.seed
+        ),
+        "Fragments": [fragment(pair, split.seed) for pair in natural],
+    }
+    truths = [Truth.of([pair.reference for pair in own], RNA) for own in sets.values()]
+    print(
+        "| Variant |", " | ".join(f"{name} ({len(own):,} pairs)" for name, own in sets.items()), "|"
+    )
+    print("|---" * (1 + len(sets)) + "|")
+    base: list[Floats] = []
+
+    def row(name: str, machine: Machine, weights: Floats | None = None) -> None:
+        scores = [f1(machine, truth, weights) for truth in truths]
+        scores = [own[:, scores[0].mean(axis=0).argmax()] for own in scores]
+        cells = [f"{own.mean():.4f}" for own in scores]
+        for k, own in enumerate(sets.values() if base else ()):
+            gain = Bootstrap().mean(scores[k] - base[k], [pair.group for pair in own])
+            cells[k] = "{:+.4f} [{:+.4f}, {:+.4f}]".format(*gain)
+        base.extend(() if base else scores)
+        print(f"| {name} |", " | ".join(cells), "|", flush=True)
+
+    for name, (recipe, emphasis) in VARIANTS.items():
+        with redirect_stderr(io.StringIO()):
+            examples, validation = examples_of(pairs, split.seed, emphasis=emphasis)
+            machine = train_rna(examples, validation, split.seed, recipe=recipe)
+            row(name, machine)
+            if name == "The recipe":
+                schedule = replace(
+                    Schedule(split.seed, "brier"), rate=0.005, batch=64, max_passes=3
+                )
+                added = train(machine, examples, validation, schedule, 1, context, np.zeros(256))
+                row("Neighbouring-base context added", *added)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,67 @@
+"""Build the `rna` and `rna-structure` files from the train side of Rfam."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, replace
+from typing import Any
+
+from mealign.alphabet import RNA
+from mealign.benchmark.evaluation import Truth, evaluate
+from mealign.benchmark.examples import Emphasis, examples_of, hold_out
+from mealign.benchmark.metrics import METRICS
+from mealign.benchmark.pairs import Pair
+from mealign.decoding import grid
+from mealign.model.files import Model
+from mealign.model.machine import Defaults, Machine
+from mealign.model.structured import StructureModel
+from mealign.training.descent import Schedule
+from mealign.training.recipe import batch_for, train_rna
+from mealign.training.structure import add_stage
+
+# All are in the benchmark's default grid, so that a report can show a model's default.
+CANDIDATES = grid({"threshold": [0.5, 0.625, 0.75, 0.875], "probcons": [1.5], "power": [0.5, 0.95]})
+STAGES = 2
+
+
+def build_rna(pairs: Sequence[Pair], about: Mapping[str, Any], seed: int, threads: int) -> Machine:
+    machine = train_rna(*examples_of(pairs, seed), seed, threads)
+    return replace(machine, name="rna", **_finishing(machine, pairs, about, seed))
+
+
+def build_rna_structure(
+    rna: Machine, pairs: Sequence[Pair], about: Mapping[str, Any], seed: int, threads: int
+) -> StructureModel:
+    examples, validation = examples_of(pairs, seed)
+    schedule = Schedule(seed, "brier", rate=0.02, batch=batch_for(examples) // 2, max_passes=4)
+    model = add_stage(rna, examples, validation, schedule, threads=threads)
+    steps = [model.provenance]
+    for _ in range(STAGES - 1):
+        model = add_stage(
+            model, examples, validation, replace(schedule, rate=0.01, max_passes=2), threads=threads
+        )
+        steps.append(model.provenance)
+    model = replace(model, provenance={"first": "rna", "steps": steps})
+    return replace(model, name="rna-structure", **_finishing(model, pairs, about, seed))
+
+
+def best_defaults(model: Model, validation: Sequence[Pair]) -> tuple[Defaults, float]:
+    """The candidate with the highest F1, and that F1."""
+    truth = Truth.of([pair.reference for pair in validation], RNA)
+    f1 = evaluate(model, truth, CANDIDATES)[:, :, METRICS.index("f1")].mean(axis=0)
+    best = CANDIDATES[f1.argmax()]
+    return Defaults(**asdict(best)), float(f1.max())
+
+
+def _finishing(
+    model: Model, pairs: Sequence[Pair], about: Mapping[str, Any], seed: int
+) -> dict[str, Any]:
+    defaults, f1 = best_defaults(model, hold_out(pairs, seed)[1])
+    provenance = {
+        "data": {key: about["origin"][key] for key in ("release", "content_sha256")},
+        "samples": about["samples"],
+        "split": about["split"],
+        "emphasis": asdict(Emphasis()),
+        **model.provenance,
+        "validation_f1": round(f1, 4),
+        "trained_on": " ".join(sorted({pair.family for pair in pairs})),
+    }
+    return {"defaults": defaults, "provenance": provenance}

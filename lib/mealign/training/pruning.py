@@ -1,0 +1,29 @@
+"""Drop a machine's least used transitions, since each costs time in every cell."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from mealign.engine.counts import expected_counts
+from mealign.model.machine import Machine
+from mealign.training import parameters
+from mealign.training.objectives import Example
+
+
+def prune(machine: Machine, examples: Sequence[Example], edges: int) -> Machine:
+    """Keep up to `edges`, by expected use in the references. Tied ones stay or go together."""
+    size = len(machine.states)
+    own = slice(3 * size, (3 + size) * size)
+    uses = sum(
+        e.weight * expected_counts(machine, e.x, e.y, e.partners).counts[own] for e in examples
+    )
+    ties, kept = parameters.ties(machine)[own], np.zeros(size * size, bool)
+    for place in np.argsort(
+        -(np.bincount(ties, uses) / np.maximum(np.bincount(ties), 1))[ties], kind="stable"
+    ):
+        if (kept | (ties == ties[place])).sum() <= edges:
+            kept |= ties == ties[place]
+    return replace(
+        machine, transitions=np.where(kept.reshape(size, size), machine.transitions, -np.inf)
+    )
