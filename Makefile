@@ -40,4 +40,5 @@ $(BIN)/python:
 .venv/.bench: EXTRAS = bench
 .venv/.workflow .venv/.dev .venv/.bench: pyproject.toml | $(BIN)/python
 	$(BIN)/pip install --quiet --editable ".[$(EXTRAS)]"
+	$(BIN)/python -m compileall -q lib
 	touch $@

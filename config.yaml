@@ -20,7 +20,7 @@ gammas:
 #   fitted on the train pairs: conditional, joint, trained, gotoh, smith_waterman
 #   built in: rna, rna-structure, study, and the others in docs/models.md
 #   your own: the path of a model file
-models: [conditional, joint]
+models: [conditional, joint, trained, gotoh, smith_waterman, rna]
 pseudocount: 0.5 # added to every count of conditional and joint
 
 # Other aligners: probcons, muscle, mafft, clustalw, fsa, biopython, or a name from

@@ -63,6 +63,8 @@ def test_a_viterbi_path_rescores_to_its_score(form):
 def test_mea_ties_fall_as_in_the_reference(form):
     a = mealign.align("AAAA", "CCC", "study", scheme="threshold", gamma=1e-4)
     assert a.moves == reference.mea(-np.ones((4, 3)))[1]
+    even = mealign.classic(0, -15, 0, 0)  # the two crossing pairs are equally likely
+    assert mealign.align("AC", "CA", even, "mea", "threshold", 0.9).rows == ("-AC", "CA-")
 
 
 @pytest.mark.parametrize("model", ["study", "rna"])

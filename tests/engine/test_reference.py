@@ -39,7 +39,9 @@ def test_mea_finds_the_heaviest_set_of_pairs(seed):
 
 def test_mea_ties_go_to_the_diagonal_and_then_to_a_gap_in_y():
     assert Alignment("AC", "G", reference.mea(np.zeros((2, 1)))[1]).rows == ("AC", "-G")
-    assert Alignment("A", "G", reference.mea(-np.ones((1, 1)))[1]).rows == ("-A", "G-")
+    crossed = np.array([[-1.0, 1], [1, -1]])
+    assert Alignment("AC", "CA", reference.mea(crossed)[1]).rows == ("-AC", "CA-")
+    assert Alignment("A", "G", reference.mea(-np.ones((1, 1)))[1]).rows == ("A-", "-G")
 
 
 def test_an_ambiguity_code_emits_the_mean_of_its_bases():

@@ -205,7 +205,7 @@ def test_the_study_is_reproduced(data, tmp_path):
     ours = read_table(tmp_path / "results/study/summary.tsv").query("model == 'conditional'")
     both = ours.merge(read_table(data / "study-published.tsv"), on=["decoder", "scheme", "gamma"])
     assert (len(both), set(both["n"]), set(both["split"])) == (41, {547}, {"test"})
-    for metric in ("precision", "recall", "f1"):
+    for metric in ("precision", "recall", "f1", "column_identity"):
         error = (both[f"{metric}_x"] - both[f"{metric}_y"]).abs()
         assert (
             error < both["decoder"].map({"mea": 5e-4, "viterbi": 1e-3})

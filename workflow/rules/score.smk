@@ -1,10 +1,8 @@
 rule compile:
-    input:
-        lambda wildcards: recipes.model_file(wildcards.model),
     output:
-        touch("results/kernels/{model}.done"),
+        touch("results/kernels.done"),
     log:
-        "logs/compile/{model}.log",
+        "logs/compile.log",
     localrule: True
     conda:
         ENVIRONMENT
@@ -13,7 +11,6 @@ rule compile:
         mem_mb=scaled(600),
         runtime=scaled(10),
     params:
-        source=lambda wildcards: recipes.model_source(wildcards.model),
         code=code("compile"),
     script:
         "../scripts/compile.py"
@@ -23,7 +20,7 @@ rule fit:
     input:
         pairs="results/{dataset}/pairs.tsv",
         file=lambda wildcards: recipes.model_file(wildcards.model),
-        kernels=ancient("results/kernels/{model}.done"),
+        kernels=ancient("results/kernels.done"),
     output:
         "results/{dataset}/models/{model}.yaml",
     log:

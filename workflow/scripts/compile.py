@@ -1,5 +1,6 @@
-from mealign.benchmark.models import compile_kernels
+from mealign.benchmark.warmup import compile_kernels
+from mealign.model.files import load_model
 from mealign.workflow.job import job
 
-with job(snakemake) as rule:
-    compile_kernels(rule.params.source)
+with job(snakemake):
+    compile_kernels(load_model("study"))

@@ -1,8 +1,11 @@
 from mealign.benchmark.models import Options, model_for
 from mealign.benchmark.pairs import read_pairs
+from mealign.benchmark.warmup import compile_kernels
 from mealign.model.files import save_model
 from mealign.workflow.job import job
 
 with job(snakemake) as rule:
     pairs = read_pairs(rule.input.pairs)
-    save_model(model_for(rule.params.source, pairs, Options(**rule.params.options)), rule.output[0])
+    model = model_for(rule.params.source, pairs, Options(**rule.params.options))
+    compile_kernels(model)  # those for its own shape
+    save_model(model, rule.output[0])

@@ -1,11 +1,9 @@
 """The models that a benchmark can run: fitted on its train pairs, built in, or from a file."""
 
-import io
-from collections.abc import Callable, Sequence
-from contextlib import redirect_stderr, suppress
+import re
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from mealign.alignment import Alignment
 from mealign.benchmark.pairs import Pair, training_pairs
 from mealign.errors import MealignError
 from mealign.model.automaton import Automaton
@@ -75,18 +73,16 @@ def model_for(source: str, pairs: list[Pair], options: Options) -> Model:
     return replace(model, name=source, provenance={**model.provenance, "pairs": len(train)})
 
 
-def compile_kernels(source: str) -> None:
-    """Compile all that a model's jobs will run, so that they do not wait on one another."""
-    from mealign.aligner import align_settings
-    from mealign.benchmark.evaluation import Truth, evaluate
-    from mealign.decoding import SCHEMES, VITERBI, grid
-    from mealign.engine.narrow import LONGEST
-
-    short, long = (Alignment.from_rows("ACGU" * k, "ACGU" * k) for k in (3, LONGEST // 4 + 1))
-    toy = [Pair(name, name, name, short, "train") for name in "abcd"]
-    with redirect_stderr(io.StringIO()):
-        model = model_for(source, toy, Options())
-    settings = [VITERBI, *grid({name: [scheme.default * 0.9] for name, scheme in SCHEMES.items()})]
-    with suppress(MealignError):  # a user's machine may allow these pairs no path
-        list(align_settings([(a.x, a.y) for a in (short, long)], model, settings))
-        evaluate(model, Truth.of([short], model.alphabet), [VITERBI])
+def familiarity(name: str, model: Model, families: set[str]) -> Iterator[str]:
+    """A warning if a model is scored on families that it was trained on, or may be."""
+    seen = set(str(model.provenance.get("trained_on", "")).split())
+    if met := sorted(seen & families):
+        yield (
+            f"Warning: {name} was trained on {len(met)} of the {len(families)} families scored "
+            f"({', '.join(met[:5])}{', …' * (len(met) > 5)}), which flatters its scores."
+        )
+    elif seen and not all(re.fullmatch(r"RF\d{5}", family) for family in families):
+        yield (
+            f"{name} was trained on Rfam. Some families here have no Rfam accession, so whether "
+            "it has met them could not be checked."
+        )

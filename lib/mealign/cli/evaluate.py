@@ -1,8 +1,10 @@
 """`mealign evaluate`"""
 
 import argparse
+import sys
 
 from mealign.benchmark.metrics import METRICS
+from mealign.benchmark.models import familiarity
 from mealign.benchmark.statistics import Bootstrap
 from mealign.cli.options import (
     add_model_options,
@@ -41,6 +43,8 @@ def run(options: argparse.Namespace) -> None:
     columns = ("model", "decoder", "scheme", "gamma")
     with output_of(options) as out:
         pairs = reference_pairs(options)
+        for warning in familiarity(model.name, model, {pair.family for pair in pairs}):
+            print(warning, file=sys.stderr)
         scores = score_pairs(model, pairs, settings, options.threads)
         if options.per_pair:
             rows = (

@@ -1,8 +1,6 @@
 """Parse the command line, run a command, and turn failures into one message."""
 
 import argparse
-import atexit
-import gc
 import os
 import signal
 import sys
@@ -10,6 +8,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from mealign.errors import MealignError
+from mealign.startup import start_quickly
 from mealign.version import __version__
 
 COMMANDS = ("align", "fit", "evaluate", "score", "show", "multiway", "init")
@@ -50,11 +49,7 @@ def _own_the_process() -> None:
         signal.SIGTERM, lambda number, _: sys.exit(128 + number)
     )  # so that files are tidied
     sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
-    # Both shorten the start. numba would import SciPy, if it is installed, for routines that no
-    # command uses; and the collector would walk through numba's objects again and again.
-    sys.modules.setdefault("scipy", None)  # type: ignore[arg-type]
-    gc.set_threshold(200_000)
-    atexit.register(gc.freeze)
+    start_quickly()
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -1,6 +1,6 @@
 """The fast form: groups of sixteen short pairs through the float32 kernels of `vector.lanes`."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -33,6 +33,20 @@ class Work(NamedTuple):
     table: Array  # the backward table, and then the posterior
     basis: Array
     bits: Array
+
+
+class Groups(NamedTuple):
+    """Pairs in an order in which neighbours waste little on padding, the largest first."""
+
+    order: Integers
+    taken: Integers  # how many groups have been taken; threads share it
+
+    @classmethod
+    def of(cls, spans: Integers, chosen: Integers) -> "Groups":
+        n, m = spans[chosen, 1], spans[chosen, 3]
+        band = (np.log(n + 16) * 12).astype(np.int64)
+        order = np.argsort(-(band * 4096 + np.where(band & 1, m, -m)), kind="stable")
+        return cls(chosen[order], np.zeros(1, np.int64))
 
 
 class Narrow:
@@ -80,33 +94,40 @@ class Narrow:
             np.array(lines, "f4").reshape(-1, 2),
         )
 
-    def run(
-        self, batch: Batch, order: Integers, taken: Integers, paths: Paths, budget: Budget
-    ) -> Any:
-        """Take groups from `order` until none is left. Returns the pairs that need a wider form.
+    def task(self, batch: Batch, groups: Groups, paths: Paths, budget: Budget) -> Callable[[], Any]:
+        """A function that takes groups until none is left. Any number of threads may call it.
 
-        `taken` counts the groups, and is shared between threads.
+        It returns the pairs that need a wider form. All that it can do without is done here, since
+        a helper that lets go of the GIL on its way to the kernels waits long to get it back.
         """
-        n, m = batch.spans[order, 1].max(), batch.spans[order, 3].max()
-        with budget.space(self._size(n, m)) as space:
-            return self._run(batch, order, taken, paths, self._work(space, n, m))
+        n, m = batch.spans[groups.order, 1::2].max(axis=0).tolist()
+        kernels = self.kernels()
+
+        def run() -> Any:
+            with budget.space(self._size(n, m)) as space:
+                return self._run(batch, groups, kernels, paths, self._work(space, n, m))
+
+        return run
 
     def dense_posterior(self, batch: Batch, budget: Budget) -> Floats | None:
         """The posterior of a batch's only pair, or None if it needs a wider form."""
         _, n, _, m = batch.spans[0].tolist()
-        order, paths = np.zeros(1, np.int64), Paths.empty(batch.spans, 0, False)
+        groups, paths = (
+            Groups.of(batch.spans, np.zeros(1, np.int64)),
+            Paths.empty(batch.spans, 0, False),
+        )
         with budget.space(self._size(n, m)) as space:
             work = self._work(space, n, m)
-            if len(self._run(batch, order, order.copy(), paths, work)):
+            if len(self._run(batch, groups, self.kernels(), paths, work)):
                 return None
             cells = work.table[: (n + 1) * (m + 1) * LANES : LANES]
             return cells.reshape(n + 1, m + 1)[1:, 1:].astype(np.float64)
 
-    def _run(self, batch: Batch, order: Integers, taken: Integers, paths: Paths, work: Work) -> Any:
+    def _run(self, batch: Batch, groups: Groups, kernels: Any, paths: Paths, work: Work) -> Any:
         program = self.program
         machine = (program.narrow_weights, program.narrow_scores, program.tables)
-        pairs = (batch.codes, batch.spans, order, taken)
-        return _run_groups(pairs, machine, self.kernels(), tuple(work), tuple(paths))
+        pairs = (batch.codes, batch.spans, *groups)
+        return _run_groups(pairs, machine, kernels, tuple(work), tuple(paths))
 
     def _size(self, n: int, m: int) -> int:
         edges = 3 * (n + 2) + (1 + max(1, self.program.carried)) * (m + 2)
@@ -123,13 +144,6 @@ class Narrow:
             space.take(cells * LANES * self.needs_basis, np.float32),
             space.take(cells * self.bits, np.uint16),
         )
-
-
-def by_size(spans: Integers, chosen: Integers) -> Integers:
-    """Order pairs so that neighbours waste little on padding, the largest first."""
-    n, m = spans[chosen, 1], spans[chosen, 3]
-    band = (np.log(n + 16) * 12).astype(np.int64)
-    return chosen[np.argsort(-(band * 4096 + np.where(band & 1, m, -m)), kind="stable")]
 
 
 @intrinsic

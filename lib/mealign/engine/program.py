@@ -57,7 +57,7 @@ class Program:
         """The weights for float32 sums, or none if they are too far apart.
 
         Every path consumes the same residues, so a factor for each residue of x and one for each
-        of y change no posterior. They are chosen to make a long gap cost a half at each step:
+        of y change no posterior. They are chosen to make a long gap weigh 0.6 at each step:
         a row then falls away about as fast on either side of its peak, which saves range.
         """
         size, symbols = len(self.moves), self.topology.symbols
@@ -68,7 +68,7 @@ class Program:
         for move in (Move.X, Move.Y):
             step = steps[self.moves == move].max(initial=-np.inf)
             if np.isfinite(step):
-                emissions[self.moves & move > 0] -= step + np.log(2)
+                emissions[self.moves & move > 0] -= step - np.log(0.6)
         fits = _within(logs, -2 * lanes.REACH, lanes.REACH)
         return Ring().weights(logs) if fits else np.empty(0, np.float32)
 

@@ -100,7 +100,10 @@ def viterbi(
 
 
 def mea(weights: Floats) -> tuple[float, bytes]:
-    """The heaviest set of aligned pairs. Ties go to the diagonal, then to a gap in y."""
+    """The heaviest set of aligned pairs. Ties go to the diagonal, then to a gap in y.
+
+    Between two aligned pairs, the residues of x are written first.
+    """
     n, m = weights.shape
     d = np.zeros((n + 1, m + 1))
     for i in range(1, n + 1):
@@ -114,4 +117,5 @@ def mea(weights: Floats) -> tuple[float, bytes]:
             move = Move.X if i and d[i, j] == d[i - 1, j] else Move.Y
         moves.append(move)
         i, j = i - (move != Move.Y), j - (move != Move.X)
-    return float(d[n, m]), bytes(reversed(moves))
+    runs = bytes(reversed(moves)).split(bytes([Move.MATCH]))
+    return float(d[n, m]), bytes([Move.MATCH]).join(bytes(sorted(run)) for run in runs)

@@ -10,7 +10,7 @@ from mealign.alphabet import Codes
 from mealign.engine import pairing
 from mealign.engine.batch import Batch, Decoding, Paths
 from mealign.engine.memory import MAX_LENGTH, Budget, Size, memory_limit, require
-from mealign.engine.narrow import Narrow, by_size
+from mealign.engine.narrow import Groups, Narrow
 from mealign.engine.program import program_of
 from mealign.engine.scalar import ScalarPair
 from mealign.engine.single import Plan, Solver, dense_posterior
@@ -94,13 +94,15 @@ class _Job:
     ) -> None:
         self.model, self.batch, self.budget = model, batch, budget
         self.decodings, self.confidence = decodings, confidence
-        self.narrow = _narrow(model, decodings, confidence, budget.limit)
-        short = np.maximum(*batch.spans[:, 1::2].T) <= (self.narrow.longest if self.narrow else -1)
-        self.order = by_size(batch.spans, np.flatnonzero(short))
-        self.taken = np.zeros(1, np.int64)
+        narrow = _narrow(model, decodings, confidence, budget.limit)
+        short = np.maximum(*batch.spans[:, 1::2].T) <= (narrow.longest if narrow else -1)
         # Planning refuses a pair that is too large, before any work is done.
         self.wide = deque((pair, self._plan(pair)) for pair in np.flatnonzero(~short).tolist())
+        self.groups = Groups.of(batch.spans, np.flatnonzero(short))
         self.paths = Paths.empty(batch.spans, len(decodings), confidence)
+        self.narrow = None
+        if narrow and short.any():
+            self.narrow = narrow.task(batch, self.groups, self.paths, budget)
 
     def work(self) -> None:
         while self.wide:
@@ -109,10 +111,8 @@ class _Job:
             except IndexError:  # another thread took the last
                 break
             self._decode_wide(pair, plan)
-        if self.narrow and len(self.order):
-            failed = self.narrow.run(self.batch, self.order, self.taken, self.paths, self.budget)
-            for pair in failed.tolist():
-                self._decode_wide(pair, self._plan(pair))
+        for pair in self.narrow().tolist() if self.narrow else ():
+            self._decode_wide(pair, self._plan(pair))
 
     def finish(self, helpers: list[Future[None]]) -> Paths:
         self.work()
@@ -126,7 +126,7 @@ class _Job:
 
     def abandon(self) -> None:
         self.wide.clear()
-        self.taken[0] = len(self.order)
+        self.groups.taken[0] = len(self.batch)
 
     def _plan(self, pair: int) -> Plan:
         try:

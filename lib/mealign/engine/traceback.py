@@ -27,18 +27,26 @@ def locate(layout: Layout, i: int, j: int) -> tuple[int, int]:
 @inner
 def trace_mea(bits: Array, layout: Layout, i: int, j: int, moves: Array, place: int) -> int:
     """Write the moves so that they end at `place`, and return where they start."""
-    while i > 0 or j > 0:
-        move = X if j == 0 else Y
-        if i > 0 and j > 0:
-            cell, lane = locate(layout, i, j)
-            if bits[np.uint64(2 * cell)] >> lane & 1:
-                place, i, j = place - 1, i - 1, j - 1
-                moves[np.uint64(place)] = MATCH
-                continue
-            move = X if bits[np.uint64(2 * cell + 1)] >> lane & 1 else Y
-        place, i, j = place - 1, i - (move & 1), j - (move >> 1)
-        moves[np.uint64(place)] = move
-    return place
+    n, m = i, j  # the residues up to here are not written yet
+    while i > 0 and j > 0:
+        cell, lane = locate(layout, i, j)
+        if bits[np.uint64(2 * cell)] >> lane & 1:
+            place = (_unaligned(moves, place, n - i, m - j) if n + m > i + j else place) - 1
+            moves[np.uint64(place)] = MATCH
+            n, m = i, j = i - 1, j - 1
+        elif bits[np.uint64(2 * cell + 1)] >> lane & 1:
+            i -= 1
+        else:
+            j -= 1
+    return _unaligned(moves, place, n, m)
+
+
+@inner
+def _unaligned(moves: Array, place: int, of_x: int, of_y: int) -> int:
+    """Between two aligned pairs, x's residues come first."""
+    for k in range(of_x + of_y):
+        moves[np.uint64(place - 1 - k)] = Y if k < of_y else X
+    return place - of_x - of_y
 
 
 @inner

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from mealign.benchmark.diagnostics import calibration_error
+from mealign.benchmark.models import familiarity
 from mealign.decoding import SCHEMES, Setting
 from mealign.report.results import Results
 
@@ -42,19 +43,9 @@ def warnings(results: Results) -> Iterator[str]:
     groups = tested["group"].nunique()
     if 1 < groups < 20:
         yield f"The test side has only {groups} groups, so its intervals are rough."
-    for name in results.models:
-        seen = set(str(results.model(name).provenance.get("trained_on", "")).split())
-        if met := sorted(seen & set(tested["family"])):
-            yield (
-                f"Warning: {name} was trained on {len(met)} of the {tested['family'].nunique()} "
-                f"test families ({', '.join(met[:5])}{', …' * (len(met) > 5)}), which flatters "
-                "its scores."
-            )
-        elif seen and not tested["family"].str.fullmatch(r"RF\d{5}|d[\d.]+-g[\d.]+").all():
-            yield (
-                f"{name} was trained on Rfam. Some test families have no Rfam accession, so "
-                "whether it has met them could not be checked."
-            )
+    if results.about["origin"]["source"] != "simulated":
+        for name in results.models:
+            yield from familiarity(name, results.model(name), set(tested["family"]))
     for name, own in results["failures"].groupby("model"):
         kinds = own["failure"].str.split(":").str[0].value_counts()
         yield (

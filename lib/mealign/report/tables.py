@@ -117,8 +117,8 @@ def _published(published: pd.DataFrame) -> Table:
     columns = [f"{metric}{whose}" for metric in names for whose in ("", "_published")]
     return Table(
         "Our rows beside the published ones",
-        "From published.tsv. Column identity compares letters at equal column numbers, so it "
-        "also depends on which of two neighbouring gaps is written first.",
+        "From published.tsv. Column identity compares letters at equal column numbers, so "
+        "one extra gap spoils all that follows it.",
         ["Decoder", *(title for name in names.values() for title in (name, "published"))],
         [[_decoder(row), *_numbers(row, *columns)] for _, row in published.iterrows()],
     )

@@ -98,7 +98,7 @@ def _dataset_faults(config: Config) -> Iterator[Fault]:
     samples = [(["sample"], config["sample"])]
     for name, dataset in own.items():
         keys, source = ["own_datasets", name], dataset["source"]
-        if name in (*BUILT_IN_DATASETS, "kernels", "shipped"):
+        if name in (*BUILT_IN_DATASETS, "shipped"):
             yield keys, "that name is taken; choose another"
         if source not in ("rfam", "study") and not os.path.exists(os.path.expanduser(source)):
             yield [*keys, "source"], f"{source!r} is not rfam, study, or an existing file or folder"

@@ -10,6 +10,7 @@ from contextlib import contextmanager, redirect_stderr
 from typing import Any, TextIO
 
 from mealign.errors import MealignError
+from mealign.startup import start_quickly
 
 
 class _Tee(io.TextIOBase):
@@ -26,6 +27,7 @@ class _Tee(io.TextIOBase):
 @contextmanager
 def job(snakemake: Any) -> Iterator[Any]:
     """Messages go to the log as well as the terminal. The log ends with time and memory."""
+    start_quickly()
     started = time.perf_counter()
     with open(snakemake.log[0], "w", encoding="utf-8") as log:
         try:

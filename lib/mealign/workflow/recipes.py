@@ -21,7 +21,7 @@ _STUDY_NOTE = (
     "scored, and is listed as test. Its best setting is chosen on those same pairs."
 )
 # For the built-in models: some pairs of every family, and more of the distant ones.
-TRAINING_SAMPLES = [
+TRAINING_SAMPLES: list[dict[str, Any]] = [
     {"per_family": 3, "max_length": 400},
     {"per_family": 10, "max_length": 400, "max_identity": 0.7},
 ]
