@@ -21,7 +21,7 @@ from mealign.model.structured import StructureModel
 
 FORMAT = "mealign-model"
 VERSION = 1
-DEFAULT_MODEL = "study"
+DEFAULT_MODEL = "rna"
 BUILT_IN = Path(__file__).with_name("builtin")
 
 Model = Machine | Automaton | StructureModel
