@@ -7,7 +7,7 @@ import pytest
 from cases import SHAPES, every_path, mutated, random_machine, sequence
 from mealign import Alignment
 from mealign.alphabet import RNA
-from mealign.benchmark.examples import fragment, hold_out
+from mealign.benchmark.examples import fragment, hold_out, pieces
 from mealign.benchmark.pairs import Pair
 from mealign.benchmark.sampling import Request, sample
 from mealign.model.simulation import pair_hmm, simulate
@@ -113,6 +113,13 @@ def test_validation_groups_are_not_fitted(families):
     fitted, held = hold_out(sample(families, Request(per_family=3), 1), 1)
     assert fitted and held
     assert not {pair.group for pair in fitted} & {pair.group for pair in held}
+
+
+def test_a_long_reference_is_cut_up_and_not_dropped():
+    x = sequence(np.random.default_rng(5), 2000)
+    whole = Alignment.from_rows(x, x[:700] + "-" * 50 + x[750:])
+    parts = [piece.reference for piece in pieces(Pair("p", "f", "g", whole))]
+    assert (len(parts), b"".join(part.moves for part in parts)) == (3, whole.moves)
 
 
 def test_a_fragment_keeps_its_part_of_the_reference():

@@ -11,11 +11,10 @@ from mealign.alphabet import RNA, Alphabet
 from mealign.benchmark.bands import DISTANT
 from mealign.benchmark.pairs import Pair
 from mealign.benchmark.seeds import draw, generator
-from mealign.errors import MealignError
 from mealign.training.objectives import Example
 
 VALIDATION_SHARE = 0.25
-MAX_CELLS = 10**6  # what the expected counts hold in float64, and in a few tens of megabytes
+LONGEST = 800  # columns; the expected counts hold this in float64, and in some 70 MB
 
 
 @dataclass(frozen=True)
@@ -38,23 +37,18 @@ def is_validation(group: str, seed: int) -> bool:
 
 def hold_out(pairs: Sequence[Pair], seed: int) -> tuple[list[Pair], list[Pair]]:
     """The pairs to fit and those to stop on, from different groups where there are several."""
-    usable = [pair for pair in pairs if len(pair.reference.x) * len(pair.reference.y) <= MAX_CELLS]
-    if len(usable) < len(pairs):
-        print(
-            f"{len(pairs) - len(usable)} pairs of over {MAX_CELLS:,} cells are left out",
-            file=sys.stderr,
-        )
-    if len(usable) < 2:
-        raise MealignError(f"training needs two or more pairs of up to {MAX_CELLS:,} cells")
-    units = [pair.group for pair in usable]
+    if len(pairs) == 1:
+        print("Warning: with one pair, training stops on the pair that it fits", file=sys.stderr)
+        return [*pairs], [*pairs]
+    units = [pair.group for pair in pairs]
     if len(set(units)) == 1:
         print("Warning: with one group, validation pairs are related to the rest", file=sys.stderr)
-        units = [pair.name for pair in usable]
+        units = [pair.name for pair in pairs]
     ranked = sorted(set(units), key=lambda unit: draw(seed, "validation", unit))
     count = min(max(1, sum(is_validation(unit, seed) for unit in ranked)), len(ranked) - 1)
     held = set(ranked[:count])
     sides: tuple[list[Pair], list[Pair]] = ([], [])
-    for pair, unit in zip(usable, units, strict=True):
+    for pair, unit in zip(pairs, units, strict=True):
         sides[unit in held].append(pair)
     return sides
 
@@ -68,12 +62,26 @@ def examples_of(
         side = side + [
             fragment(p, seed) for p in side if draw(seed, "cut", p.name) < emphasis.fragments
         ]
+        side = [piece for pair in side for piece in pieces(pair)]
         weights = np.array([emphasis.weight(pair) for pair in side])
         weights /= weights.mean()
         return [Example.of(p.reference, alphabet, w) for p, w in zip(side, weights, strict=True)]
 
     fitted, held = hold_out(pairs, seed)
     return weighted(fitted), weighted(held)
+
+
+def pieces(pair: Pair) -> list[Pair]:
+    """A long reference cut into stretches. One that lies wholly in a gap teaches nothing."""
+    count = -(-len(pair.reference.moves) // LONGEST)
+    if count == 1:
+        return [pair]
+    width, rows = -(-len(pair.reference.moves) // count), pair.reference.rows
+    cut = (
+        Alignment.from_rows(rows[0][k : k + width], rows[1][k : k + width])
+        for k in range(0, len(rows[0]), width)
+    )
+    return [replace(pair, reference=piece) for piece in cut if piece.x and piece.y]
 
 
 def fragment(pair: Pair, seed: int) -> Pair:

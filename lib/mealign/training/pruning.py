@@ -12,13 +12,16 @@ from mealign.training.objectives import Example
 
 
 def prune(machine: Machine, examples: Sequence[Example], edges: int) -> Machine:
-    """Keep up to `edges`, by expected use in the references. Tied ones stay or go together."""
+    """Keep up to `edges`, by expected use in the references. Tied ones stay or go together.
+
+    Self-transitions always stay, so that pairs of any lengths still have a path.
+    """
     size = len(machine.states)
     own = slice(3 * size, (3 + size) * size)
     uses = sum(
         e.weight * expected_counts(machine, e.x, e.y, e.partners).counts[own] for e in examples
     )
-    ties, kept = parameters.ties(machine)[own], np.zeros(size * size, bool)
+    ties, kept = parameters.ties(machine)[own], np.eye(size, dtype=bool).ravel()
     for place in np.argsort(
         -(np.bincount(ties, uses) / np.maximum(np.bincount(ties), 1))[ties], kind="stable"
     ):
