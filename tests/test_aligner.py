@@ -27,7 +27,7 @@ def test_biopython_in_and_out():
 @pytest.mark.parametrize("decoder", ["viterbi", "mea"])
 def test_confidence_is_the_posterior_and_survives_pickling(decoder):
     a = pickle.loads(pickle.dumps(mealign.align(X, Y, decoder=decoder)))
-    np.testing.assert_allclose(a.confidence, mealign.posterior(X, Y)[tuple(a.pairs.T)], atol=1e-6)
+    np.testing.assert_allclose(a.confidence, mealign.posterior(X, Y)[tuple(a.pairs.T)], atol=1e-5)
 
 
 @pytest.mark.parametrize("model", ["study", "rna"])

@@ -180,8 +180,10 @@ class _ViterbiConfidence:
     limit: int
 
     def __call__(self, alignment: Alignment) -> Floats:
-        pair = [(alignment.x, alignment.y)]
-        return next(align_settings(pair, self.model, [VITERBI], 1, self.limit, True)).confidence
+        from mealign.engine import run
+
+        batch = _single(alignment.x, alignment.y, self.model)
+        return run.confidence_of(self.model, batch, alignment.moves, self.limit)
 
 
 def _chunks(pairs: Iterator[Any], alphabet: Alphabet, columns: int, cells: int) -> Iterator[_Chunk]:

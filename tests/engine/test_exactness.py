@@ -46,7 +46,9 @@ def assert_exact(model, x, y):
     mea = mealign.align(x, y, model, scheme="power", gamma=1)
     np.testing.assert_allclose(mea.confidence, truth[tuple(mea.pairs.T)], atol=1e-4)
     best = reference.viterbi(model, x, y)[0]
-    assert mealign.align(x, y, model, "viterbi").score == pytest.approx(best, rel=1e-5)
+    viterbi = mealign.align(x, y, model, "viterbi")
+    assert viterbi.score == pytest.approx(best, rel=1e-5)
+    np.testing.assert_allclose(viterbi.confidence, truth[tuple(viterbi.pairs.T)], atol=1e-4)
 
 
 @pytest.mark.parametrize("model", ["study", "rna"])

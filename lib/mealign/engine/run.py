@@ -72,6 +72,19 @@ def posterior(model: Model, batch: Batch, max_memory: Size = None) -> Floats:
     return _wide_posterior(solver, budget)
 
 
+def confidence_of(model: Model, batch: Batch, moves: bytes, max_memory: Size = None) -> Floats:
+    """The posterior of each aligned pair of a given alignment of a batch's only pair."""
+    budget = Budget(memory_limit(max_memory))
+    plan = Plan(_solver(_fastest(model), *batch.pair(0), budget.limit), [], True, budget.limit)
+    require(plan.size, budget.limit, f"the confidence of {_shape(plan.solver)}")
+    paths = Paths.empty(batch.spans, 1, True)
+    paths.bounds[0, 0, 0] -= len(moves)
+    paths.moves_of(0, 0)[:] = np.frombuffer(moves, np.uint8)
+    with budget.space(plan.size) as space:
+        plan.decode(space, paths, 0)
+    return paths.confidence_of(0, 0).astype(np.float64)
+
+
 def log_likelihood(model: Model, batch: Batch, max_memory: Size = None) -> float:
     """The log of the sum over all paths of a batch's only pair, in float64."""
     budget = Budget(memory_limit(max_memory))

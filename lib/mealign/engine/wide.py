@@ -66,6 +66,8 @@ def skewed(table: Floats, offset: int, fill: Any) -> Array:
 
 
 class WidePair:
+    """A `Solver`. It takes little memory until one of its methods is given a work space."""
+
     def __init__(
         self,
         program: Program,
@@ -104,7 +106,9 @@ class WidePair:
             sweep(block, borders[-1], bits)
         totals = sweep.totals()
         at = np.array([self.n, self.m, -1 - totals.argmax(), end])
-        for k, block in reversed(list(enumerate(blocks.ranges))) if totals.max() > -np.inf else ():
+        if totals.max() == -np.inf:
+            return -np.inf, end
+        for k, block in reversed(list(enumerate(blocks.ranges))):
             if k < len(blocks.ranges) - 1:
                 sweep(block, borders[k], bits)
             _trace(bits, layout_of(self.m, block[0]), program.tables, self.x, self.y, at, moves)
@@ -117,13 +121,14 @@ class WidePair:
         self._backward = _Sweep(self, strips.backward, program.wide_ring, program.logs, True)
         self._table = space.take(cells * self.table_floats, np.float64)
         self._posterior = space.take(cells * LANES, np.float32)
+        # One border for each block, then those that the forward and the backward sweep work in.
         self._borders = self._backward.borders(space, len(blocks.ranges) + 2)
         for k, block in reversed(list(enumerate(blocks.ranges))):
             self._borders[k] = self._borders[-1]
             self._backward(block, self._borders[-1], self._table, k == 0)
         self._log_total = float(np.logaddexp.reduce(self._backward.totals()))
-        self._held = 0
-        self._done = False
+        self._held = 0  # the block whose backward table is in memory
+        self._done = False  # whether a posterior is
         return self._log_total
 
     def posterior_blocks(self) -> Iterator[tuple[int, int, Array]]:
