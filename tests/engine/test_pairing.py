@@ -59,14 +59,12 @@ def test_the_network_and_its_gradient():
     )
 
 
-def test_the_stages_agree_with_the_reference():
+def test_both_passes_agree_with_the_reference():
     model = mealign.load_model("rna-structure")
-    posterior = reference.posterior(model.first, X, Y)
-    for machine, network in model.stages:
-        evidence = pairing.evidence(network, features(posterior))
-        posterior = reference.posterior(machine, X, Y, evidence)
+    evidence = pairing.evidence(model.network, features(reference.posterior(model.first, X, Y)))
+    posterior = reference.posterior(model.second, X, Y, evidence)
     np.testing.assert_allclose(mealign.posterior(X, Y, model), posterior, atol=1e-4)
-    best = reference.viterbi(machine, X, Y, evidence)[0]
+    best = reference.viterbi(model.second, X, Y, evidence)[0]
     assert mealign.align(X, Y, model, "viterbi").score == pytest.approx(best, rel=1e-5)
 
 

@@ -15,11 +15,10 @@ from mealign.model.machine import Defaults, Machine
 from mealign.model.structured import StructureModel
 from mealign.training.descent import Schedule
 from mealign.training.recipe import batch_for, train_rna
-from mealign.training.structure import add_stage
+from mealign.training.structure import train_structure
 
 # All are in the benchmark's default grid, so that a report can show a model's default.
 CANDIDATES = grid({"threshold": [0.5, 0.625, 0.75, 0.875], "probcons": [1.5], "power": [0.5, 0.95]})
-STAGES = 2
 
 
 def build_rna(pairs: Sequence[Pair], about: Mapping[str, Any], seed: int, threads: int) -> Machine:
@@ -32,14 +31,8 @@ def build_rna_structure(
 ) -> StructureModel:
     examples, validation = examples_of(pairs, seed)
     schedule = Schedule(seed, "brier", rate=0.02, batch=batch_for(examples) // 2, max_passes=4)
-    model = add_stage(rna, examples, validation, schedule, threads=threads)
-    steps = [model.provenance]
-    for _ in range(STAGES - 1):
-        model = add_stage(
-            model, examples, validation, replace(schedule, rate=0.01, max_passes=2), threads=threads
-        )
-        steps.append(model.provenance)
-    model = replace(model, provenance={"first": "rna", "steps": steps})
+    finer = replace(schedule, rate=0.006, batch=128, max_passes=3)
+    model = train_structure(rna, examples, validation, [schedule, finer], threads)
     return replace(model, name="rna-structure", **_finishing(model, pairs, about, seed))
 
 

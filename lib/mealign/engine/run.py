@@ -20,7 +20,6 @@ from mealign.model.automaton import Automaton
 from mealign.model.files import Model
 from mealign.model.folding import fold
 from mealign.model.machine import Floats, Machine
-from mealign.model.structured import StructureModel
 
 NO_PATH = "the model allows no alignment of these two sequences"
 
@@ -179,12 +178,10 @@ def _solver(model: Model, x: Codes, y: Codes, limit: int) -> Solver:
         return WidePair(program_of(model), x, y, limit)
 
     def evidence() -> Floats:
-        *before, last = model.stages
-        earlier = StructureModel(model.name, model.first, tuple(before)) if before else model.first
-        found = _wide_posterior(_solver(earlier, x, y, limit), Budget(limit))
-        return pairing.evidence(last.network, pairing.features(x, y, fold(x), fold(y), found))
+        found = _wide_posterior(_solver(model.first, x, y, limit), Budget(limit))
+        return pairing.evidence(model.network, pairing.features(x, y, fold(x), fold(y), found))
 
-    solver = WidePair(program_of(model.stages[-1].machine), x, y, limit, evidence)
+    solver = WidePair(program_of(model.second), x, y, limit, evidence)
     solver.outside = pairing.BYTES_PER_CELL * len(x) * len(y)
     return solver
 

@@ -15,7 +15,7 @@ from mealign.model.counting import gap_parameters
 from mealign.model.fields import Field
 from mealign.model.machine import Machine
 from mealign.model.mechanisms import editor, mutator
-from mealign.model.structured import FEATURES, Stage, StructureModel
+from mealign.model.structured import FEATURES, StructureModel
 
 Common = Mapping[str, Any]
 
@@ -35,10 +35,8 @@ def body_of(model: Machine | Automaton | StructureModel) -> dict[str, Any]:
             "arcs": [{key: value for key, value in arc if value} for arc in arcs],
         }
     if isinstance(model, StructureModel):
-        stages = [
-            {"states": _states(s.machine), "network": s.network.tolist()} for s in model.stages
-        ]
-        return {"features": list(FEATURES), "first": _states(model.first), "stages": stages}
+        machines = {"first": _states(model.first), "second": _states(model.second)}
+        return machines | {"features": list(FEATURES), "network": model.network.tolist()}
     gaps = gap_parameters(model)
     return {"states": _states(model)} | ({"gaps": gaps} if gaps else {})
 
@@ -134,21 +132,13 @@ def _structure_model(top: Field, common: Common) -> StructureModel:
     if top["features"].value != list(FEATURES):
         raise top["features"].error(f"expected {', '.join(FEATURES)}")
     if (common["alphabet"], common["temperature"]) != (RNA, 1):
-        raise top.error("a model with stages must have the alphabet rna and temperature 1")
-    stages = []
-    for stage in top["stages"].elements():
-        stage.mapping(("states", "network"))
-        network = stage["network"].numbers(
-            max(1, len(stage["network"].elements())), len(FEATURES) + 1
-        )
-        if not np.isfinite(network).all():
-            raise stage["network"].error("a network's weights must be finite")
-        stages.append(Stage(_machine(stage["states"], common), network))
-    if not stages:
-        raise top["stages"].error("there must be a stage")
-    first = _machine(top["first"], common)
+        raise top.error("a model with a network must have the alphabet rna and temperature 1")
+    network = top["network"].numbers(max(1, len(top["network"].elements())), len(FEATURES) + 1)
+    if not np.isfinite(network).all():
+        raise top["network"].error("a network's weights must be finite")
+    first, second = (_machine(top[key], common) for key in ("first", "second"))
     return StructureModel(
-        common["name"], first, tuple(stages), common["defaults"], common["provenance"]
+        common["name"], first, second, network, common["defaults"], common["provenance"]
     )
 
 
@@ -166,5 +156,5 @@ READERS: dict[str, tuple[Callable[[Field, Common], Any], tuple[str, ...]]] = {
     "states": (lambda top, common: _machine(top["states"], common), ("gaps",)),
     "arcs": (_automaton, ("start", "final")),
     "mechanisms": (_editor, ()),
-    "stages": (_structure_model, ("first", "features")),
+    "network": (_structure_model, ("first", "second", "features")),
 }

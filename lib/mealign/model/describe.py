@@ -75,12 +75,12 @@ def diagram(model: Model, form: str) -> bytes:
 
 
 def _machine_of(model: Machine | StructureModel) -> Machine:
-    return model.stages[-1].machine if isinstance(model, StructureModel) else model
+    return model.second if isinstance(model, StructureModel) else model
 
 
 def _kind(model: Model) -> str:
     if isinstance(model, StructureModel):
-        return "its last stage, in which each match also gets base-pairing evidence"
+        return "its second pass, in which each match also gets base-pairing evidence"
     kernels = (
         "compiled, scalar" if isinstance(model, Automaton) and not model.as_machine else "vector"
     )

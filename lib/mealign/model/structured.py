@@ -1,8 +1,8 @@
-"""A model that aligns several times, each time with base-pairing evidence from the last."""
+"""A model that aligns twice, the second time with base-pairing evidence from the first."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any
 
 from mealign.alphabet import RNA
 from mealign.model.machine import Defaults, Floats, Machine
@@ -15,20 +15,14 @@ FEATURES = (
 )
 
 
-class Stage(NamedTuple):
-    """A machine, and a network that adds a log weight to each of its matches."""
-
-    machine: Machine
-    # (1 + hidden units, FEATURES + 1). Row 0 is linear. Each other row is a rectified unit, with
-    # its weight in the output last.
-    network: Floats
-
-
 @dataclass(frozen=True, eq=False, repr=False)
 class StructureModel:
     name: str
     first: Machine
-    stages: tuple[Stage, ...]
+    second: Machine  # each of its matches also gets a log weight from the network
+    # (1 + hidden units, FEATURES + 1). Row 0 is linear. Each other row is a rectified unit, with
+    # its weight in the output last.
+    network: Floats
     defaults: Defaults = Defaults()
     provenance: Mapping[str, Any] = field(default_factory=dict)
 
@@ -36,4 +30,4 @@ class StructureModel:
     temperature = 1.0
 
     def __repr__(self) -> str:
-        return f"StructureModel({self.name!r}, {len(self.stages)} stages)"
+        return f"StructureModel({self.name!r})"

@@ -1,4 +1,4 @@
-"""Train the stages of a structure model, one after another."""
+"""Train the second pass of a structure model."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -10,17 +10,18 @@ from mealign.engine.batch import Batch
 from mealign.io.progress import progress
 from mealign.model.folding import fold
 from mealign.model.machine import Floats, Machine
-from mealign.model.structured import FEATURES, Stage, StructureModel
+from mealign.model.structured import FEATURES, StructureModel
 from mealign.training.descent import Schedule, train
 from mealign.training.objectives import Example
 
+HIDDEN = 12
 _COLUMNS = len(FEATURES) + 1
 
 
 def pairing_evidence(
     weights: Floats, example: Example
 ) -> tuple[Floats, Callable[[Floats], Floats]]:
-    """An `Evidence` whose features are the two folds and the last stage's posterior."""
+    """An `Evidence` whose features are the two folds and the first pass's posterior."""
     network, cells = (
         weights.reshape(-1, _COLUMNS),
         pairing.features(example.x, example.y, *example.features),
@@ -37,30 +38,26 @@ def starting_network(hidden: int, seed: int) -> Floats:
     return network
 
 
-def add_stage(
-    model: Machine | StructureModel,
+def train_structure(
+    first: Machine,
     examples: Sequence[Example],
     validation: Sequence[Example],
-    schedule: Schedule,
-    hidden: int = 12,
+    schedules: Sequence[Schedule],
     threads: int = 1,
 ) -> StructureModel:
-    """One more stage, which starts from the last one's weights."""
-    stages: tuple[Stage, ...]
-    if isinstance(model, Machine):
-        first, stages, last = model, (), Stage(model, starting_network(hidden, schedule.seed))
-    else:
-        first, stages, last = model.first, model.stages, model.stages[-1]
+    """Train the network together with a second machine, which starts as a copy of the first."""
     with progress("folding and aligning", "pairs", len(examples) + len(validation)) as advance:
 
         def prepared(example: Example) -> Example:
             advance(1)
-            posterior = run.posterior(model, Batch.single(example.x, example.y)).astype(np.float16)
+            posterior = run.posterior(first, Batch.single(example.x, example.y)).astype(np.float16)
             return replace(example, features=(fold(example.x), fold(example.y), posterior))
 
-        sides = [[*map(prepared, side)] for side in (examples, validation)]
-    machine, weights = train(
-        last.machine, sides[0], sides[1], schedule, threads, pairing_evidence, last.network.ravel()
+        fitted, held = ([*map(prepared, side)] for side in (examples, validation))
+    second, weights, steps = first, starting_network(HIDDEN, schedules[0].seed).ravel(), []
+    for schedule in schedules:
+        second, weights = train(second, fitted, held, schedule, threads, pairing_evidence, weights)
+        steps.append(second.provenance)
+    return StructureModel(
+        "structure", first, second, weights.reshape(-1, _COLUMNS), provenance={"steps": steps}
     )
-    stage = Stage(machine, weights.reshape(-1, _COLUMNS))
-    return StructureModel(model.name, first, (*stages, stage), model.defaults, machine.provenance)
