@@ -37,7 +37,7 @@ $(BIN)/python:
 
 .venv/.workflow: EXTRAS = workflow
 .venv/.dev: EXTRAS = workflow,structure,dev
-.venv/.bench: EXTRAS = bench
+.venv/.bench: EXTRAS = bench,structure
 .venv/.workflow .venv/.dev .venv/.bench: pyproject.toml | $(BIN)/python
 	$(BIN)/pip install --quiet --editable ".[$(EXTRAS)]"
 	$(BIN)/python -m compileall -q lib

@@ -38,7 +38,7 @@ download:
   attempts: 4
   timeout: 60 # seconds of silence before an attempt is given up
 
-# The pairs drawn from Rfam. null means no limit.
+# The pairs drawn from Rfam. For pairs, per_family and max_length, null means no limit.
 sample:
   pairs: 547 # exactly this many; intervals narrow with the number of families
   per_family: 5

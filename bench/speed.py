@@ -27,6 +27,7 @@ from mealign.alphabet import canonical
 from mealign.benchmark import external
 from mealign.benchmark.sampling import Request, sample
 from mealign.io.documents import read_yaml
+from mealign.model import folding
 from skbio.alignment import pair_align
 
 Pairs = list[tuple[str, str]]
@@ -68,8 +69,13 @@ def ours(pairs: Iterable[tuple[str, str]], model: str = "study", **options: Any)
     drain(mealign.align_many(pairs, model=model, **options))
 
 
+def afresh(pairs: Pairs) -> None:
+    with mock.patch.dict(folding._folds, clear=True):  # or later rounds would find the folds kept
+        ours(pairs, "rna-structure")
+
+
 def throughput(pairs: Pairs) -> None:
-    matrix, few = parasail.matrix_create("ACGU", 5, -4), pairs[::25]
+    matrix, few = parasail.matrix_create("ACGU", 5, -4), pairs[::100]
     biopython = PairwiseAligner(
         match_score=5, mismatch_score=-4, open_gap_score=-10, extend_gap_score=-1
     )
@@ -88,6 +94,7 @@ def throughput(pairs: Pairs) -> None:
         "MEA, `rna`": lambda: ours(pairs, "rna"),
     }
     some: Work = {
+        "MEA, `rna-structure`, with folding": lambda: afresh(few),
         "Biopython `PairwiseAligner`": lambda: drain(biopython.align(x, y)[0] for x, y in few),
         "scikit-bio `pair_align`": lambda: drain(
             pair_align(x, y, sub_score=(5, -4), gap_cost=(9, 1), free_ends=False) for x, y in few
@@ -116,6 +123,8 @@ def scaling(pairs: Pairs) -> None:
                 "threads": lambda: ours(pairs, threads=2),
                 "processes": lambda: drain(pool.map(_align_kept, range(2))),
                 "rna": lambda: ours(pairs, "rna"),
+                "viterbi": lambda: ours(pairs, decoder="viterbi"),
+                "rna viterbi": lambda: ours(pairs, "rna", decoder="viterbi"),
                 "grid": lambda: drain(mealign.align_grid(pairs, gammas, model="study")),
                 "tenfold": lambda: ours(chain.from_iterable(repeat(pairs, 10))),
             }
@@ -126,6 +135,7 @@ def scaling(pairs: Pairs) -> None:
         [
             (f"Time for all {settings} settings", ratio(t["grid"] / t["one"])),
             ("Time for `rna`", ratio(t["rna"] / t["one"])),
+            ("The same, with Viterbi for both", ratio(t["rna viterbi"] / t["viterbi"])),
             ("Time for ten times the pairs", ratio(t["tenfold"] / t["one"])),
             ("Speed on two threads", ratio(t["one"] / t["threads"])),
             (
@@ -216,9 +226,18 @@ def whole_processes(pairs: Pairs, folder: Path) -> None:
             measured[f"Two 30 kb sequences, `{model}`, {decoder}"] = align(
                 "genomes", "--model", model, "--decoder", decoder
             )
+    (folder / "three").write_text(
+        "".join(f">{k}\n{''.join(genome[k : k + 200])}\n" for k in (0, 9, 30))
+    )
+    mealign.align_multiway(["A", "C"])  # compiles
+    for extra in ("", " --temperature 2"):
+        options = f"--ends local{extra}"
+        measured[f"Three of 200 nt, `multiway {options}`"] = process(
+            "-m", "mealign", "multiway", str(folder / "three"), *options.split()
+        )
     peer = next(iter(measured.values()))
     table(
-        "`mealign align` | Seconds | Against the peer | Peak MB | Against the peer",
+        "A whole `mealign` process | Seconds | Against the peer | Peak MB | Against the peer",
         (
             (name, f"{s:.2f}", f"{s / peer[0]:.1f} ×", f"{mb:.0f}", f"{mb / peer[1]:.1f} ×")
             for name, (s, mb) in measured.items()

@@ -101,14 +101,18 @@ class Setting:
         cls, defaults: Defaults, decoder: str | None, scheme: str | None, gamma: float | None
     ) -> "Setting":
         """Fill in what the caller left open from a model's defaults."""
-        if decoder is None:
-            decoder = defaults.decoder if scheme is None and gamma is None else "mea"
-        if decoder != "mea":
-            return cls(decoder)
+        is_own = scheme is None and gamma is None
+        decoder = decoder if decoder is not None else defaults.decoder if is_own else "mea"
         scheme = defaults.scheme if scheme is None else scheme
-        if gamma is None:
-            gamma = defaults.gamma if scheme == defaults.scheme else _scheme(scheme).default
-        return cls(decoder, scheme, gamma)
+        try:
+            if gamma is None:
+                gamma = defaults.gamma if scheme == defaults.scheme else _scheme(scheme).default
+            mea = cls("mea", scheme, gamma)  # checked even where Viterbi makes no use of it
+        except MealignError as error:
+            raise MealignError(
+                f"in the model file, at defaults: {error}" if is_own else error
+            ) from None
+        return mea if decoder == "mea" else cls(decoder)
 
     @property
     def decoding(self) -> Decoding:

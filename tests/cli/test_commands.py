@@ -119,6 +119,8 @@ def test_too_large_a_pair_is_named(run, tmp_path):
 def test_fit_evaluate_and_score_agree(run, home, tmp_path):
     family = home / "resources/families/RF00012.sto"
     run("fit -o mine.yaml --method joint", family)
+    run("fit -o packed.gz --method joint", family)
+    assert b"name: packed" in gzip.decompress((tmp_path / "packed.gz").read_bytes())
     assert np.exp(mealign.load_model("mine.yaml").emissions[0]).sum() == pytest.approx(1)
     viterbi, mea = rows(run("evaluate --model mine.yaml --per-family 999", family))
     assert float(mea["delta_f1"]) == pytest.approx(
@@ -133,6 +135,19 @@ def test_fit_evaluate_and_score_agree(run, home, tmp_path):
     assert "line 1: the residues of 'a' are not those of any" in run(
         "score other.fa", family, status=1
     )
+
+
+def test_score_reads_rows_of_one_width_as_told(run, tmp_path):
+    (tmp_path / "four.fa").write_text(">a\nACGU\n>a\nACGA\n>c\nGGGU\n>d\nGGCU\n")
+    assert rows(run("score four.fa four.fa"))[0]["n"] == "6"
+    assert rows(run("score four.fa four.fa --consecutive"))[0]["n"] == "2"
+
+
+def test_files_of_one_name_are_different_families(run, tmp_path):
+    for folder in "pq":
+        (tmp_path / folder).mkdir()
+        (tmp_path / folder / "aln.fa").write_text(">a\nACGU\n>b\nACGA\n")
+    assert rows(run("evaluate p/aln.fa q/aln.fa --per-family 1"))[0]["n"] == "2"
 
 
 def test_init_never_overwrites(run, home, tmp_path):

@@ -29,6 +29,8 @@ MESSY = {
     "gzip of UTF-16": gzip.compress(FASTA.encode("utf-16")),
     "blank lines and no last newline": ("\n" + FASTA.replace("\n", "\n \n").strip()).encode(),
     "a title": f"My RNAs, día 3\n; a comment\n# another\n{FASTA}".encode("latin-1"),
+    "a title like Clustal's": f"MUSCLE test set for alignment\n\n{FASTA}".encode(),
+    "an invisible mark before a header": FASTA.replace(">", "\u200e>").encode(),
     "Stockholm": STOCKHOLM.encode(),
     "interleaved": (
         b"# STOCKHOLM 1.0\n#=GS a DE d\na GGC\n#=GR a PP ***\nb GG.\n#=GC RF xxx\n"
@@ -72,7 +74,7 @@ def test_names_may_repeat_and_hold_spaces_and_accents(encoding, tmp_path):
         (STOCKHOLM[:-3], ", line 4: the alignment from line 1 has no closing '//'"),
         (STOCKHOLM[:-3] + STOCKHOLM, ", line 5: the alignment from line 1 has no closing '//'"),
         (STOCKHOLM + FASTA, ", line 6: text after '//'"),
-        ("ACGUACGUACGU\n" + FASTA, ", line 1: a sequence with no '>' header"),
+        ("ACGURCGU\n" + FASTA, ", line 1: a sequence with no '>' header"),
         ("name,sequence\n", ", line 1: not FASTA, Stockholm or Clustal"),
         (gzip.compress(STOCKHOLM.encode() * 500)[:-12], ": the gzip data is cut short after line"),
         (b"\xd0\xcf\x11\xe0" + bytes(99), ": this is a Word"),
@@ -138,7 +140,8 @@ def test_a_folder_a_family_as_in_bralibase(tmp_path):
         "k2/tRNA/one.ref.fa": ">a\nAC-U\n>b\nACGU\n",
         "k2/tRNA/one.raw.fa": FASTA,
         "k2/tRNA/two.aln": MESSY["Clustal"].decode(),
-        "k2/5S/README": "Hello.",
+        "k2/5S/notes.txt": "Hello.",
+        "README": "> a quotation",
         "k2/5S/.hidden.fa": "junk",
         "k2/5S/many.sto": STOCKHOLM.replace("#=GF ID x", "")
         + STOCKHOLM.replace("ID x", "AC RF1\n#=GF CL CL1"),
@@ -152,7 +155,7 @@ def test_a_folder_a_family_as_in_bralibase(tmp_path):
         ("RF1", "CL1"),
         *[("tRNA", "tRNA")] * 2,
     ]
-    assert [note.split(": ")[1] for note in notes] == ["one.raw.fa.", "5S/README."]
+    assert [note.split(": ")[1] for note in notes] == ["one.raw.fa.", "README, k2/5S/notes.txt."]
     (tmp_path / "k2/5S/empty.fa").touch()
     with pytest.raises(MealignError, match=r"empty\.fa: the file is empty"):
         read_references(tmp_path)

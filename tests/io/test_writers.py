@@ -33,11 +33,11 @@ def test_we_and_biopython_read_what_we_write(form, names):
 @pytest.mark.skipif(not shutil.which("cmbuild"), reason="Infernal is not installed")
 @pytest.mark.parametrize("names", NAMES)
 def test_cmbuild_reads_our_stockholm(names, tmp_path):
-    (tmp_path / "a.sto").write_text(WRITERS["stockholm"](example(names)))
+    (tmp_path / "a.sto").write_text(WRITERS["stockholm"](example(names)) * 2)
     subprocess.run(
         ["cmbuild", "--noss", "a.cm", "a.sto"], cwd=tmp_path, check=True, capture_output=True
     )
-    assert "NSEQ     2" in (tmp_path / "a.cm").read_text()
+    assert (tmp_path / "a.cm").read_text().count("\nCM\n") == 2
 
 
 def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path):

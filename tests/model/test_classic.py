@@ -56,6 +56,16 @@ def test_substitution_matrices(mode, name, letters):
         ]
 
 
+def test_a_matrix_file(tmp_path):
+    lines = ["# mine", "  A C", "A 2 -1", "C -1 3"]
+    (tmp_path / "m").write_text("\r\n".join(lines))
+    assert mealign.align("AC", "AC", mealign.classic(matrix=tmp_path / "m")).score == 5
+    for text in ("", "\n".join(lines[:-1]), "\n".join(lines).replace("3", "nan")):
+        (tmp_path / "m").write_text(text)
+        with pytest.raises(mealign.MealignError, match="matrix"):
+            mealign.classic(matrix=tmp_path / "m")
+
+
 def test_a_gap_in_x_beside_a_gap_in_y():
     a = mealign.align("GGAGG", "GGCGG", mealign.classic(1, -9, -1, -1))
     assert (a.score, len(a.pairs)) == (2, 4)

@@ -49,6 +49,7 @@ def test_a_saved_model_reads_back_exactly(model, tmp_path):
         (ARCS + "  - {from: a, to: b}\n  - {from: b, to: a}", "silent cycle: a -> b -> a"),
         (ARCS + "  - {from: lost, to: a, x: .}", "unreachable states: nothing leads to lost"),
         (ARCS + "  - {from: a, to: stuck, x: .}", "no way to finish from stuck"),
+        (HEAD + "start: a\nfinal: a\narcs: []", "no arc consumes a residue"),
         (ARCS.replace("final: a", "final: z"), "no way to finish"),
         (ARCS + "  - {from: a, to: a, x: E}", "arc 2 (a to a): 'E' is not in the alphabet"),
         (ARCS + "  - {from: a, to: a, x: ., differ: true}", "differ needs x and y"),

@@ -82,6 +82,7 @@ def test_forms_that_mean_the_same(load):
             "own_datasets: 'a b' is not allowed; expected a name of",
         ),
         ("own_datasets: {mine: {}}", "own_datasets.mine: 'source' is missing"),
+        ("own_datasets: {a: {source: study, sample: {pairs: 9}}}", "own_datasets.a.sample: the"),
         ("models: [joint]", "models: ['joint'] must include conditional"),
         ("models: [conditional, best]", "models: 'best' is not a model file, nor one of"),
         (

@@ -1,5 +1,6 @@
 """Find the reference alignment of each pair in another aligner's output."""
 
+import sys
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import combinations
@@ -15,7 +16,7 @@ Row = tuple[int, int]  # a reference, and a row of it
 
 
 def matched(
-    path: PathLike, references: Sequence[Reference]
+    path: PathLike, references: Sequence[Reference], consecutive: bool = False
 ) -> Iterator[tuple[Alignment, Alignment]]:
     """Each predicted pair with its reference.
 
@@ -38,7 +39,7 @@ def matched(
             (k, r) for k, r in found if references[k].records[r].name.split()[0] == word
         ] or found
 
-    for x, y in _predicted_pairs(path):
+    for x, y in _predicted_pairs(path, consecutive):
         both = [(k, i, j) for k, i in candidates(x) for other, j in candidates(y) if k == other]
         if not both:
             raise MealignError(
@@ -49,19 +50,22 @@ def matched(
         yield Alignment.from_rows(x.row, y.row, (x.name, y.name)), references[k].pair(i, j)
 
 
-def _predicted_pairs(path: PathLike) -> Iterator[tuple[Record, Record]]:
-    """All pairs of each alignment. FASTA that is not one alignment is read two by two."""
+def _predicted_pairs(path: PathLike, consecutive: bool) -> Iterator[tuple[Record, Record]]:
+    """All pairs of each alignment. FASTA that cannot be one alignment is read two by two."""
     for entry in read_entries(path):
         records = list(entry.records)
-        if len(records) < 2:
+        repeats = len({(r.name, r.residues) for r in records}) < len(records)
+        ragged = len({len(r.row) for r in records}) > 1
+        in_twos = consecutive or (entry.is_fasta and (repeats or ragged) and len(records) % 2 == 0)
+        if len(records) < 2 or (in_twos and len(records) % 2):
             raise MealignError(
-                f"{label(path)}, line {records[0].line}: {records[0].name!r} is the only sequence "
-                "of its alignment, and two are needed"
+                f"{label(path)}, line {records[-1].line}: {records[-1].name!r} has no other "
+                "sequence to be aligned with"
             )
-        is_one = len({len(r.row) for r in records}) == 1 and len({r.name for r in records}) == len(
-            records
-        )
-        size = len(records) if is_one or len(records) % 2 else 2
+        if entry.is_fasta and len(records) > 2 and not consecutive:
+            how = "consecutive pairs" if in_twos else "one alignment; for pairs, pass --consecutive"
+            print(f"{label(path)}: its {len(records):,} records are read as {how}", file=sys.stderr)
+        size = 2 if in_twos else len(records)
         for start in range(0, len(records), size):
             check_aligned(records[start : start + size], label(path))
             yield from combinations(records[start : start + size], 2)

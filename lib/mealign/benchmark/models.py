@@ -75,7 +75,8 @@ def model_for(source: str, pairs: list[Pair], options: Options) -> Model:
 
 def familiarity(name: str, model: Model, families: set[str]) -> Iterator[str]:
     """A warning if a model is scored on families that it was trained on, or may be."""
-    seen = set(str(model.provenance.get("trained_on", "")).split())
+    listed = model.provenance.get("trained_on", ())
+    seen = set(map(str, listed if isinstance(listed, list | tuple) else str(listed).split()))
     if met := sorted(seen & families):
         yield (
             f"Warning: {name} was trained on {len(met)} of the {len(families)} families scored "

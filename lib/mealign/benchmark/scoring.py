@@ -27,6 +27,12 @@ def score_pairs(
     model: Model, pairs: Sequence[Pair], settings: Sequence[Setting], threads: int = 1
 ) -> Floats:
     """(pairs, settings, metrics), with errors that name the pair."""
+    for pair in pairs:
+        try:
+            model.alphabet.encode(pair.reference.x)
+            model.alphabet.encode(pair.reference.y)
+        except MealignError as error:
+            raise MealignError(f"model {model.name}, pair {pair.name}: {error}") from None
     try:
         truth = Truth.of([pair.reference for pair in pairs], model.alphabet)
         with progress("scoring", "pairs", len(pairs)) as advance:

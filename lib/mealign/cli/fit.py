@@ -6,11 +6,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from mealign.benchmark.models import FITTERS, Options, model_for
-from mealign.cli.options import add_reference_options, positive, reference_pairs
+from mealign.cli.options import add_reference_options, output_of, positive, reference_pairs
 from mealign.errors import MealignError
-from mealign.io.output import replacing
 from mealign.model.counting import gap_parameters
-from mealign.model.files import save_model
+from mealign.model.files import model_text
 
 SUMMARY = "fit a model to your reference alignments"
 EXAMPLES = """examples:
@@ -37,13 +36,13 @@ def run(options: argparse.Namespace) -> None:
     method = options.method or ("trained" if options.start else "conditional")
     if options.start and method != "trained":
         raise MealignError(f"--start is for --method trained, and cannot go with {method}")
-    with replacing(options.output) as partial:  # so that a bad path fails before the work
+    with output_of(options) as out:  # so that a bad path fails before the work
         pairs = reference_pairs(options)
         fitting = Options(abs(options.seed), options.pseudocount, options.start, options.threads)
         model = model_for(method, pairs, fitting)
         origin = {"data": [Path(path).name for path in options.alignments], "seed": options.seed}
-        name = Path(options.output).stem
-        save_model(replace(model, name=name, provenance={**model.provenance, **origin}), partial)
+        name = method if options.output == "-" else Path(options.output.removesuffix(".gz")).stem
+        out.write(model_text(replace(model, name=name, provenance={**model.provenance, **origin})))
     gaps = gap_parameters(model)
     summary = f": δ = {gaps['delta']:.6f}, ε = {gaps['epsilon']:.6f}" if gaps else ""
     print(f"Wrote {options.output}{summary}", file=sys.stderr)

@@ -39,6 +39,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
+    form = options.format or format_for(options.output)
+    if form not in ("view", "fasta"):
+        raise MealignError(f"{options.output}: multiway writes a view or FASTA, not {form}")
     scores, ends = scores_of(options), options.ends
     if "," in ends:
         ends = [
@@ -62,7 +65,7 @@ def run(options: argparse.Namespace) -> None:
             f"{record.name.split()[0]}/{f'{start + 1}-{end}' if end else 'none'}"
             for record, (start, end) in zip(records, found.spans, strict=True)
         ]
-        if (options.format or format_for(options.output)) == "fasta":
+        if form == "fasta":
             sys.stderr.write(_heading(found))
             out.writelines(
                 f">{n}\n{row.replace('.', '-')}\n" for n, row in zip(names, found.rows, strict=True)

@@ -1,9 +1,11 @@
 """Options that several commands share."""
 
 import argparse
+import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any, TextIO
 
 from mealign.benchmark.pairs import Pair
@@ -108,10 +110,15 @@ def add_reference_options(parser: argparse.ArgumentParser) -> None:
 
 
 def reference_pairs(options: argparse.Namespace) -> list[Pair]:
-    references = []
+    references, seen = [], set[str]()
     for path in options.alignments:
         found, notes = read_references(path)
-        references += found
+        for reference in found:  # files of one name in different folders are different families
+            clashes = os.path.isfile(path) and not reference.is_named and reference.family in seen
+            references.append(
+                replace(reference, family=f"{path}:{reference.family}") if clashes else reference
+            )
+        seen |= {reference.family for reference in found}
         for note in notes:
             print(f"{path}: {note}", file=sys.stderr)
     try:

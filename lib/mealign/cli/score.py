@@ -20,6 +20,9 @@ EXAMPLES = """examples:
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("predicted", metavar="PREDICTED", help="a multiple alignment, or pairs")
     parser.add_argument("reference", metavar="REFERENCE", help="a file or folder of alignments")
+    parser.add_argument(
+        "--consecutive", action="store_true", help="PREDICTED holds pairs, two records each"
+    )
     parser.add_argument("--per-pair", action="store_true", help="a row for each pair, not means")
     add_output_option(parser)
 
@@ -30,7 +33,7 @@ def run(options: argparse.Namespace) -> None:
         print(f"{options.reference}: {note}", file=sys.stderr)
     rows = [
         (*predicted.names, *compare(predicted, reference))
-        for predicted, reference in matched(options.predicted, references)
+        for predicted, reference in matched(options.predicted, references, options.consecutive)
     ]
     with output_of(options) as out:
         if options.per_pair:

@@ -49,5 +49,5 @@ def yaml_text(document: Any, flow: bool | None = None) -> str:
     )
 
 
-def write_yaml(path: PathLike, document: Any, header: str = "") -> None:
-    write_text(path, header + yaml_text(document))
+def write_yaml(path: PathLike, document: Any) -> None:
+    write_text(path, yaml_text(document))

@@ -1,7 +1,7 @@
 """Reference alignments from a file or a folder, each with its family."""
 
 import os
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -28,6 +28,11 @@ class Reference:
     def group(self) -> str:
         """What must not straddle the split: the clan if there is one, else the family."""
         return self.tags.get("CL") or self.family
+
+    @property
+    def is_named(self) -> bool:
+        """Whether the family's name comes from the alignment itself, rather than from its path."""
+        return bool(self.tags.get("AC") or self.tags.get("ID"))
 
     @property
     def title(self) -> str:
@@ -65,7 +70,7 @@ def read_references(path: PathLike, pattern: str = "*") -> tuple[list[Reference]
     if os.path.isdir(path):
         references = _read_folder(Path(path), pattern, notes)
     else:
-        references = _read_file(path, None)
+        references = _read_file(path)
     single = [reference for reference in references if len(reference.records) < 2]
     if len(single) == len(references):
         record = single[0].records[0]
@@ -92,22 +97,26 @@ def files_in(folder: Path, pattern: str = "*") -> list[Path]:
 
 
 def _read_folder(folder: Path, pattern: str, notes: list[str]) -> list[Reference]:
-    files = files_in(folder, pattern)
-    names = {path: path.relative_to(folder).parts for path in files}
-    # Folders that wrap everything are not families.
-    while len({n[0] for n in names.values()}) == 1 and all(len(n) > 2 for n in names.values()):
-        names = {path: parts[1:] for path, parts in names.items()}
-    references, unaligned, others = [], [], []
-    for path, parts in names.items():
-        if ".raw." in path.name and path.with_name(path.name.replace(".raw.", ".ref.")) in names:
+    files = set(files_in(folder, pattern))
+    found, unaligned, others = {}, [], []
+    for path in sorted(files):
+        parts = path.relative_to(folder).parts
+        if ".raw." in path.name and path.with_name(path.name.replace(".raw.", ".ref.")) in files:
             unaligned.append(path.name)
-            continue
-        try:
-            references += _read_file(path, parts[0] if len(parts) > 1 else None)
-        except WrongKindOfFile:
-            if format_for(path.name) not in ("view", "tsv"):  # its name promised an alignment
-                raise
+        elif own := _read_if_alignments(path):
+            found[parts] = own
+        else:
             others.append("/".join(parts))
+    depth = 0  # folders that wrap every alignment are not families
+    while len({p[depth] for p in found}) == 1 and all(len(p) > depth + 2 for p in found):
+        depth += 1
+    references = [
+        reference
+        if len(parts) == depth + 1 or reference.is_named
+        else replace(reference, family=parts[depth])
+        for parts, own in found.items()
+        for reference in own
+    ]
     if unaligned:
         notes.append(_listing("Unaligned twins of .ref. files were passed over", unaligned))
     if others:
@@ -117,7 +126,19 @@ def _read_folder(folder: Path, pattern: str, notes: list[str]) -> list[Reference
     return references
 
 
-def _read_file(path: PathLike, folder: str | None) -> list[Reference]:
+def _read_if_alignments(path: Path) -> list[Reference]:
+    promised = format_for(path.name) not in ("view", "tsv")
+    if not promised and (path.suffix == ".md" or path.name.upper().startswith("README")):
+        return []
+    try:
+        return _read_file(path)
+    except WrongKindOfFile:
+        if promised:
+            raise
+        return []
+
+
+def _read_file(path: PathLike) -> list[Reference]:
     entries: list[tuple[Entry, list[Record]]] = []
     for entry in read_entries(path):
         entries.append((entry, list(entry.records)))
@@ -127,7 +148,6 @@ def _read_file(path: PathLike, folder: str | None) -> list[Reference]:
         Reference(
             entry.tags.get("AC")
             or entry.tags.get("ID")
-            or folder
             or (f"{stem}_{number}" if len(entries) > 1 else stem),
             records,
             entry.tags,

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from itertools import chain
 from typing import NamedTuple
 
-from mealign.alphabet import RNA, Alphabet, residues_of, tidy_row
+from mealign.alphabet import RNA, Alphabet, canonical, residues_of, tidy_row
 from mealign.errors import MealignError
 from mealign.io.text import PathLike, WrongKindOfFile, label, read_lines
 
@@ -14,8 +14,9 @@ Lines = Iterator[tuple[int, str]]
 
 _STOCKHOLM = re.compile(r"#\s*STOCKHOLM\s+\d", re.IGNORECASE)
 _CLUSTAL = re.compile(r"CLUSTAL|(MUSCLE|PROBCONS|MSAPROBS|Kalign).* alignment")
-_BARE_SEQUENCE = re.compile(r"[ACGTUN\-]{10,}", re.IGNORECASE)
-_BLANKS = " \t\u00a0\u200b\u200c\u200d\u2060\ufeff\x0b\x0c"
+_BLANKS = " \t\x0b\x0c\u00a0\u00ad\ufeff" + "".join(
+    map(chr, [*range(0x2000, 0x2010), *range(0x202A, 0x2030), *range(0x2060, 0x2070)])
+)
 
 
 class Record(NamedTuple):
@@ -56,8 +57,12 @@ def parse_entries(text: Iterable[str], source: str, alphabet: Alphabet = RNA) ->
         elif _STOCKHOLM.match(line):
             yield from parser.stockholm(rest)
         elif _CLUSTAL.match(line):
-            yield from parser.clustal(rest)
-        elif _BARE_SEQUENCE.fullmatch(tidy_row(line)) and re.search("[A-Za-z]", line):
+            following = next((numbered for numbered in lines if numbered[1]), (number, ""))
+            if following[1].startswith(">"):  # it was only a title
+                yield Entry(following[0], parser.fasta(chain([following], lines)), is_fasta=True)
+            else:
+                yield from parser.clustal(chain([(number, line), following], lines))
+        elif _is_sequence(line):
             raise parser.error(
                 number,
                 "a sequence with no '>' header line above it; use FASTA, Stockholm or Clustal",
@@ -72,6 +77,13 @@ def parse_entries(text: Iterable[str], source: str, alphabet: Alphabet = RNA) ->
         f"{source}, line {first_text}: not FASTA, Stockholm or Clustal; "
         "no line starts with '>', '# STOCKHOLM 1.0' or 'CLUSTAL'"
     )
+
+
+def _is_sequence(line: str) -> bool:
+    """Rather than a title, which may be passed over."""
+    letters = canonical(residues_of(line))
+    bases = sum(letter in "ACGUN" for letter in letters)
+    return bases >= max(4, 0.7 * len(letters)) and set(letters) <= {*RNA.symbols, "X"}
 
 
 def check_aligned(records: list[Record], source: str) -> None:

@@ -41,7 +41,7 @@ def stockholm(alignment: Alignment) -> str:
     """
     names, marks = _words(alignment.names), alignment.confidence_line
     width = max(map(len, names)) + len("#=GR  PP")
-    lines = ["# STOCKHOLM 1.0", ""]
+    lines = ["# STOCKHOLM 1.0", "#=GF ID {}_vs_{}".format(*names), ""]  # cmbuild wants a name
     for name, row in zip(names, alignment.rows, strict=True):
         own = "".join("0" if m == "." and r != "-" else m for m, r in zip(marks, row, strict=True))
         lines += [f"{name:<{width}} {row}", f"{f'#=GR {name} PP':<{width}} {own}"]

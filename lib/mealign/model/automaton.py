@@ -68,6 +68,8 @@ class Automaton:
         for number, arc in enumerate(self.arcs, 1):
             if cause := self._fault_in(arc):
                 raise MealignError(f"arc {number} ({arc.source} to {arc.target}): {cause}")
+        if all(arc.is_silent for arc in self.arcs):
+            raise MealignError("no arc consumes a residue")
         possible = [(arc.source, arc.target) for arc in self.arcs if arc.weight > -np.inf]
         finals = [state for state, weight in self.final.items() if weight > -np.inf]
         check_connected(self.states, [self.start], finals, possible)

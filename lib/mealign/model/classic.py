@@ -99,6 +99,8 @@ def substitution_scores(match: float, mismatch: float, matrix: Any) -> tuple[Alp
         matrix = _load_matrix(os.fspath(matrix))
     if np.ndim(matrix) != 2 or not all(len(a) == 1 for a in getattr(matrix, "alphabet", [""])):
         raise MealignError("matrix must be a Biopython substitution matrix of single letters")
+    if not np.isfinite(np.array(matrix, float)).all():
+        raise MealignError("the matrix holds a score that is not a finite number")
     return Alphabet("".join(matrix.alphabet).upper()), np.array(matrix, float)
 
 
@@ -116,11 +118,12 @@ def _load_matrix(name: str) -> Any:
         return substitution_matrices.load(name.upper())
     if not os.path.isfile(name):
         raise MealignError(f"matrix {name!r} is not a file, nor one of {', '.join(known)}")
+    lines = [line for line in read_lines(name) if line.strip() and not line.startswith("#")]
     try:
-        return substitution_matrices.read(
-            io.StringIO("\n".join(filter(str.strip, read_lines(name))))
-        )
-    except (ValueError, AssertionError, IndexError, NameError) as error:
-        raise MealignError(
-            f"{name}: not a substitution matrix in NCBI's layout ({error})"
-        ) from None
+        if len(lines) > 1 and len(lines) - 1 == len(lines[0].split()):
+            return substitution_matrices.read(io.StringIO("\n".join(lines)))
+    except (ValueError, AssertionError, IndexError):
+        pass
+    raise MealignError(
+        f"{name}: not a matrix in NCBI's layout: a line of letters, then a row for each"
+    )

@@ -10,7 +10,8 @@ from typing import Any
 
 from mealign.alphabet import NUCLEOTIDES, RNA, Alphabet
 from mealign.errors import MealignError
-from mealign.io.documents import read_yaml, write_yaml
+from mealign.io.documents import read_yaml, yaml_text
+from mealign.io.output import write_text
 from mealign.io.text import PathLike
 from mealign.model import bodies
 from mealign.model.automaton import Automaton
@@ -63,6 +64,10 @@ def require_tools(model: Model) -> None:
 
 def save_model(model: Model, path: PathLike) -> None:
     """Write a file that `load_model` reads back exactly."""
+    write_text(path, model_text(model))
+
+
+def model_text(model: Model) -> str:
     alphabets = {alphabet: name for name, alphabet in _ALPHABETS.items()}
     document = {
         "format": FORMAT,
@@ -74,7 +79,7 @@ def save_model(model: Model, path: PathLike) -> None:
         **bodies.body_of(model),
         "provenance": dict(model.provenance),
     }
-    write_yaml(path, document, "# A mealign model. Weights are natural logarithms, or scores.\n")
+    return "# A mealign model. Weights are natural logarithms, or scores.\n" + yaml_text(document)
 
 
 @cache

@@ -31,6 +31,8 @@ class Profile:
         background: Sequence[float] = (0.25,) * 4,
     ) -> "Profile":
         """From gapped strings or Biopython records. Columns that are mostly gaps are left out."""
+        if isinstance(rows, str):
+            raise TypeError("give a list of rows, not one string")
         tidy = [tidy_row(_text(row)) for row in rows]
         if len({len(row) for row in tidy}) != 1:
             raise MealignError("a profile needs one or more rows, all equally long")

@@ -63,6 +63,8 @@ def align_multiway(
     """
     from mealign.multiway import table  # numba takes a while to import
 
+    if isinstance(sequences, str):
+        raise TypeError("give a list of sequences, not one string")
     check_gaps(gap_open, gap_extend)
     if temperature is not None and not 0 < temperature < math.inf:
         raise MealignError(f"temperature must be above 0, not {temperature}")

@@ -19,6 +19,7 @@ Config = dict[str, Any]
 Fault = tuple[list[str], str]
 
 BUILT_IN_DATASETS = ("rfam", "synthetic", "demo", "study", "rfam_all")
+_UNSAMPLED = {"pairs": None, "per_family": 50, "max_length": None}  # an own data set's defaults
 
 
 def load_config(home: Path, overrides: Mapping[str, Any]) -> Config:
@@ -102,7 +103,10 @@ def _dataset_faults(config: Config) -> Iterator[Fault]:
             yield keys, "that name is taken; choose another"
         if source not in ("rfam", "study") and not os.path.exists(os.path.expanduser(source)):
             yield [*keys, "source"], f"{source!r} is not rfam, study, or an existing file or folder"
-        samples.append(([*keys, "sample"], config["sample"] | dataset["sample"]))
+        asked = config["sample"] | dataset["sample"]
+        if source == "study" and dataset["sample"] != _UNSAMPLED:
+            yield [*keys, "sample"], "the study's pairs are taken whole, so they take no sample"
+        samples.append(([*keys, "sample"], asked))
     for keys, sample in samples:
         for low, high in (("min_length", "max_length"), ("min_identity", "max_identity")):
             if sample[high] is not None and sample[low] > sample[high]:
@@ -118,7 +122,8 @@ def _model_faults(config: Config) -> Iterator[Fault]:
         yield ["models"], f"{config['models']} must include conditional, the baseline"
     known = [*FITTERS, *built_in_names()]
     listed = [(["models"], source) for source in config["models"]]
-    for keys, source in [*listed, (["rfam_all", "model"], config["rfam_all"]["model"])]:
+    listed.append((["rfam_all", "model"], config["rfam_all"]["model"]))
+    for keys, source in listed:
         if source in FITTERS:
             continue
         if source not in known and not os.path.isfile(source):
@@ -126,10 +131,13 @@ def _model_faults(config: Config) -> Iterator[Fault]:
         if source not in known and model_name(source) in (*known, "true"):
             yield keys, f"{source!r} would share its name with a built-in model; rename the file"
         try:
-            require_tools(load_model(source))
+            model = load_model(source)
+            require_tools(model)
+            Setting.choose(model.defaults, "mea", None, None)
+            model.alphabet.encode("ACGU")
         except MealignError as error:
-            yield keys, str(error)
-    names = [*map(model_name, config["models"]), *config["aligners"]]
+            yield keys, str(error) if str(error).startswith(source) else f"{source}: {error}"
+    names = [*map(model_name, {source for _, source in listed}), *config["aligners"]]
     for name in names:
         if names.count(name) > 1:
             yield ["models"], f"two models or aligners are called {name!r}; rename one"

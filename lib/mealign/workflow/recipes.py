@@ -58,7 +58,7 @@ class Recipes:
     def inputs(self, name: str) -> dict[str, Any]:
         """The source's path, with its record if it is fetched and its files if it is a folder."""
         source = self.recipe(name)["source"]
-        if source == "synthetic":
+        if name == "synthetic":
             return {}
         if source in ("rfam", "study"):
             return self.fetched(source)
