@@ -21,6 +21,9 @@ class Move(IntEnum):
     MATCH = 3
 
 
+_X, _Y = bytes([Move.X]), bytes([Move.Y])
+_IS_MATCH = bytes(move == Move.MATCH for move in range(256))
+
 # Posteriors of the aligned pairs as float32 bytes, or a function that finds them on first use.
 Confidence = bytes | Callable[["Alignment"], NDArray[np.floating]] | None
 
@@ -74,13 +77,13 @@ class Alignment:
     @property
     def pairs(self) -> NDArray[np.int64]:
         """(k, 2): the aligned positions, from 0."""
-        return self.columns[np.frombuffer(self.moves, np.uint8) == Move.MATCH]
+        aligned = (self.moves.translate(_IS_MATCH, other) for other in (_Y, _X))  # by residue
+        return np.array([np.frombuffer(own, bool).nonzero()[0] for own in aligned]).T.copy()
 
     @property
     def rows(self) -> tuple[str, str]:
         """The two gapped strings, in the letters that came in."""
-        moves = np.frombuffer(self.moves, np.uint8)
-        return _gapped(self.x, moves != Move.Y), _gapped(self.y, moves != Move.X)
+        return _gapped(self.x, self.moves.split(_Y)), _gapped(self.y, self.moves.split(_X))
 
     @property
     def confidence(self) -> NDArray[np.float64]:
@@ -200,7 +203,8 @@ class Alignment:
         return hash((self.x, self.y, self.moves))
 
 
-def _gapped(residues: str, present: NDArray[np.bool_]) -> str:
-    row = np.full(len(present), ord("-"), np.uint8)
-    row[present] = np.frombuffer(residues.encode("ascii"), np.uint8)
-    return row.tobytes().decode("ascii")
+def _gapped(residues: str, stretches: list[bytes]) -> str:
+    pieces, start = [], 0
+    for stretch in stretches:
+        pieces.append(residues[start : (start := start + len(stretch))])
+    return "-".join(pieces)

@@ -7,7 +7,7 @@ import numba
 import numpy as np
 import pytest
 from cases import mutated, sequence
-from mealign.engine import reference, run
+from mealign.engine import narrow, reference, run, wide
 
 pytestmark = pytest.mark.long
 
@@ -66,9 +66,11 @@ def test_ribosomal_rna(rfam, model, family):
     assert_exact(model, records[0].residues, records[-1].residues)
 
 
-@pytest.mark.parametrize("tiny", [-np.inf, -20.0, -80.0, -700.0, -1e5])
+@pytest.mark.parametrize("tiny", [-np.inf, -19.0, -21.0, -80.0, -700.0, -1e5])
 @pytest.mark.parametrize("where", ["mismatch", "gap"])
-def test_zeros_and_very_small_probabilities(tiny, where):
+@pytest.mark.parametrize("longest", [narrow.LONGEST, -1], ids=["narrow", "wide"])
+def test_zeros_and_very_small_probabilities(tiny, where, longest, monkeypatch):
+    monkeypatch.setattr(narrow, "LONGEST", longest)
     study = mealign.load_model("study")
     if where == "mismatch":
         match = np.where(np.eye(4), study.emissions[0], tiny)
@@ -78,6 +80,14 @@ def test_zeros_and_very_small_probabilities(tiny, where):
         transitions[0, 1:] = tiny
         model = replace(study, transitions=transitions)
     assert_exact(model, A[:120], mutated(np.random.default_rng(1), A[:120]))
+
+
+@pytest.mark.parametrize("model", ["study", "rna"])
+def test_float32_holds_up_to_its_longest_pair(model, monkeypatch):
+    x = sequence(np.random.default_rng(3), wide.SINGLE_UP_TO // 2)
+    single = mealign.posterior(x, x, model)
+    monkeypatch.setattr(wide, "SINGLE_UP_TO", 0)
+    assert 0 < np.abs(single - mealign.posterior(x, x, model)).max() < 2e-5
 
 
 def test_the_narrow_form_hands_on_a_pair_that_it_cannot_hold(monkeypatch):

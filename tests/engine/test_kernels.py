@@ -11,7 +11,7 @@ from mealign.engine import narrow, reference, run, wide
 SETTINGS = grid({"power": [0.3, 1, 5], "threshold": [0.9], "probcons": [2], "log_odds": [0.8]})
 
 
-@pytest.fixture(params=["narrow", "wide", "wide in blocks"])
+@pytest.fixture(params=["narrow", "wide", "wide in blocks", "wide in float64"])
 def form(request, monkeypatch):
     if request.param == "narrow":
         monkeypatch.delattr(run._Job, "_decode_wide")  # so that no pair can fall back
@@ -19,6 +19,8 @@ def form(request, monkeypatch):
         monkeypatch.setattr(narrow, "LONGEST", -1)
     if request.param == "wide in blocks":
         monkeypatch.setattr(wide, "_ONE_BLOCK", 1)
+    if request.param == "wide in float64":
+        monkeypatch.setattr(wide, "SINGLE_UP_TO", 0)
 
 
 @pytest.mark.parametrize("moves", SHAPES)
@@ -81,6 +83,21 @@ def test_a_result_depends_on_neither_neighbours_nor_threads(model, setting):
     together = results(pairs)
     assert together == [results([pair])[0] for pair in pairs]
     assert together == results(pairs[::-1], threads=3)[::-1]
+
+
+def test_a_shared_window_changes_no_result():
+    rng, model = np.random.default_rng(2), mealign.load_model("study")
+    xs = [sequence(rng, n) for n in rng.integers(1, 200, 150)]
+    pairs = [(x, mutated(rng, x, 0.3)[rng.integers(len(x)) // 2 :] + "A") for x in xs]
+    pairs += [(b, a) for a, b in pairs] + [("A" * 30, "A" * 29), ("AA", "A"), ("A" * 40, "C" * 9)]
+    gammas = {"threshold": [0.01, 0.5, 0.99, 1], "probcons": [0.51, 40], "log_odds": [1e-4, 0.98]}
+    for some in (pairs, pairs[:1], pairs[-1:]):
+        together = list(mealign.align_grid(some, gammas, model=model))
+        for key in together[0]:
+            alone = mealign.align_many(some, 1, model, "mea", *key)
+            assert [(a.moves, a.score) for a in alone] == [
+                (found[key].moves, found[key].score) for found in together
+            ]
 
 
 def test_a_pair_with_no_path_is_an_error():

@@ -29,6 +29,13 @@ class Weighting(NamedTuple):
     slope: float
     offset: float = 0.0
 
+    @property
+    def break_even(self) -> float:
+        """The posterior below which a weight is negative."""
+        if self.basis == Basis.LOG_ODDS:
+            return 1 / (1 + 2 ** (self.offset / self.slope))
+        return -self.offset / self.slope
+
 
 Decoding = Weighting | None  # None is Viterbi
 

@@ -21,6 +21,9 @@ LONGEST = 700
 # The upper and the lower bound on log Z may differ by this much, which also bounds the error
 # that underflow can cause in a posterior. Rounding alone is about a tenth of it.
 TOLERANCE = 2e-5
+# Weightings that break even at this posterior or above share a window: the part of each row that
+# could be worth aligning. Outside it, weights are too far below 0 for rounding to hide.
+_WINDOWED = 0.01
 
 
 class Work(NamedTuple):
@@ -33,6 +36,7 @@ class Work(NamedTuple):
     table: Array  # the backward table, and then the posterior
     basis: Array
     bits: Array
+    windows: Array  # whole rows, and then the shared window
 
 
 class Groups(NamedTuple):
@@ -73,10 +77,13 @@ class Narrow:
     def kernels(self) -> tuple[Any, ...]:
         """The addresses of the sweeps, and for each decoding its place, kernels and line."""
         topology = self.program.topology
+        windowed = [w for w in self.decodings if w and w.break_even >= _WINDOWED]
+        windowed = windowed if len(windowed) > 1 else []  # finding the window costs about one
         sweeps = (
             address_of(lanes.backward, topology) if self.posterior else 0,
             address_of(lanes.forward, topology) if self.posterior else 0,
             address_of(lanes.viterbi, topology) if self.viterbi else 0,
+            address_of(lanes.extents) if windowed else 0,
         )
         steps, lines, basis = [], [], Basis.PROBABILITY
         # Decodings with one basis run in a row, so that it is computed once.
@@ -86,11 +93,12 @@ class Narrow:
                 basis = w.basis
                 transform = address_of(lanes.logarithm, basis == Basis.LOG_ODDS)
             decode = address_of(lanes.mea, basis == Basis.LOG) if w else 0
-            steps.append((place, transform, decode))
+            steps.append((place, transform, decode, w in windowed))
             lines.append(w[1:] if w else (0, 0))
         return (
             sweeps,
-            np.array(steps, np.int64).reshape(-1, 3),
+            np.array([min((w.break_even for w in windowed), default=0) / 2], "f4"),
+            np.array(steps, np.int64).reshape(-1, 4),
             np.array(lines, "f4").reshape(-1, 2),
         )
 
@@ -130,7 +138,7 @@ class Narrow:
         return _run_groups(pairs, machine, kernels, tuple(work), tuple(paths))
 
     def _size(self, n: int, m: int) -> int:
-        edges = 3 * (n + 2) + (1 + max(1, self.program.carried)) * (m + 2)
+        edges = 4 * (n + 2) + (1 + max(1, self.program.carried)) * (m + 2)
         return int((n + 1) * (m + 1) * self.cell_size + 4 * LANES * edges)
 
     def _work(self, space: Space, n: int, m: int) -> Work:
@@ -143,6 +151,7 @@ class Narrow:
             space.take(cells * LANES * self.floats, np.float32),
             space.take(cells * LANES * self.needs_basis, np.float32),
             space.take(cells * self.bits, np.uint16),
+            space.take(4 * (n + 1), np.int64).reshape(2, -1),
         )
 
 
@@ -159,8 +168,8 @@ def _take_next(typing_context: Any, counter: Any) -> Any:
 def _run_groups(pairs: Any, machine: Any, kernels: Any, work: Any, paths: Any) -> Any:
     codes, spans, order, taken = pairs
     weights, narrow_scores, tables = machine
-    (backward, forward, viterbi), steps, lines = kernels
-    x, y, row, scales, table, basis, bits = work
+    (backward, forward, viterbi, extents), cutoff, steps, lines = kernels
+    x, y, row, scales, table, basis, bits, windows = work
     scores, bounds, moves, confidence = paths
     size = len(tables[0])
     lengths, exponents = np.empty(2 * LANES, np.int32), np.empty(LANES, np.int32)
@@ -190,30 +199,29 @@ def _run_groups(pairs: Any, machine: Any, kernels: Any, work: Any, paths: Any) -
                 if not (totals[lane] > 0 and abs(upper - log_z[lane]) < TOLERANCE):
                     failed[failures] = group[lane]
                     failures += 1
+        if extents:
+            call(extents, (rows, columns, table, cutoff, windows[1]))
+        _set_windows(windows, rows, columns, extents != 0)
         source = table
         for step in range(len(steps)):
             decoding, transform, decode = steps[step, 0], steps[step, 1], steps[step, 2]
+            window = windows[steps[step, 3]]
             if transform:
                 call(transform, (rows * columns, table, basis))
                 source = basis
             if decode:
-                call(decode, (rows, columns, lengths, source, lines[step], row, bits, totals))
+                weighting = (window, source, lines[step])
+                call(decode, (rows, columns, lengths, *weighting, row, bits, totals))
             else:
                 call(viterbi, (*sweep, narrow_scores, row, last, scales, bits))
             for lane in range(len(group)):
                 pair, layout = group[lane], (columns, 0, lane, 0)
-                first_x, n, first_y, m = (
-                    spans[pair, 0],
-                    spans[pair, 1],
-                    spans[pair, 2],
-                    spans[pair, 3],
-                )
+                first_x, n = spans[pair, 0], spans[pair, 1]
+                first_y, m = spans[pair, 2], spans[pair, 3]
                 own = bounds[pair, decoding]
                 if decode:
-                    own[0], score = (
-                        trace_mea(bits, layout, n, m, moves, own[1]),
-                        float(totals[lane]),
-                    )
+                    own[0] = trace_mea(bits, layout, window, n, m, moves, own[1])
+                    score = float(totals[lane])
                 else:
                     state, score = _best(last, narrow_scores, size, lane)
                     if score > -np.inf:
@@ -243,6 +251,21 @@ def _pack(codes: Array, spans: Array, group: Array, side: int, lengths: Array, o
         for place in range(lengths[lane]):
             out[np.uint64((place + 1) * LANES + lane)] = codes[np.uint64(start + place)]
     return longest + 1
+
+
+@inner
+def _set_windows(windows: Array, rows: int, columns: int, has_extents: bool) -> None:
+    """Fill the first with whole rows, and widen the second's extents into a window."""
+    whole, shared = windows[0], windows[1]
+    whole[1] = shared[1] = 0
+    for i in range(1, rows):
+        whole[2 * i], whole[2 * i + 1] = 1, columns - 1
+    if has_extents:
+        for i in range(1, rows):
+            shared[2 * i + 1] = min(max(shared[2 * i + 1] + 1, shared[2 * i - 1]), columns - 1)
+        first = columns
+        for i in range(rows - 1, 0, -1):
+            first = shared[2 * i] = max(1, min(first, shared[2 * i], shared[2 * i + 1]))
 
 
 @inner

@@ -42,9 +42,10 @@ class Program:
         """What a Viterbi traceback needs."""
         return self.moves, self.first, self.sources, self.bit, self.scores, self.topology.symbols
 
-    @cached_property
-    def wide_ring(self) -> Ring:
-        return Extended() if _within(self.logs, -Extended.REACH, Extended.REACH) else LogSum()
+    def wide_ring(self, double: bool) -> Ring:
+        """The fastest ring that holds the weights. `double` rules float32 out."""
+        rings = (Extended(double), Extended(double=True))
+        return next((r for r in rings if _within(self.logs, -r.reach, r.reach)), LogSum())
 
     @cached_property
     def narrow_scores(self) -> Any:

@@ -87,7 +87,7 @@ def confidence_of(model: Model, batch: Batch, moves: bytes, max_memory: Size = N
 def log_likelihood(model: Model, batch: Batch, max_memory: Size = None) -> float:
     """The log of the sum over all paths of a batch's only pair, in float64."""
     budget = Budget(memory_limit(max_memory))
-    solver = _solver(_fastest(model), *batch.pair(0), budget.limit)
+    solver = _solver(_fastest(model), *batch.pair(0), budget.limit, double=True)
     require(solver.posterior_size + solver.outside, budget.limit, _shape(solver))
     with budget.space(solver.posterior_size) as space:
         return solver.log_likelihood(space)
@@ -166,7 +166,7 @@ def _narrow(
     return None
 
 
-def _solver(model: Model, x: Codes, y: Codes, limit: int) -> Solver:
+def _solver(model: Model, x: Codes, y: Codes, limit: int, double: bool = False) -> Solver:
     if max(len(x), len(y)) > MAX_LENGTH:
         raise TooLargeError(
             f"{len(x):,} against {len(y):,} residues would take {len(x) * len(y):.2g} cells, "
@@ -175,7 +175,7 @@ def _solver(model: Model, x: Codes, y: Codes, limit: int) -> Solver:
     if isinstance(model, Automaton):
         return ScalarPair(model, x, y)
     if isinstance(model, Machine):
-        return WidePair(program_of(model), x, y, limit)
+        return WidePair(program_of(model), x, y, limit, double=double)
 
     def evidence() -> Floats:
         found = _wide_posterior(_solver(model.first, x, y, limit), Budget(limit))

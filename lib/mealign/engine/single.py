@@ -113,7 +113,7 @@ def dense_posterior(solver: Solver) -> Floats:
 
 @entry
 def _trace(bits: Array, layout: Layout, n: int, m: int, moves: Array, end: int) -> int:
-    return trace_mea(bits, layout, n, m, moves, end)
+    return trace_mea(bits, layout, None, n, m, moves, end)
 
 
 @entry

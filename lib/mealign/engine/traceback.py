@@ -25,10 +25,22 @@ def locate(layout: Layout, i: int, j: int) -> tuple[int, int]:
 
 
 @inner
-def trace_mea(bits: Array, layout: Layout, i: int, j: int, moves: Array, place: int) -> int:
-    """Write the moves so that they end at `place`, and return where they start."""
+def trace_mea(
+    bits: Array, layout: Layout, window: Array | None, i: int, j: int, moves: Array, place: int
+) -> int:
+    """Write the moves so that they end at `place`, and return where they start.
+
+    `window` has each row's first and last column with bits. Neither falls from row to row, and
+    all weights are negative outside it and in its last column, unless that ends the row. So a
+    cell to its left goes up, and one to its right does as the last column does.
+    """
     n, m = i, j  # the residues up to here are not written yet
     while i > 0 and j > 0:
+        if window is not None:
+            if j < window[np.uint64(2 * i)]:
+                i -= 1
+                continue
+            j = min(j, window[np.uint64(2 * i + 1)])
         cell, lane = locate(layout, i, j)
         if bits[np.uint64(2 * cell)] >> lane & 1:
             place = (_unaligned(moves, place, n - i, m - j) if n + m > i + j else place) - 1
@@ -95,12 +107,12 @@ def read_confidence(
     for place in range(bounds[0], bounds[1]):
         count += moves[np.uint64(place)] == MATCH
     bounds[2] = slot = bounds[3] - count
-    i = j = 0
-    for place in range(bounds[0], bounds[1]):
+    i, j, place, end = 0, 0, bounds[0], bounds[3]
+    while slot < end:
         move = moves[np.uint64(place)]
-        i, j = i + (move & 1), j + (move >> 1)
-        if move == MATCH:
-            if layout[3] <= i <= last_row:
-                cell, lane = locate(layout, i, j)
-                confidence[np.uint64(slot)] = posterior[np.uint64(cell * LANES + lane)]
-            slot += 1
+        i, j, place = i + (move & 1), j + (move >> 1), place + 1
+        # A gap writes too, and the next aligned pair overwrites it: a branch would cost more.
+        if layout[3] <= i <= last_row:
+            cell, lane = locate(layout, i, j)
+            confidence[np.uint64(slot)] = posterior[np.uint64(cell * LANES + lane)]
+        slot += move == MATCH

@@ -1,4 +1,4 @@
-"""The wide form: one pair through the float64 kernels of `vector.strips`, exact at any length.
+"""The wide form: one pair through the kernels of `vector.strips`, exact at any length.
 
 The table is worked in blocks of strips. A first pass keeps only each block's border, and a
 block is computed again when its cells are needed, so memory grows with m * sqrt(n).
@@ -23,7 +23,8 @@ from mealign.engine.vector.strips import PAD
 from mealign.engine.vector.values import LANES
 from mealign.model.machine import Floats
 
-_ONE_BLOCK = 2**26  # a table up to this many bytes is kept whole, and computed once
+_ONE_BLOCK = 100 * 2**20  # a table up to this many bytes is kept whole, and computed once
+SINGLE_UP_TO = 10_000  # residues in a pair; float32's rounding grows with them, to 1e-5 here
 EVIDENCE_REACH = 30.0  # evidence is clipped to this many nats either way
 
 
@@ -75,16 +76,17 @@ class WidePair:
         y: Codes,
         limit: int,
         evidence: Callable[[], Floats] | None = None,
+        double: bool = False,
     ) -> None:
         self.program, self.x, self.y, self.n, self.m = program, x, y, len(x), len(y)
         self._find_evidence = evidence
-        ring, carried = program.wide_ring, 8 * max(1, program.carried)
-        self.table_floats = LANES * ring.parts * max(1, program.matches)
-        self.sum_blocks = Blocks.of(
-            self.n, self.m, 8 * self.table_floats + 4 * LANES, carried * ring.parts, limit
-        )
+        self.ring = program.wide_ring(double or bool(evidence) or self.n + self.m > SINGLE_UP_TO)
+        number, carried = self.ring.parts * self.ring.dtype.itemsize, max(1, program.carried)
+        self.table_floats = LANES * self.ring.parts * max(1, program.matches)
+        vector = self.table_floats * self.ring.dtype.itemsize + 4 * LANES
+        self.sum_blocks = Blocks.of(self.n, self.m, vector, carried * number, limit)
         choices = max(1, program.topology.choices)
-        self.best_blocks = Blocks.of(self.n, self.m, 2 * choices, carried, limit)
+        self.best_blocks = Blocks.of(self.n, self.m, 2 * choices, 8 * carried, limit)
         self.block_rows = self.sum_blocks.per_block * LANES
         self.outside = 0
         self.posterior_size, self.viterbi_size = self.sum_blocks.size, self.best_blocks.size
@@ -118,8 +120,8 @@ class WidePair:
         """The log of the sum over all paths. This also prepares for `posterior_blocks`."""
         blocks, program = self.sum_blocks, self.program
         cells = blocks.per_block * (self.m + LANES)
-        self._backward = _Sweep(self, strips.backward, program.wide_ring, program.logs, True)
-        self._table = space.take(cells * self.table_floats, np.float64)
+        self._backward = _Sweep(self, strips.backward, self.ring, program.logs, True)
+        self._table = space.take(cells * self.table_floats, self.ring.dtype)
         self._posterior = space.take(cells * LANES, np.float32)
         # One border for each block, then those that the forward and the backward sweep work in.
         self._borders = self._backward.borders(space, len(blocks.ranges) + 2)
@@ -137,8 +139,8 @@ class WidePair:
         if self._done and len(ranges) == 1:
             yield *ranges[0], self._posterior
             return
-        forward = _Sweep(self, strips.forward, program.wide_ring, program.logs, False)
-        total = program.wide_ring.from_log(self._log_total)
+        forward = _Sweep(self, strips.forward, self.ring, program.logs, False)
+        total = self.ring.from_log(self._log_total)
         forward.clear(self._borders[-2])
         for k, block in enumerate(ranges):
             if k != self._held:
@@ -160,7 +162,7 @@ class _Sweep:
         size = len(pair.program.moves)
         self.finish = logs[:size] if backward else logs[size : 2 * size]
         self.address = address_of(kernel, pair.program.topology, ring, pair.evidence is not None)
-        self.last = np.zeros((size, ring.parts, LANES))
+        self.last = np.zeros((size, ring.parts, LANES), ring.dtype)
         self.x, self.y = (
             np.zeros(pair.n + PAD + 1, np.int32),
             np.zeros(pair.m + 2 * PAD + 1, np.int32),
@@ -174,7 +176,7 @@ class _Sweep:
     def borders(self, space: Space, count: int) -> Array:
         """Room for `count` borders, of which the last is set to zero."""
         size = (self.m + 2 * PAD + 1) * self.carried * self.ring.parts
-        borders = space.take(count * size, np.float64).reshape(count, size)
+        borders = space.take(count * size, self.ring.dtype).reshape(count, size)
         self.clear(borders[-1])
         return borders
 

@@ -117,9 +117,9 @@ class Code:
             yield count - 1 - index if backward else index
 
     @contextmanager
-    def when(self, condition: Value) -> Iterator[None]:
-        """Run the body if the scalar `condition` holds, which is expected to be rare."""
-        with self.builder.if_then(condition.raw, likely=False):
+    def when(self, condition: Value, is_rare: bool = True) -> Iterator[None]:
+        """Run the body if the scalar `condition` holds."""
+        with self.builder.if_then(condition.raw, likely=not is_rare):
             yield
 
     def either(self, condition: Value, body: Callable[[bool], None]) -> None:

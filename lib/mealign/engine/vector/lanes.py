@@ -146,30 +146,52 @@ def forward(code: Code, topology: Topology) -> None:
 
 
 def mea(code: Code, exponential: bool) -> None:
-    """Arguments: rows, columns, lengths, basis, (slope, offset), a row, bits, scores."""
+    """Arguments: rows, columns, lengths, window, basis, (slope, offset), a row, bits, scores.
+
+    Only the cells in the window are worked; see `traceback.trace_mea`.
+    """
     rows, columns, lengths = code.integer(), code.integer(), code.array(I32)
-    basis, line, row = code.array(F32), code.array(F32), code.array(F32)
+    window, basis, line, row = code.array(I64), code.array(F32), code.array(F32), code.array(F32)
     bits, scores = code.array(I16), code.array(F32)
     slope, offset, zero = line.scalar(0).spread(), line.scalar(1).spread(), code.constant(F32, 0.0)
-    with code.loop(columns) as j:
-        row[j] = zero
-    scores[0] = zero
+    row[0] = scores[0] = zero
     with code.loop(rows - 1) as before:
-        diagonal, beside = Variable(zero), Variable(zero)
-        with code.loop(columns - 1) as j:
-            cell, above = (before + 1) * columns + j + 1, row[j + 1]
-            weight = weigh(basis[cell], slope, offset, exponential)
+        i = before + 1
+        reached, first, last = (window.scalar(i * 2 + k) for k in (-1, 0, 1))
+        with code.loop(last - reached) as step:
+            row[reached + step + 1] = row[reached]
+        diagonal, beside = Variable(row[first - 1]), Variable(row[first - 1])
+        with code.loop(last - first + 1) as step:
+            j = first + step
+            cell, above = i * columns + j, row[j]
+            weight = weigh(code, basis[cell], slope, offset, exponential)
             best, choices = mea_step(diagonal.value, above, beside.value, weight)
-            row[j + 1] = best
+            row[j] = best
             diagonal.set(above)
             beside.set(best)
             for place, choice in enumerate(choices):
                 bits.set_scalar(cell * 2 + place, choice.packed())
-        bottom = lengths[0].equals((before + 1).to(I32))
+        bottom = lengths[0].equals(i.to(I32))
         with code.when(bottom.any()):
-            scores[0] = bottom.choose(
-                row.gather(lengths[1] * LANES + code.lane_numbers()), scores[0]
-            )
+            corner = lengths[1].min(last.to(I32)) * LANES + code.lane_numbers()
+            scores[0] = bottom.choose(row.gather(corner), scores[0])
+
+
+def extents(code: Code) -> None:
+    """Arguments: rows, columns, posterior, (cutoff,), and the array to fill, of (rows, 2).
+
+    Each row gets its first and last column where a lane is above the cutoff, or (columns, 0).
+    """
+    rows, columns, posterior = code.integer(), code.integer(), code.array(F32)
+    cutoff, found = code.array(F32).scalar(0), code.array(I64)
+    with code.loop(rows) as i:
+        first, last = Variable(columns), Variable(columns.like(0))
+        with code.loop(columns) as j:
+            above = (posterior[i * columns + j] > cutoff).any()
+            first.set(above.choose(j, columns).min(first.value))
+            last.set(above.choose(j, last.value))
+        found.set_scalar(i * 2, first.value)
+        found.set_scalar(i * 2 + 1, last.value)
 
 
 def logarithm(code: Code, odds: bool) -> None:

@@ -171,9 +171,14 @@ def _pick(codes: Value, options: list[Value]) -> Value:
     return high.choose(odd.choose(options[3], options[2]), odd.choose(options[1], options[0]))
 
 
-def weigh(basis: Value, slope: Value, offset: Value, exponential: bool) -> Value:
+def weigh(code: Code, basis: Value, slope: Value, offset: Value, exponential: bool) -> Value:
     """The MEA weight of a cell; see `Weighting`."""
-    return exp2(basis * slope) if exponential else basis.times_plus(slope, offset)
+    if not exponential:
+        return basis.times_plus(slope, offset)
+    exponent, weight = basis * slope, Variable(basis.like(0.0))
+    with code.when((exponent > -127.0).any(), is_rare=False):  # far from the path, all are 0
+        weight.set(exp2(exponent))
+    return weight.value
 
 
 def mea_step(

@@ -3,12 +3,12 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import reduce
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
 from mealign.engine.vector.code import Code, Number
-from mealign.engine.vector.values import F32, F64, I64, Value, power_of_two
+from mealign.engine.vector.values import F32, F64, Value, power_of_two
 from mealign.model.machine import Floats
 
 Terms = list[tuple[Number, Value]]  # numbers, each with the weight to multiply it by
@@ -28,6 +28,10 @@ class Ring:
     @property
     def element(self) -> Any:
         return F64 if self.double else F32
+
+    @property
+    def dtype(self) -> Any:
+        return np.dtype(np.float64 if self.double else np.float32)
 
     def zero(self, code: Code) -> Number:
         return (code.constant(self.element, self.nothing),)
@@ -56,7 +60,7 @@ class Ring:
     def weights(self, logs: Floats) -> Any:
         """Natural logarithms in the form that this ring's kernels take."""
         weights = np.maximum(logs, self.nothing) if self.logarithmic else np.exp(logs)
-        return weights.astype(np.float64 if self.double else np.float32)
+        return weights.astype(self.dtype)
 
     def from_log(self, log: float) -> Floats:
         """(parts,): a natural logarithm as a number."""
@@ -82,53 +86,80 @@ class Best(Ring):
         return (best,)
 
 
+class _Format(NamedTuple):
+    fraction: int  # bits
+    bias: int
+    negligible: int  # a term this many powers of two below the largest cannot matter in a sum
+    zero: int  # the exponent that stands for 0
+    integer: Any
+
+
+_SINGLE = _Format(23, 127, 120, -(2**28), np.int32)
+_DOUBLE = _Format(52, 1023, 600, -(2**40), np.int64)
+
+
 @dataclass(frozen=True)
 class Extended(Ring):
-    """Probabilities as a float64 mantissa and an int64 exponent, so that nothing underflows.
+    """Probabilities as a mantissa and an integer exponent, so that nothing underflows.
 
-    The exponent travels as a float's bits. Weights are plain floats, within e**±`REACH`.
+    The exponent travels as a float's bits. Weights are plain floats, within e**±`reach`.
     """
 
     double: bool = True
 
     parts: ClassVar[int] = 2
-    REACH: ClassVar[float] = 100.0
-    _ZERO_EXPONENT: ClassVar[int] = -(2**40)
+
+    @property
+    def reach(self) -> float:
+        return 100.0 if self.double else 20.0
+
+    @property
+    def _format(self) -> _Format:
+        return _DOUBLE if self.double else _SINGLE
 
     def zero(self, code: Code) -> Number:
-        return code.constant(F64, 1.0), code.constant(I64, self._ZERO_EXPONENT).recast()
+        one = code.constant(self.element, 1.0)
+        return one, one.recast().like(self._format.zero).recast()
 
     def lift(self, weight: Value) -> Number:
         return self.times((weight.like(1.0), weight.like(0.0)), weight)
 
     def times(self, number: Number, weight: Value) -> Number:
+        fraction, bias, _, zero, _ = self._format
         bits = (number[0] * weight).recast()
-        exponent = number[1].recast() + ((bits >> 52) - 1023)
-        mantissa = (bits & (2**52 - 1)) | (1023 << 52)
-        return mantissa.recast(), (bits > 0).choose(exponent, self._ZERO_EXPONENT).recast()
+        exponent = number[1].recast() + ((bits >> fraction) - bias)
+        mantissa = (bits & (2**fraction - 1)) | (bias << fraction)
+        return mantissa.recast(), (bits > 0).choose(exponent, zero).recast()
 
     def sum(self, terms: Terms, note: Callable[[Value], None]) -> Number:
+        fraction, _, negligible, _, _ = self._format
         top = reduce(Value.max, (number[1].recast() for number, _ in terms))
         total = terms[0][1].like(0.0)
         for (mantissa, exponent), weight in terms:
-            lowered = mantissa.recast() + ((exponent.recast() - top).max(-600) << 52)
+            lowered = mantissa.recast() + ((exponent.recast() - top).max(-negligible) << fraction)
             total = lowered.recast().times_plus(weight, total)
         return total, top.recast()
 
     def share(self, forward: Number, backward: Number, total: Number) -> Value:
+        limit = self._format.bias
         exponent = forward[1].recast() + backward[1].recast() - total[1].recast()
-        return forward[0] * backward[0] * total[0] * power_of_two(exponent.max(-600).min(600))
+        exponent = exponent.max(2 - 2 * limit).min(limit)
+        half = exponent >> 1  # the product may be in range where the whole power is not
+        mantissa = forward[0] * backward[0] * total[0]
+        return mantissa * power_of_two(half) * power_of_two(exponent - half)
 
     def from_log(self, log: float) -> Floats:
         """As `share` takes a total: the reciprocal of the mantissa, and the exponent."""
-        exponent = round(log / np.log(2)) if log > -np.inf else self._ZERO_EXPONENT
-        mantissa = np.exp(exponent * np.log(2) - log) if log > -np.inf else 1.0
-        return np.array([mantissa, np.int64(exponent).view(np.float64)])
+        exponent = round(log / np.log(2)) if log > -np.inf else self._format.zero
+        number = np.empty(2, self.dtype)
+        number[0] = np.exp(exponent * np.log(2) - log) if log > -np.inf else 1.0
+        number.view(self._format.integer)[1] = exponent
+        return number
 
     def to_logs(self, numbers: Floats) -> Floats:
-        exponent = numbers[..., 1].copy().view(np.int64)
-        logs = np.log(numbers[..., 0]) + exponent * np.log(2)
-        return np.where(exponent < self._ZERO_EXPONENT // 2, -np.inf, logs)
+        exponent = numbers[..., 1].copy().view(self._format.integer)
+        logs = np.log(numbers[..., 0], dtype=np.float64) + exponent * np.log(2)
+        return np.where(exponent < self._format.zero // 2, -np.inf, logs)
 
 
 @dataclass(frozen=True)

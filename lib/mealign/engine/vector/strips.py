@@ -1,4 +1,4 @@
-"""Kernels for one pair of any size: sixteen rows side by side, in float64.
+"""Kernels for one pair of any size: sixteen rows side by side.
 
 Each lane trails the one above it by a column, so that cell (i, j) is lane `i % 16` of vector
 `(i // 16) * (m + 16) + j + i % 16`. Only one row, the border, passes from strip to strip.
@@ -28,7 +28,7 @@ class Sweep:
         self.code, self.topology, self.ring, self.backward = code, topology, ring, backward
         self.first, self.strips, self.n, self.m = (code.integer() for _ in range(4))
         self.x, self.y = code.array(I32), code.array(I32)
-        weights, self.border, last, evidence = (code.array(F64) for _ in range(4))
+        weights, self.border, last, evidence = (code.array(ring.element) for _ in range(4))
         self.evidence = evidence if with_evidence else None
         self.recurrence = Recurrence(code, topology, ring, backward, weights, last)
 
@@ -100,7 +100,7 @@ def viterbi(code: Code, topology: Topology, ring: Ring, with_evidence: bool) -> 
 def backward(code: Code, topology: Topology, ring: Ring, with_evidence: bool) -> None:
     """After a sweep's arguments: the table for the match states' values, and whether to fill it."""
     sweep = Sweep(code, topology, ring, True, with_evidence)
-    table, keep = code.array(F64), code.integer()
+    table, keep = code.array(ring.element), code.integer()
 
     def visit(cell: Value, inside: list[Number], ready: list[Number]) -> None:
         parts = [part for s in topology.states(Move.MATCH) for part in ready[s]]
@@ -113,12 +113,12 @@ def backward(code: Code, topology: Topology, ring: Ring, with_evidence: bool) ->
 def forward(code: Code, topology: Topology, ring: Ring, with_evidence: bool) -> None:
     """After a sweep's arguments: the backward table, the total, and the posterior to fill."""
     sweep = Sweep(code, topology, ring, False, with_evidence)
-    table, given, posterior = code.array(F64), code.array(F64), code.array(F32)
+    table, given, posterior = code.array(ring.element), code.array(ring.element), code.array(F32)
     total = tuple(given.scalar(k).spread() for k in range(ring.parts))
     matches = topology.states(Move.MATCH)
 
     def visit(cell: Value, inside: list[Number], ready: list[Number]) -> None:
-        p = code.constant(F64, 0.0)
+        p = code.constant(ring.element, 0.0)
         for place, s in enumerate(matches):
             slot = (cell * len(matches) + place) * ring.parts
             p += ring.share(inside[s], tuple(table[slot + k] for k in range(ring.parts)), total)
@@ -142,7 +142,7 @@ def mea(code: Code, exponential: bool) -> None:
         diagonal, beside = Variable(zero), Variable(zero)
         with code.loop(m + LANES) as step:
             head, tail = _ends(step, False)
-            weight = weigh(basis[strip * (m + LANES) + step], slope, offset, exponential)
+            weight = weigh(code, basis[strip * (m + LANES) + step], slope, offset, exponential)
             weight = (in_x & (lane < step.to(I32))).choose(weight, -1.0).to(F64)
             (above,) = _from_above(beside.parts, border, head, False)
             best, choices = mea_step(diagonal.value, above, beside.value, weight)

@@ -185,10 +185,13 @@ def log2(p: Value) -> Value:
 
 
 def _polynomial(at: Value, coefficients: list[float]) -> Value:
-    total = at.like(coefficients[-1])
-    for coefficient in reversed(coefficients[:-1]):
-        total = total.times_plus(at, coefficient)
-    return total
+    """By Estrin's scheme, whose chain of dependent steps is half as long as Horner's."""
+    terms = [at.like(coefficient) for coefficient in coefficients]
+    while len(terms) > 1:
+        pairs = zip(terms[::2], terms[1::2], strict=False)
+        joined = [high.times_plus(at, low) for low, high in pairs]
+        terms, at = joined + terms[2 * len(joined) :], at * at
+    return terms[0]
 
 
 def _interpolate(function: Any, low: float, high: float, degree: int) -> list[float]:
