@@ -49,6 +49,14 @@ class Array:
             gathered = builder.insert_element(gathered, scalar.raw, I32(lane))
         return Value(builder, gathered)
 
+    def prefetch(self, index: Index) -> None:
+        """Ask for a vector that will soon be used. It may lie outside the array."""
+        builder = self.code.builder
+        pointer = builder.bitcast(self._vector(index), cgutils.voidptr_t)
+        signature = ir.FunctionType(ir.VoidType(), [pointer.type, I32, I32, I32])
+        function = builder.module.declare_intrinsic("llvm.prefetch", [pointer.type], signature)
+        builder.call(function, [pointer, I32(0), I32(3), I32(1)])  # to read, to keep, as data
+
     def __getitem__(self, index: Index) -> Value:
         return Value(self.code.builder, self.code.builder.load(self._vector(index), align=4))
 

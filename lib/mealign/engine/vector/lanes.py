@@ -16,6 +16,7 @@ from mealign.engine.vector.values import F32, I16, I32, I64, LANES, Value, log2,
 TOP = 90  # each row's largest value is scaled to 2**TOP
 FLOOR = 2.0**-105  # more than underflow can take from a cell, given REACH
 REACH = 11.0  # the weights must lie within e**(-2 * REACH) and e**REACH, or be 0
+_AHEAD = 24  # cells by which a table too large for the cache is prefetched
 
 # Called with the cell's number, inside and ready.
 Visit = Callable[[Value, list[Number], list[Number]], None]
@@ -107,6 +108,7 @@ def backward(code: Code, topology: Topology) -> None:
 
     def visit(cell: Value, inside: list[Number], ready: list[Number]) -> None:
         for place, s in enumerate(matches):
+            table.prefetch((cell - _AHEAD) * len(matches) + place)
             table[cell * len(matches) + place] = ready[s][0]
 
     sweep.run(lambda i: visit)
@@ -136,6 +138,7 @@ def forward(code: Code, topology: Topology) -> None:
         def visit(cell: Value, inside: list[Number], ready: list[Number]) -> None:
             total = code.constant(F32, 0.0)
             for place, s in enumerate(matches):
+                table.prefetch((cell + _AHEAD) * len(matches) + place)
                 onward = table[cell * len(matches) + place] * second
                 total = (inside[s][0] * first).times_plus(onward, total)
             table[cell] = total.max(0.0).min(1.0)
@@ -164,6 +167,7 @@ def mea(code: Code, exponential: bool) -> None:
         with code.loop(last - first + 1) as step:
             j = first + step
             cell, above = i * columns + j, row[j]
+            basis.prefetch(cell + _AHEAD)
             weight = weigh(code, basis[cell], slope, offset, exponential)
             best, choices = mea_step(diagonal.value, above, beside.value, weight)
             row[j] = best
