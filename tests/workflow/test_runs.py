@@ -159,7 +159,7 @@ def test_a_download_that_fails_and_then_works(home, tmp_path):
 
 
 def test_own_data_own_machine_and_other_aligners(families, home, tmp_path):
-    names = ["NA", "007", "<i>x", "$a^$", "é b", "1e5"]
+    names = ["NA", "007", "<i>x", "$a^{b}$", "é b", "1e5"]
     for name, family in zip(names, families, strict=False):
         (tmp_path / "my data" / name).mkdir(parents=True)
         text = "".join(f'><b>{k}"\n{r.row}\n' for k, r in enumerate(family.records[:4]))
@@ -198,6 +198,9 @@ def test_own_data_own_machine_and_other_aligners(families, home, tmp_path):
     )
     assert summary.loc["broken", "n"] == 0 < summary.loc["biopython", "seconds"]
     assert "broken" not in set(read_table(results / "scores.tsv.gz")["model"])
+    assert planned(tmp_path) == []
+    os.utime(tmp_path / "my data/NA/a.fa.gz")
+    assert "sample" in planned(tmp_path)
 
 
 def test_the_study_is_reproduced(data, tmp_path):

@@ -54,6 +54,7 @@ rule sample:
         runtime=scaled(10),
     params:
         recipe=lambda wildcards: recipes.recipe(wildcards.dataset),
+        files=lambda wildcards: recipes.folder_stamp(wildcards.dataset),
         code=code("sample"),
     script:
         "../scripts/sample.py"

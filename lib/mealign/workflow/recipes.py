@@ -56,15 +56,23 @@ class Recipes:
         return common | {"source": "rfam", "sample": config["sample"], "sample_key": "sample"}
 
     def inputs(self, name: str) -> dict[str, Any]:
-        """The source's path, with its record if it is fetched and its files if it is a folder."""
+        """The source's path, with its record if it is fetched."""
         source = self.recipe(name)["source"]
         if name == "synthetic":
             return {}
         if source in ("rfam", "study"):
             return self.fetched(source)
-        path = self.home / source if name == "demo" else Path(source).expanduser()
-        files = [str(file) for file in files_in(path)] if path.is_dir() else []
-        return {"data": str(path), "files": files}
+        return {"data": str(self.home / source if name == "demo" else Path(source).expanduser())}
+
+    def folder_stamp(self, name: str) -> str:
+        """Changes when any file of a source folder does.
+
+        The files are not inputs, since Snakemake gives some characters in a name a meaning.
+        """
+        folder = Path(self.inputs(name).get("data", os.devnull))
+        files = files_in(folder) if folder.is_dir() else []
+        stamps = [(f.relative_to(folder), f.stat().st_size, f.stat().st_mtime_ns) for f in files]
+        return hashlib.sha256(repr(stamps).encode()).hexdigest()
 
     def fetched(self, source: str) -> dict[str, str]:
         """Where a fetched file lives. Each origin has its own place, so none stands for another."""
