@@ -65,7 +65,7 @@ def f1(machine: Machine, truth: Truth, weights: Floats | None = None) -> Floats:
         evidence = None if weights is None else weights[context_cells(x, y)].copy
         plan = Plan(
             WidePair(program_of(machine), x, y, budget.limit, evidence),
-            DECODINGS,
+            dict(enumerate(DECODINGS)),
             False,
             budget.limit,
         )

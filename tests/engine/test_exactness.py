@@ -90,6 +90,19 @@ def test_float32_holds_up_to_its_longest_pair(model, monkeypatch):
     assert 0 < np.abs(single - mealign.posterior(x, x, model)).max() < 2e-5
 
 
+@pytest.mark.parametrize("gap", [100, 140, 190])
+def test_a_small_power_finds_no_weight_in_underflow(gap):
+    """At γ = 0.01, a posterior of 1e-30 weighs a half."""
+    x, y = A[:70] + C[:gap], B[:30] + A[:70]
+    for pair in ((x, y), (y, x), (x[::-1], y[::-1])):
+        truth = reference.posterior(mealign.load_model("study"), *pair)
+        best = reference.mea(np.where(truth > 2.0**-126, truth, 0) ** 0.01)[0]
+        (found,) = mealign.align_grid([pair], {"power": [0.01, 1]}, model="study")
+        assert found["power", 0.01].score == pytest.approx(best, abs=1e-3)
+        for a in found.values():
+            np.testing.assert_allclose(a.confidence, truth[tuple(a.pairs.T)], atol=1e-4)
+
+
 def test_the_narrow_form_hands_on_a_pair_that_it_cannot_hold(monkeypatch):
     redone, original = [], run._Job._decode_wide
     monkeypatch.setattr(

@@ -7,7 +7,7 @@ import numpy as np
 from numba import int64
 from numba.extending import intrinsic
 
-from mealign.engine.batch import Basis, Batch, Decoding, Integers, Paths
+from mealign.engine.batch import Basis, Batch, Decoding, Integers, Paths, Weighting
 from mealign.engine.jit import entry, inner
 from mealign.engine.memory import Budget, Space
 from mealign.engine.program import Program
@@ -24,6 +24,7 @@ TOLERANCE = 2e-5
 # Weightings that break even at this posterior or above share a window: the part of each row that
 # could be worth aligning. Outside it, weights are too far below 0 for rounding to hide.
 _WINDOWED = 0.01
+EVERY = -1  # in place of one decoding
 
 
 class Work(NamedTuple):
@@ -94,19 +95,19 @@ class Narrow:
                 transform = address_of(lanes.logarithm, basis == Basis.LOG_ODDS)
             decode = address_of(lanes.mea, basis == Basis.LOG) if w else 0
             steps.append((place, transform, decode, w in windowed))
-            lines.append(w[1:] if w else (0, 0))
+            lines.append((*w[1:], _noise_allowed(w)) if w else (0, 0, np.inf))
         return (
             sweeps,
             np.array([min((w.break_even for w in windowed), default=0) / 2], "f4"),
             np.array(steps, np.int64).reshape(-1, 4),
-            np.array(lines, "f4").reshape(-1, 2),
+            np.array(lines, "f4").reshape(-1, 3),
         )
 
     def task(self, batch: Batch, groups: Groups, paths: Paths, budget: Budget) -> Callable[[], Any]:
         """A function that takes groups until none is left. Any number of threads may call it.
 
-        It returns the pairs that need a wider form. All that it can do without is done here, since
-        a helper that lets go of the GIL on its way to the kernels waits long to get it back.
+        It returns rows of (pair, decoding) that need a wider form. All that it can do without is
+        done here: a helper that lets go of the GIL on its way to the kernels waits long for it.
         """
         n, m = batch.spans[groups.order, 1::2].max(axis=0).tolist()
         kernels = self.kernels()
@@ -155,6 +156,13 @@ class Narrow:
         )
 
 
+def _noise_allowed(weighting: Weighting) -> float:
+    """log2 of a posterior that is as good as 0. A small power gives even 1e-30 a large weight."""
+    if weighting.basis != Basis.LOG:
+        return np.inf
+    return max(np.log2(1e-4) / weighting.slope, -126)
+
+
 @intrinsic
 def _take_next(typing_context: Any, counter: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
@@ -175,7 +183,8 @@ def _run_groups(pairs: Any, machine: Any, kernels: Any, work: Any, paths: Any) -
     lengths, exponents = np.empty(2 * LANES, np.int32), np.empty(LANES, np.int32)
     last, totals = np.empty(size * LANES, np.float32), np.empty(LANES, np.float32)
     log_z, at = np.empty(LANES, np.float64), np.empty(4, np.int64)
-    failed, failures = np.empty(len(order), np.int64), 0
+    failed, failures = np.empty((len(order) * max(1, len(steps)), 2), np.int64), 0
+    noise = np.empty(LANES, np.float64)  # log2 of the posterior that underflow may add or take
     while True:
         start = _take_next(taken) * LANES
         if start >= len(order):
@@ -196,9 +205,10 @@ def _run_groups(pairs: Any, machine: Any, kernels: Any, work: Any, paths: Any) -
             for lane in range(len(group)):
                 upper = np.log(_total(last, weights, size, size, lane))
                 upper -= later[lengths[lane] * LANES + lane] * np.log(2)
+                noise[lane] = _noise(scales, later, lengths[lane], lane) - exponents[lane]
                 if not (totals[lane] > 0 and abs(upper - log_z[lane]) < TOLERANCE):
-                    failed[failures] = group[lane]
-                    failures += 1
+                    failed[failures, 0], failed[failures, 1] = group[lane], EVERY
+                    failures, noise[lane] = failures + 1, -np.inf
         if extents:
             call(extents, (rows, columns, table, cutoff, windows[1]))
         _set_windows(windows, rows, columns, extents != 0)
@@ -230,6 +240,9 @@ def _run_groups(pairs: Any, machine: Any, kernels: Any, work: Any, paths: Any) -
                         score = trace_viterbi(bits, layout, tables, *residues, at, moves)
                         own[0] = at[3]
                 scores[pair, decoding] = score
+                if backward and noise[lane] > lines[step, 2]:
+                    failed[failures, 0], failed[failures, 1] = pair, decoding
+                    failures += 1
                 if len(confidence):
                     read_confidence(table, layout, n, moves, confidence, own)
 
@@ -266,6 +279,15 @@ def _set_windows(windows: Array, rows: int, columns: int, has_extents: bool) -> 
         first = columns
         for i in range(rows - 1, 0, -1):
             first = shared[2 * i] = max(1, min(first, shared[2 * i], shared[2 * i + 1]))
+
+
+@inner
+def _noise(backward: Array, forward: Array, n: int, lane: int) -> float:
+    """log2 of the heaviest path that starts at a floor, before division by the total."""
+    least = 2**30
+    for i in range(n + 1):
+        least = min(least, backward[i * LANES + lane] + forward[i * LANES + lane])
+    return np.log2(lanes.FLOOR) + lanes.TOP - least
 
 
 @inner

@@ -10,7 +10,7 @@ from mealign.alphabet import Codes
 from mealign.engine import pairing
 from mealign.engine.batch import Batch, Decoding, Paths
 from mealign.engine.memory import MAX_LENGTH, Budget, Size, memory_limit, require
-from mealign.engine.narrow import Groups, Narrow
+from mealign.engine.narrow import EVERY, Groups, Narrow
 from mealign.engine.program import program_of
 from mealign.engine.scalar import ScalarPair
 from mealign.engine.single import Plan, Solver, dense_posterior
@@ -74,7 +74,7 @@ def posterior(model: Model, batch: Batch, max_memory: Size = None) -> Floats:
 def confidence_of(model: Model, batch: Batch, moves: bytes, max_memory: Size = None) -> Floats:
     """The posterior of each aligned pair of a given alignment of a batch's only pair."""
     budget = Budget(memory_limit(max_memory))
-    plan = Plan(_solver(_fastest(model), *batch.pair(0), budget.limit), [], True, budget.limit)
+    plan = Plan(_solver(_fastest(model), *batch.pair(0), budget.limit), {}, True, budget.limit)
     require(plan.size, budget.limit, f"the confidence of {_shape(plan.solver)}")
     paths = Paths.empty(batch.spans, 1, True)
     paths.bounds[0, 0, 0] -= len(moves)
@@ -123,8 +123,11 @@ class _Job:
             except IndexError:  # another thread took the last
                 break
             self._decode_wide(pair, plan)
-        for pair in self.narrow().tolist() if self.narrow else ():
-            self._decode_wide(pair, self._plan(pair))
+        redo: dict[int, set[int]] = {}
+        for pair, place in self.narrow().tolist() if self.narrow else ():
+            redo.setdefault(pair, set()).add(place)
+        for pair, places in redo.items():
+            self._decode_wide(pair, self._plan(pair, None if EVERY in places else places))
 
     def finish(self, helpers: list[Future[None]]) -> Paths:
         self.work()
@@ -140,10 +143,11 @@ class _Job:
         self.wide.clear()
         self.groups.taken[0] = len(self.batch)
 
-    def _plan(self, pair: int) -> Plan:
+    def _plan(self, pair: int, places: set[int] | None = None) -> Plan:
         try:
             solver = _solver(self.model, *self.batch.pair(pair), self.budget.limit)
-            plan = Plan(solver, self.decodings, self.confidence, self.budget.limit)
+            wanted = {k: d for k, d in enumerate(self.decodings) if places is None or k in places}
+            plan = Plan(solver, wanted, self.confidence, self.budget.limit)
             require(plan.size, self.budget.limit, _shape(solver))
         except TooLargeError as error:
             raise PairTooLargeError(self.batch.first + pair, str(error)) from None

@@ -1,6 +1,6 @@
 """Decode one pair whose posterior comes a block of strips at a time."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping
 from typing import Any, Protocol
 
 import numpy as np
@@ -35,17 +35,18 @@ class Solver(Protocol):
 
 
 class Plan:
-    """The memory that some decodings of a pair take."""
+    """The memory that some decodings of a pair take. Each is keyed by its place in `Paths`."""
 
     def __init__(
-        self, solver: Solver, decodings: Sequence[Decoding], confidence: bool, limit: int
+        self, solver: Solver, decodings: Mapping[int, Decoding], confidence: bool, limit: int
     ) -> None:
         self.solver = solver
         self.weightings = sorted(
-            ((place, w) for place, w in enumerate(decodings) if w), key=lambda d: d[1].basis
+            ((place, w) for place, w in decodings.items() if w), key=lambda d: d[1].basis
         )
-        self.viterbi = [place for place, w in enumerate(decodings) if w is None]
+        self.viterbi = [place for place, w in decodings.items() if w is None]
         self.confidence = confidence
+        self.places = np.array([*decodings] or [0])  # with none, place 0 holds a given path
         stride = solver.m + LANES
         self.bits = 2 * (solver.n // LANES + 1) * stride
         self.basis = solver.block_rows * stride * any(w.basis for _, w in self.weightings)
@@ -80,8 +81,8 @@ class Plan:
                 bounds[place, 0] = _trace(bits[k], layout, solver.n, solver.m, paths.moves, end)
                 paths.scores[pair, place] = scores[k]
         for first, count, posterior in solver.posterior_blocks() if self.confidence else ():
-            layout, last_row = layout_of(solver.m, first), (first + count) * LANES - 1
-            _confidence(posterior, layout, last_row, paths.moves, paths.confidence, bounds)
+            rows = layout_of(solver.m, first), (first + count) * LANES - 1
+            _confidence(posterior, *rows, paths.moves, paths.confidence, bounds, self.places)
 
     def _mea(self, weightings: list[Weighting], basis: Array, bits: Array) -> Floats:
         n, m = self.solver.n, self.solver.m
@@ -118,7 +119,13 @@ def _trace(bits: Array, layout: Layout, n: int, m: int, moves: Array, end: int) 
 
 @entry
 def _confidence(
-    posterior: Array, layout: Layout, last_row: int, moves: Array, confidence: Array, bounds: Any
+    posterior: Array,
+    layout: Layout,
+    last_row: int,
+    moves: Array,
+    confidence: Array,
+    bounds: Any,
+    places: Array,
 ) -> None:
-    for decoding in range(len(bounds)):
+    for decoding in places:
         read_confidence(posterior, layout, last_row, moves, confidence, bounds[decoding])
