@@ -95,11 +95,11 @@ def _methods(results: Results) -> Iterator[str]:
     ours = table[table["decoder"] == "mea"]
     best = ours.loc[ours["f1"].idxmax()]
     if best["model"] != results.primary:
-        model_adds = results.viterbi(best["model"])["f1"] - results.viterbi()["f1"]
         yield (
-            f"Of the models, {best['model']} scores highest, with F1 {best['f1']:.4f}. Against "
-            f"{results.primary}'s Viterbi, that model adds {model_adds:+.4f} and MEA then adds "
-            f"{results.mea(best['model'])['delta_f1']:+.4f}."
+            f"Of the models, {best['model']} scores highest, with F1 {best['f1']:.4f}. With MEA for "
+            f"both, it is {best['f1'] - results.mea()['f1']:.4f} above {results.primary}: that is "
+            f"what the model adds. What MEA adds to its own Viterbi is "
+            f"{spell_gain(results.mea(best['model']))}."
         )
     if best["best_other"]:
         yield (
