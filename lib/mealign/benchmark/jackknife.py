@@ -11,6 +11,7 @@ from mealign.benchmark.evaluation import Truth, evaluate
 from mealign.benchmark.metrics import METRICS
 from mealign.benchmark.pairs import Pair, training_pairs
 from mealign.decoding import VITERBI, Setting
+from mealign.io.progress import progress
 from mealign.model.counting import count, estimate
 
 COLUMNS = ("model", "family", "refitted", "n", "f1_viterbi", "f1_mea", "delta_f1")
@@ -36,8 +37,11 @@ def folds(
         return evaluate(model, truth, [VITERBI, setting], threads)[:, :, METRICS.index("f1")]
 
     whole = f1_without(None)
-    for family in sorted({pair.family for pair in pairs}):
-        kept = families != family
-        if kept.any():
-            viterbi, mea = (f1_without(family) if family in trained else whole)[kept].mean(axis=0)
-            yield normalisation, family, family in trained, kept.sum(), viterbi, mea, mea - viterbi
+    left_out = sorted({pair.family for pair in pairs})
+    with progress(f"jackknife of {normalisation}", "families", len(left_out)) as advance:
+        for family in left_out:
+            kept, refit = families != family, family in trained
+            if kept.any():
+                viterbi, mea = (f1_without(family) if refit else whole)[kept].mean(axis=0)
+                yield normalisation, family, refit, kept.sum(), viterbi, mea, mea - viterbi
+            advance(1)
