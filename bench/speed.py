@@ -110,7 +110,10 @@ def throughput(pairs: Pairs) -> None:
         for name, t in rounds(every | some, 7).items()
     }
     peer = next(iter(speeds.values()))
-    rows = ((name, f"{np.median(v) / 1e6:,.0f}", ratio(v / peer)) for name, v in speeds.items())
+    rows = (
+        (name, f"{float(f'{np.median(v) / 1e6:.3g}'):,g}", ratio(v / peer))
+        for name, v in speeds.items()
+    )
     table("One core | Million cells a second | Against parasail", rows)
 
 

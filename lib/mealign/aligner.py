@@ -7,11 +7,12 @@ from itertools import chain, islice, repeat
 from typing import Any, Protocol
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mealign.alignment import Alignment
 from mealign.alphabet import Alphabet, residues_of
 from mealign.decoding import VITERBI, Setting, grid
-from mealign.engine.batch import Batch, Paths
+from mealign.engine.batch import Batch, Integers, Paths
 from mealign.engine.memory import Size, memory_limit
 from mealign.errors import MealignError, PairError, PairTooLargeError, TooLargeError
 from mealign.model.files import DEFAULT_MODEL, Model, ModelLike, load_model, require_tools
@@ -271,17 +272,17 @@ def _alignments(
             values if settings == 1 else chain.from_iterable(zip(*[values] * settings, strict=True))
         )
 
+    def pieces(values: NDArray[Any], bounds: Integers) -> Iterator[bytes]:
+        starts, ends = (bounds * values.itemsize).reshape(-1, 2).T.tolist()
+        return map(values.tobytes().__getitem__, map(slice, starts, ends))
+
     names = list(zip(chunk.names[0::2], chunk.names[1::2], strict=True))
-    moves, confidence = paths.moves.tobytes(), paths.confidence.tobytes()
-    bounds = (paths.bounds * (1, 1, 4, 4)).reshape(-1, 4).T.copy()
-    return (
-        Alignment(x, y, moves[start:end], score, later or confidence[low:high], name)
-        for x, y, name, score, start, end, low, high in zip(
-            repeated(chunk.sequences[0::2]),
-            repeated(chunk.sequences[1::2]),
-            repeated(names) if names else repeat(("x", "y")),
-            paths.scores.ravel().data,
-            *(column.data for column in bounds),
-            strict=False,
-        )
+    return map(
+        Alignment,
+        repeated(chunk.sequences[0::2]),
+        repeated(chunk.sequences[1::2]),
+        pieces(paths.moves, paths.bounds[..., :2]),
+        paths.scores.ravel().tolist(),
+        repeat(later) if later else pieces(paths.confidence, paths.bounds[..., 2:]),
+        repeated(names) if names else repeat(("x", "y")),
     )

@@ -23,7 +23,7 @@ for name in recipes.names:
         localrule: True
         conda:
             ENVIRONMENT
-        threads: 1
+        threads: 2
         resources:
             mem_mb=scaled(900, 20),
             runtime=scaled(5),

@@ -5,4 +5,5 @@ from mealign.report.results import Results
 from mealign.workflow.job import job
 
 with job(snakemake) as rule:
-    draw(Results(Path(rule.input[0]).parent, rule.params.models), map(Path, rule.output))
+    results = Results(Path(rule.input[0]).parent, rule.params.models)
+    draw(results, map(Path, rule.output), rule.threads)

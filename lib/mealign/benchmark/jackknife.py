@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
@@ -34,14 +35,18 @@ def folds(
 
     def f1_without(family: str | None) -> Any:
         model = estimate(counts - count(trained.get(family or "", ())), normalisation, pseudocount)
-        return evaluate(model, truth, [VITERBI, setting], threads)[:, :, METRICS.index("f1")]
+        return evaluate(model, truth, [VITERBI, setting])[:, :, METRICS.index("f1")]
 
     whole = f1_without(None)
     left_out = sorted({pair.family for pair in pairs})
-    with progress(f"jackknife of {normalisation}", "families", len(left_out)) as advance:
-        for family in left_out:
-            kept, refit = families != family, family in trained
-            if kept.any():
-                viterbi, mea = (f1_without(family) if refit else whole)[kept].mean(axis=0)
-                yield normalisation, family, refit, kept.sum(), viterbi, mea, mea - viterbi
+    with (
+        ThreadPoolExecutor(threads) as pool,
+        progress(f"jackknife of {normalisation}", "families", len(left_out)) as advance,
+    ):
+        scores = pool.map(lambda own: f1_without(own) if own in trained else whole, left_out)
+        for family, f1 in zip(left_out, scores, strict=True):
+            if (kept := families != family).any():
+                viterbi, mea = f1[kept].mean(axis=0)
+                refitted = family in trained
+                yield normalisation, family, refitted, kept.sum(), viterbi, mea, mea - viterbi
             advance(1)

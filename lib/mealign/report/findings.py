@@ -96,9 +96,9 @@ def _methods(results: Results) -> Iterator[str]:
     best = ours.loc[ours["f1"].idxmax()]
     if best["model"] != results.primary:
         yield (
-            f"Of the models, {best['model']} scores highest, with F1 {best['f1']:.4f}. With MEA for "
-            f"both, it is {best['f1'] - results.mea()['f1']:.4f} above {results.primary}: that is "
-            f"what the model adds. What MEA adds to its own Viterbi is "
+            f"Of the models, {best['model']} scores highest, with F1 {best['f1']:.4f}. With MEA "
+            f"for both, it is {best['f1'] - results.mea()['f1']:.4f} above {results.primary}: that "
+            f"is what the model adds. What MEA adds to its own Viterbi is "
             f"{spell_gain(results.mea(best['model']))}."
         )
     if best["best_other"]:
