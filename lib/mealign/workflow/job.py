@@ -39,6 +39,7 @@ def job(snakemake: Any) -> Iterator[Any]:
         except Exception:
             traceback.print_exc(file=log)
             raise
-        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+        processes = (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)
+        peak = max(resource.getrusage(which).ru_maxrss for which in processes)
         megabytes = peak / (2**20 if sys.platform == "darwin" else 2**10)
         print(f"{time.perf_counter() - started:.1f} s, {megabytes:.0f} MB", file=log)
