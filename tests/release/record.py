@@ -1,0 +1,110 @@
+"""Record what a release promises. Run it with that release installed, on its finished demo:
+
+python tests/release/record.py FOLDER/results
+"""
+
+import gzip
+import inspect
+import json
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+import mealign
+import yaml
+from mealign.cli.main import parser
+from mealign.model.files import BUILT_IN
+from mealign.workflow.template import template_home
+
+HERE = Path(__file__).parent
+HAIRPINS = (
+    "GGGGCUAUAGCUCAGCUGGGAGAGCGCCUGCUUUGCACGCAGGAGG",
+    "GGGCCUGUAGCUCAGGUGGUUAGAGCGCACGCCNGAUAAGCGUGAGG",
+)
+LONG = tuple("ACAACAACA".join([side] * 13) for side in HAIRPINS)  # folded in windows
+PROTEINS = "MKVLAAGIVGLLLAQPSWA", "MKILAGIVSLLAQPTWA"
+
+
+def scores(model):
+    pairs = [PROTEINS] if "W" in model.alphabet.letters[15:] else [HAIRPINS, LONG]
+    return [
+        score
+        for x, y in pairs
+        for score in (
+            mealign.align(x, y, model, "viterbi").score,
+            mealign.align(x, y, model, "mea").score,
+            mealign.log_likelihood(x, y, model),
+        )
+    ]
+
+
+def arguments(function):
+    """Each argument's name, kind and default."""
+    return [
+        [p.name, p.kind.name, None if p.default is p.empty else repr(p.default)]
+        for p in inspect.signature(function).parameters.values()
+    ]
+
+
+def calls():
+    """The arguments of every public function, class and method; None for an attribute."""
+    found = {}
+    for name in mealign.__all__:
+        value = getattr(mealign, name)
+        is_error = inspect.isclass(value) and issubclass(value, Exception)
+        found[name] = arguments(value) if callable(value) and not is_error else None
+        for member in vars(value) if inspect.isclass(value) else ():
+            if not member.startswith("_"):
+                own = getattr(value, member)
+                is_method = inspect.isfunction(own) or inspect.ismethod(own)
+                found[f"{name}.{member}"] = arguments(own) if is_method else None
+    return found
+
+
+def flags():
+    """Each command's flags, with their choices."""
+    return {
+        f"{name} {flag}": list(action.choices or ())
+        for name, command in parser()._subparsers._group_actions[0].choices.items()
+        for action in command._actions
+        for flag in action.option_strings or [action.dest]
+    }
+
+
+def columns(results):
+    found = {}
+    for path in sorted(results.glob("*/*.tsv*")):
+        with (gzip.open if path.suffix == ".gz" else open)(path, "rt") as file:
+            found[f"{path.parent.name}/{path.name}"] = file.readline().split()
+    return found
+
+
+def write_models(results):
+    models = {
+        "counted": mealign.load_model(results / "demo/models/conditional.yaml"),
+        "trained": mealign.load_model(results / "demo/models/trained.yaml"),
+        "local": mealign.classic(mode="local", temperature=2),
+        "protein": mealign.classic(mode="overlap", matrix="BLOSUM62", temperature=3),
+        "arcs": mealign.load_model("frame-maintenance"),
+        "scalar": mealign.load_model("microsatellite"),
+        "structure": replace(mealign.load_model("rna-structure"), provenance={}),
+    }
+    for name, model in models.items():
+        mealign.save_model(model, HERE / f"models/{name}.yaml")
+    (HERE / "models/mechanisms.yaml").write_text((BUILT_IN / "affine.yaml").read_text())
+
+
+if __name__ == "__main__":
+    results = Path(sys.argv[1])
+    write_models(results)
+    promises = {
+        "scores": {p.name: scores(mealign.load_model(p)) for p in sorted(HERE.glob("models/*"))},
+        "built_in": sorted(path.stem for path in BUILT_IN.iterdir()),
+        "calls": calls(),
+        "flags": flags(),
+        "config": yaml.safe_load((template_home() / "config.yaml").read_text()),
+        "columns": columns(results),
+        "figures": sorted(f"{p.parts[-3]}/figures/{p.name}" for p in results.glob("*/figures/*")),
+    }
+    text = yaml.safe_dump(json.loads(json.dumps(promises)), default_flow_style=None, width=100)
+    (HERE / "promises.yaml").write_text(f"# Recorded from mealign {mealign.__version__}.\n{text}")
