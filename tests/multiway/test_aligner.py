@@ -5,6 +5,9 @@ import numpy as np
 import pytest
 from Bio.Align import PairwiseAligner
 from cases import mutated, sequence
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from mealign.multiway import table
 from mealign.multiway.aligner import ENDS
 
 SCORES = (2, -1, -2.5, -0.5)
@@ -46,8 +49,8 @@ def every_alignment(texts, ends):
             yield rows
 
 
-def rescore(rows):
-    match, mismatch, gap_open, gap_extend = SCORES
+def rescore(rows, scores=SCORES):
+    match, mismatch, gap_open, gap_extend = scores
     total = 0
     for (a, b), k in product(combinations(rows, 2), range(len(rows[0]))):
         if a[k].isalpha() and b[k].isalpha():
@@ -99,6 +102,36 @@ def test_two_sequences_score_as_in_biopython(ends, mode):
         x = sequence(rng, 40)
         y = sequence(rng, 7) + mutated(rng, x, 0.3)[10:]
         assert mealign.align_multiway([x, y], ends, *SCORES).score == peer.score(x, y)
+
+
+@settings(max_examples=400)
+@given(
+    st.lists(st.text("AC", min_size=1, max_size=3), min_size=2, max_size=4),
+    st.lists(st.sampled_from(list(ENDS)), min_size=4, max_size=4) | st.just("block"),
+    st.tuples(*[st.integers(-2, 2)] * 2, *[st.integers(-2, 0)] * 2),
+)
+def test_the_rows_have_the_score(texts, ends, scores):
+    ends = ends if ends == "block" else ends[: len(texts)]
+    found = mealign.align_multiway(texts, ends, *scores)
+    assert rescore(found.rows, scores) == found.score
+    for text, row, (start, end) in zip(texts, found.rows, found.spans, strict=True):
+        assert row.replace("-", "").replace(".", "") == text[start:end]
+    if sum(map(len, texts)) <= 5:
+        alignments = list(every_alignment(texts, ends))
+        assert list(found.rows) in alignments
+        assert found.score == max(rescore(rows, scores) for rows in alignments)
+
+
+def test_best_scores_of_zero_and_less():
+    assert mealign.align_multiway(["G", "C"], ["prefix", "prefix"]).score == -4
+    assert mealign.align_multiway(["A", "A", "C"], "block", 2, -1).score == 0
+
+
+def test_slabs_change_nothing(monkeypatch):
+    problem = (["GGACUU", "GACU", "GGAUU"], ["local", "global", "suffix"])
+    whole = mealign.align_multiway(*problem, temperature=2)
+    monkeypatch.setattr(table, "_STEPS_AT_ONCE", 7 * 8**3)
+    assert mealign.align_multiway(*problem, temperature=2) == whole
 
 
 def test_a_breakpoint_is_found_where_the_parts_overlap():

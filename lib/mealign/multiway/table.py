@@ -19,6 +19,8 @@ from mealign.engine.jit import entry, inner
 Array = Any
 Column = tuple[int, tuple[int, ...]]  # a pattern, and each sequence's place
 
+_STEPS_AT_ONCE = 2**24
+
 
 class Problem(NamedTuple):
     codes: Array  # (sequences, longest + 2), by place
@@ -31,10 +33,15 @@ class Problem(NamedTuple):
 
 
 def fill(problem: Problem, best: bool) -> Array:
-    count = len(problem.sizes)
-    table = np.full((*problem.sizes, 2**count), -np.inf)
+    """A slab at a time, so that Ctrl-C is heard."""
+    patterns = 2 ** len(problem.sizes)
+    table = np.empty((*problem.sizes, patterns))
+    cells, step = table.reshape(-1, patterns), _STEPS_AT_ONCE // patterns**3
+    for first in range(0, len(cells), _STEPS_AT_ONCE // patterns):
+        cells[first : first + _STEPS_AT_ONCE // patterns] = -np.inf
     table[_origin(problem)][-1] = 0.0  # as if all had a residue, so that a first gap opens
-    _fill(tuple(problem), table.reshape(-1, 2**count), best)
+    for first in range(0, len(cells), step):
+        _fill(tuple(problem), cells, first, min(first + step, len(cells)), best)
     return table
 
 
@@ -42,12 +49,12 @@ def corners(problem: Problem) -> list[tuple[int, ...]]:
     """Where an alignment may end. Only a sequence that is local at both ends may be left out."""
     if problem.block:
         return [tuple(problem.sizes - 1), _origin(problem)]
-    ends = (
-        [size - 2]
-        if not problem.right_local >> p & 1
-        else [size - 1, *[0] * (problem.left_local >> p & 1)]
-        for p, size in enumerate(problem.sizes.tolist())
-    )
+    ends = []
+    for p, size in enumerate(problem.sizes.tolist()):
+        if not problem.right_local >> p & 1:
+            ends.append([size - 2])
+        else:
+            ends.append([size - 1, 0] if problem.left_local >> p & 1 else [size - 1])
     return list(product(*ends))
 
 
@@ -56,25 +63,31 @@ def trace(problem: Problem, table: Array) -> tuple[float, list[Column]]:
     place = max(corners(problem), key=lambda corner: table[corner].max())
     pattern, score, columns = int(table[place].argmax()), float(table[place].max()), []
     while place != _origin(problem):
-        # A sequence that is done but has its bit set has just ended: find where.
-        ended = [bool(pattern >> p & 1) and k == problem.sizes[p] - 1 for p, k in enumerate(place)]
-        part = table[
-            (
-                *(slice(-1) if e else slice(k, k + 1) for e, k in zip(ended, place, strict=True)),
-                pattern,
-            )
-        ]
-        found = np.unravel_index(part.argmax(), part.shape)
-        place = tuple(int(f if e else k) for e, f, k in zip(ended, found, place, strict=True))
+        place = _last_residues(problem, table, place, pattern)
         columns.append((pattern, place))
         gaps = problem.gaps[taking_part(problem, place), :, pattern]
-        options = (
-            [k - 1, *[0] * (problem.left_local >> p & 1)] if pattern >> p & 1 else [k]
-            for p, k in enumerate(place)
-        )
+        options = []
+        for p, k in enumerate(place):
+            if not pattern >> p & 1:
+                options.append([k])
+            else:
+                options.append([k - 1, 0] if problem.left_local >> p & 1 else [k - 1])
         place = max(product(*options), key=lambda before: (table[before] + gaps).max())
         pattern = int((table[place] + gaps).argmax())
     return score, columns[::-1]
+
+
+def _last_residues(
+    problem: Problem, table: Array, place: tuple[int, ...], pattern: int
+) -> tuple[int, ...]:
+    """A sequence that is done but has its bit set has just ended: find at which residue."""
+    ranges = [
+        slice(2, k) if pattern >> p & 1 and k == problem.sizes[p] - 1 else slice(k, k + 1)
+        for p, k in enumerate(place)
+    ]
+    part = table[(*ranges, pattern)]
+    found = np.unravel_index(part.argmax(), part.shape)
+    return tuple(own.start + int(k) for own, k in zip(ranges, found, strict=True))
 
 
 def taking_part(problem: Problem, place: tuple[int, ...]) -> int:
@@ -86,7 +99,7 @@ def _origin(problem: Problem) -> tuple[int, ...]:
 
 
 @entry
-def _fill(problem: Any, table: Array, best: bool) -> None:
+def _fill(problem: Any, table: Array, first: int, last_cell: int, best: bool) -> None:
     codes, sizes, scores, gaps, left_local, right_local, block = problem
     count, patterns = len(sizes), table.shape[1]
     strides, place = np.ones(count, np.int64), np.zeros(count, np.int64)
@@ -95,7 +108,9 @@ def _fill(problem: Any, table: Array, best: bool) -> None:
     # For each set of sequences, how far away the cell is with those one back, unstarted, or done.
     back, unstarted, done = np.zeros((3, patterns), np.int64)
     terms = np.empty(patterns * patterns)
-    for cell in range(len(table)):
+    for p in range(count):
+        place[p] = first // strides[p] % sizes[p]
+    for cell in range(first, last_cell):
         active = has_residue = 0
         for p in range(count):
             active |= (0 < place[p] < sizes[p] - 1) << p
