@@ -19,7 +19,7 @@ from mealign.benchmark.sampling import Request, sample
 from mealign.benchmark.splitting import Split
 from mealign.benchmark.statistics import Bootstrap
 from mealign.decoding import grid
-from mealign.engine.batch import Paths
+from mealign.engine.batch import Detail, Paths
 from mealign.engine.memory import Budget, memory_limit
 from mealign.engine.program import program_of
 from mealign.engine.single import Plan
@@ -59,7 +59,7 @@ def context(weights: Floats, example: Example) -> tuple[Floats, Callable[[Floats
 def f1(machine: Machine, truth: Truth, weights: Floats | None = None) -> Floats:
     """(pairs, decodings), through the wide form, which is the one that takes evidence."""
     batch, budget = truth.batch, Budget(memory_limit())
-    paths = Paths.empty(batch.spans, len(DECODINGS), False)
+    paths = Paths.empty(batch, len(DECODINGS), Detail.NONE)
     for k in range(len(batch)):
         x, y = batch.pair(k)
         evidence = None if weights is None else weights[context_cells(x, y)].copy
@@ -70,7 +70,7 @@ def f1(machine: Machine, truth: Truth, weights: Floats | None = None) -> Floats:
             budget.limit,
         )
         with budget.space(plan.size) as space:
-            plan.decode(space, paths, k)
+            plan.decode(space, paths, k, batch.spans[k])
     return truth.score(batch, paths)[:, :, 2]
 
 

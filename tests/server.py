@@ -7,7 +7,8 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 @contextmanager
 def serving(body, *script):
-    """Steps are "ok", "short", "unsized short", "stall" or a status. The last one repeats."""
+    """Steps are "ok", "short", "unsized short", "stall", a status, or a status and its
+    Retry-After. The last one repeats."""
     requests, over = [], threading.Event()
 
     class Handler(BaseHTTPRequestHandler):
@@ -16,6 +17,10 @@ def serving(body, *script):
             requests.append(self.path)
             if isinstance(step, int):
                 return self.send_error(step)
+            if isinstance(step, tuple):
+                self.send_response(step[0])
+                self.send_header("Retry-After", step[1])
+                return self.end_headers()
             self.send_response(200)
             if step != "unsized short":
                 self.send_header("Content-Length", str(len(body)))

@@ -1,5 +1,6 @@
 """Sequences in, alignments out: the functions that `import mealign` offers."""
 
+import warnings
 from collections import deque
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -9,14 +10,15 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from mealign.alignment import Alignment
-from mealign.alphabet import Alphabet, residues_of
+from mealign.alignment import Alignment, DetailedAlignment
+from mealign.alphabet import ODD_LETTERS, Alphabet, residues_of, reverse_complement
 from mealign.decoding import VITERBI, Setting, grid
-from mealign.engine.batch import Batch, Integers, Paths
+from mealign.engine.batch import Batch, Detail, Integers, Paths
 from mealign.engine.memory import Size, memory_limit
 from mealign.errors import MealignError, PairError, PairTooLargeError, TooLargeError
 from mealign.model.files import DEFAULT_MODEL, Model, ModelLike, load_model, require_tools
 from mealign.model.machine import Floats
+from mealign.strand import check_strand, reverse_margins, takes_reverse
 
 _BATCH_PAIRS = 2048
 _BATCH_CELLS = 2**28  # so that long pairs come out as they are done
@@ -43,12 +45,13 @@ def align(
     gamma: float | None = None,
     *,
     max_memory: Size = None,
+    strand: str = "forward",
 ) -> Alignment:
     """Align two sequences. Gaps, spaces and position numbers in them are ignored.
 
     `model` is a built-in name, a path or a model object. `decoder` is "mea" or "viterbi", and
     MEA's `scheme` is "power", "threshold", "probcons" or "log_odds". What is left out comes from
-    the model's defaults.
+    the model's defaults. With `strand="both"`, y's reverse complement is aligned if it fits better.
 
     >>> a = align("GGGCUAUUAGCUCAGUUGG", "GGGCCUGUAGCUCAGG", model="study")
     >>> a.rows
@@ -56,8 +59,9 @@ def align(
     >>> a.pairs[:2].tolist(), a.confidence.shape
     ([[0, 0], [1, 1]], (16,))
     """
+    options = (model, decoder, scheme, gamma)
     try:
-        return next(align_many([(x, y)], 1, model, decoder, scheme, gamma, max_memory=max_memory))
+        return next(align_many([(x, y)], 1, *options, max_memory=max_memory, strand=strand))
     except PairError as error:
         raise _without_number(error) from None
 
@@ -71,6 +75,7 @@ def align_many(
     gamma: float | None = None,
     *,
     max_memory: Size = None,
+    strand: str = "forward",
 ) -> Iterator[Alignment]:
     """Align (x, y) pairs, in order, many times faster than one by one. Options are `align`'s.
 
@@ -82,7 +87,7 @@ def align_many(
     """
     loaded = load_model(model)
     setting = Setting.choose(loaded.defaults, decoder, scheme, gamma)
-    return align_settings(pairs, loaded, [setting], threads, max_memory)
+    return align_settings(pairs, loaded, [setting], threads, max_memory, strand=strand)
 
 
 def align_grid(
@@ -92,6 +97,7 @@ def align_grid(
     model: ModelLike = DEFAULT_MODEL,
     *,
     max_memory: Size = None,
+    strand: str = "forward",
 ) -> Iterator[dict[tuple[str, float], Alignment]]:
     """For each pair, its MEA alignment by (scheme, γ). One posterior serves them all.
 
@@ -103,7 +109,9 @@ def align_grid(
     if not settings:
         raise MealignError("gammas holds no γ")
     keys: list[Any] = [(setting.scheme, setting.gamma) for setting in settings]
-    alignments = align_settings(pairs, load_model(model), settings, threads, max_memory)
+    alignments = align_settings(
+        pairs, load_model(model), settings, threads, max_memory, strand=strand
+    )
     runs = zip(*[alignments] * len(keys), strict=True)
     return (dict(zip(keys, run, strict=True)) for run in runs)
 
@@ -142,7 +150,8 @@ def align_settings(
     settings: Sequence[Setting],
     threads: int = 1,
     max_memory: Size = None,
-    confidence: bool = False,
+    detail: Detail = Detail.NONE,
+    strand: str = "forward",
 ) -> Iterator[Alignment]:
     """Alignments by pair, and for each pair by setting.
 
@@ -154,18 +163,23 @@ def align_settings(
         raise MealignError(f"threads must be a whole number from 1, not {threads!r}")
     require_tools(model)
     limit, chunks = memory_limit(max_memory), deque[_Chunk]()
-    confidence = confidence or any(setting != VITERBI for setting in settings)
-    later = None if confidence else _ViterbiConfidence(model, limit)
+    check_strand(strand, model)
+    if any(setting != VITERBI for setting in settings):
+        detail |= Detail.PAIRS
+    later = None if detail else _ViterbiConfidence(model, limit)
 
     def batches() -> Iterator[Batch]:
         columns = min(_BATCH_COLUMNS, limit // 64) // len(settings)
         for chunk in _chunks(iter(pairs), model.alphabet, columns, _BATCH_CELLS * threads):
+            if strand == "both":
+                chunk = _oriented(chunk, model, threads, limit)
             chunks.append(chunk)
             yield chunk.batch
 
     decodings = [setting.decoding for setting in settings]
-    results = run.decode(model, batches(), decodings, confidence, threads, limit)
-    return chain.from_iterable(_alignments(chunks.popleft(), paths, later) for paths in results)
+    results = run.decode(model, batches(), decodings, detail, threads, limit)
+    made = (_alignments(chunks.popleft(), paths, later) for paths in results)
+    return chain.from_iterable(made)
 
 
 @dataclass(frozen=True)
@@ -173,6 +187,7 @@ class _Chunk:
     sequences: list[str]  # x, y, x, y, ...
     names: list[str]  # empty if all are x and y
     batch: Batch
+    strands: Sequence[str] = ()  # empty if all are as given
 
 
 @dataclass(frozen=True)
@@ -238,15 +253,27 @@ def _chunk(pairs: list[Any], alphabet: Alphabet, first: int) -> _Chunk:
     return _Chunk(sequences, names, Batch.of(alphabet, sequences, first))
 
 
+def _oriented(chunk: _Chunk, model: Model, threads: int, limit: int) -> _Chunk:
+    """With each y on the strand that fits its x better."""
+    sequences, first = list(chunk.sequences), chunk.batch.first
+    turned = takes_reverse(reverse_margins(model, sequences, first, threads, limit))
+    for pair in np.flatnonzero(turned).tolist():
+        sequences[2 * pair + 1] = reverse_complement(sequences[2 * pair + 1])
+    strands = np.where(turned, "-", "+").tolist()
+    return _Chunk(sequences, chunk.names, Batch.of(model.alphabet, sequences, first), strands)
+
+
 def residues_in(sequence: Any, alphabet: Alphabet) -> str:
     """A sequence's residues as a string, checked against an alphabet."""
     letters = getattr(sequence, "seq", sequence)
     if isinstance(letters, bytes | bytearray) or not hasattr(letters, "upper"):
         raise TypeError(f"a sequence is a str, Seq or SeqRecord, not {type(letters).__name__}")
-    residues = residues_of(str(letters))
+    given = residues_of(str(letters))
+    residues = alphabet.respelled(given)
     if not residues:
         raise MealignError("it has no residues")
-    alphabet.encode(residues)
+    if residues != given:
+        warnings.warn(ODD_LETTERS, stacklevel=2)
     return residues
 
 
@@ -277,8 +304,8 @@ def _alignments(
         return map(values.tobytes().__getitem__, map(slice, starts, ends))
 
     names = list(zip(chunk.names[0::2], chunk.names[1::2], strict=True))
-    return map(
-        Alignment,
+    made = map(
+        DetailedAlignment if len(paths.aligned) else Alignment,
         repeated(chunk.sequences[0::2]),
         repeated(chunk.sequences[1::2]),
         pieces(paths.moves, paths.bounds[..., :2]),
@@ -286,3 +313,20 @@ def _alignments(
         repeat(later) if later else pieces(paths.confidence, paths.bounds[..., 2:]),
         repeated(names) if names else repeat(("x", "y")),
     )
+    if chunk.strands or len(paths.aligned) or (paths.bounds[..., 2] < 0).any():
+        return _with_extras(made, chunk, paths)
+    return made
+
+
+def _with_extras(made: Iterator[Alignment], chunk: _Chunk, paths: Paths) -> Iterator[Alignment]:
+    """Add what few callers ask for, and take away a confidence that was left out."""
+    for place, alignment in zip(np.ndindex(paths.scores.shape), made, strict=True):
+        if paths.bounds[place][2] < 0:
+            own = (alignment.x, alignment.y, alignment.moves, alignment.score)
+            alignment = Alignment(*own, names=alignment.names)
+        if isinstance(alignment, DetailedAlignment):
+            x, n, y, m = chunk.batch.spans[place[0]].tolist()
+            alignment.unaligned = 1 - paths.aligned[x : x + n], 1 - paths.aligned[y : y + m]
+        if chunk.strands:
+            alignment.strand = chunk.strands[place[0]]
+        yield alignment

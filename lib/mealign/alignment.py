@@ -34,14 +34,15 @@ _SHADES = ((0.5, "31", "#d55e00"), (0.85, "33", "#e69f00"), (np.inf, "34", "#007
 class Alignment:
     """Two sequences with their columns.
 
-    `moves` holds a `Move` for each column. `score` is the decoder's objective.
+    `moves` holds a `Move` for each column. `score` is the decoder's objective. `strand` is "-"
+    where `y` is the reverse complement of the sequence that was given.
 
     >>> a = Alignment.from_rows("GGAC-U", "GG-CAU")
     >>> a.pairs.tolist(), a.cigar
     ([[0, 0], [1, 1], [3, 2], [4, 4]], '2M1D1M1I1M')
     """
 
-    __slots__ = ("_confidence", "moves", "names", "score", "x", "y")
+    __slots__ = ("_confidence", "moves", "names", "score", "strand", "x", "y")
 
     def __init__(
         self,
@@ -58,6 +59,7 @@ class Alignment:
         self.score = score
         self._confidence = confidence
         self.names = names
+        self.strand = "+"
 
     @classmethod
     def from_rows(cls, row_x: str, row_y: str, names: tuple[str, str] = ("x", "y")) -> "Alignment":
@@ -84,6 +86,10 @@ class Alignment:
     def rows(self) -> tuple[str, str]:
         """The two gapped strings, in the letters that came in."""
         return _gapped(self.x, self.moves.split(_Y)), _gapped(self.y, self.moves.split(_X))
+
+    @property
+    def has_confidence(self) -> bool:
+        return self._confidence is not None
 
     @property
     def confidence(self) -> NDArray[np.float64]:
@@ -119,10 +125,8 @@ class Alignment:
     @property
     def confidence_line(self) -> str:
         """A mark a column, as in Stockholm's PP: tenths, `*` from 0.95, and `.` at a gap."""
-        marks = iter(np.floor(self.confidence * 10 + 0.5).astype(int))
-        return "".join(
-            "0123456789*"[next(marks)] if move == Move.MATCH else "." for move in self.moves
-        )
+        marks = iter(tenths(self.confidence))
+        return "".join(next(marks) if move == Move.MATCH else "." for move in self.moves)
 
     def to_biopython(self) -> Any:
         """The same alignment as a `Bio.Align.Alignment` of two `SeqRecord`s."""
@@ -187,6 +191,11 @@ class Alignment:
             blocks.append("\n".join(lines))
         return "\n\n".join(blocks)
 
+    def __setstate__(self, state: tuple[None, dict[str, Any]]) -> None:
+        """A pickle from an earlier version lacks the later slots."""
+        for slot, value in ({"strand": "+"} | state[1]).items():
+            setattr(self, slot, value)
+
     def __str__(self) -> str:
         return self.view()
 
@@ -203,8 +212,25 @@ class Alignment:
         return hash((self.x, self.y, self.moves))
 
 
+def tenths(probabilities: NDArray[np.floating]) -> str:
+    """Stockholm's marks for probabilities.
+
+    >>> tenths(np.array([0.04, 0.5, 0.96]))
+    '05*'
+    """
+    places = np.floor(np.clip(probabilities, 0, 1) * 10 + 0.5).astype(int)
+    return np.frombuffer(b"0123456789*", np.uint8)[places].tobytes().decode()
+
+
 def _gapped(residues: str, stretches: list[bytes]) -> str:
     pieces, start = [], 0
     for stretch in stretches:
         pieces.append(residues[start : (start := start + len(stretch))])
     return "-".join(pieces)
+
+
+class DetailedAlignment(Alignment):
+    """One that also has, for x and for y, the probability that each residue is unaligned."""
+
+    __slots__ = ("unaligned",)
+    unaligned: tuple[NDArray[np.float32], NDArray[np.float32]]

@@ -12,12 +12,25 @@ from mealign.errors import MealignError
 
 GAPS = "-._~"
 UNKNOWN = 255
+MAX_LENGTH = 500_000  # residues in a sequence
+ODD_LETTERS = "? and I count as N, Ψ as U, and a final * is dropped"
 Codes = NDArray[np.uint8]
 
 _DASHES = dict.fromkeys(map(ord, "‐‑‒–—−"), "-")
 _NO_GAPS = dict.fromkeys(map(ord, GAPS))
 _PLAIN_ROW = re.compile(r"[A-Za-z\-._~]*")
 _AMINO_ACIDS_ONLY = set("EFILPQJZO*")
+_NUMBER = re.compile(r"(?<!\S)-?\d+([.,]\d+)*(?!\S)")  # standing alone: a position, or an energy
+_STAND_INS = str.maketrans("?IiΨψѰѱ", "NNnUuUu")
+_FINAL_STOP = re.compile(r"\*(?=[-._~]*$)")
+
+
+class ResidueError(MealignError):
+    """A fault at one character; `place` is its index in the text that was given."""
+
+    def __init__(self, cause: str, place: int = 0) -> None:
+        super().__init__(cause)
+        self.place = place
 
 
 @dataclass(frozen=True)
@@ -64,15 +77,42 @@ class Alphabet:
         codes = bytearray(residues, "ascii", "replace").translate(self.table)
         place = codes.find(UNKNOWN)
         if place >= 0:
-            raise MealignError(self._complaint(residues, place))
+            raise ResidueError(self._complaint(residues, place), place)
         return np.frombuffer(codes, np.uint8)
+
+    def respelled(self, row: str) -> str:
+        """A tidy row with `ODD_LETTERS` applied. Any other unknown letter is an error.
+
+        >>> RNA.respelled("?GΨ-AIG*")
+        'NGU-ANG'
+        """
+        residues = row.translate(_NO_GAPS)
+        try:
+            self.encode(residues)
+            return row
+        except ResidueError:
+            codes = sum(letter in "RYSWKMBDHV" for letter in residues.upper())
+            may_be_protein = "I" in residues.upper() and codes > 0.25 * len(residues)
+            if not self.is_nucleotide or may_be_protein:
+                raise
+        row = _FINAL_STOP.sub("-", row.removesuffix("*")).translate(_STAND_INS)
+        place = (
+            row.translate(_NO_GAPS).encode("ascii", "replace").translate(self.table).find(UNKNOWN)
+        )
+        if place >= 0:
+            raise ResidueError(self._complaint(residues, place), place)
+        return row
 
     def _complaint(self, residues: str, place: int) -> str:
         found = f"{residues[place]!r} at position {place + 1}"
         if not self.is_nucleotide:
             return f"{found} is not in the model's alphabet ({self.symbols})"
         amino_acids = sum(letter in _AMINO_ACIDS_ONLY for letter in residues.upper())
-        hint = "; this looks like protein" if amino_acids > max(1, len(residues) / 10) else ""
+        bases = sum(letter in "ACGUN" for letter in canonical(residues))
+        is_protein = amino_acids > max(1, len(residues) / 10) or (
+            amino_acids > 0 and bases < 0.5 * len(residues)
+        )
+        hint = "; this looks like protein" if is_protein else ""
         return f"{found} is not a nucleotide that the model knows ({self.symbols}){hint}"
 
 
@@ -96,15 +136,40 @@ RNA = Alphabet(
 NUCLEOTIDES = Alphabet(RNA.symbols)
 
 
+def is_tidy(text: str) -> bool:
+    """Whether it holds only letters and gaps."""
+    return _PLAIN_ROW.fullmatch(text) is not None
+
+
 def tidy_row(text: str) -> str:
-    """Keep letters and gaps: drop spaces, position numbers and invisible characters."""
-    if _PLAIN_ROW.fullmatch(text):
+    """Keep letters and gaps: drop spaces, position numbers and invisible characters.
+
+    Digits that touch a letter are a position number only if they are at the edge of a word and
+    give the right position. Other such digits are an error, since they may stand for bases.
+    """
+    if is_tidy(text):
         return text
-    return "".join(
-        character
-        for character in text.translate(_DASHES)
-        if not (character.isspace() or unicodedata.category(character) in ("Cf", "Nd"))
-    )
+    # Each step keeps the length, so that an error's place is right.
+    text = text.translate(_DASHES)
+    invisible = {ord(c): "\0" for c in set(text) if unicodedata.category(c) == "Cf"}
+    text = _NUMBER.sub(lambda number: " " * len(number[0]), text.translate(invisible))
+    parts, residues, columns = [], 0, 0
+    for found in re.finditer(r"(\d+)|[^\d\s\0]+", text):
+        if found[1] is None:
+            parts.append(found[0])
+            residues += len(found[0].translate(_NO_GAPS))
+            columns += len(found[0])
+            continue
+        before = text[max(0, found.start() - 8) : found.start()].rstrip("\0")[-1:].strip()
+        after = text[found.end() : found.end() + 8].lstrip("\0")[:1].strip()
+        right = {str(count + bool(after)) for count in (residues, columns)}
+        if (before and after) or ((before or after) and found[1] not in right):
+            raise ResidueError(
+                f"{found[1][:9]!r} at position {residues + 1} is no position number; if it is a "
+                "modified base, write the base that it stands for, or N",
+                found.start(),
+            )
+    return "".join(parts)
 
 
 def residues_of(text: str) -> str:
@@ -119,6 +184,19 @@ def residues_of(text: str) -> str:
 def canonical(letters: str) -> str:
     """One spelling for sequences that are the same: capitals, and U for T."""
     return letters.upper().replace("T", "U")
+
+
+def reverse_complement(residues: str) -> str:
+    """In the letters that came in: with T if there is a T and no U, and in the same case.
+
+    >>> reverse_complement("AAcgTR"), reverse_complement("AAcgUR")
+    ('YAcgTT', 'YAcgUU')
+    """
+    is_dna = "T" in residues.upper() and "U" not in residues.upper()
+    bases, partners = "ACGUTRYKMBVDH", f"{'T' if is_dna else 'U'}GCAAYRMKVBHD"
+    return residues[::-1].translate(
+        str.maketrans(bases + bases.lower(), partners + partners.lower())
+    )
 
 
 def is_residue(row: str) -> NDArray[np.bool_]:

@@ -1,11 +1,13 @@
 import gzip
 import hashlib
 from contextlib import contextmanager
+from types import SimpleNamespace
 
 import pytest
 import yaml
 from mealign import MealignError
 from mealign.benchmark import sources
+from mealign.io import download
 from mealign.io.download import Patience
 from server import serving
 
@@ -96,3 +98,12 @@ def test_a_web_page_is_not_taken_for_the_file(rfam_at, tmp_path):
     ):
         sources.fetch_study(tmp_path / "study", tmp_path / "record", QUICK, url)
     assert not list(tmp_path.iterdir())
+
+
+def test_retry_after_is_honoured_up_to_a_cap(rfam_at, monkeypatch):
+    waits = []
+    monkeypatch.setattr(download, "time", SimpleNamespace(time=lambda: 0, sleep=waits.append))
+    for asked in ("7", "Thu, 01 Jan 1970 00:00:09 GMT", "86400", "soon"):
+        with rfam_at((429, asked), "ok") as (fetch, _):
+            fetch()
+    assert waits == [7, 9, QUICK.longest_wait, 0]

@@ -10,6 +10,8 @@ import sys
 import mealign
 import numpy as np
 import pytest
+from cases import sequence
+from mealign.alphabet import reverse_complement
 from mealign.cli.main import COMMANDS, main
 
 SEQUENCES = {
@@ -96,6 +98,7 @@ def test_the_posterior_and_its_heat_map(run, tmp_path):
         ),
         ("align ab.fa --model study --match 2", "--match is for classic scoring"),
         ("align ab.fa --decoder viterbi --gamma 1", "are for MEA"),
+        ("align abc.fa --all-pairs --format clustal", "one alignment; for more, use --format sto"),
         ("align ab.fa --max-memory lots", "must be a size"),
         ("fit ab.fa", "ab.fa, line 3: the sequences are not aligned"),
         ("evaluate missing", "missing: No such file"),
@@ -107,6 +110,40 @@ def test_a_failure_is_one_message_and_spares_the_output(run, line, message, tmp_
     before = set(tmp_path.iterdir())
     assert message in run(f"{line} -o out", status=1)
     assert ((tmp_path / "out").read_text(), set(tmp_path.iterdir())) == ("old", before)
+
+
+def test_strands(run, tmp_path, capsys):
+    x = sequence(np.random.default_rng(0), 60)
+    (tmp_path / "two.fa").write_text(f">=a\n{x}\n>b c\n{reverse_complement(x)}\n")
+    assert main(["align", "two.fa"]) == 0
+    assert "try --strand both" in capsys.readouterr().err
+    (row,) = rows(run("align two.fa --strand both --format tsv"))
+    assert (row["name_x"], row["cigar"], list(row)[-1], row["strand"]) == (
+        "'=a",
+        "60M",
+        "strand",
+        "-",
+    )
+    assert run("align two.fa --strand both --format fasta").endswith(f">b/rc c\n{x}\n")
+
+
+@pytest.mark.parametrize("form", ["view", "tsv", "stockholm"])
+def test_viterbi_leaves_out_a_confidence_that_does_not_fit(form, tmp_path, capsys):
+    x = sequence(np.random.default_rng(0), 3000)
+    (tmp_path / "two.fa").write_text(f">a\n{x}\n>b\n{x}\n")
+    line = f"align two.fa --model study --max-memory 3M --format {form} --decoder"
+    assert main([*line.split(), "viterbi"]) == 0
+    out, err = capsys.readouterr()
+    assert "the confidence of 'a' against 'b' is left out" in err
+    assert ("\t\t3000M" if form == "tsv" else x[-60:]) in out
+    assert "**" not in out
+    assert main([*line.split(), "mea"]) == 1
+
+
+def test_a_row_of_gaps_is_left_out_unless_places_matter(run, tmp_path):
+    (tmp_path / "f.fa").write_text(">a\nAC-U\n>b\n----\n>c\nACGU\n>d\nACGU\n")
+    assert len(rows(run("align f.fa --all-pairs --format tsv"))) == 3
+    assert "line 3: record 'b' has no residues" in run("align f.fa --consecutive", status=1)
 
 
 def test_too_large_a_pair_is_named(run, tmp_path):
@@ -126,7 +163,7 @@ def test_fit_evaluate_and_score_agree(run, home, tmp_path):
     assert float(mea["delta_f1"]) == pytest.approx(
         float(mea["f1"]) - float(viterbi["f1"]), abs=2e-6
     )
-    for name in ("pairs.fa", "pairs.sto", "pairs.aln.gz"):
+    for name in ("pairs.fa", "pairs.sto", "pairs.sto.xz"):
         run(f"align --all-pairs --model mine.yaml -o {name}", family)
         (scored,) = rows(run(f"score {name}", family))
         assert (scored["n"], scored["f1"]) == (mea["n"], mea["f1"])

@@ -1,8 +1,11 @@
+import errno
+import fcntl
 import os
 import subprocess
 import sys
 
 import pytest
+from mealign.engine.jit import cache_folder
 
 pytestmark = pytest.mark.long
 
@@ -43,3 +46,15 @@ def test_importing_the_package_loads_nothing_heavy():
     heavy = "{'numba', 'pandas', 'matplotlib', 'snakemake', 'Bio', 'RNA'}"
     code = f"import sys, mealign.cli.main as m; m.parser(); print({heavy} & set(sys.modules))"
     assert start(code).communicate() == ("set()\n", "")
+
+
+@pytest.mark.parametrize("failure", [errno.ENOLCK, errno.ENOSYS])
+def test_a_folder_without_locks_is_passed_over(failure, tmp_path, monkeypatch):
+    def flock(descriptor, operation):
+        if "first" in os.readlink(f"/proc/self/fd/{descriptor}"):
+            raise OSError(failure, os.strerror(failure))
+
+    monkeypatch.setattr(fcntl, "flock", flock)
+    monkeypatch.setenv("MEALIGN_CACHE_DIR", str(tmp_path / "first"))
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "second"))
+    assert cache_folder.__wrapped__().parent == tmp_path / "second"

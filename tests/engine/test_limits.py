@@ -5,7 +5,8 @@ import mealign
 import numpy as np
 import pytest
 from cases import mutated, sequence
-from mealign.engine.memory import MAX_LENGTH, memory_limit
+from mealign.alphabet import MAX_LENGTH
+from mealign.engine.memory import memory_limit
 
 
 def peak_of(work):

@@ -87,3 +87,18 @@ def test_its_limits(monkeypatch):
     monkeypatch.setitem(sys.modules, "RNA", None)
     with pytest.raises(mealign.MealignError, match=r"pip install viennarna.*not MIT"):
         mealign.align(X, Y, "rna-structure")
+
+
+@pytest.mark.parametrize("length", [60, folding.WHOLE + 1])
+def test_viennas_global_settings_neither_leak_nor_change(length):
+    package, codes = folding.vienna(), RNA.encode(sequence(rng, length))
+    plain = folding._predict(codes)
+    try:
+        package.cvar.temperature, package.cvar.noLP, package.cvar.dangles = 70, 1, 0
+        package.params_load_DNA_Mathews2004()
+        theirs = package.fold(X)
+        assert folding._predict(codes).tolist() == plain.tolist()
+        assert package.fold(X) == theirs
+    finally:
+        package.cvar.temperature, package.cvar.noLP, package.cvar.dangles = 37, 0, 2
+        package.params_load_RNA_Turner2004()

@@ -63,10 +63,10 @@ def test_names_may_repeat_and_hold_spaces_and_accents(encoding, tmp_path):
     [
         (" \n", ": the file is empty"),
         (">a\n>b\nACGU\n", ", line 1: record 'a' has no residues"),
-        (">a\nACGU\n>b\n--\n", ", line 3: record 'b' has no residues"),
+        (">a\n--\n>b\n--\n", ", line 1: every row is all gaps"),
         (">a\nACGU\n", ", line 1: 'a' is the only sequence"),
-        (">a\nMKVLEQFPIL\n", ", line 1: record 'a': 'L' at position 4 .* looks like protein"),
-        (">a\nAC?GU\n", r", line 1: record 'a': '\?' at position 3 is not a nucleotide"),
+        (">a\nMKVLEQFPIL\n", ", line 2: record 'a': 'L' at position 4 .* looks like protein"),
+        (">a\nAC!GU\n", ", line 2: record 'a': '!' at position 3 is not a nucleotide"),
         (FASTA, ", line 4: the sequences are not aligned"),
         (">a\nAC-GU\n>b\nACGU\n", ", line 3: the rows are ragged: 'b' has 4 columns and 'a' has 5"),
         (STOCKHOLM.replace("C.", "C"), ", line 4: the rows are ragged"),
@@ -75,7 +75,7 @@ def test_names_may_repeat_and_hold_spaces_and_accents(encoding, tmp_path):
         (STOCKHOLM[:-3] + STOCKHOLM, ", line 5: the alignment from line 1 has no closing '//'"),
         (STOCKHOLM + FASTA, ", line 6: text after '//'"),
         ("ACGURCGU\n" + FASTA, ", line 1: a sequence with no '>' header"),
-        ("name,sequence\n", ", line 1: not FASTA, Stockholm or Clustal"),
+        ("name,sequence\n", ", line 1: not FASTA, Stockholm, Clustal"),
         (gzip.compress(STOCKHOLM.encode() * 500)[:-12], ": the gzip data is cut short after line"),
         (b"\xd0\xcf\x11\xe0" + bytes(99), ": this is a Word"),
         ("{\\rtf1 >a", ": this is a Word"),
@@ -99,7 +99,7 @@ def test_a_word_file_and_a_missing_file(tmp_path):
 
 @given(st.data(), st.sampled_from(["fasta", "stockholm", "clustal"]), st.integers(1, 30))
 def test_any_alignment_reads_back_at_any_line_width(data, form, width):
-    row = st.text("ACGUacgtNRY-.", min_size=20, max_size=20).filter(lambda text: text.strip("-."))
+    row = st.text("ACGUacgtNRY-.", min_size=19, max_size=19).map("A".__add__)
     rows = data.draw(
         st.dictionaries(st.from_regex(r"[a-z][\w|/.-]{0,9}", fullmatch=True), row, min_size=1)
     )

@@ -40,7 +40,7 @@ def test_a_saved_model_reads_back_exactly(model, tmp_path):
             "at version: the file has version 2, which is newer",
         ),
         (STATES.replace("1e-2", "[1, 2]"), "at states.M.emit: wrong shape: expected a list of 4"),
-        (STATES.replace("1e-2", ".nan"), "at states.M.emit: a weight cannot be NaN"),
+        (STATES.replace("1e-2", ".nan"), "at states.M.emit: a weight cannot be NaN (line 4)"),
         (STATES.replace("{M: 0}", "{Q: 0}"), "at states.M.next: 'Q' is not one of M"),
         (STATES.replace("emit", "emits"), "'emits' is not one of"),
         (STATES.replace("end: 0, ", ""), "no way to finish"),
@@ -59,6 +59,12 @@ def test_a_bad_file_gets_one_message(text, message, tmp_path):
     (tmp_path / "bad.yaml").write_text(text)
     with pytest.raises(mealign.MealignError, match=r"^\S*bad\.yaml.*" + re.escape(message)):
         mealign.load_model(tmp_path / "bad.yaml")
+
+
+@pytest.mark.parametrize("name", ["RNA", "Rna", "DNA"])
+def test_an_alphabets_name_is_not_its_letters(name, tmp_path):
+    (tmp_path / "m.yaml").write_text(f"{STATES}alphabet: {name}\n")
+    assert mealign.load_model(tmp_path / "m.yaml").alphabet.letters == "ACGU"
 
 
 def places(value, path=()):

@@ -76,6 +76,8 @@ def test_forms_that_mean_the_same(load):
             "rfam_source: nowhere.gz",
             "rfam_source: 'nowhere.gz' is neither a URL nor an existing file",
         ),
+        ("rfam_release: CURRENT", "rfam_release: CURRENT names another release each year"),
+        ("seed: 1\nshards: 0", "shards: 0 is not allowed; expected a whole number (≥ 1) (line 2)"),
         ("datasets: [rfm]", "datasets: 'rfm' is not one of rfam,"),
         (
             "own_datasets: {a b: {source: rfam}}",

@@ -18,7 +18,8 @@ from mealign.alphabet import canonical
 from mealign.benchmark.metrics import METRICS, compare
 from mealign.benchmark.pairs import Pair
 from mealign.errors import MealignError
-from mealign.io.sequences import check_aligned, parse_entries
+from mealign.io.records import check_aligned
+from mealign.io.sequences import parse_entries
 from mealign.io.text import read_lines
 
 IN_PROCESS = "<Biopython>"
@@ -79,7 +80,8 @@ def run(command: str, x: str, y: str, timeout: float) -> Alignment:
             raise MealignError(f"crash: exit status {status} {''.join(last)[:200]}".strip())
         try:
             lines = read_lines(output if "{output}" in command else printed)
-            records = [r for entry in parse_entries(lines, "output") for r in entry.records]
+            entries = parse_entries(lines, "output", note=id)  # structure lines are expected
+            records = [record for entry in entries for record in entry.records]
             check_aligned(records, "output")
         except MealignError as error:
             raise MealignError(f"unreadable: {error}".replace(name + os.sep, "")) from None

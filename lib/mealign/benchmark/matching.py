@@ -8,8 +8,16 @@ from itertools import combinations
 from mealign.alignment import Alignment
 from mealign.alphabet import canonical
 from mealign.errors import MealignError
+from mealign.io.records import (
+    Record,
+    alignment_of,
+    check_aligned,
+    print_note,
+    require_residues,
+    with_residues,
+)
 from mealign.io.references import Reference
-from mealign.io.sequences import Record, check_aligned, read_entries
+from mealign.io.sequences import read_entries
 from mealign.io.text import PathLike, label
 
 Row = tuple[int, int]  # a reference, and a row of it
@@ -47,7 +55,7 @@ def matched(
                 f"{y.name!r}"
             )
         k, i, j = min(both, key=lambda choice: choice[1] == choice[2])
-        yield Alignment.from_rows(x.row, y.row, (x.name, y.name)), references[k].pair(i, j)
+        yield alignment_of(x, y), references[k].pair(i, j)
 
 
 def _predicted_pairs(path: PathLike, consecutive: bool) -> Iterator[tuple[Record, Record]]:
@@ -56,13 +64,17 @@ def _predicted_pairs(path: PathLike, consecutive: bool) -> Iterator[tuple[Record
         records = list(entry.records)
         repeats = len({(r.name, r.residues) for r in records}) < len(records)
         ragged = len({len(r.row) for r in records}) > 1
-        in_twos = consecutive or (entry.is_fasta and (repeats or ragged) and len(records) % 2 == 0)
+        is_fasta = entry.form == "FASTA"
+        in_twos = consecutive or (is_fasta and (repeats or ragged) and len(records) % 2 == 0)
+        if in_twos or sum(bool(record.residues) for record in records) < 2:
+            records = [require_residues(record, label(path)) for record in records]
+        records = list(with_residues(records, label(path), print_note))
         if len(records) < 2 or (in_twos and len(records) % 2):
             raise MealignError(
                 f"{label(path)}, line {records[-1].line}: {records[-1].name!r} has no other "
                 "sequence to be aligned with"
             )
-        if entry.is_fasta and len(records) > 2 and not consecutive:
+        if is_fasta and len(records) > 2 and not consecutive:
             how = "consecutive pairs" if in_twos else "one alignment; for pairs, pass --consecutive"
             print(f"{label(path)}: its {len(records):,} records are read as {how}", file=sys.stderr)
         size = 2 if in_twos else len(records)

@@ -84,7 +84,8 @@ def _of_alignment(
     for numbers in _shuffled(total, rng):
         b = ((1 + np.sqrt(1 + 8 * numbers)) // 2).astype(np.int64)
         first, second = rows[numbers - b * (b - 1) // 2], rows[b]
-        same = ((codes[first] == codes[second]) & (codes[first] != UNKNOWN)).sum(axis=1)
+        both = reference.aligned[first] & reference.aligned[second]
+        same = ((codes[first] == codes[second]) & both).sum(axis=1)
         identity = same / np.minimum(lengths[first], lengths[second])
         allowed = (identity >= request.min_identity) & (identity <= request.max_identity)
         for i, j in zip(first[allowed].tolist(), second[allowed].tolist(), strict=True):

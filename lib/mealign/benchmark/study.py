@@ -8,8 +8,9 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from mealign.errors import MealignError
+from mealign.io.records import Record
 from mealign.io.references import Reference
-from mealign.io.sequences import Record, parse_entries
+from mealign.io.sequences import parse_entries
 
 URL = (
     "https://github.com/joucebox/cs4775-final-project/archive/"

@@ -1,35 +1,41 @@
 """`mealign align`"""
 
 import argparse
-import os
 import sys
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack
 from functools import partial
 from importlib.util import find_spec
 from itertools import combinations, islice
 from pathlib import Path
+from typing import TextIO
 
 import numpy as np
 
 from mealign.aligner import align_settings, posterior
 from mealign.alignment import Alignment
 from mealign.alphabet import Alphabet
+from mealign.cli.advice import advice_on
 from mealign.cli.options import (
     add_model_options,
     add_output_option,
     model_of,
     output_of,
     setting_of,
+    wants_colour,
 )
+from mealign.decoding import Setting
+from mealign.engine.batch import Detail
 from mealign.errors import MealignError, PairError
 from mealign.io.output import replacing, writing
 from mealign.io.progress import progress
-from mealign.io.sequences import Record, read_sequences
+from mealign.io.records import Record, print_note
+from mealign.io.sequences import read_sequences
 from mealign.io.text import STANDARD_INPUT, label
-from mealign.io.writers import TSV_HEADER, WRITERS, format_for, view
+from mealign.io.writers import WRITERS, format_for, tsv, tsv_header, view
 from mealign.model.files import Model
+from mealign.strand import STRANDS
 
 SUMMARY = "align pairs of sequences"
 EXAMPLES = """examples:
@@ -37,6 +43,7 @@ EXAMPLES = """examples:
   mealign align queries.fa targets.fa -o out.tsv  each query against each target
   mealign align family.fa --all-pairs --format stockholm
   zcat pairs.fa.gz | mealign align --consecutive --format fasta --threads 4
+  mealign align reads.fastq genes.gb --strand both -o out.tsv
   mealign align pair.fa --scheme threshold --gamma 0.1    only pairs that are 90% sure
   mealign align pair.fa --mode local --match 2 --mismatch -3 --gap-open -5 --gap-extend -2
   mealign align pair.fa --posterior p.tsv --heatmap p.png
@@ -45,10 +52,19 @@ In the view, the line under an alignment is each pair's probability in tenths; *
 
 RecordPairs = Iterable[tuple[Record, Record]]
 
+_DETAILS = {
+    "view": Detail.PAIRS | Detail.OPTIONAL,
+    "tsv": Detail.PAIRS | Detail.OPTIONAL,
+    "stockholm": Detail.PAIRS | Detail.RESIDUES | Detail.OPTIONAL,
+    "fasta": Detail.NONE,
+    "clustal": Detail.NONE,
+}
+_NO_CONFIDENCE = "the confidence of {!r} against {!r} is left out; it needs a higher --max-memory."
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "file", nargs="?", metavar="FILE", help="FASTA, Stockholm or Clustal; - is standard input"
+        "file", nargs="?", metavar="FILE", help="FASTA or another format; - is standard input"
     )
     parser.add_argument(
         "file2", nargs="?", metavar="FILE2", help="align every record of FILE to every one of these"
@@ -56,6 +72,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     pairing = parser.add_mutually_exclusive_group()
     pairing.add_argument("--all-pairs", action="store_true", help="every pair of FILE's records")
     pairing.add_argument("--consecutive", action="store_true", help="records 1 and 2, 3 and 4, ...")
+    parser.add_argument(
+        "--strand",
+        choices=STRANDS,
+        default="forward",
+        help="both: take the second sequence's reverse complement where that fits better",
+    )
     parser.add_argument("--format", choices=WRITERS, help="default: by the ending of -o, else view")
     add_output_option(parser)
     parser.add_argument(
@@ -70,10 +92,49 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> None:
     model = model_of(options)
     setting = setting_of(options, model)
+    form = options.format or format_for(options.output)
     pairs, total = _pairs(options, model.alphabet)
     if options.posterior or options.heatmap:
-        pairs = _only_pair(pairs, options)
-    form = options.format or format_for(options.output)
+        _check_heat_map(options.heatmap)
+        pairs, total = _only_pair(pairs, options, "--posterior and --heatmap take one pair"), 1
+    elif form == "clustal":
+        cause = "a Clustal file holds one alignment; for more, use --format stockholm, fasta or tsv"
+        pairs, total = _only_pair(pairs, options, cause), 1
+    with output_of(options) as out:
+        write = _writer(form, options, out)
+        quiet = options.quiet or (out.isatty() and total != 1)  # results scrolling by are progress
+        alignments = _aligned(pairs, model, setting, _DETAILS[form], options, total, quiet)
+        for number, alignment in enumerate(alignments):
+            if options.posterior or options.heatmap:
+                _save_posterior(alignment, model, options)
+            if form == "tsv" and number == 0:
+                out.write(tsv_header(options.strand == "both"))
+            out.write(write(alignment))
+            if _DETAILS[form] and not alignment.has_confidence:
+                print_note(_NO_CONFIDENCE.format(*alignment.names))
+        if form == "view" and number == 0:
+            out.flush()
+            for advice in advice_on(alignment, model, options):
+                print_note(advice)
+
+
+def _writer(form: str, options: argparse.Namespace, out: TextIO) -> Callable[[Alignment], str]:
+    with_strand = options.strand == "both"
+    if form == "view":
+        return partial(view, colour=wants_colour(out), with_strand=with_strand)
+    return partial(tsv, with_strand=with_strand) if form == "tsv" else WRITERS[form]
+
+
+def _aligned(
+    pairs: RecordPairs,
+    model: Model,
+    setting: Setting,
+    detail: Detail,
+    options: argparse.Namespace,
+    total: int | None,
+    quiet: bool,
+) -> Iterator[Alignment]:
+    """The alignments under their records' names, which an error gives too."""
     waiting: deque[tuple[Record, Record]] = deque()
 
     def sequences() -> Iterator[tuple[str, str]]:
@@ -81,28 +142,19 @@ def run(options: argparse.Namespace) -> None:
             waiting.append((x, y))
             yield x.residues, y.residues
 
-    confident, done = form not in ("fasta", "clustal"), 0
-    alignments = align_settings(
-        sequences(), model, [setting], options.threads, options.max_memory, confident
-    )
-    with output_of(options) as out, ExitStack() as stack:
-        colour = (
-            out.isatty() and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
-        )
-        write = partial(view, colour=colour) if form == "view" else WRITERS[form]
-        quiet = options.quiet or (out.isatty() and total != 1)  # results scrolling by are progress
+    limits, done = (options.threads, options.max_memory), 0
+    alignments = align_settings(sequences(), model, [setting], *limits, detail, options.strand)
+    with ExitStack() as stack:
         advance = stack.enter_context(progress("aligning", "pairs", total, quiet))
         try:
             for alignment in alignments:
                 x, y = waiting.popleft()
                 alignment.names = x.name, y.name
-                if options.posterior or options.heatmap:
-                    _save_posterior(alignment, model, options)
+                done += 1
                 advance(1)
                 if total == 1:
-                    stack.close()
-                out.write(TSV_HEADER * (form == "tsv" and not done) + write(alignment))
-                done += 1
+                    stack.close()  # so that the bar ends before the result begins
+                yield alignment
         except PairError as error:
             x, y = waiting[error.index - done]
             raise MealignError(
@@ -116,13 +168,14 @@ def _pairs(options: argparse.Namespace, alphabet: Alphabet) -> tuple[RecordPairs
         if sys.stdin.isatty():
             raise MealignError("give a file of sequences, or pipe one in; see mealign align --help")
         options.file = STANDARD_INPUT
-    source, records = label(options.file), read_sequences(options.file, alphabet)
+    source = label(options.file)
+    records = _some(read_sequences(options.file, alphabet, by_place=options.consecutive), source)
     if options.file2 is not None:
         if options.all_pairs or options.consecutive:
             raise MealignError("--all-pairs and --consecutive take one file, not two")
         if options.file == options.file2 == STANDARD_INPUT:
             raise MealignError("only one of the two files can be standard input")
-        targets = list(read_sequences(options.file2, alphabet))
+        targets = list(_some(read_sequences(options.file2, alphabet), label(options.file2)))
         return ((x, y) for x in records for y in targets), None
     if options.consecutive:
         return _consecutive(records, source), None
@@ -140,6 +193,13 @@ def _pairs(options: argparse.Namespace, alphabet: Alphabet) -> tuple[RecordPairs
     return combinations(found, 2), len(found) * (len(found) - 1) // 2
 
 
+def _some(records: Iterator[Record], source: str) -> Iterator[Record]:
+    if (first := next(records, None)) is None:
+        raise MealignError(f"{source}: every row is all gaps")
+    yield first
+    yield from records
+
+
 def _consecutive(records: Iterator[Record], source: str) -> RecordPairs:
     for x in records:
         if (y := next(records, None)) is None:
@@ -150,16 +210,17 @@ def _consecutive(records: Iterator[Record], source: str) -> RecordPairs:
         yield x, y
 
 
-def _only_pair(pairs: RecordPairs, options: argparse.Namespace) -> RecordPairs:
-    if options.heatmap and Path(options.heatmap).suffix.lower() not in (".png", ".svg", ".pdf"):
-        raise MealignError(f"{options.heatmap}: a heat map's name must end in .png, .svg or .pdf")
-    if options.heatmap and not find_spec("matplotlib"):
+def _check_heat_map(path: str | None) -> None:
+    if path and Path(path).suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise MealignError(f"{path}: a heat map's name must end in .png, .svg or .pdf")
+    if path and not find_spec("matplotlib"):
         raise MealignError("--heatmap needs matplotlib; install it with: pip install matplotlib")
+
+
+def _only_pair(pairs: RecordPairs, options: argparse.Namespace, cause: str) -> RecordPairs:
     first = list(islice(pairs, 2))
     if len(first) > 1:
-        raise MealignError(
-            f"{label(options.file)}: --posterior and --heatmap take one pair, not more"
-        )
+        raise MealignError(f"{label(options.file)} gives several pairs, but {cause}")
     return first
 
 

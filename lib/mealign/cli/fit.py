@@ -8,6 +8,7 @@ from pathlib import Path
 from mealign.benchmark.models import FITTERS, Options, model_for
 from mealign.cli.options import add_reference_options, output_of, positive, reference_pairs
 from mealign.errors import MealignError
+from mealign.io.text import unpacked_name
 from mealign.model.counting import gap_parameters
 from mealign.model.files import model_text
 
@@ -41,7 +42,7 @@ def run(options: argparse.Namespace) -> None:
         fitting = Options(abs(options.seed), options.pseudocount, options.start, options.threads)
         model = model_for(method, pairs, fitting)
         origin = {"data": [Path(path).name for path in options.alignments], "seed": options.seed}
-        name = method if options.output == "-" else Path(options.output.removesuffix(".gz")).stem
+        name = method if options.output == "-" else Path(unpacked_name(options.output)).stem
         out.write(model_text(replace(model, name=name, provenance={**model.provenance, **origin})))
     gaps = gap_parameters(model)
     summary = f": δ = {gaps['delta']:.6f}, ε = {gaps['epsilon']:.6f}" if gaps else ""

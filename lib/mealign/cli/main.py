@@ -5,6 +5,7 @@ import os
 import signal
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from importlib import import_module
 
 from mealign.errors import MealignError
@@ -52,6 +53,13 @@ def _own_the_process() -> None:
     start_quickly()
 
 
+def _leave_at_once(status: int) -> None:
+    """Files are tidied by now. Python would still wait for threads that are within a long pair."""
+    with suppress(OSError):
+        sys.stdout.flush()
+    os._exit(status)
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     top = parser()
     options = top.parse_args(arguments)
@@ -67,6 +75,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or exit would flush again
         return 141
     except KeyboardInterrupt:
+        if arguments is None:
+            _leave_at_once(130)
         return 130
     except MealignError as error:
         print(f"mealign: {error}", file=sys.stderr)

@@ -24,9 +24,7 @@ In the view, - is a gap, and . a column in which that sequence takes no part."""
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "file", metavar="FILE", help="FASTA, Stockholm or Clustal; - is standard input"
-    )
+    parser.add_argument("file", metavar="FILE", help="FASTA or another format; - is standard input")
     parser.add_argument(
         "--ends",
         default="global",
@@ -47,8 +45,9 @@ def run(options: argparse.Namespace) -> None:
         ends = [
             tuple(own.split(":")) if ":" in own else own for own in ends.replace(" ", "").split(",")
         ]
+    is_placed = ends not in ("global", "local", "block")  # each row has ends of its own
     alphabet, _ = substitution_scores(1, 0, options.matrix)
-    records = list(islice(read_sequences(options.file, alphabet), 5))
+    records = list(islice(read_sequences(options.file, alphabet, by_place=is_placed), 5))
     if len(records) > 4:
         raise MealignError(
             f"{label(options.file)}, line {records[4].line}: there are more than four sequences"

@@ -13,7 +13,9 @@ from mealign.benchmark.sampling import Request, sample
 from mealign.decoding import DECODERS, SCHEMES, Setting
 from mealign.errors import MealignError
 from mealign.io.output import writing
-from mealign.io.references import read_references
+from mealign.io.records import print_note
+from mealign.io.references import Reference, read_references
+from mealign.io.text import label
 from mealign.model.classic import MODES, classic
 from mealign.model.files import DEFAULT_MODEL, Model, load_model
 
@@ -96,12 +98,16 @@ def output_of(options: argparse.Namespace) -> Iterator[TextIO]:
             yield file
 
 
+def wants_colour(out: TextIO) -> bool:
+    return out.isatty() and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
+
+
 def add_reference_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "alignments",
         nargs="+",
         metavar="ALIGNMENTS",
-        help="files or folders of Stockholm, aligned FASTA or Clustal",
+        help="files or folders of alignments: Stockholm, aligned FASTA, Clustal and others",
     )
     group = parser.add_argument_group("the pairs drawn from them")
     group.add_argument("--per-family", type=positive, default=50, metavar="N", help="default: 50")
@@ -109,18 +115,24 @@ def add_reference_options(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--seed", type=int, default=1, help="default: 1")
 
 
+def references_in(path: str) -> list[Reference]:
+    """Read them, and print the notes."""
+    found, notes = read_references(path)
+    for note in notes:
+        print_note(note if note.startswith(label(path)) else f"{label(path)}: {note}")
+    return found
+
+
 def reference_pairs(options: argparse.Namespace) -> list[Pair]:
     references, seen = [], set[str]()
     for path in options.alignments:
-        found, notes = read_references(path)
+        found = references_in(path)
         for reference in found:  # files of one name in different folders are different families
             clashes = os.path.isfile(path) and not reference.is_named and reference.family in seen
             references.append(
                 replace(reference, family=f"{path}:{reference.family}") if clashes else reference
             )
         seen |= {reference.family for reference in found}
-        for note in notes:
-            print(f"{path}: {note}", file=sys.stderr)
     try:
         pairs = sample(references, Request(options.pairs, options.per_family), options.seed)
     except MealignError as error:

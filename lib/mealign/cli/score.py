@@ -1,14 +1,12 @@
 """`mealign score`"""
 
 import argparse
-import sys
 
 import numpy as np
 
 from mealign.benchmark.matching import matched
 from mealign.benchmark.metrics import METRICS, compare
-from mealign.cli.options import add_output_option, output_of
-from mealign.io.references import read_references
+from mealign.cli.options import add_output_option, output_of, references_in
 from mealign.io.tables import print_rows
 
 SUMMARY = "compare any aligner's output with a reference"
@@ -28,9 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    references, notes = read_references(options.reference)
-    for note in notes:
-        print(f"{options.reference}: {note}", file=sys.stderr)
+    references = references_in(options.reference)
     rows = [
         (*predicted.names, *compare(predicted, reference))
         for predicted, reference in matched(options.predicted, references, options.consecutive)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from enum import IntEnum
+from enum import Flag, IntEnum, auto
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +12,17 @@ from mealign.alphabet import Alphabet, Codes
 from mealign.model.machine import Floats
 
 Integers = NDArray[np.int64]
+Singles = NDArray[np.float32]
+Bytes = NDArray[np.uint8]
+
+
+class Detail(Flag):
+    """What a caller wants to know of the posterior, besides the alignments."""
+
+    NONE = 0
+    PAIRS = auto()  # the probability of each aligned pair
+    RESIDUES = auto()  # that of each residue's being aligned at all; no two pairs may share one
+    OPTIONAL = auto()  # leave them out for Viterbi's path, rather than refuse a large pair
 
 
 class Basis(IntEnum):
@@ -71,16 +82,18 @@ class Paths(NamedTuple):
     """An alignment for each pair and decoding.
 
     `bounds[pair, decoding]` gives its slice of `moves` and then its slice of `confidence`. A
-    traceback fills both from the far end.
+    traceback fills both from the far end. Where the confidence was left out, it starts at -1.
     """
 
     scores: Floats  # (pairs, decodings)
     bounds: Integers  # (pairs, decodings, 4)
-    moves: NDArray[np.uint8]
-    confidence: NDArray[np.float32]  # empty unless asked for
+    moves: Bytes
+    confidence: Singles  # empty unless asked for
+    aligned: Singles  # likewise; one for each of the batch's codes
 
     @classmethod
-    def empty(cls, spans: Integers, decodings: int, confidence: bool) -> "Paths":
+    def empty(cls, batch: Batch, decodings: int, detail: Detail) -> "Paths":
+        spans, confidence = batch.spans, Detail.PAIRS in detail
         n, m = np.repeat(spans[:, 1], decodings), np.repeat(spans[:, 3], decodings)
         columns, pairs = (n + m).cumsum(), np.minimum(n, m).cumsum() * confidence
         return cls(
@@ -88,6 +101,7 @@ class Paths(NamedTuple):
             np.stack([columns, columns, pairs, pairs], axis=1).reshape(len(spans), decodings, 4),
             np.empty(columns.max(initial=0), np.uint8),
             np.empty(pairs.max(initial=0), np.float32),
+            np.zeros(len(batch.codes) * (Detail.RESIDUES in detail), np.float32),
         )
 
     def moves_of(self, pair: int, decoding: int) -> NDArray[np.uint8]:

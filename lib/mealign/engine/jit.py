@@ -77,7 +77,7 @@ def compiling(function: Callable[..., Any]) -> Iterator[bool]:
 
 @cache
 def cache_folder() -> Path | None:
-    """The first writable place for compiled code, or None."""
+    """The first place for compiled code that can be written and locked, or None."""
     processor = llvmlite.binding.get_host_cpu_name()
     with suppress(RuntimeError):
         processor += llvmlite.binding.get_host_cpu_features().flatten()
@@ -89,9 +89,18 @@ def cache_folder() -> Path | None:
     for base in _cache_bases():
         with suppress(OSError):
             (base / build).mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=base / build).close()
+            with tempfile.NamedTemporaryFile(dir=base / build) as probe:
+                _lock(probe.fileno())
             return base / build
     return None
+
+
+def _lock(descriptor: int) -> None:
+    """Raises where a file system has no locks, as on some clusters' homes."""
+    if sys.platform != "win32":
+        import fcntl
+
+        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
 
 
 def _cache_bases() -> Iterator[Path]:

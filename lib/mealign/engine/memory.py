@@ -12,7 +12,6 @@ from numpy.typing import NDArray
 
 from mealign.errors import MealignError, TooLargeError
 
-MAX_LENGTH = 500_000
 DEFAULT_LIMIT = "1.5G"
 _UNITS = {"": 1, "K": 2**10, "M": 2**20, "G": 2**30, "T": 2**40}
 _KEPT = 2**27  # a buffer up to this size is reused, since touching fresh pages is slow

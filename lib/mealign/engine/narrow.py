@@ -7,7 +7,7 @@ import numpy as np
 from numba import int64
 from numba.extending import intrinsic
 
-from mealign.engine.batch import Basis, Batch, Decoding, Integers, Paths, Weighting
+from mealign.engine.batch import Basis, Batch, Decoding, Detail, Integers, Paths, Singles, Weighting
 from mealign.engine.jit import entry, inner
 from mealign.engine.memory import Budget, Space
 from mealign.engine.program import Program
@@ -123,7 +123,7 @@ class Narrow:
         _, n, _, m = batch.spans[0].tolist()
         groups, paths = (
             Groups.of(batch.spans, np.zeros(1, np.int64)),
-            Paths.empty(batch.spans, 0, False),
+            Paths.empty(batch, 0, Detail.NONE),
         )
         with budget.space(self._size(n, m)) as space:
             work = self._work(space, n, m)
@@ -178,7 +178,7 @@ def _run_groups(pairs: Any, machine: Any, kernels: Any, work: Any, paths: Any) -
     weights, narrow_scores, tables = machine
     (backward, forward, viterbi, extents), cutoff, steps, lines = kernels
     x, y, row, scales, table, basis, bits, windows = work
-    scores, bounds, moves, confidence = paths
+    scores, bounds, moves, confidence, aligned = paths
     size = len(tables[0])
     lengths, exponents = np.empty(2 * LANES, np.int32), np.empty(LANES, np.int32)
     last, totals = np.empty(size * LANES, np.float32), np.empty(LANES, np.float32)
@@ -209,6 +209,8 @@ def _run_groups(pairs: Any, machine: Any, kernels: Any, work: Any, paths: Any) -
                 if not (totals[lane] > 0 and abs(upper - log_z[lane]) < TOLERANCE):
                     failed[failures, 0], failed[failures, 1] = group[lane], EVERY
                     failures, noise[lane] = failures + 1, -np.inf
+        for lane in range(len(group) if len(aligned) else 0):
+            _margins(table, columns, lane, spans[group[lane]], aligned)
         if extents:
             call(extents, (rows, columns, table, cutoff, windows[1]))
         _set_windows(windows, rows, columns, extents != 0)
@@ -264,6 +266,16 @@ def _pack(codes: Array, spans: Array, group: Array, side: int, lengths: Array, o
         for place in range(lengths[lane]):
             out[np.uint64((place + 1) * LANES + lane)] = codes[np.uint64(start + place)]
     return longest + 1
+
+
+@inner
+def _margins(posterior: Singles, columns: int, lane: int, span: Integers, aligned: Singles) -> None:
+    first_x, n, first_y, m = span[0], span[1], span[2], span[3]
+    for i in range(1, n + 1):
+        for j in range(1, m + 1):
+            p = posterior[np.uint64((i * columns + j) * LANES + lane)]
+            aligned[np.uint64(first_x + i - 1)] += p
+            aligned[np.uint64(first_y + j - 1)] += p
 
 
 @inner

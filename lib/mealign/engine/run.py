@@ -6,10 +6,11 @@ from concurrent.futures import Future, ThreadPoolExecutor
 
 import numpy as np
 
-from mealign.alphabet import Codes
+from mealign.alphabet import MAX_LENGTH, Codes
 from mealign.engine import pairing
-from mealign.engine.batch import Batch, Decoding, Paths
-from mealign.engine.memory import MAX_LENGTH, Budget, Size, memory_limit, require
+from mealign.engine.batch import Batch, Decoding, Detail, Paths
+from mealign.engine.dense import DensePair
+from mealign.engine.memory import Budget, Size, memory_limit, require
 from mealign.engine.narrow import EVERY, Groups, Narrow
 from mealign.engine.program import program_of
 from mealign.engine.scalar import ScalarPair
@@ -28,7 +29,7 @@ def decode(
     model: Model,
     batches: Iterable[Batch],
     decodings: Sequence[Decoding],
-    confidence: bool = False,
+    detail: Detail = Detail.NONE,
     threads: int = 1,
     max_memory: Size = None,
 ) -> Iterator[Paths]:
@@ -37,24 +38,19 @@ def decode(
     The calling thread is one of the `threads`. The others run a batch ahead of it.
     """
     budget, model = Budget(memory_limit(max_memory)), _fastest(model)
-    jobs = (_Job(model, batch, decodings, confidence, budget) for batch in batches)
-    if threads == 1:
-        yield from (job.finish([]) for job in jobs)
-        return
-    waiting: deque[tuple[_Job, list[Future[None]]]] = deque()
-    with ThreadPoolExecutor(threads - 1) as pool:
-        try:
-            for job in jobs:
-                waiting.append((job, [pool.submit(job.work) for _ in range(threads - 1)]))
-                if len(waiting) > 1:
-                    paths = waiting[0][0].finish(waiting[0][1])
-                    waiting.popleft()
-                    yield paths
-            for job, helpers in waiting:
-                yield job.finish(helpers)
-        finally:
-            for job, _ in waiting:
-                job.abandon()
+    jobs = (_Job(model, batch, decodings, detail, budget) for batch in batches)
+    for job in _finished(jobs, threads):
+        impossible = np.flatnonzero((job.paths.scores == -np.inf).any(axis=1))
+        if len(impossible):
+            raise PairError(job.batch.first + int(impossible[0]), NO_PATH)
+        yield job.paths
+
+
+def best_scores(model: Model, batch: Batch, threads: int = 1, max_memory: Size = None) -> Floats:
+    """Viterbi's score for each pair, or -inf where there is no path."""
+    job = _Job(_fastest(model), batch, [None], Detail.NONE, Budget(memory_limit(max_memory)))
+    (done,) = _finished([job], threads)
+    return done.paths.scores[:, 0]
 
 
 def posterior(model: Model, batch: Batch, max_memory: Size = None) -> Floats:
@@ -76,11 +72,11 @@ def confidence_of(model: Model, batch: Batch, moves: bytes, max_memory: Size = N
     budget = Budget(memory_limit(max_memory))
     plan = Plan(_solver(_fastest(model), *batch.pair(0), budget.limit), {}, True, budget.limit)
     require(plan.size, budget.limit, f"the confidence of {_shape(plan.solver)}")
-    paths = Paths.empty(batch.spans, 1, True)
+    paths = Paths.empty(batch, 1, Detail.PAIRS)
     paths.bounds[0, 0, 0] -= len(moves)
     paths.moves_of(0, 0)[:] = np.frombuffer(moves, np.uint8)
     with budget.space(plan.size) as space:
-        plan.decode(space, paths, 0)
+        plan.decode(space, paths, 0, batch.spans[0])
     return paths.confidence_of(0, 0).astype(np.float64)
 
 
@@ -101,17 +97,18 @@ class _Job:
         model: Model,
         batch: Batch,
         decodings: Sequence[Decoding],
-        confidence: bool,
+        detail: Detail,
         budget: Budget,
     ) -> None:
         self.model, self.batch, self.budget = model, batch, budget
-        self.decodings, self.confidence = decodings, confidence
-        narrow = _narrow(model, decodings, confidence, budget.limit)
+        self.decodings, self.confidence = decodings, bool(detail)
+        self.is_optional = Detail.OPTIONAL in detail and not any(decodings)
+        narrow = _narrow(model, decodings, self.confidence, budget.limit)
         short = np.maximum(*batch.spans[:, 1::2].T) <= (narrow.longest if narrow else -1)
         # Planning refuses a pair that is too large, before any work is done.
         self.wide = deque((pair, self._plan(pair)) for pair in np.flatnonzero(~short).tolist())
         self.groups = Groups.of(batch.spans, np.flatnonzero(short))
-        self.paths = Paths.empty(batch.spans, len(decodings), confidence)
+        self.paths = Paths.empty(batch, len(decodings), detail)
         self.narrow = None
         if narrow and short.any():
             self.narrow = narrow.task(batch, self.groups, self.paths, budget)
@@ -129,15 +126,12 @@ class _Job:
         for pair, places in redo.items():
             self._decode_wide(pair, self._plan(pair, None if EVERY in places else places))
 
-    def finish(self, helpers: list[Future[None]]) -> Paths:
+    def finish(self, helpers: list[Future[None]]) -> "_Job":
         self.work()
         for helper in helpers:
             if not helper.cancel():
                 helper.result()
-        impossible = np.flatnonzero((self.paths.scores == -np.inf).any(axis=1))
-        if len(impossible):
-            raise PairError(self.batch.first + int(impossible[0]), NO_PATH)
-        return self.paths
+        return self
 
     def abandon(self) -> None:
         self.wide.clear()
@@ -148,6 +142,8 @@ class _Job:
             solver = _solver(self.model, *self.batch.pair(pair), self.budget.limit)
             wanted = {k: d for k, d in enumerate(self.decodings) if places is None or k in places}
             plan = Plan(solver, wanted, self.confidence, self.budget.limit)
+            if plan.size > self.budget.limit and self.is_optional:
+                plan = Plan(solver, wanted, False, self.budget.limit)
             require(plan.size, self.budget.limit, _shape(solver))
         except TooLargeError as error:
             raise PairTooLargeError(self.batch.first + pair, str(error)) from None
@@ -155,7 +151,30 @@ class _Job:
 
     def _decode_wide(self, pair: int, plan: Plan) -> None:
         with self.budget.space(plan.size) as space:
-            plan.decode(space, self.paths, pair)
+            plan.decode(space, self.paths, pair, self.batch.spans[pair])
+        if self.confidence and not plan.confidence:
+            self.paths.bounds[pair, :, 2] = -1
+
+
+def _finished(jobs: Iterable[_Job], threads: int) -> Iterator[_Job]:
+    if threads == 1:
+        yield from (job.finish([]) for job in jobs)
+        return
+    waiting: deque[tuple[_Job, list[Future[None]]]] = deque()
+    pool = ThreadPoolExecutor(threads - 1)
+    try:
+        for job in jobs:
+            waiting.append((job, [pool.submit(job.work) for _ in range(threads - 1)]))
+            if len(waiting) > 1:
+                done = waiting[0][0].finish(waiting[0][1])
+                waiting.popleft()
+                yield done
+        for job, helpers in waiting:
+            yield job.finish(helpers)
+    finally:
+        for job, _ in waiting:
+            job.abandon()
+        pool.shutdown(wait=False)  # or Ctrl-C would wait for a helper's long pair
 
 
 def _fastest(model: Model) -> Model:
@@ -165,7 +184,7 @@ def _fastest(model: Model) -> Model:
 def _narrow(
     model: Model, decodings: Sequence[Decoding], posterior: bool, limit: int
 ) -> Narrow | None:
-    if isinstance(model, Machine):
+    if isinstance(model, Machine) and not model.is_large:
         return Narrow(program_of(model), decodings, posterior, limit)
     return None
 
@@ -178,6 +197,8 @@ def _solver(model: Model, x: Codes, y: Codes, limit: int, double: bool = False) 
         )
     if isinstance(model, Automaton):
         return ScalarPair(model, x, y)
+    if isinstance(model, Machine) and model.is_large:
+        return DensePair(model, x, y)
     if isinstance(model, Machine):
         return WidePair(program_of(model), x, y, limit, double=double)
 

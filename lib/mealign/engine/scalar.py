@@ -1,36 +1,64 @@
 """Any automaton, compiled but one cell at a time, in float64 logarithms."""
 
+import math
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
 from mealign.alphabet import Alphabet, Codes
-from mealign.engine.batch import Integers
+from mealign.engine.batch import Bytes, Integers, Singles
 from mealign.engine.jit import entry, inner
 from mealign.engine.memory import Space
 from mealign.engine.vector.values import LANES
 from mealign.engine.wide import skewed
 from mealign.model.automaton import Arc, Automaton
+from mealign.model.machine import Floats
 
-Array = Any
+# Each arc's (source, target, steps in x and y, differ, column of keys), its weight, and the keys.
+Arcs = tuple[Integers, Floats, Integers, Integers]
+_STEPS_AT_ONCE = 10**7  # a tenth of a second or so, after which Ctrl-C is heard
 
 
-class ScalarPair:
-    """A `Solver` that keeps whole tables: (row, column, state)."""
+class WholeTables:
+    """What the scalar solvers share: tables of (row, column, state), filled a slab at a time."""
 
-    def __init__(self, automaton: Automaton, x: Codes, y: Codes) -> None:
-        self.automaton, self.x, self.y, self.n, self.m = automaton, x, y, len(x), len(y)
-        self.shape = (self.n + 1, self.m + 1, len(automaton.states))
+    def __init__(self, x: Codes, y: Codes, states: int, steps_a_cell: int) -> None:
+        self.x, self.y, self.n, self.m = x, y, len(x), len(y)
+        self.shape = (self.n + 1, self.m + 1, states)
         self.block_rows = (self.n // LANES + 1) * LANES
-        self.viterbi_size = 8 * int(np.prod(self.shape))
+        self.viterbi_size = 8 * math.prod(self.shape)
         self.posterior_size = 2 * self.viterbi_size
         self.outside = 12 * self.block_rows * (self.m + LANES)
+        self._cells_at_once = max(1, _STEPS_AT_ONCE // steps_a_cell)
+        self._posterior: Singles | None = None
 
-    def viterbi(self, space: Space, moves: Array, end: int) -> tuple[float, int]:
+    def posterior_blocks(self) -> Iterator[tuple[int, int, Singles]]:
+        if self._posterior is None:
+            dense = self._dense_posterior()
+            self._posterior = skewed(np.minimum(dense, 1, out=dense), 1, np.float32(0))
+        yield 0, self.block_rows // LANES, self._posterior
+
+    def _dense_posterior(self) -> Floats:
+        raise NotImplementedError
+
+    def _table(self, space: Space) -> Floats:
+        return space.take(math.prod(self.shape), np.float64).reshape(self.shape)
+
+    def _slabs(self) -> list[tuple[int, int]]:
+        cells, step = (self.n + 1) * (self.m + 1), self._cells_at_once
+        return [(first, min(first + step, cells)) for first in range(0, cells, step)]
+
+
+class ScalarPair(WholeTables):
+    """A `Solver` for an automaton."""
+
+    def __init__(self, automaton: Automaton, x: Codes, y: Codes) -> None:
+        super().__init__(x, y, len(automaton.states), len(automaton.arcs))
+        self.automaton = automaton
+
+    def viterbi(self, space: Space, moves: Bytes, end: int) -> tuple[float, int]:
         arcs, final = self._arcs(1.0)
-        table = self._table(space)
-        _forward(arcs, self.automaton.states.index(self.automaton.start), table, True)
+        table = self._forward(space, arcs, best=True)
         totals = table[-1, -1] + final
         if totals.max() == -np.inf:
             return -np.inf, end
@@ -38,37 +66,41 @@ class ScalarPair:
 
     def log_likelihood(self, space: Space) -> float:
         self._compiled, self._final = self._arcs(self.automaton.temperature)
-        self._tables, self._posterior = (self._table(space), self._table(space)), None
-        start = self.automaton.states.index(self.automaton.start)
-        _forward(self._compiled, start, self._tables[0], False)
+        self._tables = self._forward(space, self._compiled, best=False), self._table(space)
         self._total = float(np.logaddexp.reduce(self._tables[0][-1, -1] + self._final))
         return self._total
 
-    def posterior_blocks(self) -> Iterator[tuple[int, int, Array]]:
-        if self._posterior is None:
-            dense = _backward(self._compiled, self._final, *self._tables, self._total)
-            self._posterior = skewed(np.minimum(dense, 1, out=dense), 1, np.float32(0))
-        yield 0, self.block_rows // LANES, self._posterior
-
-    def _table(self, space: Space) -> Array:
-        table = space.take(int(np.prod(self.shape)), np.float64).reshape(self.shape)
-        table[:] = -np.inf
+    def _forward(self, space: Space, arcs: Arcs, best: bool) -> Floats:
+        table, start = self._table(space), self.automaton.states.index(self.automaton.start)
+        for first, last in self._slabs():
+            _forward(arcs, start, table, first, last, best)
         return table
 
-    def _arcs(self, temperature: float) -> tuple[Any, Array]:
+    def _dense_posterior(self) -> Floats:
+        posterior, (f, b) = np.zeros((self.n, self.m)), self._tables
+        for row in b:
+            row[:] = -np.inf
+        b[-1, -1] = self._final
+        for first, last in reversed(self._slabs()):
+            _backward(self._compiled, f, b, self._total, first, last, posterior)
+        return posterior
+
+    def _arcs(self, temperature: float) -> tuple[Arcs, Floats]:
         """The arcs as arrays, silent ones last and in order; and each state's final weight."""
         states, alphabet = self.automaton.states, self.automaton.alphabet
-        arcs = sorted(self.automaton.arcs, key=lambda a: (a.is_silent, states.index(a.source)))
+        place = {state: k for k, state in enumerate(states)}
+        arcs = sorted(self.automaton.arcs, key=lambda a: (a.is_silent, place[a.source]))
+        readers = {(a.x, a.y, a.differ): a for a in arcs}  # arcs that read alike share their keys
+        column = {reads: k for k, reads in enumerate(readers)}
         shapes = [
-            (states.index(a.source), states.index(a.target), *a.steps, a.differ) for a in arcs
+            (place[a.source], place[a.target], *a.steps, a.differ, column[a.x, a.y, a.differ])
+            for a in arcs
         ]
-        keys = [
-            np.stack([_keys(arc, (arc.x, arc.y)[side], codes, alphabet) for arc in arcs], axis=1)
-            for side, codes in enumerate((self.x, self.y))
-        ]
+        keys_x = np.stack([_keys(a, a.x, self.x, alphabet) for a in readers.values()], axis=1)
+        keys_y = np.stack([_keys(a, a.y, self.y, alphabet) for a in readers.values()], axis=1)
         weights = np.array([arc.weight for arc in arcs], float) / temperature
         final = np.array([self.automaton.final.get(state, -np.inf) for state in states])
-        return (np.array(shapes, np.int64), weights, *keys), final / temperature
+        return (np.array(shapes, np.int64), weights, keys_x, keys_y), final / temperature
 
 
 def _keys(arc: Arc, pattern: str, codes: Codes, alphabet: Alphabet) -> Integers:
@@ -96,45 +128,48 @@ def _keys(arc: Arc, pattern: str, codes: Codes, alphabet: Alphabet) -> Integers:
 
 
 @inner
-def _applies(shapes: Array, keys_x: Array, keys_y: Array, k: int, i: int, j: int) -> bool:
+def _applies(shapes: Integers, keys_x: Integers, keys_y: Integers, k: int, i: int, j: int) -> bool:
     """Whether arc k can end at (i, j)."""
-    if keys_x[i, k, 0] < 0 or keys_x[i, k, 0] != keys_y[j, k, 0]:
+    own = shapes[k, 5]
+    if keys_x[i, own, 0] < 0 or keys_x[i, own, 0] != keys_y[j, own, 0]:
         return False
-    return not (shapes[k, 4] and keys_x[i, k, 1] == keys_y[j, k, 1])
+    return not (shapes[k, 4] and keys_x[i, own, 1] == keys_y[j, own, 1])
 
 
 @entry
-def _forward(arcs: Any, start: int, f: Array, best: bool) -> None:
+def _forward(arcs: Arcs, start: int, f: Floats, first: int, last: int, best: bool) -> None:
+    """Cells `first` to `last`, counted along the rows."""
     shapes, weights, keys_x, keys_y = arcs
-    f[0, 0, start] = 0.0
-    for i in range(f.shape[0]):
-        for j in range(f.shape[1]):
-            for k in range(len(weights)):
-                if _applies(shapes, keys_x, keys_y, k, i, j):
-                    term = f[i - shapes[k, 2], j - shapes[k, 3], shapes[k, 0]] + weights[k]
-                    f[i, j, shapes[k, 1]] = _add(f[i, j, shapes[k, 1]], term, best)
+    for cell in range(first, last):
+        i, j = divmod(cell, f.shape[1])
+        f[i, j] = -np.inf
+        if cell == 0:
+            f[0, 0, start] = 0.0
+        for k in range(len(weights)):
+            if _applies(shapes, keys_x, keys_y, k, i, j):
+                term = f[i - shapes[k, 2], j - shapes[k, 3], shapes[k, 0]] + weights[k]
+                f[i, j, shapes[k, 1]] = _add(f[i, j, shapes[k, 1]], term, best)
 
 
 @entry
-def _backward(arcs: Any, final: Array, f: Array, b: Array, total: float) -> Array:
-    """Fill the backward table, and return the posterior."""
+def _backward(
+    arcs: Arcs, f: Floats, b: Floats, total: float, first: int, last: int, posterior: Floats
+) -> None:
+    """Pass on the backward values of some cells, and add to the posterior."""
     shapes, weights, keys_x, keys_y = arcs
-    posterior = np.zeros((f.shape[0] - 1, f.shape[1] - 1))
-    b[-1, -1] = final
-    for i in range(f.shape[0] - 1, -1, -1):
-        for j in range(f.shape[1] - 1, -1, -1):
-            for k in range(len(weights) - 1, -1, -1):
-                if _applies(shapes, keys_x, keys_y, k, i, j):
-                    p, q, source = i - shapes[k, 2], j - shapes[k, 3], shapes[k, 0]
-                    term = weights[k] + b[i, j, shapes[k, 1]]
-                    b[p, q, source] = _add(b[p, q, source], term, False)
-                    for step in range(min(shapes[k, 2], shapes[k, 3])):
-                        posterior[p + step, q + step] += np.exp(f[p, q, source] + term - total)
-    return posterior
+    for cell in range(last - 1, first - 1, -1):
+        i, j = divmod(cell, f.shape[1])
+        for k in range(len(weights) - 1, -1, -1):
+            if _applies(shapes, keys_x, keys_y, k, i, j):
+                p, q, source = i - shapes[k, 2], j - shapes[k, 3], shapes[k, 0]
+                term = weights[k] + b[i, j, shapes[k, 1]]
+                b[p, q, source] = _add(b[p, q, source], term, False)
+                for step in range(min(shapes[k, 2], shapes[k, 3])):
+                    posterior[p + step, q + step] += np.exp(f[p, q, source] + term - total)
 
 
 @entry
-def _trace(arcs: Any, f: Array, state: int, moves: Array, place: int) -> int:
+def _trace(arcs: Arcs, f: Floats, state: int, moves: Bytes, place: int) -> int:
     shapes, weights, keys_x, keys_y = arcs
     i, j = f.shape[0] - 1, f.shape[1] - 1
     while i > 0 or j > 0:

@@ -5,10 +5,10 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from mealign.engine.batch import Basis, Decoding, Paths, Weighting
+from mealign.engine.batch import Basis, Decoding, Integers, Paths, Singles, Weighting
 from mealign.engine.jit import entry
 from mealign.engine.memory import Space
-from mealign.engine.traceback import Array, Layout, read_confidence, trace_mea
+from mealign.engine.traceback import Array, Layout, locate, read_confidence, trace_mea
 from mealign.engine.vector import lanes, strips
 from mealign.engine.vector.code import address_of, run_kernel
 from mealign.engine.vector.strips import PAD
@@ -57,7 +57,7 @@ class Plan:
         self.together = min(len(self.weightings), max(1, (limit - fixed) // each))
         self.size = fixed + self.together * each
 
-    def decode(self, space: Space, paths: Paths, pair: int) -> None:
+    def decode(self, space: Space, paths: Paths, pair: int, span: Integers) -> None:
         """Fill in `paths[pair]`. Its scores are -inf if the model gives the pair no path."""
         solver, bounds = self.solver, paths.bounds[pair]
         if (self.confidence or self.weightings) and solver.log_likelihood(space) == -np.inf:
@@ -80,9 +80,14 @@ class Plan:
                 layout = layout_of(solver.m, 0)
                 bounds[place, 0] = _trace(bits[k], layout, solver.n, solver.m, paths.moves, end)
                 paths.scores[pair, place] = scores[k]
+        x, n, y, m = span.tolist()
+        aligned = paths.aligned[x : x + n], paths.aligned[y : y + m]
+        aligned[0][:] = aligned[1][:] = 0
         for first, count, posterior in solver.posterior_blocks() if self.confidence else ():
             rows = layout_of(solver.m, first), (first + count) * LANES - 1
             _confidence(posterior, *rows, paths.moves, paths.confidence, bounds, self.places)
+            if len(paths.aligned):
+                _add_margins(posterior, *rows, *aligned)
 
     def _mea(self, weightings: list[Weighting], basis: Array, bits: Array) -> Floats:
         n, m = self.solver.n, self.solver.m
@@ -129,3 +134,14 @@ def _confidence(
 ) -> None:
     for decoding in places:
         read_confidence(posterior, layout, last_row, moves, confidence, bounds[decoding])
+
+
+@entry
+def _add_margins(
+    posterior: Singles, layout: Layout, last_row: int, of_x: Singles, of_y: Singles
+) -> None:
+    for i in range(max(1, layout[3]), min(last_row, len(of_x)) + 1):
+        for j in range(1, len(of_y) + 1):
+            cell, lane = locate(layout, i, j)
+            of_x[i - 1] += posterior[cell * LANES + lane]
+            of_y[j - 1] += posterior[cell * LANES + lane]

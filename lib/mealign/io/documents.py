@@ -1,13 +1,17 @@
 """YAML documents: model files and configs."""
 
+import os
 import re
+from collections.abc import Sequence
 from typing import Any
 
 import yaml
 
-from mealign.errors import MealignError
+from mealign.errors import MealignError, TooLargeError
 from mealign.io.output import write_text
 from mealign.io.text import PathLike, label, read_lines
+
+LARGEST = 16 * 2**20  # characters
 
 
 class _Loader(getattr(yaml, "CSafeLoader", yaml.SafeLoader)):  # type: ignore[misc]
@@ -29,7 +33,20 @@ _Loader.add_implicit_resolver(
 
 
 def read_yaml(path: PathLike) -> Any:
-    text = "\n".join(read_lines(path)).replace("\u00a0", " ")
+    return parse_yaml(read_document(path), path)
+
+
+def read_document(path: PathLike) -> str:
+    lines, size = [], 0
+    for line in read_lines(path):
+        lines.append(line)
+        size += len(line)
+        if size > LARGEST:
+            raise TooLargeError(f"{label(path)}: a YAML file may have at most {LARGEST >> 20} MB")
+    return "\n".join(lines).replace("\u00a0", " ")
+
+
+def parse_yaml(text: str, path: PathLike) -> Any:
     try:
         return yaml.load(text, _Loader)
     except yaml.MarkedYAMLError as error:
@@ -41,6 +58,24 @@ def read_yaml(path: PathLike) -> Any:
         ) from None
     except (yaml.YAMLError, ValueError) as error:
         raise MealignError(f"{label(path)}: not valid YAML: {error}".splitlines()[0]) from None
+
+
+def at_line(path: PathLike, keys: Sequence[str]) -> str:
+    """For the end of a message: where these keys lead in a file. A list's items count from 1."""
+    if not os.path.isfile(path):
+        return ""
+    node, line = yaml.compose(read_document(path), _Loader), None
+    for key in keys:
+        children = {}
+        if isinstance(node, yaml.MappingNode):
+            children = {str(name.value): (name, value) for name, value in node.value}
+        elif isinstance(node, yaml.SequenceNode):
+            children = {str(k): (item, item) for k, item in enumerate(node.value, 1)}
+        if key not in children:
+            break
+        name, node = children[key]
+        line = name.start_mark.line + 1
+    return f" (line {line})" if line else ""
 
 
 def yaml_text(document: Any, flow: bool | None = None) -> str:

@@ -1,5 +1,6 @@
 """Fetch a file, and keep it only if it is whole."""
 
+import email.utils
 import gzip
 import hashlib
 import http.client
@@ -25,6 +26,7 @@ class Patience:
     attempts: int = 4
     timeout: float = 60.0  # seconds of silence
     pause: float = 2.0  # seconds before the second attempt; it doubles
+    longest_wait: float = 120.0  # seconds; the cap on a server's Retry-After
 
 
 @dataclass(frozen=True)
@@ -38,9 +40,10 @@ class Digests:
 class FetchError(MealignError):
     """The source did not give a whole file."""
 
-    def __init__(self, cause: str, may_pass: bool) -> None:
+    def __init__(self, cause: str, may_pass: bool, retry_after: float = 0.0) -> None:
         super().__init__(cause)
         self.may_pass = may_pass
+        self.retry_after = retry_after
 
 
 def is_url(source: str) -> bool:
@@ -62,8 +65,10 @@ def fetch(
                 if not (error.may_pass and is_url(source)) or attempt >= patience.attempts:
                     tries = f" ({attempt} attempts)" if attempt > 1 else ""
                     raise FetchError(f"could not get {source}: {error}{tries}", False) from None
-                print(f"attempt {attempt} failed, trying again: {error}", file=sys.stderr)
-                time.sleep(patience.pause * 2 ** (attempt - 1))
+                asked = min(error.retry_after, patience.longest_wait)
+                wait = max(patience.pause * 2 ** (attempt - 1), asked)
+                print(f"attempt {attempt} failed, again in {wait:.0f} s: {error}", file=sys.stderr)
+                time.sleep(wait)
                 attempt += 1
         accept(partial, digests)
     return digests
@@ -97,18 +102,30 @@ def _download(url: str, target: Path, patience: Patience) -> None:
     except urllib.error.HTTPError as error:
         error.close()
         may_pass = error.code >= 500 or error.code in (408, 429)
-        raise FetchError(f"the server answered {error.code} {error.reason}", may_pass) from None
+        cause = f"the server answered {error.code} {error.reason}"
+        raise FetchError(cause, may_pass, _seconds(error.headers.get("Retry-After", ""))) from None
     except http.client.IncompleteRead:
         raise FetchError("the transfer was cut short", True) from None
     except (ValueError, http.client.InvalidURL) as error:
         raise FetchError(str(error), False) from None
     except (OSError, http.client.HTTPException) as error:
-        cause = getattr(error, "reason", error)
-        if isinstance(cause, TimeoutError):
-            cause = f"timed out after {patience.timeout:g} s of silence"
-        raise FetchError(str(cause), True) from None
+        reason = getattr(error, "reason", error)
+        if isinstance(reason, TimeoutError):
+            reason = f"timed out after {patience.timeout:g} s of silence"
+        raise FetchError(str(reason), True) from None
     if expected is not None and received < expected:
         raise FetchError(f"the transfer was cut short at {received} of {expected} bytes", True)
+
+
+def _seconds(retry_after: str) -> float:
+    """The header is a number of seconds or a date. Anything else asks for no wait."""
+    if retry_after.strip().isdecimal():
+        return float(retry_after)
+    date = email.utils.parsedate_tz(retry_after)
+    try:
+        return email.utils.mktime_tz(date) - time.time() if date else 0.0
+    except (OverflowError, ValueError):
+        return 0.0
 
 
 def _digests(path: Path) -> Digests:

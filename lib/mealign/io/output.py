@@ -1,16 +1,24 @@
 """Write a file whole or not at all."""
 
+import bz2
 import gzip
 import io
+import lzma
 import os
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TextIO
+from typing import Any, TextIO
 
 from mealign.errors import MealignError
 from mealign.io.text import PathLike
+
+_PACKERS: dict[str, Any] = {
+    ".gz": lambda raw: gzip.GzipFile("", "wb", 4, raw, mtime=0),  # no date: equal text is equal
+    ".bz2": lambda raw: bz2.open(raw, "wb"),  # noqa: SIM115
+    ".xz": lambda raw: lzma.open(raw, "wb", preset=1),  # noqa: SIM115
+}
 
 
 @contextmanager
@@ -39,10 +47,10 @@ def replacing(path: PathLike) -> Iterator[Path]:
 
 @contextmanager
 def writing(path: PathLike) -> Iterator[TextIO]:
-    """UTF-8 text into `path`. A `.gz` name is gzipped, with no date, so equal text is equal."""
+    """UTF-8 text into `path`. It is compressed if its name ends in .gz, .bz2 or .xz."""
     with replacing(path) as partial, partial.open("wb") as raw:
-        packed = os.fspath(path).endswith(".gz")
-        stream = gzip.GzipFile("", "wb", 4, raw, mtime=0) if packed else raw
+        pack = _PACKERS.get(Path(path).suffix.lower())
+        stream = pack(raw) if pack else raw
         with io.TextIOWrapper(stream, "utf-8", newline="\n") as text:
             yield text
 

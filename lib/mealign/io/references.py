@@ -9,11 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mealign.alignment import Alignment
-from mealign.alphabet import RNA, UNKNOWN
+from mealign.alphabet import GAPS, RNA, UNKNOWN
 from mealign.errors import MealignError
-from mealign.io.sequences import Entry, Record, check_aligned, read_entries
-from mealign.io.text import PathLike, WrongKindOfFile, label
+from mealign.io.records import Entry, Record, alignment_of, check_aligned, with_residues
+from mealign.io.sequences import NEVER_ALIGNED, read_entries
+from mealign.io.text import PathLike, WrongKindOfFile, label, unpacked_name
 from mealign.io.writers import format_for
+
+_MOST_NOTES = 20
 
 
 @dataclass(frozen=True)
@@ -23,6 +26,7 @@ class Reference:
     family: str
     records: list[Record]
     tags: dict[str, str] = field(default_factory=dict)
+    structure: str = ""  # the consensus, a mark a column, if the file has one
 
     @property
     def group(self) -> str:
@@ -53,12 +57,18 @@ class Reference:
         return np.frombuffer(text, np.uint8).reshape(len(self.records), -1)
 
     @cached_property
+    def aligned(self) -> NDArray[np.bool_]:
+        """(rows, columns): the residues that are aligned to the others of their column."""
+        if not self.records[0].has_insertions:
+            return self.codes != UNKNOWN
+        return np.array([[letter.isupper() for letter in record.row] for record in self.records])
+
+    @cached_property
     def lengths(self) -> NDArray[np.int64]:
         return (self.codes != UNKNOWN).sum(axis=1)
 
     def pair(self, first: int, second: int) -> Alignment:
-        x, y = self.records[first], self.records[second]
-        return Alignment.from_rows(x.row, y.row, (x.name, y.name))
+        return alignment_of(self.records[first], self.records[second])
 
 
 def read_references(path: PathLike, pattern: str = "*") -> tuple[list[Reference], list[str]]:
@@ -70,7 +80,7 @@ def read_references(path: PathLike, pattern: str = "*") -> tuple[list[Reference]
     if os.path.isdir(path):
         references = _read_folder(Path(path), pattern, notes)
     else:
-        references = _read_file(path)
+        references = _read_file(path, notes)
     single = [reference for reference in references if len(reference.records) < 2]
     if len(single) == len(references):
         record = single[0].records[0]
@@ -82,7 +92,20 @@ def read_references(path: PathLike, pattern: str = "*") -> tuple[list[Reference]
         notes.append(
             _listing("Alignments of one sequence give no pair", [r.family for r in single])
         )
-    return [reference for reference in references if len(reference.records) > 1], notes
+    references = [reference for reference in references if len(reference.records) > 1]
+    if gapless := [reference.family for reference in references if _may_be_unaligned(reference)]:
+        what = "References that have no gaps, unless as padding at the end, may be unaligned"
+        notes.append(_listing(what, gapless))
+    if len(notes) > _MOST_NOTES:
+        notes[_MOST_NOTES - 3 : -3] = [f"There are {len(notes) - _MOST_NOTES:,} more such notes."]
+    return references, notes
+
+
+def _may_be_unaligned(reference: Reference) -> bool:
+    """An alignment with a name of its own is taken at its word."""
+    rows = reference.records
+    is_gapless = all(len(record.row.rstrip(GAPS)) == len(record.residues) for record in rows)
+    return is_gapless and not reference.is_named and not rows[0].has_insertions
 
 
 def files_in(folder: Path, pattern: str = "*") -> list[Path]:
@@ -103,7 +126,7 @@ def _read_folder(folder: Path, pattern: str, notes: list[str]) -> list[Reference
         parts = path.relative_to(folder).parts
         if ".raw." in path.name and path.with_name(path.name.replace(".raw.", ".ref.")) in files:
             unaligned.append(path.name)
-        elif own := _read_if_alignments(path):
+        elif own := _read_if_alignments(path, notes):
             found[parts] = own
         else:
             others.append("/".join(parts))
@@ -122,37 +145,45 @@ def _read_folder(folder: Path, pattern: str, notes: list[str]) -> list[Reference
     if others:
         notes.append(_listing("Files that hold no alignment were passed over", others))
     if not references:
-        raise MealignError(f"{folder}: no Stockholm, FASTA or Clustal file matches {pattern!r}")
+        raise MealignError(f"{folder}: no file of alignments matches {pattern!r}")
     return references
 
 
-def _read_if_alignments(path: Path) -> list[Reference]:
-    promised = format_for(path.name) not in ("view", "tsv")
+def _read_if_alignments(path: Path, notes: list[str]) -> list[Reference]:
+    promised = format_for(path.name) in ("fasta", "stockholm", "clustal")
     if not promised and (path.suffix == ".md" or path.name.upper().startswith("README")):
         return []
     try:
-        return _read_file(path)
+        return _read_file(path, notes, passing_over=NEVER_ALIGNED)
     except WrongKindOfFile:
         if promised:
             raise
         return []
 
 
-def _read_file(path: PathLike) -> list[Reference]:
-    entries: list[tuple[Entry, list[Record]]] = []
-    for entry in read_entries(path):
-        entries.append((entry, list(entry.records)))
-        check_aligned(entries[-1][1], label(path))
-    stem = Path(Path(label(path)).name.removesuffix(".gz")).stem
+def _read_file(
+    path: PathLike, notes: list[str], passing_over: tuple[str, ...] = ()
+) -> list[Reference]:
+    entries: list[Entry] = []
+    for entry in read_entries(path, note=notes.append):
+        if entry.form in passing_over:
+            return []
+        entry.records = list(with_residues(entry.records, label(path), notes.append))
+        if not entry.records:
+            raise MealignError(f"{label(path)}, line {entry.line}: every row is all gaps")
+        check_aligned(entry.records, label(path))
+        entries.append(entry)
+    stem = Path(unpacked_name(label(path))).stem
     return [
         Reference(
             entry.tags.get("AC")
             or entry.tags.get("ID")
             or (f"{stem}_{number}" if len(entries) > 1 else stem),
-            records,
+            list(entry.records),
             entry.tags,
+            entry.structure,
         )
-        for number, (entry, records) in enumerate(entries, 1)
+        for number, entry in enumerate(entries, 1)
     ]
 
 

@@ -1,189 +1,120 @@
-"""The one reader of FASTA, Stockholm and Clustal, for the command line and the workflow."""
+"""The one reader of sequence files, for the command line and the workflow."""
 
 import re
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
-from itertools import chain
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain, islice
 from typing import NamedTuple
 
-from mealign.alphabet import RNA, Alphabet, canonical, residues_of, tidy_row
-from mealign.errors import MealignError
-from mealign.io.text import PathLike, WrongKindOfFile, label, read_lines
+from mealign.alphabet import RNA, Alphabet, canonical
+from mealign.io.formats import blocks, fasta, foreign
+from mealign.io.records import (
+    Entry,
+    Lines,
+    Note,
+    Record,
+    Source,
+    print_note,
+    require_residues,
+    with_residues,
+    without_ditto_dots,
+)
+from mealign.io.text import PathLike, WrongKindOfFile, label, read_lines, unpacked_name
 
-Lines = Iterator[tuple[int, str]]
+FORMAT_NAMES = "FASTA, Stockholm, Clustal, GenBank, EMBL, FASTQ, PHYLIP, NEXUS or MSF"
+NEVER_ALIGNED = ("GenBank", "EMBL", "FASTQ")
 
-_STOCKHOLM = re.compile(r"#\s*STOCKHOLM\s+\d", re.IGNORECASE)
-_CLUSTAL = re.compile(r"CLUSTAL|(MUSCLE|PROBCONS|MSAPROBS|Kalign).* alignment")
 _BLANKS = " \t\x0b\x0c\u00a0\u00ad\ufeff" + "".join(
     map(chr, [*range(0x2000, 0x2010), *range(0x202A, 0x2030), *range(0x2060, 0x2070)])
 )
 
 
-class Record(NamedTuple):
-    name: str  # in FASTA, the whole header
-    row: str  # letters and gaps
-    residues: str
-    line: int
+class _Format(NamedTuple):
+    first_line: re.Pattern[str]
+    read: Callable[[Lines, Source], Iterator[Entry]]
+    keeps_indents: bool = False
 
 
-@dataclass
-class Entry:
-    """One Stockholm or Clustal alignment, or all the records of a FASTA file."""
+def _stream(
+    form: str, read: Callable[[Lines, Source], Iterator[Record]]
+) -> Callable[..., Iterator[Entry]]:
+    def entries(lines: Lines, source: Source) -> Iterator[Entry]:
+        first = next(lines)
+        yield Entry(first[0], read(chain([first], lines), source), form)
 
-    line: int
-    records: Iterable[Record]  # for FASTA a stream, to be read once
-    tags: dict[str, str] = field(default_factory=dict)  # Stockholm's #=GF lines
-    is_fasta: bool = False
+    return entries
 
 
-def read_entries(path: PathLike, alphabet: Alphabet = RNA) -> Iterator[Entry]:
+_FASTA = _stream("FASTA", lambda lines, s: without_ditto_dots(fasta.read_fasta(lines, s), s))
+_A3M = _stream("A3M", lambda lines, s: fasta.with_insertions(fasta.read_fasta(lines, s)))
+_FORMATS = (
+    _Format(blocks.STOCKHOLM, blocks.read_stockholm),
+    _Format(blocks.CLUSTAL, blocks.read_clustal),
+    _Format(re.compile(r"LOCUS\s+\S"), _stream("GenBank", foreign.read_genbank), True),
+    _Format(re.compile(r"ID   \S"), _stream("EMBL", foreign.read_embl), True),
+    _Format(re.compile("@"), _stream("FASTQ", foreign.read_fastq)),
+    _Format(foreign.PHYLIP, foreign.read_phylip, True),
+    _Format(re.compile(r"(?i)#NEXUS"), foreign.read_nexus),
+    _Format(foreign.MSF, foreign.read_msf, True),
+)
+
+
+def read_entries(
+    path: PathLike, alphabet: Alphabet = RNA, note: Note = print_note
+) -> Iterator[Entry]:
     """The format is known by the content. Titles and comments may stand above the first record."""
-    return parse_entries(read_lines(path), label(path), alphabet)
+    return parse_entries(read_lines(path), label(path), alphabet, note)
 
 
-def read_sequences(path: PathLike, alphabet: Alphabet = RNA) -> Iterator[Record]:
-    """Stream every record of a file."""
-    return chain.from_iterable(entry.records for entry in read_entries(path, alphabet))
+def read_sequences(
+    path: PathLike, alphabet: Alphabet = RNA, note: Note = print_note, *, by_place: bool = False
+) -> Iterator[Record]:
+    """Stream a file's records. A row of gaps is left out, or with `by_place` is an error."""
+    records = chain.from_iterable(entry.records for entry in read_entries(path, alphabet, note))
+    if by_place:
+        return (require_residues(record, label(path)) for record in records)
+    return with_residues(records, label(path), note)
 
 
-def parse_entries(text: Iterable[str], source: str, alphabet: Alphabet = RNA) -> Iterator[Entry]:
-    parser = _Parser(source, alphabet)
-    lines = ((number, line) for number, raw in enumerate(text, 1) for line in [raw.strip(_BLANKS)])
+def parse_entries(
+    text: Iterable[str], name: str, alphabet: Alphabet = RNA, note: Note = print_note
+) -> Iterator[Entry]:
+    source = Source(name, alphabet, note)
+    lines: Lines = enumerate(text, 1)
+    is_a3m = unpacked_name(name).lower().endswith((".a2m", ".a3m"))  # nothing in them says so
     first_text = 0
-    for number, line in lines:
-        rest = chain([(number, line)], lines)
+    while numbered := next(lines, None):
+        number, line = numbered[0], numbered[1].strip(_BLANKS)
         if line.startswith(">"):
-            yield Entry(number, parser.fasta(rest), is_fasta=True)
-        elif _STOCKHOLM.match(line):
-            yield from parser.stockholm(rest)
-        elif _CLUSTAL.match(line):
-            following = next((numbered for numbered in lines if numbered[1]), (number, ""))
-            if following[1].startswith(">"):  # it was only a title
-                yield Entry(following[0], parser.fasta(chain([following], lines)), is_fasta=True)
-            else:
-                yield from parser.clustal(chain([(number, line), following], lines))
+            yield from (_A3M if is_a3m else _FASTA)(_stripped(chain([numbered], lines)), source)
+            return
+        if found := next((form for form in _FORMATS if form.first_line.match(line)), None):
+            ahead = list(islice(lines, 8))
+            lines = chain(ahead, lines)
+            if found.read == blocks.read_stockholm or not _is_title(ahead):
+                rest = chain([(number, line)], lines)
+                yield from found.read(rest if found.keeps_indents else _stripped(rest), source)
+                return
         elif _is_sequence(line):
-            raise parser.error(
-                number,
-                "a sequence with no '>' header line above it; use FASTA, Stockholm or Clustal",
-            )
-        else:
-            first_text = first_text or number * bool(line)
-            continue
-        return
+            raise source.error(number, "a sequence with no '>' header line above it")
+        is_a3m = is_a3m or line == "#A3M#"
+        first_text = first_text or number * bool(line)
     if not first_text:
-        raise WrongKindOfFile(f"{source}: the file is empty")
-    raise WrongKindOfFile(
-        f"{source}, line {first_text}: not FASTA, Stockholm or Clustal; "
-        "no line starts with '>', '# STOCKHOLM 1.0' or 'CLUSTAL'"
-    )
+        raise WrongKindOfFile(f"{name}: the file is empty")
+    raise WrongKindOfFile(f"{name}, line {first_text}: not {FORMAT_NAMES}")
+
+
+def _stripped(lines: Lines) -> Lines:
+    return ((number, line.strip(_BLANKS)) for number, line in lines)
+
+
+def _is_title(following: list[tuple[int, str]]) -> bool:
+    """Whether a line that looks like a format's first is only a title above FASTA records."""
+    filled = [line for _, line in _stripped(iter(following)) if line]
+    return bool(filled) and filled[0].startswith(">")
 
 
 def _is_sequence(line: str) -> bool:
     """Rather than a title, which may be passed over."""
-    letters = canonical(residues_of(line))
+    letters = canonical(re.sub(r"[\s\d\-._~]", "", line))
     bases = sum(letter in "ACGUN" for letter in letters)
     return bases >= max(4, 0.7 * len(letters)) and set(letters) <= {*RNA.symbols, "X"}
-
-
-def check_aligned(records: list[Record], source: str) -> None:
-    """Rows of an alignment must be equally long."""
-    for record in records:
-        if len(record.row) != len(records[0].row):
-            gapless = all(len(other.row) == len(other.residues) for other in records)
-            cause = "the sequences are not aligned (no gaps)" if gapless else "the rows are ragged"
-            raise MealignError(
-                f"{source}, line {record.line}: {cause}: {record.name!r} has {len(record.row)} "
-                f"columns and {records[0].name!r} has {len(records[0].row)}"
-            )
-
-
-@dataclass(frozen=True)
-class _Parser:
-    source: str
-    alphabet: Alphabet
-
-    def error(self, line: int, cause: str) -> MealignError:
-        return MealignError(f"{self.source}, line {line}: {cause}")
-
-    def record(self, name: str, parts: list[str], line: int) -> Record:
-        row = tidy_row("".join(parts))
-        residues = residues_of(row)
-        if not residues:
-            raise self.error(line, f"record {name!r} has no residues")
-        try:
-            self.alphabet.encode(residues)
-        except MealignError as error:
-            raise self.error(line, f"record {name!r}: {error}") from None
-        return Record(name, row, residues, line)
-
-    def fasta(self, lines: Lines) -> Iterator[Record]:
-        name, parts, start = "", list[str](), 0
-        for number, line in lines:
-            if line.startswith(">"):
-                if start:
-                    yield self.record(name, parts, start)
-                name, parts, start = " ".join(line[1:].split()) or f"line_{number}", [], number
-            elif not line.startswith((";", "#")):
-                parts.append(line)
-        yield self.record(name, parts, start)
-
-    def stockholm(self, lines: Lines) -> Iterator[Entry]:
-        rows, tags, start, number = _Rows(self), dict[str, str](), 0, 0
-        for number, line in lines:
-            if _STOCKHOLM.match(line):
-                if start:
-                    raise self.error(number, f"the alignment from line {start} has no closing '//'")
-                rows, tags, start = _Rows(self), {}, number
-            elif not start:
-                if line and not line.startswith("#"):
-                    raise self.error(number, "text after '//' that is not '# STOCKHOLM 1.0'")
-            elif line == "//":
-                yield Entry(start, rows.records(start), tags)
-                start = 0
-            elif line.startswith("#=GF"):
-                _, tag, value = (*line.split(None, 2), "", "")[:3]
-                tags[tag] = f"{tags[tag]} {value}" if tag in tags else value
-            elif not line.startswith("#"):
-                rows.add(number, line)
-        if start:
-            raise self.error(
-                number,
-                f"the alignment from line {start} has no closing '//'; is the file cut short?",
-            )
-
-    def clustal(self, lines: Lines) -> Iterator[Entry]:
-        rows, (start, _) = _Rows(self), next(lines)
-        for number, line in lines:
-            if _CLUSTAL.match(line) and "alignment" in line:
-                yield Entry(start, rows.records(start))
-                rows, start = _Rows(self), number
-            else:
-                rows.add(number, line if line.strip(" \t*:.") else "")
-        yield Entry(start, rows.records(start))
-
-
-class _Rows:
-    """The rows of an interleaved alignment. A blank line ends a block."""
-
-    def __init__(self, parser: _Parser) -> None:
-        self.parser = parser
-        self.parts: dict[str, tuple[list[str], int]] = {}
-        self.in_block: set[str] = set()
-
-    def add(self, number: int, line: str) -> None:
-        if not line.strip():
-            self.in_block.clear()
-            return
-        name, *row = line.split(None, 1)
-        if name in self.in_block:
-            raise self.parser.error(number, f"the name {name!r} is repeated within a block")
-        self.in_block.add(name)
-        self.parts.setdefault(name, ([], number))[0].extend(row)
-
-    def records(self, start: int) -> list[Record]:
-        if not self.parts:
-            raise self.parser.error(start, "the alignment has no sequences")
-        records = [self.parser.record(name, *found) for name, found in self.parts.items()]
-        check_aligned(records, self.parser.source)
-        return records

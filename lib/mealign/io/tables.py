@@ -1,6 +1,7 @@
 """Tab-separated tables. Names stay text, whatever they look like."""
 
 import csv
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, TextIO
 
@@ -12,12 +13,30 @@ TEXT_COLUMNS = (
     *("pair", "family", "group", "split", "name_x", "name_y", "title", "rna_type"),
     *("row_x", "row_y", "model", "decoder", "scheme", "band", "failure", "best_other"),
 )
+# A spreadsheet would run a cell that starts like this, unless an apostrophe stands before it.
+_FORMULA = re.compile(r"'*[=+\-@\t\r]")
+_ROWS = ("row_x", "row_y")  # they hold only letters and gaps, and programs read them as they are
+
+
+def as_text(name: str) -> str:
+    """A name as a spreadsheet must get it; `from_text` gives it back.
+
+    >>> as_text("=1+2"), from_text(as_text("'=1+2"))
+    ("'=1+2", "'=1+2")
+    """
+    return f"'{name}" if _FORMULA.match(name) else name
+
+
+def from_text(text: str) -> str:
+    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
 
 
 def cell(column: str, value: Any) -> str:
     """Six decimals, but γ in full; nothing for a missing value."""
     if value is None or value != value:
         return ""
+    if isinstance(value, str):
+        return value if column in _ROWS else as_text(value)
     if not isinstance(value, float):
         return str(value)
     return repr(float(value)) if column == "gamma" else f"{round(value, 6) + 0.0:.6f}"
@@ -36,7 +55,8 @@ def print_rows(file: TextIO, columns: Sequence[str], rows: Iterable[Sequence[Any
 
 def read_rows(path: PathLike) -> Iterator[dict[str, str]]:
     csv.field_size_limit(2**30)
-    return csv.DictReader(read_lines(path), delimiter="\t")
+    rows = csv.DictReader(read_lines(path), delimiter="\t")
+    return ({column: from_text(text) for column, text in row.items()} for row in rows)
 
 
 def write_table(path: PathLike, table: Any) -> None:
@@ -49,7 +69,7 @@ def read_table(path: PathLike) -> Any:
     import pandas as pd
 
     columns = pd.read_csv(path, sep="\t", nrows=0).columns
-    return pd.read_csv(
+    table = pd.read_csv(
         path,
         sep="\t",
         dtype={column: str for column in columns if column in TEXT_COLUMNS},
@@ -57,3 +77,7 @@ def read_table(path: PathLike) -> Any:
         na_values={column: [""] for column in columns if column not in TEXT_COLUMNS},
         converters={"gamma": lambda text: float(text or "nan")},  # exactly, since it is a key
     )
+    for column in columns.intersection(TEXT_COLUMNS):
+        if any(text.startswith("'") for text in table[column].unique()):
+            table[column] = table[column].map(from_text)
+    return table

@@ -1,27 +1,36 @@
-"""Read text as it comes: any common encoding and line ending, gzipped or not."""
+"""Read text as it comes: any common encoding and line ending, compressed or not."""
 
+import bz2
 import codecs
 import gzip
 import io
+import lzma
 import os
+import re
 import sys
 import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack
 from typing import Any
 
-from mealign.errors import MealignError
+from mealign.alphabet import MAX_LENGTH
+from mealign.errors import MealignError, TooLargeError
 
 PathLike = str | os.PathLike[str]
 STANDARD_INPUT = "-"
+LONGEST_LINE = 16 * MAX_LENGTH  # characters; room for the longest sequence and its gaps
+
+_PACKINGS: dict[str, tuple[re.Pattern[bytes], Any]] = {
+    "gzip": (re.compile(rb"\x1f\x8b"), gzip.open),
+    "bzip2": (re.compile(rb"BZh[1-9](1AY&SY|\x17rE8P)"), bz2.open),
+    "xz": (re.compile(rb"\xfd7zXZ"), lzma.open),
+}
 
 _NOT_TEXT = {
     b"PK\x03\x04": "a Word, Excel or zip file; save or unpack it as plain text",
     b"\xd0\xcf\x11\xe0": "a Word or Excel file; save it as plain text",
     b"{\\rtf": "a Word or rich-text (RTF) file; save it as plain text",
     b"%PDF": "a PDF file, not plain text",
-    b"BZh": "compressed with bzip2; unpack it, or use gzip",
-    b"\xfd7zXZ": "compressed with xz; unpack it, or use gzip",
     b"\x28\xb5\x2f\xfd": "compressed with zstd; unpack it, or use gzip",
 }
 _MARKS = (
@@ -41,9 +50,18 @@ def label(path: PathLike) -> str:
     return "standard input" if path == STANDARD_INPUT else os.fspath(path)
 
 
+def unpacked_name(path: PathLike) -> str:
+    """A file's name without the ending of its compression.
+
+    >>> unpacked_name("seed.sto.xz")
+    'seed.sto'
+    """
+    return re.sub(r"(?i)\.(gz|bz2|xz)$", "", os.fspath(path))
+
+
 def read_lines(path: PathLike) -> Iterator[str]:
     """Stream a file's lines, without their endings. `-` is standard input."""
-    count = 0
+    count, packing = 0, ""
     try:
         with ExitStack() as stack:
             raw = (
@@ -52,24 +70,32 @@ def read_lines(path: PathLike) -> Iterator[str]:
                 else stack.enter_context(open(path, "rb"))
             )
             head, stream = _peek(raw)
-            while head.startswith(b"\x1f\x8b"):
-                head, stream = _peek(gzip.GzipFile(fileobj=stream))
-            for count, line in enumerate(  # noqa: B007
-                io.TextIOWrapper(stream, _encoding(head, path), "mealign-legacy"), 1
-            ):
+            while inner := _packing(head):
+                packing = inner
+                head, stream = _peek(_PACKINGS[packing][1](stream))
+            text = io.TextIOWrapper(stream, _encoding(head, path), "mealign-legacy")
+            while line := text.readline(LONGEST_LINE + 1):
+                count += 1
+                if len(line) > LONGEST_LINE:
+                    raise TooLargeError(
+                        f"{label(path)}, line {count}: the line has over {LONGEST_LINE:,} "
+                        f"characters, and a sequence may have at most {MAX_LENGTH:,} residues"
+                    )
                 yield line.rstrip("\n\x1a").lstrip("\ufeff")
     except EOFError:
         raise MealignError(
-            f"{label(path)}: the gzip data is cut short after line {count}"
-        ) from None
-    except (gzip.BadGzipFile, zlib.error) as error:
-        raise MealignError(
-            f"{label(path)}: the gzip data is damaged after line {count} ({error})"
+            f"{label(path)}: the {packing} data is cut short after line {count}"
         ) from None
     except UnicodeError as error:
         raise MealignError(f"{label(path)}: cannot decode it after line {count}: {error}") from None
-    except OSError as error:
-        raise MealignError(f"{label(path)}: {error.strerror or error}") from None
+    except (OSError, zlib.error, lzma.LZMAError) as error:
+        cause = getattr(error, "strerror", None)  # only the system's own errors have one
+        cause = cause or f"the {packing} data is damaged after line {count} ({error})"
+        raise MealignError(f"{label(path)}: {cause}") from None
+
+
+def _packing(head: bytes) -> str | None:
+    return next((name for name, (magic, _) in _PACKINGS.items() if magic.match(head)), None)
 
 
 def _encoding(head: bytes, path: PathLike) -> str:

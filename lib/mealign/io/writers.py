@@ -1,11 +1,17 @@
-"""Alignments as text, one function a format."""
+"""Pairwise alignments as text, one function a format."""
 
+import copy
 from collections.abc import Callable
 
-from mealign.alignment import Alignment, Move
+from mealign.alignment import Alignment, DetailedAlignment, Move, tenths
+from mealign.io.rows import clustal_text, fasta_text, stockholm_text, words_for
+from mealign.io.tables import as_text
+from mealign.io.text import unpacked_name
 
-TSV_COLUMNS = "name_x name_y len_x len_y aligned identity score expected_accuracy cigar"
-TSV_HEADER = TSV_COLUMNS.replace(" ", "\t") + "\n"
+TSV_COLUMNS = (
+    *("name_x", "name_y", "len_x", "len_y", "aligned", "identity", "score"),
+    *("expected_accuracy", "cigar"),
+)
 ENDINGS = {
     "fasta": ("fa", "fas", "fasta", "fna", "afa", "mfa"),
     "stockholm": ("sto", "stk", "sth", "stockholm", "seed"),
@@ -14,62 +20,57 @@ ENDINGS = {
 }
 
 
-def view(alignment: Alignment, colour: bool = False) -> str:
-    shown = Alignment(
-        alignment.x,
-        alignment.y,
-        alignment.moves,
-        confidence=alignment.confidence.astype("f4").tobytes(),
-        names=_words(alignment.names),
-    )
-    return (
-        "# {} against {}\n".format(*alignment.names)
-        + f"# score {alignment.score:.2f}, identity {alignment.identity:.1%}, "
-        f"expected accuracy {alignment.expected_accuracy:.1%}\n\n{shown.view(colour=colour)}\n\n"
-    )
+def view(alignment: Alignment, colour: bool = False, with_strand: bool = False) -> str:
+    shown = copy.copy(alignment)
+    x, y = words_for(_names(alignment))
+    shown.names = x, y
+    heading = "# {} against {}".format(*alignment.names)
+    if alignment.strand == "-":
+        heading += ", strand -: its reverse complement, along which its positions count"
+    elif with_strand:
+        heading += ", strand +"
+    figures = f"# score {alignment.score:.2f}, identity {alignment.identity:.1%}"
+    if alignment.has_confidence:
+        figures += f", expected accuracy {alignment.expected_accuracy:.1%}"
+    return f"{heading}\n{figures}\n\n{shown.view(colour=colour)}\n\n"
 
 
 def fasta(alignment: Alignment) -> str:
-    return "".join(f">{n}\n{row}\n" for n, row in zip(alignment.names, alignment.rows, strict=True))
+    return fasta_text(_names(alignment), alignment.rows)
 
 
 def stockholm(alignment: Alignment) -> str:
-    """The PP line gives each aligned pair's posterior.
-
-    Stockholm wants a mark under every residue. One that is not aligned has no pair to be right
-    about, and gets 0.
-    """
-    names, marks = _words(alignment.names), alignment.confidence_line
-    width = max(map(len, names)) + len("#=GR  PP")
-    lines = ["# STOCKHOLM 1.0", "#=GF ID {}_vs_{}".format(*names), ""]  # cmbuild wants a name
-    for name, row in zip(names, alignment.rows, strict=True):
-        own = "".join("0" if m == "." and r != "-" else m for m, r in zip(marks, row, strict=True))
-        lines += [f"{name:<{width}} {row}", f"{f'#=GR {name} PP':<{width}} {own}"]
-    return "\n".join([*lines, "//\n"])
+    """PP is the probability of a residue's pair, or for an unaligned one that it is unaligned."""
+    names, marks = words_for(_names(alignment)), []
+    if isinstance(alignment, DetailedAlignment):
+        for side, unaligned in enumerate(alignment.unaligned):
+            probabilities = unaligned.copy()
+            probabilities[alignment.pairs[:, side]] = alignment.confidence
+            marks.append(tenths(probabilities))
+    return stockholm_text("{}_vs_{}".format(*names), names, alignment.rows, marks)
 
 
 def clustal(alignment: Alignment) -> str:
-    names, rows = _words(alignment.names), alignment.rows
-    width = max(map(len, names)) + 6
-    stars = alignment.identity_line.replace("|", "*")
-    lines = ["CLUSTAL W multiple sequence alignment", ""]
-    for start in range(0, len(stars), 60):
-        block = zip((*names, ""), (*rows, stars), strict=True)
-        lines += ["", *(f"{name:<{width}}{row[start : start + 60]}" for name, row in block)]
-    return "\n".join(lines) + "\n\n"
+    return clustal_text(_names(alignment), alignment.rows)
 
 
-def tsv(alignment: Alignment) -> str:
-    fields = (
-        *('"' + n.replace('"', '""') + '"' if '"' in n else n for n in alignment.names),
+def tsv_header(with_strand: bool = False) -> str:
+    return "\t".join([*TSV_COLUMNS, "strand"] if with_strand else TSV_COLUMNS) + "\n"
+
+
+def tsv(alignment: Alignment, with_strand: bool = False) -> str:
+    fields = [
+        *map(_cell, alignment.names),
         len(alignment.x),
         len(alignment.y),
         alignment.moves.count(Move.MATCH),
         f"{alignment.identity:.4f}",
         f"{alignment.score:.4f}",
-        f"{alignment.expected_accuracy:.4f}",
+        f"{alignment.expected_accuracy:.4f}" if alignment.has_confidence else "",
         alignment.cigar,
-    )
+    ]
+    if with_strand:
+        fields.append(alignment.strand)
     return "\t".join(map(str, fields)) + "\n"
 
 
@@ -82,14 +83,17 @@ WRITERS: dict[str, Callable[[Alignment], str]] = {
 }
 
 
-def _words(names: tuple[str, str]) -> tuple[str, str]:
-    """Two different names of one word each, which no parser takes for markup."""
-    x, y = (name.split()[0] for name in names)
-    if x == y:
-        x, y = ("_".join(name.split()) for name in names)
-    if x == y:
-        x, y = f"{x}_1", f"{y}_2"
-    x, y = (f"_{word}" if word.startswith(("#", "//", "CLUSTAL")) else word for word in (x, y))
+def _cell(name: str) -> str:
+    text = as_text(name)
+    return '"' + text.replace('"', '""') + '"' if '"' in text else text
+
+
+def _names(alignment: Alignment) -> tuple[str, str]:
+    """A reverse complement's name ends in /rc, before any description."""
+    x, y = alignment.names
+    if alignment.strand == "-":
+        word, space, description = y.partition(" ")
+        y = f"{word}/rc{space}{description}"
     return x, y
 
 
@@ -99,5 +103,5 @@ def format_for(path: str | None) -> str:
     >>> format_for("out.sto.gz"), format_for("out.txt")
     ('stockholm', 'view')
     """
-    ending = (path or "").lower().removesuffix(".gz").rpartition(".")[2]
+    ending = unpacked_name(path or "").lower().rpartition(".")[2]
     return next((form for form, endings in ENDINGS.items() if ending in endings), "view")

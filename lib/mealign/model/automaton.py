@@ -15,10 +15,11 @@ import numpy as np
 
 from mealign.alignment import Move
 from mealign.alphabet import NUCLEOTIDES, Alphabet
-from mealign.errors import MealignError
+from mealign.errors import MealignError, TooLargeError
 from mealign.model.machine import Defaults, Floats, Machine
 
 LONGEST_KEY = 12  # residues that one comparison can pack into 64 bits
+MOST_ARCS = 2**18
 _MOST_VECTOR_STATES = 16
 
 
@@ -65,6 +66,8 @@ class Automaton:
     provenance: Mapping[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
+        if len(self.arcs) > MOST_ARCS:
+            raise TooLargeError(f"{len(self.arcs):,} arcs, and an automaton may have {MOST_ARCS:,}")
         for number, arc in enumerate(self.arcs, 1):
             if cause := self._fault_in(arc):
                 raise MealignError(f"arc {number} ({arc.source} to {arc.target}): {cause}")
@@ -106,8 +109,10 @@ class Automaton:
         for (source, target, move), emission in self._emissions():
             kind = (target, move, (emission - emission.max()).tobytes())
             kinds.setdefault(kind, emission - emission.max())
+            if len(kinds) > _MOST_VECTOR_STATES:
+                return None
             leaving[source].append((list(kinds).index(kind), emission.max()))
-        if not 0 < len(kinds) <= _MOST_VECTOR_STATES:
+        if not kinds:
             return None
         onward: dict[str, Floats] = {}  # from each state: into each kind, and last to the end
         for state in reversed(self.states):

@@ -81,9 +81,8 @@ def _machine_of(model: Machine | StructureModel) -> Machine:
 def _kind(model: Model) -> str:
     if isinstance(model, StructureModel):
         return "its second pass, in which each match also gets base-pairing evidence"
-    kernels = (
-        "compiled, scalar" if isinstance(model, Automaton) and not model.as_machine else "vector"
-    )
+    machine = model.as_machine if isinstance(model, Automaton) else model
+    kernels = "vector" if machine and not machine.is_large else "compiled, scalar"
     return f"{len(model.states)} state{'s' * (len(model.states) > 1)}, on the {kernels} kernels"
 
 

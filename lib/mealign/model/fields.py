@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from mealign.errors import MealignError
+from mealign.io.documents import at_line
 from mealign.model.machine import Floats
 
 
@@ -20,9 +21,10 @@ class Field:
     path: tuple[str, ...] = ()
 
     def error(self, cause: str) -> MealignError:
-        return MealignError(
-            f"{self.source}{', at ' * bool(self.path)}{'.'.join(self.path)}: {cause}"
-        )
+        if not self.path:
+            return MealignError(f"{self.source}: {cause}")
+        line = at_line(self.source, self.path)
+        return MealignError(f"{self.source}, at {'.'.join(self.path)}: {cause}{line}")
 
     def __contains__(self, key: str) -> bool:
         return key in self.mapping()

@@ -10,14 +10,14 @@ from typing import Any
 
 from mealign.alphabet import NUCLEOTIDES, RNA, Alphabet
 from mealign.errors import MealignError
-from mealign.io.documents import read_yaml, yaml_text
+from mealign.io.documents import parse_yaml, read_document, yaml_text
 from mealign.io.output import write_text
 from mealign.io.text import PathLike
 from mealign.model import bodies
 from mealign.model.automaton import Automaton
 from mealign.model.fields import Field
 from mealign.model.folding import vienna
-from mealign.model.machine import Defaults, Machine
+from mealign.model.machine import Defaults, Machine, check_size
 from mealign.model.structured import StructureModel
 
 FORMAT = "mealign-model"
@@ -29,6 +29,7 @@ Model = Machine | Automaton | StructureModel
 ModelLike = Model | PathLike
 
 _ALPHABETS = {"rna": RNA, "nucleotides": NUCLEOTIDES}
+_STATE = re.compile(r"""\bconsumes["']?\s*:""")
 _COMMON = ("format", "version", "name", "alphabet", "temperature", "defaults", "provenance")
 
 
@@ -88,7 +89,9 @@ def _built_in(name: str) -> Model | None:
 
 
 def _read(path: PathLike) -> Model:
-    top = Field(read_yaml(path), os.fspath(path))
+    text = read_document(path)
+    check_size(len(_STATE.findall(text)), os.fspath(path))  # parsing a huge file would take long
+    top = Field(parse_yaml(text, path), os.fspath(path))
     if top.value is None:
         raise top.error("the file is empty")
     if not isinstance(top.value, dict) or top.value.get("format") != FORMAT:
@@ -132,8 +135,11 @@ def _common(top: Field, has_arcs: bool) -> Mapping[str, Any]:
 
 def _alphabet(field: Field) -> Alphabet:
     letters = field.text()
-    if letters in _ALPHABETS:
-        return _ALPHABETS[letters]
+    word = letters.lower().replace("dna", "rna")  # T is U
+    if word in _ALPHABETS:
+        return _ALPHABETS[word]
+    if word in ("protein", "amino"):
+        raise field.error("list the letters, in the order of the tables: ACDEFGHIKLMNPQRSTVWY")
     if not re.fullmatch(r"[A-Z*]+", letters) or len(set(letters)) < len(letters):
         raise field.error("expected rna, nucleotides, or capital letters with none repeated")
     return Alphabet(letters)

@@ -1,7 +1,10 @@
 """Base-pair probabilities predicted by ViennaRNA from one sequence alone."""
 
+import tempfile
 from collections import OrderedDict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
 from threading import Lock
 from typing import Any
 
@@ -19,6 +22,13 @@ CUTOFF = 0.005
 BASE_PAIR = np.dtype([("i", np.int32), ("j", np.int32), ("p", np.float32)])  # i < j, from 0
 Fold = NDArray[np.void]
 
+# ViennaRNA's own defaults. Any that is not given would come from its global settings.
+_SETTINGS = {
+    **{"temperature": 37.0, "betaScale": 1.0, "pf_smooth": 1, "dangles": 2, "special_hp": 1},
+    **{"noLP": 0, "noGU": 0, "noGUclosure": 0, "logML": 0, "circ": 0, "gquad": 0, "uniq_ML": 0},
+    **{"energy_set": 0, "backtrack": 1, "backtrack_type": "F", "compute_bpp": 1, "sfact": 1.07},
+    **{"max_bp_span": -1, "min_loop_size": 3, "window_size": -1, "salt": 1.021},
+}
 _KEPT_RESIDUES = 5_000_000  # about 200 MB of folds; beyond that the least recently used go
 _folds: OrderedDict[bytes, Fold] = OrderedDict()
 _kept = 0
@@ -78,12 +88,43 @@ def _remember(key: bytes, pairs: Fold) -> None:
 def _predict(codes: Codes) -> Fold:
     package = vienna()
     sequence = "".join(RNA.letters[code] if code < 4 else "N" for code in codes)
-    if len(sequence) > WHOLE:
-        found = package.pfl_fold(sequence, WINDOW, SPAN, CUTOFF)
-    else:
-        compound = package.fold_compound(sequence)
+    with _turner_2004(package):
+        if len(sequence) > WHOLE:
+            return np.array(_in_windows(package, sequence), BASE_PAIR)
+        compound = package.fold_compound(sequence, package.md(**_SETTINGS))
         if len(sequence) > 200:  # or the partition function could overflow
             compound.exp_params_rescale(compound.mfe()[1])
         compound.pf()
-        found = compound.plist_from_probs(CUTOFF)
+    found = compound.plist_from_probs(CUTOFF)
     return np.array([(pair.i - 1, pair.j - 1, pair.p) for pair in found], BASE_PAIR)
+
+
+def _in_windows(package: Any, sequence: str) -> list[tuple[int, int, float]]:
+    settings = package.md(**_SETTINGS | {"window_size": WINDOW, "max_bp_span": SPAN})
+    compound = package.fold_compound(sequence, settings, package.OPTION_WINDOW | package.OPTION_PF)
+    found = []
+
+    def keep(row: list[float | None], size: int, i: int, *_: Any) -> None:
+        for j, p in enumerate(row[i + 1 :], i + 1):
+            if p and p >= CUTOFF:
+                found.append((i - 1, j - 1, p))
+
+    compound.probs_window(0, package.PROBS_WINDOW_BPP, keep, None)
+    return found
+
+
+@contextmanager
+def _turner_2004(package: Any) -> Iterator[None]:
+    """The energies can only be set globally. If the caller loaded others, put them back after."""
+    name = package.last_parameter_file()
+    if name is None or name == "RNA - Turner 2004":
+        yield
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        theirs = Path(folder, "energies.par")
+        package.params_save(str(theirs))
+        package.params_load_RNA_Turner2004()
+        try:
+            yield
+        finally:
+            package.params_load_from_string(theirs.read_text(), name)

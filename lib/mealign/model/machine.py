@@ -10,9 +10,16 @@ from numpy.typing import NDArray
 
 from mealign.alignment import Move
 from mealign.alphabet import RNA, Alphabet
-from mealign.errors import MealignError
+from mealign.errors import MealignError, TooLargeError
 
 Floats = NDArray[np.float64]
+MOST_STATES = 512
+_MOST_VECTOR_STATES, _MOST_VECTOR_EDGES = 32, 200
+
+
+def check_size(states: int, name: str) -> None:
+    if states > MOST_STATES:
+        raise TooLargeError(f"{name}: {states:,} states, and a machine may have {MOST_STATES}")
 
 
 @dataclass(frozen=True)
@@ -47,6 +54,7 @@ class Machine:
 
     def __post_init__(self) -> None:
         size, letters = len(self.states), len(self.alphabet.letters)
+        check_size(size, self.name)
         expected: list[tuple[str, Floats, tuple[int, ...]]]
         expected = [("start", self.start, (size,)), ("end", self.end, (size,))]
         expected += [("terminal", self.terminal_weights, (size,))]
@@ -63,6 +71,12 @@ class Machine:
 
     def __repr__(self) -> str:
         return f"Machine({self.name!r}, states={self.states})"
+
+    @cached_property
+    def is_large(self) -> bool:
+        """Whether vector kernels, which unroll every transition, would take too long to compile."""
+        edges = int(np.isfinite(self.transitions).sum())
+        return len(self.states) > _MOST_VECTOR_STATES or edges > _MOST_VECTOR_EDGES
 
     @property
     def terminal_weights(self) -> Floats:

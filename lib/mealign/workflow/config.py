@@ -10,7 +10,7 @@ from mealign.benchmark.external import PRESETS, missing_program
 from mealign.benchmark.models import FITTERS
 from mealign.decoding import Setting
 from mealign.errors import MealignError
-from mealign.io.documents import read_yaml
+from mealign.io.documents import at_line, read_yaml
 from mealign.io.download import is_url
 from mealign.model.files import built_in_names, load_model, require_tools
 from mealign.workflow.schema import completed, first_fault, merged
@@ -33,8 +33,9 @@ def load_config(home: Path, overrides: Mapping[str, Any]) -> Config:
     if type(config["rfam_release"]) in (int, float) and not _may_have_lost_a_zero(config):
         config["rfam_release"] = str(float(config["rfam_release"]))
     for keys, cause in _faults(config, schema):
-        where = "--config or --configfile" if _has(overrides, keys) else path
-        raise MealignError(f"{where}: {'.'.join(keys)}: {cause}")
+        if _has(overrides, keys):
+            raise MealignError(f"--config or --configfile: {'.'.join(keys)}: {cause}")
+        raise MealignError(f"{path}: {'.'.join(keys)}: {cause}{at_line(path, keys)}")
     return config
 
 
@@ -69,6 +70,9 @@ def _faults(config: Config, schema: Mapping[str, Any]) -> Iterator[Fault]:
                 f'"{release}0" in quotes (on the command line: rfam_release=\'"{release}"\')'
             ),
         )
+    if config["rfam_release"] == "CURRENT" and not config["rfam_source"]:
+        cause = "CURRENT names another release each year, and a saved copy would go stale"
+        yield ["rfam_release"], f'{cause}; give its number, such as "15.0"'
     if fault := first_fault(config, schema):
         yield fault
     yield from _setting_faults(config)

@@ -1,0 +1,1 @@
+"""A reader for each family of sequence formats. `io.sequences` chooses among them."""

@@ -1,0 +1,211 @@
+"""A sequence as a file gives it, and the checks that every format's records go through."""
+
+import re
+import sys
+from bisect import bisect_right
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field
+from itertools import accumulate
+from typing import NamedTuple
+
+from mealign.alignment import Alignment, Move
+from mealign.alphabet import (
+    MAX_LENGTH,
+    ODD_LETTERS,
+    Alphabet,
+    ResidueError,
+    canonical,
+    is_tidy,
+    residues_of,
+    tidy_row,
+)
+from mealign.errors import MealignError, TooLargeError
+from mealign.io.text import LONGEST_LINE
+
+Lines = Iterator[tuple[int, str]]  # with their numbers, from 1
+Note = Callable[[str], object]
+
+_NOT_LETTERS = re.compile(r"[^A-Za-z]+")
+
+
+class Record(NamedTuple):
+    name: str  # in FASTA, the whole header
+    row: str  # letters and gaps
+    residues: str  # empty for a row of gaps alone
+    line: int
+    has_insertions: bool = False  # as in A2M: its small letters are aligned to nothing
+
+
+@dataclass
+class Entry:
+    """One alignment, or all the records of a file of sequences."""
+
+    line: int
+    records: Iterable[Record]  # for a file of sequences a stream, to be read once
+    form: str
+    tags: dict[str, str] = field(default_factory=dict)  # Stockholm's #=GF lines
+    structure: str = ""  # Stockholm's SS_cons
+
+
+def print_note(text: str) -> None:
+    print(f"mealign: note: {text}", file=sys.stderr)
+
+
+class Source:
+    """One file that is being read: it words errors and notes, and makes records."""
+
+    def __init__(self, name: str, alphabet: Alphabet, note: Note) -> None:
+        self.name, self.alphabet = name, alphabet
+        self._note, self._noted = note, set[str]()
+
+    def error(self, line: int, cause: str) -> MealignError:
+        return MealignError(f"{self.name}, line {line}: {cause}")
+
+    def too_long(self, line: int, name: str) -> MealignError:
+        return TooLargeError(
+            f"{self.name}, line {line}: {name!r} is too long; a sequence may have at most "
+            f"{MAX_LENGTH:,} residues"
+        )
+
+    def note(self, line: int, text: str) -> None:
+        """Say something once for the whole file, where it first applies."""
+        if text not in self._noted:
+            self._noted.add(text)
+            self._note(f"{self.name}, from line {line}: {text}.")
+
+
+class Draft:
+    """The lines of one record so far."""
+
+    def __init__(self, source: Source, name: str, line: int) -> None:
+        self.source, self.name, self.line = source, name, line
+        self.parts: list[str] = []
+        self.numbers: list[int] = []
+        self._characters = 0
+        self._letters = self._counted = 0  # in so many parts; only a long record is counted
+
+    def add(self, number: int, text: str) -> None:
+        self.parts.append(text)
+        self.numbers.append(number)
+        self._characters += len(text)
+        if self._characters > MAX_LENGTH:
+            self._letters += len(_NOT_LETTERS.sub("", "".join(self.parts[self._counted :])))
+            self._counted = len(self.parts)
+            if self._letters > MAX_LENGTH or self._characters > LONGEST_LINE:
+                raise self.source.too_long(number, self.name)
+
+    def drop_last(self) -> None:
+        del self.numbers[-1], self.parts[-1]
+
+    def row(self) -> str:
+        joined = "".join(self.parts)
+        if is_tidy(joined):
+            return joined
+        try:
+            return tidy_row("\n".join(self.parts))
+        except ResidueError as error:
+            raise self._fault(error, (len(part) + 1 for part in self.parts)) from None
+
+    def record(self) -> Record:
+        given = self.row()
+        try:
+            row = self.source.alphabet.respelled(given)
+        except ResidueError as error:
+            counts = (len(residues_of(re.sub(r"\d", " ", part))) for part in self.parts)
+            raise self._fault(error, counts) from None
+        if not row:
+            raise self.source.error(self.line, f"record {self.name!r} has no residues")
+        if row != given:
+            self.source.note(self.line, ODD_LETTERS)
+        return Record(self.name, row, residues_of(row), self.line)
+
+    def _fault(self, error: ResidueError, sizes: Iterable[int]) -> MealignError:
+        part = min(bisect_right(list(accumulate(sizes)), error.place), len(self.parts) - 1)
+        return self.source.error(self.numbers[part], f"record {self.name!r}: {error}")
+
+
+def check_aligned(records: list[Record], source: str) -> None:
+    """Rows of an alignment must be equally long."""
+    for record in records:
+        if record.has_insertions and _columns(record) != _columns(records[0]):
+            raise MealignError(
+                f"{source}, line {record.line}: in A2M and A3M, rows have equally many capitals "
+                f"and '-', but {record.name!r} has {_columns(record)} and {records[0].name!r} "
+                f"has {_columns(records[0])}"
+            )
+        if record.has_insertions and not _columns(record):
+            raise MealignError(
+                f"{source}, line {record.line}: in A2M and A3M small letters are insertions, so "
+                f"nothing of {record.name!r} is aligned"
+            )
+        if len(record.row) != len(records[0].row):
+            gapless = all(len(other.row) == len(other.residues) for other in records)
+            cause = "the sequences are not aligned (no gaps)" if gapless else "the rows are ragged"
+            fits_a3m = set(map(_columns, records)) == {_columns(record)} != {0}
+            hint = "; if this is A3M, end its name in .a3m" if fits_a3m else ""
+            raise MealignError(
+                f"{source}, line {record.line}: {cause}: {record.name!r} has {len(record.row)} "
+                f"columns and {records[0].name!r} has {len(records[0].row)}{hint}"
+            )
+
+
+def _columns(record: Record) -> int:
+    """As A3M counts them."""
+    return len(re.sub("[a-z.]", "", record.row))
+
+
+def without_ditto_dots(records: Iterable[Record], source: Source) -> Iterator[Record]:
+    """Pass records on, but refuse one whose dots seem to repeat an earlier row's letters.
+
+    Such a row has many dots, and none of its letters is that of the full row above it. A file
+    whose first row has dots uses them for gaps.
+    """
+    full: list[Record] = []  # the first row with no dots, and the latest
+    for number, record in enumerate(records):
+        dots = record.row.count(".")
+        if not dots and (full or not number):
+            full[1:] = [record]
+        elif 4 * dots >= len(record.row):
+            for above in full:
+                both = zip(canonical(above.row), canonical(record.row), strict=False)
+                agrees = any(a == b and a.isalpha() for a, b in both)
+                if not agrees and (len(above.row) == len(record.row) or 2 * dots > len(record.row)):
+                    raise ditto_error(source, record.line, record.name)
+        yield record
+
+
+def ditto_error(source: Source, line: int, name: str) -> MealignError:
+    return source.error(
+        line,
+        f"the dots in {name!r} may mean 'as in the first row', and would be read as gaps; "
+        "write the residues out, and use '-' for gaps",
+    )
+
+
+def with_residues(records: Iterable[Record], source: str, note: Note) -> Iterator[Record]:
+    """Leave out the rows that are all gaps, and say so."""
+    for record in records:
+        if record.residues:
+            yield record
+        else:
+            note(f"{source}, line {record.line}: {record.name!r} is all gaps, and is left out.")
+
+
+def require_residues(record: Record, source: str) -> Record:
+    """For where leaving a row out would change which rows are partners."""
+    if not record.residues:
+        raise MealignError(f"{source}, line {record.line}: record {record.name!r} has no residues")
+    return record
+
+
+def alignment_of(x: Record, y: Record) -> Alignment:
+    """The pairwise alignment that two rows of one alignment imply."""
+    if not x.has_insertions:
+        return Alignment.from_rows(x.row, y.row, (x.name, y.name))
+    moves, inserted = [], []
+    for a, b in zip(x.row + "A", y.row + "A", strict=True):  # a last match flushes the insertions
+        inserted += [Move.X] * a.islower() + [Move.Y] * b.islower()
+        if move := Move.X * a.isupper() + Move.Y * b.isupper():
+            moves += [*sorted(inserted), move]
+            inserted = []
+    return Alignment(x.residues, y.residues, bytes(moves[:-1]), names=(x.name, y.name))

@@ -1,0 +1,71 @@
+"""Which strand of y fits x: judged by the score of the best path, which is cheap to find."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mealign.alphabet import canonical, reverse_complement
+from mealign.engine.batch import Batch
+from mealign.engine.memory import Size
+from mealign.errors import MealignError, PairError
+from mealign.model.files import DEFAULT_MODEL, Model, load_model
+from mealign.model.machine import Floats
+from mealign.model.structured import StructureModel
+
+STRANDS = ("forward", "both")
+FAR_BETTER = 5.0  # nats under `rna`; docs/choosing.md has how often that is right
+_CHEAP_CELLS = 10**7
+_WORD = 12
+
+
+def check_strand(strand: str, model: Model) -> None:
+    if strand not in STRANDS:
+        raise MealignError(f"strand {strand!r} is not one of {', '.join(STRANDS)}")
+    if strand == "both" and not model.alphabet.is_nucleotide:
+        raise MealignError("only nucleotides have another strand, and this model is for proteins")
+
+
+def reverse_margins(
+    model: Model, sequences: Sequence[str], first: int = 0, threads: int = 1, limit: Size = None
+) -> Floats:
+    """For x, y, x, y and so on: how much better each y's reverse complement scores than y does."""
+    from mealign.engine import run
+
+    both = [s for x, y in zip(sequences[::2], sequences[1::2], strict=True) for s in _ways(x, y)]
+    machine = model.first if isinstance(model, StructureModel) else model
+    try:
+        scores = run.best_scores(machine, Batch.of(model.alphabet, both), threads, limit)
+    except PairError as error:
+        raise type(error)(first + error.index // 2, error.cause) from None
+    with np.errstate(invalid="ignore"):  # neither strand may have a path
+        return np.nan_to_num(scores[1::2] - scores[::2])
+
+
+def takes_reverse(margins: Floats) -> NDArray[np.bool_]:
+    """A tie, to within rounding, keeps the strand that was given."""
+    return margins > 1e-6
+
+
+def other_strand_fits(x: str, y: str, limit: Size = None) -> bool:
+    """Whether y's reverse complement fits x far better than y does.
+
+    Long pairs are aligned for this only if the other strand shares more words with x.
+    """
+    x, y = canonical(x), canonical(y)
+    if len(x) * len(y) > _CHEAP_CELLS:
+        words = _words(x)
+        if len(words & _words(reverse_complement(y))) <= len(words & _words(y)):
+            return False
+    try:
+        return bool(reverse_margins(load_model(DEFAULT_MODEL), [x, y], limit=limit)[0] > FAR_BETTER)
+    except MealignError:  # too large for `rna`, or not nucleotides
+        return False
+
+
+def _ways(x: str, y: str) -> tuple[str, ...]:
+    return x, y, x, reverse_complement(y)
+
+
+def _words(text: str) -> set[str]:
+    return {text[k : k + _WORD] for k in range(len(text) - _WORD + 1)}
