@@ -11,13 +11,18 @@ from dataclasses import replace
 import numpy as np
 from data import rfam
 from mealign.alphabet import RNA, Codes
-from mealign.benchmark.bands import DISTANT
-from mealign.benchmark.datasets import training_set
-from mealign.benchmark.evaluation import Truth
-from mealign.benchmark.examples import Emphasis, examples_of, fragment, is_validation
-from mealign.benchmark.sampling import Request, sample
-from mealign.benchmark.splitting import Split
-from mealign.benchmark.statistics import Bootstrap
+from mealign.benchmark.analysis.intervals import Bootstrap
+from mealign.benchmark.data.bands import DISTANT
+from mealign.benchmark.data.preparation import training_set
+from mealign.benchmark.data.sampling import Request, sample
+from mealign.benchmark.data.splitting import Split
+from mealign.benchmark.methods.bulk_accuracy import Truth
+from mealign.benchmark.methods.training_examples import (
+    Emphasis,
+    examples_of,
+    fragment,
+    is_validation,
+)
 from mealign.decoding import grid
 from mealign.engine.batch import Detail, Paths
 from mealign.engine.memory import Budget, memory_limit

@@ -24,8 +24,8 @@ import parasail
 from Bio.Align import PairwiseAligner
 from data import rfam
 from mealign.alphabet import canonical
-from mealign.benchmark import external
-from mealign.benchmark.sampling import Request, sample
+from mealign.benchmark.data.sampling import Request, sample
+from mealign.benchmark.methods import other_aligners
 from mealign.io.documents import read_yaml
 from mealign.model import folding
 from skbio.alignment import pair_align
@@ -101,9 +101,9 @@ def throughput(pairs: Pairs) -> None:
         ),
     }
     if shutil.which("muscle"):
-        command = external.PRESETS["muscle"]
+        command = other_aligners.PRESETS["muscle"]
         some["MUSCLE 5, a process a pair"] = lambda: drain(
-            external.run(command, x, y, 60) for x, y in few
+            other_aligners.run(command, x, y, 60) for x, y in few
         )
     speeds = {
         name: cells(pairs if name in every else few) / t
@@ -164,7 +164,7 @@ def one_long_pair(x: str, y: str) -> None:
     if not shutil.which("probcons-RNA"):
         print("\nprobcons-RNA is not installed, so the single pair has no peer.")
         return
-    work: Work = {"peer": lambda: external.run("probcons-RNA -c 0 -ir 0 {input}", x, y, 60)}
+    work: Work = {"peer": lambda: other_aligners.run("probcons-RNA -c 0 -ir 0 {input}", x, y, 60)}
     t = rounds(work | {model: partial(mealign.align, x, y, model) for model in ("study", "rna")})
     rows = (
         (f"`{m}`", f"{np.median(t[m]) * 1e3:.1f}", ratio(t["peer"] / t[m]))

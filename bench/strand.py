@@ -4,9 +4,9 @@ import numpy as np
 from data import rfam
 from mealign import load_model
 from mealign.alphabet import canonical, reverse_complement
-from mealign.benchmark.examples import is_validation
-from mealign.benchmark.sampling import Request, sample
-from mealign.benchmark.splitting import Split
+from mealign.benchmark.data.sampling import Request, sample
+from mealign.benchmark.data.splitting import Split
+from mealign.benchmark.methods.training_examples import is_validation
 from mealign.strand import FAR_BETTER, reverse_margins, takes_reverse
 
 

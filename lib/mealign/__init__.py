@@ -10,8 +10,11 @@ from mealign.model.log_odds import RandomModel, log_odds
 from mealign.model.machine import Machine
 from mealign.model.mechanisms import editor, mutator
 from mealign.model.profile import Profile
+from mealign.moved import keep_old_names
 from mealign.multiway.aligner import MultiwayAlignment, align_multiway
 from mealign.version import __version__
+
+keep_old_names()
 
 __all__ = [
     "Alignment",

@@ -1,7 +1,7 @@
 import pytest
 from mealign import Alignment
-from mealign.benchmark.external import PRESETS, missing_program, score_pairs
-from mealign.benchmark.pairs import Pair
+from mealign.benchmark.data.pairs import Pair
+from mealign.benchmark.methods.other_aligners import PRESETS, missing_program, score_pairs
 
 X = "GCGGAUUUAGCUCAGUUGGGAGAGCGCCAGACUGAAGAUCUGGAGGUCCUGUGUUCGAUCCACAGAAUUCGCACCA"
 PAIR = Pair(

@@ -1,11 +1,11 @@
 import mealign
 import numpy as np
 import pytest
-from mealign.benchmark.diagnostics import calibration_error, diagnose
-from mealign.benchmark.models import familiarity
-from mealign.benchmark.sampling import Request, sample
-from mealign.benchmark.scoring import score_pairs
-from mealign.benchmark.splitting import Split
+from mealign.benchmark.analysis.calibration import calibration_error, diagnose
+from mealign.benchmark.data.sampling import Request, sample
+from mealign.benchmark.data.splitting import Split
+from mealign.benchmark.methods.decoding_jobs import score_pairs
+from mealign.benchmark.methods.fitting import familiarity
 from mealign.decoding import Setting
 
 SHIPPED = ["rna", "rna-structure"]

@@ -5,8 +5,8 @@ from itertools import combinations
 import pytest
 from mealign import MealignError
 from mealign.alphabet import canonical
-from mealign.benchmark.sampling import Request, sample
-from mealign.benchmark.splitting import Split, sample_and_split
+from mealign.benchmark.data.sampling import Request, sample
+from mealign.benchmark.data.splitting import Split, sample_and_split
 
 
 def test_a_sample_is_exact_seeded_spread_and_grows_in_place(families):

@@ -7,15 +7,15 @@ import pytest
 from mealign import Alignment
 from mealign.aligner import align_settings
 from mealign.alphabet import RNA
-from mealign.benchmark.all_pairs import Pool, score_shard
-from mealign.benchmark.all_pairs_summary import reduce_sums
-from mealign.benchmark.evaluation import Truth, evaluate
-from mealign.benchmark.jackknife import folds
-from mealign.benchmark.metrics import column_identity, compare
-from mealign.benchmark.models import FITTERS, Options, model_for
-from mealign.benchmark.sampling import Request, sample
-from mealign.benchmark.splitting import Split, sample_and_split
-from mealign.benchmark.statistics import Bootstrap
+from mealign.benchmark.analysis.all_pairs_means import reduce_sums
+from mealign.benchmark.analysis.intervals import Bootstrap
+from mealign.benchmark.analysis.jackknife import folds
+from mealign.benchmark.data.sampling import Request, sample
+from mealign.benchmark.data.splitting import Split, sample_and_split
+from mealign.benchmark.methods.accuracy import column_identity, compare
+from mealign.benchmark.methods.all_pairs import Pool, score_shard
+from mealign.benchmark.methods.bulk_accuracy import Truth, evaluate
+from mealign.benchmark.methods.fitting import FITTERS, Options, model_for
 from mealign.decoding import VITERBI, Setting
 from mealign.model.bodies import body_of
 

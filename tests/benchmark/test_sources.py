@@ -6,7 +6,7 @@ from types import SimpleNamespace
 import pytest
 import yaml
 from mealign import MealignError
-from mealign.benchmark import sources
+from mealign.benchmark.data import sources
 from mealign.io import download
 from mealign.io.download import Patience
 from server import serving

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from mealign.benchmark.statistics import Bootstrap, jackknife_error, student_t
+from mealign.benchmark.analysis.intervals import Bootstrap, jackknife_error, student_t
 
 
 def coverage(groups, by_group=True, trials=600):

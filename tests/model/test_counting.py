@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import yaml
 from mealign import Alignment, load_model
-from mealign.benchmark import study
+from mealign.benchmark.data import study
 from mealign.model.counting import count, estimate, gap_parameters
 from mealign.model.simulation import pair_hmm, simulate
 from mealign.training.parameters import flatten

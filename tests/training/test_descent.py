@@ -7,9 +7,9 @@ import pytest
 from cases import SHAPES, every_path, mutated, random_machine, sequence
 from mealign import Alignment
 from mealign.alphabet import RNA
-from mealign.benchmark.examples import fragment, hold_out, pieces
-from mealign.benchmark.pairs import Pair
-from mealign.benchmark.sampling import Request, sample
+from mealign.benchmark.data.pairs import Pair
+from mealign.benchmark.data.sampling import Request, sample
+from mealign.benchmark.methods.training_examples import fragment, hold_out, pieces
 from mealign.model.simulation import pair_hmm, simulate
 from mealign.training import parameters
 from mealign.training.architectures import starting_machine

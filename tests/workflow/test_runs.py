@@ -134,7 +134,7 @@ def test_editing_the_library_reruns_what_depends_on_it(small, home, tmp_path):
         return planned(small, PYTHONPATH=str(tmp_path / "lib"))
 
     assert after_editing("report/theme.py") == ["all", "figures_demo", "page"]
-    rules = after_editing("benchmark/scoring.py")
+    rules = after_editing("benchmark/methods/decoding_jobs.py")
     assert (rules.count("score"), "sample" in rules) == (3, False)
 
 

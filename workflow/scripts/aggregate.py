@@ -1,5 +1,5 @@
-from mealign.benchmark.aggregate import aggregate
-from mealign.benchmark.statistics import Bootstrap
+from mealign.benchmark.analysis.intervals import Bootstrap
+from mealign.benchmark.analysis.result_tables import aggregate
 from mealign.io.tables import write_table
 from mealign.workflow.job import job
 

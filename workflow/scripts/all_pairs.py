@@ -1,5 +1,5 @@
 import numpy as np
-from mealign.benchmark.all_pairs import Pool, score_shard
+from mealign.benchmark.methods.all_pairs import Pool, score_shard
 from mealign.decoding import Setting
 from mealign.io.output import replacing
 from mealign.model.files import load_model

@@ -1,8 +1,8 @@
 import numpy as np
-from mealign.benchmark.all_pairs import Pool
-from mealign.benchmark.all_pairs_summary import reduce_sums
-from mealign.benchmark.splitting import Split
-from mealign.benchmark.statistics import Bootstrap
+from mealign.benchmark.analysis.all_pairs_means import reduce_sums
+from mealign.benchmark.analysis.intervals import Bootstrap
+from mealign.benchmark.data.splitting import Split
+from mealign.benchmark.methods.all_pairs import Pool
 from mealign.io.tables import write_table
 from mealign.workflow.job import job
 

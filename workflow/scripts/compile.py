@@ -1,4 +1,4 @@
-from mealign.benchmark.warmup import compile_kernels
+from mealign.benchmark.methods.warmup import compile_kernels
 from mealign.model.files import load_model
 from mealign.workflow.job import job
 

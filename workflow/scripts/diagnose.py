@@ -1,6 +1,6 @@
 import pandas as pd
-from mealign.benchmark.diagnostics import diagnose_all
-from mealign.benchmark.pairs import read_pairs
+from mealign.benchmark.analysis.calibration import diagnose_all
+from mealign.benchmark.data.pairs import read_pairs
 from mealign.io.tables import read_table, write_table
 from mealign.model.files import load_model
 from mealign.model.folding import load_folds

@@ -1,6 +1,6 @@
 from pathlib import Path
 
-from mealign.benchmark.sources import fetch_rfam
+from mealign.benchmark.data.sources import fetch_rfam
 from mealign.io.download import Patience
 from mealign.workflow.job import job
 

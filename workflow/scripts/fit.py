@@ -1,6 +1,6 @@
-from mealign.benchmark.models import Options, model_for
-from mealign.benchmark.pairs import read_pairs
-from mealign.benchmark.warmup import compile_kernels
+from mealign.benchmark.data.pairs import read_pairs
+from mealign.benchmark.methods.fitting import Options, model_for
+from mealign.benchmark.methods.warmup import compile_kernels
 from mealign.model.files import save_model
 from mealign.workflow.job import job
 

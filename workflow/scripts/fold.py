@@ -1,5 +1,5 @@
 from mealign.alphabet import RNA
-from mealign.benchmark.pairs import read_pairs, sequences_of, shard_of
+from mealign.benchmark.data.pairs import read_pairs, sequences_of, shard_of
 from mealign.model.folding import save_folds
 from mealign.workflow.job import job
 

@@ -1,6 +1,6 @@
-from mealign.benchmark.diagnostics import chosen_settings
-from mealign.benchmark.jackknife import COLUMNS, folds
-from mealign.benchmark.pairs import read_pairs
+from mealign.benchmark.analysis.calibration import chosen_settings
+from mealign.benchmark.analysis.jackknife import COLUMNS, folds
+from mealign.benchmark.data.pairs import read_pairs
 from mealign.io.tables import read_table, write_rows
 from mealign.workflow.job import job
 

@@ -1,5 +1,5 @@
-from mealign.benchmark.external import COLUMNS, score_pairs
-from mealign.benchmark.pairs import read_pairs, shard_of
+from mealign.benchmark.data.pairs import read_pairs, shard_of
+from mealign.benchmark.methods.other_aligners import COLUMNS, score_pairs
 from mealign.io.tables import write_rows
 from mealign.workflow.job import job
 

@@ -1,4 +1,4 @@
-from mealign.benchmark.all_pairs import Pool
+from mealign.benchmark.methods.all_pairs import Pool
 from mealign.io.references import read_references
 from mealign.workflow.job import job
 

@@ -1,8 +1,8 @@
 from pathlib import Path
 
 import pandas as pd
-from mealign.benchmark.study import read_published
-from mealign.benchmark.summary import beside_published
+from mealign.benchmark.analysis.setting_means import beside_published
+from mealign.benchmark.data.study import read_published
 from mealign.io.tables import read_table, write_table
 from mealign.workflow.job import job
 

@@ -1,7 +1,7 @@
-from mealign.benchmark.pairs import read_pairs
-from mealign.benchmark.recovery import recover
-from mealign.benchmark.statistics import Bootstrap
-from mealign.benchmark.synthetic import Design
+from mealign.benchmark.analysis.intervals import Bootstrap
+from mealign.benchmark.analysis.recovery import recover
+from mealign.benchmark.data.pairs import read_pairs
+from mealign.benchmark.data.synthetic import Design
 from mealign.io.tables import write_table
 from mealign.workflow.job import job
 

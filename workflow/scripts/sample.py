@@ -1,7 +1,7 @@
 import sys
 
-from mealign.benchmark.datasets import prepare
-from mealign.benchmark.pairs import write_pairs
+from mealign.benchmark.data.pairs import write_pairs
+from mealign.benchmark.data.preparation import prepare
 from mealign.io.documents import write_yaml
 from mealign.workflow.job import job
 

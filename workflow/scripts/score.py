@@ -1,5 +1,5 @@
-from mealign.benchmark.pairs import read_pairs, shard_of
-from mealign.benchmark.scoring import settings_of, write_scores
+from mealign.benchmark.data.pairs import read_pairs, shard_of
+from mealign.benchmark.methods.decoding_jobs import settings_of, write_scores
 from mealign.model.files import load_model
 from mealign.model.folding import load_folds
 from mealign.workflow.job import job

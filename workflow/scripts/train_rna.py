@@ -1,5 +1,5 @@
-from mealign.benchmark.pairs import read_pairs
-from mealign.benchmark.shipping import build_rna
+from mealign.benchmark.data.pairs import read_pairs
+from mealign.benchmark.methods.shipping import build_rna
 from mealign.io.documents import read_yaml
 from mealign.model.files import save_model
 from mealign.workflow.job import job

@@ -1,5 +1,5 @@
-from mealign.benchmark.pairs import read_pairs
-from mealign.benchmark.shipping import build_rna_structure
+from mealign.benchmark.data.pairs import read_pairs
+from mealign.benchmark.methods.shipping import build_rna_structure
 from mealign.io.documents import read_yaml
 from mealign.model.files import load_model, save_model
 from mealign.model.folding import load_folds

@@ -3,9 +3,9 @@
 import argparse
 import sys
 
-from mealign.benchmark.metrics import METRICS
-from mealign.benchmark.models import familiarity
-from mealign.benchmark.statistics import Bootstrap
+from mealign.benchmark.analysis.intervals import Bootstrap
+from mealign.benchmark.methods.accuracy import METRICS
+from mealign.benchmark.methods.fitting import familiarity
 from mealign.cli.options import (
     add_model_options,
     add_output_option,
@@ -33,7 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    from mealign.benchmark.scoring import score_pairs  # this imports numba
+    from mealign.benchmark.methods.decoding_jobs import score_pairs  # this imports numba
 
     model = model_of(options)
     asked = setting_of(options, model)

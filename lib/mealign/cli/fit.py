@@ -5,7 +5,7 @@ import sys
 from dataclasses import replace
 from pathlib import Path
 
-from mealign.benchmark.models import FITTERS, Options, model_for
+from mealign.benchmark.methods.fitting import FITTERS, Options, model_for
 from mealign.cli.options import add_reference_options, output_of, positive, reference_pairs
 from mealign.errors import MealignError
 from mealign.io.text import unpacked_name

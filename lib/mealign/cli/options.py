@@ -8,8 +8,8 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any, TextIO
 
-from mealign.benchmark.pairs import Pair
-from mealign.benchmark.sampling import Request, sample
+from mealign.benchmark.data.pairs import Pair
+from mealign.benchmark.data.sampling import Request, sample
 from mealign.decoding import DECODERS, SCHEMES, Setting
 from mealign.errors import MealignError
 from mealign.io.output import writing

@@ -4,8 +4,8 @@ import argparse
 
 import numpy as np
 
-from mealign.benchmark.matching import matched
-from mealign.benchmark.metrics import METRICS, compare
+from mealign.benchmark.methods.accuracy import METRICS, compare
+from mealign.benchmark.methods.given_alignments import matched
 from mealign.cli.options import add_output_option, output_of, references_in
 from mealign.io.tables import print_rows
 

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from mealign.benchmark.diagnostics import calibration_error
-from mealign.benchmark.models import familiarity
+from mealign.benchmark.analysis.calibration import calibration_error
+from mealign.benchmark.methods.fitting import familiarity
 from mealign.decoding import SCHEMES, Setting
 from mealign.report.results import Results
 

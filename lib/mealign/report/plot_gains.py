@@ -7,8 +7,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from mealign.benchmark.bands import DISTANT
-from mealign.benchmark.statistics import jackknife_error
+from mealign.benchmark.analysis.intervals import jackknife_error
+from mealign.benchmark.data.bands import DISTANT
 from mealign.report import theme
 from mealign.report.results import Results
 

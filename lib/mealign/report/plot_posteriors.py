@@ -7,9 +7,9 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
-from mealign.benchmark.cases import Case, pick_cases
-from mealign.benchmark.diagnostics import calibration_error
-from mealign.benchmark.pairs import read_pairs
+from mealign.benchmark.analysis.calibration import calibration_error
+from mealign.benchmark.analysis.close_ups import Case, pick_cases
+from mealign.benchmark.data.pairs import read_pairs
 from mealign.report import theme
 from mealign.report.heatmap import draw_path, draw_posterior
 from mealign.report.results import Results

@@ -7,8 +7,8 @@ from typing import Any, cast
 
 import pandas as pd
 
-from mealign.benchmark.diagnostics import chosen_settings
-from mealign.benchmark.summary import BASELINE
+from mealign.benchmark.analysis.calibration import chosen_settings
+from mealign.benchmark.analysis.setting_means import BASELINE
 from mealign.decoding import SCHEMES, Setting
 from mealign.io.documents import read_yaml
 from mealign.io.tables import read_table

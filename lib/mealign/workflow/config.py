@@ -6,8 +6,8 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from mealign.benchmark.external import PRESETS, missing_program
-from mealign.benchmark.models import FITTERS
+from mealign.benchmark.methods.fitting import FITTERS
+from mealign.benchmark.methods.other_aligners import PRESETS, missing_program
 from mealign.decoding import Setting
 from mealign.errors import MealignError
 from mealign.io.documents import at_line, read_yaml

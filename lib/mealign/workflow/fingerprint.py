@@ -5,6 +5,8 @@ import re
 from functools import cache
 from pathlib import Path
 
+from mealign.moved import MOVED
+
 _PACKAGE = Path(__file__).parents[1]
 _IMPORT = re.compile(r"^\s*from mealign\b([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 # Modules that read data files, with a pattern for those.
@@ -34,7 +36,8 @@ def dependencies(script: Path) -> set[Path]:
 def _imports(source: Path) -> set[Path]:
     candidates = set()
     for module, names in _IMPORT.findall(source.read_text(encoding="utf-8")):
-        base = _PACKAGE.joinpath(*module.split("."))
+        module = module.lstrip(".")
+        base = _PACKAGE.joinpath(*MOVED.get(module, module).split("."))
         candidates |= {
             base.with_suffix(".py"),
             *(base / f"{n}.py" for n in re.findall(r"\w+", names)),

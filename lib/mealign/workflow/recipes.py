@@ -5,7 +5,7 @@ import os
 from pathlib import Path
 from typing import Any
 
-from mealign.benchmark.models import FITTERS
+from mealign.benchmark.methods.fitting import FITTERS
 from mealign.io.download import is_url
 from mealign.io.references import files_in
 from mealign.model.counting import NORMALISATIONS

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from mealign.aligner import align_settings
-from mealign.benchmark.evaluation import Truth, evaluate
-from mealign.benchmark.metrics import METRICS, column_identity
-from mealign.benchmark.pairs import Pair
+from mealign.benchmark.data.pairs import Pair
+from mealign.benchmark.methods.accuracy import METRICS, column_identity
+from mealign.benchmark.methods.bulk_accuracy import Truth, evaluate
 from mealign.decoding import VITERBI, Setting, grid
 from mealign.errors import MealignError, PairError
 from mealign.io.progress import progress

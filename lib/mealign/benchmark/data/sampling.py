@@ -9,8 +9,8 @@ from typing import TypeVar
 import numpy as np
 
 from mealign.alphabet import UNKNOWN
-from mealign.benchmark.pairs import Pair
-from mealign.benchmark.seeds import draw, generator
+from mealign.benchmark.data.pairs import Pair
+from mealign.benchmark.data.randomness import draw, generator
 from mealign.errors import MealignError
 from mealign.io.references import Reference
 

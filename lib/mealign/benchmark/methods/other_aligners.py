@@ -15,8 +15,8 @@ from typing import Any
 
 from mealign.alignment import Alignment
 from mealign.alphabet import canonical
-from mealign.benchmark.metrics import METRICS, compare
-from mealign.benchmark.pairs import Pair
+from mealign.benchmark.data.pairs import Pair
+from mealign.benchmark.methods.accuracy import METRICS, compare
 from mealign.errors import MealignError
 from mealign.io.records import check_aligned
 from mealign.io.sequences import parse_entries

@@ -6,9 +6,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mealign.benchmark.bands import BANDS, DISTANT, band_of
-from mealign.benchmark.statistics import Bootstrap
-from mealign.benchmark.summary import BASELINE, SETTING, Key, f1_matrix, key_of, viterbi_of
+from mealign.benchmark.analysis.intervals import Bootstrap
+from mealign.benchmark.analysis.setting_means import (
+    BASELINE,
+    SETTING,
+    Key,
+    f1_matrix,
+    key_of,
+    viterbi_of,
+)
+from mealign.benchmark.data.bands import BANDS, DISTANT, band_of
 
 GAIN = ["n", "f1_viterbi", "f1_mea", "delta_f1", "delta_f1_low", "delta_f1_high"]
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from mealign.alignment import Alignment, Move
 from mealign.alphabet import RNA, Alphabet
-from mealign.benchmark.bands import DISTANT
-from mealign.benchmark.pairs import Pair
-from mealign.benchmark.seeds import draw, generator
+from mealign.benchmark.data.bands import DISTANT
+from mealign.benchmark.data.pairs import Pair
+from mealign.benchmark.data.randomness import draw, generator
 from mealign.training.objectives import Example
 
 VALIDATION_SHARE = 0.25

@@ -7,11 +7,11 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
-from mealign.benchmark import study
-from mealign.benchmark.pairs import Pair
-from mealign.benchmark.sampling import Request, sample
-from mealign.benchmark.splitting import Split, sample_and_split, split_by_group
-from mealign.benchmark.synthetic import Design, draw_pairs
+from mealign.benchmark.data import study
+from mealign.benchmark.data.pairs import Pair
+from mealign.benchmark.data.sampling import Request, sample
+from mealign.benchmark.data.splitting import Split, sample_and_split, split_by_group
+from mealign.benchmark.data.synthetic import Design, draw_pairs
 from mealign.errors import MealignError
 from mealign.io.documents import read_yaml
 from mealign.io.references import Reference, files_in, read_references

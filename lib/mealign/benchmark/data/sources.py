@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Callable
 from pathlib import Path
 
-from mealign.benchmark import study
+from mealign.benchmark.data import study
 from mealign.errors import MealignError
 from mealign.io.documents import write_yaml
 from mealign.io.download import Digests, FetchError, Patience, fetch

@@ -4,10 +4,10 @@ from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
-from mealign.benchmark import external
-from mealign.benchmark.breakdown import Breakdown
-from mealign.benchmark.statistics import Bootstrap
-from mealign.benchmark.summary import choose, join_scores, summarise
+from mealign.benchmark.analysis.gains import Breakdown
+from mealign.benchmark.analysis.intervals import Bootstrap
+from mealign.benchmark.analysis.setting_means import choose, join_scores, summarise
+from mealign.benchmark.methods import other_aligners
 from mealign.decoding import Setting
 from mealign.io.tables import read_table
 from mealign.model.files import load_model
@@ -23,7 +23,11 @@ def aggregate(
     """The tables by name. A model that was tuned before it shipped keeps its own MEA setting."""
     pairs = read_table(pairs_file)
     found = [table for table in map(read_table, aligner_files) if len(table)]
-    runs = pd.concat(found, ignore_index=True) if found else pd.DataFrame(columns=external.COLUMNS)
+    runs = (
+        pd.concat(found, ignore_index=True)
+        if found
+        else pd.DataFrame(columns=other_aligners.COLUMNS)
+    )
     scores = join_scores(pairs, [*map(read_table, score_files)], runs, list(model_files))
     summary = summarise(pairs, scores, runs, bootstrap)
     models = {name: load_model(path) for name, path in model_files.items()}

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mealign.benchmark.all_pairs import SUMS, UNIT, Pool
-from mealign.benchmark.bands import BANDS
-from mealign.benchmark.splitting import SIDES, Split
-from mealign.benchmark.statistics import Bootstrap
+from mealign.benchmark.analysis.intervals import Bootstrap
+from mealign.benchmark.data.bands import BANDS
+from mealign.benchmark.data.splitting import SIDES, Split
+from mealign.benchmark.methods.all_pairs import SUMS, UNIT, Pool
 from mealign.engine.batch import Integers
 
 _SCORES = list(SUMS[2:])

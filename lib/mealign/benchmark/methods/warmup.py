@@ -4,7 +4,7 @@ from contextlib import suppress
 
 from mealign.aligner import align_settings
 from mealign.alignment import Alignment
-from mealign.benchmark.evaluation import Truth, evaluate
+from mealign.benchmark.methods.bulk_accuracy import Truth, evaluate
 from mealign.decoding import SCHEMES, VITERBI, grid
 from mealign.engine.narrow import LONGEST
 from mealign.errors import MealignError

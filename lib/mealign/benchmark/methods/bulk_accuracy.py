@@ -1,4 +1,4 @@
-"""Align and score in bulk, with no Python object for an alignment. `metrics` is the plain form."""
+"""Align and score in bulk, with no Python object for an alignment. `accuracy` is the plain form."""
 
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
@@ -7,7 +7,7 @@ import numpy as np
 
 from mealign.alignment import Alignment, Move
 from mealign.alphabet import Alphabet
-from mealign.benchmark.metrics import METRICS
+from mealign.benchmark.methods.accuracy import METRICS
 from mealign.decoding import Setting
 from mealign.engine import run
 from mealign.engine.batch import Batch, Integers, Paths

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from mealign.alphabet import RNA
-from mealign.benchmark.evaluation import Truth, evaluate
-from mealign.benchmark.metrics import METRICS
-from mealign.benchmark.pairs import Pair, training_pairs
+from mealign.benchmark.data.pairs import Pair, training_pairs
+from mealign.benchmark.methods.accuracy import METRICS
+from mealign.benchmark.methods.bulk_accuracy import Truth, evaluate
 from mealign.decoding import VITERBI, Setting
 from mealign.io.progress import progress
 from mealign.model.counting import count, estimate

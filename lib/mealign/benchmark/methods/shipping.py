@@ -5,10 +5,10 @@ from dataclasses import asdict, replace
 from typing import Any
 
 from mealign.alphabet import RNA
-from mealign.benchmark.evaluation import Truth, evaluate
-from mealign.benchmark.examples import Emphasis, examples_of, hold_out
-from mealign.benchmark.metrics import METRICS
-from mealign.benchmark.pairs import Pair
+from mealign.benchmark.data.pairs import Pair
+from mealign.benchmark.methods.accuracy import METRICS
+from mealign.benchmark.methods.bulk_accuracy import Truth, evaluate
+from mealign.benchmark.methods.training_examples import Emphasis, examples_of, hold_out
 from mealign.decoding import grid
 from mealign.model.files import Model
 from mealign.model.machine import Defaults, Machine

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from mealign.alphabet import RNA, UNKNOWN
-from mealign.benchmark.bands import BANDS, band_of
-from mealign.benchmark.evaluation import Truth, evaluate
-from mealign.benchmark.metrics import METRICS
+from mealign.benchmark.data.bands import BANDS, band_of
+from mealign.benchmark.methods.accuracy import METRICS
+from mealign.benchmark.methods.bulk_accuracy import Truth, evaluate
 from mealign.decoding import VITERBI, Setting
 from mealign.engine.batch import Batch, Integers
 from mealign.io.output import replacing

@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from mealign.benchmark.diagnostics import diagnose
-from mealign.benchmark.evaluation import Truth, evaluate
-from mealign.benchmark.metrics import METRICS
-from mealign.benchmark.pairs import Pair
-from mealign.benchmark.statistics import Bootstrap
-from mealign.benchmark.synthetic import Design
+from mealign.benchmark.analysis.calibration import diagnose
+from mealign.benchmark.analysis.intervals import Bootstrap
+from mealign.benchmark.data.pairs import Pair
+from mealign.benchmark.data.synthetic import Design
+from mealign.benchmark.methods.accuracy import METRICS
+from mealign.benchmark.methods.bulk_accuracy import Truth, evaluate
 from mealign.decoding import VITERBI, Setting
 from mealign.model.counting import count, estimate, gap_parameters
 

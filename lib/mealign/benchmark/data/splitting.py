@@ -4,9 +4,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from mealign.alphabet import canonical
-from mealign.benchmark.pairs import Pair
-from mealign.benchmark.sampling import Request, sample
-from mealign.benchmark.seeds import draw
+from mealign.benchmark.data.pairs import Pair
+from mealign.benchmark.data.randomness import draw
+from mealign.benchmark.data.sampling import Request, sample
 from mealign.errors import MealignError
 from mealign.io.references import Reference
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from mealign.benchmark.pairs import Pair, training_pairs
+from mealign.benchmark.data.pairs import Pair, training_pairs
 from mealign.errors import MealignError
 from mealign.model.automaton import Automaton
 from mealign.model.counting import count, estimate
@@ -30,7 +30,7 @@ def _counted(normalisation: str) -> Fitter:
 
 
 def _trained(pairs: Sequence[Pair], options: Options) -> Model:
-    from mealign.benchmark.examples import examples_of  # these import numba
+    from mealign.benchmark.methods.training_examples import examples_of  # these import numba
     from mealign.training.descent import Schedule, train
     from mealign.training.recipe import train_rna
 
@@ -48,7 +48,7 @@ def _trained(pairs: Sequence[Pair], options: Options) -> Model:
 
 def _tuned(mode: str) -> Fitter:
     def fit(pairs: Sequence[Pair], options: Options) -> Model:
-        from mealign.benchmark.tuning import tune
+        from mealign.benchmark.methods.classic_search import tune
 
         return tune(pairs, mode)
 

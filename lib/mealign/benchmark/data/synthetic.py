@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice, product
 
-from mealign.benchmark.pairs import Pair
-from mealign.benchmark.seeds import generator
+from mealign.benchmark.data.pairs import Pair
+from mealign.benchmark.data.randomness import generator
 from mealign.model.machine import Machine
 from mealign.model.simulation import pair_hmm, simulate
 

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mealign.benchmark.metrics import METRICS
-from mealign.benchmark.statistics import Bootstrap
+from mealign.benchmark.analysis.intervals import Bootstrap
+from mealign.benchmark.methods.accuracy import METRICS
 from mealign.decoding import SCHEMES, VITERBI, Setting
 
 SETTING = ["model", "decoder", "scheme", "gamma"]

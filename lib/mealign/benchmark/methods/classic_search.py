@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from functools import cache
 
 from mealign.alphabet import NUCLEOTIDES
-from mealign.benchmark.evaluation import Truth, evaluate
-from mealign.benchmark.metrics import METRICS
-from mealign.benchmark.pairs import Pair
+from mealign.benchmark.data.pairs import Pair
+from mealign.benchmark.methods.accuracy import METRICS
+from mealign.benchmark.methods.bulk_accuracy import Truth, evaluate
 from mealign.decoding import VITERBI, Setting
 from mealign.model.classic import classic
 from mealign.model.machine import Machine

@@ -8,7 +8,7 @@ import pandas as pd
 
 from mealign.aligner import align_settings
 from mealign.alignment import Alignment
-from mealign.benchmark.pairs import Pair
+from mealign.benchmark.data.pairs import Pair
 from mealign.decoding import VITERBI, Setting
 from mealign.model.files import Model
 from mealign.model.machine import Floats

@@ -1,0 +1,1 @@
+"""What the scores show: means, intervals, breakdowns, calibration and the jackknife."""

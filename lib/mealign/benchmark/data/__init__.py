@@ -1,0 +1,1 @@
+"""Where the pairs come from: sources, sampling, the split, and synthetic data."""

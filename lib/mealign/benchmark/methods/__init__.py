@@ -1,0 +1,1 @@
+"""What is run on the pairs: fitting, decoding, other aligners, and their accuracy."""
