@@ -8,15 +8,18 @@ from mealign.workflow.config import load_config
 
 min_version("9.0")
 
-HOME = Path(workflow.basedir)
+HOME = Path(str(workflow.current_basedir))
+IS_MODULE = workflow.modifier is not workflow.modifier_stack[0]
 
 try:
-    config.update(load_config(HOME, config))
+    config.update(load_config(HOME, config, IS_MODULE))
 except MealignError as error:
     sys.exit(f"mealign: {error}")
 
 
-report: "workflow/report/workflow.rst"
+if not IS_MODULE:
+
+    report: "workflow/report/workflow.rst"
 
 
 include: "workflow/rules/common.smk"
@@ -29,7 +32,6 @@ include: "workflow/rules/shipped.smk"
 
 
 rule all:
-    default_target: True
     input:
         [target(name) for name in config["datasets"]],
 

@@ -16,11 +16,12 @@ gammas:
   # logit(P) + logit(γ), for 0 < γ < 1.
   log_odds: [0.01, 0.1, 0.125, 0.25, 0.375, 0.5, 0.625, 0.75, 0.875, 0.95]
 
-# The report's finding is about the first. conditional must be listed.
-#   fitted on the train pairs: conditional, joint, trained, gotoh, smith_waterman
-#   built in: rna, rna-structure, study, and the others in docs/models.md
+# The report looks closely at the first, and sets the best for MEA against the best for Viterbi.
+# conditional must be listed.
+#   fitted on the train pairs: conditional, joint, trained, trained_viterbi, gotoh, smith_waterman
+#   built in: rna, rna-viterbi, rna-structure, study, and the others in docs/models.md
 #   your own: the path of a model file
-models: [conditional, joint, trained, gotoh, smith_waterman, rna]
+models: [conditional, joint, trained, trained_viterbi, gotoh, smith_waterman, rna]
 pseudocount: 0.5 # added to every count of conditional and joint
 
 # Other aligners: probcons, muscle, mafft, clustalw, fsa, biopython, or a name from
@@ -70,6 +71,6 @@ rfam_all:
   gamma: 0.5
   shards: 32 # a killed run keeps the shards that it finished
 
-shards: 1 # jobs for each model and scheme; raise it for a large sample or many cores
+shards: 1 # jobs for each scheme; raise it to spread a large sample over cores or nodes
 bootstrap: 2000 # replicates behind each interval
-jackknife: true # its time grows with the square of the sample
+jackknife: true # refit with each family left out, to see how firm the result is

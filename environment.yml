@@ -18,5 +18,5 @@ dependencies:
   - pyyaml>=6
   - seaborn>=0.13
   - snakemake>=9
-  - snakemake-executor-plugin-slurm>=2
+  - snakemake-executor-plugin-slurm>=2.0.3
   - tqdm>=4.66

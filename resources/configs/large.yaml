@@ -6,6 +6,7 @@ own_datasets:
   large:
     source: rfam
     sample: {pairs: null, per_family: 4, max_length: null}
-models: [conditional, joint, trained, gotoh, smith_waterman, rna, rna-structure]
+models:
+  [conditional, joint, trained, trained_viterbi, gotoh, smith_waterman, rna, rna-viterbi, rna-structure]
 aligners: [probcons, muscle, mafft, clustalw, fsa, biopython]
 shards: 4

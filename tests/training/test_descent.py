@@ -41,8 +41,11 @@ def test_the_loss_is_the_conditional_likelihood(moves):
         assert loss_and_gradient(machine, example)[0] == pytest.approx(everything - same)
 
 
-# The Brier gradient is itself a difference, with a step of 1e-4.
-@pytest.mark.parametrize(("objective", "tolerance"), [("likelihood", 1e-6), ("brier", 1e-3)])
+# The last two gradients are themselves differences, with a step of 1e-4.
+@pytest.mark.parametrize(
+    ("objective", "tolerance"),
+    [("likelihood", 1e-6), ("margin", 1e-6), ("brier", 1e-3), ("expected_f1", 1e-3)],
+)
 def test_the_gradient_against_finite_differences(objective, tolerance):
     rng, example, start = (
         np.random.default_rng(1),

@@ -1,3 +1,6 @@
+from mealign.workflow.resources import for_decoding, for_jackknife, for_tables
+
+
 rule aggregate:
     input:
         pairs="results/{dataset}/pairs.tsv",
@@ -13,6 +16,7 @@ rule aggregate:
         scores="results/{dataset}/scores.tsv.gz",
         summary=report("results/{dataset}/summary.tsv", **labelled("Tables", "Summary")),
         comparison=report("results/{dataset}/comparison.tsv", **labelled("Tables", "Methods")),
+        contest=report("results/{dataset}/contest.tsv", **labelled("Tables", "MEA against Viterbi")),
         chosen="results/{dataset}/chosen.tsv",
         bands="results/{dataset}/bands.tsv",
         families="results/{dataset}/families.tsv",
@@ -21,14 +25,11 @@ rule aggregate:
         failures="results/{dataset}/failures.tsv",
     log:
         "logs/{dataset}/aggregate.log",
-    group:
-        "analyse"
     conda:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=scaled(500, 10),
-        runtime=scaled(2, 0.05),
+        **needs(lambda wildcards, load: for_tables(load, recipes.settings(wildcards.dataset))),
     params:
         models=lambda wildcards: recipes.models(wildcards.dataset),
         bootstrap=BOOTSTRAP,
@@ -42,21 +43,17 @@ rule diagnose:
         pairs="results/{dataset}/pairs.tsv",
         chosen="results/{dataset}/chosen.tsv",
         models=for_models("results/{dataset}/models/{model}.yaml"),
-        folds=folds,
-        true=lambda w: ["results/synthetic/work/true.tsv"] * (w.dataset == "synthetic"),
+        true=true_calibration,
     output:
         calibration="results/{dataset}/calibration.tsv",
         mass="results/{dataset}/mass.tsv",
     log:
         "logs/{dataset}/diagnose.log",
-    group:
-        "analyse"
     conda:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=scaled(600, 100),
-        runtime=scaled(2, 3),
+        **needs(lambda w, load: for_decoding(load, recipes.known_models(w.dataset), settings=10)),
     params:
         models=lambda wildcards: recipes.models(wildcards.dataset),
         code=code("diagnose"),
@@ -72,14 +69,11 @@ rule jackknife:
         "results/{dataset}/jackknife.tsv",
     log:
         "logs/{dataset}/jackknife.log",
-    group:
-        "analyse"
     conda:
         ENVIRONMENT
     threads: 2
     resources:
-        mem_mb=scaled(600, 50),
-        runtime=scaled(5, 15),
+        **needs(lambda w, load: for_jackknife(load, len(recipes.counted_models(w.dataset)))),
     params:
         models=lambda wildcards: recipes.counted_models(wildcards.dataset),
         pseudocount=config["pseudocount"],

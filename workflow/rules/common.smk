@@ -3,6 +3,7 @@ import re
 from mealign.workflow.config import model_name
 from mealign.workflow.fingerprint import fingerprint
 from mealign.workflow.recipes import Recipes
+from mealign.workflow.resources import Load, Need
 
 recipes = Recipes(config, HOME)
 ENVIRONMENT = str(HOME / "environment.yml")
@@ -28,22 +29,31 @@ def target(name):
 
 
 def scaled(base, per_input_mb=0):
-    """A resource that grows with the job's input, and doubles on each retry."""
+    """For a local job: a resource that grows with its input, and doubles on each retry."""
     return lambda wildcards, input, attempt: int(
         (base + per_input_mb * input.size_mb) * 2 ** (attempt - 1)
     )
 
 
-def for_models(pattern, counted=False):
-    models = recipes.counted_models if counted else recipes.models
-    return lambda w: expand(pattern, dataset=w.dataset, model=models(w.dataset))
+def needs(estimate):
+    """For a submitted job: mem_mb and runtime from `estimate(wildcards, load)`, doubled on a retry."""
+
+    def resource(name):
+        return lambda wildcards, input, attempt: getattr(
+            estimate(wildcards, Load.of(input.pairs)), name
+        ) * 2 ** (attempt - 1)
+
+    return {name: resource(name) for name in Need._fields}
+
+
+def for_models(pattern):
+    return lambda w: expand(pattern, dataset=w.dataset, model=recipes.models(w.dataset))
 
 
 def score_files(wildcards):
     return expand(
-        "results/{dataset}/work/scores/{model}.{scheme}.{shard}-of-{shards}.tsv",
+        "results/{dataset}/work/scores/{scheme}.{shard}-of-{shards}.tsv",
         dataset=wildcards.dataset,
-        model=recipes.models(wildcards.dataset),
         scheme=["viterbi", *recipes.schemes],
         shard=SHARDS,
         shards=len(SHARDS),
@@ -52,9 +62,11 @@ def score_files(wildcards):
 
 def tables(name):
     """All that a data set's figures and page read."""
-    always = "pairs summary chosen comparison bands families types gains failures calibration mass"
+    always = "pairs summary contest chosen comparison bands families types gains failures"
+    always += " calibration mass"
     return [
         f"results/{name}/dataset.yaml",
+        f"results/{name}/scores.tsv.gz",
         *(f"results/{name}/{t}.tsv" for t in always.split() + recipes.optional_tables(name)),
         *(f"results/{name}/models/{model}.yaml" for model in recipes.models(name)),
     ]
@@ -65,8 +77,6 @@ def labelled(kind, title, dataset="{dataset}"):
     return {"category": dataset, "subcategory": kind, "labels": {"Title": title}}
 
 
-def folds(wildcards):
-    """The folded sequences, if this job's model, or any of the data set's, needs them."""
-    models = [wildcards.model] if wildcards.get("model") else recipes.models(wildcards.dataset)
-    shards = SHARDS if recipes.needs_folds(models) else []
-    return [f"results/{wildcards.dataset}/work/folds/{k}-of-{len(SHARDS)}.npz" for k in shards]
+def true_calibration(wildcards):
+    is_simulated = recipes.traits(wildcards.dataset).is_simulated
+    return ["results/synthetic/work/true.tsv"] if is_simulated else []

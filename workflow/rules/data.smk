@@ -1,3 +1,9 @@
+from mealign.io.download import Patience
+
+# Snakemake does not track a dataclass, so more patience does not fetch a file again.
+PATIENCE = Patience(**config["download"])
+
+
 rule download_rfam:
     input:
         recipes.local_origin("rfam"),
@@ -15,6 +21,8 @@ rule download_rfam:
     params:
         release=config["rfam_release"],
         sha256=config["rfam_sha256"],
+        source=lambda wildcards: recipes.remote_origin("rfam"),
+        patience=PATIENCE,
     script:
         "../scripts/download_rfam.py"
 
@@ -33,6 +41,9 @@ rule download_study:
     resources:
         mem_mb=scaled(300),
         runtime=scaled(30),
+    params:
+        source=lambda wildcards: recipes.remote_origin("study"),
+        patience=PATIENCE,
     script:
         "../scripts/download_study.py"
 

@@ -51,7 +51,7 @@ rule page:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=scaled(400, 10),
+        mem_mb=scaled(500, 50),
         runtime=scaled(2),
     params:
         models=lambda wildcards: recipes.models(wildcards.dataset),

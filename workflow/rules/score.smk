@@ -1,3 +1,10 @@
+from mealign.benchmark.methods.fitting import FITTERS
+from mealign.model.counting import NORMALISATIONS
+from mealign.workflow.resources import for_aligner, for_decoding, for_fit
+
+SEARCHED = "|".join(name for name in FITTERS if name not in NORMALISATIONS)
+
+
 rule compile:
     output:
         touch("results/kernels.done"),
@@ -19,20 +26,43 @@ rule compile:
 rule fit:
     input:
         pairs="results/{dataset}/pairs.tsv",
-        file=lambda wildcards: recipes.model_file(wildcards.model),
         kernels=ancient("results/kernels.done"),
     output:
         "results/{dataset}/models/{model}.yaml",
     log:
         "logs/{dataset}/fit/{model}.log",
-    group:
-        "score"
+    wildcard_constraints:
+        model=SEARCHED,
     conda:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=scaled(600, 50),
-        runtime=scaled(5, 3),
+        **needs(lambda wildcards, load: for_fit(load)),
+    params:
+        source=lambda wildcards: wildcards.model,
+        options={"seed": config["seed"]},
+        code=code("fit"),
+    script:
+        "../scripts/fit.py"
+
+
+rule count_or_copy:
+    input:
+        pairs="results/{dataset}/pairs.tsv",
+        file=lambda wildcards: recipes.model_file(wildcards.model),
+    output:
+        "results/{dataset}/models/{model}.yaml",
+    log:
+        "logs/{dataset}/fit/{model}.log",
+    wildcard_constraints:
+        model=rf"(?!(?:{SEARCHED})\.)[\w-]+",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=scaled(300, 20),
+        runtime=scaled(5),
     params:
         source=lambda wildcards: recipes.model_source(wildcards.model),
         options={"seed": config["seed"], "pseudocount": config["pseudocount"]},
@@ -41,44 +71,31 @@ rule fit:
         "../scripts/fit.py"
 
 
-rule fold:
-    input:
-        "results/{dataset}/pairs.tsv",
-    output:
-        "results/{dataset}/work/folds/{shard}-of-{shards}.npz",
-    log:
-        "logs/{dataset}/fold/{shard}-of-{shards}.log",
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=scaled(400, 50),
-        runtime=scaled(5, 10),
-    params:
-        code=code("fold"),
-    script:
-        "../scripts/fold.py"
-
-
 rule score:
     input:
         pairs="results/{dataset}/pairs.tsv",
-        model="results/{dataset}/models/{model}.yaml",
-        folds=folds,
+        models=for_models("results/{dataset}/models/{model}.yaml"),
+        kernels=ancient("results/kernels.done"),
     output:
-        "results/{dataset}/work/scores/{model}.{scheme}.{shard}-of-{shards}.tsv",
+        "results/{dataset}/work/scores/{scheme}.{shard}-of-{shards}.tsv",
     log:
-        "logs/{dataset}/score/{model}.{scheme}.{shard}-of-{shards}.log",
-    group:
-        "score"
+        "logs/{dataset}/score/{scheme}.{shard}-of-{shards}.log",
     conda:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=scaled(600, 50),
-        runtime=scaled(2, 3),
+        **needs(
+            lambda wildcards, load: for_decoding(
+                load,
+                recipes.known_models(wildcards.dataset),
+                len(config["gammas"].get(wildcards.scheme, ["viterbi"])),
+                int(wildcards.shards),
+            )
+        ),
     params:
+        models=lambda wildcards: recipes.models(wildcards.dataset),
         gammas=lambda wildcards: config["gammas"].get(wildcards.scheme, []),
+        with_column_identity=lambda wildcards: recipes.traits(wildcards.dataset).is_published,
         code=code("score"),
     script:
         "../scripts/score.py"
@@ -95,8 +112,7 @@ rule other_aligner:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=scaled(2000),
-        runtime=scaled(10, 30),
+        **needs(lambda wildcards, load: for_aligner(load, int(wildcards.shards))),
     params:
         # A function, since Snakemake would take a command's braces for wildcards.
         command=lambda wildcards: recipes.aligners[wildcards.aligner],

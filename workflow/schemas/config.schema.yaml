@@ -26,7 +26,7 @@ properties:
     type: array
     uniqueItems: true
     items: {type: string}
-    default: [conditional, joint, trained, gotoh, smith_waterman, rna]
+    default: [conditional, joint, trained, trained_viterbi, gotoh, smith_waterman, rna]
   pseudocount: {type: number, minimum: 0, default: 0.5}
   aligners: {type: array, uniqueItems: true, items: {type: string}, default: []}
   own_aligners:

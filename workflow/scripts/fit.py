@@ -1,11 +1,9 @@
 from mealign.benchmark.data.pairs import read_pairs
 from mealign.benchmark.methods.fitting import Options, model_for
-from mealign.benchmark.methods.warmup import compile_kernels
 from mealign.model.files import save_model
 from mealign.workflow.job import job
 
 with job(snakemake) as rule:
     pairs = read_pairs(rule.input.pairs)
     model = model_for(rule.params.source, pairs, Options(**rule.params.options))
-    compile_kernels(model)  # those for its own shape
     save_model(model, rule.output[0])

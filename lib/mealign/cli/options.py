@@ -47,6 +47,8 @@ def add_model_options(parser: argparse.ArgumentParser) -> None:
 def setting_of(options: argparse.Namespace, model: Model) -> Setting:
     if options.decoder == "viterbi" and (options.scheme or options.gamma is not None):
         raise MealignError("--scheme and --gamma are for MEA, and cannot go with --decoder viterbi")
+    if options.decoder == "viterbi" and model.name in ("rna", "rna-structure"):
+        print_note(f"{model.name} is trained for MEA; for Viterbi, use --model rna-viterbi.")
     return Setting.choose(model.defaults, options.decoder, options.scheme, options.gamma)
 
 

@@ -12,6 +12,7 @@ from mealign.io.text import PathLike, read_lines
 TEXT_COLUMNS = (
     *("pair", "family", "group", "split", "name_x", "name_y", "title", "rna_type"),
     *("row_x", "row_y", "model", "decoder", "scheme", "band", "failure", "best_other"),
+    *("viterbi_model", "mea_model"),
 )
 # A spreadsheet would run a cell that starts like this, unless an apostrophe stands before it.
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")

@@ -1,4 +1,4 @@
-"""The report's opening sentences and warnings, computed from the tables."""
+"""The answer to each of the report's questions, and its warnings, computed from the tables."""
 
 from collections.abc import Iterator
 
@@ -6,9 +6,14 @@ import numpy as np
 import pandas as pd
 
 from mealign.benchmark.analysis.calibration import calibration_error
+from mealign.benchmark.analysis.contest import BEST, BEST_WITHOUT_STRUCTURE
+from mealign.benchmark.analysis.intervals import jackknife_error
 from mealign.benchmark.methods.fitting import familiarity
 from mealign.decoding import SCHEMES, Setting
+from mealign.report.glossary import model_line
 from mealign.report.results import Results
+
+_WELL_CALIBRATED = 0.02
 
 
 def spell_setting(setting: Setting) -> str:
@@ -22,27 +27,151 @@ def spell_gain(row: pd.Series, column: str = "delta_f1") -> str:
 
 
 def verdict(row: pd.Series) -> str:
-    if np.isnan(row["delta_f1_low"]):
-        return "With one test group there is no interval, so this shows no difference either way."
     if row["delta_f1_low"] > 0:
-        return "So MEA beats Viterbi here."
+        return "MEA beats Viterbi"
     if row["delta_f1_high"] < 0:
-        return "So MEA is worse than Viterbi here."
-    return "The interval holds zero, so these data do not show that MEA differs from Viterbi."
+        return "MEA is worse than Viterbi"
+    return "these data do not show that MEA differs from Viterbi"
 
 
-def findings(results: Results, optional: list[str]) -> list[str]:
-    opening = [_reproduction(results["published"])] if "published" in optional else []
-    closing = [_recovery(results)] if "recovery" in optional else []
-    return [*opening, _headline(results), _where(results), *_methods(results), *closing]
+def who_wins(results: Results) -> Iterator[str]:
+    introduced = set[str]()
+
+    def named(model: str) -> str:
+        line = "" if model in introduced else f" ({model_line(model, results.model(model))})"
+        introduced.add(model)
+        return model + line
+
+    mea, contests = results.mea(), results.contest[results.contest["subset"] == "all"]
+    yield (
+        f"Under one model, {verdict(mea)}: the difference in mean F1 is {spell_gain(mea)}. That is "
+        f"{mea['f1']:.4f} against {results.viterbi()['f1']:.4f} on {mea['n']:,} test pairs, under "
+        f"{named(results.primary)}."
+    )
+    where = "train" if "train" in set(results["pairs"]["split"]) else "these same pairs"
+    openings = {
+        BEST: f"With the best model for each decoder, both chosen on {where}",
+        BEST_WITHOUT_STRUCTURE: "Among the models that do not fold",
+    }
+    for _, row in contests[contests["contest"].isin(openings)].iterrows():
+        yield (
+            f"{openings[row['contest']]}, {verdict(row)}: {spell_gain(row)}. MEA gets "
+            f"{row['f1_mea']:.4f} under {named(row['mea_model'])}, and Viterbi "
+            f"{row['f1_viterbi']:.4f} under {named(row['viterbi_model'])}."
+        )
 
 
-def warnings(results: Results) -> Iterator[str]:
+def which_pairs(results: Results) -> Iterator[str]:
+    gains, bands = results["gains"]["delta_f1"], results.of_primary("bands")
+    solid = bands[bands["n"] >= min(10, bands["n"].max())]
+    best, worst = (solid.loc[k] for k in (solid["delta_f1"].idxmax(), solid["delta_f1"].idxmin()))
+    if len(solid) > 1:
+        yield (
+            f"MEA's difference from Viterbi is highest at {best['band']} identity, "
+            f"{spell_gain(best)} on {best['n']:,} pairs, and lowest at {worst['band']}, "
+            f"{spell_gain(worst)} on {worst['n']:,}."
+        )
+    yield (
+        f"Under {results.primary}, MEA is better on {(gains > 0).mean():.0%} of the test pairs, "
+        f"worse on {(gains < 0).mean():.0%} and level on {(gains == 0).mean():.0%}."
+    )
+
+
+def which_setting(results: Results) -> Iterator[str]:
+    how = {
+        "train": "The setting chosen on train",
+        "test": "The best setting on these same pairs",
+        "default": "The default setting",
+    }[results.of_primary("chosen")["chosen_on"].iloc[0]]
+    grid = results.grid
+    yield f"{how} for {results.primary} is {spell_setting(results.settings[results.primary])}."
+    worst = grid.loc[grid["delta_f1"].idxmin()]
+    yield (
+        f"Of the {len(grid)} settings, {(grid['delta_f1_low'] > 0).sum()} beat Viterbi on test and "
+        f"{(grid['delta_f1_high'] < 0).sum()} lose to it, by their intervals. The lowest is "
+        f"{spell_setting(Setting('mea', worst['scheme'], worst['gamma']))}, with "
+        f"{spell_gain(worst)}."
+    )
+
+
+def model_or_decoder(results: Results) -> Iterator[str]:
+    best, table = results.best["mea_model"], results["comparison"]
+    by_decoder = results.mea()["delta_f1"]
+    by_model = results.mea(best)["f1"] - results.mea()["f1"]
+    if best == results.primary:
+        yield (
+            f"Only the decoder makes a difference here, of {by_decoder:+.4f} F1: with MEA, no "
+            f"other model was chosen over {best}."
+        )
+    else:
+        yield (
+            f"The {'model' if by_model > by_decoder else 'decoder'} adds more. From "
+            f"{results.primary}'s Viterbi, changing to MEA gives {by_decoder:+.4f} F1, and then "
+            f"changing to {best}, the best model on train, gives {by_model:+.4f}."
+        )
+    row = table.query("subset == 'all' and decoder == 'mea' and model == @best").iloc[0]
+    if row["best_other"]:
+        yield (
+            f"The best other aligner is {row['best_other']}. With MEA, {best} differs from it by "
+            f"{spell_gain(row, 'over_other')}."
+        )
+
+
+def trust(results: Results) -> Iterator[str]:
+    bins = results["calibration"][results["calibration"]["model"].isin(results.models)]
+    errors = {name: calibration_error(own) for name, own in bins.groupby("model", sort=False)}
+    listed = {name: f"{name} ({error:.3f})" for name, error in errors.items()}
+    good = [listed[name] for name in errors if errors[name] < _WELL_CALIBRATED]
+    bad = [listed[name] for name in errors if errors[name] >= _WELL_CALIBRATED]
+    within = (
+        f"stated probabilities are on average within {_WELL_CALIBRATED} of the share that is right"
+    )
+    if good:
+        yield f"Yes for {', '.join(good)}, whose {within}; the errors are in brackets."
+        if bad:
+            yield f"The error is larger for {', '.join(bad)}."
+    else:
+        yield f"Not closely: for no model are the {within}. The errors: {', '.join(bad) or 'none'}."
+
+
+def firmness(results: Results) -> Iterator[str]:
+    pairs, mea = results["pairs"], results.mea()
+    groups = pairs.loc[pairs["split"] == "test", "group"].nunique()
+    if groups == 1:
+        yield "Not firm: with one test group there is no interval."
+    else:
+        yield (
+            f"The difference under {results.primary} rests on {groups:,} independent groups, and "
+            f"its interval is {mea['delta_f1_high'] - mea['delta_f1_low']:.4f} wide."
+        )
+    if "jackknife" in results.optional and len(folds := results["jackknife"]):
+        model = folds["model"].iloc[0]
+        own = folds[folds["model"] == model]
+        tested = own.loc[own["n"] < results.mea(model)["n"], "delta_f1"].to_numpy()
+        error = jackknife_error(tested)
+        yield (
+            f"With families left out in turn, of the fit or of the test, the difference under "
+            f"{model} stays between {own['delta_f1'].min():+.4f} and {own['delta_f1'].max():+.4f}"
+            + ("." if np.isnan(error) else f", with a standard error of {error:.4f}.")
+        )
+    if "recovery" in results.optional:
+        yield _recovery(results)
+
+
+def notes(results: Results) -> Iterator[str]:
+    """What to know of the data set before any answer."""
+    if "published" in results.optional:
+        yield _reproduction(results["published"])
     yield from results.about["notes"]
     tested = results["pairs"][results["pairs"]["split"] == "test"]
     groups = tested["group"].nunique()
     if 1 < groups < 20:
         yield f"The test side has only {groups} groups, so its intervals are rough."
+
+
+def warnings(results: Results) -> Iterator[str]:
+    """What to know of the models and the other aligners."""
+    tested = results["pairs"][results["pairs"]["split"] == "test"]
     if results.about["origin"]["source"] != "simulated":
         for name in results.models:
             yield from familiarity(name, results.model(name), set(tested["family"]))
@@ -52,59 +181,6 @@ def warnings(results: Results) -> Iterator[str]:
             f"{name} failed on {len(own):,} of {len(results['pairs']):,} pairs "
             f"({', '.join(f'{kind}: {n}' for kind, n in kinds.items())}). Those are not scored; "
             "failures.tsv lists them."
-        )
-
-
-def _headline(results: Results) -> str:
-    mea, pairs = results.mea(), results["pairs"]
-    how = {
-        "train": "The setting chosen on train",
-        "test": "The best setting on these same pairs",
-        "default": "The default setting",
-    }[results.of_primary("chosen")["chosen_on"].iloc[0]]
-    setting = spell_setting(results.settings[results.primary])
-    groups = pairs.loc[pairs["split"] == "test", "group"].nunique()
-    return (
-        f"{how} for the {results.primary} model is {setting}. "
-        f"On {mea['n']:,} test pairs in {groups:,} group{'s' * (groups > 1)} its mean F1 is "
-        f"{mea['f1']:.4f}, against Viterbi's {results.viterbi()['f1']:.4f}: a difference of "
-        f"{spell_gain(mea)}. {verdict(mea)}"
-    )
-
-
-def _where(results: Results) -> str:
-    gains, bands = results["gains"]["delta_f1"], results.of_primary("bands")
-    text = (
-        f"MEA is better on {(gains > 0).mean():.0%} of the pairs, worse on "
-        f"{(gains < 0).mean():.0%} and level on {(gains == 0).mean():.0%}."
-    )
-    solid = bands[bands["n"] >= min(10, bands["n"].max())]
-    best, worst = (solid.loc[k] for k in (solid["delta_f1"].idxmax(), solid["delta_f1"].idxmin()))
-    if len(solid) > 1:
-        text += (
-            f" By identity, the difference is highest at {best['band']}, {spell_gain(best)} on "
-            f"{best['n']:,} pairs, and lowest at {worst['band']}, {spell_gain(worst)} on "
-            f"{worst['n']:,}."
-        )
-    return text
-
-
-def _methods(results: Results) -> Iterator[str]:
-    table = results["comparison"]
-    table = table[table["subset"] == "all"]
-    ours = table[table["decoder"] == "mea"]
-    best = ours.loc[ours["f1"].idxmax()]
-    if best["model"] != results.primary:
-        yield (
-            f"Of the models, {best['model']} scores highest, with F1 {best['f1']:.4f}. With MEA "
-            f"for both, it is {best['f1'] - results.mea()['f1']:.4f} above {results.primary}: that "
-            f"is what the model adds. What MEA adds to its own Viterbi is "
-            f"{spell_gain(results.mea(best['model']))}."
-        )
-    if best["best_other"]:
-        yield (
-            f"The best other aligner is {best['best_other']}. With MEA, {best['model']} differs "
-            f"from it by {spell_gain(best, 'over_other')}."
         )
 
 

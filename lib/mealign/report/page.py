@@ -1,57 +1,77 @@
-"""The report: one HTML file that needs no network."""
+"""The report on a data set of pairs: the reader's questions, each with its answer and figures."""
 
 import base64
-import platform
 from collections.abc import Mapping
-from importlib.metadata import version
-from pathlib import Path
 from typing import Any
 
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
-
-from mealign.io.documents import yaml_text
+from mealign.benchmark.analysis.close_ups import Case
+from mealign.benchmark.methods.accuracy import compare
 from mealign.model import describe
+from mealign.report import findings
 from mealign.report.catalogue import FIGURES, figures_for
-from mealign.report.findings import findings, spell_setting, warnings
+from mealign.report.close_up import stacked
+from mealign.report.glossary import model_line
+from mealign.report.layout import Picture, Section, fill
 from mealign.report.results import Results
-from mealign.report.tables import make_up, result_tables
-from mealign.version import __version__
+from mealign.report.tables import pair_finder, result_tables
 
-_PACKAGES = ("numpy", "numba", "pandas", "biopython", "matplotlib", "seaborn", "snakemake")
+# By the name that `catalogue.FIGURES` uses: the question, its answer, and any tables.
+QUESTIONS = {
+    "finding": ("Does MEA beat Viterbi?", findings.who_wins, []),
+    "pairs": ("On which pairs?", findings.which_pairs, [pair_finder]),
+    "setting": ("Which scheme and γ?", findings.which_setting, []),
+    "model": ("Model or decoder?", findings.model_or_decoder, []),
+    "confidence": ("Can the confidence be trusted?", findings.trust, []),
+    "firmness": ("How firm is this?", findings.firmness, []),
+}
 
 
 def render(results: Results, optional: list[str], config: Mapping[str, Any]) -> str:
     """`optional` names the tables that this data set has and others may not."""
-    words = {"model": results.primary, "setting": spell_setting(results.settings[results.primary])}
-    figures = [
-        {
-            "name": name,
-            "title": FIGURES[name].title,
-            "caption": FIGURES[name].caption.format(**words),
-            "png": base64.b64encode(
-                (results.folder / "figures" / f"{name}.png").read_bytes()
-            ).decode(),
-        }
-        for name in figures_for(*optional)
+    results.optional = optional
+    setting = findings.spell_setting(results.settings[results.primary])
+
+    def pictures(section: str) -> list[Picture]:
+        return [
+            Picture.of(
+                results.folder / "figures" / f"{name}.png",
+                FIGURES[name].title,
+                FIGURES[name].caption.format(model=results.primary, setting=setting),
+            )
+            for name in figures_for(*optional)
+            if FIGURES[name].section == section
+        ]
+
+    sections = [
+        Section(name, question, [*answer(results)], pictures(name), [t(results) for t in tables])
+        for name, (question, answer, tables) in QUESTIONS.items()
     ]
-    versions = {"mealign": __version__, "Python": platform.python_version()}
-    templates = Environment(
-        loader=FileSystemLoader(Path(__file__).parent), autoescape=True, undefined=StrictUndefined
-    )
-    return templates.get_template("page.html").render(
-        name=results.name,
-        findings=findings(results, optional),
-        warnings=list(warnings(results)),
-        figures=figures,
-        tables=list(result_tables(results, optional)),
+    return fill(
+        "page.html",
+        config,
+        title=f"MEA against Viterbi: {results.name}",
+        notes=list(findings.notes(results)),
+        sections=sections,
+        glossary={name: model_line(name, results.model(name)) for name in results.models},
+        warnings=list(findings.warnings(results)),
+        close_ups=[_close_up(case) for case in results.cases],
+        tables=list(result_tables(results)),
+        appendix=pictures("appendix"),
         machines=[_machine(name, results) for name in results.models],
-        make_up=make_up(results),
         settings=len(results.grid),
         origin=results.about["origin"],
-        versions=versions | {package: version(package) for package in _PACKAGES},
-        replicates=config["bootstrap"],
-        config=yaml_text(dict(config)),
     )
+
+
+def _close_up(case: Case) -> dict[str, Any]:
+    reference = case.pair.reference
+    viterbi, mea = (compare(found, reference).f1 for found in (case.viterbi, case.mea))
+    return {
+        "title": f"{case.kind}: {case.pair.name} ({case.pair.title})",
+        "note": "x is {} and y is {}. ".format(*reference.names)
+        + f"Identity {reference.identity:.0%}; F1 {viterbi:.3f} for Viterbi and {mea:.3f} for MEA.",
+        "blocks": stacked(case),
+    }
 
 
 def _machine(name: str, results: Results) -> dict[str, str]:

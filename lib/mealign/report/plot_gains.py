@@ -7,12 +7,44 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from mealign.benchmark.analysis.contest import ONE_MODEL
 from mealign.benchmark.analysis.intervals import jackknife_error
 from mealign.benchmark.data.bands import DISTANT
 from mealign.report import theme
 from mealign.report.results import Results
 
 _GAIN = "ΔF1 (MEA − Viterbi)"
+
+
+def contest(results: Results) -> Figure:
+    table = results.contest
+    subsets = list(table["subset"].unique())
+    labels = [
+        theme.shortened(row.mea_model)
+        if row.contest == ONE_MODEL
+        else f"{theme.shortened(row.mea_model)} against {theme.shortened(row.viterbi_model)}"
+        for row in table[table["subset"] == "all"].itertuples()
+    ]
+    count = len(results.models)
+    places = np.array([*range(count - 1, -1, -1), *range(len(labels) - 1, count - 1, -1)])
+    figure, (axes,) = theme.panels(1, len(subsets), 1.3 + 0.3 * len(labels), sharey=True)
+    for ax, subset in zip(axes, subsets, strict=True):
+        own = table[table["subset"] == subset]
+        shared: Any = {"color": theme.MEA, "marker": "o", "label": "One model for both"}
+        best: Any = {
+            "color": theme.LOSS,
+            "marker": "D",
+            "label": "MEA's best against Viterbi's best",
+        }
+        _intervals(ax, places[count:], own[count:], "delta_f1", **best)
+        _intervals(ax, places[:count], own[:count], "delta_f1", **shared)
+        ax.axvline(0, color=theme.VITERBI, ls="--", lw=1)
+        ax.axhline(count - 0.5, color=theme.OTHER, lw=0.8)
+        ax.set(title=f"{_subset_title(subset)} ({own['n'].max():,})", xlabel=_GAIN)
+        ax.locator_params(axis="x", nbins=6)
+    axes[0].set_yticks(places, labels)
+    theme.legend_above(figure, axes[0])
+    return figure
 
 
 def identity_bands(results: Results) -> Figure:
@@ -87,7 +119,7 @@ def methods(results: Results) -> Figure:
         for decoder, rows in own.groupby("decoder"):
             shift, style = styles[decoder]
             _intervals(ax, rows["model"].map(order.index) + shift, rows, "over_baseline", **style)
-        title = "All pairs" if subset == "all" else f"Identity under {DISTANT:.0%}"
+        title = _subset_title(subset)
         ax.axvline(0, color=theme.VITERBI, ls="--", lw=1)
         ax.set(title=f"{title} ({own['n'].max():,})", xlabel="F1 above conditional's Viterbi")
         ax.locator_params(axis="x", nbins=6)
@@ -112,6 +144,10 @@ def divergence(results: Results) -> Figure:
     right.set(xlabel="Divergence", ylabel=_GAIN)
     theme.legend_above(figure, left)
     return figure
+
+
+def _subset_title(subset: str) -> str:
+    return "All pairs" if subset == "all" else f"Identity under {DISTANT:.0%}"
 
 
 def _intervals(ax: Axes, places: Any, table: pd.DataFrame, column: str, **style: Any) -> None:

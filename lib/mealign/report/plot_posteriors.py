@@ -8,8 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
 from mealign.benchmark.analysis.calibration import calibration_error
-from mealign.benchmark.analysis.close_ups import Case, pick_cases
-from mealign.benchmark.data.pairs import read_pairs
+from mealign.benchmark.analysis.close_ups import Case
 from mealign.report import theme
 from mealign.report.heatmap import draw_path, draw_posterior
 from mealign.report.results import Results
@@ -18,12 +17,8 @@ _WINDOW = 30  # residues of x in a zoomed panel
 
 
 def heat_maps(results: Results) -> Figure:
-    pairs = read_pairs(results.folder / "pairs.tsv")
-    model, setting = results.model(results.primary), results.settings[results.primary]
     figure, axes = theme.panels(2, 3, 6.8)
-    for (whole, close), case in zip(
-        axes.T, pick_cases(results["gains"], pairs, model, setting), strict=False
-    ):
+    for (whole, close), case in zip(axes.T, results.cases, strict=False):
         for ax in (whole, close):
             image = draw_posterior(ax, case.posterior)
             draw_path(

@@ -8,7 +8,12 @@ from typing import Any, cast
 import pandas as pd
 
 from mealign.benchmark.analysis.calibration import chosen_settings
+from mealign.benchmark.analysis.close_ups import Case, pick_cases
+from mealign.benchmark.analysis.contest import BEST, contest
+from mealign.benchmark.analysis.gains import Breakdown
+from mealign.benchmark.analysis.intervals import Bootstrap
 from mealign.benchmark.analysis.setting_means import BASELINE
+from mealign.benchmark.data.pairs import read_pairs
 from mealign.decoding import SCHEMES, Setting
 from mealign.io.documents import read_yaml
 from mealign.io.tables import read_table
@@ -20,18 +25,49 @@ class Results:
     def __init__(self, folder: Path, models: Sequence[str]) -> None:
         self.folder, self.name, self.models = folder, folder.name, list(models)
         self.primary = self.models[0]
+        self.optional: Sequence[str] = ()  # the tables that this data set has and others may not
+        self._models: dict[str, Model] = {}
         self._tables: dict[str, pd.DataFrame] = {}
 
     def __getitem__(self, name: str) -> pd.DataFrame:
         if name not in self._tables:
-            self._tables[name] = read_table(self.folder / f"{name}.tsv")
+            ending = ".tsv.gz" if name == "scores" else ".tsv"
+            self._tables[name] = read_table(self.folder / f"{name}{ending}")
         return self._tables[name]
 
     def of_primary(self, name: str) -> pd.DataFrame:
         return self[name][self[name]["model"] == self.primary]
 
     def model(self, name: str) -> Model:
-        return load_model(self.folder / "models" / f"{name}.yaml")
+        if name not in self._models:
+            self._models[name] = load_model(self.folder / "models" / f"{name}.yaml")
+        return self._models[name]
+
+    @cached_property
+    def contest(self) -> pd.DataFrame:
+        """A folder laid out by version 0.1 writes no such table, so there it is worked out here."""
+        if (self.folder / "contest.tsv").exists():
+            return self["contest"]
+        parts = Breakdown(self["pairs"], self["scores"], self["chosen"], Bootstrap())
+        return contest(parts, self["summary"], {name: self.model(name) for name in self.models})
+
+    @property
+    def best(self) -> pd.Series:
+        """The contest of the best model for each decoder, on all test pairs."""
+        return self.contest[self.contest["contest"] == BEST].iloc[0]
+
+    @cached_property
+    def cases(self) -> list[Case]:
+        pairs, primary = read_pairs(self.folder / "pairs.tsv"), self.primary
+        return pick_cases(self["gains"], pairs, self.model(primary), self.settings[primary])
+
+    def f1_of(self, model: str, decoder: str) -> pd.Series:
+        """By pair, on both sides. MEA is at the model's chosen setting."""
+        scores, setting = self["scores"], self.settings[model]
+        own = scores[(scores["model"] == model) & (scores["decoder"] == decoder)]
+        if decoder == "mea":
+            own = own[(own["scheme"] == setting.scheme) & (own["gamma"] == setting.gamma)]
+        return own.set_index("pair")["f1"]
 
     @cached_property
     def baseline(self) -> Machine:

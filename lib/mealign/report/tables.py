@@ -1,27 +1,23 @@
 """The tables of the page, with every cell as text."""
 
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import Any
 
 import pandas as pd
 
 from mealign.errors import MealignError
 from mealign.model.counting import gap_parameters
 from mealign.model.log_odds import log_odds
+from mealign.report.layout import Table
 from mealign.report.results import Results
 
-
-class Table(NamedTuple):
-    title: str
-    note: str
-    header: list[str]
-    rows: list[list[str]]
-    folded: bool = False
+MOST_PAIRS = 20_000  # in the page's own table
 
 
-def result_tables(results: Results, optional: list[str]) -> Iterator[Table]:
-    if "published" in optional:
+def result_tables(results: Results) -> Iterator[Table]:
+    if "published" in results.optional:
         yield _published(results["published"])
+    yield _contest(results.contest)
     yield from _comparisons(results)
     if len(results.others):
         yield _other_aligners(results.others)
@@ -30,17 +26,65 @@ def result_tables(results: Results, optional: list[str]) -> Iterator[Table]:
         "From bands.tsv.",
         ["Identity", "Pairs", "Viterbi F1", "MEA F1", "ΔF1 [95% interval]"],
         [
-            [row["band"], f"{row['n']:,}", *_numbers(row, "f1_viterbi", "f1_mea"), _gain(row)]
+            [row["band"], f"{row['n']:,}", *numbers(row, "f1_viterbi", "f1_mea"), gain(row)]
             for _, row in results.of_primary("bands").iterrows()
         ],
     )
+    yield _make_up(results)
     for model in results.models:
         yield _grid(model, results.tested[results.tested["model"] == model])
     yield _gaps(results)
     yield from _scores(results)
 
 
-def make_up(results: Results) -> Table:
+def pair_finder(results: Results) -> Table:
+    """Every pair, under the first model and under the best for each decoder."""
+    pairs, best, primary = results["pairs"], results.best, results.primary
+    shown = pairs.sort_values("split", kind="stable").head(MOST_PAIRS).sort_index()
+    viterbi, mea = results.f1_of(primary, "viterbi"), results.f1_of(primary, "mea")
+    columns = {"Viterbi": viterbi, "MEA": mea, "ΔF1": mea - viterbi}
+    for decoder, title in (("viterbi", "Viterbi"), ("mea", "MEA")):
+        if (model := best[f"{decoder}_model"]) != primary:
+            columns[f"{title}, {model}"] = results.f1_of(model, decoder)
+    scores = pd.DataFrame(columns).loc[shown["pair"]].to_numpy().round(3) + 0.0
+    cut = (
+        f" Only {MOST_PAIRS:,} are listed; scores.tsv.gz has all."
+        if len(shown) < len(pairs)
+        else ""
+    )
+    return Table(
+        "Find a family",
+        f"Each pair's F1, under {primary} unless another model is named. Train pairs are listed "
+        f"too, but count in no result.{cut}",
+        ["Pair", "Family", "Side", "Identity", *columns, "Type", "x", "y"],
+        [
+            [
+                *(row.pair, row.title, row.split, f"{row.identity:.0%}"),
+                *(f"{value:.3f}" for value in own),
+                *(row.rna_type, row.name_x, row.name_y),
+            ]
+            for row, own in zip(shown.itertuples(), scores, strict=True)
+        ],
+        "finder",
+    )
+
+
+def _contest(table: pd.DataFrame) -> Table:
+    return Table(
+        "MEA against Viterbi",
+        "From contest.tsv. Distant pairs are under 60% identity.",
+        ["Pairs", "Contest", "Viterbi's model", "F1", "MEA's model", "F1", "ΔF1 [95% interval]"],
+        [
+            [
+                *(row["subset"], row["contest"], row["viterbi_model"], *numbers(row, "f1_viterbi")),
+                *(row["mea_model"], *numbers(row, "f1_mea"), gain(row)),
+            ]
+            for _, row in table.iterrows()
+        ],
+    )
+
+
+def _make_up(results: Results) -> Table:
     rows = []
     for split, own in reversed(list(results["pairs"].groupby("split"))):
         lengths = pd.concat([own["len_x"], own["len_y"]])
@@ -63,7 +107,7 @@ def make_up(results: Results) -> Table:
         "Median identity",
         "Main types",
     ]
-    return Table("Make-up", "A group is a clan, or a family that has none.", header, rows)
+    return Table("The data set", "A group is a clan, or a family that has none.", header, rows)
 
 
 def _comparisons(results: Results) -> Iterator[Table]:
@@ -78,8 +122,8 @@ def _comparisons(results: Results) -> Iterator[Table]:
             "From comparison.tsv. Differences are paired, with 95% intervals.",
             ["Model", "Decoder", "Pairs", "F1", *(f"Above {name}" for name in rivals.values())],
             [
-                [row["model"], _decoder(row), f"{row['n']:,}", *_numbers(row, "f1")]
-                + [_gain(row, column) for column in rivals]
+                [row["model"], _decoder(row), f"{row['n']:,}", *numbers(row, "f1")]
+                + [gain(row, column) for column in rivals]
                 for _, row in own.iterrows()
             ],
         )
@@ -93,7 +137,7 @@ def _other_aligners(others: pd.DataFrame) -> Table:
         [
             [
                 *(row["model"], f"{row['n']:,}", f"{row['failed']:,.0f}"),
-                *(*_numbers(row, "precision", "recall", "f1"), f"{row['seconds']:,.1f}"),
+                *(*numbers(row, "precision", "recall", "f1"), f"{row['seconds']:,.1f}"),
             ]
             for _, row in others.iterrows()
         ],
@@ -106,8 +150,8 @@ def _grid(model: str, rows: pd.DataFrame) -> Table:
         f"Every setting of {model}",
         "Test pairs, from summary.tsv.",
         ["Decoder", "Precision", "Recall", "F1", "Column score", "ΔF1 [95% interval]"],
-        [[_decoder(row), *_numbers(row, *metrics), _gain(row)] for _, row in rows.iterrows()],
-        folded=True,
+        [[_decoder(row), *numbers(row, *metrics), gain(row)] for _, row in rows.iterrows()],
+        style="folded",
     )
 
 
@@ -120,7 +164,7 @@ def _published(published: pd.DataFrame) -> Table:
         "From published.tsv. Column identity compares letters at equal column numbers, so "
         "one extra gap spoils all that follows it.",
         ["Decoder", *(title for name in names.values() for title in (name, "published"))],
-        [[_decoder(row), *_numbers(row, *columns)] for _, row in published.iterrows()],
+        [[_decoder(row), *numbers(row, *columns)] for _, row in published.iterrows()],
     )
 
 
@@ -192,11 +236,11 @@ def _decoder(row: Any) -> str:
     return "Viterbi" if row["decoder"] == "viterbi" else "its own"
 
 
-def _numbers(row: Any, *columns: str) -> list[str]:
+def numbers(row: Any, *columns: str) -> list[str]:
     return ["–" if pd.isna(row[column]) else f"{row[column]:.4f}" for column in columns]
 
 
-def _gain(row: Any, column: str = "delta_f1") -> str:
+def gain(row: Any, column: str = "delta_f1") -> str:
     value, low, high = (row[f"{column}{end}"] for end in ("", "_low", "_high"))
     if pd.isna(value) or value == low == high == 0:
         return "–"

@@ -14,6 +14,8 @@ from mealign.model.machine import Floats, Machine
 from mealign.training import parameters
 
 Slopes = tuple[float, Floats, Floats]  # a loss; its gradient by symbol counts, and by evidence
+_MARGIN = 0.5  # nats for each pair
+_NUDGE = 1e-4
 
 
 @dataclass(frozen=True)
@@ -56,25 +58,69 @@ def likelihood(machine: Machine, example: Example, evidence: Floats | None) -> S
     )
 
 
+def margin(machine: Machine, example: Example, evidence: Floats | None) -> Slopes | None:
+    """`likelihood`, with a head start for wrong pairs, which the reference must then overcome."""
+    head_start = _MARGIN * (0.5 - _reference(example))
+    return likelihood(machine, example, head_start if evidence is None else evidence + head_start)
+
+
 def brier(machine: Machine, example: Example, evidence: Floats | None) -> Slopes | None:
     """The squared error of the posterior, which is all that MEA sees of a model.
 
     It is least at the true probabilities, as the likelihood is, but a hopeless pair cannot
-    dominate it. The posterior and the counts are both derivatives of log Z, so the gradient is how
-    the counts change when the evidence is nudged along the error.
+    dominate it.
+    """
+
+    def loss(posterior: Floats) -> tuple[float, Floats]:
+        error = posterior - _reference(example)
+        return float((error**2).sum()), 2 * error
+
+    return _of_posterior(loss, machine, example, evidence)
+
+
+def expected_f1(machine: Machine, example: Example, evidence: Floats | None) -> Slopes | None:
+    """1 - F1 from the expected numbers of pairs; times the length, as the other losses grow."""
+    true, length = _reference(example), (len(example.x) + len(example.y)) / 2
+
+    def loss(posterior: Floats) -> tuple[float, Floats]:
+        total = max(1.0, posterior.sum() + true.sum())
+        f1 = 2 * (posterior * true).sum() / total
+        return float(length * (1 - f1)), length * (f1 - 2 * true) / total
+
+    return _of_posterior(loss, machine, example, evidence)
+
+
+def _of_posterior(
+    loss: Callable[[Floats], tuple[float, Floats]],
+    machine: Machine,
+    example: Example,
+    evidence: Floats | None,
+) -> Slopes | None:
+    """For a loss that gives its value and its gradient by the posterior.
+
+    The posterior and the counts are both derivatives of log Z. So the gradient by the weights is
+    how the counts change when the evidence is nudged along the gradient by the posterior.
     """
     base = np.zeros((len(example.x), len(example.y))) if evidence is None else evidence
-    free, nudge = expected_counts(machine, example.x, example.y, None, base), 1e-4
-    error, aligned = free.posterior.copy(), np.flatnonzero(example.partners >= 0)
-    error[aligned, example.partners[aligned]] -= 1
-    moved = expected_counts(machine, example.x, example.y, None, base + 2 * nudge * error)
+    free = expected_counts(machine, example.x, example.y, None, base)
+    value, slope = loss(free.posterior)
+    moved = expected_counts(machine, example.x, example.y, None, base + _NUDGE * slope)
     if min(moved.log_total, free.log_total) == -np.inf:
         return None
-    changes = (moved.counts - free.counts) / nudge, (moved.posterior - free.posterior) / nudge
-    return float((error**2).sum()), *changes
+    return value, (moved.counts - free.counts) / _NUDGE, (moved.posterior - free.posterior) / _NUDGE
 
 
-OBJECTIVES = {"likelihood": likelihood, "brier": brier}
+def _reference(example: Example) -> Floats:
+    """(n, m): 1 at the reference's aligned pairs."""
+    true, aligned = (
+        np.zeros((len(example.x), len(example.y))),
+        np.flatnonzero(example.partners >= 0),
+    )
+    true[aligned, example.partners[aligned]] = 1
+    return true
+
+
+OBJECTIVES = {own.__name__: own for own in (likelihood, margin, brier, expected_f1)}
 
 
 def loss_and_gradient(

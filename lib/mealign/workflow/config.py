@@ -22,9 +22,13 @@ BUILT_IN_DATASETS = ("rfam", "synthetic", "demo", "study", "rfam_all")
 _UNSAMPLED = {"pairs": None, "per_family": 50, "max_length": None}  # an own data set's defaults
 
 
-def load_config(home: Path, overrides: Mapping[str, Any]) -> Config:
-    """`config.yaml` of the working folder, or else of the workflow's `home`, under `overrides`."""
-    path = Path("config.yaml") if os.path.exists("config.yaml") else home / "config.yaml"
+def load_config(home: Path, overrides: Mapping[str, Any], is_module: bool = False) -> Config:
+    """`config.yaml` of the working folder, or else of the workflow's `home`, under `overrides`.
+
+    Where the workflow is a module, the working folder's is its host's, and is not read.
+    """
+    is_own = os.path.exists("config.yaml") and not is_module
+    path = Path("config.yaml") if is_own else home / "config.yaml"
     schema = read_yaml(home / "workflow" / "schemas" / "config.schema.yaml")
     written = (read_yaml(path) if path.exists() else None) or {}
     if not isinstance(written, dict):
@@ -34,7 +38,8 @@ def load_config(home: Path, overrides: Mapping[str, Any]) -> Config:
         config["rfam_release"] = str(float(config["rfam_release"]))
     for keys, cause in _faults(config, schema):
         if _has(overrides, keys):
-            raise MealignError(f"--config or --configfile: {'.'.join(keys)}: {cause}")
+            where = "the module's config" if is_module else "--config or --configfile"
+            raise MealignError(f"{where}: {'.'.join(keys)}: {cause}")
         raise MealignError(f"{path}: {'.'.join(keys)}: {cause}{at_line(path, keys)}")
     return config
 

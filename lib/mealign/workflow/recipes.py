@@ -2,14 +2,15 @@
 
 import hashlib
 import os
+from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from mealign.benchmark.methods.fitting import FITTERS
 from mealign.io.download import is_url
 from mealign.io.references import files_in
 from mealign.model.counting import NORMALISATIONS
-from mealign.model.files import load_model
+from mealign.model.files import Model, load_model
 from mealign.model.structured import StructureModel
 from mealign.workflow.config import Config, aligner_commands, model_name
 
@@ -27,6 +28,20 @@ TRAINING_SAMPLES: list[dict[str, Any]] = [
 ]
 
 
+class Traits(NamedTuple):
+    """What sets a data set apart, once its pairs are drawn."""
+
+    models: tuple[str, ...] = ()  # in place of the config's
+    is_simulated: bool = False  # so that its true model is known
+    is_published: bool = False  # so that there are figures to compare with
+
+
+_TRAITS = {
+    "study": Traits(models=NORMALISATIONS, is_published=True),
+    "synthetic": Traits(is_simulated=True),
+}
+
+
 class Recipes:
     def __init__(self, config: Config, home: Path) -> None:
         self.config, self.home = config, home
@@ -34,6 +49,7 @@ class Recipes:
         self.schemes = [scheme for scheme, gammas in config["gammas"].items() if gammas]
         sources = [*config["models"], config["rfam_all"]["model"]]
         self.model_sources = {model_name(source): source for source in sources}
+        self._loaded = cache(lambda source: None if source in FITTERS else load_model(source))
 
     def recipe(self, name: str) -> dict[str, Any]:
         """All that decides a data set's pairs."""
@@ -89,26 +105,36 @@ class Recipes:
         origin = self.config[f"{source}_source"]
         return origin and os.path.expanduser(origin)
 
+    def remote_origin(self, source: str) -> str | None:
+        return None if self.local_origin(source) else self.origin(source)
+
     def local_origin(self, source: str) -> list[str]:
         origin = self.origin(source)
         return [origin] if origin and not is_url(origin) else []
 
+    def traits(self, name: str) -> Traits:
+        return _TRAITS.get(name, Traits())
+
     def models(self, name: str) -> list[str]:
-        """The study's protocol has the counted models and no others."""
-        return (
-            list(NORMALISATIONS)
-            if name == "study"
-            else list(map(model_name, self.config["models"]))
-        )
+        return list(self.traits(name).models or map(model_name, self.config["models"]))
+
+    def known_models(self, name: str) -> list[Model | None]:
+        """None for each that is still to be fitted."""
+        return [self._loaded(self.model_source(model)) for model in self.models(name)]
 
     def counted_models(self, name: str) -> list[str]:
         return [model for model in self.models(name) if model in NORMALISATIONS]
 
+    def settings(self, name: str) -> int:
+        """How many rows of scores a pair gets."""
+        each = 1 + sum(map(len, self.config["gammas"].values()))
+        return each * len(self.models(name)) + len(self.config["aligners"])
+
     def optional_tables(self, name: str) -> list[str]:
         has = {
             "jackknife": self.config["jackknife"],
-            "recovery": name == "synthetic",
-            "published": name == "study",
+            "recovery": self.traits(name).is_simulated,
+            "published": self.traits(name).is_published,
         }
         return [table for table, wanted in has.items() if wanted]
 

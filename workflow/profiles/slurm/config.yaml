@@ -5,10 +5,6 @@ retries: 1 # with twice the memory and time
 latency-wait: 60 # seconds for a shared file system to show a job's files
 local-cores: 2 # on the login node: downloads, sampling, figures
 cores: 8 # the most that one submitted job asks for
-# Small steps are submitted in groups, since a job's overhead would dwarf them.
-group-components:
-  score: 20
-  analyse: 2
 # If your site needs them:
 # default-resources:
 #   slurm_account: my-account

@@ -10,43 +10,63 @@ import numpy as np
 from mealign.alphabet import RNA
 from mealign.benchmark.data.pairs import Pair, training_pairs
 from mealign.benchmark.methods.accuracy import METRICS
-from mealign.benchmark.methods.bulk_accuracy import Truth, evaluate
 from mealign.decoding import VITERBI, Setting
 from mealign.io.progress import progress
 from mealign.model.counting import count, estimate
+from mealign.model.machine import Floats
 
 COLUMNS = ("model", "family", "refitted", "n", "f1_viterbi", "f1_mea", "delta_f1")
+# Each refit scores the whole test side. So past so many train families, they go out in blocks.
+MOST_FAMILIES, BLOCKS = 400, 100
+
+
+def refits(train_families: int) -> int:
+    return train_families if train_families <= MOST_FAMILIES else BLOCKS
 
 
 def folds(
     pairs: list[Pair], normalisation: str, pseudocount: float, setting: Setting, threads: int = 1
 ) -> Iterator[tuple[Any, ...]]:
-    """A row of `COLUMNS` for each family. The MEA setting stays the one chosen on all of train.
+    """A row of `COLUMNS` for each family or block. The MEA setting stays the one chosen on train.
 
     A family with no train pair leaves the counts, and so the model, as they were.
     """
-    trained = defaultdict(list)
+    from mealign.benchmark.methods.bulk_accuracy import Truth, evaluate  # this imports numba
+
+    fold_of = _fold_names({pair.family for pair in training_pairs(pairs)})
+    trained, places = defaultdict(list), defaultdict[str, list[int]](list)
     for pair in training_pairs(pairs):
-        trained[pair.family].append(pair.reference)
-    counts = count(reference for own in trained.values() for reference in own)
+        trained[fold_of[pair.family]].append(pair.reference)
     tested = [pair for pair in pairs if pair.split == "test"]
+    for place, pair in enumerate(tested):
+        places[fold_of.get(pair.family, pair.family)].append(place)
+    counts = count(reference for own in trained.values() for reference in own)
     truth = Truth.of([pair.reference for pair in tested], RNA)
-    families = np.array([pair.family for pair in tested])
 
-    def f1_without(family: str | None) -> Any:
-        model = estimate(counts - count(trained.get(family or "", ())), normalisation, pseudocount)
-        return evaluate(model, truth, [VITERBI, setting])[:, :, METRICS.index("f1")]
+    def scores_without(fold: str) -> tuple[Floats, Floats]:
+        """Each test pair's F1 by decoder, and the sums."""
+        model = estimate(counts - count(trained.get(fold, ())), normalisation, pseudocount)
+        f1 = evaluate(model, truth, [VITERBI, setting])[:, :, METRICS.index("f1")]
+        return f1, f1.sum(axis=0)
 
-    whole = f1_without(None)
-    left_out = sorted({pair.family for pair in pairs})
+    whole, names = scores_without(""), sorted(trained.keys() | places.keys())
     with (
         ThreadPoolExecutor(threads) as pool,
-        progress(f"jackknife of {normalisation}", "families", len(left_out)) as advance,
+        progress(f"jackknife of {normalisation}", "folds", len(names)) as advance,
     ):
-        scores = pool.map(lambda own: f1_without(own) if own in trained else whole, left_out)
-        for family, f1 in zip(left_out, scores, strict=True):
-            if (kept := families != family).any():
-                viterbi, mea = f1[kept].mean(axis=0)
-                refitted = family in trained
-                yield normalisation, family, refitted, kept.sum(), viterbi, mea, mea - viterbi
+        scores = pool.map(lambda fold: scores_without(fold) if fold in trained else whole, names)
+        for fold, (f1, sums) in zip(names, scores, strict=True):
+            if kept := len(tested) - len(places[fold]):
+                viterbi, mea = (sums - f1[np.array(places[fold], int)].sum(axis=0)) / kept
+                yield normalisation, fold, fold in trained, kept, viterbi, mea, mea - viterbi
             advance(1)
+
+
+def _fold_names(families: set[str]) -> dict[str, str]:
+    """The fold in which each train family is left out."""
+    if len(families) <= MOST_FAMILIES:
+        return {family: family for family in families}
+    return {
+        family: f"block {k % BLOCKS + 1:03} of {BLOCKS}"
+        for k, family in enumerate(sorted(families))
+    }

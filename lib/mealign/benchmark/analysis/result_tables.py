@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
+from mealign.benchmark.analysis.contest import contest
 from mealign.benchmark.analysis.gains import Breakdown
 from mealign.benchmark.analysis.intervals import Bootstrap
 from mealign.benchmark.analysis.setting_means import choose, join_scores, summarise
@@ -19,6 +20,7 @@ def aggregate(
     aligner_files: Sequence[str],
     model_files: Mapping[str, str],
     bootstrap: Bootstrap,
+    with_contest: bool = False,
 ) -> dict[str, pd.DataFrame]:
     """The tables by name. A model that was tuned before it shipped keeps its own MEA setting."""
     pairs = read_table(pairs_file)
@@ -40,7 +42,7 @@ def aggregate(
     parts = Breakdown(pairs, scores, chosen, bootstrap)
     gains = parts.per_pair(next(iter(model_files)))
     failures = runs.loc[runs["failure"] != "", ["model", "pair", "failure"]]
-    return {
+    tables = {
         "scores": scores,
         "summary": summary,
         "chosen": chosen,
@@ -51,3 +53,6 @@ def aggregate(
         "gains": gains[["pair", "band", "f1_viterbi", "f1_mea", "delta_f1"]],
         "failures": failures.sort_values(["model", "pair"]),
     }
+    if with_contest:
+        tables["contest"] = contest(parts, summary, models)
+    return tables

@@ -1,6 +1,7 @@
 """The rows that one scoring job writes."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -50,16 +51,28 @@ def write_scores(
     settings: Sequence[Setting],
     with_column_identity: bool = False,
 ) -> None:
-    scores = score_pairs(model, pairs, settings)
+    """`write_all_scores` for one model, as folders laid out by version 0.1 call it."""
+    write_all_scores(path, {name: model}, pairs, settings, with_column_identity)
+
+
+def write_all_scores(
+    path: PathLike,
+    models: Mapping[str, Model],
+    pairs: Sequence[Pair],
+    settings: Sequence[Setting],
+    with_column_identity: bool = False,
+) -> None:
+    def rows(name: str, model: Model) -> Iterator[tuple[Any, ...]]:
+        scores = score_pairs(model, pairs, settings)
+        if with_column_identity:
+            found = align_settings(((p.reference.x, p.reference.y) for p in pairs), model, settings)
+            extra = [column_identity(next(found), p.reference) for p in pairs for _ in settings]
+            scores = np.dstack([scores, np.reshape(extra, scores.shape[:2])])
+        for pair, own in zip(pairs, scores, strict=True):
+            for setting, metrics in zip(settings, own.tolist(), strict=True):
+                yield pair.name, name, setting.decoder, setting.scheme, setting.gamma, *metrics
+
+    columns = ["pair", *SETTING, *METRICS]
     if with_column_identity:
-        found = align_settings(((p.reference.x, p.reference.y) for p in pairs), model, settings)
-        extra = [column_identity(next(found), pair.reference) for pair in pairs for _ in settings]
-        scores = np.dstack([scores, np.reshape(extra, scores.shape[:2])])
-    rows = (
-        (pair.name, name, setting.decoder, setting.scheme, setting.gamma, *metrics)
-        for pair, own in zip(pairs, scores, strict=True)
-        for setting, metrics in zip(settings, own.tolist(), strict=True)
-    )
-    write_rows(
-        path, ("pair", *SETTING, *METRICS, *["column_identity"] * with_column_identity), rows
-    )
+        columns.append("column_identity")
+    write_rows(path, columns, (row for own in models.items() for row in rows(*own)))

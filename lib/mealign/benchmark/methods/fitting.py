@@ -46,6 +46,13 @@ def _trained(pairs: Sequence[Pair], options: Options) -> Model:
     return train(machine, *sides, Schedule(options.seed), options.threads).machine
 
 
+def _trained_viterbi(pairs: Sequence[Pair], options: Options) -> Model:
+    from mealign.benchmark.methods.training_examples import examples_of  # these import numba
+    from mealign.training.best_path import train_viterbi
+
+    return train_viterbi(*examples_of(pairs, options.seed), options.seed, options.threads)
+
+
 def _tuned(mode: str) -> Fitter:
     def fit(pairs: Sequence[Pair], options: Options) -> Model:
         from mealign.benchmark.methods.classic_search import tune
@@ -59,6 +66,7 @@ FITTERS: dict[str, Fitter] = {
     "conditional": _counted("conditional"),
     "joint": _counted("joint"),
     "trained": _trained,
+    "trained_viterbi": _trained_viterbi,
     "gotoh": _tuned("global"),
     "smith_waterman": _tuned("local"),
 }

@@ -1,4 +1,4 @@
-"""Build the `rna` and `rna-structure` files from the train side of Rfam."""
+"""Build the built-in trained models from the train side of Rfam."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, replace
@@ -9,10 +9,11 @@ from mealign.benchmark.data.pairs import Pair
 from mealign.benchmark.methods.accuracy import METRICS
 from mealign.benchmark.methods.bulk_accuracy import Truth, evaluate
 from mealign.benchmark.methods.training_examples import Emphasis, examples_of, hold_out
-from mealign.decoding import grid
+from mealign.decoding import VITERBI, grid
 from mealign.model.files import Model
 from mealign.model.machine import Defaults, Machine
 from mealign.model.structured import StructureModel
+from mealign.training.best_path import train_viterbi
 from mealign.training.descent import Schedule
 from mealign.training.recipe import batch_for, train_rna
 from mealign.training.structure import train_structure
@@ -26,6 +27,13 @@ def build_rna(pairs: Sequence[Pair], about: Mapping[str, Any], seed: int, thread
     return replace(machine, name="rna", **_finishing(machine, pairs, about, seed))
 
 
+def build_rna_viterbi(
+    pairs: Sequence[Pair], about: Mapping[str, Any], seed: int, threads: int
+) -> Machine:
+    machine = train_viterbi(*examples_of(pairs, seed), seed, threads)
+    return replace(machine, name="rna-viterbi", **_finishing(machine, pairs, about, seed))
+
+
 def build_rna_structure(
     rna: Machine, pairs: Sequence[Pair], about: Mapping[str, Any], seed: int, threads: int
 ) -> StructureModel:
@@ -37,11 +45,14 @@ def build_rna_structure(
 
 
 def best_defaults(model: Model, validation: Sequence[Pair]) -> tuple[Defaults, float]:
-    """The candidate with the highest F1, and that F1."""
+    """The model's own decoder with the best MEA candidate, and the F1 of those defaults."""
     truth = Truth.of([pair.reference for pair in validation], RNA)
-    f1 = evaluate(model, truth, CANDIDATES)[:, :, METRICS.index("f1")].mean(axis=0)
-    best = CANDIDATES[f1.argmax()]
-    return Defaults(**asdict(best)), float(f1.max())
+    scores = evaluate(model, truth, [VITERBI, *CANDIDATES])[:, :, METRICS.index("f1")]
+    viterbi, *mea = scores.mean(axis=0).tolist()
+    best, decoder = CANDIDATES[mea.index(max(mea))], model.defaults.decoder
+    return Defaults(
+        **asdict(best) | {"decoder": decoder}
+    ), viterbi if decoder == "viterbi" else max(mea)
 
 
 def _finishing(

@@ -1,0 +1,28 @@
+"""What each model is, in a line."""
+
+from mealign.model.automaton import Automaton
+from mealign.model.files import Model
+from mealign.model.structured import StructureModel
+
+_LINES = {
+    "conditional": "the study's three-state pair-HMM, counted on the train pairs",
+    "joint": "the same three states, with match emissions that sum to 1 over all base pairs",
+    "trained": "seven states, trained on the train pairs to give good probabilities",
+    "trained_viterbi": "a machine trained on the train pairs to give a good best path",
+    "gotoh": "classic global scores with affine gaps, tuned on the train pairs",
+    "smith_waterman": "classic local scores with affine gaps, tuned on the train pairs",
+    "rna": "mealign's default: seven states, trained on Rfam to give good probabilities",
+    "rna-viterbi": "mealign's model for Viterbi, trained on Rfam to give a good best path",
+    "rna-structure": "mealign's model that also folds both sequences, trained on Rfam",
+    "study": "the three-state pair-HMM as counted on the study's own pairs",
+}
+
+
+def model_line(name: str, model: Model) -> str:
+    if name in _LINES:
+        return _LINES[name]
+    if isinstance(model, StructureModel):
+        return "a model that also folds both sequences, taken as it is from its file"
+    kind = "an automaton" if isinstance(model, Automaton) else "a machine"
+    states = f"{len(model.states)} state{'s' if len(model.states) > 1 else ''}"
+    return f"{kind} of {states}, taken as it is from its file"

@@ -1,0 +1,110 @@
+"""The memory and time that a job asks a cluster for, from the pairs that it will work on.
+
+Nothing here reads another job's output, except `pairs.tsv`, which is made before any submission.
+The rates are at least four times those measured on the machine of docs/performance.md.
+"""
+
+import math
+import os
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+from mealign.benchmark.analysis.jackknife import refits
+from mealign.engine.memory import memory_limit
+from mealign.io.tables import read_rows
+from mealign.model.automaton import Automaton
+from mealign.model.files import Model
+from mealign.model.machine import Machine
+
+_START_MB = 700  # Python, numba and a compile; and a second Snakemake, which starts the job
+_START_SECONDS = 240  # a node may have to compile its own kernels
+
+
+class Need(NamedTuple):
+    mem_mb: int
+    runtime: int  # minutes
+
+    @classmethod
+    def of(cls, megabytes: float, seconds: float) -> "Need":
+        return cls(math.ceil(_START_MB + megabytes), math.ceil((_START_SECONDS + seconds) / 60))
+
+
+class Load(NamedTuple):
+    """The size of a data set."""
+
+    pairs: int = 0
+    residues: int = 0
+    cells: int = 0
+    largest: int = 0  # cells of one pair
+    train_families: int = 0
+
+    @classmethod
+    def of(cls, path: str) -> "Load":
+        """Nothing, while Snakemake is only planning and the table is still to be made."""
+        return _read(path, os.stat(path).st_mtime_ns) if os.path.exists(path) else cls()
+
+    @property
+    def held_mb(self) -> float:
+        """The pairs themselves, and the work space for the largest."""
+        return 40e-6 * self.residues + min(100 + 40e-6 * self.largest, memory_limit() / 2**20)
+
+
+@lru_cache(16)
+def _read(path: str, changed: int) -> Load:
+    sizes, families = [], set()
+    for row in read_rows(path):
+        sizes.append((int(row["len_x"]), int(row["len_y"])))
+        if row["split"] == "train":
+            families.add(row["family"])
+    cells = [n * m for n, m in sizes]
+    return Load(len(sizes), sum(map(sum, sizes)), sum(cells), max(cells, default=0), len(families))
+
+
+def for_fit(load: Load) -> Need:
+    """Training passes over the train side some thirty times, in float64."""
+    return Need.of(load.held_mb + 200, 0.05 * load.pairs + 6e-6 * load.cells)
+
+
+def for_decoding(
+    load: Load, models: Sequence[Model | None], settings: int, shards: int = 1
+) -> Need:
+    """A model that is still to be fitted is None. A shard may get every long pair."""
+    cells = min(load.cells, load.cells / shards + 20 * load.largest)
+    rows = load.pairs / shards * settings * len(models)
+    per_cell = sum(_seconds_a_cell(model) + 4e-9 * settings for model in models)
+    is_lean = all(model is None or _has_vector_kernels(model) for model in models)
+    whole_tables = 0 if is_lean else min(300e-6 * load.largest, memory_limit() / 2**20)
+    return Need.of(load.held_mb + whole_tables + 1e-4 * rows, per_cell * cells + 1e-4 * rows)
+
+
+def for_aligner(load: Load, shards: int) -> Need:
+    """MAFFT takes a third of a second to start, and ProbCons and FSA much memory."""
+    seconds = (1.5 * load.pairs + 4e-6 * load.cells) / shards + 1e-5 * load.largest
+    return Need.of(300 + 160e-6 * load.largest, seconds)
+
+
+def for_tables(load: Load, settings: int) -> Need:
+    """`settings` counts those of every model."""
+    rows = load.pairs * settings
+    return Need.of(40e-6 * load.residues + 6e-4 * rows, 1e-4 * rows)
+
+
+def for_jackknife(load: Load, models: int) -> Need:
+    runs = models * (refits(load.train_families) + 1)
+    return Need.of(2 * load.held_mb, runs * (2e-8 * load.cells + 1e-4 * load.pairs))
+
+
+def _has_vector_kernels(model: Model) -> bool:
+    machine = model.as_machine if isinstance(model, Automaton) else model
+    return isinstance(machine, Machine) and not machine.is_large
+
+
+def _seconds_a_cell(model: Model | None) -> float:
+    if model is None or _has_vector_kernels(model):
+        return 6e-8
+    if isinstance(model, Automaton):
+        return 2e-7 * len(model.arcs)
+    if isinstance(model, Machine):
+        return 2e-8 * len(model.states) ** 2
+    return 2e-5
