@@ -66,9 +66,14 @@ ANNOTATED = {
     "RNAsubopt": f">a\n{A}  -2.40   1.00\n{HAIRPIN}  -2.40\n.(((....))).  -1.50\n>b\n{B}\n",
     "pseudoknots": f">a\n{A}\n((.[[.))..]]\n>b\n{B}\n((AA<))aa>\n",
     "a second page of pairs": f">a\n{A}\n((....))....\n...AA.....aa\n>b\n{B}\n",
+    "letters alone": f">a\n{A}\n..AAA...aaa.\n>b\n{B}\nxxxxxxxxxx\n",
+    "a wrapped pseudoknot": f">a\n{A}\n((.A\n.B..\n))ab\n>b\n{B}\n",
+    "other energies": f">a\n{A}\n{HAIRPIN} (g=1,th=0.5,e=-1.2)\n>b\n{B}\n{SHORT} -3.2 kcal/mol\n",
+    "on one line": f">a\n{A} {HAIRPIN} (-3)\n>b\n{B}\n",
+    "bpRNA": f"#Name: a\n#Length: 12\n{A}\n{HAIRPIN}\n#Name: b\n{B}\n{SHORT}\n",
     "WUSS": f">a\n{A}\n:<<<____>>>:\n>b\n{B}\n",
     "wrapped": f">a\n{A[:8]}\n{A[8:]}\n<<<<....\n>>>>\n>b\n{B[:4]}\n{B[4:]}\n....\n(....)\n",
-    "no pairs and no energy": f">a\n{A}\n{HAIRPIN}\n>b\n{B}\n{'.' * 10}\n",
+    "no pairs and no energy": f">a\n{A}\n{'.' * 12}\n>b\n{B}\n{SHORT}\n",
     "constraints": f">a\n{A}\n....xxxx....\n>b\n{B}\n||..xx..<>\n",
     "LocARNA": f">a\n{A}\n{HAIRPIN} #FS\n..AAA...BB.. #1\n..123...12.. #2\n>b\n{B}\n",
     "a consensus record": f">a\n{A}\n>b\n{B}\n>SS_cons\n{HAIRPIN}\n",
@@ -87,8 +92,8 @@ def test_structure_lines_are_passed_over_with_one_note(case):
 
 
 def test_a_wrapped_line_of_gaps_is_no_structure():
-    records, notes = parsed(">a\nAC.U\nACGU\n>b\nACGU\n....\n")
-    assert ([record.row for record in records], notes) == (["AC.UACGU", "ACGU...."], [])
+    records, notes = parsed(f">a\n.{B[1:]}\n{B}\n>b\n{B}\n{'.' * 10}\n")
+    assert ([len(record.row) for record in records], notes) == ([20, 20], [])
 
 
 @pytest.mark.parametrize(
@@ -99,9 +104,11 @@ def test_a_wrapped_line_of_gaps_is_no_structure():
         ("a cat   ", "b rat   "),
         ("a   Homo sapiens  ", "b                 "),
         ("a gene 1\t", "b gene 2\t"),
+        ("a AGC ", "b UGC "),
+        ("a Felis catus ", "b chain C "),
     ],
 )
-@pytest.mark.parametrize("count", ["", " 12"])
+@pytest.mark.parametrize("count", ["", " 12", "  mRNA"])
 def test_descriptions_in_rows_are_no_residues(labels, count):
     text = f"CLUSTAL\n\n{labels[0]}{A}{count}\n{labels[1]}GG-AUUCGU-CC{count}\n"
     assert [(r.name, r.residues) for r in parsed(text)[0]] == [("a", A), ("b", B)]
@@ -111,6 +118,28 @@ def test_rows_in_groups_and_rows_of_one_name():
     text = "CLUSTAL\n\nE GGCAU UCG\nE GG-AU UCG\n\nE   UGCC\nE   U-CC\n"
     records, notes = parsed(text)
     assert ([record.residues for record in records], notes) == ([A, B], [])
+    records, _ = parsed("CLUSTAL\n\na 16S GGCAU XXXXX RYSWK AG\nb GG  CAUUCGUGCCAAAAG\n")
+    assert [len(record.residues) for record in records] == [17, 17]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f">RL;a\ntRNA\n{A}*\n>RL;b\n\n{B}*\n",
+        f"#A3M#\n>ss_pred\nCCHHHHCCCCCC\n>ss_conf\n999988887777\n>a\n{A}\n>b\nGG-AUUCGU-CC\n",
+        f"Biopython 1.88 multiple sequence alignment\n\na {A}\nb GG-AUUCGU-CC\n",
+        f"# STOCKHOLM 1.0\na {A}----------\nb ............{B}\n//\n",
+        f"@a\n{A}\n+\n{'I' * 12}\n@trimmed\n\n+\n\n@b\n{B}\n+\n{'I' * 10}\n",
+        f"LOCUS Exported File 12 bp\nORIGIN\n{A}\n//\nLOCUS b 10 bp\nORIGIN\n1 {B}\n//\n",
+        "#NEXUS\nbegin data;\ndimensions ntax=2 nchar=12;\n"
+        "format missing=- datatype=mixed(rna:1-12);\n"
+        f"matrix\nAB1.1/1-12 {A}\nAB2.1/3-12 GG-AUUCGU-CC\n;\nend;\n"
+        "begin sets;\ncharset s=1-.;\nend;\n",
+    ],
+    ids=["PIR", "HH-suite", "Biopython", "fragments", "an empty read", "SnapGene", "MrBayes"],
+)
+def test_what_particular_programs_write(text):
+    assert [record.residues for record in parsed(text)[0] if record.residues] == [A, B]
 
 
 @pytest.mark.parametrize(
@@ -138,7 +167,12 @@ def test_rows_in_groups_and_rows_of_one_name():
         (written("genbank").replace("61 aatg", "61 aa!g"), "line 12: record 'one': '!' at pos"),
         (written("fastq")[:-9], "line 8: not valid FASTQ"),
         (written("fastq").replace("GGATT", "GG!TT", 1), "line 6: record 'two': '!'"),
-        ("#NEXUS\nbegin data;\nmatrix a AC;\nend;\n", "line 1: not valid NEXUS"),
+        ("#NEXUS\nbegin data;\nmatrix a AC;\nend;\n", "line 2: not valid NEXUS"),
+        (written("nexus").replace("GG-AT", "GG!AT", 1), "line 7: record 'two': '!'"),
+        (written("nexus").replace("GG-AT", "GG-T", 1), r"line \d: not valid NEXUS"),
+        (written("nexus").replace("gap=", "transpose gap="), "line 4: a transposed matrix"),
+        (f"2 12\na {A}\nb {B}\n", "line 3: not valid PHYLIP"),
+        (">a\nGGCA\n#GCAUUCG\n", "line 3: record 'a': '#' at position 5"),
     ],
 )
 def test_what_could_be_misread_is_refused_at_its_line(text, message):
@@ -171,6 +205,7 @@ ALIGNED = {
         "#NEXUS\nbegin data;\ndimensions ntax=2 nchar=80;\nformat datatype=rna gap=- matchchar=.;\n"
         f"matrix\n'o ne' {ROWS[0]}\ntwo {'..-......-.....C' * 5}\n;\nend;\n"
     ),
+    "MSF from ClustalW": msf("PileUp").replace("x.msf", "  ").replace("Type: N", "Type: A"),
     "MSF": msf("!!NA_MULTIPLE_ALIGNMENT 1.0"),
     "MSF under a title, with truncated names": msf("My alignment", ("one", "one")),
 }
@@ -195,7 +230,7 @@ def test_other_sequence_formats(form, tmp_path):
     assert "hold no alignment" in read_references(tmp_path)[1][0]
 
 
-@pytest.mark.parametrize("title", ["2026 12", "@home", "LOCUS of my RNAs"])
+@pytest.mark.parametrize("title", ["2026 12", "@home", "LOCUS of my RNAs\n# and a comment"])
 def test_a_title_that_looks_like_another_format(title):
     assert parsed(f"{title}\n\n>a\n{A}\n")[0][0].residues == A
 

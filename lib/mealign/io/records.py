@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from mealign.alignment import Alignment, Move
 from mealign.alphabet import (
+    GAPS,
     MAX_LENGTH,
     ODD_LETTERS,
     Alphabet,
@@ -81,20 +82,21 @@ class Draft:
         self.source, self.name, self.line = source, name, line
         self.parts: list[str] = []
         self.numbers: list[int] = []
-        self._characters = 0
+        self.characters = 0
         self._letters = self._counted = 0  # in so many parts; only a long record is counted
 
     def add(self, number: int, text: str) -> None:
         self.parts.append(text)
         self.numbers.append(number)
-        self._characters += len(text)
-        if self._characters > MAX_LENGTH:
+        self.characters += len(text)
+        if self.characters > MAX_LENGTH:
             self._letters += len(_NOT_LETTERS.sub("", "".join(self.parts[self._counted :])))
             self._counted = len(self.parts)
-            if self._letters > MAX_LENGTH or self._characters > LONGEST_LINE:
+            if self._letters > MAX_LENGTH or self.characters > LONGEST_LINE:
                 raise self.source.too_long(number, self.name)
 
     def drop_last(self) -> None:
+        self.characters -= len(self.parts[-1])
         del self.numbers[-1], self.parts[-1]
 
     def row(self) -> str:
@@ -154,24 +156,33 @@ def _columns(record: Record) -> int:
     return len(re.sub("[a-z.]", "", record.row))
 
 
-def without_ditto_dots(records: Iterable[Record], source: Source) -> Iterator[Record]:
+def without_ditto_dots(
+    records: Iterable[Record], source: Source, dots_are_gaps: bool = False
+) -> Iterator[Record]:
     """Pass records on, but refuse one whose dots seem to repeat an earlier row's letters.
 
-    Such a row has many dots, and none of its letters is that of the full row above it. A file
-    whose first row has dots uses them for gaps.
+    A file whose first row has dots uses them for gaps. Where the format says that they are gaps,
+    only dots scattered among a row's letters are doubted.
     """
     full: list[Record] = []  # the first row with no dots, and the latest
     for number, record in enumerate(records):
         dots = record.row.count(".")
         if not dots and (full or not number):
             full[1:] = [record]
-        elif 4 * dots >= len(record.row):
-            for above in full:
-                both = zip(canonical(above.row), canonical(record.row), strict=False)
-                agrees = any(a == b and a.isalpha() for a, b in both)
-                if not agrees and (len(above.row) == len(record.row) or 2 * dots > len(record.row)):
-                    raise ditto_error(source, record.line, record.name)
+        elif 4 * dots >= len(record.row) and any(_repeats(record.row, own.row) for own in full):
+            is_scattered = 2 * dots > len(record.row) and "." in record.row.strip(GAPS)
+            if is_scattered or not dots_are_gaps:
+                raise ditto_error(source, record.line, record.name)
         yield record
+
+
+def _repeats(row: str, above: str) -> bool:
+    """Whether the row has letters only where they differ from those above, or nearly."""
+    columns = list(zip(canonical(above), canonical(row), strict=False))
+    facing = [a == b for a, b in columns if a.isalpha() and b.isalpha() and b in "ACGU"]
+    is_fragment = not facing and bool(row.strip(GAPS))
+    fits = len(above) == len(row) or 2 * row.count(".") > len(row)
+    return fits and not is_fragment and 10 * sum(facing) <= len(facing)
 
 
 def ditto_error(source: Source, line: int, name: str) -> MealignError:
@@ -188,7 +199,8 @@ def with_residues(records: Iterable[Record], source: str, note: Note) -> Iterato
         if record.residues:
             yield record
         else:
-            note(f"{source}, line {record.line}: {record.name!r} is all gaps, and is left out.")
+            what = "is all gaps" if record.row else "is empty"
+            note(f"{source}, line {record.line}: {record.name!r} {what}, and is left out.")
 
 
 def require_residues(record: Record, source: str) -> Record:

@@ -45,7 +45,7 @@ def _stream(
 
 
 _FASTA = _stream("FASTA", lambda lines, s: without_ditto_dots(fasta.read_fasta(lines, s), s))
-_A3M = _stream("A3M", lambda lines, s: fasta.with_insertions(fasta.read_fasta(lines, s)))
+_A3M = _stream("A3M", lambda lines, s: without_ditto_dots(fasta.read_a3m(lines, s), s, True))
 _FORMATS = (
     _Format(blocks.STOCKHOLM, blocks.read_stockholm),
     _Format(blocks.CLUSTAL, blocks.read_clustal),
@@ -54,6 +54,7 @@ _FORMATS = (
     _Format(re.compile("@"), _stream("FASTQ", foreign.read_fastq)),
     _Format(foreign.PHYLIP, foreign.read_phylip, True),
     _Format(re.compile(r"(?i)#NEXUS"), foreign.read_nexus),
+    _Format(re.compile(r"#Name:"), _stream("dot-bracket", fasta.read_bprna)),
     _Format(foreign.MSF, foreign.read_msf, True),
 )
 
@@ -91,7 +92,9 @@ def parse_entries(
             ahead = list(islice(lines, 8))
             lines = chain(ahead, lines)
             if found.read == blocks.read_stockholm or not _is_title(ahead):
-                rest = chain([(number, line)], lines)
+                rest = chain(
+                    [(number, line)], ((k, text.replace("\u00a0", " ")) for k, text in lines)
+                )
                 yield from found.read(rest if found.keeps_indents else _stripped(rest), source)
                 return
         elif _is_sequence(line):
@@ -109,8 +112,10 @@ def _stripped(lines: Lines) -> Lines:
 
 def _is_title(following: list[tuple[int, str]]) -> bool:
     """Whether a line that looks like a format's first is only a title above FASTA records."""
-    filled = [line for _, line in _stripped(iter(following)) if line]
-    return bool(filled) and filled[0].startswith(">")
+    for _, line in _stripped(iter(following)):
+        if line.startswith(">") or any(map(_is_sequence, line.split())) or line == "+":
+            return line.startswith(">")
+    return False
 
 
 def _is_sequence(line: str) -> bool:

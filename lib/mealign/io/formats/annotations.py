@@ -7,9 +7,10 @@ NOTE = "structure, energy and anchor lines are passed over; only the residues ar
 
 _BRACKETS = set("()[]{}<>")
 _MARKS = _BRACKETS | set(".,:|_-~+")  # dot-bracket, RNAfold's -p, and WUSS
-_NUMBER = r"[-+]?\d+\.\d+"
-# RNAfold's ( -1.20), [-1.50] and {-1.20 d=0.61}, RNAalifold's (-3.1 = -2.9 + -0.2), or bare.
-_ENERGY = re.compile(rf"\s*(?:[(\[{{]\s*{_NUMBER}[^()\[\]{{}}]*[)\]}}]|(?<=\s){_NUMBER})$")
+# RNAfold's ( -1.20), [-1.50] and {-1.20 d=0.61}, CentroidFold's (g=1,e=-1.2), or a bare number.
+_ENERGY = re.compile(
+    r"\s*(?:[(\[{][ a-z=]*[-+]?\d[^()\[\]{}]*[)\]}]|(?<=\s)[-+]?\d+\.\d+)(?: *kcal/mol)?$"
+)
 _TAG = re.compile(r"\s#(S|FS|A?\d+)$")  # LocARNA's constraints and anchors
 _ENSEMBLE = re.compile(r"(frequency of mfe structure|free energy of ensemble|ensemble diversity)")
 
@@ -25,7 +26,7 @@ def is_structure(text: str) -> bool:
     """
     if _BRACKETS.isdisjoint(text):
         return False
-    body = "".join(_ENERGY.sub("", text).split())
+    body = "".join(_ENERGY.sub("", text).replace("&", "").split())
     letters = [character for character in body if character not in _MARKS]
     if _BRACKETS.isdisjoint(body) or not all(c.isascii() and c.isalpha() for c in letters):
         return False
@@ -33,17 +34,28 @@ def is_structure(text: str) -> bool:
     return _letters_pair_up(body) or is_mostly_marks  # on a wrapped line, some partners are missing
 
 
-def is_annotation(line: str, columns: int, after_structure: bool) -> bool:
-    """Whether a FASTA line is no part of the sequence above it, which has so many `columns`."""
-    if is_structure(line) or _ENSEMBLE.match(line):
+def is_folding(text: str) -> bool:
+    """A structure, perhaps of no pairs if its energy follows."""
+    body = _ENERGY.sub("", text)
+    return is_structure(text) or (body != text and set(body) <= _MARKS)
+
+
+def is_annotation(line: str, columns: int, structure: str) -> bool:
+    """Whether a FASTA line is no part of the sequence above it, which has so many `columns`, and
+    perhaps the start of a `structure` under it."""
+    if is_folding(line) or _ENSEMBLE.match(line):
         return True
     if tag := _TAG.search(line):
-        return not line[: tag.start()].strip().isalpha() or after_structure
-    body = _ENERGY.sub("", line)
-    if set(body) <= _MARKS:
-        return body != line or after_structure or not set(body) <= set("-._~")
-    is_constraint = set(body) <= set(".x|") and "." in body and len(body) == columns
-    return is_constraint or (after_structure and "." in body and _letters_pair_up(body))
+        return len(line[: tag.start()].strip()) == columns or "." in line or bool(structure)
+    if set(line) <= _MARKS:
+        return bool(structure) or not set(line) <= set("-._~")
+    if set(line) <= set(".x|") and columns:  # constraints, unless they are masked residues
+        return "." in line or len(line) == columns
+    if _MARKS.isdisjoint(line) or "-" in line or not columns:
+        return False
+    is_unfinished = 0 < len(structure) < columns
+    is_page = _letters_pair_up(line) and (bool(structure) or len(line) == columns)
+    return is_unfinished or is_page
 
 
 def is_closed(structure: str) -> bool:

@@ -17,10 +17,9 @@ from mealign.io.records import (
 )
 
 STOCKHOLM = re.compile(r"#\s*STOCKHOLM\s+\d", re.IGNORECASE)
-CLUSTAL = re.compile(r"CLUSTAL|(MUSCLE|PROBCONS|MSAPROBS|Kalign).* alignment")
+CLUSTAL = re.compile(r"CLUSTAL|(MUSCLE|PROBCONS|MSAPROBS|Kalign|Biopython|EASEL).* alignment")
 
-_LOCARNA_ROW = re.compile(r"#(A\d*|C\d*|S|FS)\s")
-_WIDE_SPACE = re.compile(r"\s{2,}|\t")
+_LOCARNA_ROW = re.compile(r"\S*#(A\d*|C\d*|S|FS)\s+\S*\.|#(A\d*|S|FS)\s|alifold\s")
 
 
 def read_stockholm(lines: Lines, source: Source) -> Iterator[Entry]:
@@ -31,7 +30,7 @@ def read_stockholm(lines: Lines, source: Source) -> Iterator[Entry]:
                 raise source.error(
                     number, f"the alignment from line {entry.line} has no closing '//'"
                 )
-            rows, entry = _Rows(source), Entry(number, [], "Stockholm")
+            rows, entry = _Rows(source, dots_are_gaps=True), Entry(number, [], "Stockholm")
         elif not entry:
             if line and not line.startswith("#"):
                 raise source.error(number, "text after '//' that is not '# STOCKHOLM 1.0'")
@@ -75,14 +74,14 @@ def read_clustal(lines: Lines, source: Source) -> Iterator[Entry]:
 
 
 def _is_structure_row(line: str) -> bool:
-    return annotations.is_structure(line) or annotations.is_structure(line.split(None, 1)[-1])
+    return annotations.is_structure(line) or annotations.is_folding(line.split(None, 1)[-1])
 
 
 class _Rows:
     """The rows of one alignment. Those of one name are told apart by their place in the block."""
 
-    def __init__(self, source: Source) -> None:
-        self.source = source
+    def __init__(self, source: Source, dots_are_gaps: bool = False) -> None:
+        self.source, self.dots_are_gaps = source, dots_are_gaps
         self.drafts: dict[tuple[str, int], Draft] = {}
         self.in_block = Counter[str]()
         self.blocks = 0
@@ -94,12 +93,14 @@ class _Rows:
         self.blocks += self.in_block.total() == 1
         if key not in self.drafts:
             self.drafts[key] = Draft(self.source, name, number)
-        text = " ".join(words)
+        if len(words) > 1 and words[-1].isdigit():  # a running count
+            words.pop()
         if len(words) > 1:
-            text = self._without_description(line[len(name) :])
-            if len(text.split()) < len(words):
-                self.source.note(number, "descriptions after the names of rows are passed over")
-        self.drafts[key].add(number, text)
+            row = self._row_among(words)
+            if len(row) < len(words):
+                self.source.note(number, "descriptions beside the rows are passed over")
+            words = row
+        self.drafts[key].add(number, " ".join(words))
 
     def end_block(self) -> None:
         self.in_block.clear()
@@ -117,30 +118,54 @@ class _Rows:
             )
         records = [draft.record() for draft in drafts]
         check_aligned(records, self.source.name)
-        filled = (record for record in records if record.residues)
-        list(without_ditto_dots(filled, self.source))
+        list(without_ditto_dots(records, self.source, self.dots_are_gaps))
         return records
 
-    def _without_description(self, text: str) -> str:
-        """From what follows a name. The row itself may be in groups, and end in a count."""
-        words = text.split()
-        count = [words.pop()] if words[-1].isdigit() else []
-        *labels, last = _WIDE_SPACE.split(text.rstrip("0123456789 \t") if count else text)
-        described = " ".join(labels).split()
-        is_attached = bool(labels and labels[0]) and all(len(word) < 5 for word in described)
-        if described and (is_attached or not all(map(self._is_row, described))):
-            return " ".join([last, *count])
-        if not all(self._is_row(word) or word.isdigit() for word in words[:-1]):
-            return " ".join([words[-1], *count])
-        return text
+    def _row_among(self, words: list[str]) -> list[str]:
+        """The words that are the row, rather than a description, which can spell residues too.
 
-    def _is_row(self, word: str) -> bool:
-        """Rather than a word of a description, which ambiguity codes can spell too."""
-        table = self.source.alphabet.table
-        if not self.source.alphabet.is_nucleotide:
-            return all(c in GAPS or (c.isupper() and table[ord(c) % 256] != UNKNOWN) for c in word)
-        letters = canonical(word)
-        plain = sum(letter in "ACGU" + GAPS for letter in letters)
-        return "RNA" not in letters[-3:] and (
-            plain >= 0.7 * len(word) or set(letters) <= set("ACGUN?" + GAPS)
+        A row in groups has them of one size, but for a shorter last. So the row is the last such
+        run round the word that is most like residues. Words of plain capitals beside it are kept,
+        unless something else shows that there is a description.
+        """
+        if all(map(self._is_plain, words)) and len({word.islower() for word in words}) == 1:
+            is_label = len(words) == 2 and len(words[0]) in (1, 3) and len(words[1]) > 5
+            return words[1:] if is_label else words  # a chain, or an anticodon
+        first = last = max(range(len(words)), key=lambda k: (self._likeness(words[k]), k))
+        size = len(words[first])
+        while (
+            first
+            and len(words[first - 1]) == size
+            and self._is_spelled(words[first - 1], words[last])
+        ):
+            first -= 1
+        while (
+            len(words[last]) == size
+            and last + 1 < len(words)
+            and len(words[last + 1]) <= size
+            and self._is_spelled(words[last + 1], words[first])
+        ):
+            last += 1
+        return words[first : last + 1]
+
+    def _is_plain(self, word: str) -> bool:
+        return not canonical(word).strip("ACGU" + GAPS)
+
+    def _is_spelled(self, word: str, like: str) -> bool:
+        """Whether it could be a group of the same row: known letters, in the same case."""
+        letters, table = word.strip(GAPS), self.source.alphabet.table
+        is_known = all(
+            c in GAPS + "?" or (c.isascii() and table[ord(c)] != UNKNOWN) for c in letters
         )
+        is_mixed = not (like.isupper() or like.islower())
+        has_case = (
+            is_mixed
+            or not letters
+            or letters == (letters.upper() if like.isupper() else letters.lower())
+        )
+        return is_known and has_case and canonical(word) not in ("RNA", "DNA")
+
+    def _likeness(self, word: str) -> int:
+        if not self.source.alphabet.is_nucleotide:
+            return len(word)
+        return sum(letter in "ACGUNX" + GAPS for letter in canonical(word))

@@ -3,22 +3,52 @@
 import re
 from collections.abc import Iterable, Iterator
 
-from mealign.alphabet import is_tidy
 from mealign.io.formats import annotations
 from mealign.io.records import Draft, Lines, Record, Source
+
+_PIR = re.compile(r">(P1|F1|[DR][LC]|N[13]|XX);")  # the line after such a header is a description
+_NO_SEQUENCE = re.compile(r"(?i)ss_cons|struct|consensus|energy|alifold")
+_HH_SUITE = re.compile(r">(s[sa]_(dssp|pred|conf)|aa_(dssp|pred)|\S*_consensus)(\s|$)")
 
 
 def read_fasta(lines: Lines, source: Source) -> Iterator[Record]:
     """`lines` start at a header."""
-    current, file_has_structures = _Annotated(source, *next(lines)), False
+    current = None
     for number, line in lines:
-        if line.startswith(">") and not current.is_continued_by(line):
-            file_has_structures = file_has_structures or bool(current.structure)
-            yield from current.finish(file_has_structures)
+        if line.startswith(">") and not (current and current.is_continued_by(line)):
+            if current:
+                yield from current.finish()
             current = _Annotated(source, number, line)
-        elif line and not line.startswith((";", "#")):
+            if _PIR.match(line):
+                next(lines, None)
+        elif current and line and not _is_comment(line):
             current.add(number, line)
-    yield from current.finish(file_has_structures)
+    if current:
+        yield from current.finish()
+
+
+def read_a3m(lines: Lines, source: Source) -> Iterator[Record]:
+    def sequences() -> Lines:
+        is_kept = True
+        for number, line in lines:
+            if line.startswith(">"):
+                is_kept = not _HH_SUITE.match(line)
+            if is_kept:
+                yield number, line
+            else:
+                source.note(number, "HH-suite's structure and consensus records are passed over")
+
+    return _with_insertions(read_fasta(sequences(), source))
+
+
+def read_bprna(lines: Lines, source: Source) -> Iterator[Record]:
+    """bpRNA's dot-bracket files have '#Name:' for '>'."""
+    return read_fasta(((k, re.sub("^#Name:", ">", line)) for k, line in lines), source)
+
+
+def _is_comment(line: str) -> bool:
+    """Rather than residues that start with one of the symbols for a modified base."""
+    return line.startswith((";", "#")) and not re.fullmatch(r"\S*[ACGU]{6}\S*", line)
 
 
 class _Annotated:
@@ -31,11 +61,15 @@ class _Annotated:
     def is_continued_by(self, line: str) -> bool:
         """A wrapped structure's line may start with the bracket '>'."""
         is_open = self.structure.count("<") > self.structure.count(">")
-        return is_open and annotations.is_structure(line)
+        is_constraint = len(line) == self.draft.characters and "<" in line
+        return (is_open or is_constraint) and annotations.is_structure(line)
 
     def add(self, number: int, line: str) -> None:
-        draft = self.draft
-        if not line.isalpha() and self._is_annotation(line):
+        draft, (residues, _, rest) = self.draft, line.partition(" ")
+        if rest and residues.isalpha() and annotations.is_structure(rest):  # both on one line
+            draft.add(number, residues)
+            line = rest.strip()
+        if self._is_annotation(line):
             self.source.note(number, annotations.NOTE)
             if not self.structure:
                 self._drop_unpaired_lines(len(line.split()[0]))
@@ -53,19 +87,27 @@ class _Annotated:
         else:
             draft.add(number, line)
 
-    def finish(self, file_has_structures: bool) -> Iterator[Record]:
-        is_consensus = re.search(r"(?i)ss_cons|struct|consensus", self.draft.name)
-        if self.structure and not self.draft.parts and is_consensus:
+    def finish(self) -> Iterator[Record]:
+        parts = self.draft.parts
+        is_unpaired = bool(parts) and not "".join(parts).strip(".")
+        if (is_unpaired or (self.structure and not parts)) and _NO_SEQUENCE.search(self.draft.name):
+            self.source.note(self.draft.line, annotations.NOTE)
             return
-        if file_has_structures and not self.structure:
-            self._drop_unpaired_lines(0)
+        # A dot for each residue is a structure of no pairs, unless lines wrap at just that width.
+        if (
+            len(parts) == 2
+            and parts[0].isalpha()
+            and parts[1] == "." * len(parts[0])
+            and len(parts[0]) % 10
+        ):
+            self.source.note(self.draft.numbers[1], annotations.NOTE)
+            self.draft.drop_last()
         yield self.draft.record()
 
     def _is_annotation(self, line: str) -> bool:
-        if is_tidy(line) and not self.structure and "x" not in line:
+        if not self.structure and line.isalpha() and line.strip("x"):
             return False
-        columns = sum(map(len, self.draft.parts)) if "x" in line else 0
-        return annotations.is_annotation(line, columns, bool(self.structure))
+        return annotations.is_annotation(line, self.draft.characters, self.structure)
 
     def _drop_unpaired_lines(self, marked: int) -> None:
         """Lines of dots alone are gaps, unless they are needed for a structure's full length."""
@@ -78,7 +120,7 @@ class _Annotated:
                 self.draft.drop_last()
 
 
-def with_insertions(records: Iterable[Record]) -> Iterator[Record]:
+def _with_insertions(records: Iterable[Record]) -> Iterator[Record]:
     """A2M and A3M: capitals and '-' are columns, and small letters are inserted between them.
 
     The rows are padded to one width. Where they share no set of columns they are left as they are,

@@ -5,11 +5,11 @@ Biopython is handed one record or alignment at a time, so that a fault can be gi
 
 import io
 import re
+import string
 import warnings
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
-from string import ascii_letters, digits
 
 from mealign.alphabet import MAX_LENGTH
 from mealign.errors import MealignError
@@ -21,14 +21,16 @@ from mealign.io.records import (
     Source,
     check_aligned,
     ditto_error,
+    without_ditto_dots,
 )
-from mealign.io.text import LONGEST_LINE
+from mealign.io.text import LONGEST_LINE, WrongKindOfFile
 
 Text = list[tuple[int, str]]
 Rows = list[tuple[str, str]]  # each a name and its letters
 
-PHYLIP = re.compile(r"\s*(\d+)\s+(\d+)(\s+[A-Z]+)*\s*$")
+PHYLIP = re.compile(r"\s*(\d+)\s+(\d+)(\s+[A-Za-z]{1,2})*\s*$")
 MSF = re.compile(r".*\bMSF:\s*(\d+)\s+Type:")
+_REST_OF_LOCUS = "DNA     linear   UNK 01-JAN-1980"
 _STATED_LENGTH = re.compile(r"(?:LOCUS|ID)\s+(\S+?);?\s.*?(\d+) (?:bp|BP|aa|AA)")
 
 
@@ -44,6 +46,7 @@ def _read_flat_file(lines: Lines, source: Source, form: str) -> Iterator[Record]
     from Bio import SeqIO
 
     text: Text = []
+    in_sequence = False
     for number, line in lines:
         if not line.strip():
             continue
@@ -51,6 +54,11 @@ def _read_flat_file(lines: Lines, source: Source, form: str) -> Iterator[Record]
             raise source.error(number, f"text after '//' that starts no {form} record")
         if not text and (stated := _STATED_LENGTH.match(line)) and int(stated[2]) > MAX_LENGTH:
             raise source.too_long(number, stated[1])
+        if not text and form == "GenBank" and (stated := _STATED_LENGTH.match(line)):
+            line = f"LOCUS       {stated[1]:<16} {stated[2]:>11} bp    {_REST_OF_LOCUS}"
+        elif form == "GenBank" and in_sequence and line.strip() != "//":
+            line = f"{1:>9} {line.lstrip(' 0123456789')}"  # editors lay both out in many ways
+        in_sequence = (in_sequence or line.startswith("ORIGIN")) and line.strip() != "//"
         text.append((number, line))
         if len(text) > LONGEST_LINE // 60:
             raise source.too_long(number, text[0][1].split()[1])
@@ -59,7 +67,7 @@ def _read_flat_file(lines: Lines, source: Source, form: str) -> Iterator[Record]
                 found = SeqIO.read(handle, form.lower())
             if not found.seq.defined:
                 raise source.error(text[0][0], f"record {found.id!r} has no residues")
-            name = found.name if found.id.startswith(("<unknown", "XXX")) else found.id
+            name = found.name if found.id.startswith(("<unknown", "XXX", ".")) else found.id
             yield _record(name, str(found.seq), text, source, text[0][0])
             text = []
     if text:
@@ -85,7 +93,10 @@ def read_fastq(lines: Lines, source: Source) -> Iterator[Record]:
             raise source.error(handle.fault_line(), f"not valid FASTQ: {error}") from None
         text = handle.take_record()
         name = " ".join(title.split()) or f"line_{text[0][0]}"
-        yield _record(name, letters, text, source, text[0][0])
+        if letters:
+            yield _record(name, letters.replace(".", "N"), text, source, text[0][0])
+        else:
+            yield Record(name, "", "", text[0][0])  # trimming leaves such reads
 
 
 def read_phylip(lines: Lines, source: Source) -> Iterator[Entry]:
@@ -108,20 +119,59 @@ def read_nexus(lines: Lines, source: Source) -> Iterator[Entry]:
         """Biopython refuses U in DNA and T in RNA. Letters are checked later, with their line."""
 
         def _matrix(self, options: str) -> None:
-            self.valid_characters = ascii_letters + digits + "*-?Ψψ"
+            self.valid_characters = string.printable + "Ψψ"
             super()._matrix(options)
 
-    text: Text = []
+    for text in _data_blocks(lines, source):
+        try:
+            with _parsing("NEXUS", text, source, reads_in_order=False) as handle:
+                found = AnyLetters(handle)
+        except _Unparsed as error:
+            named = re.search(r"taxon '?([^\s']+)", str(error))
+            line = _first_lines(text)[named[1]] if named else text[1][0]
+            raise source.error(line, str(error).split(": ", 1)[1]) from None
+        marks = str.maketrans({found.missing or "?": "?", found.gap or "-": "-", "-": "-"})
+        names = (
+            zip(found.unaltered_taxlabels, found.taxlabels, strict=False) if found.matrix else ()
+        )
+        rows = [(name, str(found.matrix[key]).translate(marks)) for name, key in names]
+        entry = _entry("NEXUS", rows, text, source)
+        list(without_ditto_dots(entry.records, source))
+        yield entry
+
+
+def _data_blocks(lines: Lines, source: Source) -> Iterator[Text]:
+    """Each block of characters with its taxa, in the plain NEXUS that Biopython reads."""
+    head, taxa, own, in_matrix, found = next(lines), list[tuple[int, str]](), None, False, False
     for number, line in lines:
+        if block := re.match(r"(?i)begin\s+(\w+)", line):
+            own = {"taxa": taxa, "data": [], "characters": []}.get(block[1].lower())
+        if own is None:
+            continue
         if width := re.search(r"(?i)\bnchar\s*=\s*(\d+)", line):
             _check_width(int(width[1]), number, source)
-        text.append((number, line))
-    with _parsing("NEXUS", text, source, reads_in_order=False) as handle:
-        found = AnyLetters(handle)
-    marks = str.maketrans({found.gap or "-": "-", found.missing or "?": "?"})
-    names = zip(found.unaltered_taxlabels, found.taxlabels, strict=False) if found.matrix else ()
-    rows = [(name, str(found.matrix[key]).translate(marks)) for name, key in names]
-    yield _entry("NEXUS", rows, text, source)
+        if in_matrix:
+            line = re.sub(r"^([^\s'\[]*-\S*)(?=\s)", lambda name: _quoted(name[1]), line)
+            line = line.replace("{", "(").replace("}", ")")
+        elif re.search(r"(?i)\btranspose\b(?!\s*=\s*no)", line):
+            raise source.error(number, "a transposed matrix cannot be read; save it as FASTA")
+        elif own is taxa:
+            line = re.sub(r"(?<![^\s])[^\s';]*-[^\s';]*", lambda name: _quoted(name[0]), line)
+        in_matrix = (in_matrix or re.match(r"(?i)matrix\b", line) is not None) and ";" not in line
+        own.append((number, re.sub(r"(?i)mixed\s*\([^)]*\)", "dna", line)))
+        if re.search(r"(?i)(^|;)\s*end(block)?\s*;", line):
+            if own is not taxa:
+                found = True
+                yield [head, *taxa, *own]
+            own = None
+    if own or not found:
+        cause = "a block has no 'end;'; is the file cut short?" if own else "it has no data block"
+        raise source.error(own[-1][0] if own else head[0], f"not valid NEXUS: {cause}")
+
+
+def _quoted(word: str) -> str:
+    """A name with a '-' in it, as Rfam's have; but not a row that has gaps."""
+    return word if re.fullmatch(r"(?i)[ACGTUN?-]+", word) else f"'{word}'"
 
 
 def read_msf(lines: Lines, source: Source) -> Iterator[Entry]:
@@ -131,10 +181,14 @@ def read_msf(lines: Lines, source: Source) -> Iterator[Entry]:
     start, header = next(lines)
     _check_width(int(header.split("MSF:")[1].split()[0]), start, source)
     given = [(start, header), *lines]
-    text = [(start, "PileUp"), (start, ""), *_numbered_names(given)]
+    header = " MSF:" + re.sub(r"Type:\s*\S+", "Type: N", header.split("MSF:")[1])
+    text = [(start, "PileUp"), (start, ""), (start, header), *_numbered_names(given[1:])]
     with _parsing("MSF", text, source) as handle:
         found = AlignIO.read(handle, "msf")
     rows = [(record.id.rpartition("#")[0], str(record.seq)) for record in found]
+    firsts = _first_lines(given)
+    dotted = (Record(name, row.replace("-", "."), row, firsts[name]) for name, row in rows)
+    list(without_ditto_dots(dotted, source, dots_are_gaps=True))
     yield _entry("MSF", rows, given, source)
 
 
@@ -146,7 +200,7 @@ def _numbered_names(text: Text) -> Iterator[tuple[int, str]]:
         if words[:1] == ["Name:"] and len(words) > 1:
             line = " ".join([" Name:", f"{words[1]}#{listed[words[1]]}", *words[2:]])
             listed[words[1]] += 1
-        elif words and words[0] in listed:
+        elif words and words[0] in listed and not "".join(words[1:]).isdigit():
             line = " ".join([f"{words[0]}#{met[words[0]] % listed[words[0]]}", *words[1:]])
             met[words[0]] += 1
         yield number, line
@@ -160,8 +214,8 @@ def _phylip_entry(text: Text, source: Source) -> Entry:
 
     count, width = map(int, text[0][1].split())
     text = [(number, line) for number, line in text if line.strip()]
-    for number, line in text[2:]:
-        if re.search(r"\s\S*\.\.", line[9:]) or line.rstrip().endswith("."):
+    for number, line in text[1:]:
+        if re.search(r"(^|\s)[A-Za-z?-]*\.[A-Za-z.?-]*(\s|$)", line.partition(" ")[2] or line[10:]):
             raise ditto_error(source, number, line.split()[0])
     entries, faults = [], []
     for layout in (
@@ -183,16 +237,31 @@ def _phylip_entry(text: Text, source: Source) -> Entry:
     if not entries:
         if faults:
             raise faults[0]
-        raise source.error(
-            text[0][0],
-            f"not valid PHYLIP: what follows is not {count} rows of {width} columns, whether "
-            "interleaved or sequential",
+        kind = MealignError if any(map(_has_residues, text[1:3])) else WrongKindOfFile
+        raise kind(
+            f"{source.name}, line {_odd_line(text, count)}: not valid PHYLIP: there are not "
+            f"{count} rows of {width} columns, whether interleaved or sequential"
         )
     if len({tuple(record.row for record in entry.records) for entry in entries}) > 1:
         raise source.error(
             text[0][0], "this PHYLIP reads as interleaved and as sequential; save it as FASTA"
         )
     return entries[0]
+
+
+def _has_residues(line: tuple[int, str]) -> bool:
+    return re.search(r"(?i)[ACGTU-]{4}", line[1]) is not None
+
+
+def _odd_line(text: Text, count: int) -> int:
+    """Where the rows are one to a line: the first that is not as long as most. Else the header."""
+    widths = [len("".join(line.split()[1:])) for _, line in text[1:]]
+    if len(widths) != count or len(set(widths)) == 1:
+        return text[0][0]
+    stated = int(text[0][1].split()[1])
+    return next(
+        number for (number, _), width in zip(text[1:], widths, strict=True) if width != stated
+    )
 
 
 def _check_width(columns: int, line: int, source: Source) -> None:
@@ -203,14 +272,18 @@ def _check_width(columns: int, line: int, source: Source) -> None:
 def _entry(form: str, rows: Rows, text: Text, source: Source) -> Entry:
     if not rows:
         raise source.error(text[0][0], "the alignment has no sequences")
-    firsts: dict[str, int] = {}
-    for number, line in text:
-        firsts.setdefault("".join(line.split()[:1]), number)
-    records = [
-        _record(name, letters, text, source, firsts.get(name, text[0][0])) for name, letters in rows
-    ]
+    firsts = _first_lines(text)
+    records = [_record(name, letters, text, source, firsts[name]) for name, letters in rows]
     check_aligned(records, source.name)
     return Entry(text[0][0], records, form)
+
+
+def _first_lines(text: Text) -> dict[str, int]:
+    """The first line that starts with each word; for any other word, the text's first."""
+    firsts = defaultdict[str, int](lambda: text[0][0])
+    for number, line in text:
+        firsts.setdefault("".join(line.split()[:1]).strip("'"), number)
+    return firsts
 
 
 def _record(name: str, letters: str, text: Text, source: Source, start: int) -> Record:
