@@ -41,6 +41,7 @@ MOVED = {
     "benchmark.synthetic": "benchmark.data.synthetic",
     "benchmark.tuning": "benchmark.methods.classic_search",
     "benchmark.warmup": "benchmark.methods.warmup",
+    "model.folding": "structure.vienna",
 }
 
 

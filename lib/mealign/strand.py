@@ -11,7 +11,7 @@ from mealign.engine.memory import Size
 from mealign.errors import MealignError, PairError
 from mealign.model.files import DEFAULT_MODEL, Model, load_model
 from mealign.model.machine import Floats
-from mealign.model.structured import StructureModel
+from mealign.model.staged import StagedModel
 
 STRANDS = ("forward", "both")
 FAR_BETTER = 5.0  # nats under `rna`; docs/choosing.md has how often that is right
@@ -33,7 +33,7 @@ def reverse_margins(
     from mealign.engine import run
 
     both = [s for x, y in zip(sequences[::2], sequences[1::2], strict=True) for s in _ways(x, y)]
-    machine = model.first if isinstance(model, StructureModel) else model
+    machine = model.first if isinstance(model, StagedModel) else model
     try:
         scores = run.best_scores(machine, Batch.of(model.alphabet, both), threads, limit)
     except PairError as error:

@@ -1,40 +1,30 @@
-rule train_rna:
+def training_set(wildcards):
+    return "shipped_structure" if wildcards.model == "rna-structure" else "shipped"
+
+
+rule train_shipped:
     input:
-        pairs="results/shipped/pairs.tsv",
-        about="results/shipped/dataset.yaml",
+        pairs=lambda wildcards: f"results/{training_set(wildcards)}/pairs.tsv",
+        about=lambda wildcards: f"results/{training_set(wildcards)}/dataset.yaml",
+        earlier=lambda w: ["results/shipped/rna.yaml"] if w.model == "rna-structure" else [],
     output:
-        "results/shipped/rna.yaml",
+        "results/shipped/{model}.yaml",
     log:
-        "logs/shipped/rna.log",
+        "logs/shipped/{model}.log",
+    wildcard_constraints:
+        model="rna|rna-viterbi|rna-structure",
     conda:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=scaled(1000),
-        runtime=scaled(30),
+        mem_mb=scaled(5000),
+        runtime=scaled(90),
     params:
-        code=code("train_rna"),
+        code=code("train_shipped"),
     script:
-        "../scripts/train_rna.py"
+        "../scripts/train_shipped.py"
 
 
 rule shipped_models:
     input:
-        pairs="results/shipped/pairs.tsv",
-        about="results/shipped/dataset.yaml",
-        rna="results/shipped/rna.yaml",
-        folds=[f"results/shipped/work/folds/{k}-of-4.npz" for k in (1, 2, 3, 4)],
-    output:
-        "results/shipped/rna-structure.yaml",
-    log:
-        "logs/shipped/rna-structure.log",
-    conda:
-        ENVIRONMENT
-    threads: 2
-    resources:
-        mem_mb=scaled(2500),
-        runtime=scaled(60),
-    params:
-        code=code("train_rna_structure"),
-    script:
-        "../scripts/train_rna_structure.py"
+        expand("results/shipped/{model}.yaml", model=["rna", "rna-viterbi", "rna-structure"]),

@@ -3,16 +3,15 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Flag, IntEnum, auto
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mealign.alphabet import Alphabet, Codes
+from mealign.engine.band import Band, Integers, Singles
 from mealign.model.machine import Floats
 
-Integers = NDArray[np.int64]
-Singles = NDArray[np.float32]
 Bytes = NDArray[np.uint8]
 
 
@@ -58,6 +57,7 @@ class Batch:
     codes: Codes
     spans: Integers  # (pairs, 4): where x starts, its length, where y starts, its length
     first: int = 0  # the number of the first pair, for messages
+    evidence: Band | None = None  # a log weight to add to each match
 
     @classmethod
     def of(cls, alphabet: Alphabet, sequences: Sequence[str], first: int = 0) -> "Batch":
@@ -76,6 +76,20 @@ class Batch:
     def pair(self, index: int) -> tuple[Codes, Codes]:
         x, n, y, m = self.spans[index].tolist()
         return self.codes[x : x + n], self.codes[y : y + m]
+
+    def some(self, pairs: Integers) -> "Batch":
+        """Without the evidence."""
+        return Batch(self.codes, self.spans[pairs], self.first)
+
+
+class EvidenceSource(Protocol):
+    """Any number of threads may use one at once."""
+
+    def size(self, n: int, m: int) -> int:
+        """The most bytes that a pair's evidence takes to find, besides its passes."""
+
+    def __call__(self, batch: Batch, limit: int) -> Band:
+        """The evidence for each pair."""
 
 
 class Paths(NamedTuple):

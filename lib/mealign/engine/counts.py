@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mealign.alphabet import Codes
-from mealign.engine.batch import Integers
+from mealign.engine.band import Band, Integers
 from mealign.engine.jit import entry, inner
-from mealign.engine.memory import Budget
+from mealign.engine.memory import scratch
 from mealign.engine.program import program_of
 from mealign.model.machine import Floats, Machine
 
@@ -22,7 +22,7 @@ _NEGLIGIBLE = 1e-10  # an emission with less posterior than this is not counted
 class Expected(NamedTuple):
     log_total: float  # -inf if there is no path, or if float64 could not hold the pair
     counts: Floats  # start, end, terminal, transitions and emissions by symbol, end to end
-    posterior: Floats  # (n, m) if there was evidence, else empty
+    posterior: Floats  # of the cells that have evidence, in its shape
 
 
 def expected_counts(
@@ -31,17 +31,27 @@ def expected_counts(
     y: Codes,
     partners: Integers | None = None,
     evidence: Floats | None = None,
+    cells: Band | None = None,
 ) -> Expected:
-    """Over all paths, or over those that align each x[i] to y[partners[i]], or to nothing at -1."""
+    """Over all paths, or over those that align each x[i] to y[partners[i]], or to nothing at -1.
+
+    `evidence` is (n, m); or it has a value for each of `cells`, and no other match is allowed.
+    """
     program = program_of(machine)
-    factors = np.empty((0, 0)) if evidence is None else np.exp(evidence, dtype=np.float64)
+    factors = np.empty(0) if evidence is None else np.exp(evidence, dtype=np.float64)
+    if cells is None:
+        stretches = np.zeros(len(x), np.int64), np.arange(len(x) + 1) * len(y)
+    else:
+        stretches = cells.low, cells.start
     fixed = np.empty(0, np.int64) if partners is None else partners
     weights = (program.moves, np.exp(program.logs), program.topology.symbols)
     counts, posterior = np.zeros(len(program.logs)), np.zeros(factors.shape)
     shape = (2, len(x) + 1, len(machine.states), len(y) + 1)
-    with Budget(0).space(8 * math.prod(shape)) as space:
+    with scratch(8 * math.prod(shape)) as space:
         tables = space.take(math.prod(shape), np.float64).reshape(shape)
-        log_total = _count(weights, (x, y, fixed), factors, tables, counts, posterior)
+        log_total = _count(
+            weights, (x, y, fixed, *stretches), factors.ravel(), tables, counts, posterior.ravel()
+        )
     return Expected(log_total, counts, posterior)
 
 
@@ -49,7 +59,7 @@ def expected_counts(
 def _count(
     weights: Any, pair: Any, factors: Array, tables: Array, counts: Array, posterior: Array
 ) -> float:
-    (moves, w, symbols), (x, y, partners) = weights, pair
+    (moves, w, symbols), (x, y, partners, lowest, starts) = weights, pair
     size, n, m = len(moves), len(x), len(y)
     start, end, a = (
         w[:size],
@@ -60,11 +70,12 @@ def _count(
     reversed_partners = np.empty_like(partners)
     for i in range(len(partners)):
         reversed_partners[n - 1 - i] = -1 if partners[i] < 0 else m - 1 - partners[i]
-    low, high = _ranges(partners, n, m)
+    low, high = _ranges(pair)
     f, h = tables[0], tables[1]
-    f_scale = _sweep(weights, start, a, (x, y, partners), factors, f)
-    turned = (x[::-1].copy(), y[::-1].copy(), reversed_partners)
-    h_scale = _sweep(weights, end, a.T.copy(), turned, factors[::-1, ::-1].copy(), h)
+    f_scale = _sweep(weights, start, a, pair, factors, f)
+    mirrored = (m - lowest - (starts[1:] - starts[:-1]))[::-1].copy(), starts[-1] - starts[::-1]
+    turned = (x[::-1].copy(), y[::-1].copy(), reversed_partners, *mirrored)
+    h_scale = _sweep(weights, end, a.T.copy(), turned, factors[::-1].copy(), h)
     total = check = 0.0
     for s in range(size):
         total += f[n, s, m] * end[s]
@@ -100,7 +111,7 @@ def _count(
                 if (moves[r] == 1 and (j == 0 or j == m)) or (moves[r] == 2 and (i == 0 or i == n)):
                     counts[2 * size + r] += share
                 if moves[r] == 3 and len(posterior):
-                    posterior[i - 1, j - 1] += share
+                    posterior[starts[i - 1] + j - 1 - lowest[i - 1]] += share
     for r in range(size):
         for s in range(size):
             counts[(3 + r) * size + s] = flows[r, s].sum()
@@ -108,13 +119,21 @@ def _count(
 
 
 @inner
-def _ranges(partners: Array, n: int, m: int) -> tuple[Array, Array]:
-    """The columns of each row that a path can visit: from its last fixed pair to its next."""
+def _ranges(pair: Any) -> tuple[Array, Array]:
+    """The columns of each row that a path can visit: from its last fixed pair to its next, or
+    else those between the cells with evidence."""
+    x, y, partners, lowest, starts = pair
+    n, m = len(x), len(y)
     low, high = np.zeros(n + 1, np.int64), np.full(n + 1, m + 1, np.int64)
     for i in range(len(partners)):
         low[i + 1] = partners[i] + 1 if partners[i] >= 0 else low[i]
         k = n - 1 - i
         high[k] = partners[k] + 1 if partners[k] >= 0 else high[k + 1]
+    least, most = m, 0
+    for i in range(0 if len(partners) else n):
+        low[n - i] = least = min(least, lowest[n - 1 - i])
+        most = max(most, lowest[i] + starts[i + 1] - starts[i])
+        high[i] = most + 1
     return low, high
 
 
@@ -127,10 +146,10 @@ def _sweep(
     `ready` is as in `vector.recurrence`, for two rows by turns, and one column up so that column
     -1 exists. Loops run along a row, with unsigned indices, so that they vectorise.
     """
-    (moves, w, symbols), (x, y, partners) = weights, pair
+    (moves, w, symbols), (x, y, partners, lowest, starts) = weights, pair
     size, n, m = len(moves), len(x), len(y)
     terminal, e = w[2 * size : 3 * size], w[(3 + size) * size :].reshape(size, symbols, symbols)
-    low, high = _ranges(partners, n, m)
+    low, high = _ranges(pair)
     ready, sums, log_scale = np.zeros((2, size, m + 2)), np.zeros(m + 2), np.zeros(n + 1)
     beside, one, shrink = np.flatnonzero(moves == 2), np.uint64(1), 1.0
     for i in range(n + 1):
@@ -144,11 +163,15 @@ def _sweep(
             if i == 0:
                 ready[now, s, 1] = origin[s]
             elif moves[s] == 3 and not (is_fixed and partners[i - 1] < 0):
-                u = x[i - 1]
-                for j in range(max(first, one), first + one if is_fixed else last):
+                u, edge = x[i - 1], np.uint64(lowest[i - 1] + 1)
+                own = factors[starts[i - 1] : starts[i]]
+                stop = min(
+                    edge + np.uint64(starts[i] - starts[i - 1]), first + one if is_fixed else last
+                )
+                for j in range(max(first, edge), stop):
                     inside[i, s, j] = ready[before, s, j] * shrink * e[s, u, y[j - one]]
-                for j in range(max(first, one), last if len(factors) else first):
-                    inside[i, s, j] *= factors[i - 1, j - one]
+                for j in range(max(first, edge), stop if len(factors) else first):
+                    inside[i, s, j] *= own[j - edge]
             elif moves[s] == 1 and not (is_fixed and partners[i - 1] >= 0):
                 weight = shrink * e[s, x[i - 1], 0]
                 for j in range(first, last):

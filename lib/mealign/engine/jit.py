@@ -40,9 +40,10 @@ def entry(function: Callable[P, R]) -> Callable[P, R]:
     def call(*args: P.args, **kwargs: P.kwargs) -> R:
         nonlocal dispatcher
         if dispatcher is None:
-            with compiling(function) as cached:
+            types = tuple(numba.typeof(argument) for argument in args)
+            with compiling(function, types) as cached:
                 compiled = numba.njit(cache=cached, no_cfunc_wrapper=True, **_OPTIONS)(function)
-                compiled.compile(tuple(numba.typeof(argument) for argument in args))
+                compiled.compile(types)
             dispatcher = compiled
         return dispatcher(*args)
 
@@ -50,7 +51,7 @@ def entry(function: Callable[P, R]) -> Callable[P, R]:
 
 
 @contextmanager
-def compiling(function: Callable[..., Any]) -> Iterator[bool]:
+def compiling(function: Callable[..., Any], types: object = None) -> Iterator[bool]:
     """Surround a compile or a load of `function`. Yields whether there is a cache to use."""
     with _compiling:
         folder = cache_folder()
@@ -58,8 +59,10 @@ def compiling(function: Callable[..., Any]) -> Iterator[bool]:
             _announce()
             yield False
             return
-        stamp = _stamp(Path(function.__code__.co_filename))
-        done = folder / f"{function.__qualname__}-{_digest(stamp)}.done"
+        folder /= stamp_of(function)
+        folder.mkdir(parents=True, exist_ok=True)
+        name = function.__qualname__
+        done = folder / f"{name}-{_digest(str(types))}.done"
         before, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
         try:
             if done.exists():
@@ -68,7 +71,7 @@ def compiling(function: Callable[..., Any]) -> Iterator[bool]:
                 from filelock import FileLock
 
                 _announce()
-                with FileLock(done.with_suffix(".lock")):
+                with FileLock(folder / f"{name}.lock"):
                     yield True
                     done.touch()
         finally:
@@ -124,6 +127,16 @@ def _cache_bases() -> Iterator[Path]:
 def _announce() -> None:
     later = "later runs reuse them" if cache_folder() else "no cache folder is writable"
     print(f"mealign: compiling kernels for this processor; {later}", file=sys.__stderr__)
+
+
+def stamp_of(function: Callable[..., Any]) -> str:
+    """Changes with any file of the function's folder, where its helpers outside the engine are."""
+    return _folder_stamp(Path(function.__code__.co_filename).parent)
+
+
+@cache
+def _folder_stamp(folder: Path) -> str:
+    return _digest([_stamp(source) for source in sorted(folder.glob("*.py"))])
 
 
 def _stamp(source: Path) -> tuple[str, int, int]:

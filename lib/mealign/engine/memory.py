@@ -73,19 +73,30 @@ class Budget:
         self._changed = threading.Condition()
 
     @contextmanager
-    def space(self, size: int) -> Iterator[Space]:
+    def reserved(self, size: int) -> Iterator[None]:
+        """For work that takes its memory itself."""
         with self._changed:
             self._changed.wait_for(lambda: not self._in_use or self._in_use + size <= self.limit)
             self._in_use += size
         try:
-            buffer = _buffer_of(size + 1024)  # room to round each array up to a cache line
-            yield Space(buffer)
-            if len(buffer) <= _KEPT:
-                _spare.append(buffer)
+            yield
         finally:
             with self._changed:
                 self._in_use -= size
                 self._changed.notify_all()
+
+    @contextmanager
+    def space(self, size: int) -> Iterator[Space]:
+        with self.reserved(size), scratch(size) as space:
+            yield space
+
+
+@contextmanager
+def scratch(size: int) -> Iterator[Space]:
+    buffer = _buffer_of(size + 1024)  # room to round each array up to a cache line
+    yield Space(buffer)
+    if len(buffer) <= _KEPT:
+        _spare.append(buffer)
 
 
 def _buffer_of(size: int) -> NDArray[np.uint8]:

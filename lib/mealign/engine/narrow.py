@@ -1,12 +1,15 @@
 """The fast form: groups of sixteen short pairs through the float32 kernels of `vector.lanes`."""
 
 from collections.abc import Callable, Sequence
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
 from numba import int64
 from numba.extending import intrinsic
 
+from mealign.engine.band import EVIDENCE_REACH, Band
+from mealign.engine.banding import Collector, collect, spread
 from mealign.engine.batch import Basis, Batch, Decoding, Detail, Integers, Paths, Singles, Weighting
 from mealign.engine.jit import entry, inner
 from mealign.engine.memory import Budget, Space
@@ -36,6 +39,7 @@ class Work(NamedTuple):
     scales: Array  # backward and then forward
     table: Array  # the backward table, and then the posterior
     basis: Array
+    evidence: Array
     bits: Array
     windows: Array  # whole rows, and then the shared window
 
@@ -58,16 +62,23 @@ class Narrow:
     """A machine's kernels for some decodings."""
 
     def __init__(
-        self, program: Program, decodings: Sequence[Decoding], posterior: bool, limit: int
+        self,
+        program: Program,
+        decodings: Sequence[Decoding],
+        posterior: bool,
+        limit: int,
+        with_evidence: bool = False,
     ) -> None:
-        self.program = program
+        self.program, self.with_evidence = program, with_evidence
         self.posterior = posterior or any(decodings)
         self.viterbi = None in decodings
         self.decodings = decodings
         self.needs_basis = any(w and w.basis != Basis.PROBABILITY for w in decodings)
         self.bits = max(2, program.topology.choices * self.viterbi)
         self.floats = max(1, program.matches) * self.posterior
-        self.cell_size = LANES * 4 * (self.floats + self.needs_basis) + 2 * self.bits
+        self.cell_size = (
+            LANES * 4 * (self.floats + self.needs_basis + with_evidence) + 2 * self.bits
+        )
         usable = (len(program.narrow_weights) or not self.posterior) and (
             len(program.narrow_scores) or not self.viterbi
         )
@@ -77,13 +88,13 @@ class Narrow:
 
     def kernels(self) -> tuple[Any, ...]:
         """The addresses of the sweeps, and for each decoding its place, kernels and line."""
-        topology = self.program.topology
+        shape = self.program.topology, self.with_evidence
         windowed = [w for w in self.decodings if w and w.break_even >= _WINDOWED]
         windowed = windowed if len(windowed) > 1 else []  # finding the window costs about one
         sweeps = (
-            address_of(lanes.backward, topology) if self.posterior else 0,
-            address_of(lanes.forward, topology) if self.posterior else 0,
-            address_of(lanes.viterbi, topology) if self.viterbi else 0,
+            address_of(lanes.backward, *shape) if self.posterior else 0,
+            address_of(lanes.forward, *shape) if self.posterior else 0,
+            address_of(lanes.viterbi, *shape) if self.viterbi else 0,
             address_of(lanes.extents) if windowed else 0,
         )
         steps, lines, basis = [], [], Basis.PROBABILITY
@@ -103,7 +114,9 @@ class Narrow:
             np.array(lines, "f4").reshape(-1, 3),
         )
 
-    def task(self, batch: Batch, groups: Groups, paths: Paths, budget: Budget) -> Callable[[], Any]:
+    def task(
+        self, batch: Batch, groups: Groups, paths: Paths, budget: Budget, band: Collector | None
+    ) -> Callable[[], Any]:
         """A function that takes groups until none is left. Any number of threads may call it.
 
         It returns rows of (pair, decoding) that need a wider form. All that it can do without is
@@ -114,7 +127,7 @@ class Narrow:
 
         def run() -> Any:
             with budget.space(self._size(n, m)) as space:
-                return self._run(batch, groups, kernels, paths, self._work(space, n, m))
+                return self._run(batch, groups, kernels, paths, self._work(space, n, m), band)
 
         return run
 
@@ -127,20 +140,29 @@ class Narrow:
         )
         with budget.space(self._size(n, m)) as space:
             work = self._work(space, n, m)
-            if len(self._run(batch, groups, self.kernels(), paths, work)):
+            if len(self._run(batch, groups, self.kernels(), paths, work, None)):
                 return None
             cells = work.table[: (n + 1) * (m + 1) * LANES : LANES]
             return cells.reshape(n + 1, m + 1)[1:, 1:].astype(np.float64)
 
-    def _run(self, batch: Batch, groups: Groups, kernels: Any, paths: Paths, work: Work) -> Any:
+    def _run(
+        self,
+        batch: Batch,
+        groups: Groups,
+        kernels: Any,
+        paths: Paths,
+        work: Work,
+        band: Collector | None,
+    ) -> Any:
         program = self.program
         machine = (program.narrow_weights, program.narrow_scores, program.tables)
         pairs = (batch.codes, batch.spans, *groups)
-        return _run_groups(pairs, machine, kernels, tuple(work), tuple(paths))
+        run = _RUN_GROUPS[self.with_evidence, band is not None]
+        return run(pairs, machine, kernels, tuple(work), tuple(paths), batch.evidence, band)
 
     def _size(self, n: int, m: int) -> int:
         edges = 4 * (n + 2) + (1 + max(1, self.program.carried)) * (m + 2)
-        return int((n + 1) * (m + 1) * self.cell_size + 4 * LANES * edges)
+        return int((n + 1) * (m + 1) * self.cell_size + 4 * LANES * (edges + m + 2))
 
     def _work(self, space: Space, n: int, m: int) -> Work:
         cells = (n + 1) * (m + 1)
@@ -151,6 +173,7 @@ class Narrow:
             space.take((n + 2) * LANES * 2, np.int32),
             space.take(cells * LANES * self.floats, np.float32),
             space.take(cells * LANES * self.needs_basis, np.float32),
+            space.take((cells + m + 2) * LANES * self.with_evidence, np.float32),
             space.take(cells * self.bits, np.uint16),
             space.take(4 * (n + 1), np.int64).reshape(2, -1),
         )
@@ -172,12 +195,19 @@ def _take_next(typing_context: Any, counter: Any) -> Any:
     return int64(counter), emit
 
 
-@entry
-def _run_groups(pairs: Any, machine: Any, kernels: Any, work: Any, paths: Any) -> Any:
+def _run_groups(
+    pairs: Any,
+    machine: Any,
+    kernels: Any,
+    work: Any,
+    paths: Any,
+    evidence: Band | None,
+    band: Collector | None,
+) -> Any:
     codes, spans, order, taken = pairs
     weights, narrow_scores, tables = machine
     (backward, forward, viterbi, extents), cutoff, steps, lines = kernels
-    x, y, row, scales, table, basis, bits, windows = work
+    x, y, row, scales, table, basis, added, bits, windows = work
     scores, bounds, moves, confidence, aligned = paths
     size = len(tables[0])
     lengths, exponents = np.empty(2 * LANES, np.int32), np.empty(LANES, np.int32)
@@ -194,14 +224,17 @@ def _run_groups(pairs: Any, machine: Any, kernels: Any, work: Any, paths: Any) -
         columns = _pack(codes, spans, group, 2, lengths[LANES:], y)
         sweep = (rows, columns, lengths, x, y)
         if backward:
+            if evidence is not None:
+                _spread(evidence, group, rows, columns, False, added)
             later = scales[rows * LANES :]
-            call(backward, (*sweep, weights, row, last, scales, table))
+            call(backward, (*sweep, weights, row, last, scales, added, table))
             for lane in range(LANES):
                 total = _total(last, weights, 0, size, lane)
                 power = int(np.log2(total)) if 1e-300 < total < 1e300 else 0
                 exponents[lane], totals[lane] = power - scales[lane], 2.0**power / total
                 log_z[lane] = np.log(total) - scales[lane] * np.log(2)
-            call(forward, (*sweep, weights, row, last, later, table, scales, exponents, totals))
+            backwards = (table, scales, exponents, totals)
+            call(forward, (*sweep, weights, row, last, later, added, *backwards))
             for lane in range(len(group)):
                 upper = np.log(_total(last, weights, size, size, lane))
                 upper -= later[lengths[lane] * LANES + lane] * np.log(2)
@@ -211,6 +244,9 @@ def _run_groups(pairs: Any, machine: Any, kernels: Any, work: Any, paths: Any) -
                     failures, noise[lane] = failures + 1, -np.inf
         for lane in range(len(group) if len(aligned) else 0):
             _margins(table, columns, lane, spans[group[lane]], aligned)
+        if band is not None:
+            for lane, pair in enumerate(group):
+                collect(table, (columns, 0, lane, 0), rows, spans[pair, 3], pair, band)
         if extents:
             call(extents, (rows, columns, table, cutoff, windows[1]))
         _set_windows(windows, rows, columns, extents != 0)
@@ -225,7 +261,9 @@ def _run_groups(pairs: Any, machine: Any, kernels: Any, work: Any, paths: Any) -
                 weighting = (window, source, lines[step])
                 call(decode, (rows, columns, lengths, *weighting, row, bits, totals))
             else:
-                call(viterbi, (*sweep, narrow_scores, row, last, scales, bits))
+                if evidence is not None:
+                    _spread(evidence, group, rows, columns, True, added)
+                call(viterbi, (*sweep, narrow_scores, row, last, scales, added, bits))
             for lane in range(len(group)):
                 pair, layout = group[lane], (columns, 0, lane, 0)
                 first_x, n = spans[pair, 0], spans[pair, 1]
@@ -239,7 +277,8 @@ def _run_groups(pairs: Any, machine: Any, kernels: Any, work: Any, paths: Any) -
                     if score > -np.inf:
                         at[0], at[1], at[2], at[3] = n, m, -1 - state, own[1]
                         residues = codes[first_x : first_x + n], codes[first_y : first_y + m]
-                        score = trace_viterbi(bits, layout, tables, *residues, at, moves)
+                        exact = trace_viterbi(bits, layout, tables, *residues, at, moves)
+                        score = exact if evidence is None else score  # the walk leaves it out
                         own[0] = at[3]
                 scores[pair, decoding] = score
                 if backward and noise[lane] > lines[step, 2]:
@@ -247,6 +286,21 @@ def _run_groups(pairs: Any, machine: Any, kernels: Any, work: Any, paths: Any) -
                     failures += 1
                 if len(confidence):
                     read_confidence(table, layout, n, moves, confidence, own)
+
+
+# Each is compiled without the branches that it does not need.
+_RUN_GROUPS = {uses: entry(_run_groups) for uses in product((False, True), repeat=2)}
+
+
+@inner
+def _spread(
+    evidence: Band, group: Integers, rows: int, columns: int, logs: bool, table: Singles
+) -> None:
+    least = np.float32(-EVIDENCE_REACH if logs else np.exp(-EVIDENCE_REACH))
+    for place in range(((rows + 1) * columns + 1) * LANES):
+        table[place] = least
+    for lane, pair in enumerate(group):
+        spread(evidence, pair, (columns, 0, lane, 0), rows, 1, logs, table)
 
 
 @inner

@@ -5,13 +5,14 @@ block is computed again when its cells are needed, so memory grows with m * sqrt
 """
 
 import math
-from collections.abc import Callable, Iterator
-from functools import cached_property
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from mealign.alphabet import Codes
+from mealign.engine.band import Band
+from mealign.engine.banding import spread_block
 from mealign.engine.jit import entry
 from mealign.engine.memory import Space
 from mealign.engine.program import Program
@@ -25,7 +26,6 @@ from mealign.model.machine import Floats
 
 _ONE_BLOCK = 100 * 2**20  # a table up to this many bytes is kept whole, and computed once
 SINGLE_UP_TO = 10_000  # residues in a pair; float32's rounding grows with them, to 1e-5 here
-EVIDENCE_REACH = 30.0  # evidence is clipped to this many nats either way
 
 
 class Blocks(NamedTuple):
@@ -75,26 +75,24 @@ class WidePair:
         x: Codes,
         y: Codes,
         limit: int,
-        evidence: Callable[[], Floats] | None = None,
+        evidence: Band | None = None,
         double: bool = False,
     ) -> None:
         self.program, self.x, self.y, self.n, self.m = program, x, y, len(x), len(y)
-        self._find_evidence = evidence
-        self.ring = program.wide_ring(double or bool(evidence) or self.n + self.m > SINGLE_UP_TO)
+        self.evidence = evidence
+        self.ring = program.wide_ring(
+            double or evidence is not None or self.n + self.m > SINGLE_UP_TO
+        )
+        added = 4 * LANES * (evidence is not None)  # a block's evidence is laid out for each sweep
         number, carried = self.ring.parts * self.ring.dtype.itemsize, max(1, program.carried)
         self.table_floats = LANES * self.ring.parts * max(1, program.matches)
-        vector = self.table_floats * self.ring.dtype.itemsize + 4 * LANES
+        vector = self.table_floats * self.ring.dtype.itemsize + 4 * LANES + added
         self.sum_blocks = Blocks.of(self.n, self.m, vector, carried * number, limit)
         choices = max(1, program.topology.choices)
-        self.best_blocks = Blocks.of(self.n, self.m, 2 * choices, 8 * carried, limit)
+        self.best_blocks = Blocks.of(self.n, self.m, 2 * choices + added, 8 * carried, limit)
         self.block_rows = self.sum_blocks.per_block * LANES
         self.outside = 0
         self.posterior_size, self.viterbi_size = self.sum_blocks.size, self.best_blocks.size
-
-    @cached_property
-    def evidence(self) -> Floats | None:
-        """(n, m): a log weight to add to each match, found on first use."""
-        return self._find_evidence() if self._find_evidence else None
 
     def viterbi(self, space: Space, moves: Array, end: int) -> tuple[float, int]:
         """The best score, and where in `moves` its path starts if it ends at `end`."""
@@ -168,10 +166,7 @@ class _Sweep:
             np.zeros(pair.m + 2 * PAD + 1, np.int32),
         )
         self.x[1 : pair.n + 1], self.y[PAD + 1 : PAD + 1 + pair.m] = pair.x, pair.y
-        self.weights, self.evidence = ring.weights(logs), np.empty(0)
-        if pair.evidence is not None:
-            weights = ring.weights(pair.evidence.clip(-EVIDENCE_REACH, EVIDENCE_REACH))
-            self.evidence = skewed(weights, 1 - backward, ring.weights(np.zeros(1))[0])
+        self.weights, self.evidence = ring.weights(logs), pair.evidence
 
     def borders(self, space: Space, count: int) -> Array:
         """Room for `count` borders, of which the last is set to zero."""
@@ -189,7 +184,11 @@ class _Sweep:
         return self.ring.to_logs(self.last[:, :, lane]) + self.finish
 
     def __call__(self, block: tuple[int, int], border: Array, *outputs: Array | int) -> None:
-        arrays = (self.x, self.y, self.weights, border, self.last, self.evidence, *outputs)
+        added = np.empty(block[1] * (self.m + LANES) * LANES if self.evidence else 0, np.float32)
+        if self.evidence:
+            rows = layout_of(self.m, block[0]), sum(block) * LANES - 1
+            spread_block(self.evidence, *rows, 1 - self.backward, self.ring.logarithmic, added)
+        arrays = (self.x, self.y, self.weights, border, self.last, added, *outputs)
         run_kernel(self.address, *block, self.n, self.m, *arrays)
 
 

@@ -3,19 +3,18 @@
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
+from importlib import import_module
 from typing import Any
 
 import numpy as np
 
 from mealign.alignment import Move
-from mealign.alphabet import RNA
 from mealign.errors import MealignError
 from mealign.model.automaton import Arc, Automaton, check_connected
 from mealign.model.counting import gap_parameters
 from mealign.model.fields import Field
 from mealign.model.machine import Machine
 from mealign.model.mechanisms import editor, mutator
-from mealign.model.structured import FEATURES, StructureModel
 
 Common = Mapping[str, Any]
 
@@ -23,7 +22,7 @@ _CONSUMES = {"xy": Move.MATCH, "x": Move.X, "y": Move.Y}
 _ARC_KEYS = ("from", "to", "x", "y", "weight", "differ")
 
 
-def body_of(model: Machine | Automaton | StructureModel) -> dict[str, Any]:
+def body_of(model: Machine | Automaton) -> dict[str, Any]:
     if isinstance(model, Automaton):
         arcs = (
             zip(_ARC_KEYS, arc._replace(weight=float(arc.weight)), strict=True)
@@ -34,14 +33,11 @@ def body_of(model: Machine | Automaton | StructureModel) -> dict[str, Any]:
             "final": {state: float(weight) for state, weight in model.final.items()},
             "arcs": [{key: value for key, value in arc if value} for arc in arcs],
         }
-    if isinstance(model, StructureModel):
-        machines = {"first": _states(model.first), "second": _states(model.second)}
-        return machines | {"features": list(FEATURES), "network": model.network.tolist()}
     gaps = gap_parameters(model)
-    return {"states": _states(model)} | ({"gaps": gaps} if gaps else {})
+    return {"states": states_of(model)} | ({"gaps": gaps} if gaps else {})
 
 
-def _states(machine: Machine) -> dict[str, Any]:
+def states_of(machine: Machine) -> dict[str, Any]:
     def possible(keys: Any, weights: Any) -> dict[str, float]:
         return {key: float(w) for key, w in zip(keys, weights, strict=True) if w > -np.inf}
 
@@ -60,7 +56,7 @@ def _states(machine: Machine) -> dict[str, Any]:
     return states
 
 
-def _machine(field: Field, common: Common) -> Machine:
+def read_states(field: Field, common: Common) -> Machine:
     states = dict(field.items())
     names, letters = tuple(states), len(common["alphabet"].letters)
     transitions = np.full((len(names), len(names)), -np.inf)
@@ -128,17 +124,10 @@ def _editor(top: Field, common: Common) -> Automaton:
         return replace(editor(mutator(mechanisms)), **common)
 
 
-def _structure_model(top: Field, common: Common) -> StructureModel:
-    if top["features"].value != list(FEATURES):
-        raise top["features"].error(f"expected {', '.join(FEATURES)}")
-    if (common["alphabet"], common["temperature"]) != (RNA, 1):
-        raise top.error("a model with a network must have the alphabet rna and temperature 1")
-    network = top["network"].numbers(max(1, len(top["network"].elements())), len(FEATURES) + 1)
-    if not np.isfinite(network).all():
-        raise top["network"].error("a network's weights must be finite")
-    first, second = (_machine(top[key], common) for key in ("first", "second"))
-    return StructureModel(
-        common["name"], first, second, network, common["defaults"], common["provenance"]
+def _elsewhere(reader: str) -> Callable[[Field, Common], Any]:
+    """A reader in `structure/`, which builds on this module."""
+    return lambda top, common: getattr(import_module("mealign.structure.files"), reader)(
+        top, common
     )
 
 
@@ -153,8 +142,9 @@ def _placed(field: Field) -> Iterator[None]:
 
 # By the key that marks each kind: its reader, and its other keys.
 READERS: dict[str, tuple[Callable[[Field, Common], Any], tuple[str, ...]]] = {
-    "states": (lambda top, common: _machine(top["states"], common), ("gaps",)),
+    "states": (lambda top, common: read_states(top["states"], common), ("gaps",)),
     "arcs": (_automaton, ("start", "final")),
     "mechanisms": (_editor, ()),
-    "network": (_structure_model, ("first", "second", "features")),
+    "network": (_elsewhere("read_one_round"), ("first", "second", "features")),
+    "rounds": (_elsewhere("read_rounds"), ("first", "grammar", "cutoff", "widest", "least_doubt")),
 }

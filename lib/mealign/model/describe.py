@@ -12,7 +12,7 @@ from mealign.errors import MealignError
 from mealign.model.automaton import Arc, Automaton
 from mealign.model.files import Model
 from mealign.model.machine import Floats, Machine
-from mealign.model.structured import StructureModel
+from mealign.model.staged import StagedModel
 
 _READS = {Move.MATCH: "x[i], y[j]", Move.X: "x[i]", Move.Y: "y[j]"}
 _FILLS = {Move.MATCH: "#cfe6f5", Move.X: "#fbe3b8", Move.Y: "#c9eadf"}
@@ -74,13 +74,13 @@ def diagram(model: Model, form: str) -> bytes:
     return done.stdout
 
 
-def _machine_of(model: Machine | StructureModel) -> Machine:
-    return model.second if isinstance(model, StructureModel) else model
+def _machine_of(model: Machine | StagedModel) -> Machine:
+    return model.last if isinstance(model, StagedModel) else model
 
 
 def _kind(model: Model) -> str:
-    if isinstance(model, StructureModel):
-        return "its second pass, in which each match also gets base-pairing evidence"
+    if isinstance(model, StagedModel):
+        return "its last round, in which each match also gets base-pairing evidence"
     machine = model.as_machine if isinstance(model, Automaton) else model
     kernels = "vector" if machine and not machine.is_large else "compiled, scalar"
     return f"{len(model.states)} state{'s' * (len(model.states) > 1)}, on the {kernels} kernels"

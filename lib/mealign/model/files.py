@@ -16,16 +16,15 @@ from mealign.io.text import PathLike
 from mealign.model import bodies
 from mealign.model.automaton import Automaton
 from mealign.model.fields import Field
-from mealign.model.folding import vienna
 from mealign.model.machine import Defaults, Machine, check_size
-from mealign.model.structured import StructureModel
+from mealign.model.staged import StagedModel
 
 FORMAT = "mealign-model"
-VERSION = 1
+VERSION = 2  # the newest; a file is written in the oldest that can hold it
 DEFAULT_MODEL = "rna"
 BUILT_IN = Path(__file__).with_name("builtin")
 
-Model = Machine | Automaton | StructureModel
+Model = Machine | Automaton | StagedModel
 ModelLike = Model | PathLike
 
 _ALPHABETS = {"rna": RNA, "nucleotides": NUCLEOTIDES}
@@ -59,8 +58,8 @@ def load_model(name_or_path: ModelLike = DEFAULT_MODEL) -> Model:
 
 def require_tools(model: Model) -> None:
     """Say now, rather than in mid-run, if a model needs something that is not installed."""
-    if isinstance(model, StructureModel):
-        vienna()
+    if isinstance(model, StagedModel):
+        model.require_tools()
 
 
 def save_model(model: Model, path: PathLike) -> None:
@@ -70,14 +69,15 @@ def save_model(model: Model, path: PathLike) -> None:
 
 def model_text(model: Model) -> str:
     alphabets = {alphabet: name for name, alphabet in _ALPHABETS.items()}
+    version, body = model.body() if isinstance(model, StagedModel) else (1, bodies.body_of(model))
     document = {
         "format": FORMAT,
-        "version": VERSION,
+        "version": version,
         "name": model.name,
         "alphabet": alphabets.get(model.alphabet, model.alphabet.letters),
         "temperature": float(model.temperature),
         "defaults": asdict(model.defaults),
-        **bodies.body_of(model),
+        **body,
         "provenance": dict(model.provenance),
     }
     return "# A mealign model. Weights are natural logarithms, or scores.\n" + yaml_text(document)
@@ -102,11 +102,13 @@ def _read(path: PathLike) -> Model:
             f"the file has version {version.value}, which is newer than this mealign reads "
             f"({VERSION}); upgrade mealign"
         )
-    if version.value != VERSION:
+    if version.value not in range(1, VERSION + 1):
         raise version.error(f"there is no version {version.value}")
     kind = next((key for key in bodies.READERS if key in top), None)
     if kind is None:
         raise top.error(f"a model needs one of the keys {', '.join(bodies.READERS)}")
+    if kind == "rounds" and version.value < 2:
+        raise version.error("a model with rounds needs version 2")
     read, keys = bodies.READERS[kind]
     top.mapping((*_COMMON, kind, *keys))
     return read(top, _common(top, has_arcs=kind in ("arcs", "mechanisms")))

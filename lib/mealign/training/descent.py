@@ -1,11 +1,11 @@
 """Minimise a loss with Adam, and stop on validation pairs."""
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, dataclass, replace
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -32,6 +32,59 @@ class Trained(NamedTuple):
     evidence_weights: Floats
 
 
+class _Problem:
+    """A machine's weights and the evidence's, as a change from where they start."""
+
+    def __init__(
+        self,
+        start: Machine,
+        schedule: Schedule,
+        mapping: Callable[..., Iterable[Any]],
+        evidence: Evidence | None,
+        evidence_weights: Floats | None,
+    ) -> None:
+        self.start, self.schedule, self.mapping, self.evidence = start, schedule, mapping, evidence
+        own = parameters.flatten(start)
+        extra = np.empty(0) if evidence_weights is None else evidence_weights
+        self.own, self.origin = len(own), np.append(own, extra)
+        self.movable = np.append(parameters.free(start), np.ones(len(extra)))
+        self.ties = np.append(parameters.ties(start), len(own) + np.arange(len(extra)))
+        self.adam = Adam(len(self.origin), schedule.rate)
+        self.rng = np.random.default_rng(schedule.seed)
+
+    def unpack(self, change: Floats) -> Trained:
+        weights = self.origin + change
+        return Trained(
+            parameters.with_weights(self.start, weights[: self.own]), weights[self.own :]
+        )
+
+    def measure(self, change: Floats, some: Sequence[Example]) -> tuple[float, Floats, int]:
+        """The weighted mean loss and gradient, and the number of pairs that had none."""
+        machine, weights = self.unpack(change)
+        one = partial(
+            loss_and_gradient,
+            machine,
+            objective=self.schedule.objective,
+            evidence=self.evidence,
+            weights=weights,
+        )
+        loss, slope, unusable = 0.0, np.zeros(len(change)), 0
+        for example, found in zip(some, self.mapping(one, some), strict=True):
+            unusable += found is None
+            if found:
+                loss, slope = loss + example.weight * found[0], slope + example.weight * found[1]
+        return loss / len(some), slope / len(some), unusable
+
+    def batches(self, examples: Sequence[Example]) -> list[list[Example]]:
+        order, count = self.rng.permutation(len(examples)), -(-len(examples) // self.schedule.batch)
+        return [[examples[place] for place in own] for own in np.array_split(order, count)]
+
+    def stepped(self, change: Floats, slope: Floats, examples: int) -> Floats:
+        slope = (np.bincount(self.ties, slope) / np.maximum(np.bincount(self.ties), 1))[self.ties]
+        slope = slope + self.schedule.prior * change / examples
+        return change - self.adam.step(slope * self.movable)
+
+
 def train(
     start: Machine,
     examples: Sequence[Example],
@@ -42,61 +95,28 @@ def train(
     evidence_weights: Floats | None = None,
 ) -> Trained:
     """The weights with the lowest validation loss. See `parameters.ties` for what stays equal."""
-    own, extra = (
-        parameters.flatten(start),
-        np.empty(0) if evidence_weights is None else evidence_weights,
-    )
-    movable = np.append(parameters.free(start), np.ones(len(extra)))
-    ties = np.append(parameters.ties(start), len(own) + np.arange(len(extra)))
-    origin, rng = np.append(own, extra), np.random.default_rng(schedule.seed)
-
-    def unpack(change: Floats) -> Trained:
-        weights = origin + change
-        return Trained(parameters.with_weights(start, weights[: len(own)]), weights[len(own) :])
-
-    def measure(change: Floats, some: Sequence[Example]) -> tuple[float, Floats, int]:
-        """The weighted mean loss and gradient, and the number of pairs that had none."""
-        machine, weights = unpack(change)
-        one = partial(
-            loss_and_gradient,
-            machine,
-            objective=schedule.objective,
-            evidence=evidence,
-            weights=weights,
-        )
-        loss, slope, unusable = 0.0, np.zeros(len(origin)), 0
-        for example, found in zip(some, (pool.map if threads > 1 else map)(one, some), strict=True):
-            unusable += found is None
-            if found:
-                loss, slope = loss + example.weight * found[0], slope + example.weight * found[1]
-        return loss / len(some), slope / len(some), unusable
-
     with ThreadPoolExecutor(threads) as pool:
-        best, adam = np.zeros(len(origin)), _Adam(len(origin), schedule.rate)
-        lowest, _, unusable = measure(best, validation)
+        mapping = pool.map if threads > 1 else map
+        problem = _Problem(start, schedule, mapping, evidence, evidence_weights)
+        best = np.zeros(len(problem.origin))
+        lowest, _, unusable = problem.measure(best, validation)
         if unusable == len(validation):
             raise MealignError(f"the machine {start.name} can produce none of the validation pairs")
         change, misses, passes, skipped = best, 0, 0, 0
         while passes < schedule.max_passes and misses < schedule.halvings:
-            passes, skipped, average = passes + 1, 0, np.zeros(len(origin))
-            batches = np.array_split(
-                rng.permutation(len(examples)), -(-len(examples) // schedule.batch)
-            )
+            passes, skipped, average = passes + 1, 0, np.zeros(len(best))
             with progress(f"pass {passes}", "pairs", len(examples)) as advance:
-                for k, batch in enumerate(batches, 1):
-                    _, slope, lost = measure(change, [examples[place] for place in batch])
-                    slope = (np.bincount(ties, slope) / np.maximum(np.bincount(ties), 1))[
-                        ties
-                    ] + schedule.prior * change / len(examples)
-                    change = change - adam.step(slope * movable)
+                for k, batch in enumerate(problem.batches(examples), 1):
+                    _, slope, lost = problem.measure(change, batch)
+                    change = problem.stepped(change, slope, len(examples))
                     # Later steps count for more in the average, which is less noisy than the last.
                     average += (change - average) * 2 / (k + 1)
                     skipped += lost
                     advance(len(batch))
-            loss, _, lost = measure(average, validation)
+            loss, _, lost = problem.measure(average, validation)
             print(f"pass {passes}: validation loss {loss:.4f}", file=sys.stderr)
             if not (loss < lowest * 0.998 and lost <= unusable):
-                misses, adam.rate = misses + 1, adam.rate / 2
+                misses, problem.adam.rate = misses + 1, problem.adam.rate / 2
             if loss < lowest and lost <= unusable:
                 best, lowest = average, loss
     if skipped:
@@ -106,11 +126,43 @@ def train(
         "examples": len(examples) - skipped,
         "validation_examples": len(validation) - unusable,
     }
-    machine, weights = unpack(best)
+    machine, weights = problem.unpack(best)
     return Trained(replace(machine, provenance=record), weights)
 
 
-class _Adam:
+def descend(
+    start: Machine,
+    examples: Sequence[Example],
+    schedule: Schedule,
+    threads: int = 1,
+    evidence: Evidence | None = None,
+    evidence_weights: Floats | None = None,
+) -> Trained:
+    """As `train`, but for all of `max_passes`, at a rate that falls evenly to 0."""
+    with ThreadPoolExecutor(threads) as pool:
+        mapping = pool.map if threads > 1 else map
+        problem = _Problem(start, schedule, mapping, evidence, evidence_weights)
+        change, seen = np.zeros(len(problem.origin)), 0
+        for number in range(1, schedule.max_passes + 1):
+            total, skipped = 0.0, 0
+            with progress(f"pass {number}", "pairs", len(examples)) as advance:
+                for batch in problem.batches(examples):
+                    left = 1 - seen / (schedule.max_passes * len(examples))
+                    problem.adam.rate = schedule.rate * left
+                    loss, slope, lost = problem.measure(change, batch)
+                    change = problem.stepped(change, slope, len(examples))
+                    total, seen, skipped = (
+                        total + loss * len(batch),
+                        seen + len(batch),
+                        skipped + lost,
+                    )
+                    advance(len(batch))
+            left_out = f"; {skipped} pairs were left out" if skipped else ""
+            print(f"pass {number}: loss {total / len(examples):.4f}{left_out}", file=sys.stderr)
+    return problem.unpack(change)
+
+
+class Adam:
     def __init__(self, size: int, rate: float) -> None:
         self.rate, self.steps = rate, 0
         self.mean, self.square = np.zeros(size), np.zeros(size)

@@ -8,8 +8,8 @@ import numpy as np
 
 from mealign.alignment import Alignment
 from mealign.alphabet import Alphabet, Codes
-from mealign.engine.batch import Integers
-from mealign.engine.counts import expected_counts
+from mealign.engine.band import Band, Integers
+from mealign.engine.counts import Expected, expected_counts
 from mealign.model.machine import Floats, Machine
 from mealign.training import parameters
 
@@ -25,6 +25,7 @@ class Example:
     partners: Integers  # for each residue of x, its place in y or -1
     weight: float = 1.0
     features: Any = None  # what an `Evidence` reads
+    cells: Band | None = None  # the only matches allowed, if the evidence is for those alone
 
     @classmethod
     def of(cls, reference: Alignment, alphabet: Alphabet, weight: float = 1.0) -> "Example":
@@ -39,7 +40,8 @@ class Evidence(Protocol):
     def __call__(
         self, weights: Floats, example: Example
     ) -> tuple[Floats, Callable[[Floats], Floats]]:
-        """The (n, m) log weights, and a function from their gradient to that of `weights`."""
+        """The log weights, (n, m) or by `cells`, and a function from their gradient to that
+        of `weights`."""
 
 
 def likelihood(machine: Machine, example: Example, evidence: Floats | None) -> Slopes | None:
@@ -47,8 +49,8 @@ def likelihood(machine: Machine, example: Example, evidence: Floats | None) -> S
 
     The gradient is the expected counts with nothing fixed, less those with the reference fixed.
     """
-    fixed = expected_counts(machine, example.x, example.y, example.partners, evidence)
-    free = expected_counts(machine, example.x, example.y, None, evidence)
+    fixed = _counts(machine, example, evidence, is_fixed=True)
+    free = _counts(machine, example, evidence)
     if min(fixed.log_total, free.log_total) == -np.inf:
         return None
     return (
@@ -102,22 +104,32 @@ def _of_posterior(
     how the counts change when the evidence is nudged along the gradient by the posterior.
     """
     base = np.zeros((len(example.x), len(example.y))) if evidence is None else evidence
-    free = expected_counts(machine, example.x, example.y, None, base)
+    free = _counts(machine, example, base)
     value, slope = loss(free.posterior)
-    moved = expected_counts(machine, example.x, example.y, None, base + _NUDGE * slope)
+    moved = _counts(machine, example, base + _NUDGE * slope)
     if min(moved.log_total, free.log_total) == -np.inf:
         return None
     return value, (moved.counts - free.counts) / _NUDGE, (moved.posterior - free.posterior) / _NUDGE
 
 
 def _reference(example: Example) -> Floats:
-    """(n, m): 1 at the reference's aligned pairs."""
-    true, aligned = (
-        np.zeros((len(example.x), len(example.y))),
-        np.flatnonzero(example.partners >= 0),
-    )
-    true[aligned, example.partners[aligned]] = 1
+    """1 at the reference's aligned pairs, in the shape of the evidence."""
+    aligned = np.flatnonzero(example.partners >= 0)
+    partners, cells = example.partners[aligned], example.cells
+    if cells is None:
+        table = np.zeros((len(example.x), len(example.y)))
+        table[aligned, partners] = 1
+        return table
+    true, places = np.zeros(len(cells.values)), cells.start[aligned] + partners - cells.low[aligned]
+    true[places[(cells.start[aligned] <= places) & (places < cells.start[aligned + 1])]] = 1
     return true
+
+
+def _counts(
+    machine: Machine, example: Example, evidence: Floats | None, is_fixed: bool = False
+) -> Expected:
+    partners = example.partners if is_fixed else None
+    return expected_counts(machine, example.x, example.y, partners, evidence, example.cells)
 
 
 OBJECTIVES = {own.__name__: own for own in (likelihood, margin, brier, expected_f1)}

@@ -9,7 +9,7 @@ from mealign.benchmark.analysis.gains import GAIN, Breakdown
 from mealign.benchmark.analysis.setting_means import key_of, viterbi_of
 from mealign.benchmark.data.bands import DISTANT
 from mealign.model.files import Model
-from mealign.model.structured import StructureModel
+from mealign.model.staged import StagedModel
 
 ONE_MODEL, BEST, BEST_WITHOUT_STRUCTURE = "one model", "best", "best without structure"
 COLUMNS = ["subset", "contest", "viterbi_model", "mea_model", "scheme", "gamma", *GAIN]
@@ -29,7 +29,7 @@ def contest(parts: Breakdown, summary: pd.DataFrame, models: Mapping[str, Model]
 
     contests = [(ONE_MODEL, name, name) for name in models]
     contests.append((BEST, *best_of(list(models))))
-    plain = [name for name, model in models.items() if not isinstance(model, StructureModel)]
+    plain = [name for name, model in models.items() if not isinstance(model, StagedModel)]
     if plain and best_of(plain) != contests[-1][1:]:
         contests.append((BEST_WITHOUT_STRUCTURE, *best_of(plain)))
     rows: list[list[Any]] = []

@@ -16,6 +16,7 @@ COLUMNS = (
     *("pair", "family", "group", "split", "name_x", "name_y", "len_x", "len_y", "identity"),
     *("title", "rna_type", "row_x", "row_y"),
 )
+STRUCTURES = ("structure_x", "structure_y")
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,7 @@ class Pair:
     split: str = "test"
     title: str = ""
     rna_type: str = "unknown"
+    structures: tuple[str, ...] = ()  # the consensus laid on x and on y; only for training
 
     @classmethod
     def of(cls, source: Reference, first: int, second: int, number: int) -> "Pair":
@@ -42,15 +44,18 @@ class Pair:
 
 
 def write_pairs(path: PathLike, pairs: Iterable[Pair]) -> None:
+    pairs = list(pairs)
+    extra = STRUCTURES if any(pair.structures for pair in pairs) else ()
     rows = (
         (
             *(pair.name, pair.family, pair.group, pair.split, *pair.reference.names),
             *(len(pair.reference.x), len(pair.reference.y), pair.reference.identity),
             *(pair.title, pair.rna_type, *pair.reference.rows),
+            *(pair.structures or [""] * len(extra)),
         )
         for pair in pairs
     )
-    write_rows(path, COLUMNS, rows)
+    write_rows(path, COLUMNS + extra, rows)
 
 
 def read_pairs(path: PathLike) -> list[Pair]:
@@ -63,6 +68,7 @@ def read_pairs(path: PathLike) -> list[Pair]:
             row["split"],
             row["title"],
             row["rna_type"],
+            tuple(row[column] for column in STRUCTURES if row.get(column)),
         )
         for row in read_rows(path)
     ]

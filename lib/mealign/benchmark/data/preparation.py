@@ -7,6 +7,9 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from mealign.alphabet import UNKNOWN
 from mealign.benchmark.data import study
 from mealign.benchmark.data.pairs import Pair
 from mealign.benchmark.data.sampling import Request, sample
@@ -15,6 +18,7 @@ from mealign.benchmark.data.synthetic import Design, draw_pairs
 from mealign.errors import MealignError
 from mealign.io.documents import read_yaml
 from mealign.io.references import Reference, files_in, read_references
+from mealign.structure.notation import brackets, partners_in, projected
 
 Prepared = tuple[list[Pair], list[str]]
 
@@ -28,7 +32,7 @@ def prepare(
         pairs = draw_pairs(Design(**recipe["design"]), split.seed)
         (pairs, notes), origin = split_by_group(pairs, split), {"source": "simulated"}
     else:
-        origin = read_yaml(record) if record else {"source": recipe["source"], "sha256": _sha(path)}
+        origin = origin_of(recipe["source"], path, record)
         if "samples" in recipe:
             pairs = training_set(read_references(path)[0], recipe["samples"], split)
             return pairs, {
@@ -42,6 +46,10 @@ def prepare(
     return pairs, {"origin": origin, "notes": [*recipe.get("notes", ()), *notes]}
 
 
+def origin_of(source: str, path: str, record: str | None) -> dict[str, Any]:
+    return read_yaml(record) if record else {"source": source, "sha256": _sha(path)}
+
+
 def training_set(
     references: Sequence[Reference], samples: Sequence[Mapping[str, Any]], split: Split
 ) -> list[Pair]:
@@ -49,7 +57,32 @@ def training_set(
     own = [reference for reference in references if split.side(reference.group) == "train"]
     drawn = (pair for request in samples for pair in sample(own, Request(**request), split.seed))
     distinct = {(pair.family, pair.reference.names): pair for pair in drawn}.values()
-    return [replace(p, name=f"{p.family}_{k}", split="train") for k, p in enumerate(distinct, 1)]
+    structures = {
+        (reference.family, record.name): structure
+        for reference in own
+        for record, structure in zip(reference.records, structures_of(reference), strict=False)
+    }
+    return [
+        replace(
+            pair,
+            name=f"{pair.family}_{number}",
+            split="train",
+            structures=tuple(
+                filter(None, (structures.get((pair.family, n)) for n in pair.reference.names))
+            ),
+        )
+        for number, pair in enumerate(distinct, 1)
+    ]
+
+
+def structures_of(reference: Reference) -> list[str]:
+    """The consensus structure laid on each row; nothing if the reference has none."""
+    if len(reference.structure) != reference.codes.shape[1]:
+        return []
+    consensus = partners_in(reference.structure)
+    return [
+        brackets(projected(consensus, np.flatnonzero(row != UNKNOWN))) for row in reference.codes
+    ]
 
 
 def _sampled(recipe: Mapping[str, Any], path: Path, split: Split) -> Prepared:

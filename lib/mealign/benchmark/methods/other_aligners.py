@@ -1,6 +1,7 @@
 """Other aligners, each a command template."""
 
 import os
+import re
 import shlex
 import shutil
 import signal
@@ -8,7 +9,7 @@ import subprocess
 import tempfile
 import threading
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -19,13 +20,14 @@ from mealign.benchmark.data.pairs import Pair
 from mealign.benchmark.methods.accuracy import METRICS, compare
 from mealign.errors import MealignError
 from mealign.io.records import check_aligned
+from mealign.io.rows import fasta_text
 from mealign.io.sequences import parse_entries
 from mealign.io.text import read_lines
 
 IN_PROCESS = "<Biopython>"
 _PROBCONS = "probconsRNA" if shutil.which("probconsRNA") else "probcons-RNA"  # Bioconda's, Debian's
 
-# {input} is a FASTA file of two sequences. Without {output}, standard output is read.
+# {input} is a FASTA file of the sequences. Without {output}, standard output is read.
 PRESETS = {
     "probcons": f"{_PROBCONS} {{input}}",
     "muscle": "muscle -align {input} -output {output} -threads 1",
@@ -33,13 +35,17 @@ PRESETS = {
     "clustalw": "clustalw -INFILE={input} -OUTFILE={output} -TYPE=DNA -OUTPUT=FASTA -QUIET",
     "fsa": "fsa {input}",
     "biopython": IN_PROCESS,
+    # Untried, since it is on Bioconda only. It aligns pairs, so `families` passes it over.
+    "locarna": "sh -c 'head -n 2 {input} > {input}.x; tail -n 2 {input} > {input}.y; "
+    "locarna {input}.x {input}.y --clustal {output} --quiet'",
 }
+PAIRS_ONLY = ("biopython", "locarna")
 COLUMNS = ("pair", "model", *METRICS, "seconds", "failure")
 
 
 def missing_program(command: str) -> str | None:
     """The program that a template needs, if it is not installed."""
-    program = shlex.split(command)[0]
+    program = "locarna" if command == PRESETS["locarna"] else shlex.split(command)[0]
     return None if command == IN_PROCESS or shutil.which(program) else program
 
 
@@ -65,10 +71,15 @@ def score_pairs(
 
 
 def run(command: str, x: str, y: str, timeout: float) -> Alignment:
-    """Raises if the program crashes, times out, or writes anything but an alignment of x and y."""
+    row_x, row_y = rows_from(command, {"seqx": x, "seqy": y}, timeout)
+    return Alignment.from_rows(row_x, row_y)
+
+
+def rows_from(command: str, sequences: Mapping[str, str], timeout: float) -> list[str]:
+    """Raises if the program crashes, times out, or writes anything but their alignment."""
     with tempfile.TemporaryDirectory(prefix="mealign-") as name:
         given, output, printed, errors = (Path(name, f) for f in ("in.fa", "out.afa", "out", "err"))
-        given.write_text(f">seqx\n{x}\n>seqy\n{y}\n")
+        given.write_text(fasta_text(list(sequences), list(sequences.values())))
         words = [
             word.replace("{input}", str(given)).replace("{output}", str(output))
             for word in shlex.split(command)
@@ -85,10 +96,11 @@ def run(command: str, x: str, y: str, timeout: float) -> Alignment:
             check_aligned(records, "output")
         except MealignError as error:
             raise MealignError(f"unreadable: {error}".replace(name + os.sep, "")) from None
-    records.sort(key=lambda record: record.name.startswith("seqy"))
-    if [canonical(record.residues) for record in records] != [x, y]:
-        raise MealignError("changed residues: the output is not the two input sequences")
-    return Alignment.from_rows(records[0].row, records[1].row)
+    places = {name: place for place, name in enumerate(sequences)}
+    records.sort(key=lambda record: places.get(re.split(r"\W", record.name)[0], 0))
+    if [canonical(record.residues) for record in records] != list(sequences.values()):
+        raise MealignError("changed residues: the output is not the input sequences")
+    return [record.row for record in records]
 
 
 def _wait(words: list[str], out: Any, err: Any, timeout: float) -> int:

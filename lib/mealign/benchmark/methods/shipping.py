@@ -8,18 +8,25 @@ from mealign.alphabet import RNA
 from mealign.benchmark.data.pairs import Pair
 from mealign.benchmark.methods.accuracy import METRICS
 from mealign.benchmark.methods.bulk_accuracy import Truth, evaluate
-from mealign.benchmark.methods.training_examples import Emphasis, examples_of, hold_out
+from mealign.benchmark.methods.training_examples import (
+    Emphasis,
+    examples_of,
+    hold_out,
+    weighted,
+    with_fragments,
+)
 from mealign.decoding import VITERBI, grid
 from mealign.model.files import Model
 from mealign.model.machine import Defaults, Machine
-from mealign.model.structured import StructureModel
+from mealign.structure.model import StructureModel
+from mealign.structure.notation import partners_in
+from mealign.structure.train_rounds import Known, Recipe, train_structure
 from mealign.training.best_path import train_viterbi
-from mealign.training.descent import Schedule
-from mealign.training.recipe import batch_for, train_rna
-from mealign.training.structure import train_structure
+from mealign.training.recipe import train_rna
 
 # All are in the benchmark's default grid, so that a report can show a model's default.
 CANDIDATES = grid({"threshold": [0.5, 0.625, 0.75, 0.875], "probcons": [1.5], "power": [0.5, 0.95]})
+_HAIRPINS_IN_FOLDING = 0.2  # the weight of a miRNA; there are many, and they teach one shape
 
 
 def build_rna(pairs: Sequence[Pair], about: Mapping[str, Any], seed: int, threads: int) -> Machine:
@@ -37,11 +44,31 @@ def build_rna_viterbi(
 def build_rna_structure(
     rna: Machine, pairs: Sequence[Pair], about: Mapping[str, Any], seed: int, threads: int
 ) -> StructureModel:
-    examples, validation = examples_of(pairs, seed)
-    schedule = Schedule(seed, "brier", rate=0.02, batch=batch_for(examples) // 2, max_passes=4)
-    finer = replace(schedule, rate=0.006, batch=128, max_passes=3)
-    model = train_structure(rna, examples, validation, [schedule, finer], threads)
+    model = train_structure(rna, known_of(hold_out(pairs, seed)[0], seed), seed, threads)
+    model = replace(model, provenance={"recipe": asdict(Recipe())})
     return replace(model, name="rna-structure", **_finishing(model, pairs, about, seed))
+
+
+BUILDERS = {
+    "rna": build_rna,
+    "rna-viterbi": build_rna_viterbi,
+    "rna-structure": build_rna_structure,
+}
+
+
+def known_of(pairs: Sequence[Pair], seed: int, emphasis: Emphasis = Emphasis()) -> list[Known]:
+    """The examples for a structure model."""
+    side = with_fragments(pairs, seed, emphasis)
+    return [
+        Known(
+            example,
+            (partners_in(pair.structures[0]), partners_in(pair.structures[1]))
+            if pair.structures
+            else None,
+            _HAIRPINS_IN_FOLDING if pair.rna_type == "miRNA" else 1.0,
+        )
+        for pair, example in zip(side, weighted(side, RNA, emphasis), strict=True)
+    ]
 
 
 def best_defaults(model: Model, validation: Sequence[Pair]) -> tuple[Defaults, float]:

@@ -57,18 +57,20 @@ def examples_of(
     pairs: Sequence[Pair], seed: int, alphabet: Alphabet = RNA, emphasis: Emphasis = Emphasis()
 ) -> tuple[list[Example], list[Example]]:
     """The examples to fit and those to stop on."""
+    fitted, held = (with_fragments(side, seed, emphasis) for side in hold_out(pairs, seed))
+    return weighted(fitted, alphabet, emphasis), weighted(held, alphabet, emphasis)
 
-    def weighted(side: list[Pair]) -> list[Example]:
-        side = side + [
-            fragment(p, seed) for p in side if draw(seed, "cut", p.name) < emphasis.fragments
-        ]
-        side = [piece for pair in side for piece in pieces(pair)]
-        weights = np.array([emphasis.weight(pair) for pair in side])
-        weights /= weights.mean()
-        return [Example.of(p.reference, alphabet, w) for p, w in zip(side, weights, strict=True)]
 
-    fitted, held = hold_out(pairs, seed)
-    return weighted(fitted), weighted(held)
+def with_fragments(pairs: Sequence[Pair], seed: int, emphasis: Emphasis) -> list[Pair]:
+    """And with each long pair in pieces."""
+    cut = [fragment(p, seed) for p in pairs if draw(seed, "cut", p.name) < emphasis.fragments]
+    return [piece for pair in (*pairs, *cut) for piece in pieces(pair)]
+
+
+def weighted(pairs: Sequence[Pair], alphabet: Alphabet, emphasis: Emphasis) -> list[Example]:
+    weights = np.array([emphasis.weight(pair) for pair in pairs])
+    weights /= weights.mean()
+    return [Example.of(p.reference, alphabet, w) for p, w in zip(pairs, weights, strict=True)]
 
 
 def pieces(pair: Pair) -> list[Pair]:
@@ -81,7 +83,7 @@ def pieces(pair: Pair) -> list[Pair]:
         Alignment.from_rows(rows[0][k : k + width], rows[1][k : k + width])
         for k in range(0, len(rows[0]), width)
     )
-    return [replace(pair, reference=piece) for piece in cut if piece.x and piece.y]
+    return [replace(pair, reference=piece, structures=()) for piece in cut if piece.x and piece.y]
 
 
 def fragment(pair: Pair, seed: int) -> Pair:
@@ -103,4 +105,4 @@ def fragment(pair: Pair, seed: int) -> Pair:
     cut = Alignment(
         sequences[0], sequences[1], moves[moves > 0].tobytes(), names=pair.reference.names
     )
-    return replace(pair, name=f"{pair.name}_fragment", reference=cut)
+    return replace(pair, name=f"{pair.name}_fragment", reference=cut, structures=())

@@ -4,6 +4,7 @@ A kernel is a Python function that runs once, with a `Code`, and emits the instr
 Python loops over states are therefore unrolled, and `Code.loop` makes the loops over cells.
 """
 
+import copy
 import ctypes
 import hashlib
 import types
@@ -17,7 +18,7 @@ from llvmlite import binding, ir
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from mealign.engine.jit import compiling
+from mealign.engine.jit import compiling, stamp_of
 from mealign.engine.vector.values import I32, I64, LANES, Value, lanes_of
 
 _KERNEL = ctypes.CFUNCTYPE(None, ctypes.POINTER(ctypes.c_int64))
@@ -63,14 +64,29 @@ class Array:
     def __setitem__(self, index: Index, value: Value) -> None:
         self.code.builder.store(value.raw, self._vector(index), align=4)
 
+    def at(self, start: Index) -> Value:
+        """The vector that starts at any scalar."""
+        return Value(self.code.builder, self.code.builder.load(self._vector_at(start), align=4))
+
+    def set_at(self, start: Index, value: Value) -> None:
+        self.code.builder.store(value.raw, self._vector_at(start), align=4)
+
+    def offset(self, start: Index) -> "Array":
+        """The same memory from a later scalar on."""
+        moved = copy.copy(self)
+        moved.base = self._pointer(start)
+        return moved
+
     def _pointer(self, index: Index) -> ir.Value:
         return self.code.builder.gep(
             self.base, [I64(index) if isinstance(index, int) else index.raw]
         )
 
     def _vector(self, index: Index) -> ir.Value:
-        pointer = self._pointer(index * LANES)
-        return self.code.builder.bitcast(pointer, lanes_of(self.element).as_pointer())
+        return self._vector_at(index * LANES)
+
+    def _vector_at(self, start: Index) -> ir.Value:
+        return self.code.builder.bitcast(self._pointer(start), lanes_of(self.element).as_pointer())
 
 
 class Variable:
@@ -123,6 +139,13 @@ class Code:
         with cgutils.for_range(self.builder, count.raw) as loop:
             index = Value(self.builder, loop.index)
             yield count - 1 - index if backward else index
+
+    @contextmanager
+    def between(self, start: Value, stop: Value, step: int = 1) -> Iterator[Value]:
+        """Run the body for `range(start, stop, step)`."""
+        bounds = (start.raw, stop.raw, I64(step))
+        with cgutils.for_range_slice(self.builder, *bounds, inc=step > 0) as (index, _):
+            yield Value(self.builder, index)
 
     @contextmanager
     def when(self, condition: Value, is_rare: bool = True) -> Iterator[None]:
@@ -207,7 +230,9 @@ def _compile(kernel: Callable[..., None], choices: tuple[Hashable, ...]) -> Any:
         return numba.void(arguments), emit
 
     # numba caches by name, and a closure would spoil its key: so copy a function and name it.
-    digest = hashlib.sha256(repr((kernel.__module__, choices)).encode()).hexdigest()[:16]
+    digest = hashlib.sha256(
+        repr((stamp_of(kernel), kernel.__module__, choices)).encode()
+    ).hexdigest()[:16]
     function = types.FunctionType(_trampoline.__code__, {"_body": body, "__name__": __name__})
     function.__name__ = function.__qualname__ = f"{kernel.__name__}_{digest}"
     with compiling(function) as cached:

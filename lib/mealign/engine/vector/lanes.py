@@ -26,10 +26,13 @@ class Sweep:
     """A pass over all cells.
 
     Arguments: rows, columns, lengths (n, m), the codes of x and of y from position 1, weights,
-    a row of work space, `last` (K) for the last cell, and `scales` for each row's exponent.
+    a row of work space, `last` (K) for the last cell, `scales` for each row's exponent, and the
+    evidence for each cell's match, with a spare row.
     """
 
-    def __init__(self, code: Code, topology: Topology, ring: Ring, backward: bool) -> None:
+    def __init__(
+        self, code: Code, topology: Topology, ring: Ring, backward: bool, with_evidence: bool
+    ) -> None:
         self.code, self.topology, self.ring, self.backward = code, topology, ring, backward
         self.rows, self.columns = code.integer(), code.integer()
         lengths, self.x, self.y = code.array(I32), code.array(I32), code.array(I32)
@@ -37,7 +40,8 @@ class Sweep:
         self.narrowest = reduce(Value.min, map(self.m.lane, range(LANES))).to(I64)
         weights, self.row, last = code.array(F32), code.array(F32), code.array(F32)
         self.recurrence = Recurrence(code, topology, ring, backward, weights, last)
-        self.scales = code.array(I32)
+        self.scales, evidence = code.array(I32), code.array(F32)
+        self.evidence = evidence if with_evidence else None
         self.carried = topology.states(Move.MATCH, Move.X)
 
     def run(self, visit_row: Callable[[Value], Visit]) -> None:
@@ -76,7 +80,9 @@ class Sweep:
                     arriving[s] = (above,)
                 else:
                     held[s].set(above)
-            inside, ready = self.recurrence.step(cell, arriving)
+            emitting = cell.number + (self.columns + 1) if backward else cell.number
+            added = self.evidence[emitting] if self.evidence else None
+            inside, ready = self.recurrence.step(cell, arriving, added)
             for s in self.topology.states(Move.Y):
                 held[s].set(*ready[s])
             for place, s in enumerate(self.carried):
@@ -91,19 +97,19 @@ class Sweep:
         return peak.value
 
 
-def viterbi(code: Code, topology: Topology) -> None:
+def viterbi(code: Code, topology: Topology, with_evidence: bool) -> None:
     """After a sweep's arguments: the traceback bits to fill."""
-    sweep = Sweep(code, topology, Best(), backward=False)
+    sweep = Sweep(code, topology, Best(), False, with_evidence)
     sweep.recurrence.bits = code.array(I16)
     sweep.run(lambda i: lambda cell, inside, ready: None)
 
 
-def backward(code: Code, topology: Topology) -> None:
+def backward(code: Code, topology: Topology, with_evidence: bool) -> None:
     """After a sweep's arguments: the table to fill with the match states' backward values.
 
     Underflow only loses mass here, so the total is a lower bound on the true one.
     """
-    sweep = Sweep(code, topology, Ring(), backward=True)
+    sweep = Sweep(code, topology, Ring(), True, with_evidence)
     table, matches = code.array(F32), topology.states(Move.MATCH)
 
     def visit(cell: Value, inside: list[Number], ready: list[Number]) -> None:
@@ -114,14 +120,14 @@ def backward(code: Code, topology: Topology) -> None:
     sweep.run(lambda i: visit)
 
 
-def forward(code: Code, topology: Topology) -> None:
+def forward(code: Code, topology: Topology, with_evidence: bool) -> None:
     """Turn the backward table into the posterior, in place.
 
     After a sweep's arguments: that table, the backward sweep's scales, and its total as an
     exponent and the reciprocal of a mantissa. Each cell gets `FLOOR` added, so the total is an
     upper bound. Where the two bounds agree, underflow did not matter.
     """
-    sweep = Sweep(code, topology, Ring(floor=FLOOR), backward=False)
+    sweep = Sweep(code, topology, Ring(floor=FLOOR), False, with_evidence)
     table, scales = code.array(F32), code.array(I32)
     exponents, reciprocals = code.array(I32), code.array(F32)
     matches = topology.states(Move.MATCH)

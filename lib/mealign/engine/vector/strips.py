@@ -19,7 +19,7 @@ class Sweep:
     """A pass over some strips, whose cells are numbered from the first of them.
 
     Arguments: the first strip, the number of strips, n, m, the codes of x from position 1,
-    those of y, weights, the border, `last` (K) for the last cell, and the evidence.
+    those of y, weights, the border, `last` (K) for the last cell, and these strips' evidence.
     """
 
     def __init__(
@@ -28,7 +28,8 @@ class Sweep:
         self.code, self.topology, self.ring, self.backward = code, topology, ring, backward
         self.first, self.strips, self.n, self.m = (code.integer() for _ in range(4))
         self.x, self.y = code.array(I32), code.array(I32)
-        weights, self.border, last, evidence = (code.array(ring.element) for _ in range(4))
+        weights, self.border, last = (code.array(ring.element) for _ in range(3))
+        evidence = code.array(F32)
         self.evidence = evidence if with_evidence else None
         self.recurrence = Recurrence(code, topology, ring, backward, weights, last)
 
@@ -59,7 +60,7 @@ class Sweep:
                 if s in diagonal:
                     above, arriving[s] = arriving[s], diagonal[s].parts
                     diagonal[s].set(*above)
-            added = self.evidence[self.first * (m + LANES) + cell.number] if self.evidence else None
+            added = self.evidence[cell.number].to(ring.element) if self.evidence else None
             inside, ready = self.recurrence.step(cell, arriving, added)
             for variable, number in zip(previous, ready, strict=True):
                 variable.set(*number)

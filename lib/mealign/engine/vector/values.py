@@ -52,6 +52,11 @@ class Value:
         order = [*range(1, LANES), LANES] if backward else [2 * LANES - 1, *range(LANES - 1)]
         return self._shuffle(self.raw, order, incoming.spread().raw)
 
+    def moved(self, lanes: int) -> "Value":
+        """Every lane that many higher, or lower, with zeros coming in."""
+        order = [lane - lanes if 0 <= lane - lanes < LANES else LANES for lane in range(LANES)]
+        return self._shuffle(self.raw, order, self.like(0).raw)
+
     def to(self, element: ir.Type) -> "Value":
         """The same number in another type."""
         target = lanes_of(element) if self.is_vector else element
@@ -77,6 +82,14 @@ class Value:
 
     def any(self) -> "Value":
         return self.packed().differs(0)
+
+    def total(self) -> "Value":
+        """The sum over the lanes."""
+        value, half = self, LANES // 2
+        while half:
+            value += value._shuffle(value.raw, [(lane + half) % LANES for lane in range(LANES)])
+            half //= 2
+        return value.lane(0)
 
     def choose(self, yes: "Value", no: Operand) -> "Value":
         yes = yes.spread() if self.is_vector else yes
@@ -131,6 +144,12 @@ class Value:
     def __mul__(self, other: Operand) -> "Value":
         return self._apply("fmul" if self.is_float else "mul", other)
 
+    def __truediv__(self, other: Operand) -> "Value":
+        return self._apply("fdiv", other)
+
+    def __abs__(self) -> "Value":
+        return self.intrinsic("fabs")
+
     def __and__(self, other: Operand) -> "Value":
         return self._apply("and_", other)
 
@@ -170,7 +189,7 @@ def power_of_two(exponent: Value) -> Value:
 
 
 def exp2(t: Value) -> Value:
-    """2**t in float32 for t <= 0, to 3e-7; 0 below the normal range."""
+    """2**t in float32 for t under 127, to 3e-7; 0 below the normal range."""
     # Adding 1.5 * 2**23 rounds to an integer, which then sits in the low bits.
     rounded = t.max(-127.0) + (1.5 * 2**23 + 127)
     fraction = t.max(-127.0) - (rounded - (1.5 * 2**23 + 127))

@@ -1,0 +1,1 @@
+"""Secondary structure as evidence for alignment: folding, and rounds of folding and aligning."""

@@ -1,0 +1,130 @@
+"""A structure model's part of a model file, read and written."""
+
+from typing import Any
+
+import numpy as np
+
+from mealign.alphabet import RNA
+from mealign.engine.band import Reach
+from mealign.model.bodies import Common, read_states, states_of
+from mealign.model.fields import Field
+from mealign.model.machine import Floats
+from mealign.structure.features import FEATURES, FIRST_VERSION, HINTS
+from mealign.structure.grammar import SHAPES, Grammar
+from mealign.structure.model import Refolding, Round, StructureModel
+from mealign.structure.network import Network
+
+MOST_ROUNDS, MOST_LAYERS, MOST_UNITS = 16, 8, 1024
+
+
+def body_of(model: StructureModel) -> tuple[int, dict[str, Any]]:
+    if model.grammar is None:
+        (only,) = model.rounds
+        rows = np.column_stack([only.network.layers[0], only.network.output])
+        return 1, {
+            "first": states_of(model.first),
+            "second": states_of(only.machine),
+            "features": list(only.network.features),
+            "network": [[*only.network.linear.tolist(), 0.0], *rows.tolist()],
+        }
+    return 2, {
+        "first": states_of(model.first),
+        "grammar": _grammar_body(model.grammar),
+        "cutoff": model.reach.cutoff,
+        "widest": model.reach.widest,
+        "least_doubt": model.least_doubt,
+        "rounds": [_round_body(own) for own in model.rounds],
+    }
+
+
+def read_one_round(top: Field, common: Common) -> StructureModel:
+    """Row 0 of `network` is linear. Each other is a unit, with its weight in the output last."""
+    if top["features"].value != list(FIRST_VERSION):
+        raise top["features"].error(f"expected {', '.join(FIRST_VERSION)}")
+    rows = _finite(top["network"], max(1, len(top["network"].elements())), len(FIRST_VERSION) + 1)
+    network = Network(FIRST_VERSION, rows[0, :-1], (rows[1:, :-1],), rows[1:, -1])
+    return _model(top, common, (Round(network, read_states(top["second"], common)),))
+
+
+def read_rounds(top: Field, common: Common) -> StructureModel:
+    rounds = top["rounds"].elements()
+    if not 1 <= len(rounds) <= MOST_ROUNDS:
+        raise top["rounds"].error(f"expected 1 to {MOST_ROUNDS} rounds")
+    reach = Reach(_within(top["cutoff"], 0, 0.5), int(_within(top["widest"], 1, 2**31)))
+    return _model(
+        top,
+        common,
+        tuple(_round(own, common) for own in rounds),
+        grammar=_grammar(top["grammar"]),
+        reach=reach,
+        least_doubt=_within(top["least_doubt"], 0, 1),
+    )
+
+
+def _model(top: Field, common: Common, rounds: tuple[Round, ...], **more: Any) -> StructureModel:
+    if (common["alphabet"], common["temperature"]) != (RNA, 1):
+        raise top.error("a model with a network must have the alphabet rna and temperature 1")
+    own = {key: common[key] for key in ("name", "defaults", "provenance")}
+    return StructureModel(first=read_states(top["first"], common), rounds=rounds, **own, **more)
+
+
+def _round_body(own: Round) -> dict[str, Any]:
+    body: dict[str, Any] = {}
+    if own.refolding:
+        body["grammar"] = _grammar_body(own.refolding.grammar)
+        body["hints"] = dict(zip(HINTS, own.refolding.hints.T.tolist(), strict=True))
+    return body | {
+        "features": list(own.network.features),
+        "linear": own.network.linear.tolist(),
+        "layers": [layer.tolist() for layer in own.network.layers],
+        "output": own.network.output.tolist(),
+        "machine": states_of(own.machine),
+    }
+
+
+def _round(field: Field, common: Common) -> Round:
+    field.mapping(("grammar", "hints", "features", "linear", "layers", "output", "machine"))
+    features = tuple(name.text(FEATURES) for name in field["features"].elements())
+    layers, inputs = [], len(features)
+    for layer in field["layers"].elements():
+        layers.append(_finite(layer, max(1, len(layer.elements())), inputs))
+        inputs = len(layers[-1])
+    if not features or len(layers) > MOST_LAYERS or any(len(own) > MOST_UNITS for own in layers):
+        raise field.error(
+            f"expected features, and up to {MOST_LAYERS} layers of {MOST_UNITS} units"
+        )
+    linear, output = _finite(field["linear"], len(features)), _finite(field["output"], inputs)
+    refolding = None
+    if "grammar" in field or "hints" in field:
+        field["hints"].mapping(HINTS)
+        hints = np.column_stack([_finite(field["hints"][name], 2) for name in HINTS])
+        refolding = Refolding(_grammar(field["grammar"]), np.ascontiguousarray(hints))
+    network = Network(features, linear, tuple(layers), output)
+    return Round(network, read_states(field["machine"], common), refolding)
+
+
+def _grammar_body(grammar: Grammar) -> dict[str, Any]:
+    return {name: part.reshape(_rows(name)).tolist() for name, part in grammar.parts.items()}
+
+
+def _grammar(field: Field) -> Grammar:
+    field.mapping(SHAPES)
+    return Grammar(np.concatenate([_finite(field[name], *_rows(name)).ravel() for name in SHAPES]))
+
+
+def _rows(name: str) -> tuple[int, ...]:
+    """The shape in the file, where `beside` has a row for each kind and pair."""
+    return (36, 25) if name == "beside" else SHAPES[name]
+
+
+def _finite(field: Field, *shape: int) -> Floats:
+    numbers = field.numbers(*shape)
+    if not np.isfinite(numbers).all():
+        raise field.error("these weights must be finite")
+    return numbers
+
+
+def _within(field: Field, low: float, high: float) -> float:
+    if not low <= field.number() <= high:
+        raise field.error(f"expected a number from {low} to {high}")
+    return field.number()

@@ -1,0 +1,33 @@
+"""Structures as text: dot-bracket, and the WUSS of Stockholm's SS_cons."""
+
+import numpy as np
+
+from mealign.engine.band import Integers
+
+
+def partners_in(marks: str) -> Integers:
+    """Each position's partner, or -1. Pseudoknots, and brackets with no partner, are unpaired.
+
+    >>> partners_in("(<A.>)a]").tolist()
+    [5, 4, -1, -1, 1, 0, -1, -1]
+    """
+    partners, opened = np.full(len(marks), -1), list[int]()
+    for place, mark in enumerate(marks):
+        if mark in "<([{":
+            opened.append(place)
+        elif mark in ">)]}" and opened and marks[opened[-1]] + mark in "<>()[]{}":
+            partners[place], partners[opened[-1]] = opened[-1], place
+            opened.pop()
+    return partners
+
+
+def brackets(partners: Integers) -> str:
+    places = np.arange(len(partners))
+    return "".join(np.where(partners < 0, ".", np.where(partners > places, "(", ")")))
+
+
+def projected(partners: Integers, kept: Integers) -> Integers:
+    """The structure of some positions, such as the columns in which a row has residues."""
+    new_place = np.full(len(partners) + 1, -1)  # the last is for -1
+    new_place[kept] = np.arange(len(kept))
+    return new_place[partners[kept]]

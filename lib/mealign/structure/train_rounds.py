@@ -1,0 +1,194 @@
+"""Train a structure model one round after another, each on what the earlier ones give."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from mealign.engine.band import EVIDENCE_REACH, Integers, Reach
+from mealign.engine.batch import Batch
+from mealign.engine.jobs import InParts, finished
+from mealign.engine.memory import memory_limit
+from mealign.model.machine import Floats, Machine
+from mealign.structure import rounds
+from mealign.structure.evidence import Progress, evidence_and_features, evidence_for
+from mealign.structure.features import FEATURES, HINTS
+from mealign.structure.folds import Sequences
+from mealign.structure.grammar import Grammar, allowed
+from mealign.structure.hints import Company
+from mealign.structure.model import Refolding, Round, StructureModel
+from mealign.structure.network import Network
+from mealign.structure.train_folding import Folded, starting_grammar, train_folding
+from mealign.training import parameters
+from mealign.training.descent import Schedule, descend
+from mealign.training.objectives import Example
+
+_NOTABLE = 1e-3  # a cell with a smaller gradient is left out of the network's
+_DIGITS = 4  # kept of each weight, so that the file stays small
+
+
+class Known(NamedTuple):
+    """An example with the consensus structure laid on each sequence, if it has one."""
+
+    example: Example
+    structures: tuple[Integers, Integers] | None
+    fold_weight: float
+
+
+@dataclass(frozen=True)
+class Recipe:
+    rounds: int = 3
+    units: tuple[int, ...] = (32, 16)
+    cutoff: float = 1e-6
+    widest: int = 1024
+    least_doubt: float = 0.05
+    least_paired: float = 0.3  # the share of its residues, for a sequence to teach the first fold
+    fold_passes: int = 3
+    first_passes: int = 3
+    later_passes: int = 2
+    rate: float = 0.008
+    prior: float = 3.0
+
+
+def train_structure(
+    first: Machine, known: Sequence[Known], seed: int, threads: int = 1, recipe: Recipe = Recipe()
+) -> StructureModel:
+    trainer = Trainer(first, known, seed, threads, recipe)
+    trainer.begin(trainer.first_grammar())
+    for number in range(1, recipe.rounds + 1):
+        trainer.add_round(is_last=number == recipe.rounds)
+    return trainer.model
+
+
+class Trainer:
+    """Holds every example's `Progress`, in parts of pairs of like size."""
+
+    def __init__(
+        self, first: Machine, known: Sequence[Known], seed: int, threads: int, recipe: Recipe
+    ) -> None:
+        self.known, self.seed, self.threads, self.recipe = known, seed, threads, recipe
+        reach = Reach(recipe.cutoff, recipe.widest)
+        self.model = StructureModel("structure", first, (), None, reach, recipe.least_doubt)
+        self.sure: list[tuple[Integers, Progress]] = []
+        self.doubtful: list[tuple[Integers, Progress]] = []
+
+    def first_grammar(self) -> Grammar:
+        """On each different sequence that is well structured."""
+        examples = {}
+        for own in self.known:
+            for codes, partners in zip(
+                (own.example.x, own.example.y), own.structures or (), strict=False
+            ):
+                if (allowed(codes, partners) >= 0).mean() >= self.recipe.least_paired:
+                    examples[codes.tobytes()] = codes, partners, own.fold_weight
+        folded = [
+            Folded.of(Company.alone(Sequences.of([c])), 0, p, w) for c, p, w in examples.values()
+        ]
+        start = Refolding(starting_grammar(), np.zeros((2, len(HINTS))))
+        return self._fold_training(start, folded, self.recipe.fold_passes, 0.04).grammar
+
+    def begin(self, grammar: Grammar) -> None:
+        self.model = replace(self.model, grammar=grammar)
+        sequences = Sequences.of([s for own in self.known for s in (own.example.x, own.example.y)])
+        batch, source = (
+            Batch(sequences.codes, sequences.spans.reshape(-1, 4)),
+            rounds.PairRounds(self.model),
+        )
+
+        def begin_part(places: Integers) -> None:
+            progress = source.begin(batch.some(places), memory_limit())
+            is_doubtful = rounds.doubt(progress.posteriors) >= self.model.least_doubt
+            for chosen, parts in ((is_doubtful, self.doubtful), (~is_doubtful, self.sure)):
+                if chosen.any():
+                    parts.append(
+                        (places[chosen], rounds.some_pairs(progress, np.flatnonzero(chosen)))
+                    )
+
+        list(finished([InParts(batch, begin_part)], self.threads))
+        for parts in (self.sure, self.doubtful):
+            parts.sort(key=lambda part: part[0][0])  # threads finish in any order
+
+    def add_round(self, is_last: bool) -> None:
+        model, refolding = self.model, None
+        features = tuple(name for name in FEATURES if not name.startswith("first_"))
+        network, machine = Network.starting(features, self.recipe.units, self.seed), model.first
+        if model.rounds:
+            earlier = model.rounds[-1]
+            self._advance(partial(self._realigned, earlier))
+            refolding = self._refolding(earlier.refolding)
+            self._advance(lambda progress: rounds.refolded(progress, refolding))
+            network, machine = _widened(earlier.network), earlier.machine
+        examples = [
+            replace(self.known[place].example, features=own, cells=own.posteriors)
+            for place, own in self._each(self.doubtful + self.sure if is_last else self.doubtful)
+        ]
+        passes = self.recipe.later_passes if model.rounds else self.recipe.first_passes
+        weights, evidence = network.flat(), partial(_evidence, network, model.reach.cutoff)
+        schedule = Schedule(
+            self.seed, "brier", self.recipe.rate, 32, passes, prior=self.recipe.prior
+        )
+        machine, weights = descend(machine, examples, schedule, self.threads, evidence, weights)
+        machine = parameters.with_weights(machine, parameters.flatten(machine).round(_DIGITS))
+        new = Round(network.with_weights(weights.round(_DIGITS)), machine, refolding)
+        self.model = replace(model, rounds=(*model.rounds, new))
+
+    def _realigned(self, own: Round, progress: Progress) -> Progress:
+        evidence = evidence_for(own.network, progress, self.model.reach.cutoff)
+        return rounds.realigned(progress, own.machine, evidence, memory_limit())
+
+    def _refolding(self, earlier: Refolding | None) -> Refolding:
+        folded = []
+        for place, progress in self._each(self.doubtful):
+            own = self.known[place]
+            if own.structures:
+                company = Company.of(
+                    progress.sequences, progress.folds, progress.pairs, progress.posteriors
+                )
+                side = place % 2
+                folded.append(Folded.of(company, side, own.structures[side], own.fold_weight))
+        assert self.model.grammar
+        start = earlier or Refolding(self.model.grammar, np.zeros((2, len(HINTS))))
+        return self._fold_training(start, folded, 1, 0.02)
+
+    def _fold_training(
+        self, start: Refolding, folded: list[Folded], passes: int, rate: float
+    ) -> Refolding:
+        found = train_folding(start, folded, self.seed, passes, rate, self.threads)
+        return Refolding(Grammar(found.grammar.weights.round(_DIGITS)), found.hints.round(_DIGITS))
+
+    def _advance(self, step: Callable[[Progress], Progress]) -> None:
+        for k, (places, progress) in enumerate(self.doubtful):
+            self.doubtful[k] = places, step(progress)
+
+    @staticmethod
+    def _each(parts: list[tuple[Integers, Progress]]) -> list[tuple[int, Progress]]:
+        return [
+            (place, rounds.some_pairs(progress, np.array([k])))
+            for places, progress in parts
+            for k, place in enumerate(places.tolist())
+        ]
+
+
+def _widened(network: Network) -> Network:
+    """With every feature, and no weight yet on the new ones."""
+    more = tuple(name for name in FEATURES if name not in network.features)
+    first, *rest = network.layers
+    layers = (np.pad(first, ((0, 0), (0, len(more)))), *rest)
+    return Network(
+        network.features + more, np.pad(network.linear, (0, len(more))), layers, network.output
+    )
+
+
+def _evidence(
+    shape: Network, cutoff: float, weights: Floats, example: Example
+) -> tuple[Floats, Callable[[Floats], Floats]]:
+    network = shape.with_weights(weights)
+    values, features = evidence_and_features(network, example.features, cutoff)
+
+    def gradient(slope: Floats) -> Floats:
+        cells = np.flatnonzero((np.abs(slope) > _NOTABLE) & (example.features.first_posteriors > 0))
+        return network.gradient(features[:, cells], slope[cells])
+
+    return values.astype(np.float64).clip(-EVIDENCE_REACH, EVIDENCE_REACH), gradient

@@ -1,0 +1,10 @@
+from mealign.benchmark.data.pairs import read_pairs
+from mealign.benchmark.methods.shipping import BUILDERS
+from mealign.io.documents import read_yaml
+from mealign.model.files import load_model, save_model
+from mealign.workflow.job import job
+
+with job(snakemake) as rule:
+    pairs, about = read_pairs(rule.input.pairs), read_yaml(rule.input.about)
+    build, earlier = BUILDERS[rule.wildcards.model], map(load_model, rule.input.earlier)
+    save_model(build(*earlier, pairs, about, about["split"]["seed"], rule.threads), rule.output[0])
