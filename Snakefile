@@ -28,6 +28,7 @@ include: "workflow/rules/score.smk"
 include: "workflow/rules/analyse.smk"
 include: "workflow/rules/report.smk"
 include: "workflow/rules/rfam_all.smk"
+include: "workflow/rules/families.smk"
 include: "workflow/rules/shipped.smk"
 
 
@@ -40,6 +41,7 @@ rule demo:
     input:
         target("demo"),
         target("synthetic"),
+        target("demo/families"),
 
 
 rule rfam:
@@ -55,3 +57,8 @@ rule study:
 rule synthetic:
     input:
         target("synthetic"),
+
+
+rule families:
+    input:
+        target("families"),

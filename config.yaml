@@ -1,7 +1,7 @@
 # Every key is optional; the values here are the defaults. docs/config.md is the reference.
 
-# What `snakemake --cores N` runs: rfam, synthetic, demo, study, rfam_all, or a name
-# from own_datasets. Each writes results/<name>/.
+# What `snakemake --cores N` runs: rfam, synthetic, demo, study, rfam_all, families, or a
+# name from own_datasets. Each writes results/<name>/.
 datasets: [rfam, synthetic]
 
 # The γ values of each MEA weighting of the posterior P. An empty list turns a scheme off.
@@ -21,11 +21,12 @@ gammas:
 #   fitted on the train pairs: conditional, joint, trained, trained_viterbi, gotoh, smith_waterman
 #   built in: rna, rna-viterbi, rna-structure, study, and the others in docs/models.md
 #   your own: the path of a model file
-models: [conditional, joint, trained, trained_viterbi, gotoh, smith_waterman, rna]
+models:
+  [conditional, joint, trained, trained_viterbi, gotoh, smith_waterman, rna, rna-viterbi, rna-structure]
 pseudocount: 0.5 # added to every count of conditional and joint
 
-# Other aligners: probcons, muscle, mafft, clustalw, fsa, biopython, or a name from
-# own_aligners. All but biopython need their program on the PATH.
+# Other aligners: probcons, muscle, mafft, clustalw, fsa, biopython, locarna, or a name
+# from own_aligners. All but biopython need their program on the PATH.
 aligners: []
 # name: command. {input} is a FASTA file; without {output}, standard output is read.
 own_aligners: {} # for example {kalign: "kalign -i {input} -o {output}"}
@@ -70,6 +71,17 @@ rfam_all:
   scheme: threshold # the setting that the default run chooses on train
   gamma: 0.5
   shards: 32 # a killed run keeps the shards that it finished
+
+# The benchmark of multiple alignments: snakemake --cores N families. It runs `aligners` too.
+families:
+  source: rfam # its test side; or a file or folder of your own alignments, all of which count
+  pattern: "*" # in a folder, which files to read
+  # A set is `size` different sequences of one family. `most` caps the number of families.
+  sets:
+    - {size: 10, most: null, max_length: 1000}
+    - {size: 100, most: null, max_length: 400}
+  models: [rna-structure, rna] # built in, or model files
+  timeout: 3600 # seconds for another aligner on one set
 
 shards: 1 # jobs for each scheme; raise it to spread a large sample over cores or nodes
 bootstrap: 2000 # replicates behind each interval

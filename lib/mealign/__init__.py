@@ -1,4 +1,4 @@
-"""Pairwise RNA alignment by maximum expected accuracy."""
+"""RNA alignment, of pairs and of families, by maximum expected accuracy."""
 
 from mealign.aligner import align, align_grid, align_many, log_likelihood, posterior
 from mealign.alignment import Alignment
@@ -11,6 +11,8 @@ from mealign.model.machine import Machine
 from mealign.model.mechanisms import editor, mutator
 from mealign.model.profile import Profile
 from mealign.moved import keep_old_names
+from mealign.msa.aligner import msa
+from mealign.msa.result import MultipleAlignment
 from mealign.multiway.aligner import MultiwayAlignment, align_multiway
 from mealign.version import __version__
 
@@ -22,6 +24,7 @@ __all__ = [
     "Automaton",
     "Machine",
     "MealignError",
+    "MultipleAlignment",
     "MultiwayAlignment",
     "Profile",
     "RandomModel",
@@ -36,6 +39,7 @@ __all__ = [
     "load_model",
     "log_likelihood",
     "log_odds",
+    "msa",
     "mutator",
     "posterior",
     "save_model",

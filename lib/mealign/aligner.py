@@ -159,8 +159,7 @@ def align_settings(
     """
     from mealign.engine import run  # numba takes a while to import
 
-    if isinstance(threads, bool) or not isinstance(threads, int | np.integer) or threads < 1:
-        raise MealignError(f"threads must be a whole number from 1, not {threads!r}")
+    check_threads(threads)
     require_tools(model)
     limit, chunks = memory_limit(max_memory), deque[_Chunk]()
     check_strand(strand, model)
@@ -244,8 +243,7 @@ def _chunk(pairs: list[Any], alphabet: Alphabet, first: int) -> _Chunk:
         pass  # not all plain strings of residues
     sequences, names = [], []
     for k, sequence in enumerate(given):
-        identifier = getattr(sequence, "id", None)
-        names.append("xy"[k % 2] if identifier in (None, "", "<unknown id>") else str(identifier))
+        names.append(name_of(sequence, "xy"[k % 2]))
         try:
             sequences.append(residues_in(sequence, alphabet))
         except MealignError as error:
@@ -261,6 +259,16 @@ def _oriented(chunk: _Chunk, model: Model, threads: int, limit: int) -> _Chunk:
         sequences[2 * pair + 1] = reverse_complement(sequences[2 * pair + 1])
     strands = np.where(turned, "-", "+").tolist()
     return _Chunk(sequences, chunk.names, Batch.of(model.alphabet, sequences, first), strands)
+
+
+def check_threads(threads: int) -> None:
+    if isinstance(threads, bool) or not isinstance(threads, int | np.integer) or threads < 1:
+        raise MealignError(f"threads must be a whole number from 1, not {threads!r}")
+
+
+def name_of(sequence: Any, otherwise: str) -> str:
+    identifier = getattr(sequence, "id", None)
+    return otherwise if identifier in (None, "", "<unknown id>") else str(identifier)
 
 
 def residues_in(sequence: Any, alphabet: Alphabet) -> str:

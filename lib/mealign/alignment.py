@@ -28,7 +28,7 @@ _IS_MATCH = bytes(move == Move.MATCH for move in range(256))
 Confidence = bytes | Callable[["Alignment"], NDArray[np.floating]] | None
 
 # Confidence under each bound gets this ANSI and CSS colour (Okabe and Ito's palette).
-_SHADES = ((0.5, "31", "#d55e00"), (0.85, "33", "#e69f00"), (np.inf, "34", "#0072b2"))
+SHADES = ((0.5, "31", "#d55e00"), (0.85, "33", "#e69f00"), (np.inf, "34", "#0072b2"))
 
 
 class Alignment:
@@ -173,7 +173,7 @@ class Alignment:
 
         def shade_of(mark: str) -> Sequence[Any] | None:
             value = "0123456789*".find(mark) / 10
-            return next(shade for shade in _SHADES if value < shade[0]) if value >= 0 else None
+            return next(shade for shade in SHADES if value < shade[0]) if value >= 0 else None
 
         blocks, seen = [], [0, 0]
         for start in range(0, len(self.moves), width):

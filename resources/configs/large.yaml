@@ -6,7 +6,5 @@ own_datasets:
   large:
     source: rfam
     sample: {pairs: null, per_family: 4, max_length: null}
-models:
-  [conditional, joint, trained, trained_viterbi, gotoh, smith_waterman, rna, rna-viterbi, rna-structure]
 aligners: [probcons, muscle, mafft, clustalw, fsa, biopython]
 shards: 4

@@ -2,7 +2,7 @@ import re
 
 from mealign.workflow.config import model_name
 from mealign.workflow.fingerprint import fingerprint
-from mealign.workflow.recipes import Recipes
+from mealign.workflow.recipes import TRAINING_SETS, Recipes
 from mealign.workflow.resources import Load, Need
 
 recipes = Recipes(config, HOME)
@@ -12,7 +12,7 @@ BOOTSTRAP = {"seed": config["seed"], "replicates": config["bootstrap"]}
 
 
 wildcard_constraints:
-    dataset="|".join(map(re.escape, [*recipes.names, "shipped"])),
+    dataset="|".join(map(re.escape, [*recipes.names, *TRAINING_SETS])),
     model=r"[\w-]+",
     aligner=r"[\w-]+",
     scheme=r"\w+",
@@ -35,12 +35,12 @@ def scaled(base, per_input_mb=0):
     )
 
 
-def needs(estimate):
+def needs(estimate, load=lambda input: Load.of(input.pairs)):
     """For a submitted job: mem_mb and runtime from `estimate(wildcards, load)`, doubled on a retry."""
 
     def resource(name):
         return lambda wildcards, input, attempt: getattr(
-            estimate(wildcards, Load.of(input.pairs)), name
+            estimate(wildcards, load(input)), name
         ) * 2 ** (attempt - 1)
 
     return {name: resource(name) for name in Need._fields}

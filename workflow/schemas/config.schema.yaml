@@ -26,7 +26,7 @@ properties:
     type: array
     uniqueItems: true
     items: {type: string}
-    default: [conditional, joint, trained, trained_viterbi, gotoh, smith_waterman, rna]
+    default: [conditional, joint, trained, trained_viterbi, gotoh, smith_waterman, rna, rna-viterbi, rna-structure]
   pseudocount: {type: number, minimum: 0, default: 0.5}
   aligners: {type: array, uniqueItems: true, items: {type: string}, default: []}
   own_aligners:
@@ -111,6 +111,28 @@ properties:
       scheme: {type: string, enum: [power, threshold, probcons, log_odds], default: threshold}
       gamma: {type: number, default: 0.5}
       shards: {<<: *positive, default: 32}
+  families:
+    type: object
+    default: {}
+    additionalProperties: false
+    properties:
+      source: {type: string, default: rfam}
+      pattern: {type: string, default: "*"}
+      sets:
+        type: array
+        minItems: 1
+        default: [{size: 10, most: null, max_length: 1000}, {size: 100, most: null, max_length: 400}]
+        items:
+          type: object
+          required: [size]
+          additionalProperties: false
+          properties:
+            size: {type: integer, minimum: 2, maximum: 1000}
+            most: {<<: *cap, default: null}
+            max_length: {<<: *positive, maximum: 10000, default: 1000}
+      models:
+        {type: array, minItems: 1, uniqueItems: true, items: {type: string}, default: [rna-structure, rna]}
+      timeout: {type: number, exclusiveMinimum: 0, default: 3600}
   shards: {<<: *positive, default: 1}
   bootstrap: {type: integer, minimum: 100, default: 2000}
   jackknife: {type: boolean, default: true}

@@ -187,8 +187,8 @@ def _pairs(options: argparse.Namespace, alphabet: Alphabet) -> tuple[RecordPairs
         )
     if len(found) > 2 and not options.all_pairs:
         raise MealignError(
-            f"{source}, line {found[2].line}: there are more than two sequences; say which to "
-            "align with --all-pairs or --consecutive"
+            f"{source}, line {found[2].line}: there are more than two sequences; align them "
+            "together with mealign msa, or in pairs with --all-pairs or --consecutive"
         )
     return combinations(found, 2), len(found) * (len(found) - 1) // 2
 

@@ -12,10 +12,11 @@ from mealign.errors import MealignError
 from mealign.startup import start_quickly
 from mealign.version import __version__
 
-COMMANDS = ("align", "fit", "evaluate", "score", "show", "multiway", "init")
+COMMANDS = ("align", "msa", "fit", "evaluate", "score", "show", "multiway", "init")
 _EXAMPLES = """examples:
   mealign align pair.fa                      align two sequences
   mealign align a.fa b.fa --format tsv       each record of a.fa against each of b.fa
+  mealign msa family.fa -o family.sto        align a whole family
   mealign evaluate families.sto              how well a model does on your alignments
   mealign init benchmark                     lay the Snakemake workflow out
 
@@ -25,7 +26,7 @@ _EXAMPLES = """examples:
 def parser() -> argparse.ArgumentParser:
     top = argparse.ArgumentParser(
         "mealign",
-        description="Pairwise RNA alignment by maximum expected accuracy.",
+        description="RNA alignment by maximum expected accuracy.",
         epilog=_EXAMPLES,
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )

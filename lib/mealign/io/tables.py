@@ -12,11 +12,15 @@ from mealign.io.text import PathLike, read_lines
 TEXT_COLUMNS = (
     *("pair", "family", "group", "split", "name_x", "name_y", "title", "rna_type"),
     *("row_x", "row_y", "model", "decoder", "scheme", "band", "failure", "best_other"),
-    *("viterbi_model", "mea_model"),
+    *("viterbi_model", "mea_model", "set", "method", "structure", "rows"),
 )
 # A spreadsheet would run a cell that starts like this, unless an apostrophe stands before it.
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
-_ROWS = ("row_x", "row_y")  # they hold only letters and gaps, and programs read them as they are
+_ROWS = (
+    "row_x",
+    "row_y",
+    "rows",
+)  # they hold only letters and gaps, and programs read them as they are
 
 
 def as_text(name: str) -> str:

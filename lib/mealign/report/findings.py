@@ -26,10 +26,10 @@ def spell_gain(row: pd.Series, column: str = "delta_f1") -> str:
     return f"{row[column]:+.4f} ({interval})"
 
 
-def verdict(row: pd.Series) -> str:
-    if row["delta_f1_low"] > 0:
+def verdict(row: pd.Series, column: str = "delta_f1") -> str:
+    if row[f"{column}_low"] > 0:
         return "MEA beats Viterbi"
-    if row["delta_f1_high"] < 0:
+    if row[f"{column}_high"] < 0:
         return "MEA is worse than Viterbi"
     return "these data do not show that MEA differs from Viterbi"
 

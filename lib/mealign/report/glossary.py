@@ -2,7 +2,7 @@
 
 from mealign.model.automaton import Automaton
 from mealign.model.files import Model
-from mealign.model.structured import StructureModel
+from mealign.model.staged import StagedModel
 
 _LINES = {
     "conditional": "the study's three-state pair-HMM, counted on the train pairs",
@@ -21,7 +21,7 @@ _LINES = {
 def model_line(name: str, model: Model) -> str:
     if name in _LINES:
         return _LINES[name]
-    if isinstance(model, StructureModel):
+    if isinstance(model, StagedModel):
         return "a model that also folds both sequences, taken as it is from its file"
     kind = "an automaton" if isinstance(model, Automaton) else "a machine"
     states = f"{len(model.states)} state{'s' if len(model.states) > 1 else ''}"

@@ -36,8 +36,8 @@ def contest(results: Results) -> Figure:
             "marker": "D",
             "label": "MEA's best against Viterbi's best",
         }
-        _intervals(ax, places[count:], own[count:], "delta_f1", **best)
-        _intervals(ax, places[:count], own[:count], "delta_f1", **shared)
+        draw_intervals(ax, places[count:], own[count:], "delta_f1", **best)
+        draw_intervals(ax, places[:count], own[:count], "delta_f1", **shared)
         ax.axvline(0, color=theme.VITERBI, ls="--", lw=1)
         ax.axhline(count - 0.5, color=theme.OTHER, lw=0.8)
         ax.set(title=f"{_subset_title(subset)} ({own['n'].max():,})", xlabel=_GAIN)
@@ -74,7 +74,7 @@ def families(results: Results) -> Figure:
     _rows(left, [titles[family] for family in ends["family"]], ends["n"])
     left.set_title("Families that gain and lose most")
     types = results.of_primary("types").nlargest(16, "n").sort_values("delta_f1")
-    _intervals(right, np.arange(len(types)), types, "delta_f1", color=theme.MEA, marker="o")
+    draw_intervals(right, np.arange(len(types)), types, "delta_f1", color=theme.MEA, marker="o")
     _keep_in_view(right.set_xlim, types)
     _rows(right, types["rna_type"], types["n"])
     right.set_title("By RNA type")
@@ -118,7 +118,9 @@ def methods(results: Results) -> Figure:
         own = table[table["subset"] == subset]
         for decoder, rows in own.groupby("decoder"):
             shift, style = styles[decoder]
-            _intervals(ax, rows["model"].map(order.index) + shift, rows, "over_baseline", **style)
+            draw_intervals(
+                ax, rows["model"].map(order.index) + shift, rows, "over_baseline", **style
+            )
         title = _subset_title(subset)
         ax.axvline(0, color=theme.VITERBI, ls="--", lw=1)
         ax.set(title=f"{title} ({own['n'].max():,})", xlabel="F1 above conditional's Viterbi")
@@ -150,7 +152,7 @@ def _subset_title(subset: str) -> str:
     return "All pairs" if subset == "all" else f"Identity under {DISTANT:.0%}"
 
 
-def _intervals(ax: Axes, places: Any, table: pd.DataFrame, column: str, **style: Any) -> None:
+def draw_intervals(ax: Axes, places: Any, table: pd.DataFrame, column: str, **style: Any) -> None:
     ax.plot(table[column], places, ls="", **style)
     ax.hlines(places, table[f"{column}_low"], table[f"{column}_high"], color=style["color"])
 

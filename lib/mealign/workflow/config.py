@@ -103,8 +103,8 @@ def _setting_faults(config: Config) -> Iterator[Fault]:
 def _dataset_faults(config: Config) -> Iterator[Fault]:
     own = config["own_datasets"]
     for name in config["datasets"]:
-        if name not in BUILT_IN_DATASETS and name not in own:
-            yield ["datasets"], f"{name!r} is not one of {', '.join([*BUILT_IN_DATASETS, *own])}"
+        if name not in (known := [*BUILT_IN_DATASETS, "families", *own]):
+            yield ["datasets"], f"{name!r} is not one of {', '.join(known)}"
     samples = [(["sample"], config["sample"])]
     for name, dataset in own.items():
         keys, source = ["own_datasets", name], dataset["source"]
@@ -120,6 +120,12 @@ def _dataset_faults(config: Config) -> Iterator[Fault]:
         for low, high in (("min_length", "max_length"), ("min_identity", "max_identity")):
             if sample[high] is not None and sample[low] > sample[high]:
                 yield [*keys, low], f"{sample[low]} is above {high}, which is {sample[high]}"
+    for source in [config["families"]["source"]] if "families" in config else ():
+        if source != "rfam" and not os.path.exists(os.path.expanduser(source)):
+            yield ["families", "source"], f"{source!r} is not rfam, or an existing file or folder"
+        sizes = [own["size"] for own in config["families"]["sets"]]
+        if len(set(sizes)) < len(sizes):
+            yield ["families", "sets"], "a size is listed twice"
     for key in ("rfam_source", "study_source"):
         source = config[key]
         if source and not is_url(source) and not os.path.isfile(os.path.expanduser(source)):
@@ -132,12 +138,17 @@ def _model_faults(config: Config) -> Iterator[Fault]:
     known = [*FITTERS, *built_in_names()]
     listed = [(["models"], source) for source in config["models"]]
     listed.append((["rfam_all", "model"], config["rfam_all"]["model"]))
+    listed += [
+        (["families", "models"], own) for own in config.get("families", {}).get("models", ())
+    ]
     for keys, source in listed:
+        if source in FITTERS and keys[0] == "families":
+            yield keys, f"{source} is fitted to pairs; give a built-in model or a model file"
         if source in FITTERS:
             continue
         if source not in known and not os.path.isfile(source):
             yield keys, f"{source!r} is not a model file, nor one of {', '.join(known)}"
-        if source not in known and model_name(source) in (*known, "true"):
+        if source not in known and model_name(source) in _taken(config):
             yield keys, f"{source!r} would share its name with a built-in model; rename the file"
         try:
             model = load_model(source)
@@ -150,6 +161,13 @@ def _model_faults(config: Config) -> Iterator[Fault]:
     for name in names:
         if names.count(name) > 1:
             yield ["models"], f"two models or aligners are called {name!r}; rename one"
+
+
+def _taken(config: Config) -> set[str]:
+    """The names that a model file may not have. Those that came after version 0.1 are free,
+    unless the config uses them."""
+    later = {"trained_viterbi", "rna-viterbi"} - set(config["models"])
+    return {*FITTERS, *built_in_names(), "true"} - later
 
 
 def _aligner_faults(config: Config) -> Iterator[Fault]:

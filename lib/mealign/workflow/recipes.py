@@ -11,10 +11,9 @@ from mealign.io.download import is_url
 from mealign.io.references import files_in
 from mealign.model.counting import NORMALISATIONS
 from mealign.model.files import Model, load_model
-from mealign.model.structured import StructureModel
 from mealign.workflow.config import Config, aligner_commands, model_name
 
-_DEMO_NOTE = (
+DEMO_NOTE = (
     "These eight families are a demonstration, not evidence. They are Rfam seed alignments (CC0)."
 )
 _STUDY_NOTE = (
@@ -26,6 +25,9 @@ TRAINING_SAMPLES: list[dict[str, Any]] = [
     {"per_family": 3, "max_length": 400},
     {"per_family": 10, "max_length": 400, "max_identity": 0.7},
 ]
+# A network has more to learn, and large families have more distant pairs to give.
+_MORE_SAMPLES = [{"per_family": 60, "max_length": 300, "max_identity": 0.68}]
+TRAINING_SETS = {"shipped": TRAINING_SAMPLES, "shipped_structure": TRAINING_SAMPLES + _MORE_SAMPLES}
 
 
 class Traits(NamedTuple):
@@ -40,6 +42,16 @@ _TRAITS = {
     "study": Traits(models=NORMALISATIONS, is_published=True),
     "synthetic": Traits(is_simulated=True),
 }
+
+
+def stamp_of(folder: Path) -> str:
+    """Changes when any file of a source folder does.
+
+    The files are not inputs, since Snakemake gives some characters in a name a meaning.
+    """
+    files = files_in(folder) if folder.is_dir() else []
+    stamps = [(f.relative_to(folder), f.stat().st_size, f.stat().st_mtime_ns) for f in files]
+    return hashlib.sha256(repr(stamps).encode()).hexdigest()
 
 
 class Recipes:
@@ -57,14 +69,14 @@ class Recipes:
         common = {"seed": config["seed"], "test_fraction": config["test_fraction"]}
         if name == "synthetic":
             return common | {"source": "synthetic", "design": config["synthetic"]}
-        if name == "shipped":
-            return common | {"source": "rfam", "samples": TRAINING_SAMPLES}
+        if name in TRAINING_SETS and not own:
+            return common | {"source": "rfam", "samples": TRAINING_SETS[name]}
         if name == "study":
             return common | {"source": "study", "split": False, "notes": [_STUDY_NOTE]}
         if own and own["source"] == "study":
             return common | {"source": "study"}
         if name == "demo":
-            sample = {"sample": {"per_family": 30}, "sample_key": "the demo", "notes": [_DEMO_NOTE]}
+            sample = {"sample": {"per_family": 30}, "sample_key": "the demo", "notes": [DEMO_NOTE]}
             return common | {"source": "resources/families"} | sample
         if own:
             sample = {"sample": config["sample"] | own["sample"]}
@@ -81,14 +93,7 @@ class Recipes:
         return {"data": str(self.home / source if name == "demo" else Path(source).expanduser())}
 
     def folder_stamp(self, name: str) -> str:
-        """Changes when any file of a source folder does.
-
-        The files are not inputs, since Snakemake gives some characters in a name a meaning.
-        """
-        folder = Path(self.inputs(name).get("data", os.devnull))
-        files = files_in(folder) if folder.is_dir() else []
-        stamps = [(f.relative_to(folder), f.stat().st_size, f.stat().st_mtime_ns) for f in files]
-        return hashlib.sha256(repr(stamps).encode()).hexdigest()
+        return stamp_of(Path(self.inputs(name).get("data", os.devnull)))
 
     def fetched(self, source: str) -> dict[str, str]:
         """Where a fetched file lives. Each origin has its own place, so none stands for another."""
@@ -146,8 +151,8 @@ class Recipes:
         return [source] if (source := self.model_source(model)) != model else []
 
     def needs_folds(self, models: list[str]) -> bool:
-        sources = (self.model_source(model) for model in models)
-        return any(s not in FITTERS and isinstance(load_model(s), StructureModel) for s in sources)
+        """Folders laid out by version 0.1 ask this. No model needs a job to fold for it."""
+        return False
 
     @property
     def aligners(self) -> dict[str, str]:

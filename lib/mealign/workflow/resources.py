@@ -95,6 +95,22 @@ def for_jackknife(load: Load, models: int) -> Need:
     return Need.of(2 * load.held_mb, runs * (2e-8 * load.cells + 1e-4 * load.pairs))
 
 
+def for_family_sets(path: str, shards: int, is_ours: bool) -> Need:
+    """From sets.tsv. The other aligners' time grows with the cube of a set's size."""
+    sets = (
+        [(int(r["size"]), int(r["length"])) for r in read_rows(path)]
+        if os.path.exists(path)
+        else []
+    )
+    if is_ours:
+        times = [1 + 3e-7 * size * min(size, 100) * length**2 for size, length in sets]
+    else:
+        times = [2 + 1e-6 * (size * length) ** 2 + 4e-6 * size**3 * length for size, length in sets]
+    largest = max((size**2 * length + 2 * length**2 for size, length in sets), default=0)
+    seconds = min(sum(times), 1.5 * sum(times) / shards + max(times, default=0))
+    return Need.of(200 + 2e-4 * largest, seconds)
+
+
 def _has_vector_kernels(model: Model) -> bool:
     machine = model.as_machine if isinstance(model, Automaton) else model
     return isinstance(machine, Machine) and not machine.is_large
@@ -107,4 +123,4 @@ def _seconds_a_cell(model: Model | None) -> float:
         return 2e-7 * len(model.arcs)
     if isinstance(model, Machine):
         return 2e-8 * len(model.states) ** 2
-    return 2e-5
+    return 4e-7 if getattr(model, "grammar", None) else 2e-5  # ViennaRNA is slow

@@ -1,0 +1,69 @@
+"""Run one method on some sets, and score what it writes."""
+
+import time
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mealign.benchmark.families.agreement import Agreement, agreement, residues_right, structure_f1
+from mealign.benchmark.families.sets import FamilySet
+from mealign.benchmark.methods.other_aligners import rows_from
+from mealign.errors import MealignError
+from mealign.io.progress import progress
+
+BINS = 10
+# A bin's excess is its stated confidence less what is right, summed over its residues.
+EXCESSES = tuple(f"excess_{k}" for k in range(BINS))
+COLUMNS = ("set", "model", "decoder", *Agreement._fields, "seconds", "failure")
+OWN_COLUMNS = (*COLUMNS, "structure_f1", "residues", *EXCESSES)
+
+
+class Method(NamedTuple):
+    model: str
+    decoder: str  # "mea", "viterbi" or "external"
+
+
+def score_ours(method: Method, source: str, sets: Sequence[FamilySet]) -> Iterator[tuple[Any, ...]]:
+    """A row of `OWN_COLUMNS` for each set. `source` is the model's name or file."""
+    from mealign import load_model, msa
+
+    model = load_model(source)
+    msa(["GGGAAACCC", "GGGAAAACCC", "GGAAACC"], model, decoder=method.decoder)  # compiles
+    with progress(method.model, "sets", len(sets)) as advance:
+        for own in sets:
+            started = time.perf_counter()
+            try:
+                found = msa(own.sequences, model, decoder=method.decoder)
+            except MealignError as error:
+                raise MealignError(f"model {method.model}, set {own.name}: {error}") from None
+            seconds, stated = time.perf_counter() - started, found.confidence
+            stated = stated[~np.isnan(stated)]
+            bins = np.minimum(stated * BINS, BINS - 1).astype(int)
+            excess = np.bincount(bins, stated - residues_right(found.rows, own.rows), BINS)
+            folded = structure_f1(found.rows, found.structure, own.rows, own.structure)
+            scores = agreement(found.rows, own.rows)
+            yield own.name, *method, *scores, seconds, "", folded, len(stated), *excess
+            advance(1)
+
+
+def score_other(
+    name: str, command: str, sets: Sequence[FamilySet], timeout: float
+) -> Iterator[tuple[Any, ...]]:
+    """A row of `COLUMNS` for each set. A failure has its cause, and no scores."""
+    for own in sets:
+        started, failure = time.perf_counter(), ""
+        scores: Sequence[float | None] = [None] * len(Agreement._fields)
+        try:
+            rows = rows_from(command, {f"s{k}": s for k, s in enumerate(own.sequences)}, timeout)
+        except MealignError as error:
+            failure = str(error)
+        seconds = time.perf_counter() - started
+        yield (
+            own.name,
+            name,
+            "external",
+            *(scores if failure else agreement(rows, own.rows)),
+            seconds,
+            failure,
+        )

@@ -1,0 +1,126 @@
+"""Sets of sequences of one family, each with its reference alignment."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+
+from mealign.alphabet import RNA, UNKNOWN, canonical
+from mealign.benchmark.data.preparation import origin_of
+from mealign.benchmark.data.randomness import draw, generator
+from mealign.benchmark.data.splitting import Split
+from mealign.errors import MealignError
+from mealign.io.references import Reference, read_references
+from mealign.io.tables import read_rows, write_rows
+from mealign.io.text import PathLike
+from mealign.structure.notation import brackets, partners_in, projected
+
+COLUMNS = ("set", "family", "group", "title", "size", "length", "identity", "structure", "rows")
+
+
+@dataclass(frozen=True)
+class FamilySet:
+    """In `rows`, a small letter is an insertion, aligned to nothing."""
+
+    name: str
+    family: str
+    group: str
+    title: str
+    rows: tuple[str, ...]
+    structure: str  # a bracket or a dot for each column, or nothing
+
+    @property
+    def sequences(self) -> list[str]:
+        return [row.replace("-", "").upper() for row in self.rows]
+
+    @property
+    def identity(self) -> float:
+        """The mean over its pairs of identical aligned pairs over the shorter length."""
+        letters = np.array([np.frombuffer(row.encode(), np.uint8) for row in self.rows])
+        aligned, lengths = (
+            (letters >= ord("A")) & (letters <= ord("Z")),
+            list(map(len, self.sequences)),
+        )
+        shares = [
+            (aligned[a] & (letters[a] == letters[b])).sum() / min(lengths[a], lengths[b])
+            for a, b in combinations(range(len(letters)), 2)
+        ]
+        return float(np.mean(shares))
+
+
+def prepare_sets(
+    recipe: Mapping[str, Any], path: str, record: str | None = None
+) -> tuple[list[FamilySet], dict[str, Any]]:
+    """The sets, and their provenance with notes. Of Rfam, only the test side is taken."""
+    references, notes = read_references(path, recipe["pattern"])
+    if recipe["source"] == "rfam":
+        split = Split(recipe["seed"], recipe["test_fraction"])
+        references = [own for own in references if split.side(own.group) == "test"]
+    sets = []
+    for request in recipe["sets"]:
+        size, longest = request["size"], request["max_length"]
+        found = draw_sets(references, size, request["most"], longest, recipe["seed"])
+        sets += found
+        if not found:
+            notes.append(f"No family has {size} different sequences of up to {longest} nt.")
+    if not sets:
+        raise MealignError(f"{recipe['source']}: {notes[-1]} Change the sizes under families.sets")
+    about = {"origin": origin_of(recipe["source"], path, record)}
+    return sets, about | {"notes": [*recipe.get("notes", ()), *notes]}
+
+
+def draw_sets(
+    references: Sequence[Reference], size: int, most: int | None, longest: int, seed: int
+) -> list[FamilySet]:
+    """One from each family that has so many different sequences, or from `most` such families."""
+    chosen: dict[str, tuple[Reference, list[int]]] = {}
+    for reference in references:
+        distinct = {
+            canonical(record.residues): row
+            for row, record in enumerate(reference.records)
+            if len(record.residues) <= longest
+        }
+        if len(distinct) >= size:
+            chosen.setdefault(reference.family, (reference, list(distinct.values())))
+    families = sorted(chosen, key=lambda family: draw(seed, "sets", family))[:most]
+    return [_drawn(*chosen[family], size, seed) for family in sorted(families)]
+
+
+def write_sets(path: PathLike, sets: Sequence[FamilySet]) -> None:
+    rows = (
+        (
+            *(own.name, own.family, own.group, own.title, len(own.rows)),
+            *(max(map(len, own.sequences)), own.identity, own.structure, " ".join(own.rows)),
+        )
+        for own in sets
+    )
+    write_rows(path, COLUMNS, rows)
+
+
+def read_sets(path: PathLike) -> list[FamilySet]:
+    return [
+        FamilySet(
+            row["set"],
+            row["family"],
+            row["group"],
+            row["title"],
+            tuple(row["rows"].split()),
+            row["structure"],
+        )
+        for row in read_rows(path)
+    ]
+
+
+def _drawn(reference: Reference, rows: list[int], size: int, seed: int) -> FamilySet:
+    picked = generator(seed, "set", reference.family, size).choice(rows, size, replace=False)
+    columns = np.flatnonzero((reference.codes[picked] != UNKNOWN).any(axis=0))
+    codes, aligned = reference.codes[picked][:, columns], reference.aligned[picked][:, columns]
+    letters = np.array([*RNA.symbols, "-"])[np.minimum(codes, len(RNA.symbols))]
+    texts = tuple(map("".join, np.where(aligned, letters, np.char.lower(letters))))
+    structure = ""
+    if len(reference.structure) == reference.codes.shape[1]:
+        structure = brackets(projected(partners_in(reference.structure), columns))
+    name = f"{reference.family}_{size}"
+    return FamilySet(name, reference.family, reference.group, reference.title, texts, structure)

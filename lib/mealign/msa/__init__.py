@@ -1,0 +1,1 @@
+"""Multiple alignment of a family, by maximum expected accuracy over pairwise posteriors."""

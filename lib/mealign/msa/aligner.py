@@ -1,0 +1,74 @@
+"""Sequences in, a multiple alignment out."""
+
+from collections.abc import Iterable, Mapping
+
+import numpy as np
+
+from mealign.aligner import SequenceLike, check_threads, name_of, residues_in
+from mealign.alphabet import Alphabet
+from mealign.decoding import DECODERS, Setting
+from mealign.engine.memory import Size, memory_limit
+from mealign.errors import MealignError
+from mealign.model.files import ModelLike, load_model, require_tools
+from mealign.msa.limits import check_size
+from mealign.msa.result import MultipleAlignment
+
+FAMILY_MODEL = "rna-structure"
+
+
+def msa(
+    sequences: Iterable[SequenceLike] | Mapping[str, SequenceLike],
+    model: ModelLike = FAMILY_MODEL,
+    *,
+    gamma: float | None = None,
+    threads: int = 1,
+    decoder: str = "mea",
+    max_memory: Size = None,
+    progress: bool = False,
+) -> MultipleAlignment:
+    """Align a family: strings, Biopython `Seq`s or `SeqRecord`s, or a dict of them by name.
+
+    By default the alignment is compact. With `gamma`, from 0 to 1, residues share a column only
+    where their mean probability is above 1 - gamma; a low one is careful, and wide. With
+    `decoder="viterbi"` it is built from each pair's best path, rather than from its posterior.
+
+    >>> msa(["GGGCUUCGGCCC", "GGGCGAAAGCCC", "GGCUUCGGCC"]).rows
+    ('GGGCUUCGGCCC', 'GGGCGAAAGCCC', '-GGCUUCGGCC-')
+    """
+    from mealign.msa.steps import aligned_columns  # numba takes a while to import
+
+    loaded, limit = load_model(model), memory_limit(max_memory)
+    check_threads(threads)
+    require_tools(loaded)
+    if decoder not in DECODERS:
+        raise MealignError(f"decoder {decoder!r} is not one of {', '.join(DECODERS)}")
+    if gamma is not None:
+        Setting("mea", "threshold", gamma)
+    names, texts = _named(sequences, loaded.alphabet)
+    keys = [loaded.alphabet.encode(text).tobytes() for text in texts]
+    distinct = sorted(set(keys))  # so the order of the input cannot matter
+    check_size(loaded, names, texts, [len(key) for key in distinct], limit)
+    each = [np.frombuffer(key, np.uint8) for key in distinct]
+    found = aligned_columns(loaded, each, decoder, gamma, threads, limit, progress)
+    by_key = dict(zip(distinct, found, strict=True))
+    return MultipleAlignment.of(names, texts, [by_key[key] for key in keys], loaded)
+
+
+def _named(
+    sequences: Iterable[SequenceLike] | Mapping[str, SequenceLike], alphabet: Alphabet
+) -> tuple[list[str], list[str]]:
+    if isinstance(sequences, str) or hasattr(sequences, "upper"):
+        raise TypeError("give a list of sequences, not one sequence")
+    if isinstance(sequences, Mapping):
+        given = [(str(name), sequence) for name, sequence in sequences.items()]
+    else:
+        given = [(name_of(own, f"seq{k}"), own) for k, own in enumerate(sequences, 1)]
+    if not given:
+        raise MealignError("there are no sequences to align")
+    texts = []
+    for name, sequence in given:
+        try:
+            texts.append(residues_in(sequence, alphabet))
+        except MealignError as error:
+            raise MealignError(f"sequence {name}: {error}") from None
+    return [name for name, _ in given], texts

@@ -1,0 +1,192 @@
+"""The report on the benchmark of multiple alignments."""
+
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from mealign.benchmark.families.means import DISTANT
+from mealign.benchmark.methods.fitting import familiarity
+from mealign.io.documents import read_yaml
+from mealign.io.tables import read_table
+from mealign.model.files import load_model
+from mealign.report import plot_families, theme
+from mealign.report.findings import spell_gain, verdict
+from mealign.report.glossary import model_line
+from mealign.report.layout import Picture, Section, Table, fill
+from mealign.report.plot_families import label_of
+from mealign.report.tables import gain, numbers
+
+FIGURES = {
+    "contest": (
+        "Posteriors against best paths",
+        "Mean paired difference in F1, with 95% intervals, when one aligner is fed each.",
+    ),
+    "methods": (
+        "Every method",
+        "Mean F1 over the sets, or its difference from the best other aligner's.",
+    ),
+    "cost": (
+        "Width and time",
+        "The median width over the reference's, and the mean time for a set.",
+    ),
+}
+
+
+def draw(folder: Path) -> None:
+    theme.use_theme()
+    summary = read_table(folder / "summary.tsv")
+    for name in FIGURES:
+        paths = (folder / "figures" / f"{name}.{form}" for form in ("png", "svg"))
+        theme.save(getattr(plot_families, name)(summary), *paths)
+
+
+def render(folder: Path, sources: Mapping[str, str], config: Mapping[str, Any]) -> str:
+    """`sources` has each model's built-in name or file."""
+    sets, scores, summary = (read_table(folder / f"{n}.tsv") for n in ("sets", "scores", "summary"))
+    about, models = (
+        read_yaml(folder / "dataset.yaml"),
+        {n: load_model(s) for n, s in sources.items()},
+    )
+    glossary = {name: model_line(name, model) for name, model in models.items()}
+    pictures = {n: [Picture.of(folder / f"figures/{n}.png", *own)] for n, own in FIGURES.items()}
+    overall = summary[summary["subset"] == "all"]
+    sections = [
+        Section(
+            "finding",
+            "Does MEA beat Viterbi?",
+            [*_who_wins(overall, glossary)],
+            pictures["contest"],
+        ),
+        Section(
+            "others",
+            "How do the aligners compare?",
+            [*_against_others(summary)],
+            pictures["methods"],
+            [_finder(sets, scores)],
+        ),
+        Section("cost", "How wide, and how fast?", [*_cost(overall)], pictures["cost"]),
+        Section(
+            "confidence", "Can the confidence and the structure be trusted?", [*_trust(overall)], []
+        ),
+    ]
+    warnings = [
+        w for n, model in models.items() for w in familiarity(n, model, set(sets["family"]))
+    ]
+    for name, own in scores[scores["failure"] != ""].groupby("model"):
+        warnings.append(f"{name} failed on {len(own)} of {len(sets)} sets; scores.tsv has why.")
+    few = [f"{size} ({n})" for size, n in sets.groupby("size")["group"].nunique().items() if n < 20]
+    rough = (
+        [f"Intervals are rough where groups are few: for sets of {', '.join(few)}."] if few else []
+    )
+    return fill(
+        "families.html",
+        config,
+        title="MEA against Viterbi: whole families",
+        notes=[*about["notes"], *rough],
+        sections=sections,
+        glossary=glossary,
+        warnings=warnings,
+        tables=[_means(own) for _, own in summary.groupby(["size", "subset"])],
+        origin=about["origin"],
+    )
+
+
+def _firsts(summary: pd.DataFrame) -> Iterator[pd.Series]:
+    """The first model's MEA row, for each size and subset."""
+    for _, own in summary[summary["decoder"] == "mea"].groupby(["size", "subset"]):
+        yield own.iloc[0]
+
+
+def _who_wins(overall: pd.DataFrame, glossary: Mapping[str, str]) -> Iterator[str]:
+    for number, row in enumerate(_firsts(overall)):
+        model, best = row["model"], "rna-viterbi"
+        if number == 0:
+            model, best = (f"{name} ({glossary[name]})" for name in (model, best))
+        yield (
+            f"On {row['n']:,} sets of {row['size']}, {verdict(row, 'over_best_viterbi')}: the "
+            f"difference in mean F1 is {spell_gain(row, 'over_best_viterbi')}, with posteriors "
+            f"from {model} and best paths from {best}. With both from {row['model']} it is "
+            f"{spell_gain(row, 'over_viterbi')}."
+        )
+
+
+def _against_others(summary: pd.DataFrame) -> Iterator[str]:
+    for row in _firsts(summary):
+        where = f"sets of {row['size']}"
+        if row["subset"] == "distant":
+            where = f"the {row['n']:,} of those under {DISTANT:.0%} identity"
+        text = f"On {where}, {row['model']} has a mean F1 of {row['f1']:.4f}"
+        if row["best_other"]:
+            text += f", and differs from the best other aligner, {row['best_other']}, by "
+            text += spell_gain(row, "over_other")
+        yield f"{text}."
+    if not summary["best_other"].any():
+        yield "No other aligner was run; list some under aligners in the config."
+
+
+def _cost(overall: pd.DataFrame) -> Iterator[str]:
+    for row in _firsts(overall):
+        yield (
+            f"For sets of {row['size']}, {row['model']} takes {row['seconds'] / row['n']:.2g} s a "
+            f"set, and its median width is {row['width']:.2f} times the reference's."
+        )
+
+
+def _trust(overall: pd.DataFrame) -> Iterator[str]:
+    for row in _firsts(overall):
+        structure = "The references have no structure to compare with."
+        if not np.isnan(row["structure_f1"]):
+            structure = f"The consensus structure's base-pair F1 is {row['structure_f1']:.3f}."
+        yield (
+            f"For sets of {row['size']} under {row['model']}, a residue's confidence is on average "
+            f"{row['calibration_error']:.3f} from the share of its column that is right. "
+            + structure
+        )
+
+
+def _finder(sets: pd.DataFrame, scores: pd.DataFrame) -> Table:
+    labels = [label_of(row) for row in scores.itertuples()]
+    f1 = scores.assign(label=labels).pivot(index="set", columns="label", values="f1")
+    methods = list(dict.fromkeys(labels))
+    rows = [
+        [
+            row.family,
+            row.title,
+            str(row.size),
+            f"{row.identity:.0%}",
+            *numbers(f1.loc[row.set], *methods),
+        ]
+        for row in sets.itertuples()
+    ]
+    return Table(
+        "Find a family",
+        "Each set's F1.",
+        ["Family", "Name", "Size", "Identity", *methods],
+        rows,
+        "finder",
+    )
+
+
+def _means(own: pd.DataFrame) -> Table:
+    first = own.iloc[0]
+    which = "" if first["subset"] == "all" else f", under {DISTANT:.0%} identity"
+    header = ["Method", "Sets", "Precision", "Recall", "F1", "Whole columns", "Width", "Seconds"]
+    rivals = {"over_viterbi": "its Viterbi", "over_other": first["best_other"]}
+    rivals = {column: name for column, name in rivals.items() if name}
+    return Table(
+        f"Sets of {first['size']}{which}",
+        "From summary.tsv. Differences in F1 are paired, with 95% intervals.",
+        [*header, *(f"Above {name}" for name in rivals.values())],
+        [
+            [
+                *(label_of(row), f"{row['n']:,}"),
+                *numbers(row, "precision", "recall", "f1", "columns", "width"),
+                f"{row['seconds']:,.1f}",
+                *(gain(row, column) for column in rivals),
+            ]
+            for _, row in own.iterrows()
+        ],
+    )

@@ -1,0 +1,89 @@
+"""Figures of the benchmark of multiple alignments, each from its summary."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from mealign.benchmark.families.means import DISTANT
+from mealign.report import theme
+from mealign.report.plot_gains import draw_intervals
+
+_STYLES: dict[str, dict[str, Any]] = {
+    "mea": {"color": theme.MEA, "marker": "o", "label": "Fed posteriors"},
+    "viterbi": {"color": theme.VITERBI, "marker": "*", "ms": 8, "label": "Fed best paths"},
+    "external": {"color": theme.OTHER, "marker": "s", "label": "Other aligner"},
+}
+
+
+def label_of(row: Any) -> str:
+    return row.model + {"mea": ", MEA", "viterbi": ", Viterbi", "external": ""}[row.decoder]
+
+
+def contest(summary: pd.DataFrame) -> Figure:
+    figure, panels = _panels(summary[summary["decoder"] == "mea"], lambda row: row.model)
+    for ax, own, places in panels:
+        best: Any = {"color": theme.LOSS, "marker": "D", "label": "Over rna-viterbi's paths"}
+        same: Any = {"color": theme.MEA, "marker": "o", "label": "Over the same model's paths"}
+        draw_intervals(ax, places + 0.15, own, "over_best_viterbi", **best)
+        draw_intervals(ax, places - 0.15, own, "over_viterbi", **same)
+        ax.axvline(0, color=theme.VITERBI, ls="--", lw=1)
+        ax.set(xlabel="ΔF1 (MEA − Viterbi)", ylim=(-0.6, len(places) - 0.4))
+    theme.legend_above(figure, panels[0][0])
+    return figure
+
+
+def methods(summary: pd.DataFrame) -> Figure:
+    figure, panels = _panels(summary, label_of)
+    for ax, own, places in panels:
+        other = own["best_other"].iloc[0]
+        for decoder, style in _STYLES.items():
+            if (chosen := (own["decoder"] == decoder).to_numpy()).any():
+                draw_intervals(
+                    ax, places[chosen], own[chosen], "over_other" if other else "f1", **style
+                )
+        if other:
+            ax.axvline(0, color=theme.VITERBI, ls="--", lw=1)
+        ax.set_xlabel(f"F1 above {theme.shortened(other, 14)}" if other else "F1")
+    theme.legend_above(figure, panels[0][0])
+    return figure
+
+
+def cost(summary: pd.DataFrame) -> Figure:
+    overall = summary[summary["subset"] == "all"]
+    labels = list(dict.fromkeys(map(label_of, overall.itertuples())))
+    figure, ((left, right),) = theme.panels(1, 2, 1.3 + 0.3 * len(labels), sharey=True)
+    sizes = [str(size) for size in overall["size"].unique()]
+    for size, own in overall.groupby("size"):
+        places = [-labels.index(label_of(row)) for row in own.itertuples()]
+        style = theme.model_style(str(size), sizes) | {"ls": ""}
+        left.plot(own["width"], places, label=f"Sets of {size}", **style)
+        right.plot(own["seconds"] / (own["n"] + own["failed"]), places, **style)
+    left.axvline(1, color=theme.VITERBI, ls="--", lw=1)
+    left.set_yticks(-np.arange(len(labels)), map(theme.shortened, labels))
+    left.set_xlabel("Width over the reference's")
+    right.set(xscale="log", xlabel="Seconds for a set (log scale)")
+    theme.legend_above(figure, left)
+    return figure
+
+
+def _panels(
+    summary: pd.DataFrame, label: Any
+) -> tuple[Figure, list[tuple[Axes, pd.DataFrame, Any]]]:
+    """One for each size and subset, with a line for each method."""
+    groups = [own for _, own in summary.groupby(["size", "subset"])]
+    labels = [theme.shortened(label(row)) for row in groups[0].itertuples()]
+    columns = min(len(groups), 4)
+    rows = -(-len(groups) // columns)
+    figure, axes = theme.panels(rows, columns, rows * (1.6 + 0.3 * len(labels)), sharey=True)
+    places = np.arange(len(labels))[::-1]
+    axes[0, 0].set_yticks(places, labels)
+    for ax in axes.flat[len(groups) :]:
+        ax.set_visible(False)
+    for ax, own in zip(axes.flat, groups, strict=False):
+        which = "all" if own["subset"].iloc[0] == "all" else f"under {DISTANT:.0%}"
+        ax.set_title(f"Sets of {own['size'].iloc[0]}, {which} ({own['n'].max():,})")
+        ax.locator_params(axis="x", nbins=4)
+    return figure, [(ax, own, places) for ax, own in zip(axes.flat, groups, strict=False)]

@@ -1,0 +1,113 @@
+from mealign.workflow.families import FamilyRuns
+from mealign.workflow.resources import for_family_sets
+
+runs = FamilyRuns(recipes)
+FAMILY_FIGURES = ("contest", "methods", "cost")
+
+
+wildcard_constraints:
+    run="|".join(runs.names),
+    decoder="mea|viterbi",
+
+
+def family_needs(is_ours):
+    return needs(
+        lambda wildcards, sets: for_family_sets(sets, int(wildcards.shards), is_ours),
+        lambda input: input.sets,
+    )
+
+
+rule family_sets:
+    input:
+        unpack(lambda wildcards: runs.inputs(wildcards.run)),
+    output:
+        sets="results/{run}/sets.tsv",
+        about="results/{run}/dataset.yaml",
+    log:
+        "logs/{run}/sets.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=scaled(300, 60),
+        runtime=scaled(10),
+    params:
+        recipe=lambda wildcards: runs.recipe(wildcards.run),
+        files=lambda wildcards: runs.folder_stamp(wildcards.run),
+        code=code("family_sets"),
+    script:
+        "../scripts/family_sets.py"
+
+
+rule align_families:
+    input:
+        sets="results/{run}/sets.tsv",
+        file=lambda wildcards: runs.model_file(wildcards.model),
+    output:
+        "results/{run}/work/ours/{model}.{decoder}.{shard}-of-{shards}.tsv",
+    log:
+        "logs/{run}/ours/{model}.{decoder}.{shard}-of-{shards}.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **family_needs(is_ours=True),
+    params:
+        source=lambda wildcards: runs.sources[wildcards.model],
+        code=code("align_families"),
+    script:
+        "../scripts/align_families.py"
+
+
+rule other_family_aligner:
+    input:
+        sets="results/{run}/sets.tsv",
+    output:
+        "results/{run}/work/others/{aligner}.{shard}-of-{shards}.tsv",
+    log:
+        "logs/{run}/others/{aligner}.{shard}-of-{shards}.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **family_needs(is_ours=False),
+    params:
+        command=lambda wildcards: recipes.aligners[wildcards.aligner],
+        timeout=config["families"]["timeout"],
+        code=code("other_family_aligner"),
+    script:
+        "../scripts/other_family_aligner.py"
+
+
+rule family_report:
+    input:
+        sets="results/{run}/sets.tsv",
+        about="results/{run}/dataset.yaml",
+        parts=expand(
+            "results/{{run}}/work/{method}.{shard}-of-{shards}.tsv",
+            method=[f"ours/{m}" for m in runs.methods] + [f"others/{a}" for a in runs.aligners],
+            shard=SHARDS,
+            shards=len(SHARDS),
+        ),
+    output:
+        scores="results/{run}/scores.tsv",
+        summary="results/{run}/summary.tsv",
+        figures=expand("results/{{run}}/figures/{f}.{form}", f=FAMILY_FIGURES, form=["png", "svg"]),
+        page=report("results/{run}/report.html", **labelled("Page", "The whole report", "{run}")),
+    log:
+        "logs/{run}/report.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=scaled(600, 10),
+        runtime=scaled(5),
+    params:
+        sources=runs.sources,
+        bootstrap=BOOTSTRAP,
+        settings=lambda wildcards: {k: v for k, v in config.items() if k != "datasets"},
+        code=code("family_report"),
+    script:
+        "../scripts/family_report.py"
