@@ -10,7 +10,8 @@ dependencies:
   - jinja2>=3.1
   - jsonschema>=4.18
   - matplotlib>=3.9
-  - numba>=0.61
+  - llvmlite>=0.45
+  - numba>=0.62
   - numpy>=2.0
   - pandas>=2.2
   - platformdirs>=4

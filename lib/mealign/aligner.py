@@ -2,23 +2,28 @@
 
 import warnings
 from collections import deque
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache, lru_cache
 from itertools import chain, islice, repeat
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mealign.alignment import Alignment, DetailedAlignment
-from mealign.alphabet import ODD_LETTERS, Alphabet, residues_of, reverse_complement
+from mealign.alphabet import ODD_LETTERS, UNKNOWN, Alphabet, residues_of, reverse_complement
 from mealign.decoding import VITERBI, Setting, grid
-from mealign.engine.batch import Batch, Detail, Integers, Paths
+from mealign.engine.batch import LONGEST_NARROW, Batch, Decoding, Detail, Integers, Paths
 from mealign.engine.memory import Size, memory_limit
 from mealign.errors import MealignError, PairError, PairTooLargeError, TooLargeError
+from mealign.model.automaton import Automaton
 from mealign.model.files import DEFAULT_MODEL, Model, ModelLike, load_model, require_tools
-from mealign.model.machine import Floats
+from mealign.model.machine import Defaults, Floats, Machine
 from mealign.strand import check_strand, reverse_margins, takes_reverse
+
+if TYPE_CHECKING:
+    from mealign.engine.alone import Alone
 
 _BATCH_PAIRS = 2048
 _BATCH_CELLS = 2**28  # so that long pairs come out as they are done
@@ -59,7 +64,9 @@ def align(
     >>> a.pairs[:2].tolist(), a.confidence.shape
     ([[0, 0], [1, 1]], (16,))
     """
-    options = (model, decoder, scheme, gamma)
+    options = (load_model(model), decoder, scheme, gamma)
+    if strand == "forward" and max_memory is None and (found := _align_alone(x, y, *options)):
+        return found
     try:
         return next(align_many([(x, y)], 1, *options, max_memory=max_memory, strand=strand))
     except PairError as error:
@@ -77,7 +84,7 @@ def align_many(
     max_memory: Size = None,
     strand: str = "forward",
 ) -> Iterator[Alignment]:
-    """Align (x, y) pairs, in order, many times faster than one by one. Options are `align`'s.
+    """Align (x, y) pairs, in order, faster than one by one. Options are `align`'s.
 
     It is an iterator, and reads only a few thousand pairs ahead. A pair's result depends neither
     on the other pairs nor on `threads`.
@@ -144,6 +151,68 @@ def log_likelihood(
     return run.log_likelihood(loaded, _single(x, y, loaded), max_memory)
 
 
+def _align_alone(
+    x: SequenceLike,
+    y: SequenceLike,
+    model: Model,
+    decoder: str | None,
+    scheme: str | None,
+    gamma: float | None,
+) -> Alignment | None:
+    """The same result with little overhead, for the usual short pair; None for any other."""
+    machine = model.as_machine if isinstance(model, Automaton) else model
+    if not isinstance(machine, Machine):
+        return None
+    names = "x", "y"
+    if not (type(x) is type(y) is str):
+        if (
+            not (hasattr(x, "upper") and hasattr(y, "upper"))
+            or isinstance(x, bytes)
+            or isinstance(y, bytes)
+        ):
+            return None
+        names, x, y = (
+            (name_of(x, "x"), name_of(y, "y")),
+            *(str(getattr(s, "seq", s)) for s in (x, y)),
+        )
+    table = machine.alphabet.table
+    of_x, of_y = (
+        x.encode("ascii", "replace").translate(table),
+        y.encode("ascii", "replace").translate(table),
+    )
+    if UNKNOWN in of_x or UNKNOWN in of_y or max(len(of_x), len(of_y)) > LONGEST_NARROW:
+        return None
+    alone_for, decoded = _compiled()
+    found = alone_for(machine, _decoding(model.defaults, decoder, scheme, gamma)).align(of_x, of_y)
+    if found is None:
+        return None
+    confidence = _ViterbiConfidence(model, None) if found.confidence is None else found.confidence
+    return decoded(x, y, found.moves, found.score, confidence, names)
+
+
+@cache
+def _compiled() -> "tuple[Callable[[Machine, Decoding], Alone], type[Alignment]]":
+    """numba takes a while to import, and an import statement takes a microsecond even then."""
+    from mealign.engine.alone import alone_for
+    from mealign.engine.columns import Decoded
+
+    return alone_for, Decoded
+
+
+def _decoding(
+    defaults: Defaults, decoder: str | None, scheme: str | None, gamma: float | None
+) -> Decoding:
+    try:
+        return _chosen(defaults, decoder, scheme, gamma)
+    except TypeError:  # an option that cannot be hashed gets the usual message
+        return Setting.choose(defaults, decoder, scheme, gamma).decoding
+
+
+@lru_cache(256, typed=True)
+def _chosen(defaults: Defaults, *options: Any) -> Decoding:
+    return Setting.choose(defaults, *options).decoding
+
+
 def align_settings(
     pairs: Pairs,
     model: Model,
@@ -192,7 +261,7 @@ class _Chunk:
 @dataclass(frozen=True)
 class _ViterbiConfidence:
     model: Model
-    limit: int
+    limit: Size
 
     def __call__(self, alignment: Alignment) -> Floats:
         from mealign.engine import run
@@ -313,7 +382,7 @@ def _alignments(
 
     names = list(zip(chunk.names[0::2], chunk.names[1::2], strict=True))
     made = map(
-        DetailedAlignment if len(paths.aligned) else Alignment,
+        DetailedAlignment if len(paths.aligned) else _compiled()[1],
         repeated(chunk.sequences[0::2]),
         repeated(chunk.sequences[1::2]),
         pieces(paths.moves, paths.bounds[..., :2]),

@@ -64,6 +64,11 @@ class Band(NamedTuple):
         return table
 
 
+NO_BAND = Band(
+    np.zeros(1, np.int64), np.zeros(0, np.int64), np.zeros(1, np.int64), np.zeros(0, "f4")
+)
+
+
 class Reach(NamedTuple):
     """Which cells of a posterior to keep: in each row, from the first to the last that reaches
     `cutoff`, and always the likeliest. Of more than `widest`, those round the likeliest stay."""

@@ -70,7 +70,9 @@ def _stretch(row: Singles, m: int, cutoff: float, widest: int) -> tuple[int, int
         high -= 1
     if 0 < high - low <= widest:
         return low, high - low
-    peak = np.int64(row[: m * LANES : LANES].argmax()).item()
+    peak = 0
+    for j in range(m):
+        peak = j if row[j * LANES] > row[peak * LANES] else peak
     if low == high:
         return peak, 1
     return max(low, min(peak - widest // 2, high - widest)), widest

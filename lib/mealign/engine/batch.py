@@ -13,6 +13,7 @@ from mealign.engine.band import Band, Integers, Singles
 from mealign.model.machine import Floats
 
 Bytes = NDArray[np.uint8]
+LONGEST_NARROW = 700  # residues in a sequence, for the float32 kernels
 
 
 class Detail(Flag):

@@ -4,7 +4,7 @@ This runs in float64 with one scale a row, which holds pairs of about a thousand
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,7 +15,8 @@ from mealign.engine.memory import scratch
 from mealign.engine.program import program_of
 from mealign.model.machine import Floats, Machine
 
-Array = Any
+Weights = tuple[Integers, Floats, int]  # each state's move, `Program.logs` as factors, symbols
+Pair = tuple[Codes, Codes, Integers, Integers, Integers]  # x, y, partners, a band's low and start
 _NEGLIGIBLE = 1e-10  # an emission with less posterior than this is not counted
 
 
@@ -57,7 +58,7 @@ def expected_counts(
 
 @entry
 def _count(
-    weights: Any, pair: Any, factors: Array, tables: Array, counts: Array, posterior: Array
+    weights: Weights, pair: Pair, factors: Floats, tables: Floats, counts: Floats, posterior: Floats
 ) -> float:
     (moves, w, symbols), (x, y, partners, lowest, starts) = weights, pair
     size, n, m = len(moves), len(x), len(y)
@@ -119,7 +120,7 @@ def _count(
 
 
 @inner
-def _ranges(pair: Any) -> tuple[Array, Array]:
+def _ranges(pair: Pair) -> tuple[Integers, Integers]:
     """The columns of each row that a path can visit: from its last fixed pair to its next, or
     else those between the cells with evidence."""
     x, y, partners, lowest, starts = pair
@@ -139,8 +140,8 @@ def _ranges(pair: Any) -> tuple[Array, Array]:
 
 @inner
 def _sweep(
-    weights: Any, origin: Array, a: Array, pair: Any, factors: Array, inside: Array
-) -> Array:
+    weights: Weights, origin: Floats, a: Floats, pair: Pair, factors: Floats, inside: Floats
+) -> Floats:
     """Fill the forward table (row, state, column) within `_ranges`. Returns each row's log scale.
 
     `ready` is as in `vector.recurrence`, for two rows by turns, and one column up so that column

@@ -1,26 +1,35 @@
-"""The fast form: groups of sixteen short pairs through the float32 kernels of `vector.lanes`."""
+"""The fast form: short pairs, one to a lane, through the float32 kernels of `vector.lanes`."""
 
 from collections.abc import Callable, Sequence
-from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
 from numba import int64
 from numba.extending import intrinsic
+from numpy.typing import NDArray
 
-from mealign.engine.band import EVIDENCE_REACH, Band
+from mealign.alphabet import Codes
+from mealign.engine.band import EVIDENCE_REACH, NO_BAND, Band, Integers, Singles
 from mealign.engine.banding import Collector, collect, spread
-from mealign.engine.batch import Basis, Batch, Decoding, Detail, Integers, Paths, Singles, Weighting
+from mealign.engine.batch import (
+    LONGEST_NARROW,
+    Basis,
+    Batch,
+    Decoding,
+    Detail,
+    Paths,
+    Weighting,
+)
 from mealign.engine.jit import entry, inner
 from mealign.engine.memory import Budget, Space
-from mealign.engine.program import Program
-from mealign.engine.traceback import Array, read_confidence, trace_mea, trace_viterbi
+from mealign.engine.program import Program, Tables
+from mealign.engine.traceback import read_confidence, trace_mea, trace_viterbi
 from mealign.engine.vector import lanes
 from mealign.engine.vector.code import address_of, call
-from mealign.engine.vector.values import LANES
+from mealign.engine.vector.values import LANES, MASK, MASK_SIZE, Masks
 from mealign.model.machine import Floats
 
-LONGEST = 700
+LONGEST = LONGEST_NARROW
 # The upper and the lower bound on log Z may differ by this much, which also bounds the error
 # that underflow can cause in a posterior. Rounding alone is about a tenth of it.
 TOLERANCE = 2e-5
@@ -29,19 +38,24 @@ TOLERANCE = 2e-5
 _WINDOWED = 0.01
 EVERY = -1  # in place of one decoding
 
+Words = NDArray[np.int32]
+Pairs = tuple[Codes, Integers, Integers, Integers]  # a batch's codes and spans, and its `Groups`
+Weights = tuple[Singles, Singles, Tables]  # for sums, for Viterbi, and for its traceback
+Kernels = tuple[tuple[int, int, int, int], Singles, Integers, Singles]
+
 
 class Work(NamedTuple):
     """One thread's arrays, in the kernels' layout."""
 
-    x: Array
-    y: Array
-    row: Array
-    scales: Array  # backward and then forward
-    table: Array  # the backward table, and then the posterior
-    basis: Array
-    evidence: Array
-    bits: Array
-    windows: Array  # whole rows, and then the shared window
+    x: Words
+    y: Words
+    row: Singles
+    scales: Words  # backward and then forward
+    table: Singles  # the backward table, and then the posterior
+    basis: Singles
+    evidence: Singles
+    bits: Masks
+    windows: Integers  # whole rows, and then the shared window
 
 
 class Groups(NamedTuple):
@@ -77,7 +91,7 @@ class Narrow:
         self.bits = max(2, program.topology.choices * self.viterbi)
         self.floats = max(1, program.matches) * self.posterior
         self.cell_size = (
-            LANES * 4 * (self.floats + self.needs_basis + with_evidence) + 2 * self.bits
+            LANES * 4 * (self.floats + self.needs_basis + with_evidence) + MASK_SIZE * self.bits
         )
         usable = (len(program.narrow_weights) or not self.posterior) and (
             len(program.narrow_scores) or not self.viterbi
@@ -86,7 +100,7 @@ class Narrow:
         affordable = int((0.9 * limit / self.cell_size) ** 0.5) - 1
         self.longest = min(LONGEST, affordable) if usable else -1
 
-    def kernels(self) -> tuple[Any, ...]:
+    def kernels(self) -> Kernels:
         """The addresses of the sweeps, and for each decoding its place, kernels and line."""
         shape = self.program.topology, self.with_evidence
         windowed = [w for w in self.decodings if w and w.break_even >= _WINDOWED]
@@ -106,7 +120,7 @@ class Narrow:
                 transform = address_of(lanes.logarithm, basis == Basis.LOG_ODDS)
             decode = address_of(lanes.mea, basis == Basis.LOG) if w else 0
             steps.append((place, transform, decode, w in windowed))
-            lines.append((*w[1:], _noise_allowed(w)) if w else (0, 0, np.inf))
+            lines.append((*w[1:], noise_allowed(w)) if w else (0, 0, np.inf))
         return (
             sweeps,
             np.array([min((w.break_even for w in windowed), default=0) / 2], "f4"),
@@ -116,7 +130,7 @@ class Narrow:
 
     def task(
         self, batch: Batch, groups: Groups, paths: Paths, budget: Budget, band: Collector | None
-    ) -> Callable[[], Any]:
+    ) -> Callable[[], Integers]:
         """A function that takes groups until none is left. Any number of threads may call it.
 
         It returns rows of (pair, decoding) that need a wider form. All that it can do without is
@@ -125,7 +139,7 @@ class Narrow:
         n, m = batch.spans[groups.order, 1::2].max(axis=0).tolist()
         kernels = self.kernels()
 
-        def run() -> Any:
+        def run() -> Integers:
             with budget.space(self._size(n, m)) as space:
                 return self._run(batch, groups, kernels, paths, self._work(space, n, m), band)
 
@@ -149,16 +163,18 @@ class Narrow:
         self,
         batch: Batch,
         groups: Groups,
-        kernels: Any,
+        kernels: Kernels,
         paths: Paths,
         work: Work,
         band: Collector | None,
-    ) -> Any:
+    ) -> Integers:
         program = self.program
         machine = (program.narrow_weights, program.narrow_scores, program.tables)
         pairs = (batch.codes, batch.spans, *groups)
-        run = _RUN_GROUPS[self.with_evidence, band is not None]
-        return run(pairs, machine, kernels, tuple(work), tuple(paths), batch.evidence, band)
+        if batch.evidence is None and band is None:
+            return _run_plain(pairs, machine, kernels, work, paths, None, None)
+        bands = batch.evidence or NO_BAND, band or _NO_COLLECTOR
+        return _run_with_bands(pairs, machine, kernels, work, paths, *bands)
 
     def _size(self, n: int, m: int) -> int:
         edges = 4 * (n + 2) + (1 + max(1, self.program.carried)) * (m + 2)
@@ -174,12 +190,12 @@ class Narrow:
             space.take(cells * LANES * self.floats, np.float32),
             space.take(cells * LANES * self.needs_basis, np.float32),
             space.take((cells + m + 2) * LANES * self.with_evidence, np.float32),
-            space.take(cells * self.bits, np.uint16),
+            space.take(cells * self.bits, MASK),
             space.take(4 * (n + 1), np.int64).reshape(2, -1),
         )
 
 
-def _noise_allowed(weighting: Weighting) -> float:
+def noise_allowed(weighting: Weighting) -> float:
     """log2 of a posterior that is as good as 0. A small power gives even 1e-30 a large weight."""
     if weighting.basis != Basis.LOG:
         return np.inf
@@ -196,14 +212,14 @@ def _take_next(typing_context: Any, counter: Any) -> Any:
 
 
 def _run_groups(
-    pairs: Any,
-    machine: Any,
-    kernels: Any,
-    work: Any,
-    paths: Any,
+    pairs: Pairs,
+    machine: Weights,
+    kernels: Kernels,
+    work: Work,
+    paths: Paths,
     evidence: Band | None,
     band: Collector | None,
-) -> Any:
+) -> Integers:
     codes, spans, order, taken = pairs
     weights, narrow_scores, tables = machine
     (backward, forward, viterbi, extents), cutoff, steps, lines = kernels
@@ -229,14 +245,14 @@ def _run_groups(
             later = scales[rows * LANES :]
             call(backward, (*sweep, weights, row, last, scales, added, table))
             for lane in range(LANES):
-                total = _total(last, weights, 0, size, lane)
+                total = weighed_total(last, weights, 0, size, lane)
                 power = int(np.log2(total)) if 1e-300 < total < 1e300 else 0
                 exponents[lane], totals[lane] = power - scales[lane], 2.0**power / total
                 log_z[lane] = np.log(total) - scales[lane] * np.log(2)
             backwards = (table, scales, exponents, totals)
             call(forward, (*sweep, weights, row, last, later, added, *backwards))
             for lane in range(len(group)):
-                upper = np.log(_total(last, weights, size, size, lane))
+                upper = np.log(weighed_total(last, weights, size, size, lane))
                 upper -= later[lengths[lane] * LANES + lane] * np.log(2)
                 noise[lane] = _noise(scales, later, lengths[lane], lane) - exponents[lane]
                 if not (totals[lane] > 0 and abs(upper - log_z[lane]) < TOLERANCE):
@@ -245,8 +261,10 @@ def _run_groups(
         for lane in range(len(group) if len(aligned) else 0):
             _margins(table, columns, lane, spans[group[lane]], aligned)
         if band is not None:
-            for lane, pair in enumerate(group):
-                collect(table, (columns, 0, lane, 0), rows, spans[pair, 3], pair, band)
+            for lane in range(len(group) if len(band.low) else 0):
+                collect(
+                    table, (columns, 0, lane, 0), rows, spans[group[lane], 3], group[lane], band
+                )
         if extents:
             call(extents, (rows, columns, table, cutoff, windows[1]))
         _set_windows(windows, rows, columns, extents != 0)
@@ -273,12 +291,12 @@ def _run_groups(
                     own[0] = trace_mea(bits, layout, window, n, m, moves, own[1])
                     score = float(totals[lane])
                 else:
-                    state, score = _best(last, narrow_scores, size, lane)
+                    state, score = best_state(last, narrow_scores, size, lane)
                     if score > -np.inf:
                         at[0], at[1], at[2], at[3] = n, m, -1 - state, own[1]
                         residues = codes[first_x : first_x + n], codes[first_y : first_y + m]
                         exact = trace_viterbi(bits, layout, tables, *residues, at, moves)
-                        score = exact if evidence is None else score  # the walk leaves it out
+                        score = score if len(added) else exact  # the walk leaves evidence out
                         own[0] = at[3]
                 scores[pair, decoding] = score
                 if backward and noise[lane] > lines[step, 2]:
@@ -288,14 +306,17 @@ def _run_groups(
                     read_confidence(table, layout, n, moves, confidence, own)
 
 
-# Each is compiled without the branches that it does not need.
-_RUN_GROUPS = {uses: entry(_run_groups) for uses in product((False, True), repeat=2)}
+# The first is compiled without the branches for bands, which most callers never need.
+_run_plain, _run_with_bands = entry(_run_groups), entry(_run_groups)
+_NO_COLLECTOR = Collector.at(NO_BAND)
 
 
 @inner
 def _spread(
     evidence: Band, group: Integers, rows: int, columns: int, logs: bool, table: Singles
 ) -> None:
+    if not len(evidence.low):
+        return
     least = np.float32(-EVIDENCE_REACH if logs else np.exp(-EVIDENCE_REACH))
     for place in range(((rows + 1) * columns + 1) * LANES):
         table[place] = least
@@ -304,7 +325,9 @@ def _spread(
 
 
 @inner
-def _pack(codes: Array, spans: Array, group: Array, side: int, lengths: Array, out: Array) -> int:
+def _pack(
+    codes: Codes, spans: Integers, group: Integers, side: int, lengths: Words, out: Words
+) -> int:
     """Lay one sequence of each pair out by position, from 1. Returns the longest plus one.
 
     A spare lane is as long as the first, since a short one would slow every column after its end.
@@ -333,7 +356,7 @@ def _margins(posterior: Singles, columns: int, lane: int, span: Integers, aligne
 
 
 @inner
-def _set_windows(windows: Array, rows: int, columns: int, has_extents: bool) -> None:
+def _set_windows(windows: Integers, rows: int, columns: int, has_extents: bool) -> None:
     """Fill the first with whole rows, and widen the second's extents into a window."""
     whole, shared = windows[0], windows[1]
     whole[1] = shared[1] = 0
@@ -348,7 +371,7 @@ def _set_windows(windows: Array, rows: int, columns: int, has_extents: bool) -> 
 
 
 @inner
-def _noise(backward: Array, forward: Array, n: int, lane: int) -> float:
+def _noise(backward: Words, forward: Words, n: int, lane: int) -> float:
     """log2 of the heaviest path that starts at a floor, before division by the total."""
     least = 2**30
     for i in range(n + 1):
@@ -357,7 +380,7 @@ def _noise(backward: Array, forward: Array, n: int, lane: int) -> float:
 
 
 @inner
-def _total(last: Array, weights: Array, first: int, size: int, lane: int) -> float:
+def weighed_total(last: Singles, weights: Singles, first: int, size: int, lane: int) -> float:
     total = 0.0
     for state in range(size):
         total += np.float64(last[state * LANES + lane]) * weights[first + state]
@@ -365,7 +388,7 @@ def _total(last: Array, weights: Array, first: int, size: int, lane: int) -> flo
 
 
 @inner
-def _best(last: Array, scores: Array, size: int, lane: int) -> tuple[int, float]:
+def best_state(last: Singles, scores: Singles, size: int, lane: int) -> tuple[int, float]:
     best, best_score = 0, -np.inf
     for state in range(size):
         score = np.float64(last[state * LANES + lane]) + scores[size + state]

@@ -1,16 +1,19 @@
 """A machine made ready for the kernels: its topology, and its weights in each ring."""
 
 from functools import cached_property
-from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from mealign.alignment import Move
+from mealign.engine.band import Integers, Singles
 from mealign.engine.vector import lanes
 from mealign.engine.vector.recurrence import Topology
 from mealign.engine.vector.rings import Best, Extended, LogSum, Ring
 from mealign.model.machine import Floats, Machine
+
+# Each state's move; `first`, `sources` and `bit`, which `Program` explains; scores; symbols.
+Tables = tuple[Integers, Integers, Integers, Integers, Floats, int]
 
 
 class Program:
@@ -38,7 +41,7 @@ class Program:
         self.logs = self.scores / machine.temperature
 
     @property
-    def tables(self) -> tuple[Any, ...]:
+    def tables(self) -> Tables:
         """What a Viterbi traceback needs."""
         return self.moves, self.first, self.sources, self.bit, self.scores, self.topology.symbols
 
@@ -48,13 +51,13 @@ class Program:
         return next((r for r in rings if _within(self.logs, -r.reach, r.reach)), LogSum())
 
     @cached_property
-    def narrow_scores(self) -> Any:
+    def narrow_scores(self) -> Singles:
         """The scores in float32, or none if a huge one would swamp the small ones."""
         fits = _within(self.scores, -1e4, 1e4)
         return Best().weights(self.scores) if fits else np.empty(0, np.float32)
 
     @cached_property
-    def narrow_weights(self) -> Any:
+    def narrow_weights(self) -> Singles:
         """The weights for float32 sums, or none if they are too far apart.
 
         Every path consumes the same residues, so a factor for each residue of x and one for each

@@ -1,18 +1,19 @@
 """Decode one pair whose posterior comes a block of strips at a time."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any, Protocol
+from typing import Protocol
 
 import numpy as np
 
-from mealign.engine.batch import Basis, Decoding, Integers, Paths, Singles, Weighting
+from mealign.engine.band import Integers, Singles
+from mealign.engine.batch import Basis, Bytes, Decoding, Paths, Weighting
 from mealign.engine.jit import entry
 from mealign.engine.memory import Space
-from mealign.engine.traceback import Array, Layout, locate, read_confidence, trace_mea
+from mealign.engine.traceback import Layout, locate, read_confidence, trace_mea
 from mealign.engine.vector import lanes, strips
 from mealign.engine.vector.code import address_of, run_kernel
 from mealign.engine.vector.strips import PAD
-from mealign.engine.vector.values import LANES
+from mealign.engine.vector.values import LANES, MASK, MASK_SIZE, Masks
 from mealign.engine.wide import layout_of
 from mealign.model.machine import Floats
 
@@ -27,11 +28,11 @@ class Solver(Protocol):
     viterbi_size: int
     outside: int  # bytes that it takes besides
 
-    def viterbi(self, space: Space, moves: Array, end: int) -> tuple[float, int]: ...
+    def viterbi(self, space: Space, moves: Bytes, end: int) -> tuple[float, int]: ...
 
     def log_likelihood(self, space: Space) -> float: ...
 
-    def posterior_blocks(self) -> Iterator[tuple[int, int, Array]]: ...
+    def posterior_blocks(self) -> Iterator[tuple[int, int, Singles]]: ...
 
 
 class Plan:
@@ -53,7 +54,7 @@ class Plan:
         fixed = solver.outside + solver.viterbi_size * bool(self.viterbi) + 4 * self.basis
         fixed += solver.posterior_size * (confidence or bool(self.weightings))
         # Each weighting keeps two bits a cell. Those that do not fit together take turns.
-        each = 2 * self.bits + 8 * (solver.m + 2 * PAD)
+        each = MASK_SIZE * self.bits + 8 * (solver.m + 2 * PAD)
         self.together = min(len(self.weightings), max(1, (limit - fixed) // each))
         self.size = fixed + self.together * each
 
@@ -71,7 +72,7 @@ class Plan:
                 bounds[place, 0] = bounds[place, 1] - len(paths.moves_of(pair, first))
                 paths.moves_of(pair, place)[:] = paths.moves_of(pair, first)
         basis = space.take(self.basis, np.float32)
-        bits = space.take(self.together * self.bits, np.uint16).reshape(self.together, self.bits)
+        bits = space.take(self.together * self.bits, MASK).reshape(self.together, self.bits)
         for start in range(0, len(self.weightings), max(1, self.together)):
             turn = self.weightings[start : start + self.together]
             scores = self._mea([w for _, w in turn], basis, bits)
@@ -89,7 +90,7 @@ class Plan:
             if len(paths.aligned):
                 _add_margins(posterior, *rows, *aligned)
 
-    def _mea(self, weightings: list[Weighting], basis: Array, bits: Array) -> Floats:
+    def _mea(self, weightings: list[Weighting], basis: Singles, bits: Masks) -> Floats:
         n, m = self.solver.n, self.solver.m
         borders = np.zeros((len(weightings), m + 2 * PAD))
         for first, count, posterior in self.solver.posterior_blocks():
@@ -100,7 +101,7 @@ class Plan:
                     transform = address_of(lanes.logarithm, held == Basis.LOG_ODDS)
                     run_kernel(transform, count * (m + LANES), posterior, basis)
                 line = np.array(w[1:], np.float32)
-                kernel = address_of(strips.mea, held == Basis.LOG)
+                kernel = address_of(strips.mea, held == Basis.LOG, True)
                 run_kernel(kernel, first, count, n, m, source, line, borders[k], bits[k])
         return borders[:, PAD + m]
 
@@ -118,19 +119,19 @@ def dense_posterior(solver: Solver) -> Floats:
 
 
 @entry
-def _trace(bits: Array, layout: Layout, n: int, m: int, moves: Array, end: int) -> int:
+def _trace(bits: Masks, layout: Layout, n: int, m: int, moves: Bytes, end: int) -> int:
     return trace_mea(bits, layout, None, n, m, moves, end)
 
 
 @entry
 def _confidence(
-    posterior: Array,
+    posterior: Singles,
     layout: Layout,
     last_row: int,
-    moves: Array,
-    confidence: Array,
-    bounds: Any,
-    places: Array,
+    moves: Bytes,
+    confidence: Singles,
+    bounds: Integers,
+    places: Integers,
 ) -> None:
     for decoding in places:
         read_confidence(posterior, layout, last_row, moves, confidence, bounds[decoding])

@@ -1,32 +1,36 @@
 """Follow the kernels' bits back from the last cell.
 
 A `layout` is (stride, skew, lane, first row). With skew 0 it is that of `vector.lanes`, and
-with skew 15 that of `vector.strips`, whose bits may start at a later row than 0.
+with skew `LANES - 1` that of `vector.strips`, whose bits may start at a later row than 0.
 """
 
-from typing import Any
-
 import numpy as np
+from numpy.typing import NDArray
 
 from mealign.alignment import Move
+from mealign.engine.band import Integers, Singles
+from mealign.engine.batch import Bytes
 from mealign.engine.jit import inner
-from mealign.engine.vector.values import LANES
+from mealign.engine.program import Tables
+from mealign.engine.vector.values import LANES, Masks
 
-Array = Any
 Layout = tuple[int, int, int, int]
 MATCH, X, Y = int(Move.MATCH), int(Move.X), int(Move.Y)
+_LANE_BITS = LANES.bit_length() - 1
 
 
 @inner
 def locate(layout: Layout, i: int, j: int) -> tuple[int, int]:
     """The vector and the lane of cell (i, j)."""
     stride, skew, lane, first_row = layout
-    return ((i - first_row) >> (skew & 4)) * stride + j + (i & skew), lane + (i & skew)
+    return ((i - first_row) >> (_LANE_BITS if skew else 0)) * stride + j + (i & skew), lane + (
+        i & skew
+    )
 
 
 @inner
 def trace_mea(
-    bits: Array, layout: Layout, window: Array | None, i: int, j: int, moves: Array, place: int
+    bits: Masks, layout: Layout, window: Integers | None, i: int, j: int, moves: Bytes, place: int
 ) -> int:
     """Write the moves so that they end at `place`, and return where they start.
 
@@ -54,7 +58,7 @@ def trace_mea(
 
 
 @inner
-def _unaligned(moves: Array, place: int, of_x: int, of_y: int) -> int:
+def _unaligned(moves: Bytes, place: int, of_x: int, of_y: int) -> int:
     """Between two aligned pairs, x's residues come first."""
     for k in range(of_x + of_y):
         moves[np.uint64(place - 1 - k)] = Y if k < of_y else X
@@ -63,7 +67,13 @@ def _unaligned(moves: Array, place: int, of_x: int, of_y: int) -> int:
 
 @inner
 def trace_viterbi(
-    bits: Array, layout: Layout, tables: Any, x: Array, y: Array, at: Array, moves: Array
+    bits: Masks,
+    layout: Layout,
+    tables: Tables,
+    x: NDArray[np.integer],
+    y: NDArray[np.integer],
+    at: Integers,
+    moves: Bytes,
 ) -> float:
     """Walk back as far as the bits reach, and return that stretch's score in float64.
 
@@ -100,7 +110,12 @@ def trace_viterbi(
 
 @inner
 def read_confidence(
-    posterior: Array, layout: Layout, last_row: int, moves: Array, confidence: Array, bounds: Array
+    posterior: Singles,
+    layout: Layout,
+    last_row: int,
+    moves: Bytes,
+    confidence: Singles,
+    bounds: Integers,
 ) -> None:
     """Copy out the posterior of one path's aligned pairs in the rows that `posterior` holds."""
     count = 0

@@ -5,23 +5,24 @@ block is computed again when its cells are needed, so memory grows with m * sqrt
 """
 
 import math
-from collections.abc import Iterator
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from mealign.alphabet import Codes
-from mealign.engine.band import Band
+from mealign.engine.band import Band, Integers, Singles
 from mealign.engine.banding import spread_block
+from mealign.engine.batch import Bytes
 from mealign.engine.jit import entry
 from mealign.engine.memory import Space
-from mealign.engine.program import Program
-from mealign.engine.traceback import Array, Layout, trace_viterbi
+from mealign.engine.program import Program, Tables
+from mealign.engine.traceback import Layout, trace_viterbi
 from mealign.engine.vector import strips
 from mealign.engine.vector.code import address_of, run_kernel
-from mealign.engine.vector.rings import Best, Ring
+from mealign.engine.vector.rings import Best, Reals, Ring
 from mealign.engine.vector.strips import PAD
-from mealign.engine.vector.values import LANES
+from mealign.engine.vector.values import LANES, MASK, MASK_SIZE, Masks
 from mealign.model.machine import Floats
 
 _ONE_BLOCK = 100 * 2**20  # a table up to this many bytes is kept whole, and computed once
@@ -55,7 +56,7 @@ def layout_of(m: int, first_strip: int) -> Layout:
     return m + LANES, LANES - 1, 0, first_strip * LANES
 
 
-def skewed(table: Floats, offset: int, fill: Any) -> Array:
+def skewed(table: Floats, offset: int, fill: np.float32) -> Singles:
     """Lay (n, m) values out for the kernels, with `table[0, 0]` at cell (offset, offset)."""
     n, m = table.shape
     out = np.full((n // LANES + 1, m + LANES, LANES), fill)
@@ -89,17 +90,19 @@ class WidePair:
         vector = self.table_floats * self.ring.dtype.itemsize + 4 * LANES + added
         self.sum_blocks = Blocks.of(self.n, self.m, vector, carried * number, limit)
         choices = max(1, program.topology.choices)
-        self.best_blocks = Blocks.of(self.n, self.m, 2 * choices + added, 8 * carried, limit)
+        self.best_blocks = Blocks.of(
+            self.n, self.m, MASK_SIZE * choices + added, 8 * carried, limit
+        )
         self.block_rows = self.sum_blocks.per_block * LANES
         self.outside = 0
         self.posterior_size, self.viterbi_size = self.sum_blocks.size, self.best_blocks.size
 
-    def viterbi(self, space: Space, moves: Array, end: int) -> tuple[float, int]:
+    def viterbi(self, space: Space, moves: Bytes, end: int) -> tuple[float, int]:
         """The best score, and where in `moves` its path starts if it ends at `end`."""
         blocks, program = self.best_blocks, self.program
         sweep = _Sweep(self, strips.viterbi, Best(double=True), program.scores, False)
         choices = max(1, program.topology.choices)
-        bits = space.take(blocks.per_block * (self.m + LANES) * choices, np.uint16)
+        bits = space.take(blocks.per_block * (self.m + LANES) * choices, MASK)
         borders = sweep.borders(space, len(blocks.ranges) + 1)
         for k, block in enumerate(blocks.ranges):
             borders[k] = borders[-1]
@@ -131,7 +134,7 @@ class WidePair:
         self._done = False  # whether a posterior is
         return self._log_total
 
-    def posterior_blocks(self) -> Iterator[tuple[int, int, Array]]:
+    def posterior_blocks(self) -> Iterator[tuple[int, int, Singles]]:
         """Each block's first strip, number of strips and skewed posterior, from the top."""
         program, ranges = self.program, self.sum_blocks.ranges
         if self._done and len(ranges) == 1:
@@ -153,7 +156,7 @@ class _Sweep:
     """One kernel, bound to a pair."""
 
     def __init__(
-        self, pair: WidePair, kernel: Any, ring: Ring, logs: Floats, backward: bool
+        self, pair: WidePair, kernel: Callable[..., None], ring: Ring, logs: Floats, backward: bool
     ) -> None:
         self.n, self.m, self.ring, self.backward = pair.n, pair.m, ring, backward
         self.carried = max(1, pair.program.carried)
@@ -168,14 +171,14 @@ class _Sweep:
         self.x[1 : pair.n + 1], self.y[PAD + 1 : PAD + 1 + pair.m] = pair.x, pair.y
         self.weights, self.evidence = ring.weights(logs), pair.evidence
 
-    def borders(self, space: Space, count: int) -> Array:
+    def borders(self, space: Space, count: int) -> Reals:
         """Room for `count` borders, of which the last is set to zero."""
         size = (self.m + 2 * PAD + 1) * self.carried * self.ring.parts
         borders = space.take(count * size, self.ring.dtype).reshape(count, size)
         self.clear(borders[-1])
         return borders
 
-    def clear(self, border: Array) -> None:
+    def clear(self, border: Reals) -> None:
         border.reshape(-1, self.ring.parts)[:] = self.ring.from_log(-np.inf)
 
     def totals(self) -> Floats:
@@ -183,7 +186,9 @@ class _Sweep:
         lane = 0 if self.backward else self.n % LANES
         return self.ring.to_logs(self.last[:, :, lane]) + self.finish
 
-    def __call__(self, block: tuple[int, int], border: Array, *outputs: Array | int) -> None:
+    def __call__(
+        self, block: tuple[int, int], border: Reals, *outputs: Reals | Masks | int
+    ) -> None:
         added = np.empty(block[1] * (self.m + LANES) * LANES if self.evidence else 0, np.float32)
         if self.evidence:
             rows = layout_of(self.m, block[0]), sum(block) * LANES - 1
@@ -194,6 +199,6 @@ class _Sweep:
 
 @entry
 def _trace(
-    bits: Array, layout: Layout, tables: Any, x: Array, y: Array, at: Array, moves: Array
+    bits: Masks, layout: Layout, tables: Tables, x: Codes, y: Codes, at: Integers, moves: Bytes
 ) -> None:
     trace_viterbi(bits, layout, tables, x, y, at, moves)

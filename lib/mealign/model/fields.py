@@ -72,9 +72,9 @@ class Field:
 
     def numbers(self, *shape: int) -> Floats:
         row = self.value
-        if isinstance(row, list) and shape == (len(row),) and set(map(type, row)) == {float}:
-            if (found := np.array(row)).max() < np.inf:  # a network has thousands
-                return found
+        is_plain = isinstance(row, list) and shape == (len(row),) and set(map(type, row)) == {float}
+        if is_plain and (found := np.array(row)).max() < np.inf:  # a network has thousands
+            return found
         if not shape:
             return np.array(self.number())
         return np.array([element.numbers(*shape[1:]) for element in self.elements(shape[0])])

@@ -10,29 +10,31 @@ same recursion gives the optimum and the partition function.
 """
 
 from itertools import product
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from mealign.alphabet import Codes
+from mealign.engine.band import Integers
 from mealign.engine.jit import entry, inner
+from mealign.model.machine import Floats
 
-Array = Any
 Column = tuple[int, tuple[int, ...]]  # a pattern, and each sequence's place
 
 _STEPS_AT_ONCE = 2**24
 
 
 class Problem(NamedTuple):
-    codes: Array  # (sequences, longest + 2), by place
-    sizes: Array  # places on each axis
-    scores: Array  # (letters, letters)
-    gaps: Array  # (sequences taking part, last pattern, pattern): the column's gap scores
+    codes: Codes  # (sequences, longest + 2), by place
+    sizes: Integers  # places on each axis
+    scores: Floats  # (letters, letters)
+    gaps: Floats  # (sequences taking part, last pattern, pattern): the column's gap scores
     left_local: int  # a bit for each sequence
     right_local: int
     block: bool  # whether every sequence takes part in every column
 
 
-def fill(problem: Problem, best: bool) -> Array:
+def fill(problem: Problem, best: bool) -> Floats:
     """A slab at a time, so that Ctrl-C is heard."""
     patterns = 2 ** len(problem.sizes)
     table = np.empty((*problem.sizes, patterns))
@@ -41,7 +43,7 @@ def fill(problem: Problem, best: bool) -> Array:
         cells[first : first + _STEPS_AT_ONCE // patterns] = -np.inf
     table[_origin(problem)][-1] = 0.0  # as if all had a residue, so that a first gap opens
     for first in range(0, len(cells), step):
-        _fill(tuple(problem), cells, first, min(first + step, len(cells)), best)
+        _fill(problem, cells, first, min(first + step, len(cells)), best)
     return table
 
 
@@ -58,7 +60,7 @@ def corners(problem: Problem) -> list[tuple[int, ...]]:
     return list(product(*ends))
 
 
-def trace(problem: Problem, table: Array) -> tuple[float, list[Column]]:
+def trace(problem: Problem, table: Floats) -> tuple[float, list[Column]]:
     """The best score and its columns."""
     place = max(corners(problem), key=lambda corner: table[corner].max())
     pattern, score, columns = int(table[place].argmax()), float(table[place].max()), []
@@ -78,14 +80,14 @@ def trace(problem: Problem, table: Array) -> tuple[float, list[Column]]:
 
 
 def _last_residues(
-    problem: Problem, table: Array, place: tuple[int, ...], pattern: int
+    problem: Problem, table: Floats, place: tuple[int, ...], pattern: int
 ) -> tuple[int, ...]:
     """A sequence that is done but has its bit set has just ended: find at which residue."""
     ranges = [
         slice(2, k) if pattern >> p & 1 and k == problem.sizes[p] - 1 else slice(k, k + 1)
         for p, k in enumerate(place)
     ]
-    part = table[(*ranges, pattern)]
+    part = table[..., pattern][tuple(ranges)]
     found = np.unravel_index(part.argmax(), part.shape)
     return tuple(own.start + int(k) for own, k in zip(ranges, found, strict=True))
 
@@ -99,7 +101,7 @@ def _origin(problem: Problem) -> tuple[int, ...]:
 
 
 @entry
-def _fill(problem: Any, table: Array, first: int, last_cell: int, best: bool) -> None:
+def _fill(problem: Problem, table: Floats, first: int, last_cell: int, best: bool) -> None:
     codes, sizes, scores, gaps, left_local, right_local, block = problem
     count, patterns = len(sizes), table.shape[1]
     strides, place = np.ones(count, np.int64), np.zeros(count, np.int64)
@@ -147,7 +149,7 @@ def _fill(problem: Any, table: Array, first: int, last_cell: int, best: bool) ->
 
 
 @inner
-def _total(terms: Array, count: int, best: bool) -> float:
+def _total(terms: Floats, count: int, best: bool) -> float:
     top, total = -np.inf, 0.0
     for k in range(count):
         top = max(top, terms[k])

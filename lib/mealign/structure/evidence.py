@@ -1,5 +1,6 @@
 """The evidence for each possible match of some pairs: features and network in one vector kernel."""
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -57,9 +58,11 @@ def _run(
     cells = len(progress.posteriors.values)
     kept = np.empty((len(network.features), cells + LANES if keep else 0), np.float32)
     work = np.empty((len(network.features) + sum(network.shape)) * LANES, np.float32)
-    with_first = any(name.startswith("first_") for name in network.features)
+    with_first = network.reads_first_folds
     numbers = np.array([cutoff], np.float32), network.packed
-    return _each_pair(kernel, numbers, with_first, progress, work, kept), kept
+    values = np.empty(cells + LANES, np.float32)
+    _each_pair(kernel, numbers, with_first, progress, work, values, kept)
+    return values[:cells], kept
 
 
 @entry
@@ -69,24 +72,25 @@ def _each_pair(
     with_first: bool,
     progress: Progress,
     work: Singles,
+    values: Singles,
     kept: Singles,
-) -> Singles:
+) -> None:
     sequences, pairs, first_folds, folds, first_posteriors, band = progress
-    values = np.empty(len(band.values) + LANES, np.float32)
     for pair in range(len(pairs)):
         of_x, of_y = pairs[pair, 0], pairs[pair, 1]
         x, y = codes_of(sequences, of_x), codes_of(sequences, of_y)
         first_row, last_row = band.rows[pair], band.rows[pair + 1]
         first, last = band.start[first_row], band.start[last_row]
-        rows = band.low[first_row:last_row], band.start[first_row : last_row + 1] - first
+        rows = band.low[first_row:last_row], np.zeros(len(x) + 1, np.int64)
+        for row in range(len(x) + 1):
+            rows[1][row] = band.start[first_row + row] - first
         planes = np.zeros((len(PLANES), last - first + 2 * PAD), np.float32)
         for cell in range(last - first):
             planes[POSTERIOR, PAD + cell] = band.values[np.uint64(first + cell)]
             planes[FIRST_POSTERIOR, PAD + cell] = first_posteriors[np.uint64(first + cell)]
-        posterior = band.values[first:last]
-        add_consistency(folds, of_x, of_y, x, y, rows, posterior, planes[NEAR:])
-        if with_first:
-            add_consistency(first_folds, of_x, of_y, x, y, rows, posterior, planes[FIRST_NEAR:])
+        for opinion in range(1 + with_first):
+            own, near = (first_folds, FIRST_NEAR) if opinion else (folds, NEAR)
+            add_consistency(own, of_x, of_y, x, y, rows, planes, near)
         for cell in range(PAD, PAD + last - first):  # or the band's shape would tell x from y
             if planes[FIRST_POSTERIOR, cell] < numbers[0][0]:
                 for plane in range(len(PLANES)):
@@ -96,7 +100,6 @@ def _each_pair(
         add_shared_lines(folds, of_x, of_y, rows, planes, lines_x, lines_y)
         tables = (lines_x, lines_x.shape[1], lines_y, lines_y.shape[1], planes, planes.shape[1])
         call(kernel, (len(x), *rows, *tables, *numbers, work, values[first:], kept, kept.shape[1]))
-    return values[: len(band.values)]
 
 
 class _VectorView:
@@ -177,7 +180,7 @@ def _forward(
         return (sums[0] + sums[1]) + (sums[2] + sums[3])
 
     total, weights = weighed(sizes[0]), weights.offset(sizes[0])
-    for inputs, units in zip(sizes, sizes[1:], strict=False):
+    for inputs, units in pairwise(sizes):
         with code.loop(whole.like(units // TOGETHER)) as group:
             sums = [Variable(code.constant(F32, 0.0)) for _ in range(TOGETHER)]
             with code.loop(whole.like(inputs)) as k:

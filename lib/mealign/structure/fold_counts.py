@@ -8,8 +8,17 @@ from mealign.engine.jit import entry, inner
 from mealign.engine.memory import scratch
 from mealign.model.machine import Floats
 from mealign.structure import folding
+from mealign.structure.features import HINTS
 from mealign.structure.fold_kernels import EDGE, PAD, TABLES
-from mealign.structure.folding import Bonus, Compiled, bonus_for, inside_outside, layout, scale_for
+from mealign.structure.folding import (
+    Bonus,
+    Compiled,
+    Given,
+    bases_of,
+    bonus_for,
+    inside_outside,
+    layout,
+)
 from mealign.structure.grammar import (
     BRANCH,
     HAIRPIN,
@@ -17,13 +26,12 @@ from mealign.structure.grammar import (
     INTERIOR,
     LONGEST_HAIRPIN,
     MULTI,
-    OTHER,
     PAIR_OF,
     SMALL,
     STACK,
     Grammar,
 )
-from mealign.structure.hints import HINT_OF_TERM, SPARSE, Company, codes_of, hints_from
+from mealign.structure.hints import HINT_OF_TERM, SPARSE, TERMS, Company, hints_for
 
 _NEGLIGIBLE = 1e-7  # a less likely base pair is not counted
 _STEP = 1e-5
@@ -52,58 +60,57 @@ def expected_uses(
     size = len(TABLES) * folding.table_size(len(partners))
     beside, hairpin, small, *_ = counts.parts.values()
     parts = beside, hairpin, small, counts.weights[-4:]
+    chosen, codes = np.array([index]), company.sequences.one(index)
+    given = (hints, hints_for(company, chosen), company.folds, chosen, 0.0)
     with scratch(8 * size) as space:
         kernels, tables = folding.compiled(grammar, True), space.take(size, np.float64)
-        value = _count(kernels, hints, company, index, partners, tables, parts, by_hint)
+        value = _count(kernels, codes, given, partners, tables, parts, by_hint)
     return value, counts.weights, by_hint
 
 
 @entry
 def _count(
     kernels: Compiled,
-    hints: Floats,
-    company: Company,
-    index: int,
+    codes: Codes,
+    given: Given,
     partners: Integers,
     tables: Floats,
     counts: tuple[Floats, Floats, Floats, Floats],
     by_hint: Floats,
 ) -> float:
-    codes, bonus = codes_of(company.sequences, index), bonus_for(hints, company, index)
-    log_total = inside_outside(kernels, codes, bonus, 0.0, tables, True)
-    n, true_bonus = len(codes), 0.0
+    (weights, hints, _, _, _), n = given, len(codes)
+    bonus, true_bonus = bonus_for(given, 0, n), 0.0
+    log_total = inside_outside(kernels, codes, bonus, tables, np.bool_(True))
     _count_pairs(kernels, codes, bonus, tables, counts)
     _, stride, size, _ = layout(n)
-    paired = tables[PAIRED * size + EDGE * stride + PAD :]
-    sides = company.sides[company.start[index] : company.start[index + 1]]
-    for side in sides:
-        found = hints_from(company, side)
-        expected, true = np.zeros((2, by_hint.shape[1]))
+    paired, sides = tables[PAIRED * size + EDGE * stride + PAD :], len(hints.closeness)
+    for side in range(sides):
+        factors, closeness = hints.factors[hints.factor_start[side] :], hints.closeness[side]
+        expected, true = np.zeros(len(HINTS)), np.zeros(len(HINTS))
         for j in range(n):
             for i in range(j):
                 if paired[j * stride + i] > _NEGLIGIBLE or partners[i] == j:
-                    for term in range(len(HINT_OF_TERM)):
-                        value = found.left[term, i] * found.right[term, j]
+                    for term in range(TERMS):
+                        value = factors[term * n + i] * factors[(TERMS + term) * n + j]
                         expected[HINT_OF_TERM[term]] += value * paired[j * stride + i]
                         true[HINT_OF_TERM[term]] += value * (partners[i] == j)
-        for cell in range(len(found.cells)):
-            i, j = found.cells[cell, 0], found.cells[cell, 1]
+        for cell in range(hints.cell_start[side], hints.cell_start[side + 1]):
+            i, j = hints.cells[cell, 0], hints.cells[cell, 1]
             for hint in range(SPARSE):
-                expected[hint - SPARSE] += found.support[cell, hint] * paired[j * stride + i]
-                true[hint - SPARSE] += found.support[cell, hint] * (partners[i] == j)
-        for hint in range(len(true)):
-            by_hint[0, hint] += (expected[hint] - true[hint]) / len(sides)
-            by_hint[1, hint] += (expected[hint] - true[hint]) / len(sides) * found.closeness
-            weight = hints[0, hint] + hints[1, hint] * found.closeness
-            true_bonus += true[hint] * weight / len(sides)
+                expected[hint - SPARSE] += hints.support[cell, hint] * paired[j * stride + i]
+                true[hint - SPARSE] += hints.support[cell, hint] * (partners[i] == j)
+        for hint in range(len(HINTS)):
+            by_hint[0, hint] += (expected[hint] - true[hint]) / sides
+            by_hint[1, hint] += (expected[hint] - true[hint]) / sides * closeness
+            true_bonus += true[hint] * (weights[0, hint] + weights[1, hint] * closeness) / sides
     # The weights that count residues and branches are few, so they are differenced.
     for which in range(1, 4):
         scalars = kernels.scalars.copy()
         scalars[which] += _STEP
-        moved = Compiled(*kernels[:6], scalars)
-        counts[3][which] = (
-            inside_outside(moved, codes, bonus, 0.0, tables, False) - log_total
-        ) / _STEP
+        moved = inside_outside(
+            Compiled(*kernels[:6], scalars), codes, bonus, tables, np.bool_(False)
+        )
+        counts[3][which] = (moved - log_total) / _STEP
     return log_total - true_bonus
 
 
@@ -118,13 +125,11 @@ def _count_pairs(
     """Share each pair's probability out among what it closes, and among what it lies in."""
     (beside, hairpin, small, scalars), n = counts, len(codes)
     _, stride, size, _ = layout(n)
-    scale, bases = scale_for(n, bonus, 0.0), np.full(n + 1, OTHER)
+    scale, bases = bonus.scale, bases_of(codes)
     factors = np.empty((SMALL + 1, SMALL + 1))
     for a in range(SMALL + 1):
         for b in range(SMALL + 1):
             factors[a, b] = np.exp(kernels.small[a, b] + (a + b) * scale) * (a + b > 0)
-    for i in range(n):
-        bases[i] = min(codes[i], OTHER)
     for j in range(n):
         for i in range(j):
             here = (j + EDGE) * stride + PAD + i

@@ -49,7 +49,7 @@ class _Fold:
     """Arguments: n, span, the stride of a column, the size of a table, the tables, the length of
     a line, four lines of work space, the weights by position, each column's two places in those,
     the weights by span, the constants, the lists of possible partners, where each column's list
-    has reached at each position, and a vector for the check of range."""
+    has reached at each position, and a sum for the check of range."""
 
     def __init__(self, code: Code, element: ir.Type) -> None:
         self.code, self.element = code, element
@@ -180,7 +180,7 @@ def inside(code: Code, double: bool) -> None:
                 f.column(name).set_at(i, value)
             total.set(total.value + closed + one + before)
         f.ratio.set_scalar(j + 1, exterior.value.total() + f.constant("exterior_residue").lane(0))
-    f.check[0] = total.value
+    f.check.set_scalar(0, total.value.total())
 
 
 def outside(code: Code, double: bool) -> None:
@@ -189,7 +189,7 @@ def outside(code: Code, double: bool) -> None:
     before a residue; it must come in as zeros with a last 1."""
     f = _Fold(code, F64 if double else F32)
     u, g = f.powers("u").scalar(1), f.powers("g").scalar(1)
-    total = Variable(f.check[0])
+    total = Variable(f.zero)
     read_later = ("d_any", "d_two", "d_stack", "d_interior", "d_multi")
 
     def through_splits() -> None:
@@ -244,4 +244,4 @@ def outside(code: Code, double: bool) -> None:
             for name, value in found.items():
                 f.column(name).set_at(i, value)
             total.set(total.value + d_loop)
-    f.check[0] = total.value
+    f.check.set_scalar(0, f.check.scalar(0) + total.value.total())

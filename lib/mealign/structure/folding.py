@@ -1,8 +1,8 @@
 """Fold sequences with the vector kernels: alone, or in the light of those they are aligned to."""
 
-from collections.abc import Callable
+import math
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -30,16 +30,22 @@ from mealign.structure.grammar import (
     WHOLE,
     Grammar,
 )
-from mealign.structure.hints import HINT_OF_TERM, SPARSE, TERMS, Company, codes_of, hints_from
+from mealign.structure.hints import HINT_OF_TERM, SPARSE, TERMS, Company, Hints, codes_of, hints_for
 
 Reals = NDArray[np.floating]
 
 # Each residue's weight is divided by e to a guess at log Z for a residue, to keep values in range.
 # Where a sum leaves the range all the same, the next attempt is made: (float64, nats more).
-ATTEMPTS = ((False, 0.0), (True, 0.0), (True, 0.8), (True, 1.6), (True, 2.4), (True, 3.2))
-_USUAL_GAIN = 0.1
+ATTEMPTS = (
+    *((False, more) for more in (0.0, 0.15, -0.1, 0.35, 0.6)),
+    *((True, more) for more in (0.0, 0.8, 1.6, 2.4, 3.2)),
+)
+_USUAL_GAIN = 0.12
 # While the inside and outside sums are under these, underflow takes under 1e-8 from a probability.
 _LARGEST = {False: 1e30, True: 1e290}
+_CUTOFF, _LN2 = np.float32(CUTOFF), math.log(2)
+# The hints' weights, the hints, the last folds and which of those, and nats more for the scale.
+Given = tuple[Floats, Hints, Folds, Integers, float]
 _PAIRED = TABLES.index("paired")
 
 
@@ -62,7 +68,7 @@ class Bonus(NamedTuple):
     left: Singles
     right: Singles
     added: Singles  # in the tables' layout
-    gain: float  # a guess at what it adds to log Z
+    scale: float  # the log of the factor that each residue gets, against a guess at log Z
 
 
 @lru_cache(16)
@@ -96,11 +102,19 @@ def fold_again(
     chosen = np.arange(len(company.sequences.spans)) if chosen is None else chosen
 
     def attempt(some: Integers, double: bool, more: float) -> tuple[Folds, Integers]:
-        kernels = compiled(grammar, double)
-        size = int(max(map(table_size, set(company.sequences.spans[some, 1].tolist()))))
-        with scratch(len(TABLES) * size * kernels.beside.itemsize) as space:
-            tables = space.take(len(TABLES) * size, kernels.beside.dtype)
-            return _FOLD_EACH[double](kernels, weights, company, some, more, tables)
+        kernels, own = compiled(grammar, double), company.sequences.some(some)
+        size = len(TABLES) * max(map(table_size, set(own.spans[:, 1].tolist())))
+        room = int(own.spans[:, 1].sum() / 2 / CUTOFF) + 1
+        start, failed = np.zeros(len(some) + 1, np.int64), np.zeros(len(some), np.int64)
+        out = Folds(start, np.empty((room, 2), np.int32), np.empty(room, np.float32))
+        given = (weights, hints_for(company, some), company.folds, some, more)
+        with scratch(size * kernels.beside.itemsize) as space:
+            _FOLD_EACH[double](
+                kernels, own, given, space.take(size, kernels.beside.dtype), out, failed
+            )
+        return Folds(
+            start, out.pairs[: start[-1]].copy(), out.p[: start[-1]].copy()
+        ), np.flatnonzero(failed)
 
     folds, failed = attempt(chosen, *ATTEMPTS[0])
     if not len(failed):
@@ -137,97 +151,105 @@ def bytes_for(n: int) -> int:
 
 def _fold_each(
     kernels: Compiled,
-    weights: Floats,
-    company: Company,
-    chosen: Integers,
-    more: float,
+    sequences: Sequences,
+    given: Given,
     tables: Reals,
-) -> tuple[Folds, Integers]:
-    """Also gives the places of those that left the range."""
-    room = int(company.sequences.spans[chosen, 1].sum() / 2 / CUTOFF) + 1
-    start, failed = np.zeros(len(chosen) + 1, np.int64), np.zeros(len(chosen), np.bool_)
-    pairs, p, count = np.empty((room, 2), np.int32), np.empty(room, np.float32), 0
-    for place, index in enumerate(chosen):
-        codes = codes_of(company.sequences, index)
-        bonus = bonus_for(weights, company, index)
-        failed[place] = np.isnan(inside_outside(kernels, codes, bonus, more, tables, True))
+    out: Folds,
+    failed: Integers,
+) -> None:
+    count = 0
+    for place in range(len(failed)):
+        codes = codes_of(sequences, place)
+        bonus = bonus_for(given, place, len(codes))
+        failed[place] = math.isnan(inside_outside(kernels, codes, bonus, tables, np.bool_(True)))
         span, stride, size, _ = layout(len(codes))
         for j in range(0 if failed[place] else len(codes)):
-            column = tables[_PAIRED * size + (j + EDGE) * stride + PAD :]
+            column = _PAIRED * size + (j + EDGE) * stride + PAD
             for i in range(max(0, j - span), j):
-                if column[np.uint64(i)] > CUTOFF:
-                    pairs[count, 0], pairs[count, 1], p[count] = i, j, min(column[i], 1)
+                if tables[np.uint64(column + i)] > _CUTOFF:
+                    out.pairs[count, 0], out.pairs[count, 1] = i, j
+                    out.p[count] = min(tables[column + i], 1)
                     count += 1
-        start[place + 1] = count
-    return Folds(start, pairs[:count].copy(), p[:count].copy()), np.flatnonzero(failed)
+        out.start[place + 1] = count
 
 
-_FOLD_EACH: dict[bool, Callable[..., Any]] = {double: entry(_fold_each) for double in (False, True)}
+_FOLD_EACH = {double: entry(_fold_each) for double in (False, True)}
 
 
 @inner
-def bonus_for(weights: Floats, company: Company, index: int) -> Bonus:
-    n, sides = (
-        company.sequences.spans[index, 1],
-        company.sides[company.start[index] : company.start[index + 1]],
-    )
+def bonus_for(given: Given, place: int, n: int) -> Bonus:
+    weights, hints, folds, chosen, more = given
+    first, sides = hints.start[place], hints.start[place + 1] - hints.start[place]
     span, stride, size, line = layout(n)
-    left, right = np.zeros((2, TERMS * len(sides), line), np.float32)
-    added = np.zeros(size if len(sides) else 0, np.float32)
-    for k, side in enumerate(sides):
-        hints = hints_from(company, side)
-        bits = (weights[0] + weights[1] * hints.closeness) / (len(sides) * np.log(2))
+    left, right = (
+        np.zeros((TERMS * sides, line), np.float32),
+        np.zeros((TERMS * sides, line), np.float32),
+    )
+    added, bits = np.zeros(size if sides else 0, np.float32), np.zeros(len(HINTS), np.float32)
+    if not sides:
+        return Bonus(-1, left, right, added, -_USUAL_GAIN - more)
+    for side in range(first, first + sides):
+        for hint in range(len(HINTS)):
+            bits[hint] = (weights[0, hint] + weights[1, hint] * hints.closeness[side]) / (
+                sides * _LN2
+            )
         for term in range(TERMS):
+            own, start = (side - first) * TERMS + term, hints.factor_start[side] + term * n
             for i in range(n):
-                left[k * TERMS + term, i] = hints.left[term, i] * bits[HINT_OF_TERM[term]]
-                right[k * TERMS + term, i] = hints.right[term, i]
-        for cell in range(len(hints.cells)):
+                left[own, i] = hints.factors[np.uint64(start + i)] * bits[HINT_OF_TERM[term]]
+                right[own, i] = hints.factors[np.uint64(start + TERMS * n + i)]
+        for cell in range(hints.cell_start[side], hints.cell_start[side + 1]):
             i, j = hints.cells[cell, 0], hints.cells[cell, 1]
             for hint in range(SPARSE if j - i <= span else 0):
-                added[j * stride + i] += hints.support[cell, hint] * bits[hint - SPARSE]
-    if not len(sides):
-        return Bonus(-1, left, right, added, 0.0)
-    gain, folds = 0.0, company.folds
-    for k in range(folds.start[index], folds.start[index + 1]):
+                added[j * stride + i] += (
+                    hints.support[cell, hint] * bits[len(HINTS) - SPARSE + hint]
+                )
+    gain = 0.0  # what the likely pairs of the last fold get
+    for k in range(folds.start[chosen[place]], folds.start[chosen[place] + 1]):
         i, j = folds.pairs[k, 0], folds.pairs[k, 1]
-        own = added[j * stride + i]
-        for term in range(len(left) if folds.p[k] > 0.1 else 0):
-            own += left[term, i] * right[term, j]
-        gain += folds.p[k] * max(own, 0) * np.log(2) * (folds.p[k] > 0.1)
-    return Bonus(len(left), left, right, added, gain)
+        if folds.p[k] > 0.1:
+            own_bits = added[j * stride + i]
+            for term in range(len(left)):
+                own_bits += left[term, i] * right[term, j]
+            gain += folds.p[k] * max(own_bits, 0) * _LN2
+    return Bonus(len(left), left, right, added, -_USUAL_GAIN - more - gain / n)
 
 
 @inner
 def inside_outside(
-    kernels: Compiled, codes: Codes, bonus: Bonus, more: float, tables: Reals, both: bool
+    kernels: Compiled, codes: Codes, bonus: Bonus, tables: Reals, both: np.bool_
 ) -> float:
     """Fill the tables, or those of the inside pass. Gives log Z, or NaN if out of range."""
-    n, scale = len(codes), scale_for(len(codes), bonus, more)
+    n, scale = len(codes), bonus.scale
     span, stride, size, line = layout(n)
-    bases = np.full(n + 1, OTHER, np.int64)
-    for i in range(n):
-        bases[i] = min(codes[i], OTHER)
-    lines, check = np.zeros(4 * line, tables.dtype), np.zeros(LANES, tables.dtype)
+    bases = bases_of(codes)
+    lines, check = np.zeros(4 * line, tables.dtype), np.zeros(1, tables.dtype)
     lines[0] = lines[3 * line + n] = 1
     beside, places = _by_position(kernels.beside, bases, line)
     partners, ranks = _partners(bases)
-    weights = _by_span(kernels, span, line, scale), _constants(kernels, scale)
-    shared = (n, span, stride, size, tables, line, lines, beside, places, *weights)
-    call(kernels.inside, (*shared, partners, ranks, check, *bonus[:4]))
-    if both and check.sum() < kernels.largest:
+    by_span, constants = _by_span(kernels, span, line, scale), _constants(kernels, scale)
+    shared = (n, span, stride, size, tables, line, lines, beside, places, by_span, constants)
+    call(
+        kernels.inside,
+        (*shared, partners, ranks, check, bonus.terms, bonus.left, bonus.right, bonus.added),
+    )
+    if both and check[0] < kernels.largest:
         call(kernels.outside, (*shared, partners, ranks, check))
-    if not check.sum() < kernels.largest:
-        return np.nan
+    if not check[0] < kernels.largest:
+        return math.nan
     log_total = -scale * n
     for j in range(n):
-        log_total += np.log(lines[j + 1])
+        log_total += math.log(lines[j + 1])
     return log_total
 
 
 @inner
-def scale_for(n: int, bonus: Bonus, more: float) -> float:
-    """The log of the factor that each residue gets."""
-    return -(_USUAL_GAIN + bonus.gain / n + more)
+def bases_of(codes: Codes) -> Integers:
+    """As `grammar.bases_of`."""
+    bases = np.zeros(len(codes) + 1, np.int64)
+    for i in range(len(codes) + 1):
+        bases[i] = codes[i] if i < len(codes) and codes[i] < OTHER else OTHER
+    return bases
 
 
 @inner
@@ -237,23 +259,25 @@ def _by_position(factors: Reals, bases: Integers, line: int) -> tuple[Reals, Int
     Also each column's places: in those for what it closes and what it lies in, and in the ranks.
     """
     n = len(bases) - 1
-    beside, places = np.empty((25, 6, line), factors.dtype), np.empty((n, 3), np.int64)
-    done, readings = np.zeros((25, 2), np.bool_), np.empty((2, n), np.uint64)
+    beside, places = np.empty(25 * 6 * line, factors.dtype), np.zeros(3 * n, np.int64)
+    done, readings = np.zeros(2 * 25, np.int64), np.zeros(2 * n, np.int64)
     for i in range(n):
-        readings[0, i], readings[1, i] = bases[i] * 5 + bases[i + 1], bases[i] * 5 + bases[i - 1]
+        readings[i], readings[n + i] = bases[i] * 5 + bases[i + 1], bases[i] * 5 + bases[i - 1]
     for j in range(n):
         for lies in range(2):
             own = bases[j] * 5 + bases[j + 1 if lies else j - 1]
-            places[j, lies] = own * 6 * line
-            if done[own, lies]:
+            places[3 * j + lies] = own * 6 * line
+            if done[2 * own + lies]:
                 continue
-            done[own, lies] = True
+            done[2 * own + lies] = 1
             for kind in range(IN_INTERIOR * lies, 6 if lies else IN_INTERIOR):
+                start = (own * 6 + kind) * line
                 for i in range(n):
-                    beside[own, kind, i] = factors[own, kind, readings[lies, i]]
-                for i in range(n, line):
-                    beside[own, kind, i] = 0
-        places[j, 2] = bases[j] * (n + 2)
+                    reading = np.uint64(readings[np.uint64(lies * n + i)])
+                    beside[np.uint64(start + i)] = factors[own, kind, reading]
+                for i in range(n, n + LANES):
+                    beside[np.uint64(start + i)] = 0
+        places[3 * j + 2] = bases[j] * (n + 2)
     return beside, places
 
 
@@ -261,7 +285,7 @@ def _by_position(factors: Reals, bases: Integers, line: int) -> tuple[Reals, Int
 def _partners(bases: Integers) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
     """For each base, the residues that it can pair with; and how many of those precede each."""
     n = len(bases) - 1
-    partners, ranks = np.full(5 * (n + 2), n, np.int32), np.empty(5 * (n + 2), np.int32)
+    partners, ranks = np.zeros(5 * (n + 2), np.int32), np.zeros(5 * (n + 2), np.int32)
     for base in range(5):
         count = base * (n + 2)
         for i in range(n + 2):
@@ -269,37 +293,41 @@ def _partners(bases: Integers) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
             if i < n and PAIR_OF[bases[i], base] >= 0:
                 partners[count] = i
                 count += 1
+        partners[count] = n
     return partners, ranks
 
 
 @inner
 def _by_span(kernels: Compiled, span: int, line: int, scale: float) -> Reals:
     """Two lines, backward from the longest span: a pair's own factor, and a hairpin's."""
-    by_span, step = np.zeros((2, line), kernels.beside.dtype), np.exp(kernels.scalars[1] + scale)
-    factor, own = 0.0, np.exp(2 * scale)
+    by_span, step = np.zeros(2 * line, kernels.beside.dtype), math.exp(kernels.scalars[1] + scale)
+    factor, own = 0.0, math.exp(2 * scale)
     for size in range(SHORTEST_HAIRPIN, span):
         if size <= LONGEST_HAIRPIN:
-            factor = np.exp(kernels.hairpin[size] + size * scale)
+            factor = math.exp(kernels.hairpin[size] + size * scale)
         else:
             factor *= step
-        by_span[0, span + PAD - size - 1] = own
-        by_span[1, span + PAD - size - 1] = factor if factor > 1 / kernels.largest else 0
+        by_span[span + PAD - size - 1] = own
+        by_span[line + span + PAD - size - 1] = factor if factor > 1 / kernels.largest else 0
     return by_span
 
 
 @inner
 def _constants(kernels: Compiled, scale: float) -> Reals:
     named = (SMALL + 1) ** 2
-    constants = np.empty(named + 3 + 4 * (LANES + 1), kernels.beside.dtype)
+    constants = np.zeros(named + 3 + 4 * (LANES + 1), kernels.beside.dtype)
     for a in range(SMALL + 1):
         for b in range(SMALL + 1):
-            constants[a * (SMALL + 1) + b] = np.exp(kernels.small[a, b] + (a + b) * scale)
-    constants[named], constants[named + 1] = np.exp(kernels.scalars[0]), np.exp(kernels.scalars[3])
-    constants[named + 2] = np.exp(scale)
+            constants[a * (SMALL + 1) + b] = math.exp(kernels.small[a, b] + (a + b) * scale)
+    constants[named], constants[named + 1] = (
+        math.exp(kernels.scalars[0]),
+        math.exp(kernels.scalars[3]),
+    )
+    constants[named + 2] = math.exp(scale)
     for which in range(2):
         first, step = (
             named + 3 + which * 2 * (LANES + 1),
-            np.exp(kernels.scalars[1 + which] + scale),
+            math.exp(kernels.scalars[1 + which] + scale),
         )
         power = 1.0
         for k in range(LANES + 1):

@@ -10,6 +10,8 @@ from mealign.model.staged import StagedModel
 from mealign.structure.grammar import Grammar
 from mealign.structure.network import Network
 
+EVERY_CELL = Reach(0.0)
+
 
 @dataclass(frozen=True, eq=False)
 class Refolding:
@@ -32,7 +34,7 @@ class StructureModel(StagedModel):
 
     rounds: tuple[Round, ...]
     grammar: Grammar | None = None  # of the first folds; without one, ViennaRNA makes them
-    reach: Reach = Reach(0.0)  # the cells of the first posterior that the rounds consider
+    reach: Reach = EVERY_CELL  # the cells of the first posterior that the rounds consider
     least_doubt: float = 0.0  # a pair with less goes straight to the last round's network
 
     def __repr__(self) -> str:

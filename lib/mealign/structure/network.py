@@ -51,6 +51,10 @@ class Network:
             back = layer.T @ back if inputs is not units[0] else back
         return np.concatenate([units[0] @ slope, *by_layer[::-1], units[-1] @ slope])
 
+    @property
+    def reads_first_folds(self) -> bool:
+        return "first_consistency" in self.features or "first_strong_consistency" in self.features
+
     @cached_property
     def shape(self) -> tuple[int, ...]:
         """The units of each layer, rounded up for the kernel."""

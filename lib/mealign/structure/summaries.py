@@ -1,14 +1,21 @@
 """One pair's lines and planes, which `features` describes and reads."""
 
+import math
+from typing import Any
+
+import numba
 import numpy as np
+from llvmlite import ir
+from numba.extending import intrinsic
 
 from mealign.alphabet import RNA, Codes
 from mealign.engine.band import Integers, Singles
 from mealign.engine.jit import inner
+from mealign.engine.vector.values import F32, I32, I64, POINTER
 from mealign.structure.features import LINES, PLANES
 from mealign.structure.folds import Folds
 from mealign.structure.grammar import PAIR_OF
-from mealign.structure.hints import sides_of, starts_of
+from mealign.structure.hints import by_end, sides_of
 
 PAD = 32  # zeros at both ends of a line or a plane
 
@@ -45,18 +52,18 @@ def own_lines(codes: Codes, folds: Folds, first_folds: Folds, index: int) -> Sin
         i, j, p = folds.pairs[k, 0] + PAD, folds.pairs[k, 1] + PAD, folds.p[k]
         lines[STRONGEST, i] = max(lines[STRONGEST, i], p)
         lines[STRONGEST, j] = max(lines[STRONGEST, j], p)
-        reach = p * np.log(np.float32(j - i)) / 4
+        reach = p * math.log(np.float32(j - i)) / 4
         lines[REACH, i] += reach
         lines[REACH, j] -= reach
-    height, before, after, end = 0.0, 0.0, 0.0, 1.0
+    height, before, after, end, length = 0.0, 0.0, 0.0, 1.0, math.log(min(n, 500) / 120)
     for i in range(n):
         here, mirrored = PAD + i, PAD + n - 1 - i
         lines[VALID, here], lines[PAIRED, here] = 1, 1 - sides[2, i]
         for base in range(4):
             lines[BASES + base, here] = _SHARES[codes[i], base]
         for side in range(3):
-            lines[ROOTS + side, here] = np.sqrt(sides[side, i])
-            lines[FIRST_ROOTS + side, here] = np.sqrt(first_sides[side, i])
+            lines[ROOTS + side, here] = math.sqrt(sides[side, i])
+            lines[FIRST_ROOTS + side, here] = math.sqrt(first_sides[side, i])
         lines[HEIGHT, here] = min(height + (sides[0, i] - sides[1, i]) / 2, 100) / 20
         height += sides[0, i] - sides[1, i]
         before, after = sides[2, i] * (1 + before), sides[2, n - 1 - i] * (1 + after)
@@ -66,76 +73,70 @@ def own_lines(codes: Codes, folds: Folds, first_folds: Folds, index: int) -> Sin
         )
         lines[NEAR_START, here] = lines[NEAR_END, mirrored] = end
         end = end * float(_FADING) if end > 1e-6 else 0.0
-        lines[PLACE, here] = (i + 0.5) / n
-    lines[LENGTH, PAD : PAD + n] = np.log(min(n, 500) / 120)
+        lines[PLACE, here], lines[LENGTH, here] = (i + 0.5) / n, length
     return lines
 
 
 @inner
 def add_consistency(
-    folds: Folds,
-    of_x: int,
-    of_y: int,
-    x: Codes,
-    y: Codes,
-    rows: Rows,
-    posterior: Singles,
-    out: Singles,
+    folds: Folds, of_x: int, of_y: int, x: Codes, y: Codes, rows: Rows, planes: Singles, near: int
 ) -> None:
-    """Fill four planes of `out`: near, strong, soft and kept."""
-    (low, start), cells = rows, len(posterior)
-    roots, kept = np.sqrt(posterior), np.empty(cells, np.float32)
+    """Fill four planes from `near` on: near, strong, soft and kept."""
+    (low, start), cells = rows, rows[1][-1]
+    # Each cell's posterior in its four forms, a row of Bx times those, and the sums.
+    forms, half = np.zeros((cells, 4), np.float32), np.zeros(4 * len(y), np.float32)
+    sums = np.zeros(4 * cells, np.float32)
     for i in range(len(x)):
         for k in range(start[i + 1] - start[i]):
-            cell = np.uint64(start[i] + k)
-            kept[cell] = posterior[cell] * _SAME[x[i], y[np.uint64(low[i] + k)]]
-    half = np.zeros((len(y), 4), np.float32)  # one row of Bx P, in its four forms
+            cell = start[i] + k
+            p, own = planes[POSTERIOR, np.uint64(PAD + cell)], np.uint64(cell)
+            forms[own, 0], forms[own, 1], forms[own, 2] = p, p, math.sqrt(p)
+            forms[own, 3] = p * _SAME[x[i], y[np.uint64(low[i] + k)]]
     for end in range(2):
-        first_x, _, partners_x, p_x, root_x = _by_end(folds, of_x, len(x), end)
-        first_y, own_y, partners_y, p_y, root_y = _by_end(folds, of_y, len(y), end)
+        ours, theirs = by_end(folds, of_x, len(x), end), by_end(folds, of_y, len(y), end)
         for i in range(len(x)):
-            if first_x[i] == first_x[i + 1]:
-                continue
-            for entry in range(first_x[i], first_x[i + 1]):
-                k, p, root = partners_x[entry], p_x[entry], root_x[entry]
+            for entry in range(ours.start[i], ours.start[i + 1]):
+                k, p, root = ours.partner[entry], ours.p[entry], ours.root[entry]
                 for step in range(start[k + 1] - start[k]):
-                    cell, q = np.uint64(start[k] + step), np.uint64(low[k] + step)
-                    half[q, 0] += root * posterior[cell]
-                    half[q, 1] += p * posterior[cell]
-                    half[q, 2] += root * roots[cell]
-                    half[q, 3] += root * kept[cell]
-            shift, high = PAD + start[i] - low[i], low[i] + start[i + 1] - start[i]
-            for other in range(np.uint64(first_y[low[i]]), np.uint64(first_y[high])):
-                cell, q = np.uint64(shift + own_y[other]), np.uint64(partners_y[other])
-                out[0, cell] += root_y[other] * half[q, 0]
-                out[1, cell] += p_y[other] * half[q, 1]
-                out[2, cell] += root_y[other] * half[q, 2]
-                out[3, cell] += root_y[other] * half[q, 3]
-            flat = half.reshape(-1)
-            for entry in range(first_x[i], first_x[i + 1]):
-                k = partners_x[entry]
+                    _add_four(half, low[k] + step, forms, start[k] + step, root, p)
+            high = low[i] + start[i + 1] - start[i] if ours.start[i] < ours.start[i + 1] else low[i]
+            for other in range(np.uint64(theirs.start[low[i]]), np.uint64(theirs.start[high])):
+                cell = start[i] - low[i] + theirs.own[other]
+                _add_four(
+                    sums, cell, half, theirs.partner[other], theirs.root[other], theirs.p[other]
+                )
+            for entry in range(ours.start[i], ours.start[i + 1]):
+                k = ours.partner[entry]
                 for step in range(4 * (start[k + 1] - start[k])):
-                    flat[np.uint64(4 * low[k] + step)] = 0
+                    half[np.uint64(4 * low[k] + step)] = 0
+    for form in range(4):
+        for cell in range(cells):
+            planes[near + form, np.uint64(PAD + cell)] = sums[np.uint64(4 * cell + form)]
 
 
-@inner
-def _by_end(
-    folds: Folds, index: int, n: int, end: int
-) -> tuple[Integers, Integers, Integers, Singles, Singles]:
-    """Base pairs by one end: where each residue's start, that end, the other, p and √p."""
-    first, count = folds.start[index], folds.start[index + 1] - folds.start[index]
-    ends = np.empty(count, np.int64)
-    for k in range(count):
-        ends[k] = folds.pairs[first + k, end]
-    starts = starts_of(ends, n)
-    places, own, partners = starts.copy(), np.empty_like(ends), np.empty_like(ends)
-    p = np.empty(count, np.float32)
-    for k in range(count):
-        place = places[ends[k]]
-        own[place], partners[place] = ends[k], folds.pairs[first + k, 1 - end]
-        p[place] = folds.p[first + k]
-        places[ends[k]] += 1
-    return starts, own, partners, p, np.sqrt(p)
+@intrinsic
+def _add_four(
+    typing_context: Any, target: Any, to: Any, source: Any, taken: Any, root: Any, p: Any
+) -> Any:
+    """Add the four floats of `source` at place `taken`, times (root, p, root, root), to those of
+    `target` at place `to`: in one instruction, where numba would take four."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        four = ir.VectorType(F32, 4)
+
+        def place(kind: Any, array: Any, index: Any) -> Any:
+            data = context.make_array(kind)(context, builder, array).data
+            untyped = builder.inttoptr(builder.ptrtoint(data, I64), POINTER)
+            return builder.gep(untyped, [index], source_etype=four)
+
+        weights = ir.Constant(four, ir.Undefined)
+        for lane in range(4):
+            weights = builder.insert_element(weights, values[5 if lane == 1 else 4], I32(lane))
+        sums = place(target, *values[:2])
+        added = builder.fmul(builder.load(place(source, *values[2:4]), align=4, typ=four), weights)
+        builder.store(builder.fadd(builder.load(sums, align=4, typ=four), added), sums, align=4)
+
+    return numba.void(target, numba.int64, source, numba.int64, numba.float32, numba.float32), emit
 
 
 @inner
@@ -145,7 +146,7 @@ def add_shared_lines(
     """Fill the lines of x and of y that need the posterior."""
     (low, start), n = rows, len(rows[0])
     seen_x, seen_y = np.zeros((4, x.shape[1]), np.float32), np.zeros((4, y.shape[1]), np.float32)
-    total = squares = 0.0
+    total = squares = identical = agreeing = 0.0
     for row in range(n):
         i = np.uint64(PAD + row)
         for k in range(start[row + 1] - start[row]):
@@ -165,8 +166,9 @@ def add_shared_lines(
             x[LOCAL_NEAR, i] += p * near
             y[LOCAL_NEAR, j] += p * near
             total, squares = total + p, squares + p * p
-    identity = 4 * (x[LOCAL_IDENTITY].sum() + 1) / (total + 2) - 2.8  # near 0 at 70%
-    whole = identity, 2 * (total - squares) / (total + 1), 2 * x[LOCAL_NEAR].sum() / (total + 1)
+            identical, agreeing = identical + p * same, agreeing + p * near
+    identity = 4 * (identical + 1) / (total + 2) - 2.8  # near 0 at 70%
+    whole = identity, 2 * (total - squares) / (total + 1), 2 * agreeing / (total + 1)
     _finish(x, seen_x, folds, of_x, whole)
     _finish(y, seen_y, folds, of_y, whole)
 
@@ -177,7 +179,7 @@ def _finish(
 ) -> None:
     """`seen` is the chance that each residue is aligned to each base."""
     last = lines.shape[1] - PAD
-    pairs_with = np.zeros_like(seen)
+    pairs_with = np.zeros((4, lines.shape[1]), np.float32)
     for i in range(PAD, last):
         lines[IDENTITY, i], lines[DOUBT, i], lines[AGREEMENT, i] = whole
         for base in range(4):

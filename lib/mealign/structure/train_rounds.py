@@ -9,7 +9,7 @@ import numpy as np
 
 from mealign.engine.band import EVIDENCE_REACH, Integers, Reach
 from mealign.engine.batch import Batch
-from mealign.engine.jobs import InParts, finished
+from mealign.engine.jobs import in_parts
 from mealign.engine.memory import memory_limit
 from mealign.model.machine import Floats, Machine
 from mealign.structure import rounds
@@ -39,15 +39,13 @@ class Known(NamedTuple):
 
 @dataclass(frozen=True)
 class Recipe:
-    rounds: int = 3
     units: tuple[int, ...] = (32, 16)
-    cutoff: float = 1e-6
+    cutoff: float = 1e-4
     widest: int = 1024
-    least_doubt: float = 0.05
+    least_doubt: float = 0.07
     least_paired: float = 0.3  # the share of its residues, for a sequence to teach the first fold
-    fold_passes: int = 3
-    first_passes: int = 3
-    later_passes: int = 2
+    fold_examples: int = 20_000  # at most, for the first fold; half as many for each later one
+    passes: tuple[int, ...] = (2, 1, 2)  # for each round
     rate: float = 0.008
     prior: float = 3.0
 
@@ -57,8 +55,8 @@ def train_structure(
 ) -> StructureModel:
     trainer = Trainer(first, known, seed, threads, recipe)
     trainer.begin(trainer.first_grammar())
-    for number in range(1, recipe.rounds + 1):
-        trainer.add_round(is_last=number == recipe.rounds)
+    for number, passes in enumerate(recipe.passes, 1):
+        trainer.add_round(passes, is_last=number == len(recipe.passes))
     return trainer.model
 
 
@@ -87,7 +85,7 @@ class Trainer:
             Folded.of(Company.alone(Sequences.of([c])), 0, p, w) for c, p, w in examples.values()
         ]
         start = Refolding(starting_grammar(), np.zeros((2, len(HINTS))))
-        return self._fold_training(start, folded, self.recipe.fold_passes, 0.04).grammar
+        return self._fold_training(start, folded, self.recipe.fold_examples, 0.04).grammar
 
     def begin(self, grammar: Grammar) -> None:
         self.model = replace(self.model, grammar=grammar)
@@ -106,11 +104,11 @@ class Trainer:
                         (places[chosen], rounds.some_pairs(progress, np.flatnonzero(chosen)))
                     )
 
-        list(finished([InParts(batch, begin_part)], self.threads))
+        in_parts(batch, begin_part, self.threads)
         for parts in (self.sure, self.doubtful):
             parts.sort(key=lambda part: part[0][0])  # threads finish in any order
 
-    def add_round(self, is_last: bool) -> None:
+    def add_round(self, passes: int, is_last: bool) -> None:
         model, refolding = self.model, None
         features = tuple(name for name in FEATURES if not name.startswith("first_"))
         network, machine = Network.starting(features, self.recipe.units, self.seed), model.first
@@ -124,7 +122,6 @@ class Trainer:
             replace(self.known[place].example, features=own, cells=own.posteriors)
             for place, own in self._each(self.doubtful + self.sure if is_last else self.doubtful)
         ]
-        passes = self.recipe.later_passes if model.rounds else self.recipe.first_passes
         weights, evidence = network.flat(), partial(_evidence, network, model.reach.cutoff)
         schedule = Schedule(
             self.seed, "brier", self.recipe.rate, 32, passes, prior=self.recipe.prior
@@ -150,12 +147,15 @@ class Trainer:
                 folded.append(Folded.of(company, side, own.structures[side], own.fold_weight))
         assert self.model.grammar
         start = earlier or Refolding(self.model.grammar, np.zeros((2, len(HINTS))))
-        return self._fold_training(start, folded, 1, 0.02)
+        return self._fold_training(start, folded, self.recipe.fold_examples // 2, 0.02)
 
     def _fold_training(
-        self, start: Refolding, folded: list[Folded], passes: int, rate: float
+        self, start: Refolding, folded: list[Folded], most: int, rate: float
     ) -> Refolding:
-        found = train_folding(start, folded, self.seed, passes, rate, self.threads)
+        folded = folded[:: -(-len(folded) // most)]
+        found = train_folding(
+            start, folded, self.seed, min(3, round(most / len(folded) + 0.3)), rate, self.threads
+        )
         return Refolding(Grammar(found.grammar.weights.round(_DIGITS)), found.hints.round(_DIGITS))
 
     def _advance(self, step: Callable[[Progress], Progress]) -> None:

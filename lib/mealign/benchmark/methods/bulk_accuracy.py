@@ -1,16 +1,16 @@
 """Align and score in bulk, with no Python object for an alignment. `accuracy` is the plain form."""
 
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any
 
 import numpy as np
 
 from mealign.alignment import Alignment, Move
-from mealign.alphabet import Alphabet
+from mealign.alphabet import Alphabet, Codes
 from mealign.benchmark.methods.accuracy import METRICS
 from mealign.decoding import Setting
 from mealign.engine import run
-from mealign.engine.batch import Batch, Integers, Paths
+from mealign.engine.band import Integers
+from mealign.engine.batch import Batch, Bytes, Paths
 from mealign.engine.jit import entry
 from mealign.model.files import Model
 from mealign.model.machine import Floats
@@ -73,7 +73,7 @@ def _pieces(batch: Batch, columns: int) -> Iterator[Batch]:
 
 
 @entry
-def _score(columns: Any, spans: Any, moves: Any, bounds: Any) -> Any:
+def _score(columns: Integers, spans: Integers, moves: Bytes, bounds: Integers) -> Floats:
     scores = np.empty((len(spans), bounds.shape[1], 4))
     for pair in range(len(spans)):
         first_x, n, first_y, m = spans[pair, 0], spans[pair, 1], spans[pair, 2], spans[pair, 3]
@@ -101,7 +101,7 @@ def _score(columns: Any, spans: Any, moves: Any, bounds: Any) -> Any:
 
 
 @entry
-def _identity(codes: Any, columns: Any, spans: Any) -> Any:
+def _identity(codes: Codes, columns: Integers, spans: Integers) -> Floats:
     identity = np.empty(len(spans))
     for pair in range(len(spans)):
         i, n, j, m = spans[pair, 0], spans[pair, 1], spans[pair, 2], spans[pair, 3]

@@ -47,10 +47,10 @@ def _trained(pairs: Sequence[Pair], options: Options) -> Model:
 
 
 def _trained_viterbi(pairs: Sequence[Pair], options: Options) -> Model:
-    from mealign.benchmark.methods.training_examples import examples_of  # these import numba
+    from mealign.benchmark.methods.training_examples import every_example  # these import numba
     from mealign.training.best_path import train_viterbi
 
-    return train_viterbi(*examples_of(pairs, options.seed), options.seed, options.threads)
+    return train_viterbi(every_example(pairs, options.seed), options.seed, options.threads)
 
 
 def _tuned(mode: str) -> Fitter:

@@ -1,5 +1,6 @@
 """Build the built-in trained models from the train side of Rfam."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, replace
 from typing import Any
@@ -10,6 +11,7 @@ from mealign.benchmark.methods.accuracy import METRICS
 from mealign.benchmark.methods.bulk_accuracy import Truth, evaluate
 from mealign.benchmark.methods.training_examples import (
     Emphasis,
+    every_example,
     examples_of,
     hold_out,
     weighted,
@@ -26,6 +28,8 @@ from mealign.training.recipe import train_rna
 
 # All are in the benchmark's default grid, so that a report can show a model's default.
 CANDIDATES = grid({"threshold": [0.5, 0.625, 0.75, 0.875], "probcons": [1.5], "power": [0.5, 0.95]})
+_USUAL_FAMILY = 13  # pairs
+_WELL_STRUCTURED, _STRUCTURED_WEIGHT = 0.4, 1.5  # a share of paired residues, and what that earns
 _HAIRPINS_IN_FOLDING = 0.2  # the weight of a miRNA; there are many, and they teach one shape
 
 
@@ -37,16 +41,19 @@ def build_rna(pairs: Sequence[Pair], about: Mapping[str, Any], seed: int, thread
 def build_rna_viterbi(
     pairs: Sequence[Pair], about: Mapping[str, Any], seed: int, threads: int
 ) -> Machine:
-    machine = train_viterbi(*examples_of(pairs, seed), seed, threads)
+    machine = train_viterbi(every_example(hold_out(pairs, seed)[0], seed), seed, threads)
     return replace(machine, name="rna-viterbi", **_finishing(machine, pairs, about, seed))
 
 
 def build_rna_structure(
     rna: Machine, pairs: Sequence[Pair], about: Mapping[str, Any], seed: int, threads: int
 ) -> StructureModel:
-    model = train_structure(rna, known_of(hold_out(pairs, seed)[0], seed), seed, threads)
+    """Its recipe was chosen on the validation families, and it is then trained on those too."""
+    model = train_structure(rna, known_of(pairs, seed), seed, threads)
     model = replace(model, provenance={"recipe": asdict(Recipe())})
-    return replace(model, name="rna-structure", **_finishing(model, pairs, about, seed))
+    finishing = _finishing(model, pairs, about, seed)
+    del finishing["provenance"]["validation_f1"]  # it has met those families
+    return replace(model, name="rna-structure", **finishing)
 
 
 BUILDERS = {
@@ -57,18 +64,19 @@ BUILDERS = {
 
 
 def known_of(pairs: Sequence[Pair], seed: int, emphasis: Emphasis = Emphasis()) -> list[Known]:
-    """The examples for a structure model."""
-    side = with_fragments(pairs, seed, emphasis)
-    return [
-        Known(
-            example,
-            (partners_in(pair.structures[0]), partners_in(pair.structures[1]))
-            if pair.structures
-            else None,
-            _HAIRPINS_IN_FOLDING if pair.rna_type == "miRNA" else 1.0,
+    """The examples for a structure model. A large family counts by the root of its size."""
+    side, sizes, known = with_fragments(pairs, seed, emphasis), Counter(p.family for p in pairs), []
+    for pair, example in zip(side, weighted(side, RNA, emphasis), strict=True):
+        weight, structures = min(1, _USUAL_FAMILY / sizes[pair.family]) ** 0.5, None
+        if pair.structures:
+            structures = partners_in(pair.structures[0]), partners_in(pair.structures[1])
+            if pair.rna_type != "miRNA" and (structures[0] >= 0).mean() >= _WELL_STRUCTURED:
+                weight *= _STRUCTURED_WEIGHT
+        fold_weight = weight * (_HAIRPINS_IN_FOLDING if pair.rna_type == "miRNA" else 1)
+        known.append(
+            Known(replace(example, weight=example.weight * weight), structures, fold_weight)
         )
-        for pair, example in zip(side, weighted(side, RNA, emphasis), strict=True)
-    ]
+    return known
 
 
 def best_defaults(model: Model, validation: Sequence[Pair]) -> tuple[Defaults, float]:
@@ -77,9 +85,8 @@ def best_defaults(model: Model, validation: Sequence[Pair]) -> tuple[Defaults, f
     scores = evaluate(model, truth, [VITERBI, *CANDIDATES])[:, :, METRICS.index("f1")]
     viterbi, *mea = scores.mean(axis=0).tolist()
     best, decoder = CANDIDATES[mea.index(max(mea))], model.defaults.decoder
-    return Defaults(
-        **asdict(best) | {"decoder": decoder}
-    ), viterbi if decoder == "viterbi" else max(mea)
+    defaults = replace(Defaults(**asdict(best)), decoder=decoder)
+    return defaults, viterbi if decoder == "viterbi" else max(mea)
 
 
 def _finishing(

@@ -61,10 +61,17 @@ def examples_of(
     return weighted(fitted, alphabet, emphasis), weighted(held, alphabet, emphasis)
 
 
-def with_fragments(pairs: Sequence[Pair], seed: int, emphasis: Emphasis) -> list[Pair]:
+def every_example(pairs: Sequence[Pair], seed: int) -> list[Example]:
+    """For a recipe that needs none to stop on. Shorter pieces save time."""
+    return weighted(with_fragments(pairs, seed, Emphasis(), longest=400), RNA, Emphasis())
+
+
+def with_fragments(
+    pairs: Sequence[Pair], seed: int, emphasis: Emphasis, longest: int = LONGEST
+) -> list[Pair]:
     """And with each long pair in pieces."""
     cut = [fragment(p, seed) for p in pairs if draw(seed, "cut", p.name) < emphasis.fragments]
-    return [piece for pair in (*pairs, *cut) for piece in pieces(pair)]
+    return [piece for pair in (*pairs, *cut) for piece in pieces(pair, longest)]
 
 
 def weighted(pairs: Sequence[Pair], alphabet: Alphabet, emphasis: Emphasis) -> list[Example]:
@@ -73,9 +80,9 @@ def weighted(pairs: Sequence[Pair], alphabet: Alphabet, emphasis: Emphasis) -> l
     return [Example.of(p.reference, alphabet, w) for p, w in zip(pairs, weights, strict=True)]
 
 
-def pieces(pair: Pair) -> list[Pair]:
+def pieces(pair: Pair, longest: int = LONGEST) -> list[Pair]:
     """A long reference cut into stretches. One that lies wholly in a gap teaches nothing."""
-    count = -(-len(pair.reference.moves) // LONGEST)
+    count = -(-len(pair.reference.moves) // longest)
     if count == 1:
         return [pair]
     width, rows = -(-len(pair.reference.moves) // count), pair.reference.rows

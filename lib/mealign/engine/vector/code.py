@@ -4,7 +4,6 @@ A kernel is a Python function that runs once, with a `Code`, and emits the instr
 Python loops over states are therefore unrolled, and `Code.loop` makes the loops over cells.
 """
 
-import copy
 import ctypes
 import hashlib
 import types
@@ -19,7 +18,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 
 from mealign.engine.jit import compiling, stamp_of
-from mealign.engine.vector.values import I32, I64, LANES, Value, lanes_of
+from mealign.engine.vector.values import I32, I64, LANES, POINTER, Value, lanes_of
 
 _KERNEL = ctypes.CFUNCTYPE(None, ctypes.POINTER(ctypes.c_int64))
 
@@ -30,20 +29,18 @@ Number = tuple[Value, ...]  # one weight in a ring; some rings need several floa
 class Array:
     """Memory seen as vectors (`array[k]`) or as scalars (`array.scalar(k)`)."""
 
-    def __init__(self, code: "Code", address: Value, element: ir.Type) -> None:
-        self.code = code
-        self.element = element
-        self.base = code.builder.inttoptr(address.raw, element.as_pointer())
+    def __init__(self, builder: ir.IRBuilder, base: ir.Value, element: ir.Type) -> None:
+        self.builder, self.base, self.element = builder, base, element
 
     def scalar(self, index: Index) -> Value:
-        return Value(self.code.builder, self.code.builder.load(self._pointer(index)))
+        return Value(self.builder, self.builder.load(self._pointer(index), typ=self.element))
 
     def set_scalar(self, index: Index, value: Value) -> None:
-        self.code.builder.store(value.raw, self._pointer(index))
+        self._store(index, value, self.element)
 
     def gather(self, indices: Value) -> Value:
         """The scalar at each lane's index."""
-        builder = self.code.builder
+        builder = self.builder
         gathered = ir.Constant(lanes_of(self.element), ir.Undefined)
         for lane in range(LANES):
             scalar = self.scalar(indices.lane(lane).to(I64))
@@ -52,58 +49,58 @@ class Array:
 
     def prefetch(self, index: Index) -> None:
         """Ask for a vector that will soon be used. It may lie outside the array."""
-        builder = self.code.builder
-        pointer = builder.bitcast(self._vector(index), cgutils.voidptr_t)
-        signature = ir.FunctionType(ir.VoidType(), [pointer.type, I32, I32, I32])
-        function = builder.module.declare_intrinsic("llvm.prefetch", [pointer.type], signature)
-        builder.call(function, [pointer, I32(0), I32(3), I32(1)])  # to read, to keep, as data
+        signature = ir.FunctionType(ir.VoidType(), [POINTER, I32, I32, I32])
+        function = self.builder.module.declare_intrinsic("llvm.prefetch", [POINTER], signature)
+        manner = [I32(0), I32(3), I32(1)]  # to read, to keep, as data
+        self.builder.call(function, [self._pointer(index * LANES), *manner])
 
     def __getitem__(self, index: Index) -> Value:
-        return Value(self.code.builder, self.code.builder.load(self._vector(index), align=4))
+        return self.at(index * LANES)
 
     def __setitem__(self, index: Index, value: Value) -> None:
-        self.code.builder.store(value.raw, self._vector(index), align=4)
+        self.set_at(index * LANES, value)
 
     def at(self, start: Index) -> Value:
         """The vector that starts at any scalar."""
-        return Value(self.code.builder, self.code.builder.load(self._vector_at(start), align=4))
+        loaded = self.builder.load(self._pointer(start), align=4, typ=lanes_of(self.element))
+        return Value(self.builder, loaded)
 
     def set_at(self, start: Index, value: Value) -> None:
-        self.code.builder.store(value.raw, self._vector_at(start), align=4)
+        self._store(start, value, lanes_of(self.element), align=4)
 
     def offset(self, start: Index) -> "Array":
         """The same memory from a later scalar on."""
-        moved = copy.copy(self)
-        moved.base = self._pointer(start)
-        return moved
+        return Array(self.builder, self._pointer(start), self.element)
+
+    def _store(self, index: Index, value: Value, kind: ir.Type, align: int | None = None) -> None:
+        if value.raw.type != kind:  # a pointer has no type, so LLVM would not notice
+            raise TypeError(f"cannot store {value.raw.type} as {kind}")
+        self.builder.store(value.raw, self._pointer(index), align)
 
     def _pointer(self, index: Index) -> ir.Value:
-        return self.code.builder.gep(
-            self.base, [I64(index) if isinstance(index, int) else index.raw]
-        )
+        place = I64(index) if isinstance(index, int) else index.raw
+        return self.builder.gep(self.base, [place], source_etype=self.element)
 
-    def _vector(self, index: Index) -> ir.Value:
-        return self._vector_at(index * LANES)
 
-    def _vector_at(self, start: Index) -> ir.Value:
-        return self.code.builder.bitcast(self._pointer(start), lanes_of(self.element).as_pointer())
+def _on_stack(builder: ir.IRBuilder, element: ir.Type, count: int = 1) -> Array:
+    with builder.goto_entry_block():
+        return Array(builder, builder.alloca(element, count), element)
 
 
 class Variable:
     """Values that outlive a loop's iteration. LLVM keeps them in registers."""
 
     def __init__(self, *initial: Value) -> None:
-        self.builder = initial[0].builder
-        self.slots = [cgutils.alloca_once(self.builder, part.raw.type) for part in initial]
+        self.slots = [_on_stack(part.builder, part.raw.type) for part in initial]
         self.set(*initial)
 
     def set(self, *parts: Value) -> None:
         for slot, part in zip(self.slots, parts, strict=True):
-            self.builder.store(part.raw, slot)
+            slot.set_scalar(0, part)
 
     @property
     def parts(self) -> Number:
-        return tuple(Value(self.builder, self.builder.load(slot)) for slot in self.slots)
+        return tuple(slot.scalar(0) for slot in self.slots)
 
     @property
     def value(self) -> Value:
@@ -114,17 +111,17 @@ class Code:
     """The kernel so far. `integer` and `array` take its arguments, in the order of `call`."""
 
     def __init__(self, builder: ir.IRBuilder, arguments: ir.Value) -> None:
+        """`arguments` is the address of their 64-bit words."""
         self.builder = builder
-        self._arguments = arguments
+        self._arguments = Array(builder, builder.inttoptr(arguments, POINTER), I64)
         self._taken = 0
 
     def integer(self) -> Value:
         self._taken += 1
-        slot = self.builder.gep(self._arguments, [I64(self._taken - 1)])
-        return Value(self.builder, self.builder.load(slot))
+        return self._arguments.scalar(self._taken - 1)
 
     def array(self, element: ir.Type) -> Array:
-        return Array(self, self.integer(), element)
+        return Array(self.builder, self.builder.inttoptr(self.integer().raw, POINTER), element)
 
     def constant(self, element: ir.Type, number: float) -> Value:
         """`number` in every lane."""
@@ -166,20 +163,18 @@ class Code:
         if not binding.get_process_triple().startswith("x86_64"):
             yield
             return
-        slot = cgutils.alloca_once(self.builder, I32)
-        pointer = self.builder.bitcast(slot, cgutils.voidptr_t)
-        signature = ir.FunctionType(ir.VoidType(), [pointer.type])
+        slot, signature = _on_stack(self.builder, I32), ir.FunctionType(ir.VoidType(), [POINTER])
         read, write = (
             cgutils.get_or_insert_function(self.builder.module, signature, f"llvm.x86.sse.{name}")
             for name in ("stmxcsr", "ldmxcsr")
         )
-        self.builder.call(read, [pointer])
-        before = self.builder.load(slot)
-        self.builder.store(self.builder.or_(before, I32(0x8040)), slot)
-        self.builder.call(write, [pointer])
+        self.builder.call(read, [slot.base])
+        before = slot.scalar(0)
+        slot.set_scalar(0, before | 0x8040)
+        self.builder.call(write, [slot.base])
         yield
-        self.builder.store(before, slot)
-        self.builder.call(write, [pointer])
+        slot.set_scalar(0, before)
+        self.builder.call(write, [slot.base])
 
 
 def address_of(kernel: Callable[..., None], *choices: Hashable) -> int:
@@ -193,12 +188,21 @@ def run_kernel(address: int, *arguments: Any) -> None:
     _KERNEL(address)((ctypes.c_int64 * len(words))(*words))
 
 
+class _KernelAt:
+    """A kernel's address as llvmlite can call it; the pointer itself has no type to say how."""
+
+    function_type = ir.FunctionType(ir.VoidType(), [I64])
+
+    def __init__(self, pointer: ir.Value) -> None:
+        self.type, self.get_reference = pointer.type, pointer.get_reference
+
+
 @intrinsic
 def call(typing_context: Any, address: Any, arguments: Any) -> Any:
     """From compiled code, run a kernel on a tuple of integers and arrays."""
 
     def emit(context: Any, builder: ir.IRBuilder, signature: Any, values: Any) -> None:
-        packed = cgutils.alloca_once(builder, I64, size=len(arguments))
+        packed = _on_stack(builder, I64, len(arguments))
         for place, kind in enumerate(arguments):
             value = builder.extract_value(values[1], place)
             if isinstance(kind, numba.types.Array):
@@ -207,9 +211,9 @@ def call(typing_context: Any, address: Any, arguments: Any) -> Any:
                 )
             else:
                 value = context.cast(builder, value, kind, numba.int64)
-            builder.store(value, builder.gep(packed, [I64(place)]))
-        kernel = ir.FunctionType(ir.VoidType(), [packed.type])
-        builder.call(builder.inttoptr(values[0], kernel.as_pointer()), [packed])
+            packed.set_scalar(place, Value(builder, value))
+        kernel = _KernelAt(builder.inttoptr(values[0], POINTER))
+        builder.call(kernel, [builder.ptrtoint(packed.base, I64)])
 
     return numba.void(address, arguments), emit
 
@@ -236,4 +240,4 @@ def _compile(kernel: Callable[..., None], choices: tuple[Hashable, ...]) -> Any:
     function = types.FunctionType(_trampoline.__code__, {"_body": body, "__name__": __name__})
     function.__name__ = function.__qualname__ = f"{kernel.__name__}_{digest}"
     with compiling(function) as cached:
-        return numba.cfunc(numba.void(numba.types.CPointer(numba.int64)), cache=cached)(function)
+        return numba.cfunc(numba.void(numba.int64), cache=cached)(function)

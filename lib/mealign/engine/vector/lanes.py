@@ -1,4 +1,4 @@
-"""Kernels for short pairs: sixteen pairs side by side, one to a lane, in float32.
+"""Kernels for short pairs: a pair to each lane, in float32.
 
 Cell (i, j) of every pair is vector `i * columns + j`. A pair that is smaller than the largest
 leaves padding, which nothing of its own reads, so its result is the same in any company.
@@ -8,10 +8,10 @@ from collections.abc import Callable
 from functools import reduce
 
 from mealign.alignment import Move
-from mealign.engine.vector.code import Code, Number, Variable
+from mealign.engine.vector.code import Array, Code, Number, Variable
 from mealign.engine.vector.recurrence import Cell, Recurrence, Topology, mea_step, weigh
 from mealign.engine.vector.rings import Best, Ring
-from mealign.engine.vector.values import F32, I16, I32, I64, LANES, Value, log2, power_of_two
+from mealign.engine.vector.values import BITS, F32, I32, I64, LANES, Value, log2, power_of_two
 
 TOP = 90  # each row's largest value is scaled to 2**TOP
 FLOOR = 2.0**-105  # more than underflow can take from a cell, given REACH
@@ -100,7 +100,7 @@ class Sweep:
 def viterbi(code: Code, topology: Topology, with_evidence: bool) -> None:
     """After a sweep's arguments: the traceback bits to fill."""
     sweep = Sweep(code, topology, Best(), False, with_evidence)
-    sweep.recurrence.bits = code.array(I16)
+    sweep.recurrence.bits = code.array(BITS)
     sweep.run(lambda i: lambda cell, inside, ready: None)
 
 
@@ -130,28 +130,32 @@ def forward(code: Code, topology: Topology, with_evidence: bool) -> None:
     sweep = Sweep(code, topology, Ring(floor=FLOOR), False, with_evidence)
     table, scales = code.array(F32), code.array(I32)
     exponents, reciprocals = code.array(I32), code.array(F32)
-    matches = topology.states(Move.MATCH)
 
     def visit_row(i: Value) -> Visit:
         # Both tables are near 2**TOP, so each is brought down before they are multiplied.
         exponent = 0 - exponents[0] - sweep.scales[i] - scales[i]
         lost = ((exponent < -250) | (exponent > 250)) & (sweep.n >= i.to(I32))
         reciprocals[0] = lost.choose(code.constant(F32, 0.0), reciprocals[0])
-        exponent = exponent.max(-250).min(250)
-        first = power_of_two(exponent >> 1) * reciprocals[0]
-        second = power_of_two(exponent - (exponent >> 1))
-
-        def visit(cell: Value, inside: list[Number], ready: list[Number]) -> None:
-            total = code.constant(F32, 0.0)
-            for place, s in enumerate(matches):
-                table.prefetch((cell + _AHEAD) * len(matches) + place)
-                onward = table[cell * len(matches) + place] * second
-                total = (inside[s][0] * first).times_plus(onward, total)
-            table[cell] = total.max(0.0).min(1.0)
-
-        return visit
+        return posterior_visit(topology, table, exponent, reciprocals[0])
 
     sweep.run(visit_row)
+
+
+def posterior_visit(topology: Topology, table: Array, exponent: Value, reciprocal: Value) -> Visit:
+    """Write forward times backward times `reciprocal` times 2**`exponent` over the table."""
+    matches, exponent = topology.states(Move.MATCH), exponent.max(-250).min(250)
+    first = power_of_two(exponent >> 1) * reciprocal
+    second = power_of_two(exponent - (exponent >> 1))
+
+    def visit(cell: Value, inside: list[Number], ready: list[Number]) -> None:
+        total = first.like(0.0)
+        for place, s in enumerate(matches):
+            table.prefetch((cell + _AHEAD) * len(matches) + place)
+            onward = table[cell * len(matches) + place] * second
+            total = (inside[s][0] * first).times_plus(onward, total)
+        table[cell] = total.max(0.0).min(1.0)
+
+    return visit
 
 
 def mea(code: Code, exponential: bool) -> None:
@@ -161,7 +165,7 @@ def mea(code: Code, exponential: bool) -> None:
     """
     rows, columns, lengths = code.integer(), code.integer(), code.array(I32)
     window, basis, line, row = code.array(I64), code.array(F32), code.array(F32), code.array(F32)
-    bits, scores = code.array(I16), code.array(F32)
+    bits, scores = code.array(BITS), code.array(F32)
     slope, offset, zero = line.scalar(0).spread(), line.scalar(1).spread(), code.constant(F32, 0.0)
     row[0] = scores[0] = zero
     with code.loop(rows - 1) as before:

@@ -1,4 +1,4 @@
-"""One cell of the recurrence, for any machine, ring and direction, sixteen cells at a time.
+"""One cell of the recurrence, for any machine, ring and direction, a vector of cells at a time.
 
     inside(i, j, s) = emission(i, j, s) * ready(cell that s comes from, s)
     ready(i, j, s)  = sum over r of inside(i, j, r) * transition(r, s)

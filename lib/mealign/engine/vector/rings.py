@@ -3,14 +3,17 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import reduce
-from typing import Any, ClassVar, NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
+from llvmlite import ir
+from numpy.typing import NDArray
 
 from mealign.engine.vector.code import Code, Number
 from mealign.engine.vector.values import F32, F64, Value, power_of_two
 from mealign.model.machine import Floats
 
+Reals = NDArray[np.floating]
 Terms = list[tuple[Number, Value]]  # numbers, each with the weight to multiply it by
 
 
@@ -26,11 +29,11 @@ class Ring:
     nothing: ClassVar[float] = 0.0
 
     @property
-    def element(self) -> Any:
+    def element(self) -> ir.Type:
         return F64 if self.double else F32
 
     @property
-    def dtype(self) -> Any:
+    def dtype(self) -> np.dtype[np.floating]:
         return np.dtype(np.float64 if self.double else np.float32)
 
     def zero(self, code: Code) -> Number:
@@ -57,16 +60,16 @@ class Ring:
         """forward * backward / total, as a plain float."""
         raise NotImplementedError(f"{self} has no posterior without a scale")
 
-    def weights(self, logs: Floats) -> Any:
+    def weights(self, logs: Floats) -> Reals:
         """Natural logarithms in the form that this ring's kernels take."""
         weights = np.maximum(logs, self.nothing) if self.logarithmic else np.exp(logs)
         return weights.astype(self.dtype)
 
-    def from_log(self, log: float) -> Floats:
+    def from_log(self, log: float) -> Reals:
         """(parts,): a natural logarithm as a number."""
         return self.weights(np.array([log]))
 
-    def to_logs(self, numbers: Floats) -> Floats:
+    def to_logs(self, numbers: Reals) -> Reals:
         """Numbers, with their parts along the last axis, as natural logarithms."""
         return numbers[..., 0]
 
@@ -91,7 +94,7 @@ class _Format(NamedTuple):
     bias: int
     negligible: int  # a term this many powers of two below the largest cannot matter in a sum
     zero: int  # the exponent that stands for 0
-    integer: Any
+    integer: type[np.signedinteger]
 
 
 _SINGLE = _Format(23, 127, 120, -(2**28), np.int32)
@@ -148,7 +151,7 @@ class Extended(Ring):
         mantissa = forward[0] * backward[0] * total[0]
         return mantissa * power_of_two(half) * power_of_two(exponent - half)
 
-    def from_log(self, log: float) -> Floats:
+    def from_log(self, log: float) -> Reals:
         """As `share` takes a total: the reciprocal of the mantissa, and the exponent."""
         exponent = round(log / np.log(2)) if log > -np.inf else self._format.zero
         number = np.empty(2, self.dtype)
@@ -156,7 +159,7 @@ class Extended(Ring):
         number.view(self._format.integer)[1] = exponent
         return number
 
-    def to_logs(self, numbers: Floats) -> Floats:
+    def to_logs(self, numbers: Reals) -> Reals:
         exponent = numbers[..., 1].copy().view(self._format.integer)
         logs = np.log(numbers[..., 0], dtype=np.float64) + exponent * np.log(2)
         return np.where(exponent < self._format.zero // 2, -np.inf, logs)
@@ -180,5 +183,5 @@ class LogSum(Ring):
     def share(self, forward: Number, backward: Number, total: Number) -> Value:
         return (forward[0] + backward[0] - total[0]).intrinsic("exp")
 
-    def to_logs(self, numbers: Floats) -> Floats:
+    def to_logs(self, numbers: Reals) -> Reals:
         return np.where(numbers[..., 0] < self.nothing / 2, -np.inf, numbers[..., 0])

@@ -1,7 +1,7 @@
-"""Kernels for one pair of any size: sixteen rows side by side.
+"""Kernels for one pair of any size: a row to each lane.
 
-Each lane trails the one above it by a column, so that cell (i, j) is lane `i % 16` of vector
-`(i // 16) * (m + 16) + j + i % 16`. Only one row, the border, passes from strip to strip.
+Each lane trails the one above it by a column. With L lanes, cell (i, j) is lane `i % L` of vector
+`(i // L) * (m + L) + j + i % L`. Only one row, the border, passes from strip to strip.
 """
 
 from mealign.alignment import Move
@@ -9,7 +9,7 @@ from mealign.engine.vector.code import Array, Code, Number, Variable
 from mealign.engine.vector.lanes import Visit
 from mealign.engine.vector.recurrence import Cell, Recurrence, Topology, mea_step, weigh
 from mealign.engine.vector.rings import Ring
-from mealign.engine.vector.values import F32, F64, I16, I32, LANES, Value
+from mealign.engine.vector.values import BITS, F32, F64, I32, LANES, Value
 
 # The border and the codes of y have this much padding before column 0 and after column m.
 PAD = LANES + 1
@@ -35,14 +35,15 @@ class Sweep:
 
     def run(self, visit: Visit) -> None:
         with self.code.loop(self.strips, self.backward) as strip:
-            self._strip(strip, visit)
+            self.strip(strip, visit)
 
-    def _strip(self, strip: Value, visit: Visit) -> None:
+    def strip(self, strip: Value, visit: Visit, scale: Value | None = None) -> None:
+        """`scale` multiplies whatever enters each row."""
         code, ring, backward, m = self.code, self.ring, self.backward, self.m
         carried = self.topology.states(Move.MATCH, Move.X)
         i = code.lane_numbers() + ((self.first + strip) * LANES).to(I32)
         top, bottom = i.equals(0), i.equals(self.n.to(I32))
-        self.recurrence.begin_row(self.x.gather(i + backward), top | bottom)
+        self.recurrence.begin_row(self.x.gather(i + backward), top | bottom, scale)
         previous = [Variable(*ring.zero(code)) for _ in self.topology.moves]
         diagonal = {s: Variable(*ring.zero(code)) for s in self.topology.states(Move.MATCH)}
         y = Variable(code.constant(I32, 0))
@@ -94,7 +95,7 @@ def _to_border(number: Number, border: Array, slot: Value, backward: bool) -> No
 def viterbi(code: Code, topology: Topology, ring: Ring, with_evidence: bool) -> None:
     """After a sweep's arguments: the traceback bits to fill."""
     sweep = Sweep(code, topology, ring, False, with_evidence)
-    sweep.recurrence.bits = code.array(I16)
+    sweep.recurrence.bits = code.array(BITS)
     sweep.run(lambda cell, inside, ready: None)
 
 
@@ -128,15 +129,17 @@ def forward(code: Code, topology: Topology, ring: Ring, with_evidence: bool) -> 
     sweep.run(visit)
 
 
-def mea(code: Code, exponential: bool) -> None:
+def mea(code: Code, exponential: bool, double: bool) -> None:
     """Arguments: first strip, strips, n, m, basis, (slope, offset), border, bits.
 
     Rows past n add nothing, so that column m of the last border is the score.
     """
     first, strips, n, m = code.integer(), code.integer(), code.integer(), code.integer()
-    basis, line, border, bits = code.array(F32), code.array(F32), code.array(F64), code.array(I16)
+    element = F64 if double else F32
+    basis, line = code.array(F32), code.array(F32)
+    border, bits = code.array(element), code.array(BITS)
     slope, offset = line.scalar(0).spread(), line.scalar(1).spread()
-    lane, zero = code.lane_numbers(), code.constant(F64, 0.0)
+    lane, zero = code.lane_numbers(), code.constant(element, 0.0)
     with code.loop(strips) as strip:
         i = lane + ((first + strip) * LANES).to(I32)
         in_x = (i > 0) & (i <= n.to(I32))
@@ -144,7 +147,7 @@ def mea(code: Code, exponential: bool) -> None:
         with code.loop(m + LANES) as step:
             head, tail = _ends(step, False)
             weight = weigh(code, basis[strip * (m + LANES) + step], slope, offset, exponential)
-            weight = (in_x & (lane < step.to(I32))).choose(weight, -1.0).to(F64)
+            weight = (in_x & (lane < step.to(I32))).choose(weight, -1.0).to(element)
             (above,) = _from_above(beside.parts, border, head, False)
             best, choices = mea_step(diagonal.value, above, beside.value, weight)
             diagonal.set(above)

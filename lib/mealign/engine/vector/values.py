@@ -6,13 +6,28 @@ A value is a scalar or a vector of `LANES`. LLVM lowers vectors to whatever the 
 import math
 from typing import Any, Union
 
+import numba
 import numpy as np
 from llvmlite import ir
 from numba.core import cgutils
+from numba.core.codegen import get_host_cpu_features
+from numpy.typing import NDArray
 
-LANES = 16
+
+def _has_avx512() -> bool:
+    """As numba decides what to compile for."""
+    features = numba.config.CPU_FEATURES
+    return "+avx512f" in (get_host_cpu_features() if features is None else features)
+
+
+# As many floats as one register holds: a vector of two registers makes seven states spill.
+LANES = 16 if _has_avx512() else 8
+MASK: type[np.unsignedinteger] = np.uint16 if LANES == 16 else np.uint8  # a bit for each lane
+MASK_SIZE = LANES // 8
+Masks = NDArray[np.unsignedinteger]
 F32, F64 = ir.FloatType(), ir.DoubleType()
-I16, I32, I64 = ir.IntType(16), ir.IntType(32), ir.IntType(64)
+BITS, I32, I64 = ir.IntType(LANES), ir.IntType(32), ir.IntType(64)
+POINTER = ir.PointerType()
 
 Operand = Union["Value", float]
 
@@ -78,7 +93,7 @@ class Value:
 
     def packed(self) -> "Value":
         """A vector of truth values as one bit a lane."""
-        return self._new(self.builder.bitcast(self.raw, I16))
+        return self._new(self.builder.bitcast(self.raw, BITS))
 
     def any(self) -> "Value":
         return self.packed().differs(0)
