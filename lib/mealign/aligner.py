@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, lru_cache
-from itertools import chain, islice, repeat
+from itertools import chain, cycle, islice, repeat
 from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
@@ -20,12 +20,13 @@ from mealign.errors import MealignError, PairError, PairTooLargeError, TooLargeE
 from mealign.model.automaton import Automaton
 from mealign.model.files import DEFAULT_MODEL, Model, ModelLike, load_model, require_tools
 from mealign.model.machine import Defaults, Floats, Machine
+from mealign.model.paths import Route
 from mealign.strand import check_strand, reverse_margins, takes_reverse
 
 if TYPE_CHECKING:
     from mealign.engine.alone import Alone
 
-_BATCH_PAIRS = 2048
+_BATCH_PAIRS = 4096
 _BATCH_CELLS = 2**28  # so that long pairs come out as they are done
 _BATCH_COLUMNS = 2**23  # of all settings together; a column's results take up to 8 bytes
 
@@ -186,8 +187,9 @@ def _align_alone(
     found = alone_for(machine, _decoding(model.defaults, decoder, scheme, gamma)).align(of_x, of_y)
     if found is None:
         return None
-    confidence = _ViterbiConfidence(model, None) if found.confidence is None else found.confidence
-    return decoded(x, y, found.moves, found.score, confidence, names)
+    if found.confidence is not None:
+        return decoded(x, y, found.moves, found.score, found.confidence, names)
+    return decoded(x, y, *found[:2], _ViterbiConfidence(model, None), names, Route(model))
 
 
 @cache
@@ -244,9 +246,10 @@ def align_settings(
             chunks.append(chunk)
             yield chunk.batch
 
+    routes = [Route(model) if setting == VITERBI else None for setting in settings]
     decodings = [setting.decoding for setting in settings]
     results = run.decode(model, batches(), decodings, detail, threads, limit)
-    made = (_alignments(chunks.popleft(), paths, later) for paths in results)
+    made = (_alignments(chunks.popleft(), paths, later, routes) for paths in results)
     return chain.from_iterable(made)
 
 
@@ -366,7 +369,7 @@ def _without_number(error: PairError) -> MealignError:
 
 
 def _alignments(
-    chunk: _Chunk, paths: Paths, later: _ViterbiConfidence | None
+    chunk: _Chunk, paths: Paths, later: _ViterbiConfidence | None, routes: list[Route | None]
 ) -> Iterator[Alignment]:
     """Made one at a time, so that those a caller drops never burden the garbage collector."""
     settings = paths.scores.shape[1]
@@ -389,18 +392,21 @@ def _alignments(
         paths.scores.ravel().tolist(),
         repeat(later) if later else pieces(paths.confidence, paths.bounds[..., 2:]),
         repeated(names) if names else repeat(("x", "y")),
+        cycle(routes),
     )
     if chunk.strands or len(paths.aligned) or (paths.bounds[..., 2] < 0).any():
-        return _with_extras(made, chunk, paths)
+        return _with_extras(made, chunk, paths, routes)
     return made
 
 
-def _with_extras(made: Iterator[Alignment], chunk: _Chunk, paths: Paths) -> Iterator[Alignment]:
+def _with_extras(
+    made: Iterator[Alignment], chunk: _Chunk, paths: Paths, routes: list[Route | None]
+) -> Iterator[Alignment]:
     """Add what few callers ask for, and take away a confidence that was left out."""
     for place, alignment in zip(np.ndindex(paths.scores.shape), made, strict=True):
         if paths.bounds[place][2] < 0:
             own = (alignment.x, alignment.y, alignment.moves, alignment.score)
-            alignment = Alignment(*own, names=alignment.names)
+            alignment = Alignment(*own, names=alignment.names, route=routes[place[1]])
         if isinstance(alignment, DetailedAlignment):
             x, n, y, m = chunk.batch.spans[place[0]].tolist()
             alignment.unaligned = 1 - paths.aligned[x : x + n], 1 - paths.aligned[y : y + m]

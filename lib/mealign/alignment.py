@@ -3,14 +3,17 @@
 import html
 from collections.abc import Callable, Sequence
 from enum import IntEnum
-from itertools import groupby
-from typing import Any
+from itertools import groupby, zip_longest
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mealign.alphabet import canonical, is_residue, residues_of, tidy_row
 from mealign.errors import MealignError
+
+if TYPE_CHECKING:
+    from mealign.model.paths import Route
 
 
 class Move(IntEnum):
@@ -42,7 +45,7 @@ class Alignment:
     ([[0, 0], [1, 1], [3, 2], [4, 4]], '2M1D1M1I1M')
     """
 
-    __slots__ = ("_confidence", "moves", "names", "score", "strand", "x", "y")
+    __slots__ = ("_confidence", "_route", "moves", "names", "score", "strand", "x", "y")
 
     def __init__(
         self,
@@ -52,6 +55,7 @@ class Alignment:
         score: float = float("nan"),
         confidence: Confidence = None,
         names: tuple[str, str] = ("x", "y"),
+        route: "Route | None" = None,
     ) -> None:
         self.x = x
         self.y = y
@@ -59,6 +63,7 @@ class Alignment:
         self.score = score
         self._confidence = confidence
         self.names = names
+        self._route = route
         self.strand = "+"
 
     @classmethod
@@ -123,6 +128,18 @@ class Alignment:
         return np.where(top == bottom, b"|", b" ").tobytes().decode()
 
     @property
+    def states(self) -> tuple[str, ...] | None:
+        """The state of Viterbi's path in each column; for an automaton, the one that the column's
+        arc leads to. None if Viterbi did not make the alignment."""
+        return self._route.states(self) if self._route else None
+
+    @property
+    def mark_line(self) -> str:
+        """`identity_line`, but with its arc's mark in each column whose arc has one."""
+        marks = self._route.marks(self) if self._route else []
+        return "".join(own or bar for own, bar in zip_longest(marks, self.identity_line))
+
+    @property
     def confidence_line(self) -> str:
         """A mark a column, as in Stockholm's PP: tenths, `*` from 0.95, and `.` at a gap."""
         marks = iter(tenths(self.confidence))
@@ -165,7 +182,7 @@ class Alignment:
     def _layout(
         self, width: int, escape: Callable[[str], str], paint: Callable[[str, Sequence[Any]], str]
     ) -> str:
-        rows, bars = self.rows, self.identity_line
+        rows, bars = self.rows, self.mark_line
         marks = "" if self._confidence is None else self.confidence_line
         margin = max(len(name) for name in self.names)
         digits = len(str(max(len(self.x), len(self.y))))
@@ -184,7 +201,7 @@ class Alignment:
                 seen[side] += len(row[window]) - row[window].count("-")
                 label = f"{self.names[side]:<{margin}} {min(first + 1, seen[side]):>{digits}}"
                 lines.append(escape(f"{label} {row[window]} {seen[side]}"))
-            lines.insert(1, (indent + bars[window]).rstrip())
+            lines.insert(1, escape(indent + bars[window]).rstrip())
             if marks:
                 runs = ((shade, "".join(run)) for shade, run in groupby(marks[window], shade_of))
                 lines.append(indent + "".join(paint(t, s) if s else t for s, t in runs))
@@ -193,7 +210,7 @@ class Alignment:
 
     def __setstate__(self, state: tuple[None, dict[str, Any]]) -> None:
         """A pickle from an earlier version lacks the later slots."""
-        for slot, value in ({"strand": "+"} | state[1]).items():
+        for slot, value in ({"strand": "+", "_route": None} | state[1]).items():
             setattr(self, slot, value)
 
     def __str__(self) -> str:

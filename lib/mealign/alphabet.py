@@ -132,6 +132,8 @@ RNA = Alphabet(
         ("N", "ACGU"),
     ),
 )
+_AMINO_ACIDS = "ACDEFGHIKLMNPQRSTVWY"
+PROTEIN = Alphabet(_AMINO_ACIDS, (("B", "DN"), ("Z", "EQ"), ("J", "IL"), ("X", _AMINO_ACIDS)))
 # For scores rather than probabilities: each ambiguity code is a letter of its own.
 NUCLEOTIDES = Alphabet(RNA.symbols)
 

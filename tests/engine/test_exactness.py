@@ -7,7 +7,7 @@ import numba
 import numpy as np
 import pytest
 from cases import mutated, sequence
-from mealign.engine import narrow, reference, run, wide
+from mealign.engine import narrow, reference, wide
 
 pytestmark = pytest.mark.long
 
@@ -104,9 +104,9 @@ def test_a_small_power_finds_no_weight_in_underflow(gap):
 
 
 def test_the_narrow_form_hands_on_a_pair_that_it_cannot_hold(monkeypatch):
-    redone, original = [], run._Job._decode_wide
+    redone, original = [], jobs.Job._decode_wide
     monkeypatch.setattr(
-        run._Job, "_decode_wide", lambda job, k, plan: (redone.append(k), original(job, k, plan))
+        jobs.Job, "_decode_wide", lambda job, k, plan: (redone.append(k), original(job, k, plan))
     )
     list(mealign.align_many([(A, A), PAIRS["two rival alignments, far apart"], (B, B)], 1, "study"))
     assert redone == [1]

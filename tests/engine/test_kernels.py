@@ -1,12 +1,16 @@
+import pickle
 from dataclasses import replace
 
 import mealign
 import numpy as np
 import pytest
 from cases import SHAPES, mutated, random_machine, sequence
+from mealign import aligner
 from mealign.aligner import align_settings
 from mealign.decoding import SCHEMES, VITERBI, Setting, grid
-from mealign.engine import narrow, reference, run, wide
+from mealign.engine import jobs, narrow, reference, thrift, wide
+from mealign.engine.batch import Detail
+from mealign.engine.program import program_of
 
 SETTINGS = grid({"power": [0.3, 1, 5], "threshold": [0.9], "probcons": [2], "log_odds": [0.8]})
 
@@ -14,9 +18,10 @@ SETTINGS = grid({"power": [0.3, 1, 5], "threshold": [0.9], "probcons": [2], "log
 @pytest.fixture(params=["narrow", "wide", "wide in blocks", "wide in float64"])
 def form(request, monkeypatch):
     if request.param == "narrow":
-        monkeypatch.delattr(run._Job, "_decode_wide")  # so that no pair can fall back
+        monkeypatch.delattr(jobs.Job, "_decode_wide")  # so that no pair can fall back
     else:
         monkeypatch.setattr(narrow, "LONGEST", -1)
+        monkeypatch.setattr(aligner, "LONGEST_NARROW", -1)
     if request.param == "wide in blocks":
         monkeypatch.setattr(wide, "_ONE_BLOCK", 1)
     if request.param == "wide in float64":
@@ -77,12 +82,58 @@ def test_a_result_depends_on_neither_neighbours_nor_threads(model, setting):
     pairs = [(x, mutated(rng, x, 0.3)[rng.integers(len(x) // 3) :]) for x in xs]
 
     def results(some, threads=1):
-        found = align_settings(some, model, [setting], threads, confidence=True)
+        found = align_settings(some, model, [setting], threads, detail=Detail.PAIRS)
         return [(a.moves, a.score, a.confidence.tobytes()) for a in found]
 
     together = results(pairs)
     assert together == [results([pair])[0] for pair in pairs]
     assert together == results(pairs[::-1], threads=3)[::-1]
+
+
+@pytest.mark.parametrize("model", ["study", "rna"])
+@pytest.mark.parametrize("setting", [VITERBI, *SETTINGS[::2], SETTINGS[-1]], ids=str)
+def test_one_pair_alone_gets_the_bits_that_it_gets_in_a_batch(model, setting):
+    rng = np.random.default_rng(3)
+    xs = [sequence(rng, n, "ACGU" * 30 + "N") for n in (1, 2, 7, 8, 9, 16, 17, *range(20, 700, 37))]
+    pairs = [(x, mutated(rng, x, 0.3)[rng.integers(len(x)) // 2 :] + "A") for x in xs]
+    pairs += [(y, x) for x, y in pairs] + [("A" * 30, "A" * 29)]
+    options = (model, setting.decoder, setting.scheme, setting.gamma)
+    for pair, many in zip(pairs, mealign.align_many(pairs, 1, *options), strict=True):
+        one = mealign.align(*pair, *options)
+        assert (one.moves, one.score) == (many.moves, many.score)
+        assert one.confidence.tobytes() == many.confidence.tobytes()
+
+
+def test_compiled_pairs_and_cigars_are_the_plain_ones():
+    rng = np.random.default_rng(4)
+    pairs = [(x, mutated(rng, x, 0.4) + "A") for x in (sequence(rng, n) for n in range(1, 260, 9))]
+    pairs += [("ACG" * 400, "ACG" * 400), ("A", "C" * 120)]
+    for gamma in (1e-4, 0.9):
+        for a in mealign.align_many(pairs, 1, "study", "mea", "threshold", gamma):
+            plain = mealign.Alignment(a.x, a.y, a.moves)
+            assert (a.cigar, a.pairs.shape) == (plain.cigar, plain.pairs.shape)
+            assert a.pairs.tolist() == plain.pairs.tolist()
+            assert pickle.loads(pickle.dumps(a)).cigar == a.cigar
+
+
+def test_unit_transitions_change_no_posterior():
+    for moves in SHAPES:
+        machine = random_machine(np.random.default_rng(5), moves)
+        program, size = program_of(machine), len(moves)
+        logs = thrift.with_unit_transitions(program.logs, program.topology)
+        start, end, _, transitions, emissions = np.split(logs, size * np.array([1, 2, 3, 3 + size]))
+        gains = (emissions.reshape(machine.emission_table.shape) - machine.emission_table)[:, 0, 0]
+        same = replace(
+            machine,
+            start=start,
+            end=end,
+            transitions=transitions.reshape(size, size),
+            emissions=tuple(own + gain for own, gain in zip(machine.emissions, gains, strict=True)),
+        )
+        assert np.isclose(transitions, 0).sum() == 2 * size - 1
+        assert reference.log_likelihood(same, "ACGGU", "CAU") == pytest.approx(
+            reference.log_likelihood(machine, "ACGGU", "CAU")
+        )
 
 
 def test_a_shared_window_changes_no_result():

@@ -1,4 +1,5 @@
-from itertools import combinations, product
+from collections import Counter
+from itertools import combinations, groupby, product
 
 import mealign
 import numpy as np
@@ -8,8 +9,15 @@ from cases import mutated, sequence
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from mealign.multiway import table
-from mealign.multiway.aligner import ENDS
 
+ENDS = {
+    "global": ("global", "global"),
+    "local": ("local", "local"),
+    "prefix": ("global", "local"),
+    "suffix": ("local", "global"),
+    "free": ("free", "free"),
+}
+KINDS = list(product(("global", "local", "free"), repeat=2))
 SCORES = (2, -1, -2.5, -0.5)
 
 
@@ -26,44 +34,67 @@ def stacked(parts):
 
 
 def every_alignment(texts, ends):
-    """Each choice of infixes, aligned in every way; a local end's gaps take no part."""
-    local = [(True, True)] * len(texts) if ends == "block" else [ENDS[own] for own in ends]
+    """Each choice of infixes, aligned in every way, as the rows and where the infixes start.
+
+    The gaps at a local or a free end take no part. Only a local end leaves residues out.
+    """
+    kinds = [ENDS["local"]] * len(texts) if ends == "block" else [ENDS.get(e, e) for e in ends]
     choices = [
         [
-            t[a:b]
+            (a, t[a:b])
             for a, b in combinations(range(len(t) + 1), 2)
-            if (left or not a) and (right or b == len(t))
+            if (left == "local" or not a) and (right == "local" or b == len(t))
         ]
-        + [""] * (left and right and ends != "block")
-        for t, (left, right) in zip(texts, local, strict=True)
+        + [(0, "")] * (left == right == "local" and ends != "block")
+        for t, (left, right) in zip(texts, kinds, strict=True)
     ]
     if ends == "block":
-        yield [""] * len(texts)
-    for parts in product(*choices):
+        yield [""] * len(texts), (0,) * len(texts)
+    for chosen in product(*choices):
+        starts, parts = zip(*chosen, strict=True)
         for rows in stacked(parts):
-            for p, (left, right) in enumerate(local if ends != "block" else ()):
+            for p, (left, right) in enumerate(kinds if ends != "block" else ()):
                 size = len(rows[p])
-                rows[p] = (
-                    rows[p].lstrip("-" * left).rjust(size, ".").rstrip("-" * right).ljust(size, ".")
-                )
-            yield rows
+                if left != "global":
+                    rows[p] = rows[p].lstrip("-").rjust(size, ".")
+                if right != "global":
+                    rows[p] = rows[p].rstrip("-").ljust(size, ".")
+            yield rows, starts
 
 
-def rescore(rows, scores=SCORES):
+def rescore(rows, scores=SCORES, gaps="simple"):
     match, mismatch, gap_open, gap_extend = scores
+    by_length = gaps if callable(gaps) else lambda k: gap_open + (k - 1) * gap_extend
     total = 0
-    for (a, b), k in product(combinations(rows, 2), range(len(rows[0]))):
-        if a[k].isalpha() and b[k].isalpha():
-            total += match if a[k] == b[k] else mismatch
-        for own, other in ((a, b), (b, a)):
-            if own[k] == "-" and other[k].isalpha():
-                total += gap_extend if k and own[k - 1] == "-" else gap_open
+    for a, b in combinations(rows, 2):
+        both = [(p, q) for p, q in zip(a, b, strict=True) if "." not in p + q and p + q != "--"]
+        total += sum(match if p == q else mismatch for p, q in both if "-" not in p + q)
+        for side, (own, other) in enumerate(((a, b), (b, a))):
+            if gaps == "simple":
+                opened = [k for k in range(len(own)) if own[k] == "-" and other[k].isalpha()]
+                total += sum(gap_extend if k and own[k - 1] == "-" else gap_open for k in opened)
+            else:
+                runs = groupby(column[side] == "-" for column in both)
+                total += sum(by_length(len(list(run))) for is_gap, run in runs if is_gap)
     return total
+
+
+def columns_of(rows, starts):
+    """Each column as the residues that it holds."""
+    return [
+        frozenset(
+            (p, start + sum(map(str.isalpha, row[:k])))
+            for p, (row, start) in enumerate(zip(rows, starts, strict=True))
+            if row[k].isalpha()
+        )
+        for k in range(len(rows[0]))
+    ]
 
 
 def problems():
     rng = np.random.default_rng(0)
     yield from (((3, 3), ends) for ends in product(ENDS, repeat=2))
+    yield from (((2, 3, 1), [KINDS[k] for k in rng.choice(9, 3)]) for _ in range(8))
     yield from (((2, 3, 2), list(rng.choice(list(ENDS), 3))) for _ in range(10))
     yield from (((2, 1, 2, 1), list(rng.choice(list(ENDS), 4))) for _ in range(4))
     yield from [
@@ -74,16 +105,26 @@ def problems():
     ]
 
 
+def square_root(length):
+    return -2.5 * length**0.5
+
+
+@pytest.mark.parametrize("gaps", ["simple", "exact", square_root])
 @pytest.mark.parametrize(("lengths", "ends"), list(problems()), ids=str)
-def test_agrees_with_every_alignment(lengths, ends):
+def test_agrees_with_every_alignment(lengths, ends, gaps):
     rng = np.random.default_rng(lengths)
     texts = [sequence(rng, n, "AC") for n in lengths]
     alignments = list(every_alignment(texts, ends))
-    scores = np.array([rescore(rows) for rows in alignments])
-    found = mealign.align_multiway(texts, ends, *SCORES, temperature=1.7)
-    assert found.score == scores.max() == rescore(found.rows)
-    assert list(found.rows) in alignments
+    scores = np.array([rescore(rows, gaps=gaps) for rows, _ in alignments])
+    found = mealign.align_multiway(texts, ends, *SCORES, gaps=gaps, temperature=1.7)
+    assert found.score == pytest.approx(scores.max())
+    assert rescore(found.rows, gaps=gaps) == pytest.approx(found.score)
     assert found.log_partition == pytest.approx(np.logaddexp.reduce(scores / 1.7))
+    shares = Counter()
+    for own, weight in zip(alignments, np.exp(scores / 1.7 - found.log_partition), strict=True):
+        shares.update(dict.fromkeys(columns_of(*own), weight))
+    columns = columns_of(found.rows, [start for start, _ in found.spans])
+    assert found.probabilities == pytest.approx([shares[column] for column in columns])
     for text, row, (start, end) in zip(texts, found.rows, found.spans, strict=True):
         assert row.replace("-", "").replace(".", "") == text[start:end]
     counted = mealign.align_multiway(texts, ends, 0, 0, 0, 0, temperature=1).log_partition
@@ -107,24 +148,31 @@ def test_two_sequences_score_as_in_biopython(ends, mode):
 @settings(max_examples=400)
 @given(
     st.lists(st.text("AC", min_size=1, max_size=3), min_size=2, max_size=4),
-    st.lists(st.sampled_from(list(ENDS)), min_size=4, max_size=4) | st.just("block"),
+    st.lists(st.sampled_from(KINDS), min_size=4, max_size=4) | st.just("block"),
     st.tuples(*[st.integers(-2, 2)] * 2, *[st.integers(-2, 0)] * 2),
+    st.sampled_from(["simple", "exact"]),
 )
-def test_the_rows_have_the_score(texts, ends, scores):
+def test_the_rows_have_the_score(texts, ends, scores, gaps):
     ends = ends if ends == "block" else ends[: len(texts)]
-    found = mealign.align_multiway(texts, ends, *scores)
-    assert rescore(found.rows, scores) == found.score
+    found = mealign.align_multiway(texts, ends, *scores, gaps=gaps)
+    assert rescore(found.rows, scores, gaps) == found.score
     for text, row, (start, end) in zip(texts, found.rows, found.spans, strict=True):
         assert row.replace("-", "").replace(".", "") == text[start:end]
     if sum(map(len, texts)) <= 5:
-        alignments = list(every_alignment(texts, ends))
+        alignments = [rows for rows, _ in every_alignment(texts, ends)]
         assert list(found.rows) in alignments
-        assert found.score == max(rescore(rows, scores) for rows in alignments)
+        assert found.score == max(rescore(rows, scores, gaps) for rows in alignments)
 
 
 def test_best_scores_of_zero_and_less():
     assert mealign.align_multiway(["G", "C"], ["prefix", "prefix"]).score == -4
     assert mealign.align_multiway(["A", "A", "C"], "block", 2, -1).score == 0
+
+
+def test_the_papers_examples():
+    assert mealign.align_multiway(["C", "CCA", "A"]).score == -23
+    assert mealign.align_multiway(["C", "CCA", "A"], gaps="exact").score == -25
+    assert mealign.align_multiway(["ACUU", "GGAC"], ["global", "free"]).score == -1
 
 
 def test_slabs_change_nothing(monkeypatch):
@@ -143,6 +191,10 @@ def test_a_breakpoint_is_found_where_the_parts_overlap():
 
 
 def test_bad_problems():
+    with pytest.raises(mealign.TooLargeError, match="3 sequences may have 15 residues each"):
+        mealign.align_multiway(["A" * 16, "A", "A"], gaps=square_root)
+    with pytest.raises(mealign.MealignError, match="a gap of length 2 has the score 1"):
+        mealign.align_multiway(["AAA", "A"], gaps=[-1, 1])
     with pytest.raises(
         mealign.TooLargeError, match=r"200 × 200 × 200 × 200 residues.* needs 202\.5G"
     ):

@@ -12,7 +12,7 @@ from mealign.errors import MealignError
 from mealign.startup import start_quickly
 from mealign.version import __version__
 
-COMMANDS = ("align", "msa", "fit", "evaluate", "score", "show", "multiway", "init")
+COMMANDS = ("align", "msa", "fit", "evaluate", "score", "show", "edit", "multiway", "init")
 _EXAMPLES = """examples:
   mealign align pair.fa                      align two sequences
   mealign align a.fa b.fa --format tsv       each record of a.fa against each of b.fa

@@ -4,23 +4,29 @@ import argparse
 import sys
 from itertools import islice
 
+import numpy as np
+
+from mealign.alignment import tenths
 from mealign.cli.options import add_output_option, add_score_options, output_of, scores_of
 from mealign.errors import MealignError
 from mealign.io.progress import progress
+from mealign.io.records import print_note
 from mealign.io.sequences import read_sequences
 from mealign.io.text import label
 from mealign.io.writers import format_for
 from mealign.model.classic import substitution_scores
 from mealign.multiway.aligner import MultiwayAlignment, align_multiway
+from mealign.multiway.gaps import MODELS
 
-SUMMARY = "align two to four sequences exactly, each with global or local ends"
+SUMMARY = "align two to four sequences exactly, each with global, local or free ends"
 EXAMPLES = """examples:
   mealign multiway three.fa                                all global
   mealign multiway three.fa --ends breakpoint              a reference, a prefix and a suffix
   mealign multiway three.fa --ends block --temperature 2   with the partition function
-  mealign multiway three.fa --ends global,local:global,local
+  mealign multiway three.fa --ends global,local:global,free --gaps exact
 
-In the view, - is a gap, and . a column in which that sequence takes no part."""
+In the view, - is a gap, and . a column in which that sequence takes no part. With a
+temperature, the last line is each column's probability in tenths; * is 0.95 or more."""
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -28,7 +34,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--ends",
         default="global",
-        help="global, local, block or breakpoint; or LEFT:RIGHT for each sequence, with commas",
+        help="global, local, free, block or breakpoint; or LEFT:RIGHT for each, with commas",
+    )
+    gaps = parser.add_mutually_exclusive_group()
+    gaps.add_argument(
+        "--gaps", choices=MODELS, default="simple", help="exact: each pair of rows by its own gaps"
+    )
+    gaps.add_argument(
+        "--gap-scores",
+        type=_scores,
+        metavar="S,S,…",
+        help="exact, with these scores for gaps of 1, 2, …; write it as --gap-scores=-10,-12",
     )
     parser.add_argument("--format", choices=("view", "fasta"), help="default: by the ending of -o")
     add_output_option(parser)
@@ -45,7 +61,9 @@ def run(options: argparse.Namespace) -> None:
         ends = [
             tuple(own.split(":")) if ":" in own else own for own in ends.replace(" ", "").split(",")
         ]
-    is_placed = ends not in ("global", "local", "block")  # each row has ends of its own
+    is_placed = ends not in ("global", "local", "free", "block")  # each row has ends of its own
+    if options.gap_scores and scores.keys() & {"gap_open", "gap_extend"}:
+        raise MealignError("--gap-scores takes the place of --gap-open and --gap-extend")
     alphabet, _ = substitution_scores(1, 0, options.matrix)
     records = list(islice(read_sequences(options.file, alphabet, by_place=is_placed), 5))
     if len(records) > 4:
@@ -56,7 +74,13 @@ def run(options: argparse.Namespace) -> None:
         try:
             with progress("aligning", "alignments", 1) as advance:
                 sequences = [record.residues for record in records]
-                found = align_multiway(sequences, ends, max_memory=options.max_memory, **scores)
+                found = align_multiway(
+                    sequences,
+                    ends,
+                    max_memory=options.max_memory,
+                    gaps=options.gap_scores or options.gaps,
+                    **scores,
+                )
                 advance(1)
         except MealignError as error:
             raise MealignError(f"{label(options.file)}: {error}") from None
@@ -71,10 +95,22 @@ def run(options: argparse.Namespace) -> None:
             )
             return
         out.write(_heading(found))
+        lines = list(zip(names, found.rows, strict=True))
+        if found.probabilities:
+            lines.append(("", tenths(np.array(found.probabilities))))
+        elif found.probabilities is None and options.temperature:
+            print_note("the columns' probabilities are left out; they need a higher --max-memory.")
         for start in range(0, len(found.rows[0]), 60):
             out.write("\n")
-            for name, row in zip(names, found.rows, strict=True):
+            for name, row in lines:
                 out.write(f"{name:<{max(map(len, names))}}  {row[start : start + 60]}\n")
+
+
+def _scores(text: str) -> list[float]:
+    try:
+        return [float(word) for word in text.split(",")]
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not numbers with commas between") from None
 
 
 def _heading(found: MultiwayAlignment) -> str:

@@ -50,8 +50,8 @@ class Alone:
             return
         odds, is_plain = decoding.basis == Basis.LOG_ODDS, decoding.basis == Basis.PROBABILITY
         addresses = (
-            address_of(pair.backward, topology),
-            address_of(pair.forward, topology),
+            address_of(pair.backward, program.narrow_topology),
+            address_of(pair.forward, program.narrow_topology),
             0 if is_plain else address_of(lanes.logarithm, odds),
             address_of(strips.mea, decoding.basis == Basis.LOG, False),
         )

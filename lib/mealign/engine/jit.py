@@ -25,6 +25,7 @@ R = TypeVar("R")
 
 _OPTIONS = {"nogil": True, "error_model": "numpy"}
 _compiling = threading.RLock()
+_at_work: list[str] = []  # what is being compiled, rather than loaded
 
 
 def inner(function: Callable[P, R]) -> Callable[P, R]:
@@ -56,8 +57,8 @@ def compiling(function: Callable[..., Any], types: object = None) -> Iterator[bo
     with _compiling:
         folder = cache_folder()
         if folder is None:
-            _announce()
-            yield False
+            with _announced(function):
+                yield False
             return
         folder /= stamp_of(function)
         folder.mkdir(parents=True, exist_ok=True)
@@ -70,8 +71,7 @@ def compiling(function: Callable[..., Any], types: object = None) -> Iterator[bo
             else:
                 from filelock import FileLock
 
-                _announce()
-                with FileLock(folder / f"{name}.lock"):
+                with _announced(function), FileLock(folder / f"{name}.lock"):
                     yield True
                     done.touch()
         finally:
@@ -121,6 +121,20 @@ def _cache_bases() -> Iterator[Path]:
         status = private.lstat()
         if status.st_uid == os.getuid() and not status.st_mode & 0o077:
             yield private
+
+
+def is_compiling() -> bool:
+    return bool(_at_work)
+
+
+@contextmanager
+def _announced(function: Callable[..., Any]) -> Iterator[None]:
+    _announce()
+    _at_work.append(function.__qualname__)
+    try:
+        yield
+    finally:
+        _at_work.pop()
 
 
 @cache

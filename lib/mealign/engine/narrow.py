@@ -67,7 +67,7 @@ class Groups(NamedTuple):
     @classmethod
     def of(cls, spans: Integers, chosen: Integers) -> "Groups":
         n, m = spans[chosen, 1], spans[chosen, 3]
-        band = (np.log(n + 16) * 12).astype(np.int64)
+        band = (np.log(n + 16) * 16).astype(np.int64)
         order = np.argsort(-(band * 4096 + np.where(band & 1, m, -m)), kind="stable")
         return cls(chosen[order], np.zeros(1, np.int64))
 
@@ -102,13 +102,13 @@ class Narrow:
 
     def kernels(self) -> Kernels:
         """The addresses of the sweeps, and for each decoding its place, kernels and line."""
-        shape = self.program.topology, self.with_evidence
+        program, added = self.program, self.with_evidence
         windowed = [w for w in self.decodings if w and w.break_even >= _WINDOWED]
         windowed = windowed if len(windowed) > 1 else []  # finding the window costs about one
         sweeps = (
-            address_of(lanes.backward, *shape) if self.posterior else 0,
-            address_of(lanes.forward, *shape) if self.posterior else 0,
-            address_of(lanes.viterbi, *shape) if self.viterbi else 0,
+            address_of(lanes.backward, program.narrow_topology, added) if self.posterior else 0,
+            address_of(lanes.forward, program.narrow_topology, added) if self.posterior else 0,
+            address_of(lanes.viterbi, program.topology, added) if self.viterbi else 0,
             address_of(lanes.extents) if windowed else 0,
         )
         steps, lines, basis = [], [], Basis.PROBABILITY
@@ -177,7 +177,7 @@ class Narrow:
         return _run_with_bands(pairs, machine, kernels, work, paths, *bands)
 
     def _size(self, n: int, m: int) -> int:
-        edges = 4 * (n + 2) + (1 + max(1, self.program.carried)) * (m + 2)
+        edges = 4 * (n + 2) + (m + 2) + len(self.program.moves) * (n + m + 2)
         return int((n + 1) * (m + 1) * self.cell_size + 4 * LANES * (edges + m + 2))
 
     def _work(self, space: Space, n: int, m: int) -> Work:
@@ -185,7 +185,7 @@ class Narrow:
         return Work(
             space.take((n + 2) * LANES, np.int32),
             space.take((m + 2) * LANES, np.int32),
-            space.take((m + 2) * LANES * max(1, self.program.carried), np.float32),
+            space.take((n + m + 2) * LANES * len(self.program.moves), np.float32),
             space.take((n + 2) * LANES * 2, np.int32),
             space.take(cells * LANES * self.floats, np.float32),
             space.take(cells * LANES * self.needs_basis, np.float32),

@@ -1,11 +1,13 @@
 """A machine made ready for the kernels: its topology, and its weights in each ring."""
 
+from dataclasses import replace
 from functools import cached_property
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from mealign.alignment import Move
+from mealign.engine import thrift
 from mealign.engine.band import Integers, Singles
 from mealign.engine.vector import lanes
 from mealign.engine.vector.recurrence import Topology
@@ -58,23 +60,18 @@ class Program:
 
     @cached_property
     def narrow_weights(self) -> Singles:
-        """The weights for float32 sums, or none if they are too far apart.
+        """The weights for float32 sums, or none if they are too far apart."""
+        level = thrift.with_level_gaps(self.logs, self.topology, self.letters)
+        for logs in (thrift.with_unit_transitions(level, self.topology), level):
+            if _within(logs, -2 * lanes.REACH, lanes.REACH):
+                return Ring().weights(logs)
+        return np.empty(0, np.float32)
 
-        Every path consumes the same residues, so a factor for each residue of x and one for each
-        of y change no posterior. They are chosen to make a long gap weigh 0.6 at each step:
-        a row then falls away about as fast on either side of its peak, which saves range.
-        """
-        size, symbols = len(self.moves), self.topology.symbols
-        logs = self.logs.copy()
-        loops = logs[3 * size : (3 + size) * size].reshape(size, size).diagonal()
-        emissions = logs[(3 + size) * size :].reshape(size, symbols, symbols)
-        steps = emissions[:, : self.letters, : self.letters].max(axis=(1, 2)) + loops
-        for move in (Move.X, Move.Y):
-            step = steps[self.moves == move].max(initial=-np.inf)
-            if np.isfinite(step):
-                emissions[self.moves & move > 0] -= step - np.log(0.6)
-        fits = _within(logs, -2 * lanes.REACH, lanes.REACH)
-        return Ring().weights(logs) if fits else np.empty(0, np.float32)
+    @cached_property
+    def narrow_topology(self) -> Topology:
+        """What the kernels for `narrow_weights` are compiled for."""
+        shared = thrift.shared_weights(self.narrow_weights, self.topology)
+        return replace(self.topology, shared=shared)
 
 
 _programs: WeakKeyDictionary[Machine, Program] = WeakKeyDictionary()

@@ -23,21 +23,45 @@ MOST_ARCS = 2**18
 _MOST_VECTOR_STATES = 16
 
 
-class Arc(NamedTuple):
-    """A move from `source` to `target` that reads the patterns `x` and `y`.
-
-    In a pattern a capital is that letter, `.` is any, and a small letter is a variable: the same
-    residue wherever it stands in the arc. What comes before a `|` must have just been read, and
-    is not consumed again. With `differ`, the residues consumed from x and y must not be the same.
-    The first residues consumed from x are aligned to the first from y, and the rest are gaps.
-    """
-
+class _Reading(NamedTuple):
     source: str
     target: str
     x: str = ""
     y: str = ""
     weight: float = 0.0
     differ: bool = False
+
+
+class Arc(_Reading):
+    """A move from `source` to `target` that reads the patterns `x` and `y`.
+
+    In a pattern a capital is that letter, `.` is any, and a small letter is a variable: the same
+    residue wherever it stands in the arc. What comes before a `|` must have just been read, and
+    is not consumed again. With `differ`, the residues consumed from x and y must not be the same.
+    The first residues consumed from x are aligned to the first from y, and the rest are gaps.
+
+    `mark` is a character that the view prints between the rows, in this arc's columns. It is no
+    part of the tuple, which programs unpack as six.
+    """
+
+    mark: str = ""
+
+    def __new__(
+        cls,
+        source: str,
+        target: str,
+        x: str = "",
+        y: str = "",
+        weight: float = 0.0,
+        differ: bool = False,
+        mark: str = "",
+    ) -> "Arc":
+        arc = super().__new__(cls, source, target, x, y, weight, differ)
+        arc.mark = mark
+        return arc
+
+    def _replace(self, **changes: Any) -> "Arc":
+        return Arc(**{**self._asdict(), "mark": self.mark, **changes})
 
     @property
     def steps(self) -> tuple[int, int]:
@@ -64,12 +88,13 @@ class Automaton:
     temperature: float = 1.0
     defaults: Defaults = Defaults("viterbi")
     provenance: Mapping[str, Any] = field(default_factory=dict)
+    layout: Mapping[str, Any] = field(default_factory=dict)  # where the editor draws it
 
     def __post_init__(self) -> None:
         if len(self.arcs) > MOST_ARCS:
             raise TooLargeError(f"{len(self.arcs):,} arcs, and an automaton may have {MOST_ARCS:,}")
         for number, arc in enumerate(self.arcs, 1):
-            if cause := self._fault_in(arc):
+            if cause := fault_in(arc, self.alphabet):
                 raise MealignError(f"arc {number} ({arc.source} to {arc.target}): {cause}")
         if all(arc.is_silent for arc in self.arcs):
             raise MealignError("no arc consumes a residue")
@@ -164,33 +189,36 @@ class Automaton:
             own[-1][applies] = arc.weight
         return ((key, t) for key, own in tables.items() for t in own if t.max() > -np.inf)
 
-    def _fault_in(self, arc: Arc) -> str | None:
-        for pattern in (arc.x, arc.y):
-            if not re.fullmatch(r"([A-Za-z.]+\|)?[A-Za-z.]*", pattern):
-                return f"{pattern!r} is not a pattern of letters, variables, '.' and one '|'"
-            for letter in filter(str.isupper, pattern):
-                if self.alphabet.table[ord(letter)] >= len(self.alphabet.letters):
-                    return f"{letter!r} is not in the alphabet ({self.alphabet.letters})"
-        if arc.is_silent and (arc.x or arc.y):
-            return "an arc that consumes nothing cannot look back"
-        if arc.differ and not 0 < arc.steps[0] == arc.steps[1] <= LONGEST_KEY:
-            return f"differ needs x and y to consume equally many residues, 1 to {LONGEST_KEY}"
-        if len(arc.shared_variables) > LONGEST_KEY:
-            return f"x and y may share at most {LONGEST_KEY} variables"
-        return None if arc.weight < np.inf else "its weight is NaN or +inf"
+
+def fault_in(arc: Arc, alphabet: Alphabet) -> str | None:
+    for pattern in (arc.x, arc.y):
+        if not re.fullmatch(r"([A-Za-z.]+\|)?[A-Za-z.]*", pattern):
+            return f"{pattern!r} is not a pattern of letters, variables, '.' and one '|'"
+        for letter in filter(str.isupper, pattern):
+            if alphabet.table[ord(letter)] >= len(alphabet.letters):
+                return f"{letter!r} is not in the alphabet ({alphabet.letters})"
+    if arc.is_silent and (arc.x or arc.y):
+        return "an arc that consumes nothing cannot look back"
+    if arc.differ and not 0 < arc.steps[0] == arc.steps[1] <= LONGEST_KEY:
+        return f"differ needs x and y to consume equally many residues, 1 to {LONGEST_KEY}"
+    if len(arc.shared_variables) > LONGEST_KEY:
+        return f"x and y may share at most {LONGEST_KEY} variables"
+    if len(arc.mark) > 1 or not arc.mark.isprintable():
+        return "a mark is one character"
+    return None if arc.weight < np.inf else "its weight is NaN or +inf"
+
+
+def reached(seeds: list[str], links: list[tuple[str, str]]) -> set[str]:
+    found = set(seeds)
+    while new := {target for source, target in links if source in found} - found:
+        found |= new
+    return found
 
 
 def check_connected(
     states: tuple[str, ...], starts: list[str], finals: list[str], edges: list[tuple[str, str]]
 ) -> None:
     """Every state must lie on some path from a start to a finish."""
-
-    def reached(seeds: list[str], links: list[tuple[str, str]]) -> set[str]:
-        found = set(seeds)
-        while new := {target for source, target in links if source in found} - found:
-            found |= new
-        return found
-
     forward, backward = reached(starts, edges), reached(finals, [(b, a) for a, b in edges])
     if not starts:
         raise MealignError("no way to start: no state has a start weight")

@@ -19,13 +19,13 @@ from mealign.model.mechanisms import editor, mutator
 Common = Mapping[str, Any]
 
 _CONSUMES = {"xy": Move.MATCH, "x": Move.X, "y": Move.Y}
-_ARC_KEYS = ("from", "to", "x", "y", "weight", "differ")
+_ARC_KEYS = ("from", "to", "x", "y", "weight", "differ", "mark")
 
 
 def body_of(model: Machine | Automaton) -> dict[str, Any]:
     if isinstance(model, Automaton):
         arcs = (
-            zip(_ARC_KEYS, arc._replace(weight=float(arc.weight)), strict=True)
+            zip(_ARC_KEYS, (*arc._replace(weight=float(arc.weight)), arc.mark), strict=True)
             for arc in model.arcs
         )
         return {
@@ -97,13 +97,9 @@ def _automaton(field: Field, common: Common) -> Automaton:
         arc.mapping(_ARC_KEYS)
         if not isinstance(differ := arc.get("differ", False).value, bool):
             raise arc["differ"].error("expected true or false")
-        patterns = (arc.get(side, "").text() for side in "xy")
+        x, y, mark = (arc.get(key, "").text() for key in ("x", "y", "mark"))
         weight = arc.get("weight", 0.0).number()
-        arcs.append(
-            Arc(
-                arc["from"].text(), arc["to"].text(), next(patterns), next(patterns), weight, differ
-            )
-        )
+        arcs.append(Arc(arc["from"].text(), arc["to"].text(), x, y, weight, differ, mark))
     start, final = field["start"].text(), field["final"]
     if isinstance(final.value, dict):
         weights = {state: weight.number() for state, weight in final.items()}

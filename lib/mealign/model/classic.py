@@ -14,7 +14,7 @@ from mealign.errors import MealignError
 from mealign.io.text import read_lines
 from mealign.model.machine import Defaults, Floats, Machine
 
-MODES = ("global", "local", "overlap")
+MODES = ("global", "local", "overlap", "semiglobal")
 
 
 def classic(
@@ -29,9 +29,10 @@ def classic(
 ) -> Machine:
     """A model whose scores are added. A gap of length k scores gap_open + (k - 1) * gap_extend.
 
-    `mode` is "global", "local", or "overlap" for free end gaps. `matrix` replaces `match` and
-    `mismatch`: a Biopython substitution matrix, its name or its file. The decoder is Viterbi
-    unless MEA is asked for; the posterior weighs an alignment by exp(score / temperature).
+    `mode` is "global", "local", "overlap" for free end gaps, or "semiglobal" for all of y within
+    x. `matrix` replaces `match` and `mismatch`: a Biopython substitution matrix, its name or its
+    file. The decoder is Viterbi unless MEA is asked for; the posterior weighs an alignment by
+    exp(score / temperature).
 
     >>> import mealign
     >>> a = mealign.align("UUUGAUCCUUU", "CCGAUCCGG", classic(2, -3, -5, -2, mode="local"))
@@ -53,11 +54,13 @@ def classic(
         "end": np.zeros(3),
         "emissions": (scores, gap, gap),
     }
-    if mode == "overlap":
+    if mode in ("overlap", "semiglobal"):
+        # A free gap's residues get their cost back, and so does its opening.
+        is_free = np.array([False, True, mode == "overlap"])
         parts |= {
-            "start": np.zeros(3),
-            "end": -core[0],
-            "terminal": np.array([0, *-gap[:1].repeat(2)]),
+            "start": np.where(is_free, 0, core[0]),
+            "end": np.where(is_free, -core[0], 0),
+            "terminal": np.where(is_free, -float(gap_extend), 0),
         }
     if mode == "local":
         # Each flank reads x and then y, so that an alignment has one path.

@@ -29,7 +29,16 @@ ModelLike = Model | PathLike
 
 _ALPHABETS = {"rna": RNA, "nucleotides": NUCLEOTIDES}
 _STATE = re.compile(r"""\bconsumes["']?\s*:""")
-_COMMON = ("format", "version", "name", "alphabet", "temperature", "defaults", "provenance")
+_COMMON = (
+    "format",
+    "version",
+    "name",
+    "alphabet",
+    "temperature",
+    "defaults",
+    "provenance",
+    "layout",
+)
 
 
 def built_in_names() -> list[str]:
@@ -70,9 +79,10 @@ def save_model(model: Model, path: PathLike) -> None:
 def model_text(model: Model) -> str:
     alphabets = {alphabet: name for name, alphabet in _ALPHABETS.items()}
     version, body = model.body() if isinstance(model, StagedModel) else (1, bodies.body_of(model))
+    has_marks = isinstance(model, Automaton) and any(arc.mark for arc in model.arcs)
     document = {
         "format": FORMAT,
-        "version": version,
+        "version": 2 if has_marks or model.layout else version,
         "name": model.name,
         "alphabet": alphabets.get(model.alphabet, model.alphabet.letters),
         "temperature": float(model.temperature),
@@ -80,6 +90,8 @@ def model_text(model: Model) -> str:
         **body,
         "provenance": dict(model.provenance),
     }
+    if model.layout:
+        document["layout"] = dict(model.layout)
     return "# A mealign model. Weights are natural logarithms, or scores.\n" + yaml_text(document)
 
 
@@ -132,7 +144,23 @@ def _common(top: Field, has_arcs: bool) -> Mapping[str, Any]:
             defaults.get("gamma", Defaults.gamma).number(),
         ),
         "provenance": top.get("provenance", {}).mapping(),
+        "layout": _layout(top.get("layout", {})),
     }
+
+
+def _layout(field: Field) -> dict[str, Any]:
+    """Each state's place; and by an arc's number from 1, the points that it bends at."""
+
+    def point(own: Field) -> list[int]:
+        return [round(value) for value in own.numbers(2).clip(-1e5, 1e5)]
+
+    layout: dict[str, Any] = {}
+    if "states" in field.mapping(("states", "bends")):
+        layout["states"] = {name: point(own) for name, own in field["states"].items()}
+    if "bends" in field:
+        bends = field["bends"]
+        layout["bends"] = {k: [*map(point, bends[k].elements())] for k in bends.mapping()}
+    return layout
 
 
 def _alphabet(field: Field) -> Alphabet:

@@ -51,6 +51,7 @@ class Machine:
     temperature: float = 1.0
     defaults: Defaults = Defaults()
     provenance: Mapping[str, Any] = field(default_factory=dict)
+    layout: Mapping[str, Any] = field(default_factory=dict)  # where the editor draws it
 
     def __post_init__(self) -> None:
         size, letters = len(self.states), len(self.alphabet.letters)

@@ -6,9 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from mealign.alphabet import RNA, is_residue, residues_of, tidy_row
+from mealign.alphabet import PROTEIN, RNA, UNKNOWN, Alphabet, is_residue, residues_of, tidy_row
 from mealign.errors import MealignError
 from mealign.model.machine import Floats
+
+_EVEN = (0.25,) * 4
+_ALPHABETS = {"rna": RNA, "protein": PROTEIN}
 
 
 @dataclass(frozen=True)
@@ -20,17 +23,24 @@ class Profile:
     (5.52, 3)
     """
 
-    scores: Floats  # (positions, 4), for A, C, G and U
+    scores: Floats  # (positions, letters), in the order of the alphabet's letters
     columns: tuple[int, ...]  # the alignment's column for each position, from 0
+    alphabet: Alphabet = RNA
 
     @classmethod
     def from_alignment(
         cls,
         rows: Iterable[Any],
         pseudocount: float = 0.5,
-        background: Sequence[float] = (0.25,) * 4,
+        background: Sequence[float] = _EVEN,
+        *,
+        alphabet: str | None = None,
     ) -> "Profile":
-        """From gapped strings or Biopython records. Columns that are mostly gaps are left out."""
+        """From gapped strings or Biopython records. Columns that are mostly gaps are left out.
+
+        `alphabet` is "rna" or "protein"; by default protein if a letter is no nucleotide. A
+        protein's `background` has twenty values, in the order ACDEFGHIKLMNPQRSTVWY.
+        """
         if isinstance(rows, str):
             raise TypeError("give a list of rows, not one string")
         tidy = [tidy_row(_text(row)) for row in rows]
@@ -38,30 +48,33 @@ class Profile:
             raise MealignError("a profile needs one or more rows, all equally long")
         if not 0 <= pseudocount < np.inf:
             raise MealignError(f"the pseudocount must be 0 or more, not {pseudocount}")
-        if len(background) != 4 or min(background) <= 0 or abs(sum(background) - 1) > 1e-6:
-            raise MealignError("the background must be four probabilities above 0 that sum to 1")
-        counts, filled = np.zeros((len(tidy[0]), len(RNA.symbols))), np.zeros(len(tidy[0]))
+        own = _alphabet_of(residues_of("".join(tidy)), alphabet)
+        size = len(own.letters)
+        background = (1 / size,) * size if background is _EVEN else background
+        if len(background) != size or min(background) <= 0 or abs(sum(background) - 1) > 1e-6:
+            raise MealignError(f"the background must be {size} probabilities above 0 that sum to 1")
+        counts, filled = np.zeros((len(tidy[0]), len(own.symbols))), np.zeros(len(tidy[0]))
         for row in tidy:
-            counts[is_residue(row), RNA.encode(residues_of(row))] += 1
+            counts[is_residue(row), own.encode(residues_of(row))] += 1
             filled += is_residue(row)
         columns = np.flatnonzero(2 * filled >= len(tidy))
         if not len(columns):
             raise MealignError("every column of the alignment is mostly gaps")
-        counts = counts[columns, :4] + pseudocount
+        counts = counts[columns, :size] + pseudocount
         counts[counts.sum(axis=1) == 0] = background
         with np.errstate(divide="ignore"):
             scores = np.log2(counts / counts.sum(axis=1, keepdims=True) / background)
-        return cls(scores, tuple(columns.tolist()))
+        return cls(scores, tuple(columns.tolist()), own)
 
     def __len__(self) -> int:
         return len(self.scores)
 
     def scan(self, sequence: Any) -> Floats:
         """The score of the window that starts at each position; empty if none fits."""
-        codes = RNA.encode(residues_of(_text(sequence)))
+        codes = self.alphabet.encode(residues_of(_text(sequence)))
         totals = np.zeros(max(0, len(codes) - len(self) + 1))
         with np.errstate(divide="ignore"):
-            by_symbol = np.log2(np.exp2(self.scores) @ RNA.shares.T)
+            by_symbol = np.log2(np.exp2(self.scores) @ self.alphabet.shares.T)
         for position, scores in enumerate(by_symbol):
             totals += scores[codes[position : position + len(totals)]]
         return totals
@@ -74,6 +87,15 @@ class Profile:
                 f"the sequence has {length} residues and the profile {len(self)}; use scan"
             )
         return float(self.scan(sequence)[0])
+
+
+def _alphabet_of(residues: str, name: str | None) -> Alphabet:
+    if name is None:
+        is_rna = UNKNOWN not in residues.encode("ascii", "replace").translate(RNA.table)
+        return RNA if is_rna or "U" in residues.upper() else PROTEIN
+    if name not in _ALPHABETS:
+        raise MealignError(f"alphabet {name!r} is not one of {', '.join(_ALPHABETS)}")
+    return _ALPHABETS[name]
 
 
 def _text(sequence: Any) -> str:

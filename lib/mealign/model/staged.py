@@ -21,6 +21,7 @@ class StagedModel(ABC):
     _: KW_ONLY
     defaults: Defaults = Defaults()
     provenance: Mapping[str, Any] = field(default_factory=dict)
+    layout: Mapping[str, Any] = field(default_factory=dict)  # where the editor draws it
 
     alphabet = RNA
     temperature = 1.0

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from itertools import product
 from typing import Any
 
 import numpy as np
@@ -12,15 +11,12 @@ from mealign.aligner import SequenceLike, residues_in
 from mealign.engine.memory import Size, memory_limit, require
 from mealign.errors import MealignError
 from mealign.model.classic import check_gaps, substitution_scores
+from mealign.multiway.gaps import Gaps, shapes_for
 
-# Whether the left and the right end are local.
-ENDS = {
-    "global": (False, False),
-    "local": (True, True),
-    "prefix": (False, True),
-    "suffix": (True, False),
-}
-PRESETS = ("global", "local", "block", "breakpoint")
+KINDS = ("global", "local", "free")  # of one end of one sequence
+PRESETS = (*KINDS, "block", "breakpoint")
+_NAMED: dict[str, tuple[str, ...]] = {kind: (kind, kind) for kind in KINDS}
+_NAMED |= {"prefix": ("global", "local"), "suffix": ("local", "global")}
 
 Ends = str | Sequence[str | tuple[str, str]]
 
@@ -33,6 +29,7 @@ class MultiwayAlignment:
     spans: tuple[tuple[int, int], ...]  # the slice of each sequence that is in its row
     score: float
     log_partition: float | None = field(default=None)  # if a temperature was given
+    probabilities: tuple[float, ...] | None = None  # then each column's, memory allowing
 
     def __str__(self) -> str:
         return "\n".join(self.rows)
@@ -46,15 +43,21 @@ def align_multiway(
     gap_open: float = -10.0,
     gap_extend: float = -1.0,
     *,
+    gaps: Gaps = "simple",
     matrix: Any = None,
     temperature: float | None = None,
     max_memory: Size = None,
 ) -> MultiwayAlignment:
     """The best alignment of two to four sequences under sum-of-pairs scores, as for `classic`.
 
-    `ends` is "global", "local", "block" or "breakpoint" (a reference, a prefix and a suffix); or
-    for each sequence its (left, right), each "global" or "local". With a `temperature`, the result
-    also has the log of the sum of exp(score / temperature) over all alignments.
+    `ends` is "global", "local", "free", "block" or "breakpoint" (a reference, a prefix and a
+    suffix); or for each sequence its (left, right), each "global", "local" or "free".
+
+    `gaps` is "simple"; or "exact", which charges each pair of rows for the gaps of its own
+    projection; or, for the same with any scores, a function or a list that gives them by length.
+
+    With a `temperature`, the result also has the log of the sum of exp(score / temperature) over
+    all alignments, and each column's probability.
 
     >>> print(align_multiway(["GGACUUCGGUCC", "GGACUUAAAA", "AAAACGGUCC"], "breakpoint"))
     GGACUUCGGUCC
@@ -77,28 +80,29 @@ def align_multiway(
             raise MealignError(f"sequence {number}: {error}") from None
     if not 2 <= len(texts) <= 4:
         raise MealignError(f"a multi-way alignment takes two to four sequences, not {len(texts)}")
-    left, right = _local_ends(ends, len(texts))
-    sizes = [len(text) + 3 for text in texts]
-    cells, shape = math.prod(sizes), " × ".join(f"{len(text):,}" for text in texts)
-    require(
-        cells * 8 * 2 ** len(texts),
-        memory_limit(max_memory),
-        f"{shape} residues, or {cells:,} cells,",
-    )
+    kinds, lengths = _kinds_of_ends(ends, len(texts)), [len(text) for text in texts]
+    shapes, sizes = shapes_for(gaps, lengths, gap_open, gap_extend), np.array(lengths) + 3
+    cells, limit = math.prod(sizes.tolist()), memory_limit(max_memory)
+    size, shape = 8 * cells * len(shapes.pattern), " × ".join(f"{length:,}" for length in lengths)
+    require(size, limit, f"{shape} residues, or {cells:,} cells,")
     codes = np.zeros((len(texts), max(sizes)), np.uint8)
     for row, text in zip(codes, texts, strict=True):
         row[2 : 2 + len(text)] = alphabet.encode(text)
-    gaps = _gap_scores(len(texts), gap_open, gap_extend)
-    problem = table.Problem(codes, np.array(sizes), scores, gaps, left, right, ends == "block")
+    masks = [
+        sum((own[side] in wanted) << p for p, own in enumerate(kinds))
+        for wanted in (("local", "free"), ("local",))
+        for side in (0, 1)
+    ]
+    problem = table.Problem(codes, sizes, scores, shapes, table.Ends(*masks), ends == "block")
     score, columns = table.trace(problem, table.fill(problem, best=True))
-    total = None
+    total = probabilities = None
     if temperature is not None:
-        sums = table.fill(
-            problem._replace(scores=scores / temperature, gaps=gaps / temperature), False
-        )
-        total = float(
-            np.logaddexp.reduce([sums[corner] for corner in table.corners(problem)], None)
-        )
+        shapes = shapes._replace(scores=shapes.scores / temperature)
+        tempered = problem._replace(scores=scores / temperature, shapes=shapes)
+        sums = table.fill(tempered, best=False)
+        total = table.log_total(tempered, sums)
+        if 2 * size <= limit:
+            probabilities = tuple(table.probabilities(tempered, sums, columns))
     rows, spans = [], []
     for p, text in enumerate(texts):
         used = [place[p] - 2 for pattern, place in columns if pattern >> p & 1]
@@ -110,11 +114,11 @@ def align_multiway(
             for pattern, place in columns
         )
         rows.append("".join(letters))
-    return MultiwayAlignment(tuple(rows), tuple(spans), score, total)
+    return MultiwayAlignment(tuple(rows), tuple(spans), score, total, probabilities)
 
 
-def _local_ends(ends: Ends, count: int) -> tuple[int, int]:
-    """A bit for each sequence whose left end is local, and likewise for the right."""
+def _kinds_of_ends(ends: Ends, count: int) -> list[tuple[str, ...]]:
+    """For each sequence, the kind of its left end and of its right."""
     if isinstance(ends, str):
         if ends not in PRESETS:
             raise MealignError(f"ends {ends!r} is not one of {', '.join(PRESETS)}")
@@ -122,31 +126,15 @@ def _local_ends(ends: Ends, count: int) -> tuple[int, int]:
             raise MealignError(
                 f"breakpoint takes a reference, a prefix and a suffix, not {count} sequences"
             )
-        each = "global" if ends == "global" else "local"
+        each = "local" if ends == "block" else ends
         ends = ("global", "prefix", "suffix") if ends == "breakpoint" else (each,) * count
     if len(ends) != count:
         raise MealignError(f"there are {count} sequences, but ends for {len(ends)}")
-    known: dict[Any, tuple[bool, bool]] = dict(ENDS.items())
-    known |= {(a, b): (a == "local", b == "local") for a, b in product(PRESETS[:2], repeat=2)}
-    left = right = 0
-    for p, own in enumerate(ends):
-        if (key := own if isinstance(own, str) else tuple(own)) not in known:
+    kinds = [_NAMED.get(own, (own,)) if isinstance(own, str) else tuple(own) for own in ends]
+    for p, own in enumerate(kinds):
+        if len(own) != 2 or not all(kind in KINDS for kind in own):
             raise MealignError(
-                f"the ends {own!r} of sequence {p + 1} are not one of {', '.join(ENDS)}, "
-                "nor a left and a right that are each global or local"
+                f"the ends {ends[p]!r} of sequence {p + 1} are not one of {', '.join(_NAMED)}, "
+                "nor a left and a right that are each global, local or free"
             )
-        left, right = left | known[key][0] << p, right | known[key][1] << p
-    return left, right
-
-
-def _gap_scores(count: int, gap_open: float, gap_extend: float) -> Any:
-    """The simple affine model: a gap extends if its row had a gap in the last column too.
-
-    It is charged once for each residue in its column.
-    """
-    gaps = np.zeros((2**count,) * 3)
-    for taking_part, last, pattern in np.ndindex(gaps.shape):
-        rows = taking_part & ~pattern
-        each = (rows & last).bit_count() * gap_open + (rows & ~last).bit_count() * gap_extend
-        gaps[taking_part, last, pattern] = pattern.bit_count() * each
-    return gaps
+    return kinds

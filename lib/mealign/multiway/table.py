@@ -1,8 +1,7 @@
-"""The table of a multi-way alignment, and the path back through it.
+"""The table of a multi-way alignment, the path back through it, and its columns' probabilities.
 
 A sequence of n residues has an axis of n + 3 places: 0 before it has started, 1 + i once its
-residues up to i are passed, and n + 2 when it is done. The last axis is the last column's pattern:
-a bit for each sequence that had a residue in it.
+residues up to i are passed, and n + 2 when it is done. The last axis is the shape; see `gaps`.
 
 A sequence starts in the column of its first residue and is done right after the column of its
 last. No step changes a state without a column, so each alignment has exactly one path, and the
@@ -18,134 +17,227 @@ from mealign.alphabet import Codes
 from mealign.engine.band import Integers
 from mealign.engine.jit import entry, inner
 from mealign.model.machine import Floats
+from mealign.multiway.gaps import Shapes
 
-Column = tuple[int, tuple[int, ...]]  # a pattern, and each sequence's place
+Place = tuple[int, ...]
+Column = tuple[int, Place]  # a pattern, and each sequence's place
 
-_STEPS_AT_ONCE = 2**24
+_STEPS_AT_ONCE = 2**24  # after which Ctrl-C is heard
+_NEGLIGIBLE = 1e-15  # a less likely column passes no probability back
+
+
+class Ends(NamedTuple):
+    """Each has a bit for each sequence. An open end is local or free."""
+
+    left_open: int  # it takes no part before its first residue
+    right_open: int
+    left_local: int  # and that may be any of its residues
+    right_local: int
 
 
 class Problem(NamedTuple):
     codes: Codes  # (sequences, longest + 2), by place
     sizes: Integers  # places on each axis
     scores: Floats  # (letters, letters)
-    gaps: Floats  # (sequences taking part, last pattern, pattern): the column's gap scores
-    left_local: int  # a bit for each sequence
-    right_local: int
+    shapes: Shapes
+    ends: Ends
     block: bool  # whether every sequence takes part in every column
 
 
 def fill(problem: Problem, best: bool) -> Floats:
-    """A slab at a time, so that Ctrl-C is heard."""
-    patterns = 2 ** len(problem.sizes)
-    table = np.empty((*problem.sizes, patterns))
-    cells, step = table.reshape(-1, patterns), _STEPS_AT_ONCE // patterns**3
-    for first in range(0, len(cells), _STEPS_AT_ONCE // patterns):
-        cells[first : first + _STEPS_AT_ONCE // patterns] = -np.inf
-    table[_origin(problem)][-1] = 0.0  # as if all had a residue, so that a first gap opens
-    for first in range(0, len(cells), step):
-        _fill(problem, cells, first, min(first + step, len(cells)), best)
+    table = np.empty((*problem.sizes, len(problem.shapes.pattern)))
+    cells = table.reshape(-1, table.shape[-1])
+    for first, last in _slabs(problem):
+        cells[first:last] = -np.inf
+    table[_origin(problem)][0] = 0.0
+    for first, last in _slabs(problem):
+        _fill(problem, cells, first, last, best)
     return table
 
 
-def corners(problem: Problem) -> list[tuple[int, ...]]:
-    """Where an alignment may end. Only a sequence that is local at both ends may be left out."""
-    if problem.block:
-        return [tuple(problem.sizes - 1), _origin(problem)]
-    ends = []
-    for p, size in enumerate(problem.sizes.tolist()):
-        if not problem.right_local >> p & 1:
-            ends.append([size - 2])
-        else:
-            ends.append([size - 1, 0] if problem.left_local >> p & 1 else [size - 1])
-    return list(product(*ends))
+def log_total(problem: Problem, sums: Floats) -> float:
+    return float(np.logaddexp.reduce([sums[corner] for corner in _corners(problem)], None))
+
+
+def probabilities(problem: Problem, sums: Floats, columns: list[Column]) -> list[float]:
+    """For each column: the chance that an alignment has one with just those residues."""
+    flows, total = np.zeros(sums.shape), log_total(problem, sums)
+    for corner in _corners(problem):
+        flows[corner] = np.exp(sums[corner] - total)
+    tables = [table.reshape(-1, table.shape[-1]) for table in (sums, flows)]
+    for first, last in reversed(_slabs(problem)):
+        _flow_back(problem, tables[0], tables[1], first, last)
+    found = []
+    for pattern, place in columns:
+        cells = flows[tuple(k if pattern >> p & 1 else slice(None) for p, k in enumerate(place))]
+        found.append(min(1.0, float(cells[..., problem.shapes.pattern == pattern].sum())))
+    return found
 
 
 def trace(problem: Problem, table: Floats) -> tuple[float, list[Column]]:
     """The best score and its columns."""
-    place = max(corners(problem), key=lambda corner: table[corner].max())
-    pattern, score, columns = int(table[place].argmax()), float(table[place].max()), []
+    place, shapes = max(_corners(problem), key=lambda corner: table[corner].max()), problem.shapes
+    shape, score, columns = int(table[place].argmax()), float(table[place].max()), []
     while place != _origin(problem):
-        place = _last_residues(problem, table, place, pattern)
+        pattern, steps = int(shapes.pattern[shape]), slice(*shapes.first[shape : shape + 2])
+        place = _last_residues(problem, table[..., shape], place, pattern)
         columns.append((pattern, place))
-        gaps = problem.gaps[taking_part(problem, place), :, pattern]
+        sources, gaps = shapes.source[steps], shapes.scores[taking_part(problem, place), steps]
         options = []
         for p, k in enumerate(place):
-            if not pattern >> p & 1:
-                options.append([k])
-            else:
-                options.append([k - 1, 0] if problem.left_local >> p & 1 else [k - 1])
-        place = max(product(*options), key=lambda before: (table[before] + gaps).max())
-        pattern = int((table[place] + gaps).argmax())
+            may_start = _may_start(problem.ends, p, k)
+            options.append([k] if not pattern >> p & 1 else [k - 1, 0] if may_start else [k - 1])
+        place = max(product(*options), key=lambda before: (table[before][sources] + gaps).max())
+        shape = int(sources[(table[place][sources] + gaps).argmax()])
     return score, columns[::-1]
 
 
-def _last_residues(
-    problem: Problem, table: Floats, place: tuple[int, ...], pattern: int
-) -> tuple[int, ...]:
+def taking_part(problem: Problem, place: Place) -> int:
+    return sum((problem.block or 0 < k < problem.sizes[p] - 1) << p for p, k in enumerate(place))
+
+
+def _may_start(ends: Ends, p: int, place: int) -> bool:
+    return bool(ends.left_local >> p & 1 or (ends.left_open >> p & 1 and place == 2))
+
+
+def _last_residues(problem: Problem, table: Floats, place: Place, pattern: int) -> Place:
     """A sequence that is done but has its bit set has just ended: find at which residue."""
-    ranges = [
-        slice(2, k) if pattern >> p & 1 and k == problem.sizes[p] - 1 else slice(k, k + 1)
-        for p, k in enumerate(place)
-    ]
-    part = table[..., pattern][tuple(ranges)]
+    ranges = []
+    for p, k in enumerate(place):
+        if pattern >> p & 1 and k == problem.sizes[p] - 1:
+            ranges.append(slice(2 if problem.ends.right_local >> p & 1 else k - 1, k))
+        else:
+            ranges.append(slice(k, k + 1))
+    part = table[tuple(ranges)]
     found = np.unravel_index(part.argmax(), part.shape)
     return tuple(own.start + int(k) for own, k in zip(ranges, found, strict=True))
 
 
-def taking_part(problem: Problem, place: tuple[int, ...]) -> int:
-    return sum((problem.block or 0 < k < problem.sizes[p] - 1) << p for p, k in enumerate(place))
+def _origin(problem: Problem) -> Place:
+    return tuple(1 - (problem.ends.left_open >> p & 1) for p in range(len(problem.sizes)))
 
 
-def _origin(problem: Problem) -> tuple[int, ...]:
-    return tuple(1 - (problem.left_local >> p & 1) for p in range(len(problem.sizes)))
+def _corners(problem: Problem) -> list[Place]:
+    """Where an alignment may end. Only a sequence that is local at both ends may be left out."""
+    if problem.block:
+        return [tuple(problem.sizes - 1), _origin(problem)]
+    ends, options = problem.ends, []
+    for p, size in enumerate(problem.sizes.tolist()):
+        if (ends.left_local & ends.right_local) >> p & 1:
+            options.append([size - 1, 0])
+        else:
+            options.append([size - 1 if ends.right_open >> p & 1 else size - 2])
+    return list(product(*options))
+
+
+def _slabs(problem: Problem) -> list[tuple[int, int]]:
+    cells = int(problem.sizes.prod())
+    step = max(1, _STEPS_AT_ONCE // (len(problem.shapes.source) << len(problem.sizes)))
+    return [(first, min(first + step, cells)) for first in range(0, cells, step)]
+
+
+class _Cell(NamedTuple):
+    """Each is a bit for each sequence."""
+
+    charged: int
+    has_residue: int
+    may_start: int
+    may_end: int
+
+
+@inner
+def _look(problem: Problem, cell: int, place: Integers, away: Integers) -> _Cell:
+    """Fill in the cell's place; and for each set of sequences, how far `away` the cell is with
+    those one back, unstarted, or done."""
+    sizes, ends, stride = problem.sizes, problem.ends, 1
+    active = has_residue = at_first = at_last = 0
+    for p in range(len(sizes) - 1, -1, -1):
+        cell, place[p] = divmod(cell, sizes[p])
+        away[0, 1 << p], away[1, 1 << p] = stride, place[p] * stride
+        away[2, 1 << p] = (sizes[p] - 1 - place[p]) * stride
+        stride *= sizes[p]
+        active |= (0 < place[p] < sizes[p] - 1) << p
+        has_residue |= (1 < place[p] < sizes[p] - 1) << p
+        at_first |= (place[p] == 2) << p
+        at_last |= (place[p] == sizes[p] - 2) << p
+    for members in range(1, away.shape[1]):
+        lowest = members & -members
+        for how in range(3):
+            away[how, members] = away[how, lowest] + away[how, members - lowest] * (
+                members > lowest
+            )
+    return _Cell(
+        away.shape[1] - 1 if problem.block else active,
+        has_residue,
+        ends.left_local | (ends.left_open & at_first),
+        ends.right_local | (ends.right_open & at_last),
+    )
+
+
+@inner
+def _substitutions(problem: Problem, place: Integers, pattern: int) -> float:
+    total = 0.0
+    for p in range(len(place)):
+        for q in range(p + 1, len(place)):
+            if pattern >> p & 1 and pattern >> q & 1:
+                total += problem.scores[problem.codes[p, place[p]], problem.codes[q, place[q]]]
+    return total
 
 
 @entry
-def _fill(problem: Problem, table: Floats, first: int, last_cell: int, best: bool) -> None:
-    codes, sizes, scores, gaps, left_local, right_local, block = problem
-    count, patterns = len(sizes), table.shape[1]
-    strides, place = np.ones(count, np.int64), np.zeros(count, np.int64)
-    for p in range(count - 2, -1, -1):
-        strides[p] = strides[p + 1] * sizes[p + 1]
-    # For each set of sequences, how far away the cell is with those one back, unstarted, or done.
-    back, unstarted, done = np.zeros((3, patterns), np.int64)
-    terms = np.empty(patterns * patterns)
-    for p in range(count):
-        place[p] = first // strides[p] % sizes[p]
-    for cell in range(first, last_cell):
-        active = has_residue = 0
-        for p in range(count):
-            active |= (0 < place[p] < sizes[p] - 1) << p
-            has_residue |= (1 < place[p] < sizes[p] - 1) << p
-            for lower in range(1 << p):
-                back[lower | 1 << p] = back[lower] + strides[p]
-                unstarted[lower | 1 << p] = unstarted[lower] + place[p] * strides[p]
-                done[lower | 1 << p] = done[lower] + (sizes[p] - 1 - place[p]) * strides[p]
-        charged = patterns - 1 if block else active
-        for pattern in range(1, patterns):
-            if pattern & ~has_residue:
+def _fill(problem: Problem, table: Floats, first: int, last: int, best: bool) -> None:
+    shapes, patterns = problem.shapes, 1 << len(problem.sizes)
+    place, away = np.zeros(len(problem.sizes), np.int64), np.zeros((3, patterns), np.int64)
+    terms = np.empty(patterns * len(shapes.pattern) + 2)
+    for cell in range(first, last):
+        here = _look(problem, cell, place, away)
+        for shape in range(len(shapes.pattern)):
+            pattern, found = shapes.pattern[shape], 0
+            if pattern & ~here.has_residue:
                 continue
-            found = 0
             for starting in range(patterns):
-                if not starting & ~(pattern & left_local):
-                    before = cell - unstarted[starting] - back[pattern & ~starting]
-                    for last in range(patterns):
-                        terms[found] = table[before, last] + gaps[charged, last, pattern]
+                if not starting & ~(pattern & here.may_start):
+                    before = cell - away[1, starting] - away[0, pattern & ~starting]
+                    for step in range(shapes.first[shape], shapes.first[shape + 1]):
+                        terms[found] = (
+                            table[before, shapes.source[step]] + shapes.scores[here.charged, step]
+                        )
                         found += terms[found] > -np.inf
-            value = _total(terms, found, best)
-            for p in range(count):
-                for q in range(p + 1, count):
-                    if pattern >> p & 1 and pattern >> q & 1:
-                        value += scores[codes[p, place[p]], codes[q, place[q]]]
-            table[cell, pattern] = value
+            if not found:
+                continue
+            table[cell, shape] = value = _total(terms, found, best) + _substitutions(
+                problem, place, pattern
+            )
             for ending in range(1, patterns):
-                if not ending & ~(pattern & right_local):
-                    terms[0], terms[1] = table[cell + done[ending], pattern], value
-                    table[cell + done[ending], pattern] = _total(terms, 2, best)
-        for p in range(count - 1, -1, -1):
-            place[p] = (place[p] + 1) % sizes[p]
-            if place[p]:
-                break
+                if not ending & ~(pattern & here.may_end):
+                    terms[0], terms[1] = table[cell + away[2, ending], shape], value
+                    table[cell + away[2, ending], shape] = _total(terms, 2, best)
+
+
+@entry
+def _flow_back(problem: Problem, sums: Floats, flows: Floats, first: int, last: int) -> None:
+    """Share each entry's probability out among the entries that it was summed from."""
+    shapes, patterns = problem.shapes, 1 << len(problem.sizes)
+    place, away = np.zeros(len(problem.sizes), np.int64), np.zeros((3, patterns), np.int64)
+    for cell in range(last - 1, first - 1, -1):
+        here = _look(problem, cell, place, away)
+        for shape in range(len(shapes.pattern)):
+            pattern, value, flow = shapes.pattern[shape], sums[cell, shape], flows[cell, shape]
+            if pattern & ~here.has_residue or value == -np.inf:
+                continue
+            for ending in range(1, patterns):
+                done = cell + away[2, ending]
+                if not ending & ~(pattern & here.may_end) and flows[done, shape] > 0:
+                    flow += flows[done, shape] * np.exp(value - sums[done, shape])
+            if flow < _NEGLIGIBLE:
+                continue
+            flows[cell, shape], arriving = flow, value - _substitutions(problem, place, pattern)
+            for starting in range(patterns):
+                if not starting & ~(pattern & here.may_start):
+                    before = cell - away[1, starting] - away[0, pattern & ~starting]
+                    for step in range(shapes.first[shape], shapes.first[shape + 1]):
+                        term = sums[before, shapes.source[step]] + shapes.scores[here.charged, step]
+                        flows[before, shapes.source[step]] += flow * np.exp(term - arriving)
 
 
 @inner

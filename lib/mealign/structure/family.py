@@ -39,7 +39,7 @@ class FamilyRounds:
 
     def evidence(self, pairs: Integers) -> Band:
         progress = self._begin(pairs)
-        for own in self.model.rounds[SKIP:-1]:
+        for own in self.model.rounds[:-1]:
             progress = self._realigned(own, progress)
         return evidence_for(self.model.rounds[-1].network, progress, self.model.reach.cutoff)
 
@@ -69,9 +69,6 @@ class FamilyRounds:
         progress = progress._replace(folds=self.folds)
         evidence = evidence_for(own.network, progress, self.model.reach.cutoff)
         return rounds.realigned(progress, own.machine, evidence, self.limit)
-
-
-SKIP = 0
 
 
 def refolded_together(company: Company, refolding: Refolding, threads: int) -> Folds:

@@ -64,7 +64,7 @@ def read_rounds(top: Field, common: Common) -> StructureModel:
 def _model(top: Field, common: Common, rounds: tuple[Round, ...], **more: Any) -> StructureModel:
     if (common["alphabet"], common["temperature"]) != (RNA, 1):
         raise top.error("a model with a network must have the alphabet rna and temperature 1")
-    own = {key: common[key] for key in ("name", "defaults", "provenance")}
+    own = {key: common[key] for key in ("name", "defaults", "provenance", "layout")}
     return StructureModel(first=read_states(top["first"], common), rounds=rounds, **own, **more)
 
 

@@ -123,6 +123,10 @@ class Code:
     def array(self, element: ir.Type) -> Array:
         return Array(self.builder, self.builder.inttoptr(self.integer().raw, POINTER), element)
 
+    def local(self, element: ir.Type, count: Value) -> Array:
+        """Scalars on the stack. Call it outside any loop."""
+        return Array(self.builder, self.builder.alloca(element, count.raw), element)
+
     def constant(self, element: ir.Type, number: float) -> Value:
         """`number` in every lane."""
         return Value(self.builder, ir.Constant(lanes_of(element), [number] * LANES))

@@ -16,7 +16,7 @@ from mealign.engine.vector.values import BITS, F32, I32, I64, LANES, Value, log2
 TOP = 90  # each row's largest value is scaled to 2**TOP
 FLOOR = 2.0**-105  # more than underflow can take from a cell, given REACH
 REACH = 11.0  # the weights must lie within e**(-2 * REACH) and e**REACH, or be 0
-_AHEAD = 24  # cells by which a table too large for the cache is prefetched
+_AHEAD = 512 // LANES  # cells by which a table too large for the cache is prefetched
 
 # Called with the cell's number, inside and ready.
 Visit = Callable[[Value, list[Number], list[Number]], None]
@@ -37,16 +37,40 @@ class Sweep:
         self.rows, self.columns = code.integer(), code.integer()
         lengths, self.x, self.y = code.array(I32), code.array(I32), code.array(I32)
         self.n, self.m = lengths[0], lengths[1]
-        self.narrowest = reduce(Value.min, map(self.m.lane, range(LANES))).to(I64)
         weights, self.row, last = code.array(F32), code.array(F32), code.array(F32)
         self.recurrence = Recurrence(code, topology, ring, backward, weights, last)
         self.scales, evidence = code.array(I32), code.array(F32)
         self.evidence = evidence if with_evidence else None
-        self.carried = topology.states(Move.MATCH, Move.X)
+        # `row` has the X states for each column, and then the match states for each diagonal. So
+        # a cell finds what it comes from in the place where it leaves its own.
+        self.above, self.matches = topology.states(Move.X), topology.states(Move.MATCH)
+        self.diagonals = self.rows + self.columns
+        self.stops, self.stop_count = self._special_columns()
+        # What a Y state emits is the same in every row. It is kept after the rest of `row`.
+        self.carried = self.columns * len(self.above) + self.diagonals * len(self.matches)
+        self.readers = [s for s in topology.states(Move.Y) if s not in topology.flat]
+        with code.loop(self.columns) as j:
+            for k, s in enumerate(self.readers):
+                emitted = weights.gather(self.y[j + backward] + self.recurrence.tables[s])
+                self.row[self.carried + j * len(self.readers) + k] = emitted
+
+    def _special_columns(self) -> tuple[Array, Value]:
+        """In the sweep's order, those in which a lane begins, ends or reads an ambiguity code.
+
+        The sweep's last column is always one of them.
+        """
+        code = self.code
+        stops, count = code.local(I64, self.columns), Variable(self.columns.like(0))
+        with code.loop(self.columns, self.backward) as j:
+            is_special = self.m.equals(j.to(I32)) | (self.y[j + self.backward] > 3)
+            with code.when(j.equals(0) | is_special.any()):
+                stops.set_scalar(count.value, j)
+                count.set(count.value + 1)
+        return stops, count.value
 
     def run(self, visit_row: Callable[[Value], Visit]) -> None:
         code, backward, scaled = self.code, self.backward, not self.ring.logarithmic
-        with code.loop(self.columns * len(self.carried)) as place:
+        with code.loop(self.carried) as place:
             self.row[place] = self.ring.zero(code)[0]
         if scaled:
             self.recurrence.origin_scale = 2.0**TOP
@@ -60,41 +84,55 @@ class Sweep:
             scale = power_of_two(shift.value) if scaled else None
             self.recurrence.begin_row(self.x[i + backward], top | bottom, scale)
             peak = self._row(i, top, bottom, visit_row(i))
-            shift.set((TOP + 127 - (peak.recast() >> 23)).max(-30).min(30))
+            shift.set((TOP + 127 - (peak >> 23)).max(-30).min(30))
 
     def _row(self, i: Value, top: Value, bottom: Value, visit: Visit) -> Value:
-        code, moves, backward = self.code, self.topology.moves, self.backward
-        # A match state holds the cell on its diagonal, and a Y state the cell beside it.
-        held = [Variable(*self.ring.zero(code)) for _ in moves]
-        peak = Variable(code.constant(F32, 0.0))
+        code, backward = self.code, self.backward
+        beside = {s: Variable(*self.ring.zero(code)) for s in self.topology.states(Move.Y)}
+        first_diagonal = self.columns * len(self.above) + (self.rows - i) * len(self.matches)
+        # A state that all others lead to is large wherever any is, and can stand for them.
+        sources = self.recurrence.sources
+        fed_by_all = [s for s in self.matches if len(sources[s]) == len(sources)]
+        # Floats from 0 up are in the order of their bits, and integers keep more units busy.
+        peak, own_peak = Variable(code.constant(I32, 0)), Variable(code.constant(I32, 0))
 
-        def body(is_special: bool) -> None:
-            cell, column = Cell(i * self.columns + j, y), j.to(I32).spread()
+        def body(j: Value, is_special: bool) -> None:
+            kept = self.carried + j * len(self.readers)
+            of_y = tuple((s, self.row[kept + k]) for k, s in enumerate(self.readers))
+            cell = Cell(i * self.columns + j, self.y[j + backward], of_y=of_y)
+            column = j.to(I32).spread()
             if is_special:
                 left, right = column.equals(0), column.equals(self.m)
                 cell = cell._replace(edge=left | right, corners=(top & left, bottom & right))
-            arriving = [variable.parts for variable in held]
-            for place, s in enumerate(self.carried):
-                above = self.row[j * len(self.carried) + place]
-                if moves[s] == Move.X:
-                    arriving[s] = (above,)
-                else:
-                    held[s].set(above)
+            places = {s: j * len(self.above) + k for k, s in enumerate(self.above)}
+            for k, s in enumerate(self.matches):
+                places[s] = first_diagonal + j * len(self.matches) + k
+            arriving = [
+                beside[s].parts if s in beside else (self.row[places[s]],)
+                for s in range(len(self.topology.moves))
+            ]
             emitting = cell.number + (self.columns + 1) if backward else cell.number
             added = self.evidence[emitting] if self.evidence else None
             inside, ready = self.recurrence.step(cell, arriving, added)
-            for s in self.topology.states(Move.Y):
-                held[s].set(*ready[s])
-            for place, s in enumerate(self.carried):
-                self.row[j * len(self.carried) + place] = ready[s][0]
-            largest = reduce(Value.max, [*(ready[s][0] for s in self.carried), peak.value])
-            peak.set((column <= self.m).choose(largest, peak.value) if is_special else largest)
+            for s, variable in beside.items():
+                variable.set(*ready[s])
+            for s, place in places.items():
+                self.row[place] = ready[s][0]
+            watched = places if is_special else fed_by_all[:1] or places
+            peak.set(reduce(Value.max, [*(ready[s][0].recast() for s in watched), peak.value]))
+            if is_special:  # going forward, what follows a lane's last column is padding
+                own_peak.set((left if backward else right).choose(peak.value, own_peak.value))
             visit(cell.number, inside, ready)
 
-        with code.loop(self.columns, backward) as j:
-            y = self.y[j + backward]
-            code.either(j.equals(0) | (j >= self.narrowest) | (y > 3).any(), body)
-        return peak.value
+        step = -1 if backward else 1
+        start = Variable(self.columns - 1 if backward else self.columns.like(0))
+        with code.loop(self.stop_count) as place:
+            stop = self.stops.scalar(place)
+            with code.between(start.value, stop, step) as j:
+                body(j, False)
+            body(stop, True)
+            start.set(stop + step)
+        return own_peak.value
 
 
 def viterbi(code: Code, topology: Topology, with_evidence: bool) -> None:
@@ -113,8 +151,8 @@ def backward(code: Code, topology: Topology, with_evidence: bool) -> None:
     table, matches = code.array(F32), topology.states(Move.MATCH)
 
     def visit(cell: Value, inside: list[Number], ready: list[Number]) -> None:
+        _prefetch(table, cell - _AHEAD, len(matches))
         for place, s in enumerate(matches):
-            table.prefetch((cell - _AHEAD) * len(matches) + place)
             table[cell * len(matches) + place] = ready[s][0]
 
     sweep.run(lambda i: visit)
@@ -132,7 +170,7 @@ def forward(code: Code, topology: Topology, with_evidence: bool) -> None:
     exponents, reciprocals = code.array(I32), code.array(F32)
 
     def visit_row(i: Value) -> Visit:
-        # Both tables are near 2**TOP, so each is brought down before they are multiplied.
+        # Both tables are near 2**TOP, so one is brought down before they are multiplied.
         exponent = 0 - exponents[0] - sweep.scales[i] - scales[i]
         lost = ((exponent < -250) | (exponent > 250)) & (sweep.n >= i.to(I32))
         reciprocals[0] = lost.choose(code.constant(F32, 0.0), reciprocals[0])
@@ -148,14 +186,19 @@ def posterior_visit(topology: Topology, table: Array, exponent: Value, reciproca
     second = power_of_two(exponent - (exponent >> 1))
 
     def visit(cell: Value, inside: list[Number], ready: list[Number]) -> None:
+        _prefetch(table, cell + _AHEAD, len(matches))
         total = first.like(0.0)
         for place, s in enumerate(matches):
-            table.prefetch((cell + _AHEAD) * len(matches) + place)
-            onward = table[cell * len(matches) + place] * second
-            total = (inside[s][0] * first).times_plus(onward, total)
-        table[cell] = total.max(0.0).min(1.0)
+            onward = table[cell * len(matches) + place] * first
+            total = inside[s][0].times_plus(onward, total)
+        table[cell] = (total * second).max(0.0).min(1.0)
 
     return visit
+
+
+def _prefetch(table: Array, cell: Value, vectors: int) -> None:
+    for place in range(0, vectors, 16 // LANES):  # once for each cache line
+        table.prefetch(cell * vectors + place)
 
 
 def mea(code: Code, exponential: bool) -> None:

@@ -7,15 +7,18 @@ Going forward, `inside` is the forward table, and `ready` at (0, 0) is the start
 the transitions are turned round, `ready` at (n, m) is the end, and `ready` is the backward table.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import count
+from itertools import chain, count
 from typing import NamedTuple
 
 from mealign.alignment import Move
 from mealign.engine.vector.code import Array, Code, Number, Variable
 from mealign.engine.vector.rings import Ring
-from mealign.engine.vector.values import Value, exp2
+from mealign.engine.vector.values import F32, LANES, TRUTH, Value, exp2
+
+UNIT = -1  # in place of a weight that is 1
 
 
 @dataclass(frozen=True)
@@ -27,6 +30,7 @@ class Topology:
     terminal: tuple[int, ...]  # the states that have a terminal weight
     flat: tuple[int, ...]  # those that emit the same whatever the residues
     symbols: int
+    shared: tuple[int, ...] = ()  # for plain sums: the edge whose weight each edge has, or UNIT
 
     def states(self, *moves: Move) -> list[int]:
         return [state for state, move in enumerate(self.moves) if move in moves]
@@ -47,6 +51,7 @@ class Cell(NamedTuple):
     y: Value  # the code that it reads
     edge: Value | None = None  # the lanes for which it is in the first or the last column
     corners: tuple[Value, Value] | None = None  # those for which it is (0, 0), and (n, m)
+    of_y: tuple[tuple[int, Value], ...] = ()  # Y states with their emissions, if those are at hand
 
 
 class Recurrence:
@@ -70,14 +75,19 @@ class Recurrence:
         self.bits: Array | None = None
         size = len(topology.moves)
         self.origin_scale: float | None = None
-        # Places in `weights`. Each is read where it is used: there are too many for registers, and
-        # a scalar spread from memory is cheaper than a whole vector fetched from the stack.
+        # Places in `weights`, of which there are too many for registers.
         self.origin = [backward * size + s for s in range(size)]
         self.terminal = {s: 2 * size + s for s in topology.terminal}
         self.sources: list[list[tuple[int, int]]] = [[] for _ in range(size)]
-        for source, target in topology.edges:
+        places = [(3 + source) * size + target for source, target in topology.edges]
+        if topology.shared:
+            places = [UNIT if edge == UNIT else places[edge] for edge in topology.shared]
+        for (source, target), place in zip(topology.edges, places, strict=True):
             r, s = (target, source) if backward else (source, target)
-            self.sources[s].append((r, (3 + source) * size + target))
+            self.sources[s].append((r, place))
+        # AVX-512 spreads a scalar from memory as it uses it. AVX2 does better with whole vectors.
+        ahead = sorted(set(places) - {UNIT}) if LANES == 8 else []
+        self._spread = {place: weights.scalar(place).spread() for place in ahead}
         self.tables = [(3 + size) * size + s * topology.symbols**2 for s in range(size)]
         self.reads_y = [s for s in topology.states(Move.MATCH, Move.Y) if s not in topology.flat]
 
@@ -127,24 +137,48 @@ class Recurrence:
                 self.bits.set_scalar(place, choice.packed())
 
         inside = [ring.times(*pair) for pair in zip(arriving, emitted, strict=True)]
-        ready = [
-            ring.sum([(inside[r], self._weight(place)) for r, place in sources], note)
-            if sources
-            else ring.zero(self.code)
-            for sources in self.sources
-        ]
+        ready = [self._sum(inside, sources, note) for sources in self.sources]
         if cell.corners:
             begins, finishes = cell.corners[:: -1 if self.backward else 1]
-            for s, number in enumerate(inside):
+            for s in range(len(ready)):
                 origin = self._weight(self.origin[s])
                 origin = origin * self.origin_scale if self.origin_scale else origin
                 ready[s] = tuple(map(begins.choose, ring.lift(origin), ready[s]))
-                for place, part in enumerate(number, s * ring.parts):
+            with self.code.when(finishes.any()):  # AVX2's masked stores are slow
+                for place, part in enumerate(chain.from_iterable(inside)):
                     self.last[place] = finishes.choose(part, self.last[place])
         return inside, ready
 
+    def _sum(
+        self, inside: list[Number], sources: list[tuple[int, int]], note: Callable[[Value], None]
+    ) -> Number:
+        if not sources:
+            return self.ring.zero(self.code)
+        if not self.topology.shared:
+            return self.ring.sum([(inside[r], self._weight(place)) for r, place in sources], note)
+        # LLVM computes once what two sums begin with. So the match states come first, which a gap
+        # in x and its twin in y share, and twins that have one weight are added before it is used.
+        moves = self.topology.moves
+        twins: dict[tuple[bool, int, int], Value] = {}
+        for r, place in sources:
+            rank = moves[:r].count(moves[r])
+            key = (moves[r] != Move.MATCH, place, rank)
+            twins[key] = twins[key] + inside[r][0] if key in twins else inside[r][0]
+        total = self.code.constant(F32, self.ring.floor) if self.ring.floor else None
+        for (_, place, _), term in sorted(twins.items(), key=lambda item: item[0]):
+            if place == UNIT:
+                total = term if total is None else total + term
+            elif total is None:
+                total = term * self._weight(place)
+            else:
+                total = term.times_plus(self._weight(place), total)
+        assert total is not None
+        return (total,)
+
     def _emit(self, cell: Cell) -> list[Value]:
         emitted = [_pick(cell.y, own) if len(own) > 1 else own[0] for own in self.by_y]
+        for s, weight in cell.of_y:
+            emitted[s] = self._factored(s, weight)
         if cell.edge is None:
             return emitted
         for s in self.topology.states(Move.X):
@@ -159,6 +193,8 @@ class Recurrence:
         return [variable.value for variable in found]
 
     def _weight(self, place: int) -> Value:
+        if place in self._spread:
+            return self._spread[place]
         return self.weights.scalar(place).spread()
 
     def _factored(self, state: int, weight: Value) -> Value:
@@ -167,7 +203,7 @@ class Recurrence:
 
 def _pick(codes: Value, options: list[Value]) -> Value:
     """Three blends choose among the first four letters. Any other symbol takes a gather."""
-    odd, high = (codes & 1).differs(0), (codes & 2).differs(0)
+    odd, high = codes.to(TRUTH), codes > 1
     return high.choose(odd.choose(options[3], options[2]), odd.choose(options[1], options[0]))
 
 

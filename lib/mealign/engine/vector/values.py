@@ -27,6 +27,7 @@ MASK_SIZE = LANES // 8
 Masks = NDArray[np.unsignedinteger]
 F32, F64 = ir.FloatType(), ir.DoubleType()
 BITS, I32, I64 = ir.IntType(LANES), ir.IntType(32), ir.IntType(64)
+TRUTH = ir.IntType(1)
 POINTER = ir.PointerType()
 
 Operand = Union["Value", float]

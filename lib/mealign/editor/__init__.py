@@ -1,0 +1,1 @@
+"""The visual editor: draw a machine in the browser, and run it."""

@@ -1,0 +1,168 @@
+"""A machine as the page holds it, to and from a model."""
+
+import math
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mealign.errors import MealignError, TooLargeError
+from mealign.model.automaton import Arc, Automaton
+from mealign.model.fields import Field
+from mealign.model.files import Model
+from mealign.model.machine import Machine
+from mealign.model.staged import StagedModel
+
+GRID = 20
+MOST_STATES, MOST_ARCS, MOST_BENDS, LONGEST_TEXT = 64, 1000, 16, 60
+Point = list[float]
+
+
+class Drawing(NamedTuple):
+    """It may have faults, which an `Automaton` cannot."""
+
+    places: dict[str, Point]  # every state's
+    starts: list[str]
+    final: dict[str, float]
+    arcs: list[Arc]
+    bends: list[list[Point]]  # each arc's
+    temperature: float
+
+    @classmethod
+    def of(cls, model: Model | None) -> "Drawing":
+        """A pair-HMM is drawn with an arc for each transition, which reads as its target does."""
+        if model is None:
+            return cls({}, [], {}, [], [], 1.0)
+        if isinstance(model, Automaton):
+            states, starts, final, arcs = (
+                model.states,
+                [model.start],
+                dict(model.final),
+                list(model.arcs),
+            )
+        else:
+            states, starts, final, arcs = _as_arcs(
+                model.last if isinstance(model, StagedModel) else model
+            )
+        check_size(len(states), len(arcs))
+        places = automatic_places(states, starts, arcs)
+        places |= {s: own for s, own in model.layout.get("states", {}).items() if s in places}
+        bends = [model.layout.get("bends", {}).get(k, []) for k in range(1, len(arcs) + 1)]
+        return cls(places, starts, final, arcs, bends, model.temperature)
+
+    @classmethod
+    def from_page(cls, sent: Any) -> "Drawing":
+        top = Field(sent, "the drawing")
+        states, arcs = top["states"].elements(), top["arcs"].elements()
+        check_size(len(states), len(arcs))
+        places = {_text(state["name"]): _point(state["at"]) for state in states}
+        if len(places) < len(states) or "" in places:
+            raise MealignError("each state needs a name of its own")
+        if not (temperature := top["temperature"].number()) > 0:
+            raise MealignError("the temperature must be above 0")
+        return cls(
+            places,
+            [_text(state["name"]) for state in states if state["start"].value],
+            {_text(s["name"]): s["final"].number() for s in states if s["final"].value is not None},
+            [_arc(own, places) for own in arcs],
+            [[*map(_point, own["bends"].elements()[:MOST_BENDS])] for own in arcs],
+            temperature,
+        )
+
+    def for_page(self) -> dict[str, Any]:
+        states = [
+            {
+                "name": name,
+                "at": at,
+                "start": name in self.starts,
+                "final": _json(self.final.get(name)),
+            }
+            for name, at in self.places.items()
+        ]
+        arcs = [
+            {"from": arc.source, "to": arc.target, "x": arc.x, "y": arc.y, "differ": arc.differ}
+            | {"weight": _json(arc.weight), "mark": arc.mark, "bends": bends}
+            for arc, bends in zip(self.arcs, self.bends, strict=True)
+        ]
+        return {"states": states, "arcs": arcs, "temperature": self.temperature}
+
+    @property
+    def layout(self) -> dict[str, Any]:
+        """As the model file has it, where arcs count from 1."""
+        bends = {number: own for number, own in enumerate(self.bends, 1) if own}
+        return {"states": self.places} | ({"bends": bends} if bends else {})
+
+    def model(self, base: Model | None, name: str) -> Model:
+        """`base` gives all that is not drawn. Of a pair-HMM, only the layout can change."""
+        if base is not None and not isinstance(base, Automaton):
+            return replace(base, layout=self.layout)
+        drawn: dict[str, Any] = {
+            "start": self.starts[0],
+            "final": self.final,
+            "arcs": tuple(self.arcs),
+        }
+        drawn |= {"temperature": self.temperature, "layout": self.layout}
+        return Automaton(name, **drawn) if base is None else replace(base, **drawn)
+
+
+def check_size(states: int, arcs: int) -> None:
+    if states > MOST_STATES or arcs > MOST_ARCS:
+        raise TooLargeError(
+            f"the editor takes {MOST_STATES} states and {MOST_ARCS:,} arcs, and this machine has "
+            f"{states:,} and {arcs:,}"
+        )
+
+
+def automatic_places(
+    states: tuple[str, ...], starts: list[str], arcs: list[Arc]
+) -> dict[str, Point]:
+    """In columns by the distance from the start; or on a ring, where the states are well joined."""
+    links = {(arc.source, arc.target) for arc in arcs if arc.source != arc.target}
+    if len(links) > 2 * len(states):
+        angles = math.pi + np.arange(len(states)) * 2 * math.pi / len(states)
+        radius = 35 * len(states) + 20
+        points = [(2.2 * radius * math.cos(a), radius * math.sin(a)) for a in angles]
+        return {state: _snapped(*point) for state, point in zip(states, points, strict=True)}
+    columns, seen = [starts], set(starts)
+    while new := [s for s in states if s not in seen and any((r, s) in links for r in seen)]:
+        columns.append(new)
+        seen.update(new)
+    return {
+        state: _snapped(240 * depth, 160 * (row - (len(column) - 1) / 2))
+        for depth, column in enumerate(columns)
+        for row, state in enumerate(column)
+    }
+
+
+def _as_arcs(machine: Machine) -> tuple[tuple[str, ...], list[str], dict[str, float], list[Arc]]:
+    names, arcs = machine.states, []
+    for r, s in np.argwhere(np.isfinite(machine.transitions)).tolist():
+        x, y = ("." * bool(machine.moves[s] & side) for side in (1, 2))
+        arcs.append(Arc(names[r], names[s], x, y, float(machine.transitions[r, s])))
+    starts = [name for name, weight in zip(names, machine.start, strict=True) if weight > -np.inf]
+    final = {name: float(w) for name, w in zip(names, machine.end, strict=True) if w > -np.inf}
+    return names, starts, final, arcs
+
+
+def _arc(sent: Field, states: dict[str, Point]) -> Arc:
+    ends = sent["from"].text(states), sent["to"].text(states)
+    patterns, differ = (_text(sent["x"]), _text(sent["y"])), bool(sent["differ"].value)
+    return Arc(*ends, *patterns, sent["weight"].number(), differ, _text(sent["mark"]))
+
+
+def _text(sent: Field) -> str:
+    if len(sent.text()) > LONGEST_TEXT or not sent.text().isprintable():
+        raise sent.error(f"expected up to {LONGEST_TEXT} printable characters")
+    return sent.text()
+
+
+def _point(sent: Field) -> Point:
+    return _snapped(*sent.numbers(2).clip(-1e5, 1e5))
+
+
+def _snapped(x: float, y: float) -> Point:
+    return [round(x / GRID) * GRID, round(y / GRID) * GRID]
+
+
+def _json(weight: float | None) -> float | str | None:
+    return "-inf" if weight == -math.inf else weight

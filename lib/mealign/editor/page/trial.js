@@ -1,0 +1,94 @@
+// Runs the machine, and shows both alignments and the posterior.
+
+let trial = null; // the last reply, with the meaning of the machine that gave it
+
+function report(text, isProblem = false) {
+  byId("status").textContent = text;
+  byId("status").classList.toggle("problem", isProblem);
+}
+
+async function run() {
+  if (!applyForm()) return;
+  const machine = meaning();
+  byId("run").disabled = true;
+  report("Running…");
+  const watch = setInterval(async () => {
+    const { compiling } = await ask("status").catch(() => ({}));
+    if (compiling && byId("run").disabled) report("Compiling this machine, which takes some seconds once…");
+  }, 300);
+  try {
+    trial = { ...(await askAbout("run", { x: byId("x").value, y: byId("y").value })), machine };
+    byId("results").hidden = false;
+    showViterbi();
+    showMea();
+    report("Viterbi's path is green. Point at a column to see its arc.");
+  } catch (error) {
+    trial = null;
+    byId("results").hidden = true;
+    report(error.message, true);
+  } finally {
+    clearInterval(watch);
+    byId("run").disabled = false;
+    lightPath();
+    mark();
+  }
+}
+
+function lightPath() {
+  const isCurrent = trial?.machine === meaning();
+  store.path = isCurrent ? trial.viterbi : null;
+  byId("results").classList.toggle("stale", !isCurrent);
+  if (trial && !isCurrent && !byId("run").disabled) report("The machine has changed; run it again.");
+}
+
+const percent = (share) => `${(100 * share).toFixed(1)}%`;
+
+function showViterbi() {
+  const { lines, score, accuracy, states } = trial.viterbi;
+  byId("viterbi-figures").textContent = `score ${Number(score.toFixed(3))}, expected accuracy ${percent(accuracy)}`;
+  byId("viterbi").replaceChildren(...states.map((state, column) => {
+    const span = document.createElement("span");
+    span.textContent = lines.map((line) => line[column]).join("\n");
+    span.title = state;
+    span.addEventListener("pointerenter", () => mark(column));
+    span.addEventListener("pointerleave", () => mark());
+    return span;
+  }));
+}
+
+function showMea() {
+  const mea = trial.mea[byId("gamma").value];
+  const least = (1 - mea.gamma).toFixed(2);
+  byId("mea-figures").textContent = `${mea.gamma.toFixed(2)}: aligns ${mea.pairs.length} pairs `
+    + `of probability ${least} or more, expected accuracy ${percent(mea.accuracy)}`;
+  byId("mea").textContent = mea.lines.join("\n");
+  drawHeatMap(mea.pairs);
+}
+
+function drawHeatMap(meaPairs) {
+  const canvas = byId("heat-map");
+  const pen = canvas.getContext("2d");
+  const [rows, columns] = trial.shape;
+  const cells = new OffscreenCanvas(columns, rows);
+  const image = new ImageData(columns, rows);
+  [...atob(trial.posterior)].forEach((byte, k) => image.data.set([213, 94, 0, byte.charCodeAt(0)], 4 * k));
+  cells.getContext("2d").putImageData(image, 0, 0);
+  pen.clearRect(0, 0, canvas.width, canvas.height);
+  pen.imageSmoothingEnabled = false;
+  pen.drawImage(cells, 0, 0, canvas.width, canvas.height);
+  const [down, across] = [canvas.height / trial.lengths[0], canvas.width / trial.lengths[1]];
+  for (const [pairs, colour, dashes] of [[meaPairs, "#0072b2", []], [trial.viterbi.pairs, "#1c1c1c", [7, 7]]]) {
+    Object.assign(pen, { strokeStyle: colour, lineWidth: 2.5 });
+    pen.setLineDash(dashes);
+    pen.beginPath();
+    for (const [i, j] of pairs) for (const step of [0, 1]) pen.lineTo((j + step) * across, (i + step) * down);
+    pen.stroke();
+  }
+}
+
+byId("gamma").addEventListener("input", showMea);
+byId("run-form").addEventListener("submit", (event) => {
+  event.preventDefault();
+  run();
+});
+

@@ -1,0 +1,103 @@
+import io
+import shutil
+import subprocess
+
+import mealign
+import numpy as np
+import pytest
+from Bio import AlignIO
+from cases import mutated, sequence
+from mealign.benchmark.families.agreement import agreement, structure_f1
+from mealign.benchmark.families.sets import draw_sets
+from mealign.cli.main import main
+
+
+@pytest.fixture(scope="module")
+def trnas(families):
+    return next(own for own in draw_sets(families, 10, None, 200, 1) if own.family == "RF00005")
+
+
+def written(tmp_path, names, texts, *options):
+    (tmp_path / "in.fa").write_text(
+        "".join(f">{n}\n{t}\n" for n, t in zip(names, texts, strict=True))
+    )
+    assert not main(["msa", str(tmp_path / "in.fa"), "-o", str(tmp_path / "out"), *options])
+    return (tmp_path / "out").read_text()
+
+
+def test_trnas_get_their_alignment_and_their_cloverleaf(trnas):
+    found = mealign.msa(trnas.sequences)
+    scores = agreement(found.rows, trnas.rows)
+    assert scores.f1 > 0.85
+    assert scores.width < 1.15
+    assert structure_f1(found.rows, found.structure, trnas.rows, trnas.structure) > 0.85
+    careful = agreement(mealign.msa(trnas.sequences, gamma=0.1).rows, trnas.rows)
+    assert careful.precision > scores.precision
+    assert careful.width > scores.width
+
+
+@pytest.mark.parametrize("model", ["rna-structure", "rna", "frame-sensitive"])
+@pytest.mark.parametrize("count", [1, 2, 3, 70])
+def test_rows_keep_their_order_and_letters_whatever_the_order_and_threads(model, count):
+    rng = np.random.default_rng(count)
+    root = sequence(rng, 45, "ACGT" * 9 + "N")
+    odd = [root.lower(), sequence(rng, 80), root, root[10:25], "A", root]
+    texts = [*odd, *(mutated(rng, root, 0.3) for _ in range(count))][:count]
+    found = mealign.msa(texts, model)
+    assert [row.replace("-", "") for row in found.rows] == texts
+    letters = np.array([list(row) for row in found.rows])
+    assert (letters != "-").any(axis=0).all()
+    assert (np.isnan(found.confidence) == (letters == "-")).all()
+    assert 0 <= np.nanmin(found.confidence) <= np.nanmax(found.confidence) <= 1
+    assert len(found.structure) == len(found.rows[0])
+    turned = mealign.msa(texts[::-1], model, threads=3)
+    assert turned.rows[::-1] == found.rows
+    np.testing.assert_array_equal(turned.confidence[::-1], found.confidence)
+
+
+def test_a_fragment_finds_its_place_and_a_stranger_gets_little_confidence(trnas):
+    whole, stranger = trnas.sequences[0], sequence(np.random.default_rng(0), 75)
+    found = mealign.msa([*trnas.sequences, whole[20:55], stranger], "rna")
+    shared = [a for a, b in zip(found.rows[0], found.rows[-2], strict=True) if b != "-"]
+    assert "".join(shared) == whole[20:55]
+    assert np.nanmean(found.confidence, axis=1).argmin() == 11
+
+
+def test_proteins_have_no_structure():
+    found = mealign.msa(["MKVLAAGIW", "MKVLGIW", "MRVLAAGLW"], mealign.classic(matrix="BLOSUM62"))
+    assert (found.rows[1], found.structure) == ("MKVL--GIW", "." * 9)
+
+
+@pytest.mark.parametrize("form", ["fasta", "stockholm", "clustal"])
+def test_biopython_reads_each_format_with_repeated_names(form, trnas, tmp_path):
+    text = written(tmp_path, ["same"] * 10, trnas.sequences, "--format", form)
+    rows = [str(record.seq) for record in AlignIO.read(io.StringIO(text), form)]
+    assert rows == [str(r.seq) for r in mealign.msa(trnas.sequences).to_biopython()]
+
+
+@pytest.mark.skipif(not shutil.which("cmbuild"), reason="Infernal is not installed")
+def test_cmbuild_takes_the_stockholm_file(trnas, tmp_path):
+    text = written(tmp_path, "aabcdefghi", trnas.sequences, "--format", "stockholm")
+    assert text.count(" PP ") == 10
+    subprocess.run(["cmbuild", "out.cm", "out"], cwd=tmp_path, check=True, capture_output=True)
+    assert (tmp_path / "out.cm").read_text().count("[ MATP") >= 18
+
+
+def test_names_stay_text_in_a_page(trnas, tmp_path):
+    names = ['<script>"', "b", "c"]
+    assert "<script>" not in written(tmp_path, names, trnas.sequences[:3], "--format", "html")
+    assert "<script>" not in mealign.msa({names[0]: "ACGU", "b": "ACGU"})._repr_html_()
+
+
+def test_limits_and_bad_input():
+    rng = np.random.default_rng(0)
+    with pytest.raises(mealign.TooLargeError, match=r"'seq2' has 12,000 residues.*--model rna"):
+        mealign.msa(["ACGU", "A" * 12_000])
+    with pytest.raises(mealign.TooLargeError, match="5,000 different"):
+        mealign.msa([sequence(rng, 30) for _ in range(5001)])
+    with pytest.raises(mealign.TooLargeError, match="a family of 900 such sequences needs"):
+        mealign.msa([sequence(rng, 1500) for _ in range(900)])
+    with pytest.raises(mealign.MealignError, match="sequence b: '!' at position 3"):
+        mealign.msa({"a": "ACGU", "b": "AC!U"})
+    with pytest.raises(mealign.MealignError, match="no sequences"):
+        mealign.msa([])
