@@ -11,8 +11,13 @@ from browser import page_in_chromium
 from cases import mutated, sequence
 from mealign.editor.server import LARGEST_REQUEST, EditorServer
 from mealign.editor.workbench import Workbench
+from mealign.model.automaton import Arc
 from mealign.model.fields import Field
 from mealign.model.files import BUILT_IN, built_in_names, model_text
+
+AFFINE = [Arc("scan", "scan", "a", "a"), Arc("scan", "scan", ".", ".", -1, differ=True)]
+for gap, x, y in (("in x", "", "."), ("in y", ".", "")):
+    AFFINE += [Arc("scan", gap, x, y, -3), Arc(gap, gap, x, y, -0.5), Arc(gap, "scan")]
 
 
 @contextmanager
@@ -56,19 +61,14 @@ def save(page):
 def test_the_affine_machine_is_drawn_with_the_mouse_run_and_saved(tmp_path):
     affine, target = mealign.load_model("affine"), tmp_path / "drawn.yaml"
     with editing(None, target) as page:
-        for name, at in zip(affine.states, [(300, 250), (620, 150), (620, 360)], strict=True):
+        for name, at in {"scan": (300, 250), "in x": (620, 140), "in y": (620, 360)}.items():
             page.mouse.dblclick(*at)
             page.fill("[name=title]", name)
-            page.set_checked("[name=start]", name == affine.start)
-            page.set_checked("[name=isFinal]", name in affine.final)
             page.click("#state-form button")
         page.wait_for_selector("#faults:has-text('Unreachable')")
-        for arc in affine.arcs:
-            ends = (
-                middle(page, f"{state(arc.source)} .port"),
-                middle(page, f"{state(arc.target)} text"),
-            )
-            drag(page, *ends)
+        for arc in AFFINE:
+            start = middle(page, f"{state(arc.source)} .port")
+            drag(page, start, middle(page, f"{state(arc.target)} text"))
             for field in ("x", "y", "weight"):
                 page.fill(f"#arc-form [name={field}]", str(getattr(arc, field)))
             page.set_checked("[name=differ]", arc.differ)
@@ -137,7 +137,7 @@ def test_opening_and_saving_loses_nothing(name, tmp_path):
     bench.save(sent)
     saved, before = mealign.load_model(target), mealign.load_model(name)
     assert saved.layout["states"]
-    assert model_text(replace(saved, layout={})) == model_text(before)
+    assert model_text(replace(saved, name=before.name, layout={})) == model_text(before)
     assert "# mine" in target.read_text()
     target.write_text(original)
     assert "has changed" in bench.save(sent)["conflict"]

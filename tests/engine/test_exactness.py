@@ -7,7 +7,7 @@ import numba
 import numpy as np
 import pytest
 from cases import mutated, sequence
-from mealign.engine import narrow, reference, wide
+from mealign.engine import jobs, narrow, reference, wide
 
 pytestmark = pytest.mark.long
 

@@ -43,8 +43,11 @@ def test_links_are_the_likely_cells_of_each_posterior(family):
 
 def test_consistency_is_the_matrix_product(family):
     _, sequences, own, table = family
-    expected = np.where(table > 0, (2 * table + table @ table) / 5, 0)
-    found = dense(links.consistent(own.links, sequences, 2.0))
+    trust = 1 / (1 + np.abs(np.subtract.outer(range(5), range(5))))
+    pairs = np.ix_(*[np.repeat(range(5), sequences.spans[:, 1])] * 2)
+    weighed = (table + np.eye(len(table))) * trust[pairs]
+    expected = np.where(table > 0, weighed @ weighed / (trust @ trust)[pairs], 0)
+    found = dense(links.consistent(own.links, sequences, trust))
     np.testing.assert_allclose(found, expected, atol=1e-6)
 
 

@@ -196,7 +196,7 @@ def test_bad_problems():
     with pytest.raises(mealign.MealignError, match="a gap of length 2 has the score 1"):
         mealign.align_multiway(["AAA", "A"], gaps=[-1, 1])
     with pytest.raises(
-        mealign.TooLargeError, match=r"200 × 200 × 200 × 200 residues.* needs 202\.5G"
+        mealign.TooLargeError, match=r"200 × 200 × 200 × 200 residues.* needs 189\.8G"
     ):
         mealign.align_multiway(["A" * 200] * 4)
     with pytest.raises(mealign.MealignError, match="two to four sequences, not 5"):

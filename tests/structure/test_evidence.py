@@ -51,14 +51,14 @@ def test_the_compiled_features_are_the_dense_formulas(model):
     def carried(bx, p, by):
         return bx @ p @ by.T + bx.T @ p @ by
 
-    same = np.equal.outer(list(X), list(Y))
+    same = RNA.shares[RNA.encode(X)] @ RNA.shares[RNA.encode(Y)].T
     near, free = carried(bx**0.5, p, by**0.5), [1 - b.sum(0) - b.sum(1) for b in (bx, by)]
     beside = np.pad(np.where(p > 0, near, 0) ** 0.5, 2)
     expected = {
         "consistency": near,
         "strong_consistency": carried(bx, p, by),
         "soft_consistency": carried(bx**0.5, p**0.5, by**0.5) ** 0.5,
-        "kept_consistency": carried(bx**0.5, p * same, by**0.5) ** 0.5,
+        "kept_consistency": carried(bx**0.5, p * (same == 1), by**0.5) ** 0.5,
         "helix_consistency": sum(beside[k : k + len(X), k : k + len(Y)] for k in (0, 1, 3, 4)) / 4,
         "same_side": sum(np.outer(bx.sum(k), by.sum(k)) ** 0.5 for k in (0, 1)),
         "both_unpaired": np.outer(*free).clip(0) ** 0.5,

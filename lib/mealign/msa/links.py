@@ -46,14 +46,17 @@ class Links(NamedTuple):
         return links
 
 
-def consistent(links: Links, sequences: Sequences, own_weight: float) -> Links:
-    """Each P(x, y) averaged with P(x, z) P(z, y) over every third sequence z, as in ProbCons.
+def consistent(links: Links, sequences: Sequences, trust: Floats) -> Links:
+    """Each P(x, y) as the mean of P(x, z) P(z, y) over every sequence z, as in ProbCons.
 
-    Only the links that there are get a new value. All pairs must have been aligned.
+    z counts by trust[x, z] * trust[z, y], which is 1 on the diagonal; so a fragment follows the
+    sequences that it surely matches. Only the links that there are get a new value.
     """
-    thirds = len(sequences.spans) - 2
-    mean = (own_weight * links.p + _through_thirds(links)) / (own_weight + thirds)
-    return links._replace(p=mean.astype(np.float32, copy=False))
+    owner = np.repeat(np.arange(len(trust), dtype=np.int32), sequences.spans[:, 1])
+    pairs = np.repeat(owner, np.diff(links.start)), owner[links.partner]
+    weighed = links._replace(p=links.p * trust.astype(np.float32)[pairs])
+    totals = np.einsum("xz,zy->xy", trust, trust).astype(np.float32)
+    return links._replace(p=(2 * weighed.p + _through_thirds(weighed)) / totals[pairs])
 
 
 @entry

@@ -10,7 +10,7 @@ from mealign.io.progress import progress
 from mealign.model.files import Model
 from mealign.model.machine import Floats
 from mealign.msa import guide, profiles
-from mealign.msa.links import Links, Residues, consistent
+from mealign.msa.links import Residues, consistent
 from mealign.msa.posteriors import links_for
 from mealign.msa.profiles import Care, Family
 from mealign.structure.folds import Sequences
@@ -18,8 +18,8 @@ from mealign.structure.folds import Sequences
 # These were chosen on validation families; docs/families.md has what each step earns.
 COMPACT = Care(cutoff=0.2, bonus=0.02)
 _CONSISTENT_UP_TO = 32  # sequences; past that, a column's many links do the same work
-_OWN_WEIGHT = 2.0
 _PASSES = 2
+_SURER = 0.13  # the power of the family's size by which the odds of being right grow
 
 
 def aligned_columns(
@@ -48,11 +48,16 @@ def aligned_columns(
         raise MealignError(f"in one of the family's pairs, {error.cause}") from None
     care = COMPACT if gamma is None else Care(1.0 - gamma, 0.0)
     family = Family.of(sequences, pairs, links)
-    merges = merges or guide.merges_for(_distances(pairs, accuracy, len(each)))
+    steady = family
+    if merges is None:
+        distances = _distances(pairs, accuracy, len(each))
+        merges = guide.merges_for(distances)
+        if 2 < len(each) <= _CONSISTENT_UP_TO:
+            trust = np.maximum(1 - distances, 0.01) ** 2
+            steady = family._replace(links=consistent(links, sequences, trust))
     with progress(
         "merging", "steps", (1 + 2 * _PASSES) * len(merges), not show_progress
     ) as advance:
-        steady = family._replace(links=_steadied(links, sequences))
         columns = profiles.align_family(steady, merges, care, _PASSES, advance)
     sure = calibrated(profiles.confidence(family, columns), len(each))
     cuts = sequences.spans[1:, 0]
@@ -60,13 +65,9 @@ def aligned_columns(
 
 
 def calibrated(mean_posterior: Floats, count: int) -> Floats:
-    return mean_posterior
-
-
-def _steadied(links: Links, sequences: Sequences) -> Links:
-    if 2 < len(sequences.spans) <= _CONSISTENT_UP_TO:
-        return consistent(links, sequences, _OWN_WEIGHT)
-    return links
+    """A column that many sequences settled on is right more often than any pair expects."""
+    odds = mean_posterior * (min(count, 100) / 2) ** _SURER
+    return odds / (odds + 1 - mean_posterior)
 
 
 def _distances(pairs: np.ndarray, accuracy: Floats, count: int) -> Floats:

@@ -17,8 +17,8 @@ from mealign.structure.notation import brackets
 
 LONGEST = 12_000  # residues in a row that is folded
 _ROWS, _PARTNERS = 24, 8  # so many different rows are folded, each in the light of so many others
-LEAST = 0.25  # the mean probability at which a pair of columns is worth pairing
-REPEATS = 2
+_LEAST = 0.3  # the mean probability at which a pair of columns is worth pairing
+_REFOLDS = 2
 
 
 def consensus(model: StructureModel, rows: Sequence[str]) -> str:
@@ -34,7 +34,7 @@ def consensus(model: StructureModel, rows: Sequence[str]) -> str:
     folds, refolding = folding.fold(model.grammar, sequences), model.rounds[-1].refolding
     if refolding and len(rows) > 1:
         pairs, band = _as_posteriors(columns, width)
-        for _ in range(REPEATS):
+        for _ in range(_REFOLDS):
             folds = refolded_together(Company.of(sequences, folds, pairs, band), refolding, 1)
     return brackets(nested(*_by_columns(folds, columns), width))
 
@@ -60,12 +60,12 @@ def _as_posteriors(columns: list[Integers], width: int) -> tuple[Integers, Band]
 
 
 def _by_columns(folds: Folds, columns: list[Integers]) -> tuple[Integers, Floats]:
-    """Pairs of columns, and how far the mean probability of each is above `LEAST`."""
+    """Pairs of columns, and how far the mean probability of each is above `_LEAST`."""
     placed = np.concatenate(
         [own[fold.pairs] for own, fold in zip(columns, folds.each(), strict=True)]
     )
     pairs, inverse = np.unique(placed, axis=0, return_inverse=True)
-    return pairs, np.bincount(inverse.ravel(), folds.p, len(pairs)) / len(columns) - LEAST
+    return pairs, np.bincount(inverse.ravel(), folds.p, len(pairs)) / len(columns) - _LEAST
 
 
 @entry
