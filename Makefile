@@ -2,15 +2,18 @@ PYTHON ?= python3
 CORES ?= 2
 BIN := .venv/bin
 
-.PHONY: demo test lint test-cluster test-wheel bench ablation
+.PHONY: demo test test-quick lint test-cluster test-wheel bench bench-structure bench-families ablation
 
 demo: .venv/.workflow
 	$(BIN)/snakemake --cores $(CORES) demo
 	@echo "Open results/demo/report.html and results/synthetic/report.html"
 
 test: .venv/.dev
-	$(BIN)/pytest
-	NUMBA_CPU_NAME=generic $(BIN)/pytest -q tests/engine -m "not long"
+	$(BIN)/pytest -n $(CORES) --dist worksteal
+	NUMBA_CPU_NAME=generic $(BIN)/pytest -n $(CORES) -q tests/engine tests/structure -m "not long"
+
+test-quick: .venv/.dev
+	$(BIN)/pytest -n $(CORES) -q -m "not long and not workflow"
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
@@ -19,8 +22,9 @@ lint: .venv/.dev
 	$(BIN)/snakefmt --check Snakefile workflow
 	$(BIN)/snakemake --lint
 
+# With RFAM=path/to/Rfam.seed.gz, the large sample goes through SLURM in place of the demo.
 test-cluster: .venv/.workflow
-	PATH="$(CURDIR)/$(BIN):$$PATH" bash tests/cluster.sh
+	PATH="$(CURDIR)/$(BIN):$$PATH" bash tests/cluster.sh $(RFAM)
 
 test-wheel: .venv/.dev
 	bash tests/wheel.sh $(BIN)/python
@@ -28,6 +32,12 @@ test-wheel: .venv/.dev
 # RFAM=path/to/Rfam.seed.gz; without it, the file that the workflow downloaded.
 bench: .venv/.bench
 	$(BIN)/python bench/speed.py $(RFAM)
+
+bench-structure: .venv/.bench
+	$(BIN)/python bench/structure.py $(RFAM)
+
+bench-families: .venv/.bench
+	$(BIN)/python bench/families.py $(RFAM)
 
 ablation: .venv/.dev
 	$(BIN)/python bench/ablation.py $(RFAM)
@@ -37,7 +47,7 @@ $(BIN)/python:
 
 .venv/.workflow: EXTRAS = workflow
 .venv/.dev: EXTRAS = workflow,structure,dev
-.venv/.bench: EXTRAS = bench,structure
+.venv/.bench: EXTRAS = workflow,bench,structure
 .venv/.workflow .venv/.dev .venv/.bench: pyproject.toml | $(BIN)/python
 	$(BIN)/pip install --quiet --editable ".[$(EXTRAS)]"
 	$(BIN)/python -m compileall -q lib

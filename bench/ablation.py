@@ -24,11 +24,8 @@ from mealign.benchmark.methods.training_examples import (
     is_validation,
 )
 from mealign.decoding import grid
-from mealign.engine.batch import Detail, Paths
-from mealign.engine.memory import Budget, memory_limit
-from mealign.engine.program import program_of
-from mealign.engine.single import Plan
-from mealign.engine.wide import WidePair
+from mealign.engine import run
+from mealign.engine.band import Band
 from mealign.model.machine import Floats, Machine
 from mealign.training.descent import Schedule, train
 from mealign.training.objectives import Example
@@ -56,26 +53,20 @@ def context_cells(x: Codes, y: Codes) -> np.ndarray:
 
 def context(weights: Floats, example: Example) -> tuple[Floats, Callable[[Floats], Floats]]:
     cells = context_cells(example.x, example.y)
-    return weights[cells], lambda slope: np.bincount(cells.ravel(), slope.ravel(), 256).astype(
-        float
-    )
+
+    def gradient(slope: Floats) -> Floats:
+        return np.bincount(cells.ravel(), slope.ravel(), 256).astype(float)
+
+    return weights[cells], gradient
 
 
 def f1(machine: Machine, truth: Truth, weights: Floats | None = None) -> Floats:
-    """(pairs, decodings), through the wide form, which is the one that takes evidence."""
-    batch, budget = truth.batch, Budget(memory_limit())
-    paths = Paths.empty(batch, len(DECODINGS), Detail.NONE)
-    for k in range(len(batch)):
-        x, y = batch.pair(k)
-        evidence = None if weights is None else weights[context_cells(x, y)].copy
-        plan = Plan(
-            WidePair(program_of(machine), x, y, budget.limit, evidence),
-            dict(enumerate(DECODINGS)),
-            False,
-            budget.limit,
-        )
-        with budget.space(plan.size) as space:
-            plan.decode(space, paths, k, batch.spans[k])
+    """(pairs, decodings)"""
+    batch = truth.batch
+    if weights is not None:
+        bands = [Band.of(weights[context_cells(*batch.pair(k))]) for k in range(len(batch))]
+        batch = replace(batch, evidence=Band.joined(bands))
+    (paths,) = run.decode(machine, [batch], DECODINGS)
     return truth.score(batch, paths)[:, :, 2]
 
 

@@ -4,11 +4,8 @@ import os
 import platform
 import shutil
 import statistics
-import subprocess
 import sys
 import tempfile
-import time
-from collections import deque
 from collections.abc import Callable, Iterable
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
@@ -26,78 +23,47 @@ from data import rfam
 from mealign.alphabet import canonical
 from mealign.benchmark.data.sampling import Request, sample
 from mealign.benchmark.methods import other_aligners
+from mealign.engine.vector.values import LANES
 from mealign.io.documents import read_yaml
-from mealign.model import folding
 from skbio.alignment import pair_align
+from timing import Work, drain, process, processor, ratio, rounds, table
 
 Pairs = list[tuple[str, str]]
-Work = dict[str, Callable[[], object]]
-REPEATS = 15
-
-
-def drain(results: Iterable[object]) -> None:
-    deque(results, 0)
-
-
-def rounds(work: Work, repeats: int = REPEATS) -> dict[str, Any]:
-    """Seconds for each piece in each round. The pieces take turns, so that noise falls on all."""
-    times: dict[str, list[float]] = {name: [] for name in work}
-    for _ in range(repeats + 1):
-        for name, piece in work.items():
-            start = time.perf_counter()
-            piece()
-            times[name].append(time.perf_counter() - start)
-    return {name: np.array(seconds[1:]) for name, seconds in times.items()}  # the first warms up
-
-
-def ratio(values: Any) -> str:
-    low, middle, high = np.quantile(values, [0.25, 0.5, 0.75])
-    return f"{middle:.3g} × ({low:.3g}–{high:.3g})"
-
-
-def table(header: str, rows: Iterable[Iterable[object]]) -> None:
-    print(f"\n| {header} |\n|{'---|' * (header.count('|') + 1)}")
-    for row in rows:
-        print("|", " | ".join(map(str, row)), "|")
+AVX2 = {"NUMBA_CPU_NAME": "znver3", "NUMBA_CPU_FEATURES": ""}
+PROGRAM = (sys.executable, "-m", "mealign")
 
 
 def cells(pairs: Pairs) -> int:
     return sum(len(x) * len(y) for x, y in pairs)
 
 
-def ours(pairs: Iterable[tuple[str, str]], model: str = "study", **options: Any) -> None:
-    drain(mealign.align_many(pairs, model=model, **options))
-
-
-def afresh(pairs: Pairs) -> None:
-    with mock.patch.dict(folding._folds, clear=True):  # or later rounds would find the folds kept
-        ours(pairs, "rna-structure")
+def ours(pairs: Iterable[tuple[str, str]], model: Any = "study", **options: Any) -> None:
+    drain(a.cigar for a in mealign.align_many(pairs, model=model, **options))
 
 
 def throughput(pairs: Pairs) -> None:
     matrix, few = parasail.matrix_create("ACGU", 5, -4), pairs[::100]
-    biopython = PairwiseAligner(
-        match_score=5, mismatch_score=-4, open_gap_score=-10, extend_gap_score=-1
-    )
     gotoh = mealign.classic(match=5, mismatch=-4, gap_open=-10, gap_extend=-1)
+    best_paths = partial(mealign.align_many, pairs, model="study", decoder="viterbi")
     every: Work = {
-        "parasail `nw_trace_scan_16`, with CIGAR": lambda: drain(
+        "parasail `nw_trace_scan_16`": lambda: drain(
             parasail.nw_trace_scan_16(x, y, 10, 1, matrix).cigar.decode for x, y in pairs
         ),
         "Viterbi, three states": lambda: ours(pairs, decoder="viterbi"),
-        "The same, with the gapped rows built": lambda: drain(
-            a.rows for a in mealign.align_many(pairs, model="study", decoder="viterbi")
-        ),
-        "Gotoh, with parasail's scores": lambda: drain(mealign.align_many(pairs, model=gotoh)),
+        "The same, with `pairs` for the CIGAR": lambda: drain(a.pairs for a in best_paths()),
+        "The same, with `rows` for the CIGAR": lambda: drain(a.rows for a in best_paths()),
+        "Gotoh, with parasail's scores": lambda: ours(pairs, gotoh),
+        "Viterbi, `rna-viterbi`": lambda: ours(pairs, "rna-viterbi"),
         "MEA, three states": lambda: ours(pairs),
-        "Viterbi, `rna`": lambda: ours(pairs, "rna", decoder="viterbi"),
         "MEA, `rna`": lambda: ours(pairs, "rna"),
     }
     some: Work = {
-        "MEA, `rna-structure`, with folding": lambda: afresh(few),
-        "Biopython `PairwiseAligner`": lambda: drain(biopython.align(x, y)[0] for x, y in few),
+        "MEA, `rna-structure`, with folding": lambda: ours(few, "rna-structure"),
         "scikit-bio `pair_align`": lambda: drain(
-            pair_align(x, y, sub_score=(5, -4), gap_cost=(9, 1), free_ends=False) for x, y in few
+            pair_align(x, y, sub_score=(5, -4), gap_cost=(9, 1), free_ends=False)
+            .paths[0]
+            .to_cigar()
+            for x, y in few
         ),
     }
     if shutil.which("muscle"):
@@ -105,16 +71,33 @@ def throughput(pairs: Pairs) -> None:
         some["MUSCLE 5, a process a pair"] = lambda: drain(
             other_aligners.run(command, x, y, 60) for x, y in few
         )
-    speeds = {
-        name: cells(pairs if name in every else few) / t
-        for name, t in rounds(every | some, 7).items()
-    }
+    speeds = {name: cells(pairs) / t for name, t in rounds(every).items()}
     peer = next(iter(speeds.values()))
+    speeds |= {name: cells(few) / t for name, t in rounds(some).items()}
     rows = (
         (name, f"{float(f'{np.median(v) / 1e6:.3g}'):,g}", ratio(v / peer))
         for name, v in speeds.items()
     )
-    table("One core | Million cells a second | Against parasail", rows)
+    table(f"One core: {processor()} | Million cells a second | Against parasail", rows)
+    in_a_loop(pairs[::10])
+
+
+def in_a_loop(pairs: Pairs) -> None:
+    biopython = PairwiseAligner(
+        match_score=5, mismatch_score=-4, open_gap_score=-10, extend_gap_score=-1
+    )
+
+    def loop(model: str) -> None:
+        drain(mealign.align(x, y, model).cigar for x, y in pairs)
+
+    work: Work = {"Biopython": lambda: drain(biopython.align(x, y)[0] for x, y in pairs)}
+    t = rounds(work | {f"`{model}`": partial(loop, model) for model in ("rna", "rna-viterbi")})
+    rows = (
+        (name, f"{np.median(own) / len(pairs) * 1e6:.0f}", ratio(t["Biopython"] / own))
+        for name, own in t.items()
+    )
+    table("A Python loop | Microseconds a pair | Against Biopython's `PairwiseAligner`", rows)
+    sys.stdout.flush()
 
 
 def scaling(pairs: Pairs) -> None:
@@ -128,7 +111,11 @@ def scaling(pairs: Pairs) -> None:
                 "rna": lambda: ours(pairs, "rna"),
                 "viterbi": lambda: ours(pairs, decoder="viterbi"),
                 "rna viterbi": lambda: ours(pairs, "rna", decoder="viterbi"),
-                "grid": lambda: drain(mealign.align_grid(pairs, gammas, model="study")),
+                "grid": lambda: drain(
+                    a.cigar
+                    for own in mealign.align_grid(pairs, gammas, model="study")
+                    for a in own.values()
+                ),
                 "tenfold": lambda: ours(chain.from_iterable(repeat(pairs, 10))),
             }
         )
@@ -173,19 +160,6 @@ def one_long_pair(x: str, y: str) -> None:
     table(f"MEA, {len(x):,} against {len(y):,} nt | Milliseconds | Against probcons-RNA", rows)
 
 
-def process(*arguments: str) -> tuple[float, float]:
-    """Seconds and peak megabytes of a new Python. A small parent keeps ours out of the count."""
-    parent = (
-        "import resource, subprocess, sys, time; start = time.perf_counter();"
-        "subprocess.run(sys.argv[1:], check=True, capture_output=True);"
-        "print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
-    )
-    seconds, peak = subprocess.check_output(
-        [sys.executable, "-c", parent, sys.executable, *arguments]
-    ).split()
-    return float(seconds), float(peak) / (2**20 if sys.platform == "darwin" else 2**10)
-
-
 def whole_processes(pairs: Pairs, folder: Path) -> None:
     rng = np.random.default_rng(1)
     genome = rng.choice(list("ACGU"), 30_000)
@@ -202,8 +176,7 @@ def whole_processes(pairs: Pairs, folder: Path) -> None:
 
     def align(name: str, *options: str) -> tuple[float, float]:
         command = (
-            "-m",
-            "mealign",
+            *PROGRAM,
             "align",
             str(folder / name),
             "--consecutive",
@@ -216,7 +189,9 @@ def whole_processes(pairs: Pairs, folder: Path) -> None:
         return statistics.median_high(run() for _ in range(7))
 
     measured = {
-        "Peer: `import numba` and nothing else": typical(lambda: process("-c", "import numba"))
+        "Peer: `import numba` and nothing else": typical(
+            lambda: process(sys.executable, "-c", "import numba")
+        )
     }
     with mock.patch.dict(os.environ, MEALIGN_CACHE_DIR=str(folder / "cache")):
         measured["One short pair, first compile"] = align("short")
@@ -236,7 +211,7 @@ def whole_processes(pairs: Pairs, folder: Path) -> None:
     for extra in ("", " --temperature 2"):
         options = f"--ends local{extra}"
         measured[f"Three of 200 nt, `multiway {options}`"] = process(
-            "-m", "mealign", "multiway", str(folder / "three"), *options.split()
+            *PROGRAM, "multiway", str(folder / "three"), *options.split()
         )
     peer = next(iter(measured.values()))
     table(
@@ -253,8 +228,14 @@ def main() -> None:
     drawn = sample(references, Request(10_000, 5, max_length=500), seed=1)
     pairs = [(canonical(pair.reference.x), canonical(pair.reference.y)) for pair in drawn]
     print(f"{len(pairs):,} Rfam pairs, {cells(pairs):,} cells; {platform.platform()}")
-    print("Medians of the rounds, with quartiles.")
+    print("Medians of the rounds, with quartiles. Every aligner builds a CIGAR.")
     throughput(pairs)
+    if LANES == 16:  # numba reads its target once, so another takes another process
+        with (
+            mock.patch.dict(os.environ, AVX2),
+            ProcessPoolExecutor(1, get_context("spawn")) as pool,
+        ):
+            pool.submit(throughput, pairs).result()
     scaling(pairs)
     ssu = next(r for r in references if r.title == "SSU_rRNA_bacteria")
     one_long_pair(*(canonical(record.residues) for record in ssu.records[:2]))

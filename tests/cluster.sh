@@ -1,5 +1,7 @@
 #!/usr/bin/env bash
 # Run the demo through a real one-node SLURM on loopback, and compare its tables with a local run's.
+# Given the path of Rfam.seed.gz, run the large sample instead. KEEP names a folder for the results.
+# Either way, each submission must have asked for the time and memory that its log shows.
 # Needs root and Debian's slurmctld, slurmd, slurm-client and munge.
 set -euo pipefail
 home=$(cd "$(dirname "$0")/.." && pwd)
@@ -61,21 +63,27 @@ for _ in $(seq 30); do
 done
 [ "$(sinfo --noheader --format %t)" = idle ] || fail "the node did not come up: $(tail "$work"/slurm*.log)"
 
-demo() {
+run() {
   local where=$1
   shift
-  (cd "$work/$where" && timeout 1800 snakemake demo --snakefile "$home/Snakefile" "$@") \
+  (cd "$work/$where" && timeout 7200 snakemake "${what[@]}" --snakefile "$home/Snakefile" "$@") \
     >"$work/$where.log" 2>&1 || fail "the $where run failed: $(tail -n 60 "$work/$where.log")"
 }
-demo local --cores 2
-demo cluster --profile "$home/workflow/profiles/slurm" --cores 2 \
+what=(demo)
+if [ $# -gt 0 ]; then
+  what=(--configfile "$home/resources/configs/large.yaml" --config "rfam_source=$(realpath "$1")" "aligners=[]")
+fi
+run cluster --profile "$home/workflow/profiles/slurm" --cores 2 --retries 0 \
   --slurm-no-account --slurm-status-command squeue --slurm-init-seconds-before-status-checks 5
+squeue --noheader --states COMPLETED --format '%k %l %m' >"$work/submitted"
+python "$home/tests/submissions.py" "$work/submitted" "$work/cluster/logs"
+[ -z "${KEEP:-}" ] || cp -r "$work/cluster/." "$KEEP"
+[ $# -eq 0 ] || exit 0
 
-submitted=$(squeue --noheader --states COMPLETED | wc -l)
-[ "$submitted" -gt 0 ] || fail "no job went through SLURM"
+run local --cores 2
 cd "$work/local"
 tables=(results/{demo,synthetic}/{*.tsv,scores.tsv.gz,models/*.yaml})
 for table in "${tables[@]}"; do
   cmp "$table" "../cluster/$table" || fail "$table differs between the two runs"
 done
-echo "test-cluster: $submitted SLURM jobs gave the same ${#tables[@]} tables and models as a local run"
+echo "test-cluster: SLURM gave the same ${#tables[@]} tables and models as a local run"

@@ -1,18 +1,18 @@
 """Sequences in, alignments out: the functions that `import mealign` offers."""
 
-import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, lru_cache
-from itertools import chain, cycle, islice, repeat
-from typing import TYPE_CHECKING, Any, Protocol
+from itertools import chain, cycle, repeat
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mealign.alignment import Alignment, DetailedAlignment
-from mealign.alphabet import ODD_LETTERS, UNKNOWN, Alphabet, residues_of, reverse_complement
+from mealign.alphabet import UNKNOWN
+from mealign.chunks import Chunk, Pairs, SequenceLike, chunk_of, chunks_of, name_of, oriented
 from mealign.decoding import VITERBI, Setting, grid
 from mealign.engine.batch import LONGEST_NARROW, Batch, Decoding, Detail, Integers, Paths
 from mealign.engine.memory import Size, memory_limit
@@ -21,25 +21,13 @@ from mealign.model.automaton import Automaton
 from mealign.model.files import DEFAULT_MODEL, Model, ModelLike, load_model, require_tools
 from mealign.model.machine import Defaults, Floats, Machine
 from mealign.model.paths import Route
-from mealign.strand import check_strand, reverse_margins, takes_reverse
+from mealign.strand import check_strand
 
 if TYPE_CHECKING:
     from mealign.engine.alone import Alone
 
-_BATCH_PAIRS = 4096
 _BATCH_CELLS = 2**28  # so that long pairs come out as they are done
 _BATCH_COLUMNS = 2**23  # of all settings together; a column's results take up to 8 bytes
-
-
-class BioSequence(Protocol):
-    """A Biopython `Seq`, `MutableSeq` or `SeqRecord`."""
-
-    def __len__(self) -> int: ...
-    def upper(self) -> Any: ...
-
-
-SequenceLike = str | BioSequence
-Pairs = Iterable[tuple[SequenceLike, SequenceLike]]
 
 
 def align(
@@ -232,7 +220,7 @@ def align_settings(
 
     check_threads(threads)
     require_tools(model)
-    limit, chunks = memory_limit(max_memory), deque[_Chunk]()
+    limit, chunks = memory_limit(max_memory), deque[Chunk]()
     check_strand(strand, model)
     if any(setting != VITERBI for setting in settings):
         detail |= Detail.PAIRS
@@ -240,9 +228,9 @@ def align_settings(
 
     def batches() -> Iterator[Batch]:
         columns = min(_BATCH_COLUMNS, limit // 64) // len(settings)
-        for chunk in _chunks(iter(pairs), model.alphabet, columns, _BATCH_CELLS * threads):
+        for chunk in chunks_of(iter(pairs), model.alphabet, columns, _BATCH_CELLS * threads):
             if strand == "both":
-                chunk = _oriented(chunk, model, threads, limit)
+                chunk = oriented(chunk, model, threads, limit)
             chunks.append(chunk)
             yield chunk.batch
 
@@ -251,14 +239,6 @@ def align_settings(
     results = run.decode(model, batches(), decodings, detail, threads, limit)
     made = (_alignments(chunks.popleft(), paths, later, routes) for paths in results)
     return chain.from_iterable(made)
-
-
-@dataclass(frozen=True)
-class _Chunk:
-    sequences: list[str]  # x, y, x, y, ...
-    names: list[str]  # empty if all are x and y
-    batch: Batch
-    strands: Sequence[str] = ()  # empty if all are as given
 
 
 @dataclass(frozen=True)
@@ -273,93 +253,14 @@ class _ViterbiConfidence:
         return run.confidence_of(self.model, batch, alignment.moves, self.limit)
 
 
-def _chunks(pairs: Iterator[Any], alphabet: Alphabet, columns: int, cells: int) -> Iterator[_Chunk]:
-    """Batches that grow to `_BATCH_PAIRS`, or until they hold that many columns or cells."""
-    first, wanted = 0, 64
-    while True:
-        taken: list[Any] = []
-        used = 0.0
-        while used < 0.5 and len(taken) < _BATCH_PAIRS:
-            more = list(islice(pairs, min(wanted, _BATCH_PAIRS - len(taken))))
-            if not more:
-                break
-            lengths = _lengths(more, first + len(taken))
-            share = max(lengths.sum() / columns, lengths.prod(axis=1).sum() / cells, 1e-9)
-            taken += more
-            used += share
-            wanted = int(min(max(1, len(more) / share / 2), 4 * len(more), _BATCH_PAIRS // 4))
-        if not taken:
-            return
-        yield _chunk(taken, alphabet, first)
-        first += len(taken)
-
-
-def _lengths(pairs: list[Any], first: int) -> Floats:
-    try:
-        if set(map(len, pairs)) == {2} and str not in set(map(type, pairs)):
-            return np.fromiter(map(len, chain.from_iterable(pairs)), float).reshape(-1, 2)
-    except TypeError:
-        pass
-    raise TypeError(
-        f"among pairs {first + 1} to {first + len(pairs)}: each must be an (x, y) of str, Seq or "
-        "SeqRecord"
-    )
-
-
-def _chunk(pairs: list[Any], alphabet: Alphabet, first: int) -> _Chunk:
-    given = list(chain.from_iterable(pairs))
-    try:
-        if all(given):
-            return _Chunk(given, [], Batch.of(alphabet, given, first))
-    except (TypeError, MealignError):
-        pass  # not all plain strings of residues
-    sequences, names = [], []
-    for k, sequence in enumerate(given):
-        names.append(name_of(sequence, "xy"[k % 2]))
-        try:
-            sequences.append(residues_in(sequence, alphabet))
-        except MealignError as error:
-            raise PairError(first + k // 2, f"sequence {names[-1]}: {error}") from None
-    return _Chunk(sequences, names, Batch.of(alphabet, sequences, first))
-
-
-def _oriented(chunk: _Chunk, model: Model, threads: int, limit: int) -> _Chunk:
-    """With each y on the strand that fits its x better."""
-    sequences, first = list(chunk.sequences), chunk.batch.first
-    turned = takes_reverse(reverse_margins(model, sequences, first, threads, limit))
-    for pair in np.flatnonzero(turned).tolist():
-        sequences[2 * pair + 1] = reverse_complement(sequences[2 * pair + 1])
-    strands = np.where(turned, "-", "+").tolist()
-    return _Chunk(sequences, chunk.names, Batch.of(model.alphabet, sequences, first), strands)
-
-
 def check_threads(threads: int) -> None:
     if isinstance(threads, bool) or not isinstance(threads, int | np.integer) or threads < 1:
         raise MealignError(f"threads must be a whole number from 1, not {threads!r}")
 
 
-def name_of(sequence: Any, otherwise: str) -> str:
-    identifier = getattr(sequence, "id", None)
-    return otherwise if identifier in (None, "", "<unknown id>") else str(identifier)
-
-
-def residues_in(sequence: Any, alphabet: Alphabet) -> str:
-    """A sequence's residues as a string, checked against an alphabet."""
-    letters = getattr(sequence, "seq", sequence)
-    if isinstance(letters, bytes | bytearray) or not hasattr(letters, "upper"):
-        raise TypeError(f"a sequence is a str, Seq or SeqRecord, not {type(letters).__name__}")
-    given = residues_of(str(letters))
-    residues = alphabet.respelled(given)
-    if not residues:
-        raise MealignError("it has no residues")
-    if residues != given:
-        warnings.warn(ODD_LETTERS, stacklevel=2)
-    return residues
-
-
 def _single(x: SequenceLike, y: SequenceLike, model: Model) -> Batch:
     try:
-        return _chunk([(x, y)], model.alphabet, 0).batch
+        return chunk_of([(x, y)], model.alphabet, 0).batch
     except PairError as error:
         raise _without_number(error) from None
 
@@ -369,7 +270,7 @@ def _without_number(error: PairError) -> MealignError:
 
 
 def _alignments(
-    chunk: _Chunk, paths: Paths, later: _ViterbiConfidence | None, routes: list[Route | None]
+    chunk: Chunk, paths: Paths, later: _ViterbiConfidence | None, routes: list[Route | None]
 ) -> Iterator[Alignment]:
     """Made one at a time, so that those a caller drops never burden the garbage collector."""
     settings = paths.scores.shape[1]
@@ -400,7 +301,7 @@ def _alignments(
 
 
 def _with_extras(
-    made: Iterator[Alignment], chunk: _Chunk, paths: Paths, routes: list[Route | None]
+    made: Iterator[Alignment], chunk: Chunk, paths: Paths, routes: list[Route | None]
 ) -> Iterator[Alignment]:
     """Add what few callers ask for, and take away a confidence that was left out."""
     for place, alignment in zip(np.ndindex(paths.scores.shape), made, strict=True):

@@ -6,18 +6,30 @@ from mealign.benchmark.data.sampling import Request, sample
 from mealign.benchmark.data.splitting import Split
 from mealign.benchmark.methods.decoding_jobs import score_pairs
 from mealign.benchmark.methods.fitting import familiarity
-from mealign.decoding import Setting
+from mealign.decoding import VITERBI, Setting
 
 SHIPPED = ["rna", "rna-structure"]
 
 
-@pytest.mark.parametrize("name", SHIPPED)
+@pytest.mark.parametrize("name", [*SHIPPED, "rna-viterbi"])
 def test_a_shipped_model_met_only_train_families(name, rfam):
     model, sides = mealign.load_model(name), {r.family: Split().side(r.group) for r in rfam}
     trained_on = model.provenance["trained_on"].split()
     assert len(trained_on) > 1500
     assert {sides[family] for family in trained_on} == {"train"}
     assert not list(familiarity(name, model, {f for f, side in sides.items() if side == "test"}))
+
+
+@pytest.mark.long
+def test_the_model_for_viterbi_has_the_best_path(rfam):
+    tested = [found for found in rfam if Split().side(found.group) == "test"]
+    pairs = sample(tested, Request(None, 2, max_length=300), 1)
+    ours, *others = (
+        score_pairs(mealign.load_model(name), pairs, [VITERBI])[:, 0, 2].mean()
+        for name in ("rna-viterbi", "rna", "study")
+    )
+    assert ours > max(others) + 0.002
+    assert mealign.load_model("rna-viterbi").defaults.decoder == "viterbi"
 
 
 def test_the_warning_on_familiar_families():

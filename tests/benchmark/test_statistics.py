@@ -1,6 +1,11 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
+from mealign.benchmark.analysis import jackknife
 from mealign.benchmark.analysis.intervals import Bootstrap, jackknife_error, student_t
+from mealign.benchmark.data.sampling import Request, sample
+from mealign.decoding import Setting
 
 
 def coverage(groups, by_group=True, trials=600):
@@ -40,3 +45,18 @@ def test_the_jackknife_of_a_mean_is_its_standard_error():
     assert jackknife_error((values.sum() - values) / 29) == pytest.approx(
         values.std(ddof=1) / 30**0.5
     )
+
+
+def test_past_some_size_the_jackknife_refits_a_fixed_number_of_times(families, monkeypatch):
+    drawn = sample(families, Request(None, 3, max_length=200), 1)
+    names = sorted({pair.family for pair in drawn})
+    pairs = [replace(p, split="test" if p.family in names[:2] else "train") for p in drawn]
+
+    def refitted():
+        rows = jackknife.folds(pairs, "conditional", 0.5, Setting("mea", "threshold", 0.5))
+        return [fold for _, fold, is_refitted, *_ in rows if is_refitted]
+
+    assert refitted() == names[2:]
+    monkeypatch.setattr(jackknife, "MOST_FAMILIES", 2)
+    monkeypatch.setattr(jackknife, "BLOCKS", 2)
+    assert refitted() == ["block 001 of 2", "block 002 of 2"]

@@ -90,6 +90,10 @@ def test_the_posterior_and_its_heat_map(run, tmp_path):
     [
         ("align a.fa", "a.fa, line 1: 'a' is the only sequence"),
         ("align abc.fa", "abc.fa, line 5: there are more than two sequences"),
+        ("align abc.fa", "mealign msa"),
+        ("msa abc.fa --gamma 2", "gamma 2.0 is not allowed"),
+        ("multiway ab.fa --gap-scores=-1,2", "a gap of length 2 has the score 2"),
+        ("edit nowhere", "nowhere"),
         ("align abc.fa --consecutive", "abc.fa, line 5: 'c' has no partner"),
         ("align abc.fa --all-pairs --posterior p", "take one pair"),
         (
@@ -203,6 +207,19 @@ def test_show_and_multiway(run, tmp_path):
     found = mealign.align_multiway([SEQUENCES[n] for n in "abc"], ["global", "suffix", "local"])
     out = run("multiway abc.fa --ends global,local:global,local")
     assert [line.split()[1] for line in out.splitlines()[2:]] == list(found.rows)
+
+
+def test_the_view_points_to_a_better_model(tmp_path, capsys):
+    def notes(line):
+        assert main(line.split()) == 0
+        return capsys.readouterr().err
+
+    rng = np.random.default_rng(0)
+    (tmp_path / "far.fa").write_text(f">a\n{sequence(rng, 60)}\n>b\n{sequence(rng, 60)}\n")
+    assert "--model rna-structure" in notes("align far.fa")
+    assert "rna-" not in notes("align ab.fa") + notes("align ab.fa --model study --decoder viterbi")
+    for model in ("rna", "rna-structure"):
+        assert notes(f"align ab.fa --decoder viterbi --model {model}").count("rna-viterbi") == 1
 
 
 @pytest.mark.parametrize("command", ["", *COMMANDS])

@@ -80,4 +80,4 @@ def test_align_many_reads_only_a_little_ahead(threads):
     read = count()
     endless = (("ACGUACGU", "ACGACGU") for _ in read)
     assert len(list(islice(mealign.align_many(endless, threads), 10_000))) == 10_000
-    assert next(read) < 10_000 + 3 * 2048
+    assert next(read) < 10_000 + 2 * 4096

@@ -20,6 +20,8 @@ def biopython(mode, gap_open, gap_extend, **substitutions):
     aligner = PairwiseAligner(open_gap_score=gap_open, extend_gap_score=gap_extend, **substitutions)
     if mode == "overlap":
         aligner.end_gap_score = 0
+    if mode == "semiglobal":
+        aligner.end_deletion_score = 0
     aligner.mode = "local" if mode == "local" else "global"
     return aligner
 

@@ -6,8 +6,7 @@ import yaml
 from hypothesis import given
 from hypothesis import strategies as st
 from mealign.model import describe
-from mealign.model.bodies import body_of
-from mealign.model.files import built_in_names
+from mealign.model.files import built_in_names, model_text
 
 HEAD = "format: mealign-model\nversion: 1\n"
 STATES = HEAD + "states:\n  M: {consumes: xy, start: 0, end: 0, next: {M: 0}, emit: 1e-2}\n"
@@ -24,7 +23,7 @@ def test_a_saved_model_reads_back_exactly(model, tmp_path):
     model = mealign.load_model(model)
     mealign.save_model(model, tmp_path / "model.yaml")
     again = mealign.load_model(tmp_path / "model.yaml")
-    assert body_of(again) == body_of(model)
+    assert model_text(again) == model_text(model)
     for field in ("name", "alphabet", "temperature", "defaults", "provenance"):
         assert getattr(again, field) == getattr(model, field)
 
@@ -36,8 +35,8 @@ def test_a_saved_model_reads_back_exactly(model, tmp_path):
         (">a\nACGU\n", "not valid YAML"),
         ("seed: 1", "not a model file"),
         (
-            STATES.replace("version: 1", "version: 2"),
-            "at version: the file has version 2, which is newer",
+            STATES.replace("version: 1", "version: 3"),
+            "at version: the file has version 3, which is newer",
         ),
         (STATES.replace("1e-2", "[1, 2]"), "at states.M.emit: wrong shape: expected a list of 4"),
         (STATES.replace("1e-2", ".nan"), "at states.M.emit: a weight cannot be NaN (line 4)"),

@@ -27,3 +27,11 @@ def test_gaps_ambiguity_and_short_sequences():
         profile.score("ACG")
     with pytest.raises(MealignError, match="equally long"):
         Profile.from_alignment(["AC", "A"])
+
+
+def test_protein():
+    profile = Profile.from_alignment(["MKW", "MRW", "MKF"], pseudocount=1)
+    assert profile.score("MKW") == pytest.approx(np.log2(4 * 3 * 3 * (20 / 23) ** 3))
+    assert profile.scan("AAMKWA").argmax() == 2
+    assert profile.score("XXX") == pytest.approx(0)
+    assert Profile.from_alignment(["ACG"], alphabet="protein").scores.shape == (3, 20)

@@ -46,6 +46,10 @@ def arguments(function):
     ]
 
 
+def members(kind):
+    return [name for own in kind.__mro__ if "mealign" in own.__module__ for name in vars(own)]
+
+
 def calls():
     """The arguments of every public function, class and method; None for an attribute."""
     found = {}
@@ -53,7 +57,7 @@ def calls():
         value = getattr(mealign, name)
         is_error = inspect.isclass(value) and issubclass(value, Exception)
         found[name] = arguments(value) if callable(value) and not is_error else None
-        for member in vars(value) if inspect.isclass(value) else ():
+        for member in members(value) if inspect.isclass(value) else ():
             if not member.startswith("_"):
                 own = getattr(value, member)
                 is_method = inspect.isfunction(own) or inspect.ismethod(own)

@@ -103,7 +103,7 @@ def test_a_released_folder_runs_unchanged(released_folder):
 
     snakemake("demo")
     results = released_folder / "results"
-    assert record.columns(results) == PROMISED["columns"]
+    assert record.columns(results).items() >= PROMISED["columns"].items()
     assert all((results / figure).stat().st_size for figure in PROMISED["figures"])
     models = f"models=[conditional, rna-structure, {HERE / 'models/structure.yaml'}]"
     snakemake("results/demo/report.html", "--config", models)

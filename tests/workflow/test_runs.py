@@ -12,6 +12,7 @@ import time
 import pandas as pd
 import pytest
 import yaml
+from browser import page_in_chromium
 from mealign.io.tables import read_table
 from mealign.report.catalogue import figures_for
 from mealign.workflow.template import lay_out
@@ -84,6 +85,9 @@ def test_the_demo(tmp_path):
         "model == 'true' and n > 2000"
     )
     assert (true["stated"] - true["observed"]).abs().max() < 0.05
+    families = read_table(tmp_path / "results/demo/families/summary.tsv").query("subset == 'all'")
+    assert (families.query("decoder == 'mea'")["over_viterbi"] > 0).all()
+    assert (tmp_path / "results/demo/families/report.html").read_text().count("data:image/") == 3
     snakemake(tmp_path, "demo", "--report", "snakemake.html")
     assert "Gain by identity" in (tmp_path / "snakemake.html").read_text()
 
@@ -101,6 +105,63 @@ def test_the_summary_follows_from_the_scores(small):
         assert row.delta_f1 == pytest.approx(row.f1 - f1[row.split, 0], abs=2e-6)
         assert row.delta_f1_low <= row.delta_f1 <= row.delta_f1_high
     assert chosen["gamma"].tolist() == [f1["train"].drop(0).idxmax()]
+
+
+@pytest.mark.parametrize("has_scripts", [True, False])
+def test_the_report_in_a_browser(small, has_scripts):
+    pairs = read_table(small / "results/demo/pairs.tsv")
+    with page_in_chromium(java_script_enabled=has_scripts) as page:
+        asked = []
+        page.on("request", lambda request: asked.append(request.url))
+        page.goto((small / "results/demo/report.html").as_uri())
+        assert len([url for url in asked if not url.startswith("data:")]) == 1
+        assert page.locator("section:has(h2 + .answer)").count() == 6
+        assert page.locator("pre.alignment").count() == 3
+        finder = page.locator(".finder").last
+        rows = finder.locator("tbody tr")
+        assert rows.count() == len(pairs)
+        assert finder.locator("input").is_visible() == has_scripts
+        if has_scripts:
+            finder.locator("input").fill("rf00005")
+            assert rows.count() == (pairs["family"] == "RF00005").sum() > 1
+            for _ in range(2):
+                finder.locator("th").last.click()
+            last = [float(text) for text in rows.locator("td:last-child").all_inner_texts()]
+            assert last == sorted(last, reverse=True) != sorted(last)
+
+
+def test_as_a_module_of_a_host_with_its_own_config(small, tmp_path):
+    (tmp_path / "config.yaml").write_text(yaml.safe_dump({"samples": ["a"], "mealign": SMALL}))
+    (tmp_path / "Snakefile").write_text(
+        'configfile: "config.yaml"\n'
+        f"module mealign:\n    snakefile: {str(small / 'Snakefile')!r}\n"
+        '    config: config["mealign"]\n'
+        "use rule * from mealign as mealign_*\n"
+    )
+    snakemake(tmp_path, "mealign_all")
+    assert tables(tmp_path) == tables(small)
+
+
+def test_each_job_asks_for_what_it_needs_at_the_large_size(data, tmp_path):
+    """No job is in a group, so each is one submission. `make test-cluster` watches sbatch."""
+    large = yaml.safe_load((project(tmp_path) / "resources/configs/large.yaml").read_text())
+    large |= {"rfam_source": str(data / "Rfam-15.0.seed.gz"), "aligners": [], "shards": 8}
+    (tmp_path / "config.yaml").write_text(
+        yaml.safe_dump(large | {"models": ["conditional", "rna"]})
+    )
+    snakemake(tmp_path, "results/large/pairs.tsv")
+    for shards in (2, 8):
+        plan = snakemake(tmp_path, "-n", "--executor=slurm", "-j9", "--config", f"shards={shards}")
+        assert (plan.count("\nrule score:"), "group job" in plan.lower()) == (5 * shards, False)
+    output = snakemake(tmp_path, "results/large/work/scores/power.1-of-8.tsv")
+    asked = re.search(r"rule score:.*?(resources:.*?)\n", output, re.DOTALL)[1]
+    minutes, megabytes = (
+        int(re.search(rf"\b{key}=(\d+)", asked)[1]) for key in ("runtime", "mem_mb")
+    )
+    log = (tmp_path / "logs/large/score/power.1-of-8.log").read_text()
+    seconds, peak = map(float, re.search(r"([\d.]+) s, (\d+) MB$", log).groups())
+    assert seconds < 60 * minutes
+    assert peak < megabytes
 
 
 def test_the_same_tables_on_one_core_in_three_shards_and_after_a_kill(small, tmp_path):

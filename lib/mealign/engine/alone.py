@@ -9,14 +9,8 @@ import numpy as np
 from mealign.engine.band import Singles
 from mealign.engine.batch import Basis, Bytes, Decoding
 from mealign.engine.jit import entry, inner
-from mealign.engine.narrow import (
-    LONGEST,
-    TOLERANCE,
-    Words,
-    best_state,
-    noise_allowed,
-    weighed_total,
-)
+from mealign.engine.lane_loop import TOLERANCE, Words, best_state, weighed_total
+from mealign.engine.narrow import LONGEST, noise_allowed
 from mealign.engine.program import Tables, program_of
 from mealign.engine.traceback import read_confidence, trace_mea, trace_viterbi
 from mealign.engine.vector import lanes, pair, strips

@@ -28,8 +28,8 @@ class Decoded(Alignment):
 
     def __reduce__(self) -> tuple[object, ...]:
         """As a plain `Alignment`, which loads without numba."""
-        own = (self.x, self.y, self.moves, self.score, self._confidence, self.names, self._route)
-        return Alignment, own, (None, {"strand": self.strand})
+        own = (self.x, self.y, self.moves, self.score, self._confidence, self.names)
+        return Alignment, own, (None, {"strand": self.strand, "_route": self._route})
 
 
 @entry

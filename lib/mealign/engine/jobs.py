@@ -13,8 +13,9 @@ from mealign.engine.band import Integers
 from mealign.engine.banding import Collector, collect_block
 from mealign.engine.batch import Batch, Decoding, Detail, EvidenceSource, Paths
 from mealign.engine.dense import DensePair
+from mealign.engine.lane_loop import EVERY
 from mealign.engine.memory import Budget, require
-from mealign.engine.narrow import EVERY, Groups, Narrow
+from mealign.engine.narrow import Groups, Narrow
 from mealign.engine.program import program_of
 from mealign.engine.scalar import ScalarPair
 from mealign.engine.single import Plan, Solver

@@ -4,8 +4,9 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
-from mealign.aligner import SequenceLike, check_threads, name_of, residues_in
+from mealign.aligner import check_threads
 from mealign.alphabet import Alphabet
+from mealign.chunks import SequenceLike, name_of, residues_in
 from mealign.decoding import DECODERS, Setting
 from mealign.engine.memory import Size, memory_limit
 from mealign.errors import MealignError

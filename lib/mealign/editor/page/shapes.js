@@ -20,7 +20,8 @@ function rim(state, towards) {
 const spell = (weight) => (typeof weight === "number" ? String(Number(weight.toPrecision(3))) : weight);
 
 function labelOf(arc) {
-  const reads = arc.x || arc.y ? `${arc.x || "–"}${arc.differ ? "≠" : ":"}${arc.y || "–"}` : "ε";
+  const sides = ["x", "y"].filter((side) => arc[side]).map((side) => `${side}[${arc[side]}]`);
+  const reads = sides.join(arc.differ ? "≠" : " ") || "ε";
   return [reads, arc.weight ? spell(arc.weight) : "", arc.mark].filter(Boolean).join(" ");
 }
 

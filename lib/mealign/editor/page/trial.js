@@ -59,8 +59,8 @@ function showViterbi() {
 function showMea() {
   const mea = trial.mea[byId("gamma").value];
   const least = (1 - mea.gamma).toFixed(2);
-  byId("mea-figures").textContent = `${mea.gamma.toFixed(2)}: aligns ${mea.pairs.length} pairs `
-    + `of probability ${least} or more, expected accuracy ${percent(mea.accuracy)}`;
+  byId("mea-figures").textContent = `${mea.gamma.toFixed(2)}: ${mea.pairs.length} pairs with P ≥ ${least},`
+    + ` expected accuracy ${percent(mea.accuracy)}`;
   byId("mea").textContent = mea.lines.join("\n");
   drawHeatMap(mea.pairs);
 }

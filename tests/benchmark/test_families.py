@@ -1,0 +1,37 @@
+from itertools import combinations
+
+import numpy as np
+import pytest
+from mealign import Alignment
+from mealign.benchmark.data.splitting import Split
+from mealign.benchmark.families.agreement import agreement
+from mealign.benchmark.families.sets import draw_sets, prepare_sets, read_sets, write_sets
+
+
+def pairs_of(rows):
+    return {
+        (a, b, i, j)
+        for a, b in combinations(range(len(rows)), 2)
+        for i, j in Alignment.from_rows(rows[a], rows[b]).pairs.tolist()
+    }
+
+
+def test_agreement_counts_the_pairs_of_every_two_rows(families):
+    for own in draw_sets(families, 5, None, 300, 1):
+        width = max(map(len, own.sequences))
+        rows = [text.ljust(width, "-") for text in own.sequences]
+        found, true = pairs_of(rows), pairs_of(own.rows)
+        scores = agreement(rows, own.rows)
+        assert scores.precision == pytest.approx(len(found & true) / len(found))
+        assert scores.recall == pytest.approx(len(found & true) / len(true))
+        assert np.array(agreement(own.rows, own.rows)).tolist() == [1] * 5
+
+
+def test_sets_are_of_different_sequences_of_test_families(data, tmp_path):
+    recipe = {"source": "rfam", "pattern": "*", "seed": 1, "test_fraction": 0.5}
+    recipe["sets"] = [{"size": 10, "most": 40, "max_length": 200}]
+    sets, _ = prepare_sets(recipe, str(data / "Rfam-15.0.seed.gz"))
+    assert len({own.family for own in sets}) == 40
+    assert {(Split().side(own.group), len(set(own.sequences))) for own in sets} == {("test", 10)}
+    write_sets(tmp_path / "sets.tsv", sets)
+    assert read_sets(tmp_path / "sets.tsv") == sets
