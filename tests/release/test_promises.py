@@ -106,7 +106,8 @@ def test_a_released_folder_runs_unchanged(released_folder):
     assert record.columns(results).items() >= PROMISED["columns"].items()
     assert all((results / figure).stat().st_size for figure in PROMISED["figures"])
     models = f"models=[conditional, rna-structure, {HERE / 'models/structure.yaml'}]"
-    snakemake("results/demo/report.html", "--config", models)
+    one_scheme = "gammas={power: [], probcons: [], log_odds: []}"
+    snakemake("results/demo/report.html", "--config", models, one_scheme)
     assert "rna-structure" in (results / "demo/report.html").read_text()
 
 

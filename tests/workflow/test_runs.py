@@ -125,9 +125,9 @@ def test_the_report_in_a_browser(small, has_scripts):
             finder.locator("input").fill("rf00005")
             assert rows.count() == (pairs["family"] == "RF00005").sum() > 1
             for _ in range(2):
-                finder.locator("th").last.click()
-            last = [float(text) for text in rows.locator("td:last-child").all_inner_texts()]
-            assert last == sorted(last, reverse=True) != sorted(last)
+                finder.locator("th", has_text="Identity").click()
+            shown = [float(text) for text in re.findall(r"([\d.]+)%", finder.inner_text())]
+            assert shown == sorted(shown, reverse=True) != sorted(shown)
 
 
 def test_as_a_module_of_a_host_with_its_own_config(small, tmp_path):
@@ -274,7 +274,7 @@ def test_the_study_is_reproduced(data, tmp_path):
         assert (
             error < both["decoder"].map({"mea": 5e-4, "viterbi": 1e-3})
         ).all()  # Viterbi has ties
-    assert "<p>This run has 41 of the study" in (tmp_path / "results/study/report.html").read_text()
+    assert "This run has 41 of the study" in (tmp_path / "results/study/report.html").read_text()
 
 
 def test_the_rfam_run(data, tmp_path):

@@ -77,10 +77,11 @@ def render(folder: Path, sources: Mapping[str, str], config: Mapping[str, Any]) 
     ]
     for name, own in scores[scores["failure"] != ""].groupby("model"):
         warnings.append(f"{name} failed on {len(own)} of {len(sets)} sets; scores.tsv has why.")
-    few = [f"{size} ({n})" for size, n in sets.groupby("size")["group"].nunique().items() if n < 20]
-    rough = (
-        [f"Intervals are rough where groups are few: for sets of {', '.join(few)}."] if few else []
-    )
+    rough = [
+        f"The sets of {size} come from only {groups} groups, so their intervals are rough."
+        for size, groups in sets.groupby("size")["group"].nunique().items()
+        if groups < 20
+    ]
     return fill(
         "families.html",
         config,
