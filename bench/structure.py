@@ -1,6 +1,6 @@
 """`rna-structure` beside version 0.1's, which folds with ViennaRNA. Prints Markdown.
 
-Only test families are scored.
+Only test families are scored, but for the ribosomal RNAs, which are too long to be trained on.
 """
 
 import sys

@@ -53,9 +53,13 @@ def write_rows(path: PathLike, columns: Sequence[str], rows: Iterable[Sequence[A
 
 
 def print_rows(file: TextIO, columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    _print_cells(file, columns, (map(cell, columns, row) for row in rows))
+
+
+def _print_cells(file: TextIO, columns: Sequence[str], rows: Iterable[Iterable[str]]) -> None:
     writer = csv.writer(file, delimiter="\t", lineterminator="\n")
     writer.writerow(columns)
-    writer.writerows(map(cell, columns, row) for row in rows)
+    writer.writerows(rows)
 
 
 def read_rows(path: PathLike) -> Iterator[dict[str, str]]:
@@ -65,8 +69,14 @@ def read_rows(path: PathLike) -> Iterator[dict[str, str]]:
 
 
 def write_table(path: PathLike, table: Any) -> None:
-    """From a pandas DataFrame."""
-    write_rows(path, list(table.columns), table.itertuples(index=False))
+    """From a pandas DataFrame. Values repeat, so each different one is spelled once."""
+    cells = []
+    for column, values in table.items():
+        places, different = values.factorize()
+        spelled = [*(cell(column, value) for value in different.tolist()), ""]  # -1 is missing
+        cells.append(map(spelled.__getitem__, places))
+    with writing(path) as file:
+        _print_cells(file, list(table.columns), zip(*cells, strict=True))
 
 
 def read_table(path: PathLike) -> Any:

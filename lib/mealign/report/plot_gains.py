@@ -16,15 +16,19 @@ from mealign.report.results import Results
 _GAIN = "ΔF1 (MEA − Viterbi)"
 
 
+def _contest_label(row: Any) -> str:
+    for_mea, for_viterbi = theme.shortened(row.mea_model), theme.shortened(row.viterbi_model)
+    if row.contest == ONE_MODEL:
+        return for_mea
+    if row.mea_model == row.viterbi_model:
+        return f"{for_mea}, best for both"
+    return f"{for_mea} against {for_viterbi}"
+
+
 def contest(results: Results) -> Figure:
     table = results.contest
     subsets = list(table["subset"].unique())
-    labels = [
-        theme.shortened(row.mea_model)
-        if row.contest == ONE_MODEL
-        else f"{theme.shortened(row.mea_model)} against {theme.shortened(row.viterbi_model)}"
-        for row in table[table["subset"] == "all"].itertuples()
-    ]
+    labels = [_contest_label(row) for row in table[table["subset"] == "all"].itertuples()]
     count = len(results.models)
     places = np.array([*range(count - 1, -1, -1), *range(len(labels) - 1, count - 1, -1)])
     figure, (axes,) = theme.panels(1, len(subsets), 1.3 + 0.3 * len(labels), sharey=True)

@@ -22,8 +22,18 @@ SCHEME_STYLES: dict[str, dict[str, str]] = {
     "probcons": {"color": "#009e73", "marker": "^"},
     "log_odds": {"color": "#cc79a7", "marker": "D"},
 }
-_MODEL_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#e69f00", "#56b4e9", "#cc79a7", "#882255")
-_MODEL_MARKERS = "os^DvPX"
+_MODEL_COLOURS = (
+    "#0072b2",
+    "#d55e00",
+    "#009e73",
+    "#e69f00",
+    "#56b4e9",
+    "#cc79a7",
+    "#882255",
+    "#332288",
+    "#999933",
+)
+_MODEL_MARKERS = "os^DvPX<>"
 
 
 def use_theme() -> None:

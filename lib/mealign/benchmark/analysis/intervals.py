@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -44,8 +45,7 @@ class Bootstrap:
         size = len(sums)
         if size < 2:
             return np.full(sums.shape[1], np.nan), np.full(sums.shape[1], np.nan)
-        rng = np.random.default_rng(self.seed)
-        draws = rng.multinomial(size, np.full(size, 1 / size), self.replicates).astype(float)
+        draws = _draws(self.seed, size, self.replicates)
         with np.errstate(invalid="ignore"):
             means = (draws @ sums) / (draws @ counts)
         bounds = np.full((2, sums.shape[1]), np.nan)
@@ -64,6 +64,13 @@ class Bootstrap:
             return np.nan, np.nan, np.nan
         low, high = self.interval(values[:, None], groups)
         return float(np.nanmean(values)), float(low[0]), float(high[0])
+
+
+@lru_cache(2)
+def _draws(seed: int, groups: int, replicates: int) -> Floats:
+    """How often each replicate draws each group."""
+    rng = np.random.default_rng(seed)
+    return rng.multinomial(groups, np.full(groups, 1 / groups), replicates).astype(float)
 
 
 def jackknife_error(estimates: Floats) -> float:

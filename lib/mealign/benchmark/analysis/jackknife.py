@@ -46,7 +46,9 @@ def folds(
     def scores_without(fold: str) -> tuple[Floats, Floats]:
         """Each test pair's F1 by decoder, and the sums."""
         model = estimate(counts - count(trained.get(fold, ())), normalisation, pseudocount)
-        f1 = evaluate(model, truth, [VITERBI, setting])[:, :, METRICS.index("f1")]
+        # Apart, as in the scoring jobs, or Viterbi's ties could fall otherwise than there.
+        scores = np.hstack([evaluate(model, truth, [own]) for own in (VITERBI, setting)])
+        f1 = scores[:, :, METRICS.index("f1")]
         return f1, f1.sum(axis=0)
 
     whole, names = scores_without(""), sorted(trained.keys() | places.keys())
