@@ -163,9 +163,7 @@ def _look(problem: Problem, cell: int, place: Integers, away: Integers) -> _Cell
     for members in range(1, away.shape[1]):
         lowest = members & -members
         for how in range(3):
-            away[how, members] = away[how, lowest] + away[how, members - lowest] * (
-                members > lowest
-            )
+            away[how, members] = away[how, lowest] + away[how, members - lowest]
     return _Cell(
         away.shape[1] - 1 if problem.block else active,
         has_residue,
@@ -175,43 +173,48 @@ def _look(problem: Problem, cell: int, place: Integers, away: Integers) -> _Cell
 
 
 @inner
-def _substitutions(problem: Problem, place: Integers, pattern: int) -> float:
-    total = 0.0
-    for p in range(len(place)):
-        for q in range(p + 1, len(place)):
-            if pattern >> p & 1 and pattern >> q & 1:
-                total += problem.scores[problem.codes[p, place[p]], problem.codes[q, place[q]]]
-    return total
+def _substitutions(problem: Problem, place: Integers, totals: Floats) -> None:
+    """For each pattern, the sum over its pairs: that of the pattern without its last, and more."""
+    for q in range(1, len(place)):
+        for others in range(1 << q):
+            total = totals[others]
+            for p in range(q):
+                if others >> p & 1:
+                    total += problem.scores[problem.codes[p, place[p]], problem.codes[q, place[q]]]
+            totals[others | 1 << q] = total
 
 
 @entry
 def _fill(problem: Problem, table: Floats, first: int, last: int, best: bool) -> None:
-    shapes, patterns = problem.shapes, 1 << len(problem.sizes)
+    (pattern_of, first_step, source, gaps), patterns = problem.shapes, 1 << len(problem.sizes)
     place, away = np.zeros(len(problem.sizes), np.int64), np.zeros((3, patterns), np.int64)
-    terms = np.empty(patterns * len(shapes.pattern) + 2)
+    terms, paired = np.empty(patterns * len(pattern_of)), np.zeros(patterns)
     for cell in range(first, last):
         here = _look(problem, cell, place, away)
-        for shape in range(len(shapes.pattern)):
-            pattern, found = shapes.pattern[shape], 0
+        _substitutions(problem, place, paired)
+        for shape, pattern in enumerate(pattern_of):
             if pattern & ~here.has_residue:
                 continue
+            found, value = 0, -np.inf
             for starting in range(patterns):
                 if not starting & ~(pattern & here.may_start):
-                    before = cell - away[1, starting] - away[0, pattern & ~starting]
-                    for step in range(shapes.first[shape], shapes.first[shape + 1]):
-                        terms[found] = (
-                            table[before, shapes.source[step]] + shapes.scores[here.charged, step]
-                        )
-                        found += terms[found] > -np.inf
-            if not found:
+                    before = np.uint64(cell - away[1, starting] - away[0, pattern & ~starting])
+                    for step in range(
+                        np.uint64(first_step[shape]), np.uint64(first_step[shape + 1])
+                    ):
+                        term = table[before, np.uint64(source[step])] + gaps[here.charged, step]
+                        value = max(value, term)
+                        if not best and term > -np.inf:
+                            terms[found], found = term, found + 1
+            if value == -np.inf:
                 continue
-            table[cell, shape] = value = _total(terms, found, best) + _substitutions(
-                problem, place, pattern
-            )
+            value = value if best else _log_sum(terms, found, value)
+            table[cell, shape] = value = value + paired[pattern]
             for ending in range(1, patterns):
                 if not ending & ~(pattern & here.may_end):
-                    terms[0], terms[1] = table[cell + away[2, ending], shape], value
-                    table[cell + away[2, ending], shape] = _total(terms, 2, best)
+                    done = np.uint64(cell + away[2, ending])
+                    so_far = table[done, shape]
+                    table[done, shape] = max(so_far, value) if best else np.logaddexp(so_far, value)
 
 
 @entry
@@ -219,8 +222,10 @@ def _flow_back(problem: Problem, sums: Floats, flows: Floats, first: int, last: 
     """Share each entry's probability out among the entries that it was summed from."""
     shapes, patterns = problem.shapes, 1 << len(problem.sizes)
     place, away = np.zeros(len(problem.sizes), np.int64), np.zeros((3, patterns), np.int64)
+    paired = np.zeros(patterns)
     for cell in range(last - 1, first - 1, -1):
         here = _look(problem, cell, place, away)
+        _substitutions(problem, place, paired)
         for shape in range(len(shapes.pattern)):
             pattern, value, flow = shapes.pattern[shape], sums[cell, shape], flows[cell, shape]
             if pattern & ~here.has_residue or value == -np.inf:
@@ -231,7 +236,7 @@ def _flow_back(problem: Problem, sums: Floats, flows: Floats, first: int, last: 
                     flow += flows[done, shape] * np.exp(value - sums[done, shape])
             if flow < _NEGLIGIBLE:
                 continue
-            flows[cell, shape], arriving = flow, value - _substitutions(problem, place, pattern)
+            flows[cell, shape], arriving = flow, value - paired[pattern]
             for starting in range(patterns):
                 if not starting & ~(pattern & here.may_start):
                     before = cell - away[1, starting] - away[0, pattern & ~starting]
@@ -241,12 +246,8 @@ def _flow_back(problem: Problem, sums: Floats, flows: Floats, first: int, last: 
 
 
 @inner
-def _total(terms: Floats, count: int, best: bool) -> float:
-    top, total = -np.inf, 0.0
-    for k in range(count):
-        top = max(top, terms[k])
-    if best or top == -np.inf:
-        return top
+def _log_sum(terms: Floats, count: int, top: float) -> float:
+    total = 0.0
     for k in range(count):
         if terms[k] > top - 37:  # anything smaller is lost in float64
             total += np.exp(terms[k] - top)
