@@ -15,7 +15,7 @@ from mealign.msa.posteriors import links_for
 from mealign.msa.profiles import Care, Family
 from mealign.structure.folds import Sequences
 
-# These were chosen on validation families; docs/families.md has what each step earns.
+# These were chosen on validation families.
 COMPACT = Care(cutoff=0.2, bonus=0.02)
 _CONSISTENT_UP_TO = 32  # sequences; past that, a column's many links do the same work
 _PASSES = 2

@@ -1,7 +1,7 @@
 """The memory and time that a job asks a cluster for, from the pairs that it will work on.
 
 Nothing here reads another job's output, except `pairs.tsv`, which is made before any submission.
-The rates are at least four times those measured on the machine of docs/performance.md.
+On the machine of docs/performance.md, jobs use under a fifth of this time and half of this memory.
 """
 
 import math
