@@ -80,3 +80,14 @@ def labelled(kind, title, dataset="{dataset}"):
 def true_calibration(wildcards):
     is_simulated = recipes.traits(wildcards.dataset).is_simulated
     return ["results/synthetic/work/true.tsv"] if is_simulated else []
+
+
+def family_needs(is_ours):
+    return needs(
+        lambda wildcards, sets: for_family_sets(sets, int(wildcards.shards), is_ours),
+        lambda input: input.sets,
+    )
+
+
+def training_set(wildcards):
+    return "shipped_structure" if wildcards.model == "rna-structure" else "shipped"

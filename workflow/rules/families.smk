@@ -10,13 +10,6 @@ wildcard_constraints:
     decoder="mea|viterbi",
 
 
-def family_needs(is_ours):
-    return needs(
-        lambda wildcards, sets: for_family_sets(sets, int(wildcards.shards), is_ours),
-        lambda input: input.sets,
-    )
-
-
 rule family_sets:
     input:
         unpack(lambda wildcards: runs.inputs(wildcards.run)),

@@ -1,7 +1,3 @@
-def training_set(wildcards):
-    return "shipped_structure" if wildcards.model == "rna-structure" else "shipped"
-
-
 rule train_shipped:
     input:
         pairs=lambda wildcards: f"results/{training_set(wildcards)}/pairs.tsv",
