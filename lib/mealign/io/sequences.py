@@ -6,7 +6,7 @@ from itertools import chain, islice
 from typing import NamedTuple
 
 from mealign.alphabet import RNA, Alphabet, canonical
-from mealign.io.formats import blocks, fasta, foreign
+from mealign.io.formats import archives, blocks, fasta, matrices
 from mealign.io.records import (
     Entry,
     Lines,
@@ -49,13 +49,13 @@ _A3M = _stream("A3M", lambda lines, s: without_ditto_dots(fasta.read_a3m(lines, 
 _FORMATS = (
     _Format(blocks.STOCKHOLM, blocks.read_stockholm),
     _Format(blocks.CLUSTAL, blocks.read_clustal),
-    _Format(re.compile(r"LOCUS\s+\S"), _stream("GenBank", foreign.read_genbank), True),
-    _Format(re.compile(r"ID   \S"), _stream("EMBL", foreign.read_embl), True),
-    _Format(re.compile("@"), _stream("FASTQ", foreign.read_fastq)),
-    _Format(foreign.PHYLIP, foreign.read_phylip, True),
-    _Format(re.compile(r"(?i)#NEXUS"), foreign.read_nexus),
+    _Format(re.compile(r"LOCUS\s+\S"), _stream("GenBank", archives.read_genbank), True),
+    _Format(re.compile(r"ID   \S"), _stream("EMBL", archives.read_embl), True),
+    _Format(re.compile("@"), _stream("FASTQ", archives.read_fastq)),
+    _Format(matrices.PHYLIP, matrices.read_phylip, True),
+    _Format(re.compile(r"(?i)#NEXUS"), matrices.read_nexus),
     _Format(re.compile(r"#Name:"), _stream("dot-bracket", fasta.read_bprna)),
-    _Format(foreign.MSF, foreign.read_msf, True),
+    _Format(matrices.MSF, matrices.read_msf, True),
 )
 
 

@@ -1,20 +1,14 @@
-"""GenBank, EMBL, FASTQ, PHYLIP, NEXUS and MSF, through Biopython's parsers.
+"""Alignments that state their size in a header: PHYLIP, NEXUS and MSF."""
 
-Biopython is handed one record or alignment at a time, so that a fault can be given its line.
-"""
-
-import io
 import re
 import string
-import warnings
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from contextlib import contextmanager
 
 from mealign.alphabet import MAX_LENGTH
 from mealign.errors import MealignError
+from mealign.io.formats.biopython import Text, Unparsed, parsing, record_of
 from mealign.io.records import (
-    Draft,
     Entry,
     Lines,
     Record,
@@ -23,80 +17,12 @@ from mealign.io.records import (
     ditto_error,
     without_ditto_dots,
 )
-from mealign.io.text import LONGEST_LINE, WrongKindOfFile
+from mealign.io.text import WrongKindOfFile
 
-Text = list[tuple[int, str]]
 Rows = list[tuple[str, str]]  # each a name and its letters
 
 PHYLIP = re.compile(r"\s*(\d+)\s+(\d+)(\s+[A-Za-z]{1,2})*\s*$")
 MSF = re.compile(r".*\bMSF:\s*(\d+)\s+Type:")
-_REST_OF_LOCUS = "DNA     linear   UNK 01-JAN-1980"
-_STATED_LENGTH = re.compile(r"(?:LOCUS|ID)\s+(\S+?);?\s.*?(\d+) (?:bp|BP|aa|AA)")
-
-
-def read_genbank(lines: Lines, source: Source) -> Iterator[Record]:
-    return _read_flat_file(lines, source, "GenBank")
-
-
-def read_embl(lines: Lines, source: Source) -> Iterator[Record]:
-    return _read_flat_file(lines, source, "EMBL")
-
-
-def _read_flat_file(lines: Lines, source: Source, form: str) -> Iterator[Record]:
-    from Bio import SeqIO
-
-    text: Text = []
-    in_sequence = False
-    for number, line in lines:
-        if not line.strip():
-            continue
-        if not text and not line.startswith(("LOCUS", "ID")):
-            raise source.error(number, f"text after '//' that starts no {form} record")
-        if not text and (stated := _STATED_LENGTH.match(line)) and int(stated[2]) > MAX_LENGTH:
-            raise source.too_long(number, stated[1])
-        if not text and form == "GenBank" and (stated := _STATED_LENGTH.match(line)):
-            line = f"LOCUS       {stated[1]:<16} {stated[2]:>11} bp    {_REST_OF_LOCUS}"
-        elif form == "GenBank" and in_sequence and line.strip() != "//":
-            line = f"{1:>9} {line.lstrip(' 0123456789')}"  # editors lay both out in many ways
-        in_sequence = (in_sequence or line.startswith("ORIGIN")) and line.strip() != "//"
-        text.append((number, line))
-        if len(text) > LONGEST_LINE // 60:
-            raise source.too_long(number, text[0][1].split()[1])
-        if line.strip() == "//":
-            with _parsing(form, text, source) as handle:
-                found = SeqIO.read(handle, form.lower())
-            if not found.seq.defined:
-                raise source.error(text[0][0], f"record {found.id!r} has no residues")
-            name = found.name if found.id.startswith(("<unknown", "XXX", ".")) else found.id
-            yield _record(name, str(found.seq), text, source, text[0][0])
-            text = []
-    if text:
-        raise source.error(
-            text[-1][0],
-            f"the record from line {text[0][0]} has no closing '//'; is the file cut short?",
-        )
-
-
-def read_fastq(lines: Lines, source: Source) -> Iterator[Record]:
-    from Bio.SeqIO.QualityIO import FastqGeneralIterator
-
-    handle = _Handle(lines, source)
-    reads = FastqGeneralIterator(handle)
-    while True:
-        try:
-            title, letters, _ = next(reads)
-        except StopIteration:
-            return
-        except MealignError:
-            raise
-        except ValueError as error:
-            raise source.error(handle.fault_line(), f"not valid FASTQ: {error}") from None
-        text = handle.take_record()
-        name = " ".join(title.split()) or f"line_{text[0][0]}"
-        if letters:
-            yield _record(name, letters.replace(".", "N"), text, source, text[0][0])
-        else:
-            yield Record(name, "", "", text[0][0])  # trimming leaves such reads
 
 
 def read_phylip(lines: Lines, source: Source) -> Iterator[Entry]:
@@ -124,9 +50,9 @@ def read_nexus(lines: Lines, source: Source) -> Iterator[Entry]:
 
     for text in _data_blocks(lines, source):
         try:
-            with _parsing("NEXUS", text, source, reads_in_order=False) as handle:
+            with parsing("NEXUS", text, source, reads_in_order=False) as handle:
                 found = AnyLetters(handle)
-        except _Unparsed as error:
+        except Unparsed as error:
             named = re.search(r"taxon '?([^\s']+)", str(error))
             line = _first_lines(text)[named[1]] if named else text[1][0]
             raise source.error(line, str(error).split(": ", 1)[1]) from None
@@ -183,7 +109,7 @@ def read_msf(lines: Lines, source: Source) -> Iterator[Entry]:
     given = [(start, header), *lines]
     header = " MSF:" + re.sub(r"Type:\s*\S+", "Type: N", header.split("MSF:")[1])
     text = [(start, "PileUp"), (start, ""), (start, header), *_numbered_names(given[1:])]
-    with _parsing("MSF", text, source) as handle:
+    with parsing("MSF", text, source) as handle:
         found = AlignIO.read(handle, "msf")
     rows = [(record.id.rpartition("#")[0], str(record.seq)) for record in found]
     firsts = _first_lines(given)
@@ -225,12 +151,12 @@ def _phylip_entry(text: Text, source: Source) -> Entry:
         PhylipIO.SequentialPhylipIterator,
     ):
         try:
-            with _parsing("PHYLIP", text, source, reads_in_order=False) as handle:
+            with parsing("PHYLIP", text, source, reads_in_order=False) as handle:
                 (found,) = layout(handle)
             if found.get_alignment_length() == width:
                 rows = [(record.id, str(record.seq)) for record in found]
                 entries.append(_entry("PHYLIP", rows, text, source))
-        except _Unparsed:
+        except Unparsed:
             continue
         except MealignError as error:
             faults.append(error)
@@ -273,7 +199,7 @@ def _entry(form: str, rows: Rows, text: Text, source: Source) -> Entry:
     if not rows:
         raise source.error(text[0][0], "the alignment has no sequences")
     firsts = _first_lines(text)
-    records = [_record(name, letters, text, source, firsts[name]) for name, letters in rows]
+    records = [record_of(name, letters, text, source, firsts[name]) for name, letters in rows]
     check_aligned(records, source.name)
     return Entry(text[0][0], records, form)
 
@@ -284,91 +210,3 @@ def _first_lines(text: Text) -> dict[str, int]:
     for number, line in text:
         firsts.setdefault("".join(line.split()[:1]).strip("'"), number)
     return firsts
-
-
-def _record(name: str, letters: str, text: Text, source: Source, start: int) -> Record:
-    """Biopython has joined the lines. If the letters are at fault, find those lines again."""
-    name = " ".join(name.split()) or f"line_{start}"
-
-    def made(pieces: Text) -> Record:
-        draft = Draft(source, name, start)
-        for number, piece in pieces:
-            draft.add(number, piece)
-        return draft.record()
-
-    try:
-        return made([(start, letters)])
-    except MealignError:
-        made(list(_pieces(letters, [own for own in text if own[0] >= start], start)))
-        raise
-
-
-def _pieces(letters: str, text: Text, number: int) -> Iterator[tuple[int, str]]:
-    """Cut a row where its lines ended: a line's last words are the row's next letters."""
-    for number, line in text:
-        words = re.sub(r"\s\d+\s*$", "", line).upper().replace(".", "-").split()
-        for skipped in range(len(words)):
-            piece = "".join(words[skipped:])
-            if letters[: len(piece)].upper() == piece and len(piece) >= min(5, len(letters)):
-                yield number, letters[: len(piece)]
-                letters = letters[len(piece) :]
-                break
-        if not letters:
-            return
-    yield text[0][0] if text else number, letters
-
-
-class _Unparsed(MealignError):
-    """Biopython could not read the text."""
-
-
-@contextmanager
-def _parsing(
-    form: str, text: Text, source: Source, reads_in_order: bool = True
-) -> Iterator[io.StringIO]:
-    """Hand `text` to a parser. Its failures, and its warnings of lost residues, become errors."""
-    whole = "".join(f"{line}\n" for _, line in text)
-    handle = io.StringIO(whole)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        warnings.filterwarnings("error", ".*(Expected sequence length|Premature end)")
-        try:
-            yield handle
-        except MemoryError:
-            raise
-        except Exception as error:  # on damaged text, the parsers raise nearly every kind
-            read = whole.count("\n", 0, handle.tell()) if reads_in_order else 1
-            cause = "".join(str(error).strip().splitlines()[:1])[:200] or "it cannot be parsed"
-            line = text[max(0, read - 1)][0]
-            raise _Unparsed(f"{source.name}, line {line}: not valid {form}: {cause}") from None
-
-
-class _Handle(io.TextIOBase):
-    """Numbered lines as a file, which remembers those of the record being read."""
-
-    def __init__(self, lines: Lines, source: Source) -> None:
-        self._lines, self._source = lines, source
-        self._text: Text = []
-        self._size, self._ended = 0, False
-
-    def read(self, size: int | None = -1, /) -> str:
-        return ""  # Biopython reads nothing, to see that the file is text
-
-    def readline(self, size: int = -1, /) -> str:  # type: ignore[override]
-        for number, line in self._lines:
-            self._text.append((number, line))
-            self._size += len(line)
-            if self._size > 3 * MAX_LENGTH:
-                raise self._source.too_long(number, self._text[0][1][1:])
-            return f"{line}\n"
-        self._ended = True
-        return ""
-
-    def take_record(self) -> Text:
-        """The parser has read one line past a record, unless the file has ended."""
-        count = len(self._text) - (not self._ended)
-        taken, self._text, self._size = self._text[:count], self._text[count:], 0
-        return taken
-
-    def fault_line(self) -> int:
-        return self._text[min(3, len(self._text) - 1)][0]
