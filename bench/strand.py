@@ -3,37 +3,45 @@
 import numpy as np
 from data import rfam
 from mealign import load_model
-from mealign.alphabet import canonical, reverse_complement
+from mealign.alphabet import canonical
+from mealign.benchmark.data.bands import DISTANT
+from mealign.benchmark.data.pairs import Pair
 from mealign.benchmark.data.sampling import Request, sample
 from mealign.benchmark.data.splitting import Split
 from mealign.benchmark.methods.training_examples import is_validation
+from mealign.model.machine import Floats
 from mealign.strand import FAR_BETTER, reverse_margins, takes_reverse
+from timing import table
+
+
+def margins(pairs: list[Pair], model: str) -> Floats:
+    """Under the right strand; under the wrong one each is the same, with the other sign."""
+    given = [canonical(own) for pair in pairs for own in (pair.reference.x, pair.reference.y)]
+    return reverse_margins(load_model(model), given)
 
 
 def main() -> None:
-    held = [r for r in rfam() if Split().side(r.group) == "train" and is_validation(r.group, 1)]
+    train = [own for own in rfam() if Split().side(own.group) == "train"]
+    held = [own for own in train if is_validation(own.group, 1)]
     pairs = sample(held, Request(None, 10, max_length=1000), seed=1)
-    given = [(canonical(pair.reference.x), canonical(pair.reference.y)) for pair in pairs]
-    right, wrong = (
-        reverse_margins(load_model(), [s for x, y in given for s in (x, turn(y))])
-        for turn in (str, reverse_complement)
-    )
-    is_hairpin = np.array([pair.rna_type == "miRNA" for pair in pairs])
-    is_distant = np.array([pair.reference.identity < 0.6 for pair in pairs])
+    trnas = [own for own in train if own.title == "tRNA"]
     subsets = {
-        "All": is_hairpin | True,
-        "miRNA hairpins": is_hairpin,
-        "Under 60% identity": is_distant,
+        "All": pairs,
+        "miRNA hairpins": [pair for pair in pairs if pair.rna_type == "miRNA"],
+        "Under 60% identity": [pair for pair in pairs if pair.reference.identity < DISTANT],
+        "tRNAs, a train family": sample(trnas, Request(None, 300), seed=1),
     }
-    print("| Pairs | Number | Noted when reversed | Noted wrongly | `--strand both` is right |")
-    print("|---|---|---|---|---|")
+    rows = []
     for name, own in subsets.items():
-        chosen = np.append(~takes_reverse(right[own]), takes_reverse(wrong[own]))
-        shares = ((wrong[own] > FAR_BETTER).mean(), (right[own] > FAR_BETTER).mean(), chosen.mean())
-        print(f"| {name} | {own.sum():,} |", " | ".join(f"{share:.1%}" for share in shares), "|")
-    print("\n| Margin | Noted when reversed | Noted wrongly |\n|---|---|---|")
-    for margin in (2, 3, 4, 5, 6, 8):
-        print(f"| {margin} | {(wrong > margin).mean():.1%} | {(right > margin).mean():.2%} |")
+        plain, folded = margins(own, "rna"), margins(own, "rna-structure")
+        events = [plain < -FAR_BETTER, plain > FAR_BETTER]
+        events += [np.append(~takes_reverse(m), takes_reverse(-m)) for m in (plain, folded)]
+        rows.append((name, f"{len(own):,}", *(f"{event.mean():.1%}" for event in events)))
+    table(
+        "Pairs | Number | Noted when reversed | Noted wrongly | Right with `rna` | "
+        "Right with `rna-structure`",
+        rows,
+    )
 
 
 if __name__ == "__main__":

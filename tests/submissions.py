@@ -29,6 +29,7 @@ def main(submitted, logs):
     most = {}
     for comment, limit, memory in map(str.split, lines):
         rule, wildcards = re.fullmatch(r"rule_(.+)_wildcards_(.+)", comment).groups()
+        wildcards = wildcards.replace("demo_families", "demo/families")  # a comment has no slash
         name = f"{wildcards}/{rule}"
         if rule in LOGS:
             name = re.fullmatch(LOGS[rule], wildcards).expand(PATHS[rule])

@@ -1,8 +1,11 @@
+from pathlib import Path
+
 import mealign
 import numpy as np
 import pytest
 from cases import mutated, sequence
 from mealign.alphabet import reverse_complement
+from mealign.io.sequences import read_sequences
 from mealign.strand import other_strand_fits
 
 rng = np.random.default_rng(0)
@@ -38,3 +41,16 @@ def test_bad_strands():
         mealign.align(X, Y, strand="minus")
     with pytest.raises(mealign.MealignError, match="only nucleotides"):
         mealign.align("MKV", "MKV", mealign.classic(matrix="BLOSUM62"), strand="both")
+
+
+def test_structure_tells_the_strand_of_distant_trnas():
+    """Their best paths alone favour the wrong strand."""
+    family = Path(__file__).parents[1] / "resources/families/RF00005.sto"
+    rows = {record.name: record.residues for record in read_sequences(family)}
+    x, y = rows["CP001399.1/1433538-1433611"], rows["X03715.1/779-868"]
+    best = [mealign.align(x, own, decoder="viterbi").score for own in (y, reverse_complement(y))]
+    assert best[1] > best[0]
+    found = mealign.align_many(
+        [(x, y), (x, reverse_complement(y))], 1, "rna-structure", strand="both"
+    )
+    assert [a.strand for a in found] == ["+", "-"]

@@ -255,7 +255,8 @@ class _ViterbiConfidence:
 
 def check_threads(threads: int) -> None:
     if isinstance(threads, bool) or not isinstance(threads, int | np.integer) or threads < 1:
-        raise MealignError(f"threads must be a whole number from 1, not {threads!r}")
+        hint = "; give a model as model=…" if isinstance(threads, str) else ""
+        raise MealignError(f"threads must be a whole number from 1, not {threads!r}{hint}")
 
 
 def _single(x: SequenceLike, y: SequenceLike, model: Model) -> Batch:

@@ -107,13 +107,17 @@ class Alphabet:
         found = f"{residues[place]!r} at position {place + 1}"
         if not self.is_nucleotide:
             return f"{found} is not in the model's alphabet ({self.symbols})"
-        amino_acids = sum(letter in _AMINO_ACIDS_ONLY for letter in residues.upper())
-        bases = sum(letter in "ACGUN" for letter in canonical(residues))
-        is_protein = amino_acids > max(1, len(residues) / 10) or (
-            amino_acids > 0 and bases < 0.5 * len(residues)
-        )
-        hint = "; this looks like protein" if is_protein else ""
+        hint = "; this looks like protein" if looks_like_protein(residues) else ""
         return f"{found} is not a nucleotide that the model knows ({self.symbols}){hint}"
+
+
+def looks_like_protein(residues: str) -> bool:
+    """Rather than like nucleotides with a slip of the finger."""
+    amino_acids = sum(letter in _AMINO_ACIDS_ONLY for letter in residues.upper())
+    bases = sum(letter in "ACGUN" for letter in canonical(residues))
+    if amino_acids > max(1, len(residues) / 10):
+        return True
+    return amino_acids > 0 and bases < 0.5 * len(residues)
 
 
 RNA = Alphabet(

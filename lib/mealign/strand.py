@@ -1,6 +1,7 @@
-"""Which strand of y fits x: judged by the score of the best path, which is cheap to find."""
+"""Which strand of y fits x."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,13 +9,14 @@ from numpy.typing import NDArray
 from mealign.alphabet import canonical, reverse_complement
 from mealign.engine.batch import Batch
 from mealign.engine.memory import Size
-from mealign.errors import MealignError, PairError
+from mealign.errors import MealignError, PairError, TooLargeError
 from mealign.model.files import DEFAULT_MODEL, Model, load_model
 from mealign.model.machine import Floats
 from mealign.model.staged import StagedModel
 
 STRANDS = ("forward", "both")
 FAR_BETTER = 5.0  # nats under `rna`; docs/choosing.md has how often that is right
+_CLOSE = 10.0  # nats; the best paths settle a wider margin as well as the sums do
 _CHEAP_CELLS = 10**7
 _WORD = 12
 
@@ -29,17 +31,29 @@ def check_strand(strand: str, model: Model) -> None:
 def reverse_margins(
     model: Model, sequences: Sequence[str], first: int = 0, threads: int = 1, limit: Size = None
 ) -> Floats:
-    """For x, y, x, y and so on: how much better each y's reverse complement scores than y does."""
+    """For x, y, x, y and so on: how much better each y's reverse complement scores than y does.
+
+    The best paths decide, being cheap to find. Under a model that is meant for MEA, a close call
+    goes to the sums over all paths, with any evidence from structure.
+    """
     from mealign.engine import run
 
     both = [s for x, y in zip(sequences[::2], sequences[1::2], strict=True) for s in _ways(x, y)]
+    batch = Batch.of(model.alphabet, both)
     machine = model.first if isinstance(model, StagedModel) else model
     try:
-        scores = run.best_scores(machine, Batch.of(model.alphabet, both), threads, limit)
+        scores = run.best_scores(machine, batch, threads, limit)
     except PairError as error:
         raise type(error)(first + error.index // 2, error.cause) from None
     with np.errstate(invalid="ignore"):  # neither strand may have a path
-        return np.nan_to_num(scores[1::2] - scores[::2])
+        margins = scores[1::2] - scores[::2]
+    if model.defaults.decoder == "mea":
+        for pair in np.flatnonzero(abs(margins) < _CLOSE).tolist():
+            ways = [batch.some(np.array([place])) for place in (2 * pair, 2 * pair + 1)]
+            with suppress(TooLargeError):  # a sum takes more memory than a best path
+                given, turned = (run.log_likelihood(model, way, limit) for way in ways)
+                margins[pair] = turned - given
+    return np.nan_to_num(margins)
 
 
 def takes_reverse(margins: Floats) -> NDArray[np.bool_]:

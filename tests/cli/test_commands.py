@@ -93,6 +93,8 @@ def test_the_posterior_and_its_heat_map(run, tmp_path):
         ("align abc.fa", "mealign msa"),
         ("msa abc.fa --gamma 2", "gamma 2.0 is not allowed"),
         ("multiway ab.fa --gap-scores=-1,2", "a gap of length 2 has the score 2"),
+        ("multiway ab.fa --gap-scores=-10,-5", "longer gaps would score ever higher"),
+        ("msa ab.fa --gamma 0", "gamma must be above 0 and at most 1"),
         ("edit nowhere", "nowhere"),
         ("align abc.fa --consecutive", "abc.fa, line 5: 'c' has no partner"),
         ("align abc.fa --all-pairs --posterior p", "take one pair"),

@@ -3,6 +3,7 @@ import json
 import threading
 from contextlib import contextmanager
 from dataclasses import replace
+from itertools import permutations
 
 import mealign
 import numpy as np
@@ -125,6 +126,16 @@ def test_keys_faults_undo_bends_and_the_warning(tmp_path):
     assert name in saved.final
     ((bend,),) = saved.layout["bends"].values()
     assert not np.any(np.array([bend, *saved.layout["states"].values()]) % 20)
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("name", ["edit-distance", "local"])
+def test_the_labels_of_many_loops_do_not_overlap(name):
+    with editing(name, None) as page:
+        boxes = [label.bounding_box() for label in page.locator(".label").all()]
+    assert len(boxes) >= 4
+    for a, b in permutations(boxes, 2):
+        assert a["x"] > b["x"] or b["x"] > a["x"] + a["width"] or abs(a["y"] - b["y"]) > a["height"]
 
 
 @pytest.mark.parametrize("name", built_in_names())

@@ -35,3 +35,10 @@ def test_protein():
     assert profile.scan("AAMKWA").argmax() == 2
     assert profile.score("XXX") == pytest.approx(0)
     assert Profile.from_alignment(["ACG"], alphabet="protein").scores.shape == (3, 20)
+
+
+def test_a_stray_letter_is_blamed_and_does_not_change_the_alphabet():
+    with pytest.raises(MealignError, match="'U' at position 10"):
+        Profile.from_alignment(["MKVLEEFPQU", "MKILEEFPQC"])
+    with pytest.raises(MealignError, match="'E' at position 8 is not a nucleotide"):
+        Profile.from_alignment(["ACGTACGT", "ACGTACGE"])

@@ -60,7 +60,8 @@ def test_a_fragment_finds_its_place_and_a_stranger_gets_little_confidence(trnas)
     found = mealign.msa([*trnas.sequences, whole[20:55], stranger], "rna")
     shared = [a for a, b in zip(found.rows[0], found.rows[-2], strict=True) if b != "-"]
     assert "".join(shared)[:30] == whole[20:50]
-    assert np.nanmean(found.confidence, axis=1).argmin() == 11
+    confidence = np.nanmean(found.confidence, axis=1)
+    assert confidence[-1] < confidence[:10].min() - 0.1
 
 
 def test_proteins_have_no_structure():
@@ -101,3 +102,22 @@ def test_limits_and_bad_input():
         mealign.msa({"a": "ACGU", "b": "AC!U"})
     with pytest.raises(mealign.MealignError, match="no sequences"):
         mealign.msa([])
+
+
+def test_dna_letters_change_no_structure(trnas):
+    rna = trnas.sequences[0]
+    assert mealign.msa([rna, rna.replace("U", "T")]).structure == mealign.msa([rna, rna]).structure
+
+
+def test_notes_on_several_alignments_and_on_a_format_that_is_not_written(tmp_path, capsys):
+    (tmp_path / "in.sto").write_text("# STOCKHOLM 1.0\na ACGU\nb AC-U\n//\n" * 2)
+    assert not main(["msa", str(tmp_path / "in.sto"), "-o", str(tmp_path / "out.phy")])
+    notes = capsys.readouterr().err
+    assert "holds 2 alignments" in notes
+    assert "out.phy gets the view" in notes
+    assert (tmp_path / "out.phy").read_text().startswith("# 4 sequences")
+
+
+def test_a_profile_takes_a_family():
+    found = mealign.msa(["GGCAUCC", "GGCUUCC"], "rna")
+    assert len(mealign.Profile.from_alignment(found)) == 7

@@ -20,6 +20,7 @@ from mealign.cli.advice import advice_on
 from mealign.cli.options import (
     add_model_options,
     add_output_option,
+    format_of,
     model_of,
     output_of,
     setting_of,
@@ -33,7 +34,7 @@ from mealign.io.progress import progress
 from mealign.io.records import Record, print_note
 from mealign.io.sequences import read_sequences
 from mealign.io.text import STANDARD_INPUT, label
-from mealign.io.writers import WRITERS, format_for, tsv, tsv_header, view
+from mealign.io.writers import WRITERS, tsv, tsv_header, view
 from mealign.model.files import Model
 from mealign.strand import STRANDS
 
@@ -92,7 +93,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> None:
     model = model_of(options)
     setting = setting_of(options, model)
-    form = options.format or format_for(options.output)
+    form = format_of(options)
     pairs, total = _pairs(options, model.alphabet)
     if options.posterior or options.heatmap:
         _check_heat_map(options.heatmap)

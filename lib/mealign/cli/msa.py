@@ -6,16 +6,16 @@ from itertools import islice
 from pathlib import Path
 from typing import TextIO
 
-from mealign.cli.options import add_output_option, output_of, positive, wants_colour
-from mealign.decoding import Setting
+from mealign.alphabet import Alphabet
+from mealign.cli.options import add_output_option, format_of, output_of, positive, wants_colour
 from mealign.errors import MealignError, TooLargeError
 from mealign.io import rows
-from mealign.io.sequences import read_sequences
+from mealign.io.records import Record, print_note, with_residues
+from mealign.io.sequences import read_entries
 from mealign.io.text import STANDARD_INPUT, label, unpacked_name
-from mealign.io.writers import format_for
 from mealign.model.files import load_model
 from mealign.msa import display
-from mealign.msa.aligner import FAMILY_MODEL, msa
+from mealign.msa.aligner import FAMILY_MODEL, check_gamma, msa
 from mealign.msa.limits import MOST_ROWS
 from mealign.msa.result import MultipleAlignment
 
@@ -39,7 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--gamma",
         type=float,
-        help="from 0 to 1; lower is more careful and wider (default: compact)",
+        help="above 0, up to 1; lower is more careful and wider (default: compact)",
     )
     parser.add_argument("--format", choices=FORMATS, help="default: by the ending of -o, else view")
     add_output_option(parser)
@@ -52,18 +52,14 @@ def run(options: argparse.Namespace) -> None:
     if options.file is None and sys.stdin.isatty():
         raise MealignError("give a file of sequences, or pipe one in; see mealign msa --help")
     path, model = options.file or STANDARD_INPUT, load_model(options.model)
-    form = options.format or format_for(options.output)
-    if not options.format and unpacked_name(options.output or "").lower().endswith(
-        (".html", ".htm")
-    ):
+    form = format_of(options)
+    is_page = unpacked_name(options.output or "").lower().endswith((".html", ".htm"))
+    if is_page and not options.format:
         form = "html"
     if form not in FORMATS:
         raise MealignError(f"{options.output}: msa writes {', '.join(FORMATS)}, not {form}")
-    if options.gamma is not None:
-        Setting("mea", "threshold", options.gamma)
-    records = list(islice(read_sequences(path, model.alphabet), MOST_ROWS + 1))
-    if len(records) > MOST_ROWS:
-        raise TooLargeError(f"{label(path)}: a family may have at most {MOST_ROWS:,} sequences")
+    check_gamma(options.gamma)
+    records = _family_in(path, model.alphabet)
     with output_of(options) as out:
         try:
             found = msa(
@@ -78,6 +74,21 @@ def run(options: argparse.Namespace) -> None:
             raise MealignError(f"{label(path)}: {error}") from None
         title = "family" if path == STANDARD_INPUT else Path(unpacked_name(path)).stem
         out.write(_text(found, form, title, out))
+
+
+def _family_in(path: str, alphabet: Alphabet) -> list[Record]:
+    records, alignments = list[Record](), 0
+    for entry in read_entries(path, alphabet):
+        own = with_residues(entry.records, label(path), print_note)
+        records += islice(own, MOST_ROWS + 1 - len(records))
+        alignments += 1
+        if len(records) > MOST_ROWS:
+            raise TooLargeError(f"{label(path)}: a family may have at most {MOST_ROWS:,} sequences")
+    if alignments > 1:
+        print_note(
+            f"{label(path)} holds {alignments:,} alignments; their rows are taken as one family."
+        )
+    return records
 
 
 class _Named(str):

@@ -7,13 +7,18 @@ from itertools import islice
 import numpy as np
 
 from mealign.alignment import tenths
-from mealign.cli.options import add_output_option, add_score_options, output_of, scores_of
+from mealign.cli.options import (
+    add_output_option,
+    add_score_options,
+    format_of,
+    output_of,
+    scores_of,
+)
 from mealign.errors import MealignError
 from mealign.io.progress import progress
 from mealign.io.records import print_note
 from mealign.io.sequences import read_sequences
 from mealign.io.text import label
-from mealign.io.writers import format_for
 from mealign.model.classic import substitution_scores
 from mealign.multiway.aligner import MultiwayAlignment, align_multiway
 from mealign.multiway.gaps import MODELS
@@ -53,7 +58,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    form = options.format or format_for(options.output)
+    form = format_of(options)
     if form not in ("view", "fasta"):
         raise MealignError(f"{options.output}: multiway writes a view or FASTA, not {form}")
     scores, ends = scores_of(options), options.ends

@@ -15,9 +15,12 @@ from mealign.errors import MealignError
 from mealign.io.output import writing
 from mealign.io.records import print_note
 from mealign.io.references import Reference, read_references
-from mealign.io.text import label
+from mealign.io.text import label, unpacked_name
+from mealign.io.writers import format_for
 from mealign.model.classic import MODES, classic
 from mealign.model.files import DEFAULT_MODEL, Model, load_model
+
+_NEVER_WRITTEN = (".phy", ".phylip", ".nex", ".nexus", ".nxs", ".msf", ".a2m", ".a3m")
 
 
 def positive(text: str) -> int:
@@ -89,6 +92,17 @@ def model_of(options: argparse.Namespace) -> Model:
 
 def add_output_option(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-o", "--output", metavar="FILE", help="default: standard output")
+
+
+def format_of(options: argparse.Namespace) -> str:
+    """`--format`, or else what the ending of `-o` suggests."""
+    if options.format:
+        return str(options.format)
+    if unpacked_name(options.output or "").lower().endswith(_NEVER_WRITTEN):
+        print_note(
+            f"{options.output} gets the view: mealign does not write that format; see --format."
+        )
+    return format_for(options.output)
 
 
 @contextmanager

@@ -127,8 +127,9 @@ def automatic_places(
     while new := [s for s in states if s not in seen and any((r, s) in links for r in seen)]:
         columns.append(new)
         seen.update(new)
+    width = 220 + 8 * max(map(len, states))  # room for the longest name, and a label beside it
     return {
-        state: _snapped(240 * depth, 160 * (row - (len(column) - 1) / 2))
+        state: _snapped(width * depth, 140 * (row - (len(column) - 1) / 2))
         for depth, column in enumerate(columns)
         for row, state in enumerate(column)
     }

@@ -1,12 +1,21 @@
 """A position-specific score matrix: a profile with no gaps."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from mealign.alphabet import PROTEIN, RNA, UNKNOWN, Alphabet, is_residue, residues_of, tidy_row
+from mealign.alphabet import (
+    PROTEIN,
+    RNA,
+    UNKNOWN,
+    Alphabet,
+    is_residue,
+    looks_like_protein,
+    residues_of,
+    tidy_row,
+)
 from mealign.errors import MealignError
 from mealign.model.machine import Floats
 
@@ -30,20 +39,21 @@ class Profile:
     @classmethod
     def from_alignment(
         cls,
-        rows: Iterable[Any],
+        rows: Any,
         pseudocount: float = 0.5,
         background: Sequence[float] = _EVEN,
         *,
         alphabet: str | None = None,
     ) -> "Profile":
-        """From gapped strings or Biopython records. Columns that are mostly gaps are left out.
+        """From gapped strings, Biopython records or one of mealign's alignments.
 
-        `alphabet` is "rna" or "protein"; by default protein if a letter is no nucleotide. A
-        protein's `background` has twenty values, in the order ACDEFGHIKLMNPQRSTVWY.
+        Columns that are mostly gaps are left out. `alphabet` is "rna" or "protein", and by default
+        is told from the letters. A protein's `background` has twenty values, in the order
+        ACDEFGHIKLMNPQRSTVWY.
         """
         if isinstance(rows, str):
             raise TypeError("give a list of rows, not one string")
-        tidy = [tidy_row(_text(row)) for row in rows]
+        tidy = [tidy_row(_text(row)) for row in getattr(rows, "rows", rows)]
         if len({len(row) for row in tidy}) != 1:
             raise MealignError("a profile needs one or more rows, all equally long")
         if not 0 <= pseudocount < np.inf:
@@ -92,7 +102,7 @@ class Profile:
 def _alphabet_of(residues: str, name: str | None) -> Alphabet:
     if name is None:
         is_rna = UNKNOWN not in residues.encode("ascii", "replace").translate(RNA.table)
-        return RNA if is_rna or "U" in residues.upper() else PROTEIN
+        return PROTEIN if not is_rna and looks_like_protein(residues) else RNA
     if name not in _ALPHABETS:
         raise MealignError(f"alphabet {name!r} is not one of {', '.join(_ALPHABETS)}")
     return _ALPHABETS[name]

@@ -1,13 +1,14 @@
 """Sequences in, a multiple alignment out."""
 
 from collections.abc import Iterable, Mapping
+from numbers import Real
 
 import numpy as np
 
 from mealign.aligner import check_threads
 from mealign.alphabet import Alphabet
 from mealign.chunks import SequenceLike, name_of, residues_in
-from mealign.decoding import DECODERS, Setting
+from mealign.decoding import DECODERS
 from mealign.engine.memory import Size, memory_limit
 from mealign.errors import MealignError
 from mealign.model.files import ModelLike, load_model, require_tools
@@ -29,7 +30,7 @@ def msa(
 ) -> MultipleAlignment:
     """Align a family: strings, Biopython `Seq`s or `SeqRecord`s, or a dict of them by name.
 
-    By default the alignment is compact. With `gamma`, from 0 to 1, residues share a column only
+    By default the alignment is compact. With `gamma`, at most 1, residues share a column only
     where their mean probability is above 1 - gamma; a low one is careful, and wide. With
     `decoder="viterbi"` it is built from each pair's best path, rather than from its posterior.
 
@@ -43,8 +44,7 @@ def msa(
     require_tools(loaded)
     if decoder not in DECODERS:
         raise MealignError(f"decoder {decoder!r} is not one of {', '.join(DECODERS)}")
-    if gamma is not None:
-        Setting("mea", "threshold", gamma)
+    check_gamma(gamma)
     names, texts = _named(sequences, loaded.alphabet)
     keys = [loaded.alphabet.encode(text).tobytes() for text in texts]
     distinct = sorted(set(keys))  # so the order of the input cannot matter
@@ -53,6 +53,11 @@ def msa(
     found = aligned_columns(loaded, each, decoder, gamma, threads, limit, progress)
     by_key = dict(zip(distinct, found, strict=True))
     return MultipleAlignment.of(names, texts, [by_key[key] for key in keys], loaded)
+
+
+def check_gamma(gamma: float | None) -> None:
+    if gamma is not None and not (isinstance(gamma, Real) and 0 < gamma <= 1):
+        raise MealignError(f"gamma must be above 0 and at most 1, not {gamma!r}")
 
 
 def _named(

@@ -54,10 +54,15 @@ def text(alignment: "MultipleAlignment", width: int, colour: bool) -> str:
 
 def summary(alignment: "MultipleAlignment") -> str:
     rows, columns = alignment.confidence.shape
+    pairs = alignment.structure.count("(")
     return (
-        f"{rows:,} sequence{'s' if rows > 1 else ''}, {columns:,} columns, mean confidence "
-        f"{np.nanmean(alignment.confidence):.1%}, {alignment.structure.count('(')} base pairs"
+        f"{_counted(rows, 'sequence')}, {_counted(columns, 'column')}, mean confidence "
+        f"{np.nanmean(alignment.confidence):.1%}, {_counted(pairs, 'base pair')}"
     )
+
+
+def _counted(number: int, thing: str) -> str:
+    return f"1 {thing}" if number == 1 else f"{number:,} {thing}s"
 
 
 def fragment(alignment: "MultipleAlignment", most_rows: int | None = _NOTEBOOK_ROWS) -> str:

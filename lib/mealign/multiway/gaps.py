@@ -132,4 +132,9 @@ def _by_length(gaps: Callable[[int], float] | Sequence[float], longest: int) -> 
                 "be a finite number, 0 or less"
             )
     last_step = scores[-1] - (scores[-2] if len(scores) > 1 else 0)
+    if last_step > 0 and longest > len(scores):
+        raise MealignError(
+            f"the gap scores end in {scores[-2]:g}, {scores[-1]:g}, so longer gaps would score "
+            "ever higher; each is the score of a whole gap, as in -10, -11, -12"
+        )
     return scores + [scores[-1] + last_step * k for k in range(1, longest - len(scores) + 1)]

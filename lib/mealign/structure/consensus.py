@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mealign.alphabet import RNA, is_residue, residues_of
+from mealign.alphabet import RNA, canonical, is_residue, residues_of
 from mealign.engine.band import Band, Integers
 from mealign.engine.jit import entry
 from mealign.model.machine import Floats
@@ -25,7 +25,7 @@ def consensus(model: StructureModel, rows: Sequence[str]) -> str:
     """A bracket or a dot for each column: the nested pairs of greatest mean probability."""
     assert model.grammar
     width = len(rows[0])
-    rows = sorted({row.upper() for row in rows if len(residues_of(row)) <= LONGEST})
+    rows = sorted({canonical(row) for row in rows if len(residues_of(row)) <= LONGEST})
     if not rows:
         return "." * width
     rows = [rows[k] for k in np.random.default_rng(0).permutation(len(rows))[:_ROWS]]

@@ -92,7 +92,9 @@ byId("start-from").addEventListener("change", guarded(() => {
 
 byId("temperature").addEventListener("change", (event) => {
   const temperature = Number(event.target.value);
-  change((drawing) => (drawing.temperature = temperature > 0 ? temperature : drawing.temperature));
+  if (temperature > 0) return change((drawing) => (drawing.temperature = temperature));
+  event.target.value = store.drawing.temperature;
+  say("The temperature must be above 0.", true);
 });
 
 addEventListener("keydown", (event) => {

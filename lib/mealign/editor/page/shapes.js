@@ -38,19 +38,23 @@ function shapeOf(arc) {
   return from === to ? loop(from, alike.indexOf(arc), arc) : bow(from, to, alike.indexOf(arc), alike.length);
 }
 
-// Arcs between two states fan out to both sides of the straight line.
+// Arcs between two states fan out to both sides of the straight line, or to one if a state is on it.
 function bow(from, to, rank, count) {
   const [first, second] = from.name < to.name ? [from.at, to.at] : [to.at, from.at];
   const length = distance(first, second) || 1;
   const aside = [(first[1] - second[1]) / length, (second[0] - first[0]) / length];
-  const offset = (rank - (count - 1) / 2) * (34 + 44 * Math.abs(aside[0]));
+  const spacing = 34 + 44 * Math.abs(aside[0]);
+  const inTheWay = (state) =>
+    state !== from && state !== to && distance(first, state.at) + distance(state.at, second) < length + 4;
+  const blocked = store.drawing.states.some(inTheWay);
+  const offset = (blocked ? rank + 1.3 : rank - (count - 1) / 2) * spacing;
   const control = plus(between(first, second), aside, 2 * offset);
   const [start, end] = [rim(from, control), rim(to, control)];
   const middle = between(between(start, end), control);
   return { line: `M${start}Q${control} ${end}`, label: middle, middle };
 }
 
-// Loops go out where the state has most room.
+// Loops go out where the state has most room. When there is none, they go round earlier ones.
 function loop(state, rank, arc) {
   const taken = state.start ? [Math.PI] : [];
   for (const other of store.drawing.arcs) {
@@ -61,13 +65,20 @@ function loop(state, rank, arc) {
   }
   const room = (angle) => Math.min(1.4, ...taken.map((other) => Math.acos(Math.cos(angle - other))));
   const angles = [-3, 3, -2, 2, -4, 4, -1, 1, -5, 5, 0, 6].map((step) => (step * Math.PI) / 6);
+  const steep = []; // the angles of loops that another can go round, the next to use first
+  let [angle, depth] = [0, 0];
   for (let placed = 0; placed <= rank; placed++) {
-    taken.push(angles.reduce((best, angle) => (room(angle) > room(best) + 1e-6 ? angle : best)));
+    [angle, depth] = [angles.reduce((best, own) => (room(own) > room(best) + 1e-6 ? own : best)), 0];
+    if (room(angle) < 1 && steep.length) [angle, depth] = steep.shift();
+    taken.push(angle);
+    if (Math.abs(Math.sin(angle)) > 0.8) steep.push([angle, depth + 1]);
   }
-  const angle = taken.at(-1);
-  const [start, end] = [-0.3, 0.3].map((turn) => rim(state, plus(state.at, heading(angle + turn), 60)));
-  const controls = [plus(start, heading(angle - 0.45), 58), plus(end, heading(angle + 0.45), 58)];
-  const middle = plus(between(start, end), heading(angle), 40);
+  const [spread, reach] = [0.3 + 0.25 * Math.min(depth, 3), 58 + 54 * depth];
+  const [start, end] = [-spread, spread].map((turn) => rim(state, plus(state.at, heading(angle + turn), 60)));
+  const lean = depth ? 0.75 : 0.45;
+  const stride = (reach * Math.cos(0.45)) / Math.cos(lean);
+  const controls = [plus(start, heading(angle - lean), stride), plus(end, heading(angle + lean), stride)];
+  const middle = plus(between(start, end), heading(angle), 0.69 * reach);
   const label = plus(middle, [Math.cos(angle) * (4 * labelOf(arc).length + 6), Math.sin(angle) * 12]);
   return { line: `M${start}C${controls.join(" ")} ${end}`, label, middle };
 }
