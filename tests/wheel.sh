@@ -18,7 +18,7 @@ for place in wheel git; do
   $place/bin/mealign align pair.fa --format tsv | grep '19M$'
   $place/bin/mealign init $place-workflow
   $place/bin/mealign evaluate $place-workflow/resources/families --per-family 2
-  test -f $place/lib/python*/site-packages/mealign/editor/page/editor.html
+  test -f $place/lib/python*/site-packages/mealign/visual_editor/page/editor.html
   test -f $place/lib/python*/site-packages/mealign/py.typed
 done
 diff -r wheel-workflow git-workflow

@@ -91,7 +91,7 @@ def test_the_posterior_and_its_heat_map(run, tmp_path):
         ("align a.fa", "a.fa, line 1: 'a' is the only sequence"),
         ("align abc.fa", "abc.fa, line 5: there are more than two sequences"),
         ("align abc.fa", "mealign msa"),
-        ("msa abc.fa --gamma 2", "gamma 2.0 is not allowed"),
+        ("msa abc.fa --gamma 2", "at most 1, not 2.0"),
         ("multiway ab.fa --gap-scores=-1,2", "a gap of length 2 has the score 2"),
         ("multiway ab.fa --gap-scores=-10,-5", "longer gaps would score ever higher"),
         ("msa ab.fa --gamma 0", "gamma must be above 0 and at most 1"),

@@ -10,11 +10,11 @@ import numpy as np
 import pytest
 from browser import page_in_chromium
 from cases import mutated, sequence
-from mealign.editor.server import LARGEST_REQUEST, EditorServer
-from mealign.editor.workbench import Workbench
 from mealign.model.automaton import Arc
 from mealign.model.fields import Field
 from mealign.model.files import BUILT_IN, built_in_names, model_text
+from mealign.visual_editor.server import LARGEST_REQUEST, EditorServer
+from mealign.visual_editor.workbench import Workbench
 
 AFFINE = [Arc("scan", "scan", "a", "a"), Arc("scan", "scan", ".", ".", -1, differ=True)]
 for gap, x, y in (("in x", "", "."), ("in y", ".", "")):

@@ -1,7 +1,10 @@
 """What was written against the first release, or stored with it, still works."""
 
+import importlib
+import inspect
 import io
 import os
+import pkgutil
 import subprocess
 import sys
 import tarfile
@@ -40,6 +43,14 @@ def test_public_names_take_the_same_arguments():
         assert all(argument in calls[name] for argument in promised), name
         added = [argument for argument in calls[name] if argument not in promised]
         assert all(default is not None for _, _, default in added), name
+
+
+def test_no_module_hides_a_public_name():
+    """A first import of `mealign.x` replaces whatever else had that name."""
+    names = {module.name for module in pkgutil.iter_modules(mealign.__path__)}
+    for name in names & set(mealign.__all__):
+        importlib.import_module(f"mealign.{name}")
+    assert not [name for name in mealign.__all__ if inspect.ismodule(getattr(mealign, name))]
 
 
 def test_flags_choices_and_built_in_models_remain():

@@ -31,8 +31,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> None:
     import webbrowser
 
-    from mealign.editor.server import EditorServer
-    from mealign.editor.workbench import Workbench
+    from mealign.visual_editor.server import EditorServer
+    from mealign.visual_editor.workbench import Workbench
 
     source, target = options.model, options.output
     if source and source not in built_in_names():

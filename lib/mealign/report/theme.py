@@ -61,8 +61,9 @@ def use_theme() -> None:
 def model_style(model: str, models: list[str]) -> dict[str, Any]:
     if model not in models:
         return {"color": VITERBI, "marker": "*"}
-    place = models.index(model)
-    return {"color": _MODEL_COLOURS[place % 7], "marker": _MODEL_MARKERS[(place + place // 7) % 7]}
+    lap, place = divmod(models.index(model), len(_MODEL_COLOURS))
+    marker = _MODEL_MARKERS[(place + lap) % len(_MODEL_MARKERS)]
+    return {"color": _MODEL_COLOURS[place], "marker": marker}
 
 
 def panels(rows: int, columns: int, height: float, **options: Any) -> tuple[Figure, Any]:

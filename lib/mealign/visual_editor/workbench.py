@@ -9,9 +9,6 @@ from typing import Any
 import yaml
 
 from mealign.alphabet import NUCLEOTIDES
-from mealign.editor.drawing import Drawing
-from mealign.editor.faults import Fault, faults_in
-from mealign.editor.trial import trial
 from mealign.errors import MealignError
 from mealign.io.documents import parse_yaml, read_document, yaml_text
 from mealign.io.output import write_text
@@ -20,6 +17,9 @@ from mealign.model.automaton import Automaton
 from mealign.model.describe import recurrences
 from mealign.model.fields import Field
 from mealign.model.files import BUILT_IN, Model, built_in_names, load_model, model_text
+from mealign.visual_editor.drawing import Drawing
+from mealign.visual_editor.faults import Fault, faults_in
+from mealign.visual_editor.trial import trial
 
 Reply = dict[str, Any]
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from mealign.alphabet import Alphabet
-from mealign.editor.drawing import Drawing
 from mealign.model.automaton import fault_in, reached
+from mealign.visual_editor.drawing import Drawing
 
 
 class Fault(NamedTuple):

@@ -127,7 +127,8 @@ def automatic_places(
     while new := [s for s in states if s not in seen and any((r, s) in links for r in seen)]:
         columns.append(new)
         seen.update(new)
-    width = 220 + 8 * max(map(len, states))  # room for the longest name, and a label beside it
+    longest_label = max((len(arc.x + arc.y) for arc in arcs), default=0)
+    width = 200 + 8 * (max(map(len, states)) + longest_label)
     return {
         state: _snapped(width * depth, 140 * (row - (len(column) - 1) / 2))
         for depth, column in enumerate(columns)

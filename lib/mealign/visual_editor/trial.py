@@ -8,12 +8,12 @@ import numpy as np
 
 from mealign.aligner import align, align_grid, posterior
 from mealign.alignment import Alignment
-from mealign.editor.drawing import Drawing
 from mealign.errors import MealignError, TooLargeError
 from mealign.io.sequences import parse_entries
 from mealign.model.automaton import Automaton
 from mealign.model.files import Model
 from mealign.model.paths import automaton_path
+from mealign.visual_editor.drawing import Drawing
 
 LONGEST = 1000  # residues
 MOST_STEPS = 10**8  # cells times arcs

@@ -10,9 +10,9 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import parse_qs, urlsplit
 
-from mealign.editor.workbench import Workbench
 from mealign.errors import MealignError
 from mealign.model.fields import Field
+from mealign.visual_editor.workbench import Workbench
 
 LARGEST_REQUEST = 2**20  # bytes
 _PAGE = Path(__file__).with_name("page")
