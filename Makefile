@@ -13,7 +13,7 @@ test: .venv/.dev
 	NUMBA_CPU_NAME=generic $(BIN)/pytest -n $(CORES) -q tests/engine tests/structure -m "not long"
 
 test-quick: .venv/.dev
-	$(BIN)/pytest -n $(CORES) -q -m "not long and not workflow"
+	$(BIN)/pytest -n $(CORES) --dist worksteal -q -m "not long and not workflow"
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

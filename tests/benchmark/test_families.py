@@ -27,6 +27,7 @@ def test_agreement_counts_the_pairs_of_every_two_rows(families):
         assert np.array(agreement(own.rows, own.rows)).tolist() == [1] * 5
 
 
+@pytest.mark.long
 def test_sets_are_of_different_sequences_of_test_families(data, tmp_path):
     recipe = {"source": "rfam", "pattern": "*", "seed": 1, "test_fraction": 0.5}
     recipe["sets"] = [{"size": 10, "most": 40, "max_length": 200}]

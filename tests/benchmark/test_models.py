@@ -12,6 +12,7 @@ SHIPPED = ["rna", "rna-structure"]
 
 
 @pytest.mark.parametrize("name", [*SHIPPED, "rna-viterbi"])
+@pytest.mark.long
 def test_a_shipped_model_met_only_train_families(name, rfam):
     model, sides = mealign.load_model(name), {r.family: Split().side(r.group) for r in rfam}
     trained_on = model.provenance["trained_on"].split()

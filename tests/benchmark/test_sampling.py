@@ -35,6 +35,7 @@ def test_too_large_a_request_says_how_many_there_are(families):
         sample(families, Request(547, 5), 1)
 
 
+@pytest.mark.long
 def test_the_default_sample_of_rfam(rfam):
     pairs, notes = sample_and_split(rfam, Request(547, 5, max_length=1000), Split())
     assert (len(pairs), len({pair.family for pair in pairs}), notes) == (547, 547, [])

@@ -65,6 +65,7 @@ def test_all_pairs_at_any_shard_count(families):
 
 
 @pytest.mark.parametrize("method", FITTERS)
+@pytest.mark.long
 def test_no_model_sees_the_test_side(method, families):
     pairs, _ = sample_and_split(families, Request(per_family=3), Split())
     train = [pair for pair in pairs if pair.split == "train"]

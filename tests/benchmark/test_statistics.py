@@ -21,10 +21,12 @@ def coverage(groups, by_group=True, trials=600):
 
 
 @pytest.mark.parametrize("groups", [5, 20, 250])
+@pytest.mark.long
 def test_intervals_cover_at_about_95_percent(groups):
     assert 0.91 < coverage(groups) < 0.98  # 600 trials have a standard error of 0.009
 
 
+@pytest.mark.long
 def test_resampling_pairs_instead_of_groups_would_not():
     assert coverage(20, by_group=False) < 0.8
 

@@ -139,6 +139,7 @@ def test_the_labels_of_many_loops_do_not_overlap(name):
 
 
 @pytest.mark.parametrize("name", built_in_names())
+@pytest.mark.long
 def test_opening_and_saving_loses_nothing(name, tmp_path):
     target, original = tmp_path / "own.yaml", (BUILT_IN / f"{name}.yaml").read_text()
     target.write_text(f"{original}# mine\n")

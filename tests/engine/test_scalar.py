@@ -58,6 +58,7 @@ def every_path(automaton, x, y, state, i=0, j=0):
 
 
 @pytest.mark.parametrize("model", [ODD, "microsatellite", *EXAMPLES], ids=str)
+@pytest.mark.long
 def test_automata_agree_with_every_path(model):
     rng, model = np.random.default_rng(3), mealign.load_model(model)
     for _ in range(12):

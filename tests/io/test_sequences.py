@@ -161,6 +161,7 @@ def test_a_folder_a_family_as_in_bralibase(tmp_path):
         read_references(tmp_path)
 
 
+@pytest.mark.long
 def test_all_of_rfam(rfam):
     assert (len(rfam), sum(len(family.records) for family in rfam)) == (4178, 92_781)
     assert (rfam[0].family, rfam[0].title, rfam[0].group, rfam[0].rna_type) == (

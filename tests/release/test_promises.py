@@ -24,6 +24,7 @@ LAID_OUT = ("Snakefile", "config.yaml", "environment.yml", "workflow", "resource
 
 
 @pytest.mark.parametrize("name", PROMISED["scores"])
+@pytest.mark.long
 def test_a_stored_model_gives_the_same_scores(name, tmp_path):
     model = mealign.load_model(HERE / "models" / name)
     assert record.scores(model) == pytest.approx(PROMISED["scores"][name], rel=1e-4)
@@ -122,6 +123,7 @@ def test_a_released_folder_runs_unchanged(released_folder):
     assert "rna-structure" in (results / "demo/report.html").read_text()
 
 
+@pytest.mark.long
 def test_every_import_of_a_released_folder_resolves(released_folder):
     """Also those of the scripts that the demo does not run."""
     sources = [released_folder / "Snakefile", *released_folder.glob("workflow/[rs]*/*.[ps][ym]*")]

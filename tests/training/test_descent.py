@@ -85,6 +85,7 @@ def test_a_reference_that_the_machine_cannot_produce():
     assert loss_and_gradient(mealign.load_model("study"), example) is None
 
 
+@pytest.mark.long
 def test_training_nears_the_true_model_is_seeded_and_stays_symmetric():
     true = pair_hmm(0.35, 0.1, 0.4, 60)
     draws = (a for a in simulate(true, np.random.default_rng(2)) if a.x and a.y)
