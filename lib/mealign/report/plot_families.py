@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import NullFormatter, StrMethodFormatter
+from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
 from mealign.benchmark.families.means import DISTANT
 from mealign.report import theme
@@ -66,6 +66,7 @@ def cost(summary: pd.DataFrame) -> Figure:
     left.set_yticks(-np.arange(len(labels)), map(theme.shortened, labels))
     left.set_xlabel("Width over the reference's")
     right.set(xscale="log", xlabel="Seconds for a set (log scale)")
+    right.xaxis.set_major_locator(LogLocator(subs=(1, 3)))
     right.xaxis.set(major_formatter=StrMethodFormatter("{x:g}"), minor_formatter=NullFormatter())
     theme.legend_above(figure, left)
     return figure
