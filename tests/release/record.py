@@ -1,4 +1,5 @@
-"""Record what a release promises. Run it with that release installed, on its finished demo:
+"""Record what a release promises. Run it with that release installed, on its finished `demo` and
+`families`:
 
 python tests/release/record.py FOLDER/results
 """
@@ -77,38 +78,43 @@ def flags():
 
 def columns(results):
     found = {}
-    for path in sorted(results.glob("*/*.tsv*")):
+    for path in sorted([*results.glob("*/*.tsv*"), *results.glob("*/families/*.tsv")]):
         with (gzip.open if path.suffix == ".gz" else open)(path, "rt") as file:
-            found[f"{path.parent.name}/{path.name}"] = file.readline().split()
+            found[str(path.relative_to(results))] = file.readline().split()
     return found
 
 
-def write_models(results):
+def write_models():
+    """One of each kind that the newest version of the file adds. Earlier ones are in `models/`."""
+    drawn = mealign.load_model("frame-maintenance")
+    arcs = (drawn.arcs[0]._replace(mark="!"), *drawn.arcs[1:])
+    layout = {
+        "states": {name: [120 * k, 40] for k, name in enumerate(drawn.states)},
+        "bends": {1: [[30, -25]]},
+    }
+    machine = mealign.load_model("study")
+    places = {"states": {name: [90 * k, 0] for k, name in enumerate(machine.states)}}
     models = {
-        "counted": mealign.load_model(results / "demo/models/conditional.yaml"),
-        "trained": mealign.load_model(results / "demo/models/trained.yaml"),
-        "local": mealign.classic(mode="local", temperature=2),
-        "protein": mealign.classic(mode="overlap", matrix="BLOSUM62", temperature=3),
-        "arcs": mealign.load_model("frame-maintenance"),
-        "scalar": mealign.load_model("microsatellite"),
-        "structure": replace(mealign.load_model("rna-structure"), provenance={}),
+        "rounds": replace(mealign.load_model("rna-structure"), provenance={}),
+        "drawn-arcs": replace(drawn, arcs=arcs, layout=layout),
+        "drawn-states": replace(machine, layout=places, provenance={}),
     }
     for name, model in models.items():
         mealign.save_model(model, HERE / f"models/{name}.yaml")
-    (HERE / "models/mechanisms.yaml").write_text((BUILT_IN / "affine.yaml").read_text())
+    return [HERE / f"models/{name}.yaml" for name in models]
 
 
 if __name__ == "__main__":
     results = Path(sys.argv[1])
-    write_models(results)
     promises = {
-        "scores": {p.name: scores(mealign.load_model(p)) for p in sorted(HERE.glob("models/*"))},
+        "scores": {p.name: scores(mealign.load_model(p)) for p in write_models()},
         "built_in": sorted(path.stem for path in BUILT_IN.iterdir()),
         "calls": calls(),
         "flags": flags(),
         "config": yaml.safe_load((template_home() / "config.yaml").read_text()),
         "columns": columns(results),
-        "figures": sorted(f"{p.parts[-3]}/figures/{p.name}" for p in results.glob("*/figures/*")),
+        "figures": sorted(str(p.relative_to(results)) for p in results.glob("**/figures/*")),
     }
     text = yaml.safe_dump(json.loads(json.dumps(promises)), default_flow_style=None, width=100)
-    (HERE / "promises.yaml").write_text(f"# Recorded from mealign {mealign.__version__}.\n{text}")
+    version = mealign.__version__
+    (HERE / f"promises-{version}.yaml").write_text(f"# Recorded from mealign {version}.\n{text}")

@@ -1,4 +1,4 @@
-"""What was written against the first release, or stored with it, still works."""
+"""What was written against a release, or stored with it, still works."""
 
 import importlib
 import inspect
@@ -17,25 +17,38 @@ from mealign.cli.main import main
 from mealign.workflow.config import load_config
 from release import record
 
-RELEASE = "d034860"
+COMMITS = {"0.1.0": "d034860", "0.2.0": "7224769"}
+FILE_VERSIONS = {"0.1.0": 1, "0.2.0": 2}
 HERE = Path(__file__).parent
-PROMISED = yaml.safe_load((HERE / "promises.yaml").read_text())
+PROMISES = {name: yaml.safe_load((HERE / f"promises-{name}.yaml").read_text()) for name in COMMITS}
+STORED_MODELS = [(release, name) for release in COMMITS for name in PROMISES[release]["scores"]]
 LAID_OUT = ("Snakefile", "config.yaml", "environment.yml", "workflow", "resources")
 
 
-@pytest.mark.parametrize("name", PROMISED["scores"])
+@pytest.fixture(params=COMMITS)
+def release(request):
+    return request.param
+
+
+@pytest.mark.parametrize(("release", "name"), STORED_MODELS)
 @pytest.mark.long
-def test_a_stored_model_gives_the_same_scores(name, tmp_path):
+def test_a_stored_model_gives_the_same_scores(release, name, tmp_path):
     model = mealign.load_model(HERE / "models" / name)
-    assert record.scores(model) == pytest.approx(PROMISED["scores"][name], rel=1e-4)
+    assert record.scores(model) == pytest.approx(PROMISES[release]["scores"][name], rel=1e-4)
     mealign.save_model(model, tmp_path / name)
-    assert "\nversion: 1\n" in (tmp_path / name).read_text()
+    assert f"\nversion: {FILE_VERSIONS[release]}\n" in (tmp_path / name).read_text()
     assert record.scores(mealign.load_model(tmp_path / name)) == record.scores(model)
 
 
-def test_public_names_take_the_same_arguments():
+@pytest.mark.parametrize("name", PROMISES["0.2.0"]["scores"])
+def test_a_file_of_version_2_is_saved_as_it_was_stored(name, tmp_path):
+    mealign.save_model(mealign.load_model(HERE / "models" / name), tmp_path / name)
+    assert (tmp_path / name).read_text() == (HERE / "models" / name).read_text()
+
+
+def test_public_names_take_the_same_arguments(release):
     calls = record.calls()
-    for name, promised in PROMISED["calls"].items():
+    for name, promised in PROMISES[release]["calls"].items():
         assert name in calls
         if promised is None:
             continue
@@ -54,11 +67,11 @@ def test_no_module_hides_a_public_name():
     assert not [name for name in mealign.__all__ if inspect.ismodule(getattr(mealign, name))]
 
 
-def test_flags_choices_and_built_in_models_remain():
+def test_flags_choices_and_built_in_models_remain(release):
     flags = record.flags()
-    for flag, choices in PROMISED["flags"].items():
+    for flag, choices in PROMISES[release]["flags"].items():
         assert set(choices) <= set(flags[flag])
-    assert all(mealign.load_model(name).name for name in PROMISED["built_in"])
+    assert all(mealign.load_model(name).name for name in PROMISES[release]["built_in"])
 
 
 @pytest.mark.parametrize(
@@ -89,34 +102,44 @@ def test_commands_print_the_same_columns(line, columns, tmp_path, monkeypatch, c
     assert capsys.readouterr().out.splitlines()[0].split("\t") == columns.split()
 
 
-def test_a_stored_config_keeps_its_values(home, tmp_path, monkeypatch):
+def test_a_stored_config_keeps_its_values(release, home, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    (tmp_path / "config.yaml").write_text(yaml.safe_dump(PROMISED["config"]))
-    assert load_config(home, {}).items() >= PROMISED["config"].items()
+    (tmp_path / "config.yaml").write_text(yaml.safe_dump(PROMISES[release]["config"]))
+    loaded = load_config(home, {})
+    for key, value in PROMISES[release]["config"].items():
+        assert (
+            loaded[key].items() >= value.items()
+            if isinstance(value, dict)
+            else loaded[key] == value
+        )
 
 
 @pytest.fixture
-def released_folder(home, tmp_path):
+def released_folder(release, home, tmp_path):
     """The files that the release's `mealign init` copied, from git's history."""
-    done = subprocess.run(["git", "-C", home, "archive", RELEASE, *LAID_OUT], capture_output=True)
+    commit = COMMITS[release]
+    done = subprocess.run(["git", "-C", home, "archive", commit, *LAID_OUT], capture_output=True)
     if done.returncode:
-        pytest.skip(f"this checkout's history does not have the commit {RELEASE}")
+        pytest.skip(f"this checkout's history does not have the commit {commit}")
     with tarfile.open(fileobj=io.BytesIO(done.stdout)) as archive:
         archive.extractall(tmp_path, filter="data")
     return tmp_path
 
 
 @pytest.mark.workflow
-def test_a_released_folder_runs_unchanged(released_folder):
+def test_a_released_folder_runs_unchanged(release, released_folder):
     def snakemake(*arguments):
         command = [sys.executable, "-m", "snakemake", "--cores", "2", *arguments]
         done = subprocess.run(command, cwd=released_folder, capture_output=True, text=True)
         assert done.returncode == 0, done.stderr[-3000:]
 
     snakemake("demo")
+    if release != "0.1.0":
+        sets = "[{size: 4, most: 2, max_length: 300}]"
+        snakemake("families", "--config", f"families={{source: resources/families, sets: {sets}}}")
     results = released_folder / "results"
-    assert record.columns(results).items() >= PROMISED["columns"].items()
-    assert all((results / figure).stat().st_size for figure in PROMISED["figures"])
+    assert record.columns(results).items() >= PROMISES[release]["columns"].items()
+    assert all((results / figure).stat().st_size for figure in PROMISES[release]["figures"])
     models = f"models=[conditional, rna-structure, {HERE / 'models/structure.yaml'}]"
     one_scheme = "gammas={power: [], probcons: [], log_odds: []}"
     snakemake("results/demo/report.html", "--config", models, one_scheme)
