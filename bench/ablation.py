@@ -11,6 +11,7 @@ from dataclasses import replace
 import numpy as np
 from data import rfam
 from mealign.alphabet import RNA, Codes
+from mealign.arrays import Floats
 from mealign.benchmark.analysis.intervals import Bootstrap
 from mealign.benchmark.data.bands import DISTANT
 from mealign.benchmark.data.preparation import training_set
@@ -25,8 +26,8 @@ from mealign.benchmark.methods.training_examples import (
 )
 from mealign.decoding import grid
 from mealign.engine import run
-from mealign.engine.band import Band
-from mealign.model.machine import Floats, Machine
+from mealign.engine.band.values import Band
+from mealign.model.machine import Machine
 from mealign.training.descent import Schedule, train
 from mealign.training.objectives import Example
 from mealign.training.recipe import Recipe, train_rna

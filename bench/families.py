@@ -14,7 +14,7 @@ from mealign.benchmark.families.agreement import agreement, structure_f1
 from mealign.benchmark.families.sets import FamilySet, draw_sets
 from mealign.benchmark.methods.other_aligners import PRESETS
 from mealign.io.sequences import read_sequences
-from mealign.structure.vienna import vienna
+from mealign.structure.fold.vienna import vienna
 from timing import process, processor, table
 
 OURS = f"{shlex.quote(sys.executable)} -m mealign msa {{input}} --format fasta -o {{output}}"

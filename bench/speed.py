@@ -200,7 +200,7 @@ def whole_processes(pairs: Pairs, folder: Path) -> None:
     measured[f"{10 * len(pairs):,} pairs"] = align("tenfold")
     for model in ("study", "rna"):
         for decoder in ("viterbi", "mea"):
-            mealign.align("ACGU" * 200, "ACGU" * 200, model, decoder)  # compiles the wide form
+            mealign.align("ACGU" * 200, "ACGU" * 200, model, decoder)  # compiles the long form
             measured[f"Two 30 kb sequences, `{model}`, {decoder}"] = align(
                 "genomes", "--model", model, "--decoder", decoder
             )

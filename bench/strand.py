@@ -4,12 +4,12 @@ import numpy as np
 from data import rfam
 from mealign import load_model
 from mealign.alphabet import canonical
+from mealign.arrays import Floats
 from mealign.benchmark.data.bands import DISTANT
 from mealign.benchmark.data.pairs import Pair
 from mealign.benchmark.data.sampling import Request, sample
 from mealign.benchmark.data.splitting import Split
 from mealign.benchmark.methods.training_examples import is_validation
-from mealign.model.machine import Floats
 from mealign.strand import FAR_BETTER, reverse_margins, takes_reverse
 from timing import table
 

@@ -12,6 +12,7 @@ import mealign
 import numpy as np
 from data import rfam
 from mealign.alphabet import RNA
+from mealign.arrays import Floats, Sequences
 from mealign.benchmark.analysis.calibration import among, calibration_bins
 from mealign.benchmark.analysis.intervals import Bootstrap
 from mealign.benchmark.data.bands import DISTANT
@@ -19,11 +20,11 @@ from mealign.benchmark.data.pairs import Pair
 from mealign.benchmark.data.sampling import Request, sample
 from mealign.benchmark.data.splitting import Split
 from mealign.benchmark.methods.accuracy import METRICS, compare
+from mealign.engine.memory import Budget, memory_limit
 from mealign.io.references import Reference
-from mealign.model.machine import Floats
-from mealign.structure import folding, vienna
 from mealign.structure.consensus import nested
-from mealign.structure.folds import Folds, Sequences
+from mealign.structure.fold import folding, vienna
+from mealign.structure.fold.base_pairs import Folds
 from mealign.structure.model import StructureModel
 from mealign.structure.notation import partners_in, projected
 from numpy.typing import NDArray
@@ -90,7 +91,10 @@ def base_pairs(references: list[Reference]) -> None:
             scores.append(2 * right / ((found >= 0).sum() + (true >= 0).sum()))
         return np.array(scores)
 
-    ours, theirs = f1(folding.fold(model.grammar, sequences)), f1(vienna.fold(sequences))
+    ours, theirs = (
+        f1(folding.fold(model.grammar, sequences, Budget(memory_limit()))),
+        f1(vienna.fold(sequences)),
+    )
     groups = np.array([own.group for own, _, _ in cases])
     is_hairpin = np.array([own.rna_type == "miRNA" for own, _, _ in cases])
     rows = (

@@ -1,5 +1,6 @@
 """Random sequences and machines, and the enumeration of every path."""
 
+import tracemalloc
 from itertools import pairwise
 
 import numpy as np
@@ -78,3 +79,11 @@ def totals(paths, n, m, temperature=1.0):
         for cell in pairs if score > -np.inf else ():
             posterior[cell] += np.exp(score / temperature - log_total)
     return scores.max(), log_total, posterior
+
+
+def peak_of(work):
+    tracemalloc.start()
+    try:
+        return work(), tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()

@@ -3,9 +3,9 @@
 from mealign.aligner import align, align_grid, align_many, log_likelihood, posterior
 from mealign.alignment import Alignment
 from mealign.errors import MealignError, TooLargeError
+from mealign.loading import load_model, save_model
 from mealign.model.automaton import Arc, Automaton
 from mealign.model.classic import classic
-from mealign.model.files import load_model, save_model
 from mealign.model.log_odds import RandomModel, log_odds
 from mealign.model.machine import Machine
 from mealign.model.mechanisms import editor, mutator

@@ -12,19 +12,21 @@ from numpy.typing import NDArray
 
 from mealign.alignment import Alignment, DetailedAlignment
 from mealign.alphabet import UNKNOWN
+from mealign.arrays import Floats, Integers
 from mealign.chunks import Chunk, Pairs, SequenceLike, chunk_of, chunks_of, name_of, oriented
 from mealign.decoding import VITERBI, Setting, grid
-from mealign.engine.batch import LONGEST_NARROW, Batch, Decoding, Detail, Integers, Paths
+from mealign.engine.batch import CONFIDENCE_START, LONGEST_SHORT, Batch, Decoding, Detail, Paths
 from mealign.engine.memory import Size, memory_limit
-from mealign.errors import MealignError, PairError, PairTooLargeError, TooLargeError
+from mealign.errors import MealignError, PairError
+from mealign.loading import DEFAULT_MODEL, ModelLike, load_model, require_tools, runnable
 from mealign.model.automaton import Automaton
-from mealign.model.files import DEFAULT_MODEL, Model, ModelLike, load_model, require_tools
-from mealign.model.machine import Defaults, Floats, Machine
+from mealign.model.kinds import Model
+from mealign.model.machine import Defaults, Machine
 from mealign.model.paths import Route
 from mealign.strand import check_strand
 
 if TYPE_CHECKING:
-    from mealign.engine.alone import Alone
+    from mealign.engine.short.one_pair import OnePair
 
 _BATCH_CELLS = 2**28  # so that long pairs come out as they are done
 _BATCH_COLUMNS = 2**23  # of all settings together; a column's results take up to 8 bytes
@@ -54,12 +56,12 @@ def align(
     ([[0, 0], [1, 1]], (16,))
     """
     options = (load_model(model), decoder, scheme, gamma)
-    if strand == "forward" and max_memory is None and (found := _align_alone(x, y, *options)):
+    if strand == "forward" and max_memory is None and (found := _align_one_pair(x, y, *options)):
         return found
     try:
         return next(align_many([(x, y)], 1, *options, max_memory=max_memory, strand=strand))
     except PairError as error:
-        raise _without_number(error) from None
+        raise error.without_number() from None
 
 
 def align_many(
@@ -123,7 +125,7 @@ def posterior(
     from mealign.engine import run
 
     loaded = load_model(model)
-    return run.posterior(loaded, _single(x, y, loaded), max_memory)
+    return run.posterior(runnable(loaded), _single(x, y, loaded), max_memory)
 
 
 def log_likelihood(
@@ -137,10 +139,10 @@ def log_likelihood(
     from mealign.engine import run
 
     loaded = load_model(model)
-    return run.log_likelihood(loaded, _single(x, y, loaded), max_memory)
+    return run.log_likelihood(runnable(loaded), _single(x, y, loaded), max_memory)
 
 
-def _align_alone(
+def _align_one_pair(
     x: SequenceLike,
     y: SequenceLike,
     model: Model,
@@ -169,10 +171,12 @@ def _align_alone(
         x.encode("ascii", "replace").translate(table),
         y.encode("ascii", "replace").translate(table),
     )
-    if UNKNOWN in of_x or UNKNOWN in of_y or max(len(of_x), len(of_y)) > LONGEST_NARROW:
+    if UNKNOWN in of_x or UNKNOWN in of_y or max(len(of_x), len(of_y)) > LONGEST_SHORT:
         return None
-    alone_for, decoded = _compiled()
-    found = alone_for(machine, _decoding(model.defaults, decoder, scheme, gamma)).align(of_x, of_y)
+    one_pair_for, decoded = _compiled()
+    found = one_pair_for(machine, _decoding(model.defaults, decoder, scheme, gamma)).align(
+        of_x, of_y
+    )
     if found is None:
         return None
     if found.confidence is not None:
@@ -181,12 +185,12 @@ def _align_alone(
 
 
 @cache
-def _compiled() -> "tuple[Callable[[Machine, Decoding], Alone], type[Alignment]]":
+def _compiled() -> "tuple[Callable[[Machine, Decoding], OnePair], type[Alignment]]":
     """numba takes a while to import, and an import statement takes a microsecond even then."""
-    from mealign.engine.alone import alone_for
-    from mealign.engine.columns import Decoded
+    from mealign.engine.compiled_alignment import Decoded
+    from mealign.engine.short.one_pair import one_pair_for
 
-    return alone_for, Decoded
+    return one_pair_for, Decoded
 
 
 def _decoding(
@@ -236,7 +240,7 @@ def align_settings(
 
     routes = [Route(model) if setting == VITERBI else None for setting in settings]
     decodings = [setting.decoding for setting in settings]
-    results = run.decode(model, batches(), decodings, detail, threads, limit)
+    results = run.decode(runnable(model), batches(), decodings, detail, threads, limit)
     made = (_alignments(chunks.popleft(), paths, later, routes) for paths in results)
     return chain.from_iterable(made)
 
@@ -250,7 +254,7 @@ class _ViterbiConfidence:
         from mealign.engine import run
 
         batch = _single(alignment.x, alignment.y, self.model)
-        return run.confidence_of(self.model, batch, alignment.moves, self.limit)
+        return run.confidence_of(runnable(self.model), batch, alignment.moves, self.limit)
 
 
 def check_threads(threads: int) -> None:
@@ -263,11 +267,7 @@ def _single(x: SequenceLike, y: SequenceLike, model: Model) -> Batch:
     try:
         return chunk_of([(x, y)], model.alphabet, 0).batch
     except PairError as error:
-        raise _without_number(error) from None
-
-
-def _without_number(error: PairError) -> MealignError:
-    return (TooLargeError if isinstance(error, PairTooLargeError) else MealignError)(error.cause)
+        raise error.without_number() from None
 
 
 def _alignments(
@@ -290,13 +290,13 @@ def _alignments(
         DetailedAlignment if len(paths.aligned) else _compiled()[1],
         repeated(chunk.sequences[0::2]),
         repeated(chunk.sequences[1::2]),
-        pieces(paths.moves, paths.bounds[..., :2]),
+        pieces(paths.moves, paths.bounds[..., :CONFIDENCE_START]),
         paths.scores.ravel().tolist(),
-        repeat(later) if later else pieces(paths.confidence, paths.bounds[..., 2:]),
+        repeat(later) if later else pieces(paths.confidence, paths.bounds[..., CONFIDENCE_START:]),
         repeated(names) if names else repeat(("x", "y")),
         cycle(routes),
     )
-    if chunk.strands or len(paths.aligned) or (paths.bounds[..., 2] < 0).any():
+    if chunk.strands or len(paths.aligned) or (paths.bounds[..., CONFIDENCE_START] < 0).any():
         return _with_extras(made, chunk, paths, routes)
     return made
 
@@ -306,9 +306,9 @@ def _with_extras(
 ) -> Iterator[Alignment]:
     """Add what few callers ask for, and take away a confidence that was left out."""
     for place, alignment in zip(np.ndindex(paths.scores.shape), made, strict=True):
-        if paths.bounds[place][2] < 0:
-            own = (alignment.x, alignment.y, alignment.moves, alignment.score)
-            alignment = Alignment(*own, names=alignment.names, route=routes[place[1]])
+        if paths.bounds[place][CONFIDENCE_START] < 0:
+            fields = (alignment.x, alignment.y, alignment.moves, alignment.score)
+            alignment = Alignment(*fields, names=alignment.names, route=routes[place[1]])
         if isinstance(alignment, DetailedAlignment):
             x, n, y, m = chunk.batch.spans[place[0]].tolist()
             alignment.unaligned = 1 - paths.aligned[x : x + n], 1 - paths.aligned[y : y + m]

@@ -4,16 +4,13 @@ import html
 from collections.abc import Callable, Sequence
 from enum import IntEnum
 from itertools import groupby, zip_longest
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mealign.alphabet import canonical, is_residue, residues_of, tidy_row
 from mealign.errors import MealignError
-
-if TYPE_CHECKING:
-    from mealign.model.paths import Route
 
 
 class Move(IntEnum):
@@ -32,6 +29,14 @@ Confidence = bytes | Callable[["Alignment"], NDArray[np.floating]] | None
 
 # Confidence under each bound gets this ANSI and CSS colour (Okabe and Ito's palette).
 SHADES = ((0.5, "31", "#d55e00"), (0.85, "33", "#e69f00"), (np.inf, "34", "#0072b2"))
+
+
+class Route(Protocol):
+    """What the model behind a Viterbi alignment can say about its path; see `model.paths`."""
+
+    def states(self, alignment: "Alignment") -> tuple[str, ...]: ...
+
+    def marks(self, alignment: "Alignment") -> list[str]: ...
 
 
 class Alignment:
@@ -55,7 +60,7 @@ class Alignment:
         score: float = float("nan"),
         confidence: Confidence = None,
         names: tuple[str, str] = ("x", "y"),
-        route: "Route | None" = None,
+        route: Route | None = None,
     ) -> None:
         self.x = x
         self.y = y

@@ -9,10 +9,10 @@ from typing import Any, Protocol
 import numpy as np
 
 from mealign.alphabet import ODD_LETTERS, Alphabet, residues_of, reverse_complement
+from mealign.arrays import Floats
 from mealign.engine.batch import Batch
 from mealign.errors import MealignError, PairError
-from mealign.model.files import Model
-from mealign.model.machine import Floats
+from mealign.model.kinds import Model
 from mealign.strand import reverse_margins, takes_reverse
 
 _BATCH_PAIRS = 4096

@@ -7,9 +7,10 @@ from numbers import Real
 
 import numpy as np
 
+from mealign.arrays import Floats
 from mealign.engine.batch import Basis, Decoding, Weighting
 from mealign.errors import MealignError
-from mealign.model.machine import Defaults, Floats
+from mealign.model.machine import Defaults
 
 DECODERS = ("mea", "viterbi")
 

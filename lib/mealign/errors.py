@@ -20,6 +20,10 @@ class PairError(MealignError):
     def __str__(self) -> str:
         return f"pair {self.index + 1}: {self.cause}"
 
+    def without_number(self) -> MealignError:
+        """The same fault, for a caller who gave only one pair."""
+        return (TooLargeError if isinstance(self, TooLargeError) else MealignError)(self.cause)
+
 
 class PairTooLargeError(PairError, TooLargeError):
     """One pair of many is too large."""

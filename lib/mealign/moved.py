@@ -41,7 +41,8 @@ MOVED = {
     "benchmark.synthetic": "benchmark.data.synthetic",
     "benchmark.tuning": "benchmark.methods.classic_search",
     "benchmark.warmup": "benchmark.methods.warmup",
-    "model.folding": "structure.vienna",
+    "model.files": "loading",
+    "model.folding": "structure.fold.vienna",
 }
 
 

@@ -7,11 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mealign.alphabet import canonical, reverse_complement
+from mealign.arrays import Floats
 from mealign.engine.batch import Batch
 from mealign.engine.memory import Size
 from mealign.errors import MealignError, PairError, TooLargeError
-from mealign.model.files import DEFAULT_MODEL, Model, load_model
-from mealign.model.machine import Floats
+from mealign.loading import DEFAULT_MODEL, load_model, runnable
+from mealign.model.kinds import Model
 from mealign.model.staged import StagedModel
 
 STRANDS = ("forward", "both")
@@ -51,7 +52,7 @@ def reverse_margins(
         for pair in np.flatnonzero(abs(margins) < _CLOSE).tolist():
             ways = [batch.some(np.array([place])) for place in (2 * pair, 2 * pair + 1)]
             with suppress(TooLargeError):  # a sum takes more memory than a best path
-                given, turned = (run.log_likelihood(model, way, limit) for way in ways)
+                given, turned = (run.log_likelihood(runnable(model), way, limit) for way in ways)
                 margins[pair] = turned - given
     return np.nan_to_num(margins)
 

@@ -10,9 +10,9 @@ import numpy as np
 import pytest
 from browser import page_in_chromium
 from cases import mutated, sequence
+from mealign.loading import BUILT_IN, built_in_names, model_text
 from mealign.model.automaton import Arc
 from mealign.model.fields import Field
-from mealign.model.files import BUILT_IN, built_in_names, model_text
 from mealign.visual_editor.server import LARGEST_REQUEST, EditorServer
 from mealign.visual_editor.workbench import Workbench
 

@@ -7,7 +7,9 @@ import numba
 import numpy as np
 import pytest
 from cases import mutated, sequence
-from mealign.engine import jobs, narrow, reference, wide
+from mealign.engine import jobs, reference
+from mealign.engine.long import passes
+from mealign.engine.short import batch
 
 pytestmark = pytest.mark.long
 
@@ -19,7 +21,7 @@ PAIRS = {
     "3,000 against 60": (LONG, LONG[200:260]),
     "40 against 700": (LONG[650:690], LONG[:700]),
     "a long deletion": (A + C + B, mutated(rng, A + B)),
-    "a deletion within the narrow form's reach": (A[:100] + C[:480] + B[:100], A[:100] + B[:100]),
+    "a deletion within the short form's reach": (A[:100] + C[:480] + B[:100], A[:100] + B[:100]),
     "overhangs at both ends": (B + A, mutated(rng, A) + C[:350]),
     "two rival alignments, far apart": (A + B, B + mutated(rng, A, 0.01)),
     "unrelated": (A + B, C[:650]),
@@ -68,9 +70,9 @@ def test_ribosomal_rna(rfam, model, family):
 
 @pytest.mark.parametrize("tiny", [-np.inf, -19.0, -21.0, -80.0, -700.0, -1e5])
 @pytest.mark.parametrize("where", ["mismatch", "gap"])
-@pytest.mark.parametrize("longest", [narrow.LONGEST, -1], ids=["narrow", "wide"])
+@pytest.mark.parametrize("longest", [batch.LONGEST_SHORT, -1], ids=["short", "long"])
 def test_zeros_and_very_small_probabilities(tiny, where, longest, monkeypatch):
-    monkeypatch.setattr(narrow, "LONGEST", longest)
+    monkeypatch.setattr(batch, "LONGEST_SHORT", longest)
     study = mealign.load_model("study")
     if where == "mismatch":
         match = np.where(np.eye(4), study.emissions[0], tiny)
@@ -84,9 +86,9 @@ def test_zeros_and_very_small_probabilities(tiny, where, longest, monkeypatch):
 
 @pytest.mark.parametrize("model", ["study", "rna"])
 def test_float32_holds_up_to_its_longest_pair(model, monkeypatch):
-    x = sequence(np.random.default_rng(3), wide.SINGLE_UP_TO // 2)
+    x = sequence(np.random.default_rng(3), passes.SINGLE_UP_TO // 2)
     single = mealign.posterior(x, x, model)
-    monkeypatch.setattr(wide, "SINGLE_UP_TO", 0)
+    monkeypatch.setattr(passes, "SINGLE_UP_TO", 0)
     assert 0 < np.abs(single - mealign.posterior(x, x, model)).max() < 2e-5
 
 
@@ -103,10 +105,10 @@ def test_a_small_power_finds_no_weight_in_underflow(gap):
             np.testing.assert_allclose(a.confidence, truth[tuple(a.pairs.T)], atol=1e-4)
 
 
-def test_the_narrow_form_hands_on_a_pair_that_it_cannot_hold(monkeypatch):
-    redone, original = [], jobs.Job._decode_wide
+def test_the_short_form_hands_on_a_pair_that_it_cannot_hold(monkeypatch):
+    redone, original = [], jobs.Job._run_long
     monkeypatch.setattr(
-        jobs.Job, "_decode_wide", lambda job, k, plan: (redone.append(k), original(job, k, plan))
+        jobs.Job, "_run_long", lambda job, k, plan: (redone.append(k), original(job, k, plan))
     )
     list(mealign.align_many([(A, A), PAIRS["two rival alignments, far apart"], (B, B)], 1, "study"))
     assert redone == [1]

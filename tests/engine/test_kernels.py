@@ -7,25 +7,31 @@ import pytest
 from cases import SHAPES, mutated, random_machine, sequence
 from mealign import aligner
 from mealign.aligner import align_settings
+from mealign.alphabet import RNA
 from mealign.decoding import SCHEMES, VITERBI, Setting, grid
-from mealign.engine import jobs, narrow, reference, thrift, wide
-from mealign.engine.batch import Detail
+from mealign.engine import jobs, reference, run
+from mealign.engine.band.values import EVIDENCE_LIMIT, Band
+from mealign.engine.batch import Batch, Detail
+from mealign.engine.long import blocks, passes
+from mealign.engine.memory import Budget
 from mealign.engine.program import program_of
+from mealign.engine.scalar.expected_counts import expected_counts
+from mealign.engine.short import batch, rescaling
 
 SETTINGS = grid({"power": [0.3, 1, 5], "threshold": [0.9], "probcons": [2], "log_odds": [0.8]})
 
 
-@pytest.fixture(params=["narrow", "wide", "wide in blocks", "wide in float64"])
+@pytest.fixture(params=["short", "long", "long in blocks", "long in float64"])
 def form(request, monkeypatch):
-    if request.param == "narrow":
-        monkeypatch.delattr(jobs.Job, "_decode_wide")  # so that no pair can fall back
+    if request.param == "short":
+        monkeypatch.delattr(jobs.Job, "_run_long")  # so that no pair can fall back
     else:
-        monkeypatch.setattr(narrow, "LONGEST", -1)
-        monkeypatch.setattr(aligner, "LONGEST_NARROW", -1)
-    if request.param == "wide in blocks":
-        monkeypatch.setattr(wide, "_ONE_BLOCK", 1)
-    if request.param == "wide in float64":
-        monkeypatch.setattr(wide, "SINGLE_UP_TO", 0)
+        monkeypatch.setattr(batch, "LONGEST_SHORT", -1)
+        monkeypatch.setattr(aligner, "LONGEST_SHORT", -1)
+    if request.param == "long in blocks":
+        monkeypatch.setattr(blocks, "_ONE_BLOCK", 1)
+    if request.param == "long in float64":
+        monkeypatch.setattr(passes, "SINGLE_UP_TO", 0)
 
 
 @pytest.mark.parametrize("moves", SHAPES)
@@ -51,6 +57,51 @@ def test_kernels_agree_with_the_reference(moves, form):
         assert a.score == pytest.approx(score, rel=1e-6)
         np.testing.assert_allclose(a.confidence, truth[tuple(a.pairs.T)], atol=1e-5)
         assert [row.replace("-", "") for row in a.rows] == [x, y]
+
+
+def check_evidence(machine, rng):
+    sizes = [(1, 1), (1, 7), (9, 1), (16, 17), (35, 20)]
+    texts = [sequence(rng, n, "ACGU" * 6 + "N") for size in sizes for n in size]
+    bands = []
+    for n, m in sizes:
+        low = rng.integers(0, m, n)
+        start = np.append(0, rng.integers(1, m - low + 1).cumsum())
+        bands.append(Band(np.array([0, n]), low, start, rng.normal(0, 2, start[-1]).astype("f4")))
+    pairs = replace(Batch.of(RNA, texts), evidence=Band.joined(bands))
+    (paths,) = run.decode(machine, [pairs], [None, SETTINGS[1].decoding], Detail.PAIRS)
+    at_cells = run.banded_posteriors(machine, pairs, pairs.evidence, Budget(2**30))
+    above = run.banded_posteriors(machine, pairs, 0.01, Budget(2**30))
+    for k, (band, x, y) in enumerate(zip(bands, texts[::2], texts[1::2], strict=True)):
+        added = band.dense(len(y), -EVIDENCE_LIMIT)
+        truth = reference.posterior(machine, x, y, added)
+        best = [reference.viterbi(machine, x, y, added)[0], reference.mea(truth)[0]]
+        np.testing.assert_allclose(paths.scores[k], best, rtol=1e-5, atol=1e-5)
+        np.testing.assert_allclose(at_cells.pair(k).values, truth[band.cells()], atol=1e-5)
+        kept = above.pair(k).dense(len(y))
+        np.testing.assert_allclose(kept[truth > 0.0101], truth[truth > 0.0101], atol=1e-5)
+
+
+def test_evidence_in_each_form_agrees_with_the_reference(form):
+    rng = np.random.default_rng(6)
+    check_evidence(random_machine(rng, SHAPES[0], np.random.default_rng(1)), rng)
+
+
+def test_evidence_in_logarithms_agrees_with_the_reference():
+    """A weight too small for float64 calls for the log-sum-exp semiring."""
+    rng = np.random.default_rng(7)
+    machine = random_machine(rng, SHAPES[0], np.random.default_rng(1))
+    check_evidence(replace(machine, start=np.array([0, -800.0, 0])), rng)
+
+
+def test_evidence_in_the_expected_counts_agrees_with_the_reference():
+    rng = np.random.default_rng(8)
+    machine, x, y = random_machine(rng, SHAPES[1]), sequence(rng, 14), sequence(rng, 11)
+    added = rng.normal(0, 2, (14, 11))
+    found = expected_counts(machine, RNA.encode(x), RNA.encode(y), evidence=added)
+    assert found.log_total == pytest.approx(reference.log_likelihood(machine, x, y, added))
+    np.testing.assert_allclose(
+        found.posterior, reference.posterior(machine, x, y, added), atol=1e-8
+    )
 
 
 def test_a_viterbi_path_rescores_to_its_score(form):
@@ -120,7 +171,7 @@ def test_unit_transitions_change_no_posterior():
     for moves in SHAPES:
         machine = random_machine(np.random.default_rng(5), moves)
         program, size = program_of(machine), len(moves)
-        logs = thrift.with_unit_transitions(program.logs, program.topology)
+        logs = rescaling.with_unit_transitions(program.logs, program.topology)
         start, end, _, transitions, emissions = np.split(logs, size * np.array([1, 2, 3, 3 + size]))
         gains = (emissions.reshape(machine.emission_table.shape) - machine.emission_table)[:, 0, 0]
         same = replace(

@@ -1,20 +1,11 @@
-import tracemalloc
 from itertools import count, islice
 
 import mealign
 import numpy as np
 import pytest
-from cases import mutated, sequence
+from cases import mutated, peak_of, sequence
 from mealign.alphabet import MAX_LENGTH
 from mealign.engine.memory import memory_limit
-
-
-def peak_of(work):
-    tracemalloc.start()
-    try:
-        return work(), tracemalloc.get_traced_memory()[1]
-    finally:
-        tracemalloc.stop()
 
 
 @pytest.mark.long

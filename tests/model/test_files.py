@@ -5,8 +5,8 @@ import pytest
 import yaml
 from hypothesis import given
 from hypothesis import strategies as st
+from mealign.loading import built_in_names, model_text
 from mealign.model import describe
-from mealign.model.files import built_in_names, model_text
 
 HEAD = "format: mealign-model\nversion: 1\n"
 STATES = HEAD + "states:\n  M: {consumes: xy, start: 0, end: 0, next: {M: 0}, emit: 1e-2}\n"

@@ -6,7 +6,7 @@ import mealign
 import numpy as np
 import pytest
 from cases import SHAPES, every_path, mutated, random_machine, sequence, state_paths
-from mealign.model.files import built_in_names
+from mealign.loading import built_in_names
 from mealign.model.paths import automaton_path
 
 

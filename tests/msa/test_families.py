@@ -1,12 +1,14 @@
 import io
 import shutil
 import subprocess
+from functools import partial
+from itertools import permutations
 
 import mealign
 import numpy as np
 import pytest
 from Bio import AlignIO
-from cases import mutated, sequence
+from cases import mutated, peak_of, sequence
 from mealign.benchmark.families.agreement import agreement, structure_f1
 from mealign.benchmark.families.sets import draw_sets
 from mealign.cli.main import main
@@ -121,3 +123,55 @@ def test_notes_on_several_alignments_and_on_a_format_that_is_not_written(tmp_pat
 def test_a_profile_takes_a_family():
     found = mealign.msa(["GGCAUCC", "GGCUUCC"], "rna")
     assert len(mealign.Profile.from_alignment(found)) == 7
+
+
+@pytest.mark.long
+def test_an_unused_copy_is_not_surely_unaligned():
+    rng = np.random.default_rng(0)
+    x = sequence(rng, 80)
+    found = mealign.msa([x, "AC" * 9 + x + sequence(rng, 2300) + x + "AC" * 9], "rna")
+    confidence = found.confidence[1][~np.isnan(found.confidence[1])]
+    for copy in (confidence[18:98], confidence[-98:-18]):
+        assert 0.2 < np.median(copy) < 0.8
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("gamma", [0.05, None])
+def test_insertions_that_were_never_compared_are_not_surely_aligned(gamma):
+    rng = np.random.default_rng(0)
+    left, right = sequence(rng, 50), sequence(rng, 50)
+    inserted = [sequence(rng, 10 + 8 * k).lower() * (k < 8) for k in range(200)]
+    texts = [mutated(rng, left, 0.1) + middle + mutated(rng, right, 0.1) for middle in inserted]
+    found = mealign.msa(texts, "rna", gamma=gamma)
+    filled = ~np.isnan(found.confidence)
+    positions, depth = filled.cumsum(axis=1) - 1, filled.sum(axis=0)
+    posteriors = {
+        (a, b): mealign.posterior(texts[a], texts[b]) for a, b in permutations(range(8), 2)
+    }
+    thin = np.flatnonzero((depth > 1) & (depth == filled[:8].sum(axis=0)))
+    assert gamma or len(thin) > 20
+    for column in thin:
+        rows, at = np.flatnonzero(filled[:, column]), positions[:, column]
+        for a in rows:
+            truth = np.mean([posteriors[a, b][at[a], at[b]] for b in rows if b != a])
+            assert found.confidence[a, column] < truth + 0.15  # a large family's odds are raised
+            assert not gamma or truth > 0.5
+
+
+@pytest.mark.long
+@pytest.mark.parametrize(("model", "megabytes"), [("rna", 20), ("rna-structure", 100)])
+def test_a_family_keeps_within_its_memory(model, megabytes):
+    rng = np.random.default_rng(0)
+    root = sequence(rng, 1500)
+    texts = [mutated(rng, root) for _ in range(3)]
+    work = partial(mealign.msa, texts, model, threads=2, max_memory=f"{megabytes}M")
+    assert work() == mealign.msa(texts, model)  # which also compiles
+    assert peak_of(work)[1] < megabytes * 2**20
+
+
+def test_a_family_that_cannot_keep_within_it_is_refused():
+    texts = [sequence(np.random.default_rng(seed), 1500) for seed in range(3)]
+    with pytest.raises(
+        mealign.TooLargeError, match=r"needs [\d.]+M of memory and the limit is 20M"
+    ):
+        mealign.msa(texts, threads=2, max_memory="20M")

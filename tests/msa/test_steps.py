@@ -1,28 +1,52 @@
 """Each compiled step of a multiple alignment against its plain form."""
 
 from itertools import combinations
+from typing import NamedTuple
 
 import mealign
 import numpy as np
 import pytest
 from cases import mutated, sequence
 from mealign.alphabet import RNA
+from mealign.arrays import Sequences
 from mealign.engine import reference
+from mealign.engine.memory import Budget
 from mealign.msa import guide, links, profiles
+from mealign.msa import reference as plain
+from mealign.msa.confidence import mean_posteriors
 from mealign.msa.posteriors import links_for
 from mealign.structure.consensus import nested
-from mealign.structure.folds import Sequences
+
+
+class Case(NamedTuple):
+    texts: list
+    sequences: Sequences
+    family: links.Family
+    table: np.ndarray  # the links, over all residues
+    owner: np.ndarray
+    compared: np.ndarray
+
+
+def case_of(seed, pairs):
+    rng, count = np.random.default_rng(seed), pairs.max() + 1
+    root = sequence(rng, 25)
+    texts = [mutated(rng, root, 0.4) + "A" for _ in range(count - 1)] + ["G"]
+    sequences, compared = (
+        Sequences.of([RNA.encode(t) for t in texts]),
+        np.zeros((count, count), bool),
+    )
+    found = links_for(mealign.load_model("rna"), sequences, pairs, "mea", 1, 2**30, int)[0]
+    compared[tuple(pairs.T)] = True
+    family, owner = (
+        links.Family.of(sequences, pairs, found),
+        np.repeat(range(count), sequences.lengths),
+    )
+    return Case(texts, sequences, family, dense(found), owner, compared | compared.T)
 
 
 @pytest.fixture(params=range(4))
-def family(request):
-    """Five sequences, their links, and those as one dense table over all residues."""
-    rng = np.random.default_rng(request.param)
-    root = sequence(rng, 25)
-    texts = [mutated(rng, root, 0.4) + "A" for _ in range(4)] + ["G"]
-    sequences, pairs = Sequences.of([RNA.encode(text) for text in texts]), guide.every_pair(5)
-    found = links_for(mealign.load_model("rna"), sequences, pairs, "mea", 1, 2**30, int)[0]
-    return texts, sequences, profiles.Family.of(sequences, pairs, found), dense(found)
+def case(request):
+    return case_of(request.param, guide.every_pair(5))
 
 
 def dense(found):
@@ -31,8 +55,8 @@ def dense(found):
     return table
 
 
-def test_links_are_the_likely_cells_of_each_posterior(family):
-    texts, sequences, _, table = family
+def test_links_are_the_likely_cells_of_each_posterior(case):
+    texts, sequences, _, table, _, _ = case
     for a, b in combinations(range(5), 2):
         (i, n), (j, m) = sequences.spans[[a, b]]
         expected = mealign.posterior(texts[a], texts[b])
@@ -41,33 +65,65 @@ def test_links_are_the_likely_cells_of_each_posterior(family):
     assert (table == table.T).all()
 
 
-def test_consistency_is_the_matrix_product(family):
-    _, sequences, own, table = family
+def test_consistency_is_the_matrix_product(case):
     trust = 1 / (1 + np.abs(np.subtract.outer(range(5), range(5))))
-    pairs = np.ix_(*[np.repeat(range(5), sequences.spans[:, 1])] * 2)
-    weighed = (table + np.eye(len(table))) * trust[pairs]
-    expected = np.where(table > 0, weighed @ weighed / (trust @ trust)[pairs], 0)
-    found = dense(links.consistent(own.links, sequences, trust))
-    np.testing.assert_allclose(found, expected, atol=1e-6)
+    found = dense(links.consistent(case.family.links, case.sequences, trust))
+    np.testing.assert_allclose(found, plain.consistent(case.table, case.owner, trust), atol=1e-6)
 
 
-@pytest.mark.parametrize("care", [profiles.Care(0, 0), profiles.Care(0.3, 0.02)])
-def test_each_merge_is_mea_between_two_profiles(family, care):
-    _, sequences, own, table = family
-    owner = np.repeat(np.arange(5), sequences.spans[:, 1])
-    merges = [tuple(map(np.array, m)) for m in [([0], [1]), ([2], [4]), ([0, 1], [3])]]
-    merges.append((np.array([0, 1, 3]), np.array([2, 4])))
-    for step, groups in enumerate(merges):
+MERGES = [
+    tuple(map(np.array, m)) for m in [([0], [1]), ([2], [4]), ([0, 1], [3]), ([0, 1, 3], [2, 4])]
+]
+SOME_PAIRS = np.array([(0, 1), (2, 4), (1, 3), (0, 2), (3, 4), (2, 3)])
+
+
+def check_merges(case, weights, **options):
+    for step, groups in enumerate(MERGES):
         before, after = (
-            profiles.align_family(own, merges[:count], care, 0, int) for count in (step, step + 1)
+            profiles.align_family(
+                case.family, MERGES[:count], weights, 0, Budget(2**30), int, **options
+            )
+            for count in (step, step + 1)
         )
-        inside = [np.isin(owner, group) for group in groups]
+        inside = [np.isin(case.owner, group) for group in groups]
         left, right = ((before[:, None] == np.unique(before[k])) & k[:, None] for k in inside)
-        weights = left.T @ (table - care.cutoff) @ right / len(groups[0]) / len(groups[1])
-        weights += care.bonus
+        gains = plain.column_gains(
+            case.table, case.owner, case.compared, left, right, weights.cutoff
+        )
         new_left, new_right = (after[side.argmax(axis=0)] for side in (left, right))
-        taken = weights[new_left[:, None] == new_right].sum()
-        assert taken == pytest.approx(reference.mea(weights)[0], abs=1e-5)
+        taken = gains[new_left[:, None] == new_right] + weights.bonus
+        assert taken.sum() == pytest.approx(reference.mea(gains + weights.bonus)[0], abs=1e-5)
+        assert not case.family.is_sampled or (taken > 0).all()
+
+
+@pytest.mark.parametrize("weights", [profiles.Weights(0, 0), profiles.Weights(0.3, 0.02)])
+def test_each_merge_is_mea_between_two_profiles(case, weights):
+    check_merges(case, weights)
+
+
+@pytest.mark.parametrize("cutoff", [0, 0.3])
+def test_without_a_bonus_the_corridor_of_the_links_loses_nothing(case, cutoff):
+    check_merges(case, profiles.Weights(cutoff, 0), widest_whole=0)
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("cutoff", [0, 0.3, 0.9])
+def test_only_pairs_that_were_compared_can_join_two_columns(seed, cutoff):
+    check_merges(case_of(seed, SOME_PAIRS), profiles.Weights(cutoff, 0))
+
+
+@pytest.mark.parametrize(
+    "pairs", [guide.every_pair(5), SOME_PAIRS, guide.every_pair(14)[::2]], ids=len
+)
+def test_confidence_is_the_plain_mean(pairs):
+    case, rng = case_of(0, pairs), np.random.default_rng(0)
+    columns = np.concatenate(
+        [(rng.random(n) < 0.05).cumsum() + np.arange(n) for n in case.sequences.lengths]
+    )
+    expected = plain.mean_posteriors(case.table, case.owner, case.compared, columns)
+    np.testing.assert_allclose(
+        mean_posteriors(case.family, columns.astype("i4")), expected, atol=1e-6
+    )
 
 
 def test_a_large_family_has_few_pairs_and_some_across_every_merge():

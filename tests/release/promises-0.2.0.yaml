@@ -225,6 +225,15 @@ calls:
   - [model, POSITIONAL_OR_KEYWORD, null]
   - [path, POSITIONAL_OR_KEYWORD, null]
 columns:
+  demo/bands.tsv: [model, band, n, f1_viterbi, f1_mea, delta_f1, delta_f1_low, delta_f1_high]
+  demo/calibration.tsv: [model, bin, n, stated, observed]
+  demo/chosen.tsv: [model, decoder, scheme, gamma, chosen_on]
+  demo/comparison.tsv: [subset, model, decoder, scheme, gamma, n, f1, over_baseline, over_baseline_low,
+    over_baseline_high, over_other, over_other_low, over_other_high, best_other]
+  demo/contest.tsv: [subset, contest, viterbi_model, mea_model, scheme, gamma, n, f1_viterbi, f1_mea,
+    delta_f1, delta_f1_low, delta_f1_high]
+  demo/failures.tsv: [model, pair, failure]
+  demo/families.tsv: [model, family, n, f1_viterbi, f1_mea, delta_f1, delta_f1_low, delta_f1_high]
   demo/families/scores.tsv: [set, model, decoder, precision, recall, f1, columns, width, seconds, failure,
     structure_f1]
   demo/families/sets.tsv: [set, family, group, title, size, length, identity, structure, rows]
@@ -232,13 +241,44 @@ columns:
     width, seconds, structure_f1, calibration_error, f1_low, f1_high, over_viterbi, over_viterbi_low,
     over_viterbi_high, over_best_viterbi, over_best_viterbi_low, over_best_viterbi_high, over_other, over_other_low,
     over_other_high, best_other]
+  demo/gains.tsv: [pair, band, f1_viterbi, f1_mea, delta_f1]
+  demo/jackknife.tsv: [model, family, refitted, n, f1_viterbi, f1_mea, delta_f1]
+  demo/mass.tsv: [model, pair, aligned_viterbi, aligned_mea, mass_viterbi, mass_mea, mass_shared, expected_accuracy,
+    accuracy]
   demo/pairs.tsv: [pair, family, group, split, name_x, name_y, len_x, len_y, identity, title, rna_type,
     row_x, row_y]
+  demo/scores.tsv.gz: [pair, model, decoder, scheme, gamma, precision, recall, f1, column_score]
+  demo/summary.tsv: [split, model, decoder, scheme, gamma, n, precision, recall, f1, column_score, delta_f1,
+    delta_f1_low, delta_f1_high, seconds, failed]
+  demo/types.tsv: [model, rna_type, n, f1_viterbi, f1_mea, delta_f1, delta_f1_low, delta_f1_high]
+  families/scores.tsv: [set, model, decoder, precision, recall, f1, columns, width, seconds, failure,
+    structure_f1]
   families/sets.tsv: [set, family, group, title, size, length, identity, structure, rows]
+  families/summary.tsv: [size, subset, model, decoder, n, failed, precision, recall, f1, columns, width,
+    seconds, structure_f1, calibration_error, f1_low, f1_high, over_viterbi, over_viterbi_low, over_viterbi_high,
+    over_best_viterbi, over_best_viterbi_low, over_best_viterbi_high, over_other, over_other_low, over_other_high,
+    best_other]
+  synthetic/bands.tsv: [model, band, n, f1_viterbi, f1_mea, delta_f1, delta_f1_low, delta_f1_high]
+  synthetic/calibration.tsv: [model, bin, n, stated, observed]
+  synthetic/chosen.tsv: [model, decoder, scheme, gamma, chosen_on]
+  synthetic/comparison.tsv: [subset, model, decoder, scheme, gamma, n, f1, over_baseline, over_baseline_low,
+    over_baseline_high, over_other, over_other_low, over_other_high, best_other]
+  synthetic/contest.tsv: [subset, contest, viterbi_model, mea_model, scheme, gamma, n, f1_viterbi, f1_mea,
+    delta_f1, delta_f1_low, delta_f1_high]
+  synthetic/failures.tsv: [model, pair, failure]
+  synthetic/families.tsv: [model, family, n, f1_viterbi, f1_mea, delta_f1, delta_f1_low, delta_f1_high]
+  synthetic/gains.tsv: [pair, band, f1_viterbi, f1_mea, delta_f1]
+  synthetic/jackknife.tsv: [model, family, refitted, n, f1_viterbi, f1_mea, delta_f1]
+  synthetic/mass.tsv: [model, pair, aligned_viterbi, aligned_mea, mass_viterbi, mass_mea, mass_shared,
+    expected_accuracy, accuracy]
   synthetic/pairs.tsv: [pair, family, group, split, name_x, name_y, len_x, len_y, identity, title, rna_type,
     row_x, row_y]
   synthetic/recovery.tsv: [family, divergence, delta, epsilon, fitted_divergence, fitted_delta, fitted_epsilon,
     n, f1_viterbi, f1_mea, delta_f1, delta_f1_low, delta_f1_high]
+  synthetic/scores.tsv.gz: [pair, model, decoder, scheme, gamma, precision, recall, f1, column_score]
+  synthetic/summary.tsv: [split, model, decoder, scheme, gamma, n, precision, recall, f1, column_score,
+    delta_f1, delta_f1_low, delta_f1_high, seconds, failed]
+  synthetic/types.tsv: [model, rna_type, n, f1_viterbi, f1_mea, delta_f1, delta_f1_low, delta_f1_high]
 config:
   aligner_timeout: 120
   aligners: []
@@ -279,7 +319,25 @@ config:
     pairs_per_cell: 60
   test_fraction: 0.5
 figures: [demo/families/figures/contest.png, demo/families/figures/contest.svg, demo/families/figures/cost.png,
-  demo/families/figures/cost.svg, demo/families/figures/methods.png, demo/families/figures/methods.svg]
+  demo/families/figures/cost.svg, demo/families/figures/methods.png, demo/families/figures/methods.svg,
+  demo/figures/calibration.png, demo/figures/calibration.svg, demo/figures/column_score.png, demo/figures/column_score.svg,
+  demo/figures/contest.png, demo/figures/contest.svg, demo/figures/dataset.png, demo/figures/dataset.svg,
+  demo/figures/delta_f1.png, demo/figures/delta_f1.svg, demo/figures/families.png, demo/figures/families.svg,
+  demo/figures/frontier.png, demo/figures/frontier.svg, demo/figures/heat_maps.png, demo/figures/heat_maps.svg,
+  demo/figures/identity_bands.png, demo/figures/identity_bands.svg, demo/figures/jackknife.png, demo/figures/jackknife.svg,
+  demo/figures/mass.png, demo/figures/mass.svg, demo/figures/methods.png, demo/figures/methods.svg, demo/figures/parameters.png,
+  demo/figures/parameters.svg, demo/figures/precision_recall_f1.png, demo/figures/precision_recall_f1.svg,
+  families/figures/contest.png, families/figures/contest.svg, families/figures/cost.png, families/figures/cost.svg,
+  families/figures/methods.png, families/figures/methods.svg, synthetic/figures/calibration.png, synthetic/figures/calibration.svg,
+  synthetic/figures/column_score.png, synthetic/figures/column_score.svg, synthetic/figures/contest.png,
+  synthetic/figures/contest.svg, synthetic/figures/dataset.png, synthetic/figures/dataset.svg, synthetic/figures/delta_f1.png,
+  synthetic/figures/delta_f1.svg, synthetic/figures/divergence.png, synthetic/figures/divergence.svg,
+  synthetic/figures/families.png, synthetic/figures/families.svg, synthetic/figures/frontier.png, synthetic/figures/frontier.svg,
+  synthetic/figures/heat_maps.png, synthetic/figures/heat_maps.svg, synthetic/figures/identity_bands.png,
+  synthetic/figures/identity_bands.svg, synthetic/figures/jackknife.png, synthetic/figures/jackknife.svg,
+  synthetic/figures/mass.png, synthetic/figures/mass.svg, synthetic/figures/methods.png, synthetic/figures/methods.svg,
+  synthetic/figures/parameters.png, synthetic/figures/parameters.svg, synthetic/figures/precision_recall_f1.png,
+  synthetic/figures/precision_recall_f1.svg, synthetic/figures/recovery.png, synthetic/figures/recovery.svg]
 flags:
   align --all-pairs: []
   align --consecutive: []

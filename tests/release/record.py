@@ -14,7 +14,7 @@ from pathlib import Path
 import mealign
 import yaml
 from mealign.cli.main import parser
-from mealign.model.files import BUILT_IN
+from mealign.loading import BUILT_IN
 from mealign.workflow.template import template_home
 
 HERE = Path(__file__).parent

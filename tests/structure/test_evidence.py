@@ -5,18 +5,23 @@ import numpy as np
 import pytest
 from cases import mutated, sequence
 from mealign.alphabet import RNA
+from mealign.arrays import Sequences
 from mealign.engine import reference
-from mealign.engine.band import EVIDENCE_REACH, Band
+from mealign.engine.band.values import EVIDENCE_LIMIT, Band
 from mealign.engine.batch import Batch
-from mealign.structure import evidence, folding, rounds, vienna
-from mealign.structure.features import FEATURES
-from mealign.structure.folds import Sequences
-from mealign.structure.network import Network
+from mealign.engine.memory import Budget
+from mealign.structure import rounds
+from mealign.structure.fold import folding, vienna
+from mealign.structure.match import evidence
+from mealign.structure.match import reference as plain
+from mealign.structure.match.features import FEATURES
+from mealign.structure.match.network import Network
+from mealign.structure.pair_rounds import PairRounds
 
 rng = np.random.default_rng(0)
 X = "GGGGCUAUAGCUCAGCUGGGAGAGCGCCUGCUUUGCACGCAGGAGG"
 Y = mutated(rng, X, 0.4) + "N"
-LIMIT = 2**30
+BUDGET = Budget(2**30)
 
 
 @pytest.fixture(scope="module")
@@ -30,10 +35,15 @@ def network_of(features):
 
 
 def features_of(model, x, y):
-    """Each feature as an (n, m) table, the network's output likewise, and what they came from."""
-    progress = rounds.PairRounds(model).begin(Batch.of(RNA, [x, y]), LIMIT)
+    """Each feature as an (n, m) table, the network's output likewise, and their sources.
+
+    It is the second round, so that the first folds and posteriors are not the last.
+    """
+    progress = PairRounds(model).begin(Batch.of(RNA, [x, y]), BUDGET)
+    progress = rounds.realigned(progress, model.rounds[0], model.cutoff, BUDGET)
+    progress = rounds.refolded(progress, model.rounds[1].refolding, BUDGET)
     values, features = evidence.evidence_and_features(
-        network_of(tuple(FEATURES)), progress, model.reach.cutoff
+        network_of(tuple(FEATURES)), progress, model.cutoff
     )
     is_possible = progress.first_posteriors > 0
 
@@ -43,33 +53,56 @@ def features_of(model, x, y):
     return dict(zip(FEATURES, map(table, features), strict=True)), table(values), progress
 
 
-def test_the_compiled_features_are_the_dense_formulas(model):
-    found, output, progress = features_of(model, X, Y)
-    p = progress.posteriors.dense(len(Y))
-    bx, by = (f.dense(len(s)) for f, s in zip(progress.folds.each(), (X, Y), strict=True))
+@pytest.mark.parametrize(("x", "y"), [(X, Y), (X * 2, Y[8:]), ("G", X), ("A", "N")])
+def test_every_compiled_feature_is_the_plain_one(model, x, y):
+    found, output, progress = features_of(model, x, y)
+    folds, first_folds = (
+        [fold.dense(len(s)) for fold, s in zip(some.each(), (x, y), strict=True)]
+        for some in (progress.folds, progress.first_folds)
+    )
+    last = progress.posteriors.dense(len(y))
+    first = progress.posteriors._replace(values=progress.first_posteriors).dense(len(y))
+    expected = plain.features(RNA.encode(x), RNA.encode(y), folds, first_folds, last, first)
+    for name in FEATURES:
+        np.testing.assert_allclose(
+            found[name], expected[name] * (first > 0), atol=2e-4, err_msg=name
+        )
+    weighed = network_of(tuple(FEATURES)).plain(np.array([t[first > 0] for t in expected.values()]))
+    np.testing.assert_allclose(output[first > 0], weighed, atol=1e-3)
 
-    def carried(bx, p, by):
-        return bx @ p @ by.T + bx.T @ p @ by
 
-    same = RNA.shares[RNA.encode(X)] @ RNA.shares[RNA.encode(Y)].T
-    near, free = carried(bx**0.5, p, by**0.5), [1 - b.sum(0) - b.sum(1) for b in (bx, by)]
-    beside = np.pad(np.where(p > 0, near, 0) ** 0.5, 2)
-    expected = {
-        "consistency": near,
-        "strong_consistency": carried(bx, p, by),
-        "soft_consistency": carried(bx**0.5, p**0.5, by**0.5) ** 0.5,
-        "kept_consistency": carried(bx**0.5, p * (same == 1), by**0.5) ** 0.5,
-        "helix_consistency": sum(beside[k : k + len(X), k : k + len(Y)] for k in (0, 1, 3, 4)) / 4,
-        "same_side": sum(np.outer(bx.sum(k), by.sum(k)) ** 0.5 for k in (0, 1)),
-        "both_unpaired": np.outer(*free).clip(0) ** 0.5,
-        "same_base": same,
-        "same_before": np.pad(same, (1, 0))[:-1, :-1],
-        "root_posterior": p**0.5,
-    }
-    for name, table in expected.items():
-        np.testing.assert_allclose(found[name], table * (p > 0), atol=2e-4, err_msg=name)
-    plain = network_of(tuple(FEATURES)).plain(np.array([own[p > 0] for own in found.values()]))
-    np.testing.assert_allclose(output[p > 0], plain, atol=1e-4)
+@pytest.mark.long
+@pytest.mark.parametrize("apart", [300, 1500])
+def test_two_copies_share_the_posterior_however_far_apart(model, apart):
+    rng = np.random.default_rng(apart)
+    x = X + sequence(rng, 40)
+    y = "A" * 20 + x + "A" * 20 + sequence(rng, apart) + "A" * 20 + x + "A" * 20
+    p = mealign.posterior(x, y, model)
+    np.testing.assert_allclose(p, mealign.posterior(y, x, model).T, atol=2e-3)
+    shares = [np.diagonal(p, start).mean() for start in (20, len(y) - 20 - len(x))]
+    assert min(shares) > 0.2
+    assert sum(shares) > 0.9
+
+
+@pytest.mark.parametrize("rate", [0, 0.03, 0.9])
+@pytest.mark.parametrize("swapped", [False, True])
+def test_a_repeat_levels_the_cells_that_the_plain_form_finds(model, rate, swapped):
+    rng = np.random.default_rng(0)
+    before, after = sequence(rng, 40), sequence(rng, 40)
+    x, y = before + X + after, before + X + sequence(rng, 20) + mutated(rng, X, rate * 0.7) + after
+    x, y = (y, x) if swapped else (x, y)
+    progress = PairRounds(model).begin(Batch.of(RNA, [x, y]), BUDGET)
+    first = progress.posteriors.dense(len(y))
+    rows, columns = plain.in_repeats(RNA.encode(y), first), plain.in_repeats(RNA.encode(x), first.T)
+    given = (model.rounds[0].network, progress, model.cutoff)
+    values = evidence.evidence_and_features(*given)[0]
+    expected = progress.posteriors._replace(values=values).dense(len(y), -EVIDENCE_LIMIT)
+    assert (rows.any() or columns.any()) == (rate < 0.9)
+    if rate < 0.9:
+        level = np.append(expected.max(axis=1)[rows], expected.max(axis=0)[columns]).mean()
+        expected[(rows[:, None] | columns) & (first > 0)] = level
+    found = evidence.evidence_for(*given).dense(len(y), -EVIDENCE_LIMIT)
+    np.testing.assert_allclose(found, expected, atol=1e-5)
 
 
 def test_every_feature_is_symmetric_in_x_and_y(model):
@@ -90,8 +123,8 @@ def test_the_networks_gradient():
 
 
 def test_the_last_pass_agrees_with_the_reference(model):
-    band: Band = model.evidence_source()(Batch.of(RNA, [X, Y]), LIMIT)
-    added = band.dense(len(Y), -EVIDENCE_REACH).clip(-EVIDENCE_REACH, EVIDENCE_REACH)
+    band: Band = PairRounds(model)(Batch.of(RNA, [X, Y]), BUDGET)
+    added = band.dense(len(Y), -EVIDENCE_LIMIT).clip(-EVIDENCE_LIMIT, EVIDENCE_LIMIT)
     posterior = reference.posterior(model.last, X, Y, added)
     np.testing.assert_allclose(mealign.posterior(X, Y, model), posterior, atol=1e-4)
     best = reference.viterbi(model.last, X, Y, added)[0]
@@ -113,7 +146,9 @@ def test_a_result_depends_on_neither_neighbours_nor_threads(model):
 
 def test_a_first_fold_is_shared_within_a_call_only(model, monkeypatch):
     counts, fold = [], folding.fold
-    monkeypatch.setattr(folding, "fold", lambda g, s: counts.append(len(s.spans)) or fold(g, s))
+    monkeypatch.setattr(
+        folding, "fold", lambda g, s, b: counts.append(len(s.spans)) or fold(g, s, b)
+    )
     a, b, c = (sequence(rng, 40) for _ in range(3))
     for calls in (1, 2):
         list(mealign.align_many([(a, b), (a.lower(), c), (b, c)], 1, model))

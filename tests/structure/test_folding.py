@@ -5,13 +5,18 @@ import numpy as np
 import pytest
 from cases import mutated, sequence
 from mealign.alphabet import RNA
-from mealign.engine.band import Band
-from mealign.structure import folding, reference, train_folding
-from mealign.structure import grammar as rules
-from mealign.structure.features import HINTS
-from mealign.structure.folds import CUTOFF, Sequences
-from mealign.structure.hints import Company
+from mealign.arrays import Sequences
+from mealign.engine.band.values import Band
+from mealign.engine.memory import Budget
+from mealign.structure.fold import folding, reference
+from mealign.structure.fold import grammar as rules
+from mealign.structure.fold.base_pairs import CUTOFF
+from mealign.structure.fold.bonus_features import BONUS_FEATURES
+from mealign.structure.fold.bonuses import Homologues
 from mealign.structure.model import Refolding
+from mealign.structure.train import folding as train_folding
+
+BUDGET = Budget(2**30)
 
 
 def random_grammar(seed):
@@ -41,7 +46,7 @@ def partners_of(pairs, n):
 
 
 def folded(grammar, text):
-    return folding.fold(grammar, Sequences.of([RNA.encode(text)]))
+    return folding.fold(grammar, Sequences.of([RNA.encode(text)]), BUDGET)
 
 
 @pytest.fixture(scope="module")
@@ -74,6 +79,35 @@ def test_the_kernels_agree_with_the_reference(length, double, shipped, monkeypat
         np.testing.assert_allclose(found, np.where(expected > CUTOFF, expected, 0), atol=1e-5)
 
 
+@pytest.mark.parametrize("others", [1, 3])
+@pytest.mark.parametrize("length", [1, 9, 36])
+def test_refolding_agrees_with_the_reference(length, others):
+    rng, grammar = np.random.default_rng(length), random_grammar(1)
+    x = sequence(rng, length, "ACGU" * 8 + "N")
+    texts = [x, *(mutated(rng, x, 0.3) + "R" for _ in range(others))]
+    sequences = Sequences.of([RNA.encode(text) for text in texts])
+    pairs = np.array([(0, 1), (2, 0), (0, 3)][:others])  # x on either side
+    tables = [mealign.posterior(texts[a], texts[b]) for a, b in pairs]
+    folds, weights = (
+        folding.fold(grammar, sequences, BUDGET),
+        rng.normal(0, 0.5, (2, len(BONUS_FEATURES))),
+    )
+    homologues = Homologues.of(sequences, folds, pairs, Band.joined([*map(Band.of, tables)]))
+    bonuses = [
+        reference.bonus(
+            weights,
+            sequences.one(0),
+            sequences.one(k),
+            p.T if k == 2 else p,
+            folds.each()[k].dense(len(texts[k])),
+        )
+        for k, p in enumerate(tables, 1)
+    ]
+    expected = reference.fold(grammar, sequences.one(0), np.mean(bonuses, axis=0))[1]
+    found = folding.refold(grammar, weights, homologues, BUDGET).each()[0].dense(length)
+    np.testing.assert_allclose(found, np.where(expected > CUTOFF, expected, 0), atol=2e-5)
+
+
 @pytest.mark.parametrize("half", [40, 150, 390])
 def test_a_long_gc_helix_does_not_overflow(half, shipped):
     stem = sequence(np.random.default_rng(half), half, "GC")
@@ -91,15 +125,15 @@ def test_a_long_sequence_folds_within_a_span_and_sums_to_one_at_most(shipped):
     assert found.p[found.pairs.sum(axis=1) == 5000 + len(hairpin) - 1].sum() > 7
 
 
-def test_the_gradient_of_the_grammar_and_of_the_hints():
+def test_the_gradient_of_the_grammar_and_of_the_bonuses():
     rng, x = np.random.default_rng(1), "GGGCAUGGCUUCGGCCAAGCGAAAGCAGCCCA"
     y = mutated(rng, x, 0.2)
     sequences, grammar = Sequences.of([RNA.encode(x), RNA.encode(y)]), random_grammar(0)
-    band, folds = Band.of(mealign.posterior(x, y)), folding.fold(grammar, sequences)
-    company = Company.of(sequences, folds, np.array([[0, 1]]), band)
+    band, folds = Band.of(mealign.posterior(x, y)), folding.fold(grammar, sequences, BUDGET)
+    homologues = Homologues.of(sequences, folds, np.array([[0, 1]]), band)
     pairs = [(0, 30), (1, 29), (2, 28), (6, 15), (7, 14), (8, 13), (18, 25), (19, 24)]
-    example = train_folding.Folded.of(company, 0, partners_of(pairs, len(x)), 1.0)
-    weights = np.append(grammar.weights, rng.normal(0, 0.3, 2 * len(HINTS)))
+    example = train_folding.Folded.of(homologues, 0, partners_of(pairs, len(x)), 1.0)
+    weights = np.append(grammar.weights, rng.normal(0, 0.3, 2 * len(BONUS_FEATURES)))
 
     def at(point):
         own, hints = np.split(point, [sum(rules.SIZES)])

@@ -2,7 +2,7 @@ import numpy as np
 from mealign.benchmark.methods.all_pairs import Pool, score_shard
 from mealign.decoding import Setting
 from mealign.io.output import replacing
-from mealign.model.files import load_model
+from mealign.loading import load_model
 from mealign.workflow.job import job
 
 with job(snakemake) as rule, replacing(rule.output[0]) as partial, partial.open("wb") as file:

@@ -1,5 +1,5 @@
 from mealign.benchmark.methods.warmup import compile_kernels
-from mealign.model.files import load_model
+from mealign.loading import load_model
 from mealign.workflow.job import job
 
 with job(snakemake):

@@ -2,7 +2,7 @@ import pandas as pd
 from mealign.benchmark.analysis.calibration import diagnose_all
 from mealign.benchmark.data.pairs import read_pairs
 from mealign.io.tables import read_table, write_table
-from mealign.model.files import load_model
+from mealign.loading import load_model
 from mealign.workflow.job import job
 
 with job(snakemake) as rule:

@@ -1,6 +1,6 @@
 from mealign.benchmark.data.pairs import read_pairs
 from mealign.benchmark.methods.fitting import Options, model_for
-from mealign.model.files import save_model
+from mealign.loading import save_model
 from mealign.workflow.job import job
 
 with job(snakemake) as rule:

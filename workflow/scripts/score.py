@@ -1,6 +1,6 @@
 from mealign.benchmark.data.pairs import read_pairs, shard_of
 from mealign.benchmark.methods.decoding_jobs import settings_of, write_all_scores
-from mealign.model.files import load_model
+from mealign.loading import load_model
 from mealign.workflow.job import job
 
 with job(snakemake) as rule:

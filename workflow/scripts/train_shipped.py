@@ -1,7 +1,7 @@
 from mealign.benchmark.data.pairs import read_pairs
 from mealign.benchmark.methods.shipping import BUILDERS
 from mealign.io.documents import read_yaml
-from mealign.model.files import load_model, save_model
+from mealign.loading import load_model, save_model
 from mealign.workflow.job import job
 
 with job(snakemake) as rule:

@@ -4,7 +4,8 @@ import argparse
 from collections.abc import Iterator
 
 from mealign.alignment import Alignment
-from mealign.model.files import DEFAULT_MODEL, Model
+from mealign.loading import DEFAULT_MODEL
+from mealign.model.kinds import Model
 from mealign.strand import other_strand_fits
 
 _DISTANT = 0.65  # an aligner's identity is a little above the reference's

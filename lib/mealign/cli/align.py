@@ -35,7 +35,7 @@ from mealign.io.records import Record, print_note
 from mealign.io.sequences import read_sequences
 from mealign.io.text import STANDARD_INPUT, label
 from mealign.io.writers import WRITERS, tsv, tsv_header, view
-from mealign.model.files import Model
+from mealign.model.kinds import Model
 from mealign.strand import STRANDS
 
 SUMMARY = "align pairs of sequences"

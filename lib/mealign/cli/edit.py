@@ -7,7 +7,7 @@ from pathlib import Path
 
 from mealign.errors import MealignError
 from mealign.io.text import unpacked_name
-from mealign.model.files import built_in_names, load_model
+from mealign.loading import built_in_names, load_model
 
 SUMMARY = "draw a machine in the browser, and run it"
 EXAMPLES = """examples:

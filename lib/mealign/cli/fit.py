@@ -9,8 +9,8 @@ from mealign.benchmark.methods.fitting import FITTERS, Options, model_for
 from mealign.cli.options import add_reference_options, output_of, positive, reference_pairs
 from mealign.errors import MealignError
 from mealign.io.text import unpacked_name
+from mealign.loading import model_text
 from mealign.model.counting import gap_parameters
-from mealign.model.files import model_text
 
 SUMMARY = "fit a model to your reference alignments"
 EXAMPLES = """examples:

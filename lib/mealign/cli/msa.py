@@ -13,7 +13,7 @@ from mealign.io import rows
 from mealign.io.records import Record, print_note, with_residues
 from mealign.io.sequences import read_entries
 from mealign.io.text import STANDARD_INPUT, label, unpacked_name
-from mealign.model.files import load_model
+from mealign.loading import load_model
 from mealign.msa import display
 from mealign.msa.aligner import FAMILY_MODEL, check_gamma, msa
 from mealign.msa.limits import MOST_ROWS

@@ -17,8 +17,9 @@ from mealign.io.records import print_note
 from mealign.io.references import Reference, read_references
 from mealign.io.text import label, unpacked_name
 from mealign.io.writers import format_for
+from mealign.loading import DEFAULT_MODEL, load_model
 from mealign.model.classic import MODES, classic
-from mealign.model.files import DEFAULT_MODEL, Model, load_model
+from mealign.model.kinds import Model
 
 _NEVER_WRITTEN = (".phy", ".phylip", ".nex", ".nexus", ".nxs", ".msf", ".a2m", ".a3m")
 

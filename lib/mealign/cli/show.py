@@ -6,8 +6,8 @@ from pathlib import Path
 
 from mealign.errors import MealignError
 from mealign.io.output import replacing
+from mealign.loading import built_in_names, load_model
 from mealign.model.describe import diagram, dot, recurrences
-from mealign.model.files import built_in_names, load_model
 
 SUMMARY = "print a model's recurrences and draw its state diagram"
 EXAMPLES = f"""examples:

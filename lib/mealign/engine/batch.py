@@ -9,11 +9,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mealign.alphabet import Alphabet, Codes
-from mealign.engine.band import Band, Integers, Singles
-from mealign.model.machine import Floats
+from mealign.arrays import Bytes, Floats, Integers, Sequences, Singles
+from mealign.engine.band.values import Band
+from mealign.engine.memory import Budget
+from mealign.model.automaton import Automaton
+from mealign.model.machine import Machine
 
-Bytes = NDArray[np.uint8]
-LONGEST_NARROW = 700  # residues in a sequence, for the float32 kernels
+Plain = Machine | Automaton
+LONGEST_SHORT = 700  # residues in a sequence, for the short form
+X_START, X_LENGTH, Y_START, Y_LENGTH = range(4)  # the slots of a span
+MOVES_START, MOVES_END, CONFIDENCE_START, CONFIDENCE_END = range(4)  # the slots of a path's bounds
 
 
 class Detail(Flag):
@@ -71,8 +76,18 @@ class Batch:
     def single(cls, x: Codes, y: Codes) -> "Batch":
         return cls(np.concatenate([x, y]), np.array([[0, len(x), len(x), len(y)]]))
 
+    @classmethod
+    def among(cls, sequences: Sequences, pairs: Integers, evidence: Band | None = None) -> "Batch":
+        """`pairs` is (pairs, 2): which of the sequences."""
+        return cls(sequences.codes, sequences.spans[pairs].reshape(-1, 4), evidence=evidence)
+
     def __len__(self) -> int:
         return len(self.spans)
+
+    @property
+    def lengths(self) -> Integers:
+        """(pairs, 2)"""
+        return self.spans[:, X_LENGTH::2]
 
     def pair(self, index: int) -> tuple[Codes, Codes]:
         x, n, y, m = self.spans[index].tolist()
@@ -86,11 +101,21 @@ class Batch:
 class EvidenceSource(Protocol):
     """Any number of threads may use one at once."""
 
-    def size(self, n: int, m: int) -> int:
-        """The most bytes that a pair's evidence takes to find, besides its passes."""
+    def least_size(self, n: int, m: int) -> int:
+        """Bytes that a pair's evidence takes to find, whatever its residues."""
 
-    def __call__(self, batch: Batch, limit: int) -> Band:
+    def __call__(self, batch: Batch, budget: Budget) -> Band:
         """The evidence for each pair."""
+
+
+class Staged(NamedTuple):
+    """A machine, and where it gets its evidence."""
+
+    machine: Machine
+    source: EvidenceSource
+
+
+Runnable = Plain | Staged
 
 
 class Paths(NamedTuple):
@@ -109,7 +134,7 @@ class Paths(NamedTuple):
     @classmethod
     def empty(cls, batch: Batch, decodings: int, detail: Detail) -> "Paths":
         spans, confidence = batch.spans, Detail.PAIRS in detail
-        n, m = np.repeat(spans[:, 1], decodings), np.repeat(spans[:, 3], decodings)
+        n, m = np.repeat(batch.lengths, decodings, axis=0).T
         columns, pairs = (n + m).cumsum(), np.minimum(n, m).cumsum() * confidence
         return cls(
             np.zeros((len(spans), decodings)),

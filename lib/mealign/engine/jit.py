@@ -23,6 +23,7 @@ import platformdirs
 P = ParamSpec("P")
 R = TypeVar("R")
 
+_PACKAGE = Path(__file__).parents[1]
 _OPTIONS = {"nogil": True, "error_model": "numpy"}
 _compiling = threading.RLock()
 _at_work: list[str] = []  # what is being compiled, rather than loaded
@@ -85,7 +86,7 @@ def cache_folder() -> Path | None:
     with suppress(RuntimeError):
         processor += llvmlite.binding.get_host_cpu_features().flatten()
     build = _digest(
-        [_stamp(source) for source in sorted(Path(__file__).parent.rglob("*.py"))],
+        [_folder_stamp(_PACKAGE / "engine"), _stamp(_PACKAGE / "arrays.py")],
         [sys.version, numba.__version__, processor],
         [numba.config.CPU_NAME, numba.config.CPU_FEATURES, numba.config.ENABLE_AVX],
     )
@@ -144,13 +145,15 @@ def _announce() -> None:
 
 
 def stamp_of(function: Callable[..., Any]) -> str:
-    """Changes with any file of the function's folder, where its helpers outside the engine are."""
-    return _folder_stamp(Path(function.__code__.co_filename).parent)
+    """Changes with any file of the function's subpackage, where its other helpers are."""
+    source = Path(function.__code__.co_filename)
+    subpackages = (folder for folder in source.parents if folder.parent == _PACKAGE)
+    return _folder_stamp(next(subpackages, source.parent))
 
 
 @cache
 def _folder_stamp(folder: Path) -> str:
-    return _digest([_stamp(source) for source in sorted(folder.glob("*.py"))])
+    return _digest([_stamp(source) for source in sorted(folder.rglob("*.py"))])
 
 
 def _stamp(source: Path) -> tuple[str, int, int]:

@@ -1,4 +1,4 @@
-"""The limits on a pair's size, and the work space that threads share within them."""
+"""The limit on work space, and how threads share it."""
 
 import os
 import re
@@ -65,12 +65,23 @@ class Space:
 
 
 class Budget:
-    """Makes threads wait for their turn rather than pass the limit together."""
+    """Makes threads wait for their turn rather than pass the limit together.
 
-    def __init__(self, limit: int) -> None:
-        self.limit = limit
+    A thread holds one reservation at a time, so none waits while it keeps another waiting.
+    """
+
+    def __init__(self, limit: int, stated: int | None = None) -> None:
+        """`stated` is the user's limit, where this is only a part of it."""
+        self.limit, self.stated = limit, stated or limit
         self._in_use = 0
         self._changed = threading.Condition()
+
+    def require(self, size: float, what: str) -> None:
+        require(size + self.stated - self.limit, self.stated, what)
+
+    def less(self, size: int) -> "Budget":
+        """A budget of its own, for what `size` leaves of this one."""
+        return Budget(self.limit - size, self.stated)
 
     @contextmanager
     def reserved(self, size: int) -> Iterator[None]:
@@ -86,22 +97,23 @@ class Budget:
                 self._changed.notify_all()
 
     @contextmanager
-    def space(self, size: int) -> Iterator[Space]:
-        with self.reserved(size), scratch(size) as space:
+    def space(self, size: int, in_all: int = 0) -> Iterator[Space]:
+        """`in_all` is the size with what the work takes besides."""
+        with self.reserved(max(size, in_all)), scratch(size, min(_KEPT, self.stated // 8)) as space:
             yield space
 
 
 @contextmanager
-def scratch(size: int) -> Iterator[Space]:
-    buffer = _buffer_of(size + 1024)  # room to round each array up to a cache line
-    yield Space(buffer)
-    if len(buffer) <= _KEPT:
-        _spare.append(buffer)
-
-
-def _buffer_of(size: int) -> NDArray[np.uint8]:
+def scratch(size: int, kept: int = _KEPT) -> Iterator[Space]:
+    """A buffer of up to `kept` bytes serves again."""
+    size += 1024  # room to round each array up to a cache line
     try:
         buffer = _spare.pop()
     except IndexError:
-        return np.empty(size, np.uint8)
-    return buffer if len(buffer) >= size else np.empty(size, np.uint8)
+        buffer = np.empty(size, np.uint8)
+    if not size <= len(buffer) <= max(size, kept):
+        del buffer  # before its successor is made
+        buffer = np.empty(size, np.uint8)
+    yield Space(buffer)
+    if len(buffer) <= kept:
+        _spare.append(buffer)

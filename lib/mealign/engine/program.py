@@ -1,21 +1,26 @@
-"""A machine made ready for the kernels: its topology, and its weights in each ring."""
+"""A machine made ready for the kernels: its topology, and its weights in each semiring."""
 
-from dataclasses import replace
-from functools import cached_property
+from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from mealign.alignment import Move
-from mealign.engine import thrift
-from mealign.engine.band import Integers, Singles
-from mealign.engine.vector import lanes
+from mealign.arrays import Floats, Integers
 from mealign.engine.vector.recurrence import Topology
-from mealign.engine.vector.rings import Best, Extended, LogSum, Ring
-from mealign.model.machine import Floats, Machine
+from mealign.engine.vector.semirings import Extended, LogSum, Semiring
+from mealign.model.machine import Machine
 
-# Each state's move; `first`, `sources` and `bit`, which `Program` explains; scores; symbols.
-Tables = tuple[Integers, Integers, Integers, Integers, Floats, int]
+
+class Tables(NamedTuple):
+    """What a Viterbi traceback needs; `Program` explains each."""
+
+    moves: Integers
+    first: Integers
+    sources: Integers
+    bit: Integers
+    scores: Floats
+    symbols: int
 
 
 class Program:
@@ -44,34 +49,16 @@ class Program:
 
     @property
     def tables(self) -> Tables:
-        """What a Viterbi traceback needs."""
-        return self.moves, self.first, self.sources, self.bit, self.scores, self.topology.symbols
+        return Tables(
+            self.moves, self.first, self.sources, self.bit, self.scores, self.topology.symbols
+        )
 
-    def wide_ring(self, double: bool) -> Ring:
-        """The fastest ring that holds the weights. `double` rules float32 out."""
-        rings = (Extended(double), Extended(double=True))
-        return next((r for r in rings if _within(self.logs, -r.reach, r.reach)), LogSum())
-
-    @cached_property
-    def narrow_scores(self) -> Singles:
-        """The scores in float32, or none if a huge one would swamp the small ones."""
-        fits = _within(self.scores, -1e4, 1e4)
-        return Best().weights(self.scores) if fits else np.empty(0, np.float32)
-
-    @cached_property
-    def narrow_weights(self) -> Singles:
-        """The weights for float32 sums, or none if they are too far apart."""
-        level = thrift.with_level_gaps(self.logs, self.topology, self.letters)
-        for logs in (thrift.with_unit_transitions(level, self.topology), level):
-            if _within(logs, -2 * lanes.REACH, lanes.REACH):
-                return Ring().weights(logs)
-        return np.empty(0, np.float32)
-
-    @cached_property
-    def narrow_topology(self) -> Topology:
-        """What the kernels for `narrow_weights` are compiled for."""
-        shared = thrift.shared_weights(self.narrow_weights, self.topology)
-        return replace(self.topology, shared=shared)
+    def long_semiring(self, double: bool) -> Semiring:
+        """The fastest semiring that holds the weights. `double` rules float32 out."""
+        for semiring in (Extended(double), Extended(double=True)):
+            if within(self.logs, -semiring.log_limit, semiring.log_limit):
+                return semiring
+        return LogSum()
 
 
 _programs: WeakKeyDictionary[Machine, Program] = WeakKeyDictionary()
@@ -83,5 +70,5 @@ def program_of(machine: Machine) -> Program:
     return _programs[machine]
 
 
-def _within(logs: Floats, low: float, high: float) -> bool:
+def within(logs: Floats, low: float, high: float) -> bool:
     return bool(np.all((logs == -np.inf) | ((low <= logs) & (logs <= high))))

@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mealign.alignment import Move
-from mealign.model.machine import Floats, Machine
+from mealign.arrays import Floats
+from mealign.model.machine import Machine
 
 Steps = NDArray[np.int64]  # (K, 2): the residues of x and of y that each state consumes
 

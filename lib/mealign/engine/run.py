@@ -5,46 +5,42 @@ from dataclasses import replace
 
 import numpy as np
 
-from mealign.engine.band import Band, Reach
-from mealign.engine.banding import Collector
-from mealign.engine.batch import Batch, Decoding, Detail, Paths
-from mealign.engine.jobs import (
-    NO_PATH,
-    Asked,
-    Job,
+from mealign.arrays import Floats
+from mealign.engine.band.values import Band
+from mealign.engine.batch import (
+    MOVES_START,
+    Batch,
+    Decoding,
+    Detail,
+    Paths,
     Plain,
-    StagedJob,
-    finished,
-    narrow_for,
-    require_room,
-    shape_of,
-    solver_for,
+    Runnable,
+    Staged,
 )
-from mealign.engine.memory import Budget, Size, memory_limit, require
-from mealign.engine.single import Plan, dense_posterior
+from mealign.engine.jobs import NO_PATH, Asked, Job, StagedJob, require_room, short_form, solver_for
+from mealign.engine.long.decoding import Plan, dense_posterior, shape_of
+from mealign.engine.memory import Budget, Size, memory_limit
+from mealign.engine.threads import finished
 from mealign.errors import MealignError, PairError
 from mealign.model.automaton import Automaton
-from mealign.model.files import Model
-from mealign.model.machine import Floats
-from mealign.model.staged import StagedModel
 
 
 def decode(
-    model: Model,
+    model: Runnable,
     batches: Iterable[Batch],
     decodings: Sequence[Decoding],
     detail: Detail = Detail.NONE,
     threads: int = 1,
-    max_memory: Size = None,
+    max_memory: Size | Budget = None,
 ) -> Iterator[Paths]:
     """Each batch's alignments, in order. One posterior serves all of a pair's decodings."""
-    asked = Asked(decodings, detail, Budget(memory_limit(max_memory)))
+    budget = max_memory if isinstance(max_memory, Budget) else Budget(memory_limit(max_memory))
+    asked = Asked(decodings, detail, budget)
     done: Iterable[Job] | Iterable[StagedJob]
-    if isinstance(model, StagedModel):
-        source = model.evidence_source()
-        done = finished((StagedJob(model.last, source, own, asked) for own in batches), threads)
+    if isinstance(model, Staged):
+        done = finished((StagedJob(model, batch, asked) for batch in batches), threads)
     else:
-        done = finished((Job(_fastest(model), own, asked) for own in batches), threads)
+        done = finished((Job(_fastest(model), batch, asked) for batch in batches), threads)
     for job in done:
         impossible = np.flatnonzero((job.paths.scores == -np.inf).any(axis=1))
         if len(impossible):
@@ -59,23 +55,23 @@ def best_scores(model: Plain, batch: Batch, threads: int = 1, max_memory: Size =
     return done.paths.scores[:, 0]
 
 
-def banded_posteriors(model: Plain, batch: Batch, cells: Reach | Band, limit: int) -> Band:
-    """Each pair's posterior at the cells of a band, or where it reaches some height."""
-    band = Collector.at(cells) if isinstance(cells, Band) else Collector.finding(batch.spans, cells)
-    Job(_fastest(model), batch, Asked([], Detail.NONE, Budget(limit)), band=band).work()
-    return band.band()
+def banded_posteriors(model: Plain, batch: Batch, cells: Band | float, budget: Budget) -> Band:
+    """Each pair's posterior at the cells of a band, or where it is above a cutoff."""
+    job = Job(_fastest(model), batch, Asked([], Detail.NONE, budget, cells))
+    job.work()
+    return job.band()
 
 
-def posterior(model: Model, batch: Batch, max_memory: Size = None) -> Floats:
+def posterior(model: Runnable, batch: Batch, max_memory: Size = None) -> Floats:
     """The (n, m) posterior of a batch's only pair."""
     budget = Budget(memory_limit(max_memory))
-    plain, batch = _last_stage(model, batch, budget.limit)
+    plain, batch = _last_stage(model, batch, budget)
     solver = solver_for(plain, batch, 0, budget.limit)
     size = solver.posterior_size + solver.outside + 8 * solver.n * solver.m
-    require(size, budget.limit, f"the posterior of {shape_of(solver)}")
-    narrow = narrow_for(plain, batch, [], True, budget.limit)
-    if narrow and max(solver.n, solver.m) <= narrow.longest:
-        dense = narrow.dense_posterior(batch, budget)
+    budget.require(size, f"the posterior of {shape_of(solver.n, solver.m)}")
+    form = short_form(plain, batch, [], True, budget.limit)
+    if form and max(solver.n, solver.m) <= form.longest:
+        dense = form.dense_posterior(batch, budget)
         if dense is not None:
             return dense
     with budget.space(solver.posterior_size) as space:
@@ -84,37 +80,39 @@ def posterior(model: Model, batch: Batch, max_memory: Size = None) -> Floats:
         return dense_posterior(solver)
 
 
-def confidence_of(model: Model, batch: Batch, moves: bytes, max_memory: Size = None) -> Floats:
+def confidence_of(model: Runnable, batch: Batch, moves: bytes, max_memory: Size = None) -> Floats:
     """The posterior of each aligned pair of a given alignment of a batch's only pair."""
     budget = Budget(memory_limit(max_memory))
-    plain, batch = _last_stage(model, batch, budget.limit)
+    plain, batch = _last_stage(model, batch, budget)
     plan = Plan(solver_for(plain, batch, 0, budget.limit), {}, True, budget.limit)
-    require(plan.size, budget.limit, f"the confidence of {shape_of(plan.solver)}")
+    budget.require(plan.size, f"the confidence of {shape_of(plan.solver.n, plan.solver.m)}")
     paths = Paths.empty(batch, 1, Detail.PAIRS)
-    paths.bounds[0, 0, 0] -= len(moves)
+    paths.bounds[0, 0, MOVES_START] -= len(moves)
     paths.moves_of(0, 0)[:] = np.frombuffer(moves, np.uint8)
     with budget.space(plan.size) as space:
         plan.decode(space, paths, 0, batch.spans[0])
     return paths.confidence_of(0, 0).astype(np.float64)
 
 
-def log_likelihood(model: Model, batch: Batch, max_memory: Size = None) -> float:
+def log_likelihood(model: Runnable, batch: Batch, max_memory: Size = None) -> float:
     """The log of the sum over all paths of a batch's only pair, in float64."""
     budget = Budget(memory_limit(max_memory))
-    plain, batch = _last_stage(model, batch, budget.limit)
+    plain, batch = _last_stage(model, batch, budget)
     solver = solver_for(plain, batch, 0, budget.limit, double=True)
-    require(solver.posterior_size + solver.outside, budget.limit, shape_of(solver))
+    budget.require(solver.posterior_size + solver.outside, shape_of(solver.n, solver.m))
     with budget.space(solver.posterior_size) as space:
         return solver.log_likelihood(space)
 
 
-def _last_stage(model: Model, batch: Batch, limit: int) -> tuple[Plain, Batch]:
+def _last_stage(model: Runnable, batch: Batch, budget: Budget) -> tuple[Plain, Batch]:
     """What aligns a batch's only pair in the end, and the pair with any evidence."""
-    if not isinstance(model, StagedModel):
+    if not isinstance(model, Staged):
         return _fastest(model), batch
-    source = model.evidence_source()
-    require_room(source, batch, 0, limit)
-    return model.last, replace(batch, evidence=source(batch, limit))
+    require_room(model, batch, 0, budget)
+    try:
+        return model.machine, replace(batch, evidence=model.source(batch, budget))
+    except PairError as error:
+        raise error.without_number() from None
 
 
 def _fastest(model: Plain) -> Plain:

@@ -1,31 +1,18 @@
-"""Follow the kernels' bits back from the last cell.
-
-A `layout` is (stride, skew, lane, first row). With skew 0 it is that of `vector.lanes`, and
-with skew `LANES - 1` that of `vector.strips`, whose bits may start at a later row than 0.
-"""
+"""Follow the kernels' bits back from the last cell, and read the posterior along a path."""
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mealign.alignment import Move
-from mealign.engine.band import Integers, Singles
-from mealign.engine.batch import Bytes
+from mealign.arrays import Bytes, Integers, Singles
+from mealign.engine.batch import CONFIDENCE_END, CONFIDENCE_START, MOVES_END, MOVES_START
 from mealign.engine.jit import inner
 from mealign.engine.program import Tables
+from mealign.engine.vector.layout import Layout, columns_of, locate
 from mealign.engine.vector.values import LANES, Masks
 
-Layout = tuple[int, int, int, int]
 MATCH, X, Y = int(Move.MATCH), int(Move.X), int(Move.Y)
-_LANE_BITS = LANES.bit_length() - 1
-
-
-@inner
-def locate(layout: Layout, i: int, j: int) -> tuple[int, int]:
-    """The vector and the lane of cell (i, j)."""
-    stride, skew, lane, first_row = layout
-    return ((i - first_row) >> (_LANE_BITS if skew else 0)) * stride + j + (i & skew), lane + (
-        i & skew
-    )
+ROW, COLUMN, NEXT_STATE, PLACE = range(4)  # the slots of a Viterbi traceback's cursor
 
 
 @inner
@@ -47,7 +34,9 @@ def trace_mea(
             j = min(j, window[np.uint64(2 * i + 1)])
         cell, lane = locate(layout, i, j)
         if bits[np.uint64(2 * cell)] >> lane & 1:
-            place = (_unaligned(moves, place, n - i, m - j) if n + m > i + j else place) - 1
+            if n + m > i + j:
+                place = _unaligned(moves, place, n - i, m - j)
+            place -= 1
             moves[np.uint64(place)] = MATCH
             n, m = i, j = i - 1, j - 1
         elif bits[np.uint64(2 * cell + 1)] >> lane & 1:
@@ -72,62 +61,82 @@ def trace_viterbi(
     tables: Tables,
     x: NDArray[np.integer],
     y: NDArray[np.integer],
-    at: Integers,
+    cursor: Integers,
     moves: Bytes,
 ) -> float:
     """Walk back as far as the bits reach, and return that stretch's score in float64.
 
-    `at` is (i, j, the state that follows the cell or -1 - the last state, place in `moves`). It
-    is updated, so that the walk can go on with the bits of earlier rows.
+    `cursor` is updated, so that the walk can go on with the bits of earlier rows. In the last
+    cell, its next state is -1 less the last state.
     """
     state_moves, first, sources, bit, scores, symbols = tables
     size, choices = len(state_moves), bit[-1]
-    i, j, after, place = at[0], at[1], at[2], at[3]
+    ends, terminals, transitions, emissions = size, 2 * size, 3 * size, (3 + size) * size
+    i, j, after, place = cursor[ROW], cursor[COLUMN], cursor[NEXT_STATE], cursor[PLACE]
     score = 0.0
-    while i >= layout[3] and (i > 0 or j > 0):
+    while i >= layout.first_row and (i > 0 or j > 0):
         if after < 0:
             state = -1 - after
-            score += scores[size + state]
+            score += scores[ends + state]
         else:
             cell, lane = locate(layout, i, j)
             k = first[after + 1] - first[after] - 1
             while k > 0 and not bits[np.uint64(cell * choices + bit[after] + k - 1)] >> lane & 1:
                 k -= 1
             state = sources[first[after] + k]
-            score += scores[(3 + state) * size + after]
+            score += scores[transitions + state * size + after]
         move = state_moves[state]
         a, b = x[i - 1] if i else 0, y[j - 1] if j else 0
-        score += scores[(3 + size) * size + (state * symbols + a) * symbols + b]
+        score += scores[emissions + (state * symbols + a) * symbols + b]
         if (move == X and (j == 0 or j == len(y))) or (move == Y and (i == 0 or i == len(x))):
-            score += scores[2 * size + state]
+            score += scores[terminals + state]
         place, i, j, after = place - 1, i - (move & 1), j - (move >> 1), state
         moves[np.uint64(place)] = move
         if i == 0 and j == 0:
             score += scores[state]
-    at[0], at[1], at[2], at[3] = i, j, after, place
+    cursor[ROW], cursor[COLUMN], cursor[NEXT_STATE], cursor[PLACE] = i, j, after, place
     return score
 
 
 @inner
 def read_confidence(
-    posterior: Singles,
-    layout: Layout,
-    last_row: int,
-    moves: Bytes,
-    confidence: Singles,
-    bounds: Integers,
+    posterior: Singles, layout: Layout, moves: Bytes, confidence: Singles, bounds: Integers
 ) -> None:
     """Copy out the posterior of one path's aligned pairs in the rows that `posterior` holds."""
     count = 0
-    for place in range(bounds[0], bounds[1]):
+    for place in range(bounds[MOVES_START], bounds[MOVES_END]):
         count += moves[np.uint64(place)] == MATCH
-    bounds[2] = slot = bounds[3] - count
-    i, j, place, end = 0, 0, bounds[0], bounds[3]
+    i, j, place, end = 0, 0, bounds[MOVES_START], bounds[CONFIDENCE_END]
+    bounds[CONFIDENCE_START] = slot = end - count
     while slot < end:
         move = moves[np.uint64(place)]
         i, j, place = i + (move & 1), j + (move >> 1), place + 1
         # A gap writes too, and the next aligned pair overwrites it: a branch would cost more.
-        if layout[3] <= i <= last_row:
+        if layout.first_row <= i <= layout.last_row:
             cell, lane = locate(layout, i, j)
-            confidence[np.uint64(slot)] = posterior[np.uint64(cell * LANES + lane)]
+            source = cell * LANES + lane if move == MATCH else 0
+            confidence[np.uint64(slot)] = posterior[np.uint64(source)]
         slot += move == MATCH
+
+
+@inner
+def add_margins(posterior: Singles, layout: Layout, of_x: Singles, of_y: Singles) -> None:
+    """Add the rows that `posterior` holds to each residue's probability of being aligned."""
+    for i in range(max(1, layout.first_row), min(layout.last_row, len(of_x)) + 1):
+        first, stop = columns_of(layout, i, len(of_y))
+        cell, lane = locate(layout, i, 0)
+        for j in range(max(1, first), stop):
+            p = posterior[np.uint64((cell + j) * LANES + lane)]
+            of_x[np.uint64(i - 1)] += p
+            of_y[np.uint64(j - 1)] += p
+
+
+@inner
+def best_state(last: Singles, scores: Singles, size: int, lane: int) -> tuple[int, float]:
+    """The state that a float32 Viterbi path ends in, and its score."""
+    best, best_score = 0, -np.inf
+    for state in range(size):
+        score = np.float64(last[state * LANES + lane]) + scores[size + state]
+        if score > best_score:
+            best, best_score = state, score
+    return best, best_score

@@ -15,8 +15,9 @@ import numpy as np
 
 from mealign.alignment import Move
 from mealign.alphabet import NUCLEOTIDES, Alphabet
+from mealign.arrays import Floats
 from mealign.errors import MealignError, TooLargeError
-from mealign.model.machine import Defaults, Floats, Machine
+from mealign.model.machine import Defaults, Machine
 
 LONGEST_KEY = 12  # residues that one comparison can pack into 64 bits
 MOST_ARCS = 2**18

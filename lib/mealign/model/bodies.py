@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
-from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -120,13 +119,6 @@ def _editor(top: Field, common: Common) -> Automaton:
         return replace(editor(mutator(mechanisms)), **common)
 
 
-def _elsewhere(reader: str) -> Callable[[Field, Common], Any]:
-    """A reader in `structure/`, which builds on this module."""
-    return lambda top, common: getattr(import_module("mealign.structure.files"), reader)(
-        top, common
-    )
-
-
 @contextmanager
 def _placed(field: Field) -> Iterator[None]:
     """Add the place in the file to a model's own complaint."""
@@ -141,6 +133,4 @@ READERS: dict[str, tuple[Callable[[Field, Common], Any], tuple[str, ...]]] = {
     "states": (lambda top, common: read_states(top["states"], common), ("gaps",)),
     "arcs": (_automaton, ("start", "final")),
     "mechanisms": (_editor, ()),
-    "network": (_elsewhere("read_one_round"), ("first", "second", "features")),
-    "rounds": (_elsewhere("read_rounds"), ("first", "grammar", "cutoff", "widest", "least_doubt")),
 }

@@ -10,9 +10,10 @@ import numpy as np
 
 from mealign.alignment import Move
 from mealign.alphabet import NUCLEOTIDES, Alphabet
+from mealign.arrays import Floats
 from mealign.errors import MealignError
 from mealign.io.text import read_lines
-from mealign.model.machine import Defaults, Floats, Machine
+from mealign.model.machine import Defaults, Machine
 
 MODES = ("global", "local", "overlap", "semiglobal")
 

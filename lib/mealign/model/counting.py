@@ -7,8 +7,9 @@ import numpy as np
 
 from mealign.alignment import Alignment, Move
 from mealign.alphabet import RNA
+from mealign.arrays import Floats
 from mealign.errors import MealignError
-from mealign.model.machine import Floats, Machine
+from mealign.model.machine import Machine
 
 NORMALISATIONS = ("conditional", "joint")
 STATES = ("M", "X", "Y")

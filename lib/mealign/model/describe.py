@@ -8,10 +8,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from mealign.alignment import Move
+from mealign.arrays import Floats
 from mealign.errors import MealignError
 from mealign.model.automaton import Arc, Automaton
-from mealign.model.files import Model
-from mealign.model.machine import Floats, Machine
+from mealign.model.kinds import Model
+from mealign.model.machine import Machine
 from mealign.model.staged import StagedModel
 
 _READS = {Move.MATCH: "x[i], y[j]", Move.X: "x[i]", Move.Y: "y[j]"}

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from mealign.arrays import Floats
 from mealign.errors import MealignError
 from mealign.io.documents import at_line
-from mealign.model.machine import Floats
 
 
 @dataclass(frozen=True)

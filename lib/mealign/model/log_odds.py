@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from mealign.arrays import Floats
 from mealign.errors import MealignError
 from mealign.model.counting import MOVES, STATES
-from mealign.model.machine import Defaults, Floats, Machine
+from mealign.model.machine import Defaults, Machine
 
 
 @dataclass(frozen=True)

@@ -6,13 +6,12 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from mealign.alignment import Move
 from mealign.alphabet import RNA, Alphabet
+from mealign.arrays import Floats
 from mealign.errors import MealignError, TooLargeError
 
-Floats = NDArray[np.float64]
 MOST_STATES = 512
 _MOST_VECTOR_STATES, _MOST_VECTOR_EDGES = 32, 200
 

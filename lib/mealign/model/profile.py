@@ -16,8 +16,8 @@ from mealign.alphabet import (
     residues_of,
     tidy_row,
 )
+from mealign.arrays import Floats
 from mealign.errors import MealignError
-from mealign.model.machine import Floats
 
 _EVEN = (0.25,) * 4
 _ALPHABETS = {"rna": RNA, "protein": PROTEIN}

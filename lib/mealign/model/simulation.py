@@ -6,9 +6,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from mealign.alignment import Alignment, Move
+from mealign.arrays import Floats
 from mealign.errors import MealignError
 from mealign.model.counting import MOVES, STATES
-from mealign.model.machine import Floats, Machine
+from mealign.model.machine import Machine
 
 
 def pair_hmm(divergence: float, delta: float, epsilon: float, mean_columns: float) -> Machine:

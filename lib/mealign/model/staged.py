@@ -3,18 +3,15 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from mealign.alphabet import RNA
 from mealign.model.machine import Defaults, Machine
 
-if TYPE_CHECKING:
-    from mealign.engine.batch import EvidenceSource
-
 
 @dataclass(frozen=True, eq=False, repr=False)
 class StagedModel(ABC):
-    """All that the engine and the model files know of one. `structure/` has the only kind."""
+    """All that the layers below `structure/` know of one. That has the only kind."""
 
     name: str
     first: Machine  # aligns from the sequences alone
@@ -30,15 +27,3 @@ class StagedModel(ABC):
     @abstractmethod
     def last(self) -> Machine:
         """The machine that takes the evidence."""
-
-    @abstractmethod
-    def evidence_source(self) -> "EvidenceSource":
-        """A new one for each call, so that what it keeps between pairs goes with the call."""
-
-    @abstractmethod
-    def require_tools(self) -> None:
-        """Raise if something that the model needs is not installed."""
-
-    @abstractmethod
-    def body(self) -> tuple[int, dict[str, Any]]:
-        """The version of the file format that it needs, and its part of the file."""

@@ -1,1 +1,1 @@
-"""Multiple alignment of a family, by maximum expected accuracy over pairwise posteriors."""
+"""Families. `aligner` is the front, and `steps` has the method from posteriors to columns."""

@@ -11,7 +11,7 @@ from mealign.chunks import SequenceLike, name_of, residues_in
 from mealign.decoding import DECODERS
 from mealign.engine.memory import Size, memory_limit
 from mealign.errors import MealignError
-from mealign.model.files import ModelLike, load_model, require_tools
+from mealign.loading import ModelLike, load_model, require_tools
 from mealign.msa.limits import check_size
 from mealign.msa.result import MultipleAlignment
 
@@ -52,7 +52,7 @@ def msa(
     each = [np.frombuffer(key, np.uint8) for key in distinct]
     found = aligned_columns(loaded, each, decoder, gamma, threads, limit, progress)
     by_key = dict(zip(distinct, found, strict=True))
-    return MultipleAlignment.of(names, texts, [by_key[key] for key in keys], loaded)
+    return MultipleAlignment.of(names, texts, [by_key[key] for key in keys], loaded, limit)
 
 
 def check_gamma(gamma: float | None) -> None:
@@ -68,7 +68,9 @@ def _named(
     if isinstance(sequences, Mapping):
         given = [(str(name), sequence) for name, sequence in sequences.items()]
     else:
-        given = [(name_of(own, f"seq{k}"), own) for k, own in enumerate(sequences, 1)]
+        given = [
+            (name_of(sequence, f"seq{k}"), sequence) for k, sequence in enumerate(sequences, 1)
+        ]
     if not given:
         raise MealignError("there are no sequences to align")
     texts = []

@@ -3,15 +3,13 @@
 import html
 from collections.abc import Iterator
 from itertools import groupby
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 import numpy as np
 
 from mealign.alignment import SHADES, tenths
+from mealign.arrays import Floats
 from mealign.io.rows import words_for
-
-if TYPE_CHECKING:
-    from mealign.msa.result import MultipleAlignment
 
 _LONGEST_NAME = 30
 _NOTEBOOK_ROWS = 200
@@ -32,17 +30,30 @@ _KEY = (
 )
 
 
-def text(alignment: "MultipleAlignment", width: int, colour: bool) -> str:
+class Shown(Protocol):
+    """What is shown of a `MultipleAlignment`."""
+
+    @property
+    def names(self) -> tuple[str, ...]: ...
+    @property
+    def rows(self) -> tuple[str, ...]: ...
+    @property
+    def confidence(self) -> Floats: ...
+    @property
+    def structure(self) -> str: ...
+
+
+def text(alignment: Shown, width: int, colour: bool) -> str:
     names = [_shortened(word) for word in words_for(alignment.names)]
     margin, shades = max(len("confidence"), *map(len, names)) + 2, _shades(alignment)
     below = {"structure": alignment.structure, "confidence": _by_column(alignment)}
     blocks = []
     for start in range(0, len(alignment.rows[0]), width):
         window, lines = slice(start, start + width), []
-        for name, row, own in zip(names, alignment.rows, shades, strict=True):
+        for name, row, shade in zip(names, alignment.rows, shades, strict=True):
             letters = row[window]
             if colour:
-                runs = _runs(letters, own[window])
+                runs = _runs(letters, shade[window])
                 letters = "".join(
                     t if k < 0 else f"\033[{SHADES[k][1]}m{t}\033[0m" for k, t in runs
                 )
@@ -52,7 +63,7 @@ def text(alignment: "MultipleAlignment", width: int, colour: bool) -> str:
     return "\n\n".join(blocks)
 
 
-def summary(alignment: "MultipleAlignment") -> str:
+def summary(alignment: Shown) -> str:
     rows, columns = alignment.confidence.shape
     pairs = alignment.structure.count("(")
     return (
@@ -65,7 +76,7 @@ def _counted(number: int, thing: str) -> str:
     return f"1 {thing}" if number == 1 else f"{number:,} {thing}s"
 
 
-def fragment(alignment: "MultipleAlignment", most_rows: int | None = _NOTEBOOK_ROWS) -> str:
+def fragment(alignment: Shown, most_rows: int | None = _NOTEBOOK_ROWS) -> str:
     """One table that scrolls, with the names and the structure held in view."""
 
     def line(name: str, cells: str) -> str:
@@ -79,17 +90,17 @@ def fragment(alignment: "MultipleAlignment", most_rows: int | None = _NOTEBOOK_R
     ruler = "".join(f"{column:>10}" for column in range(10, len(alignment.rows[0]) + 1, 10))
     head = {"column": ruler, "structure": alignment.structure, "confidence": _by_column(alignment)}
     shown = list(zip(alignment.names, alignment.rows, _shades(alignment), strict=True))[:most_rows]
-    cut = f" The first {len(shown)} rows are shown." if len(shown) < len(alignment) else ""
+    cut = f" The first {len(shown)} rows are shown." if len(shown) < len(alignment.rows) else ""
     return (
         f'{_STYLE}<div class="mealign"><p>{summary(alignment)}. Confidence: {_KEY}.{cut}</p>\n'
         '<div class="sheet" tabindex="0"><table><thead>\n'
         f"{''.join(line(name, marks) for name, marks in head.items())}</thead><tbody>\n"
-        f"{''.join(line(name, coloured(row, own)) for name, row, own in shown)}"
+        f"{''.join(line(name, coloured(row, shade)) for name, row, shade in shown)}"
         "</tbody></table></div></div>"
     )
 
 
-def page(alignment: "MultipleAlignment", title: str) -> str:
+def page(alignment: Shown, title: str) -> str:
     return (
         '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">\n'
         '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
@@ -99,13 +110,13 @@ def page(alignment: "MultipleAlignment", title: str) -> str:
     )
 
 
-def _shades(alignment: "MultipleAlignment") -> np.ndarray:
+def _shades(alignment: Shown) -> np.ndarray:
     """Each cell's place in `SHADES`, or -1 at a gap."""
     places = np.digitize(alignment.confidence, [shade[0] for shade in SHADES[:-1]])
     return np.where(np.isnan(alignment.confidence), -1, places)
 
 
-def _by_column(alignment: "MultipleAlignment") -> str:
+def _by_column(alignment: Shown) -> str:
     return tenths(np.nanmean(alignment.confidence, axis=0))
 
 

@@ -4,9 +4,7 @@ from itertools import combinations
 
 import numpy as np
 
-from mealign.engine.band import Integers
-from mealign.model.machine import Floats
-from mealign.structure.folds import Sequences
+from mealign.arrays import Floats, Integers, Sequences
 
 EVERY_PAIR_UP_TO = 60  # sequences
 _NEAREST, _RANDOM, _ACROSS = 10, 20, 12  # partners that a sequence picks; pairs for each merge
@@ -49,9 +47,9 @@ def some_pairs(distances: Floats, nearest: int, random: int) -> Integers:
     count = len(distances)
     if count <= nearest + 2 * random + 1:
         return every_pair(count)
-    own, order = np.arange(count), np.random.default_rng(0).permutation(count)
+    everyone, order = np.arange(count), np.random.default_rng(0).permutation(count)
     closest = np.argsort(distances, axis=1, kind="stable")[:, : nearest + 1]
-    pairs = [np.stack([own, column], axis=1) for column in closest.T]
+    pairs = [np.stack([everyone, column], axis=1) for column in closest.T]
     pairs += [np.stack([order, np.roll(order, step)], axis=1) for step in range(1, random + 1)]
     return _distinct(pairs)
 

@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mealign.engine.band import Band, Integers, Singles
-from mealign.engine.jit import entry
-from mealign.model.machine import Floats
-from mealign.structure.folds import Sequences
+from mealign.arrays import Floats, Integers, Sequences, Singles, grouped
+from mealign.engine.band.values import Band
+from mealign.engine.batch import X_LENGTH, X_START, Y_LENGTH, Y_START
+from mealign.engine.counting_sort import next_places, tally
+from mealign.engine.jit import entry, inner
 
 CUTOFF = 0.01  # a less likely aligned pair is left out
 Residues = NDArray[np.int32]  # numbered through the whole family
@@ -36,14 +37,40 @@ class Links(NamedTuple):
 
     @classmethod
     def of(cls, parts: Sequence[Found], residues: int) -> "Links":
-        start = np.zeros(residues + 2, np.int64)
+        counts = np.zeros(residues, np.int64)
         for part in parts:
-            _count(part.residues, start)
-        np.cumsum(start, out=start)
-        links = cls(start[:-1], np.empty(start[-1], np.int32), np.empty(start[-1], np.float32))
+            _tally(part.residues.ravel(), counts)
+        start = np.append(0, counts.cumsum())
+        links = cls(start, np.empty(start[-1], np.int32), np.empty(start[-1], np.float32))
+        placed = np.zeros(residues, np.int64)
         for part in parts:
-            _place(part.residues, part.p, start[1:], links.partner, links.p)
+            _place(part.residues.ravel(), part.p, placed, links)
         return links
+
+
+class Family(NamedTuple):
+    """Sequence s was compared with `compared[start[s] : start[s + 1]]`."""
+
+    spans: Integers  # as in `Sequences`
+    links: Links
+    start: Integers
+    compared: Integers
+
+    @classmethod
+    def of(cls, sequences: Sequences, pairs: Integers, links: Links) -> "Family":
+        start, order = grouped(pairs.ravel(), len(sequences.spans))
+        return cls(sequences.spans, links, start, pairs.ravel()[order ^ 1])
+
+    @property
+    def is_sampled(self) -> bool:
+        """Whether some pairs of sequences were never compared."""
+        return len(self.compared) < len(self.spans) * (len(self.spans) - 1)
+
+
+@inner
+def residues_of(family: Family, sequence: int) -> range:
+    first = family.spans[sequence, 0]
+    return range(np.uint64(first), np.uint64(first + family.spans[sequence, 1]))
 
 
 def consistent(links: Links, sequences: Sequences, trust: Floats) -> Links:
@@ -52,11 +79,9 @@ def consistent(links: Links, sequences: Sequences, trust: Floats) -> Links:
     z counts by trust[x, z] * trust[z, y], which is 1 on the diagonal; so a fragment follows the
     sequences that it surely matches. Only the links that there are get a new value.
     """
-    owner = np.repeat(np.arange(len(trust), dtype=np.int32), sequences.spans[:, 1])
-    pairs = np.repeat(owner, np.diff(links.start)), owner[links.partner]
-    weighed = links._replace(p=links.p * trust.astype(np.float32)[pairs])
+    owner = np.repeat(np.arange(len(trust), dtype=np.int32), sequences.lengths)
     totals = np.einsum("xz,zy->xy", trust, trust).astype(np.float32)
-    return links._replace(p=(2 * weighed.p + _through_thirds(weighed)) / totals[pairs])
+    return links._replace(p=_through_thirds(links, owner, trust.astype(np.float32), totals))
 
 
 @entry
@@ -67,46 +92,54 @@ def _sparse(band: Band, spans: Integers) -> tuple[Residues, Singles, Floats]:
     residues, p = np.empty((count, 2), np.int32), np.empty(count, np.float32)
     accuracy, count = np.zeros(len(spans)), 0
     for pair in range(len(spans)):
-        for i in range(spans[pair, 1]):
+        for i in range(spans[pair, X_LENGTH]):
             row = band.rows[pair] + i
             for cell in range(band.start[row], band.start[row + 1]):
                 if band.values[cell] >= CUTOFF:
                     j = band.low[row] + cell - band.start[row]
-                    residues[count, 0], residues[count, 1] = spans[pair, 0] + i, spans[pair, 2] + j
+                    residues[count, 0], residues[count, 1] = (
+                        spans[pair, X_START] + i,
+                        spans[pair, Y_START] + j,
+                    )
                     p[count] = band.values[cell]
-                    accuracy[pair] += p[count] ** 2 / min(spans[pair, 1], spans[pair, 3])
+                    accuracy[pair] += p[count] ** 2 / min(
+                        spans[pair, X_LENGTH], spans[pair, Y_LENGTH]
+                    )
                     count += 1
     return residues, p, accuracy
 
 
 @entry
-def _count(residues: Residues, counts: Integers) -> None:
-    for residue in residues.ravel():
-        counts[residue + 2] += 1
+def _tally(residues: Residues, counts: Integers) -> None:
+    tally(residues, counts)
 
 
 @entry
-def _place(residues: Residues, p: Singles, free: Integers, partner: Residues, out: Singles) -> None:
-    for link in range(len(p)):
-        for side in range(2):
-            place = free[residues[link, side]]
-            partner[place], out[place] = residues[link, 1 - side], p[link]
-            free[residues[link, side]] += 1
+def _place(ends: Residues, p: Singles, placed: Integers, links: Links) -> None:
+    """`ends` has each link's two residues in turn."""
+    places = next_places(ends, links.start, placed)
+    for end in range(len(ends)):
+        links.partner[places[end]], links.p[places[end]] = ends[end ^ 1], p[end // 2]
 
 
 @entry
-def _through_thirds(links: Links) -> Singles:
-    start, partner, p = links
-    sums, found = np.zeros(len(start), np.float32), np.empty(len(p), np.float32)
-    for residue in range(len(start) - 1):
-        own = range(start[residue], start[residue + 1])
-        for link in own:
+def _through_thirds(links: Links, owner: Residues, trust: Singles, totals: Singles) -> Singles:
+    start, partner = links.start, links.partner
+    p, found = np.zeros(len(partner), np.float32), np.zeros(len(partner), np.float32)
+    for residue in range(len(owner)):
+        for link in range(start[residue], start[residue + 1]):
+            p[link] = links.p[link] * trust[owner[residue], owner[partner[link]]]
+    sums = np.zeros(len(owner), np.float32)
+    for residue in range(len(owner)):
+        first, stop = start[residue], start[residue + 1]
+        for link in range(first, stop):
             sums[partner[link]] = 0
-        for link in own:
-            for onward in range(
-                np.uint64(start[partner[link]]), np.uint64(start[partner[link] + 1])
-            ):
+        for link in range(first, stop):
+            third = partner[link]
+            for onward in range(np.uint64(start[third]), np.uint64(start[third + 1])):
                 sums[np.uint64(partner[onward])] += p[link] * p[onward]
-        for link in own:
-            found[link] = sums[partner[link]]
+        for link in range(first, stop):
+            through_either = p[link] + p[link]  # z is x, or z is y
+            total = totals[owner[residue], owner[partner[link]]]
+            found[link] = (through_either + sums[partner[link]]) / total
     return found

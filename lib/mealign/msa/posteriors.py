@@ -5,23 +5,23 @@ from collections.abc import Callable
 import numpy as np
 
 from mealign.alignment import Move
+from mealign.arrays import Floats, Integers, Sequences
 from mealign.engine import run
-from mealign.engine.band import Band, Integers, Reach
-from mealign.engine.batch import Batch
-from mealign.engine.jobs import in_parts
-from mealign.model.files import Model
-from mealign.model.machine import Floats
+from mealign.engine.band.values import Band
+from mealign.engine.batch import Batch, Plain
+from mealign.engine.memory import Budget
+from mealign.engine.threads import in_parts
+from mealign.model.kinds import Model
 from mealign.model.staged import StagedModel
 from mealign.msa import guide
+from mealign.msa.limits import Holdings
 from mealign.msa.links import CUTOFF, Found, Links
-from mealign.structure.family import FamilyRounds
-from mealign.structure.folds import Sequences
+from mealign.structure.family_rounds import FamilyRounds
 from mealign.structure.model import StructureModel
 
 Advance = Callable[[int], object]
 
-_REACH = Reach(CUTOFF, widest=2048)
-_COMPANY = (3, 2)  # each sequence is folded in the light of its nearest, and twice so many others
+_HOMOLOGUES = (3, 2)  # each sequence is folded with its nearest, and twice so many others
 
 
 def links_for(
@@ -34,11 +34,12 @@ def links_for(
     advance: Advance,
 ) -> tuple[Links, Floats]:
     """Also each pair's expected accuracy. Under Viterbi, a link is a pair on the best path."""
-    batch = Batch(sequences.codes, sequences.spans[pairs].reshape(-1, 4))
-    family = None
+    batch = Batch.among(sequences, pairs)
+    family, holdings = None, Holdings(limit)
+    budget = holdings.for_pairs
     if isinstance(model, StructureModel):
-        company = guide.some_pairs(guide.word_distances(sequences), *_COMPANY)
-        family = FamilyRounds(model, sequences, company, threads, limit)
+        homologues = guide.some_pairs(guide.word_distances(sequences), *_HOMOLOGUES)
+        family = FamilyRounds(model, sequences, homologues, threads, budget, holdings.hold)
     machine = model.last if isinstance(model, StagedModel) else model
 
     def align(places: Integers) -> Found:
@@ -46,11 +47,13 @@ def links_for(
         if family:
             part = Batch(part.codes, part.spans, evidence=family.evidence(pairs[places]))
         if decoder == "viterbi":
-            band = _best_paths(machine, part, limit)
+            band = _best_paths(machine, part, budget)
         else:
-            band = run.banded_posteriors(machine, part, part.evidence or _REACH, limit)
+            band = run.banded_posteriors(machine, part, part.evidence or CUTOFF, budget)
         advance(len(places))
-        return Found.of(band, part.spans)
+        found = Found.of(band, part.spans)
+        holdings.hold(found.residues.nbytes + found.p.nbytes)
+        return found
 
     parts, accuracy = in_parts(batch, align, threads), np.empty(len(pairs))
     for places, found in parts:
@@ -58,14 +61,14 @@ def links_for(
     return Links.of([found for _, found in parts], len(sequences.codes)), accuracy
 
 
-def _best_paths(model: Model, batch: Batch, limit: int) -> Band:
+def _best_paths(model: Plain, batch: Batch, budget: Budget) -> Band:
     """Viterbi's paths as posteriors of 0 and 1."""
-    (paths,) = run.decode(model, [batch], [None], max_memory=limit)
+    (paths,) = run.decode(model, [batch], [None], max_memory=budget)
     lows, values = [], []
     for pair in range(len(batch)):
         moves = paths.moves_of(pair, 0)
         of_x = moves != Move.Y
         lows.append(np.maximum((moves != Move.X).cumsum() - 1, 0)[of_x])
         values.append(moves[of_x] == Move.MATCH)
-    low, rows = np.concatenate(lows), np.append(0, batch.spans[:, 1].cumsum())
+    low, rows = np.concatenate(lows), np.append(0, batch.lengths[:, 0].cumsum())
     return Band(rows, low, np.arange(len(low) + 1), np.concatenate(values).astype(np.float32))

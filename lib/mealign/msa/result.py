@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 
 from mealign.alignment import tenths
 from mealign.alphabet import is_residue
-from mealign.model.files import load_model
+from mealign.engine.memory import Budget, memory_limit
+from mealign.loading import load_model
 from mealign.msa import display
 from mealign.structure.model import StructureModel
 
@@ -27,6 +28,7 @@ class MultipleAlignment:
     rows: tuple[str, ...]
     confidence: NDArray[np.float64]
     _folder: StructureModel | str | None = None  # the model that folds it, if it is RNA
+    _limit: int | None = None  # of memory, for that
 
     @classmethod
     def of(
@@ -35,6 +37,7 @@ class MultipleAlignment:
         texts: Sequence[str],
         placed: Sequence[tuple[NDArray[np.int32], NDArray[np.float64]]],
         model: Any,
+        limit: int | None = None,
     ) -> "MultipleAlignment":
         """From each sequence's columns and confidence."""
         width = max(int(columns[-1]) for columns, _ in placed) + 1
@@ -49,7 +52,11 @@ class MultipleAlignment:
         elif model.alphabet.is_nucleotide:
             folder = "rna-structure"
         return cls(
-            tuple(names), tuple(row.tobytes().decode() for row in letters), confidence, folder
+            tuple(names),
+            tuple(row.tobytes().decode() for row in letters),
+            confidence,
+            folder,
+            limit,
         )
 
     @cached_property
@@ -58,15 +65,16 @@ class MultipleAlignment:
         from mealign.structure.consensus import consensus
 
         model = self._folder and load_model(self._folder)
-        is_rna = isinstance(model, StructureModel)
-        return consensus(model, self.rows) if is_rna else "." * len(self.rows[0])  # type: ignore[arg-type]
+        if not isinstance(model, StructureModel):
+            return "." * len(self.rows[0])
+        return consensus(model, self.rows, Budget(memory_limit(self._limit)))
 
     @property
     def marks(self) -> list[str]:
         """For each row, its residues' confidence as in Stockholm's PP: tenths, and * from 0.95."""
         return [
-            tenths(own[is_residue(row)])
-            for own, row in zip(self.confidence, self.rows, strict=True)
+            tenths(sure[is_residue(row)])
+            for sure, row in zip(self.confidence, self.rows, strict=True)
         ]
 
     def to_biopython(self) -> Any:

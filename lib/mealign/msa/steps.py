@@ -5,21 +5,22 @@ from collections.abc import Sequence
 import numpy as np
 
 from mealign.alphabet import Codes
-from mealign.errors import MealignError, PairError
+from mealign.arrays import Floats, Sequences
+from mealign.engine.memory import Budget
+from mealign.errors import PairError
 from mealign.io.progress import progress
-from mealign.model.files import Model
-from mealign.model.machine import Floats
+from mealign.model.kinds import Model
 from mealign.msa import guide, profiles
-from mealign.msa.links import Residues, consistent
+from mealign.msa.confidence import confidence
+from mealign.msa.limits import BYTES_A_LINK
+from mealign.msa.links import Family, Residues, consistent
 from mealign.msa.posteriors import links_for
-from mealign.msa.profiles import Care, Family
-from mealign.structure.folds import Sequences
+from mealign.msa.profiles import Weights
 
 # These were chosen on validation families.
-COMPACT = Care(cutoff=0.2, bonus=0.02)
+COMPACT = Weights(cutoff=0.2, bonus=0.02)
 _CONSISTENT_UP_TO = 32  # sequences; past that, a column's many links do the same work
 _PASSES = 2
-_SURER = 0.13  # the power of the family's size by which the odds of being right grow
 
 
 def aligned_columns(
@@ -45,29 +46,24 @@ def aligned_columns(
         with progress("aligning", "pairs", len(pairs), not show_progress) as advance:
             links, accuracy = links_for(model, sequences, pairs, decoder, threads, limit, advance)
     except PairError as error:
-        raise MealignError(f"in one of the family's pairs, {error.cause}") from None
-    care = COMPACT if gamma is None else Care(1.0 - gamma, 0.0)
+        raise type(error.without_number())(f"in one of the family's pairs, {error.cause}") from None
+    weights = COMPACT if gamma is None else Weights(1.0 - gamma, 0.0)
     family = Family.of(sequences, pairs, links)
-    steady = family
+    joined_by = family
     if merges is None:
         distances = _distances(pairs, accuracy, len(each))
         merges = guide.merges_for(distances)
         if 2 < len(each) <= _CONSISTENT_UP_TO:
             trust = np.maximum(1 - distances, 0.01) ** 2
-            steady = family._replace(links=consistent(links, sequences, trust))
+            joined_by = family._replace(links=consistent(links, sequences, trust))
+    budget = Budget(limit).less(BYTES_A_LINK * len(links.p) // 2)
     with progress(
         "merging", "steps", (1 + 2 * _PASSES) * len(merges), not show_progress
     ) as advance:
-        columns = profiles.align_family(steady, merges, care, _PASSES, advance)
-    sure = calibrated(profiles.confidence(family, columns), len(each))
+        columns = profiles.align_family(joined_by, merges, weights, _PASSES, budget, advance)
+    sure = confidence(family, columns)
     cuts = sequences.spans[1:, 0]
     return list(zip(np.split(columns, cuts), np.split(sure, cuts), strict=True))
-
-
-def calibrated(mean_posterior: Floats, count: int) -> Floats:
-    """A column that many sequences settled on is right more often than any pair expects."""
-    odds = mean_posterior * (min(count, 100) / 2) ** _SURER
-    return odds / (odds + 1 - mean_posterior)
 
 
 def _distances(pairs: np.ndarray, accuracy: Floats, count: int) -> Floats:

@@ -12,9 +12,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mealign.engine.band import Integers
+from mealign.arrays import Floats, Integers
 from mealign.errors import MealignError, TooLargeError
-from mealign.model.machine import Floats
 
 MODELS = ("simple", "exact")
 # For scores by length, by the number of sequences: shapes grow as length to the number of pairs.

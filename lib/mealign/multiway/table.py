@@ -14,9 +14,8 @@ from typing import NamedTuple
 import numpy as np
 
 from mealign.alphabet import Codes
-from mealign.engine.band import Integers
+from mealign.arrays import Floats, Integers
 from mealign.engine.jit import entry, inner
-from mealign.model.machine import Floats
 from mealign.multiway.gaps import Shapes
 
 Place = tuple[int, ...]

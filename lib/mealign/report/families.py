@@ -11,7 +11,7 @@ from mealign.benchmark.families.means import DISTANT
 from mealign.benchmark.methods.fitting import familiarity
 from mealign.io.documents import read_yaml
 from mealign.io.tables import read_table
-from mealign.model.files import load_model
+from mealign.loading import load_model
 from mealign.report import plot_families, theme
 from mealign.report.findings import spell_gain, verdict
 from mealign.report.glossary import model_line

@@ -1,7 +1,7 @@
 """What each model is, in a line."""
 
 from mealign.model.automaton import Automaton
-from mealign.model.files import Model
+from mealign.model.kinds import Model
 from mealign.model.staged import StagedModel
 
 _LINES = {

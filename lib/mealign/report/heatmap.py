@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
 
 from mealign.alignment import Alignment
-from mealign.model.machine import Floats
+from mealign.arrays import Floats
 
 _PIXELS = 600
 _COLOURS = LinearSegmentedColormap.from_list("posterior", ["white", "#fdd49e", "#d55e00"])

@@ -17,7 +17,8 @@ from mealign.benchmark.data.pairs import read_pairs
 from mealign.decoding import SCHEMES, Setting
 from mealign.io.documents import read_yaml
 from mealign.io.tables import read_table
-from mealign.model.files import Model, load_model
+from mealign.loading import load_model
+from mealign.model.kinds import Model
 from mealign.model.machine import Machine
 
 

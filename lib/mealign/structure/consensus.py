@@ -5,23 +5,24 @@ from collections.abc import Sequence
 import numpy as np
 
 from mealign.alphabet import RNA, canonical, is_residue, residues_of
-from mealign.engine.band import Band, Integers
+from mealign.arrays import Floats, Integers, Sequences
+from mealign.engine.band.values import Band
 from mealign.engine.jit import entry
-from mealign.model.machine import Floats
-from mealign.structure import folding
-from mealign.structure.family import refolded_together
-from mealign.structure.folds import Folds, Sequences
-from mealign.structure.hints import Company
+from mealign.engine.memory import Budget
+from mealign.structure.family_rounds import refolded_together
+from mealign.structure.fold import folding
+from mealign.structure.fold.base_pairs import Folds
+from mealign.structure.fold.bonuses import Homologues
 from mealign.structure.model import StructureModel
 from mealign.structure.notation import brackets
 
 LONGEST = 12_000  # residues in a row that is folded
-_ROWS, _PARTNERS = 24, 8  # so many different rows are folded, each in the light of so many others
+_ROWS, _HOMOLOGUES = 24, 8  # so many different rows are folded, each with so many homologues
 _LEAST = 0.3  # the mean probability at which a pair of columns is worth pairing
 _REFOLDS = 2
 
 
-def consensus(model: StructureModel, rows: Sequence[str]) -> str:
+def consensus(model: StructureModel, rows: Sequence[str], budget: Budget) -> str:
     """A bracket or a dot for each column: the nested pairs of greatest mean probability."""
     assert model.grammar
     width = len(rows[0])
@@ -31,11 +32,13 @@ def consensus(model: StructureModel, rows: Sequence[str]) -> str:
     rows = [rows[k] for k in np.random.default_rng(0).permutation(len(rows))[:_ROWS]]
     sequences = Sequences.of([RNA.encode(residues_of(row)) for row in rows])
     columns = [np.flatnonzero(is_residue(row)) for row in rows]
-    folds, refolding = folding.fold(model.grammar, sequences), model.rounds[-1].refolding
+    folds, refolding = folding.fold(model.grammar, sequences, budget), model.rounds[-1].refolding
     if refolding and len(rows) > 1:
         pairs, band = _as_posteriors(columns, width)
         for _ in range(_REFOLDS):
-            folds = refolded_together(Company.of(sequences, folds, pairs, band), refolding, 1)
+            folds = refolded_together(
+                Homologues.of(sequences, folds, pairs, band), refolding, 1, budget
+            )
     return brackets(nested(*_by_columns(folds, columns), width))
 
 
@@ -48,9 +51,9 @@ def nested(pairs: Integers, gains: Floats, width: int) -> Integers:
 
 def _as_posteriors(columns: list[Integers], width: int) -> tuple[Integers, Band]:
     """Some pairs of rows, with the alignment as their posterior."""
-    count, steps = len(columns), range(1, _PARTNERS // 2 + 1)
+    count, steps = len(columns), range(1, _HOMOLOGUES // 2 + 1)
     chosen = {tuple(sorted((x, (x + step) % count))) for x in range(count) for step in steps}
-    pairs, facing = np.array(sorted(own for own in chosen if own[0] != own[1])), []
+    pairs, facing = np.array(sorted(pair for pair in chosen if pair[0] != pair[1])), []
     for x, y in pairs:
         places = np.full(width, -1)
         places[columns[y]] = np.arange(len(columns[y]))
@@ -62,7 +65,7 @@ def _as_posteriors(columns: list[Integers], width: int) -> tuple[Integers, Band]
 def _by_columns(folds: Folds, columns: list[Integers]) -> tuple[Integers, Floats]:
     """Pairs of columns, and how far the mean probability of each is above `_LEAST`."""
     placed = np.concatenate(
-        [own[fold.pairs] for own, fold in zip(columns, folds.each(), strict=True)]
+        [of_row[fold.pairs] for of_row, fold in zip(columns, folds.each(), strict=True)]
     )
     pairs, inverse = np.unique(placed, axis=0, return_inverse=True)
     return pairs, np.bincount(inverse.ravel(), folds.p, len(pairs)) / len(columns) - _LEAST

@@ -5,14 +5,14 @@ from typing import Any
 import numpy as np
 
 from mealign.alphabet import RNA
-from mealign.engine.band import Reach
+from mealign.arrays import Floats
 from mealign.model.bodies import Common, read_states, states_of
 from mealign.model.fields import Field
-from mealign.model.machine import Floats
-from mealign.structure.features import FEATURES, FIRST_VERSION, HINTS
-from mealign.structure.grammar import SHAPES, Grammar
+from mealign.structure.fold.bonus_features import BONUS_FEATURES
+from mealign.structure.fold.grammar import SHAPES, Grammar
+from mealign.structure.match.features import FEATURES, FIRST_VERSION
+from mealign.structure.match.network import Network
 from mealign.structure.model import Refolding, Round, StructureModel
-from mealign.structure.network import Network
 
 MOST_ROUNDS, MOST_LAYERS, MOST_UNITS = 16, 8, 1024
 
@@ -30,10 +30,10 @@ def body_of(model: StructureModel) -> tuple[int, dict[str, Any]]:
     return 2, {
         "first": states_of(model.first),
         "grammar": _grammar_body(model.grammar),
-        "cutoff": model.reach.cutoff,
-        "widest": model.reach.widest,
+        "cutoff": model.cutoff,
+        "widest": model.widest,
         "least_doubt": model.least_doubt,
-        "rounds": [_round_body(own) for own in model.rounds],
+        "rounds": [_round_body(round_) for round_ in model.rounds],
     }
 
 
@@ -50,13 +50,13 @@ def read_rounds(top: Field, common: Common) -> StructureModel:
     rounds = top["rounds"].elements()
     if not 1 <= len(rounds) <= MOST_ROUNDS:
         raise top["rounds"].error(f"expected 1 to {MOST_ROUNDS} rounds")
-    reach = Reach(_within(top["cutoff"], 0, 0.5), int(_within(top["widest"], 1, 2**31)))
     return _model(
         top,
         common,
-        tuple(_round(own, common) for own in rounds),
+        tuple(_round(field, common) for field in rounds),
         grammar=_grammar(top["grammar"]),
-        reach=reach,
+        cutoff=_within(top["cutoff"], 0, 0.5),
+        widest=int(_within(top["widest"], 1, 2**31)),
         least_doubt=_within(top["least_doubt"], 0, 1),
     )
 
@@ -64,21 +64,23 @@ def read_rounds(top: Field, common: Common) -> StructureModel:
 def _model(top: Field, common: Common, rounds: tuple[Round, ...], **more: Any) -> StructureModel:
     if (common["alphabet"], common["temperature"]) != (RNA, 1):
         raise top.error("a model with a network must have the alphabet rna and temperature 1")
-    own = {key: common[key] for key in ("name", "defaults", "provenance", "layout")}
-    return StructureModel(first=read_states(top["first"], common), rounds=rounds, **own, **more)
+    shared = {key: common[key] for key in ("name", "defaults", "provenance", "layout")}
+    return StructureModel(first=read_states(top["first"], common), rounds=rounds, **shared, **more)
 
 
-def _round_body(own: Round) -> dict[str, Any]:
+def _round_body(round_: Round) -> dict[str, Any]:
     body: dict[str, Any] = {}
-    if own.refolding:
-        body["grammar"] = _grammar_body(own.refolding.grammar)
-        body["hints"] = dict(zip(HINTS, own.refolding.hints.T.tolist(), strict=True))
+    if round_.refolding:
+        body["grammar"] = _grammar_body(round_.refolding.grammar)
+        body["hints"] = dict(
+            zip(BONUS_FEATURES, round_.refolding.bonus_weights.T.tolist(), strict=True)
+        )
     return body | {
-        "features": list(own.network.features),
-        "linear": own.network.linear.tolist(),
-        "layers": [layer.tolist() for layer in own.network.layers],
-        "output": own.network.output.tolist(),
-        "machine": states_of(own.machine),
+        "features": list(round_.network.features),
+        "linear": round_.network.linear.tolist(),
+        "layers": [layer.tolist() for layer in round_.network.layers],
+        "output": round_.network.output.tolist(),
+        "machine": states_of(round_.machine),
     }
 
 
@@ -89,16 +91,20 @@ def _round(field: Field, common: Common) -> Round:
     for layer in field["layers"].elements():
         layers.append(_finite(layer, max(1, len(layer.elements())), inputs))
         inputs = len(layers[-1])
-    if not features or len(layers) > MOST_LAYERS or any(len(own) > MOST_UNITS for own in layers):
+    if (
+        not features
+        or len(layers) > MOST_LAYERS
+        or any(len(layer) > MOST_UNITS for layer in layers)
+    ):
         raise field.error(
             f"expected features, and up to {MOST_LAYERS} layers of {MOST_UNITS} units"
         )
     linear, output = _finite(field["linear"], len(features)), _finite(field["output"], inputs)
     refolding = None
     if "grammar" in field or "hints" in field:
-        field["hints"].mapping(HINTS)
-        hints = np.column_stack([_finite(field["hints"][name], 2) for name in HINTS])
-        refolding = Refolding(_grammar(field["grammar"]), np.ascontiguousarray(hints))
+        field["hints"].mapping(BONUS_FEATURES)
+        weights = np.column_stack([_finite(field["hints"][name], 2) for name in BONUS_FEATURES])
+        refolding = Refolding(_grammar(field["grammar"]), np.ascontiguousarray(weights))
     network = Network(features, linear, tuple(layers), output)
     return Round(network, read_states(field["machine"], common), refolding)
 
@@ -128,3 +134,10 @@ def _within(field: Field, low: float, high: float) -> float:
     if not low <= field.number() <= high:
         raise field.error(f"expected a number from {low} to {high}")
     return field.number()
+
+
+# As `bodies.READERS`.
+READERS = {
+    "network": (read_one_round, ("first", "second", "features")),
+    "rounds": (read_rounds, ("first", "grammar", "cutoff", "widest", "least_doubt")),
+}

@@ -1,22 +1,19 @@
-"""A model that aligns and folds by turns, each in the light of the other."""
+"""A model that aligns and folds by turns, each with the help of the other."""
 
 from dataclasses import dataclass
-from typing import Any
 
-from mealign.engine.band import Reach
-from mealign.engine.batch import EvidenceSource
-from mealign.model.machine import Floats, Machine
+from mealign.alphabet import MAX_LENGTH
+from mealign.arrays import Floats
+from mealign.model.machine import Machine
 from mealign.model.staged import StagedModel
-from mealign.structure.grammar import Grammar
-from mealign.structure.network import Network
-
-EVERY_CELL = Reach(0.0)
+from mealign.structure.fold.grammar import Grammar
+from mealign.structure.match.network import Network
 
 
 @dataclass(frozen=True, eq=False)
 class Refolding:
     grammar: Grammar
-    hints: Floats  # (2, HINTS); see `folding.fold_again`
+    bonus_weights: Floats  # (2, BONUS_FEATURES): each one's weight, and its change with closeness
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,8 +31,9 @@ class StructureModel(StagedModel):
 
     rounds: tuple[Round, ...]
     grammar: Grammar | None = None  # of the first folds; without one, ViennaRNA makes them
-    reach: Reach = EVERY_CELL  # the cells of the first posterior that the rounds consider
+    cutoff: float = 0.0  # the rounds consider only the matches that first have this posterior
     least_doubt: float = 0.0  # a pair with less goes straight to the last round's network
+    widest: int = MAX_LENGTH  # only kept for the file, whose first readers cut each row to this
 
     def __repr__(self) -> str:
         return f"StructureModel({self.name!r})"
@@ -43,19 +41,3 @@ class StructureModel(StagedModel):
     @property
     def last(self) -> Machine:
         return self.rounds[-1].machine
-
-    def evidence_source(self) -> EvidenceSource:
-        from mealign.structure.rounds import PairRounds  # numba takes a while to import
-
-        return PairRounds(self)
-
-    def require_tools(self) -> None:
-        from mealign.structure.vienna import vienna
-
-        if self.grammar is None:
-            vienna()
-
-    def body(self) -> tuple[int, dict[str, Any]]:
-        from mealign.structure.files import body_of
-
-        return body_of(self)

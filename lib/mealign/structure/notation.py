@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mealign.engine.band import Integers
+from mealign.arrays import Integers
 
 
 def partners_in(marks: str) -> Integers:

@@ -1,98 +1,85 @@
-"""Fold and align by turns."""
+"""Fold and align by turns: the order of the steps, and each step for some pairs."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import TypeVar
 
 import numpy as np
 
+from mealign.arrays import Floats, Integers
 from mealign.engine import run
-from mealign.engine.band import Band, Integers
+from mealign.engine.band.values import Band
 from mealign.engine.batch import Batch
-from mealign.model.machine import Floats, Machine
-from mealign.structure import folding, vienna
-from mealign.structure.evidence import BYTES_PER_CELL, Progress, evidence_for
-from mealign.structure.folds import Folds, Sequences
-from mealign.structure.hints import Company
+from mealign.engine.long.decoding import shape_of
+from mealign.engine.memory import Budget
+from mealign.structure.fold import folding
+from mealign.structure.fold.bonuses import Homologues
+from mealign.structure.match.evidence import (
+    BYTES_PER_CELL,
+    BYTES_PER_RESIDUE,
+    Progress,
+    evidence_for,
+)
 from mealign.structure.model import Refolding, Round, StructureModel
 
-_KEPT_RESIDUES = 2_000_000  # whose first folds a call keeps, in about 80 MB
+State = TypeVar("State")
+
+HELD_PER_CELL = 24  # bytes: the first posterior, the last and the evidence, each with a copy
+_PASSES = 2**27  # bytes set aside for the engine's passes
 
 
-class PairRounds:
-    """An `EvidenceSource` in which each pair has only itself for company.
-
-    It keeps each sequence's first fold for the call's other pairs. Two threads may both fold a new
-    sequence, which is harmless and cheaper than a lock.
-    """
-
-    def __init__(self, model: StructureModel) -> None:
-        self.model = model
-        self._folds: dict[bytes, Folds] = {}
-        self._residues = 0
-
-    def size(self, n: int, m: int) -> int:
-        cells = n * min(m, self.model.reach.widest)
-        fold = folding.bytes_for(max(n, m)) if max(n, m) > 300 and self.model.grammar else 0
-        return 20 * cells + max(BYTES_PER_CELL * cells, fold)
-
-    def __call__(self, batch: Batch, limit: int) -> Band:
-        progress = self.begin(batch, limit)
-        evidence = np.empty_like(progress.first_posteriors)
-        cells = np.diff(progress.posteriors.start[progress.posteriors.rows])
-        is_doubtful = doubt(progress.posteriors) >= self.model.least_doubt
-        for chosen, rounds in ((is_doubtful, self.model.rounds), (~is_doubtful, ())):
-            if chosen.any():
-                own = progress if chosen.all() else some_pairs(progress, np.flatnonzero(chosen))
-                evidence[np.repeat(chosen, cells)] = self._through(own, rounds, limit).values
-        return progress.posteriors._replace(values=evidence)
-
-    def begin(self, batch: Batch, limit: int) -> Progress:
-        """The first folds and the first posteriors. Each pair has sequences of its own."""
-        sequences = Sequences(batch.codes, batch.spans.reshape(-1, 2))
-        folds, pairs = self.first_folds(sequences), np.arange(2 * len(batch)).reshape(-1, 2)
-        band = first_posteriors(self.model, batch, limit)
-        return Progress(sequences, pairs, folds, folds, band.values, band)
-
-    def first_folds(self, sequences: Sequences) -> Folds:
-        keys = [sequences.one(k).tobytes() for k in range(len(sequences.spans))]
-        kept = self._folds
-        new = {key: k for k, key in enumerate(keys) if key not in kept}
-        if new:
-            own = sequences.some(np.array(list(new.values())))
-            grammar = self.model.grammar
-            found = folding.fold(grammar, own) if grammar else vienna.fold(own)
-            kept.update(zip(new, found.each(), strict=True))
-            self._residues += sum(map(len, new))
-            if self._residues > _KEPT_RESIDUES:
-                self._folds, self._residues = {}, 0
-        return Folds.joined([kept[key] for key in keys])
-
-    def _through(self, progress: Progress, rounds: Sequence[Round], limit: int) -> Band:
-        """The last round's evidence, after these rounds or straight away."""
-        cutoff = self.model.reach.cutoff
-        for own in rounds:
-            if own.refolding:
-                progress = refolded(progress, own.refolding)
-            if own is not rounds[-1]:
-                evidence = evidence_for(own.network, progress, cutoff)
-                progress = realigned(progress, own.machine, evidence, limit)
-        return evidence_for(self.model.rounds[-1].network, progress, cutoff)
+def through_rounds(
+    rounds: Sequence[Round],
+    state: State,
+    refold: Callable[[State, Refolding], State],
+    realign: Callable[[State, Round], State],
+) -> State:
+    """Up to the last round's network, whose evidence the caller aligns with as it likes."""
+    for round_ in rounds:
+        if round_.refolding:
+            state = refold(state, round_.refolding)
+        if round_ is not rounds[-1]:
+            state = realign(state, round_)
+    return state
 
 
-def first_posteriors(model: StructureModel, batch: Batch, limit: int) -> Band:
-    band = run.banded_posteriors(model.first, batch, model.reach, limit)
-    band.values[band.values < np.float32(model.reach.cutoff)] = 0
+def first_posteriors(model: StructureModel, batch: Batch, budget: Budget) -> Band:
+    band = run.banded_posteriors(model.first, batch, model.cutoff, budget)
+    band.values[band.values < np.float32(model.cutoff)] = 0
     return band
 
 
-def refolded(progress: Progress, refolding: Refolding) -> Progress:
-    company = Company.of(progress.sequences, progress.folds, progress.pairs, progress.posteriors)
-    return progress._replace(folds=folding.fold_again(refolding.grammar, refolding.hints, company))
+def homologues_in(progress: Progress) -> Homologues:
+    return Homologues.of(progress.sequences, progress.folds, progress.pairs, progress.posteriors)
 
 
-def realigned(progress: Progress, machine: Machine, evidence: Band, limit: int) -> Progress:
-    spans = progress.sequences.spans[progress.pairs].reshape(-1, 4)
-    batch = Batch(progress.sequences.codes, spans, evidence=evidence)
-    return progress._replace(posteriors=run.banded_posteriors(machine, batch, evidence, limit))
+def refolded(progress: Progress, refolding: Refolding, budget: Budget) -> Progress:
+    homologues = homologues_in(progress)
+    folds = folding.refold(refolding.grammar, refolding.bonus_weights, homologues, budget)
+    return progress._replace(folds=folds)
+
+
+def realigned(progress: Progress, round_: Round, cutoff: float, budget: Budget) -> Progress:
+    evidence = evidence_for(round_.network, progress, cutoff)
+    batch = Batch.among(progress.sequences, progress.pairs, evidence)
+    posteriors = run.banded_posteriors(round_.machine, batch, evidence, budget)
+    return progress._replace(posteriors=posteriors)
+
+
+@contextmanager
+def room_for(progress: Progress, budget: Budget) -> Iterator[Budget]:
+    """Reserve what the rounds take, which only the first posteriors can tell. Gives the budget for
+    their steps."""
+    band, lengths = progress.posteriors, progress.sequences.lengths[progress.pairs]
+    cells = np.diff(band.start[band.rows])
+    held, (n, m) = HELD_PER_CELL * int(cells.sum()), lengths[cells.argmax()].tolist()
+    weighing = BYTES_PER_CELL * int(cells.max()) + BYTES_PER_RESIDUE * (n + m)
+    budget.require(
+        held + weighing, f"weighing the {cells.max():,} possible matches of {shape_of(n, m)}"
+    )
+    step = max(weighing, _PASSES, folding.bytes_for(int(lengths.max())))
+    with budget.reserved(min(held + step, budget.limit)):
+        yield budget.less(held)
 
 
 def doubt(band: Band) -> Floats:

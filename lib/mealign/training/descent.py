@@ -9,9 +9,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from mealign.arrays import Floats
 from mealign.errors import MealignError
 from mealign.io.progress import progress
-from mealign.model.machine import Floats, Machine
+from mealign.model.machine import Machine
 from mealign.training import parameters
 from mealign.training.objectives import Evidence, Example, loss_and_gradient
 

@@ -8,9 +8,10 @@ import numpy as np
 
 from mealign.alignment import Alignment
 from mealign.alphabet import Alphabet, Codes
-from mealign.engine.band import Band, Integers
-from mealign.engine.counts import Expected, expected_counts
-from mealign.model.machine import Floats, Machine
+from mealign.arrays import Floats, Integers
+from mealign.engine.band.values import Band
+from mealign.engine.scalar.expected_counts import Expected, expected_counts
+from mealign.model.machine import Machine
 from mealign.training import parameters
 
 Slopes = tuple[float, Floats, Floats]  # a loss; its gradient by symbol counts, and by evidence

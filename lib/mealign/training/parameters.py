@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from mealign.alignment import Move
-from mealign.model.machine import Floats, Machine
+from mealign.arrays import Floats
+from mealign.model.machine import Machine
 
 
 def flatten(machine: Machine) -> Floats:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from mealign.engine.counts import expected_counts
+from mealign.engine.scalar.expected_counts import expected_counts
 from mealign.model.machine import Machine
 from mealign.training import parameters
 from mealign.training.objectives import Example

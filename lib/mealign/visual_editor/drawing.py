@@ -9,7 +9,7 @@ import numpy as np
 from mealign.errors import MealignError, TooLargeError
 from mealign.model.automaton import Arc, Automaton
 from mealign.model.fields import Field
-from mealign.model.files import Model
+from mealign.model.kinds import Model
 from mealign.model.machine import Machine
 from mealign.model.staged import StagedModel
 

@@ -11,7 +11,7 @@ from mealign.alignment import Alignment
 from mealign.errors import MealignError, TooLargeError
 from mealign.io.sequences import parse_entries
 from mealign.model.automaton import Automaton
-from mealign.model.files import Model
+from mealign.model.kinds import Model
 from mealign.model.paths import automaton_path
 from mealign.visual_editor.drawing import Drawing
 

@@ -13,10 +13,11 @@ from mealign.errors import MealignError
 from mealign.io.documents import parse_yaml, read_document, yaml_text
 from mealign.io.output import write_text
 from mealign.io.text import unpacked_name
+from mealign.loading import BUILT_IN, built_in_names, load_model, model_text
 from mealign.model.automaton import Automaton
 from mealign.model.describe import recurrences
 from mealign.model.fields import Field
-from mealign.model.files import BUILT_IN, Model, built_in_names, load_model, model_text
+from mealign.model.kinds import Model
 from mealign.visual_editor.drawing import Drawing
 from mealign.visual_editor.faults import Fault, faults_in
 from mealign.visual_editor.trial import trial

@@ -12,7 +12,7 @@ from mealign.decoding import Setting
 from mealign.errors import MealignError
 from mealign.io.documents import at_line, read_yaml
 from mealign.io.download import is_url
-from mealign.model.files import built_in_names, load_model, require_tools
+from mealign.loading import built_in_names, load_model, require_tools
 from mealign.workflow.schema import completed, first_fault, merged
 
 Config = dict[str, Any]

@@ -10,7 +10,7 @@ from mealign.moved import MOVED
 _PACKAGE = Path(__file__).parents[1]
 _IMPORT = re.compile(r"^\s*from mealign\b([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 # Modules that read data files, with a pattern for those.
-_DATA = {"model/files.py": "model/builtin/*", "report/layout.py": "report/*.[hcj]*"}
+_DATA = {"loading.py": "model/builtin/*", "report/layout.py": "report/*.[hcj]*"}
 
 
 def fingerprint(script: Path) -> str:

@@ -9,8 +9,9 @@ from typing import Any, NamedTuple
 from mealign.benchmark.methods.fitting import FITTERS
 from mealign.io.download import is_url
 from mealign.io.references import files_in
+from mealign.loading import load_model
 from mealign.model.counting import NORMALISATIONS
-from mealign.model.files import Model, load_model
+from mealign.model.kinds import Model
 from mealign.workflow.config import Config, aligner_commands, model_name
 
 DEMO_NOTE = (

@@ -14,7 +14,7 @@ from mealign.benchmark.analysis.jackknife import refits
 from mealign.engine.memory import memory_limit
 from mealign.io.tables import read_rows
 from mealign.model.automaton import Automaton
-from mealign.model.files import Model
+from mealign.model.kinds import Model
 from mealign.model.machine import Machine
 
 _START_MB = 700  # Python, numba and a compile; and a second Snakemake, which starts the job

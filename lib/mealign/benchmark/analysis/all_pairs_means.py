@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from mealign.arrays import Integers
 from mealign.benchmark.analysis.intervals import Bootstrap
 from mealign.benchmark.data.bands import BANDS
 from mealign.benchmark.data.splitting import SIDES, Split
 from mealign.benchmark.methods.all_pairs import SUMS, UNIT, Pool
-from mealign.engine.batch import Integers
 
 _SCORES = list(SUMS[2:])
 

@@ -8,10 +8,10 @@ import pandas as pd
 
 from mealign.aligner import align_settings
 from mealign.alignment import Alignment
+from mealign.arrays import Floats
 from mealign.benchmark.data.pairs import Pair
 from mealign.decoding import VITERBI, Setting
-from mealign.model.files import Model
-from mealign.model.machine import Floats
+from mealign.model.kinds import Model
 
 BINS = 10
 CALIBRATION = ("model", "bin", "n", "stated", "observed")

@@ -6,10 +6,10 @@ import pandas as pd
 
 from mealign.aligner import align_settings, posterior
 from mealign.alignment import Alignment
+from mealign.arrays import Floats
 from mealign.benchmark.data.pairs import Pair
 from mealign.decoding import VITERBI, Setting
-from mealign.model.files import Model
-from mealign.model.machine import Floats
+from mealign.model.kinds import Model
 
 LARGEST = 2e7  # cells of a posterior that is still worth drawing
 

@@ -8,7 +8,7 @@ import pandas as pd
 from mealign.benchmark.analysis.gains import GAIN, Breakdown
 from mealign.benchmark.analysis.setting_means import key_of, viterbi_of
 from mealign.benchmark.data.bands import DISTANT
-from mealign.model.files import Model
+from mealign.model.kinds import Model
 from mealign.model.staged import StagedModel
 
 ONE_MODEL, BEST, BEST_WITHOUT_STRUCTURE = "one model", "best", "best without structure"

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from mealign.model.machine import Floats
+from mealign.arrays import Floats
 
 _NORMAL = 1.959964  # the normal distribution's 97.5% point
 

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from mealign.alphabet import RNA
+from mealign.arrays import Floats
 from mealign.benchmark.data.pairs import Pair, training_pairs
 from mealign.benchmark.methods.accuracy import METRICS
 from mealign.decoding import VITERBI, Setting
 from mealign.io.progress import progress
 from mealign.model.counting import count, estimate
-from mealign.model.machine import Floats
 
 COLUMNS = ("model", "family", "refitted", "n", "f1_viterbi", "f1_mea", "delta_f1")
 # Each refit scores the whole test side. So past so many train families, they go out in blocks.

@@ -11,7 +11,7 @@ from mealign.benchmark.analysis.setting_means import choose, join_scores, summar
 from mealign.benchmark.methods import other_aligners
 from mealign.decoding import Setting
 from mealign.io.tables import read_table
-from mealign.model.files import load_model
+from mealign.loading import load_model
 
 
 def aggregate(

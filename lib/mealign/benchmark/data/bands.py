@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from mealign.model.machine import Floats
+from mealign.arrays import Floats
 
 DISTANT = 0.6
 BANDS = ("<50%", "50–60%", "60–70%", "70–80%", "80–90%", "≥90%")

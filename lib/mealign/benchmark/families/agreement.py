@@ -6,8 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mealign.alphabet import is_residue
-from mealign.engine.band import Integers
-from mealign.model.machine import Floats
+from mealign.arrays import Floats, Integers
 from mealign.structure.notation import partners_in
 
 

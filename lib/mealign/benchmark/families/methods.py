@@ -11,6 +11,8 @@ from mealign.benchmark.families.sets import FamilySet
 from mealign.benchmark.methods.other_aligners import rows_from
 from mealign.errors import MealignError
 from mealign.io.progress import progress
+from mealign.loading import load_model
+from mealign.msa.aligner import msa
 
 BINS = 10
 # A bin's excess is its stated confidence less what is right, summed over its residues.
@@ -26,8 +28,6 @@ class Method(NamedTuple):
 
 def score_ours(method: Method, source: str, sets: Sequence[FamilySet]) -> Iterator[tuple[Any, ...]]:
     """A row of `OWN_COLUMNS` for each set. `source` is the model's name or file."""
-    from mealign import load_model, msa
-
     model = load_model(source)
     msa(["GGGAAACCC", "GGGAAAACCC", "GGAAACC"], model, decoder=method.decoder)  # compiles
     with progress(method.model, "sets", len(sets)) as advance:

@@ -6,16 +6,17 @@ from typing import NamedTuple
 import numpy as np
 
 from mealign.alphabet import RNA, UNKNOWN
+from mealign.arrays import Integers
 from mealign.benchmark.data.bands import BANDS, band_of
 from mealign.benchmark.methods.accuracy import METRICS
 from mealign.benchmark.methods.bulk_accuracy import Truth, evaluate
 from mealign.decoding import VITERBI, Setting
-from mealign.engine.batch import Batch, Integers
+from mealign.engine.batch import Batch
 from mealign.io.output import replacing
 from mealign.io.progress import progress
 from mealign.io.references import Reference
 from mealign.io.text import PathLike
-from mealign.model.files import Model
+from mealign.model.kinds import Model
 
 UNIT = 10**9  # scores are summed as integers, so that the order of summing cannot matter
 SUMS = ("n", "cells", *(f"{m}_{decoder}" for decoder in ("viterbi", "mea") for m in METRICS))

@@ -6,14 +6,14 @@ import numpy as np
 
 from mealign.alignment import Alignment, Move
 from mealign.alphabet import Alphabet, Codes
+from mealign.arrays import Bytes, Floats, Integers
 from mealign.benchmark.methods.accuracy import METRICS
 from mealign.decoding import Setting
 from mealign.engine import run
-from mealign.engine.band import Integers
-from mealign.engine.batch import Batch, Bytes, Paths
+from mealign.engine.batch import Batch, Paths
 from mealign.engine.jit import entry
-from mealign.model.files import Model
-from mealign.model.machine import Floats
+from mealign.loading import runnable
+from mealign.model.kinds import Model
 
 _COLUMNS_AT_ONCE = 2**23
 
@@ -57,7 +57,7 @@ def evaluate(
     `advance` is told of each number of pairs done.
     """
     batches = list(_pieces(truth.batch, _COLUMNS_AT_ONCE // len(settings)))
-    results = run.decode(model, batches, [s.decoding for s in settings], threads=threads)
+    results = run.decode(runnable(model), batches, [s.decoding for s in settings], threads=threads)
     scores = [np.empty((0, len(settings), len(METRICS)))]
     for batch, paths in zip(batches, results, strict=True):
         scores.append(truth.score(batch, paths))

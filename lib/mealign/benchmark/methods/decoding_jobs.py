@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from mealign.aligner import align_settings
+from mealign.arrays import Floats
 from mealign.benchmark.data.pairs import Pair
 from mealign.benchmark.methods.accuracy import METRICS, column_identity
 from mealign.benchmark.methods.bulk_accuracy import Truth, evaluate
@@ -14,8 +15,7 @@ from mealign.errors import MealignError, PairError
 from mealign.io.progress import progress
 from mealign.io.tables import write_rows
 from mealign.io.text import PathLike
-from mealign.model.files import Model
-from mealign.model.machine import Floats
+from mealign.model.kinds import Model
 
 SETTING = ("model", "decoder", "scheme", "gamma")
 

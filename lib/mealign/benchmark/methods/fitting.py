@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 
 from mealign.benchmark.data.pairs import Pair, training_pairs
 from mealign.errors import MealignError
+from mealign.loading import load_model
 from mealign.model.automaton import Automaton
 from mealign.model.counting import count, estimate
-from mealign.model.files import Model, load_model
+from mealign.model.kinds import Model
 from mealign.model.machine import Machine
 
 

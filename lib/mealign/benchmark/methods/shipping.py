@@ -18,11 +18,11 @@ from mealign.benchmark.methods.training_examples import (
     with_fragments,
 )
 from mealign.decoding import VITERBI, grid
-from mealign.model.files import Model
+from mealign.model.kinds import Model
 from mealign.model.machine import Defaults, Machine
 from mealign.structure.model import StructureModel
 from mealign.structure.notation import partners_in
-from mealign.structure.train_rounds import Known, Recipe, train_structure
+from mealign.structure.train.rounds import Known, Recipe, train_structure
 from mealign.training.best_path import train_viterbi
 from mealign.training.recipe import train_rna
 

@@ -1,1 +1,1 @@
-"""The vector kernels. Start with `recurrence`, which both layouts (`lanes`, `strips`) share."""
+"""The vector kernels. Start with `recurrence`, which `pair_lanes` and `strips` both run."""

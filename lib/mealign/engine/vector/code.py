@@ -23,7 +23,7 @@ from mealign.engine.vector.values import I32, I64, LANES, POINTER, Value, lanes_
 _KERNEL = ctypes.CFUNCTYPE(None, ctypes.POINTER(ctypes.c_int64))
 
 Index = Value | int
-Number = tuple[Value, ...]  # one weight in a ring; some rings need several floats for it
+Number = tuple[Value, ...]  # one weight in a semiring; some semirings need several floats for it
 
 
 class Array:

@@ -1,4 +1,4 @@
-"""One cell of the recurrence, for any machine, ring and direction, a vector of cells at a time.
+"""One cell of the recurrence, for any machine, semiring and direction, a vector of cells at a time.
 
     inside(i, j, s) = emission(i, j, s) * ready(cell that s comes from, s)
     ready(i, j, s)  = sum over r of inside(i, j, r) * transition(r, s)
@@ -15,8 +15,8 @@ from typing import NamedTuple
 
 from mealign.alignment import Move
 from mealign.engine.vector.code import Array, Code, Number, Variable
-from mealign.engine.vector.rings import Ring
-from mealign.engine.vector.values import F32, LANES, TRUTH, Value, exp2
+from mealign.engine.vector.semirings import Semiring
+from mealign.engine.vector.values import F32, LANES, TRUTH, Value
 
 UNIT = -1  # in place of a weight that is 1
 
@@ -54,6 +54,10 @@ class Cell(NamedTuple):
     of_y: tuple[tuple[int, Value], ...] = ()  # Y states with their emissions, if those are at hand
 
 
+# Called with a cell's number, inside and ready.
+Visit = Callable[[Value, list[Number], list[Number]], None]
+
+
 class Recurrence:
     """Call `begin_row` for each row, and `step` for each cell.
 
@@ -65,12 +69,12 @@ class Recurrence:
         self,
         code: Code,
         topology: Topology,
-        ring: Ring,
+        semiring: Semiring,
         backward: bool,
         weights: Array,
         last: Array,
     ) -> None:
-        self.code, self.topology, self.ring, self.backward = code, topology, ring, backward
+        self.code, self.topology, self.semiring, self.backward = code, topology, semiring, backward
         self.weights, self.last = weights, last
         self.bits: Array | None = None
         size = len(topology.moves)
@@ -103,7 +107,7 @@ class Recurrence:
             [table + b for b in (plain if s in self.reads_y else [0])]
             for s, table in enumerate(self.tables)
         ]
-        found = {place: Variable(self.ring.zero(self.code)[0]) for own in places for place in own}
+        found = {place: Variable(self.semiring.zero(self.code)[0]) for place in chain(*places)}
 
         def look_up(is_ambiguous: bool) -> None:
             for place, variable in found.items():
@@ -116,7 +120,7 @@ class Recurrence:
         for s, move in enumerate(moves):
             if move == Move.Y and s in self.terminal:
                 self.factors[s] = at_edge.choose(
-                    self._weight(self.terminal[s]), not self.ring.logarithmic
+                    self._weight(self.terminal[s]), not self.semiring.logarithmic
                 )
             elif move != Move.Y and scale is not None:
                 self.factors[s] = scale
@@ -126,24 +130,24 @@ class Recurrence:
         self, cell: Cell, arriving: list[Number], evidence: Value | None = None
     ) -> tuple[list[Number], list[Number]]:
         """`inside` and `ready`, from each state's `ready` in the cell that it comes from."""
-        ring, places, emitted = self.ring, count(), self._emit(cell)
+        semiring, places, emitted = self.semiring, count(), self._emit(cell)
         if evidence is not None:
             for s in self.topology.states(Move.MATCH):
-                emitted[s] = ring.combine(emitted[s], evidence)
+                emitted[s] = semiring.combine(emitted[s], evidence)
 
         def note(choice: Value) -> None:
             if self.bits:
                 place = cell.number * self.topology.choices + next(places)
                 self.bits.set_scalar(place, choice.packed())
 
-        inside = [ring.times(*pair) for pair in zip(arriving, emitted, strict=True)]
+        inside = [semiring.times(*pair) for pair in zip(arriving, emitted, strict=True)]
         ready = [self._sum(inside, sources, note) for sources in self.sources]
         if cell.corners:
             begins, finishes = cell.corners[:: -1 if self.backward else 1]
             for s in range(len(ready)):
                 origin = self._weight(self.origin[s])
                 origin = origin * self.origin_scale if self.origin_scale else origin
-                ready[s] = tuple(map(begins.choose, ring.lift(origin), ready[s]))
+                ready[s] = tuple(map(begins.choose, semiring.lift(origin), ready[s]))
             with self.code.when(finishes.any()):  # AVX2's masked stores are slow
                 for place, part in enumerate(chain.from_iterable(inside)):
                     self.last[place] = finishes.choose(part, self.last[place])
@@ -153,9 +157,11 @@ class Recurrence:
         self, inside: list[Number], sources: list[tuple[int, int]], note: Callable[[Value], None]
     ) -> Number:
         if not sources:
-            return self.ring.zero(self.code)
+            return self.semiring.zero(self.code)
         if not self.topology.shared:
-            return self.ring.sum([(inside[r], self._weight(place)) for r, place in sources], note)
+            return self.semiring.sum(
+                [(inside[r], self._weight(place)) for r, place in sources], note
+            )
         # LLVM computes once what two sums begin with. So the match states come first, which a gap
         # in x and its twin in y share, and twins that have one weight are added before it is used.
         moves = self.topology.moves
@@ -164,7 +170,7 @@ class Recurrence:
             rank = moves[:r].count(moves[r])
             key = (moves[r] != Move.MATCH, place, rank)
             twins[key] = twins[key] + inside[r][0] if key in twins else inside[r][0]
-        total = self.code.constant(F32, self.ring.floor) if self.ring.floor else None
+        total = self.code.constant(F32, self.semiring.floor) if self.semiring.floor else None
         for (_, place, _), term in sorted(twins.items(), key=lambda item: item[0]):
             if place == UNIT:
                 total = term if total is None else total + term
@@ -176,14 +182,16 @@ class Recurrence:
         return (total,)
 
     def _emit(self, cell: Cell) -> list[Value]:
-        emitted = [_pick(cell.y, own) if len(own) > 1 else own[0] for own in self.by_y]
+        emitted = [
+            _pick(cell.y, options) if len(options) > 1 else options[0] for options in self.by_y
+        ]
         for s, weight in cell.of_y:
             emitted[s] = self._factored(s, weight)
         if cell.edge is None:
             return emitted
         for s in self.topology.states(Move.X):
             if s in self.terminal:
-                outer = self.ring.combine(emitted[s], self._weight(self.terminal[s]))
+                outer = self.semiring.combine(emitted[s], self._weight(self.terminal[s]))
                 emitted[s] = cell.edge.choose(outer, emitted[s])
         found = [Variable(weight) for weight in emitted]
         with self.code.when((cell.y > 3).any()):
@@ -198,29 +206,12 @@ class Recurrence:
         return self.weights.scalar(place).spread()
 
     def _factored(self, state: int, weight: Value) -> Value:
-        return self.ring.combine(weight, self.factors[state]) if state in self.factors else weight
+        return (
+            self.semiring.combine(weight, self.factors[state]) if state in self.factors else weight
+        )
 
 
 def _pick(codes: Value, options: list[Value]) -> Value:
     """Three blends choose among the first four letters. Any other symbol takes a gather."""
     odd, high = codes.to(TRUTH), codes > 1
     return high.choose(odd.choose(options[3], options[2]), odd.choose(options[1], options[0]))
-
-
-def weigh(code: Code, basis: Value, slope: Value, offset: Value, exponential: bool) -> Value:
-    """The MEA weight of a cell; see `Weighting`."""
-    if not exponential:
-        return basis.times_plus(slope, offset)
-    exponent, weight = basis * slope, Variable(basis.like(0.0))
-    with code.when((exponent > -127.0).any(), is_rare=False):  # far from the path, all are 0
-        weight.set(exp2(exponent))
-    return weight.value
-
-
-def mea_step(
-    diagonal: Value, above: Value, beside: Value, weight: Value
-) -> tuple[Value, list[Value]]:
-    """D(i, j), and whether it took the diagonal, or else the cell above. Ties go in that order."""
-    matched = diagonal + weight
-    best = matched.max(above).max(beside)
-    return best, [matched >= best, above >= beside]

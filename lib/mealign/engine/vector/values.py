@@ -204,6 +204,11 @@ def power_of_two(exponent: Value) -> Value:
     return ((exponent + bias) << fraction_bits).recast()
 
 
+def exponent_of(bits: Value) -> Value:
+    """The power of two of a float32 from 0 up, given as its bits."""
+    return (bits >> 23) - 127
+
+
 def exp2(t: Value) -> Value:
     """2**t in float32 for t under 127, to 3e-7; 0 below the normal range."""
     # Adding 1.5 * 2**23 rounds to an integer, which then sits in the low bits.

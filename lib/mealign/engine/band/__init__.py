@@ -1,0 +1,1 @@
+"""Sparse tables: evidence on its way into the engine, and posteriors on their way out."""

@@ -1,0 +1,190 @@
+"""Viterbi, backward and forward for one long pair, through the kernels of `vector.strips`.
+
+A first pass keeps only each block's border, and a block is computed again when its cells are
+needed. So even for the whole table, memory grows only with m * sqrt(n).
+"""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from mealign.alphabet import Codes
+from mealign.arrays import Bytes, Floats, Integers, Singles
+from mealign.engine.band.copying import spread_block
+from mealign.engine.band.values import Band
+from mealign.engine.jit import entry
+from mealign.engine.long.blocks import Block, blocks_of, fits_whole
+from mealign.engine.long.corridor import Corridor
+from mealign.engine.memory import Space
+from mealign.engine.program import Program, Tables
+from mealign.engine.traceback import PLACE, trace_viterbi
+from mealign.engine.vector import strips
+from mealign.engine.vector.code import address_of, run_kernel
+from mealign.engine.vector.layout import Layout
+from mealign.engine.vector.semirings import Best, Reals, Semiring
+from mealign.engine.vector.strips import PAD
+from mealign.engine.vector.values import LANES, MASK, MASK_SIZE, Masks
+
+SINGLE_UP_TO = 10_000  # residues in a pair; float32's rounding grows with them, to 1e-5 here
+_FLOATS = 4 * LANES  # bytes in a vector of float32
+
+
+class LongPair:
+    """A `Solver`. It takes little memory until one of its methods is given a work space."""
+
+    def __init__(
+        self,
+        program: Program,
+        x: Codes,
+        y: Codes,
+        limit: int,
+        evidence: Band | None = None,
+        double: bool = False,
+        corridor: Corridor | None = None,
+    ) -> None:
+        self.program, self.x, self.y, self.n, self.m = program, x, y, len(x), len(y)
+        self.evidence, self.outside = evidence, 0
+        self.whole = Block.whole((corridor or Corridor.whole(self.n, self.m)).strips())
+        is_long = self.n + self.m > SINGLE_UP_TO
+        self.semiring = program.long_semiring(double or evidence is not None or is_long)
+        added = _FLOATS * (evidence is not None)  # a block's evidence is laid out for each sweep
+        border = (self.m + 2 * PAD + 1) * max(1, program.carried)
+
+        number = self.semiring.parts * self.semiring.dtype.itemsize
+        self._table_floats = LANES * self.semiring.parts * max(1, program.matches)
+        vector = self._table_floats * self.semiring.dtype.itemsize + added
+        self._sum_blocks = blocks_of(self.whole, vector + _FLOATS, border * number, limit)
+        self._keeps_posterior = len(self._sum_blocks) == 1 or fits_whole(
+            self.whole.vectors * _FLOATS, limit
+        )
+        self.posterior_vectors = (
+            self.whole.vectors if self._keeps_posterior else _most(self._sum_blocks)
+        )
+        self.posterior_size = _size(self._sum_blocks, vector, border * number)
+        self.posterior_size += self.posterior_vectors * _FLOATS
+
+        self._choices = max(1, program.topology.choices)
+        vector = MASK_SIZE * self._choices + added
+        self._best_blocks = blocks_of(self.whole, vector, border * 8, limit)
+        self.viterbi_size = _size(self._best_blocks, vector, border * 8)
+
+    def viterbi(self, space: Space, moves: Bytes, end: int) -> tuple[float, int]:
+        """The best score, and where in `moves` its path starts if it ends at `end`."""
+        blocks, program = self._best_blocks, self.program
+        sweep = _Sweep(self, strips.viterbi, Best(double=True), program.scores, False)
+        bits = space.take(_most(blocks) * self._choices, MASK)
+        *borders, working = sweep.borders(space, len(blocks) + 1)
+        for block, border in zip(blocks, borders, strict=True):
+            border[:] = working
+            sweep(block, working, bits)
+        totals = sweep.totals()
+        if totals.max() == -np.inf:
+            return -np.inf, end
+        cursor = np.array([self.n, self.m, -1 - totals.argmax(), end])
+        for block, border in zip(blocks[::-1], borders[::-1], strict=True):
+            if block is not blocks[-1]:
+                sweep(block, border, bits)
+            _trace(bits, block.layout, program.tables, self.x, self.y, cursor, moves)
+        return float(totals.max()), int(cursor[PLACE])
+
+    def log_likelihood(self, space: Space) -> float:
+        """The log of the sum over all paths. This also prepares for `posterior_blocks`."""
+        blocks = self._sum_blocks
+        self._backward = _Sweep(self, strips.backward, self.semiring, self.program.logs, True)
+        self._table = space.take(_most(blocks) * self._table_floats, self.semiring.dtype)
+        self._posterior = space.take(self.posterior_vectors * LANES, np.float32)
+        *self._borders, self._above, self._below = self._backward.borders(space, len(blocks) + 2)
+        for block, border in zip(blocks[::-1], self._borders[::-1], strict=True):
+            border[:] = self._below
+            self._backward(block, self._below, self._table, block is blocks[0])
+        self._log_total = float(np.logaddexp.reduce(self._backward.totals()))
+        self._held = blocks[0]  # whose backward table is in memory
+        self._has_posterior = False
+        return self._log_total
+
+    def posterior_blocks(self) -> Iterator[tuple[Block, Singles]]:
+        """Some strips at a time, from the top, each with its posterior."""
+        if not self._keeps_posterior:
+            yield from self._forward()
+            return
+        if not self._has_posterior:
+            self._has_posterior = bool(list(self._forward()))
+        yield self.whole, self._posterior
+
+    def _forward(self) -> Iterator[tuple[Block, Singles]]:
+        forward = _Sweep(self, strips.forward, self.semiring, self.program.logs, False)
+        total = self.semiring.from_log(self._log_total)
+        forward.clear(self._above)
+        for block, border in zip(self._sum_blocks, self._borders, strict=True):
+            if block is not self._held:
+                self._below[:], self._held = border, block
+                self._backward(block, self._below, self._table, True)
+            start = block.layout.first_vector * LANES if self._keeps_posterior else 0
+            forward(block, self._above, self._table, total, self._posterior[start:])
+            yield block, self._posterior[start:]
+
+
+def _most(blocks: list[Block]) -> int:
+    return max(block.vectors for block in blocks)
+
+
+def _size(blocks: list[Block], vector_size: int, border_size: int) -> int:
+    return _most(blocks) * vector_size + (len(blocks) + 2) * border_size
+
+
+class _Sweep:
+    """One kernel, bound to a pair."""
+
+    def __init__(
+        self,
+        pair: LongPair,
+        kernel: Callable[..., None],
+        semiring: Semiring,
+        logs: Floats,
+        backward: bool,
+    ) -> None:
+        self.n, self.m, self.semiring, self.backward = pair.n, pair.m, semiring, backward
+        self.carried = max(1, pair.program.carried)
+        size = len(pair.program.moves)
+        self.finish = logs[:size] if backward else logs[size : 2 * size]
+        self.address = address_of(
+            kernel, pair.program.topology, semiring, pair.evidence is not None
+        )
+        self.last = np.zeros((size, semiring.parts, LANES), semiring.dtype)
+        self.x = np.zeros(pair.n + PAD + 1, np.int32)
+        self.y = np.zeros(pair.m + 2 * PAD + 1, np.int32)
+        self.x[1 : pair.n + 1], self.y[PAD + 1 : PAD + 1 + pair.m] = pair.x, pair.y
+        self.weights, self.evidence = semiring.weights(logs), pair.evidence
+
+    def borders(self, space: Space, count: int) -> list[Reals]:
+        """Room for `count` borders, of which the last is set to zero."""
+        size = (self.m + 2 * PAD + 1) * self.carried * self.semiring.parts
+        borders = space.take(count * size, self.semiring.dtype).reshape(count, size)
+        self.clear(borders[-1])
+        return list(borders)
+
+    def clear(self, border: Reals) -> None:
+        zero = self.semiring.from_log(-np.inf)
+        whole_numbers = border.view(f"V{zero.nbytes}")  # which numpy fills faster than their parts
+        whole_numbers.fill(zero.view(whole_numbers.dtype)[0])
+
+    def totals(self) -> Floats:
+        """(K,): the log weight of the whole sweep, by its last state."""
+        lane = 0 if self.backward else self.n % LANES
+        return self.semiring.to_logs(self.last[:, :, lane]) + self.finish
+
+    def __call__(self, block: Block, border: Reals, *outputs: Reals | Masks | int) -> None:
+        added = np.empty(block.vectors * LANES if self.evidence else 0, np.float32)
+        if self.evidence:
+            logs = np.bool_(self.semiring.logarithmic)
+            spread_block(self.evidence, block.layout, 1 - self.backward, logs, added)
+        extent = (block.first, block.strips, block.layout.strips, self.n, self.m)
+        arrays = (self.x, self.y, self.weights, border, self.last, added, *outputs)
+        run_kernel(self.address, *extent, *arrays)
+
+
+@entry
+def _trace(
+    bits: Masks, layout: Layout, tables: Tables, x: Codes, y: Codes, cursor: Integers, moves: Bytes
+) -> None:
+    trace_viterbi(bits, layout, tables, x, y, cursor, moves)

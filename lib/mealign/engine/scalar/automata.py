@@ -1,0 +1,162 @@
+"""Any automaton, compiled but one cell at a time, in float64 logarithms."""
+
+import numpy as np
+
+from mealign.alphabet import Alphabet, Codes
+from mealign.arrays import Bytes, Floats, Integers
+from mealign.engine.jit import entry, inner
+from mealign.engine.memory import Space
+from mealign.engine.scalar.tables import WholeTables
+from mealign.model.automaton import Arc, Automaton
+
+Arcs = tuple[Integers, Floats, Integers, Integers]  # their shapes and weights, and x's and y's keys
+SOURCE, TARGET, X_STEPS, Y_STEPS, DIFFER, READER = range(6)  # the slots of a shape
+VARIABLES, CONSUMED = range(2)  # the slots of a key
+
+
+class AutomatonPair(WholeTables):
+    """A `Solver` for an automaton."""
+
+    def __init__(self, automaton: Automaton, x: Codes, y: Codes) -> None:
+        super().__init__(x, y, len(automaton.states), len(automaton.arcs))
+        self.automaton = automaton
+
+    def viterbi(self, space: Space, moves: Bytes, end: int) -> tuple[float, int]:
+        arcs, final = self._arcs(1.0)
+        table = self._forward(space, arcs, best=True)
+        totals = table[-1, -1] + final
+        if totals.max() == -np.inf:
+            return -np.inf, end
+        return float(totals.max()), _trace(arcs, table, int(totals.argmax()), moves, int(end))
+
+    def log_likelihood(self, space: Space) -> float:
+        self._compiled, self._final = self._arcs(self.automaton.temperature)
+        self._tables = self._forward(space, self._compiled, best=False), self._table(space)
+        self._total = float(np.logaddexp.reduce(self._tables[0][-1, -1] + self._final))
+        return self._total
+
+    def _forward(self, space: Space, arcs: Arcs, best: bool) -> Floats:
+        table, start = self._table(space), self.automaton.states.index(self.automaton.start)
+        for first, last in self._slabs():
+            _forward(arcs, start, table, first, last, best)
+        return table
+
+    def _dense_posterior(self) -> Floats:
+        posterior, (f, b) = np.zeros((self.n, self.m)), self._tables
+        for row in b:
+            row[:] = -np.inf
+        b[-1, -1] = self._final
+        for first, last in reversed(self._slabs()):
+            _backward(self._compiled, f, b, self._total, first, last, posterior)
+        return posterior
+
+    def _arcs(self, temperature: float) -> tuple[Arcs, Floats]:
+        """The arcs as arrays, silent ones last and in order; and each state's final weight."""
+        states, alphabet = self.automaton.states, self.automaton.alphabet
+        place = {state: k for k, state in enumerate(states)}
+        arcs = sorted(self.automaton.arcs, key=lambda a: (a.is_silent, place[a.source]))
+        readers = {(a.x, a.y, a.differ): a for a in arcs}  # arcs that read alike share their keys
+        column = {reads: k for k, reads in enumerate(readers)}
+        shapes = [
+            (place[a.source], place[a.target], *a.steps, a.differ, column[a.x, a.y, a.differ])
+            for a in arcs
+        ]
+        keys_x = np.stack([_keys(a, a.x, self.x, alphabet) for a in readers.values()], axis=1)
+        keys_y = np.stack([_keys(a, a.y, self.y, alphabet) for a in readers.values()], axis=1)
+        weights = np.array([arc.weight for arc in arcs], float) / temperature
+        final = np.array([self.automaton.final.get(state, -np.inf) for state in states])
+        return (np.array(shapes, np.int64), weights, keys_x, keys_y), final / temperature
+
+
+def _keys(arc: Arc, pattern: str, codes: Codes, alphabet: Alphabet) -> Integers:
+    """For each position at which the arc could end: (shared variables, consumed residues).
+
+    Each is packed into an integer. The first is -1 where the pattern does not fit.
+    """
+    whole, keys = pattern.replace("|", ""), np.full((len(codes) + 1, 2), -1)
+    if len(whole) > len(codes):
+        return keys
+    at = [codes[k : len(codes) - len(whole) + k + 1] for k in range(len(whole))]
+    fits, ending = np.ones(len(codes) - len(whole) + 1, bool), keys[len(whole) :]
+    for letter, found in zip(whole, at, strict=True):
+        if letter != ".":
+            fits &= found == (
+                alphabet.encode(letter) if letter.isupper() else at[whole.index(letter)]
+            )
+    ending[:] = 0
+    for variable in arc.shared_variables:
+        ending[:, VARIABLES] = ending[:, VARIABLES] * 32 + at[whole.index(variable)]
+    for found in at[len(at) - arc.steps[0] :] if arc.differ else ():
+        ending[:, CONSUMED] = ending[:, CONSUMED] * 32 + found
+    ending[~fits, VARIABLES] = -1
+    return keys
+
+
+@inner
+def _applies(shapes: Integers, keys_x: Integers, keys_y: Integers, k: int, i: int, j: int) -> bool:
+    """Whether arc k can end at (i, j)."""
+    reader = shapes[k, READER]
+    if (
+        keys_x[i, reader, VARIABLES] < 0
+        or keys_x[i, reader, VARIABLES] != keys_y[j, reader, VARIABLES]
+    ):
+        return False
+    return not (shapes[k, DIFFER] and keys_x[i, reader, CONSUMED] == keys_y[j, reader, CONSUMED])
+
+
+@entry
+def _forward(arcs: Arcs, start: int, f: Floats, first: int, last: int, best: bool) -> None:
+    """Cells `first` to `last`, counted along the rows."""
+    shapes, weights, keys_x, keys_y = arcs
+    for cell in range(first, last):
+        i, j = divmod(cell, f.shape[1])
+        f[i, j] = -np.inf
+        if cell == 0:
+            f[0, 0, start] = 0.0
+        for k in range(len(weights)):
+            if _applies(shapes, keys_x, keys_y, k, i, j):
+                term = (
+                    f[i - shapes[k, X_STEPS], j - shapes[k, Y_STEPS], shapes[k, SOURCE]]
+                    + weights[k]
+                )
+                f[i, j, shapes[k, TARGET]] = _add(f[i, j, shapes[k, TARGET]], term, best)
+
+
+@entry
+def _backward(
+    arcs: Arcs, f: Floats, b: Floats, total: float, first: int, last: int, posterior: Floats
+) -> None:
+    """Pass on the backward values of some cells, and add to the posterior."""
+    shapes, weights, keys_x, keys_y = arcs
+    for cell in range(last - 1, first - 1, -1):
+        i, j = divmod(cell, f.shape[1])
+        for k in range(len(weights) - 1, -1, -1):
+            if _applies(shapes, keys_x, keys_y, k, i, j):
+                p, q, source = i - shapes[k, X_STEPS], j - shapes[k, Y_STEPS], shapes[k, SOURCE]
+                term = weights[k] + b[i, j, shapes[k, TARGET]]
+                b[p, q, source] = _add(b[p, q, source], term, False)
+                for step in range(min(shapes[k, X_STEPS], shapes[k, Y_STEPS])):
+                    posterior[p + step, q + step] += np.exp(f[p, q, source] + term - total)
+
+
+@entry
+def _trace(arcs: Arcs, f: Floats, state: int, moves: Bytes, place: int) -> int:
+    shapes, weights, keys_x, keys_y = arcs
+    i, j = f.shape[0] - 1, f.shape[1] - 1
+    while i > 0 or j > 0:
+        for k in range(len(weights)):
+            if shapes[k, TARGET] == state and _applies(shapes, keys_x, keys_y, k, i, j):
+                down, along = shapes[k, X_STEPS], shapes[k, Y_STEPS]
+                if f[i - down, j - along, shapes[k, SOURCE]] + weights[k] == f[i, j, state]:
+                    place -= max(down, along)
+                    for step in range(max(down, along)):
+                        moves[place + step] = (step < down) + 2 * (step < along)
+                    i, j, state = i - down, j - along, shapes[k, SOURCE]
+                    break
+    return place
+
+
+@inner
+def _add(a: float, b: float, best: bool) -> float:
+    high, low = max(a, b), min(a, b)
+    return high if best or not low > high - 40 else high + np.log1p(np.exp(low - high))

@@ -1,0 +1,225 @@
+"""How often each weight of a machine is used, in expectation: the gradient of log Z.
+
+This runs in float64 with one scale a row, which holds pairs of about a thousand residues.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from mealign.alphabet import Codes
+from mealign.arrays import Floats, Integers
+from mealign.engine.band.values import Band
+from mealign.engine.jit import entry, inner
+from mealign.engine.memory import scratch
+from mealign.engine.program import program_of
+from mealign.engine.traceback import MATCH, X, Y
+from mealign.model.machine import Machine
+
+Weights = tuple[Integers, Floats, int]  # each state's move, `Program.logs` as factors, symbols
+Pair = tuple[Codes, Codes, Integers, Integers, Integers]  # x, y, partners, a band's low and start
+_TINY = 1e-290  # a smaller value counts as 0, since denormals are slow
+_NEGLIGIBLE = 1e-10  # an emission with less posterior than this is not counted
+
+
+class Expected(NamedTuple):
+    log_total: float  # -inf if there is no path, or if float64 could not hold the pair
+    counts: Floats  # start, end, terminal, transitions and emissions by symbol, end to end
+    posterior: Floats  # of the cells that have evidence, in its shape
+
+
+def expected_counts(
+    machine: Machine,
+    x: Codes,
+    y: Codes,
+    partners: Integers | None = None,
+    evidence: Floats | None = None,
+    cells: Band | None = None,
+) -> Expected:
+    """Over all paths, or over those that align each x[i] to y[partners[i]], or to nothing at -1.
+
+    `evidence` is (n, m); or it has a value for each of `cells`, and no other match is allowed.
+    """
+    program = program_of(machine)
+    factors = np.empty(0) if evidence is None else np.exp(evidence, dtype=np.float64)
+    if cells is None:
+        stretches = np.zeros(len(x), np.int64), np.arange(len(x) + 1) * len(y)
+    else:
+        stretches = cells.low, cells.start
+    fixed = np.empty(0, np.int64) if partners is None else partners
+    weights = (program.moves, np.exp(program.logs), program.topology.symbols)
+    counts, posterior = np.zeros(len(program.logs)), np.zeros(factors.shape)
+    shape = (2, len(x) + 1, len(machine.states), len(y) + 1)
+    with scratch(8 * math.prod(shape)) as space:
+        tables = space.take(math.prod(shape), np.float64).reshape(shape)
+        log_total = _count(
+            weights, (x, y, fixed, *stretches), factors.ravel(), tables, counts, posterior.ravel()
+        )
+    return Expected(log_total, counts, posterior)
+
+
+@entry
+def _count(
+    weights: Weights, pair: Pair, factors: Floats, tables: Floats, counts: Floats, posterior: Floats
+) -> float:
+    (moves, w, symbols), (x, y, partners, lowest, starts) = weights, pair
+    size, n, m = len(moves), len(x), len(y)
+    start, end, a = (
+        w[:size],
+        w[size : 2 * size],
+        w[3 * size : (3 + size) * size].reshape(size, size),
+    )
+    # Backward is forward on the reversed pair, with the transitions turned round.
+    reversed_partners = np.empty_like(partners)
+    for i in range(len(partners)):
+        reversed_partners[n - 1 - i] = -1 if partners[i] < 0 else m - 1 - partners[i]
+    low, high = _ranges(pair)
+    f, h = tables[0], tables[1]
+    f_scale = _sweep(weights, start, a, pair, factors, f)
+    mirrored = (m - lowest - (starts[1:] - starts[:-1]))[::-1].copy(), starts[-1] - starts[::-1]
+    turned = (x[::-1].copy(), y[::-1].copy(), reversed_partners, *mirrored)
+    h_scale = _sweep(weights, end, a.T.copy(), turned, factors[::-1].copy(), h)
+    total = check = 0.0
+    for s in range(size):
+        total += f[n, s, m] * end[s]
+        check += h[n, s, m] * start[s]
+    log_total = np.log(total) + f_scale[n]
+    if not abs(log_total - np.log(check) - h_scale[n]) < 1e-6:
+        return -np.inf
+    for s in range(size):
+        counts[s] = h[n, s, m] * start[s] / check
+    flows, onward, visits = np.zeros((size, size, m + 1)), np.empty(m + 1), np.zeros((size, m + 1))
+    for i in range(n + 1):
+        scale = np.exp(f_scale[i] + h_scale[n - i] - log_total)
+        first, last = np.uint64(low[i]), np.uint64(high[i])
+        for s in range(size):
+            for j in range(first, last):
+                onward[j] = h[n - i, s, np.uint64(m) - j] * scale
+            for r in range(size):
+                weight = a[r, s]
+                if weight == 0:
+                    continue
+                for j in range(first, last):
+                    flow = f[i, r, j] * weight * onward[j]
+                    flows[r, s, j] += flow
+                    visits[r, j] += flow
+        for r in range(size):
+            if i == n:
+                counts[size + r] = f[n, r, m] * end[r] / total
+                visits[r, m] += counts[size + r]
+            table = (3 + size) * size + (r * symbols + (x[i - 1] if i else 0)) * symbols
+            for j in range(low[i], high[i]):
+                share, visits[r, j] = visits[r, j], 0.0
+                if share < _NEGLIGIBLE:
+                    continue
+                counts[table + (y[j - 1] if j else 0)] += share
+                if (moves[r] == X and (j == 0 or j == m)) or (moves[r] == Y and (i == 0 or i == n)):
+                    counts[2 * size + r] += share
+                if moves[r] == MATCH and len(posterior):
+                    posterior[starts[i - 1] + j - 1 - lowest[i - 1]] += share
+    for r in range(size):
+        for s in range(size):
+            counts[(3 + r) * size + s] = flows[r, s].sum()
+    return log_total
+
+
+@inner
+def _ranges(pair: Pair) -> tuple[Integers, Integers]:
+    """The columns of each row that a path can visit: from its last fixed pair to its next, or
+    else those between the cells with evidence."""
+    x, y, partners, lowest, starts = pair
+    n, m = len(x), len(y)
+    low, high = np.zeros(n + 1, np.int64), np.full(n + 1, m + 1, np.int64)
+    for i in range(len(partners)):
+        low[i + 1] = partners[i] + 1 if partners[i] >= 0 else low[i]
+        k = n - 1 - i
+        high[k] = partners[k] + 1 if partners[k] >= 0 else high[k + 1]
+    if len(partners):
+        return low, high
+    least, most = m, 0
+    for i in range(n):
+        low[n - i] = least = min(least, lowest[n - 1 - i])
+        most = max(most, lowest[i] + starts[i + 1] - starts[i])
+        high[i] = most + 1
+    return low, high
+
+
+@inner
+def _sweep(
+    weights: Weights, origin: Floats, a: Floats, pair: Pair, factors: Floats, inside: Floats
+) -> Floats:
+    """Fill the forward table (row, state, column) within `_ranges`. Returns each row's log scale.
+
+    `ready` is as in `vector.recurrence`, for two rows by turns, and one column up so that column
+    -1 exists. Loops run along a row, with unsigned indices, so that they vectorise.
+    """
+    (moves, w, symbols), (x, y, partners, lowest, starts) = weights, pair
+    size, n, m = len(moves), len(x), len(y)
+    terminal, e = w[2 * size : 3 * size], w[(3 + size) * size :].reshape(size, symbols, symbols)
+    low, high = _ranges(pair)
+    ready, sums, log_scale = np.zeros((2, size, m + 2)), np.zeros(m + 2), np.zeros(n + 1)
+    beside, one, shrink = [s for s in range(size) if moves[s] == Y], np.uint64(1), 1.0
+    for i in range(n + 1):
+        first, last, now, before = np.uint64(low[i]), np.uint64(high[i]), i & 1, ~i & 1
+        is_fixed = len(partners) > 0 and i > 0
+        for s in range(size):
+            for j in range(np.uint64(low[max(0, i - 2)]), last + one):
+                ready[now, s, j] = 0.0
+            for j in range(first, last):
+                inside[i, s, j] = 0.0
+            if i == 0:
+                ready[now, s, 1] = origin[s]
+            elif moves[s] == MATCH and not (is_fixed and partners[i - 1] < 0):
+                u, edge = x[i - 1], np.uint64(lowest[i - 1] + 1)
+                row_factors = factors[starts[i - 1] : starts[i]]
+                stop = min(
+                    edge + np.uint64(starts[i] - starts[i - 1]), first + one if is_fixed else last
+                )
+                for j in range(max(first, edge), stop):
+                    inside[i, s, j] = ready[before, s, j] * shrink * e[s, u, y[j - one]]
+                if len(factors):
+                    for j in range(max(first, edge), stop):
+                        inside[i, s, j] *= row_factors[j - edge]
+            elif moves[s] == X and not (is_fixed and partners[i - 1] >= 0):
+                weight = shrink * e[s, x[i - 1], 0]
+                for j in range(first, last):
+                    inside[i, s, j] = ready[before, s, j + one] * weight
+                inside[i, s, 0] *= terminal[s]
+                inside[i, s, m] *= terminal[s]
+        for r in range(size):
+            if moves[r] != Y:
+                for s in range(size):
+                    _pass_on(inside[i, r], a[r, s], ready[now, s], first, last)
+        # Only among the Y states does a cell depend on the one beside it.
+        for j in range(first + one, last):
+            for r in beside:
+                value = ready[now, r, j] * e[r, 0, y[j - one]]
+                value *= terminal[r] if i == 0 or i == n else 1.0
+                inside[i, r, j] = value = value if value > _TINY else 0.0
+                for s in beside:
+                    ready[now, s, j + one] += value * a[r, s]
+        for r in beside:
+            for s in range(size):
+                if moves[s] != Y:
+                    _pass_on(inside[i, r], a[r, s], ready[now, s], first, last)
+        for s in range(size):
+            for j in range(first, last):
+                sums[j] += ready[now, s, j + one]
+        peak = 0.0
+        for j in range(first, last):
+            peak, sums[j] = max(peak, sums[j]), 0.0
+        shrink = 1 / peak if peak > _TINY else 1.0
+        if i < n:
+            log_scale[i + 1] = log_scale[i] - np.log(shrink)
+    return log_scale
+
+
+@inner
+def _pass_on(
+    inside: Floats, weight: float, ready: Floats, first: np.uint64, last: np.uint64
+) -> None:
+    """Along one transition, for some columns of a row."""
+    if weight > 0:
+        for j in range(first, last):
+            ready[j + np.uint64(1)] += inside[j] * weight

@@ -1,0 +1,99 @@
+"""A machine's weights for the short form, rescaled to give the same posterior for less work."""
+
+from dataclasses import replace
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from mealign.alignment import Move
+from mealign.arrays import Floats, Singles
+from mealign.engine.program import Program, within
+from mealign.engine.vector.pair_lanes import LOG_WEIGHT_LIMIT
+from mealign.engine.vector.recurrence import UNIT, Topology
+from mealign.engine.vector.semirings import Best, Semiring
+
+_LARGEST_SCORE = 1e4  # in float32, a larger one would swamp the small ones
+
+
+class ShortWeights(NamedTuple):
+    """Either array is empty if float32 cannot hold it."""
+
+    scores: Singles  # for Viterbi
+    weights: Singles  # for sums
+    topology: Topology  # what the kernels for those are compiled for
+
+
+_short_weights: WeakKeyDictionary[Program, ShortWeights] = WeakKeyDictionary()
+
+
+def short_weights(program: Program) -> ShortWeights:
+    if program not in _short_weights:
+        scores = weights = np.empty(0, np.float32)
+        topology = program.topology
+        if within(program.scores, -_LARGEST_SCORE, _LARGEST_SCORE):
+            scores = Best().weights(program.scores)
+        level = with_level_gaps(program.logs, topology, program.letters)
+        for logs in (with_unit_transitions(level, topology), level):
+            if within(logs, -2 * LOG_WEIGHT_LIMIT, LOG_WEIGHT_LIMIT):
+                weights = Semiring().weights(logs)
+                topology = replace(topology, shared=shared_weights(weights, topology))
+                break
+        _short_weights[program] = ShortWeights(scores, weights, topology)
+    return _short_weights[program]
+
+
+def _parts(logs: Floats, topology: Topology) -> tuple[Floats, Floats, Floats, Floats]:
+    """Views of the start, the end, the transitions and the emissions; see `Recurrence`."""
+    size, symbols = len(topology.moves), topology.symbols
+    start, end, _, transitions, emissions = np.split(logs, size * np.array([1, 2, 3, 3 + size]))
+    return start, end, transitions.reshape(size, size), emissions.reshape(size, symbols, symbols)
+
+
+def with_level_gaps(logs: Floats, topology: Topology, letters: int) -> Floats:
+    """Make a long gap weigh 0.6 at each step.
+
+    Every path consumes the same residues, so a factor for each residue of x and one for each of y
+    change no posterior. A row then falls away about as fast on either side of its peak.
+    """
+    logs, moves = logs.copy(), np.array(topology.moves)
+    _, _, transitions, emissions = _parts(logs, topology)
+    steps = emissions[:, :letters, :letters].max(axis=(1, 2)) + transitions.diagonal()
+    for move in (Move.X, Move.Y):
+        step = steps[moves == move].max(initial=-np.inf)
+        if np.isfinite(step):
+            emissions[moves & move > 0] -= step - np.log(0.6)
+    return logs
+
+
+def with_unit_transitions(logs: Floats, topology: Topology) -> Floats:
+    """Make as many transitions as can be weigh 1, so that they need no multiplication.
+
+    A factor that is taken from all ways into a state, or out of it, and given to its emissions
+    changes no path's weight. That frees two transitions a state, less one.
+    """
+    logs = logs.copy()
+    start, end, transitions, emissions = _parts(logs, topology)
+    size = len(start)
+    leaving, entering = np.zeros(size), np.zeros(size)
+    # The two factors of each state are the nodes of a graph, whose spanning forest gets weight 1.
+    tree_leaving, tree_entering = np.arange(size), size + np.arange(size)
+    for source, target in sorted(topology.edges, key=lambda edge: (edge[0] != edge[1], edge)):
+        kept, joined = tree_leaving[source], tree_entering[target]
+        if kept != joined:
+            excess = transitions[source, target] - leaving[source] - entering[target]
+            entering[tree_entering == joined] += excess
+            leaving[tree_leaving == joined] -= excess
+            tree_entering[tree_entering == joined] = tree_leaving[tree_leaving == joined] = kept
+    start -= entering
+    end -= leaving
+    transitions -= leaving[:, None] + entering
+    emissions += (leaving + entering)[:, None, None]
+    return logs
+
+
+def shared_weights(weights: Singles, topology: Topology) -> tuple[int, ...]:
+    """For each edge, `UNIT` or the first edge of the same weight; see `Topology.shared`."""
+    size = len(topology.moves)
+    by_edge = [float(weights[(3 + source) * size + target]) for source, target in topology.edges]
+    return tuple(UNIT if weight == 1 else by_edge.index(weight) for weight in by_edge)

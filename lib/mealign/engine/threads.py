@@ -1,0 +1,101 @@
+"""Share work among threads, so that the results do not depend on their number."""
+
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import Protocol, TypeVar
+
+import numpy as np
+
+from mealign.arrays import Integers
+from mealign.engine.batch import Batch
+from mealign.engine.short.batch import Groups
+from mealign.engine.vector.values import LANES
+from mealign.errors import PairError
+
+_CELLS_A_PART = 10**6  # enough that a part's Python takes little of its time
+
+
+class Work(Protocol):
+    def work(self) -> None:
+        """Do what is left. Any number of threads may call this at once."""
+
+    def abandon(self) -> None: ...
+
+
+T = TypeVar("T")
+W = TypeVar("W", bound=Work)
+
+
+def finished(jobs: Iterable[W], threads: int) -> Iterator[W]:
+    """In order. The calling thread is one of the `threads`; the others run a job ahead of it."""
+
+    def finish(job: W, helpers: list[Future[None]]) -> W:
+        job.work()
+        for helper in helpers:
+            if not helper.cancel():
+                helper.result()
+        return job
+
+    if threads == 1:
+        yield from (finish(job, []) for job in jobs)
+        return
+    waiting: deque[tuple[W, list[Future[None]]]] = deque()
+    pool = ThreadPoolExecutor(threads - 1)
+    try:
+        for job in jobs:
+            waiting.append((job, [pool.submit(job.work) for _ in range(threads - 1)]))
+            if len(waiting) > 1:
+                done = finish(*waiting[0])
+                waiting.popleft()
+                yield done
+        for job, helpers in waiting:
+            yield finish(job, helpers)
+    finally:
+        for job, _ in waiting:
+            job.abandon()
+        pool.shutdown(wait=False)  # or Ctrl-C would wait for a helper's long pair
+
+
+class InParts:
+    """A batch cut into parts of pairs of like size, each of which one thread sees through."""
+
+    def __init__(self, batch: Batch, run: Callable[[Integers], None]) -> None:
+        self.batch, self._run = batch, run
+        order = Groups.of(batch.spans, np.arange(len(batch))).order
+        cells = batch.lengths[order].prod(axis=1)
+        self._parts: deque[Integers] = deque()
+        start = 0
+        while start < len(order):
+            is_long = cells[start] > _CELLS_A_PART // 2
+            groups = max(1, _CELLS_A_PART // (LANES * int(cells[start : start + LANES].max())))
+            count = 1 if is_long else LANES * min(groups, 16)
+            self._parts.append(order[start : start + count])
+            start += count
+
+    def work(self) -> None:
+        for pairs in taken_from(self._parts):
+            try:
+                self._run(pairs)
+            except PairError as error:
+                pair = int(pairs[error.index - self.batch.first])
+                raise type(error)(self.batch.first + pair, error.cause) from None
+
+    def abandon(self) -> None:
+        self._parts.clear()
+
+
+def in_parts(batch: Batch, run: Callable[[Integers], T], threads: int) -> list[tuple[Integers, T]]:
+    """Each part's pairs and result, in an order that does not depend on the threads."""
+    found: list[tuple[Integers, T]] = []
+    list(finished([InParts(batch, lambda pairs: found.append((pairs, run(pairs))))], threads))
+    return sorted(found, key=lambda part: part[0][0])
+
+
+def taken_from(queue: deque[T]) -> Iterator[T]:
+    """Items until none is left, while other threads take them too."""
+    while True:
+        try:
+            yield queue.popleft()
+        except IndexError:
+            return

@@ -1,0 +1,48 @@
+"""Where the kernels keep cell (i, j) of a pair's table."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mealign.arrays import Integers
+from mealign.engine.jit import inner
+from mealign.engine.vector.values import LANES
+
+# A strip is a row of `vector.pair_lanes`, or `LANES` rows of `vector.strips`. It is computed for
+# the steps from FIRST up to STOP, and step t is vector ORIGIN + t.
+FIRST, STOP, ORIGIN = range(3)
+SKEWED = LANES - 1  # as `Layout.skew`: row i is in lane i % LANES, and trails by so many steps
+_LANE_BITS = LANES.bit_length() - 1
+
+
+class Layout(NamedTuple):
+    """An array that holds some rows of one pair's table."""
+
+    strips: Integers  # (strips, 3), of the whole table
+    skew: int  # 0 where the pair has one lane to itself
+    lane: int  # that lane
+    first_row: int
+    last_row: int
+    first_vector: int  # the one that the array begins with
+
+
+@inner
+def locate(layout: Layout, i: int, j: int) -> tuple[int, int]:
+    """The vector and the lane of cell (i, j)."""
+    strip, trail = np.uint64(i >> _LANE_BITS if layout.skew else i), i & layout.skew
+    return layout.strips[strip, ORIGIN] - layout.first_vector + j + trail, layout.lane + trail
+
+
+@inner
+def columns_of(layout: Layout, i: int, m: int) -> tuple[int, int]:
+    """Of the columns 0 to m, the first that row i holds, and the one after its last."""
+    strip, trail = np.uint64(i >> _LANE_BITS if layout.skew else i), i & layout.skew
+    first, stop = layout.strips[strip, FIRST] - trail, layout.strips[strip, STOP] - trail
+    return max(first, 0), min(stop, m + 1)
+
+
+@inner
+def fill_whole(strips: Integers, count: int, steps: int) -> None:
+    """Make `count` strips of a whole table."""
+    for strip in range(count):
+        strips[strip, FIRST], strips[strip, STOP], strips[strip, ORIGIN] = 0, steps, strip * steps

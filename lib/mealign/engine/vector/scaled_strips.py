@@ -1,0 +1,77 @@
+"""Kernels for one short pair: the arithmetic of `pair_lanes`, in the layout of `strips`.
+
+Each cell gets the same operations in the same order as in `pair_lanes`. Only the scales differ, and
+those are powers of two, so a pair's result is the same to the last bit either way.
+"""
+
+from collections.abc import Callable
+from functools import reduce
+
+from mealign.alignment import Move
+from mealign.engine.vector import strips
+from mealign.engine.vector.code import Code, Number, Variable
+from mealign.engine.vector.pair_lanes import FLOOR, posterior_visit
+from mealign.engine.vector.recurrence import Topology, Visit
+from mealign.engine.vector.semirings import Semiring
+from mealign.engine.vector.strips import PAD
+from mealign.engine.vector.values import F32, I32, LANES, Value, exponent_of, power_of_two
+
+TOP = 122 - 4 * LANES  # the row above a strip is scaled to 2**TOP, which leaves it room to grow
+
+
+class _ScaledSweep(strips.Sweep):
+    """After a sweep's arguments: `scales`, for each strip's exponent."""
+
+    def __init__(self, code: Code, topology: Topology, semiring: Semiring, backward: bool) -> None:
+        super().__init__(code, topology, semiring, backward, with_evidence=False)
+        self.scales = code.array(I32)
+        self.recurrence.origin_scale = 2.0**TOP
+
+    def run_scaled(self, visit_strip: Callable[[Value], Visit]) -> None:
+        code, leading = self.code, (LANES - 1) * self.backward
+        shift, exponent = Variable(code.constant(I32, 0)), Variable(code.constant(I32, TOP))
+        with code.loop(self.block.count, self.backward) as strip:
+            exponent.set(exponent.value + shift.value)
+            self.scales.set_scalar(strip, exponent.value.lane(0))
+            scale = code.lane_numbers().equals(leading).choose(power_of_two(shift.value), 1.0)
+            self.strip(strip, visit_strip(strip), scale)
+            shift.set((TOP - exponent_of(self._peak().recast())).max(-60).min(60).spread())
+
+    def _peak(self) -> Value:
+        """The largest value in the border, padding apart."""
+        code, carried = self.code, len(self.topology.states(Move.MATCH, Move.X))
+        peak, end = Variable(code.constant(F32, 0.0)), (self.m + (PAD + 1)) * carried
+        with code.between(self.m.like(PAD * carried), end, LANES) as place:
+            is_inside = code.lane_numbers() < (end - place).to(I32)
+            peak.set(is_inside.choose(self.border.at(place), 0.0).max(peak.value))
+        return reduce(Value.max, map(peak.value.lane, range(LANES)))
+
+
+def backward(code: Code, topology: Topology) -> None:
+    """After a scaled sweep's arguments: the table to fill; see `pair_lanes.backward`."""
+    sweep = _ScaledSweep(code, topology, Semiring(), backward=True)
+    table, matches = code.array(F32), topology.states(Move.MATCH)
+
+    def visit(cell: Value, inside: list[Number], ready: list[Number]) -> None:
+        for place, s in enumerate(matches):
+            table[cell * len(matches) + place] = ready[s][0]
+
+    sweep.run_scaled(lambda strip: visit)
+
+
+def forward(code: Code, topology: Topology) -> None:
+    """After a scaled sweep's arguments: that table, the backward sweep's scales, and its total as
+    an exponent and the reciprocal of a mantissa; see `pair_lanes.forward`."""
+    sweep = _ScaledSweep(code, topology, Semiring(floor=FLOOR), backward=False)
+    table, scales, total, reciprocal = (
+        code.array(F32),
+        code.array(I32),
+        code.integer(),
+        code.array(F32),
+    )
+
+    def visit_strip(strip: Value) -> Visit:
+        exponent = 0 - total.to(I32) - sweep.scales.scalar(strip) - scales.scalar(strip)
+        return posterior_visit(topology, table, exponent.spread(), reciprocal.scalar(0).spread())
+
+    sweep.run_scaled(visit_strip)

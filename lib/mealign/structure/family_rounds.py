@@ -1,0 +1,109 @@
+"""Rounds for a family: each sequence is folded again with several homologues at once."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from mealign.arrays import Integers, Sequences
+from mealign.engine.band.values import Band
+from mealign.engine.batch import Batch
+from mealign.engine.memory import Budget
+from mealign.engine.threads import in_parts
+from mealign.structure import rounds
+from mealign.structure.fold import folding
+from mealign.structure.fold.base_pairs import Folds
+from mealign.structure.fold.bonuses import Homologues
+from mealign.structure.match.evidence import Progress, evidence_for
+from mealign.structure.model import Refolding, Round, StructureModel
+from mealign.structure.pair_rounds import PairRounds
+
+# Bonuses were weighed for one homologue. The mean of several is less noisy, and earns more.
+GAIN = 1.5
+_KEPT_PER_CELL = 12  # bytes: two posteriors, and the last again where all pairs are joined
+
+Parts = dict[int, Progress]  # by the first pair of each
+
+
+class FamilyRounds:
+    """Runs the rounds on some pairs of homologues, and keeps the folds for any pair's evidence.
+
+    `hold` is told the bytes that it keeps meanwhile.
+    """
+
+    def __init__(
+        self,
+        model: StructureModel,
+        sequences: Sequences,
+        homologues: Integers,
+        threads: int,
+        budget: Budget,
+        hold: Callable[[int], None],
+    ) -> None:
+        self.model, self.sequences, self.threads, self.budget = model, sequences, threads, budget
+        source = PairRounds(model)
+        self.first_folds = self.folds = each_sequence(
+            sequences, lambda some: source.first_folds(sequences.some(some), budget), threads
+        )
+        if any(round_.refolding for round_ in model.rounds):
+            self._refold_by_turns(homologues, hold)
+
+    def evidence(self, pairs: Integers) -> Band:
+        """Every round is taken with the last folds."""
+        progress, cutoff = self._begin(pairs), self.model.cutoff
+        with rounds.room_for(progress, self.budget) as room:
+            realign = partial(rounds.realigned, cutoff=cutoff, budget=room)
+            progress = rounds.through_rounds(self.model.rounds, progress, lambda p, _: p, realign)
+            return evidence_for(self.model.rounds[-1].network, progress, cutoff)
+
+    def _refold_by_turns(self, pairs: Integers, hold: Callable[[int], None]) -> None:
+        def each_part(step: Callable[[Integers], Progress]) -> Parts:
+            found = in_parts(Batch.among(self.sequences, pairs), step, self.threads)
+            return {places[0]: progress for places, progress in found}
+
+        def begin(places: Integers) -> Progress:
+            progress = self._begin(pairs[places])
+            hold(_KEPT_PER_CELL * len(progress.first_posteriors))
+            return progress
+
+        def refold(parts: Parts, refolding: Refolding) -> Parts:
+            bands = Band.joined([progress.posteriors for progress in parts.values()])
+            in_order = np.concatenate([progress.pairs for progress in parts.values()])
+            homologues = Homologues.of(self.sequences, self.folds, in_order, bands)
+            self.folds = refolded_together(homologues, refolding, self.threads, self.budget)
+            return parts
+
+        def realign(parts: Parts, round_: Round) -> Parts:
+            def step(places: Integers) -> Progress:
+                progress = parts.pop(places[0])._replace(folds=self.folds)
+                with rounds.room_for(progress, self.budget) as room:
+                    return rounds.realigned(progress, round_, self.model.cutoff, room)
+
+            return each_part(step)
+
+        parts = rounds.through_rounds(self.model.rounds, each_part(begin), refold, realign)
+        hold(-_KEPT_PER_CELL * sum(len(progress.first_posteriors) for progress in parts.values()))
+
+    def _begin(self, pairs: Integers) -> Progress:
+        band = rounds.first_posteriors(self.model, Batch.among(self.sequences, pairs), self.budget)
+        return Progress(self.sequences, pairs, self.first_folds, self.folds, band.values, band)
+
+
+def refolded_together(
+    homologues: Homologues, refolding: Refolding, threads: int, budget: Budget
+) -> Folds:
+    others = len(homologues.roles) / len(homologues.sequences.spans)
+    weights = refolding.bonus_weights * (GAIN - (GAIN - 1) / max(1, others))
+    again = partial(folding.refold, refolding.grammar, weights, homologues, budget)
+    return each_sequence(homologues.sequences, again, threads)
+
+
+def each_sequence(sequences: Sequences, fold: Callable[[Integers], Folds], threads: int) -> Folds:
+    """Share the folding out among threads."""
+    batch = Batch(sequences.codes, np.tile(sequences.spans, 2))  # a fold's size is a self-pair's
+    found = {
+        place: one
+        for places, folds in in_parts(batch, fold, threads)
+        for place, one in zip(places.tolist(), folds.each(), strict=True)
+    }
+    return Folds.joined([found[place] for place in range(len(found))])

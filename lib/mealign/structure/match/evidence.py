@@ -1,0 +1,203 @@
+"""The evidence for each possible match of some pairs: features and network in one vector kernel."""
+
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from mealign.arrays import Integers, Sequences, Singles
+from mealign.engine.band.values import EVIDENCE_LIMIT, Band
+from mealign.engine.jit import entry
+from mealign.engine.vector.code import Array, Code, Variable, address_of, call
+from mealign.engine.vector.values import F32, I32, I64, LANES, Value, log2
+from mealign.structure.fold.base_pairs import Folds
+from mealign.structure.fold.by_residue import codes_of
+from mealign.structure.match.consistency import add_consistency
+from mealign.structure.match.features import CELL_TRACKS, FEATURES, RESIDUE_TRACKS
+from mealign.structure.match.network import TOGETHER, Network
+from mealign.structure.match.repeats import level_repeats
+from mealign.structure.match.tracks import (
+    CONSISTENCY,
+    FIRST_CONSISTENCY,
+    FIRST_POSTERIOR,
+    PAD,
+    POSTERIOR,
+    add_pair_tracks,
+    sequence_tracks,
+)
+
+BYTES_PER_CELL = 4 * (len(CELL_TRACKS) + 8)  # of one pair at a time; `add_consistency` takes eight
+BYTES_PER_RESIDUE = 4 * (len(RESIDUE_TRACKS) + 8)
+
+
+class Progress(NamedTuple):
+    """Some pairs, between two rounds."""
+
+    sequences: Sequences
+    pairs: Integers  # (pairs, 2): which sequences
+    first_folds: Folds
+    folds: Folds
+    first_posteriors: Singles  # at the cells of `posteriors`; 0 where a match is ruled out
+    posteriors: Band
+
+
+def evidence_for(network: Network, progress: Progress, cutoff: float) -> Band:
+    """A match whose first posterior was under `cutoff` gets the least evidence."""
+    values = _run(network, progress, cutoff, False)[0]
+    first = progress.posteriors._replace(values=progress.first_posteriors)
+    level_repeats(progress.sequences, progress.pairs, first, values)
+    return progress.posteriors._replace(values=values)
+
+
+def evidence_and_features(
+    network: Network, progress: Progress, cutoff: float
+) -> tuple[Singles, Singles]:
+    """Of one pair; the features are (features, cells)."""
+    values, features = _run(network, progress, cutoff, True)
+    return values, features[:, : len(values)]
+
+
+def _run(
+    network: Network, progress: Progress, cutoff: float, keep: bool
+) -> tuple[Singles, Singles]:
+    kernel = address_of(_kernel, network.features, network.shape, keep)
+    cells = len(progress.posteriors.values)
+    kept = np.empty((len(network.features), cells + LANES if keep else 0), np.float32)
+    work = np.empty((len(network.features) + sum(network.shape)) * LANES, np.float32)
+    with_first = network.reads_first_folds
+    numbers = np.array([cutoff], np.float32), network.packed
+    values = np.empty(cells + LANES, np.float32)
+    _each_pair(kernel, numbers, with_first, progress, work, values, kept)
+    return values[:cells], kept
+
+
+@entry
+def _each_pair(
+    kernel: int,
+    numbers: tuple[Singles, Singles],
+    with_first: bool,
+    progress: Progress,
+    work: Singles,
+    values: Singles,
+    kept: Singles,
+) -> None:
+    sequences, pairs, first_folds, folds, first_posteriors, band = progress
+    cutoff, _ = numbers
+    for pair in range(len(pairs)):
+        of_x, of_y = pairs[pair, 0], pairs[pair, 1]
+        x, y = codes_of(sequences, of_x), codes_of(sequences, of_y)
+        first_row, last_row = band.rows[pair], band.rows[pair + 1]
+        first, last = band.start[first_row], band.start[last_row]
+        rows = band.low[first_row:last_row], np.zeros(len(x) + 1, np.int64)
+        for row in range(len(x) + 1):
+            rows[1][row] = band.start[first_row + row] - first
+        cell_tracks = np.zeros((len(CELL_TRACKS), last - first + 2 * PAD), np.float32)
+        for cell in range(last - first):
+            cell_tracks[POSTERIOR, PAD + cell] = band.values[np.uint64(first + cell)]
+            cell_tracks[FIRST_POSTERIOR, PAD + cell] = first_posteriors[np.uint64(first + cell)]
+        for opinion in range(1 + with_first):
+            read, track = (first_folds, FIRST_CONSISTENCY) if opinion else (folds, CONSISTENCY)
+            add_consistency(read, of_x, of_y, x, y, rows, cell_tracks, track)
+        for cell in range(PAD, PAD + last - first):  # or the band's shape would tell x from y
+            if cell_tracks[FIRST_POSTERIOR, cell] < cutoff[0]:
+                for track in range(len(CELL_TRACKS)):
+                    cell_tracks[track, cell] = 0
+        tracks_x = sequence_tracks(x, folds, first_folds, of_x)
+        tracks_y = sequence_tracks(y, folds, first_folds, of_y)
+        add_pair_tracks(folds, of_x, of_y, rows, cell_tracks, tracks_x, tracks_y)
+        tables = (
+            tracks_x,
+            tracks_x.shape[1],
+            tracks_y,
+            tracks_y.shape[1],
+            cell_tracks,
+            cell_tracks.shape[1],
+        )
+        call(kernel, (len(x), *rows, *tables, *numbers, work, values[first:], kept, kept.shape[1]))
+
+
+class _VectorView:
+    """A `features.View` of row i, from column j on.
+
+    Arguments: n, the rows' `low` and `start`, and the tracks of x, of y and of the cells, each
+    with the length of one.
+    """
+
+    def __init__(self, code: Code) -> None:
+        self.code, self.n = code, code.integer()
+        self.low, self.start = code.array(I64), code.array(I64)
+        self._x, self._y, self._cells = ((code.array(F32), code.integer()) for _ in range(3))
+        self.i = self.j = self.n
+
+    def x(self, track: str, along: int = 0) -> Value:
+        tracks, length = self._x
+        return tracks.scalar(length * RESIDUE_TRACKS.index(track) + self.i + (PAD + along)).spread()
+
+    def y(self, track: str, along: int = 0) -> Value:
+        tracks, length = self._y
+        return tracks.at(length * RESIDUE_TRACKS.index(track) + self.j + (PAD + along))
+
+    def cell(self, track: str, along: int = 0) -> Value:
+        cell_tracks, length = self._cells
+        row = (self.i + along).max(0).min(self.n - 1)
+        start = self.start.scalar(row)
+        width = row.equals(self.i + along).choose(self.start.scalar(row + 1) - start, 0)
+        place = (self.j + along - self.low.scalar(row)).max(-LANES).min(width)
+        values = cell_tracks.at(length * CELL_TRACKS.index(track) + start + place + PAD)
+        if not along:
+            return values
+        places = self.code.lane_numbers() + place.to(I32)
+        return ((places >= 0) & (places < width.to(I32))).choose(values, 0.0)
+
+    def sqrt(self, value: Value) -> Value:
+        return value.intrinsic("sqrt")
+
+    def log2(self, value: Value) -> Value:
+        return log2(value)
+
+
+def _kernel(code: Code, features: tuple[str, ...], shape: tuple[int, ...], keep: bool) -> None:
+    """After a view's arguments: (cutoff,), `Network.packed`, work space, the evidence to fill, and
+    with `keep` the features to fill and the length of one. A row's last vector runs on into the
+    next row, which is written later."""
+    view = _VectorView(code)
+    cutoff, weights, work = code.array(F32).scalar(0), code.array(F32), code.array(F32)
+    evidence, kept, length = code.array(F32), code.array(F32), code.integer()
+    with code.loop(view.n) as view.i:
+        first, low = view.start.scalar(view.i), view.low.scalar(view.i)
+        with code.between(first, view.start.scalar(view.i + 1), LANES) as cell:
+            view.j = low + cell - first
+            is_possible = view.cell("first_posterior") >= cutoff
+            found = Variable(code.constant(F32, 0.0))
+            with code.when(is_possible.any(), is_rare=False):
+                for k, name in enumerate(features):
+                    work[k] = value = FEATURES[name](view, 0)
+                    if keep:
+                        kept.set_at(length * k + cell, value)
+                found.set(_forward(code, weights, work, (len(features), *shape), view.n))
+            evidence.set_at(cell, is_possible.choose(found.value, -EVIDENCE_LIMIT))
+
+
+def _forward(
+    code: Code, weights: Array, work: Array, sizes: tuple[int, ...], whole: Value
+) -> Value:
+    """The network's output. `work` holds the features, and gets each layer's units after them."""
+
+    def weighed(count: int) -> Value:
+        sums = [code.constant(F32, 0.0)] * 4
+        for k in range(count):
+            sums[k % 4] = work[k].times_plus(weights.scalar(k), sums[k % 4])
+        return (sums[0] + sums[1]) + (sums[2] + sums[3])
+
+    total, weights = weighed(sizes[0]), weights.offset(sizes[0])
+    for inputs, units in pairwise(sizes):
+        with code.loop(whole.like(units // TOGETHER)) as group:
+            sums = [Variable(code.constant(F32, 0.0)) for _ in range(TOGETHER)]
+            with code.loop(whole.like(inputs)) as k:
+                of_input = weights.offset((group * inputs + k) * TOGETHER)
+                for unit, so_far in enumerate(sums):
+                    so_far.set(work[k].times_plus(of_input.scalar(unit), so_far.value))
+            for unit, so_far in enumerate(sums):
+                work[group * TOGETHER + (inputs + unit)] = so_far.value.max(0.0)
+        work, weights = work.offset(inputs * LANES), weights.offset(inputs * units)
+    return total + weighed(sizes[-1])

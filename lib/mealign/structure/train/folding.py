@@ -1,0 +1,110 @@
+"""Fit a grammar, and the weights of the bonuses, for the conditional likelihood of structures."""
+
+import sys
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from mealign.arrays import Floats, Integers
+from mealign.structure.fold import grammar as rules
+from mealign.structure.fold.bonuses import Homologues
+from mealign.structure.fold.grammar import PAIR_OF, PAIRS, SIZES, SMALL, STACK, Grammar
+from mealign.structure.model import Refolding
+from mealign.structure.train.folding_gradient import expected_uses
+from mealign.training.descent import Adam
+
+_BATCH = 32
+
+
+class Folded(NamedTuple):
+    """One of some homologues, with its known structure."""
+
+    homologues: Homologues
+    sequence: int
+    partners: Integers
+    uses: rules.Uses
+    weight: float
+
+    @classmethod
+    def of(
+        cls, homologues: Homologues, sequence: int, partners: Integers, weight: float
+    ) -> "Folded":
+        codes = homologues.sequences.one(sequence)
+        partners = rules.allowed(codes, partners)
+        return cls(homologues, sequence, partners, rules.uses_of(codes, partners), weight)
+
+
+def starting_grammar() -> Grammar:
+    """Stacks gain by the strength of their pairs, and loops cost."""
+    grammar, strength = Grammar(np.zeros(sum(SIZES))), np.array([0.5, 0.5, 1.0, 1.0, 0.0, 0.0])
+    beside, sizes = grammar.parts["beside"], np.add.outer(range(SMALL + 1), range(SMALL + 1))
+    for pair in range(len(PAIRS)):
+        beside[STACK, pair] = np.where(PAIR_OF >= 0, strength[pair] + strength[PAIR_OF], 0)
+    beside[rules.MULTI] = -4.0
+    grammar.parts["hairpin"][:] = -4.0 - 0.05 * np.arange(len(grammar.parts["hairpin"]))
+    grammar.parts["small"][:] = -2.5 - 0.3 * sizes
+    grammar.weights[-4:] = -6.0, -0.1, -0.02, -0.2
+    return grammar
+
+
+def loss_and_gradient(folding: Refolding, example: Folded) -> tuple[float, Floats] | None:
+    """-log P(structure), by the grammar's weights and the bonuses'. None if out of range."""
+    grammar, bonus_weights = folding.grammar, folding.bonus_weights
+    log_total, counts, by_bonus = expected_uses(grammar, bonus_weights, *example[:3])
+    if np.isnan(log_total):
+        return None
+    score, uses = rules.score(grammar, example.uses)
+    return log_total - score, np.append(counts - uses, by_bonus)
+
+
+def train_folding(
+    start: Refolding,
+    examples: Sequence[Folded],
+    seed: int,
+    passes: int,
+    rate: float,
+    threads: int = 1,
+) -> Refolding:
+    """Adam, at a rate that falls evenly to 0. Each sequence counts by its weight over its length.
+
+    A weight of `beside` is the sum of three: its own, one for its kind and pair, and one for its
+    kind and neighbours. So a rare one follows those like it.
+    """
+    origin, rng = np.append(start.grammar.weights, start.bonus_weights), np.random.default_rng(seed)
+    places = np.arange(SIZES[0])
+    groups = [np.arange(len(origin)), places // 25, places // 150 * 25 + places % 25]
+    changes = [np.zeros(group.max() + 1) for group in groups]
+    adams = [Adam(len(change), rate) for change in changes]
+    steps = passes * -(-len(examples) // _BATCH)
+
+    def current() -> Refolding:
+        weights = origin.copy()
+        for group, change in zip(groups, changes, strict=True):
+            weights[: len(group)] += change[group]
+        bonus_weights = weights[sum(SIZES) :].reshape(start.bonus_weights.shape)
+        return Refolding(Grammar(weights[: sum(SIZES)]), bonus_weights)
+
+    with ThreadPoolExecutor(threads) as pool:
+        for number in range(1, passes + 1):
+            total = 0.0
+            for batch in np.array_split(rng.permutation(len(examples)), steps // passes):
+                some, slope = [examples[place] for place in batch], np.zeros(len(origin))
+                results = (pool.map if threads > 1 else map)(
+                    partial(loss_and_gradient, current()), some
+                )
+                for example, found in zip(some, results, strict=True):
+                    if found:
+                        weight = example.weight * 100 / len(example.partners)
+                        total, slope = (
+                            total + weight * found[0],
+                            slope + weight * found[1] / len(some),
+                        )
+                for group, change, adam in zip(groups, changes, adams, strict=True):
+                    adam.rate = rate * (1 - adam.steps / steps)
+                    prior = 10 * change / len(examples)
+                    change -= adam.step(np.bincount(group, slope[: len(group)]) + prior)
+            print(f"folding, pass {number}: loss {total / len(examples):.3f}", file=sys.stderr)
+    return current()

@@ -1,0 +1,170 @@
+"""The gradient of a fold's log Z: how often each weight is used, in expectation."""
+
+import numpy as np
+
+from mealign.alphabet import Codes
+from mealign.arrays import Floats, Integers
+from mealign.engine.jit import entry, inner
+from mealign.engine.memory import scratch
+from mealign.structure.fold.bonus_features import BONUS_FEATURES
+from mealign.structure.fold.bonuses import FEATURE_OF_TERM, SPARSE, TERMS, Homologues, bonus_terms
+from mealign.structure.fold.grammar import (
+    BRANCH,
+    FAR,
+    HAIRPIN,
+    IN_INTERIOR,
+    INTERIOR,
+    LONGEST_HAIRPIN,
+    LOOP_RESIDUE,
+    MULTI,
+    MULTI_BRANCH,
+    MULTI_RESIDUE,
+    PAIR_OF,
+    SMALL,
+    STACK,
+    Grammar,
+)
+from mealign.structure.fold.inside_outside import (
+    Bonus,
+    Compiled,
+    Refold,
+    bases_of,
+    bonus_for,
+    compiled,
+    inside_outside,
+    layout,
+    table_size,
+)
+from mealign.structure.fold.kernels import EDGE, PAD, TABLES
+
+_NEGLIGIBLE = 1e-7  # a less likely base pair is not counted
+_STEP = 1e-5
+CLOSED, INNER, ANY, TWO, D_STACK, D_INTERIOR, D_MULTI, PAIRED, PAIRED_INSIDE = map(
+    TABLES.index,
+    (
+        "closed",
+        "inner",
+        "any",
+        "two",
+        "d_stack",
+        "d_interior",
+        "d_multi",
+        "paired",
+        "paired_inside",
+    ),
+)
+
+
+def expected_uses(
+    grammar: Grammar, weights: Floats, homologues: Homologues, index: int, partners: Integers
+) -> tuple[float, Floats, Floats]:
+    """log Z less the bonus of the structure `partners`, and its gradient by the grammar's weights
+    and by the bonuses'. The first is NaN if it is out of range."""
+    counts, by_bonus = Grammar(np.zeros(len(grammar.weights))), np.zeros(weights.shape)
+    size = len(TABLES) * table_size(len(partners))
+    beside, hairpin, small, *_ = counts.parts.values()
+    parts = beside, hairpin, small, counts.weights[-4:]
+    chosen, codes = np.array([index]), homologues.sequences.one(index)
+    given = Refold(weights, bonus_terms(homologues, chosen), homologues.folds, chosen, 0.0)
+    with scratch(8 * size) as space:
+        kernels, tables = compiled(grammar, True), space.take(size, np.float64)
+        value = _count(kernels, codes, given, partners, tables, parts, by_bonus)
+    return value, counts.weights, by_bonus
+
+
+@entry
+def _count(
+    kernels: Compiled,
+    codes: Codes,
+    given: Refold,
+    partners: Integers,
+    tables: Floats,
+    counts: tuple[Floats, Floats, Floats, Floats],
+    by_bonus: Floats,
+) -> float:
+    (weights, terms, _, _, _), n = given, len(codes)
+    by_scalar = counts[-1]
+    bonus, true_bonus = bonus_for(given, 0, n), 0.0
+    log_total = inside_outside(kernels, codes, bonus, tables, np.bool_(True))
+    _count_pairs(kernels, codes, bonus, tables, counts)
+    _, stride, size, _ = layout(n)
+    paired, count = tables[PAIRED * size + EDGE * stride + PAD :], len(terms.closeness)
+    for homologue in range(count):
+        factors, closeness = (
+            terms.factors[terms.factor_start[homologue] :],
+            terms.closeness[homologue],
+        )
+        expected, true = np.zeros(len(BONUS_FEATURES)), np.zeros(len(BONUS_FEATURES))
+        for j in range(n):
+            for i in range(j):
+                if paired[j * stride + i] > _NEGLIGIBLE or partners[i] == j:
+                    for term in range(TERMS):
+                        value = factors[term * n + i] * factors[(TERMS + term) * n + j]
+                        expected[FEATURE_OF_TERM[term]] += value * paired[j * stride + i]
+                        true[FEATURE_OF_TERM[term]] += value * (partners[i] == j)
+        for cell in range(terms.cell_start[homologue], terms.cell_start[homologue + 1]):
+            i, j = terms.cells[cell, 0], terms.cells[cell, 1]
+            for feature in range(SPARSE):
+                expected[feature - SPARSE] += terms.support[cell, feature] * paired[j * stride + i]
+                true[feature - SPARSE] += terms.support[cell, feature] * (partners[i] == j)
+        for feature in range(len(BONUS_FEATURES)):
+            by_bonus[0, feature] += (expected[feature] - true[feature]) / count
+            by_bonus[1, feature] += (expected[feature] - true[feature]) / count * closeness
+            true_bonus += (
+                true[feature] * (weights[0, feature] + weights[1, feature] * closeness) / count
+            )
+    # The weights that count residues and branches are few, so they are differenced.
+    for which in (LOOP_RESIDUE, MULTI_RESIDUE, MULTI_BRANCH):
+        scalars = kernels.scalars.copy()
+        scalars[which] += _STEP
+        moved = inside_outside(
+            Compiled(*kernels[:6], scalars), codes, bonus, tables, np.bool_(False)
+        )
+        by_scalar[which] = (moved - log_total) / _STEP
+    return log_total - true_bonus
+
+
+@inner
+def _count_pairs(
+    kernels: Compiled,
+    codes: Codes,
+    bonus: Bonus,
+    tables: Floats,
+    counts: tuple[Floats, Floats, Floats, Floats],
+) -> None:
+    """Share each pair's probability out among what it closes, and among what it lies in."""
+    (beside, hairpin, small, scalars), n = counts, len(codes)
+    _, stride, size, _ = layout(n)
+    scale, bases = bonus.scale, bases_of(codes)
+    factors = np.empty((SMALL + 1, SMALL + 1))
+    for a in range(SMALL + 1):
+        for b in range(SMALL + 1):
+            factors[a, b] = np.exp(kernels.small[a, b] + (a + b) * scale) * (a + b > 0)
+    for j in range(n):
+        for i in range(j):
+            here = (j + EDGE) * stride + PAD + i
+            p, within = tables[PAIRED * size + here], here - stride + 1
+            if not p > _NEGLIGIBLE:
+                continue
+            d_interior = tables[D_INTERIOR * size + here]
+            interior = d_interior * np.exp(kernels.scalars[FAR]) * tables[ANY * size + within]
+            scalars[FAR] += interior
+            for a in range(SMALL + 1):
+                for b in range(SMALL + 1):
+                    share = (
+                        d_interior * factors[a, b] * tables[INNER * size + within + a - b * stride]
+                    )
+                    small[a, b] += share
+                    interior += share
+            stack = tables[D_STACK * size + here] * tables[CLOSED * size + within]
+            multi = tables[D_MULTI * size + here] * tables[TWO * size + within]
+            hairpin[min(j - i - 1, LONGEST_HAIRPIN)] += p - stack - interior - multi
+            closes = beside[:, PAIR_OF[bases[i], bases[j]], bases[i + 1], bases[j - 1]]
+            closes[HAIRPIN] += p - stack - interior - multi
+            closes[STACK] += stack
+            closes[INTERIOR] += interior
+            closes[MULTI] += multi
+            stacked = tables[D_STACK * size + here + stride - 1] * tables[CLOSED * size + here]
+            lies = beside[:, PAIR_OF[bases[i], bases[j]], bases[i - 1], bases[j + 1]]
+            lies[IN_INTERIOR] += tables[PAIRED_INSIDE * size + here]
+            lies[BRANCH] += p - stacked - tables[PAIRED_INSIDE * size + here]
