@@ -2,7 +2,7 @@ PYTHON ?= python3
 CORES ?= 2
 BIN := .venv/bin
 
-.PHONY: demo test test-quick lint test-cluster test-wheel bench bench-structure bench-families ablation
+.PHONY: demo test test-quick lint test-cluster test-wheel bench bench-structure bench-families bench-long ablation
 
 demo: .venv/.workflow
 	$(BIN)/snakemake --cores $(CORES) demo
@@ -39,6 +39,10 @@ bench-structure: .venv/.bench
 
 bench-families: .venv/.bench
 	$(BIN)/python bench/families.py $(RFAM)
+
+# CRW, NORO and CORONA name files; docs/performance.md says which.
+bench-long: .venv/.bench
+	$(BIN)/python bench/long.py
 
 ablation: .venv/.dev
 	$(BIN)/python bench/ablation.py $(RFAM)

@@ -62,3 +62,8 @@ rule synthetic:
 rule families:
     input:
         target("families"),
+
+
+rule crw:
+    input:
+        target("crw"),

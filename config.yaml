@@ -1,7 +1,7 @@
 # Every key is optional; the values here are the defaults. docs/config.md is the reference.
 
-# What `snakemake --cores N` runs: rfam, synthetic, demo, study, rfam_all, families, or a
-# name from own_datasets. Each writes results/<name>/.
+# What `snakemake --cores N` runs: rfam, synthetic, demo, study, crw, rfam_all, families,
+# or a name from own_datasets. Each writes results/<name>/.
 datasets: [rfam, synthetic]
 
 # The γ values of each MEA weighting of the posterior P. An empty list turns a scheme off.
@@ -36,6 +36,7 @@ rfam_release: "15.0" # in quotes, since YAML reads 14.10 as 14.1
 rfam_source: null # a local Rfam.seed.gz, or a URL, in place of the download
 rfam_sha256: null # the digest to expect, in place of the known one
 study_source: null # a local copy of the study's archive, or a URL
+crw_source: null # likewise for the CRW alignments of rRNA
 download:
   attempts: 4
   timeout: 60 # seconds of silence before an attempt is given up

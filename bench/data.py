@@ -1,5 +1,6 @@
 """Find Rfam's seed file for the benchmarks."""
 
+import os
 import sys
 from pathlib import Path
 
@@ -12,3 +13,16 @@ def rfam() -> list[Reference]:
     if not paths:
         sys.exit("give the path of Rfam.seed.gz (make ... RFAM=path), or run the workflow first")
     return read_references(paths[0])[0]
+
+
+def given(variable: str) -> str:
+    """The path of a file that the project does not download."""
+    if not os.path.isfile(os.environ.get(variable, "")):
+        sys.exit(f"give the path of a file: make ... {variable}=path; see docs/performance.md")
+    return os.environ[variable]
+
+
+def crw() -> dict[str, Reference]:
+    downloaded = Path("resources/downloads/crw-ssu.stk")
+    found, _ = read_references(downloaded if downloaded.exists() else given("CRW"))
+    return {reference.family: reference for reference in found}

@@ -20,7 +20,7 @@ from mealign.engine.memory import Size, memory_limit
 from mealign.errors import MealignError, PairError
 from mealign.loading import DEFAULT_MODEL, ModelLike, load_model, require_tools, runnable
 from mealign.model.automaton import Automaton
-from mealign.model.kinds import Model
+from mealign.model.kinds import Model, takes_corridor
 from mealign.model.machine import Defaults, Machine
 from mealign.model.paths import Route
 from mealign.strand import check_strand
@@ -42,12 +42,14 @@ def align(
     *,
     max_memory: Size = None,
     strand: str = "forward",
+    exact: bool = False,
 ) -> Alignment:
     """Align two sequences. Gaps, spaces and position numbers in them are ignored.
 
     `model` is a built-in name, a path or a model object. `decoder` is "mea" or "viterbi", and
     MEA's `scheme` is "power", "threshold", "probcons" or "log_odds". What is left out comes from
     the model's defaults. With `strand="both"`, y's reverse complement is aligned if it fits better.
+    MEA on long nucleotide sequences keeps to a corridor of the table, unless `exact`.
 
     >>> a = align("GGGCUAUUAGCUCAGUUGG", "GGGCCUGUAGCUCAGG", model="study")
     >>> a.rows
@@ -59,7 +61,9 @@ def align(
     if strand == "forward" and max_memory is None and (found := _align_one_pair(x, y, *options)):
         return found
     try:
-        return next(align_many([(x, y)], 1, *options, max_memory=max_memory, strand=strand))
+        return next(
+            align_many([(x, y)], 1, *options, max_memory=max_memory, strand=strand, exact=exact)
+        )
     except PairError as error:
         raise error.without_number() from None
 
@@ -74,6 +78,7 @@ def align_many(
     *,
     max_memory: Size = None,
     strand: str = "forward",
+    exact: bool = False,
 ) -> Iterator[Alignment]:
     """Align (x, y) pairs, in order, faster than one by one. Options are `align`'s.
 
@@ -85,7 +90,7 @@ def align_many(
     """
     loaded = load_model(model)
     setting = Setting.choose(loaded.defaults, decoder, scheme, gamma)
-    return align_settings(pairs, loaded, [setting], threads, max_memory, strand=strand)
+    return align_settings(pairs, loaded, [setting], threads, max_memory, strand=strand, exact=exact)
 
 
 def align_grid(
@@ -96,6 +101,7 @@ def align_grid(
     *,
     max_memory: Size = None,
     strand: str = "forward",
+    exact: bool = False,
 ) -> Iterator[dict[tuple[str, float], Alignment]]:
     """For each pair, its MEA alignment by (scheme, γ). One posterior serves them all.
 
@@ -108,7 +114,7 @@ def align_grid(
         raise MealignError("gammas holds no γ")
     keys: list[Any] = [(setting.scheme, setting.gamma) for setting in settings]
     alignments = align_settings(
-        pairs, load_model(model), settings, threads, max_memory, strand=strand
+        pairs, load_model(model), settings, threads, max_memory, strand=strand, exact=exact
     )
     runs = zip(*[alignments] * len(keys), strict=True)
     return (dict(zip(keys, run, strict=True)) for run in runs)
@@ -215,6 +221,7 @@ def align_settings(
     max_memory: Size = None,
     detail: Detail = Detail.NONE,
     strand: str = "forward",
+    exact: bool = True,
 ) -> Iterator[Alignment]:
     """Alignments by pair, and for each pair by setting.
 
@@ -228,19 +235,22 @@ def align_settings(
     check_strand(strand, model)
     if any(setting != VITERBI for setting in settings):
         detail |= Detail.PAIRS
+    exact = exact or VITERBI in settings or not takes_corridor(model)
     later = None if detail else _ViterbiConfidence(model, limit)
 
     def batches() -> Iterator[Batch]:
         columns = min(_BATCH_COLUMNS, limit // 64) // len(settings)
         for chunk in chunks_of(iter(pairs), model.alphabet, columns, _BATCH_CELLS * threads):
             if strand == "both":
-                chunk = oriented(chunk, model, threads, limit)
+                chunk = oriented(chunk, model, threads, limit, exact)
             chunks.append(chunk)
             yield chunk.batch
 
     routes = [Route(model) if setting == VITERBI else None for setting in settings]
     decodings = [setting.decoding for setting in settings]
-    results = run.decode(runnable(model), batches(), decodings, detail, threads, limit)
+    results = run.decode(
+        runnable(model, exact), batches(), decodings, detail, threads, limit, exact
+    )
     made = (_alignments(chunks.popleft(), paths, later, routes) for paths in results)
     return chain.from_iterable(made)
 

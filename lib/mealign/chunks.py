@@ -89,10 +89,10 @@ def chunk_of(pairs: list[Any], alphabet: Alphabet, first: int) -> Chunk:
     return Chunk(sequences, names, Batch.of(alphabet, sequences, first))
 
 
-def oriented(chunk: Chunk, model: Model, threads: int, limit: int) -> Chunk:
+def oriented(chunk: Chunk, model: Model, threads: int, limit: int, exact: bool) -> Chunk:
     """With each y on the strand that fits its x better."""
     sequences, first = list(chunk.sequences), chunk.batch.first
-    turned = takes_reverse(reverse_margins(model, sequences, first, threads, limit))
+    turned = takes_reverse(reverse_margins(model, sequences, first, threads, limit, exact))
     for pair in np.flatnonzero(turned).tolist():
         sequences[2 * pair + 1] = reverse_complement(sequences[2 * pair + 1])
     strands = np.where(turned, "-", "+").tolist()

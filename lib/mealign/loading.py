@@ -61,14 +61,14 @@ def require_tools(model: Model) -> None:
         vienna()
 
 
-def runnable(model: Model) -> Runnable:
+def runnable(model: Model, exact: bool = True) -> Runnable:
     """A model as the engine takes it. Folds are kept between pairs for as long as this is."""
     if not isinstance(model, StagedModel):
         return model
     from mealign.structure.pair_rounds import PairRounds  # numba takes a while to import
 
     assert isinstance(model, StructureModel)
-    return Staged(model.last, PairRounds(model))
+    return Staged(model.last, PairRounds(model, exact))
 
 
 def save_model(model: Model, path: PathLike) -> None:

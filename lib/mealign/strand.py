@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from mealign.alphabet import canonical, reverse_complement
 from mealign.arrays import Floats
-from mealign.engine.batch import Batch
+from mealign.engine.batch import LONGEST_SHORT, Batch
 from mealign.engine.memory import Size
 from mealign.errors import MealignError, PairError, TooLargeError
 from mealign.loading import DEFAULT_MODEL, load_model, runnable
@@ -20,6 +20,8 @@ FAR_BETTER = 5.0  # nats under `rna`; docs/choosing.md has how often that is rig
 _CLOSE = 10.0  # nats; the best paths settle a wider margin as well as the sums do
 _CHEAP_CELLS = 10**7
 _WORD = 12
+_GAP = 0.4  # nats for each residue of an inner gap, in a chain of anchors
+_CLEARLY, _FEW_ANCHORS = 10, 10
 
 
 def check_strand(strand: str, model: Model) -> None:
@@ -30,22 +32,31 @@ def check_strand(strand: str, model: Model) -> None:
 
 
 def reverse_margins(
-    model: Model, sequences: Sequence[str], first: int = 0, threads: int = 1, limit: Size = None
+    model: Model,
+    sequences: Sequence[str],
+    first: int = 0,
+    threads: int = 1,
+    limit: Size = None,
+    exact: bool = True,
 ) -> Floats:
     """For x, y, x, y and so on: how much better each y's reverse complement scores than y does.
 
     The best paths decide, being cheap to find. Under a model that is meant for MEA, a close call
-    goes to the sums over all paths, with any evidence from structure.
+    goes to the sums over all paths, with any evidence from structure. Unless `exact`, a long pair
+    whose anchors are nearly all on one strand needs neither, and its margin is infinite.
     """
     from mealign.engine import run
 
     both = [s for x, y in zip(sequences[::2], sequences[1::2], strict=True) for s in _ways(x, y)]
     batch = Batch.of(model.alphabet, both)
     machine = model.first if isinstance(model, StagedModel) else model
+    scores = np.zeros(len(batch)) if exact else _by_anchors(batch)
+    unsettled = np.flatnonzero(np.repeat(scores[::2] == scores[1::2], 2))
     try:
-        scores = run.best_scores(machine, batch, threads, limit)
+        if len(unsettled):
+            scores[unsettled] = run.best_scores(machine, batch.some(unsettled), threads, limit)
     except PairError as error:
-        raise type(error)(first + error.index // 2, error.cause) from None
+        raise type(error)(first + int(unsettled[error.index]) // 2, error.cause) from None
     with np.errstate(invalid="ignore"):  # neither strand may have a path
         margins = scores[1::2] - scores[::2]
     if model.defaults.decoder == "mea":
@@ -73,9 +84,21 @@ def other_strand_fits(x: str, y: str, limit: Size = None) -> bool:
         if len(words & _words(reverse_complement(y))) <= len(words & _words(y)):
             return False
     try:
-        return bool(reverse_margins(load_model(DEFAULT_MODEL), [x, y], limit=limit)[0] > FAR_BETTER)
+        margins = reverse_margins(load_model(DEFAULT_MODEL), [x, y], limit=limit, exact=False)
+        return bool(margins[0] > FAR_BETTER)
     except MealignError:  # too large for `rna`, or not nucleotides
         return False
+
+
+def _by_anchors(batch: Batch) -> Floats:
+    """-inf for a strand that has far fewer anchors than the other, and else 0."""
+    from mealign.engine.long.anchors import find_anchors
+
+    counts = np.zeros(len(batch))
+    for way in np.flatnonzero(batch.lengths.max(axis=1) > LONGEST_SHORT).tolist():
+        counts[way] = np.count_nonzero(find_anchors(*batch.pair(way), _GAP, 0.0))
+    others = counts.reshape(-1, 2)[:, ::-1].ravel()
+    return np.where(others > _CLEARLY * (counts + _FEW_ANCHORS), -np.inf, 0)
 
 
 def _ways(x: str, y: str) -> tuple[str, ...]:

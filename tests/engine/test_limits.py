@@ -15,7 +15,7 @@ from mealign.engine.memory import memory_limit
 def test_two_genomes_align_within_the_default_limit(model, decoder):
     rng = np.random.default_rng(0)
     x = sequence(rng, 30_000)
-    a, peak = peak_of(lambda: mealign.align(x, x[:9000] + x[9500:], model, decoder))
+    a, peak = peak_of(lambda: mealign.align(x, x[:9000] + x[9500:], model, decoder, exact=True))
     i, j = a.pairs.T
     assert len(i) > 29_480
     assert np.isin(i - j, (0, 500)).mean() > 0.999
@@ -27,9 +27,9 @@ def test_a_low_limit_is_kept_and_changes_no_result(decoder):
     rng = np.random.default_rng(0)
     x = sequence(rng, 2500)
     pairs = [(x, mutated(rng, x))] * 3
-    roomy = list(mealign.align_many(pairs, 1, "study", decoder))
+    roomy = list(mealign.align_many(pairs, 1, "study", decoder, exact=True))
     tight, peak = peak_of(
-        lambda: list(mealign.align_many(pairs, 2, "study", decoder, max_memory="12M"))
+        lambda: list(mealign.align_many(pairs, 2, "study", decoder, max_memory="12M", exact=True))
     )
     assert tight == roomy
     assert peak < 14 * 2**20  # the limit is on work space; the sequences and results come on top
@@ -42,8 +42,8 @@ def test_settings_that_do_not_fit_together_take_turns():
         [(x, mutated(rng, x, 0.4))],
         {"threshold": np.linspace(0.05, 1, 20), "power": [2]},
     )
-    assert list(mealign.align_grid(pairs, gammas, max_memory="14M")) == list(
-        mealign.align_grid(pairs, gammas)
+    assert list(mealign.align_grid(pairs, gammas, max_memory="14M", exact=True)) == list(
+        mealign.align_grid(pairs, gammas, exact=True)
     )
 
 
@@ -52,6 +52,8 @@ def test_a_pair_beyond_the_limits_is_refused_with_its_need():
         mealign.TooLargeError, match=r"100,000 against 100,000 .* needs [\d.]+G .* 1.5G"
     ):
         mealign.align("A" * 100_000, "A" * 100_000)
+    with pytest.raises(mealign.TooLargeError, match="100,000 against 100,000"):
+        mealign.align(*(sequence(np.random.default_rng(seed), 100_000) for seed in range(2)))
     with pytest.raises(mealign.TooLargeError, match=r"pair 2: .* at most 500,000 residues"):
         list(mealign.align_many([("A", "A"), ("A" * (MAX_LENGTH + 1), "A")]))
     with pytest.raises(mealign.TooLargeError, match="the posterior of 30,000 against 30,000"):

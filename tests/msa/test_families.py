@@ -94,8 +94,8 @@ def test_names_stay_text_in_a_page(trnas, tmp_path):
 
 def test_limits_and_bad_input():
     rng = np.random.default_rng(0)
-    with pytest.raises(mealign.TooLargeError, match=r"'seq2' has 12,000 residues.*--model rna"):
-        mealign.msa(["ACGU", "A" * 12_000])
+    with pytest.raises(mealign.TooLargeError, match=r"'seq2' has 120,000 residues.* 100,000"):
+        mealign.msa(["ACGU", "A" * 120_000])
     with pytest.raises(mealign.TooLargeError, match="5,000 different"):
         mealign.msa([sequence(rng, 30) for _ in range(5001)])
     with pytest.raises(mealign.TooLargeError, match="a family of 900 such sequences needs"):

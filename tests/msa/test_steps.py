@@ -14,6 +14,7 @@ from mealign.engine.memory import Budget
 from mealign.msa import guide, links, profiles
 from mealign.msa import reference as plain
 from mealign.msa.confidence import mean_posteriors
+from mealign.msa.method import Method
 from mealign.msa.posteriors import links_for
 from mealign.structure.consensus import nested
 
@@ -35,7 +36,7 @@ def case_of(seed, pairs):
         Sequences.of([RNA.encode(t) for t in texts]),
         np.zeros((count, count), bool),
     )
-    found = links_for(mealign.load_model("rna"), sequences, pairs, "mea", 1, 2**30, int)[0]
+    found = links_for(Method(mealign.load_model("rna")), sequences, pairs, int)[0]
     compared[tuple(pairs.T)] = True
     family, owner = (
         links.Family.of(sequences, pairs, found),
@@ -103,7 +104,7 @@ def test_each_merge_is_mea_between_two_profiles(case, weights):
 
 @pytest.mark.parametrize("cutoff", [0, 0.3])
 def test_without_a_bonus_the_corridor_of_the_links_loses_nothing(case, cutoff):
-    check_merges(case, profiles.Weights(cutoff, 0), widest_whole=0)
+    check_merges(case, profiles.Weights(cutoff, 0), is_whole=False)
 
 
 @pytest.mark.parametrize("seed", range(4))

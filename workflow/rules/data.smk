@@ -48,6 +48,27 @@ rule download_study:
         "../scripts/download_study.py"
 
 
+rule download_crw:
+    input:
+        recipes.local_origin("crw"),
+    output:
+        **recipes.fetched("crw"),
+    log:
+        "logs/download_crw.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=scaled(300),
+        runtime=scaled(30),
+    params:
+        source=lambda wildcards: recipes.remote_origin("crw"),
+        patience=PATIENCE,
+    script:
+        "../scripts/download_crw.py"
+
+
 rule sample:
     input:
         unpack(lambda wildcards: recipes.inputs(wildcards.dataset)),

@@ -48,6 +48,7 @@ properties:
     title: a SHA-256 digest of 64 hexadecimal digits
     default: null
   study_source: {type: [string, "null"], default: null}
+  crw_source: {type: [string, "null"], default: null}
   download:
     type: object
     default: {}

@@ -18,6 +18,7 @@ from mealign.alignment import Alignment
 from mealign.alphabet import Alphabet
 from mealign.cli.advice import advice_on
 from mealign.cli.options import (
+    add_exact_option,
     add_model_options,
     add_output_option,
     format_of,
@@ -85,6 +86,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--posterior", metavar="FILE", help="save one pair's posterior: .npy, or TSV"
     )
     parser.add_argument("--heatmap", metavar="FILE", help="draw it: .png, .svg or .pdf")
+    add_exact_option(parser)
     parser.add_argument("--max-memory", metavar="SIZE", help="of work space (default: 1.5G)")
     parser.add_argument("-q", "--quiet", action="store_true", help="show no progress")
     add_model_options(parser)
@@ -144,7 +146,9 @@ def _aligned(
             yield x.residues, y.residues
 
     limits, done = (options.threads, options.max_memory), 0
-    alignments = align_settings(sequences(), model, [setting], *limits, detail, options.strand)
+    alignments = align_settings(
+        sequences(), model, [setting], *limits, detail, options.strand, options.exact
+    )
     with ExitStack() as stack:
         advance = stack.enter_context(progress("aligning", "pairs", total, quiet))
         try:

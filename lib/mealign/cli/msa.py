@@ -7,7 +7,14 @@ from pathlib import Path
 from typing import TextIO
 
 from mealign.alphabet import Alphabet
-from mealign.cli.options import add_output_option, format_of, output_of, positive, wants_colour
+from mealign.cli.options import (
+    add_exact_option,
+    add_output_option,
+    format_of,
+    output_of,
+    positive,
+    wants_colour,
+)
 from mealign.errors import MealignError, TooLargeError
 from mealign.io import rows
 from mealign.io.records import Record, print_note, with_residues
@@ -44,6 +51,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--format", choices=FORMATS, help="default: by the ending of -o, else view")
     add_output_option(parser)
     parser.add_argument("--threads", type=positive, default=1, metavar="N", help="default: 1")
+    add_exact_option(parser)
     parser.add_argument("--max-memory", metavar="SIZE", help="of work space (default: 1.5G)")
     parser.add_argument("-q", "--quiet", action="store_true", help="show no progress")
 
@@ -64,14 +72,17 @@ def run(options: argparse.Namespace) -> None:
         try:
             found = msa(
                 [_Named(record.name, record.residues) for record in records],
-                model,
+                FAMILY_MODEL if options.model is FAMILY_MODEL else model,
                 gamma=options.gamma,
                 threads=options.threads,
                 max_memory=options.max_memory,
                 progress=not options.quiet,
+                exact=options.exact,
             )
         except MealignError as error:
             raise MealignError(f"{label(path)}: {error}") from None
+        for note in found.notes:
+            print_note(note)
         title = "family" if path == STANDARD_INPUT else Path(unpacked_name(path)).stem
         out.write(_text(found, form, title, out))
 

@@ -91,6 +91,12 @@ def model_of(options: argparse.Namespace) -> Model:
     return classic(**scores) if scores else load_model(options.model or DEFAULT_MODEL)
 
 
+def add_exact_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--exact", action="store_true", help="fill a long pair's whole table, not only a corridor"
+    )
+
+
 def add_output_option(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-o", "--output", metavar="FILE", help="default: standard output")
 

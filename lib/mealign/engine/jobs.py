@@ -4,6 +4,7 @@ from collections import deque
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -11,8 +12,20 @@ from mealign.alphabet import MAX_LENGTH
 from mealign.arrays import Integers, Singles
 from mealign.engine.band.copying import Collector
 from mealign.engine.band.values import Band
-from mealign.engine.batch import CONFIDENCE_START, Batch, Decoding, Detail, Paths, Plain, Staged
+from mealign.engine.batch import (
+    CONFIDENCE_START,
+    LONGEST_SHORT,
+    Batch,
+    Decoding,
+    Detail,
+    Paths,
+    Plain,
+    Staged,
+)
+from mealign.engine.long.corridor import Corridor
 from mealign.engine.long.decoding import Plan, Solver, banded_posterior, shape_of
+from mealign.engine.long.gap_costs import gap_costs
+from mealign.engine.long.opening import AnchoredCorridor
 from mealign.engine.long.passes import LongPair
 from mealign.engine.memory import Budget
 from mealign.engine.program import program_of
@@ -34,6 +47,7 @@ class Asked:
     detail: Detail
     budget: Budget
     cells: Band | float | None = None  # where to keep the posterior: in a band, or above a cutoff
+    exact: bool = True  # or else a long pair's sums keep to a corridor
 
 
 class Job:
@@ -47,10 +61,13 @@ class Job:
         form = short_form(model, batch, asked.decodings, self.posterior, asked.budget.limit)
         is_short = np.maximum(*batch.lengths.T) <= (form.longest if form else -1)
         # Planning refuses a pair that is too large, before any work is done.
-        self.long = deque((pair, self._plan(pair)) for pair in np.flatnonzero(~is_short).tolist())
+        self.long = deque[tuple[int, Plan | None]]()
+        for pair in np.flatnonzero(~is_short).tolist():
+            self.long.append((pair, None if self._takes_corridor(pair) else self._plan(pair)))
         self.groups = Groups.of(batch.spans, np.flatnonzero(is_short))
         self.paths = paths or Paths.empty(batch, len(asked.decodings), asked.detail)
         self._long_values: dict[int, Singles] = {}
+        self._without_path: set[int] = set()
         self._collector = self._run_short = None
         if isinstance(asked.cells, Band):
             self._collector = Collector.at(asked.cells)
@@ -64,7 +81,10 @@ class Job:
 
     def work(self) -> None:
         for pair, plan in taken_from(self.long):
-            self._run_long(pair, plan)
+            if plan:
+                self._run_long(pair, plan)
+            else:
+                self._run_in_corridor(pair)
         if not self._run_short:
             return
         redo: dict[int, set[int]] = {}
@@ -80,13 +100,38 @@ class Job:
     def band(self) -> Band:
         """The posteriors at the cells that were asked for, once the work is done."""
         assert self._collector
+        if self._without_path:
+            raise PairError(self.batch.first + min(self._without_path), NO_PATH)
         return self._collector.band(self._long_values)
 
-    def _plan(self, pair: int, places: set[int] | None = None) -> Plan:
+    def _takes_corridor(self, pair: int) -> bool:
+        is_long = LONGEST_SHORT < self.batch.lengths[pair].max() <= MAX_LENGTH
+        has_kernels = isinstance(self.model, Machine) and not self.model.is_large
+        return is_long and has_kernels and not self.asked.exact and None not in self.asked.decodings
+
+    def _run_in_corridor(self, pair: int) -> None:
+        assert isinstance(self.model, Machine)
+        (x, y), limit = self.batch.pair(pair), self.asked.budget.limit
+        solver = partial(LongPair, program_of(self.model), x, y, limit)
+        if self.batch.evidence is not None:
+            evidence = self.batch.evidence.pair(pair)
+            within = solver(evidence, corridor=Corridor.of_evidence(evidence, len(y)))
+            self._run_long(pair, self._plan(pair, solver=within))
+            return
+        anchored = AnchoredCorridor(x, y, gap_costs(self.model))
+        while True:
+            within = solver(corridor=anchored.corridor, watch=anchored.watch)
+            has_path = self._run_long(pair, self._plan(pair, solver=within))
+            if not anchored.open(wholly=not has_path):
+                return
+
+    def _plan(
+        self, pair: int, places: set[int] | None = None, solver: Solver | None = None
+    ) -> Plan:
         decodings, budget = self.asked.decodings, self.asked.budget
         wanted = {k: d for k, d in enumerate(decodings) if places is None or k in places}
         with _numbered(self.batch, pair):
-            solver = solver_for(self.model, self.batch, pair, budget.limit)
+            solver = solver or solver_for(self.model, self.batch, pair, budget.limit)
             plan = Plan(solver, wanted, self.posterior, budget.limit)
             is_optional = Detail.OPTIONAL in self.asked.detail and not any(decodings)
             if plan.size > budget.limit and is_optional:
@@ -94,19 +139,21 @@ class Job:
             budget.require(plan.size, shape_of(solver.n, solver.m))
         return plan
 
-    def _run_long(self, pair: int, plan: Plan) -> None:
+    def _run_long(self, pair: int, plan: Plan) -> bool:
+        """Whether the pair has a path."""
         budget = self.asked.budget
         with _numbered(self.batch, pair), budget.space(plan.size) as space:
             if self._collector is None:
                 plan.decode(space, self.paths, pair, self.batch.spans[pair])
-            elif plan.solver.log_likelihood(space) == -np.inf:
-                raise PairError(self.batch.first + pair, NO_PATH)
-            else:
-                self._long_values[pair] = banded_posterior(
-                    plan.solver, pair, self._collector, budget
-                )
-        if self.posterior and not plan.confidence:
-            self.paths.bounds[pair, :, CONFIDENCE_START] = -1
+                if self.posterior and not plan.confidence:
+                    self.paths.bounds[pair, :, CONFIDENCE_START] = -1
+                return bool((self.paths.scores[pair] > -np.inf).all())
+            if not plan.solver.find_posterior(space):
+                self._without_path.add(pair)
+                return False
+            self._without_path.discard(pair)
+            self._long_values[pair] = banded_posterior(plan.solver, pair, self._collector, budget)
+            return True
 
 
 class StagedJob(InParts):
@@ -118,7 +165,7 @@ class StagedJob(InParts):
         self.paths = Paths.empty(batch, len(asked.decodings), asked.detail)
         for pair in np.flatnonzero(batch.lengths.max(axis=1) > 100).tolist():
             with _numbered(batch, pair):
-                require_room(model, batch, pair, asked.budget)
+                require_room(model, batch, pair, asked.budget, asked.exact)
 
     def _decode(self, pairs: Integers) -> None:
         part, paths = self.batch.some(pairs), self.paths
@@ -129,11 +176,13 @@ class StagedJob(InParts):
         paths.scores[pairs], paths.bounds[pairs] = found.scores, found.bounds
 
 
-def require_room(model: Staged, batch: Batch, pair: int, budget: Budget) -> None:
+def require_room(
+    model: Staged, batch: Batch, pair: int, budget: Budget, exact: bool = True
+) -> None:
     """Refuse at once what could be refused only after folding."""
     n, m = batch.lengths[pair].tolist()
     _check_lengths(n, m)
-    traceback = n * m // 4  # MEA's takes two bits a cell
+    traceback = n * m // 4 if exact else 0  # MEA's takes two bits a cell
     budget.require(max(model.source.least_size(n, m), traceback), shape_of(n, m))
 
 

@@ -54,11 +54,11 @@ class Space:
 
     def __init__(self, buffer: NDArray[np.uint8]) -> None:
         self._buffer = buffer
-        self._used = -buffer.ctypes.data % 64
+        self.used = -buffer.ctypes.data % 64
 
     def take(self, count: int, dtype: Any) -> NDArray[Any]:
         size = count * np.dtype(dtype).itemsize
-        start, self._used = self._used, self._used + size + -size % 64
+        start, self.used = self.used, self.used + size + -size % 64
         if start + size > len(self._buffer):
             raise MemoryError("a work space was planned too small")
         return self._buffer[start : start + size].view(dtype)

@@ -46,6 +46,7 @@ class Program:
         parts = (machine.start, machine.end, machine.terminal_weights, machine.transitions)
         self.scores = np.concatenate([np.ravel(p) for p in (*parts, machine.emission_table)])
         self.logs = self.scores / machine.temperature
+        self._largest_log = abs(self.logs[self.logs != -np.inf]).max(initial=0)
 
     @property
     def tables(self) -> Tables:
@@ -56,7 +57,7 @@ class Program:
     def long_semiring(self, double: bool) -> Semiring:
         """The fastest semiring that holds the weights. `double` rules float32 out."""
         for semiring in (Extended(double), Extended(double=True)):
-            if within(self.logs, -semiring.log_limit, semiring.log_limit):
+            if self._largest_log <= semiring.log_limit:
                 return semiring
         return LogSum()
 

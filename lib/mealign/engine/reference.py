@@ -74,10 +74,21 @@ def log_likelihood(machine: Machine, x: str, y: str, evidence: Floats | None = N
     return float(np.logaddexp.reduce(f[-1, -1] + machine.end / t))
 
 
-def posterior(machine: Machine, x: str, y: str, evidence: Floats | None = None) -> Floats:
-    """(n, m): P(i, j) = F_M(i, j) B_M(i, j) / Z, summed over the match states."""
+def posterior(
+    machine: Machine,
+    x: str,
+    y: str,
+    evidence: Floats | None = None,
+    corridor: NDArray[np.bool_] | None = None,
+) -> Floats:
+    """(n, m): P(i, j) = F_M(i, j) B_M(i, j) / Z, summed over the match states.
+
+    `corridor`, (n + 1, m + 1), has the cells that a path may visit.
+    """
     t, steps = machine.temperature, steps_of(machine)
     e = emissions(machine, x, y, evidence) / t
+    if corridor is not None:
+        e[~corridor] = -np.inf
     f = forward(steps, machine.start / t, machine.transitions / t, e)
     b = backward(steps, machine.end / t, machine.transitions / t, e)
     total = np.logaddexp.reduce(f[-1, -1] + machine.end / t)

@@ -32,10 +32,11 @@ def decode(
     detail: Detail = Detail.NONE,
     threads: int = 1,
     max_memory: Size | Budget = None,
+    exact: bool = True,
 ) -> Iterator[Paths]:
     """Each batch's alignments, in order. One posterior serves all of a pair's decodings."""
     budget = max_memory if isinstance(max_memory, Budget) else Budget(memory_limit(max_memory))
-    asked = Asked(decodings, detail, budget)
+    asked = Asked(decodings, detail, budget, exact=exact)
     done: Iterable[Job] | Iterable[StagedJob]
     if isinstance(model, Staged):
         done = finished((StagedJob(model, batch, asked) for batch in batches), threads)
@@ -55,9 +56,11 @@ def best_scores(model: Plain, batch: Batch, threads: int = 1, max_memory: Size =
     return done.paths.scores[:, 0]
 
 
-def banded_posteriors(model: Plain, batch: Batch, cells: Band | float, budget: Budget) -> Band:
+def banded_posteriors(
+    model: Plain, batch: Batch, cells: Band | float, budget: Budget, exact: bool = True
+) -> Band:
     """Each pair's posterior at the cells of a band, or where it is above a cutoff."""
-    job = Job(_fastest(model), batch, Asked([], Detail.NONE, budget, cells))
+    job = Job(_fastest(model), batch, Asked([], Detail.NONE, budget, cells, exact))
     job.work()
     return job.band()
 

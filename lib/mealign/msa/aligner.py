@@ -11,11 +11,19 @@ from mealign.chunks import SequenceLike, name_of, residues_in
 from mealign.decoding import DECODERS
 from mealign.engine.memory import Size, memory_limit
 from mealign.errors import MealignError
-from mealign.loading import ModelLike, load_model, require_tools
+from mealign.loading import DEFAULT_MODEL, ModelLike, load_model, require_tools
+from mealign.model.kinds import takes_corridor
 from mealign.msa.limits import check_size
+from mealign.msa.method import Method
 from mealign.msa.result import MultipleAlignment
+from mealign.structure.model import LONGEST_GENE
 
-FAMILY_MODEL = "rna-structure"
+
+class _Unchosen(str):
+    """A model's name that the caller did not give."""
+
+
+FAMILY_MODEL = _Unchosen("rna-structure")
 
 
 def msa(
@@ -27,12 +35,15 @@ def msa(
     decoder: str = "mea",
     max_memory: Size = None,
     progress: bool = False,
+    exact: bool = False,
 ) -> MultipleAlignment:
     """Align a family: strings, Biopython `Seq`s or `SeqRecord`s, or a dict of them by name.
 
     By default the alignment is compact. With `gamma`, at most 1, residues share a column only
     where their mean probability is above 1 - gamma; a low one is careful, and wide. With
     `decoder="viterbi"` it is built from each pair's best path, rather than from its posterior.
+    Unless a model is named, genomes are aligned under `rna`. Long pairs keep to a corridor of their
+    table, unless `exact`.
 
     >>> msa(["GGGCUUCGGCCC", "GGGCGAAAGCCC", "GGCUUCGGCC"]).rows
     ('GGGCUUCGGCCC', 'GGGCGAAAGCCC', '-GGCUUCGGCC-')
@@ -48,11 +59,19 @@ def msa(
     names, texts = _named(sequences, loaded.alphabet)
     keys = [loaded.alphabet.encode(text).tobytes() for text in texts]
     distinct = sorted(set(keys))  # so the order of the input cannot matter
-    check_size(loaded, names, texts, [len(key) for key in distinct], limit)
+    notes, longest = [], max(map(len, distinct))
+    if model is FAMILY_MODEL and longest > LONGEST_GENE:
+        loaded = load_model(DEFAULT_MODEL)
+        notes.append(
+            f"With a sequence of {longest:,} nt, the model is {DEFAULT_MODEL}, which does not fold "
+            f"and is far faster. Name {FAMILY_MODEL} as the model to fold all the same."
+        )
+    exact = exact or decoder == "viterbi" or not takes_corridor(loaded)
+    check_size(exact, names, texts, [len(key) for key in distinct], limit)
     each = [np.frombuffer(key, np.uint8) for key in distinct]
-    found = aligned_columns(loaded, each, decoder, gamma, threads, limit, progress)
+    found = aligned_columns(each, Method(loaded, decoder, gamma, exact, threads, limit, progress))
     by_key = dict(zip(distinct, found, strict=True))
-    return MultipleAlignment.of(names, texts, [by_key[key] for key in keys], loaded, limit)
+    return MultipleAlignment.of(names, texts, [by_key[key] for key in keys], loaded, limit, notes)
 
 
 def check_gamma(gamma: float | None) -> None:

@@ -1,26 +1,38 @@
 """Which pairs of a family to align, and the order in which to merge its sequences."""
 
 from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 
 from mealign.arrays import Floats, Integers, Sequences
+from mealign.structure.model import LONGEST_GENE
 
-EVERY_PAIR_UP_TO = 60  # sequences
-_NEAREST, _RANDOM, _ACROSS = 10, 20, 12  # partners that a sequence picks; pairs for each merge
+
+class Sampling(NamedTuple):
+    every_pair_up_to: int  # sequences
+    nearest: int  # past that, the partners that each picks
+    random: int
+    across: int  # and the pairs for each merge
+
+
+def sampling_for(longest: int) -> Sampling:
+    return Sampling(60, 10, 20, 12) if longest <= LONGEST_GENE else Sampling(20, 3, 4, 3)
+
 
 Merge = tuple[Integers, Integers]  # the members of two groups
 
 
 def word_distances(sequences: Sequences) -> Floats:
     """One less the cosine between counts of short words: rough, but it needs no alignment."""
-    size = 4 if np.median(sequences.spans[:, 1]) < 200 else 6
-    counts = np.zeros((len(sequences.spans), 4**size))
+    usual = np.median(sequences.lengths)
+    size = 4 if usual < 200 else 6 if usual <= LONGEST_GENE else 8
+    counts = np.zeros((len(sequences.spans), 4**size), np.float32)
     for row, index in zip(counts, range(len(counts)), strict=True):
         codes = np.pad(sequences.one(index).astype(np.int64) % 4, (size - 1, 0))
         np.add.at(row, np.convolve(codes, 4 ** np.arange(size), "valid"), 1)
     counts = np.minimum(counts, 3)  # whole numbers, so that the product is exact
-    shared = counts @ counts.T
+    shared = (counts @ counts.T).astype(np.float64)
     return 1 - shared / np.sqrt(np.outer(shared.diagonal(), shared.diagonal()))
 
 
@@ -54,19 +66,22 @@ def some_pairs(distances: Floats, nearest: int, random: int) -> Integers:
     return _distinct(pairs)
 
 
-def pairs_for(distances: Floats, merges: list[Merge]) -> Integers:
+def pairs_for(distances: Floats, merges: list[Merge], sampling: Sampling) -> Integers:
     """A number of pairs that grows as the family does, with some across every merge."""
-    pairs, rng = [some_pairs(distances, _NEAREST, _RANDOM)], np.random.default_rng(0)
-    for left, right in merges:
-        pairs.append(np.stack([rng.choice(left, _ACROSS), rng.choice(right, _ACROSS)], axis=1))
+    pairs, rng = (
+        [some_pairs(distances, sampling.nearest, sampling.random)],
+        np.random.default_rng(0),
+    )
+    for merge in merges:
+        pairs.append(np.stack([rng.choice(side, sampling.across) for side in merge], axis=1))
     return _distinct(pairs)
 
 
-def most_pairs(count: int) -> int:
+def most_pairs(count: int, sampling: Sampling) -> int:
     """A bound that needs no distances."""
-    if count <= EVERY_PAIR_UP_TO:
+    if count <= sampling.every_pair_up_to:
         return count * (count - 1) // 2
-    return count * (_NEAREST + _RANDOM + _ACROSS)
+    return count * (sampling.nearest + sampling.random + sampling.across)
 
 
 def _distinct(parts: list[Integers]) -> Integers:

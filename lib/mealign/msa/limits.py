@@ -5,21 +5,20 @@ from threading import Lock
 
 from mealign.engine.memory import Budget, require
 from mealign.errors import TooLargeError
-from mealign.model.kinds import Model
-from mealign.model.staged import StagedModel
-from mealign.msa.guide import most_pairs
+from mealign.msa.guide import most_pairs, sampling_for
+from mealign.structure.model import LONGEST_GENE
 
 MOST_ROWS = 100_000
 MOST_DISTINCT = 5_000
-LONGEST_FOLDED, LONGEST = 10_000, 32_000  # residues, with and without structure
+LONGEST = 100_000  # residues
 BYTES_A_LINK = 32  # at most: in both directions, before and after consistency
-_USUAL_LINKS = 2.5  # for each residue of each pair of sequences
+_USUAL_LINKS, _GENOME_LINKS = 2.5, 1.5  # for each residue of each pair of sequences
 _BYTES_A_DISTANCE = 24  # for every two sequences, while the tree is built
 _HELD_SHARE = 3 / 8  # of the limit, for what the family holds while its pairs are aligned
 
 
 def check_size(
-    model: Model, names: Sequence[str], texts: Sequence[str], lengths: Sequence[int], limit: int
+    exact: bool, names: Sequence[str], texts: Sequence[str], lengths: Sequence[int], limit: int
 ) -> None:
     """`lengths` are those of the different sequences."""
     if len(lengths) > MOST_DISTINCT or len(texts) > MOST_ROWS:
@@ -28,18 +27,14 @@ def check_size(
             f"have {MOST_ROWS:,}, and {MOST_DISTINCT:,} different ones"
         )
     name, longest = max(zip(names, map(len, texts), strict=True), key=lambda entry: entry[1])
-    if isinstance(model, StagedModel) and LONGEST_FOLDED < longest <= LONGEST:
-        raise TooLargeError(
-            f"{name!r} has {longest:,} residues, and {model.name} takes {LONGEST_FOLDED:,}; "
-            f'--model rna (in Python, model="rna") takes {LONGEST:,}'
-        )
     if longest > LONGEST:
         raise TooLargeError(
-            f"{name!r} has {longest:,} residues; in a family, --model rna takes {LONGEST:,} and "
-            f"rna-structure {LONGEST_FOLDED:,}"
+            f"{name!r} has {longest:,} residues, and one in a family may have {LONGEST:,}"
         )
-    links = _USUAL_LINKS * most_pairs(len(lengths)) * sum(lengths) / len(lengths)
-    size = max(BYTES_A_LINK * links + 1.2 * longest**2, _BYTES_A_DISTANCE * len(lengths) ** 2)
+    pairs, mean = most_pairs(len(lengths), sampling_for(longest)), sum(lengths) / len(lengths)
+    links = (_USUAL_LINKS if longest <= LONGEST_GENE else _GENOME_LINKS) * pairs * mean
+    table = 1.2 * longest**2 if exact else 0  # for joining two profiles
+    size = max(BYTES_A_LINK * links + table, _BYTES_A_DISTANCE * len(lengths) ** 2)
     require(size, limit, f"a family of {len(lengths):,} such sequences")
 
 

@@ -11,45 +11,54 @@ from mealign.engine.band.values import Band
 from mealign.engine.batch import Batch, Plain
 from mealign.engine.memory import Budget
 from mealign.engine.threads import in_parts
-from mealign.model.kinds import Model
 from mealign.model.staged import StagedModel
 from mealign.msa import guide
 from mealign.msa.limits import Holdings
 from mealign.msa.links import CUTOFF, Found, Links
+from mealign.msa.method import Method
 from mealign.structure.family_rounds import FamilyRounds
+from mealign.structure.fold.grammar import WHOLE
 from mealign.structure.model import StructureModel
 
 Advance = Callable[[int], object]
 
+# Folds are often wrong in the variable parts of a long RNA, and a family's rows copy each other's
+# errors. So this share of a long pair's posterior is the one that it had before any folding.
+_FROM_SEQUENCE = 0.25
 _HOMOLOGUES = (3, 2)  # each sequence is folded with its nearest, and twice so many others
 
 
 def links_for(
-    model: Model,
-    sequences: Sequences,
-    pairs: Integers,
-    decoder: str,
-    threads: int,
-    limit: int,
-    advance: Advance,
+    method: Method, sequences: Sequences, pairs: Integers, advance: Advance
 ) -> tuple[Links, Floats]:
     """Also each pair's expected accuracy. Under Viterbi, a link is a pair on the best path."""
+    model, threads = method.model, method.threads
     batch = Batch.among(sequences, pairs)
-    family, holdings = None, Holdings(limit)
+    family, holdings = None, Holdings(method.limit)
     budget = holdings.for_pairs
     if isinstance(model, StructureModel):
         homologues = guide.some_pairs(guide.word_distances(sequences), *_HOMOLOGUES)
-        family = FamilyRounds(model, sequences, homologues, threads, budget, holdings.hold)
+        family = FamilyRounds(
+            model.in_windows, sequences, homologues, threads, budget, holdings.hold, method.exact
+        )
     machine = model.last if isinstance(model, StagedModel) else model
 
     def align(places: Integers) -> Found:
         part = batch.some(places)
         if family:
-            part = Batch(part.codes, part.spans, evidence=family.evidence(pairs[places]))
-        if decoder == "viterbi":
+            evidence, first = family.evidence(pairs[places])
+            part = Batch(part.codes, part.spans, evidence=evidence)
+        if method.decoder == "viterbi":
             band = _best_paths(machine, part, budget)
         else:
-            band = run.banded_posteriors(machine, part, part.evidence or CUTOFF, budget)
+            band = run.banded_posteriors(
+                machine, part, part.evidence or CUTOFF, budget, method.exact
+            )
+            if family and part.lengths.max() > WHOLE:
+                is_long = np.repeat(
+                    part.lengths.min(axis=1) > WHOLE, np.diff(band.start[band.rows])
+                )
+                band.values[:] += _FROM_SEQUENCE * (first - band.values) * is_long
         advance(len(places))
         found = Found.of(band, part.spans)
         holdings.hold(found.residues.nbytes + found.p.nbytes)

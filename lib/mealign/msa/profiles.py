@@ -32,11 +32,11 @@ def align_family(
     passes: int,
     budget: Budget,
     advance: Callable[[int], object],
-    widest_whole: int = 2**31,
+    is_whole: bool = True,
 ) -> Residues:
     """Each pass of refinement cuts the tree at every branch in turn, and joins the halves anew.
 
-    Profiles that are wider than `widest_whole` are joined within the corridor of their links.
+    Unless `is_whole`, profiles are joined within the corridor of their links.
     """
     columns = np.concatenate([np.arange(n, dtype=np.int32) for n in family.spans[:, 1]])
     # With no bonus, the cutoff is a promise, and an estimate of the pairs compared will not do.
@@ -45,9 +45,7 @@ def align_family(
     def join(one: Integers, other: Integers) -> None:
         if len(one) > len(other):  # only the first group's links are read
             one, other = other, one
-        cells = _join(
-            family, columns, one, other, weights, counts_pairs, widest_whole, budget.limit
-        )
+        cells = _join(family, columns, one, other, weights, counts_pairs, is_whole, budget.limit)
         budget.require(cells, "joining two parts of the family")
         advance(1)
 
@@ -68,7 +66,7 @@ def _join(
     other: Integers,
     weights: Weights,
     counts_pairs: bool,
-    widest_whole: int,
+    is_whole: bool,
     most_cells: int,
 ) -> int:
     """Align two groups, each of which is aligned within itself, and renumber their columns.
@@ -86,7 +84,7 @@ def _join(
     for s in other:
         for residue in residues_of(family, s):
             facing[residue] = columns[residue]
-    low, row_start = _corridor(family, columns, one, facing, n, m, max(n, m) <= widest_whole)
+    low, row_start = _corridor(family, columns, one, facing, n, m, is_whole)
     if row_start[n] > most_cells:
         return row_start[n]
     next_residue, here = np.zeros(len(one), np.int64), np.zeros(len(one), np.int64)

@@ -29,6 +29,7 @@ class MultipleAlignment:
     confidence: NDArray[np.float64]
     _folder: StructureModel | str | None = None  # the model that folds it, if it is RNA
     _limit: int | None = None  # of memory, for that
+    notes: tuple[str, ...] = ()  # what the command would tell its user
 
     @classmethod
     def of(
@@ -38,6 +39,7 @@ class MultipleAlignment:
         placed: Sequence[tuple[NDArray[np.int32], NDArray[np.float64]]],
         model: Any,
         limit: int | None = None,
+        notes: Sequence[str] = (),
     ) -> "MultipleAlignment":
         """From each sequence's columns and confidence."""
         width = max(int(columns[-1]) for columns, _ in placed) + 1
@@ -57,6 +59,7 @@ class MultipleAlignment:
             confidence,
             folder,
             limit,
+            tuple(notes),
         )
 
     @cached_property

@@ -6,14 +6,15 @@ import numpy as np
 
 from mealign.alphabet import Codes
 from mealign.arrays import Floats, Sequences
+from mealign.engine.batch import LONGEST_SHORT
 from mealign.engine.memory import Budget
 from mealign.errors import PairError
 from mealign.io.progress import progress
-from mealign.model.kinds import Model
 from mealign.msa import guide, profiles
 from mealign.msa.confidence import confidence
 from mealign.msa.limits import BYTES_A_LINK
 from mealign.msa.links import Family, Residues, consistent
+from mealign.msa.method import Method
 from mealign.msa.posteriors import links_for
 from mealign.msa.profiles import Weights
 
@@ -23,31 +24,24 @@ _CONSISTENT_UP_TO = 32  # sequences; past that, a column's many links do the sam
 _PASSES = 2
 
 
-def aligned_columns(
-    model: Model,
-    each: Sequence[Codes],
-    decoder: str,
-    gamma: float | None,
-    threads: int,
-    limit: int,
-    show_progress: bool,
-) -> list[tuple[Residues, Floats]]:
+def aligned_columns(each: Sequence[Codes], method: Method) -> list[tuple[Residues, Floats]]:
     """For each sequence, its residues' columns and their confidence."""
     if len(each) == 1:
         return [(np.arange(len(each[0]), dtype=np.int32), np.ones(len(each[0])))]
     sequences, merges = Sequences.of(each), None
-    if len(each) <= guide.EVERY_PAIR_UP_TO:
+    sampling = guide.sampling_for(int(sequences.lengths.max()))
+    if len(each) <= sampling.every_pair_up_to:
         pairs = guide.every_pair(len(each))
     else:
         distances = guide.word_distances(sequences)
         merges = guide.merges_for(distances)
-        pairs = guide.pairs_for(distances, merges)
+        pairs = guide.pairs_for(distances, merges, sampling)
     try:
-        with progress("aligning", "pairs", len(pairs), not show_progress) as advance:
-            links, accuracy = links_for(model, sequences, pairs, decoder, threads, limit, advance)
+        with progress("aligning", "pairs", len(pairs), not method.show_progress) as advance:
+            links, accuracy = links_for(method, sequences, pairs, advance)
     except PairError as error:
         raise type(error.without_number())(f"in one of the family's pairs, {error.cause}") from None
-    weights = COMPACT if gamma is None else Weights(1.0 - gamma, 0.0)
+    weights = COMPACT if method.gamma is None else Weights(1.0 - method.gamma, 0.0)
     family = Family.of(sequences, pairs, links)
     joined_by = family
     if merges is None:
@@ -56,11 +50,14 @@ def aligned_columns(
         if 2 < len(each) <= _CONSISTENT_UP_TO:
             trust = np.maximum(1 - distances, 0.01) ** 2
             joined_by = family._replace(links=consistent(links, sequences, trust))
-    budget = Budget(limit).less(BYTES_A_LINK * len(links.p) // 2)
+    is_whole = method.exact or bool(sequences.lengths.max() <= LONGEST_SHORT)
+    budget = Budget(method.limit).less(BYTES_A_LINK * len(links.p) // 2)
     with progress(
-        "merging", "steps", (1 + 2 * _PASSES) * len(merges), not show_progress
+        "merging", "steps", (1 + 2 * _PASSES) * len(merges), not method.show_progress
     ) as advance:
-        columns = profiles.align_family(joined_by, merges, weights, _PASSES, budget, advance)
+        columns = profiles.align_family(
+            joined_by, merges, weights, _PASSES, budget, advance, is_whole
+        )
     sure = confidence(family, columns)
     cuts = sequences.spans[1:, 0]
     return list(zip(np.split(columns, cuts), np.split(sure, cuts), strict=True))

@@ -51,6 +51,7 @@ def render(results: Results, optional: list[str], config: Mapping[str, Any]) -> 
         config,
         title=f"MEA against Viterbi: {results.name}",
         notes=list(findings.notes(results)),
+        method=results.about.get("method", ()),
         sections=sections,
         glossary={name: model_line(name, results.model(name)) for name in results.models},
         warnings=list(findings.warnings(results)),

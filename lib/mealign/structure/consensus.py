@@ -1,6 +1,7 @@
 """The structure that the rows of a multiple alignment share."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,33 +14,92 @@ from mealign.structure.family_rounds import refolded_together
 from mealign.structure.fold import folding
 from mealign.structure.fold.base_pairs import Folds
 from mealign.structure.fold.bonuses import Homologues
-from mealign.structure.model import StructureModel
+from mealign.structure.model import LONGEST_GENE, StructureModel
 from mealign.structure.notation import brackets
 
-LONGEST = 12_000  # residues in a row that is folded
-_ROWS, _HOMOLOGUES = 24, 8  # so many different rows are folded, each with so many homologues
+_HOMOLOGUES = 8  # each row is folded with so many
 _LEAST = 0.3  # the mean probability at which a pair of columns is worth pairing
-_REFOLDS = 2
+_WHOLE = 0.75  # a row whose ends hold less of the family between them is a fragment
+_WINDOW, _OVERLAP = 3000, 200  # columns of a genome that are folded at once, and more on each side
+
+
+class _Effort(NamedTuple):
+    rows: int  # different ones that are folded
+    refolds: int
+
+
+_FOR_GENES, _FOR_GENOMES = _Effort(24, 2), _Effort(4, 1)
 
 
 def consensus(model: StructureModel, rows: Sequence[str], budget: Budget) -> str:
     """A bracket or a dot for each column: the nested pairs of greatest mean probability."""
+    width, rows = len(rows[0]), sorted(set(map(canonical, rows)))
+    if all(len(residues_of(row)) <= LONGEST_GENE for row in rows):
+        pairs, p = _column_pairs(model, rows, _FOR_GENES, budget)
+    else:
+        windows = [_in_window(model, rows, start, budget) for start in range(0, width, _WINDOW)]
+        pairs, p = map(np.concatenate, zip(*windows, strict=True))
+    return brackets(nested(pairs, p - _LEAST, width))
+
+
+def _in_window(
+    model: StructureModel, rows: list[str], start: int, budget: Budget
+) -> tuple[Integers, Floats]:
+    first = max(0, start - _OVERLAP)
+    window = [row[first : start + _WINDOW + _OVERLAP] for row in rows]
+    pairs, p = _column_pairs(model.in_windows, window, _FOR_GENOMES, budget)
+    opens_here = (pairs[:, 0] + first) // _WINDOW == start // _WINDOW
+    return pairs[opens_here] + first, p[opens_here]
+
+
+def _column_pairs(
+    model: StructureModel, rows: list[str], effort: _Effort, budget: Budget
+) -> tuple[Integers, Floats]:
+    """Pairs of columns, and the mean probability of each."""
     assert model.grammar
-    width = len(rows[0])
-    rows = sorted({canonical(row) for row in rows if len(residues_of(row)) <= LONGEST})
+    rows = [row for row in rows if residues_of(row)]
     if not rows:
-        return "." * width
-    rows = [rows[k] for k in np.random.default_rng(0).permutation(len(rows))[:_ROWS]]
-    sequences = Sequences.of([RNA.encode(residues_of(row)) for row in rows])
-    columns = [np.flatnonzero(is_residue(row)) for row in rows]
+        return np.zeros((0, 2), np.int64), np.zeros(0)
+    ends, shares = _extents(rows)
+    shuffled = np.random.default_rng(0).permutation(len(rows))
+    chosen = shuffled[np.argsort(-shares[shuffled], kind="stable")[: effort.rows]]
+    sequences = Sequences.of([RNA.encode(residues_of(rows[k])) for k in chosen])
+    columns = [np.flatnonzero(is_residue(rows[k])) for k in chosen]
     folds, refolding = folding.fold(model.grammar, sequences, budget), model.rounds[-1].refolding
-    if refolding and len(rows) > 1:
-        pairs, band = _as_posteriors(columns, width)
-        for _ in range(_REFOLDS):
-            folds = refolded_together(
-                Homologues.of(sequences, folds, pairs, band), refolding, 1, budget
-            )
-    return brackets(nested(*_by_columns(folds, columns), width))
+    pairs = _homologues(ends[chosen])
+    if refolding and len(pairs):
+        band = _as_posteriors(columns, pairs, len(rows[0]))
+        for _ in range(effort.refolds):
+            homologues = Homologues.of(sequences, folds, pairs, band)
+            folds = refolded_together(homologues, refolding, 1, budget)
+    # A fragment lacks some of its bases' partners, and so folds worse.
+    return _by_columns(folds, columns, ends[chosen], shares[chosen] ** 3)
+
+
+def _extents(rows: list[str]) -> tuple[Integers, Floats]:
+    """Each row's first and last column, and the share of all residues that lie between them.
+    A row that is no fragment is given every column."""
+    ends, depth = np.zeros((len(rows), 2), np.int64), np.zeros(len(rows[0]), np.int64)
+    for k, filled in enumerate(map(is_residue, rows)):
+        ends[k] = np.flatnonzero(filled)[[0, -1]]
+        depth += filled
+    before = np.append(0, depth.cumsum())
+    shares = (before[ends[:, 1] + 1] - before[ends[:, 0]]) / before[-1]
+    ends[shares >= _WHOLE], shares[shares >= _WHOLE] = (0, len(depth) - 1), 1
+    return ends, shares
+
+
+def _homologues(ends: Integers) -> Integers:
+    """Some pairs of rows of like extent. A missing end would count against base pairs."""
+    count, steps = len(ends), range(1, _HOMOLOGUES // 2 + 1)
+    near = {tuple(sorted((x, (x + step) % count))) for x in range(count) for step in steps}
+    pairs = np.array(sorted(near))
+    firsts, lasts = ends[pairs, 0], ends[pairs, 1]
+    in_both, in_either = (
+        lasts.min(axis=1) - firsts.max(axis=1),
+        lasts.max(axis=1) - firsts.min(axis=1),
+    )
+    return pairs[(pairs[:, 0] != pairs[:, 1]) & (in_both >= _WHOLE * in_either)]
 
 
 def nested(pairs: Integers, gains: Floats, width: int) -> Integers:
@@ -49,26 +109,28 @@ def nested(pairs: Integers, gains: Floats, width: int) -> Integers:
     return _nested(np.ascontiguousarray(pairs[order]), gains[order], width)
 
 
-def _as_posteriors(columns: list[Integers], width: int) -> tuple[Integers, Band]:
-    """Some pairs of rows, with the alignment as their posterior."""
-    count, steps = len(columns), range(1, _HOMOLOGUES // 2 + 1)
-    chosen = {tuple(sorted((x, (x + step) % count))) for x in range(count) for step in steps}
-    pairs, facing = np.array(sorted(pair for pair in chosen if pair[0] != pair[1])), []
+def _as_posteriors(columns: list[Integers], pairs: Integers, width: int) -> Band:
+    """The alignment, as the posterior of some pairs of its rows."""
+    facing = []
     for x, y in pairs:
         places = np.full(width, -1)
         places[columns[y]] = np.arange(len(columns[y]))
         facing.append(places[columns[x]])
     low, rows = np.concatenate(facing), np.cumsum([0, *map(len, facing)])
-    return pairs, Band(rows, np.maximum(low, 0), np.arange(len(low) + 1), (low >= 0).astype("f4"))
+    return Band(rows, np.maximum(low, 0), np.arange(len(low) + 1), (low >= 0).astype("f4"))
 
 
-def _by_columns(folds: Folds, columns: list[Integers]) -> tuple[Integers, Floats]:
-    """Pairs of columns, and how far the mean probability of each is above `_LEAST`."""
+def _by_columns(
+    folds: Folds, columns: list[Integers], ends: Integers, weights: Floats
+) -> tuple[Integers, Floats]:
+    """The mean is over the rows that reach both columns."""
     placed = np.concatenate(
         [of_row[fold.pairs] for of_row, fold in zip(columns, folds.each(), strict=True)]
     )
     pairs, inverse = np.unique(placed, axis=0, return_inverse=True)
-    return pairs, np.bincount(inverse.ravel(), folds.p, len(pairs)) / len(columns) - _LEAST
+    votes = np.bincount(inverse.ravel(), folds.p * np.repeat(weights, np.diff(folds.start)))
+    reaches = (ends[:, 0] <= pairs[:, :1]) & (pairs[:, 1:] <= ends[:, 1])
+    return pairs, votes / (reaches @ weights)
 
 
 @entry

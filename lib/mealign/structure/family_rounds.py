@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from mealign.arrays import Integers, Sequences
+from mealign.arrays import Integers, Sequences, Singles
 from mealign.engine.band.values import Band
 from mealign.engine.batch import Batch
 from mealign.engine.memory import Budget
@@ -39,7 +39,9 @@ class FamilyRounds:
         threads: int,
         budget: Budget,
         hold: Callable[[int], None],
+        exact: bool,
     ) -> None:
+        self.exact = exact
         self.model, self.sequences, self.threads, self.budget = model, sequences, threads, budget
         source = PairRounds(model)
         self.first_folds = self.folds = each_sequence(
@@ -48,13 +50,15 @@ class FamilyRounds:
         if any(round_.refolding for round_ in model.rounds):
             self._refold_by_turns(homologues, hold)
 
-    def evidence(self, pairs: Integers) -> Band:
-        """Every round is taken with the last folds."""
+    def evidence(self, pairs: Integers) -> tuple[Band, Singles]:
+        """Every round is taken with the last folds. Also gives the cells' first posteriors."""
         progress, cutoff = self._begin(pairs), self.model.cutoff
         with rounds.room_for(progress, self.budget) as room:
-            realign = partial(rounds.realigned, cutoff=cutoff, budget=room)
+            realign = partial(rounds.realigned, cutoff=cutoff, budget=room, exact=self.exact)
             progress = rounds.through_rounds(self.model.rounds, progress, lambda p, _: p, realign)
-            return evidence_for(self.model.rounds[-1].network, progress, cutoff)
+            return evidence_for(
+                self.model.rounds[-1].network, progress, cutoff
+            ), progress.first_posteriors
 
     def _refold_by_turns(self, pairs: Integers, hold: Callable[[int], None]) -> None:
         def each_part(step: Callable[[Integers], Progress]) -> Parts:
@@ -77,7 +81,7 @@ class FamilyRounds:
             def step(places: Integers) -> Progress:
                 progress = parts.pop(places[0])._replace(folds=self.folds)
                 with rounds.room_for(progress, self.budget) as room:
-                    return rounds.realigned(progress, round_, self.model.cutoff, room)
+                    return rounds.realigned(progress, round_, self.model.cutoff, room, self.exact)
 
             return each_part(step)
 
@@ -85,7 +89,9 @@ class FamilyRounds:
         hold(-_KEPT_PER_CELL * sum(len(progress.first_posteriors) for progress in parts.values()))
 
     def _begin(self, pairs: Integers) -> Progress:
-        band = rounds.first_posteriors(self.model, Batch.among(self.sequences, pairs), self.budget)
+        band = rounds.first_posteriors(
+            self.model, Batch.among(self.sequences, pairs), self.budget, self.exact
+        )
         return Progress(self.sequences, pairs, self.first_folds, self.folds, band.values, band)
 
 

@@ -1,13 +1,16 @@
 """A model that aligns and folds by turns, each with the help of the other."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 from mealign.alphabet import MAX_LENGTH
 from mealign.arrays import Floats
 from mealign.model.machine import Machine
 from mealign.model.staged import StagedModel
-from mealign.structure.fold.grammar import Grammar
+from mealign.structure.fold.grammar import NARROW_SPAN, Grammar
 from mealign.structure.match.network import Network
+
+LONGEST_GENE = 5_500  # residues, past the longest rRNAs; a longer sequence is taken for a genome
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,3 +44,19 @@ class StructureModel(StagedModel):
     @property
     def last(self) -> Machine:
         return self.rounds[-1].machine
+
+    @cached_property
+    def in_windows(self) -> "StructureModel":
+        """The same, but in a long sequence it pairs only bases that are close."""
+
+        def narrowed(grammar: Grammar) -> Grammar:
+            return replace(grammar, long_span=NARROW_SPAN)
+
+        def narrowed_round(round_: Round) -> Round:
+            again = round_.refolding
+            return replace(
+                round_, refolding=again and replace(again, grammar=narrowed(again.grammar))
+            )
+
+        rounds = tuple(map(narrowed_round, self.rounds))
+        return replace(self, rounds=rounds, grammar=self.grammar and narrowed(self.grammar))

@@ -26,8 +26,8 @@ class PairRounds:
     sequence, which is harmless and cheaper than a lock.
     """
 
-    def __init__(self, model: StructureModel) -> None:
-        self.model = model
+    def __init__(self, model: StructureModel, exact: bool = True) -> None:
+        self.model, self.exact = model, exact
         self._folds: dict[bytes, Folds] = {}
         self._residues = 0
 
@@ -53,7 +53,7 @@ class PairRounds:
 
     def begin(self, batch: Batch, budget: Budget) -> Progress:
         """The first posteriors and the first folds. Each pair has sequences of its own."""
-        band = rounds.first_posteriors(self.model, batch, budget)
+        band = rounds.first_posteriors(self.model, batch, budget, self.exact)
         sequences = Sequences(batch.codes, batch.spans.reshape(-1, 2))
         folds, pairs = self.first_folds(sequences, budget), np.arange(2 * len(batch)).reshape(-1, 2)
         return Progress(sequences, pairs, folds, folds, band.values, band)
@@ -74,6 +74,8 @@ class PairRounds:
     def _evidence(self, progress: Progress, taken: Sequence[Round], budget: Budget) -> Band:
         """The last round's evidence, after these rounds or straight away."""
         refold = partial(rounds.refolded, budget=budget)
-        realign = partial(rounds.realigned, cutoff=self.model.cutoff, budget=budget)
+        realign = partial(
+            rounds.realigned, cutoff=self.model.cutoff, budget=budget, exact=self.exact
+        )
         progress = rounds.through_rounds(taken, progress, refold, realign)
         return evidence_for(self.model.rounds[-1].network, progress, self.model.cutoff)

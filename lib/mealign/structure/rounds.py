@@ -43,8 +43,8 @@ def through_rounds(
     return state
 
 
-def first_posteriors(model: StructureModel, batch: Batch, budget: Budget) -> Band:
-    band = run.banded_posteriors(model.first, batch, model.cutoff, budget)
+def first_posteriors(model: StructureModel, batch: Batch, budget: Budget, exact: bool) -> Band:
+    band = run.banded_posteriors(model.first, batch, model.cutoff, budget, exact)
     band.values[band.values < np.float32(model.cutoff)] = 0
     return band
 
@@ -59,10 +59,12 @@ def refolded(progress: Progress, refolding: Refolding, budget: Budget) -> Progre
     return progress._replace(folds=folds)
 
 
-def realigned(progress: Progress, round_: Round, cutoff: float, budget: Budget) -> Progress:
+def realigned(
+    progress: Progress, round_: Round, cutoff: float, budget: Budget, exact: bool = True
+) -> Progress:
     evidence = evidence_for(round_.network, progress, cutoff)
     batch = Batch.among(progress.sequences, progress.pairs, evidence)
-    posteriors = run.banded_posteriors(round_.machine, batch, evidence, budget)
+    posteriors = run.banded_posteriors(round_.machine, batch, evidence, budget, exact)
     return progress._replace(posteriors=posteriors)
 
 

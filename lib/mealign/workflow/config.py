@@ -102,8 +102,9 @@ def _setting_faults(config: Config) -> Iterator[Fault]:
 
 def _dataset_faults(config: Config) -> Iterator[Fault]:
     own = config["own_datasets"]
+    later = ["crw"] if "crw_source" in config else []
     for name in config["datasets"]:
-        if name not in (known := [*BUILT_IN_DATASETS, "families", *own]):
+        if name not in (known := [*BUILT_IN_DATASETS, "families", *later, *own]):
             yield ["datasets"], f"{name!r} is not one of {', '.join(known)}"
     samples = [(["sample"], config["sample"])]
     for name, dataset in own.items():
@@ -126,8 +127,8 @@ def _dataset_faults(config: Config) -> Iterator[Fault]:
         sizes = [own["size"] for own in config["families"]["sets"]]
         if len(set(sizes)) < len(sizes):
             yield ["families", "sets"], "a size is listed twice"
-    for key in ("rfam_source", "study_source"):
-        source = config[key]
+    for key in ("rfam_source", "study_source", "crw_source"):
+        source = config.get(key)
         if source and not is_url(source) and not os.path.isfile(os.path.expanduser(source)):
             yield [key], f"{source!r} is neither a URL nor an existing file"
 

@@ -59,6 +59,10 @@ class Recipes:
     def __init__(self, config: Config, home: Path) -> None:
         self.config, self.home = config, home
         self.names = ["rfam", "synthetic", "demo", "study", *config["own_datasets"]]
+        # A folder from before the data set has no such key, and a user's own keeps the name.
+        self.has_crw = "crw_source" in config and "crw" not in self.names
+        if self.has_crw:
+            self.names.append("crw")
         self.schemes = [scheme for scheme, gammas in config["gammas"].items() if gammas]
         sources = [*config["models"], config["rfam_all"]["model"]]
         self.model_sources = {model_name(source): source for source in sources}
@@ -89,6 +93,9 @@ class Recipes:
         source = self.recipe(name)["source"]
         if name == "synthetic":
             return {}
+        if name == "crw" and self.has_crw:
+            tested = {f"crw_{key}": path for key, path in self.fetched("crw").items()}
+            return self.fetched("rfam") | tested
         if source in ("rfam", "study"):
             return self.fetched(source)
         return {"data": str(self.home / source if name == "demo" else Path(source).expanduser())}
@@ -102,6 +109,8 @@ class Recipes:
         tag = hashlib.sha256(origin.encode()).hexdigest()[:8] if origin else None
         if source == "rfam":
             stem, suffix = f"Rfam-{tag or self.config['rfam_release']}", "seed.gz"
+        elif source == "crw":
+            stem, suffix = f"crw-{tag or 'ssu'}", "stk"
         else:
             stem, suffix = f"study-{tag or 'archive'}", "tar.gz"
         stem = f"resources/downloads/{stem}"

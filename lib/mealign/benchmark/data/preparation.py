@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from mealign.alphabet import UNKNOWN
-from mealign.benchmark.data import study
+from mealign.benchmark.data import crw, study
 from mealign.benchmark.data.pairs import Pair
 from mealign.benchmark.data.sampling import Request, sample
 from mealign.benchmark.data.splitting import Split, sample_and_split, split_by_group
@@ -28,6 +28,7 @@ def prepare(
 ) -> tuple[list[Pair], dict[str, Any]]:
     """The pairs, and their provenance with notes. `record` describes a fetched `path`."""
     split = Split(recipe["seed"], recipe["test_fraction"])
+    method: list[str] = []
     if path is None:
         pairs = draw_pairs(Design(**recipe["design"]), split.seed)
         (pairs, notes), origin = split_by_group(pairs, split), {"source": "simulated"}
@@ -41,9 +42,23 @@ def prepare(
                 "samples": recipe["samples"],
                 "split": asdict(split),
             }
-        read = _study if recipe["source"] == "study" else _sampled
-        pairs, notes = read(recipe, Path(path), split)
-    return pairs, {"origin": origin, "notes": [*recipe.get("notes", ()), *notes]}
+        if recipe["source"] == "study":
+            pairs, notes = _study(recipe, Path(path), split)
+        else:
+            pairs, notes = _sampled(recipe, Path(path), split, method)
+    return pairs, {"origin": origin, "notes": [*recipe.get("notes", ()), *notes], "method": method}
+
+
+def prepare_crw(
+    recipe: Mapping[str, Any], rfam: Mapping[str, str], tested: Mapping[str, str]
+) -> tuple[list[Pair], dict[str, Any]]:
+    """The train side of an Rfam recipe, and CRW as the test side. Each has `data` and `record`."""
+    pairs, about = prepare(recipe, rfam["data"], rfam["record"])
+    pairs = [pair for pair in pairs if pair.split == "train"]
+    pairs += crw.pairs_of(read_references(tested["data"])[0], recipe["seed"])
+    origin = read_yaml(tested["record"]) | {"trained_on": about["origin"]["source"]}
+    method = [crw.CREDIT, crw.METHOD, *about["method"]]
+    return pairs, {"origin": origin, "notes": [crw.NOTE, *about["notes"]], "method": method}
 
 
 def origin_of(source: str, path: str, record: str | None) -> dict[str, Any]:
@@ -85,13 +100,15 @@ def structures_of(reference: Reference) -> list[str]:
     ]
 
 
-def _sampled(recipe: Mapping[str, Any], path: Path, split: Split) -> Prepared:
+def _sampled(recipe: Mapping[str, Any], path: Path, split: Split, method: list[str]) -> Prepared:
+    """What is routine goes into `method`, and is no note."""
     references, notes = read_references(path, recipe.get("pattern", "*"))
     request = Request(**recipe["sample"])
     outside = sum(int((~request.allows_length(r.lengths)).sum()) for r in references)
     if outside:
         total = sum(len(reference.records) for reference in references)
-        notes.append(f"{outside:,} of {total:,} sequences lie outside the sample's length range.")
+        said = method if outside < total / 2 else notes
+        said.append(f"{outside:,} of {total:,} sequences lie outside the sample's length range.")
     try:
         pairs, more = sample_and_split(references, request, split)
     except MealignError as error:

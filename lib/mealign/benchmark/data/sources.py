@@ -1,11 +1,11 @@
-"""Get Rfam's seed alignments or the study's archive, and record what came."""
+"""Get Rfam's seed alignments, CRW's or the study's archive, and record what came."""
 
 import tarfile
 from collections import deque
 from collections.abc import Callable
 from pathlib import Path
 
-from mealign.benchmark.data import study
+from mealign.benchmark.data import crw, study
 from mealign.errors import MealignError
 from mealign.io.documents import write_yaml
 from mealign.io.download import Digests, FetchError, Patience, fetch
@@ -61,6 +61,20 @@ def fetch_study(target: Path, record: Path, patience: Patience, source: str | No
             raise FetchError(f"could not get {where}: it is not a tar archive", False)
 
     _record(record, where, _fetch("study", where, target, patience, accept))
+
+
+def fetch_crw(target: Path, record: Path, patience: Patience, source: str | None = None) -> None:
+    """A copy from another `source` must be the same file, since the report credits it."""
+    where = source or crw.URL
+
+    def accept(path: Path, digests: Digests) -> None:
+        if digests.content != crw.SHA256:
+            raise MealignError(
+                f"{where}: wrong checksum: its SHA-256 is {digests.content}, and {crw.SHA256} was "
+                "expected. For other alignments, use own_datasets"
+            )
+
+    _record(record, where, _fetch("crw", where, target, patience, accept))
 
 
 def _fetch(

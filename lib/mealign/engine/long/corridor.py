@@ -5,8 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from mealign.arrays import Integers
+from mealign.engine.band.values import EVIDENCE_LIMIT, Band
 from mealign.engine.vector.layout import FIRST, ORIGIN, STOP
 from mealign.engine.vector.values import LANES
+
+_STRETCH, _NARROW = 32, 10  # so many rows of a band are narrow at this mean width
 
 
 class Corridor(NamedTuple):
@@ -19,6 +22,41 @@ class Corridor(NamedTuple):
     @classmethod
     def whole(cls, n: int, m: int) -> "Corridor":
         return cls(np.zeros(n + 1, np.int64), np.full(n + 1, m))
+
+    @classmethod
+    def through(cls, first: Integers, last: Integers, m: int, margin: int) -> "Corridor":
+        """It holds each row from column `first` to `last`, unless `last` is 0, and every way from
+        one such row to the next. It is `margin` rows and columns wider than that, from 1 up."""
+        leftmost = np.minimum.accumulate(np.where(last > 0, first, m)[::-1])[::-1]
+        rightmost = np.maximum.accumulate(last)
+        return cls(np.minimum(leftmost, rightmost), np.maximum(leftmost, rightmost)).widened(
+            margin, m
+        )
+
+    @classmethod
+    def of_evidence(cls, evidence: Band, m: int) -> "Corridor":
+        """For a band of one pair. A path that leaves it can only take gaps there.
+
+        Gaps along the table's edge are cheap, so it is open up to the first place where the band is
+        narrow, and from the last.
+        """
+        widths = np.diff(evidence.start)
+        is_open = (widths > 1) | (evidence.values[evidence.start[:-1]] > -EVIDENCE_LIMIT)
+        running = np.where(is_open, widths, m).cumsum()
+        narrow = np.flatnonzero(running[_STRETCH:] - running[:-_STRETCH] <= _STRETCH * _NARROW)
+        if not len(narrow):
+            return cls.whole(len(widths), m)
+        first, last = evidence.low + 1, np.where(is_open, evidence.low + widths, 0)
+        low, high = cls.through(np.append(0, first), np.append(0, last), m, 1)
+        top, bottom = narrow[0] + 1, narrow[-1] + _STRETCH
+        low[:top], high[:top], low[bottom:], high[bottom:] = 0, high[top], low[bottom], m
+        return cls(low, high)
+
+    def widened(self, margin: int, m: int) -> "Corridor":
+        low, high = np.zeros_like(self.low), np.full_like(self.high, m)
+        np.maximum(self.low[:-margin] - margin, 0, out=low[margin:])
+        np.minimum(self.high[margin:] + margin, m, out=high[:-margin])
+        return Corridor(low, high)
 
     def strips(self) -> Integers:
         """As `Layout.strips`: the fewest steps that cover it. They take in some more cells."""

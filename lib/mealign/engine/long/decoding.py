@@ -35,6 +35,8 @@ class Solver(Protocol):
 
     def log_likelihood(self, space: Space) -> float: ...
 
+    def find_posterior(self, space: Space) -> bool: ...
+
     def posterior_blocks(self) -> Iterator[tuple[Block, Singles]]: ...
 
 
@@ -63,7 +65,7 @@ class Plan:
     def decode(self, space: Space, paths: Paths, pair: int, span: Integers) -> None:
         """Fill in `paths[pair]`. Its scores are -inf if the model gives the pair no path."""
         solver, bounds = self.solver, paths.bounds[pair]
-        if (self.confidence or self.weightings) and solver.log_likelihood(space) == -np.inf:
+        if (self.confidence or self.weightings) and not solver.find_posterior(space):
             paths.scores[pair] = -np.inf
             return
         if self.viterbi:
@@ -119,7 +121,7 @@ class Plan:
 
 
 def banded_posterior(solver: Solver, pair: int, into: Collector, budget: Budget) -> Singles:
-    """Once `log_likelihood` has run. Cells that are not given can be any number, so their values
+    """Once `find_posterior` has run. Cells that are not given can be any number, so their values
     come back, and only their places go into the collector."""
     if into.has_given_cells:
         for block, posterior in solver.posterior_blocks():

@@ -15,8 +15,10 @@ from mealign.engine.band.values import Band
 from mealign.engine.jit import entry
 from mealign.engine.long.blocks import Block, blocks_of, fits_whole
 from mealign.engine.long.corridor import Corridor
+from mealign.engine.long.scaled import Swept, scaled_posterior
 from mealign.engine.memory import Space
 from mealign.engine.program import Program, Tables
+from mealign.engine.short.rescaling import short_weights
 from mealign.engine.traceback import PLACE, trace_viterbi
 from mealign.engine.vector import strips
 from mealign.engine.vector.code import address_of, run_kernel
@@ -26,6 +28,7 @@ from mealign.engine.vector.strips import PAD
 from mealign.engine.vector.values import LANES, MASK, MASK_SIZE, Masks
 
 SINGLE_UP_TO = 10_000  # residues in a pair; float32's rounding grows with them, to 1e-5 here
+_SINGLE_IN_CORRIDOR = 200_000  # where less is promised
 _FLOATS = 4 * LANES  # bytes in a vector of float32
 
 
@@ -41,12 +44,18 @@ class LongPair:
         evidence: Band | None = None,
         double: bool = False,
         corridor: Corridor | None = None,
+        watch: Callable[[Singles, Layout], None] | None = None,
     ) -> None:
+        """Without a corridor it is exact. `watch` is shown each block of the posterior."""
         self.program, self.x, self.y, self.n, self.m = program, x, y, len(x), len(y)
-        self.evidence, self.outside = evidence, 0
+        self.evidence, self.outside, self._watch = evidence, 0, watch
         self.whole = Block.whole((corridor or Corridor.whole(self.n, self.m)).strips())
-        is_long = self.n + self.m > SINGLE_UP_TO
-        self.semiring = program.long_semiring(double or evidence is not None or is_long)
+        self._is_exact = corridor is None
+        if corridor:
+            double = self.n + self.m > _SINGLE_IN_CORRIDOR
+        elif evidence is not None or self.n + self.m > SINGLE_UP_TO:
+            double = True
+        self.semiring = program.long_semiring(double)
         added = _FLOATS * (evidence is not None)  # a block's evidence is laid out for each sweep
         border = (self.m + 2 * PAD + 1) * max(1, program.carried)
 
@@ -87,8 +96,16 @@ class LongPair:
             _trace(bits, block.layout, program.tables, self.x, self.y, cursor, moves)
         return float(totals.max()), int(cursor[PLACE])
 
+    def find_posterior(self, space: Space) -> bool:
+        """Whether the pair has a path. This prepares for `posterior_blocks`."""
+        used = space.used
+        if not self._is_exact and len(self._sum_blocks) == 1 and self._try_scaled(space):
+            return True
+        space.used = used
+        return self.log_likelihood(space) > -np.inf
+
     def log_likelihood(self, space: Space) -> float:
-        """The log of the sum over all paths. This also prepares for `posterior_blocks`."""
+        """The log of the sum over all paths. This too prepares for `posterior_blocks`."""
         blocks = self._sum_blocks
         self._backward = _Sweep(self, strips.backward, self.semiring, self.program.logs, True)
         self._table = space.take(_most(blocks) * self._table_floats, self.semiring.dtype)
@@ -111,6 +128,27 @@ class LongPair:
             self._has_posterior = bool(list(self._forward()))
         yield self.whole, self._posterior
 
+    def swept(self) -> Swept:
+        x, y = np.zeros(self.n + PAD + 1, np.int32), np.zeros(self.m + 2 * PAD + 1, np.int32)
+        x[1 : self.n + 1], y[PAD + 1 : PAD + 1 + self.m] = self.x, self.y
+        return Swept(self.whole.layout.strips, self.n, self.m, x, y)
+
+    def _try_scaled(self, space: Space) -> bool:
+        short, cells = short_weights(self.program), self.whole.vectors * LANES
+        if not len(short.weights):
+            return False
+        table, added = space.take(cells * max(1, self.program.matches), np.float32), []
+        if self.evidence:
+            added = [space.take(cells, np.float32) for _ in range(2)]
+            for offset, laid_out in enumerate(added):
+                spread_block(self.evidence, self.whole.layout, offset, np.False_, laid_out)
+        if not scaled_posterior(short, max(1, self.program.carried), self.swept(), added, table):
+            return False
+        self._posterior, self._has_posterior = table, True
+        if self._watch:
+            self._watch(table, self.whole.layout)
+        return True
+
     def _forward(self) -> Iterator[tuple[Block, Singles]]:
         forward = _Sweep(self, strips.forward, self.semiring, self.program.logs, False)
         total = self.semiring.from_log(self._log_total)
@@ -121,6 +159,8 @@ class LongPair:
                 self._backward(block, self._below, self._table, True)
             start = block.layout.first_vector * LANES if self._keeps_posterior else 0
             forward(block, self._above, self._table, total, self._posterior[start:])
+            if self._watch:
+                self._watch(self._posterior[start:], block.layout)
             yield block, self._posterior[start:]
 
 
@@ -151,9 +191,7 @@ class _Sweep:
             kernel, pair.program.topology, semiring, pair.evidence is not None
         )
         self.last = np.zeros((size, semiring.parts, LANES), semiring.dtype)
-        self.x = np.zeros(pair.n + PAD + 1, np.int32)
-        self.y = np.zeros(pair.m + 2 * PAD + 1, np.int32)
-        self.x[1 : pair.n + 1], self.y[PAD + 1 : PAD + 1 + pair.m] = pair.x, pair.y
+        *_, self.x, self.y = pair.swept()
         self.weights, self.evidence = semiring.weights(logs), pair.evidence
 
     def borders(self, space: Space, count: int) -> list[Reals]:

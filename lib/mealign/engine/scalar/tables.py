@@ -29,6 +29,12 @@ class WholeTables:
         self._cells_at_once = max(1, _STEPS_AT_ONCE // steps_a_cell)
         self._posterior: Singles | None = None
 
+    def log_likelihood(self, space: Space) -> float:
+        raise NotImplementedError
+
+    def find_posterior(self, space: Space) -> bool:
+        return self.log_likelihood(space) > -np.inf
+
     def posterior_blocks(self) -> Iterator[tuple[Block, Singles]]:
         if self._posterior is None:
             dense = self._dense_posterior()

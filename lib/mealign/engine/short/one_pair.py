@@ -57,8 +57,8 @@ class OnePair:
             return
         odds, is_plain = decoding.basis == Basis.LOG_ODDS, decoding.basis == Basis.PROBABILITY
         addresses = (
-            address_of(scaled_strips.backward, short.topology),
-            address_of(scaled_strips.forward, short.topology),
+            address_of(scaled_strips.backward, short.topology, False),
+            address_of(scaled_strips.forward, short.topology, False),
             0 if is_plain else address_of(logarithm, odds),
             address_of(strips.mea, decoding.basis == Basis.LOG, False),
         )

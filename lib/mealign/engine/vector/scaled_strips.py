@@ -1,4 +1,4 @@
-"""Kernels for one short pair: the arithmetic of `pair_lanes`, in the layout of `strips`.
+"""Kernels for a short pair or a narrow corridor: the arithmetic of `pair_lanes`, in strips.
 
 Each cell gets the same operations in the same order as in `pair_lanes`. Only the scales differ, and
 those are powers of two, so a pair's result is the same to the last bit either way.
@@ -22,34 +22,48 @@ TOP = 122 - 4 * LANES  # the row above a strip is scaled to 2**TOP, which leaves
 class _ScaledSweep(strips.Sweep):
     """After a sweep's arguments: `scales`, for each strip's exponent."""
 
-    def __init__(self, code: Code, topology: Topology, semiring: Semiring, backward: bool) -> None:
-        super().__init__(code, topology, semiring, backward, with_evidence=False)
+    def __init__(
+        self,
+        code: Code,
+        topology: Topology,
+        semiring: Semiring,
+        backward: bool,
+        with_evidence: bool,
+    ) -> None:
+        super().__init__(code, topology, semiring, backward, with_evidence)
         self.scales = code.array(I32)
         self.recurrence.origin_scale = 2.0**TOP
 
     def run_scaled(self, visit_strip: Callable[[Value], Visit]) -> None:
         code, leading = self.code, (LANES - 1) * self.backward
-        shift, exponent = Variable(code.constant(I32, 0)), Variable(code.constant(I32, TOP))
+        exponent = Variable(code.constant(I32, TOP))
         with code.loop(self.block.count, self.backward) as strip:
-            exponent.set(exponent.value + shift.value)
+            peak = self._peak(strip)
+            shift = (TOP - exponent_of(peak.recast())).max(-60).min(60)
+            shift = (peak > 0.0).choose(shift, 0).spread()
+            exponent.set(exponent.value + shift)
             self.scales.set_scalar(strip, exponent.value.lane(0))
-            scale = code.lane_numbers().equals(leading).choose(power_of_two(shift.value), 1.0)
+            scale = code.lane_numbers().equals(leading).choose(power_of_two(shift), 1.0)
             self.strip(strip, visit_strip(strip), scale)
-            shift.set((TOP - exponent_of(self._peak().recast())).max(-60).min(60).spread())
 
-    def _peak(self) -> Value:
-        """The largest value in the border, padding apart."""
+    def _peak(self, strip: Value) -> Value:
+        """The largest value that the strip reads from the border, padding apart."""
         code, carried = self.code, len(self.topology.states(Move.MATCH, Move.X))
-        peak, end = Variable(code.constant(F32, 0.0)), (self.m + (PAD + 1)) * carried
-        with code.between(self.m.like(PAD * carried), end, LANES) as place:
+        first, stop, _ = self.block.steps(strip)
+        first, stop = (
+            (first - (LANES - 1), stop - (LANES - 2)) if self.backward else (first - 1, stop)
+        )
+        start, end = (first.max(0) + PAD) * carried, (stop.min(self.m + 1) + PAD) * carried
+        peak = Variable(code.constant(F32, 0.0))
+        with code.between(start, end, LANES) as place:
             is_inside = code.lane_numbers() < (end - place).to(I32)
             peak.set(is_inside.choose(self.border.at(place), 0.0).max(peak.value))
         return reduce(Value.max, map(peak.value.lane, range(LANES)))
 
 
-def backward(code: Code, topology: Topology) -> None:
+def backward(code: Code, topology: Topology, with_evidence: bool) -> None:
     """After a scaled sweep's arguments: the table to fill; see `pair_lanes.backward`."""
-    sweep = _ScaledSweep(code, topology, Semiring(), backward=True)
+    sweep = _ScaledSweep(code, topology, Semiring(), True, with_evidence)
     table, matches = code.array(F32), topology.states(Move.MATCH)
 
     def visit(cell: Value, inside: list[Number], ready: list[Number]) -> None:
@@ -59,10 +73,10 @@ def backward(code: Code, topology: Topology) -> None:
     sweep.run_scaled(lambda strip: visit)
 
 
-def forward(code: Code, topology: Topology) -> None:
+def forward(code: Code, topology: Topology, with_evidence: bool) -> None:
     """After a scaled sweep's arguments: that table, the backward sweep's scales, and its total as
     an exponent and the reciprocal of a mantissa; see `pair_lanes.forward`."""
-    sweep = _ScaledSweep(code, topology, Semiring(floor=FLOOR), backward=False)
+    sweep = _ScaledSweep(code, topology, Semiring(floor=FLOOR), False, with_evidence)
     table, scales, total, reciprocal = (
         code.array(F32),
         code.array(I32),

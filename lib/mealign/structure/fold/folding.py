@@ -8,7 +8,7 @@ from mealign.errors import MealignError
 from mealign.structure.fold.base_pairs import CUTOFF, Folds
 from mealign.structure.fold.bonus_features import BONUS_FEATURES
 from mealign.structure.fold.bonuses import Homologues, bonus_terms
-from mealign.structure.fold.grammar import Grammar
+from mealign.structure.fold.grammar import SPAN, Grammar
 from mealign.structure.fold.inside_outside import FOLD_EACH, Refold, compiled, table_size
 from mealign.structure.fold.kernels import TABLES
 
@@ -35,17 +35,17 @@ def refold(
     chosen: Integers | None = None,
 ) -> Folds:
     """The sequences, or some. `weights` is as `Refolding.bonus_weights`."""
-    lengths = homologues.sequences.lengths
+    lengths, span = homologues.sequences.lengths, grammar.long_span
     chosen = np.arange(len(lengths)) if chosen is None else chosen
     sizes = lengths * (_BYTES_A_RESIDUE + _BYTES_A_HOMOLOGUE * np.diff(homologues.start))
 
     def attempt(some: Integers, double: bool, more: float) -> list[Folds | None]:
         kernels, sequences = compiled(grammar, double), homologues.sequences.some(some)
-        longest = max(set(sequences.lengths.tolist()), key=table_size)
-        size = _table_bytes(longest, double) + int(sizes[some].sum())
+        longest = max(set(sequences.lengths.tolist()), key=lambda n: table_size(n, span))
+        size = _table_bytes(longest, double, span) + int(sizes[some].sum())
         budget.require(size, f"folding {longest:,} residues")
         room = int(sequences.lengths.sum() / 2 / CUTOFF) + 1  # base pairs
-        floats = len(TABLES) * table_size(longest)
+        floats = len(TABLES) * table_size(longest, span)
         with budget.space(floats * kernels.beside.itemsize + 12 * room, size) as space:
             start, failed = np.zeros(len(some) + 1, np.int64), np.zeros(len(some), np.int64)
             pairs, p = space.take(2 * room, np.int32).reshape(-1, 2), space.take(room, np.float32)
@@ -68,11 +68,11 @@ def refold(
     )
 
 
-def bytes_for(length: int) -> int:
+def bytes_for(length: int, span: int = SPAN) -> int:
     """What folding a sequence takes at the first attempt, with one homologue."""
-    return _table_bytes(length, False) + (_BYTES_A_RESIDUE + _BYTES_A_HOMOLOGUE) * length
+    return _table_bytes(length, False, span) + (_BYTES_A_RESIDUE + _BYTES_A_HOMOLOGUE) * length
 
 
-def _table_bytes(length: int, double: bool) -> int:
+def _table_bytes(length: int, double: bool, span: int) -> int:
     """The kernels' tables, and one of float32 for the bonuses."""
-    return (len(TABLES) * (8 if double else 4) + 4) * table_size(length)
+    return (len(TABLES) * (8 if double else 4) + 4) * table_size(length, span)

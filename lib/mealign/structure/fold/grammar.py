@@ -15,6 +15,7 @@ OTHER = 4  # an ambiguity code, which does not pair; or the place beyond an end
 SHORTEST_HAIRPIN, LONGEST_HAIRPIN = 3, 30  # unpaired residues; a longer one is geometric
 SMALL = 6  # an interior loop with up to so many residues on each side has a weight of its own
 WHOLE, SPAN = 800, 400  # in a sequence longer than WHOLE, partners are at most SPAN apart
+NARROW_SPAN = 150  # several times faster, and a family of rRNAs is aligned as well with it
 
 # What a base pair closes, which reads the two bases inside it; and what it lies in, which reads
 # the two outside. A branch lies in a multiloop or in the exterior loop.
@@ -43,6 +44,7 @@ class Grammar:
     """All its weights in one vector, as natural logarithms, in the order of `SHAPES`."""
 
     weights: Floats
+    long_span: int = SPAN  # in a sequence longer than WHOLE; a model file does not keep it
 
     @cached_property
     def parts(self) -> dict[str, Floats]:
@@ -56,8 +58,8 @@ class Grammar:
         return float(sum(self.parts[name][index] * times for name, index, times in uses))
 
 
-def span_for(length: int) -> int:
-    return length if length <= WHOLE else SPAN
+def span_for(length: int, long_span: int = SPAN) -> int:
+    return length if length <= WHOLE else long_span
 
 
 def bases_of(codes: Codes) -> Integers:

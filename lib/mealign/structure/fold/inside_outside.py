@@ -64,6 +64,7 @@ class Compiled(NamedTuple):
     hairpin: Floats
     small: Floats
     scalars: Floats  # the grammar's last four weights
+    long_span: int
 
 
 class Bonus(NamedTuple):
@@ -89,12 +90,13 @@ def compiled(grammar: Grammar, double: bool) -> Compiled:
         parts["hairpin"],
         parts["small"],
         grammar.weights[-4:],
+        grammar.long_span,
     )
 
 
-def _layout(n: int) -> tuple[int, int, int, int]:
+def _layout(n: int, long_span: int) -> tuple[int, int, int, int]:
     """The span, the stride of a column, the size of a table, and the length of a line."""
-    span = n if n <= WHOLE else SPAN
+    span = n if n <= WHOLE else long_span
     stride = (span + 2 * LANES + 2 * PAD + LANES - 1) // LANES * LANES
     line = (n + 3 * PAD) // LANES * LANES
     return span, stride, (n + 2 * EDGE) * stride + line, line
@@ -103,8 +105,8 @@ def _layout(n: int) -> tuple[int, int, int, int]:
 layout = inner(_layout)
 
 
-def table_size(n: int) -> int:
-    return _layout(n)[2]
+def table_size(n: int, long_span: int = SPAN) -> int:
+    return _layout(n, long_span)[2]
 
 
 def _fold_each(
@@ -118,9 +120,9 @@ def _fold_each(
     count = 0
     for place in range(len(failed)):
         codes = codes_of(sequences, place)
-        bonus = bonus_for(given, place, len(codes))
+        bonus = bonus_for(given, place, len(codes), kernels.long_span)
         failed[place] = math.isnan(inside_outside(kernels, codes, bonus, tables, np.bool_(True)))
-        span, stride, size, _ = layout(len(codes))
+        span, stride, size, _ = layout(len(codes), kernels.long_span)
         out.start[place + 1] = count
         if failed[place]:
             continue
@@ -138,11 +140,11 @@ FOLD_EACH = {double: entry(_fold_each) for double in (False, True)}
 
 
 @inner
-def bonus_for(given: Refold, place: int, n: int) -> Bonus:
+def bonus_for(given: Refold, place: int, n: int, long_span: int) -> Bonus:
     """The mean of the bonuses that a sequence's homologues give."""
     weights, terms, folds, chosen, more_scale = given
     first, count = terms.start[place], terms.start[place + 1] - terms.start[place]
-    span, stride, size, line = layout(n)
+    span, stride, size, line = layout(n, long_span)
     left = np.zeros((TERMS * count, line), np.float32)
     right = np.zeros((TERMS * count, line), np.float32)
     added = np.zeros(size if count else 0, np.float32)
@@ -183,7 +185,7 @@ def inside_outside(
 ) -> float:
     """Fill the tables, or those of the inside pass. Gives log Z, or NaN if out of range."""
     n, scale = len(codes), bonus.scale
-    span, stride, size, line = layout(n)
+    span, stride, size, line = layout(n, kernels.long_span)
     bases = bases_of(codes)
     lines, check = np.zeros(4 * line, tables.dtype), np.zeros(1, tables.dtype)
     lines[0] = lines[3 * line + n] = 1

@@ -98,7 +98,7 @@ def fold(
     """
     n = len(codes)
     bonus = np.zeros((n, n)) if bonus is None else bonus
-    every = list(productions(grammar, codes, bonus, span or rules.span_for(n)))
+    every = list(productions(grammar, codes, bonus, span or rules.span_for(n, grammar.long_span)))
     inside, outside = (defaultdict[Item, float](lambda: -np.inf) for _ in range(2))
     for item, weight, parts in every:
         inside[item] = np.logaddexp(inside[item], weight + sum(inside[part] for part in parts))

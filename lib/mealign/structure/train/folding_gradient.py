@@ -21,6 +21,7 @@ from mealign.structure.fold.grammar import (
     MULTI_RESIDUE,
     PAIR_OF,
     SMALL,
+    SPAN,
     STACK,
     Grammar,
 )
@@ -84,10 +85,10 @@ def _count(
 ) -> float:
     (weights, terms, _, _, _), n = given, len(codes)
     by_scalar = counts[-1]
-    bonus, true_bonus = bonus_for(given, 0, n), 0.0
+    bonus, true_bonus = bonus_for(given, 0, n, SPAN), 0.0
     log_total = inside_outside(kernels, codes, bonus, tables, np.bool_(True))
     _count_pairs(kernels, codes, bonus, tables, counts)
-    _, stride, size, _ = layout(n)
+    _, stride, size, _ = layout(n, SPAN)
     paired, count = tables[PAIRED * size + EDGE * stride + PAD :], len(terms.closeness)
     for homologue in range(count):
         factors, closeness = (
@@ -118,7 +119,7 @@ def _count(
         scalars = kernels.scalars.copy()
         scalars[which] += _STEP
         moved = inside_outside(
-            Compiled(*kernels[:6], scalars), codes, bonus, tables, np.bool_(False)
+            Compiled(*kernels[:6], scalars, SPAN), codes, bonus, tables, np.bool_(False)
         )
         by_scalar[which] = (moved - log_total) / _STEP
     return log_total - true_bonus
@@ -134,7 +135,7 @@ def _count_pairs(
 ) -> None:
     """Share each pair's probability out among what it closes, and among what it lies in."""
     (beside, hairpin, small, scalars), n = counts, len(codes)
-    _, stride, size, _ = layout(n)
+    _, stride, size, _ = layout(n, SPAN)
     scale, bases = bonus.scale, bases_of(codes)
     factors = np.empty((SMALL + 1, SMALL + 1))
     for a in range(SMALL + 1):

@@ -1,0 +1,63 @@
+"""A corridor round a pair's anchors, which opens wherever the posterior comes near its edge."""
+
+import numpy as np
+
+from mealign.alphabet import Codes
+from mealign.arrays import Integers, Singles
+from mealign.engine.jit import entry
+from mealign.engine.long.anchors import NONE, find_anchors
+from mealign.engine.long.corridor import Corridor
+from mealign.engine.long.gap_costs import GapCosts
+from mealign.engine.vector.layout import Layout, columns_of, locate
+from mealign.engine.vector.values import LANES
+
+MARGIN = 14  # rows and columns round the anchors, and so twice as many diagonals
+_CORE = 11  # the same; what lies outside this is the edge
+_AT_EDGE = 0.01  # a match there with this posterior opens the corridor
+_FIRST_RADIUS, _GROWTH = 32, 4  # of the stretch whose anchors are then given up
+
+
+class AnchoredCorridor:
+    """Show it the posterior within `corridor` through `watch`, and then call `open`."""
+
+    def __init__(self, x: Codes, y: Codes, costs: GapCosts) -> None:
+        self.m, self.anchors, self._radius = len(y), find_anchors(x, y, *costs), _FIRST_RADIUS
+        self._lay()
+
+    def watch(self, posterior: Singles, layout: Layout) -> None:
+        _find_strays(posterior, layout, self._core.low, self._core.high, self._strays)
+
+    def open(self, wholly: bool = False) -> bool:
+        """Whether it had to open, so that the pair must be computed again."""
+        if not ((wholly or self._strays.any()) and self.anchors.any()):
+            return False
+        strays, anchored = np.flatnonzero(self._strays), np.flatnonzero(self.anchors)
+        # Give up the anchors that a stray match comes near or contradicts, in either sequence.
+        columns, radius = self.anchors[anchored], self._radius
+        near = ((anchored, strays), (columns, self._strays[strays]))
+        first = np.minimum(*(np.searchsorted(of, at - radius) for of, at in near))
+        stop = np.maximum(*(np.searchsorted(of, at + radius) for of, at in near))
+        begun, ended = (np.bincount(ends, minlength=len(anchored) + 1) for ends in (first, stop))
+        self.anchors[anchored[((begun - ended).cumsum()[:-1] > 0) | wholly]] = NONE
+        self._radius *= _GROWTH
+        self._lay()
+        return True
+
+    def _lay(self) -> None:
+        self._core = Corridor.through(self.anchors, self.anchors, self.m, _CORE)
+        self.corridor = self._core.widened(MARGIN - _CORE, self.m)
+        self._strays = np.zeros_like(self.anchors)
+
+
+@entry
+def _find_strays(
+    posterior: Singles, layout: Layout, low: Integers, high: Integers, strays: Integers
+) -> None:
+    """For each row, note the column of a likely match that is not between `low` and `high`."""
+    least = np.float32(_AT_EDGE)
+    for i in range(max(1, layout.first_row), min(layout.last_row + 1, len(low))):
+        (first, stop), (cell, lane) = columns_of(layout, i, high[-1]), locate(layout, i, 0)
+        for start, end in ((max(first, 1), low[i]), (high[i] + 1, stop)):
+            for j in range(start, end):
+                if posterior[np.uint64((cell + j) * LANES + lane)] > least:
+                    strays[i] = j

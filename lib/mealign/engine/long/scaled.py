@@ -1,0 +1,79 @@
+"""A corridor's posterior in the short form's arithmetic, which is several times faster.
+
+float32 holds a narrow corridor, but not always a long gap. As in `short.exactness`, a result stands
+only where the two passes bound Z closely.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mealign.arrays import Integers, Singles, Words
+from mealign.engine.jit import entry
+from mealign.engine.short.exactness import log_upper_bound, lower_bound
+from mealign.engine.short.rescaling import ShortWeights
+from mealign.engine.vector import scaled_strips
+from mealign.engine.vector.code import address_of, call
+from mealign.engine.vector.pair_lanes import WIDEST_SHIFT
+from mealign.engine.vector.strips import PAD
+from mealign.engine.vector.values import LANES
+
+_TOLERANCE = 1e-3  # between the bounds on log Z; the rounding in a genome is about a tenth of it
+
+
+class Swept(NamedTuple):
+    """A pair as the kernels of `vector.strips` take it."""
+
+    strips: Integers
+    n: int
+    m: int
+    x: Words
+    y: Words
+
+
+def scaled_posterior(
+    short: ShortWeights, carried: int, pair: Swept, evidence: list[Singles], table: Singles
+) -> bool:
+    """Whether the start of `table` now holds the posterior. `evidence` is empty, or laid out for
+    the backward and for the forward pass."""
+    kernels = (scaled_strips.backward, scaled_strips.forward)
+    backward, forward = (address_of(kernel, short.topology, bool(evidence)) for kernel in kernels)
+    added = evidence or [table, table]  # which are then not read
+    sizes = len(short.topology.moves), carried
+    return _passes(backward, forward, sizes, short.weights, *pair, added[0], added[1], table)
+
+
+@entry
+def _passes(
+    backward: int,
+    forward: int,
+    sizes: tuple[int, int],
+    weights: Singles,
+    strips: Integers,
+    n: int,
+    m: int,
+    x: Words,
+    y: Words,
+    added_backward: Singles,
+    added_forward: Singles,
+    table: Singles,
+) -> bool:
+    (size, carried), count = sizes, len(strips)
+    last, border = np.zeros(size * LANES, np.float32), np.zeros((m + 3 * PAD) * carried, np.float32)
+    backward_scales, forward_scales = np.zeros(count, np.int32), np.zeros(count, np.int32)
+    sweep = (0, count, strips, n, m, x, y, weights, border, last)
+    call(backward, (*sweep, added_backward, backward_scales, table))
+    lower = lower_bound(last, weights, size, 0, backward_scales[0])
+    if not abs(lower.log) < np.inf:
+        return False
+    for place in range(len(border)):
+        border[place] = 0
+    reciprocal = np.zeros(1, np.float32)
+    reciprocal[0] = lower.reciprocal
+    total = lower.exponent, reciprocal
+    call(forward, (*sweep, added_forward, forward_scales, table, backward_scales, *total))
+    for strip in range(count):
+        if abs(lower.exponent + backward_scales[strip] + forward_scales[strip]) > WIDEST_SHIFT:
+            return False
+    log_upper = log_upper_bound(last, weights, size, n % LANES, forward_scales[-1])
+    return abs(log_upper - lower.log) < _TOLERANCE
