@@ -4,6 +4,7 @@ import os
 import sys
 from pathlib import Path
 
+from mealign.benchmark.data.splitting import Split
 from mealign.io.references import Reference, read_references
 
 
@@ -26,3 +27,7 @@ def crw() -> dict[str, Reference]:
     downloaded = Path("resources/downloads/crw-ssu.stk")
     found, _ = read_references(downloaded if downloaded.exists() else given("CRW"))
     return {reference.family: reference for reference in found}
+
+
+def training_side() -> list[Reference]:
+    return [own for own in rfam() if Split().side(own.group) == "train"]

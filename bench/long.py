@@ -14,7 +14,7 @@ from mealign.benchmark.families.agreement import agreement
 from mealign.benchmark.families.sets import draw_sets
 from mealign.io.rows import fasta_text
 from mealign.io.sequences import read_sequences
-from timing import drain, process, processor, ratio, rounds, table
+from timing import process, processor, ratio, rounds, table
 
 OURS = f"{shlex.quote(sys.executable)} -m mealign"
 MAFFT, GINSI = "mafft --quiet", "mafft --globalpair --maxiterate 1000 --nuc --quiet"
@@ -63,8 +63,9 @@ def growth(length: int) -> str:
         x, y = (side[rng.random(size) > 1 / 120] for side in (x, y))
         return [("".join("ACGU"[code] for code in x), "".join("ACGU"[code] for code in y))]
 
-    work = {"short": pair(length), "long": pair(10 * length)}
-    seconds = rounds({k: lambda p=p: drain(mealign.align_many(p)) for k, p in work.items()}, 5)
+    short, long = pair(length), pair(10 * length)
+    work = {"short": partial(mealign.align, *short[0]), "long": partial(mealign.align, *long[0])}
+    seconds = rounds(dict(work), 5)
     return ratio(seconds["long"] / seconds["short"])
 
 

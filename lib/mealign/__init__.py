@@ -3,6 +3,7 @@
 from mealign.aligner import align, align_grid, align_many, log_likelihood, posterior
 from mealign.alignment import Alignment
 from mealign.errors import MealignError, TooLargeError
+from mealign.homology import Relatedness, relatedness
 from mealign.loading import load_model, save_model
 from mealign.model.automaton import Arc, Automaton
 from mealign.model.classic import classic
@@ -28,6 +29,7 @@ __all__ = [
     "MultiwayAlignment",
     "Profile",
     "RandomModel",
+    "Relatedness",
     "TooLargeError",
     "__version__",
     "align",
@@ -42,5 +44,6 @@ __all__ = [
     "msa",
     "mutator",
     "posterior",
+    "relatedness",
     "save_model",
 ]

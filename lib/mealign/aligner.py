@@ -15,7 +15,15 @@ from mealign.alphabet import UNKNOWN
 from mealign.arrays import Floats, Integers
 from mealign.chunks import Chunk, Pairs, SequenceLike, chunk_of, chunks_of, name_of, oriented
 from mealign.decoding import VITERBI, Setting, grid
-from mealign.engine.batch import CONFIDENCE_START, LONGEST_SHORT, Batch, Decoding, Detail, Paths
+from mealign.engine.batch import (
+    CONFIDENCE_START,
+    LONGEST_SHORT,
+    Basis,
+    Batch,
+    Decoding,
+    Detail,
+    Paths,
+)
 from mealign.engine.memory import Size, memory_limit
 from mealign.errors import MealignError, PairError
 from mealign.loading import DEFAULT_MODEL, ModelLike, load_model, require_tools, runnable
@@ -24,6 +32,7 @@ from mealign.model.kinds import Model, takes_corridor
 from mealign.model.machine import Defaults, Machine
 from mealign.model.paths import Route
 from mealign.strand import check_strand
+from mealign.unknown_runs import RUN, closes_runs, with_closed_runs
 
 if TYPE_CHECKING:
     from mealign.engine.short.one_pair import OnePair
@@ -90,7 +99,9 @@ def align_many(
     """
     loaded = load_model(model)
     setting = Setting.choose(loaded.defaults, decoder, scheme, gamma)
-    return align_settings(pairs, loaded, [setting], threads, max_memory, strand=strand, exact=exact)
+    return align_settings(
+        pairs, loaded, [setting], threads, max_memory, strand=strand, exact=exact, is_contest=False
+    )
 
 
 def align_grid(
@@ -114,7 +125,14 @@ def align_grid(
         raise MealignError("gammas holds no γ")
     keys: list[Any] = [(setting.scheme, setting.gamma) for setting in settings]
     alignments = align_settings(
-        pairs, load_model(model), settings, threads, max_memory, strand=strand, exact=exact
+        pairs,
+        load_model(model),
+        settings,
+        threads,
+        max_memory,
+        strand=strand,
+        exact=exact,
+        is_contest=False,
     )
     runs = zip(*[alignments] * len(keys), strict=True)
     return (dict(zip(keys, run, strict=True)) for run in runs)
@@ -179,6 +197,8 @@ def _align_one_pair(
     )
     if UNKNOWN in of_x or UNKNOWN in of_y or max(len(of_x), len(of_y)) > LONGEST_SHORT:
         return None
+    if RUN in of_x or RUN in of_y:
+        return None
     one_pair_for, decoded = _compiled()
     found = one_pair_for(machine, _decoding(model.defaults, decoder, scheme, gamma)).align(
         of_x, of_y
@@ -222,8 +242,10 @@ def align_settings(
     detail: Detail = Detail.NONE,
     strand: str = "forward",
     exact: bool = True,
+    is_contest: bool = True,
 ) -> Iterator[Alignment]:
-    """Alignments by pair, and for each pair by setting.
+    """Alignments by pair, and for each pair by setting. In a contest they are the decoders' own,
+    and runs of N are not closed.
 
     Viterbi alone needs no posterior, so its confidence waits for its first use unless asked for.
     """
@@ -251,8 +273,19 @@ def align_settings(
     results = run.decode(
         runnable(model, exact), batches(), decodings, detail, threads, limit, exact
     )
-    made = (_alignments(chunks.popleft(), paths, later, routes) for paths in results)
-    return chain.from_iterable(made)
+
+    def alignments(paths: Paths) -> Iterator[Alignment]:
+        chunk = chunks.popleft()
+        made = _alignments(chunk, paths, later, routes)
+        if is_contest or not closes_runs(model) or RUN not in chunk.batch.codes.tobytes():
+            return made
+        # A threshold above a half promises that only sure pairs are aligned.
+        is_careful = cycle(
+            d is not None and d.basis != Basis.LOG and d.break_even > 0.5 for d in decodings
+        )
+        return (a if next(is_careful) else with_closed_runs(a) for a in made)
+
+    return chain.from_iterable(map(alignments, results))
 
 
 @dataclass(frozen=True)

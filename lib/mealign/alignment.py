@@ -1,5 +1,6 @@
 """A pairwise alignment: two sequences, and which of them each column consumes."""
 
+import copy
 import html
 from collections.abc import Callable, Sequence
 from enum import IntEnum
@@ -79,6 +80,17 @@ class Alignment:
             raise MealignError(f"the rows have {len(row_x)} and {len(row_y)} columns")
         moves = (is_residue(row_x) + 2 * is_residue(row_y)).astype(np.uint8)
         return cls(residues_of(row_x), residues_of(row_y), moves[moves > 0].tobytes(), names=names)
+
+    def with_moves(self, moves: bytes) -> "Alignment":
+        """The same sequences in other columns. A pair that is new has a confidence of 0."""
+        moved = copy.copy(self)
+        moved.moves, moved._route = moves, None
+        if isinstance(self._confidence, bytes):
+            partner, sure = np.full(len(self.x), -1), np.zeros(len(self.x), np.float32)
+            partner[self.pairs[:, 0]], sure[self.pairs[:, 0]] = self.pairs[:, 1], self.confidence
+            i, j = moved.pairs.T
+            moved._confidence = (sure[i] * (partner[i] == j)).tobytes()
+        return moved
 
     @property
     def columns(self) -> NDArray[np.int64]:

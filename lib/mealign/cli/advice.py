@@ -4,11 +4,14 @@ import argparse
 from collections.abc import Iterator
 
 from mealign.alignment import Alignment
+from mealign.errors import MealignError
+from mealign.homology import SIGNIFICANT, relatedness
 from mealign.loading import DEFAULT_MODEL
 from mealign.model.kinds import Model
 from mealign.strand import other_strand_fits
 
 _DISTANT = 0.65  # an aligner's identity is a little above the reference's
+_PLAINLY_ALIKE, _MANY = 0.75, 60  # so high an identity, over so many columns, needs no test
 _SHORTEST, _LONGEST = 20, 10_000
 
 
@@ -19,8 +22,23 @@ def advice_on(alignment: Alignment, model: Model, options: argparse.Namespace) -
             f"the other strand of {alignment.names[1]!r}, its reverse complement, fits far better; "
             "try --strand both."
         )
+    elif model.alphabet.is_nucleotide and (p_value := _p_value(alignment)) >= SIGNIFICANT:
+        yield (
+            f"there is no evidence that these sequences are related (p-value {p_value:.2g}); the "
+            "alignment and its confidence assume that they are."
+        )
     elif model.name == DEFAULT_MODEL and options.decoder != "viterbi" and _is_distant(alignment):
         yield "these sequences are distant; --model rna-structure is more accurate for such pairs."
+
+
+def _p_value(alignment: Alignment) -> float:
+    """0 where no test is made."""
+    if alignment.identity_line.count("|") >= _PLAINLY_ALIKE * max(len(alignment.moves), _MANY):
+        return 0.0
+    try:
+        return relatedness(alignment.x, alignment.y).p_value
+    except MealignError:  # too large, or in letters that are no nucleotides
+        return 0.0
 
 
 def _is_distant(alignment: Alignment) -> bool:

@@ -5,7 +5,6 @@ import sys
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack
-from functools import partial
 from importlib.util import find_spec
 from itertools import combinations, islice
 from pathlib import Path
@@ -30,6 +29,7 @@ from mealign.cli.options import (
 from mealign.decoding import Setting
 from mealign.engine.batch import Detail
 from mealign.errors import MealignError, PairError
+from mealign.homology import Relatedness, relatedness
 from mealign.io.output import replacing, writing
 from mealign.io.progress import progress
 from mealign.io.records import Record, print_note
@@ -86,6 +86,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--posterior", metavar="FILE", help="save one pair's posterior: .npy, or TSV"
     )
     parser.add_argument("--heatmap", metavar="FILE", help="draw it: .png, .svg or .pdf")
+    parser.add_argument(
+        "--relatedness",
+        action="store_true",
+        help="add each pair's evidence of a relation: bits and p_value",
+    )
     add_exact_option(parser)
     parser.add_argument("--max-memory", metavar="SIZE", help="of work space (default: 1.5G)")
     parser.add_argument("-q", "--quiet", action="store_true", help="show no progress")
@@ -96,6 +101,12 @@ def run(options: argparse.Namespace) -> None:
     model = model_of(options)
     setting = setting_of(options, model)
     form = format_of(options)
+    if options.relatedness and form not in ("view", "tsv"):
+        raise MealignError(
+            f"--relatedness goes with the view or with --format tsv, not with {form}"
+        )
+    if options.relatedness and not model.alphabet.is_nucleotide:
+        raise MealignError("--relatedness is for nucleotides, and this model is for proteins")
     pairs, total = _pairs(options, model.alphabet)
     if options.posterior or options.heatmap:
         _check_heat_map(options.heatmap)
@@ -111,7 +122,7 @@ def run(options: argparse.Namespace) -> None:
             if options.posterior or options.heatmap:
                 _save_posterior(alignment, model, options)
             if form == "tsv" and number == 0:
-                out.write(tsv_header(options.strand == "both"))
+                out.write(tsv_header(options.strand == "both", options.relatedness))
             out.write(write(alignment))
             if _DETAILS[form] and not alignment.has_confidence:
                 print_note(_NO_CONFIDENCE.format(*alignment.names))
@@ -122,10 +133,25 @@ def run(options: argparse.Namespace) -> None:
 
 
 def _writer(form: str, options: argparse.Namespace, out: TextIO) -> Callable[[Alignment], str]:
-    with_strand = options.strand == "both"
-    if form == "view":
-        return partial(view, colour=wants_colour(out), with_strand=with_strand)
-    return partial(tsv, with_strand=with_strand) if form == "tsv" else WRITERS[form]
+    with_strand, colour = options.strand == "both", wants_colour(out)
+
+    def write(alignment: Alignment) -> str:
+        related = _relatedness(alignment, options) if options.relatedness else None
+        if form == "view":
+            return view(alignment, colour, with_strand, related)
+        return tsv(alignment, with_strand, related)
+
+    return write if form in ("view", "tsv") else WRITERS[form]
+
+
+def _relatedness(alignment: Alignment, options: argparse.Namespace) -> Relatedness:
+    try:
+        bits, p_value = relatedness(alignment.x, alignment.y)
+    except MealignError as error:
+        x, y = alignment.names
+        raise MealignError(f"{label(options.file)}: {x!r} against {y!r}: {error}") from None
+    tries = 2 if options.strand == "both" else 1  # the better strand was chosen
+    return Relatedness(bits, min(1.0, tries * p_value))
 
 
 def _aligned(
@@ -147,7 +173,14 @@ def _aligned(
 
     limits, done = (options.threads, options.max_memory), 0
     alignments = align_settings(
-        sequences(), model, [setting], *limits, detail, options.strand, options.exact
+        sequences(),
+        model,
+        [setting],
+        *limits,
+        detail,
+        options.strand,
+        options.exact,
+        is_contest=False,
     )
     with ExitStack() as stack:
         advance = stack.enter_context(progress("aligning", "pairs", total, quiet))

@@ -20,7 +20,12 @@ ENDINGS = {
 }
 
 
-def view(alignment: Alignment, colour: bool = False, with_strand: bool = False) -> str:
+def view(
+    alignment: Alignment,
+    colour: bool = False,
+    with_strand: bool = False,
+    related: tuple[float, float] | None = None,
+) -> str:
     shown = copy.copy(alignment)
     x, y = words_for(_names(alignment))
     shown.names = x, y
@@ -32,6 +37,8 @@ def view(alignment: Alignment, colour: bool = False, with_strand: bool = False) 
     figures = f"# score {alignment.score:.2f}, identity {alignment.identity:.1%}"
     if alignment.has_confidence:
         figures += f", expected accuracy {alignment.expected_accuracy:.1%}"
+    if related:
+        figures += "\n# relatedness {:.1f} bits, p-value {:.2g}".format(*related)
     return f"{heading}\n{figures}\n\n{shown.view(colour=colour)}\n\n"
 
 
@@ -54,11 +61,14 @@ def clustal(alignment: Alignment) -> str:
     return clustal_text(_names(alignment), alignment.rows)
 
 
-def tsv_header(with_strand: bool = False) -> str:
-    return "\t".join([*TSV_COLUMNS, "strand"] if with_strand else TSV_COLUMNS) + "\n"
+def tsv_header(with_strand: bool = False, with_relatedness: bool = False) -> str:
+    more = ["strand"] * with_strand + ["bits", "p_value"] * with_relatedness
+    return "\t".join([*TSV_COLUMNS, *more]) + "\n"
 
 
-def tsv(alignment: Alignment, with_strand: bool = False) -> str:
+def tsv(
+    alignment: Alignment, with_strand: bool = False, related: tuple[float, float] | None = None
+) -> str:
     fields = [
         *map(_cell, alignment.names),
         len(alignment.x),
@@ -71,6 +81,8 @@ def tsv(alignment: Alignment, with_strand: bool = False) -> str:
     ]
     if with_strand:
         fields.append(alignment.strand)
+    if related:
+        fields += [f"{related[0]:.2f}", f"{related[1]:.3g}"]
     return "\t".join(map(str, fields)) + "\n"
 
 

@@ -1,22 +1,30 @@
 """Sequences in, a multiple alignment out."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from numbers import Real
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from mealign.aligner import check_threads
-from mealign.alphabet import Alphabet
+from mealign.alphabet import RNA, Alphabet, reverse_complement
 from mealign.chunks import SequenceLike, name_of, residues_in
 from mealign.decoding import DECODERS
-from mealign.engine.memory import Size, memory_limit
+from mealign.engine.memory import Budget, Size, memory_limit
 from mealign.errors import MealignError
+from mealign.io.progress import progress as progress_of
 from mealign.loading import DEFAULT_MODEL, ModelLike, load_model, require_tools
-from mealign.model.kinds import takes_corridor
+from mealign.model.kinds import Model, takes_corridor
+from mealign.msa.layout import Entry, laid_out
 from mealign.msa.limits import check_size
+from mealign.msa.members import Findings, Mending
 from mealign.msa.method import Method
-from mealign.msa.result import MultipleAlignment
+from mealign.msa.result import MultipleAlignment, folder_for
+from mealign.strand import check_strand
 from mealign.structure.model import LONGEST_GENE
+
+if TYPE_CHECKING:
+    from mealign.msa.screen.family import Screen
 
 
 class _Unchosen(str):
@@ -36,6 +44,9 @@ def msa(
     max_memory: Size = None,
     progress: bool = False,
     exact: bool = False,
+    strand: str = "forward",
+    trim: bool = False,
+    drop_unrelated: bool = False,
 ) -> MultipleAlignment:
     """Align a family: strings, Biopython `Seq`s or `SeqRecord`s, or a dict of them by name.
 
@@ -45,10 +56,13 @@ def msa(
     Unless a model is named, genomes are aligned under `rna`. Long pairs keep to a corridor of their
     table, unless `exact`.
 
+    Nucleotides are screened first, and `members` and `notes` say what was found. `strand="both"`
+    turns rows to the majority's strand, `trim` cuts flanks, and `drop_unrelated` drops strangers.
+
     >>> msa(["GGGCUUCGGCCC", "GGGCGAAAGCCC", "GGCUUCGGCC"]).rows
     ('GGGCUUCGGCCC', 'GGGCGAAAGCCC', '-GGCUUCGGCC-')
     """
-    from mealign.msa.steps import aligned_columns  # numba takes a while to import
+    from mealign.msa.cleaning import align_screened  # numba takes a while to import
 
     loaded, limit = load_model(model), memory_limit(max_memory)
     check_threads(threads)
@@ -56,7 +70,8 @@ def msa(
     if decoder not in DECODERS:
         raise MealignError(f"decoder {decoder!r} is not one of {', '.join(DECODERS)}")
     check_gamma(gamma)
-    names, texts = _named(sequences, loaded.alphabet)
+    mending = mending_for(loaded, strand, trim, drop_unrelated)
+    names, texts = named(sequences, loaded.alphabet)
     keys = [loaded.alphabet.encode(text).tobytes() for text in texts]
     distinct = sorted(set(keys))  # so the order of the input cannot matter
     notes, longest = [], max(map(len, distinct))
@@ -68,10 +83,52 @@ def msa(
         )
     exact = exact or decoder == "viterbi" or not takes_corridor(loaded)
     check_size(exact, names, texts, [len(key) for key in distinct], limit)
-    each = [np.frombuffer(key, np.uint8) for key in distinct]
-    found = aligned_columns(each, Method(loaded, decoder, gamma, exact, threads, limit, progress))
-    by_key = dict(zip(distinct, found, strict=True))
-    return MultipleAlignment.of(names, texts, [by_key[key] for key in keys], loaded, limit, notes)
+    method = Method(loaded, decoder, gamma, exact, threads, limit, progress)
+    numbers = {key: k for k, key in enumerate(distinct)}
+    which = [numbers[key] for key in keys]
+    spelled = [texts[row] for row in np.unique(which, return_index=True)[1]]
+    found = _screened(spelled, which, method)
+    is_turned = found.is_reversed & mending.turn
+    each = [
+        loaded.alphabet.encode(reverse_complement(text) if turn else text)
+        for text, turn in zip(spelled, is_turned, strict=True)
+    ]
+    placed, width = align_screened(each, found, method, mending)
+    is_related = found.is_related
+    entries = [
+        Entry.of(name, text, placed[k], bool(found.is_reversed[k]), bool(is_related[k]), mending)
+        for name, text, k in zip(names, texts, which, strict=True)
+    ]
+    if not found.is_one_family:
+        notes.append(
+            "Most of these sequences show no relation to the rest; the alignment assumes one."
+        )
+    return _assembled(entries, width, mending, loaded, limit, notes)
+
+
+def mending_for(model: Model, strand: str, trim: bool, drop_unrelated: bool) -> Mending:
+    check_strand(strand, model)
+    mending = Mending(strand == "both", bool(trim), bool(drop_unrelated))
+    if any(mending) and not _can_screen(model.alphabet):
+        raise MealignError("only nucleotides are screened, and this model has other letters")
+    return mending
+
+
+def _can_screen(alphabet: Alphabet) -> bool:
+    return alphabet.symbols == RNA.symbols
+
+
+def _screened(texts: list[str], which: list[int], method: Method) -> "Screen":
+    from mealign.msa.screen.family import Screen, screen
+
+    if not _can_screen(method.model.alphabet):
+        return Screen.of_nothing(len(texts))
+    votes = np.bincount(which).astype(float)
+    votes[which[0]] += 0.5
+    with progress_of("screening", "sequences", len(texts), not method.show_progress) as advance:
+        found = screen(list(map(RNA.encode, texts)), votes, method.threads, Budget(method.limit))
+        advance(len(texts))
+    return found
 
 
 def check_gamma(gamma: float | None) -> None:
@@ -79,7 +136,7 @@ def check_gamma(gamma: float | None) -> None:
         raise MealignError(f"gamma must be above 0 and at most 1, not {gamma!r}")
 
 
-def _named(
+def named(
     sequences: Iterable[SequenceLike] | Mapping[str, SequenceLike], alphabet: Alphabet
 ) -> tuple[list[str], list[str]]:
     if isinstance(sequences, str) or hasattr(sequences, "upper"):
@@ -99,3 +156,30 @@ def _named(
         except MealignError as error:
             raise MealignError(f"sequence {name}: {error}") from None
     return [name for name, _ in given], texts
+
+
+def _assembled(
+    entries: Sequence[Entry],
+    width: int,
+    mending: Mending,
+    model: Model,
+    limit: int,
+    notes: Sequence[str],
+) -> MultipleAlignment:
+    members = tuple(entry.member for entry in entries)
+    kept = [entry for entry in entries if entry.is_kept(mending)]
+    rows, confidence, is_family = laid_out(
+        [e.text for e in kept], [e.placed for e in kept], width, limit
+    )
+    unfolded = [row for row, entry in enumerate(kept) if not entry.member.mean_confidence]
+    return MultipleAlignment(
+        tuple(mending.row_name(entry.member) for entry in kept),
+        tuple(rows),
+        confidence,
+        folder_for(model),
+        limit,
+        notes=(*notes, *Findings(mending).add(members).notes()),
+        members=members,
+        _is_family=is_family,
+        _unfolded=tuple(unfolded) if len(unfolded) < len(kept) else (),
+    )

@@ -130,7 +130,7 @@ def _pairs_across(family: Family, one: Integers, other: Integers) -> tuple[Integ
             across[s] += is_other[compared]
             across[compared] += is_other[compared]
             pairs += is_other[compared]
-    return across, pairs
+    return across, max(pairs, 1)
 
 
 @inner

@@ -12,7 +12,10 @@ from mealign.alignment import tenths
 from mealign.alphabet import is_residue
 from mealign.engine.memory import Budget, memory_limit
 from mealign.loading import load_model
+from mealign.model.kinds import Model
 from mealign.msa import display
+from mealign.msa.layout import Placed, laid_out
+from mealign.msa.members import Member
 from mealign.structure.model import StructureModel
 
 
@@ -30,6 +33,9 @@ class MultipleAlignment:
     _folder: StructureModel | str | None = None  # the model that folds it, if it is RNA
     _limit: int | None = None  # of memory, for that
     notes: tuple[str, ...] = ()  # what the command would tell its user
+    members: tuple[Member, ...] = ()  # one for each sequence given, dropped ones too
+    _is_family: NDArray[np.bool_] | None = None  # for each column: or else it holds flanks
+    _unfolded: tuple[int, ...] = ()  # the rows that take no part in the structure
 
     @classmethod
     def of(
@@ -39,28 +45,14 @@ class MultipleAlignment:
         placed: Sequence[tuple[NDArray[np.int32], NDArray[np.float64]]],
         model: Any,
         limit: int | None = None,
-        notes: Sequence[str] = (),
     ) -> "MultipleAlignment":
         """From each sequence's columns and confidence."""
-        width = max(int(columns[-1]) for columns, _ in placed) + 1
-        letters = np.full((len(texts), width), ord("-"), np.uint8)
-        confidence = np.full(letters.shape, np.nan)
-        for row, (text, (columns, sure)) in enumerate(zip(texts, placed, strict=True)):
-            letters[row, columns] = np.frombuffer(text.encode(), np.uint8)
-            confidence[row, columns] = sure
-        folder: StructureModel | str | None = None
-        if isinstance(model, StructureModel) and model.grammar and model.name != "rna-structure":
-            folder = model
-        elif model.alphabet.is_nucleotide:
-            folder = "rna-structure"
-        return cls(
-            tuple(names),
-            tuple(row.tobytes().decode() for row in letters),
-            confidence,
-            folder,
-            limit,
-            tuple(notes),
+        width, each = (
+            max(int(columns[-1]) for columns, _ in placed) + 1,
+            [Placed(0, *own) for own in placed],
         )
+        rows, confidence, _ = laid_out(texts, each, width, memory_limit(limit))
+        return cls(tuple(names), tuple(rows), confidence, folder_for(model), limit)
 
     @cached_property
     def structure(self) -> str:
@@ -70,7 +62,24 @@ class MultipleAlignment:
         model = self._folder and load_model(self._folder)
         if not isinstance(model, StructureModel):
             return "." * len(self.rows[0])
-        return consensus(model, self.rows, Budget(memory_limit(self._limit)))
+        rows, marks = (
+            np.delete(self._letters, self._unfolded, axis=0),
+            np.full(len(self.rows[0]), "."),
+        )
+        texts = [row.tobytes().decode() for row in rows[:, self.family_columns]]
+        marks[self.family_columns] = list(
+            consensus(model, texts, Budget(memory_limit(self._limit)))
+        )
+        return "".join(marks)
+
+    @property
+    def family_columns(self) -> NDArray[np.bool_]:
+        """For each column, whether it is the family's own, rather than one of flanks."""
+        return np.ones(len(self.rows[0]), bool) if self._is_family is None else self._is_family
+
+    @property
+    def _letters(self) -> NDArray[np.uint8]:
+        return np.frombuffer("".join(self.rows).encode(), np.uint8).reshape(len(self.rows), -1)
 
     @property
     def marks(self) -> list[str]:
@@ -124,3 +133,10 @@ class MultipleAlignment:
 
     def __hash__(self) -> int:
         return hash((self.names, self.rows))
+
+
+def folder_for(model: Model) -> StructureModel | str | None:
+    """The model that folds an alignment made with this one."""
+    if isinstance(model, StructureModel) and model.grammar and model.name != "rna-structure":
+        return model
+    return "rna-structure" if model.alphabet.is_nucleotide else None

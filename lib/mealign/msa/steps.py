@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from mealign.alphabet import Codes
-from mealign.arrays import Floats, Sequences
+from mealign.arrays import Floats, Integers, Sequences
 from mealign.engine.batch import LONGEST_SHORT
 from mealign.engine.memory import Budget
 from mealign.errors import PairError
@@ -15,8 +15,10 @@ from mealign.msa.confidence import confidence
 from mealign.msa.limits import BYTES_A_LINK
 from mealign.msa.links import Family, Residues, consistent
 from mealign.msa.method import Method
-from mealign.msa.posteriors import links_for
+from mealign.msa.posteriors import Overlaps, links_for
 from mealign.msa.profiles import Weights
+from mealign.msa.strays import gathered_strays
+from mealign.unknown_runs import RUN, close_runs, closes_runs
 
 # These were chosen on validation families.
 COMPACT = Weights(cutoff=0.2, bonus=0.02)
@@ -24,8 +26,10 @@ _CONSISTENT_UP_TO = 32  # sequences; past that, a column's many links do the sam
 _PASSES = 2
 
 
-def aligned_columns(each: Sequence[Codes], method: Method) -> list[tuple[Residues, Floats]]:
-    """For each sequence, its residues' columns and their confidence."""
+def aligned_columns(
+    each: Sequence[Codes], method: Method, offsets: Floats | None = None
+) -> list[tuple[Residues, Floats]]:
+    """Each sequence's columns and their confidence. `offsets` are as in `Screen`."""
     if len(each) == 1:
         return [(np.arange(len(each[0]), dtype=np.int32), np.ones(len(each[0])))]
     sequences, merges = Sequences.of(each), None
@@ -36,9 +40,11 @@ def aligned_columns(each: Sequence[Codes], method: Method) -> list[tuple[Residue
         distances = guide.word_distances(sequences)
         merges = guide.merges_for(distances)
         pairs = guide.pairs_for(distances, merges, sampling)
+    overlaps = Overlaps(sequences.lengths, offsets)
+    pairs = pairs[overlaps.shares(pairs) > 0]  # a missing end is no evidence against a column
     try:
         with progress("aligning", "pairs", len(pairs), not method.show_progress) as advance:
-            links, accuracy = links_for(method, sequences, pairs, advance)
+            links, accuracy = links_for(method, sequences, pairs, overlaps, advance)
     except PairError as error:
         raise type(error.without_number())(f"in one of the family's pairs, {error.cause}") from None
     weights = COMPACT if method.gamma is None else Weights(1.0 - method.gamma, 0.0)
@@ -58,12 +64,16 @@ def aligned_columns(each: Sequence[Codes], method: Method) -> list[tuple[Residue
         columns = profiles.align_family(
             joined_by, merges, weights, _PASSES, budget, advance, is_whole
         )
-    sure = confidence(family, columns)
     cuts = sequences.spans[1:, 0]
+    if method.gamma is None:
+        if closes_runs(method.model) and RUN in sequences.codes.tobytes():
+            columns = np.concatenate(close_runs(each, np.split(columns, cuts))).astype(np.int32)
+        columns = gathered_strays(joined_by, columns, weights.cutoff)
+    sure = confidence(family, columns)
     return list(zip(np.split(columns, cuts), np.split(sure, cuts), strict=True))
 
 
-def _distances(pairs: np.ndarray, accuracy: Floats, count: int) -> Floats:
-    distances = np.zeros((count, count))
-    distances[tuple(pairs.T)] = np.maximum(1 - accuracy, 0)
-    return distances + distances.T
+def _distances(pairs: Integers, accuracy: Floats, count: int) -> Floats:
+    distances = 1 - np.eye(count)
+    distances[tuple(pairs.T)] = distances[tuple(pairs.T[::-1])] = np.maximum(1 - accuracy, 0)
+    return distances

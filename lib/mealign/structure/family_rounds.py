@@ -47,7 +47,7 @@ class FamilyRounds:
         self.first_folds = self.folds = each_sequence(
             sequences, lambda some: source.first_folds(sequences.some(some), budget), threads
         )
-        if any(round_.refolding for round_ in model.rounds):
+        if len(homologues) and any(round_.refolding for round_ in model.rounds):
             self._refold_by_turns(homologues, hold)
 
     def evidence(self, pairs: Integers) -> tuple[Band, Singles]:

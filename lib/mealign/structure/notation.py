@@ -1,5 +1,7 @@
 """Structures as text: dot-bracket, and the WUSS of Stockholm's SS_cons."""
 
+from collections import defaultdict
+
 import numpy as np
 
 from mealign.arrays import Integers
@@ -31,3 +33,20 @@ def projected(partners: Integers, kept: Integers) -> Integers:
     new_place = np.full(len(partners) + 1, -1)  # the last is for -1
     new_place[kept] = np.arange(len(kept))
     return new_place[partners[kept]]
+
+
+def partners_with_knots(marks: str) -> Integers:
+    """As `partners_in`, with pseudoknots: crossing brackets, or a capital and its small letter.
+
+    >>> partners_with_knots("(A[)a]").tolist()
+    [3, 4, 5, 0, 1, 2]
+    """
+    partners, opened = np.full(len(marks), -1), defaultdict[str, list[int]](list)
+    for place, mark in enumerate(marks):
+        opening = "<([{"[">)]}".index(mark)] if mark in ">)]}" else mark.upper()
+        if mark in "<([{" or mark.isupper():
+            opened[mark].append(place)
+        elif opened[opening]:
+            partners[place] = opened[opening].pop()
+            partners[partners[place]] = place
+    return partners

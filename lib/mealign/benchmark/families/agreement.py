@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mealign.alphabet import is_residue
+from mealign.alphabet import canonical, is_residue, residues_of, reverse_complement
 from mealign.arrays import Floats, Integers
 from mealign.structure.notation import partners_in
 
@@ -19,7 +19,8 @@ class Agreement(NamedTuple):
 
 
 def agreement(rows: Sequence[str], reference: Sequence[str]) -> Agreement:
-    """
+    """A row may be trimmed, all gaps or on the other strand. What it lacks is aligned to nothing.
+
     >>> agreement(["AC-", "A-G", "AC-"], ["AC", "AG", "AC"])
     Agreement(precision=1.0, recall=0.6666666666666666, f1=0.8, columns=0.5, width=1.5)
     """
@@ -31,7 +32,8 @@ def agreement(rows: Sequence[str], reference: Sequence[str]) -> Agreement:
         float(right / max(1, true)),
         float(2 * right / max(1, found + true)),
         round(whole) / max(1, round((1 / theirs)[theirs > 1].sum())),
-        len(rows[0]) / len(reference[0]),
+        len(rows[0])
+        / sum(any(map(str.isalpha, column)) for column in zip(*reference, strict=True)),
     )
 
 
@@ -61,17 +63,29 @@ def structure_f1(
     return 2 * len(ours & theirs) / (len(ours) + len(theirs)) if theirs else np.nan
 
 
+def columns_in(rows: Sequence[str], reference: Sequence[str]) -> Integers:
+    """The column of each of the reference's residues, row after row, or -1."""
+    found = []
+    for row, true_row in zip(rows, reference, strict=True):
+        text, whole = canonical(residues_of(row)), canonical(residues_of(true_row))
+        own, columns = np.flatnonzero(is_residue(row)), np.full(len(whole), -1)
+        if text not in whole:
+            text, own = reverse_complement(text), own[::-1]
+        start = whole.index(text)
+        columns[start : start + len(own)] = own
+        found.append(columns)
+    return np.concatenate(found)
+
+
 def _company(rows: Sequence[str], reference: Sequence[str]) -> tuple[Integers, Integers, Integers]:
     """For each residue, how many share its column: here, in the reference, and in both."""
-    ours, theirs = (
-        np.concatenate([np.flatnonzero(is_residue(row)) for row in own])
-        for own in (rows, reference)
-    )
+    ours, theirs = columns_in(rows, reference), columns_in(reference, reference)
     inserted = np.frombuffer("".join(reference).replace("-", "").encode(), np.uint8) >= ord("a")
-    theirs[inserted] = len(reference[0]) + np.arange(inserted.sum())
+    for labels, is_alone in ((ours, ours < 0), (theirs, inserted)):
+        labels[is_alone] = labels.max() + 1 + np.arange(is_alone.sum())
 
     def alike(labels: Integers) -> Integers:
         _, inverse, counts = np.unique(labels, return_inverse=True, return_counts=True)
         return counts[inverse]
 
-    return alike(ours), alike(theirs), alike(theirs * len(rows[0]) + ours)
+    return alike(ours), alike(theirs), alike(theirs * (ours.max() + 1) + ours)

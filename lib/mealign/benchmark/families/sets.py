@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from mealign.alphabet import RNA, UNKNOWN, canonical
+from mealign.alphabet import RNA, UNKNOWN, canonical, reverse_complement
 from mealign.benchmark.data.preparation import origin_of
 from mealign.benchmark.data.randomness import draw, generator
 from mealign.benchmark.data.splitting import Split
@@ -30,10 +30,16 @@ class FamilySet:
     title: str
     rows: tuple[str, ...]
     structure: str  # a bracket or a dot for each column, or nothing
+    condition: str = "clean"  # see `faults`
+    reversed_rows: tuple[int, ...] = ()  # those that an aligner is given on the other strand
 
     @property
     def sequences(self) -> list[str]:
-        return [row.replace("-", "").upper() for row in self.rows]
+        """As an aligner is given them."""
+        texts = [row.replace("-", "").upper() for row in self.rows]
+        return [
+            reverse_complement(t) if k in self.reversed_rows else t for k, t in enumerate(texts)
+        ]
 
     @property
     def identity(self) -> float:

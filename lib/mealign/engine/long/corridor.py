@@ -52,6 +52,10 @@ class Corridor(NamedTuple):
         low[:top], high[:top], low[bottom:], high[bottom:] = 0, high[top], low[bottom], m
         return cls(low, high)
 
+    @property
+    def cells(self) -> int:
+        return int((self.high - self.low + 1).sum())
+
     def widened(self, margin: int, m: int) -> "Corridor":
         low, high = np.zeros_like(self.low), np.full_like(self.high, m)
         np.maximum(self.low[:-margin] - margin, 0, out=low[margin:])

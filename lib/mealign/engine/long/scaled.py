@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mealign.arrays import Integers, Singles, Words
-from mealign.engine.jit import entry
+from mealign.engine.jit import entry, inner
 from mealign.engine.short.exactness import log_upper_bound, lower_bound
 from mealign.engine.short.rescaling import ShortWeights
 from mealign.engine.vector import scaled_strips
@@ -40,40 +40,49 @@ def scaled_posterior(
     backward, forward = (address_of(kernel, short.topology, bool(evidence)) for kernel in kernels)
     added = evidence or [table, table]  # which are then not read
     sizes = len(short.topology.moves), carried
-    return _passes(backward, forward, sizes, short.weights, *pair, added[0], added[1], table)
+    return _is_found((backward, forward), sizes, short.weights, pair, (added[0], added[1]), table)
 
 
 @entry
-def _passes(
-    backward: int,
-    forward: int,
+def _is_found(
+    kernels: tuple[int, int],
     sizes: tuple[int, int],
     weights: Singles,
-    strips: Integers,
-    n: int,
-    m: int,
-    x: Words,
-    y: Words,
-    added_backward: Singles,
-    added_forward: Singles,
+    pair: Swept,
+    added: tuple[Singles, Singles],
     table: Singles,
 ) -> bool:
-    (size, carried), count = sizes, len(strips)
+    return scaled_passes(kernels, sizes, weights, pair, added, table, -np.inf)[1]
+
+
+@inner
+def scaled_passes(
+    kernels: tuple[int, int],
+    sizes: tuple[int, int],
+    weights: Singles,
+    pair: Swept,
+    added: tuple[Singles, Singles],
+    table: Singles,
+    least: float,
+) -> tuple[float, bool]:
+    """A lower bound on log Z, and whether `table` holds the posterior, which is sought only if
+    that bound is above `least`. `sizes` has the states, and those that a border carries."""
+    (size, carried), (strips, n, m, x, y), count = sizes, pair, len(pair.strips)
     last, border = np.zeros(size * LANES, np.float32), np.zeros((m + 3 * PAD) * carried, np.float32)
     backward_scales, forward_scales = np.zeros(count, np.int32), np.zeros(count, np.int32)
     sweep = (0, count, strips, n, m, x, y, weights, border, last)
-    call(backward, (*sweep, added_backward, backward_scales, table))
+    call(kernels[0], (*sweep, added[0], backward_scales, table, np.int64(least < np.inf)))
     lower = lower_bound(last, weights, size, 0, backward_scales[0])
-    if not abs(lower.log) < np.inf:
-        return False
+    if not least < lower.log < np.inf:
+        return lower.log, False
     for place in range(len(border)):
         border[place] = 0
     reciprocal = np.zeros(1, np.float32)
     reciprocal[0] = lower.reciprocal
     total = lower.exponent, reciprocal
-    call(forward, (*sweep, added_forward, forward_scales, table, backward_scales, *total))
+    call(kernels[1], (*sweep, added[1], forward_scales, table, backward_scales, *total))
     for strip in range(count):
         if abs(lower.exponent + backward_scales[strip] + forward_scales[strip]) > WIDEST_SHIFT:
-            return False
+            return lower.log, False
     log_upper = log_upper_bound(last, weights, size, n % LANES, forward_scales[-1])
-    return abs(log_upper - lower.log) < _TOLERANCE
+    return lower.log, abs(log_upper - lower.log) < _TOLERANCE

@@ -128,7 +128,7 @@ def _mea(
     backward_scales, forward_scales = scales[0], scales[1]
     moves, confidence = np.empty(n + m, np.uint8), np.empty(min(n, m), np.float32)
     sweep = (*extent, _padded(x, 1), _padded(y, PAD + 1), weights, border, last, 0)
-    call(backward, (*sweep, backward_scales, table))
+    call(backward, (*sweep, backward_scales, table, 1))
     lower = lower_bound(last, weights, size, 0, backward_scales[0])
     if not np.isfinite(lower.log):
         return moves[:0], 0.0, confidence

@@ -62,13 +62,13 @@ class _ScaledSweep(strips.Sweep):
 
 
 def backward(code: Code, topology: Topology, with_evidence: bool) -> None:
-    """After a scaled sweep's arguments: the table to fill; see `pair_lanes.backward`."""
+    """After a scaled sweep's arguments: the table, and whether to fill it; see `pair_lanes`."""
     sweep = _ScaledSweep(code, topology, Semiring(), True, with_evidence)
-    table, matches = code.array(F32), topology.states(Move.MATCH)
+    table, keep, matches = code.array(F32), code.integer(), topology.states(Move.MATCH)
 
     def visit(cell: Value, inside: list[Number], ready: list[Number]) -> None:
         for place, s in enumerate(matches):
-            table[cell * len(matches) + place] = ready[s][0]
+            table[cell * keep * len(matches) + place] = ready[s][0]
 
     sweep.run_scaled(lambda strip: visit)
 

@@ -1,0 +1,74 @@
+"""Rows held out of a family's alignment, added to it again, and scored against the old rows."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from mealign.alphabet import is_residue
+from mealign.arrays import Floats, Integers
+from mealign.benchmark.families.sets import FamilySet
+from mealign.structure.notation import brackets, partners_in, projected
+
+DISTANT = 0.75  # a new row is distant if no old one is this identical to it
+
+
+class Addition(NamedTuple):
+    """The last rows of a set are new."""
+
+    whole: FamilySet
+    held_out: int
+
+    @property
+    def old_columns(self) -> Integers:
+        return np.flatnonzero(
+            np.any([is_residue(row) for row in self.whole.rows[: -self.held_out]], axis=0)
+        )
+
+    @property
+    def old_rows(self) -> list[str]:
+        letters = np.array([list(row.upper()) for row in self.whole.rows[: -self.held_out]])
+        return ["".join(row) for row in letters[:, self.old_columns]]
+
+    @property
+    def structure(self) -> str:
+        marks = self.whole.structure
+        return marks and brackets(projected(partners_in(marks), self.old_columns))
+
+    @property
+    def new_sequences(self) -> list[str]:
+        return self.whole.sequences[-self.held_out :]
+
+    @property
+    def nearest(self) -> Floats:
+        """Each new row's highest identity to an old one."""
+        letters = np.array([list(row) for row in self.whole.rows])
+        old, lengths = letters[: -self.held_out], (letters != "-").sum(axis=1)
+        return np.array(
+            [
+                (
+                    ((old == row) & (row != "-")).sum(axis=1)
+                    / np.minimum(lengths[: len(old)], length)
+                ).max()
+                for row, length in zip(letters[len(old) :], lengths[len(old) :], strict=True)
+            ]
+        )
+
+    def partners(self, rows: Sequence[str]) -> list[Integers]:
+        """For each new row, (residues, old rows): the residue that each faces, from 1, or 0."""
+        is_aligned = np.array([[letter.isalpha() for letter in row] for row in rows])
+        places = (is_aligned.cumsum(axis=1) * is_aligned)[: -self.held_out]
+        return [places[:, is_residue(row)].T for row in rows[-self.held_out :]]
+
+    def scores(self, rows: Sequence[str]) -> list[tuple[float, Floats]]:
+        """Each new row's F1 against the old ones, and what its residues' confidence predicts."""
+        found = []
+        for ours, theirs in zip(self.partners(rows), self.partners(self.whole.rows), strict=True):
+            right, stated, true = (
+                ((ours == theirs) & (ours > 0)).sum(axis=1),
+                (ours > 0).sum(axis=1),
+                (theirs > 0).sum(axis=1),
+            )
+            share = np.where(stated > 0, right / np.maximum(stated, 1), 1 - true / ours.shape[1])
+            found.append((2 * right.sum() / max(1, stated.sum() + true.sum()), share))
+        return found

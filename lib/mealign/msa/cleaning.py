@@ -1,0 +1,106 @@
+"""Align only what belongs to a family, and lay the rest out beside it."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from mealign.alphabet import Codes
+from mealign.arrays import Floats, Integers
+from mealign.engine import run
+from mealign.engine.batch import LONGEST_SHORT, Batch
+from mealign.loading import DEFAULT_MODEL, load_model
+from mealign.model.staged import StagedModel
+from mealign.msa.layout import Placed
+from mealign.msa.members import Mending
+from mealign.msa.method import Method
+from mealign.msa.screen.family import Screen
+from mealign.msa.screen.flanks import Aligned, are_flanked, cuts_by_columns, overhangs, rough_cuts
+from mealign.msa.steps import aligned_columns
+
+_GUIDES = 10  # rows along which a stranger is laid
+
+
+class Cleaned(NamedTuple):
+    placed: list[Placed]  # each on the strand that its row will have
+    width: int  # of the family's own columns
+
+
+def align_screened(
+    each: Sequence[Codes], found: Screen, method: Method, mending: Mending
+) -> Cleaned:
+    """`each` is already turned, if that was asked for."""
+    is_backward = found.is_reversed & (not mending.turn)
+    is_apart = ~found.is_related | (is_backward & ~found.fits_as_given)
+    flanks = np.where(is_backward[:, None], found.flanks[:, ::-1], found.flanks)
+    taken = np.flatnonzero(~is_apart)
+    offsets = np.where(is_backward, np.nan, found.offsets)[taken]
+    cuts, aligned = _without_flanks(
+        [each[k] for k in taken.tolist()], flanks[taken], offsets, method
+    )
+    filled = np.bincount(np.concatenate([columns for columns, _ in aligned])) > 0
+    renumbered, placed = filled.cumsum() - 1, {}
+    for k, start, (columns, sure) in zip(taken.tolist(), cuts[:, 0].tolist(), aligned, strict=True):
+        placed[k] = Placed(start, renumbered[columns], sure)
+    width = int(filled.sum())
+    guides = [
+        (each[k][placed[k].start : placed[k].end], placed[k].columns)
+        for k in taken[:_GUIDES].tolist()
+    ]
+    for k in np.flatnonzero(is_apart).tolist():
+        own = each[k][flanks[k, 0] : len(each[k]) - flanks[k, 1]]
+        spread: Integers = np.arange(len(own))
+        if not (mending.drop and not found.is_related[k]) and len(own) < width <= LONGEST_SHORT:
+            spread = _laid_over(own, guides, width, method)
+        placed[k] = Placed(int(flanks[k, 0]), spread, np.zeros(len(own)))
+    return Cleaned([placed[k] for k in range(len(each))], width)
+
+
+def _without_flanks(
+    each: list[Codes], flanks: Integers, offsets: Floats, method: Method
+) -> tuple[Integers, Aligned]:
+    """The residues that are cut from each end, and the alignment of the rest."""
+
+    def cores(cuts: Integers) -> list[Codes]:
+        return [_cut(codes, *own) for codes, own in zip(each, cuts.tolist(), strict=True)]
+
+    has_flank, cuts = flanks > 0, rough_cuts(flanks, np.array(list(map(len, each))))
+    is_flanked = are_flanked(has_flank)
+    if is_flanked.any():
+        trial = Method(
+            load_model(DEFAULT_MODEL),
+            threads=method.threads,
+            limit=method.limit,
+            show_progress=method.show_progress,
+        )
+        tried = aligned_columns(cores(cuts), trial, offsets + cuts[:, 0])
+        cuts += cuts_by_columns(cores(cuts), tried, flanks - cuts, has_flank)
+    aligned = aligned_columns(cores(cuts), method, offsets + cuts[:, 0])
+    more = overhangs(aligned, has_flank & ~is_flanked)
+    ends = more.tolist()
+    return cuts + more, [
+        (_cut(columns, *own), _cut(sure, *own))
+        for (columns, sure), own in zip(aligned, ends, strict=True)
+    ]
+
+
+def _cut(values: np.ndarray, before: int, after: int) -> np.ndarray:
+    return values[before : len(values) - after]
+
+
+def _laid_over(
+    own: Codes, guides: list[tuple[Codes, np.ndarray]], width: int, method: Method
+) -> Integers:
+    """The best of the columns that there are, in case a stranger is a distant member after all."""
+    machine = method.model.first if isinstance(method.model, StagedModel) else method.model
+    gains = np.zeros((len(own), width))
+    for codes, columns in guides:
+        gains[:, columns] += run.posterior(machine, Batch.single(own, codes), method.limit)
+    # Residue i goes to column i + shift, and the shifts never fall.
+    best = np.array([gains[i, i : i + width - len(own) + 1] for i in range(len(own))])
+    for i in range(1, len(own)):
+        best[i] += np.maximum.accumulate(best[i - 1])
+    shifts = [best.shape[1] - 1]
+    for row in best[::-1]:
+        shifts.append(int(row[: shifts[-1] + 1].argmax()))
+    return np.arange(len(own)) + shifts[:0:-1]

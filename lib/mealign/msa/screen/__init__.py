@@ -1,0 +1,1 @@
+"""Before a family is aligned: each sequence's strand, its stretch, and whether it belongs."""

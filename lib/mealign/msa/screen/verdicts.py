@@ -1,0 +1,69 @@
+"""What a sequence's comparisons with several others say: strand, membership and flanks.
+
+`bench/screen.py` chose the constants on training families.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mealign.arrays import Floats, Integers
+
+STRONG = 15.0  # log odds that settle a relation by themselves
+# The log odds of belonging are the sum of these times `features`.
+WEIGHTS = np.array([0.61, 1.37, -1.56, 2.07])
+UNRELATED = -1.0  # such log odds; a false alarm is the greater harm
+_TURN, _TURN_SHARE = 3.0, 0.2  # how much better the other strand must fit: in nats, and as a share
+SHORTEST_FLANK = 20
+_SLACK, _SLACK_SHARE, _LEVEL = 4, 0.1, 0.5  # so near, for so many partners, two ends are level
+_COVERED = 0.4  # the share of the partners that reach a place, which must share it
+
+
+class Support(NamedTuple):
+    """Of each of some sequences: the best and the mean of its log odds against the members."""
+
+    best: Floats
+    mean: Floats
+
+    @classmethod
+    def of(cls, owners: Integers, log_odds: Floats, count: int) -> "Support":
+        best = np.full(count, -STRONG)
+        np.maximum.at(best, owners, log_odds)
+        partners = np.maximum(np.bincount(owners, minlength=count), 1)
+        return cls(best, np.bincount(owners, log_odds, count) / partners)
+
+    @property
+    def total(self) -> Floats:
+        return self.best + self.mean
+
+
+def features(support: Support, usual: Floats) -> Floats:
+    """`usual` is the best log odds that a member of that length would have. In a diverse family
+    they are low, and so a weak likeness is no surprise."""
+    capped = (np.minimum(part, STRONG) for part in support)
+    return np.stack([*capped, np.log1p(np.maximum(usual, 0)), np.ones(len(usual))], axis=1)
+
+
+def log_odds_of_belonging(support: Support, usual: Floats) -> Floats:
+    return np.where(support.best < STRONG, features(support, usual) @ WEIGHTS, np.inf)
+
+
+def fits_better_turned(given: Support, turned: Support) -> np.ndarray:
+    """A hairpin is much like its reverse complement, so the given strand gets the doubt."""
+    is_better = turned.total - given.total > _TURN + _TURN_SHARE * np.maximum(given.total, 0)
+    return is_better & (turned.best > _TURN)
+
+
+def flank_length(ours: Integers, theirs: Integers) -> int:
+    """At one end, from the residues beyond each shared stretch: here, and in the partner.
+
+    A partner that ends with the stretch may be a fragment, and says nothing of what lies beyond.
+    """
+    if not len(ours) or ours.max() < SHORTEST_FLANK:
+        return 0
+    if (abs(ours - theirs) <= _SLACK + _SLACK_SHARE * ours).mean() >= _LEVEL:
+        return 0  # flanks would not end together
+    places = np.sort(ours)[:, None]
+    sharing, reaching = (ours <= places).sum(axis=1), (ours - theirs <= places).sum(axis=1)
+    length = int(places[np.argmax(sharing >= _COVERED * reaching), 0])
+    return length if length >= SHORTEST_FLANK else 0
