@@ -2,7 +2,8 @@ PYTHON ?= python3
 CORES ?= 2
 BIN := .venv/bin
 
-.PHONY: demo test test-quick lint test-cluster test-wheel bench bench-structure bench-families bench-long ablation
+.PHONY: demo test test-quick lint test-cluster test-wheel bench bench-structure bench-families bench-long \
+	bench-adding bench-screen constants ablation
 
 demo: .venv/.workflow
 	$(BIN)/snakemake --cores $(CORES) demo
@@ -43,6 +44,17 @@ bench-families: .venv/.bench
 # CRW, NORO and CORONA name files; docs/performance.md says which.
 bench-long: .venv/.bench
 	$(BIN)/python bench/long.py
+
+bench-adding: .venv/.bench
+	$(BIN)/python bench/adding.py
+
+bench-screen: .venv/.bench
+	$(BIN)/python bench/screen.py $(RFAM)
+
+# Choose the constants of the screen and of `add` again, on the train side.
+constants: .venv/.bench
+	$(BIN)/python bench/choose_screen.py $(RFAM)
+	$(BIN)/python bench/choose_adding.py $(RFAM)
 
 ablation: .venv/.dev
 	$(BIN)/python bench/ablation.py $(RFAM)

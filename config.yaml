@@ -25,8 +25,8 @@ models:
   [conditional, joint, trained, trained_viterbi, gotoh, smith_waterman, rna, rna-viterbi, rna-structure]
 pseudocount: 0.5 # added to every count of conditional and joint
 
-# Other aligners: probcons, muscle, mafft, clustalw, fsa, biopython, locarna, or a name
-# from own_aligners. All but biopython need their program on the PATH.
+# Other aligners: probcons, muscle, mafft, mafft_linsi, clustalw, fsa, biopython, locarna,
+# or a name from own_aligners. All but biopython need their program on the PATH.
 aligners: []
 # name: command. {input} is a FASTA file; without {output}, standard output is read.
 own_aligners: {} # for example {kalign: "kalign -i {input} -o {output}"}
@@ -82,6 +82,11 @@ families:
     - {size: 10, most: null, max_length: 1000}
     - {size: 100, most: null, max_length: 400}
   models: [rna-structure, rna] # built in, or model files
+  # The sets of the first size are also given these faults, under the first model.
+  conditions: [clean, flanks, fragments, all]
+  # `new` rows are held out of a family's alignment, and added to `old` others again.
+  # aligners may list cmalign and mafft_add.
+  adding: {old: 20, new: 5, most: null, max_length: 400, aligners: []}
   timeout: 3600 # seconds for another aligner on one set
 
 shards: 1 # jobs for each scheme; raise it to spread a large sample over cores or nodes

@@ -12,7 +12,9 @@ from mealign.model.machine import Machine
 from mealign.model.mechanisms import editor, mutator
 from mealign.model.profile import Profile
 from mealign.moved import keep_old_names
+from mealign.msa.adding.aligner import add
 from mealign.msa.aligner import msa
+from mealign.msa.members import Member
 from mealign.msa.result import MultipleAlignment
 from mealign.multiway.aligner import MultiwayAlignment, align_multiway
 from mealign.version import __version__
@@ -25,6 +27,7 @@ __all__ = [
     "Automaton",
     "Machine",
     "MealignError",
+    "Member",
     "MultipleAlignment",
     "MultiwayAlignment",
     "Profile",
@@ -32,6 +35,7 @@ __all__ = [
     "Relatedness",
     "TooLargeError",
     "__version__",
+    "add",
     "align",
     "align_grid",
     "align_many",

@@ -1,9 +1,10 @@
 # Multiple alignments beside MUSCLE 5, MAFFT and ProbCons, on as many sets as those finish in
-# about half an hour. Results go to results/families/.
+# a few hours. Results go to results/families/.
 #   snakemake --cores N --configfile resources/configs/families.yaml
 datasets: [families]
 families:
   sets:
     - {size: 10, most: 400, max_length: 400}
     - {size: 100, most: 16, max_length: 110}
-aligners: [muscle, mafft, probcons]
+  adding: {aligners: [cmalign, mafft_add]}
+aligners: [muscle, mafft, mafft_linsi, probcons]

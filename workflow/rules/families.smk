@@ -2,12 +2,14 @@ from mealign.workflow.families import FamilyRuns
 from mealign.workflow.resources import for_family_sets
 
 runs = FamilyRuns(recipes)
-FAMILY_FIGURES = ("contest", "methods", "cost")
+FAMILY_FIGURES = ("contest", "methods", "cost", "conditions", "adding")
 
 
 wildcard_constraints:
     run="|".join(runs.names),
     decoder="mea|viterbi",
+    further="conditions|adding",
+    way=r"\w+\.[\w-]+",
 
 
 rule family_sets:
@@ -73,6 +75,51 @@ rule other_family_aligner:
         "../scripts/other_family_aligner.py"
 
 
+rule further_sets:
+    input:
+        unpack(lambda wildcards: runs.inputs(wildcards.run)),
+    output:
+        conditions="results/{run}/work/conditions/sets.tsv",
+        adding="results/{run}/work/adding/sets.tsv",
+    log:
+        "logs/{run}/further_sets.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=scaled(300, 60),
+        runtime=scaled(10),
+    params:
+        recipe=lambda wildcards: runs.further_recipe(wildcards.run),
+        files=lambda wildcards: runs.folder_stamp(wildcards.run),
+        code=code("further_sets"),
+    script:
+        "../scripts/further_sets.py"
+
+
+rule further_job:
+    input:
+        sets="results/{run}/work/{further}/sets.tsv",
+        file=runs.model_file(next(iter(runs.sources))),
+    output:
+        "results/{run}/work/{further}/{way}.{shard}-of-{shards}.tsv",
+    log:
+        "logs/{run}/{further}/{way}.{shard}-of-{shards}.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **family_needs(is_ours=False),
+    params:
+        way=lambda wildcards: runs.ways(wildcards.further)[wildcards.way],
+        new=config["families"]["adding"]["new"],
+        timeout=config["families"]["timeout"],
+        code=code("further_job"),
+    script:
+        "../scripts/further_job.py"
+
+
 rule family_report:
     input:
         sets="results/{run}/sets.tsv",
@@ -83,7 +130,13 @@ rule family_report:
             shard=SHARDS,
             shards=len(SHARDS),
         ),
+        conditions=runs.further_parts("conditions"),
+        adding=runs.further_parts("adding"),
     output:
+        conditions="results/{run}/conditions.tsv",
+        conditions_scores="results/{run}/conditions_scores.tsv",
+        adding="results/{run}/adding.tsv",
+        adding_scores="results/{run}/adding_scores.tsv",
         scores="results/{run}/scores.tsv",
         summary="results/{run}/summary.tsv",
         figures=expand("results/{{run}}/figures/{f}.{form}", f=FAMILY_FIGURES, form=["png", "svg"]),

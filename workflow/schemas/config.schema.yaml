@@ -133,6 +133,22 @@ properties:
             max_length: {<<: *positive, maximum: 10000, default: 1000}
       models:
         {type: array, minItems: 1, uniqueItems: true, items: {type: string}, default: [rna-structure, rna]}
+      conditions:
+        type: array
+        uniqueItems: true
+        items: {type: string, enum: [clean, flanks, fragments, all]}
+        default: [clean, flanks, fragments, all]
+      adding:
+        type: object
+        default: {}
+        additionalProperties: false
+        properties:
+          old: {<<: *positive, maximum: 1000, default: 20}
+          new: {<<: *positive, maximum: 1000, default: 5}
+          most: {<<: *cap, default: null}
+          max_length: {<<: *positive, maximum: 10000, default: 400}
+          aligners:
+            {type: array, uniqueItems: true, items: {type: string, enum: [cmalign, mafft_add]}, default: []}
       timeout: {type: number, exclusiveMinimum: 0, default: 3600}
   shards: {<<: *positive, default: 1}
   bootstrap: {type: integer, minimum: 100, default: 2000}

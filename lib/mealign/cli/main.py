@@ -12,11 +12,12 @@ from mealign.errors import MealignError
 from mealign.startup import start_quickly
 from mealign.version import __version__
 
-COMMANDS = ("align", "msa", "fit", "evaluate", "score", "show", "edit", "multiway", "init")
+COMMANDS = ("align", "msa", "add", "fit", "evaluate", "score", "show", "edit", "multiway", "init")
 _EXAMPLES = """examples:
   mealign align pair.fa                      align two sequences
   mealign align a.fa b.fa --format tsv       each record of a.fa against each of b.fa
   mealign msa family.fa -o family.sto        align a whole family
+  mealign add seed.sto new.fa -o all.sto     add sequences to an alignment
   mealign evaluate families.sto              how well a model does on your alignments
   mealign init benchmark                     lay the Snakemake workflow out
 
@@ -63,7 +64,13 @@ def _leave_at_once(status: int) -> None:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     top = parser()
-    options = top.parse_args(arguments)
+    options, rest = top.parse_known_args(arguments)
+    if isinstance(getattr(options, "file", None), list) and all(
+        w == "-" or w[:1] != "-" for w in rest
+    ):
+        options.file += rest  # files may stand after options too
+    elif rest:
+        top.error(f"unrecognized arguments: {' '.join(rest)}")
     if "run" not in options:
         top.print_help(sys.stderr)
         return 2

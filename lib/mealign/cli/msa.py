@@ -3,72 +3,52 @@
 import argparse
 import sys
 from itertools import islice
-from pathlib import Path
-from typing import TextIO
 
 from mealign.alphabet import Alphabet
-from mealign.cli.options import (
-    add_exact_option,
-    add_output_option,
-    format_of,
-    output_of,
-    positive,
-    wants_colour,
+from mealign.cli.family_options import (
+    add_family_options,
+    checked_format,
+    mending_of,
+    summary_of,
+    title_of,
+    write_alignment,
 )
+from mealign.cli.options import output_of
 from mealign.errors import MealignError, TooLargeError
-from mealign.io import rows
 from mealign.io.records import Record, print_note, with_residues
-from mealign.io.sequences import read_entries
-from mealign.io.text import STANDARD_INPUT, label, unpacked_name
+from mealign.io.sequences import described, read_entries
+from mealign.io.text import STANDARD_INPUT, label
 from mealign.loading import load_model
-from mealign.msa import display
-from mealign.msa.aligner import FAMILY_MODEL, check_gamma, msa
+from mealign.msa.aligner import FAMILY_MODEL, msa
 from mealign.msa.limits import MOST_ROWS
-from mealign.msa.result import MultipleAlignment
 
 SUMMARY = "align a whole family, with confidence and a consensus structure"
 EXAMPLES = """examples:
   mealign msa family.fa                          look at it
   mealign msa family.fa -o family.sto            for Infernal's cmbuild
-  mealign msa family.fa -o family.html           a page, coloured by confidence
-  mealign msa family.fa --gamma 0.3 -o sure.afa  only what is 70% sure shares a column
+  mealign msa family.fa -o family.html           a page with its base pairs; or family.svg
+  mealign msa hits.fa --clean --summary hits.tsv -o hits.sto    search hits, as they come
+  mealign msa a.fa b.fa --min-confidence 0.8 --safe-names -o sure.phy    for a tree builder
   mealign msa big.fa --model rna --threads 4 -o big.afa    faster, from sequence alone"""
-FORMATS = ("view", "fasta", "stockholm", "clustal", "html")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "file", nargs="?", metavar="FILE", help="FASTA or another format; - is standard input"
+        "file", nargs="*", metavar="FILE", help="FASTA or another format; - is standard input"
     )
-    parser.add_argument(
-        "--model", default=FAMILY_MODEL, help=f"a built-in name or a file (default: {FAMILY_MODEL})"
-    )
-    parser.add_argument(
-        "--gamma",
-        type=float,
-        help="above 0, up to 1; lower is more careful and wider (default: compact)",
-    )
-    parser.add_argument("--format", choices=FORMATS, help="default: by the ending of -o, else view")
-    add_output_option(parser)
-    parser.add_argument("--threads", type=positive, default=1, metavar="N", help="default: 1")
-    add_exact_option(parser)
-    parser.add_argument("--max-memory", metavar="SIZE", help="of work space (default: 1.5G)")
-    parser.add_argument("-q", "--quiet", action="store_true", help="show no progress")
+    add_family_options(parser)
 
 
 def run(options: argparse.Namespace) -> None:
-    if options.file is None and sys.stdin.isatty():
-        raise MealignError("give a file of sequences, or pipe one in; see mealign msa --help")
-    path, model = options.file or STANDARD_INPUT, load_model(options.model)
-    form = format_of(options)
-    is_page = unpacked_name(options.output or "").lower().endswith((".html", ".htm"))
-    if is_page and not options.format:
-        form = "html"
-    if form not in FORMATS:
-        raise MealignError(f"{options.output}: msa writes {', '.join(FORMATS)}, not {form}")
-    check_gamma(options.gamma)
-    records = _family_in(path, model.alphabet)
-    with output_of(options) as out:
+    paths, model, form = (
+        paths_in(options, "msa"),
+        load_model(options.model),
+        checked_format(options),
+    )
+    records = list[Record]()
+    for path in paths:
+        records += _family_in(path, model.alphabet, MOST_ROWS - len(records), form == "stockholm")
+    with output_of(options) as out, summary_of(options) as summarise:
         try:
             found = msa(
                 [_Named(record.name, record.residues) for record in records],
@@ -78,23 +58,36 @@ def run(options: argparse.Namespace) -> None:
                 max_memory=options.max_memory,
                 progress=not options.quiet,
                 exact=options.exact,
+                **mending_of(options),
             )
+            write_alignment(found, form, title_of(paths[0]), options, out, summarise)
         except MealignError as error:
-            raise MealignError(f"{label(path)}: {error}") from None
-        for note in found.notes:
-            print_note(note)
-        title = "family" if path == STANDARD_INPUT else Path(unpacked_name(path)).stem
-        out.write(_text(found, form, title, out))
+            raise MealignError(f"{', '.join(map(label, paths))}: {error}") from None
 
 
-def _family_in(path: str, alphabet: Alphabet) -> list[Record]:
+def paths_in(options: argparse.Namespace, command: str) -> list[str]:
+    if not options.file and sys.stdin.isatty():
+        raise MealignError(
+            f"give a file of sequences, or pipe one in; see mealign {command} --help"
+        )
+    if options.file.count(STANDARD_INPUT) > 1:
+        raise MealignError("only one of the files can be standard input")
+    return options.file or [STANDARD_INPUT]
+
+
+def _family_in(path: str, alphabet: Alphabet, room: int, with_descriptions: bool) -> list[Record]:
     records, alignments = list[Record](), 0
     for entry in read_entries(path, alphabet):
-        own = with_residues(entry.records, label(path), print_note)
-        records += islice(own, MOST_ROWS + 1 - len(records))
+        own = with_residues(
+            described(entry) if with_descriptions else entry.records, label(path), print_note
+        )
+        records += islice(own, room + 1 - len(records))
         alignments += 1
-        if len(records) > MOST_ROWS:
-            raise TooLargeError(f"{label(path)}: a family may have at most {MOST_ROWS:,} sequences")
+        if len(records) > room:
+            raise TooLargeError(
+                f"{label(path)}: a family may have at most {MOST_ROWS:,} sequences; "
+                f"mealign add takes any number"
+            )
     if alignments > 1:
         print_note(
             f"{label(path)} holds {alignments:,} alignments; their rows are taken as one family."
@@ -111,17 +104,3 @@ class _Named(str):
         made = super().__new__(cls, residues)
         made.id = name
         return made
-
-
-def _text(found: MultipleAlignment, form: str, title: str, out: TextIO) -> str:
-    if form == "fasta":
-        return rows.fasta_text(found.names, found.rows)
-    if form == "clustal":
-        return rows.clustal_text(found.names, found.rows)
-    if form == "stockholm":
-        words, word = rows.words_for(found.names), "_".join(title.split())
-        structure = found.structure.replace("(", "<").replace(")", ">")
-        return rows.stockholm_text(word, words, found.rows, found.marks, structure)
-    if form == "html":
-        return display.page(found, title)
-    return f"# {display.summary(found)}\n\n{found.view(colour=wants_colour(out))}\n"

@@ -97,7 +97,7 @@ def add_exact_option(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def add_output_option(parser: argparse.ArgumentParser) -> None:
+def add_output_option(parser: Any) -> None:
     parser.add_argument("-o", "--output", metavar="FILE", help="default: standard output")
 
 

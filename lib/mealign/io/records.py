@@ -21,6 +21,7 @@ from mealign.alphabet import (
     tidy_row,
 )
 from mealign.errors import MealignError, TooLargeError
+from mealign.io.markup import Markup
 from mealign.io.text import LONGEST_LINE
 
 Lines = Iterator[tuple[int, str]]  # with their numbers, from 1
@@ -46,6 +47,8 @@ class Entry:
     form: str
     tags: dict[str, str] = field(default_factory=dict)  # Stockholm's #=GF lines
     structure: str = ""  # Stockholm's SS_cons
+    markup: Markup = field(default_factory=Markup)  # all of Stockholm's
+    stray_markup: int = 0  # the first line of it that names no row
 
 
 def print_note(text: str) -> None:

@@ -1,15 +1,22 @@
-"""Gapped rows as FASTA, Stockholm or Clustal, for pairs and for families."""
+"""Gapped rows as FASTA, Stockholm, Clustal, PHYLIP, NEXUS or A2M."""
 
 import re
 import unicodedata
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
+from itertools import chain
 
-from mealign.alphabet import canonical
+import numpy as np
+from numpy.typing import NDArray
+
+from mealign.alphabet import GAPS, canonical
+from mealign.io.markup import Markup
 
 # A row whose name starts like this would be taken for markup, or for another file's header.
 _RESERVED = re.compile(r"#|//|[*:.]+$|(CLUSTAL|MUSCLE|PROBCONS|MSAPROBS|Kalign|Biopython)")
 _BLOCK = 60
+_DASHES = str.maketrans(dict.fromkeys(GAPS, "-"))
 
 
 def fasta_text(names: Sequence[str], rows: Sequence[str]) -> str:
@@ -21,23 +28,108 @@ def stockholm_text(
     words: Sequence[str],
     rows: Sequence[str],
     marks: Sequence[str] = (),
-    structure: str = "",
+    markup: Markup | None = None,
 ) -> str:
-    """`marks` has, for each row, the PP of each residue."""
-    width = max(len("#=GC SS_cons"), max(map(len, words)) + len("#=GR  PP"))
-    lines = ["# STOCKHOLM 1.0", f"#=GF ID {title}", ""]  # cmbuild wants a name
-    for k, (word, row) in enumerate(zip(words, rows, strict=True)):
-        lines.append(f"{word:<{width}} {row}")
-        if marks:
-            lines.append(f"{f'#=GR {word} PP':<{width}} {under_residues(row, marks[k])}")
-    if structure:
-        lines.append(f"{'#=GC SS_cons':<{width}} {structure}")
-    return "\n".join([*lines, "//\n"])
+    """`marks` has the PP of each residue, for each row or for none."""
+    markup = markup or Markup()
+    of_residues = {(k, "PP"): under_residues(rows[k], own) for k, own in enumerate(marks) if own}
+    markup = replace(markup, of_residues=markup.of_residues | of_residues)
+    width = stockholm_margin(words, markup)
+    return (
+        stockholm_head(title, words, markup)
+        + stockholm_rows(words, rows, markup, width)
+        + stockholm_foot(markup, width)
+    )
+
+
+def stockholm_margin(words: Sequence[str], markup: Markup) -> int:
+    of_row = max(len(tag) for tag in ("PP", *(tag for _, tag in markup.of_residues)))
+    of_all = max(map(len, ("SS_cons", *markup.of_columns)))
+    return max(len("#=GC ") + of_all, len("#=GR  ") + max(map(len, words), default=0) + of_row)
+
+
+def stockholm_head(title: str, words: Sequence[str], markup: Markup) -> str:
+    lines = ["# STOCKHOLM 1.0"]
+    if "ID" not in dict(markup.of_file):
+        lines.append(f"#=GF ID {title}")  # cmbuild wants a name
+    lines += [f"#=GF {tag} {text}".rstrip() if tag else text for tag, text in markup.of_file]
+    lines += [f"#=GS {words[row]} {tag} {text}" for row, tag, text in markup.of_sequences]
+    return "\n".join(lines) + "\n\n"
+
+
+def stockholm_rows(words: Sequence[str], rows: Sequence[str], markup: Markup, width: int) -> str:
+    lines = [[f"{word:<{width}} {row}\n"] for word, row in zip(words, rows, strict=True)]
+    for (row, tag), marks in markup.of_residues.items():
+        lines[row].append(f"{f'#=GR {words[row]} {tag}':<{width}} {marks}\n")
+    return "".join(chain.from_iterable(lines))
+
+
+def stockholm_foot(markup: Markup, width: int) -> str:
+    return (
+        "".join(f"{'#=GC ' + tag:<{width}} {marks}\n" for tag, marks in markup.of_columns.items())
+        + "//\n"
+    )
+
+
+def descriptions_in(names: Sequence[str], first: int = 0) -> list[tuple[int, str, str]]:
+    """What follows each name's first word, as `Markup.of_sequences`."""
+    split = (name.split(None, 1) for name in names)
+    return [(row, "DE", words[1]) for row, words in enumerate(split, first) if len(words) > 1]
+
+
+def phylip_text(names: Sequence[str], rows: Sequence[str]) -> str:
+    """Relaxed and sequential. A name of up to nine characters makes it strict PHYLIP too."""
+    words = words_for(list(map(in_ascii, names)))
+    width = max(9, *map(len, words))
+    lines = (f"{word:<{width}} {row}\n" for word, row in zip(words, rows, strict=True))
+    return f"{len(rows)} {len(rows[0])}\n{''.join(lines)}"
+
+
+def nexus_text(names: Sequence[str], rows: Sequence[str], is_nucleotide: bool) -> str:
+    molecule, rows = as_one_molecule(rows, is_nucleotide)
+    words = [
+        word
+        if re.fullmatch(r"[A-Za-z][A-Za-z0-9_.]*", word)
+        else "'{}'".format(word.replace("'", "''"))
+        for word in words_for(list(map(in_ascii, names)))
+    ]
+    width = max(map(len, words))
+    return (
+        f"#NEXUS\nbegin data;\ndimensions ntax={len(rows)} nchar={len(rows[0])};\n"
+        f"format datatype={molecule.lower()} missing=? gap=-;\nmatrix\n"
+        + "".join(f"{word:<{width}} {row}\n" for word, row in zip(words, rows, strict=True))
+        + ";\nend;\n"
+    )
+
+
+def as_one_molecule(rows: Sequence[str], is_nucleotide: bool) -> tuple[str, list[str]]:
+    """Its kind as Biopython names it, and the rows as NEXUS allows: never both T and U, nor X."""
+    if not is_nucleotide:
+        return "protein", list(rows)
+    is_dna = any("T" in row.upper() for row in rows)
+    spelling = str.maketrans("XxUu", "NnTt" if is_dna else "NnUu")
+    return "DNA" if is_dna else "RNA", [row.translate(spelling) for row in rows]
+
+
+def a2m_row(row: str, is_match: NDArray[np.bool_]) -> str:
+    """
+    >>> a2m_row("A-c-", np.array([False, False, True, True]))
+    'a.C-'
+    """
+    cases = (
+        np.frombuffer(text.encode(), np.uint8)
+        for text in (row.upper(), row.lower().replace("-", "."))
+    )
+    return np.where(is_match, *cases).tobytes().decode()
+
+
+def with_dashes(row: str) -> str:
+    return row.translate(_DASHES)
 
 
 def clustal_text(names: Sequence[str], rows: Sequence[str]) -> str:
     """Names are made ASCII: Easel lines rows up by bytes, and Biopython by characters."""
-    words = words_for([_ascii(name) for name in names])
+    words = words_for([in_ascii(name) for name in names])
     width = max(map(len, words)) + 6
     columns = zip(*map(canonical, rows), strict=True)
     stars = "".join("*" if len(set(own)) == 1 else " " for own in columns)
@@ -55,7 +147,7 @@ def under_residues(row: str, marks: str) -> str:
     '9*..5'
     """
     remaining = iter(marks)
-    return "".join("." if letter == "-" else next(remaining) for letter in row)
+    return "".join("." if letter in GAPS else next(remaining) for letter in row)
 
 
 def words_for(names: Sequence[str]) -> list[str]:
@@ -76,6 +168,6 @@ def words_for(names: Sequence[str]) -> list[str]:
     return words
 
 
-def _ascii(name: str) -> str:
+def in_ascii(name: str) -> str:
     plain = "".join(c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
     return re.sub(r"[^ -~]", "_", plain)

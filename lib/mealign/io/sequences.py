@@ -1,6 +1,7 @@
 """The one reader of sequence files, for the command line and the workflow."""
 
 import re
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, islice
 from typing import NamedTuple
@@ -74,6 +75,15 @@ def read_sequences(
     if by_place:
         return (require_residues(record, label(path)) for record in records)
     return with_residues(records, label(path), note)
+
+
+def described(entry: Entry) -> Iterator[Record]:
+    """Its records, with Stockholm's descriptions after their names, as in FASTA."""
+    descriptions = defaultdict[int, list[str]](list)
+    for row, tag, text in entry.markup.of_sequences:
+        descriptions[row] += [text] * (tag == "DE")
+    for row, record in enumerate(entry.records):
+        yield record._replace(name=" ".join([record.name, *descriptions.get(row, ())]))
 
 
 def parse_entries(

@@ -12,7 +12,7 @@ from mealign.io.text import PathLike, read_lines
 TEXT_COLUMNS = (
     *("pair", "family", "group", "split", "name_x", "name_y", "title", "rna_type"),
     *("row_x", "row_y", "model", "decoder", "scheme", "band", "failure", "best_other"),
-    *("viterbi_model", "mea_model", "set", "method", "structure", "rows"),
+    *("viterbi_model", "mea_model", "set", "method", "structure", "rows", "condition", "reversed"),
 )
 # A spreadsheet would run a cell that starts like this, unless an apostrophe stands before it.
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
@@ -52,13 +52,16 @@ def write_rows(path: PathLike, columns: Sequence[str], rows: Iterable[Sequence[A
         print_rows(file, columns, rows)
 
 
-def print_rows(file: TextIO, columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
-    _print_cells(file, columns, (map(cell, columns, row) for row in rows))
+def print_rows(
+    file: TextIO, columns: Sequence[str], rows: Iterable[Sequence[Any]], with_header: bool = True
+) -> None:
+    _print_cells(file, columns if with_header else (), (map(cell, columns, row) for row in rows))
 
 
 def _print_cells(file: TextIO, columns: Sequence[str], rows: Iterable[Iterable[str]]) -> None:
     writer = csv.writer(file, delimiter="\t", lineterminator="\n")
-    writer.writerow(columns)
+    if columns:
+        writer.writerow(columns)
     writer.writerows(rows)
 
 

@@ -64,12 +64,8 @@ def msa(
     """
     from mealign.msa.cleaning import align_screened  # numba takes a while to import
 
-    loaded, limit = load_model(model), memory_limit(max_memory)
-    check_threads(threads)
-    require_tools(loaded)
-    if decoder not in DECODERS:
-        raise MealignError(f"decoder {decoder!r} is not one of {', '.join(DECODERS)}")
-    check_gamma(gamma)
+    method = method_for(load_model(model), decoder, gamma, exact, threads, max_memory, progress)
+    loaded, limit = method.model, method.limit
     mending = mending_for(loaded, strand, trim, drop_unrelated)
     names, texts = named(sequences, loaded.alphabet)
     keys = [loaded.alphabet.encode(text).tobytes() for text in texts]
@@ -83,7 +79,7 @@ def msa(
         )
     exact = exact or decoder == "viterbi" or not takes_corridor(loaded)
     check_size(exact, names, texts, [len(key) for key in distinct], limit)
-    method = Method(loaded, decoder, gamma, exact, threads, limit, progress)
+    method = method._replace(model=loaded, exact=exact)
     numbers = {key: k for k, key in enumerate(distinct)}
     which = [numbers[key] for key in keys]
     spelled = [texts[row] for row in np.unique(which, return_index=True)[1]]
@@ -104,6 +100,24 @@ def msa(
             "Most of these sequences show no relation to the rest; the alignment assumes one."
         )
     return _assembled(entries, width, mending, loaded, limit, notes)
+
+
+def method_for(
+    model: Model,
+    decoder: str,
+    gamma: float | None,
+    exact: bool,
+    threads: int,
+    max_memory: Size,
+    progress: bool,
+) -> Method:
+    limit = memory_limit(max_memory)
+    check_threads(threads)
+    require_tools(model)
+    if decoder not in DECODERS:
+        raise MealignError(f"decoder {decoder!r} is not one of {', '.join(DECODERS)}")
+    check_gamma(gamma)
+    return Method(model, decoder, gamma, exact, threads, limit, progress)
 
 
 def mending_for(model: Model, strand: str, trim: bool, drop_unrelated: bool) -> Mending:

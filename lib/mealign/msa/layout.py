@@ -10,7 +10,7 @@ from mealign.alphabet import reverse_complement
 from mealign.engine.memory import require
 from mealign.msa.members import Member, Mending
 
-_BYTES_A_CELL = 11  # its confidence, and its letter thrice
+BYTES_A_CELL = 11  # its confidence, and its letter thrice
 
 
 class Placed(NamedTuple):
@@ -68,7 +68,7 @@ def laid_out(
     shape = len(texts), before + max(beyond, default=width)
     if shape[1] > width:
         require(
-            _BYTES_A_CELL * shape[0] * shape[1],
+            BYTES_A_CELL * shape[0] * shape[1],
             limit,
             "{:,} rows of {:,} columns, with their flanks,".format(*shape),
         )

@@ -49,10 +49,12 @@ class Findings:
     def __init__(self, mending: Mending) -> None:
         self.mending = mending
         self._counts = [0] * len(mending)
+        self._left_out = 0
         self._names: list[list[str]] = [[] for _ in mending]
 
     def add(self, members: Sequence[Member]) -> "Findings":
         for member in members:
+            self._left_out += member.left_out * (member.is_related or not self.mending.drop)
             for kind, is_found in enumerate(
                 (member.strand == "-", member.has_flanks, not member.is_related)
             ):
@@ -63,7 +65,11 @@ class Findings:
 
     def notes(self) -> list[str]:
         said = " ".join(self._sentences())
-        return [said] if said else []
+        left_out = (
+            f"Inserted residues are left out, {self._left_out:,} in all; "
+            f"--summary counts them by row."
+        )
+        return [said] * bool(said) + [left_out] * bool(self._left_out)
 
     def _sentences(self) -> Iterator[str]:
         wordings = (

@@ -1,8 +1,9 @@
 """A multiple alignment, with its confidence and its consensus structure."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -11,12 +12,27 @@ from numpy.typing import NDArray
 from mealign.alignment import tenths
 from mealign.alphabet import is_residue
 from mealign.engine.memory import Budget, memory_limit
+from mealign.errors import MealignError
+from mealign.io.markup import Markup
+from mealign.io.rows import (
+    as_one_molecule,
+    descriptions_in,
+    stockholm_text,
+    under_residues,
+    with_dashes,
+    words_for,
+)
 from mealign.loading import load_model
 from mealign.model.kinds import Model
-from mealign.msa import display
+from mealign.msa.conservation import commonest_letters, pair_kinds
+from mealign.msa.display import page, picture, text
+from mealign.msa.display.sheet import Sheet
 from mealign.msa.layout import Placed, laid_out
 from mealign.msa.members import Member
 from mealign.structure.model import StructureModel
+from mealign.structure.notation import brackets_with_knots, in_columns, partners_with_knots
+
+_NOTEBOOK_ROWS = 200
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -36,6 +52,8 @@ class MultipleAlignment:
     members: tuple[Member, ...] = ()  # one for each sequence given, dropped ones too
     _is_family: NDArray[np.bool_] | None = None  # for each column: or else it holds flanks
     _unfolded: tuple[int, ...] = ()  # the rows that take no part in the structure
+    old_rows: int = 0  # so many of the first rows were given to `add`; their confidence is 1
+    _markup: Markup = field(default_factory=Markup)  # theirs, or a structure that is already known
 
     @classmethod
     def of(
@@ -59,18 +77,21 @@ class MultipleAlignment:
         """The consensus in dot-bracket, found on first use. Proteins have only dots."""
         from mealign.structure.consensus import consensus
 
+        if "SS_cons" in self._markup.of_columns:
+            return brackets_with_knots(partners_with_knots(self._markup.of_columns["SS_cons"]))
         model = self._folder and load_model(self._folder)
         if not isinstance(model, StructureModel):
             return "." * len(self.rows[0])
-        rows, marks = (
-            np.delete(self._letters, self._unfolded, axis=0),
-            np.full(len(self.rows[0]), "."),
-        )
-        texts = [row.tobytes().decode() for row in rows[:, self.family_columns]]
+        marks = np.full(len(self.rows[0]), ".")
+        texts = [row.tobytes().decode() for row in self._family_letters[:, self.family_columns]]
         marks[self.family_columns] = list(
             consensus(model, texts, Budget(memory_limit(self._limit)))
         )
         return "".join(marks)
+
+    @property
+    def is_nucleotide(self) -> bool:
+        return self._folder is not None
 
     @property
     def family_columns(self) -> NDArray[np.bool_]:
@@ -80,6 +101,79 @@ class MultipleAlignment:
     @property
     def _letters(self) -> NDArray[np.uint8]:
         return np.frombuffer("".join(self.rows).encode(), np.uint8).reshape(len(self.rows), -1)
+
+    @property
+    def _family_letters(self) -> NDArray[np.uint8]:
+        return np.delete(self._letters, self._unfolded, axis=0)
+
+    @property
+    def column_confidence(self) -> NDArray[np.float64]:
+        """The mean of each column's residues; 0 for an empty one."""
+        filled = (~np.isnan(self.confidence)).sum(axis=0)
+        return np.nansum(self.confidence, axis=0) / np.maximum(filled, 1)
+
+    @cached_property
+    def consensus(self) -> str:
+        """Each column's commonest letter: a small one where most rows have a gap, or in a flank."""
+        return commonest_letters(self._family_letters, self.family_columns, self.is_nucleotide)
+
+    def masked(self, least: float) -> "MultipleAlignment":
+        """Only the columns whose mean confidence reaches `least`. The structure stays balanced."""
+        if not (isinstance(least, Real) and 0 <= least <= 1):
+            raise MealignError(f"the least confidence must be from 0 to 1, not {least!r}")
+        kept = np.flatnonzero(self.column_confidence >= least)
+        if not len(kept):
+            raise MealignError(
+                f"no column has a mean confidence of {least:g}; the highest is "
+                f"{self.column_confidence.max():.3f}"
+            )
+
+        def cut(tag: str, marks: str) -> str:
+            return (
+                in_columns(marks, kept)
+                if tag.startswith("SS")
+                else "".join(np.array(list(marks))[kept])
+            )
+
+        return replace(
+            self,
+            rows=tuple(row.tobytes().decode() for row in self._letters[:, kept]),
+            confidence=self.confidence[:, kept],
+            _is_family=self.family_columns[kept],
+            _markup=self._with_structure().with_columns(cut),
+        )
+
+    def stockholm(self, title: str = "family", words: Sequence[str] | None = None) -> str:
+        """With PP, SS_cons, and an RF line that marks the family's columns. `words` name the
+        rows."""
+        markup, old = self._with_structure(), self.old_rows
+        markup.of_columns.setdefault("RF", "".join(np.where(self.family_columns, "x", ".")))
+        if not old:
+            markup.of_columns["seq_cons"] = self.consensus
+        markup.of_sequences = markup.of_sequences + descriptions_in(self.names)
+        markup.of_file = [
+            (tag, str(len(self)) if tag == "SQ" else value) for tag, value in markup.of_file
+        ]
+        marks = [""] * old + self.marks[old:]
+        return stockholm_text(title, words or words_for(self.names), self.rows, marks, markup)
+
+    def _with_structure(self) -> Markup:
+        marks = self._markup.of_columns.get("SS_cons") or self.structure.replace("(", "<").replace(
+            ")", ">"
+        )
+        return replace(self._markup, of_columns=self._markup.of_columns | {"SS_cons": marks})
+
+    def _sheet(self, most_rows: int | None = None) -> Sheet:
+        kinds = pair_kinds(self._family_letters, partners_with_knots(self.structure))
+        return Sheet(self, self._letters[:most_rows], kinds)
+
+    def page(self, title: str = "family", colour: str = "confidence") -> str:
+        """One HTML file that needs nothing else. `colour` is "confidence", "base" or "helix"."""
+        return page.page(self._sheet(), title, colour)
+
+    def svg(self, colour: str = "confidence") -> str:
+        """The page's picture, for a paper."""
+        return picture.svg(self._sheet(), colour)
 
     @property
     def marks(self) -> list[str]:
@@ -95,16 +189,17 @@ class MultipleAlignment:
         from Bio.Seq import Seq
         from Bio.SeqRecord import SeqRecord
 
-        from mealign.io.rows import under_residues
+        molecule, rows = as_one_molecule(list(map(with_dashes, self.rows)), self.is_nucleotide)
 
         records = [
             SeqRecord(
                 Seq(row),
                 id=name,
                 description="",
+                annotations={"molecule_type": molecule},
                 letter_annotations={"posterior_probability": under_residues(row, marks)},
             )
-            for name, row, marks in zip(self.names, self.rows, self.marks, strict=True)
+            for name, row, marks in zip(self.names, rows, self.marks, strict=True)
         ]
         return MultipleSeqAlignment(
             records, column_annotations={"secondary_structure": self.structure}
@@ -112,10 +207,10 @@ class MultipleAlignment:
 
     def view(self, width: int = 60, colour: bool = False) -> str:
         """Blocks of `width` columns, each with the structure and the mean confidence under it."""
-        return display.text(self, width, colour)
+        return text.view(self, width, colour)
 
     def _repr_html_(self) -> str:
-        return display.fragment(self)
+        return page.fragment(self._sheet(_NOTEBOOK_ROWS))
 
     def __len__(self) -> int:
         return len(self.rows)

@@ -12,7 +12,7 @@ from mealign.benchmark.methods.fitting import familiarity
 from mealign.io.documents import read_yaml
 from mealign.io.tables import read_table
 from mealign.loading import load_model
-from mealign.report import plot_families, theme
+from mealign.report import further_jobs, plot_families, theme
 from mealign.report.findings import spell_gain, verdict
 from mealign.report.glossary import model_line
 from mealign.report.layout import Picture, Section, Table, fill
@@ -43,7 +43,12 @@ def draw(folder: Path) -> None:
         theme.save(getattr(plot_families, name)(summary), *paths)
 
 
-def render(folder: Path, sources: Mapping[str, str], config: Mapping[str, Any]) -> str:
+def render(
+    folder: Path,
+    sources: Mapping[str, str],
+    config: Mapping[str, Any],
+    with_further_jobs: bool = False,
+) -> str:
     """`sources` has each model's built-in name or file."""
     sets, scores, summary = (read_table(folder / f"{n}.tsv") for n in ("sets", "scores", "summary"))
     about, models = (
@@ -72,6 +77,8 @@ def render(folder: Path, sources: Mapping[str, str], config: Mapping[str, Any]) 
             "confidence", "Can the confidence and the structure be trusted?", [*_trust(overall)], []
         ),
     ]
+    if with_further_jobs:
+        sections += further_jobs.sections(folder)
     warnings = [
         w for n, model in models.items() for w in familiarity(n, model, set(sets["family"]))
     ]

@@ -1,6 +1,7 @@
 """Structures as text: dot-bracket, and the WUSS of Stockholm's SS_cons."""
 
 from collections import defaultdict
+from string import ascii_uppercase
 
 import numpy as np
 
@@ -50,3 +51,34 @@ def partners_with_knots(marks: str) -> Integers:
             partners[place] = opened[opening].pop()
             partners[partners[place]] = place
     return partners
+
+
+def brackets_with_knots(partners: Integers) -> str:
+    """
+    >>> brackets_with_knots(np.array([2, 3, 0, 1]))
+    '([)]'
+    """
+    kinds = ["()", "[]", "{}", *(letter + letter.lower() for letter in ascii_uppercase)]
+    marks, closing = ["."] * len(partners), [list[int]() for _ in kinds]
+    for place, partner in enumerate(partners.tolist()):
+        if partner <= place:
+            continue
+        for kind, waiting in zip(kinds, closing, strict=True):
+            while waiting and waiting[-1] < place:
+                waiting.pop()
+            if not waiting or partner < waiting[-1]:
+                marks[place], marks[partner] = kind[0], kind[1]
+                waiting.append(partner)
+                break
+    return "".join(marks)
+
+
+def in_columns(marks: str, kept: Integers) -> str:
+    """Some positions of a structure. A base whose partner is left out becomes unpaired.
+
+    >>> in_columns("<<A>>a", np.array([1, 2, 3, 4]))
+    '<.>.'
+    """
+    partners = partners_with_knots(marks)
+    is_widowed = (partners[kept] >= 0) & (projected(partners, kept) < 0)
+    return "".join(np.where(is_widowed, ".", np.array(list(marks))[kept]))

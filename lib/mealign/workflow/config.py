@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from mealign.benchmark.methods.fitting import FITTERS
-from mealign.benchmark.methods.other_aligners import PRESETS, missing_program
+from mealign.benchmark.methods.other_aligners import ADDING_PRESETS, PRESETS, missing_program
 from mealign.decoding import Setting
 from mealign.errors import MealignError
 from mealign.io.documents import at_line, read_yaml
@@ -172,6 +172,12 @@ def _taken(config: Config) -> set[str]:
 
 
 def _aligner_faults(config: Config) -> Iterator[Fault]:
+    for name in config.get("families", {}).get("adding", {}).get("aligners", ()):
+        if program := missing_program(ADDING_PRESETS[name]):
+            yield (
+                ["families", "adding", "aligners"],
+                f"{name} needs the program {program!r}, which is not on the PATH",
+            )
     known = PRESETS | config["own_aligners"]
     for name in config["aligners"]:
         if name not in known:

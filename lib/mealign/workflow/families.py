@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from mealign.benchmark.methods.other_aligners import PAIRS_ONLY
+from mealign.benchmark.methods.other_aligners import ADDING_PRESETS, PAIRS_ONLY
 from mealign.workflow.config import model_name
 from mealign.workflow.recipes import DEMO_NOTE, Recipes, stamp_of
 
@@ -28,6 +28,40 @@ class FamilyRuns:
             own = {"source": "resources/families", "pattern": "*", "sets": _DEMO_SETS}
             return common | own | {"notes": [DEMO_NOTE]}
         return common | {key: self.config[key] for key in ("source", "pattern", "sets")}
+
+    def further_recipe(self, run: str) -> dict[str, Any]:
+        """All that decides the sets with faults, and those that rows are added to."""
+        adding = {key: value for key, value in self.config["adding"].items() if key != "aligners"}
+        return self.recipe(run) | {"conditions": self.config["conditions"], "adding": adding}
+
+    def ways(self, job: str) -> dict[str, dict[str, Any]]:
+        """The methods of a further job, by their names in paths."""
+        name, source = next(iter(self.sources.items()))
+        if job == "adding":
+            ours: dict[str, dict[str, Any]] = {
+                f"ours.{d}": {"label": f"{name}, {title}", "model": source, "decoder": d}
+                for d, title in (("mea", "MEA"), ("viterbi", "Viterbi"))
+            }
+            commands = {other: ADDING_PRESETS[other] for other in self.config["adding"]["aligners"]}
+        else:
+            ours = {
+                "ours.given": {"label": name, "model": source, "clean": False},
+                "ours.clean": {"label": f"{name} --clean", "model": source, "clean": True},
+            }
+            commands = {other: self.recipes.aligners[other] for other in self.aligners}
+        return ours | {
+            f"other.{other}": {"label": other, "command": command}
+            for other, command in commands.items()
+        }
+
+    def further_parts(self, job: str) -> list[str]:
+        """With `{run}` still to be filled in."""
+        shards = self.recipes.config["shards"]
+        return [
+            f"results/{{run}}/work/{job}/{way}.{shard}-of-{shards}.tsv"
+            for way in self.ways(job)
+            for shard in range(1, shards + 1)
+        ]
 
     def inputs(self, run: str) -> dict[str, str]:
         source = self.recipe(run)["source"]

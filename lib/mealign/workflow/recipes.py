@@ -147,7 +147,8 @@ class Recipes:
 
     def optional_tables(self, name: str) -> list[str]:
         has = {
-            "jackknife": self.config["jackknife"],
+            # On CRW it would score the long pairs again for each of Rfam's families.
+            "jackknife": self.config["jackknife"] and not (name == "crw" and self.has_crw),
             "recovery": self.traits(name).is_simulated,
             "published": self.traits(name).is_published,
         }

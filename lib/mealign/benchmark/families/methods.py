@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from mealign.arrays import Floats
 from mealign.benchmark.families.agreement import Agreement, agreement, residues_right, structure_f1
 from mealign.benchmark.families.sets import FamilySet
 from mealign.benchmark.methods.other_aligners import rows_from
@@ -26,6 +27,11 @@ class Method(NamedTuple):
     decoder: str  # "mea", "viterbi" or "external"
 
 
+def excesses(stated: Floats, right: Floats) -> Floats:
+    bins = np.minimum(stated * BINS, BINS - 1).astype(int)
+    return np.bincount(bins, stated - right, BINS).astype(float)
+
+
 def score_ours(method: Method, source: str, sets: Sequence[FamilySet]) -> Iterator[tuple[Any, ...]]:
     """A row of `OWN_COLUMNS` for each set. `source` is the model's name or file."""
     model = load_model(source)
@@ -39,8 +45,7 @@ def score_ours(method: Method, source: str, sets: Sequence[FamilySet]) -> Iterat
                 raise MealignError(f"model {method.model}, set {own.name}: {error}") from None
             seconds, stated = time.perf_counter() - started, found.confidence
             stated = stated[~np.isnan(stated)]
-            bins = np.minimum(stated * BINS, BINS - 1).astype(int)
-            excess = np.bincount(bins, stated - residues_right(found.rows, own.rows), BINS)
+            excess = excesses(stated, residues_right(found.rows, own.rows))
             folded = structure_f1(found.rows, found.structure, own.rows, own.structure)
             scores = agreement(found.rows, own.rows)
             yield own.name, *method, *scores, seconds, "", folded, len(stated), *excess

@@ -59,11 +59,8 @@ class FamilySet:
 def prepare_sets(
     recipe: Mapping[str, Any], path: str, record: str | None = None
 ) -> tuple[list[FamilySet], dict[str, Any]]:
-    """The sets, and their provenance with notes. Of Rfam, only the test side is taken."""
-    references, notes = read_references(path, recipe["pattern"])
-    if recipe["source"] == "rfam":
-        split = Split(recipe["seed"], recipe["test_fraction"])
-        references = [own for own in references if split.side(own.group) == "test"]
+    """The sets, and their provenance with notes."""
+    references, notes = tested_references(recipe, path)
     sets = []
     for request in recipe["sets"]:
         size, longest = request["size"], request["max_length"]
@@ -75,6 +72,15 @@ def prepare_sets(
         raise MealignError(f"{recipe['source']}: {notes[-1]} Change the sizes under families.sets")
     about = {"origin": origin_of(recipe["source"], path, record)}
     return sets, about | {"notes": [*recipe.get("notes", ()), *notes]}
+
+
+def tested_references(recipe: Mapping[str, Any], path: str) -> tuple[list[Reference], list[str]]:
+    """With notes. Of Rfam, only the test side is taken."""
+    references, notes = read_references(path, recipe["pattern"])
+    if recipe["source"] == "rfam":
+        split = Split(recipe["seed"], recipe["test_fraction"])
+        references = [own for own in references if split.side(own.group) == "test"]
+    return references, notes
 
 
 def draw_sets(
@@ -94,15 +100,16 @@ def draw_sets(
     return [_drawn(*chosen[family], size, seed) for family in sorted(families)]
 
 
-def write_sets(path: PathLike, sets: Sequence[FamilySet]) -> None:
+def write_sets(path: PathLike, sets: Sequence[FamilySet], with_faults: bool = False) -> None:
     rows = (
         (
             *(own.name, own.family, own.group, own.title, len(own.rows)),
             *(max(map(len, own.sequences)), own.identity, own.structure, " ".join(own.rows)),
+            *((own.condition, " ".join(map(str, own.reversed_rows))) if with_faults else ()),
         )
         for own in sets
     )
-    write_rows(path, COLUMNS, rows)
+    write_rows(path, COLUMNS + ("condition", "reversed") * with_faults, rows)
 
 
 def read_sets(path: PathLike) -> list[FamilySet]:
@@ -114,6 +121,8 @@ def read_sets(path: PathLike) -> list[FamilySet]:
             row["title"],
             tuple(row["rows"].split()),
             row["structure"],
+            row.get("condition", "clean"),
+            tuple(map(int, row.get("reversed", "").split())),
         )
         for row in read_rows(path)
     ]

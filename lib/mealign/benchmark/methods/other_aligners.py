@@ -15,12 +15,13 @@ from pathlib import Path
 from typing import Any
 
 from mealign.alignment import Alignment
-from mealign.alphabet import canonical
+from mealign.alphabet import canonical, residues_of, reverse_complement
 from mealign.benchmark.data.pairs import Pair
 from mealign.benchmark.methods.accuracy import METRICS, compare
 from mealign.errors import MealignError
+from mealign.io.markup import Markup
 from mealign.io.records import check_aligned
-from mealign.io.rows import fasta_text
+from mealign.io.rows import fasta_text, stockholm_text
 from mealign.io.sequences import parse_entries
 from mealign.io.text import read_lines
 
@@ -32,6 +33,7 @@ PRESETS = {
     "probcons": f"{_PROBCONS} {{input}}",
     "muscle": "muscle -align {input} -output {output} -threads 1",
     "mafft": "mafft --globalpair --maxiterate 1000 --nuc --quiet {input}",
+    "mafft_linsi": "mafft --localpair --maxiterate 1000 --adjustdirection --nuc --quiet {input}",
     "clustalw": "clustalw -INFILE={input} -OUTFILE={output} -TYPE=DNA -OUTPUT=FASTA -QUIET",
     "fsa": "fsa {input}",
     "biopython": IN_PROCESS,
@@ -39,13 +41,20 @@ PRESETS = {
     "locarna": "sh -c 'head -n 2 {input} > {input}.x; tail -n 2 {input} > {input}.y; "
     "locarna {input}.x {input}.y --clustal {output} --quiet'",
 }
+# These add sequences. The old rows are in {input}.sto and in {input}.afa.
+ADDING_PRESETS = {
+    "cmalign": "sh -c 'cmbuild {input}.cm {input}.sto >&2 && "
+    "cmalign --cpu 0 --mapali {input}.sto --outformat afa {input}.cm {input}'",
+    "mafft_add": "mafft --localpair --maxiterate 1000 --nuc --quiet --add {input} {input}.afa",
+}
 PAIRS_ONLY = ("biopython", "locarna")
 COLUMNS = ("pair", "model", *METRICS, "seconds", "failure")
 
 
 def missing_program(command: str) -> str | None:
     """The program that a template needs, if it is not installed."""
-    program = "locarna" if command == PRESETS["locarna"] else shlex.split(command)[0]
+    scripts = {PRESETS["locarna"]: "locarna", ADDING_PRESETS["cmalign"]: "cmalign"}
+    program = scripts.get(command) or shlex.split(command)[0]
     return None if command == IN_PROCESS or shutil.which(program) else program
 
 
@@ -72,14 +81,30 @@ def score_pairs(
 
 def run(command: str, x: str, y: str, timeout: float) -> Alignment:
     row_x, row_y = rows_from(command, {"seqx": x, "seqy": y}, timeout)
+    if (canonical(residues_of(row_x)), canonical(residues_of(row_y))) != (x, y):
+        raise MealignError("changed residues: a sequence was turned to its other strand")
     return Alignment.from_rows(row_x, row_y)
 
 
-def rows_from(command: str, sequences: Mapping[str, str], timeout: float) -> list[str]:
-    """Raises if the program crashes, times out, or writes anything but their alignment."""
+def rows_from(
+    command: str,
+    sequences: Mapping[str, str],
+    timeout: float,
+    old_rows: Sequence[str] = (),
+    structure: str = "",
+) -> list[str]:
+    """Raises if the program crashes, times out, or writes anything but their alignment, after any
+    `old_rows`. It may turn a sequence to its other strand."""
+    old_names = [f"old{k}" for k in range(len(old_rows))]
     with tempfile.TemporaryDirectory(prefix="mealign-") as name:
         given, output, printed, errors = (Path(name, f) for f in ("in.fa", "out.afa", "out", "err"))
         given.write_text(fasta_text(list(sequences), list(sequences.values())))
+        if old_rows:
+            markup = Markup(of_columns={"SS_cons": structure or "." * len(old_rows[0])})
+            Path(f"{given}.sto").write_text(
+                stockholm_text("old", old_names, old_rows, markup=markup)
+            )
+            Path(f"{given}.afa").write_text(fasta_text(old_names, old_rows))
         words = [
             word.replace("{input}", str(given)).replace("{output}", str(output))
             for word in shlex.split(command)
@@ -96,9 +121,15 @@ def rows_from(command: str, sequences: Mapping[str, str], timeout: float) -> lis
             check_aligned(records, "output")
         except MealignError as error:
             raise MealignError(f"unreadable: {error}".replace(name + os.sep, "")) from None
-    places = {name: place for place, name in enumerate(sequences)}
-    records.sort(key=lambda record: places.get(re.split(r"\W", record.name)[0], 0))
-    if [canonical(record.residues) for record in records] != list(sequences.values()):
+    texts = [*map(residues_of, old_rows), *sequences.values()]
+    places = {name: place for place, name in enumerate([*old_names, *sequences])}
+    records.sort(
+        key=lambda record: places.get(re.split(r"\W", record.name.removeprefix("_R_"))[0], 0)
+    )
+    if len(records) != len(texts) or any(
+        canonical(record.residues) not in (text, reverse_complement(text).replace("T", "U"))
+        for record, text in zip(records, texts, strict=True)
+    ):
         raise MealignError("changed residues: the output is not the input sequences")
     return [record.row for record in records]
 

@@ -24,6 +24,7 @@ _LOCARNA_ROW = re.compile(r"\S*#(A\d*|C\d*|S|FS)\s+\S*\.|#(A\d*|S|FS)\s|alifold\
 
 def read_stockholm(lines: Lines, source: Source) -> Iterator[Entry]:
     rows, entry, number = _Rows(source), None, 0
+    by_name: list[tuple[int, str]] = []  # the lines that annotate a row
     for number, line in lines:
         if STOCKHOLM.match(line):
             if entry:
@@ -31,19 +32,27 @@ def read_stockholm(lines: Lines, source: Source) -> Iterator[Entry]:
                     number, f"the alignment from line {entry.line} has no closing '//'"
                 )
             rows, entry = _Rows(source, dots_are_gaps=True), Entry(number, [], "Stockholm")
+            by_name.clear()
         elif not entry:
             if line and not line.startswith("#"):
                 raise source.error(number, "text after '//' that is not '# STOCKHOLM 1.0'")
         elif line == "//":
             entry.records = rows.records(entry.line)
+            _attach(by_name, entry)
             yield entry
             entry = None
         elif line.startswith("#"):
             kind, tag, value = (*line.split(None, 2), "", "")[:3]
             if kind == "#=GF":
                 entry.tags[tag] = f"{entry.tags[tag]} {value}" if tag in entry.tags else value
-            elif (kind, tag) == ("#=GC", "SS_cons"):
-                entry.structure += value
+                entry.markup.of_file.append((tag, value))
+            elif kind == "#=GC":
+                entry.markup.of_columns[tag] = entry.markup.of_columns.get(tag, "") + value
+                entry.structure = entry.markup.of_columns.get("SS_cons", "")
+            elif kind in ("#=GS", "#=GR"):
+                by_name.append((number, line))
+            else:
+                entry.markup.of_file.append(("", line))
         elif not line:
             rows.end_block()
         elif (name := line.split(None, 1)[0]) in rows.in_block:
@@ -55,6 +64,20 @@ def read_stockholm(lines: Lines, source: Source) -> Iterator[Entry]:
             number,
             f"the alignment from line {entry.line} has no closing '//'; is the file cut short?",
         )
+
+
+def _attach(lines: list[tuple[int, str]], entry: Entry) -> None:
+    rows, markup = {record.name: row for row, record in enumerate(entry.records)}, entry.markup
+    for number, line in lines:
+        kind, name, tag, value = (*line.split(None, 3), "", "", "")[:4]
+        if name not in rows:
+            entry.stray_markup = entry.stray_markup or number
+        elif kind == "#=GS":
+            markup.of_sequences.append((rows[name], tag, value))
+        else:
+            markup.of_residues[rows[name], tag] = (
+                markup.of_residues.get((rows[name], tag), "") + value
+            )
 
 
 def read_clustal(lines: Lines, source: Source) -> Iterator[Entry]:

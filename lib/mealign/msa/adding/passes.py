@@ -21,6 +21,7 @@ from mealign.engine.jit import entry, inner
 MM, MD, DM, DD, INSERT, BEGIN, END = range(GAP_SLOTS := 7)
 UNKNOWN_BASE = 4
 UNMATCHED = -1
+Index = int | np.uint64  # an unsigned one saves numba a test for its sign
 _DIAGONAL, _UP, _LEFT = range(3)
 
 
@@ -50,7 +51,7 @@ def overhang(residues: int) -> float:
 
 
 @inner
-def _odds(weights: Weights, base: int, column: int, cell: int) -> float:
+def _odds(weights: Weights, base: int, column: Index, cell: Index) -> float:
     odds = weights.odds[column, base]
     return odds * weights.evidence[cell] if len(weights.evidence) else odds
 
@@ -81,8 +82,8 @@ def _forward(x: Codes, weights: Weights, cells: Cells, table: Floats, scales: Fl
         begin, base = overhang(i) * math.exp(-scale), min(x[i], UNKNOWN_BASE)
         from_present = (match[first] + insert[first] * (1 - extend)) * shrink
         from_delete, present, deleted, ended, peak = delete[first] * shrink, 0.0, 0.0, 0.0, 1.0
-        for place in range(cleared, first + 1):
-            match[place] = insert[place] = delete[place] = 0
+        for stale in range(cleared, first + 1):
+            match[stale] = insert[stale] = delete[stale] = 0
         for c in range(first, stop):
             cell, column, place = np.uint64(start[i] + c - first), np.uint64(c), np.uint64(c + 1)
             arriving = from_present * gaps[column, MM] + from_delete * gaps[column, DM]

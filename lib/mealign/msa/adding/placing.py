@@ -1,4 +1,4 @@
-"""Where one new sequence goes, by itself: a search of the profile, and then rounds that refine it."""
+"""Where one new sequence goes, by itself: a search of the profile, then rounds that refine it."""
 
 from typing import NamedTuple
 
@@ -27,14 +27,52 @@ from mealign.msa.screen.verdicts import SHORTEST_FLANK
 from mealign.structure.fold.grammar import WHOLE
 
 SEARCH = Constants(rows=5.0, base_prior=2.5)  # its powers are 1, so that its sums are odds
-REFINE = Constants()
-WITH_ROWS = Constants(of_bases=0.6, of_gaps=0.6, of_pairing=0.5, match=1.5)
+# `bench/choose_adding.py` chose these two on training families.
+REFINE = Constants(
+    rows=6.5,
+    focus=4.18,
+    base_prior=3.69,
+    gap_prior=0.397,
+    transitions=0.0975,
+    deletion=0.111,
+    insertion=0.0117,
+    near_gaps=8.0,
+    in_helix=2.29,
+    resume=0.304,
+    extend=0.96,
+    mispair=0.135,
+    of_bases=0.625,
+    of_gaps=1.0,
+    of_pairing=1.0,
+    match=1.69,
+)
+WITH_ROWS = Constants(
+    rows=7.45,
+    focus=3.4,
+    base_prior=4.8,
+    gap_prior=0.0744,
+    transitions=0.148,
+    deletion=0.026,
+    insertion=0.00105,
+    near_gaps=8.0,
+    in_helix=8.4,
+    resume=0.56,
+    extend=0.78,
+    mispair=0.08,
+    of_bases=0.6,
+    of_gaps=0.6,
+    of_pairing=0.406,
+    match=1.72,
+    of_evidence=0.13,
+    evidence_floor=0.032,
+)
 CUTOFF, BONUS = 0.3, 0.05  # as in `passes.most_accurate`
 RELATED, TURN = 2.0, 3.0  # log odds: for a member, and by which the other strand must fit better
 ROUNDS = 2
-_DOUBTFUL = 0.02  # a short sequence with more doubt than this is also aligned to single rows
+_DOUBTFUL = 0.03  # a short sequence with more doubt than this is also aligned to single rows
 _SMALL = 100_000  # cells that are cheaper to fill than to search for anchors
 _MARGIN, _GAP, _AT_EDGE = 12, 0.1, 0.01  # as in `engine.long.opening`
+_UNSURE = 0.5
 _MANY_ANCHORS = 40
 _LIKELY, _LIKELY_MARGIN = 1e-4, 4  # the cells that later rounds keep to
 _MOST_CELLS = 3 * 10**7  # a sequence that needs more has next to no anchors
@@ -83,10 +121,12 @@ class Placer:
         given, opposite = self._searched(x, anchors), Search(-np.inf, None)
         if np.count_nonzero(anchors) < max(_MANY_ANCHORS, len(x) // 4):
             opposite = self._searched(other, self._anchors(other))
-        is_reversed = opposite.log_odds > max(given.log_odds + max(TURN, given.log_odds / 5), TURN)
+        is_reversed = bool(
+            opposite.log_odds > max(given.log_odds + max(TURN, given.log_odds / 5), TURN)
+        )
         best = opposite if is_reversed else given
         placement = self._placed(other if is_reversed else x, best)
-        is_related = best.log_odds > RELATED or len(x) < SHORTEST_FLANK
+        is_related = bool(best.log_odds > RELATED) or len(x) < SHORTEST_FLANK
         return Verdict(
             is_reversed, is_related, given.log_odds > RELATED + TURN, best.log_odds, placement
         )
@@ -120,9 +160,10 @@ class Placer:
         )
         return by_rows(self.method.model, self.columns, nearest[:ROWS], x, self.budget)
 
-    def first_rounds(self, x: Codes, cells: Cells) -> tuple[Cells, Weights, Floats]:
-        """From the search's cells to the posterior of the last round that needs no single rows."""
-        cells, posterior = self.first_posterior(x, cells)
+    def first_rounds(
+        self, x: Codes, cells: Cells, posterior: Floats
+    ) -> tuple[Cells, Weights, Floats]:
+        """From the search's posterior to that of the last round that needs no single rows."""
         expected = expected_bases(x, posterior, cells, self.width)
         if not self.method.exact and len(x) * self.width > _SMALL:
             cells = Cells.between(
@@ -140,8 +181,12 @@ class Placer:
         columns, confidence = np.full(len(x), UNMATCHED), np.zeros(len(x))
         if search.cells is None or (search.log_odds < RELATED and self.width > WHOLE):
             return Placement(columns, confidence, 0, len(x))
-        cells, weights, posterior = self.first_rounds(x, search.cells)
-        start, end = _without_flanks(self._decoded(x, cells, weights, posterior, "mea"))
+        cells, posterior = self.first_posterior(x, search.cells)
+        suspected = _without_flanks(
+            passes.most_accurate(x, posterior, cells, self.filled, CUTOFF, BONUS)
+        )
+        cells, weights, posterior = self.first_rounds(x, cells, posterior)
+        start, end = self._flanks(x, cells, posterior, *suspected)
         core, total = x[start:end], posterior.sum()
         is_short = max(len(core), len(self._usual)) <= WHOLE
         if is_short and total - posterior @ posterior > _DOUBTFUL * total:
@@ -162,6 +207,20 @@ class Placer:
             0,
         )
         return Placement(columns, confidence, start, end)
+
+    def _flanks(
+        self, x: Codes, cells: Cells, posterior: Floats, start: int, end: int
+    ) -> tuple[int, int]:
+        """The rounds are keener to match than the search. What it left stays a flank if they are
+        unsure of it."""
+        columns = passes.most_accurate(x, posterior, cells, self.filled, CUTOFF, BONUS)
+        sure = passes.confidence_at(posterior, cells, columns, self.filled) * (columns != UNMATCHED)
+        first, stop = _without_flanks(columns)
+        if first < start < stop and sure[first:start].mean() < _UNSURE:
+            first = start
+        if first < end < stop and sure[end:stop].mean() < _UNSURE:
+            stop = end
+        return first, stop
 
     def _decoded(
         self, x: Codes, cells: Cells, weights: Weights, posterior: Floats, decoder: str

@@ -16,7 +16,7 @@ _A, _C, _G, _U = range(4)
 
 
 class Constants(NamedTuple):
-    """`bench/adding.py` chose these on training families."""
+    """The defaults are plain guesses, which give a proper profile HMM."""
 
     rows: float = 8.0  # as how many the rows count together
     focus: float = 10.0  # nats of a row's weight for each unit of identity to the new sequence
@@ -26,7 +26,7 @@ class Constants(NamedTuple):
     deletion: float = 0.02  # prior chances to open one
     insertion: float = 0.01
     near_gaps: float = 8.0  # how much likelier they are where the rows have gaps
-    in_helix: float = 0.5  # and how much less where columns pair
+    in_helix: float = 0.5  # and a factor for where columns pair
     resume: float = 0.35  # the prior chance that a deletion ends
     extend: float = 0.6  # the chance that an insertion goes on
     mispair: float = 0.08  # the weight of two bases that cannot pair

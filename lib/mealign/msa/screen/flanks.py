@@ -1,6 +1,6 @@
 """Where a family ends. Pairs tell that only roughly, so the columns of an alignment decide.
 
-`bench/screen.py` chose the constants on training families.
+`bench/choose_screen.py` chose the constants on training families.
 """
 
 from collections.abc import Sequence

@@ -1,6 +1,6 @@
 """What a sequence's comparisons with several others say: strand, membership and flanks.
 
-`bench/screen.py` chose the constants on training families.
+`bench/choose_screen.py` chose the constants on training families.
 """
 
 from typing import NamedTuple

@@ -1,0 +1,113 @@
+"""Two more jobs for an aligner of families: sets with faults, and adding rows to an alignment."""
+
+import time
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from mealign.benchmark.families.adding import Addition
+from mealign.benchmark.families.agreement import agreement
+from mealign.benchmark.families.faults import Strangers, row_for_each, with_faults
+from mealign.benchmark.families.methods import EXCESSES, excesses
+from mealign.benchmark.families.sets import FamilySet, draw_sets, tested_references
+from mealign.benchmark.methods.other_aligners import rows_from
+from mealign.errors import MealignError
+from mealign.io.markup import Markup
+from mealign.io.progress import progress
+from mealign.loading import load_model
+from mealign.msa.adding.aligner import add
+from mealign.msa.adding.trusted import Trusted
+from mealign.msa.aligner import msa
+
+_COMMON = ("set", "family", "group", "method", "seconds", "failure", "f1")
+COLUMNS = {
+    "conditions": (*_COMMON, "condition"),
+    "adding": (*_COMMON, "row", "nearest", "residues", *EXCESSES),
+}
+_CLEAN: dict[str, Any] = {"strand": "both", "trim": True, "drop_unrelated": True}
+
+Way = Mapping[str, Any]  # a method's `label`, with a `model` and its options, or else a `command`
+
+
+def further_sets(recipe: Mapping[str, Any], path: str) -> dict[str, list[FamilySet]]:
+    """The sets of the first size in each condition, and the sets to hold rows out of."""
+    references, first, seed = tested_references(recipe, path)[0], recipe["sets"][0], recipe["seed"]
+    clean, strangers = (
+        draw_sets(references, first["size"], first["most"], first["max_length"], seed),
+        Strangers(references),
+    )
+    conditions = dict.fromkeys(["clean", *recipe["conditions"]])
+    faulty = [
+        with_faults(own, condition, strangers, seed) for own in clean for condition in conditions
+    ]
+    adding = recipe["adding"]
+    size = adding["old"] + adding["new"]
+    return {
+        "conditions": faulty,
+        "adding": draw_sets(references, size, adding["most"], adding["max_length"], seed),
+    }
+
+
+def score(
+    job: str, way: Way, sets: Sequence[FamilySet], new: int, timeout: float
+) -> Iterator[tuple[Any, ...]]:
+    """Rows of the job's `COLUMNS`. Another aligner's failure has its cause, and no F1."""
+    if "model" in way:
+        way = {**way, "model": load_model(way["model"])}
+    with progress(way["label"], "sets", len(sets)) as advance:
+        for own in sets:
+            for found in (
+                _added(way, Addition(own, new), timeout)
+                if job == "adding"
+                else _aligned(way, own, timeout)
+            ):
+                yield own.name, own.family, own.group, way["label"], *found
+            advance(1)
+
+
+def _aligned(way: Way, own: FamilySet, timeout: float) -> Iterator[tuple[Any, ...]]:
+    started = time.perf_counter()
+    if "model" in way:
+        rows, failure = (
+            row_for_each(msa(own.sequences, way["model"], **(_CLEAN if way["clean"] else {}))),
+            "",
+        )
+    else:
+        rows, failure = _by_command(way["command"], own.sequences, timeout)
+    seconds = time.perf_counter() - started
+    yield seconds, failure, None if failure else agreement(rows, own.rows).f1, own.condition
+
+
+def _added(way: Way, task: Addition, timeout: float) -> Iterator[tuple[Any, ...]]:
+    started, old, stated = time.perf_counter(), task.old_rows, []
+    if "model" in way:
+        markup = Markup(of_columns={"SS_cons": task.structure} if task.structure else {})
+        trusted = Trusted([f"old{k}" for k in range(len(old))], old, markup)
+        found = add(trusted, task.new_sequences, way["model"], decoder=way["decoder"])
+        rows, failure = list(found.rows), ""
+        stated = [sure[~np.isnan(sure)] for sure in found.confidence[len(old) :]]
+    else:
+        rows, failure = _by_command(
+            way["command"], task.new_sequences, timeout, old, task.structure
+        )
+    seconds = (time.perf_counter() - started) / task.held_out
+    scores = [] if failure else task.scores(rows)
+    for row, nearest in enumerate(task.nearest.tolist()):
+        calibration = (
+            [len(stated[row]), *excesses(stated[row], scores[row][1])]
+            if stated
+            else [None] * (1 + len(EXCESSES))
+        )
+        yield seconds, failure, None if failure else scores[row][0], row + 1, nearest, *calibration
+
+
+def _by_command(
+    command: str, texts: Sequence[str], timeout: float, *old: Any
+) -> tuple[list[str], str]:
+    try:
+        return rows_from(
+            command, {f"s{k}": text for k, text in enumerate(texts)}, timeout, *old
+        ), ""
+    except MealignError as error:
+        return [], str(error)

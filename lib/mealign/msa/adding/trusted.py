@@ -1,0 +1,125 @@
+"""The alignment that sequences are added to, from a file or from Python."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from mealign.alphabet import RNA, is_tidy, residues_of
+from mealign.chunks import name_of
+from mealign.errors import MealignError, TooLargeError
+from mealign.io.markup import Markup
+from mealign.io.records import Entry, check_aligned
+from mealign.io.sequences import NEVER_ALIGNED, read_entries
+from mealign.io.text import PathLike, label
+from mealign.msa.limits import LONGEST, MOST_ROWS
+from mealign.msa.result import MultipleAlignment
+
+MOST_CELLS = 3 * 10**8
+_LISTED = 12
+
+
+@dataclass(frozen=True)
+class Trusted:
+    names: list[str]
+    rows: list[str]
+    markup: Markup = field(default_factory=Markup)
+    notes: tuple[str, ...] = ()
+
+    @classmethod
+    def of(cls, alignment: Any, family: str | None = None) -> "Trusted":
+        if isinstance(alignment, Trusted):
+            return alignment._checked()
+        is_file = isinstance(alignment, str | os.PathLike)
+        if family is not None and not is_file:
+            raise MealignError("family names one alignment of a file, and this is no file")
+        found = _read(alignment, family) if is_file else _given(alignment)
+        try:
+            return found._checked()
+        except MealignError as error:
+            raise type(error)(
+                f"{label(alignment) if is_file else 'the alignment'}: {error}"
+            ) from None
+
+    def _checked(self) -> "Trusted":
+        if not any(map(residues_of, self.rows)):
+            raise MealignError("it has no residues")
+        count, width = len(self.rows), len(self.rows[0])
+        if count > MOST_ROWS or count * width > MOST_CELLS:
+            raise TooLargeError(
+                f"it has {count:,} rows of {width:,} columns, and may have {MOST_ROWS:,} "
+                f"rows and {MOST_CELLS:,} cells"
+            )
+        for name, row in zip(self.names, self.rows, strict=True):
+            if len(row) != width:
+                raise MealignError(
+                    f"{name!r} has {len(row)} columns and {self.names[0]!r} has {width}"
+                )
+            if not is_tidy(row):
+                raise MealignError(f"{name!r} holds more than letters and gaps")
+            try:
+                length = len(RNA.encode(residues_of(row)))
+            except MealignError as error:
+                raise MealignError(f"{name!r}: {error}") from None
+            if length > LONGEST:
+                raise TooLargeError(
+                    f"{name!r} has {length:,} residues, and a row may have {LONGEST:,}"
+                )
+        lines = {f"#=GC {tag}": marks for tag, marks in self.markup.of_columns.items()}
+        lines |= {
+            f"#=GR {self.names[row]} {tag}": marks
+            for (row, tag), marks in self.markup.of_residues.items()
+        }
+        for line, marks in lines.items():
+            if len(marks) != width:
+                raise MealignError(f"{line} has {len(marks)} columns, and the rows have {width}")
+        return self
+
+
+def _read(path: PathLike, family: str | None) -> Trusted:
+    chosen, titles, notes = list[Entry](), [], list[str]()
+    for number, entry in enumerate(read_entries(path, note=notes.append), 1):
+        if entry.form in NEVER_ALIGNED:
+            raise MealignError(f"{label(path)}: {entry.form} holds sequences, not an alignment")
+        entry.records, keys = (
+            list(entry.records),
+            [entry.tags[tag] for tag in ("ID", "AC") if tag in entry.tags],
+        )
+        titles.append(keys[0] if keys else str(number))
+        if family in (*keys, str(number)) or (family is None and number == 1):
+            chosen.append(entry)
+    listed = ", ".join(titles[:_LISTED]) + (", …" if len(titles) > _LISTED else "")
+    if family is None and len(titles) > 1:
+        raise MealignError(
+            f"{label(path)} holds {len(titles):,} alignments: {listed}; name one with --family"
+        )
+    if len(chosen) != 1:
+        cause = (
+            f"{len(chosen)} alignments are called {family!r}; give the number of one"
+            if chosen
+            else f"no alignment is called {family!r}"
+        )
+        raise MealignError(f"{label(path)}: {cause}; it holds {listed}")
+    records = list(chosen[0].records)
+    check_aligned(records, label(path))
+    if chosen[0].stray_markup:
+        notes.append(
+            f"{label(path)}, from line {chosen[0].stray_markup}: annotation of rows "
+            f"that are not there is left out."
+        )
+    return Trusted(
+        [r.name for r in records], [r.row for r in records], chosen[0].markup, tuple(notes)
+    )
+
+
+def _given(alignment: Any) -> Trusted:
+    if isinstance(alignment, MultipleAlignment):
+        return Trusted(list(alignment.names), list(alignment.rows), replace(alignment._markup))
+    if isinstance(alignment, Mapping):
+        names, rows = list(map(str, alignment)), list(alignment.values())
+    else:
+        rows = list(alignment)
+        names = [name_of(row, f"row{k}") for k, row in enumerate(rows, 1)]
+    structure = getattr(alignment, "column_annotations", {}).get("secondary_structure")
+    markup = Markup(of_columns={"SS_cons": structure} if structure else {})
+    return Trusted(names, [str(getattr(row, "seq", row)) for row in rows], markup)
