@@ -4,13 +4,10 @@ Every variant is trained on the same third of the shipped training set. No test 
 """
 
 import io
-from collections.abc import Callable
 from contextlib import redirect_stderr
-from dataclasses import replace
 
-import numpy as np
 from data import rfam
-from mealign.alphabet import RNA, Codes
+from mealign.alphabet import RNA
 from mealign.arrays import Floats
 from mealign.benchmark.analysis.intervals import Bootstrap
 from mealign.benchmark.data.bands import DISTANT
@@ -26,10 +23,7 @@ from mealign.benchmark.methods.training_examples import (
 )
 from mealign.decoding import grid
 from mealign.engine import run
-from mealign.engine.band.values import Band
 from mealign.model.machine import Machine
-from mealign.training.descent import Schedule, train
-from mealign.training.objectives import Example
 from mealign.training.recipe import Recipe, train_rna
 from mealign.workflow.recipes import TRAINING_SAMPLES
 
@@ -46,27 +40,9 @@ VARIANTS = {
 DECODINGS = [setting.decoding for setting in grid({"threshold": [0.5, 0.625, 0.75]})]
 
 
-def context_cells(x: Codes, y: Codes) -> np.ndarray:
-    """For each match, which of the 16 × 16 pairs of dinucleotides ends in it, either way round."""
-    a, b = (np.roll(side, 1) * 4 + side for side in (np.minimum(x, 3), np.minimum(y, 3)))
-    return np.maximum(a[:, None], b).astype(int) * 16 + np.minimum(a[:, None], b)
-
-
-def context(weights: Floats, example: Example) -> tuple[Floats, Callable[[Floats], Floats]]:
-    cells = context_cells(example.x, example.y)
-
-    def gradient(slope: Floats) -> Floats:
-        return np.bincount(cells.ravel(), slope.ravel(), 256).astype(float)
-
-    return weights[cells], gradient
-
-
-def f1(machine: Machine, truth: Truth, weights: Floats | None = None) -> Floats:
+def f1(machine: Machine, truth: Truth) -> Floats:
     """(pairs, decodings)"""
     batch = truth.batch
-    if weights is not None:
-        bands = [Band.of(weights[context_cells(*batch.pair(k))]) for k in range(len(batch))]
-        batch = replace(batch, evidence=Band.joined(bands))
     (paths,) = run.decode(machine, [batch], DECODINGS)
     return truth.score(batch, paths)[:, :, 2]
 
@@ -94,8 +70,8 @@ def main() -> None:
     print("|---" * (1 + len(sets)) + "|")
     base: list[Floats] = []
 
-    def row(name: str, machine: Machine, weights: Floats | None = None) -> None:
-        scores = [f1(machine, truth, weights) for truth in truths]
+    def row(name: str, machine: Machine) -> None:
+        scores = [f1(machine, truth) for truth in truths]
         scores = [own[:, scores[0].mean(axis=0).argmax()] for own in scores]
         cells = [f"{own.mean():.4f}" for own in scores]
         for k, own in enumerate(sets.values() if base else ()):
@@ -109,12 +85,6 @@ def main() -> None:
             examples, validation = examples_of(pairs, split.seed, emphasis=emphasis)
             machine = train_rna(examples, validation, split.seed, recipe=recipe)
             row(name, machine)
-            if name == "The recipe":
-                schedule = replace(
-                    Schedule(split.seed, "brier"), rate=0.005, batch=64, max_passes=3
-                )
-                added = train(machine, examples, validation, schedule, 1, context, np.zeros(256))
-                row("Neighbouring-base context added", *added)
 
 
 if __name__ == "__main__":

@@ -105,12 +105,14 @@ def trimming(sets: list[FamilySet]) -> None:
         cores = [
             codes[a : len(codes) - b] for codes, (a, b) in zip(each, cuts.tolist(), strict=True)
         ]
-        trials.append(
-            (own, cores, aligned_columns(cores, method), found.flanks - cuts, found.flanks > 0)
-        )
+        aligned = aligned_columns(cores, method)
+        is_paired = flanks.paired_columns(cores, aligned, BUDGET)
+        trials.append((own, cores, aligned, found.flanks - cuts, found.flanks > 0, is_paired))
 
     def f1(by: flanks.Trimming, own: FamilySet, cores: Any, aligned: Any, *suspected: Any) -> float:
-        cuts = flanks.cuts_by_columns(cores, aligned, suspected[0], suspected[1], by).tolist()
+        cuts = flanks.cuts_by_columns(
+            cores, aligned, suspected[0], suspected[1], suspected[2], by
+        ).tolist()
         letters = np.full((len(cores), max(columns[-1] for columns, _ in aligned) + 1), "-")
         for row, codes, (columns, _), (a, b) in zip(letters, cores, aligned, cuts, strict=True):
             row[columns[a : len(codes) - b]] = np.array(list(RNA.symbols))[

@@ -75,11 +75,10 @@ def families(references: list[Reference], rng: np.random.Generator) -> Iterator[
     counted = np.array([own.family not in mirnas for own in sets])
     scored(sets[0])
     clean, plain = zip(*((scored(own), unscreened(own)) for own in sets), strict=True)
-    (seconds, f1), (plain_seconds, plain_f1) = (
-        np.mean([r[1:] for r in own], axis=0) for own in (clean, plain)
-    )
+    f1, plain_f1 = (np.mean([r[2] for r in own]) for own in (clean, plain))
+    slower = np.median([a[1] / b[1] for a, b in zip(clean, plain, strict=True)])
     yield f"F1 of {len(sets)} clean sets of ten; and unscreened", f"{f1:.4f}; {plain_f1:.4f}"
-    yield "Their time, over that unscreened", f"{seconds / plain_seconds:.2f} ×"
+    yield "Their time over that unscreened, in the median", f"{slower:.2f} ×"
     alarms = np.array([[m.strand == "-" or not m.is_related for m in r[0].members] for r in clean])
     yield (
         "Their members called reversed or unrelated, miRNAs apart",

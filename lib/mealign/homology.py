@@ -24,7 +24,7 @@ SURE = 0.25  # see `LocalSums`
 _MARGIN, _GAP = 14, 0.05  # of the corridor; nats for each residue of a gap between anchors
 # The log odds that so many unrelated RNAs reach, as `bench/choose_screen.py` finds them on training
 # families. Beyond the last, the share falls as the odds rise, as it must for any likelihood ratio.
-NULL_SHARES, NULL_LOG_ODDS = (1.0, 0.5, 0.1, 0.05, 0.01), (-3.0, -0.8, 0.2, 0.6, 2.1)
+NULL_SHARES, NULL_LOG_ODDS = (1.0, 0.5, 0.1, 0.05, 0.01), (-2.5, -0.8, 0.0, 0.5, 2.0)
 _N = RNA.symbols.index("N")
 
 

@@ -70,7 +70,11 @@ def _with_row_closed(
         )
         if len(held):
             places[first:stop] = _spread(
-                between[depth[between] > 0], depth, stop - first, seam, own[first]
+                between[depth[between] > 0],
+                depth + len(codes) * known,
+                stop - first,
+                seam,
+                own[first],
             )
     every = np.concatenate([places if k == row else columns[k] for k in range(len(codes))])
     renumbered = np.unique(every, return_inverse=True)[1]

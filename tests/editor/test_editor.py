@@ -184,6 +184,10 @@ def test_the_server_answers_only_its_own_page():
         assert status("POST", "/open", own) == status("GET", f"/?token={server.token}", {}) == 200
         assert status("GET", "/", {}) == status("POST", "/open", {"X-Token": "é"}) == 403
         assert status("POST", "/open", own | {"Host": "other.invalid"}) == 403
+        assert status("POST", "/open", own | {"Host": "localhost.other.invalid:9000"}) == 403
+        tunnelled = {"Host": "localhost:9000", "Origin": "http://localhost:9000"}
+        assert status("POST", "/open", own | tunnelled) == status("POST", "/open", own) != 403
+        assert status("POST", "/open", tunnelled) == 403
         assert status("POST", "/open", own | {"Origin": "http://other.invalid"}) == 403
         assert status("POST", "/_origin", own) == 404
         assert status("POST", "/save", own | {"Content-Length": str(LARGEST_REQUEST + 1)}) == 413

@@ -167,7 +167,7 @@ def test_what_particular_programs_write(text):
         (written("genbank").replace("61 aatg", "61 aa!g"), "line 12: record 'one': '!' at pos"),
         (written("fastq")[:-9], "line 8: not valid FASTQ"),
         (written("fastq").replace("GGATT", "GG!TT", 1), "line 6: record 'two': '!'"),
-        ("#NEXUS\nbegin data;\nmatrix a AC;\nend;\n", "line 2: not valid NEXUS"),
+        ("#NEXUS\nbegin data;\nmatrix a AC;\nend;\n", "line 3: not valid NEXUS: no .dim"),
         (written("nexus").replace("GG-AT", "GG!AT", 1), "line 7: record 'two': '!'"),
         (written("nexus").replace("GG-AT", "GG-T", 1), r"line \d: not valid NEXUS"),
         (written("nexus").replace("gap=", "transpose gap="), "line 4: a transposed matrix"),

@@ -113,11 +113,11 @@ def test_dna_letters_change_no_structure(trnas):
 
 def test_notes_on_several_alignments_and_on_a_format_that_is_not_written(tmp_path, capsys):
     (tmp_path / "in.sto").write_text("# STOCKHOLM 1.0\na ACGU\nb AC-U\n//\n" * 2)
-    assert not main(["msa", str(tmp_path / "in.sto"), "-o", str(tmp_path / "out.phy")])
+    assert not main(["msa", str(tmp_path / "in.sto"), "-o", str(tmp_path / "out.msf")])
     notes = capsys.readouterr().err
     assert "holds 2 alignments" in notes
-    assert "out.phy gets the view" in notes
-    assert (tmp_path / "out.phy").read_text().startswith("# 4 sequences")
+    assert "out.msf gets the view" in notes
+    assert (tmp_path / "out.msf").read_text().startswith("# 4 sequences")
 
 
 def test_a_profile_takes_a_family():

@@ -7,7 +7,7 @@ from itertools import chain, islice
 from typing import NamedTuple
 
 from mealign.alphabet import RNA, Alphabet, canonical
-from mealign.io.formats import archives, blocks, fasta, matrices
+from mealign.io.formats import archives, blocks, fasta, msf, nexus, phylip
 from mealign.io.records import (
     Entry,
     Lines,
@@ -53,10 +53,10 @@ _FORMATS = (
     _Format(re.compile(r"LOCUS\s+\S"), _stream("GenBank", archives.read_genbank), True),
     _Format(re.compile(r"ID   \S"), _stream("EMBL", archives.read_embl), True),
     _Format(re.compile("@"), _stream("FASTQ", archives.read_fastq)),
-    _Format(matrices.PHYLIP, matrices.read_phylip, True),
-    _Format(re.compile(r"(?i)#NEXUS"), matrices.read_nexus),
+    _Format(phylip.PHYLIP, phylip.read_phylip, True),
+    _Format(re.compile(r"(?i)#NEXUS"), nexus.read_nexus),
     _Format(re.compile(r"#Name:"), _stream("dot-bracket", fasta.read_bprna)),
-    _Format(matrices.MSF, matrices.read_msf, True),
+    _Format(msf.MSF, msf.read_msf, True),
 )
 
 

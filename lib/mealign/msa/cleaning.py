@@ -9,13 +9,21 @@ from mealign.alphabet import Codes
 from mealign.arrays import Floats, Integers
 from mealign.engine import run
 from mealign.engine.batch import LONGEST_SHORT, Batch
+from mealign.engine.memory import Budget
 from mealign.loading import DEFAULT_MODEL, load_model
 from mealign.model.staged import StagedModel
 from mealign.msa.layout import Placed
 from mealign.msa.members import Mending
 from mealign.msa.method import Method
 from mealign.msa.screen.family import Screen
-from mealign.msa.screen.flanks import Aligned, are_flanked, cuts_by_columns, overhangs, rough_cuts
+from mealign.msa.screen.flanks import (
+    Aligned,
+    are_flanked,
+    cuts_by_columns,
+    overhangs,
+    paired_columns,
+    rough_cuts,
+)
 from mealign.msa.steps import aligned_columns
 
 _GUIDES = 10  # rows along which a stranger is laid
@@ -74,7 +82,8 @@ def _without_flanks(
             show_progress=method.show_progress,
         )
         tried = aligned_columns(cores(cuts), trial, offsets + cuts[:, 0])
-        cuts += cuts_by_columns(cores(cuts), tried, flanks - cuts, has_flank)
+        is_paired = paired_columns(cores(cuts), tried, Budget(method.limit))
+        cuts += cuts_by_columns(cores(cuts), tried, flanks - cuts, has_flank, is_paired)
     aligned = aligned_columns(cores(cuts), method, offsets + cuts[:, 0])
     more = overhangs(aligned, has_flank & ~is_flanked)
     ends = more.tolist()

@@ -79,9 +79,9 @@ FIGURES = {
         "confidence",
         "plot_posteriors",
         "Calibration",
-        "Below the diagonal a model is too sure. Left: MEA's aligned pairs by tenths of stated "
-        "probability, where a tenth has 20 or more; ECE is the expected calibration error. Right:"
-        " test pairs by deciles of expected accuracy, against their precision.",
+        "Below the diagonal a model is too sure. The line is MEA's aligned pairs by tenths of "
+        "stated probability, where a tenth has 20 or more; ECE is its expected calibration error. "
+        "Diamonds are test pairs by fifths of expected accuracy, against their precision.",
     ),
     "mass": Entry(
         "confidence",

@@ -62,23 +62,29 @@ def mass(results: Results) -> Figure:
 
 
 def calibration(results: Results) -> Figure:
-    figure, ((left, right),) = theme.panels(1, 2, 4.8)
-    for model, bins in results["calibration"].groupby("model", sort=False):
-        label = f"{theme.shortened(model)} (ECE {calibration_error(bins):.3f})"
-        style = theme.model_style(model, results.models)
-        enough = bins[bins["n"] >= min(20, bins["n"].max())]
-        left.plot(enough["stated"], enough["observed"], label=label, **style)
-    for model, own in results["mass"].groupby("model", sort=False):
-        tenths = pd.qcut(
-            own["expected_accuracy"].rank(method="first"), min(10, len(own)), labels=False
-        )
-        means = own.groupby(tenths)[["expected_accuracy", "accuracy"]].mean()
-        right.plot(*means.to_numpy().T, **theme.model_style(model, results.models))
-    for ax in (left, right):
+    by_model = list(results["calibration"].groupby("model", sort=False))
+    columns = min(5, len(by_model))
+    rows = -(-len(by_model) // columns)
+    figure, axes = theme.panels(rows, columns, 0.7 + 2.3 * rows, sharex=True, sharey=True)
+    for ax, (model, bins) in zip(axes.flat, by_model, strict=False):
         ax.axline((1, 1), slope=1, color=theme.OTHER, ls="--", lw=1)
-    left.set(title="Aligned pairs", xlabel="Stated probability", ylabel="Share that is right")
-    right.set(title="Whole alignments", xlabel="Expected accuracy", ylabel="Actual accuracy")
-    theme.legend_above(figure, left, columns=4)
+        enough = bins[bins["n"] >= min(20, bins["n"].max())]
+        ax.plot(enough["stated"], enough["observed"], "o-", color=theme.MEA, label="Aligned pairs")
+        if len(own := results["mass"][results["mass"]["model"] == model]):
+            fifths = pd.qcut(
+                own["expected_accuracy"].rank(method="first"), min(5, len(own)), labels=False
+            )
+            means = own.groupby(fifths)[["expected_accuracy", "accuracy"]].mean()
+            ax.plot(*means.to_numpy().T, "D", color=theme.LOSS, label="Whole alignments")
+        title = f"{theme.shortened(model, 18)}\nECE {calibration_error(bins):.3f}"
+        ax.set(title=title, xlim=(-0.03, 1.03), ylim=(-0.03, 1.03), aspect="equal")
+        ax.set(xticks=[0, 0.5, 1], yticks=[0, 0.5, 1])
+        ax.tick_params(labelbottom=True)
+    for ax in axes.flat[len(by_model) :]:
+        ax.set_visible(False)
+    figure.supxlabel("Stated probability", fontsize="medium")
+    figure.supylabel("Share that is right", fontsize="medium")
+    theme.legend_above(figure, axes[0, 0])
     return figure
 
 

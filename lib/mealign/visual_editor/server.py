@@ -1,6 +1,7 @@
 """Serve the editor on loopback, to its own page alone."""
 
 import json
+import re
 import secrets
 import sys
 import traceback
@@ -18,6 +19,9 @@ LARGEST_REQUEST = 2**20  # bytes
 _PAGE = Path(__file__).with_name("page")
 _SCRIPTS = ("store.js", "shapes.js", "canvas.js", "editing.js", "trial.js", "main.js")
 
+# On any port, since a tunnel may have another at its near end.
+_LOOPBACK = re.compile(r"(127\.0\.0\.1|localhost|\[::1\])(:[0-9]{1,5})?")
+
 
 class EditorServer(ThreadingHTTPServer):
     def __init__(self, workbench: Workbench, port: int = 0) -> None:
@@ -26,11 +30,10 @@ class EditorServer(ThreadingHTTPServer):
         except OSError as error:
             raise MealignError(f"cannot listen on port {port}: {error.strerror}") from None
         self.workbench, self.token = workbench, secrets.token_urlsafe(24)
-        self.hosts = [f"{name}:{self.server_port}" for name in ("127.0.0.1", "localhost")]
 
     @property
     def address(self) -> str:
-        return f"http://{self.hosts[0]}/?token={self.token}"
+        return f"http://127.0.0.1:{self.server_port}/?token={self.token}"
 
     def handle_error(self, request: Any, client_address: Any) -> None:
         if not isinstance(sys.exception(), OSError):  # a tab that closed is no fault
@@ -77,9 +80,9 @@ class _Handler(BaseHTTPRequestHandler):
 
     def _is_ours(self, token: str) -> bool:
         """Another site can make a browser ask, even under its own name, but cannot forge these."""
-        host = self.headers.get("Host")
+        host = self.headers.get("Host", "")
         is_ours = (
-            host in self.server.hosts
+            _LOOPBACK.fullmatch(host) is not None
             and self.headers.get("Origin", f"http://{host}") == f"http://{host}"
             and secrets.compare_digest(token.encode(errors="replace"), self.server.token.encode())
         )

@@ -53,9 +53,7 @@ class Unparsed(MealignError):
 
 
 @contextmanager
-def parsing(
-    form: str, text: Text, source: Source, reads_in_order: bool = True
-) -> Iterator[io.StringIO]:
+def parsing(form: str, text: Text, source: Source) -> Iterator[io.StringIO]:
     """Hand `text` to a parser. Its failures, and its warnings of lost residues, become errors."""
     whole = "".join(f"{line}\n" for _, line in text)
     handle = io.StringIO(whole)
@@ -67,7 +65,7 @@ def parsing(
         except MemoryError:
             raise
         except Exception as error:  # on damaged text, the parsers raise nearly every kind
-            read = whole.count("\n", 0, handle.tell()) if reads_in_order else 1
+            read = whole.count("\n", 0, handle.tell())
             cause = "".join(str(error).strip().splitlines()[:1])[:200] or "it cannot be parsed"
             line = text[max(0, read - 1)][0]
             raise Unparsed(f"{source.name}, line {line}: not valid {form}: {cause}") from None

@@ -5,8 +5,11 @@ from collections.abc import Iterable, Iterator
 
 from mealign.io.formats import annotations
 from mealign.io.records import Draft, Lines, Record, Source
+from mealign.io.text import LONGEST_LINE
 
-_PIR = re.compile(r">(P1|F1|[DR][LC]|N[13]|XX);")  # the line after such a header is a description
+_PIR = re.compile(r">([A-Z][A-Z0-9]);(.*)")
+_PIR_KINDS = ("P1", "F1", "D1", "DL", "DC", "R1", "RL", "RC", "N1", "N3", "XX")
+_PIR_NOTE = re.compile(r"[A-Z];")
 _NO_SEQUENCE = re.compile(r"(?i)ss_cons|struct|consensus|energy|alifold")
 _HH_SUITE = re.compile(r">(s[sa]_(dssp|pred|conf)|aa_(dssp|pred)|\S*_consensus)(\s|$)")
 
@@ -14,17 +17,49 @@ _HH_SUITE = re.compile(r">(s[sa]_(dssp|pred|conf)|aa_(dssp|pred)|\S*_consensus)(
 def read_fasta(lines: Lines, source: Source) -> Iterator[Record]:
     """`lines` start at a header."""
     current = None
-    for number, line in lines:
+    for number, line in _without_pir(lines):
         if line.startswith(">") and not (current and current.is_continued_by(line)):
             if current:
                 yield from current.finish()
             current = _Annotated(source, number, line)
-            if _PIR.match(line):
-                next(lines, None)
         elif current and line and not _is_comment(line):
             current.add(number, line)
     if current:
         yield from current.finish()
+
+
+def _without_pir(lines: Lines) -> Lines:
+    """PIR records as FASTA's. One is held back only if its header looks like PIR's."""
+    held: list[tuple[int, str]] = []
+    size = 0
+    for number, line in lines:
+        if line.startswith(">") or size > LONGEST_LINE:
+            yield from _as_fasta(held)
+            held, size = [], 0
+        if held or _PIR.match(line):
+            held.append((number, line))
+            size += len(line) + 1
+        else:
+            yield number, line
+    yield from _as_fasta(held)
+
+
+def _as_fasta(record: list[tuple[int, str]]) -> list[tuple[int, str]]:
+    """In PIR a description follows the header, and a star ends the residues. FASTA has headers
+    such as ">S1;size=20" too, and its first line of residues must not be taken for one."""
+    header = _PIR.match(record[0][1]) if record else None
+    rest = [(number, line) for number, line in record[2:] if line and not _PIR_NOTE.match(line)]
+    if not header or not rest:
+        return record
+    is_residues = re.fullmatch(r"(?i)[ACGTUNRYSWKMBDHV.-]{10,}", record[1][1]) is not None
+    has_star, is_known = rest[-1][1].endswith("*"), header[1] in _PIR_KINDS and "=" not in header[2]
+    if (has_star and is_known) or (not is_residues and (has_star or is_known)):
+        return [
+            (record[0][0], f">{header[2]}"),
+            *rest[:-1],
+            (rest[-1][0], rest[-1][1].removesuffix("*")),
+        ]
+    return record
 
 
 def read_a3m(lines: Lines, source: Source) -> Iterator[Record]:

@@ -150,39 +150,57 @@ def best_path(x: Codes, weights: Weights, cells: Cells) -> Integers:
         np.full((2, len(gaps) + 1, 3), -np.inf),
         np.zeros((2, len(gaps) + 1, 3), np.int64),
     )
-    before, best = np.zeros(start[n], np.int64), (-np.inf, -1)
+    before, no_cell = np.zeros(start[n], np.int64), start[0] - 1
+    best = -np.inf, no_cell
     for i in range(n):
         here, above, at, at_above = scores[i % 2], scores[1 - i % 2], lasts[i % 2], lasts[1 - i % 2]
         for place in range(low[max(i - 2, 0)], low[i] + 1):
             here[place, 0] = here[place, 1] = here[place, 2] = -np.inf
         for cell in range(start[i], start[i + 1]):
             c = low[i] + cell - start[i]
-            score, before[cell] = max(
-                (above[c, 0] + gaps[c, MM], at_above[c, 0]),
-                (above[c, 1] + close + gaps[c, MM], at_above[c, 1]),
-                (above[c, 2] + gaps[c, DM], at_above[c, 2]),
-                (math.log(overhang(i)) + gaps[c, BEGIN], -1),
+            score, before[cell] = _best_of(
+                (
+                    (above[c, 0] + gaps[c, MM], at_above[c, 0]),
+                    (above[c, 1] + close + gaps[c, MM], at_above[c, 1]),
+                    (above[c, 2] + gaps[c, DM], at_above[c, 2]),
+                    (math.log(overhang(i)) + gaps[c, BEGIN], no_cell),
+                )
             )
             here[c + 1, 0], at[c + 1, 0] = (
                 score + np.log(_odds(weights, min(x[i], UNKNOWN_BASE), c, cell)),
                 cell,
             )
-            here[c + 1, 1], at[c + 1, 1] = max(
-                (above[c + 1, 0] + gaps[c, INSERT], at_above[c + 1, 0]),
-                (above[c + 1, 1] + extend, at_above[c + 1, 1]),
-                (above[c + 1, 2] + gaps[c, INSERT], at_above[c + 1, 2]),
+            here[c + 1, 1], at[c + 1, 1] = _best_of(
+                (
+                    (above[c + 1, 0] + gaps[c, INSERT], at_above[c + 1, 0]),
+                    (above[c + 1, 1] + extend, at_above[c + 1, 1]),
+                    (above[c + 1, 2] + gaps[c, INSERT], at_above[c + 1, 2]),
+                )
             )
-            here[c + 1, 2], at[c + 1, 2] = max(
-                (here[c, 0] + gaps[c, MD], at[c, 0]),
-                (here[c, 1] + close + gaps[c, MD], at[c, 1]),
-                (here[c, 2] + gaps[c, DD], at[c, 2]),
+            here[c + 1, 2], at[c + 1, 2] = _best_of(
+                (
+                    (here[c, 0] + gaps[c, MD], at[c, 0]),
+                    (here[c, 1] + close + gaps[c, MD], at[c, 1]),
+                    (here[c, 2] + gaps[c, DD], at[c, 2]),
+                )
             )
-            best = max(best, (here[c + 1, 0] + gaps[c, END] + math.log(overhang(n - 1 - i)), cell))
+            best = _best_of(
+                (best, (here[c + 1, 0] + gaps[c, END] + math.log(overhang(n - 1 - i)), cell))
+            )
     columns, cell = np.full(n, UNMATCHED), best[1]
     for i in range(n - 1, -1, -1):
         if cell >= start[i]:
             columns[i], cell = low[i] + cell - start[i], before[cell]
     return columns
+
+
+@inner
+def _best_of(ways: tuple[tuple[float, int], ...]) -> tuple[float, int]:
+    best = ways[0]
+    for way in ways:
+        if way[0] > best[0]:
+            best = way
+    return best
 
 
 @entry

@@ -36,12 +36,14 @@ _STYLE = (
 .mealign .key svg { margin: 0 .4ch 0 1ch; }
 .mealign .sheet { overflow: auto; max-height: 78vh; border: 1px solid #ccc; }
 .mealign .block { display: flex; width: max-content; background: #fff; }
-.mealign .head { position: sticky; top: 0; z-index: 2; border-bottom: 1px solid #ccc;
+.mealign .head { position: sticky; top: 0; z-index: 2;
+  border-bottom: 1px solid #ccc;
   align-items: stretch; }
-.mealign .block pre, .mealign .names { font: 13px/16px monospace; margin: 0; padding: 0; border: 0;
+.mealign .block pre { font: 13px/16px monospace; margin: 0; padding: 0; border: 0;
   white-space: pre; color: #1c1c1c; background-color: #fff; font-variant-ligatures: none; }
 .mealign .block .names { position: sticky; left: 0; z-index: 1; width: var(--names); flex: none;
-  padding: 0 1ch; overflow: hidden; border-right: 1px solid #ccc; background: #fff; align-content: end; }
+  padding: 0 1ch; overflow: hidden; border-right: 1px solid #ccc; background: #fff;
+  align-content: end; }
 .mealign .block .letters { background-size: 100% 100%; image-rendering: pixelated; }
 .mealign .arcs { display: block; width: 100%; contain: size; fill: none; }
 .mealign .arcs path { vector-effect: non-scaling-stroke; stroke-width: 1.5; }

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mealign.alphabet import MAX_LENGTH, Codes
+from mealign.alphabet import Codes
 from mealign.arrays import Floats, Integers, Sequences, grouped
 from mealign.engine.batch import Batch
 from mealign.engine.memory import Budget
@@ -19,6 +19,7 @@ from mealign.structure.model import LONGEST_GENE
 Truths = NDArray[np.bool_]
 
 _PARTNERS, _PARTNERS_OF_GENOMES = (5, 3), (2, 1)  # the nearest, and half so many others
+_PLACED = 10.0  # log odds from which a stretch says how two sequences lie along each other
 _SECOND_CHANCE = 20  # more partners for a sequence that has no strong link
 
 
@@ -178,7 +179,9 @@ def _are_rotated(
         ends += [x[: beyond[pair, first, 0]], y[-beyond[pair, 1 - first, 1] :]]
     if ends:
         batch = Batch.among(Sequences.of(ends), np.arange(len(ends)).reshape(-1, 2))
-        is_rotated[places] = likeness(batch, budget)[0] > SHARED
+        owners, count = graph.pairs[places].ravel(), len(is_reversed)
+        support = Support.of(owners, likeness(batch, budget)[0].repeat(2), count)
+        is_rotated[places] = (support.best[graph.pairs[places]] > SHARED).any(axis=1)
     return is_rotated
 
 
@@ -186,12 +189,14 @@ def _flanks(graph: _Graph, is_related: Truths, is_rotated: Truths) -> Integers:
     kept = graph.has_stretch & is_related[graph.pairs].all(axis=1)
     start, roles = grouped(graph.pairs[kept].ravel(), len(is_related))
     beyond, flanks = graph.beyond[kept].reshape(-1, 2), np.zeros((len(is_related), 2), np.int64)
-    # A rotated partner is no fragment: it has what lies beyond, though elsewhere.
-    theirs = np.where(is_rotated[kept].repeat(2)[:, None], MAX_LENGTH, beyond)
+    is_rotated = is_rotated[kept]
     for k in range(len(flanks)):
         own = roles[start[k] : start[k + 1]]
+        if len(own) and 2 * is_rotated[own // 2].sum() >= len(own):
+            flanks[k] = 1  # the alignment will take one of its two parts, and the other sticks out
+            continue
         for end in range(2):
-            flanks[k, end] = verdicts.flank_length(beyond[own, end], theirs[own ^ 1, end])
+            flanks[k, end] = verdicts.flank_length(beyond[own, end], beyond[own ^ 1, end])
     return flanks
 
 
@@ -199,7 +204,7 @@ def _offsets(graph: _Graph, tree: list[tuple[int, int, int]], lengths: Integers)
     """NaN for a sequence that no shared stretch ties to the largest group."""
     offsets, groups = np.zeros(len(lengths)), np.arange(len(lengths))
     for pair, parent, child in tree:
-        if graph.has_stretch[pair]:
+        if graph.has_stretch[pair] and graph.log_odds[pair] > _PLACED:
             middles = (lengths[graph.pairs[pair]] + graph.beyond[pair] @ (1, -1)) / 2
             shift = (middles[0] - middles[1]) * (1 if graph.pairs[pair, 0] == parent else -1)
             offsets[child], groups[child] = offsets[parent] + shift, groups[parent]

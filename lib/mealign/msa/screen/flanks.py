@@ -8,8 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mealign.alphabet import Codes
+from mealign.alphabet import RNA, Codes
 from mealign.arrays import Floats, Integers
+from mealign.engine.memory import Budget
+from mealign.loading import load_model
+from mealign.structure.consensus import consensus
+from mealign.structure.model import LONGEST_GENE, StructureModel
 
 Aligned = Sequence[tuple[np.ndarray, Floats]]  # each row's columns, and their confidence
 
@@ -23,6 +27,7 @@ class Trimming(NamedTuple):
     margin: int = 20  # residues of a suspected flank that are aligned
     threshold: float = 0.45
     by_conservation: float = 0.6  # the threshold rises by this share of the family's mean log odds
+    pairing: float = 0.7  # it is worth so much more where the columns pair, as in a closing helix
     misfit: float = 6.0  # nats by which the end of one row must fail its columns, to be cut alone
 
 
@@ -42,6 +47,7 @@ def cuts_by_columns(
     aligned: Aligned,
     flanks: Integers,
     has_flank: np.ndarray,
+    is_paired: np.ndarray,
     by: Trimming = TRIMMING,
 ) -> Integers:
     """The residues to cut from each end, of which the pairs suspected `flanks`. A side is cut only
@@ -56,7 +62,12 @@ def cuts_by_columns(
         ]
     )
     threshold = by.threshold + by.by_conservation * shared.sum() / max(1, len(shared))
-    worth = log_odds + sure * (np.bincount(columns)[columns] > 1) - threshold
+    worth = (
+        log_odds
+        + sure * (np.bincount(columns)[columns] > 1)
+        + by.pairing * is_paired[columns]
+        - threshold
+    )
     first, stop = best_run(np.bincount(columns, worth).astype(float))
     may_cut, cuts = are_flanked(has_flank), np.zeros((len(each), 2), np.int64)
     for row, ((own, _), fits) in enumerate(zip(aligned, by_row, strict=True)):
@@ -71,6 +82,18 @@ def cuts_by_columns(
                 (start, len(own) - end) + misfits * (misfits.sum() < len(inside))
             )
     return cuts
+
+
+def paired_columns(each: Sequence[Codes], aligned: Aligned, budget: Budget) -> np.ndarray:
+    """Which of them the consensus structure pairs. Genomes have none that closes them."""
+    letters = np.full((len(each), max(int(columns[-1]) for columns, _ in aligned) + 1), "-")
+    if max(map(len, each)) > LONGEST_GENE:
+        return np.zeros(letters.shape[1], bool)
+    for row, codes, (columns, _) in zip(letters, each, aligned, strict=True):
+        row[columns] = np.array(list(RNA.symbols))[codes]
+    model = load_model("rna-structure")
+    assert isinstance(model, StructureModel)
+    return np.array(list(consensus(model, list(map("".join, letters)), budget))) != "."
 
 
 def overhangs(aligned: Aligned, has_flank: np.ndarray) -> Integers:

@@ -1,0 +1,193 @@
+import io
+import shutil
+import subprocess
+from itertools import combinations, pairwise
+
+import mealign
+import numpy as np
+import pytest
+from Bio import AlignIO
+from cases import mutated, sequence
+from mealign.alphabet import reverse_complement
+from mealign.benchmark.families.adding import Addition
+from mealign.benchmark.families.sets import draw_sets
+from mealign.cli.main import main
+from mealign.io.rows import fasta_text
+from mealign.io.sequences import read_sequences
+from mealign.io.tables import read_rows
+from mealign.msa.adding import passes, reference
+
+OLD = """# STOCKHOLM 1.0
+#=GF ID hairpin
+#=GF SQ 2
+#=GF CC one
+#=GF CC two
+#=GS a DE the first
+a            GGGCAUGCAUCG.AUUCGUGCAUGCCCAGUC
+#=GR a XY    0123456789012345678901234567890
+b            GGGCAUGCAUCG.AUUCGUGCAUGCCCAGUC
+#=GC SS_cons <<<<<<<<<.AA......>>>>>>>>>aa..
+#=GC mine    abcdefghijklmnopqrstuvwxyzABCDE
+//
+"""
+PLAIN, LONGER = "GGGCAUGCAUCGAUUCGUGCAUGCCCAGUC", "GGGCAUGCAUCGAUAAAAAAUCGUGCAUGCCCAGUC"
+
+
+@pytest.fixture(scope="module")
+def task(families):
+    return Addition(
+        next(s for s in draw_sets(families, 25, None, 200, 1) if s.family == "RF00005"), 5
+    )
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "old.sto").write_text(OLD)
+    (tmp_path / "new.fa").write_text(f">c a copy\n{PLAIN}\n>d\n{LONGER}\n")
+
+    def added(line):
+        assert not main(f"add {line}".split())
+        return (tmp_path / line.split()[-1]).read_text()
+
+    return added
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_passes_agree_with_every_path(seed):
+    rng = np.random.default_rng(seed)
+    n, width = 1 + seed % 5, 1 + seed // 2
+    x, ends = (
+        rng.choice(np.array([0, 1, 2, 3, 14], np.uint8), n),
+        np.sort(rng.integers(0, width, (2, n))),
+    )
+    cells = passes.Cells.between(ends.min(axis=0) * (seed % 2), ends.max(axis=0))
+    evidence = (0.1 + rng.random(cells.start[-1] * (seed % 3 > 0))).astype("f4")
+    weights = passes.Weights(9 * rng.random((width, 5)), rng.random((width, 7)), 0.4, evidence)
+    paths, posterior = list(reference.every_path(x, weights, cells)), np.empty(cells.start[-1])
+    total, expected = sum(weight for weight, _ in paths), np.zeros(cells.start[-1])
+    places = [
+        [cells.start[i] + c - cells.low[i] for i, c in enumerate(own) if c >= 0] for _, own in paths
+    ]
+    for (weight, _), own in zip(paths, places, strict=True):
+        expected[own] += weight / total
+    assert passes.sum_paths(x, weights, cells, posterior) == pytest.approx(np.log(total), abs=1e-6)
+    np.testing.assert_allclose(posterior, expected, atol=1e-6)
+    assert tuple(passes.best_path(x, weights, cells)) == max(paths)[1]
+    every = [(i, cells.low[i] + k) for i in range(n) for k in range(np.diff(cells.start)[i])]
+    gains = dict(zip(every, posterior - 0.2, strict=True))
+    chains = (own for size in range(n + 1) for own in combinations(every, size))
+    best = max(
+        sum(map(gains.get, own))
+        for own in chains
+        if all(a[0] < b[0] and a[1] < b[1] for a, b in pairwise(own))
+    )
+    columns = passes.most_accurate(x, posterior, cells, np.ones(width), 0.2, 0.0)
+    assert sum(gains[i, c] for i, c in enumerate(columns) if c >= 0) == pytest.approx(best)
+
+
+def test_held_out_rows_find_their_columns_whatever_their_company(task):
+    found = mealign.add(task.old_rows, task.new_sequences)
+    assert np.mean([f1 for f1, _ in task.scores(found.rows)]) > 0.9
+    assert [
+        "".join(np.array(list(row))[found.family_columns]) for row in found.rows[:20]
+    ] == task.old_rows
+    assert [row.replace("-", "") for row in found.rows[20:]] == task.new_sequences
+    together = mealign.add(task.old_rows, task.new_sequences[::-1], keep_columns=True, threads=2)
+    alone = [
+        mealign.add(task.old_rows, [text], keep_columns=True).rows[-1]
+        for text in task.new_sequences
+    ]
+    assert list(together.rows[:19:-1]) == alone
+
+
+def test_new_sequences_are_screened(task):
+    rng, own = np.random.default_rng(0), task.old_rows[0].replace("-", "")
+    new = {
+        "turned": reverse_complement(own),
+        "flanked": sequence(rng, 60) + own + sequence(rng, 40),
+        "stranger": sequence(rng, 75),
+    }
+    found = mealign.add(task.old_rows, new)
+    assert [(m.strand, m.is_related) for m in found.members] == [
+        ("-", True),
+        ("+", True),
+        ("+", False),
+    ]
+    assert (found.members[1].start, found.members[1].end) == pytest.approx(
+        (60, 60 + len(own)), abs=1
+    )
+    assert np.nanmax(found.confidence[[20, 22]]) == 0
+    clean = mealign.add(task.old_rows, new, strand="both", trim=True, drop_unrelated=True)
+    assert (len(clean), clean.names[20], clean.rows[20]) == (
+        22,
+        f"turned/{len(own)}-1",
+        clean.rows[0],
+    )
+
+
+@pytest.mark.parametrize("exact", [False, True])
+def test_reads_find_their_place_in_a_long_alignment(exact):
+    rng = np.random.default_rng(0)
+    root = sequence(rng, 2000)
+    old = mealign.msa([root, *(mutated(rng, root, 0.05) for _ in range(3))], "rna")
+    unknown = root[700:800] + "N" * 150 + root[950:1050]
+    reads = {
+        0: root[:250],
+        900: reverse_complement(root[900:1150]),
+        700: unknown,
+        1750: root[1750:],
+    }
+    found = mealign.add(old, list(reads.values()), strand="both", exact=exact)
+    for start, row in zip(reads, found.rows[4:], strict=True):
+        faced = "".join(a for a, b in zip(found.rows[0], row, strict=True) if b != "-")
+        assert (faced[:90], faced[-90:]) == (root[start:][:90], root[: start + len(faced)][-90:])
+    assert len(found.rows[0]) == len(old.rows[0])
+
+
+@pytest.mark.parametrize("options", ["", "--keep-columns"])
+def test_annotation_stays(run, options):
+    text = run(f"old.sto new.fa {options} --summary s.tsv -o out.sto")
+    lines = {" ".join(line.split()[:-1]): line.split()[-1] for line in text.splitlines() if line}
+    assert "#=GF CC one\n#=GF CC two\n" in text
+    assert "#=GS a DE the first" in text
+    assert "#=GS c DE a copy" in text
+    assert lines["#=GC mine"].replace(".", "") == "abcdefghijklmnopqrstuvwxyzABCDE"
+    assert lines["#=GR a XY"].replace(".", "") == "0123456789012345678901234567890"
+    assert lines["#=GC SS_cons"].replace(".", "") == "<<<<<<<<<AA>>>>>>>>>aa"
+    left_out = [int(row["left_out"]) for row in read_rows("s.tsv")]
+    assert len(lines["d"].replace("-", "")) + left_out[1] == len(LONGER)
+    assert (len(lines["a"]) == 31) == (left_out[1] > 0) == bool(options)
+    assert len(AlignIO.read(io.StringIO(text), "stockholm")) == 4
+    if shutil.which("cmbuild"):
+        subprocess.run(["cmbuild", "--hand", "out.cm", "out.sto"], check=True, capture_output=True)
+
+
+def test_shards_can_be_joined(run, tmp_path):
+    (tmp_path / "c.fa").write_text(fasta_text(["c a copy"], [PLAIN]))
+    (tmp_path / "d.fa").write_text(fasta_text(["d"], [LONGER]))
+    whole = run("old.sto c.fa d.fa -o all.a2m")
+    assert whole == run("old.sto c.fa -o c.a2m") + run("old.sto --new-only d.fa -o d.a2m")
+    assert [own.residues.upper() for own in read_sequences("all.a2m")] == [PLAIN] * 3 + [LONGER]
+
+
+@pytest.mark.parametrize(
+    ("old", "options", "message"),
+    [
+        (OLD + OLD.replace("hairpin", "other"), "", "holds 2 alignments: hairpin, other; name one"),
+        (OLD, "--family x", "no alignment is called 'x'; it holds hairpin"),
+        (OLD.replace("ABCDE", "AB"), "", "#=GC mine has 28 columns, and the rows have 31"),
+        (">a\nACGU\n>b\nACG\n", "", "line 3: the sequences are not aligned"),
+        (OLD, "--new-only", "--new-only is for A2M"),
+    ],
+)
+def test_bad_input_leaves_one_message_and_no_file(run, tmp_path, capsys, old, options, message):
+    (tmp_path / "old.sto").write_text(old)
+    assert main(f"add old.sto new.fa {options} -o out.afa".split()) == 1
+    assert message in capsys.readouterr().err
+    assert not (tmp_path / "out.afa").exists()
+
+
+def test_one_family_of_a_file_is_chosen(run, tmp_path):
+    (tmp_path / "two.sto").write_text(OLD + OLD.replace("hairpin", "other"))
+    assert "#=GF ID other" in run("two.sto new.fa --family other -o out.sto")

@@ -1,0 +1,161 @@
+import mealign
+import numpy as np
+import pytest
+from cases import mutated, sequence
+from mealign.alphabet import is_residue, reverse_complement
+from mealign.benchmark.families.agreement import agreement
+from mealign.benchmark.families.faults import Strangers, row_for_each, with_faults
+from mealign.benchmark.families.sets import draw_sets
+from mealign.cli.main import main
+from mealign.io.rows import fasta_text
+from mealign.io.tables import read_rows
+from mealign.msa.strays import strays_in
+
+CLEAN = {"strand": "both", "trim": True, "drop_unrelated": True}
+
+
+@pytest.fixture(scope="module")
+def u1(families):
+    return next(own for own in draw_sets(families, 8, None, 300, 1) if own.family == "RF00003")
+
+
+def without_empty_columns(rows):
+    letters = np.array([list(row) for row in rows])
+    return tuple(map("".join, letters[:, (letters != "-").any(axis=0)]))
+
+
+def test_a_clean_family_gets_no_note(u1):
+    found = mealign.msa(u1.sequences)
+    assert not found.notes
+    assert found == mealign.msa(u1.sequences, **CLEAN)
+    assert [(m.start, m.end) for m in found.members] == [(0, len(text)) for text in u1.sequences]
+
+
+@pytest.mark.parametrize("turned", [(0,), (1, 4, 6), (0, 1, 2, 3, 4)])
+def test_the_majority_decides_the_strand(u1, turned):
+    texts = [reverse_complement(t) if k in turned else t for k, t in enumerate(u1.sequences)]
+    minority = set(turned) if len(turned) < 4 else set(range(8)) - set(turned)
+    given, mended = mealign.msa(texts, "rna"), mealign.msa(texts, "rna", strand="both")
+    assert {k for k, m in enumerate(given.members) if m.strand == "-"} == minority
+    assert [row.replace("-", "") for row in given.rows] == texts
+    assert np.nanmax(given.confidence[sorted(minority)]) == 0
+    assert "--strand both" in given.notes[0]
+    assert {name for name in mended.names if "/" in name} == {
+        f"seq{k + 1}/{len(texts[k])}-1" for k in minority
+    }
+    assert agreement(mended.rows, u1.rows).f1 > 0.75
+
+
+@pytest.mark.parametrize("length", [120, 400])
+def test_a_stranger_disturbs_nothing(u1, length):
+    alone, found = (
+        mealign.msa([*u1.sequences, *more])
+        for more in ([], [sequence(np.random.default_rng(0), length)])
+    )
+    assert [m.is_related for m in found.members] == [True] * 8 + [False]
+    assert without_empty_columns(found.rows[:8]) == alone.rows
+    assert found.structure.rstrip(".") == alone.structure.rstrip(".")
+    assert np.nanmax(found.confidence[8]) == 0
+
+
+def test_all_faults_are_mended_and_listed(u1, families, tmp_path):
+    rng = np.random.default_rng(0)
+    flanks = [(int(rng.integers(30, 150)), int(rng.integers(30, 150))) for _ in range(8)]
+    texts = [
+        sequence(rng, a) + text + sequence(rng, b)
+        for text, (a, b) in zip(u1.sequences, flanks, strict=True)
+    ]
+    texts[2], flanks[2] = reverse_complement(texts[2]), flanks[2][::-1]
+    (tmp_path / "in.fa").write_text(fasta_text(list("abcdefgh="), [*texts, sequence(rng, 200)]))
+    paths = [str(tmp_path / name) for name in ("in.fa", "out.sto", "s.tsv")]
+    assert not main(["msa", paths[0], "-o", paths[1], "--summary", paths[2], "--clean"])
+    listed = list(read_rows(paths[2]))
+    assert [(row["strand"], row["is_related"]) for row in listed][1:3] == [
+        ("+", "True"),
+        ("-", "True"),
+    ]
+    assert (listed[8]["name"], listed[8]["is_related"], listed[8]["row_name"]) == ("=", "False", "")
+    assert listed[2]["row_name"] == f"c/{listed[2]['end']}-{int(listed[2]['start']) + 1}"
+    found = np.array(
+        [(int(row["start"]), int(row["length"]) - int(row["end"])) for row in listed[:8]]
+    )
+    assert abs(found - flanks).mean() < 6
+    given = mealign.msa(texts)
+    assert np.nanmax(given.confidence[:, ~given.family_columns]) == 0
+    assert set(np.array(list(given.structure))[~given.family_columns]) == {"."}
+    assert (
+        given.stockholm().split("#=GC RF")[1].split()[0].strip(".")
+        == "x" * given.family_columns.sum()
+    )
+    faulty = with_faults(u1, "all", Strangers(families), 1)
+    mended, raw = (
+        agreement(row_for_each(mealign.msa(faulty.sequences, **o)), faulty.rows).f1
+        for o in (CLEAN, {})
+    )
+    assert mended > raw + 0.2
+
+
+def test_one_flank_among_clean_rows_is_cut(u1):
+    texts = [sequence(np.random.default_rng(0), 300) + u1.sequences[0], *u1.sequences[1:]]
+    found = mealign.msa(texts, trim=True)
+    assert [m.has_flanks for m in found.members] == [True] + [False] * 7
+    assert found.members[0].start == pytest.approx(300, abs=6)
+
+
+def test_a_rotated_row_is_noted(u1):
+    texts = [text[80:] + text[:80] if k in (1, 4) else text for k, text in enumerate(u1.sequences)]
+    assert [k for k, m in enumerate(mealign.msa(texts).members) if m.has_flanks] == [1, 4]
+
+
+def test_missing_ends_cost_no_base_pairs_and_no_columns(u1):
+    whole, halves = (
+        u1.sequences[:4],
+        [t[:80] if k % 2 else t[80:] for k, t in enumerate(u1.sequences[4:] * 2)],
+    )
+    assert mealign.msa(whole + halves).structure.count("(") >= 0.85 * mealign.msa(
+        whole
+    ).structure.count("(")
+    root = sequence(np.random.default_rng(0), 320)
+    found = mealign.msa([root[start : start + 80] for start in range(0, 241, 40)])
+    assert [len(row) - len(row.lstrip("-")) for row in found.rows] == list(range(0, 241, 40))
+
+
+@pytest.mark.parametrize("model", ["rna", "rna-structure", "rna-viterbi"])
+@pytest.mark.parametrize("run", [130, 1200])
+def test_a_run_of_n_opens_no_gap(model, run):
+    rng = np.random.default_rng(0)
+    root = sequence(rng, 230 + run)
+    texts = [root[:start] + "N" * run + root[start + run :] for start in (100, 150)]
+    assert mealign.align(*texts, model).cigar == f"{len(root)}M"
+    assert mealign.align(texts[0], root[:110] + root[113:], model).moves.count(3) == len(root) - 3
+    assert "-" not in "".join(mealign.msa([*texts, root], model).rows)
+
+
+def test_a_careful_setting_closes_no_run():
+    root = sequence(np.random.default_rng(0), 400)
+    found = mealign.align(root[:100] + "N" * 200 + root[300:], root, scheme="threshold", gamma=0.1)
+    assert found.confidence.min() > 0.9
+
+
+def test_few_residues_are_stranded(families, monkeypatch):
+    def strays():
+        rows = (
+            row
+            for own in draw_sets(families, 25, 3, 300, 1)
+            for row in mealign.msa(own.sequences, "rna").rows
+        )
+        return sum(len(strays_in(np.flatnonzero(is_residue(row)))) for row in rows)
+
+    gathered = strays()
+    monkeypatch.setitem(strays_in.__globals__, "TOLERANCE", -9)
+    assert 3 * gathered < strays()
+
+
+def test_a_large_family_is_screened():
+    rng = np.random.default_rng(0)
+    root = sequence(rng, 90)
+    texts = [mutated(rng, root, 0.12) for _ in range(80)] + [sequence(rng, 90)]
+    texts[:80:4] = map(reverse_complement, texts[:80:4])
+    found = mealign.msa(texts, "rna", threads=2, **CLEAN)
+    assert [k for k, m in enumerate(found.members) if m.strand == "-"] == list(range(0, 80, 4))
+    assert len(found) == 80
