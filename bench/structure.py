@@ -1,7 +1,4 @@
-"""`rna-structure` beside version 0.1's, which folds with ViennaRNA. Prints Markdown.
-
-Only test families are scored, but for the ribosomal RNAs, which are too long to be trained on.
-"""
+"""`rna-structure`'s speed, and its grammar beside ViennaRNA on test families. Prints Markdown."""
 
 import sys
 import tempfile
@@ -13,13 +10,10 @@ import numpy as np
 from data import rfam
 from mealign.alphabet import RNA
 from mealign.arrays import Floats, Sequences
-from mealign.benchmark.analysis.calibration import among, calibration_bins
 from mealign.benchmark.analysis.intervals import Bootstrap
-from mealign.benchmark.data.bands import DISTANT
 from mealign.benchmark.data.pairs import Pair
 from mealign.benchmark.data.sampling import Request, sample
 from mealign.benchmark.data.splitting import Split
-from mealign.benchmark.methods.accuracy import METRICS, compare
 from mealign.engine.memory import Budget, memory_limit
 from mealign.io.references import Reference
 from mealign.structure.consensus import nested
@@ -30,46 +24,15 @@ from mealign.structure.notation import partners_in, projected
 from numpy.typing import NDArray
 from timing import Work, process, processor, ratio, rounds, table
 
-EARLIER = str(Path(__file__).parents[1] / "tests/release/models/structure.yaml")
-MODELS = {"`rna-structure`": "rna-structure", "Version 0.1's": EARLIER, "`rna`": "rna"}
-OURS, PEER, _ = MODELS
+OURS, PEER = "rna-structure", "rna"
 
 
 def aligned(pairs: list[Pair], model: str, threads: int = 1) -> list[mealign.Alignment]:
     return list(mealign.align_many(((p.reference.x, p.reference.y) for p in pairs), threads, model))
 
 
-def f1_of(found: list[mealign.Alignment], pairs: list[Pair]) -> Floats:
-    scores = [compare(a, pair.reference) for a, pair in zip(found, pairs, strict=True)]
-    return np.array(scores)[:, METRICS.index("f1")]
-
-
 def gain(values: Floats, groups: NDArray[np.str_]) -> str:
     return "{:+.4f} [{:+.4f}, {:+.4f}]".format(*Bootstrap().mean(values, groups.tolist()))
-
-
-def accuracy(pairs: list[Pair]) -> None:
-    f1, errors = {}, {}
-    for name, model in MODELS.items():
-        found = aligned(pairs, model)
-        f1[name] = f1_of(found, pairs)
-        stated = np.concatenate([a.confidence for a in found])
-        right = np.concatenate([among(a, p.reference) for a, p in zip(found, pairs, strict=True)])
-        bins = calibration_bins(stated, right)
-        errors[name] = sum(n * abs(said - seen) for _, n, said, seen in bins) / len(stated)
-    groups = np.array([pair.group for pair in pairs])
-    is_distant = np.array([pair.reference.identity < DISTANT for pair in pairs])
-    subsets = {"All": np.ones(len(pairs), bool), "Under 60% identity": is_distant}
-    rows = [
-        (
-            f"{subset}: F1 of {own.sum():,} pairs",
-            *(f"{scores[own].mean():.4f}" for scores in f1.values()),
-            gain((f1[OURS] - f1[PEER])[own], groups[own]),
-        )
-        for subset, own in subsets.items()
-    ]
-    rows.append(("Calibration error", *(f"{error:.3f}" for error in errors.values()), ""))
-    table(f"The large sample | {' | '.join(MODELS)} | Above version 0.1's", rows)
 
 
 def base_pairs(references: list[Reference]) -> None:
@@ -110,27 +73,15 @@ def base_pairs(references: list[Reference]) -> None:
 
 def speed(pairs: list[Pair]) -> None:
     """One pair a family, so that every sequence is new."""
-    work: Work = {name: partial(aligned, pairs, MODELS[name]) for name in (OURS, PEER)}
+    work: Work = {name: partial(aligned, pairs, name) for name in (OURS, PEER)}
     t = rounds(work, 3)
-    twice = rounds({"one": work[OURS], "two": partial(aligned, pairs, MODELS[OURS], 2)})
+    twice = rounds({"one": work[OURS], "two": partial(aligned, pairs, OURS, 2)})
     rows = [
         (name, f"{np.median(own) / len(pairs) * 1e3:.2f}", ratio(t[PEER] / own))
         for name, own in t.items()
     ]
     rows.append(("Two threads, against one", "", ratio(twice["one"] / twice["two"])))
     table(f"{len(pairs)} pairs: {processor()} | Milliseconds a pair | Speed", rows)
-
-
-def ribosomes(references: list[Reference]) -> None:
-    rows = []
-    for kind in ("SSU_rRNA", "LSU_rRNA"):
-        own = [reference for reference in references if reference.title.startswith(kind)]
-        pairs = sample(own, Request(None, 3, max_length=None), seed=1)
-        t = rounds({n: partial(aligned, pairs[:2], MODELS[n]) for n in (OURS, PEER)}, 1)
-        scores = (f"{f1_of(aligned(pairs, m), pairs).mean():.4f}" for m in MODELS.values())
-        sides = "/".join(sorted({Split().side(reference.group) for reference in own}))
-        rows.append((f"{kind}, {len(pairs)} {sides} pairs", *scores, ratio(t[PEER] / t[OURS])))
-    table(f"F1 | {' | '.join(MODELS)} | Speed against version 0.1's", rows)
 
 
 def longest() -> None:
@@ -148,10 +99,8 @@ def main() -> None:
     references = rfam()
     tested = [own for own in references if Split().side(own.group) == "test"]
     speed(sample(tested, Request(300, 1, max_length=500), seed=1))
-    ribosomes(references)
     longest()
     base_pairs(tested)
-    accuracy(sample(tested, Request(None, 4, max_length=None), seed=1))
 
 
 if __name__ == "__main__":

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 import yaml
-from mealign.cli.main import COMMANDS, parser
+from mealign.cli.main import COMMANDS, main, parser
 
 HOME = Path(__file__).parents[1]
 PAGES = [HOME / "README.md", *sorted(HOME.glob("docs/*.md"))]
@@ -63,3 +63,12 @@ def test_the_reference_pages_name_every_option_and_key():
     assert {flag for flag in flags if flag not in (HOME / "docs/commands.md").read_text()} == set()
     keys = yaml.safe_load((HOME / "config.yaml").read_text())
     assert [key for key in keys if f"`{key}" not in (HOME / "docs/config.md").read_text()] == []
+
+
+def test_the_readme_s_commands_run_as_typed(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "resources").symlink_to(HOME / "resources")
+    lines = re.findall(r"^mealign ([^#\n]*)", PAGES[0].read_text(), re.MULTILINE)
+    commands = [line.split() for line in lines if line.split()[0] in COMMANDS]
+    assert len(commands) >= 3
+    assert [main(words) for words in commands] == [0] * len(commands)

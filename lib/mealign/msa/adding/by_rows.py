@@ -38,9 +38,7 @@ def by_rows(model: Model, columns: Columns, chosen: Integers, x: Codes, budget: 
     """(residues, columns): the mean posterior."""
     places = [np.flatnonzero(columns.states[row] < GAP) for row in chosen]
     each = [columns.states[row, own] for row, own in zip(chosen, places, strict=True)]
-    sequences = Sequences.of(
-        [x, *(np.where(own == UNKNOWN_BASE, np.uint8(N), own) for own in each)]
-    )
+    sequences = Sequences.of([x, *map(codes_of_row, each)])
     pairs = np.stack([np.zeros(len(each), np.int64), np.arange(1, len(each) + 1)], axis=1)
     if isinstance(model, StagedModel):
         assert isinstance(model, StructureModel)
@@ -58,6 +56,11 @@ def by_rows(model: Model, columns: Columns, chosen: Integers, x: Codes, budget: 
     width = columns.states.shape[1]
     sums = np.bincount(i * width + column, band.values * weights[pair], len(x) * width)
     return sums.reshape(len(x), width) / weights.sum()
+
+
+def codes_of_row(states: Codes) -> Codes:
+    bases = states[states < GAP]
+    return np.where(bases == UNKNOWN_BASE, np.uint8(N), bases)
 
 
 def _fold_of(bases: Codes, partners: Integers) -> Folds:

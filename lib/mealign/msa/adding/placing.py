@@ -5,12 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from mealign.alphabet import Codes
-from mealign.arrays import Floats, Integers
+from mealign.arrays import Floats, Integers, Sequences
+from mealign.engine.batch import Batch
 from mealign.engine.long.anchors import find_anchors
 from mealign.engine.long.corridor import Corridor
 from mealign.engine.memory import Budget
 from mealign.msa.adding import passes
-from mealign.msa.adding.by_rows import ROWS, by_rows
+from mealign.msa.adding.by_rows import ROWS, by_rows, codes_of_row
 from mealign.msa.adding.passes import GAP_SLOTS, UNKNOWN_BASE, UNMATCHED, Cells, Weights
 from mealign.msa.adding.profile import (
     GAP,
@@ -22,7 +23,7 @@ from mealign.msa.adding.profile import (
     identities,
 )
 from mealign.msa.method import Method
-from mealign.msa.screen.comparisons import turned
+from mealign.msa.screen.comparisons import likeness, turned
 from mealign.msa.screen.verdicts import SHORTEST_FLANK
 from mealign.structure.fold.grammar import WHOLE
 
@@ -72,6 +73,7 @@ ROUNDS = 2
 _DOUBTFUL = 0.03  # a short sequence with more doubt than this is also aligned to single rows
 _SMALL = 100_000  # cells that are cheaper to fill than to search for anchors
 _MARGIN, _GAP, _AT_EDGE = 12, 0.1, 0.01  # as in `engine.long.opening`
+_RELATIVE = 10.0  # log odds against one row, which chance does not reach among some hundreds
 _UNSURE = 0.5
 _MANY_ANCHORS = 40
 _LIKELY, _LIKELY_MARGIN = 1e-4, 4  # the cells that later rounds keep to
@@ -126,10 +128,23 @@ class Placer:
         )
         best = opposite if is_reversed else given
         placement = self._placed(other if is_reversed else x, best)
-        is_related = bool(best.log_odds > RELATED) or len(x) < SHORTEST_FLANK
+        is_related = (
+            bool(best.log_odds > RELATED) or len(x) < SHORTEST_FLANK or self._has_relative(x)
+        )
         return Verdict(
             is_reversed, is_related, given.log_odds > RELATED + TURN, best.log_odds, placement
         )
+
+    def _has_relative(self, x: Codes) -> bool:
+        """A diverse family's profile can miss a sequence that is close to one of its rows."""
+        if len(x) * self.width > _SMALL:
+            return False
+        sequences = Sequences.of([x, *(codes_of_row(row) for row in self.columns.states)])
+        pairs = np.stack(
+            [np.zeros(len(self.columns.states), np.int64), np.arange(1, len(sequences.spans))],
+            axis=1,
+        )
+        return bool(likeness(Batch.among(sequences, pairs), self.budget)[0].max() > _RELATIVE)
 
     def as_given(self, x: Codes) -> Placement:
         return self._placed(x, self._searched(x, self._anchors(x)))
