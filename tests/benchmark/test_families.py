@@ -1,11 +1,17 @@
+import shutil
 from itertools import combinations
 
 import numpy as np
+import pandas as pd
 import pytest
 from mealign import Alignment
+from mealign.benchmark.analysis.intervals import Bootstrap
 from mealign.benchmark.data.splitting import Split
+from mealign.benchmark.families import further_jobs
 from mealign.benchmark.families.agreement import agreement
+from mealign.benchmark.families.further_means import further_tables
 from mealign.benchmark.families.sets import draw_sets, prepare_sets, read_sets, write_sets
+from mealign.benchmark.methods.other_aligners import ADDING_PRESETS
 
 
 def pairs_of(rows):
@@ -36,3 +42,27 @@ def test_sets_are_of_different_sequences_of_test_families(data, tmp_path):
     assert {(Split().side(own.group), len(set(own.sequences))) for own in sets} == {("test", 10)}
     write_sets(tmp_path / "sets.tsv", sets)
     assert read_sets(tmp_path / "sets.tsv") == sets
+
+
+@pytest.mark.parametrize(("preset", "program"), [("cmalign", "cmalign"), ("mafft_add", "mafft")])
+def test_other_programs_add_rows_and_are_compared(families, preset, program):
+    if not shutil.which(program):
+        pytest.skip(f"{program} is not installed")
+    sets = [own for own in draw_sets(families, 12, None, 100, 1) if own.family == "RF00005"]
+    ways = [
+        {"label": "ours", "model": "rna", "decoder": "mea"},
+        {"label": preset, "command": ADDING_PRESETS[preset]},
+    ]
+    scores = (further_jobs.score("adding", way, sets, 2, 60) for way in ways)
+    parts = [pd.DataFrame(own, columns=further_jobs.COLUMNS["adding"]) for own in scores]
+    ours, theirs = further_tables("adding", parts, Bootstrap())["adding"].iloc[:2].itertuples()
+    assert (ours.n, theirs.n) == (2, 2)
+    assert min(ours.f1, theirs.f1) > 0.7
+    assert theirs.delta_f1 == pytest.approx(ours.f1 - theirs.f1)
+
+
+def test_a_row_is_scored_on_either_strand_and_when_trimmed():
+    reference = ["aaGGCAUC", "--GGCAUC", "--GGCUUC"]
+    assert agreement(["GGCAUC", "GGCAUC", "GGCUUC"], reference).f1 == 1
+    assert agreement(["GAUGCC", "GAUGCC", "GAAGCC"], reference).f1 == 1
+    assert agreement(["GGCAUC", "GGCAUC", "------"], reference)[:2] == (1, pytest.approx(1 / 3))

@@ -143,7 +143,7 @@ def test_viterbi_leaves_out_a_confidence_that_does_not_fit(form, tmp_path, capsy
     assert "the confidence of 'a' against 'b' is left out" in err
     assert ("\t\t3000M" if form == "tsv" else x[-60:]) in out
     assert "**" not in out
-    assert main([*line.split(), "mea"]) == 1
+    assert main([*line.split(), "mea", "--exact"]) == 1
 
 
 def test_a_row_of_gaps_is_left_out_unless_places_matter(run, tmp_path):

@@ -15,7 +15,7 @@ from mealign.msa import guide, links, profiles
 from mealign.msa import reference as plain
 from mealign.msa.confidence import mean_posteriors
 from mealign.msa.method import Method
-from mealign.msa.posteriors import links_for
+from mealign.msa.posteriors import Overlaps, links_for
 from mealign.structure.consensus import nested
 
 
@@ -36,7 +36,9 @@ def case_of(seed, pairs):
         Sequences.of([RNA.encode(t) for t in texts]),
         np.zeros((count, count), bool),
     )
-    found = links_for(Method(mealign.load_model("rna")), sequences, pairs, int)[0]
+    found = links_for(
+        Method(mealign.load_model("rna")), sequences, pairs, Overlaps(sequences.lengths, None), int
+    )[0]
     compared[tuple(pairs.T)] = True
     family, owner = (
         links.Family.of(sequences, pairs, found),
@@ -133,8 +135,8 @@ def test_a_large_family_has_few_pairs_and_some_across_every_merge():
     each = [RNA.encode(mutated(rng, roots[k % 3])) for k in range(300)]
     distances = guide.word_distances(Sequences.of(each))
     merges = guide.merges_for(distances)
-    pairs = guide.pairs_for(distances, merges)
-    assert len(pairs) <= guide.most_pairs(300) < 300 * 299 / 6
+    pairs = guide.pairs_for(distances, merges, guide.sampling_for(60))
+    assert len(pairs) <= guide.most_pairs(300, guide.sampling_for(60)) < 300 * 299 / 6
     for left, right in merges:
         assert (np.isin(pairs, left).any(axis=1) & np.isin(pairs, right).any(axis=1)).any()
 

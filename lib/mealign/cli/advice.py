@@ -22,12 +22,14 @@ def advice_on(alignment: Alignment, model: Model, options: argparse.Namespace) -
             f"the other strand of {alignment.names[1]!r}, its reverse complement, fits far better; "
             "try --strand both."
         )
-    elif model.alphabet.is_nucleotide and (p_value := _p_value(alignment)) >= SIGNIFICANT:
+        return
+    if model.alphabet.is_nucleotide and (p_value := _p_value(alignment)) >= SIGNIFICANT:
         yield (
-            f"there is no evidence that these sequences are related (p-value {p_value:.2g}); the "
+            f"their bases give no evidence that these sequences are related "
+            f"(p-value {p_value:.2g}); the "
             "alignment and its confidence assume that they are."
         )
-    elif model.name == DEFAULT_MODEL and options.decoder != "viterbi" and _is_distant(alignment):
+    if model.name == DEFAULT_MODEL and options.decoder != "viterbi" and _is_distant(alignment):
         yield "these sequences are distant; --model rna-structure is more accurate for such pairs."
 
 

@@ -65,7 +65,7 @@ def calibration(results: Results) -> Figure:
     by_model = list(results["calibration"].groupby("model", sort=False))
     columns = min(5, len(by_model))
     rows = -(-len(by_model) // columns)
-    figure, axes = theme.panels(rows, columns, 0.7 + 2.3 * rows, sharex=True, sharey=True)
+    figure, axes = theme.panels(rows, columns, 0.7 + 2.5 * rows, sharex=True, sharey=True)
     for ax, (model, bins) in zip(axes.flat, by_model, strict=False):
         ax.axline((1, 1), slope=1, color=theme.OTHER, ls="--", lw=1)
         enough = bins[bins["n"] >= min(20, bins["n"].max())]
