@@ -9,11 +9,13 @@ LOGS = {
     "fit": r"(.+?)_(.+)",
     "score": r"(.+?)_(.+)_(\d+)_(\d+)",
     "align_families": r"(.+?)_(.+)_(mea|viterbi)_(\d+)_(\d+)",
+    "further_job": r"(.+?)_(conditions|adding)_(.+)_(\d+)_(\d+)",
 }
 PATHS = {
     "fit": r"\1/fit/\2",
     "score": r"\1/score/\2.\3-of-\4",
     "align_families": r"\1/ours/\2.\3.\4-of-\5",
+    "further_job": r"\1/\2/\3.\4-of-\5",
 }
 
 

@@ -283,7 +283,10 @@ def align_settings(
         is_careful = cycle(
             d is not None and d.basis != Basis.LOG and d.break_even > 0.5 for d in decodings
         )
-        return (a if next(is_careful) else with_closed_runs(a) for a in made)
+        return (
+            a if next(is_careful) else with_closed_runs(a, _ViterbiConfidence(model, limit))
+            for a in made
+        )
 
     return chain.from_iterable(map(alignments, results))
 

@@ -81,11 +81,13 @@ class Alignment:
         moves = (is_residue(row_x) + 2 * is_residue(row_y)).astype(np.uint8)
         return cls(residues_of(row_x), residues_of(row_y), moves[moves > 0].tobytes(), names=names)
 
-    def with_moves(self, moves: bytes) -> "Alignment":
-        """The same sequences in other columns. A pair that is new has a confidence of 0."""
+    def with_moves(self, moves: bytes, confidence: Confidence = None) -> "Alignment":
+        """The same sequences in other columns. Without a `confidence`, a pair that is new has 0."""
         moved = copy.copy(self)
         moved.moves, moved._route = moves, None
-        if isinstance(self._confidence, bytes):
+        if confidence is not None:
+            moved._confidence = confidence
+        elif isinstance(self._confidence, bytes):
             partner, sure = np.full(len(self.x), -1), np.zeros(len(self.x), np.float32)
             partner[self.pairs[:, 0]], sure[self.pairs[:, 0]] = self.pairs[:, 1], self.confidence
             i, j = moved.pairs.T

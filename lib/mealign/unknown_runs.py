@@ -8,12 +8,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mealign.alignment import Alignment, Move
+from mealign.alignment import Alignment, Confidence, Move
 from mealign.alphabet import RNA
 from mealign.arrays import Integers
 from mealign.model.kinds import Model
 
 SHORTEST_RUN = 5
+_CHEAP_CELLS = 10**7
 N = RNA.symbols.index("N")
 RUN = bytes([N]) * SHORTEST_RUN  # as codes
 
@@ -32,8 +33,8 @@ def close_runs(codes: Sequence[np.ndarray], columns: Sequence[Integers]) -> list
     return columns
 
 
-def with_closed_runs(alignment: Alignment) -> Alignment:
-    """A pair that only this makes has a confidence of 0."""
+def with_closed_runs(alignment: Alignment, confidence: Confidence) -> Alignment:
+    """`confidence` takes the whole table, so in a long pair what only this aligns gets 0."""
     codes = RNA.encode(alignment.x), RNA.encode(alignment.y)
     if not any(RUN in side.tobytes() for side in codes):
         return alignment
@@ -43,7 +44,8 @@ def with_closed_runs(alignment: Alignment) -> Alignment:
     moves[of_y] += int(Move.Y)
     if moves.tobytes() == alignment.moves:
         return alignment
-    return alignment.with_moves(moves.tobytes())
+    is_cheap = alignment.has_confidence and len(of_x) * len(of_y) <= _CHEAP_CELLS
+    return alignment.with_moves(moves.tobytes(), confidence if is_cheap else None)
 
 
 def _with_row_closed(

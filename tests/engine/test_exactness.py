@@ -45,7 +45,7 @@ def assert_exact(model, x, y):
     model = mealign.load_model(model)
     truth = reference.posterior(model, x, y)
     assert np.abs(mealign.posterior(x, y, model) - truth).max() < 1e-4
-    mea = mealign.align(x, y, model, scheme="power", gamma=1)
+    mea = mealign.align(x, y, model, scheme="power", gamma=1, exact=True)
     np.testing.assert_allclose(mea.confidence, truth[tuple(mea.pairs.T)], atol=1e-4)
     best = reference.viterbi(model, x, y)[0]
     viterbi = mealign.align(x, y, model, "viterbi")

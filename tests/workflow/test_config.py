@@ -110,7 +110,7 @@ def test_a_scripts_code_is_what_it_imports(home):
         {p.name for p in dependencies(home / f"workflow/scripts/{s}.py")}
         for s in ("sample", "score")
     )
-    assert {"lanes.py", "accuracy.py", "study.yaml"} <= score - sample
+    assert {"pair_lanes.py", "accuracy.py", "study.yaml"} <= score - sample
     assert {"sampling.py", "sequences.py"} <= sample
     assert "theme.py" not in sample | score
 

@@ -87,7 +87,7 @@ def test_the_demo(tmp_path):
     assert (true["stated"] - true["observed"]).abs().max() < 0.05
     families = read_table(tmp_path / "results/demo/families/summary.tsv").query("subset == 'all'")
     assert (families.query("decoder == 'mea'")["over_viterbi"] > 0).all()
-    assert (tmp_path / "results/demo/families/report.html").read_text().count("data:image/") == 3
+    assert (tmp_path / "results/demo/families/report.html").read_text().count("data:image/") == 5
     snakemake(tmp_path, "demo", "--report", "snakemake.html")
     assert "Gain by identity" in (tmp_path / "snakemake.html").read_text()
 

@@ -28,6 +28,7 @@ from mealign.engine.vector.values import LANES
 from mealign.model.machine import Machine
 
 _BASES = 4
+_CLEAR, _RIVALLED, _TAIL = 25.0, 0.3, 0.02  # log odds, and two shares of the agreement
 _WHOLE = np.zeros((0, 3), np.int64)  # in place of a corridor's strips
 
 
@@ -118,9 +119,10 @@ def _each_pair(
             for cell in range(LANES * (strips[-1, ORIGIN] + strips[-1, STOP])):
                 table[cell] *= table[cell]
             of_x, of_y = np.zeros(n, np.float32), np.zeros(m, np.float32)
+            is_clear = log_odds[pair] > _CLEAR
             add_margins(table, Layout(strips, SKEWED, 0, 0, n, 0), of_x, of_y)
-            stretches[pair, 0, 0], stretches[pair, 0, 1] = _sure_stretch(of_x, sure)
-            stretches[pair, 1, 0], stretches[pair, 1, 1] = _sure_stretch(of_y, sure)
+            stretches[pair, 0, 0], stretches[pair, 0, 1] = _sure_stretch(of_x, sure, is_clear)
+            stretches[pair, 1, 0], stretches[pair, 1, 1] = _sure_stretch(of_y, sure, is_clear)
 
 
 @inner
@@ -151,14 +153,21 @@ def _correct(weights: Singles, first: int, symbols: int, in_x: Singles, in_y: Si
 
 
 @inner
-def _sure_stretch(agreement: Singles, sure: float) -> tuple[int, int]:
-    """The one in which the agreement is furthest above `sure`, in sum."""
+def _sure_stretch(agreement: Singles, sure: float, is_clear: bool) -> tuple[int, int]:
+    """The one in which the agreement is furthest above `sure`, in sum. If the relation is clear and
+    much agreement lies elsewhere, there is a repeat, and the stretch spans all its copies."""
     start = end = begun = 0
-    best = total = 0.0
+    best = run = total = 0.0
     for place in range(len(agreement)):
-        total += agreement[place] - sure
-        if total <= 0:
-            total, begun = 0.0, place + 1
-        elif total > best:
-            best, start, end = total, begun, place + 1
+        run, total = run + agreement[place] - sure, total + agreement[place]
+        if run <= 0:
+            run, begun = 0.0, place + 1
+        elif run > best:
+            best, start, end = run, begun, place + 1
+    if is_clear and best + sure * (end - start) < (1 - _RIVALLED) * total:
+        before = 0.0
+        for place in range(len(agreement)):
+            start = place if before <= _TAIL * total else start
+            end = place + 1 if before <= (1 - _TAIL) * total else end
+            before += agreement[place]
     return start, end

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mealign.alphabet import Codes
+from mealign.alphabet import MAX_LENGTH, Codes
 from mealign.arrays import Floats, Integers
 from mealign.engine import run
 from mealign.engine.batch import LONGEST_SHORT, Batch
@@ -17,6 +17,7 @@ from mealign.msa.members import Mending
 from mealign.msa.method import Method
 from mealign.msa.screen.family import Screen
 from mealign.msa.screen.flanks import (
+    TRIMMING,
     Aligned,
     are_flanked,
     cuts_by_columns,
@@ -24,6 +25,7 @@ from mealign.msa.screen.flanks import (
     paired_columns,
     rough_cuts,
 )
+from mealign.msa.screen.verdicts import ROTATED
 from mealign.msa.steps import aligned_columns
 
 _GUIDES = 10  # rows along which a stranger is laid
@@ -85,7 +87,8 @@ def _without_flanks(
         is_paired = paired_columns(cores(cuts), tried, Budget(method.limit))
         cuts += cuts_by_columns(cores(cuts), tried, flanks - cuts, has_flank, is_paired)
     aligned = aligned_columns(cores(cuts), method, offsets + cuts[:, 0])
-    more = overhangs(aligned, has_flank & ~is_flanked)
+    most = np.where(flanks == ROTATED, MAX_LENGTH, flanks - cuts + TRIMMING.margin)
+    more = np.minimum(overhangs(aligned, has_flank & ~is_flanked), np.maximum(most, 0))
     ends = more.tolist()
     return cuts + more, [
         (_cut(columns, *own), _cut(sure, *own))

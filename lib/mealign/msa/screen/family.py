@@ -13,7 +13,7 @@ from mealign.engine.memory import Budget
 from mealign.msa import guide
 from mealign.msa.screen import verdicts
 from mealign.msa.screen.comparisons import SHARED, Comparisons, likeness, strongest_tree, turned
-from mealign.msa.screen.verdicts import STRONG, Support
+from mealign.msa.screen.verdicts import ROTATED, STRONG, Support
 from mealign.structure.model import LONGEST_GENE
 
 Truths = NDArray[np.bool_]
@@ -193,7 +193,9 @@ def _flanks(graph: _Graph, is_related: Truths, is_rotated: Truths) -> Integers:
     for k in range(len(flanks)):
         own = roles[start[k] : start[k + 1]]
         if len(own) and 2 * is_rotated[own // 2].sum() >= len(own):
-            flanks[k] = 1  # the alignment will take one of its two parts, and the other sticks out
+            flanks[k] = (
+                ROTATED  # the alignment will take one of its two parts, and the other sticks out
+            )
             continue
         for end in range(2):
             flanks[k, end] = verdicts.flank_length(beyond[own, end], beyond[own ^ 1, end])

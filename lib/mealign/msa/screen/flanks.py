@@ -81,6 +81,9 @@ def cuts_by_columns(
             cuts[row] = may_cut * (
                 (start, len(own) - end) + misfits * (misfits.sum() < len(inside))
             )
+            # What the pairs share beyond the columns may be another copy, and a rival for them.
+            is_repeat = cuts[row] - flanks[row] > max(2 * by.margin, 0.8 * (stop - first))
+            cuts[row] = np.where(is_repeat, flanks[row], cuts[row])
     return cuts
 
 
@@ -111,7 +114,8 @@ def overhangs(aligned: Aligned, has_flank: np.ndarray) -> Integers:
 
 def are_flanked(has_flank: np.ndarray) -> np.ndarray:
     """For each side, whether so many rows have a flank that the rest may have short ones."""
-    return (has_flank.mean(axis=0) > 0.5) | (has_flank.mean() > 0.4)
+    is_common = has_flank.mean() > 0.4 and has_flank.any(axis=1).mean() > 0.5
+    return (has_flank.mean(axis=0) > 0.5) | is_common
 
 
 def best_run(worth: Floats) -> tuple[int, int]:

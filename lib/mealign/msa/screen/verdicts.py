@@ -15,6 +15,7 @@ WEIGHTS = np.array([0.61, 1.37, -1.56, 2.07])
 UNRELATED = -1.0  # such log odds; a false alarm is the greater harm
 _TURN, _TURN_SHARE = 3.0, 0.2  # how much better the other strand must fit: in nats, and as a share
 SHORTEST_FLANK = 20
+ROTATED = 1  # in place of the length of a flank, which may then be any
 _SLACK, _SLACK_SHARE, _LEVEL = 4, 0.1, 0.5  # so near, for so many partners, two ends are level
 _COVERED = 0.4  # the share of the partners that reach a place, which must share it
 
