@@ -191,3 +191,9 @@ def test_bad_input_leaves_one_message_and_no_file(run, tmp_path, capsys, old, op
 def test_one_family_of_a_file_is_chosen(run, tmp_path):
     (tmp_path / "two.sto").write_text(OLD + OLD.replace("hairpin", "other"))
     assert "#=GF ID other" in run("two.sto new.fa --family other -o out.sto")
+
+
+def test_one_of_two_copies_of_a_long_family_is_placed():
+    root = sequence(np.random.default_rng(0), 1500)
+    found = mealign.add([root, root], [root * 2], trim=True)
+    assert found.rows[2] == root

@@ -159,3 +159,10 @@ def test_a_large_family_is_screened():
     found = mealign.msa(texts, "rna", threads=2, **CLEAN)
     assert [k for k, m in enumerate(found.members) if m.strand == "-"] == list(range(0, 80, 4))
     assert len(found) == 80
+
+
+def test_sequences_that_share_nothing_get_a_note_and_are_all_kept():
+    rng = np.random.default_rng(0)
+    found = mealign.msa([sequence(rng, 90) for _ in range(3)], "rna", **CLEAN)
+    assert len(found) == 3
+    assert "show no relation" in found.notes[0]

@@ -21,6 +21,7 @@ from mealign.engine.jit import entry, inner
 MM, MD, DM, DD, INSERT, BEGIN, END = range(GAP_SLOTS := 7)
 UNKNOWN_BASE = 4
 UNMATCHED = -1
+_NEGLIGIBLE = 40.0  # nats
 Index = int | np.uint64  # an unsigned one saves numba a test for its sign
 _DIAGONAL, _UP, _LEFT = range(3)
 
@@ -60,15 +61,19 @@ def _odds(weights: Weights, base: int, column: Index, cell: Index) -> float:
 def sum_paths(x: Codes, weights: Weights, cells: Cells, posterior: Floats) -> float:
     """log Z. Each cell's posterior is filled in, unless that array is empty."""
     scales = np.zeros(len(x))
-    log_total = _forward(x, weights, cells, posterior, scales)
+    log_total, last = _forward(x, weights, cells, posterior, scales)
     if len(posterior):
-        _backward(x, weights, cells, posterior, scales, log_total)
+        _backward(x, weights, cells, posterior, scales, log_total, last)
     return log_total
 
 
 @inner
-def _forward(x: Codes, weights: Weights, cells: Cells, table: Floats, scales: Floats) -> float:
-    """A row is kept times e**-scale, and column c at place c + 1."""
+def _forward(
+    x: Codes, weights: Weights, cells: Cells, table: Floats, scales: Floats
+) -> tuple[float, int]:
+    """A row is kept times e**-scale, and column c at place c + 1. Also gives the last residue at
+    which a likely path ends: a second copy of a long family would swamp the backward pass."""
+    last = 0
     (low, start), gaps, extend, n = cells, weights.gaps, weights.extend, len(x)
     match, insert, delete = (
         np.zeros(len(gaps) + 1),
@@ -103,22 +108,31 @@ def _forward(x: Codes, weights: Weights, cells: Cells, table: Floats, scales: Fl
                 table[cell] = matched
         scales[i], cleared = scale, first
         if ended > 0:
-            log_ended = math.log(ended * overhang(n - 1 - i)) + scale
+            log_ended = math.log(ended) + math.log(overhang(n - 1 - i)) + scale
+            last = i if log_ended > log_total - _NEGLIGIBLE else last
             log_total = max(log_total, log_ended) + math.log1p(
                 math.exp(-abs(log_total - log_ended))
             )
-    return log_total
+    return log_total, last
 
 
 @inner
 def _backward(
-    x: Codes, weights: Weights, cells: Cells, table: Floats, scales: Floats, log_total: float
+    x: Codes,
+    weights: Weights,
+    cells: Cells,
+    table: Floats,
+    scales: Floats,
+    log_total: float,
+    last: int,
 ) -> None:
     """`onward` is a match's odds times all ways to finish after it."""
     (low, start), gaps, extend, n = cells, weights.gaps, weights.extend, len(x)
     onward, insert = np.zeros(len(gaps) + 1), np.zeros(len(gaps) + 1)
     scale, peak, cleared = 0.0, 1.0, len(gaps)
-    for i in range(n - 1, -1, -1):
+    for beyond in range(start[last + 1], start[n]):
+        table[beyond] = 0
+    for i in range(last, -1, -1):
         first, stop, shrink = low[i], low[i] + start[i + 1] - start[i], 1 / peak
         scale += math.log(peak)
         end, base = overhang(n - 1 - i) * math.exp(-scale), min(x[i], UNKNOWN_BASE)

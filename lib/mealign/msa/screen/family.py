@@ -20,6 +20,7 @@ Truths = NDArray[np.bool_]
 
 _PARTNERS, _PARTNERS_OF_GENOMES = (5, 3), (2, 1)  # the nearest, and half so many others
 _PLACED = 10.0  # log odds from which a stretch says how two sequences lie along each other
+_ANY_EVIDENCE, _TELLING = 2.0, 40  # log odds, and the length from which their lack is telling
 _SECOND_CHANCE = 20  # more partners for a sequence that has no strong link
 
 
@@ -63,7 +64,10 @@ def screen(each: Sequence[Codes], votes: Floats, threads: int, budget: Budget) -
     graph = _oriented(compared, is_reversed, lengths)
     tree = list(strongest_tree(graph.pairs, graph.log_odds, len(each)))
     belonging = _belonging(graph, tree, lengths)
-    is_one_family = 2 * (belonging >= verdicts.UNRELATED).sum() > len(each)
+    is_one_family = bool(2 * (belonging >= verdicts.UNRELATED).sum() > len(each))
+    best = Support.of(graph.pairs.ravel(), graph.log_odds.repeat(2), len(each)).best
+    if np.median(best) < _ANY_EVIDENCE and np.median(lengths) >= _TELLING:
+        is_one_family = False
     if not is_one_family:
         belonging[:] = np.inf
     is_related = belonging >= verdicts.UNRELATED
@@ -76,7 +80,7 @@ def screen(each: Sequence[Codes], votes: Floats, threads: int, budget: Budget) -
         given.best > SHARED,
         flanks,
         offsets,
-        bool(is_one_family),
+        is_one_family,
     )
 
 
