@@ -1,3 +1,5 @@
+from unittest import mock
+
 import mealign
 import numpy as np
 import pytest
@@ -10,7 +12,7 @@ from mealign.engine.long import passes
 from mealign.engine.long.corridor import Corridor
 from mealign.engine.long.decoding import banded_posterior
 from mealign.engine.long.gap_costs import gap_costs
-from mealign.engine.long.opening import AnchoredCorridor
+from mealign.engine.long.opening import AnchoredCorridor, without_lone_anchors
 from mealign.engine.memory import Budget, scratch
 from mealign.engine.program import program_of
 from mealign.engine.vector.layout import FIRST, STOP
@@ -112,6 +114,37 @@ def test_the_corridor_opens_where_its_anchors_are_false(monkeypatch):
     anchors[600:620] = np.arange(660, 680)
     monkeypatch.setattr("mealign.engine.long.opening.find_anchors", lambda *_: anchors)
     assert mealign.align(x, y).moves == expected.moves
+
+
+@pytest.mark.parametrize(
+    ("rows", "shift", "is_kept"),
+    [((100, 175), 390, False), ((100, 400), 390, True), ((1250, 1300), 390, True)],
+)
+def test_a_short_segment_alone_in_a_long_stretch_is_no_anchor(rows, shift, is_kept):
+    anchors = np.zeros(3001, np.int64)
+    anchors[1400:3000] = np.arange(1400, 3000) + 400
+    anchors[slice(*rows)] = np.arange(*rows) + shift
+    kept = without_lone_anchors(anchors, 3400)
+    assert (kept[1400:] == anchors[1400:]).all()
+    assert kept[:1400].any() == is_kept
+
+
+def test_a_short_overlap_of_long_sequences_keeps_its_anchors():
+    anchors = np.zeros(30_001, np.int64)
+    anchors[-80:] = np.arange(1, 81)
+    assert (without_lone_anchors(anchors, 30_000) == anchors).all()
+
+
+def test_the_longest_genomes_take_the_fast_arithmetic():
+    rng = np.random.default_rng(0)
+    x, machine = sequence(rng, 65_000), mealign.load_model("rna")
+    x, y = RNA.encode(x), RNA.encode(mutated(rng, x, 0.1))
+    corridor = AnchoredCorridor(x, y, gap_costs(machine)).corridor
+    pair = passes.LongPair(program_of(machine), x, y, 2**30, corridor=corridor)
+    with mock.patch.object(pair, "log_likelihood") as slow, scratch(pair.posterior_size) as space:
+        slow.return_value = 0.0
+        assert pair.find_posterior(space)
+    slow.assert_not_called()
 
 
 @pytest.mark.long

@@ -1,5 +1,7 @@
 """A corridor round a pair's anchors, which opens wherever the posterior comes near its edge."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from mealign.alphabet import Codes
@@ -15,13 +17,17 @@ MARGIN = 14  # rows and columns round the anchors, and so twice as many diagonal
 _CORE = 11  # the same; what lies outside this is the edge
 _AT_EDGE = 0.01  # a match there with this posterior opens the corridor
 _FIRST_RADIUS, _GROWTH = 32, 4  # of the stretch whose anchors are then given up
+_APART = 200  # rows without an anchor, which part one cluster of anchors from the next
+_FEW, _LONE = 100, 10  # a cluster is lone with so few, among so many times as many rows without
+_LITTLE = 3  # and is given up if the table between its neighbours grows by at most this factor
 
 
 class AnchoredCorridor:
     """Show it the posterior within `corridor` through `watch`, and then call `open`."""
 
     def __init__(self, x: Codes, y: Codes, costs: GapCosts) -> None:
-        self.m, self.anchors, self._radius = len(y), find_anchors(x, y, *costs), _FIRST_RADIUS
+        self.m, self._radius = len(y), _FIRST_RADIUS
+        self.anchors = without_lone_anchors(find_anchors(x, y, *costs), self.m)
         self._lay()
 
     def watch(self, posterior: Singles, layout: Layout) -> None:
@@ -47,6 +53,25 @@ class AnchoredCorridor:
         self._core = Corridor.through(self.anchors, self.anchors, self.m, _CORE)
         self.corridor = self._core.widened(MARGIN - _CORE, self.m)
         self._strays = np.zeros_like(self.anchors)
+
+
+def without_lone_anchors(anchors: Integers, m: int) -> Integers:
+    """Where a long stretch has no likeness, the sum of its many poor paths can outweigh a short
+    segment, however significant. The posterior at the corridor's edge does not show that."""
+    rows = np.concatenate([[0], np.flatnonzero(anchors), [len(anchors) - 1]])
+    columns, kept = np.concatenate([[0], anchors[rows[1:-1]], [m]]), anchors.copy()
+    is_apart = np.diff(rows) > _APART
+    is_apart[[0, -1]] = True
+
+    def area(first: int, last: int) -> int:
+        return int((rows[last] - rows[first]) * (columns[last] - columns[first]))
+
+    for before, last in pairwise(np.flatnonzero(is_apart).tolist()):
+        first, after, count = before + 1, last + 1, last - before
+        is_lone = count < _FEW and _LONE * count < rows[after] - rows[before] - count
+        if is_lone and area(before, after) <= _LITTLE * (area(before, first) + area(last, after)):
+            kept[rows[first] : rows[last] + 1] = NONE
+    return kept
 
 
 @entry

@@ -50,7 +50,6 @@ class LongPair:
         self.program, self.x, self.y, self.n, self.m = program, x, y, len(x), len(y)
         self.evidence, self.outside, self._watch = evidence, 0, watch
         self.whole = Block.whole((corridor or Corridor.whole(self.n, self.m)).strips())
-        self._is_exact = corridor is None
         if corridor:
             double = self.n + self.m > _SINGLE_IN_CORRIDOR
         elif evidence is not None or self.n + self.m > SINGLE_UP_TO:
@@ -71,6 +70,10 @@ class LongPair:
         )
         self.posterior_size = _size(self._sum_blocks, vector, border * number)
         self.posterior_size += self.posterior_vectors * _FLOATS
+        scaled_size = self.whole.vectors * (_FLOATS * max(1, program.matches) + 2 * added)
+        self._tries_scaled = corridor is not None and fits_whole(scaled_size, limit)
+        if self._tries_scaled:
+            self.posterior_size = max(self.posterior_size, scaled_size)
 
         self._choices = max(1, program.topology.choices)
         vector = MASK_SIZE * self._choices + added
@@ -99,7 +102,7 @@ class LongPair:
     def find_posterior(self, space: Space) -> bool:
         """Whether the pair has a path. This prepares for `posterior_blocks`."""
         used = space.used
-        if not self._is_exact and len(self._sum_blocks) == 1 and self._try_scaled(space):
+        if self._tries_scaled and self._try_scaled(space):
             return True
         space.used = used
         return self.log_likelihood(space) > -np.inf
