@@ -10,9 +10,9 @@ from mealign.alphabet import RNA, is_residue
 from mealign.benchmark.families.adding import DISTANT, Addition
 from mealign.benchmark.families.sets import draw_sets
 from mealign.msa.adding import placing
-from mealign.msa.adding.columns import columns_of
-from mealign.msa.adding.passes import Cells
-from mealign.msa.adding.profile import GAP, Constants, expected_bases
+from mealign.msa.hmm.columns import columns_of
+from mealign.msa.hmm.passes import Cells
+from mealign.msa.hmm.weights import GAP, Constants, expected_bases
 from mealign.msa.method import Method
 from mealign.structure.notation import partners_in
 from search import improved

@@ -1,6 +1,7 @@
 """Choose the constants of `relatedness` and of the screen again, on Rfam's train side."""
 
 from typing import Any
+from unittest import mock
 
 import mealign
 import numpy as np
@@ -19,11 +20,11 @@ from mealign.io.references import Reference
 from mealign.model.homology import Homology
 from mealign.msa import strays
 from mealign.msa.method import Method
-from mealign.msa.screen import family, flanks, verdicts
-from mealign.msa.steps import aligned_columns
+from mealign.msa.screen import family, flanks, second_look, verdicts
+from mealign.msa.screen.trial import Trial
 from search import improved
 
-RNG, BUDGET = np.random.default_rng(0), Budget(2**30)
+RNG, BUDGET, METHOD = np.random.default_rng(0), Budget(2**30), Method(mealign.load_model("rna"))
 
 
 def machine_and_null(references: list[Reference]) -> None:
@@ -78,55 +79,83 @@ def belonging(sets: list[FamilySet], strangers: faults.Strangers) -> None:
             verdicts.features(verdicts.Support.of(owners[heard], log_odds[heard], 11), usual)
         )
     features, belongs = np.concatenate(parts), np.tile(np.arange(11) < 10, len(parts))
-    x, y, weights = (
-        features[features[:, 0] < verdicts.STRONG],
-        belongs[features[:, 0] < verdicts.STRONG],
-        np.zeros(4),
-    )
+    is_weak = features[:, 0] < verdicts.STRONG
+    weights = regression(features[is_weak], belongs[is_weak])
+    print("WEIGHTS =", weights.round(2))
+    thresholds("UNRELATED", features @ weights, belongs)
+
+
+def belonging_by_profile(sets: list[FamilySet], strangers: faults.Strangers) -> None:
+    """The same for the second look, within flanks."""
+    parts, is_linked = [], []
+    for own in sets:
+        each, found = screened(faults.with_stranger(faults.flanked(own, RNG), strangers, RNG))
+        if hits := second_look.hits_for(each, found, METHOD):
+            log_odds = np.array([hit.log_odds for hit in hits])
+            parts.append(verdicts.features_of_hits(log_odds, found.is_related))
+            is_linked += found.is_linked.tolist()
+    features, belongs = np.concatenate(parts), np.tile(np.arange(11) < 10, len(parts))
+    is_weak = ~np.array(is_linked)
+    weights = regression(features[is_weak], belongs[is_weak])
+    print("HIT_WEIGHTS =", weights.round(2))
+    thresholds("UNRELATED_HIT", np.where(is_weak, features @ weights, np.inf), belongs)
+
+
+def regression(x: Any, y: Any) -> Any:
+    weights = np.zeros(x.shape[1])
     for _ in range(30):
         p = 1 / (1 + np.exp(-x @ weights))
-        weights += np.linalg.solve((x.T * p * (1 - p)) @ x + 1e-3 * np.eye(4), x.T @ (y - p))
-    print("WEIGHTS =", weights.round(2))
+        curvature = (x.T * p * (1 - p)) @ x + 1e-3 * np.eye(len(weights))
+        weights += np.linalg.solve(curvature, x.T @ (y - p))
+    return weights
+
+
+def thresholds(name: str, log_odds: Any, belongs: Any) -> None:
     for least in (-3, -2, -1, 0, 1):
-        called = features @ weights < least
+        called = log_odds < least
         print(
-            f"UNRELATED = {least}: {called[~belongs].mean():.1%} of strangers, "
+            f"{name} = {least}: {called[~belongs].mean():.1%} of strangers, "
             f"{called[belongs].mean():.2%} of members"
         )
 
 
+def screened(own: FamilySet) -> tuple[list[Any], family.Screen]:
+    each = list(map(RNA.encode, own.sequences))
+    return each, family.screen(each, np.ones(len(each)), 1, BUDGET)
+
+
 def trimming(sets: list[FamilySet]) -> None:
     """The constants under which the trial alignment, cut, has the best F1."""
-    trials, method = [], Method(mealign.load_model("rna"))
+    trials = []
     for own in (faults.flanked(own, RNG) for own in sets):
-        each = list(map(RNA.encode, own.sequences))
-        found = family.screen(each, np.ones(len(each)), 1, BUDGET)
+        each, found = screened(own)
+        found = second_look.second_look(each, found, METHOD)
         cuts = flanks.rough_cuts(found.flanks, np.array(list(map(len, each))))
-        cores = [
-            codes[a : len(codes) - b] for codes, (a, b) in zip(each, cuts.tolist(), strict=True)
-        ]
-        aligned = aligned_columns(cores, method)
-        is_paired = flanks.paired_columns(cores, aligned, BUDGET)
-        trials.append((own, cores, aligned, found.flanks - cuts, found.flanks > 0, is_paired))
+        trial = Trial.of(each, cuts, found.offsets, METHOD)
+        trials.append((own, trial, found.flanks - cuts, found.flanks > 0))
 
-    def f1(by: flanks.Trimming, own: FamilySet, cores: Any, aligned: Any, *suspected: Any) -> float:
-        cuts = flanks.cuts_by_columns(
-            cores, aligned, suspected[0], suspected[1], suspected[2], by
-        ).tolist()
-        letters = np.full((len(cores), max(columns[-1] for columns, _ in aligned) + 1), "-")
-        for row, codes, (columns, _), (a, b) in zip(letters, cores, aligned, cuts, strict=True):
-            row[columns[a : len(codes) - b]] = np.array(list(RNA.symbols))[
-                codes[a : len(codes) - b]
-            ]
-        return agreement(list(map("".join, letters)), own.rows).f1
+    def f1(by: flanks.Trimming, own: FamilySet, trial: Trial, rest: Any, has_flank: Any) -> float:
+        cuts = flanks.cuts_by_columns(trial, rest, has_flank, by)
+        return agreement(trial.rows(cuts), own.rows).f1
 
-    print(
-        improved(
-            flanks.TRIMMING,
-            lambda by: 1 - np.mean([f1(by, *own) for own in trials]),
-            flanks.Trimming._fields[1:],
-        )
-    )
+    def loss(by: flanks.Trimming) -> Any:
+        return 1 - np.mean([f1(by, *own) for own in trials])
+
+    print(improved(flanks.TRIMMING, loss, flanks.Trimming._fields[1:]))
+
+
+def fragments(sets: list[FamilySet]) -> None:
+    """Take one that helps fragments, and costs whole rows little."""
+    whole = [faults.flanked(own, RNG) for own in sets]
+    cut_short = [faults.flanked(faults.cut_short(own, RNG), RNG) for own in sets]
+
+    def f1(own: FamilySet) -> float:
+        return agreement(mealign.msa(own.sequences, "rna", trim=True).rows, own.rows).f1
+
+    for setting in ((0, 0, 0), (0.8, 0.65, 0.65), (0.85, 0.75, 0.4), (0.9, 0.75, 0.5)):
+        with mock.patch.object(second_look, "FRAGMENTS", second_look.Fragments(*setting)):
+            scores = (f"{np.mean(list(map(f1, own))):.4f}" for own in (whole, cut_short))
+            print(second_look.FRAGMENTS, "F1 {} for whole rows, {} with fragments".format(*scores))
 
 
 def tolerance(sets: list[FamilySet]) -> None:
@@ -154,7 +183,9 @@ def main() -> None:
         [own for seed in (1, 2, 3) for own in draw_sets(others, 10, None, 1000, seed)],
         faults.Strangers(references),
     )
-    trimming(draw_sets(references, 10, 200, 500, seed=1))
+    belonging_by_profile(draw_sets(others, 10, None, 500, seed=1), faults.Strangers(references))
+    trimming(draw_sets(references, 10, 400, 500, seed=1))
+    fragments(draw_sets(references, 10, 100, 400, seed=1))
     tolerance(draw_sets(references, 25, 60, 300, seed=1))
 
 

@@ -15,7 +15,7 @@ from mealign.cli.main import main
 from mealign.io.rows import fasta_text
 from mealign.io.sequences import read_sequences
 from mealign.io.tables import read_rows
-from mealign.msa.adding import passes, reference
+from mealign.msa.hmm import passes, reference
 
 OLD = """# STOCKHOLM 1.0
 #=GF ID hairpin

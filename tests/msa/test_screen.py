@@ -9,6 +9,7 @@ from mealign.benchmark.families.sets import draw_sets
 from mealign.cli.main import main
 from mealign.io.rows import fasta_text
 from mealign.io.tables import read_rows
+from mealign.msa.screen import comparisons
 from mealign.msa.strays import strays_in
 
 CLEAN = {"strand": "both", "trim": True, "drop_unrelated": True}
@@ -102,6 +103,44 @@ def test_one_flank_among_clean_rows_is_cut(u1):
     assert found.members[0].start == pytest.approx(300, abs=6)
 
 
+def within_flanks(cores, lengths):
+    rng = np.random.default_rng(1)
+    return [
+        sequence(rng, before) + core + sequence(rng, after)
+        for core, (before, after) in zip(cores, lengths, strict=True)
+    ]
+
+
+def cut_from(found):
+    return np.array([(m.start, m.length - m.end) for m in found.members])
+
+
+def test_long_flanks_of_like_length_are_cut_from_a_short_family():
+    rng = np.random.default_rng(0)
+    root = sequence(rng, 60)
+    lengths = np.stack([rng.integers(120, 128, 8), rng.integers(30, 150, 8)], axis=1)
+    texts = within_flanks([mutated(rng, root, 0.1) for _ in range(8)], lengths.tolist())
+    assert abs(cut_from(mealign.msa(texts, trim=True)) - lengths).max() <= 10
+
+
+def test_a_fragment_within_flanks_ends_where_its_likeness_does():
+    rng = np.random.default_rng(0)
+    root, lengths = sequence(rng, 160), rng.integers(30, 100, (10, 2))
+    cores = [mutated(rng, root, 0.1) for _ in range(10)]
+    cores[7:] = cores[7][30:90], cores[8][70:130], cores[9][45:115]
+    found = mealign.msa(within_flanks(cores, lengths.tolist()), trim=True)
+    assert abs(cut_from(found) - lengths)[7:].mean() <= 10
+
+
+def test_two_copies_within_flanks_are_both_kept():
+    rng = np.random.default_rng(0)
+    root, lengths = sequence(rng, 70), rng.integers(30, 100, (8, 2))
+    cores = [mutated(rng, root, 0.1) for _ in range(8)]
+    cores[0] += sequence(rng, 40) + cores[0]
+    found = mealign.msa(within_flanks(cores, lengths.tolist()), "rna", trim=True)
+    assert found.members[0].end - found.members[0].start >= len(cores[0]) - 25
+
+
 def test_a_rotated_row_is_noted(u1):
     texts = [text[80:] + text[:80] if k in (1, 4) else text for k, text in enumerate(u1.sequences)]
     assert [k for k, m in enumerate(mealign.msa(texts).members) if m.has_flanks] == [1, 4]
@@ -166,3 +205,18 @@ def test_sequences_that_share_nothing_get_a_note_and_are_all_kept():
     found = mealign.msa([sequence(rng, 90) for _ in range(3)], "rna", **CLEAN)
     assert len(found) == 3
     assert "show no relation" in found.notes[0]
+
+
+def test_the_other_strand_of_related_genomes_is_not_searched_whole(monkeypatch):
+    rng, cells, sums = np.random.default_rng(0), [], comparisons.local_sums()
+    root = sequence(rng, 4000)
+    texts = [root, mutated(rng, root, 0.1), reverse_complement(mutated(rng, root, 0.1))]
+
+    def counted(batch, least, corridor):
+        cells.append(corridor.cells)
+        return sums(batch, least, corridor)
+
+    monkeypatch.setattr(comparisons, "local_sums", lambda: counted)
+    found = mealign.msa(texts, "rna", strand="both")
+    assert [member.strand for member in found.members] == ["+", "+", "-"]
+    assert 0 < sum(cells) < len(root) ** 2 / 4

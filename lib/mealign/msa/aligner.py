@@ -134,15 +134,16 @@ def _can_screen(alphabet: Alphabet) -> bool:
 
 def _screened(texts: list[str], which: list[int], method: Method) -> "Screen":
     from mealign.msa.screen.family import Screen, screen
+    from mealign.msa.screen.second_look import second_look
 
     if not _can_screen(method.model.alphabet):
         return Screen.of_nothing(len(texts))
-    votes = np.bincount(which).astype(float)
+    each, votes = list(map(RNA.encode, texts)), np.bincount(which).astype(float)
     votes[which[0]] += 0.5
     with progress_of("screening", "sequences", len(texts), not method.show_progress) as advance:
-        found = screen(list(map(RNA.encode, texts)), votes, method.threads, Budget(method.limit))
+        found = screen(each, votes, method.threads, Budget(method.limit))
         advance(len(texts))
-    return found
+    return second_look(each, found, method)
 
 
 def check_gamma(gamma: float | None) -> None:

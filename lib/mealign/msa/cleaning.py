@@ -9,8 +9,6 @@ from mealign.alphabet import MAX_LENGTH, Codes
 from mealign.arrays import Floats, Integers
 from mealign.engine import run
 from mealign.engine.batch import LONGEST_SHORT, Batch
-from mealign.engine.memory import Budget
-from mealign.loading import DEFAULT_MODEL, load_model
 from mealign.model.staged import StagedModel
 from mealign.msa.layout import Placed
 from mealign.msa.members import Mending
@@ -18,13 +16,13 @@ from mealign.msa.method import Method
 from mealign.msa.screen.family import Screen
 from mealign.msa.screen.flanks import (
     TRIMMING,
-    Aligned,
     are_flanked,
     cuts_by_columns,
     overhangs,
-    paired_columns,
     rough_cuts,
+    sparing_copies,
 )
+from mealign.msa.screen.trial import Aligned, Trial, cut_aligned, cut_each
 from mealign.msa.screen.verdicts import ROTATED
 from mealign.msa.steps import aligned_columns
 
@@ -45,8 +43,9 @@ def align_screened(
     flanks = np.where(is_backward[:, None], found.flanks[:, ::-1], found.flanks)
     taken = np.flatnonzero(~is_apart)
     offsets = np.where(is_backward, np.nan, found.offsets)[taken]
+    is_cut_short = np.where(is_backward[:, None], False, found.is_cut_short)[taken]
     cuts, aligned = _without_flanks(
-        [each[k] for k in taken.tolist()], flanks[taken], offsets, method
+        [each[k] for k in taken.tolist()], flanks[taken], is_cut_short, offsets, method
     )
     filled = np.bincount(np.concatenate([columns for columns, _ in aligned])) > 0
     renumbered, placed = filled.cumsum() - 1, {}
@@ -67,37 +66,19 @@ def align_screened(
 
 
 def _without_flanks(
-    each: list[Codes], flanks: Integers, offsets: Floats, method: Method
+    each: list[Codes], flanks: Integers, is_cut_short: np.ndarray, offsets: Floats, method: Method
 ) -> tuple[Integers, Aligned]:
     """The residues that are cut from each end, and the alignment of the rest."""
-
-    def cores(cuts: Integers) -> list[Codes]:
-        return [_cut(codes, *own) for codes, own in zip(each, cuts.tolist(), strict=True)]
-
-    has_flank, cuts = flanks > 0, rough_cuts(flanks, np.array(list(map(len, each))))
+    has_flank, lengths = flanks > 0, np.array(list(map(len, each)))
+    cuts = np.where(is_cut_short, flanks, rough_cuts(flanks, lengths))
     is_flanked = are_flanked(has_flank)
     if is_flanked.any():
-        trial = Method(
-            load_model(DEFAULT_MODEL),
-            threads=method.threads,
-            limit=method.limit,
-            show_progress=method.show_progress,
-        )
-        tried = aligned_columns(cores(cuts), trial, offsets + cuts[:, 0])
-        is_paired = paired_columns(cores(cuts), tried, Budget(method.limit))
-        cuts += cuts_by_columns(cores(cuts), tried, flanks - cuts, has_flank, is_paired)
-    aligned = aligned_columns(cores(cuts), method, offsets + cuts[:, 0])
+        further = cuts_by_columns(Trial.of(each, cuts, offsets, method), flanks - cuts, has_flank)
+        cuts = sparing_copies(cuts + further, flanks, lengths)
+    aligned = aligned_columns(cut_each(each, cuts), method, offsets + cuts[:, 0])
     most = np.where(flanks == ROTATED, MAX_LENGTH, flanks - cuts + TRIMMING.margin)
     more = np.minimum(overhangs(aligned, has_flank & ~is_flanked), np.maximum(most, 0))
-    ends = more.tolist()
-    return cuts + more, [
-        (_cut(columns, *own), _cut(sure, *own))
-        for (columns, sure), own in zip(aligned, ends, strict=True)
-    ]
-
-
-def _cut(values: np.ndarray, before: int, after: int) -> np.ndarray:
-    return values[before : len(values) - after]
+    return cuts + more, cut_aligned(aligned, more)
 
 
 def _laid_over(

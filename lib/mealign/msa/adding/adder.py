@@ -11,10 +11,10 @@ from mealign.alphabet import RNA, is_residue, reverse_complement
 from mealign.engine.memory import Budget, require
 from mealign.errors import MealignError, TooLargeError
 from mealign.loading import load_model
-from mealign.msa.adding.columns import columns_of, sample_of
 from mealign.msa.adding.placing import Placer
 from mealign.msa.adding.rows import NewRow, Widening, slots_for
 from mealign.msa.adding.trusted import Trusted
+from mealign.msa.hmm.columns import columns_of, sample_of
 from mealign.msa.layout import BYTES_A_CELL
 from mealign.msa.limits import LONGEST
 from mealign.msa.members import Findings, Member, Mending

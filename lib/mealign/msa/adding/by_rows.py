@@ -15,8 +15,8 @@ from mealign.engine.batch import Batch
 from mealign.engine.memory import Budget
 from mealign.model.kinds import Model
 from mealign.model.staged import StagedModel
-from mealign.msa.adding.passes import UNKNOWN_BASE
-from mealign.msa.adding.profile import GAP, Columns
+from mealign.msa.hmm.passes import UNKNOWN_BASE
+from mealign.msa.hmm.weights import GAP, Columns
 from mealign.structure import rounds
 from mealign.structure.family_rounds import GAIN
 from mealign.structure.fold import folding

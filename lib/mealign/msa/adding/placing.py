@@ -10,16 +10,16 @@ from mealign.engine.batch import Batch
 from mealign.engine.long.anchors import find_anchors
 from mealign.engine.long.corridor import Corridor
 from mealign.engine.memory import Budget
-from mealign.msa.adding import passes
 from mealign.msa.adding.by_rows import ROWS, by_rows, codes_of_row
-from mealign.msa.adding.passes import GAP_SLOTS, UNKNOWN_BASE, UNMATCHED, Cells, Weights
-from mealign.msa.adding.profile import (
+from mealign.msa.hmm import passes
+from mealign.msa.hmm.passes import UNKNOWN_BASE, UNMATCHED, Cells, Weights
+from mealign.msa.hmm.search import log_odds_of, search_weights, weights_for
+from mealign.msa.hmm.weights import (
     GAP,
     MISSING,
     Columns,
     Constants,
     expected_bases,
-    fill_weights,
     identities,
 )
 from mealign.msa.method import Method
@@ -27,7 +27,6 @@ from mealign.msa.screen.comparisons import likeness, turned
 from mealign.msa.screen.verdicts import SHORTEST_FLANK
 from mealign.structure.fold.grammar import WHOLE
 
-SEARCH = Constants(rows=5.0, base_prior=2.5)  # its powers are 1, so that its sums are odds
 # `bench/choose_adding.py` chose these two on training families.
 REFINE = Constants(
     rows=6.5,
@@ -79,7 +78,6 @@ _MANY_ANCHORS = 40
 _LIKELY, _LIKELY_MARGIN = 1e-4, 4  # the cells that later rounds keep to
 _MOST_CELLS = 3 * 10**7  # a sequence that needs more has next to no anchors
 _BYTES_A_CELL = 20
-_NO_CELLS, _NO_EVIDENCE, _NOTHING_EXPECTED = np.zeros(0), np.zeros(0, np.float32), np.zeros((0, 5))
 
 
 class Placement(NamedTuple):
@@ -112,7 +110,7 @@ class Placer:
         states, weights = columns.states, columns.row_weights
         self.width = states.shape[1]
         self.filled = (states < GAP).sum(axis=0) / (states != MISSING).sum(axis=0)
-        self._search = self._weights(SEARCH, weights, _NOTHING_EXPECTED, 0, self.width)
+        self._search = search_weights(columns, weights)
         self._chances = self._search.odds[:, :UNKNOWN_BASE] * columns.background
         self._usual = np.flatnonzero(self.filled >= min(0.5, self.filled.max()))
         self._consensus = self._chances[self._usual].argmax(axis=1).astype(np.uint8)
@@ -161,7 +159,7 @@ class Placer:
         first, stop = int(cells.low[0]), int(cells.low[-1] + cells.start[-1] - cells.start[-2])
         identity = identities(self.columns.states, posterior, first, stop)
         of_rows = self.columns.row_weights * np.exp(by.focus * (identity - identity.max()))
-        weights = self._weights(by, of_rows / of_rows.sum(), posterior, first, stop)
+        weights = weights_for(self.columns, by, of_rows / of_rows.sum(), posterior, first, stop)
         if evidence is not None:
             factors = (evidence.ravel() + by.evidence_floor) ** by.of_evidence
             weights = weights._replace(evidence=factors.astype(np.float32))
@@ -190,7 +188,7 @@ class Placer:
         return cells, weights, posterior
 
     def whole(self, x: Codes) -> Cells:
-        return Cells.between(np.zeros(len(x), np.int64), np.full(len(x), self.width - 1))
+        return Cells.whole(len(x), self.width)
 
     def _placed(self, x: Codes, search: Search) -> Placement:
         columns, confidence = np.full(len(x), UNMATCHED), np.zeros(len(x))
@@ -246,29 +244,18 @@ class Placer:
             return passes.most_accurate(x, posterior, cells, self.filled, CUTOFF, BONUS)
         return passes.most_accurate(x, posterior, cells, self.filled, 1.0 - self.method.gamma, 0.0)
 
-    def _weights(
-        self, by: Constants, of_rows: Floats, expected: Floats, first: int, stop: int
-    ) -> Weights:
-        odds, gaps = np.zeros((self.width, UNKNOWN_BASE + 1)), np.zeros((self.width, GAP_SLOTS))
-        fill_weights(self.columns, by, of_rows, expected, first, stop, odds, gaps)
-        return Weights(odds, gaps, min(by.extend, 0.99), _NO_EVIDENCE)
-
     def _anchors(self, x: Codes) -> Integers:
         if self.method.exact or len(x) * self.width <= _SMALL:
             return np.zeros(len(x) + 1, np.int64)
         return find_anchors(x, self._consensus, _GAP, 0.0)
 
     def _searched(self, x: Codes, anchors: Integers) -> Search:
-        """The odds are against the sequence's own composition."""
         cells = self._corridor(x, anchors) if anchors.any() else self.whole(x)
         if self.method.exact:
             self._require(x, cells)
         elif cells.start[-1] > _MOST_CELLS:
             return Search(-np.inf, None)
-        counts = np.bincount(x, minlength=UNKNOWN_BASE)[:UNKNOWN_BASE] + 2
-        odds = self._search.odds * np.append(self.columns.background * counts.sum() / counts, 1)
-        log_total = passes.sum_paths(x, self._search._replace(odds=odds), cells, _NO_CELLS)
-        return Search(log_total - _log_chance(len(x), self.width), cells)
+        return Search(log_odds_of(x, self.columns, self._search, cells), cells)
 
     def _corridor(self, x: Codes, anchors: Integers) -> Cells:
         low, high = (
@@ -306,18 +293,12 @@ class Placer:
         self.budget.require(size, f"placing {len(x):,} residues in {self.width:,} columns")
 
 
-def _log_chance(residues: int, columns: int) -> float:
-    """Roughly the log of the sum's mean for unrelated sequences: the weight of all ways to lie."""
-    inside = 2e-9 * residues * columns * min(residues, columns)
-    return float(np.log(0.3 + 1e-4 * residues + 4e-6 * columns + inside))
-
-
 def _without_flanks(columns: Integers) -> tuple[int, int]:
     """A few residues beyond the first or the last match are an insertion, and no flank."""
     matched = np.flatnonzero(columns != UNMATCHED)
     if not len(matched):
         return 0, len(columns)
     start, end = int(matched[0]), int(matched[-1]) + 1
-    return start if start >= SHORTEST_FLANK else 0, end if len(
-        columns
-    ) - end >= SHORTEST_FLANK else len(columns)
+    if len(columns) - end < SHORTEST_FLANK:
+        end = len(columns)
+    return start if start >= SHORTEST_FLANK else 0, end

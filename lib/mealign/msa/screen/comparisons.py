@@ -15,6 +15,7 @@ from mealign.homology import SMALL, corridor_of, local_sums, log_chance
 
 SHARED = 5.0  # log odds from which a pair's shared stretch is believed
 _MOST_CELLS = 10**8  # a pair that needs more has next to no anchors, and counts as unrelated
+_SETTLED, _FAR_LONGER = 50.0, 2  # log odds, and a factor of cells
 _BYTES_A_CELL = 10
 _COMPLEMENTS = RNA.encode(reverse_complement(RNA.symbols))[::-1]
 
@@ -38,13 +39,14 @@ class Comparisons(NamedTuple):
         batch = Batch.among(both, np.stack([pairs, pairs + np.array([0, count])], axis=1))
         log_odds, stretches = np.zeros(len(batch)), np.zeros((len(batch), 2, 2), np.int64)
 
-        def compare(places: Integers) -> None:
-            log_odds[places], stretches[places] = likeness(batch.some(places), budget)
+        def compare(some: Integers) -> None:
+            places = (2 * some[:, None] + (0, 1)).ravel()
+            log_odds[places], stretches[places] = likeness(batch.some(places), budget, strands=2)
 
         if threads == 1 or batch.lengths.prod(axis=1).sum() < 10 * SMALL:
-            compare(np.arange(len(batch)))
+            compare(np.arange(len(pairs)))
         else:
-            in_parts(batch, compare, threads)
+            in_parts(Batch.among(both, pairs), compare, threads)
         return cls(pairs, log_odds.reshape(-1, 2), stretches.reshape(-1, 2, 2, 2))
 
     def joined(self, other: "Comparisons") -> "Comparisons":
@@ -57,8 +59,12 @@ def turned(codes: Codes) -> Codes:
     return _COMPLEMENTS[codes[::-1]]
 
 
-def likeness(batch: Batch, budget: Budget) -> tuple[Floats, Integers]:
-    """Each pair's log odds and stretches. Those stay zeros where memory is short."""
+def likeness(batch: Batch, budget: Budget, strands: int = 1) -> tuple[Floats, Integers]:
+    """Each pair's log odds and stretches. Those stay zeros where memory is short.
+
+    So many `strands` of a pair follow each other. Once one strand of a long pair has settled the
+    matter, another is passed over if its anchors are so few that it would take far longer.
+    """
     cells = batch.lengths.prod(axis=1)
     log_odds, stretches = np.zeros(len(batch)), np.zeros((len(batch), 2, 2), np.int64)
     is_small = cells <= min(SMALL, budget.limit // (2 * _BYTES_A_CELL))
@@ -66,14 +72,19 @@ def likeness(batch: Batch, budget: Budget) -> tuple[Floats, Integers]:
         with budget.reserved(_BYTES_A_CELL * int(cells[is_small].max())):
             found = local_sums()(batch.some(np.flatnonzero(is_small)), SHARED - 2)
         log_odds[is_small], stretches[is_small] = found
-    for place in np.flatnonzero(~is_small)[:, None]:
-        corridor = corridor_of(batch.some(place))
-        size = _BYTES_A_CELL * (corridor.cells + 32 * len(corridor.low))
-        if corridor.cells <= _MOST_CELLS:
+    for places in np.flatnonzero(~is_small).reshape(-1, strands, 1):
+        ways = [(corridor_of(batch.some(place)), place) for place in places]
+        most_cells = _MOST_CELLS
+        for corridor, place in sorted(ways, key=lambda way: way[0].cells):
+            if corridor.cells > most_cells:
+                break
+            size = _BYTES_A_CELL * (corridor.cells + 32 * len(corridor.low))
             fits = size <= budget.limit
             with budget.reserved(size * fits):
                 found = local_sums()(batch.some(place), SHARED if fits else np.inf, corridor)
             log_odds[place], stretches[place] = found
+            if found.log_odds[0] > _SETTLED:
+                most_cells = min(most_cells, _FAR_LONGER * corridor.cells)
     return log_odds - log_chance(batch.lengths), stretches
 
 

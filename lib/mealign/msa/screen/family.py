@@ -28,21 +28,19 @@ class Screen(NamedTuple):
     """For each sequence. Places count along the family's strand."""
 
     is_reversed: Truths
-    belonging: Floats  # log odds
+    is_related: Truths
+    is_linked: Truths  # whether one strong link settles that it is related
     fits_as_given: Truths  # whether it is clearly related without being turned
     flanks: Integers  # (sequences, 2): the residues before and after what it shares
+    is_cut_short: Truths  # (sequences, 2): whether it is known to stop within the family's columns
     offsets: Floats  # where it would start, if all were laid over each other without gaps
     is_one_family: bool = True  # or else most of them show no relation to the rest
-
-    @property
-    def is_related(self) -> Truths:
-        return self.belonging >= verdicts.UNRELATED
 
     @classmethod
     def of_nothing(cls, count: int) -> "Screen":
         """Finds no fault."""
         none, flanks = np.zeros(count, bool), np.zeros((count, 2), np.int64)
-        return cls(none, np.full(count, np.inf), ~none, flanks, np.full(count, np.nan))
+        return cls(none, ~none, ~none, ~none, flanks, flanks > 0, np.full(count, np.nan))
 
 
 class _Graph(NamedTuple):
@@ -63,22 +61,23 @@ def screen(each: Sequence[Codes], votes: Floats, threads: int, budget: Budget) -
     is_reversed, given = _strands(compared, votes)
     graph = _oriented(compared, is_reversed, lengths)
     tree = list(strongest_tree(graph.pairs, graph.log_odds, len(each)))
-    belonging = _belonging(graph, tree, lengths)
-    is_one_family = bool(2 * (belonging >= verdicts.UNRELATED).sum() > len(each))
+    is_related = _members(graph, tree, lengths)
+    is_one_family = bool(2 * is_related.sum() > len(each))
     best = Support.of(graph.pairs.ravel(), graph.log_odds.repeat(2), len(each)).best
     if np.median(best) < _ANY_EVIDENCE and np.median(lengths) >= _TELLING:
         is_one_family = False
     if not is_one_family:
-        belonging[:] = np.inf
-    is_related = belonging >= verdicts.UNRELATED
+        is_related[:] = True
     is_rotated = _are_rotated(graph, sequences, is_reversed, budget)
     flanks = _flanks(graph, is_related, is_rotated) * is_related[:, None]
     offsets = _offsets(graph, tree, lengths)
     return Screen(
         is_reversed & is_related,
-        belonging,
+        is_related,
+        is_related & (best >= STRONG),
         given.best > SHARED,
         flanks,
+        np.zeros_like(flanks, bool),
         offsets,
         is_one_family,
     )
@@ -135,7 +134,7 @@ def _oriented(compared: Comparisons, is_reversed: Truths, lengths: Integers) -> 
     return _Graph(pairs, log_odds, beyond, has_stretch)
 
 
-def _belonging(graph: _Graph, tree: list[tuple[int, int, int]], lengths: Integers) -> Floats:
+def _members(graph: _Graph, tree: list[tuple[int, int, int]], lengths: Integers) -> Truths:
     """The family grows from the largest group that strong links hold together."""
     count, groups = len(lengths), np.arange(len(lengths))
     for pair, parent, child in tree:
@@ -150,15 +149,13 @@ def _belonging(graph: _Graph, tree: list[tuple[int, int, int]], lengths: Integer
     usual = usual_log_odds(overall.best, lengths, lengths)
     sizes = np.bincount(groups, minlength=count)[groups]
     is_member = groups == groups[np.lexsort((overall.total, sizes))[-1]]
-    belonging = np.full(count, -np.inf)
     while True:
-        belonging[is_member] = np.inf
         heard = is_member[partners]
         support = Support.of(owners[heard], log_odds[heard], count)
-        belonging[~is_member] = verdicts.log_odds_of_belonging(support, usual)[~is_member]
+        belonging = verdicts.log_odds_of_belonging(support, usual)
         joining = ~is_member & (belonging >= verdicts.UNRELATED)
         if not joining.any():
-            return belonging
+            return is_member
         is_member |= np.isin(groups, groups[joining])
 
 

@@ -3,19 +3,13 @@
 `bench/choose_screen.py` chose the constants on training families.
 """
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from mealign.alphabet import RNA, Codes
+from mealign.alphabet import Codes
 from mealign.arrays import Floats, Integers
-from mealign.engine.memory import Budget
-from mealign.loading import load_model
-from mealign.structure.consensus import consensus
-from mealign.structure.model import LONGEST_GENE, StructureModel
-
-Aligned = Sequence[tuple[np.ndarray, Floats]]  # each row's columns, and their confidence
+from mealign.msa.screen.trial import Aligned, Trial
 
 _PSEUDOCOUNTS = 2.0
 _BASES = 4
@@ -27,8 +21,8 @@ class Trimming(NamedTuple):
     margin: int = 20  # residues of a suspected flank that are aligned
     threshold: float = 0.45
     by_conservation: float = 0.6  # the threshold rises by this share of the family's mean log odds
-    pairing: float = 0.7  # it is worth so much more where the columns pair, as in a closing helix
-    misfit: float = 6.0  # nats by which the end of one row must fail its columns, to be cut alone
+    pairing: float = 1.12  # it is worth so much more where the columns pair, as in a closing helix
+    misfit: float = 3.75  # nats by which the end of one row must fail its columns, to be cut alone
 
 
 TRIMMING = Trimming()
@@ -43,15 +37,11 @@ def rough_cuts(flanks: Integers, lengths: Integers) -> Integers:
 
 
 def cuts_by_columns(
-    each: Sequence[Codes],
-    aligned: Aligned,
-    flanks: Integers,
-    has_flank: np.ndarray,
-    is_paired: np.ndarray,
-    by: Trimming = TRIMMING,
+    trial: Trial, flanks: Integers, has_flank: np.ndarray, by: Trimming = TRIMMING
 ) -> Integers:
-    """The residues to cut from each end, of which the pairs suspected `flanks`. A side is cut only
-    if most rows have a flank there."""
+    """The residues to cut from each end, of which `flanks` were suspected. A side is cut only if
+    most rows have a flank there."""
+    each, aligned, is_paired = trial
     columns, sure = map(np.concatenate, zip(*aligned, strict=True))
     log_odds = _log_odds_in_column(np.concatenate(each), columns)
     by_row = np.split(log_odds, np.cumsum(list(map(len, each)))[:-1])
@@ -81,22 +71,13 @@ def cuts_by_columns(
             cuts[row] = may_cut * (
                 (start, len(own) - end) + misfits * (misfits.sum() < len(inside))
             )
-            # What the pairs share beyond the columns may be another copy, and a rival for them.
-            is_repeat = cuts[row] - flanks[row] > max(2 * by.margin, 0.8 * (stop - first))
-            cuts[row] = np.where(is_repeat, flanks[row], cuts[row])
     return cuts
 
 
-def paired_columns(each: Sequence[Codes], aligned: Aligned, budget: Budget) -> np.ndarray:
-    """Which of them the consensus structure pairs. Genomes have none that closes them."""
-    letters = np.full((len(each), max(int(columns[-1]) for columns, _ in aligned) + 1), "-")
-    if max(map(len, each)) > LONGEST_GENE:
-        return np.zeros(letters.shape[1], bool)
-    for row, codes, (columns, _) in zip(letters, each, aligned, strict=True):
-        row[columns] = np.array(list(RNA.symbols))[codes]
-    model = load_model("rna-structure")
-    assert isinstance(model, StructureModel)
-    return np.array(list(consensus(model, list(map("".join, letters)), budget))) != "."
+def sparing_copies(cuts: Integers, flanks: Integers, lengths: Integers) -> Integers:
+    """What is shared far beyond the family's columns may be another copy, and a rival for them."""
+    least = max(2 * TRIMMING.margin, 0.8 * np.median(lengths - cuts.sum(axis=1)))
+    return np.where(cuts - flanks > least, flanks, cuts)
 
 
 def overhangs(aligned: Aligned, has_flank: np.ndarray) -> Integers:

@@ -13,7 +13,9 @@ STRONG = 15.0  # log odds that settle a relation by themselves
 # The log odds of belonging are the sum of these times `features`.
 WEIGHTS = np.array([0.61, 1.37, -1.56, 2.07])
 UNRELATED = -1.0  # such log odds; a false alarm is the greater harm
-_TURN, _TURN_SHARE = 3.0, 0.2  # how much better the other strand must fit: in nats, and as a share
+# The same for `features_of_hits`.
+HIT_WEIGHTS, UNRELATED_HIT = np.array([0.62, -1.01, 2.69]), 0.0
+TURN, _TURN_SHARE = 3.0, 0.2  # how much better the other strand must fit: in nats, and as a share
 SHORTEST_FLANK = 20
 ROTATED = 1  # in place of the length of a flank, which may then be any
 _SLACK, _SLACK_SHARE, _LEVEL = 4, 0.1, 0.5  # so near, for so many partners, two ends are level
@@ -49,10 +51,16 @@ def log_odds_of_belonging(support: Support, usual: Floats) -> Floats:
     return np.where(support.best < STRONG, features(support, usual) @ WEIGHTS, np.inf)
 
 
+def features_of_hits(log_odds: Floats, is_member: np.ndarray) -> Floats:
+    """From each sequence's log odds against a profile of the members."""
+    usual, ones = np.log1p(max(np.median(log_odds[is_member]), 0)), np.ones(len(log_odds))
+    return np.stack([np.minimum(log_odds, STRONG), usual * ones, ones], axis=1)
+
+
 def fits_better_turned(given: Support, turned: Support) -> np.ndarray:
     """A hairpin is much like its reverse complement, so the given strand gets the doubt."""
-    is_better = turned.total - given.total > _TURN + _TURN_SHARE * np.maximum(given.total, 0)
-    return is_better & (turned.best > _TURN)
+    is_better = turned.total - given.total > TURN + _TURN_SHARE * np.maximum(given.total, 0)
+    return is_better & (turned.best > TURN)
 
 
 def flank_length(ours: Integers, theirs: Integers) -> int:

@@ -9,7 +9,7 @@ import numpy as np
 from mealign.alphabet import Codes
 from mealign.arrays import Bytes, Floats, Integers
 from mealign.engine.jit import entry, inner
-from mealign.msa.adding.passes import BEGIN, DD, DM, END, INSERT, MD, MM, UNKNOWN_BASE, Cells
+from mealign.msa.hmm.passes import BEGIN, DD, DM, END, INSERT, MD, MM, UNKNOWN_BASE, Cells
 
 GAP, MISSING = 5, 6  # in a row, after the bases and `UNKNOWN_BASE`: within it, and beyond its ends
 _A, _C, _G, _U = range(4)

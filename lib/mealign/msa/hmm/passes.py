@@ -45,6 +45,10 @@ class Cells(NamedTuple):
         np.cumsum(high + 1 - low, out=start[1:])
         return cls(low, start)
 
+    @classmethod
+    def whole(cls, residues: int, columns: int) -> "Cells":
+        return cls.between(np.zeros(residues, np.int64), np.full(residues, columns - 1))
+
 
 @inner
 def overhang(residues: int) -> float:

@@ -6,8 +6,8 @@ import numpy as np
 
 from mealign.alphabet import RNA, UNKNOWN
 from mealign.arrays import Bytes, Floats, Integers
-from mealign.msa.adding.passes import UNKNOWN_BASE
-from mealign.msa.adding.profile import GAP, MISSING, Columns
+from mealign.msa.hmm.passes import UNKNOWN_BASE
+from mealign.msa.hmm.weights import GAP, MISSING, Columns
 from mealign.structure.fold.grammar import PAIR_OF
 from mealign.structure.notation import projected
 

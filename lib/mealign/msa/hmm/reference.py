@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from mealign.alphabet import Codes
-from mealign.msa.adding.passes import (
+from mealign.msa.hmm.passes import (
     BEGIN,
     DD,
     DM,
