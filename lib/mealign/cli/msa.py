@@ -5,6 +5,7 @@ import sys
 from itertools import islice
 
 from mealign.alphabet import Alphabet
+from mealign.cli.compile_ahead import compiling_ahead
 from mealign.cli.family_options import (
     add_family_options,
     checked_format,
@@ -48,7 +49,7 @@ def run(options: argparse.Namespace) -> None:
     records = list[Record]()
     for path in paths:
         records += _family_in(path, model.alphabet, MOST_ROWS - len(records), form == "stockholm")
-    with output_of(options) as out, summary_of(options) as summarise:
+    with output_of(options) as out, summary_of(options) as summarise, compiling_ahead():
         try:
             found = msa(
                 [_Named(record.name, record.residues) for record in records],

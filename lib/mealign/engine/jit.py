@@ -5,7 +5,9 @@ lets parallel processes clash. So the folder is named for everything that the co
 and a lock guards each first compile.
 """
 
+import gc
 import hashlib
+import inspect
 import os
 import sys
 import tempfile
@@ -124,6 +126,14 @@ def _cache_bases() -> Iterator[Path]:
             yield private
 
 
+def is_missing_from_cache(kernel: Callable[..., Any]) -> bool:
+    """Whether there is a cache, and an `entry` is not in it."""
+    folder, function = cache_folder(), inspect.unwrap(kernel)
+    if folder is None:
+        return False
+    return not any((folder / stamp_of(function)).glob(f"{function.__qualname__}-*.done"))
+
+
 def is_compiling() -> bool:
     return bool(_at_work)
 
@@ -132,10 +142,14 @@ def is_compiling() -> bool:
 def _announced(function: Callable[..., Any]) -> Iterator[None]:
     _announce()
     _at_work.append(function.__qualname__)
+    was_collecting = gc.isenabled()
+    gc.disable()  # it would walk through numba's many objects again and again
     try:
         yield
     finally:
         _at_work.pop()
+        if was_collecting:
+            gc.enable()
 
 
 @cache
