@@ -197,3 +197,8 @@ def test_one_of_two_copies_of_a_long_family_is_placed():
     root = sequence(np.random.default_rng(0), 1500)
     found = mealign.add([root, root], [root * 2], trim=True)
     assert found.rows[2] == root
+
+
+def test_a_short_read_that_the_profile_cannot_place_is_not_trimmed_to_a_base(home):
+    found = mealign.add(home / "resources/families/RF00004.sto", ["ACCACGGUAGCUUGCUAUCGAGACC"])
+    assert (found.members[0].start, found.members[0].end) == (0, 25)

@@ -123,6 +123,41 @@ def test_long_flanks_of_like_length_are_cut_from_a_short_family():
     assert abs(cut_from(mealign.msa(texts, trim=True)) - lengths).max() <= 10
 
 
+@pytest.mark.parametrize("lengths", [(50, 50), (100, 100), (80, 0)])
+def test_flanks_of_one_length_are_cut(u1, lengths):
+    found = mealign.msa(within_flanks(u1.sequences, [lengths] * 8), trim=True)
+    assert abs(cut_from(found) - lengths).mean() <= 5
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_faint_family_keeps_its_rows_and_their_strands(families, seed):
+    (trnas,) = draw_sets([own for own in families if own.family == "RF00005"], 10, None, 300, seed)
+    found = mealign.msa(within_flanks(trnas.sequences, [(150, 150)] * 10), "rna", **CLEAN)
+    assert [(m.strand, m.is_related) for m in found.members] == [("+", True)] * 10
+    assert found.notes
+
+
+def test_reads_that_tile_an_rna_have_no_flanks():
+    whole = sequence(np.random.default_rng(0), 320)
+    found = mealign.msa([whole[k : k + 80] for k in range(0, 241, 40)], **CLEAN)
+    assert found.consensus.upper() == whole
+    assert not found.notes
+
+
+def test_rows_that_are_set_aside_cost_no_columns(u1):
+    stranger = sequence(np.random.default_rng(0), 150)
+    alone, beside = (mealign.msa([*u1.sequences, *more]).masked(0.9) for more in ([], [stranger]))
+    assert beside.rows[:8] == alone.rows
+
+
+def test_the_summary_gives_a_strand_as_a_bare_sign(u1, tmp_path):
+    texts = [reverse_complement(u1.sequences[0]), *u1.sequences[1:4]]
+    source, summary = tmp_path / "hits.fa", tmp_path / "hits.tsv"
+    source.write_text(fasta_text(list("abcd"), texts))
+    assert main(["msa", str(source), "--summary", str(summary)]) == 0
+    assert [line.split("\t")[1] for line in summary.read_text().splitlines()[1:]] == list("-+++")
+
+
 def test_a_fragment_within_flanks_ends_where_its_likeness_does():
     rng = np.random.default_rng(0)
     root, lengths = sequence(rng, 160), rng.integers(30, 100, (10, 2))
@@ -130,6 +165,7 @@ def test_a_fragment_within_flanks_ends_where_its_likeness_does():
     cores[7:] = cores[7][30:90], cores[8][70:130], cores[9][45:115]
     found = mealign.msa(within_flanks(cores, lengths.tolist()), trim=True)
     assert abs(cut_from(found) - lengths)[7:].mean() <= 10
+    assert "far shorter than is usual in seq8, seq9, seq10" in found.notes[-1]
 
 
 def test_two_copies_within_flanks_are_both_kept():

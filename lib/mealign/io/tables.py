@@ -16,11 +16,8 @@ TEXT_COLUMNS = (
 )
 # A spreadsheet would run a cell that starts like this, unless an apostrophe stands before it.
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
-_ROWS = (
-    "row_x",
-    "row_y",
-    "rows",
-)  # they hold only letters and gaps, and programs read them as they are
+# These hold only letters and gaps, or a sign, and programs read them as they are.
+_VERBATIM = ("row_x", "row_y", "rows", "strand")
 
 
 def as_text(name: str) -> str:
@@ -41,7 +38,7 @@ def cell(column: str, value: Any) -> str:
     if value is None or value != value:
         return ""
     if isinstance(value, str):
-        return value if column in _ROWS else as_text(value)
+        return value if column in _VERBATIM else as_text(value)
     if not isinstance(value, float):
         return str(value)
     return repr(float(value)) if column == "gamma" else f"{round(value, 6) + 0.0:.6f}"

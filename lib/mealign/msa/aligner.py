@@ -17,7 +17,7 @@ from mealign.loading import DEFAULT_MODEL, ModelLike, load_model, require_tools
 from mealign.model.kinds import Model, takes_corridor
 from mealign.msa.layout import Entry, laid_out
 from mealign.msa.limits import check_size
-from mealign.msa.members import Findings, Mending
+from mealign.msa.members import Findings, Mending, notes_on_remnants
 from mealign.msa.method import Method
 from mealign.msa.result import MultipleAlignment, folder_for
 from mealign.strand import check_strand
@@ -98,6 +98,11 @@ def msa(
     if not found.is_one_family:
         notes.append(
             "Most of these sequences show no relation to the rest; the alignment assumes one."
+        )
+    elif found.is_faint:
+        notes.append(
+            "These sequences share so few bases that reversed rows, flanks and strangers may "
+            "have been missed."
         )
     return _assembled(entries, width, mending, loaded, limit, notes)
 
@@ -193,7 +198,7 @@ def _assembled(
         confidence,
         folder_for(model),
         limit,
-        notes=(*notes, *Findings(mending).add(members).notes()),
+        notes=(*notes, *Findings(mending).add(members).notes(), *notes_on_remnants(members)),
         members=members,
         _is_family=is_family,
         _unfolded=tuple(unfolded) if len(unfolded) < len(kept) else (),

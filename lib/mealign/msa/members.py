@@ -1,9 +1,11 @@
 """What the screen found of each sequence: as records, in names, in notes and as a table."""
 
 from collections.abc import Iterator, Sequence
+from statistics import median
 from typing import NamedTuple
 
 _LISTED = 5  # names in a note
+_REMNANT = 0.65  # of the usual length
 
 
 class Member(NamedTuple):
@@ -60,7 +62,7 @@ class Findings:
             ):
                 self._counts[kind] += is_found
                 if is_found and len(self._names[kind]) < _LISTED:
-                    self._names[kind].append((member.name.split() or [""])[0])
+                    self._names[kind].append(member.name)
         return self
 
     def notes(self) -> list[str]:
@@ -84,8 +86,23 @@ class Findings:
         for (found, cure, done), is_mended, count, names in zip(
             wordings, self.mending, self._counts, self._names, strict=True
         ):
-            listed = ", ".join(names) + (
-                f" and {count - len(names):,} more" if count > len(names) else ""
-            )
+            listed = _listed(names, count)
             if count:
                 yield f"{done}: {listed}." if is_mended else f"{found}: {listed}; {cure} such rows."
+
+
+def notes_on_remnants(members: Sequence[Member]) -> list[str]:
+    """The screen cannot tell a fragment within flanks from a whole RNA that has diverged."""
+    least = _REMNANT * median([m.end - m.start for m in members if m.is_related] or [0])
+    names = [m.name for m in members if m.has_flanks and m.end - m.start < least]
+    if not names:
+        return []
+    return [
+        f"The part that belongs is far shorter than is usual in {_listed(names, len(names))}. "
+        f"Check whether those are fragments, or whole and much diverged."
+    ]
+
+
+def _listed(names: Sequence[str], count: int) -> str:
+    words = ["".join(name.split()[:1]) for name in names[:_LISTED]]
+    return ", ".join(words) + (f" and {count - len(words):,} more" if count > len(words) else "")

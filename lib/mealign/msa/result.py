@@ -108,9 +108,9 @@ class MultipleAlignment:
 
     @property
     def column_confidence(self) -> NDArray[np.float64]:
-        """The mean of each column's residues; 0 for an empty one."""
-        filled = (~np.isnan(self.confidence)).sum(axis=0)
-        return np.nansum(self.confidence, axis=0) / np.maximum(filled, 1)
+        """The mean of each column's residues; 0 for an empty one. Rows set aside do not count."""
+        confidence = np.delete(self.confidence, self._unfolded, axis=0)
+        return np.nansum(confidence, axis=0) / np.maximum((~np.isnan(confidence)).sum(axis=0), 1)
 
     @cached_property
     def consensus(self) -> str:

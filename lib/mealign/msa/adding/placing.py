@@ -74,6 +74,7 @@ _SMALL = 100_000  # cells that are cheaper to fill than to search for anchors
 _MARGIN, _GAP, _AT_EDGE = 12, 0.1, 0.01  # as in `engine.long.opening`
 _RELATIVE = 10.0  # log odds against one row, which chance does not reach among some hundreds
 _UNSURE = 0.5
+_SHORTEST_PART = 12  # residues; chance matches as many, so that they show no flanks
 _MANY_ANCHORS = 40
 _LIKELY, _LIKELY_MARGIN = 1e-4, 4  # the cells that later rounds keep to
 _MOST_CELLS = 3 * 10**7  # a sequence that needs more has next to no anchors
@@ -233,7 +234,7 @@ class Placer:
             first = start
         if first < end < stop and sure[end:stop].mean() < _UNSURE:
             stop = end
-        return first, stop
+        return (first, stop) if stop - first >= _SHORTEST_PART else (0, len(x))
 
     def _decoded(
         self, x: Codes, cells: Cells, weights: Weights, posterior: Floats, decoder: str

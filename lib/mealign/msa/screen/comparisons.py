@@ -54,6 +54,15 @@ class Comparisons(NamedTuple):
         return Comparisons(*parts)
 
 
+class Graph(NamedTuple):
+    """The comparisons, once each sequence is on the family's strand."""
+
+    pairs: Integers
+    log_odds: Floats
+    beyond: Integers  # (pairs, 2, 2): the residues of x and of y before and after the stretch
+    has_stretch: np.ndarray
+
+
 def turned(codes: Codes) -> Codes:
     """The reverse complement."""
     return _COMPLEMENTS[codes[::-1]]

@@ -7,13 +7,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mealign.alphabet import Codes
-from mealign.arrays import Floats, Integers, Sequences, grouped
-from mealign.engine.batch import Batch
+from mealign.arrays import Floats, Integers, Sequences
 from mealign.engine.memory import Budget
 from mealign.msa import guide
 from mealign.msa.screen import verdicts
-from mealign.msa.screen.comparisons import SHARED, Comparisons, likeness, strongest_tree, turned
-from mealign.msa.screen.verdicts import ROTATED, STRONG, Support
+from mealign.msa.screen.comparisons import (
+    SHARED,
+    Comparisons,
+    Graph,
+    strongest_tree,
+    turned,
+)
+from mealign.msa.screen.suspected_flanks import flanks_of
+from mealign.msa.screen.verdicts import FAINT, STRONG, Support
 from mealign.structure.model import LONGEST_GENE
 
 Truths = NDArray[np.bool_]
@@ -21,6 +27,7 @@ Truths = NDArray[np.bool_]
 _PARTNERS, _PARTNERS_OF_GENOMES = (5, 3), (2, 1)  # the nearest, and half so many others
 _PLACED = 10.0  # log odds from which a stretch says how two sequences lie along each other
 _ANY_EVIDENCE, _TELLING = 2.0, 40  # log odds, and the length from which their lack is telling
+_SEVERAL = 4  # sequences, from which a family has a usual log odds
 _SECOND_CHANCE = 20  # more partners for a sequence that has no strong link
 
 
@@ -35,21 +42,13 @@ class Screen(NamedTuple):
     is_cut_short: Truths  # (sequences, 2): whether it is known to stop within the family's columns
     offsets: Floats  # where it would start, if all were laid over each other without gaps
     is_one_family: bool = True  # or else most of them show no relation to the rest
+    is_faint: bool = False  # whether they share so little that faults may have been missed
 
     @classmethod
     def of_nothing(cls, count: int) -> "Screen":
         """Finds no fault."""
         none, flanks = np.zeros(count, bool), np.zeros((count, 2), np.int64)
         return cls(none, ~none, ~none, ~none, flanks, flanks > 0, np.full(count, np.nan))
-
-
-class _Graph(NamedTuple):
-    """The comparisons, once each sequence is on the family's strand."""
-
-    pairs: Integers
-    log_odds: Floats
-    beyond: Integers  # (pairs, 2, 2): the residues of x and of y before and after the stretch
-    has_stretch: Truths
 
 
 def screen(each: Sequence[Codes], votes: Floats, threads: int, budget: Budget) -> Screen:
@@ -59,6 +58,13 @@ def screen(each: Sequence[Codes], votes: Floats, threads: int, budget: Budget) -
     sequences = Sequences.of(each)
     compared, lengths = comparisons_for(sequences, threads, budget), sequences.lengths
     is_reversed, given = _strands(compared, votes)
+    on_either = compared.log_odds.max(axis=1).repeat(2)
+    usual = np.median(Support.of(compared.pairs.ravel(), on_either, len(each)).best)
+    is_faint = len(each) >= _SEVERAL and bool(usual < FAINT)
+    if is_faint:
+        is_across = is_reversed[compared.pairs].sum(axis=1) == 1
+        owners, opposite = compared.pairs[is_across].ravel(), compared.log_odds[is_across, 1]
+        is_reversed &= Support.of(owners, opposite.repeat(2), len(each)).best >= FAINT
     graph = _oriented(compared, is_reversed, lengths)
     tree = list(strongest_tree(graph.pairs, graph.log_odds, len(each)))
     is_related = _members(graph, tree, lengths)
@@ -66,10 +72,10 @@ def screen(each: Sequence[Codes], votes: Floats, threads: int, budget: Budget) -
     best = Support.of(graph.pairs.ravel(), graph.log_odds.repeat(2), len(each)).best
     if np.median(best) < _ANY_EVIDENCE and np.median(lengths) >= _TELLING:
         is_one_family = False
-    if not is_one_family:
+    if is_faint or not is_one_family:
         is_related[:] = True
-    is_rotated = _are_rotated(graph, sequences, is_reversed, budget)
-    flanks = _flanks(graph, is_related, is_rotated) * is_related[:, None]
+    oriented = [turned(x) if turn else x for x, turn in zip(each, is_reversed, strict=True)]
+    flanks = flanks_of(graph, oriented, is_related, budget)
     offsets = _offsets(graph, tree, lengths)
     return Screen(
         is_reversed & is_related,
@@ -80,6 +86,7 @@ def screen(each: Sequence[Codes], votes: Floats, threads: int, budget: Budget) -
         np.zeros_like(flanks, bool),
         offsets,
         is_one_family,
+        is_faint and bool(np.median(lengths) >= _TELLING),
     )
 
 
@@ -123,7 +130,7 @@ def _strands(compared: Comparisons, votes: Floats) -> tuple[Truths, Support]:
     return is_reversed, given
 
 
-def _oriented(compared: Comparisons, is_reversed: Truths, lengths: Integers) -> _Graph:
+def _oriented(compared: Comparisons, is_reversed: Truths, lengths: Integers) -> Graph:
     pairs, places = compared.pairs, np.arange(len(compared.pairs))
     turn_x, turn_y = is_reversed[pairs].T
     strand = (turn_x ^ turn_y).astype(np.int64)
@@ -131,10 +138,10 @@ def _oriented(compared: Comparisons, is_reversed: Truths, lengths: Integers) -> 
     has_stretch = (log_odds > SHARED) & (beyond[:, :, 1] > 0).all(axis=1)
     beyond[:, :, 1] = lengths[pairs] - beyond[:, :, 1]
     beyond[turn_x] = beyond[turn_x, :, ::-1]
-    return _Graph(pairs, log_odds, beyond, has_stretch)
+    return Graph(pairs, log_odds, beyond, has_stretch)
 
 
-def _members(graph: _Graph, tree: list[tuple[int, int, int]], lengths: Integers) -> Truths:
+def _members(graph: Graph, tree: list[tuple[int, int, int]], lengths: Integers) -> Truths:
     """The family grows from the largest group that strong links hold together."""
     count, groups = len(lengths), np.arange(len(lengths))
     for pair, parent, child in tree:
@@ -164,46 +171,7 @@ def usual_log_odds(best: Floats, of_members: Integers, lengths: Integers) -> Flo
     return np.median(best) * np.minimum(1, lengths / np.median(of_members))
 
 
-def _are_rotated(
-    graph: _Graph, sequences: Sequences, is_reversed: Truths, budget: Budget
-) -> Truths:
-    """The pairs in which what sticks out of one at the start sticks out of the other at the end."""
-    is_rotated, beyond = np.zeros(len(graph.pairs), bool), graph.beyond
-    sticks_out = (beyond >= verdicts.SHORTEST_FLANK) & (beyond[:, ::-1] < verdicts.SHORTEST_FLANK)
-    is_staggered = sticks_out[:, :, 0] & sticks_out[:, ::-1, 1] & graph.has_stretch[:, None]
-    ends, (places, leaders) = [], np.nonzero(is_staggered)
-    for pair, first in zip(places.tolist(), leaders.tolist(), strict=True):
-        x, y = (
-            turned(sequences.one(k)) if is_reversed[k] else sequences.one(k)
-            for k in graph.pairs[pair, [first, 1 - first]]
-        )
-        ends += [x[: beyond[pair, first, 0]], y[-beyond[pair, 1 - first, 1] :]]
-    if ends:
-        batch = Batch.among(Sequences.of(ends), np.arange(len(ends)).reshape(-1, 2))
-        owners, count = graph.pairs[places].ravel(), len(is_reversed)
-        support = Support.of(owners, likeness(batch, budget)[0].repeat(2), count)
-        is_rotated[places] = (support.best[graph.pairs[places]] > SHARED).any(axis=1)
-    return is_rotated
-
-
-def _flanks(graph: _Graph, is_related: Truths, is_rotated: Truths) -> Integers:
-    kept = graph.has_stretch & is_related[graph.pairs].all(axis=1)
-    start, roles = grouped(graph.pairs[kept].ravel(), len(is_related))
-    beyond, flanks = graph.beyond[kept].reshape(-1, 2), np.zeros((len(is_related), 2), np.int64)
-    is_rotated = is_rotated[kept]
-    for k in range(len(flanks)):
-        own = roles[start[k] : start[k + 1]]
-        if len(own) and 2 * is_rotated[own // 2].sum() >= len(own):
-            flanks[k] = (
-                ROTATED  # the alignment will take one of its two parts, and the other sticks out
-            )
-            continue
-        for end in range(2):
-            flanks[k, end] = verdicts.flank_length(beyond[own, end], beyond[own ^ 1, end])
-    return flanks
-
-
-def _offsets(graph: _Graph, tree: list[tuple[int, int, int]], lengths: Integers) -> Floats:
+def _offsets(graph: Graph, tree: list[tuple[int, int, int]], lengths: Integers) -> Floats:
     """NaN for a sequence that no shared stretch ties to the largest group."""
     offsets, groups = np.zeros(len(lengths)), np.arange(len(lengths))
     for pair, parent, child in tree:

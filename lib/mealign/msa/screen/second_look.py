@@ -62,8 +62,9 @@ def second_look(each: Sequence[Codes], found: Screen, method: Method) -> Screen:
     )
     features = verdicts.features_of_hits(log_odds, found.is_related)
     is_related = found.is_linked | (features @ verdicts.HIT_WEIGHTS >= verdicts.UNRELATED_HIT)
-    if 2 * is_related.sum() <= len(each):
-        is_related = found.is_related
+    is_faint = bool(np.median(log_odds[found.is_related]) < verdicts.FAINT)
+    if is_faint or 2 * is_related.sum() <= len(each):
+        is_related |= found.is_related
     before = np.where(is_turned[:, None], found.flanks[:, ::-1], found.flanks)
     is_new = is_placed[:, None] & are_flanked(found.flanks[found.is_related] > 0)
     return found._replace(
@@ -72,6 +73,7 @@ def second_look(each: Sequence[Codes], found: Screen, method: Method) -> Screen:
         flanks=np.where(is_new, flanks, before) * is_related[:, None],
         is_cut_short=is_new & is_cut_short,
         offsets=np.where(is_placed & (log_odds > SHARED), offsets, np.nan),
+        is_faint=is_faint,
     )
 
 
@@ -106,7 +108,7 @@ def _hit(x: Codes, shared: int, columns: Columns, weights: Weights) -> Hit:
     """It has so many residues `shared` with single sequences."""
     log_odds, posterior = _searched(x, columns, weights)
     other_way = log_odds_of(turned(x), columns, weights, Cells.whole(*posterior.shape))
-    is_turned = other_way > verdicts.TURN + max(log_odds, 0)
+    is_turned = other_way > max(log_odds + verdicts.TURN, SHARED)
     if is_turned:
         x = turned(x)
         log_odds, posterior = _searched(x, columns, weights)

@@ -10,6 +10,7 @@ import numpy as np
 from mealign.arrays import Floats, Integers
 
 STRONG = 15.0  # log odds that settle a relation by themselves
+FAINT = 8.0  # a family whose usual log odds are lower cannot show that a sequence does not belong
 # The log odds of belonging are the sum of these times `features`.
 WEIGHTS = np.array([0.61, 1.37, -1.56, 2.07])
 UNRELATED = -1.0  # such log odds; a false alarm is the greater harm
@@ -63,16 +64,22 @@ def fits_better_turned(given: Support, turned: Support) -> np.ndarray:
     return is_better & (turned.best > TURN)
 
 
-def flank_length(ours: Integers, theirs: Integers) -> int:
+def flank_length(ours: Integers, theirs: Integers, members: int) -> int:
     """At one end, from the residues beyond each shared stretch: here, and in the partner.
 
     A partner that ends with the stretch may be a fragment, and says nothing of what lies beyond.
     """
     if not len(ours) or ours.max() < SHORTEST_FLANK:
         return 0
-    if (abs(ours - theirs) <= _SLACK + _SLACK_SHARE * ours).mean() >= _LEVEL:
-        return 0  # flanks would not end together
     places = np.sort(ours)[:, None]
     sharing, reaching = (ours <= places).sum(axis=1), (ours - theirs <= places).sum(axis=1)
     length = int(places[np.argmax(sharing >= _COVERED * reaching), 0])
+    witnesses = theirs[ours < length + SHORTEST_FLANK]
+    if members > 2 and len(witnesses) == 1 and witnesses[0] < SHORTEST_FLANK:
+        return 0  # the partners stop one after another, as reads do that tile a longer RNA
     return length if length >= SHORTEST_FLANK else 0
+
+
+def ends_level(ours: Integers, theirs: Integers) -> bool:
+    """Whether a sequence ends where its partners do, as a family's own diverged end would."""
+    return bool(len(ours) and (abs(ours - theirs) <= _SLACK + _SLACK_SHARE * ours).mean() >= _LEVEL)
