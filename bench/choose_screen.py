@@ -18,7 +18,7 @@ from mealign.engine.local import LocalSums
 from mealign.engine.memory import Budget
 from mealign.io.references import Reference
 from mealign.model.homology import Homology
-from mealign.msa import strays
+from mealign.msa import steps, strays
 from mealign.msa.method import Method
 from mealign.msa.screen import family, flanks, second_look, verdicts
 from mealign.msa.screen.trial import Trial
@@ -158,8 +158,8 @@ def fragments(sets: list[FamilySet]) -> None:
             print(second_look.FRAGMENTS, "F1 {} for whole rows, {} with fragments".format(*scores))
 
 
-def tolerance(sets: list[FamilySet]) -> None:
-    """Take the least that leaves about as many strays as the references have."""
+def compactness(sets: list[FamilySet]) -> None:
+    """Take a good F1 at about the references' width, and with about as many strays."""
 
     def count(rows: Any) -> int:
         return sum(
@@ -167,11 +167,14 @@ def tolerance(sets: list[FamilySet]) -> None:
             for row in rows
         )
 
-    for strays.TOLERANCE in (0.05, 0.1, 0.15, 0.25):
-        ours = sum(count(mealign.msa(own.sequences).rows) for own in sets)
+    for cutoff, strays.TOLERANCE in ((0.2, 0.12), (0.23, 0.12), (0.23, 0.17), (0.28, 0.2)):
+        steps.COMPACT = steps.COMPACT._replace(cutoff=cutoff)
+        found = [(mealign.msa(own.sequences).rows, own.rows) for own in sets]
+        _, _, f1, _, width = np.mean([agreement(*both) for both in found], axis=0)
+        ours, theirs = np.sum([list(map(count, both)) for both in found], axis=0)
         print(
-            f"TOLERANCE = {strays.TOLERANCE}: "
-            f"{ours / sum(count(own.rows) for own in sets):.1f} times their strays"
+            f"cutoff = {cutoff}, TOLERANCE = {strays.TOLERANCE}: F1 {f1:.4f}, "
+            f"{width:.2f} times their width, and {ours / theirs:.1f} times their strays"
         )
 
 
@@ -186,7 +189,7 @@ def main() -> None:
     belonging_by_profile(draw_sets(others, 10, None, 500, seed=1), faults.Strangers(references))
     trimming(draw_sets(references, 10, 400, 500, seed=1))
     fragments(draw_sets(references, 10, 100, 400, seed=1))
-    tolerance(draw_sets(references, 25, 60, 300, seed=1))
+    compactness(draw_sets(references, 25, 60, 300, seed=1))
 
 
 if __name__ == "__main__":

@@ -61,6 +61,8 @@ def align_screened(
         spread: Integers = np.arange(len(own))
         if not (mending.drop and not found.is_related[k]) and len(own) < width <= LONGEST_SHORT:
             spread = _laid_over(own, guides, width, method)
+            if len(guides) < 2 * _GUIDES:  # strangers may be related to each other
+                guides.append((own, spread))
         placed[k] = Placed(int(flanks[k, 0]), spread, np.zeros(len(own)))
     return Cleaned([placed[k] for k in range(len(each))], width)
 

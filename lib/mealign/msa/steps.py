@@ -20,9 +20,10 @@ from mealign.msa.profiles import Weights
 from mealign.msa.strays import gathered_strays
 from mealign.unknown_runs import RUN, close_runs, closes_runs
 
-# These were chosen on validation families.
-COMPACT = Weights(cutoff=0.2, bonus=0.02)
+# These were chosen on training families.
+COMPACT = Weights(cutoff=0.23, bonus=0.02)
 _CONSISTENT_UP_TO = 32  # sequences; past that, a column's many links do the same work
+_ROUNDS_IF_SHORT = 2  # of consistency
 _PASSES = 2
 
 
@@ -49,14 +50,15 @@ def aligned_columns(
         raise type(error.without_number())(f"in one of the family's pairs, {error.cause}") from None
     weights = COMPACT if method.gamma is None else Weights(1.0 - method.gamma, 0.0)
     family = Family.of(sequences, pairs, links)
-    joined_by = family
+    joined_by, is_short = family, bool(sequences.lengths.max() <= LONGEST_SHORT)
     if merges is None:
         distances = _distances(pairs, accuracy, len(each))
         merges = guide.merges_for(distances)
         if 2 < len(each) <= _CONSISTENT_UP_TO:
             trust = np.maximum(1 - distances, 0.01) ** 2
-            joined_by = family._replace(links=consistent(links, sequences, trust))
-    is_whole = method.exact or bool(sequences.lengths.max() <= LONGEST_SHORT)
+            for _ in range(_ROUNDS_IF_SHORT if is_short and method.gamma is None else 1):
+                joined_by = family._replace(links=consistent(joined_by.links, sequences, trust))
+    is_whole = method.exact or is_short
     budget = Budget(method.limit).less(BYTES_A_LINK * len(links.p) // 2)
     with progress(
         "merging", "steps", (1 + 2 * _PASSES) * len(merges), not method.show_progress

@@ -8,9 +8,8 @@ import numpy as np
 from mealign.msa.links import Family, Residues
 
 LONGEST_STRAY, SHORTEST_GAP = 2, 3
-TOLERANCE = (
-    0.12  # the expected share of right pairs that a stray may lose by joining its neighbours
-)
+# The expected share of right pairs that a stray may lose by joining its neighbours.
+TOLERANCE = 0.17
 _PASSES = 3
 
 
