@@ -28,9 +28,12 @@ _PASSES = 2
 
 
 def aligned_columns(
-    each: Sequence[Codes], method: Method, offsets: Floats | None = None
+    each: Sequence[Codes], method: Method, offsets: Floats | None = None, is_trial: bool = False
 ) -> list[tuple[Residues, Floats]]:
-    """Each sequence's columns and their confidence. `offsets` are as in `Screen`."""
+    """Each sequence's columns and their confidence. `offsets` are as in `Screen`.
+
+    A trial has flanks, which a second round of consistency would make look like the family's own.
+    """
     if len(each) == 1:
         return [(np.arange(len(each[0]), dtype=np.int32), np.ones(len(each[0])))]
     sequences, merges = Sequences.of(each), None
@@ -56,7 +59,8 @@ def aligned_columns(
         merges = guide.merges_for(distances)
         if 2 < len(each) <= _CONSISTENT_UP_TO:
             trust = np.maximum(1 - distances, 0.01) ** 2
-            for _ in range(_ROUNDS_IF_SHORT if is_short and method.gamma is None else 1):
+            is_repeated = is_short and method.gamma is None and not is_trial
+            for _ in range(_ROUNDS_IF_SHORT if is_repeated else 1):
                 joined_by = family._replace(links=consistent(joined_by.links, sequences, trust))
     is_whole = method.exact or is_short
     budget = Budget(method.limit).less(BYTES_A_LINK * len(links.p) // 2)

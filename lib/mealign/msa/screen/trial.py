@@ -29,7 +29,7 @@ class Trial(NamedTuple):
         quick = quick._replace(
             threads=method.threads, limit=method.limit, show_progress=method.show_progress
         )
-        aligned = aligned_columns(cores, quick, offsets + cuts[:, 0])
+        aligned = aligned_columns(cores, quick, offsets + cuts[:, 0], is_trial=True)
         is_paired = np.zeros(_width(aligned), bool)
         if max(map(len, cores)) <= LONGEST_GENE:  # genomes have no helix that closes them
             model = load_model("rna-structure")
