@@ -22,8 +22,9 @@ from mealign.unknown_runs import RUN, close_runs, closes_runs
 
 # These were chosen on training families.
 COMPACT = Weights(cutoff=0.23, bonus=0.02)
+COMPACT_FROM_PATHS = Weights(cutoff=0.2, bonus=0.02)  # Viterbi's links are fewer
 _CONSISTENT_UP_TO = 32  # sequences; past that, a column's many links do the same work
-_ROUNDS_IF_SHORT = 2  # of consistency
+_ROUNDS_IF_SHORT = 2  # of consistency; a second one harms Viterbi's links
 _PASSES = 2
 
 
@@ -51,7 +52,7 @@ def aligned_columns(
             links, accuracy = links_for(method, sequences, pairs, overlaps, advance)
     except PairError as error:
         raise type(error.without_number())(f"in one of the family's pairs, {error.cause}") from None
-    weights = COMPACT if method.gamma is None else Weights(1.0 - method.gamma, 0.0)
+    weights = _weights_for(method)
     family = Family.of(sequences, pairs, links)
     joined_by, is_short = family, bool(sequences.lengths.max() <= LONGEST_SHORT)
     if merges is None:
@@ -59,7 +60,7 @@ def aligned_columns(
         merges = guide.merges_for(distances)
         if 2 < len(each) <= _CONSISTENT_UP_TO:
             trust = np.maximum(1 - distances, 0.01) ** 2
-            is_repeated = is_short and method.gamma is None and not is_trial
+            is_repeated = is_short and weights is COMPACT and not is_trial
             for _ in range(_ROUNDS_IF_SHORT if is_repeated else 1):
                 joined_by = family._replace(links=consistent(joined_by.links, sequences, trust))
     is_whole = method.exact or is_short
@@ -77,6 +78,12 @@ def aligned_columns(
         columns = gathered_strays(joined_by, columns, weights.cutoff)
     sure = confidence(family, columns)
     return list(zip(np.split(columns, cuts), np.split(sure, cuts), strict=True))
+
+
+def _weights_for(method: Method) -> Weights:
+    if method.gamma is not None:
+        return Weights(1.0 - method.gamma, 0.0)
+    return COMPACT if method.decoder == "mea" else COMPACT_FROM_PATHS
 
 
 def _distances(pairs: Integers, accuracy: Floats, count: int) -> Floats:
