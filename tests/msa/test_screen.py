@@ -7,10 +7,12 @@ from mealign.benchmark.families.agreement import agreement
 from mealign.benchmark.families.faults import Strangers, row_for_each, with_faults
 from mealign.benchmark.families.sets import draw_sets
 from mealign.cli.main import main
+from mealign.engine.memory import Budget
 from mealign.io.rows import fasta_text
 from mealign.io.tables import read_rows
 from mealign.msa.screen import comparisons
 from mealign.msa.strays import strays_in
+from mealign.structure.consensus import consensus
 
 CLEAN = {"strand": "both", "trim": True, "drop_unrelated": True}
 
@@ -193,6 +195,14 @@ def test_missing_ends_cost_no_base_pairs_and_no_columns(u1):
     root = sequence(np.random.default_rng(0), 320)
     found = mealign.msa([root[start : start + 80] for start in range(0, 241, 40)])
     assert [len(row) - len(row.lstrip("-")) for row in found.rows] == list(range(0, 241, 40))
+
+
+def test_a_fragment_whose_last_bases_lie_at_the_far_end_is_still_a_fragment():
+    whole, rng = "GGGCGCAGGCUAGCAAAAGAAAGCUAGCCUGCGCCC", np.random.default_rng(0)
+    halves = [whole[:14] + sequence(rng, 4) + "-" * 17 + "C" for _ in range(12)]
+    model, budget = mealign.load_model("rna-structure"), Budget(2**30)
+    alone, beside = (consensus(model, [whole, *more], budget) for more in ([], halves))
+    assert beside.count("(") >= alone.count("(") - 1 > 10
 
 
 @pytest.mark.parametrize("model", ["rna", "rna-structure", "rna-viterbi"])

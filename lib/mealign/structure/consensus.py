@@ -20,6 +20,7 @@ from mealign.structure.notation import brackets
 _HOMOLOGUES = 8  # each row is folded with so many
 _LEAST = 0.3  # the mean probability at which a pair of columns is worth pairing
 _WHOLE = 0.75  # a row whose ends hold less of the family between them is a fragment
+_FAR, _MAIN_PART = 0.15, 0.6  # shares: of the family within a gap, and of a row on one side of it
 _WINDOW, _OVERLAP = 3000, 200  # columns of a genome that are folded at once, and more on each side
 
 
@@ -79,14 +80,27 @@ def _column_pairs(
 def _extents(rows: list[str]) -> tuple[Integers, Floats]:
     """Each row's first and last column, and the share of all residues that lie between them.
     A row that is no fragment is given every column."""
-    ends, depth = np.zeros((len(rows), 2), np.int64), np.zeros(len(rows[0]), np.int64)
-    for k, filled in enumerate(map(is_residue, rows)):
-        ends[k] = np.flatnonzero(filled)[[0, -1]]
-        depth += filled
+    depth = np.zeros(len(rows[0]), np.int64)
+    for row in rows:
+        depth += is_residue(row)
     before = np.append(0, depth.cumsum())
+    ends = np.array([_ends_of(np.flatnonzero(is_residue(row)), before) for row in rows])
     shares = (before[ends[:, 1] + 1] - before[ends[:, 0]]) / before[-1]
     ends[shares >= _WHOLE], shares[shares >= _WHOLE] = (0, len(depth) - 1), 1
     return ends, shares
+
+
+def _ends_of(columns: Integers, before: Integers) -> tuple[int, int]:
+    """An aligner likes ends to match, and so can leave a fragment's last bases far from the rest.
+
+    `before` counts the family's residues up to each column.
+    """
+    skipped = before[columns[1:]] - before[columns[:-1] + 1]
+    parts = np.split(columns, np.flatnonzero(skipped > _FAR * before[-1]) + 1)
+    main = max(parts, key=len)
+    if len(main) < _MAIN_PART * len(columns):
+        main = columns
+    return int(main[0]), int(main[-1])
 
 
 def _homologues(ends: Integers) -> Integers:
@@ -127,8 +141,10 @@ def _by_columns(
     placed = np.concatenate(
         [of_row[fold.pairs] for of_row, fold in zip(columns, folds.each(), strict=True)]
     )
-    pairs, inverse = np.unique(placed, axis=0, return_inverse=True)
-    votes = np.bincount(inverse.ravel(), folds.p * np.repeat(weights, np.diff(folds.start)))
+    owners = np.repeat(np.arange(len(columns)), np.diff(folds.start))
+    is_within = (ends[owners, 0] <= placed[:, 0]) & (placed[:, 1] <= ends[owners, 1])
+    pairs, inverse = np.unique(placed[is_within], axis=0, return_inverse=True)
+    votes = np.bincount(inverse.ravel(), (folds.p * weights[owners])[is_within])
     reaches = (ends[:, 0] <= pairs[:, :1]) & (pairs[:, 1:] <= ends[:, 1])
     return pairs, votes / (reaches @ weights)
 
