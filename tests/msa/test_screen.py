@@ -197,11 +197,13 @@ def test_missing_ends_cost_no_base_pairs_and_no_columns(u1):
     assert [len(row) - len(row.lstrip("-")) for row in found.rows] == list(range(0, 241, 40))
 
 
-def test_a_fragment_whose_last_bases_lie_at_the_far_end_is_still_a_fragment():
+@pytest.mark.parametrize("end", ["", "C"])
+def test_halves_of_one_side_cost_no_base_pairs_even_with_a_base_at_the_far_end(end):
     whole, rng = "GGGCGCAGGCUAGCAAAAGAAAGCUAGCCUGCGCCC", np.random.default_rng(0)
-    halves = [whole[:14] + sequence(rng, 4) + "-" * 17 + "C" for _ in range(12)]
+    wholes = [whole[:14] + sequence(rng, 4) + whole[18:] for _ in range(4)]
+    halves = [whole[:14] + sequence(rng, 4) + end.rjust(18, "-") for _ in range(8)]
     model, budget = mealign.load_model("rna-structure"), Budget(2**30)
-    alone, beside = (consensus(model, [whole, *more], budget) for more in ([], halves))
+    alone, beside = (consensus(model, [*wholes, *more], budget) for more in ([], halves))
     assert beside.count("(") >= alone.count("(") - 1 > 10
 
 

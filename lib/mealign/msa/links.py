@@ -73,15 +73,31 @@ def residues_of(family: Family, sequence: int) -> range:
     return range(np.uint64(first), np.uint64(first + family.spans[sequence, 1]))
 
 
-def consistent(links: Links, sequences: Sequences, trust: Floats) -> Links:
+def consistent(
+    links: Links, sequences: Sequences, trust: Floats, reach: Integers | None = None
+) -> Links:
     """Each P(x, y) as the mean of P(x, z) P(z, y) over every sequence z, as in ProbCons.
 
     z counts by trust[x, z] * trust[z, y], which is 1 on the diagonal; so a fragment follows the
-    sequences that it surely matches. Only the links that there are get a new value.
+    sequences that it surely matches. Only the links that there are get a new value. Where z is
+    given a `reach[x, z]`, the start and the end of the residues of x that it lies along, it does
+    not count beyond them: a missing end is no evidence against a match.
     """
     owner = np.repeat(np.arange(len(trust), dtype=np.int32), sequences.lengths)
     totals = np.einsum("xz,zy->xy", trust, trust).astype(np.float32)
-    return links._replace(p=_through_thirds(links, owner, trust.astype(np.float32), totals))
+    p = _through_thirds(links, owner, trust.astype(np.float32), totals)
+    for x, (first, length) in enumerate(sequences.spans.tolist()):
+        if reach is None or (reach[x] == (0, length)).all():
+            continue
+        places, starts = np.arange(length)[:, None], links.start[first : first + length + 1]
+        is_absent = (places < reach[x, :, 0]) | (places >= reach[x, :, 1])
+        # The partner of a link is present, wherever it was thought to lie.
+        absent = (is_absent * trust[x]) @ (trust - np.eye(len(trust)))
+        own = slice(starts[0], starts[-1])
+        factors = totals[x] / (totals[x] - absent)
+        residues = np.repeat(np.arange(length), np.diff(starts))
+        p[own] = np.minimum(p[own] * factors[residues, owner[links.partner[own]]], 1)
+    return links._replace(p=p)
 
 
 @entry

@@ -31,6 +31,7 @@ Advance = Callable[[int], object]
 _FROM_SEQUENCE = 0.25
 # A global model would pull two fragments together that share less than this of the shorter.
 _STAGGERED = 0.7
+_MISSING = 0.2  # of a sequence's length
 _HOMOLOGUES = (3, 2)  # each sequence is folded with its nearest, and twice so many others
 
 
@@ -45,6 +46,15 @@ class Overlaps(NamedTuple):
         starts, lengths = self.offsets[pairs], self.lengths[pairs]
         shared = (starts + lengths).min(axis=1) - starts.max(axis=1)
         return np.nan_to_num(shared / lengths.min(axis=1), nan=1.0)
+
+    def reach(self) -> Integers | None:
+        """As in `links.consistent`. An end is missing only if much of x lies beyond it."""
+        if self.offsets is None:
+            return None
+        lengths, starts = self.lengths[:, None], self.offsets - self.offsets[:, None]
+        lacking = np.nan_to_num([starts, lengths - starts - self.lengths]).clip(0, lengths)
+        before, after = np.where(lacking > _MISSING * lengths, lacking, 0).astype(np.int64)
+        return np.stack([before, lengths - after], axis=2)
 
 
 def links_for(

@@ -60,9 +60,12 @@ def aligned_columns(
         merges = guide.merges_for(distances)
         if 2 < len(each) <= _CONSISTENT_UP_TO:
             trust = np.maximum(1 - distances, 0.01) ** 2
+            reach = overlaps.reach()
             is_repeated = is_short and weights is COMPACT and not is_trial
             for _ in range(_ROUNDS_IF_SHORT if is_repeated else 1):
-                joined_by = family._replace(links=consistent(joined_by.links, sequences, trust))
+                joined_by = family._replace(
+                    links=consistent(joined_by.links, sequences, trust, reach)
+                )
     is_whole = method.exact or is_short
     budget = Budget(method.limit).less(BYTES_A_LINK * len(links.p) // 2)
     with progress(

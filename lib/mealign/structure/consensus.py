@@ -21,6 +21,7 @@ _HOMOLOGUES = 8  # each row is folded with so many
 _LEAST = 0.3  # the mean probability at which a pair of columns is worth pairing
 _WHOLE = 0.75  # a row whose ends hold less of the family between them is a fragment
 _FAR, _MAIN_PART = 0.15, 0.6  # shares: of the family within a gap, and of a row on one side of it
+_FEW = 0.25  # of the rows
 _WINDOW, _OVERLAP = 3000, 200  # columns of a genome that are folded at once, and more on each side
 
 
@@ -78,13 +79,19 @@ def _column_pairs(
 
 
 def _extents(rows: list[str]) -> tuple[Integers, Floats]:
-    """Each row's first and last column, and the share of all residues that lie between them.
+    """Each row's first and last column, and the share of the family that lies between them.
     A row that is no fragment is given every column."""
     depth = np.zeros(len(rows[0]), np.int64)
     for row in rows:
         depth += is_residue(row)
     before = np.append(0, depth.cumsum())
     ends = np.array([_ends_of(np.flatnonzero(is_residue(row)), before) for row in rows])
+    # Where many rows have ended, a column counts by the rest, unless those are very few.
+    begun, ended = (
+        np.bincount(side, minlength=len(depth) + 1) for side in (ends[:, 0], ends[:, 1] + 1)
+    )
+    reaching = np.maximum((begun - ended).cumsum()[:-1], _FEW * len(rows))
+    before = np.append(0, np.minimum(depth / reaching, 1).cumsum())
     shares = (before[ends[:, 1] + 1] - before[ends[:, 0]]) / before[-1]
     ends[shares >= _WHOLE], shares[shares >= _WHOLE] = (0, len(depth) - 1), 1
     return ends, shares
