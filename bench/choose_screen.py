@@ -167,13 +167,14 @@ def compactness(sets: list[FamilySet]) -> None:
             for row in rows
         )
 
-    for cutoff, strays.TOLERANCE in ((0.2, 0.12), (0.23, 0.12), (0.23, 0.17), (0.28, 0.2)):
-        steps.COMPACT = steps.COMPACT._replace(cutoff=cutoff)
+    for cutoff, tolerance in ((0.2, 0.12), (0.23, 0.12), (0.23, 0.17), (0.28, 0.2)):
+        joining = steps.OF_SHORT_POSTERIORS._replace(cutoff=cutoff, tolerance=tolerance)
+        steps.OF_SHORT_POSTERIORS = joining
         found = [(mealign.msa(own.sequences).rows, own.rows) for own in sets]
         _, _, f1, _, width = np.mean([agreement(*both) for both in found], axis=0)
         ours, theirs = np.sum([list(map(count, both)) for both in found], axis=0)
         print(
-            f"cutoff = {cutoff}, TOLERANCE = {strays.TOLERANCE}: F1 {f1:.4f}, "
+            f"{joining}: F1 {f1:.4f}, "
             f"{width:.2f} times their width, and {ours / theirs:.1f} times their strays"
         )
 

@@ -64,7 +64,7 @@ def unscreened(own: FamilySet) -> tuple[Any, float, float]:
     )
     with (
         mock.patch.object(aligner, "_screened", lambda texts, *_: Screen.of_nothing(len(texts))),
-        mock.patch.object(steps, "gathered_strays", lambda _, columns, __: columns),
+        mock.patch.object(steps, "gathered_strays", lambda _, columns, *__: columns),
     ):
         return scored(own)
 

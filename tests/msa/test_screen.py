@@ -197,6 +197,12 @@ def test_missing_ends_cost_no_base_pairs_and_no_columns(u1):
     assert [len(row) - len(row.lstrip("-")) for row in found.rows] == list(range(0, 241, 40))
 
 
+def test_halves_of_one_side_do_not_part_the_whole_rows(u1):
+    whole = u1.sequences[:4]
+    alone, beside = (mealign.msa([*whole, *more]) for more in ([], [t[:80] for t in u1.sequences]))
+    assert agreement(beside.rows[:4], alone.rows).recall > 0.9
+
+
 @pytest.mark.parametrize("end", ["", "C"])
 def test_halves_of_one_side_cost_no_base_pairs_even_with_a_base_at_the_far_end(end):
     whole, rng = "GGGCGCAGGCUAGCAAAAGAAAGCUAGCCUGCGCCC", np.random.default_rng(0)
@@ -234,7 +240,7 @@ def test_few_residues_are_stranded(families, monkeypatch):
         return sum(len(strays_in(np.flatnonzero(is_residue(row)))) for row in rows)
 
     gathered = strays()
-    monkeypatch.setitem(strays_in.__globals__, "TOLERANCE", -9)
+    monkeypatch.setattr("mealign.msa.steps.gathered_strays", lambda _, columns, *__: columns)
     assert 3 * gathered < strays()
 
 

@@ -74,6 +74,17 @@ def test_consistency_is_the_matrix_product(case):
     np.testing.assert_allclose(found, plain.consistent(case.table, case.owner, trust), atol=1e-6)
 
 
+def test_a_sequence_counts_in_consistency_only_where_it_reaches(case):
+    trust, lengths = 1 / (1 + np.abs(np.subtract.outer(range(5), range(5)))), case.sequences.lengths
+    reach = np.sort(np.random.default_rng(0).integers(lengths[:, None, None] + 1, size=(5, 5, 2)))
+    reach[range(5), range(5)] = np.stack([0 * lengths, lengths], axis=1)
+    places = np.concatenate([np.arange(length) for length in lengths])[:, None]
+    is_present = (reach[case.owner, :, 0] <= places) & (places < reach[case.owner, :, 1])
+    found = dense(links.consistent(case.family.links, case.sequences, trust, reach))
+    expected = plain.consistent(case.table, case.owner, trust, is_present)
+    np.testing.assert_allclose(found, expected, atol=1e-6)
+
+
 MERGES = [
     tuple(map(np.array, m)) for m in [([0], [1]), ([2], [4]), ([0, 1], [3]), ([0, 1, 3], [2, 4])]
 ]

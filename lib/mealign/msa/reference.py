@@ -13,10 +13,16 @@ from mealign.msa.confidence import ENOUGH_COMPARED
 Truths = NDArray[np.bool_]
 
 
-def consistent(table: Floats, owner: Integers, trust: Floats) -> Floats:
-    by_residue = np.ix_(owner, owner)
-    weighed = (table + np.eye(len(table))) * trust[by_residue]
-    return np.where(table > 0, weighed @ weighed / (trust @ trust)[by_residue], 0)
+def consistent(
+    table: Floats, owner: Integers, trust: Floats, is_present: Truths | None = None
+) -> Floats:
+    """`is_present` is (residues, sequences): whether the sequence lies along the residue."""
+    weighed = (table + np.eye(len(table))) * trust[np.ix_(owner, owner)]
+    counts = np.ones((len(owner), len(owner), len(trust)), bool)
+    if is_present is not None:
+        counts = is_present[:, None] | (owner[:, None] == np.arange(len(trust)))
+    totals = (trust[owner][:, None] * trust[owner] * counts).sum(axis=2)
+    return np.where(table > 0, np.minimum(weighed @ weighed / totals, 1), 0)
 
 
 def column_gains(

@@ -1,6 +1,7 @@
 """From different sequences to their columns: posteriors, consistency, a tree, and MEA."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,11 +21,20 @@ from mealign.msa.profiles import Weights
 from mealign.msa.strays import gathered_strays
 from mealign.unknown_runs import RUN, close_runs, closes_runs
 
-# These were chosen on training families.
-COMPACT = Weights(cutoff=0.23, bonus=0.02)
-COMPACT_FROM_PATHS = Weights(cutoff=0.2, bonus=0.02)  # Viterbi's links are fewer
-_CONSISTENT_UP_TO = 32  # sequences; past that, a column's many links do the same work
-_ROUNDS_IF_SHORT = 2  # of consistency; a second one harms Viterbi's links
+
+class Joining(NamedTuple):
+    """How links become columns. These were chosen on training families."""
+
+    rounds: int  # of consistency
+    cutoff: float  # as in `Weights`
+    tolerance: float  # as in `gathered_strays`
+
+
+USUAL = Joining(rounds=1, cutoff=0.2, tolerance=0.12)
+OF_SHORT_POSTERIORS = Joining(rounds=2, cutoff=0.23, tolerance=0.17)  # it harms Viterbi's links
+OF_MANY = Joining(rounds=0, cutoff=0.2, tolerance=0.05)  # a column's many links do that work
+_MANY = 32  # sequences
+_BONUS = 0.02
 _PASSES = 2
 
 
@@ -52,20 +62,23 @@ def aligned_columns(
             links, accuracy = links_for(method, sequences, pairs, overlaps, advance)
     except PairError as error:
         raise type(error.without_number())(f"in one of the family's pairs, {error.cause}") from None
-    weights = _weights_for(method)
+    is_short = bool(sequences.lengths.max() <= LONGEST_SHORT)
+    joining = USUAL
+    if len(each) > _MANY:
+        joining = OF_MANY
+    elif is_short and method.decoder == "mea" and method.gamma is None and not is_trial:
+        joining = OF_SHORT_POSTERIORS
+    weights = Weights(joining.cutoff, _BONUS)
+    if method.gamma is not None:
+        weights = Weights(1.0 - method.gamma, 0.0)
     family = Family.of(sequences, pairs, links)
-    joined_by, is_short = family, bool(sequences.lengths.max() <= LONGEST_SHORT)
+    joined_by = family
     if merges is None:
         distances = _distances(pairs, accuracy, len(each))
         merges = guide.merges_for(distances)
-        if 2 < len(each) <= _CONSISTENT_UP_TO:
-            trust = np.maximum(1 - distances, 0.01) ** 2
-            reach = overlaps.reach()
-            is_repeated = is_short and weights is COMPACT and not is_trial
-            for _ in range(_ROUNDS_IF_SHORT if is_repeated else 1):
-                joined_by = family._replace(
-                    links=consistent(joined_by.links, sequences, trust, reach)
-                )
+        trust, reach = np.maximum(1 - distances, 0.01) ** 2, overlaps.reach()
+        for _ in range(joining.rounds if len(each) > 2 else 0):
+            joined_by = family._replace(links=consistent(joined_by.links, sequences, trust, reach))
     is_whole = method.exact or is_short
     budget = Budget(method.limit).less(BYTES_A_LINK * len(links.p) // 2)
     with progress(
@@ -78,15 +91,9 @@ def aligned_columns(
     if method.gamma is None:
         if closes_runs(method.model) and RUN in sequences.codes.tobytes():
             columns = np.concatenate(close_runs(each, np.split(columns, cuts))).astype(np.int32)
-        columns = gathered_strays(joined_by, columns, weights.cutoff)
+        columns = gathered_strays(joined_by, columns, joining.cutoff, joining.tolerance)
     sure = confidence(family, columns)
     return list(zip(np.split(columns, cuts), np.split(sure, cuts), strict=True))
-
-
-def _weights_for(method: Method) -> Weights:
-    if method.gamma is not None:
-        return Weights(1.0 - method.gamma, 0.0)
-    return COMPACT if method.decoder == "mea" else COMPACT_FROM_PATHS
 
 
 def _distances(pairs: Integers, accuracy: Floats, count: int) -> Floats:

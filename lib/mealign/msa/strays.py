@@ -8,8 +8,6 @@ import numpy as np
 from mealign.msa.links import Family, Residues
 
 LONGEST_STRAY, SHORTEST_GAP = 2, 3
-# The expected share of right pairs that a stray may lose by joining its neighbours.
-TOLERANCE = 0.17
 _PASSES = 3
 
 
@@ -28,8 +26,9 @@ def strays_in(columns: Residues) -> list[tuple[int, int]]:
     )
 
 
-def gathered_strays(family: Family, columns: Residues, cutoff: float) -> Residues:
-    """Each stray moves up to the residues before or after it, where that costs little."""
+def gathered_strays(family: Family, columns: Residues, cutoff: float, tolerance: float) -> Residues:
+    """Each stray moves up to the residues before or after it, if it then loses a smaller expected
+    share of right pairs than `tolerance`."""
     (start, partner, p), rows = family.links, len(family.spans)
     columns = columns.copy()
 
@@ -54,7 +53,7 @@ def gathered_strays(family: Family, columns: Residues, cutoff: float) -> Residue
                 depth[own] -= 1
                 places = own[0], columns[first + begin - 1] + 1, columns[first + end] - len(own)
                 here, *beside = (worth(residues, place, max(1, compared)) for place in places)
-                if max(beside) > here - TOLERANCE * len(own):
+                if max(beside) > here - tolerance * len(own):
                     own[:], has_moved = (
                         places[1 + int(np.argmax(beside))] + np.arange(len(own)),
                         True,
