@@ -32,7 +32,7 @@ from mealign.model.kinds import Model, takes_corridor
 from mealign.model.machine import Defaults, Machine
 from mealign.model.paths import Route
 from mealign.strand import check_strand
-from mealign.unknown_runs import RUN, closes_runs, with_closed_runs
+from mealign.unknown_runs import RUN, closes_runs, pairs_with_runs, with_closed_runs
 
 if TYPE_CHECKING:
     from mealign.engine.short.one_pair import OnePair
@@ -280,12 +280,13 @@ def align_settings(
         if is_contest or not closes_runs(model) or RUN not in chunk.batch.codes.tobytes():
             return made
         # A threshold above a half promises that only sure pairs are aligned.
-        is_careful = cycle(
-            d is not None and d.basis != Basis.LOG and d.break_even > 0.5 for d in decodings
+        is_careful = np.array(
+            [d is not None and d.basis != Basis.LOG and d.break_even > 0.5 for d in decodings]
         )
+        is_closed = (pairs_with_runs(chunk.batch)[:, None] & ~is_careful).ravel().tolist()
         return (
-            a if next(is_careful) else with_closed_runs(a, _ViterbiConfidence(model, limit))
-            for a in made
+            with_closed_runs(a, _ViterbiConfidence(model, limit)) if closes else a
+            for a, closes in zip(made, is_closed, strict=True)
         )
 
     return chain.from_iterable(map(alignments, results))

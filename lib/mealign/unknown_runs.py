@@ -11,6 +11,7 @@ import numpy as np
 from mealign.alignment import Alignment, Confidence, Move
 from mealign.alphabet import RNA
 from mealign.arrays import Integers
+from mealign.engine.batch import Batch
 from mealign.model.kinds import Model
 
 SHORTEST_RUN = 5
@@ -22,6 +23,16 @@ RUN = bytes([N]) * SHORTEST_RUN  # as codes
 def closes_runs(model: Model) -> bool:
     """The trained models do. The study's, and those that users define, mean what they say."""
     return "trained_on" in model.provenance and model.alphabet == RNA
+
+
+def pairs_with_runs(batch: Batch) -> np.ndarray:
+    """In a batch of at least `SHORTEST_RUN` codes."""
+    is_n, places = batch.codes == N, len(batch.codes) - SHORTEST_RUN + 1
+    starts = np.flatnonzero(np.all([is_n[k : k + places] for k in range(SHORTEST_RUN)], axis=0))
+    firsts, lengths = batch.spans.reshape(-1, 2, 2).T
+    stops = firsts + lengths - SHORTEST_RUN + 1
+    in_x, in_y = np.searchsorted(starts, firsts) < np.searchsorted(starts, stops)
+    return in_x | in_y
 
 
 def close_runs(codes: Sequence[np.ndarray], columns: Sequence[Integers]) -> list[Integers]:
@@ -36,8 +47,6 @@ def close_runs(codes: Sequence[np.ndarray], columns: Sequence[Integers]) -> list
 def with_closed_runs(alignment: Alignment, confidence: Confidence) -> Alignment:
     """`confidence` takes the whole table, so in a long pair what only this aligns gets 0."""
     codes = RNA.encode(alignment.x), RNA.encode(alignment.y)
-    if not any(RUN in side.tobytes() for side in codes):
-        return alignment
     of_x, of_y = close_runs(codes, [np.flatnonzero(side >= 0) for side in alignment.columns.T])
     moves = np.zeros(max(of_x[-1], of_y[-1]) + 1, np.uint8)
     moves[of_x] += int(Move.X)

@@ -2,17 +2,20 @@ import mealign
 import numpy as np
 import pytest
 from cases import mutated, sequence
-from mealign.alphabet import is_residue, reverse_complement
+from mealign.alphabet import RNA, is_residue, reverse_complement
 from mealign.benchmark.families.agreement import agreement
 from mealign.benchmark.families.faults import Strangers, row_for_each, with_faults
 from mealign.benchmark.families.sets import draw_sets
 from mealign.cli.main import main
+from mealign.engine.batch import Batch
 from mealign.engine.memory import Budget
 from mealign.io.rows import fasta_text
 from mealign.io.tables import read_rows
+from mealign.msa import steps
 from mealign.msa.screen import comparisons
 from mealign.msa.strays import strays_in
 from mealign.structure.consensus import consensus
+from mealign.unknown_runs import pairs_with_runs
 
 CLEAN = {"strand": "both", "trim": True, "drop_unrelated": True}
 
@@ -224,6 +227,11 @@ def test_a_run_of_n_opens_no_gap(model, run):
     assert "-" not in "".join(mealign.msa([*texts, root], model).rows)
 
 
+def test_a_run_is_sought_within_each_sequence_of_a_batch():
+    texts = ["ACNNN", "NNAC", "AC", "NNNNN", "NNNNNAC", "A", "NNNN", "NNNN"]
+    assert pairs_with_runs(Batch.of(RNA, texts)).tolist() == [False, True, True, False]
+
+
 def test_a_careful_setting_closes_no_run():
     root = sequence(np.random.default_rng(0), 400)
     found = mealign.align(root[:100] + "N" * 200 + root[300:], root, scheme="threshold", gamma=0.1)
@@ -240,7 +248,7 @@ def test_few_residues_are_stranded(families, monkeypatch):
         return sum(len(strays_in(np.flatnonzero(is_residue(row)))) for row in rows)
 
     gathered = strays()
-    monkeypatch.setattr("mealign.msa.steps.gathered_strays", lambda _, columns, *__: columns)
+    monkeypatch.setattr(steps, "gathered_strays", lambda _, columns, *__: columns)
     assert 3 * gathered < strays()
 
 
