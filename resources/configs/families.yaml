@@ -1,5 +1,6 @@
 # Multiple alignments beside MUSCLE 5, MAFFT and ProbCons, on as many sets as those finish in
-# a few hours. Results go to results/families/.
+# a few hours; most of that goes to the sets with flanks.
+# Results go to results/families/.
 #   snakemake --cores N --configfile resources/configs/families.yaml
 datasets: [families]
 families:
