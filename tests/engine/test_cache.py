@@ -5,7 +5,7 @@ import subprocess
 import sys
 
 import pytest
-from mealign.engine.jit import cache_folder
+from mealign.engine.cache import cache_folder
 
 pytestmark = pytest.mark.long
 

@@ -5,7 +5,6 @@ Python loops over states are therefore unrolled, and `Code.loop` makes the loops
 """
 
 import ctypes
-import hashlib
 import types
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
@@ -17,7 +16,8 @@ from llvmlite import binding, ir
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from mealign.engine.jit import compiling, stamp_of
+from mealign.engine.cache import digest, stamp_of
+from mealign.engine.jit import compiling
 from mealign.engine.vector.values import I32, I64, LANES, POINTER, Value, lanes_of
 
 _KERNEL = ctypes.CFUNCTYPE(None, ctypes.POINTER(ctypes.c_int64))
@@ -238,10 +238,8 @@ def _compile(kernel: Callable[..., None], choices: tuple[Hashable, ...]) -> Any:
         return numba.void(arguments), emit
 
     # numba caches by name, and a closure would spoil its key: so copy a function and name it.
-    digest = hashlib.sha256(
-        repr((stamp_of(kernel), kernel.__module__, choices)).encode()
-    ).hexdigest()[:16]
+    key = digest(stamp_of(kernel), kernel.__module__, choices)
     function = types.FunctionType(_trampoline.__code__, {"_body": body, "__name__": __name__})
-    function.__name__ = function.__qualname__ = f"{kernel.__name__}_{digest}"
+    function.__name__ = function.__qualname__ = f"{kernel.__name__}_{key}"
     with compiling(function) as cached:
         return numba.cfunc(numba.void(numba.int64), cache=cached)(function)

@@ -13,9 +13,12 @@ from numba.core import cgutils
 from numba.core.codegen import get_host_cpu_features
 from numpy.typing import NDArray
 
+from mealign.engine.cache import compile_for_a_level
+
 
 def _has_avx512() -> bool:
     """As numba decides what to compile for."""
+    compile_for_a_level()
     features = numba.config.CPU_FEATURES
     return "+avx512f" in (get_host_cpu_features() if features is None else features)
 

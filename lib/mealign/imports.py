@@ -1,0 +1,55 @@
+"""Which of the package's files a source file imports. Caches are keyed by their content."""
+
+import hashlib
+import re
+from collections.abc import Iterable
+from functools import cache
+from pathlib import Path
+
+from mealign.moved import MOVED
+
+PACKAGE = Path(__file__).parent
+_IMPORT = re.compile(rb"^ *from mealign\b([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
+
+
+def imported_by(source: Path) -> set[Path]:
+    """At any depth, deferred imports too."""
+    found: set[Path] = set()
+    waiting = [source]
+    while waiting:
+        new = _direct_imports(waiting.pop()) - found
+        found |= new
+        waiting += new
+    return found
+
+
+def digest_of(paths: Iterable[Path]) -> str:
+    """It depends on the files' content alone, and not on their dates or where they lie."""
+    return hashlib.sha256(b"".join(sorted(map(_digest, paths)))).hexdigest()[:16]
+
+
+@cache
+def _direct_imports(source: Path) -> set[Path]:
+    found = set()
+    for module, names in _IMPORT.findall(source.read_bytes()):
+        found |= _files_of(module.decode().lstrip("."), names.decode())
+    return found
+
+
+def _files_of(module: str, names: str) -> set[Path]:
+    """For `from module import names`. The names in a package are modules themselves."""
+    if path := _file_of(module):
+        return {path}
+    paths = (_file_of(f"{module}.{name}".lstrip(".")) for name in re.findall(r"\w+", names))
+    return {path for path in paths if path}
+
+
+@cache
+def _file_of(module: str) -> Path | None:
+    path = PACKAGE / f"{MOVED.get(module, module).replace('.', '/')}.py"
+    return path if path.is_file() else None
+
+
+@cache
+def _digest(path: Path) -> bytes:
+    return hashlib.sha256(path.read_bytes()).digest()
