@@ -101,13 +101,15 @@ def write_models():
     }
     for name, model in models.items():
         mealign.save_model(model, HERE / f"models/{name}.yaml")
-    return [HERE / f"models/{name}.yaml" for name in models]
 
 
 if __name__ == "__main__":
     results = Path(sys.argv[1])
+    if not (HERE / "models/rounds.yaml").exists():
+        write_models()
+    stored = sorted(HERE.glob("models/*.yaml"))
     promises = {
-        "scores": {p.name: scores(mealign.load_model(p)) for p in write_models()},
+        "scores": {path.name: scores(mealign.load_model(path)) for path in stored},
         "built_in": sorted(path.stem for path in BUILT_IN.iterdir()),
         "calls": calls(),
         "flags": flags(),

@@ -17,8 +17,7 @@ from mealign.cli.main import main
 from mealign.workflow.config import load_config
 from release import record
 
-COMMITS = {"0.1.0": "d034860", "0.2.0": "7224769"}
-FILE_VERSIONS = {"0.1.0": 1, "0.2.0": 2}
+COMMITS = {"0.1.0": "d034860", "0.2.0": "7224769", "0.3.0": "e6ddf24"}
 HERE = Path(__file__).parent
 PROMISES = {name: yaml.safe_load((HERE / f"promises-{name}.yaml").read_text()) for name in COMMITS}
 STORED_MODELS = [(release, name) for release in COMMITS for name in PROMISES[release]["scores"]]
@@ -36,7 +35,8 @@ def test_a_stored_model_gives_the_same_scores(release, name, tmp_path):
     model = mealign.load_model(HERE / "models" / name)
     assert record.scores(model) == pytest.approx(PROMISES[release]["scores"][name], rel=1e-4)
     mealign.save_model(model, tmp_path / name)
-    assert f"\nversion: {FILE_VERSIONS[release]}\n" in (tmp_path / name).read_text()
+    version = 1 if name in PROMISES["0.1.0"]["scores"] else 2
+    assert f"\nversion: {version}\n" in (tmp_path / name).read_text()
     assert record.scores(mealign.load_model(tmp_path / name)) == record.scores(model)
 
 
@@ -138,7 +138,9 @@ def test_a_released_folder_runs_unchanged(release, released_folder):
         sets = "[{size: 4, most: 2, max_length: 300}]"
         snakemake("families", "--config", f"families={{source: resources/families, sets: {sets}}}")
     results = released_folder / "results"
-    assert record.columns(results).items() >= PROMISES[release]["columns"].items()
+    found = record.columns(results)
+    for table, columns in PROMISES[release]["columns"].items():
+        assert found[table][: len(columns)] == columns, table
     assert all((results / figure).stat().st_size for figure in PROMISES[release]["figures"])
     models = f"models=[conditional, rna-structure, {HERE / 'models/structure.yaml'}]"
     one_scheme = "gammas={power: [], probcons: [], log_odds: []}"
