@@ -1,19 +1,21 @@
-"""Give a clean set the faults of search hits: flanks, fragments, other strands and a stranger."""
+"""The faults that users' sequences have, given to a clean set."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from mealign.alphabet import canonical
+from mealign.alphabet import canonical, is_residue
 from mealign.benchmark.data.randomness import generator
 from mealign.benchmark.families.sets import FamilySet
 from mealign.io.references import Reference
 from mealign.msa.result import MultipleAlignment
 
-CONDITIONS = ("clean", "flanks", "fragments", "all")
 LONGEST_FLANK = 150
 _FRAGMENT = (0.3, 0.6)  # of a row's residues
+_RAGGED = 0.2  # the most of a row that is cut from each end
+_UNKNOWN = (0.05, 0.2)  # of a row's residues, in one run of N
+_COPIES = (20, 5)  # of the first row and of the second
 _REVERSED = 0.3  # of the rows
 _LIKE_LENGTH = 0.25  # a stranger's length differs from the set's by at most this share, if it can
 
@@ -43,18 +45,60 @@ class Strangers:
 
 
 def with_faults(own: FamilySet, condition: str, strangers: Strangers, seed: int) -> FamilySet:
-    """Flanks and the stranger are insertions, aligned to nothing."""
+    """Flanks and the unrelated row are insertions, aligned to nothing."""
     if condition == "clean":
         return own
     rng = generator(seed, "faults", own.name)
     own = replace(own, name=f"{own.name}_{condition}", condition=condition)
+    if condition == "ragged":
+        own = ragged(own, rng)
+    if condition == "unknown":
+        own = with_runs_of_n(own, rng)
+    if condition == "copies":
+        own = replace(own, rows=own.rows + own.rows[:1] * _COPIES[0] + own.rows[1:2] * _COPIES[1])
     if condition in ("fragments", "all"):
         own = cut_short(own, rng)
-    if condition in ("flanks", "all"):
+    if condition in ("flanks", "hits", "all"):
         own = flanked(own, rng)
-    if condition == "all":
+    if condition in ("hits", "all"):
         own = with_stranger(turned(own, rng), strangers, rng)
     return own
+
+
+def ragged(own: FamilySet, rng: np.random.Generator) -> FamilySet:
+    rows = []
+    for row in own.rows:
+        columns = np.flatnonzero(is_residue(row))
+        before, after = (rng.uniform(0, _RAGGED, 2) * len(columns)).astype(int)
+        rows.append(_between(row, columns[before], columns[-1 - after] + 1))
+    return replace(own, rows=tuple(rows))
+
+
+def with_runs_of_n(own: FamilySet, rng: np.random.Generator) -> FamilySet:
+    """In every other row. Half of those share the place, as when one amplicon drops out."""
+    rows, shared = list(own.rows), rng.random()
+    for k in range(0, len(rows), 2):
+        columns = np.flatnonzero(is_residue(rows[k]))
+        count = round(len(columns) * rng.uniform(*_UNKNOWN))
+        first = int((len(columns) - count) * (rng.random() if k % 4 else shared))
+        letters = np.array(list(rows[k]))
+        letters[columns[first : first + count]] = "N"
+        rows[k] = "".join(letters)
+    return replace(own, rows=tuple(rows))
+
+
+def with_shared_insertion(own: FamilySet, length: int, rng: np.random.Generator) -> FamilySet:
+    """In the first fifth of the rows."""
+    inserted, place = random_bases(rng, length), int(len(own.rows[0]) * rng.uniform(0.2, 0.8))
+    rows = tuple(
+        row[:place] + (inserted if k < len(own.rows) // 5 else "-" * length) + row[place:]
+        for k, row in enumerate(own.rows)
+    )
+    return replace(own, rows=rows)
+
+
+def _between(row: str, start: int, end: int) -> str:
+    return ("-" * start + row[start:end]).ljust(len(row), "-")
 
 
 def cut_short(own: FamilySet, rng: np.random.Generator) -> FamilySet:
@@ -64,8 +108,7 @@ def cut_short(own: FamilySet, rng: np.random.Generator) -> FamilySet:
         columns = [column for column, letter in enumerate(rows[k]) if letter != "-"]
         kept = max(1, round(len(columns) * rng.uniform(*_FRAGMENT)))
         first = int(rng.integers(len(columns) - kept + 1))
-        start, end = columns[first], columns[first + kept - 1] + 1
-        rows[k] = ("-" * start + rows[k][start:end]).ljust(len(rows[k]), "-")
+        rows[k] = _between(rows[k], columns[first], columns[first + kept - 1] + 1)
     return replace(own, rows=tuple(rows))
 
 

@@ -8,7 +8,8 @@ import numpy as np
 
 from mealign.benchmark.families.adding import Addition
 from mealign.benchmark.families.agreement import agreement
-from mealign.benchmark.families.faults import Strangers, row_for_each, with_faults
+from mealign.benchmark.families.conditions import sets_in_conditions
+from mealign.benchmark.families.faults import Strangers, row_for_each
 from mealign.benchmark.families.methods import EXCESSES, excesses
 from mealign.benchmark.families.sets import FamilySet, draw_sets, tested_references
 from mealign.benchmark.methods.other_aligners import rows_from
@@ -22,7 +23,7 @@ from mealign.msa.aligner import msa
 
 _COMMON = ("set", "family", "group", "method", "seconds", "failure", "f1")
 COLUMNS = {
-    "conditions": (*_COMMON, "condition"),
+    "conditions": (*_COMMON, "condition", "width"),
     "adding": (*_COMMON, "row", "nearest", "residues", *EXCESSES),
 }
 _CLEAN: dict[str, Any] = {"strand": "both", "trim": True, "drop_unrelated": True}
@@ -33,14 +34,8 @@ Way = Mapping[str, Any]  # a method's `label`, with a `model` and its options, o
 def further_sets(recipe: Mapping[str, Any], path: str) -> dict[str, list[FamilySet]]:
     """The sets of the first size in each condition, and the sets to hold rows out of."""
     references, first, seed = tested_references(recipe, path)[0], recipe["sets"][0], recipe["seed"]
-    clean, strangers = (
-        draw_sets(references, first["size"], first["most"], first["max_length"], seed),
-        Strangers(references),
-    )
-    conditions = dict.fromkeys(["clean", *recipe["conditions"]])
-    faulty = [
-        with_faults(own, condition, strangers, seed) for own in clean for condition in conditions
-    ]
+    clean = draw_sets(references, first["size"], first["most"], first["max_length"], seed)
+    faulty = sets_in_conditions(clean, recipe["conditions"], Strangers(references), seed)
     adding = recipe["adding"]
     size = adding["old"] + adding["new"]
     return {
@@ -76,7 +71,11 @@ def _aligned(way: Way, own: FamilySet, timeout: float) -> Iterator[tuple[Any, ..
     else:
         rows, failure = _by_command(way["command"], own.sequences, timeout)
     seconds = time.perf_counter() - started
-    yield seconds, failure, None if failure else agreement(rows, own.rows).f1, own.condition
+    if failure:
+        yield seconds, failure, None, own.condition, None
+    else:
+        scores = agreement(rows, own.rows)
+        yield seconds, failure, scores.f1, own.condition, scores.width
 
 
 def _added(way: Way, task: Addition, timeout: float) -> Iterator[tuple[Any, ...]]:

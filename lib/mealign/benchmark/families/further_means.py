@@ -7,7 +7,7 @@ import pandas as pd
 
 from mealign.benchmark.analysis.intervals import Bootstrap
 from mealign.benchmark.families.adding import DISTANT
-from mealign.benchmark.families.faults import CONDITIONS
+from mealign.benchmark.families.conditions import CONDITIONS
 from mealign.benchmark.families.methods import EXCESSES
 
 _MEANS = ["method", "n", "failed", "f1", "seconds", "delta_f1", "delta_f1_low", "delta_f1_high"]
@@ -29,16 +29,21 @@ def further_tables(
 
 
 def _conditions(scores: pd.DataFrame, bootstrap: Bootstrap) -> pd.DataFrame:
-    """`delta_f1` is against the same method on the clean set."""
+    """`delta_f1` is against the same method on the clean set, which a simulated set lacks."""
     rows = []
     for _, own in scores.groupby("method", sort=False):
         clean = own[own["condition"] == "clean"].set_index("family")["f1"]
         for condition in CONDITIONS:
-            if len(some := own[own["condition"] == condition]):
+            some = own[own["condition"] == condition]
+            if len(some):
+                means = _means(some, some["f1"] - some["family"].map(clean), bootstrap)
+                widths = some["width"].astype(float)
+                worst = some.sort_values("f1", kind="stable").iloc[0]
                 rows.append(
-                    [condition, *_means(some, some["f1"] - some["family"].map(clean), bootstrap)]
+                    [condition, *means, widths.mean(), widths.max(), worst["set"], worst["f1"]]
                 )
-    return pd.DataFrame(rows, columns=["condition", *_MEANS])
+    columns = ["condition", *_MEANS, "width", "widest", "worst_set", "worst_f1"]
+    return pd.DataFrame(rows, columns=columns)
 
 
 def _adding(scores: pd.DataFrame, bootstrap: Bootstrap) -> pd.DataFrame:

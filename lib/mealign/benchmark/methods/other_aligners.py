@@ -34,6 +34,8 @@ PRESETS = {
     "muscle": "muscle -align {input} -output {output} -threads 1",
     "mafft": "mafft --globalpair --maxiterate 1000 --nuc --quiet {input}",
     "mafft_linsi": "mafft --localpair --maxiterate 1000 --adjustdirection --nuc --quiet {input}",
+    "mafft_auto": "mafft --auto --nuc --quiet {input}",
+    "kalign": "kalign --nthreads 1 --format fasta -i {input} -o {output}",
     "clustalw": "clustalw -INFILE={input} -OUTFILE={output} -TYPE=DNA -OUTPUT=FASTA -QUIET",
     "fsa": "fsa {input}",
     "biopython": IN_PROCESS,
