@@ -14,7 +14,8 @@ from mealign.model.profile import Profile
 from mealign.moved import keep_old_names
 from mealign.msa.adding.aligner import add
 from mealign.msa.aligner import msa
-from mealign.msa.members import Member
+from mealign.msa.members import Insertion, Member
+from mealign.msa.merging import merge
 from mealign.msa.result import MultipleAlignment
 from mealign.multiway.aligner import MultiwayAlignment, align_multiway
 from mealign.version import __version__
@@ -25,6 +26,7 @@ __all__ = [
     "Alignment",
     "Arc",
     "Automaton",
+    "Insertion",
     "Machine",
     "MealignError",
     "Member",
@@ -45,6 +47,7 @@ __all__ = [
     "load_model",
     "log_likelihood",
     "log_odds",
+    "merge",
     "msa",
     "mutator",
     "posterior",

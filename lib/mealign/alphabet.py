@@ -205,9 +205,15 @@ def reverse_complement(residues: str) -> str:
     )
 
 
+def other_strand(codes: Codes) -> Codes:
+    """The reverse complement, in `RNA`'s codes."""
+    return COMPLEMENTS[codes[::-1]]
+
+
 def is_residue(row: str) -> NDArray[np.bool_]:
     """For each column of a tidy row, whether it holds a residue."""
     return _IS_RESIDUE[np.frombuffer(row.encode("ascii", "replace"), np.uint8)]
 
 
+COMPLEMENTS = RNA.encode(reverse_complement(RNA.symbols)[::-1])
 _IS_RESIDUE = np.array([chr(byte) not in GAPS for byte in range(256)])

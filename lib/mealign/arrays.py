@@ -13,6 +13,7 @@ Singles = NDArray[np.float32]
 Integers = NDArray[np.int64]
 Words = NDArray[np.int32]
 Bytes = NDArray[np.uint8]
+Truths = NDArray[np.bool_]
 
 
 class Sequences(NamedTuple):
@@ -21,8 +22,11 @@ class Sequences(NamedTuple):
 
     @classmethod
     def of(cls, each: Sequence[Codes]) -> "Sequences":
-        lengths = np.array([len(codes) for codes in each], np.int64)
-        return cls(np.concatenate(each), np.stack([lengths.cumsum() - lengths, lengths], axis=1))
+        return cls.cut(np.concatenate(each), np.array([len(codes) for codes in each], np.int64))
+
+    @classmethod
+    def cut(cls, codes: Codes, lengths: Integers) -> "Sequences":
+        return cls(codes, np.stack([lengths.cumsum() - lengths, lengths], axis=1))
 
     @property
     def lengths(self) -> Integers:
@@ -34,6 +38,9 @@ class Sequences(NamedTuple):
     def one(self, index: int) -> Codes:
         start, length = self.spans[index].tolist()
         return self.codes[start : start + length]
+
+    def each(self) -> list[Codes]:
+        return [self.codes[start : start + length] for start, length in self.spans.tolist()]
 
 
 def gathered(start: Integers, chosen: Integers) -> tuple[Integers, Integers]:

@@ -1,16 +1,16 @@
 """A run of N stands for that many unknown bases, so it lies along the other rows, without gaps.
 
-No model can place it: all ways to do so are about as likely, and so MEA takes none.
+No model can place it: all ways to do so are about as likely, and so MEA takes none. In a family,
+its residues neither gain nor cost. In a pair, they are laid along the other row afterwards.
 """
 
 import re
-from collections.abc import Sequence
 
 import numpy as np
 
 from mealign.alignment import Alignment, Confidence, Move
-from mealign.alphabet import RNA
-from mealign.arrays import Integers
+from mealign.alphabet import RNA, Alphabet, Codes
+from mealign.arrays import Truths
 from mealign.engine.batch import Batch
 from mealign.model.kinds import Model
 
@@ -20,12 +20,24 @@ N = RNA.symbols.index("N")
 RUN = bytes([N]) * SHORTEST_RUN  # as codes
 
 
+def is_in_run(codes: Codes, alphabet: Alphabet) -> Truths:
+    """
+    >>> is_in_run(RNA.encode("ACGUACGUACGUNNNNNAC"), RNA).sum().item()
+    5
+    """
+    found, text = np.zeros(len(codes), bool), codes.tobytes()
+    if RUN in text and alphabet == RNA:
+        for run in re.finditer(RUN + b"+", text):
+            found[run.start() : run.end()] = True
+    return found
+
+
 def closes_runs(model: Model) -> bool:
     """The trained models do. The study's, and those that users define, mean what they say."""
     return "trained_on" in model.provenance and model.alphabet == RNA
 
 
-def pairs_with_runs(batch: Batch) -> np.ndarray:
+def pairs_with_runs(batch: Batch) -> Truths:
     """In a batch of at least `SHORTEST_RUN` codes."""
     is_n, places = batch.codes == N, len(batch.codes) - SHORTEST_RUN + 1
     starts = np.flatnonzero(np.all([is_n[k : k + places] for k in range(SHORTEST_RUN)], axis=0))
@@ -35,70 +47,29 @@ def pairs_with_runs(batch: Batch) -> np.ndarray:
     return in_x | in_y
 
 
-def close_runs(codes: Sequence[np.ndarray], columns: Sequence[Integers]) -> list[Integers]:
-    """Each row's new columns. Known bases move only if they face no other known base."""
-    columns = list(columns)
-    for row, own in enumerate(codes):
-        if RUN in own.tobytes():
-            columns = _with_row_closed(codes, columns, row)
-    return columns
-
-
 def with_closed_runs(alignment: Alignment, confidence: Confidence) -> Alignment:
-    """`confidence` takes the whole table, so in a long pair what only this aligns gets 0."""
-    codes = RNA.encode(alignment.x), RNA.encode(alignment.y)
-    of_x, of_y = close_runs(codes, [np.flatnonzero(side >= 0) for side in alignment.columns.T])
-    moves = np.zeros(max(of_x[-1], of_y[-1]) + 1, np.uint8)
-    moves[of_x] += int(Move.X)
-    moves[of_y] += int(Move.Y)
-    if moves.tobytes() == alignment.moves:
+    """Between the two aligned pairs of known bases on either side of a run, there is at most one
+    gap. `confidence` takes the whole table, so in a long pair what only this aligns gets 0."""
+    x, y = RNA.encode(alignment.x), RNA.encode(alignment.y)
+    i, j = alignment.columns.T
+    is_unknown = (i >= 0) & is_in_run(x, RNA)[i] | (j >= 0) & is_in_run(y, RNA)[j]
+    held = np.flatnonzero((i >= 0) & (j >= 0) & ~is_unknown)
+    if not len(held):
         return alignment
-    is_cheap = alignment.has_confidence and len(of_x) * len(of_y) <= _CHEAP_CELLS
-    return alignment.with_moves(moves.tobytes(), confidence if is_cheap else None)
-
-
-def _with_row_closed(
-    codes: Sequence[np.ndarray], columns: list[Integers], row: int
-) -> list[Integers]:
-    own, others = columns[row], [k for k in range(len(codes)) if k != row]
-    width = max(int(placed[-1]) for placed in columns) + 1
-    depth, known = np.zeros((2, width), np.int64)
-    for k in others:
-        depth[columns[k]] += 1
-        known[columns[k]] += codes[k] != N
-    held = np.flatnonzero((codes[row] != N) & (known[own] > 0))
-    places = own.astype(float)  # a fraction is a new column
-    for run in re.finditer(re.escape(RUN) + b"+", codes[row].tobytes()):
-        after = int(np.searchsorted(held, run.start()))
-        first = held[after - 1] + 1 if after else 0
-        stop = held[after] if after < len(held) else len(own)
-        between = np.arange(
-            own[first - 1] + 1 if first else 0, own[stop] if stop < len(own) else width
-        )
-        # Any gap goes into the run, or at an end of the row to that end.
-        seam = (
-            0 if not first else stop - first if stop == len(own) else sum(run.span()) // 2 - first
-        )
-        if len(held):
-            places[first:stop] = _spread(
-                between[depth[between] > 0],
-                depth + len(codes) * known,
-                stop - first,
-                seam,
-                own[first],
-            )
-    every = np.concatenate([places if k == row else columns[k] for k in range(len(codes))])
-    renumbered = np.unique(every, return_inverse=True)[1]
-    return np.split(renumbered, np.cumsum(list(map(len, columns)))[:-1])
-
-
-def _spread(free: Integers, depth: Integers, count: int, seam: int, fallback: int) -> np.ndarray:
-    """Places for `count` residues, in the fullest of the `free` columns. What is spare or lacking
-    falls after the first `seam` residues."""
-    if len(free) >= count:
-        from_seam = abs(np.arange(len(free)) - (seam + (len(free) - count - 1) / 2))
-        return np.sort(free[np.lexsort((-from_seam, -depth[free]))[:count]])
-    lacking = count - len(free)
-    seam = int(np.clip(seam - lacking // 2, 0, len(free)))
-    left = free[seam - 1] if seam else (free[0] if len(free) else fallback) - 1
-    return np.insert(free.astype(float), seam, left + np.arange(1, lacking + 1) / (lacking + 1))
+    bounds, moves = [-1, *held.tolist(), len(i)], alignment.moves
+    for after in np.unique(np.searchsorted(held, np.flatnonzero(is_unknown)))[::-1].tolist():
+        first, stop = bounds[after] + 1, bounds[after + 1]
+        of_x, of_y = int((i[first:stop] >= 0).sum()), int((j[first:stop] >= 0).sum())
+        matches, gap = min(of_x, of_y), bytes([Move.X if of_x > of_y else Move.Y])
+        before = matches // 2  # the gap goes into the run, or at an end of the pair to that end
+        if first == 0:
+            before = 0
+        elif stop == len(i):
+            before = matches
+        match = bytes([Move.MATCH])
+        closed = match * before + gap * abs(of_x - of_y) + match * (matches - before)
+        moves = moves[:first] + closed + moves[stop:]
+    if moves == alignment.moves:
+        return alignment
+    is_cheap = alignment.has_confidence and len(x) * len(y) <= _CHEAP_CELLS
+    return alignment.with_moves(moves, confidence if is_cheap else None)

@@ -5,31 +5,33 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import TYPE_CHECKING, TextIO
 
+import numpy as np
+
 from mealign.alignment import tenths
 from mealign.cli.family_options import (
-    Summarise,
-    add_family_options,
+    add_method_options,
+    add_output_options,
+    add_screen_options,
     checked_format,
-    first_word,
-    mending_of,
-    summary_of,
-    title_of,
-    write_alignment,
+    corrections_of,
 )
+from mealign.cli.family_output import SUMMARY_COLUMNS, summary_lines, table_at, title_of, write_alignment
 from mealign.cli.msa import paths_in
 from mealign.cli.options import output_of
 from mealign.errors import MealignError
 from mealign.io import rows
 from mealign.io.markup import Markup
-from mealign.io.records import print_note, with_residues
+from mealign.io.records import Record, print_note, with_residues
 from mealign.io.sequences import described, read_entries
 from mealign.io.text import STANDARD_INPUT, label
 from mealign.io.tree_names import Namer, complaint_about
-from mealign.loading import load_model
 from mealign.msa.adding.aligner import adder_for, with_progress
-from mealign.msa.adding.rows import NewRow, Widening
+from mealign.msa.adding.rows import NewRow, Options
 from mealign.msa.adding.trusted import Trusted
-from mealign.msa.aligner import mending_for, method_for
+from mealign.msa.corrections import Corrections
+from mealign.msa.members import Insertion
+from mealign.msa.method import method_for
+from mealign.msa.spelling import spelled
 
 if TYPE_CHECKING:
     from mealign.msa.adding.adder import Adder
@@ -38,14 +40,17 @@ SUMMARY = "add sequences to a trusted alignment"
 EXAMPLES = """examples:
   mealign add seed.sto new.fa -o all.sto             the old rows keep their columns and annotation
   mealign add Rfam.seed.gz hits.fa --family tRNA --clean -o all.html
+  mealign add reference.gb genomes.fa --keep-columns --insertions inserted.tsv -o all.afa
   mealign add ssu.sto reads.fq.gz --keep-columns --summary reads.tsv -o all.afa.gz    streams
   mealign add ssu.sto shard.fa --new-only -o shard.a2m    streams, with the insertions kept"""
 _STOCKHOLM_MARGIN = 40  # a stream cannot know its longest name
 
+Written = Iterator[tuple[list[NewRow], list[str]]]  # some new rows, and the kept ones' names
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "alignment", metavar="ALIGNMENT", help="Stockholm, aligned FASTA or another format"
+        "alignment", metavar="ALIGNMENT", help="an alignment in any format, or one reference sequence"
     )
     parser.add_argument(
         "file", nargs="*", metavar="FILE", help="the new sequences; - is standard input"
@@ -61,7 +66,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="leave the old rows out, so that files can be joined",
     )
-    add_family_options(parser)
+    parser.add_argument("--insertions", metavar="FILE", help="a table of what --keep-columns leaves out")
+    parser.add_argument(
+        "--align-insertions", action="store_true", help="align the new rows' insertions with each other"
+    )
+    add_method_options(parser)
+    add_screen_options(parser)
+    add_output_options(parser)
 
 
 def run(options: argparse.Namespace) -> None:
@@ -69,24 +80,33 @@ def run(options: argparse.Namespace) -> None:
     if options.alignment == STANDARD_INPUT in paths:
         raise MealignError("only one of the files can be standard input")
     streams = form == "a2m" or (options.keep_columns and form in ("fasta", "stockholm"))
-    streams = streams and options.min_confidence is None
+    streams = streams and options.min_confidence is None and not options.align_insertions
     if options.new_only and not (streams and form != "stockholm"):
         raise MealignError(
-            "--new-only is for A2M, or FASTA with --keep-columns, and takes no --min-confidence"
+            "--new-only is for A2M, or FASTA with --keep-columns, and takes neither "
+            "--min-confidence nor --align-insertions"
         )
-    limits = options.threads, options.max_memory
-    method = method_for(
-        load_model(options.model), "mea", options.gamma, options.exact, *limits, not options.quiet
-    )
-    mending, title = mending_for(method.model, **mending_of(options)), title_of(options.alignment)
-    trusted = Trusted.of(options.alignment, options.family)
-    with output_of(options) as out, summary_of(options) as summarise:
-        adder = adder_for(trusted, method, mending, options.keep_columns)
+    if options.insertions and not options.keep_columns:
+        raise MealignError("--insertions lists what --keep-columns leaves out, so give that too")
+    limits = options.threads, options.max_memory, not options.quiet
+    method = method_for(options.model, "mea", options.gamma, options.exact, *limits)
+    corrections = Corrections.of(method.model, **corrections_of(options))
+    chosen = Options(corrections, options.keep_columns, options.align_insertions, options.letters)
+    trusted, title = Trusted.of(options.alignment, options.family), title_of(options.alignment)
+    with (
+        output_of(options) as out,
+        table_at(options.summary, SUMMARY_COLUMNS) as add_to_summary,
+        table_at(options.insertions, Insertion._fields) as add_to_insertions,
+    ):
+        adder = adder_for(trusted, method, chosen)
         batches = _batches(adder, paths, form == "stockholm")
-        if streams:
-            _stream(adder, batches, form, title, options, out, summarise)
-        else:
-            write_alignment(adder.gathered(batches), form, title, options, out, summarise)
+        write = _streamed if streams else _gathered
+        for batch, names in write(adder, batches, form, title, options, out):
+            add_to_summary(summary_lines([row.member for row in batch], names, corrections.drop))
+            kept = zip(filter(adder.is_kept, batch), names, strict=True)
+            add_to_insertions(
+                own._replace(name=name or own.name) for row, name in kept for own in row.left_out
+            )
 
 
 def _batches(adder: "Adder", paths: list[str], with_descriptions: bool) -> Iterator[list[NewRow]]:
@@ -96,53 +116,72 @@ def _batches(adder: "Adder", paths: list[str], with_descriptions: bool) -> Itera
             for entry in read_entries(path)
             for own in (described(entry) if with_descriptions else entry.records)
         )
-        named = (
-            (own.name, own.residues) for own in with_residues(records, label(path), print_note)
-        )
         try:
-            yield from with_progress(adder, named)
+            yield from with_progress(adder, _named(with_residues(records, label(path), print_note), path))
         except MealignError as error:
             where = "" if str(error).startswith(label(path)) else f"{label(path)}: "
             raise MealignError(f"{where}{error}") from None
 
 
-def _stream(
+def _named(records: Iterable[Record], path: str) -> Iterator[tuple[str, str]]:
+    has_gaps = False
+    for record in records:
+        if record.row != record.residues and not has_gaps:
+            has_gaps = True
+            print_note(
+                f"{label(path)}, from line {record.line}: the gaps of new rows are dropped, and "
+                f"each is placed by itself; mealign merge keeps an alignment's columns."
+            )
+        yield record.name, record.residues
+
+
+def _gathered(
     adder: "Adder",
     batches: Iterable[list[NewRow]],
     form: str,
     title: str,
     options: argparse.Namespace,
     out: TextIO,
-    summarise: Summarise,
-) -> None:
-    trusted, wide = adder.trusted, Widening((), adder.width)
+) -> Written:
+    from mealign.msa.adding.gathering import gathered, held
+
+    new = held(adder, batches)
+    found = gathered(adder, new)
+    yield new, write_alignment(found, form, title, options, out)[found.old_rows :]
+
+
+def _streamed(
+    adder: "Adder",
+    batches: Iterable[list[NewRow]],
+    form: str,
+    title: str,
+    options: argparse.Namespace,
+    out: TextIO,
+) -> Written:
+    trusted = adder.trusted
     rename = Namer(options.safe_names) if options.safe_names or form == "stockholm" else list
-    names, markup, complaint = rename(trusted.names), _for_stream(trusted), None
+    names, markup = rename(trusted.names), _for_stream(adder)
+    old = [rows.with_dashes(spelled(row, options.letters)) for row in trusted.rows]
     margin = max(_STOCKHOLM_MARGIN, rows.stockholm_margin(names, markup))
+    complaint = None if options.new_only else complaint_about(names, form)
     if form == "stockholm":
         out.write(rows.stockholm_head("_".join(title.split()), names, markup))
-        out.write(rows.stockholm_rows(names, trusted.rows, markup, margin))
+        out.write(rows.stockholm_rows(names, old, markup, margin))
     elif not options.new_only:
-        spelled = (rows.with_dashes(row.upper() if form == "a2m" else row) for row in trusted.rows)
-        out.write(rows.fasta_text(names, list(spelled)))
+        if form == "a2m":
+            old = [rows.a2m_row(row, trusted.is_match).replace(".", "") for row in old]
+        out.write(rows.fasta_text(names, old))
     for batch in batches:
         kept = list(filter(adder.is_kept, batch))
-        given = [adder.mending.row_name(row.member) for row in kept]
-        texts = [row.a2m(adder.width) if form == "a2m" else wide.text(row) for row in kept]
+        given = [adder.options.corrections.row_name(row.member) for row in kept]
+        texts = [row.a2m(trusted.is_match) if form == "a2m" else row.text(adder.width) for row in kept]
         names = rename(given)
-        complaint = complaint or complaint_about(list(map(first_word, names)))
-        summarise([row.member for row in batch], names)
-        if form != "stockholm":
+        complaint = complaint or complaint_about(names, form)
+        if form == "stockholm":
+            out.write(_stockholm_rows(kept, given, names, texts, markup, margin))
+        else:
             out.write(rows.fasta_text(names, texts))
-            continue
-        out.writelines(
-            f"#=GS {names[k]} {tag} {text}\n" for k, tag, text in rows.descriptions_in(given)
-        )
-        marks = {
-            (k, "PP"): rows.under_residues(texts[k], tenths(row.confidence))
-            for k, row in enumerate(kept)
-        }
-        out.write(rows.stockholm_rows(names, texts, Markup(of_residues=marks), margin))
+        yield batch, names
     if form == "stockholm":
         out.write(rows.stockholm_foot(markup, margin))
     for note in adder.notes():
@@ -151,13 +190,26 @@ def _stream(
         print_note(complaint)
 
 
-def _for_stream(trusted: Trusted) -> Markup:
+def _stockholm_rows(
+    new: list[NewRow], given: list[str], names: list[str], texts: list[str], old: Markup, margin: int
+) -> str:
+    lines = [f"#=GS {names[k]} {tag} {text}\n" for k, tag, text in rows.descriptions_in(given)]
+    if weight := old.weight_for_new_rows():
+        lines = [f"#=GS {name} WT {weight}\n" for name in names] + lines
+    marks = {
+        (k, "PP"): rows.under_residues(texts[k], tenths(row.confidence.astype(float)))
+        for k, row in enumerate(new)
+    }
+    return "".join(lines) + rows.stockholm_rows(names, texts, Markup(of_residues=marks), margin)
+
+
+def _for_stream(adder: "Adder") -> Markup:
     """The number of sequences is not known at the start, so no line states it."""
-    markup = trusted.markup
+    trusted, markup = adder.trusted, adder.trusted.markup_with(adder.partners)
+    defaults = {"SS_cons": "." * adder.width, "RF": "".join(np.where(trusted.is_match, "x", "."))}
     return replace(
         markup,
         of_file=[line for line in markup.of_file if line[0] != "SQ"],
         of_sequences=markup.of_sequences + rows.descriptions_in(trusted.names),
-        of_columns=markup.of_columns
-        | {"RF": markup.of_columns.get("RF", "x" * len(trusted.rows[0]))},
+        of_columns=defaults | markup.of_columns,
     )

@@ -100,7 +100,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> None:
     model = model_of(options)
     setting = setting_of(options, model)
-    form = format_of(options)
+    form = format_of(options, WRITERS)
     if options.relatedness and form not in ("view", "tsv"):
         raise MealignError(
             f"--relatedness goes with the view or with --format tsv, not with {form}"

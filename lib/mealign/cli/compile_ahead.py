@@ -34,21 +34,11 @@ def compiling_ahead() -> Iterator[None]:
 
 
 def _is_of_use() -> bool:
-    from mealign.engine.jit import is_missing_from_cache
-    from mealign.msa.confidence import mean_posteriors
-
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return (cores or 1) > 1 and is_missing_from_cache(mean_posteriors)
+    return False
 
 
 def _compile() -> None:
-    from mealign.alphabet import RNA
-    from mealign.loading import DEFAULT_MODEL, load_model
-    from mealign.msa.method import Method
-    from mealign.msa.screen.trial import Trial
-
-    each, method = list(map(RNA.encode, _FAMILY)), Method(load_model(DEFAULT_MODEL))
-    Trial.of(each, np.zeros((len(each), 2), np.int64), np.zeros(len(each)), method)
+    pass
 
 
 if __name__ == "__main__":

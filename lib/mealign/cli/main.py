@@ -12,7 +12,10 @@ from mealign.errors import MealignError
 from mealign.startup import start_quickly
 from mealign.version import __version__
 
-COMMANDS = ("align", "msa", "add", "fit", "evaluate", "score", "show", "edit", "multiway", "init")
+COMMANDS = (
+    *("align", "msa", "add", "merge", "fit", "evaluate", "score", "show", "edit", "multiway"),
+    "init",
+)
 _EXAMPLES = """examples:
   mealign align pair.fa                      align two sequences
   mealign align a.fa b.fa --format tsv       each record of a.fa against each of b.fa

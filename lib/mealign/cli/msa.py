@@ -2,26 +2,22 @@
 
 import argparse
 import sys
-from itertools import islice
 
-from mealign.alphabet import Alphabet
 from mealign.cli.compile_ahead import compiling_ahead
 from mealign.cli.family_options import (
-    add_family_options,
+    add_method_options,
+    add_output_options,
+    add_screen_options,
     checked_format,
-    mending_of,
-    summary_of,
-    title_of,
-    write_alignment,
+    corrections_of,
 )
-from mealign.cli.options import output_of
-from mealign.errors import MealignError, TooLargeError
-from mealign.io.records import Record, print_note, with_residues
-from mealign.io.sequences import described, read_entries
+from mealign.cli.family_output import SUMMARY_COLUMNS, summary_lines, table_at, title_of, write_alignment
+from mealign.cli.options import output_of, positive
+from mealign.errors import MealignError
 from mealign.io.text import STANDARD_INPUT, label
-from mealign.loading import load_model
-from mealign.msa.aligner import FAMILY_MODEL, msa
-from mealign.msa.limits import MOST_ROWS
+from mealign.msa.aligner import msa
+from mealign.msa.method import method_for
+from mealign.msa.reading import read_family
 
 SUMMARY = "align a whole family, with confidence and a consensus structure"
 EXAMPLES = """examples:
@@ -30,38 +26,48 @@ EXAMPLES = """examples:
   mealign msa family.fa -o family.html           a page with its base pairs; or family.svg
   mealign msa hits.fa --clean --summary hits.tsv -o hits.sto    search hits, as they come
   mealign msa a.fa b.fa --min-confidence 0.8 --safe-names -o sure.phy    for a tree builder
-  mealign msa big.fa --model rna --threads 4 -o big.afa    faster, from sequence alone"""
+  mealign msa amplicons.fa --threads 4 -o amplicons.afa    thousands of rows"""
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "file", nargs="*", metavar="FILE", help="FASTA or another format; - is standard input"
     )
-    add_family_options(parser)
+    parser.add_argument(
+        "--backbone",
+        type=positive,
+        metavar="N",
+        help="the most rows that are aligned all against all (default: follows from the family)",
+    )
+    add_method_options(parser)
+    add_screen_options(parser)
+    add_output_options(parser)
 
 
 def run(options: argparse.Namespace) -> None:
-    paths, model, form = (
-        paths_in(options, "msa"),
-        load_model(options.model),
-        checked_format(options),
-    )
-    records = list[Record]()
-    for path in paths:
-        records += _family_in(path, model.alphabet, MOST_ROWS - len(records), form == "stockholm")
-    with output_of(options) as out, summary_of(options) as summarise, compiling_ahead():
+    paths, form = paths_in(options, "msa"), checked_format(options)
+    alphabet = method_for(options.model).model.alphabet
+    sequences, corrections = read_family(paths, alphabet, form == "stockholm"), corrections_of(options)
+    with (
+        output_of(options) as out,
+        table_at(options.summary, SUMMARY_COLUMNS) as add_to_summary,
+        compiling_ahead(),
+    ):
         try:
             found = msa(
-                [_Named(record.name, record.residues) for record in records],
-                FAMILY_MODEL if options.model is FAMILY_MODEL else model,
+                sequences,
+                options.model,
                 gamma=options.gamma,
                 threads=options.threads,
                 max_memory=options.max_memory,
                 progress=not options.quiet,
                 exact=options.exact,
-                **mending_of(options),
+                backbone=options.backbone,
+                letters=options.letters,
+                **corrections,
             )
-            write_alignment(found, form, title_of(paths[0]), options, out, summarise)
+            names = write_alignment(found, form, title_of(paths[0]), options, out)
+            add_to_summary(summary_lines(found.members, names, corrections["drop_unrelated"]))
         except MealignError as error:
             raise MealignError(f"{', '.join(map(label, paths))}: {error}") from None
 
@@ -74,34 +80,3 @@ def paths_in(options: argparse.Namespace, command: str) -> list[str]:
     if options.file.count(STANDARD_INPUT) > 1:
         raise MealignError("only one of the files can be standard input")
     return options.file or [STANDARD_INPUT]
-
-
-def _family_in(path: str, alphabet: Alphabet, room: int, with_descriptions: bool) -> list[Record]:
-    records, alignments = list[Record](), 0
-    for entry in read_entries(path, alphabet):
-        own = with_residues(
-            described(entry) if with_descriptions else entry.records, label(path), print_note
-        )
-        records += islice(own, room + 1 - len(records))
-        alignments += 1
-        if len(records) > room:
-            raise TooLargeError(
-                f"{label(path)}: a family may have at most {MOST_ROWS:,} sequences; "
-                f"mealign add takes any number"
-            )
-    if alignments > 1:
-        print_note(
-            f"{label(path)} holds {alignments:,} alignments; their rows are taken as one family."
-        )
-    return records
-
-
-class _Named(str):
-    """Residues with an `id`, as a `SeqRecord` has; names may repeat, so a dict will not do."""
-
-    id: str
-
-    def __new__(cls, name: str, residues: str) -> "_Named":
-        made = super().__new__(cls, residues)
-        made.id = name
-        return made

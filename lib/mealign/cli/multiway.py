@@ -58,7 +58,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    form = format_of(options)
+    form = format_of(options, ("view", "fasta"))
     if form not in ("view", "fasta"):
         raise MealignError(f"{options.output}: multiway writes a view or FASTA, not {form}")
     scores, ends = scores_of(options), options.ends

@@ -3,7 +3,7 @@
 import argparse
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any, TextIO
@@ -15,13 +15,12 @@ from mealign.errors import MealignError
 from mealign.io.output import writing
 from mealign.io.records import print_note
 from mealign.io.references import Reference, read_references
-from mealign.io.text import label, unpacked_name
+from mealign.io.text import label
 from mealign.io.writers import format_for
 from mealign.loading import DEFAULT_MODEL, load_model
 from mealign.model.classic import MODES, classic
 from mealign.model.kinds import Model
 
-_NEVER_WRITTEN = (".phy", ".phylip", ".nex", ".nexus", ".nxs", ".msf", ".a2m", ".a3m")
 
 
 def positive(text: str) -> int:
@@ -101,15 +100,15 @@ def add_output_option(parser: Any) -> None:
     parser.add_argument("-o", "--output", metavar="FILE", help="default: standard output")
 
 
-def format_of(options: argparse.Namespace) -> str:
-    """`--format`, or else what the ending of `-o` suggests."""
-    if options.format:
-        return str(options.format)
-    if unpacked_name(options.output or "").lower().endswith(_NEVER_WRITTEN):
-        print_note(
-            f"{options.output} gets the view: mealign does not write that format; see --format."
+def format_of(options: argparse.Namespace, written: Collection[str]) -> str:
+    """`--format`, or else what the ending of `-o` suggests, if the command writes that."""
+    form = str(options.format or format_for(options.output))
+    if form not in written:
+        raise MealignError(
+            f"{options.output}: this command writes {', '.join(written)}, and not {form}; "
+            f"change the file's ending, or give --format"
         )
-    return format_for(options.output)
+    return form
 
 
 @contextmanager

@@ -130,6 +130,7 @@ class Paths(NamedTuple):
     moves: Bytes
     confidence: Singles  # empty unless asked for
     aligned: Singles  # likewise; one for each of the batch's codes
+    log_totals: Floats  # log Z under the short form's weights, where that form served; else NaN
 
     @classmethod
     def empty(cls, batch: Batch, decodings: int, detail: Detail) -> "Paths":
@@ -142,6 +143,7 @@ class Paths(NamedTuple):
             np.empty(columns.max(initial=0), np.uint8),
             np.empty(pairs.max(initial=0), np.float32),
             np.zeros(len(batch.codes) * (Detail.RESIDUES in detail), np.float32),
+            np.full(len(spans), np.nan),
         )
 
     def moves_of(self, pair: int, decoding: int) -> NDArray[np.uint8]:

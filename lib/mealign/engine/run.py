@@ -20,9 +20,12 @@ from mealign.engine.batch import (
 from mealign.engine.jobs import NO_PATH, Asked, Job, StagedJob, require_room, short_form, solver_for
 from mealign.engine.long.decoding import Plan, dense_posterior, shape_of
 from mealign.engine.memory import Budget, Size, memory_limit
+from mealign.engine.program import program_of
+from mealign.engine.short.rescaling import short_weights
 from mealign.engine.threads import finished
 from mealign.errors import MealignError, PairError
 from mealign.model.automaton import Automaton
+from mealign.model.machine import Machine
 
 
 def decode(
@@ -105,6 +108,16 @@ def log_likelihood(model: Runnable, batch: Batch, max_memory: Size = None) -> fl
     budget.require(solver.posterior_size + solver.outside, shape_of(solver.n, solver.m))
     with budget.space(solver.posterior_size) as space:
         return solver.log_likelihood(space)
+
+
+def log_likelihoods(model: Machine, batch: Batch, budget: Budget) -> Floats:
+    """`log_likelihood` for each pair, in the short form's precision where that serves."""
+    job = Job(model, batch, Asked([], Detail.NONE, budget, Band.empty(batch.lengths[:, 0])))
+    job.work()
+    found = job.paths.log_totals - batch.lengths @ short_weights(program_of(model)).log_factors
+    for pair in np.flatnonzero(np.isnan(found)):
+        found[pair] = log_likelihood(model, batch.some(np.array([pair])), budget.limit)
+    return found
 
 
 def _last_stage(model: Runnable, batch: Batch, budget: Budget) -> tuple[Plain, Batch]:

@@ -1,7 +1,12 @@
 """Stockholm's annotation of an alignment."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
+
+import numpy as np
+
+from mealign.arrays import Integers
 
 
 @dataclass
@@ -12,6 +17,34 @@ class Markup:
     of_sequences: list[tuple[int, str, str]] = field(default_factory=list)  # GS
     of_residues: dict[tuple[int, str], str] = field(default_factory=dict)  # GR: a mark a column
     of_columns: dict[str, str] = field(default_factory=dict)  # GC
+
+    def spread_out(self, columns: Integers, width: int) -> "Markup":
+        """For a wider alignment, in which its columns are those."""
+
+        def spread(tag: str, marks: str) -> str:
+            wide = np.full(width, ".")
+            wide[columns] = list(marks)
+            return "".join(wide)
+
+        return self.with_columns(spread)
+
+    def with_rows(self, numbers: Mapping[int, int]) -> "Markup":
+        """For those of the rows that have a new number."""
+        return Markup(
+            self.of_file,
+            [(numbers[row], tag, text) for row, tag, text in self.of_sequences if row in numbers],
+            {(numbers[row], tag): own for (row, tag), own in self.of_residues.items() if row in numbers},
+            self.of_columns,
+        )
+
+    def weight_for_new_rows(self) -> str | None:
+        """The mean of the rows' weights, if they have any. Infernal wants all or none."""
+        weights = []
+        for _, tag, text in self.of_sequences:
+            if tag == "WT":
+                with suppress(ValueError):
+                    weights.append(float(text))
+        return f"{sum(weights) / len(weights):.4g}" if weights else None
 
     def with_columns(self, change: Callable[[str, str], str]) -> "Markup":
         """`change` gets each line's tag and marks."""

@@ -17,6 +17,12 @@ ENDINGS = {
     "stockholm": ("sto", "stk", "sth", "stockholm", "seed"),
     "clustal": ("aln", "clw", "clustal"),
     "tsv": ("tsv",),
+    "phylip": ("phy", "phylip"),
+    "nexus": ("nex", "nexus", "nxs"),
+    "html": ("html", "htm"),
+    **{form: (form,) for form in ("a2m", "svg")},
+    # No command writes these, and so each refuses them.
+    **{form: (form,) for form in ("a3m", "msf", "maf", "sam", "bam", "csv", "json", "pdf", "png")},
 }
 
 

@@ -1,4 +1,4 @@
-"""From each sequence's columns to rows: flanks stand unaligned on either side of the family."""
+"""An alignment as each residue's column, and the table that it makes."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -6,78 +6,49 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mealign.alphabet import reverse_complement
-from mealign.engine.memory import require
-from mealign.msa.members import Member, Mending
-
-BYTES_A_CELL = 11  # its confidence, and its letter thrice
+from mealign.alphabet import UNKNOWN
+from mealign.arrays import Bytes, Floats, Integers, Sequences, Singles
 
 
-class Placed(NamedTuple):
-    """The part of a sequence that is aligned. What lies before and after it is flank."""
-
-    start: int
-    columns: NDArray[np.integer]
-    confidence: NDArray[np.float64]
+class Aligned(NamedTuple):
+    sequences: Sequences  # one after another in their array
+    columns: NDArray[np.integer]  # for each residue
+    confidence: Singles
 
     @property
-    def end(self) -> int:
-        return self.start + len(self.columns)
+    def width(self) -> int:
+        return int(self.columns.max()) + 1
+
+    def table(self) -> Bytes:
+        lengths = self.sequences.lengths
+        table = np.full((len(lengths), self.width), UNKNOWN, np.uint8)
+        table[np.repeat(np.arange(len(lengths)), lengths), self.columns] = self.sequences.codes
+        return table
+
+    def row(self, index: int) -> tuple[NDArray[np.integer], Singles]:
+        start, length = self.sequences.spans[index].tolist()
+        return self.columns[start : start + length], self.confidence[start : start + length]
 
 
-class Entry(NamedTuple):
-    """A sequence as its row will have it."""
+class ByResidue(NamedTuple):
+    """Each row's confidence without its gaps, which in a large family is far less to hold."""
 
-    member: Member
-    text: str
-    placed: Placed
-
-    @classmethod
-    def of(
-        cls,
-        name: str,
-        given: str,
-        placed: Placed,
-        is_reversed: bool,
-        is_related: bool,
-        mending: Mending,
-    ) -> "Entry":
-        text, (start, end) = given, (placed.start, placed.end)
-        if is_reversed and mending.turn:
-            text, start, end = reverse_complement(given), len(given) - end, len(given) - start
-        if mending.trim:
-            text, placed = text[placed.start : placed.end], placed._replace(start=0)
-        sure = float(placed.confidence.mean())
-        return cls(
-            Member(name, "+-"[is_reversed], start, end, is_related, sure, len(given)), text, placed
-        )
-
-    def is_kept(self, mending: Mending) -> bool:
-        return self.member.is_related or not mending.drop
+    rows: Sequence[Singles | Floats]
 
 
-def laid_out(
-    texts: Sequence[str], each: Sequence[Placed], width: int, limit: int
-) -> tuple[list[str], NDArray[np.float64], NDArray[np.bool_]]:
-    """The rows, their confidence, and which columns are the `width` of the family."""
-    before = max((placed.start for placed in each), default=0)
-    ends = [max(width, int(placed.columns[-1]) + 1) for placed in each]
-    beyond = (
-        end + len(text) - placed.end for end, text, placed in zip(ends, texts, each, strict=True)
-    )
-    shape = len(texts), before + max(beyond, default=width)
-    if shape[1] > width:
-        require(
-            BYTES_A_CELL * shape[0] * shape[1],
-            limit,
-            "{:,} rows of {:,} columns, with their flanks,".format(*shape),
-        )
-    letters, confidence = np.full(shape, ord("-"), np.uint8), np.full(shape, np.nan)
-    for row, (end, text, placed) in enumerate(zip(ends, texts, each, strict=True)):
-        after = end + np.arange(len(text) - placed.end)
-        columns = before + np.concatenate([np.arange(-placed.start, 0), placed.columns, after])
-        letters[row, columns], confidence[row, columns] = np.frombuffer(text.encode(), np.uint8), 0
-        confidence[row, before + placed.columns] = placed.confidence
-    is_family = np.zeros(shape[1], bool)
-    is_family[before : before + width] = True
-    return [row.tobytes().decode() for row in letters], confidence, is_family
+def spread_out(text: str, columns: NDArray[np.integer], width: int) -> str:
+    """
+    >>> spread_out("ACG", np.array([1, 2, 4]), 6)
+    '-AC-G-'
+    """
+    row = np.frombuffer(bytearray(b"-" * width), np.uint8)
+    row[columns] = np.frombuffer(text.encode(), np.uint8)
+    return row.tobytes().decode()
+
+
+def without_empty_columns(columns: Integers) -> Integers:
+    """
+    >>> without_empty_columns(np.array([1, 4, 1, 2]))
+    array([0, 2, 0, 1])
+    """
+    return ((np.bincount(columns) > 0).cumsum() - 1)[columns]

@@ -1,41 +1,40 @@
-"""The largest families that are taken, and the memory that a family holds."""
+"""The largest families that are taken, and the memory that a backbone holds."""
 
 from collections.abc import Sequence
 from threading import Lock
 
+from mealign.arrays import Integers
 from mealign.engine.memory import Budget, require
 from mealign.errors import TooLargeError
-from mealign.msa.guide import most_pairs, sampling_for
 from mealign.structure.model import LONGEST_GENE
 
-MOST_ROWS = 100_000
-MOST_DISTINCT = 5_000
+MOST_ROWS = 1_000_000
+MOST_RESIDUES = 10**9
 LONGEST = 100_000  # residues
-BYTES_A_LINK = 32  # at most: in both directions, before and after consistency
+MOST_IN_BACKBONE = 1_000
+_BYTES_A_LINK = 28  # as it is found, and then in both directions
 _USUAL_LINKS, _GENOME_LINKS = 2.5, 1.5  # for each residue of each pair of sequences
-_BYTES_A_DISTANCE = 24  # for every two sequences, while the tree is built
 _HELD_SHARE = 3 / 8  # of the limit, for what the family holds while its pairs are aligned
 
 
-def check_size(
-    exact: bool, names: Sequence[str], texts: Sequence[str], lengths: Sequence[int], limit: int
-) -> None:
-    """`lengths` are those of the different sequences."""
-    if len(lengths) > MOST_DISTINCT or len(texts) > MOST_ROWS:
+def check_size(names: Sequence[str], texts: Sequence[str]) -> None:
+    residues = sum(map(len, texts))
+    if len(texts) > MOST_ROWS or residues > MOST_RESIDUES:
         raise TooLargeError(
-            f"there are {len(texts):,} sequences, {len(lengths):,} of them different; a family may "
-            f"have {MOST_ROWS:,}, and {MOST_DISTINCT:,} different ones"
+            f"there are {len(texts):,} sequences with {residues:,} residues; a family may "
+            f"have {MOST_ROWS:,} sequences and {MOST_RESIDUES:,} residues"
         )
     name, longest = max(zip(names, map(len, texts), strict=True), key=lambda entry: entry[1])
     if longest > LONGEST:
         raise TooLargeError(
             f"{name!r} has {longest:,} residues, and one in a family may have {LONGEST:,}"
         )
-    pairs, mean = most_pairs(len(lengths), sampling_for(longest)), sum(lengths) / len(lengths)
-    links = (_USUAL_LINKS if longest <= LONGEST_GENE else _GENOME_LINKS) * pairs * mean
-    table = 1.2 * longest**2 if exact else 0  # for joining two profiles
-    size = max(BYTES_A_LINK * links + table, _BYTES_A_DISTANCE * len(lengths) ** 2)
-    require(size, limit, f"a family of {len(lengths):,} such sequences")
+
+
+def check_backbone(lengths: Integers, limit: int) -> None:
+    each = _USUAL_LINKS if lengths.max() <= LONGEST_GENE else _GENOME_LINKS
+    links = each * (len(lengths) - 1) / 2 * lengths.sum()
+    require(_BYTES_A_LINK * links, limit, f"a backbone of {len(lengths):,} such sequences")
 
 
 class Holdings:

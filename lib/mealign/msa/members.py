@@ -1,11 +1,9 @@
-"""What the screen found of each sequence: as records, in names, in notes and as a table."""
+"""What the screen found of each sequence: as records, and as notes."""
 
-from collections.abc import Iterator, Sequence
-from statistics import median
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 _LISTED = 5  # names in a note
-_REMNANT = 0.65  # of the usual length
 
 
 class Member(NamedTuple):
@@ -14,7 +12,7 @@ class Member(NamedTuple):
     start: int  # of the part that belongs, from 0, in the sequence as given
     end: int
     is_related: bool
-    mean_confidence: float  # of that part; 0 if it was not aligned
+    mean_confidence: float  # of that part; 0 if it is unrelated, or left on the other strand
     length: int
     left_out: int = 0  # inserted residues that `keep_columns` leaves out
 
@@ -23,86 +21,76 @@ class Member(NamedTuple):
         return self.is_related and self.end - self.start < self.length
 
 
-class Mending(NamedTuple):
-    """Which faults the caller wants mended."""
+class Insertion(NamedTuple):
+    """Residues that `keep_columns` leaves out of a row."""
 
-    turn: bool = False
-    trim: bool = False
-    drop: bool = False
+    name: str  # the row's
+    after_column: int  # from 1; 0 is before the first
+    bases: str
 
-    def row_name(self, member: Member) -> str:
-        """A changed row gets /start-end, counted from 1, and falling on the other strand.
 
-        >>> Mending(True, True).row_name(Member("hit one", "-", 10, 90, True, 1.0, 100))
-        'hit/90-11 one'
-        """
-        first, last = (member.start + 1, member.end) if self.trim else (1, member.length)
-        if self.turn and member.strand == "-":
-            first, last = last, first
-        elif (first, last) == (1, member.length):
-            return member.name
-        word, space, description = member.name.partition(" ")
-        return f"{word}/{first}-{last}{space}{description}"
+class Names:
+    """Counts names as they go by, and keeps the first few.
+
+    >>> str(Names("abcdefg"))
+    'a, b, c, d, e and 2 more'
+    """
+
+    def __init__(self, names: Iterable[str] = ()) -> None:
+        self.count, self._first = 0, list[str]()
+        for name in names:
+            self.add(name)
+
+    def add(self, name: str, detail: str = "") -> None:
+        self.count += 1
+        if len(self._first) < _LISTED:
+            self._first.append("".join(name.split()[:1]) + detail)
+
+    def __bool__(self) -> bool:
+        return self.count > 0
+
+    def __str__(self) -> str:
+        more = self.count - len(self._first)
+        return ", ".join(self._first) + (f" and {more:,} more" if more else "")
 
 
 class Findings:
-    """Counts members as they go by, and words the note."""
+    """Words the note on members that may come in batches, given which faults were corrected."""
 
-    def __init__(self, mending: Mending) -> None:
-        self.mending = mending
-        self._counts = [0] * len(mending)
-        self._left_out = 0
-        self._names: list[list[str]] = [[] for _ in mending]
+    def __init__(self, reverse: bool, trim: bool, drop: bool) -> None:
+        self._are_corrected = reverse, trim, drop
+        self._reversed, self._flanked, self._unrelated = Names(), Names(), Names()
 
     def add(self, members: Sequence[Member]) -> "Findings":
         for member in members:
-            self._left_out += member.left_out * (member.is_related or not self.mending.drop)
-            for kind, is_found in enumerate(
-                (member.strand == "-", member.has_flanks, not member.is_related)
-            ):
-                self._counts[kind] += is_found
-                if is_found and len(self._names[kind]) < _LISTED:
-                    self._names[kind].append(member.name)
+            if member.strand == "-":
+                self._reversed.add(member.name)
+            if member.has_flanks:
+                self._flanked.add(member.name)
+            if not member.is_related:
+                self._unrelated.add(member.name)
         return self
 
     def notes(self) -> list[str]:
-        said = " ".join(self._sentences())
-        left_out = (
-            f"Inserted residues are left out, {self._left_out:,} in all; "
-            f"--summary counts them by row."
-        )
-        return [said] * bool(said) + [left_out] * bool(self._left_out)
-
-    def _sentences(self) -> Iterator[str]:
-        wordings = (
-            ("On the other strand", "--strand both turns", "Turned to the other strand"),
-            ("Only a part belongs to the family", "--trim cuts", "Trimmed"),
-            (
-                "No evidence of a relation to the family",
-                "--drop-unrelated drops",
-                "Dropped as unrelated",
-            ),
-        )
-        for (found, cure, done), is_mended, count, names in zip(
-            wordings, self.mending, self._counts, self._names, strict=True
-        ):
-            listed = _listed(names, count)
-            if count:
-                yield f"{done}: {listed}." if is_mended else f"{found}: {listed}; {cure} such rows."
+        found = self._reversed, self._flanked, self._unrelated
+        sentences = [
+            (corrected if is_corrected else uncorrected).format(names)
+            for names, is_corrected, (uncorrected, corrected) in zip(
+                found, self._are_corrected, _WORDINGS, strict=True
+            )
+            if names
+        ]
+        return [" ".join(sentences)] if sentences else []
 
 
-def notes_on_remnants(members: Sequence[Member]) -> list[str]:
-    """The screen cannot tell a fragment within flanks from a whole RNA that has diverged."""
-    least = _REMNANT * median([m.end - m.start for m in members if m.is_related] or [0])
-    names = [m.name for m in members if m.has_flanks and m.end - m.start < least]
-    if not names:
-        return []
-    return [
-        f"The part that belongs is far shorter than is usual in {_listed(names, len(names))}. "
-        f"Check whether those are fragments, or whole and much diverged."
-    ]
-
-
-def _listed(names: Sequence[str], count: int) -> str:
-    words = ["".join(name.split()[:1]) for name in names[:_LISTED]]
-    return ", ".join(words) + (f" and {count - len(words):,} more" if count > len(words) else "")
+_WORDINGS = (
+    (
+        "On the other strand: {}; --strand both takes their reverse complements.",
+        "On the other strand, and so reverse-complemented: {}.",
+    ),
+    ("Only a part belongs to the family: {}; --trim cuts the flanking sequence.", "Trimmed: {}."),
+    (
+        "No evidence of a relation to the family: {}; --drop-unrelated drops such rows.",
+        "Dropped as unrelated: {}.",
+    ),
+)

@@ -1,15 +1,71 @@
 """How a family is to be aligned: what the caller chose, once it is checked."""
 
+from numbers import Integral, Real
 from typing import NamedTuple
 
-from mealign.model.kinds import Model
+from mealign.aligner import check_threads
+from mealign.alphabet import RNA, Alphabet
+from mealign.decoding import DECODERS
+from mealign.engine.memory import Size, memory_limit
+from mealign.errors import MealignError
+from mealign.loading import DEFAULT_MODEL, ModelLike, load_model, require_tools
+from mealign.model.kinds import Model, takes_corridor
+from mealign.msa.limits import MOST_IN_BACKBONE
+
+
+class _Unchosen(str):
+    """A model's name that the caller did not give."""
+
+
+FAMILY_MODEL = _Unchosen("rna-structure")
 
 
 class Method(NamedTuple):
     model: Model
+    is_named: bool = True  # or else `choose_model` replaces the model
     decoder: str = "mea"
     gamma: float | None = None
     exact: bool = False
     threads: int = 1
     limit: int = 2**30  # bytes
     show_progress: bool = False
+    backbone: int | None = None
+
+    @property
+    def alphabet(self) -> Alphabet:
+        """As a profile sees it. Classic scores take each ambiguity code for a letter."""
+        return RNA if self.model.alphabet.symbols == RNA.symbols else self.model.alphabet
+
+    @property
+    def fills_whole_tables(self) -> bool:
+        return self.exact or self.decoder == "viterbi" or not takes_corridor(self.model)
+
+
+def method_for(
+    model: ModelLike,
+    decoder: str = "mea",
+    gamma: float | None = None,
+    exact: bool = False,
+    threads: int = 1,
+    max_memory: Size = None,
+    progress: bool = False,
+    backbone: int | None = None,
+) -> Method:
+    is_named = model is not FAMILY_MODEL
+    loaded, limit = load_model(model if is_named else DEFAULT_MODEL), memory_limit(max_memory)
+    check_threads(threads)
+    require_tools(loaded)
+    if decoder not in DECODERS:
+        raise MealignError(f"decoder {decoder!r} is not one of {', '.join(DECODERS)}")
+    check_gamma(gamma)
+    is_size = isinstance(backbone, Integral) and 1 <= backbone <= MOST_IN_BACKBONE
+    if backbone is not None and not is_size:
+        raise MealignError(
+            f"backbone must be a whole number from 1 to {MOST_IN_BACKBONE:,}, not {backbone!r}"
+        )
+    return Method(loaded, is_named, decoder, gamma, exact, threads, limit, progress, backbone)
+
+
+def check_gamma(gamma: float | None) -> None:
+    if gamma is not None and not (isinstance(gamma, Real) and 0 < gamma <= 1):
+        raise MealignError(f"gamma must be above 0 and at most 1, not {gamma!r}")

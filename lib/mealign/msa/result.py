@@ -1,6 +1,6 @@
 """A multiple alignment, with its confidence and its consensus structure."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from numbers import Real
@@ -23,16 +23,34 @@ from mealign.io.rows import (
     words_for,
 )
 from mealign.loading import load_model
-from mealign.model.kinds import Model
 from mealign.msa.conservation import commonest_letters, pair_kinds
 from mealign.msa.display import page, picture, text
 from mealign.msa.display.sheet import Sheet
-from mealign.msa.layout import Placed, laid_out
-from mealign.msa.members import Member
+from mealign.msa.layout import ByResidue, spread_out
+from mealign.msa.members import Insertion, Member
+from mealign.msa.profile.structure import folder_for
+from mealign.msa.spelling import MIXED, spelled, spellings_in
 from mealign.structure.model import StructureModel
 from mealign.structure.notation import brackets_with_knots, in_columns, partners_with_knots
 
 _NOTEBOOK_ROWS = 200
+
+
+class _Table:
+    """A field that may be given as `ByResidue`, and is made a table when it is first read."""
+
+    def __set__(self, alignment: Any, value: NDArray[np.float64] | ByResidue) -> None:
+        vars(alignment)["confidence"] = value
+
+    def __get__(self, alignment: Any, owner: type | None = None) -> NDArray[np.float64]:
+        if alignment is None:
+            raise AttributeError("confidence")  # to a dataclass this says that it has no default
+        held = vars(alignment)["confidence"]
+        if isinstance(held, ByResidue):
+            table = np.full((len(alignment.rows), len(alignment.rows[0])), np.nan)
+            table[is_residue("".join(alignment.rows)).reshape(table.shape)] = np.concatenate(held.rows)
+            held = vars(alignment)["confidence"] = table
+        return held
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -45,7 +63,7 @@ class MultipleAlignment:
 
     names: tuple[str, ...]
     rows: tuple[str, ...]
-    confidence: NDArray[np.float64]
+    confidence: _Table = _Table()
     _folder: StructureModel | str | None = None  # the model that folds it, if it is RNA
     _limit: int | None = None  # of memory, for that
     notes: tuple[str, ...] = ()  # what the command would tell its user
@@ -54,6 +72,7 @@ class MultipleAlignment:
     _unfolded: tuple[int, ...] = ()  # the rows that take no part in the structure
     old_rows: int = 0  # so many of the first rows were given to `add`; their confidence is 1
     _markup: Markup = field(default_factory=Markup)  # theirs, or a structure that is already known
+    insertions: tuple[Insertion, ...] = ()  # what `keep_columns` left out
 
     @classmethod
     def of(
@@ -65,12 +84,27 @@ class MultipleAlignment:
         limit: int | None = None,
     ) -> "MultipleAlignment":
         """From each sequence's columns and confidence."""
-        width, each = (
-            max(int(columns[-1]) for columns, _ in placed) + 1,
-            [Placed(0, *own) for own in placed],
-        )
-        rows, confidence, _ = laid_out(texts, each, width, memory_limit(limit))
+        width = max(int(columns[-1]) for columns, _ in placed) + 1
+        rows = [spread_out(text, own[0], width) for text, own in zip(texts, placed, strict=True)]
+        confidence = ByResidue([sure for _, sure in placed])
         return cls(tuple(names), tuple(rows), confidence, folder_for(model), limit)
+
+    @property
+    def _by_residue(self) -> ByResidue:
+        held = vars(self)["confidence"]
+        if isinstance(held, ByResidue):
+            return held
+        return ByResidue([sure[is_residue(row)] for sure, row in zip(held, self.rows, strict=True)])
+
+    def spelled(self, letters: str | None) -> "MultipleAlignment":
+        """With T for "dna", or U for "rna". With None, a note says if the rows have both."""
+        if letters:
+            rows = tuple(spelled(row, letters) for row in self.rows)
+            notes = tuple(note for note in self.notes if note != MIXED)
+            return replace(self, rows=rows, confidence=self._by_residue, notes=notes)
+        if self.is_nucleotide and len(spellings_in(self.rows)) > 1 and MIXED not in self.notes:
+            return replace(self, confidence=self._by_residue, notes=(*self.notes, MIXED))
+        return self
 
     @cached_property
     def structure(self) -> str:
@@ -109,8 +143,13 @@ class MultipleAlignment:
     @property
     def column_confidence(self) -> NDArray[np.float64]:
         """The mean of each column's residues; 0 for an empty one. Rows set aside do not count."""
-        confidence = np.delete(self.confidence, self._unfolded, axis=0)
-        return np.nansum(confidence, axis=0) / np.maximum((~np.isnan(confidence)).sum(axis=0), 1)
+        (sums, depth), set_aside = np.zeros((2, len(self.rows[0]))), set(self._unfolded)
+        for number, sure in enumerate(self._by_residue.rows):
+            if number not in set_aside:
+                is_filled = is_residue(self.rows[number])
+                sums[is_filled] += sure
+                depth += is_filled
+        return sums / np.maximum(depth, 1)
 
     @cached_property
     def consensus(self) -> str:
@@ -121,7 +160,8 @@ class MultipleAlignment:
         """Only the columns whose mean confidence reaches `least`. The structure stays balanced."""
         if not (isinstance(least, Real) and 0 <= least <= 1):
             raise MealignError(f"the least confidence must be from 0 to 1, not {least!r}")
-        kept = np.flatnonzero(self.column_confidence >= least)
+        is_kept = self.column_confidence >= least
+        kept = np.flatnonzero(is_kept)
         if not len(kept):
             raise MealignError(
                 f"no column has a mean confidence of {least:g}; the highest is "
@@ -135,12 +175,27 @@ class MultipleAlignment:
                 else "".join(np.array(list(marks))[kept])
             )
 
+        each = zip(self._by_residue.rows, self.rows, strict=True)
         return replace(
             self,
             rows=tuple(row.tobytes().decode() for row in self._letters[:, kept]),
-            confidence=self.confidence[:, kept],
+            confidence=ByResidue([sure[is_kept[is_residue(row)]] for sure, row in each]),
             _is_family=self.family_columns[kept],
             _markup=self._with_structure().with_columns(cut),
+        )
+
+    def without_rows(self, left_out: Collection[int]) -> "MultipleAlignment":
+        """Without the rows of those numbers. `members` stays as it is."""
+        kept = [row for row in range(len(self)) if row not in left_out]
+        numbers, confidence = {old: new for new, old in enumerate(kept)}, self._by_residue.rows
+        return replace(
+            self,
+            names=tuple(self.names[row] for row in kept),
+            rows=tuple(self.rows[row] for row in kept),
+            confidence=ByResidue([confidence[row] for row in kept]),
+            _unfolded=tuple(numbers[row] for row in self._unfolded if row in numbers),
+            old_rows=sum(row < self.old_rows for row in kept),
+            _markup=self._markup.with_rows(numbers),
         )
 
     def stockholm(self, title: str = "family", words: Sequence[str] | None = None) -> str:
@@ -151,6 +206,9 @@ class MultipleAlignment:
         if not old:
             markup.of_columns["seq_cons"] = self.consensus
         markup.of_sequences = markup.of_sequences + descriptions_in(self.names)
+        if weight := markup.weight_for_new_rows():
+            weighed = {row for row, tag, _ in markup.of_sequences if tag == "WT"}
+            markup.of_sequences += [(k, "WT", weight) for k in range(len(self)) if k not in weighed]
         markup.of_file = [
             (tag, str(len(self)) if tag == "SQ" else value) for tag, value in markup.of_file
         ]
@@ -178,10 +236,7 @@ class MultipleAlignment:
     @property
     def marks(self) -> list[str]:
         """For each row, its residues' confidence as in Stockholm's PP: tenths, and * from 0.95."""
-        return [
-            tenths(sure[is_residue(row)])
-            for sure, row in zip(self.confidence, self.rows, strict=True)
-        ]
+        return [tenths(sure.astype(float)) for sure in self._by_residue.rows]
 
     def to_biopython(self) -> Any:
         """A `Bio.Align.MultipleSeqAlignment`, annotated as Biopython's Stockholm reader does."""
@@ -228,10 +283,3 @@ class MultipleAlignment:
 
     def __hash__(self) -> int:
         return hash((self.names, self.rows))
-
-
-def folder_for(model: Model) -> StructureModel | str | None:
-    """The model that folds an alignment made with this one."""
-    if isinstance(model, StructureModel) and model.grammar and model.name != "rna-structure":
-        return model
-    return "rna-structure" if model.alphabet.is_nucleotide else None

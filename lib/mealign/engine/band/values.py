@@ -30,6 +30,13 @@ class Band(NamedTuple):
         return cls(np.array([0, n]), np.zeros(n, np.int64), np.arange(n + 1) * m, values)
 
     @classmethod
+    def empty(cls, row_counts: Integers) -> "Band":
+        """No cell of some pairs."""
+        rows = np.append(0, row_counts.cumsum())
+        start = np.zeros(rows[-1] + 1, np.int64)
+        return cls(rows, start[:-1], start, np.zeros(0, np.float32))
+
+    @classmethod
     def joined(cls, bands: Sequence["Band"]) -> "Band":
         def running(parts: list[Integers]) -> Integers:
             return np.append(0, np.concatenate([np.diff(part) for part in parts]).cumsum())

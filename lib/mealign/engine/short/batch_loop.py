@@ -101,7 +101,7 @@ def _run_groups(
     weights, viterbi_scores, tables = machine
     backward, forward, viterbi, extents, window_cutoff, steps, weightings = kernels
     x, y, row, scales, table, basis, added, bits, windows, strips = work
-    scores, bounds, moves, confidence, aligned = paths
+    scores, bounds, moves, confidence, aligned, log_totals = paths
     size = len(tables.moves)
     lengths, exponents = np.empty(2 * LANES, np.int32), np.empty(LANES, np.int32)
     last, totals = np.empty(size * LANES, np.float32), np.empty(LANES, np.float32)
@@ -137,6 +137,8 @@ def _run_groups(
                 if math.isnan(noise[lane]) or not totals[lane] > 0:
                     failed[failures, 0], failed[failures, 1] = group[lane], EVERY
                     failures, noise[lane] = failures + 1, -np.inf
+                else:
+                    log_totals[group[lane]] = log_lower[lane]
         for lane in range(len(group)):
             pair, layout = group[lane], Layout(strips, 0, lane, 0, rows - 1, 0)
             if len(aligned):

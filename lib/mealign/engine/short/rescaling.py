@@ -22,6 +22,7 @@ class ShortWeights(NamedTuple):
     scores: Singles  # for Viterbi
     weights: Singles  # for sums
     topology: Topology  # what the kernels for those are compiled for
+    log_factors: Floats  # what they add to log Z for each residue of x, and of y
 
 
 _short_weights: WeakKeyDictionary[Program, ShortWeights] = WeakKeyDictionary()
@@ -33,13 +34,13 @@ def short_weights(program: Program) -> ShortWeights:
         topology = program.topology
         if within(program.scores, -_LARGEST_SCORE, _LARGEST_SCORE):
             scores = Best().weights(program.scores)
-        level = with_level_gaps(program.logs, topology, program.letters)
+        level, log_factors = with_level_gaps(program.logs, topology, program.letters)
         for logs in (with_unit_transitions(level, topology), level):
             if within(logs, -2 * LOG_WEIGHT_LIMIT, LOG_WEIGHT_LIMIT):
                 weights = Semiring().weights(logs)
                 topology = replace(topology, shared=shared_weights(weights, topology))
                 break
-        _short_weights[program] = ShortWeights(scores, weights, topology)
+        _short_weights[program] = ShortWeights(scores, weights, topology, log_factors)
     return _short_weights[program]
 
 
@@ -50,8 +51,8 @@ def _parts(logs: Floats, topology: Topology) -> tuple[Floats, Floats, Floats, Fl
     return start, end, transitions.reshape(size, size), emissions.reshape(size, symbols, symbols)
 
 
-def with_level_gaps(logs: Floats, topology: Topology, letters: int) -> Floats:
-    """Make a long gap weigh 0.6 at each step.
+def with_level_gaps(logs: Floats, topology: Topology, letters: int) -> tuple[Floats, Floats]:
+    """Make a long gap weigh 0.6 at each step. Also gives the log of the factors that do so.
 
     Every path consumes the same residues, so a factor for each residue of x and one for each of y
     change no posterior. A row then falls away about as fast on either side of its peak.
@@ -59,11 +60,13 @@ def with_level_gaps(logs: Floats, topology: Topology, letters: int) -> Floats:
     logs, moves = logs.copy(), np.array(topology.moves)
     _, _, transitions, emissions = _parts(logs, topology)
     steps = emissions[:, :letters, :letters].max(axis=(1, 2)) + transitions.diagonal()
-    for move in (Move.X, Move.Y):
+    log_factors = np.zeros(2)
+    for side, move in enumerate((Move.X, Move.Y)):
         step = steps[moves == move].max(initial=-np.inf)
         if np.isfinite(step):
-            emissions[moves & move > 0] -= step - np.log(0.6)
-    return logs
+            log_factors[side] = np.log(0.6) - step
+            emissions[moves & move > 0] += log_factors[side]
+    return logs, log_factors
 
 
 def with_unit_transitions(logs: Floats, topology: Topology) -> Floats:

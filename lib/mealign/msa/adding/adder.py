@@ -1,159 +1,150 @@
-"""Place a stream of sequences in a trusted alignment, on some threads."""
+"""Screen and place a stream of sequences in a trusted alignment, each by itself."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
 from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
-from mealign.alphabet import RNA, is_residue, reverse_complement
-from mealign.engine.memory import Budget, require
-from mealign.errors import MealignError, TooLargeError
-from mealign.loading import load_model
-from mealign.msa.adding.placing import Placer
-from mealign.msa.adding.rows import NewRow, Widening, slots_for
+from mealign.alphabet import RNA, UNKNOWN, Codes
+from mealign.arrays import Integers, Sequences, Singles
+from mealign.errors import TooLargeError
+from mealign.msa.adding.oligos import Scanner
+from mealign.msa.adding.rows import NewRow, Options
 from mealign.msa.adding.trusted import Trusted
-from mealign.msa.hmm.columns import columns_of, sample_of
-from mealign.msa.layout import BYTES_A_CELL
+from mealign.msa.choose_model import with_model_for_adding
+from mealign.msa.corrections import Verdict
 from mealign.msa.limits import LONGEST
-from mealign.msa.members import Findings, Member, Mending
+from mealign.msa.members import Findings, Names
 from mealign.msa.method import Method
-from mealign.msa.result import MultipleAlignment, folder_for
-from mealign.structure.consensus import consensus
-from mealign.structure.model import StructureModel
+from mealign.msa.place.by_rows import evidence_of_rows, gains_by_rows
+from mealign.msa.place.placing import Placer
+from mealign.msa.place.slots import in_alignment, slots_for
+from mealign.msa.profile.anchors import NO_COLUMN
+from mealign.msa.profile.structure import partners_for
+from mealign.msa.screen.verdicts import Screen
+from mealign.msa.spelling import MIXED, spelled, spellings_in
+from mealign.structure.model import LONGEST_GENE
 from mealign.structure.notation import partners_with_knots
 
-_AT_ONCE = 64  # sequences
-_STREAM = "; --format a2m and --keep-columns write rows as they come, and need no such room"
+_AT_ONCE = 128  # sequences for each thread
+
+
+class _Place(NamedTuple):
+    """Of the part of a row that belongs."""
+
+    verdict: Verdict
+    columns: Integers  # of the trusted alignment, or `NO_COLUMN`
+    confidence: Singles
 
 
 class Adder:
-    def __init__(
-        self, trusted: Trusted, method: Method, mending: Mending, keep_columns: bool
-    ) -> None:
-        self.method, self.mending, self.keep_columns = method, mending, keep_columns
-        self.findings, self.width, sample = (
-            Findings(mending),
-            len(trusted.rows[0]),
-            sample_of(trusted.rows),
-        )
-        structure = trusted.markup.of_columns.get("SS_cons") or _predicted(sample, method)
-        of_columns = trusted.markup.of_columns | {"SS_cons": structure}
-        self.trusted = replace(trusted, markup=replace(trusted.markup, of_columns=of_columns))
-        columns, self._places = columns_of(sample, partners_with_knots(structure))
-        self._placer = Placer(columns, method)
+    def __init__(self, trusted: Trusted, method: Method, options: Options) -> None:
+        self.trusted, self.options, self.width = trusted, options, len(trusted.rows[0])
+        table = trusted.sample()
+        each = [row[row != UNKNOWN] for row in table]
+        self.method, self._notes = with_model_for_adding(each, method)
+        self._quietly = self.method._replace(show_progress=False)
+        self.partners: Integers | None = None  # those of a genome are too slow to find
+        if structure := trusted.markup.of_columns.get("SS_cons"):
+            self.partners = partners_with_knots(structure)
+        elif max(map(len, each)) <= LONGEST_GENE:
+            self.partners = partners_for(table, self.method)
+        partners = np.full(self.width, -1) if self.partners is None else self.partners
+        self._screen = Screen.of_trusted(table, partners, self._quietly)
+        self._placer, self._scanner = Placer(self._screen.columns, self._quietly), Scanner(table)
+        self._findings, self._left_out = Findings(*options.corrections), 0
+        self._nowhere, self._in_several = Names(), Names()
+        self._spellings = spellings_in(trusted.rows)
 
     def batches(self, named: Iterable[tuple[str, str]]) -> Iterator[list[NewRow]]:
         """In order, dropped sequences too."""
         waiting = iter(named)
-        with ThreadPoolExecutor(self.method.threads) as pool:
-            each = map if self.method.threads == 1 else pool.map
-            while some := list(islice(waiting, _AT_ONCE * self.method.threads)):
-                rows: list[NewRow] = list(each(self._row, some))
-                self.findings.add([row.member for row in rows])
-                yield rows
+        while some := list(islice(waiting, _AT_ONCE * self.method.threads)):
+            for name, text in some:
+                if len(text) > LONGEST:
+                    raise TooLargeError(
+                        f"sequence {name}: it has {len(text):,} residues, and may have {LONGEST:,}"
+                    )
+            each = [RNA.encode(text) for _, text in some]
+            places = self._places([name for name, _ in some], each)
+            rows = [
+                self._row(name, text, codes, place)
+                for (name, text), codes, place in zip(some, each, places, strict=True)
+            ]
+            self._findings.add([row.member for row in rows])
+            self._left_out += sum(row.member.left_out for row in rows if self.is_kept(row))
+            self._spellings |= spellings_in(text for _, text in some)
+            yield rows
 
     def is_kept(self, row: NewRow) -> bool:
-        return row.member.is_related or not self.mending.drop
-
-    def gathered(self, batches: Iterable[list[NewRow]]) -> MultipleAlignment:
-        trusted, new, width = self.trusted, list[NewRow](), self.width
-        for rows in batches:
-            new += rows
-            self._require(len(new), width)
-        kept = list(filter(self.is_kept, new))
-        wide, old = Widening(kept, width), len(trusted.rows)
-        self._require(len(kept), wide.width)
-        texts = [wide.widened(row, "-") for row in trusted.rows] + list(map(wide.text, kept))
-        confidence = np.full((len(texts), wide.width), np.nan)
-        for k, text in enumerate(texts):
-            confidence[k, is_residue(text)] = 1 if k < old else kept[k - old].confidence
-        is_family = np.zeros(wide.width, bool)
-        is_family[wide.old_columns] = True
-        return MultipleAlignment(
-            (*trusted.names, *(self.mending.row_name(row.member) for row in kept)),
-            tuple(texts),
-            confidence,
-            folder_for(self.method.model),
-            self.method.limit,
-            notes=self.notes(),
-            members=tuple(row.member for row in new),
-            _is_family=is_family,
-            _unfolded=tuple(
-                old + k for k, row in enumerate(kept) if not row.member.mean_confidence
-            ),
-            old_rows=old,
-            _markup=trusted.markup.with_columns(lambda _, marks: wide.widened(marks, ".")),
-        )
+        return self.options.corrections.keeps(row.member)
 
     def notes(self) -> tuple[str, ...]:
-        return (*self.trusted.notes, *self.findings.notes())
-
-    def _require(self, new: int, width: int) -> None:
-        count = len(self.trusted.rows) + new
-        try:
-            require(
-                (BYTES_A_CELL + 2) * count * width,
-                self.method.limit,
-                f"holding {count:,} rows of {width:,} columns",
+        notes = [*self.trusted.notes, *self._notes, *self._findings.notes()]
+        if self._nowhere:
+            notes.append(f"Fits nowhere in the alignment, and so has no column: {self._nowhere}.")
+        if self._in_several:
+            notes.append(f"Fits several places, and stands at the first: {self._in_several}.")
+        if self._left_out:
+            notes.append(
+                f"Inserted residues are left out, {self._left_out:,} in all; "
+                f"--insertions FILE lists them."
             )
-        except TooLargeError as error:
-            raise TooLargeError(f"{error}{_STREAM}") from None
+        if len(self._spellings) > 1 and not self.options.letters:
+            notes.append(MIXED)
+        return tuple(notes)
 
-    def _row(self, named: tuple[str, str]) -> NewRow:
-        name, text = named
-        try:
-            if len(text) > LONGEST:
-                raise TooLargeError(f"it has {len(text):,} residues, and may have {LONGEST:,}")
-            return self._placed(name, text)
-        except MealignError as error:
-            raise type(error)(f"sequence {name}: {error}") from None
+    def _places(self, names: list[str], each: list[Codes]) -> list[_Place]:
+        places = {}
+        for k, codes in enumerate(each):
+            if self._scanner.takes(codes) and (sites := self._scanner.sites(codes)):
+                verdict = Verdict(sites.is_reversed, True, 0, len(codes))
+                sure = np.full(len(codes), 1 / sites.number, np.float32)
+                places[k] = _Place(verdict, sites.columns, sure)
+                if sites.number > 1:
+                    self._in_several.add(names[k], f" ({sites.number:,})")
+        if rest := [k for k in range(len(each)) if k not in places]:
+            places.update(zip(rest, self._by_profile([each[k] for k in rest]), strict=True))
+        return [places[k] for k in range(len(each))]
 
-    def _placed(self, name: str, given: str) -> NewRow:
-        codes, text = RNA.encode(given), given
-        verdict = self._placer.screen(codes)
-        placement, is_believed = verdict.placement, verdict.is_related
-        start, end = (placement.start, placement.end) if is_believed else (0, len(given))
-        if verdict.is_reversed:
-            start, end = len(given) - end, len(given) - start
-            if self.mending.turn:
-                text = reverse_complement(given)
-            else:
-                placement, is_believed = self._placer.as_given(codes), verdict.fits_as_given
-        columns = np.where(placement.columns >= 0, self._places[placement.columns], -1)
-        slots, sure = (
-            slots_for(columns, placement.start, placement.end, self.width),
-            placement.confidence * is_believed,
-        )
-        part = (
-            slice(len(given) - end, len(given) - start)
-            if verdict.is_reversed and self.mending.turn
-            else slice(start, end)
-        )
-        is_written = np.full(len(given), not self.mending.trim)
-        is_written[part] = True
-        is_left_out = is_written & (slots % 2 == 0) & self.keep_columns
-        member = Member(
-            name,
-            "+-"[verdict.is_reversed],
-            start,
-            end,
-            verdict.is_related,
-            float(sure[part].mean()),
-            len(given),
-            int(is_left_out.sum()),
-        )
-        is_written &= ~is_left_out
-        return NewRow(
-            member,
-            np.frombuffer(text.encode(), np.uint8)[is_written],
-            slots[is_written],
-            sure[is_written],
-        )
+    def _by_profile(self, each: list[Codes]) -> list[_Place]:
+        found = self._screen.searched(each, self._quietly)
+        verdicts, columns = self._screen.judged(found), self._screen.columns
+        rows = [self.options.corrections.row(*both) for both in zip(each, verdicts, strict=True)]
+        parts = [row.codes[row.start : row.end] for row in rows]
+        first, starts = self._placer.place(parts), Sequences.of(parts).spans[:, 0].tolist()
 
+        def place(k: int) -> _Place:
+            placed, own = first, slice(starts[k], starts[k] + len(parts[k]))
+            if self._scanner.takes(each[k]) and not found.is_hit[k]:
+                nowhere = np.full(len(parts[k]), NO_COLUMN)
+                return _Place(verdicts[k]._replace(is_related=False), nowhere, first.confidence[own])
+            if rows[k].is_believed and gains_by_rows(parts[k], first.doubt[k], columns):
+                evidence = evidence_of_rows(parts[k], first.columns[own], columns, self._quietly)
+                placed, own = self._placer.place([parts[k]], evidence), slice(None)
+            return _Place(verdicts[k], in_alignment(placed.columns[own], columns), placed.confidence[own])
 
-def _predicted(rows: Sequence[str], method: Method) -> str:
-    model = load_model(folder_for(method.model) or "rna-structure")
-    assert isinstance(model, StructureModel)
-    return consensus(model, rows, Budget(method.limit)).replace("(", "<").replace(")", ">")
+        if self.method.threads == 1:
+            return list(map(place, range(len(each))))
+        with ThreadPoolExecutor(self.method.threads) as pool:
+            return list(pool.map(place, range(len(each))))
+
+    def _row(self, name: str, given: str, codes: Codes, place: _Place) -> NewRow:
+        corrections, verdict = self.options.corrections, place.verdict
+        row = corrections.row(codes, verdict)
+        inside = slice(row.start, row.end)
+        slots, sure = np.zeros(len(row.codes), np.int32), np.zeros(len(row.codes), np.float32)
+        slots[inside] = slots_for(np.array([[0, len(place.columns)]]), place.columns, self.width)
+        slots[row.end :] = 2 * self.width
+        if (place.columns == NO_COLUMN).all():
+            slots[:] = 2 * self.width
+            if corrections.keeps(verdict):
+                self._nowhere.add(name)
+        elif row.is_believed:
+            sure[inside] = place.confidence
+        member = verdict.member(name, float(sure[inside].mean()), len(given))
+        text = spelled(corrections.text(given, verdict), self.options.letters)
+        new = NewRow(member, np.frombuffer(text.encode(), np.uint8), slots, sure)
+        return new.without_insertions(corrections.row_name(member)) if self.options.keep_columns else new

@@ -1,20 +1,20 @@
 """A trusted alignment and new sequences in, the alignment of them all out."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, Any
 
 from mealign.alphabet import RNA
-from mealign.chunks import SequenceLike
 from mealign.engine.memory import Size
 from mealign.errors import MealignError
 from mealign.io.progress import progress as progress_of
-from mealign.loading import ModelLike, load_model
-from mealign.msa.adding.rows import NewRow
+from mealign.loading import ModelLike
+from mealign.msa.adding.rows import NewRow, Options
 from mealign.msa.adding.trusted import Trusted
-from mealign.msa.aligner import FAMILY_MODEL, mending_for, method_for, named
-from mealign.msa.members import Mending
-from mealign.msa.method import Method
+from mealign.msa.corrections import Corrections
+from mealign.msa.given import SequencesLike, named
+from mealign.msa.method import FAMILY_MODEL, Method, method_for
 from mealign.msa.result import MultipleAlignment
+from mealign.msa.spelling import check_letters
 
 if TYPE_CHECKING:
     from mealign.msa.adding.adder import Adder
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 def add(
     alignment: Any,
-    sequences: Iterable[SequenceLike] | Mapping[str, SequenceLike],
+    sequences: SequencesLike,
     model: ModelLike = FAMILY_MODEL,
     *,
     family: str | None = None,
@@ -36,29 +36,40 @@ def add(
     strand: str = "forward",
     trim: bool = False,
     drop_unrelated: bool = False,
+    align_insertions: bool = False,
+    letters: str | None = None,
 ) -> MultipleAlignment:
     """Add sequences to an alignment, whose rows come first and keep their columns.
 
     `alignment` is a path, a `MultipleAlignment`, Biopython's `MultipleSeqAlignment`, or a list or a
     dict of rows. `family` names one of a file's alignments. With `keep_columns`, inserted residues
-    are left out. The other options are `msa`'s. A new row does not depend on the other new rows.
+    are left out, and `insertions` lists them. A new row does not depend on the other new rows,
+    unless `align_insertions` aligns what they insert. The other options are `msa`'s.
 
     >>> add(["GGGCUUCGGCCC", "GGGC-UCGGCCC"], ["GGGCUCGGCCC"]).rows[2]
     'GGGC-UCGGCCC'
     """
-    method = method_for(load_model(model), decoder, gamma, exact, threads, max_memory, progress)
-    mending = mending_for(method.model, strand, trim, drop_unrelated)
+    method = method_for(model, decoder, gamma, exact, threads, max_memory, progress)
+    corrections = Corrections.of(method.model, strand, trim, drop_unrelated)
+    options = Options(corrections, keep_columns, align_insertions, letters)
     names, texts = named(sequences, RNA)
-    adder = adder_for(Trusted.of(alignment, family), method, mending, keep_columns)
-    return adder.gathered(with_progress(adder, zip(names, texts, strict=True), len(names)))
+    adder = adder_for(Trusted.of(alignment, family), method, options)
+
+    from mealign.msa.adding.gathering import gathered, held  # numba takes a while to import
+
+    batches = with_progress(adder, zip(names, texts, strict=True), len(names))
+    return gathered(adder, held(adder, batches))
 
 
-def adder_for(trusted: Trusted, method: Method, mending: Mending, keep_columns: bool) -> "Adder":
-    from mealign.msa.adding.adder import Adder  # numba takes a while to import
+def adder_for(trusted: Trusted, method: Method, options: Options) -> "Adder":
+    from mealign.msa.adding.adder import Adder
 
-    if method.model.alphabet.symbols != RNA.symbols:
+    if method.alphabet != RNA:
         raise MealignError("only nucleotides can be added, and this model has other letters")
-    return Adder(trusted, method, mending, keep_columns)
+    if options.keep_columns and options.align_insertions:
+        raise MealignError("insertions can be aligned or left out, but not both")
+    check_letters(options.letters, RNA)
+    return Adder(trusted, method, options)
 
 
 def with_progress(

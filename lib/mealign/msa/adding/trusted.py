@@ -3,9 +3,13 @@
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
-from mealign.alphabet import RNA, is_tidy, residues_of
+import numpy as np
+
+from mealign.alphabet import RNA, UNKNOWN, is_residue, is_tidy, residues_of
+from mealign.arrays import Bytes, Integers, Truths
 from mealign.chunks import name_of
 from mealign.errors import MealignError, TooLargeError
 from mealign.io.markup import Markup
@@ -14,8 +18,10 @@ from mealign.io.sequences import NEVER_ALIGNED, read_entries
 from mealign.io.text import PathLike, label
 from mealign.msa.limits import LONGEST, MOST_ROWS
 from mealign.msa.result import MultipleAlignment
+from mealign.structure.notation import brackets
 
 MOST_CELLS = 3 * 10**8
+_SAMPLED = 300  # rows that make the profile; more gain nothing
 _LISTED = 12
 
 
@@ -25,6 +31,28 @@ class Trusted:
     rows: list[str]
     markup: Markup = field(default_factory=Markup)
     notes: tuple[str, ...] = ()
+    insert_columns: tuple[int, ...] = ()  # those that hold insertions, where no RF line says so
+
+    @cached_property
+    def is_match(self) -> Truths:
+        """For each column, whether it is the family's own, and not one of insertions."""
+        is_match = is_residue(self.markup.of_columns.get("RF", "x" * len(self.rows[0])))
+        is_match[list(self.insert_columns)] = False
+        return is_match if is_match.any() else ~is_match
+
+    def sample(self) -> Bytes:
+        """Codes of different rows, in an order that does not depend on the file's."""
+        distinct = sorted({row.encode().translate(RNA.table) for row in self.rows})
+        distinct = [row for row in distinct if row.strip(bytes([UNKNOWN]))]
+        chosen = np.sort(np.random.default_rng(0).permutation(len(distinct))[:_SAMPLED])
+        return np.array([np.frombuffer(distinct[k], np.uint8) for k in chosen.tolist()])
+
+    def markup_with(self, partners: Integers | None) -> Markup:
+        """With that structure, unless it has one."""
+        if partners is None or "SS_cons" in self.markup.of_columns:
+            return self.markup
+        marks = brackets(partners).replace("(", "<").replace(")", ">")
+        return replace(self.markup, of_columns=self.markup.of_columns | {"SS_cons": marks})
 
     @classmethod
     def of(cls, alignment: Any, family: str | None = None) -> "Trusted":
@@ -79,12 +107,13 @@ class Trusted:
 def _read(path: PathLike, family: str | None) -> Trusted:
     chosen, titles, notes = list[Entry](), [], list[str]()
     for number, entry in enumerate(read_entries(path, note=notes.append), 1):
-        if entry.form in NEVER_ALIGNED:
-            raise MealignError(f"{label(path)}: {entry.form} holds sequences, not an alignment")
-        entry.records, keys = (
-            list(entry.records),
-            [entry.tags[tag] for tag in ("ID", "AC") if tag in entry.tags],
-        )
+        entry.records = list(entry.records)
+        if entry.form in NEVER_ALIGNED and len(entry.records) > 1:
+            raise MealignError(
+                f"{label(path)}, line {entry.records[1].line}: {entry.form} holds sequences, not an "
+                f"alignment, so it may have only one; align them first with mealign msa"
+            )
+        keys = [entry.tags[tag] for tag in ("ID", "AC") if tag in entry.tags]
         titles.append(keys[0] if keys else str(number))
         if family in (*keys, str(number)) or (family is None and number == 1):
             chosen.append(entry)
@@ -107,14 +136,18 @@ def _read(path: PathLike, family: str | None) -> Trusted:
             f"{label(path)}, from line {chosen[0].stray_markup}: annotation of rows "
             f"that are not there is left out."
         )
-    return Trusted(
-        [r.name for r in records], [r.row for r in records], chosen[0].markup, tuple(notes)
-    )
+    names, rows = [record.name for record in records], [record.row for record in records]
+    inserted = tuple[int, ...]()
+    if records[0].has_insertions:
+        inserted = tuple(k for k, mark in enumerate(rows[0]) if mark == "." or mark.islower())
+    return Trusted(names, rows, chosen[0].markup, tuple(notes), inserted)
 
 
 def _given(alignment: Any) -> Trusted:
     if isinstance(alignment, MultipleAlignment):
-        return Trusted(list(alignment.names), list(alignment.rows), replace(alignment._markup))
+        inserted = tuple(np.flatnonzero(~alignment.family_columns).tolist())
+        names, rows = list(alignment.names), list(alignment.rows)
+        return Trusted(names, rows, replace(alignment._markup), insert_columns=inserted)
     if isinstance(alignment, Mapping):
         names, rows = list(map(str, alignment)), list(alignment.values())
     else:

@@ -1,1 +1,1 @@
-"""Before a family is aligned: each sequence's strand, its stretch, and whether it belongs."""
+"""Strand, span and belonging, by a search of a profile. It gives verdicts, and moves nothing."""

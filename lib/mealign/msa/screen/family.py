@@ -1,182 +1,150 @@
-"""Screen the sequences of a family against each other."""
+"""The profile of a family that has no alignment yet, by searching and building again.
 
-from collections.abc import Sequence
+It starts from the one sequence that shares the most words with the others. Each round aligns some
+of those that it found, and searches all with their profile. The rounds see each sequence on one
+fixed strand, so the strand on which it was given can change nothing but its verdict's strand.
+"""
+
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from mealign.alphabet import Codes
+from mealign.alphabet import UNKNOWN, Codes, other_strand
 from mealign.arrays import Floats, Integers, Sequences
-from mealign.engine.memory import Budget
-from mealign.msa import guide
-from mealign.msa.screen import verdicts
-from mealign.msa.screen.comparisons import (
-    SHARED,
-    Comparisons,
-    Graph,
-    strongest_tree,
-    turned,
-)
-from mealign.msa.screen.suspected_flanks import flanks_of
-from mealign.msa.screen.verdicts import FAINT, STRONG, Support
-from mealign.structure.model import LONGEST_GENE
+from mealign.loading import DEFAULT_MODEL, load_model
+from mealign.model.homology import Homology
+from mealign.model.machine import Machine
+from mealign.msa.backbone.progressive import align_all_pairs
+from mealign.msa.corrections import Verdict
+from mealign.msa.method import FAMILY_MODEL, Method
+from mealign.msa.profile.structure import partners_for
+from mealign.msa.screen.extent import family_columns
+from mealign.msa.screen.verdicts import SHORTEST_FLANK, UNRELATED, Screen, Searched, both_strands
+from mealign.msa.words import representatives, sample_of
 
-Truths = NDArray[np.bool_]
-
-_PARTNERS, _PARTNERS_OF_GENOMES = (5, 3), (2, 1)  # the nearest, and half so many others
-_PLACED = 10.0  # log odds from which a stretch says how two sequences lie along each other
-_ANY_EVIDENCE, _TELLING = 2.0, 40  # log odds, and the length from which their lack is telling
-_SEVERAL = 4  # sequences, from which a family has a usual log odds
-_SECOND_CHANCE = 20  # more partners for a sequence that has no strong link
+_ROUNDS = 3
+# A member is aligned with some residues round its hit. Until the profile ends where the family does,
+# that is so many and the hit's length more; after that, few enough for the global models.
+_WIDE, _NARROW = 150, 30
+_SAMPLE = 60  # sequences that the rounds search
+_MEMBERS, _RESIDUES = 16, 40_000  # that a profile is made from, at most; but four sequences always
+_LONGEST_FOLDED = 200  # a longer sequence shows its family without its base pairs
 
 
-class Screen(NamedTuple):
-    """For each sequence. Places count along the family's strand."""
+class _Piece(NamedTuple):
+    """A member of the profile, and the part of it that is aligned."""
 
-    is_reversed: Truths
-    is_related: Truths
-    is_linked: Truths  # whether one strong link settles that it is related
-    fits_as_given: Truths  # whether it is clearly related without being turned
-    flanks: Integers  # (sequences, 2): the residues before and after what it shares
-    is_cut_short: Truths  # (sequences, 2): whether it is known to stop within the family's columns
-    offsets: Floats  # where it would start, if all were laid over each other without gaps
-    is_one_family: bool = True  # or else most of them show no relation to the rest
-    is_faint: bool = False  # whether they share so little that faults may have been missed
-
-    @classmethod
-    def of_nothing(cls, count: int) -> "Screen":
-        """Finds no fault."""
-        none, flanks = np.zeros(count, bool), np.zeros((count, 2), np.int64)
-        return cls(none, ~none, ~none, ~none, flanks, flanks > 0, np.full(count, np.nan))
+    row: int
+    is_reversed: bool
+    start: int
+    end: int
 
 
-def screen(each: Sequence[Codes], votes: Floats, threads: int, budget: Budget) -> Screen:
-    """`votes` are each sequence's say in which strand is the family's."""
-    if len(each) == 1:
-        return Screen.of_nothing(1)
-    sequences = Sequences.of(each)
-    compared, lengths = comparisons_for(sequences, threads, budget), sequences.lengths
-    is_reversed, given = _strands(compared, votes)
-    on_either = compared.log_odds.max(axis=1).repeat(2)
-    usual = np.median(Support.of(compared.pairs.ravel(), on_either, len(each)).best)
-    is_faint = len(each) >= _SEVERAL and bool(usual < FAINT)
-    if is_faint:
-        is_across = is_reversed[compared.pairs].sum(axis=1) == 1
-        owners, opposite = compared.pairs[is_across].ravel(), compared.log_odds[is_across, 1]
-        is_reversed &= Support.of(owners, opposite.repeat(2), len(each)).best >= FAINT
-    graph = _oriented(compared, is_reversed, lengths)
-    tree = list(strongest_tree(graph.pairs, graph.log_odds, len(each)))
-    is_related = _members(graph, tree, lengths)
-    is_one_family = bool(2 * is_related.sum() > len(each))
-    best = Support.of(graph.pairs.ravel(), graph.log_odds.repeat(2), len(each)).best
-    if np.median(best) < _ANY_EVIDENCE and np.median(lengths) >= _TELLING:
-        is_one_family = False
-    if is_faint or not is_one_family:
-        is_related[:] = True
-    oriented = [turned(x) if turn else x for x, turn in zip(each, is_reversed, strict=True)]
-    flanks = flanks_of(graph, oriented, is_related, budget)
-    offsets = _offsets(graph, tree, lengths)
-    return Screen(
-        is_reversed & is_related,
-        is_related,
-        is_related & (best >= STRONG),
-        given.best > SHARED,
-        flanks,
-        np.zeros_like(flanks, bool),
-        offsets,
-        is_one_family,
-        is_faint and bool(np.median(lengths) >= _TELLING),
-    )
+def screened(
+    each: list[Codes], copies: Integers, votes: Floats, method: Method
+) -> tuple[Screen, list[Verdict], list[str]]:
+    """A screen for the family, its verdicts on these sequences, and a note if it can tell little.
+    The family's strand is that of most `votes`."""
+    screen = _screen_for(each, copies, method)
+    found = screen.searched(each, method)
+    best = found.log_odds.max(axis=1)
+    is_hit, is_opposite = found.is_hit, found.log_odds[:, 1] > found.log_odds[:, 0]
+    screen.is_opposite = bool(votes[is_hit & is_opposite].sum() > votes[is_hit & ~is_opposite].sum())
+    # The median counts every copy. So only a minority can ever be called unrelated.
+    lengths = np.minimum(found.spans[:, 1] - found.spans[:, 0], screen.length)
+    by_residue = np.repeat(np.where(is_hit, best, 0) / lengths, copies)
+    screen.usual = float(np.quantile(by_residue, 0.5, method="lower"))
+    screen.members = int(copies[is_hit].sum())
+
+    notes, verdicts = [], screen.judged(found)
+    is_kept = np.array([own.is_related and own.end >= SHORTEST_FLANK for own in verdicts])
+    is_unsettled = is_kept & (best <= UNRELATED)
+    if is_unsettled.any() and not screen.usual:
+        notes = ["Most of these sequences show no relation to the rest; the alignment assumes one."]
+    elif is_unsettled.any():
+        notes = [
+            "Some of these sequences share too few bases with the rest to tell whether they are "
+            "related, on which strand, and how far. They are kept as given."
+        ]
+    return screen, verdicts, notes
 
 
-def comparisons_for(sequences: Sequences, threads: int, budget: Budget) -> Comparisons:
-    count = len(sequences.spans)
-    nearest, others = _PARTNERS if sequences.lengths.max() <= LONGEST_GENE else _PARTNERS_OF_GENOMES
-    if count <= nearest + 2 * others + 1:
-        return Comparisons.of(sequences, guide.every_pair(count), threads, budget)
-    both_ways = [np.append(sequences.one(k), turned(sequences.one(k))) for k in range(count)]
-    pairs = guide.some_pairs(guide.word_distances(Sequences.of(both_ways)), nearest, others)
-    compared = Comparisons.of(sequences, pairs, threads, budget)
-    best = Support.of(pairs.ravel(), compared.log_odds.max(axis=1).repeat(2), count).best
-    linked = np.random.default_rng(0).permutation(np.flatnonzero(best >= STRONG))
-    more = {
-        (min(lone, other), max(lone, other))
-        for lone in np.flatnonzero(best < STRONG).tolist()
-        for other in linked[:_SECOND_CHANCE].tolist()
-    } - set(map(tuple, pairs.tolist()))
-    if not more:
-        return compared
-    return compared.joined(Comparisons.of(sequences, np.array(sorted(more)), threads, budget))
+def _screen_for(given: list[Codes], copies: Integers, method: Method) -> Screen:
+    each, copies = _sample_on_one_strand(given, copies)
+    method = Method(_local_machine(), threads=method.threads, limit=method.limit)
+    seed = _best_linked(each, copies)
+    pieces = [_Piece(seed, False, 0, len(each[seed]))]
+    screen = _screen_of(pieces, each, copies, method)
+    for _ in range(_ROUNDS):
+        knows_ends = screen.flanked > 0.5
+        members = _members(screen.searched(each, method), copies, knows_ends)
+        if members == pieces:
+            break
+        model = _local_machine()
+        if knows_ends:
+            model = load_model(FAMILY_MODEL if screen.length <= _LONGEST_FOLDED else DEFAULT_MODEL)
+        pieces, screen = members, _screen_of(members, each, copies, method._replace(model=model))
+    return screen
 
 
-def _strands(compared: Comparisons, votes: Floats) -> tuple[Truths, Support]:
-    """Which are on the minority's strand, and each one's support as it was given."""
-    pairs, count, (same, opposite) = compared.pairs, len(votes), compared.log_odds.T
-    is_reversed, is_clear = np.zeros((2, count), bool)
-    clarity = abs(np.logaddexp(0, same) - np.logaddexp(0, opposite))
-    for pair, parent, child in strongest_tree(pairs, clarity, count):
-        is_reversed[child] = is_reversed[parent] ^ (opposite[pair] > same[pair])
-        is_clear[[parent, child]] |= clarity[pair] > 1
-    # A sequence that has no clear link, such as a stranger, does not vote.
-    if 2 * votes[is_clear & is_reversed].sum() > votes[is_clear].sum():
-        is_reversed = ~is_reversed
-    owners, partners, places = pairs.ravel(), pairs[:, ::-1].ravel(), np.arange(pairs.size) // 2
-    for _ in range(2):
-        strand = is_reversed[partners].astype(np.int64)
-        given = Support.of(owners, compared.log_odds[places, strand], count)
-        other = Support.of(owners, compared.log_odds[places, 1 - strand], count)
-        is_reversed = verdicts.fits_better_turned(given, other)
-    return is_reversed, given
+@cache
+def _local_machine() -> Machine:
+    """Under it flanks cost nothing, and so are not forced together."""
+    return Homology().machine()
 
 
-def _oriented(compared: Comparisons, is_reversed: Truths, lengths: Integers) -> Graph:
-    pairs, places = compared.pairs, np.arange(len(compared.pairs))
-    turn_x, turn_y = is_reversed[pairs].T
-    strand = (turn_x ^ turn_y).astype(np.int64)
-    log_odds, beyond = compared.log_odds[places, strand], compared.stretches[places, strand]
-    has_stretch = (log_odds > SHARED) & (beyond[:, :, 1] > 0).all(axis=1)
-    beyond[:, :, 1] = lengths[pairs] - beyond[:, :, 1]
-    beyond[turn_x] = beyond[turn_x, :, ::-1]
-    return Graph(pairs, log_odds, beyond, has_stretch)
+def _sample_on_one_strand(each: list[Codes], copies: Integers) -> tuple[list[Codes], Integers]:
+    counts = dict[bytes, int]()
+    for codes, count in zip(each, copies.tolist(), strict=True):
+        key = min(both_strands(codes))
+        counts[key] = counts.get(key, 0) + count
+    keys = sorted(counts)
+    rows, copies = sample_of(np.array([counts[key] for key in keys]), _SAMPLE)
+    return [np.frombuffer(bytearray(keys[row]), np.uint8) for row in rows.tolist()], copies
 
 
-def _members(graph: Graph, tree: list[tuple[int, int, int]], lengths: Integers) -> Truths:
-    """The family grows from the largest group that strong links hold together."""
-    count, groups = len(lengths), np.arange(len(lengths))
-    for pair, parent, child in tree:
-        if graph.log_odds[pair] > STRONG:
-            groups[child] = groups[parent]
-    owners, partners, log_odds = (
-        graph.pairs.ravel(),
-        graph.pairs[:, ::-1].ravel(),
-        graph.log_odds.repeat(2),
-    )
-    overall = Support.of(owners, log_odds, count)
-    usual = usual_log_odds(overall.best, lengths, lengths)
-    sizes = np.bincount(groups, minlength=count)[groups]
-    is_member = groups == groups[np.lexsort((overall.total, sizes))[-1]]
-    while True:
-        heard = is_member[partners]
-        support = Support.of(owners[heard], log_odds[heard], count)
-        belonging = verdicts.log_odds_of_belonging(support, usual)
-        joining = ~is_member & (belonging >= verdicts.UNRELATED)
-        if not joining.any():
-            return is_member
-        is_member |= np.isin(groups, groups[joining])
+def _best_linked(each: list[Codes], copies: Integers) -> int:
+    both = [*each, *map(other_strand, each)]
+    return int(representatives(both, np.tile(copies, 2), 4, 1)[0]) % len(each)
 
 
-def usual_log_odds(best: Floats, of_members: Integers, lengths: Integers) -> Floats:
-    """What members reach, less for a sequence that is shorter than they are."""
-    return np.median(best) * np.minimum(1, lengths / np.median(of_members))
+def _members(found: Searched, copies: Integers, knows_ends: bool) -> list[_Piece]:
+    """Of those that were found; or of the better half, so that a distant family can gather."""
+    each, best = found.each, found.log_odds.max(axis=1)
+    order = np.argsort(-best, kind="stable")
+    is_in_better_half = copies[order].cumsum() - copies[order] <= copies.sum() / 2
+    pieces = []
+    for row in np.sort(order[is_in_better_half | found.is_hit[order]]).tolist():
+        start, end = found.spans[row].tolist()
+        margin = _NARROW if knows_ends else _WIDE + end - start
+        start, end = max(start - margin, 0), min(end + margin, len(each[row]))
+        pieces.append(_Piece(row, bool(found.log_odds[row].argmax()), start, end))
+    parts = [_codes_of(piece, each) for piece in pieces]
+    most = int(np.clip(_RESIDUES // max(map(len, parts)), 4, _MEMBERS))
+    if len(pieces) <= most:
+        return pieces
+    chosen = representatives(parts, copies[[piece.row for piece in pieces]], 4, most)
+    return [pieces[k] for k in np.sort(chosen).tolist()]
 
 
-def _offsets(graph: Graph, tree: list[tuple[int, int, int]], lengths: Integers) -> Floats:
-    """NaN for a sequence that no shared stretch ties to the largest group."""
-    offsets, groups = np.zeros(len(lengths)), np.arange(len(lengths))
-    for pair, parent, child in tree:
-        if graph.has_stretch[pair] and graph.log_odds[pair] > _PLACED:
-            middles = (lengths[graph.pairs[pair]] + graph.beyond[pair] @ (1, -1)) / 2
-            shift = (middles[0] - middles[1]) * (1 if graph.pairs[pair, 0] == parent else -1)
-            offsets[child], groups[child] = offsets[parent] + shift, groups[parent]
-    return np.where(groups == np.bincount(groups).argmax(), offsets, np.nan)
+def _codes_of(piece: _Piece, each: list[Codes]) -> Codes:
+    codes = each[piece.row][piece.start : piece.end]
+    return other_strand(codes) if piece.is_reversed else codes
+
+
+def _screen_of(pieces: list[_Piece], each: list[Codes], copies: Integers, method: Method) -> Screen:
+    parts = [_codes_of(piece, each) for piece in pieces]
+    aligned = align_all_pairs(Sequences.of(parts), method)
+    is_cut = np.array([(piece.start > 0, piece.end < len(each[piece.row])) for piece in pieces])
+    table = aligned.table()[:, family_columns(aligned, is_cut)]
+    flanked = np.mean(aligned.sequences.lengths - (table != UNKNOWN).sum(axis=1) >= SHORTEST_FLANK)
+    is_inside = (table != UNKNOWN).any(axis=1)
+    table, rows = table[is_inside], np.array([piece.row for piece in pieces])[is_inside]
+    partners, left_out = np.full(table.shape[1], -1), dict[bytes, int]()
+    if len(table) > 1:
+        if np.median((table != UNKNOWN).sum(axis=1)) <= _LONGEST_FOLDED:
+            partners = partners_for(table, method)
+        for place in np.flatnonzero(copies[rows] == 1).tolist():  # or a copy vouches for it
+            left_out |= dict.fromkeys(both_strands(each[rows[place]]), place)
+    return Screen(table, partners, left_out, float(flanked))

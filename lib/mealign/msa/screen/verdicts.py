@@ -1,85 +1,155 @@
-"""What a sequence's comparisons with several others say: strand, membership and flanks.
+"""What a search of the family's profile says of a sequence: its strand, its span, and whether it
+belongs. `msa` and `add` differ only in the alignment that the profile is made from."""
 
-`bench/choose_screen.py` chose the constants on training families.
-"""
-
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from mealign.arrays import Floats, Integers
+from mealign.alphabet import RNA, UNKNOWN, Codes, other_strand
+from mealign.arrays import Bytes, Floats, Integers, Sequences, Truths
+from mealign.msa.corrections import Verdict
+from mealign.msa.method import Method
+from mealign.msa.profile.columns import Columns, columns_of
+from mealign.msa.profile.weights import Constants
+from mealign.msa.screen.search import Hits, search
+from mealign.unknown_runs import N
 
-STRONG = 15.0  # log odds that settle a relation by themselves
-FAINT = 8.0  # a family whose usual log odds are lower cannot show that a sequence does not belong
-# The log odds of belonging are the sum of these times `features`.
-WEIGHTS = np.array([0.61, 1.37, -1.56, 2.07])
-UNRELATED = -1.0  # such log odds; a false alarm is the greater harm
-# The same for `features_of_hits`.
-HIT_WEIGHTS, UNRELATED_HIT = np.array([0.62, -1.01, 2.69]), 0.0
-TURN, _TURN_SHARE = 3.0, 0.2  # how much better the other strand must fit: in nats, and as a share
-SHORTEST_FLANK = 20
-ROTATED = 1  # in place of the length of a flank, which may then be any
-_SLACK, _SLACK_SHARE, _LEVEL = 4, 0.1, 0.5  # so near, for so many partners, two ends are level
-_COVERED = 0.4  # the share of the partners that reach a place, which must share it
+# `bench/choose_family.py` chose these. Their powers are 1, so that sums over paths are odds.
+SEARCH = Constants(
+    rows=2.8,
+    base_prior=2.5,
+    gap_prior=0.4,
+    transitions=0.17,
+    deletion=0.09,
+    insertion=0.02,
+    near_gaps=5.0,
+    in_helix=1.2,
+    resume=0.15,
+    extend=0.9,
+    mispair=0.03,
+)
+HIT = 4.0  # nats; chance reaches it on one strand in fifty at most, and in simulation far less often
+UNRELATED = 0.0  # nats; with less, the odds are against a relation
+# To have so little says something only if members have much more. A few rows say little of how
+# diverse a family is, so it is the sum over its members, up to a dozen, that must be clear.
+CLEAR, _ENOUGH_MEMBERS = 200.0, 12
+_TRIED, _LEFT_OUT_UP_TO = 5, 60  # rows of a trusted alignment; among more, one makes no difference
+_FLANK = 1e-4, 0.05  # the weight of a flank, where no member has one and where all have
+# A hairpin is much like its reverse complement, so the given strand keeps the benefit of the doubt.
+_FITS_BETTER, _BY_A_SHARE = 5.0, 0.35
+SHORTEST_FLANK = 20  # known bases; references themselves differ by about as many at their ends
+_AGREEING, _NEAR_END = 2, 10  # so many rows must have the hit's last columns, for it to end there
 
 
-class Support(NamedTuple):
-    """Of each of some sequences: the best and the mean of its log odds against the members."""
+class Searched(NamedTuple):
+    """Some sequences' hits. The second axis is the strand, as in `Hits`."""
 
-    best: Floats
-    mean: Floats
-
-    @classmethod
-    def of(cls, owners: Integers, log_odds: Floats, count: int) -> "Support":
-        best = np.full(count, -STRONG)
-        np.maximum.at(best, owners, log_odds)
-        partners = np.maximum(np.bincount(owners, minlength=count), 1)
-        return cls(best, np.bincount(owners, log_odds, count) / partners)
+    each: list[Codes]
+    log_odds: Floats
+    spans: Integers  # (rows, 2): the part that belongs, on the better strand, as it was given
 
     @property
-    def total(self) -> Floats:
-        return self.best + self.mean
+    def is_hit(self) -> Truths:
+        return self.log_odds.max(axis=1) > HIT
 
 
-def features(support: Support, usual: Floats) -> Floats:
-    """`usual` is the best log odds that a member of that length would have. In a diverse family
-    they are low, and so a weak likeness is no surprise."""
-    capped = (np.minimum(part, STRONG) for part in support)
-    return np.stack([*capped, np.log1p(np.maximum(usual, 0)), np.ones(len(usual))], axis=1)
+@dataclass
+class Screen:
+    """A profile of some members of a family."""
+
+    table: Bytes  # their alignment, as in `columns_of`
+    partners: Integers
+    left_out: dict[bytes, int] = field(default_factory=dict)  # a sequence's own row of the table
+    flanked: float = 0.0  # the share of them that have flanks
+    usual: float = 0.0  # a member's log odds for each residue
+    members: int = 0  # that had a hit, with their copies
+    is_opposite: bool = False  # whether the family's strand is the other one
+
+    @classmethod
+    def of_trusted(cls, table: Bytes, partners: Integers, method: Method) -> "Screen":
+        """Whoever gives an alignment vouches that it shows the family's diversity."""
+        screen = cls(table, partners, members=_ENOUGH_MEMBERS)
+        rows = np.arange(len(table))[:: -(-len(table) // _TRIED)].tolist()
+        each = [table[row][table[row] != UNKNOWN] for row in rows]
+        if 1 < len(table) <= _LEFT_OUT_UP_TO:
+            screen.left_out = {codes.tobytes(): row for codes, row in zip(each, rows, strict=True)}
+        log_odds = screen.searched(each, method).log_odds.max(axis=1).clip(0)
+        screen.usual = float(np.median(log_odds / [len(codes) for codes in each]))
+        screen.left_out = {}
+        return screen
+
+    def __post_init__(self) -> None:
+        self.columns = columns_of(self.table, RNA, self.partners)
+
+    def verdicts(self, each: list[Codes], method: Method) -> list[Verdict]:
+        return self.judged(self.searched(each, method))
+
+    def searched(self, each: list[Codes], method: Method) -> Searched:
+        """A member is searched with a profile of the others."""
+        sequences, hits = Sequences.of(each), Hits.empty(len(each))
+        shortest = float(np.interp(self.flanked, (0, 1), (SHORTEST_FLANK, 1)))
+        by = SEARCH._replace(flank=float(np.interp(self.flanked, (0, 1), _FLANK)))
+        own_rows = np.array([self.left_out.get(codes.tobytes(), -1) for codes in each])
+        for own_row in sorted(set(own_rows.tolist())):
+            rows = np.flatnonzero(own_rows == own_row)
+            columns = self.columns if own_row < 0 else self._without(own_row)
+            found = search(sequences.some(rows), columns, by, method)
+            hits.log_odds[rows] = found.log_odds
+            hits.spans[rows] = _to_family_ends(found, columns, sequences.lengths[rows])
+        return Searched(each, hits.log_odds, _belonging_parts(each, hits, shortest))
+
+    def judged(self, found: Searched) -> list[Verdict]:
+        best, given = found.log_odds.max(axis=1), found.log_odds[:, int(self.is_opposite)]
+        margin = np.maximum(_FITS_BETTER, _BY_A_SHARE * given)
+        is_reversed = found.is_hit & (best > given + margin)
+        is_related = best > UNRELATED
+        for row in np.flatnonzero(~is_related).tolist():
+            is_related[row] = not self.would_show(found.each[row])
+        rows = zip(is_reversed.tolist(), is_related.tolist(), *found.spans.T.tolist(), strict=True)
+        return [Verdict(*row) for row in rows]
+
+    def would_show(self, codes: Codes) -> bool:
+        """Whether a member with so many known bases would have a clear score."""
+        expected = self.usual * min(np.count_nonzero(codes != N), self.length)
+        return bool(expected * min(self.members, _ENOUGH_MEMBERS) >= CLEAR / (1 + 3 * self.flanked))
+
+    def _without(self, row: int) -> Columns:
+        return columns_of(np.delete(self.table, row, axis=0), RNA, self.partners)
+
+    @cached_property
+    def length(self) -> float:
+        """That of a usual member."""
+        return float(np.median((self.table != UNKNOWN).sum(axis=1)))
 
 
-def log_odds_of_belonging(support: Support, usual: Floats) -> Floats:
-    return np.where(support.best < STRONG, features(support, usual) @ WEIGHTS, np.inf)
+def _to_family_ends(hits: Hits, columns: Columns, lengths: Integers) -> Integers:
+    """Reads that tile a longer RNA stop one after another, so that what lies beyond the last but
+    one is no flank. The family ends only where several rows do."""
+    depth = (columns.states > 0).sum(axis=1)
+    inner = (hits.columns + np.array([_NEAR_END, -_NEAR_END])).clip(0, len(depth) - 1)
+    is_end = (depth[inner] >= min(_AGREEING, depth.max())) & (hits.spans[..., 1:] > 0)
+    whole = np.stack([0 * lengths, lengths], axis=1)[:, None]
+    return np.where(is_end, hits.spans, whole)
 
 
-def features_of_hits(log_odds: Floats, is_member: np.ndarray) -> Floats:
-    """From each sequence's log odds against a profile of the members."""
-    usual, ones = np.log1p(max(np.median(log_odds[is_member]), 0)), np.ones(len(log_odds))
-    return np.stack([np.minimum(log_odds, STRONG), usual * ones, ones], axis=1)
+def _belonging_parts(each: list[Codes], hits: Hits, shortest: float) -> Integers:
+    """All of a sequence, unless it has a hit with enough known bases beyond it to be a flank."""
+    parts = np.array([(0, len(codes)) for codes in each])
+    strands = hits.log_odds.argmax(axis=1)
+    spans = hits.spans[np.arange(len(each)), strands]
+    has_room = parts[:, 1] - (spans[:, 1] - spans[:, 0]) >= shortest
+    for row in np.flatnonzero(has_room & (hits.log_odds.max(axis=1) > HIT)).tolist():
+        is_known, (start, end) = each[row] != N, spans[row]
+        if strands[row]:
+            start, end = len(is_known) - end, len(is_known) - start
+        if is_known[:start].sum() >= shortest:
+            parts[row, 0] = start
+        if is_known[end:].sum() >= shortest:
+            parts[row, 1] = end
+    return parts
 
 
-def fits_better_turned(given: Support, turned: Support) -> np.ndarray:
-    """A hairpin is much like its reverse complement, so the given strand gets the doubt."""
-    is_better = turned.total - given.total > TURN + _TURN_SHARE * np.maximum(given.total, 0)
-    return is_better & (turned.best > TURN)
-
-
-def flank_length(ours: Integers, theirs: Integers, members: int) -> int:
-    """At one end, from the residues beyond each shared stretch: here, and in the partner.
-
-    A partner that ends with the stretch may be a fragment, and says nothing of what lies beyond.
-    """
-    if not len(ours) or ours.max() < SHORTEST_FLANK:
-        return 0
-    places = np.sort(ours)[:, None]
-    sharing, reaching = (ours <= places).sum(axis=1), (ours - theirs <= places).sum(axis=1)
-    length = int(places[np.argmax(sharing >= _COVERED * reaching), 0])
-    witnesses = theirs[ours < length + SHORTEST_FLANK]
-    if members > 2 and len(witnesses) == 1 and witnesses[0] < SHORTEST_FLANK:
-        return 0  # the partners stop one after another, as reads do that tile a longer RNA
-    return length if length >= SHORTEST_FLANK else 0
-
-
-def ends_level(ours: Integers, theirs: Integers) -> bool:
-    """Whether a sequence ends where its partners do, as a family's own diverged end would."""
-    return bool(len(ours) and (abs(ours - theirs) <= _SLACK + _SLACK_SHARE * ours).mean() >= _LEVEL)
+def both_strands(codes: Codes) -> tuple[bytes, bytes]:
+    return codes.tobytes(), other_strand(codes).tobytes()

@@ -1,0 +1,111 @@
+"""How a multiple alignment and its tables are written."""
+
+import argparse
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, TextIO
+
+from mealign.alphabet import GAPS
+from mealign.cli.options import wants_colour
+from mealign.errors import MealignError
+from mealign.io import rows
+from mealign.io.output import writing
+from mealign.io.records import print_note
+from mealign.io.tables import print_rows
+from mealign.io.text import STANDARD_INPUT, unpacked_name
+from mealign.io.tree_names import Namer, complaint_about
+from mealign.msa.display.sheet import summary
+from mealign.msa.members import Member, Names
+from mealign.msa.result import MultipleAlignment
+
+SUMMARY_COLUMNS = (*Member._fields, "row_name")
+_FOR_TREES = ("fasta", "phylip", "nexus")
+
+AddRows = Callable[[Iterable[Sequence[Any]]], None]
+
+
+def title_of(path: str) -> str:
+    return "family" if path == STANDARD_INPUT else Path(unpacked_name(path)).stem
+
+
+@contextmanager
+def table_at(path: str | None, columns: Sequence[str]) -> Iterator[AddRows]:
+    """A table that rows are added to; without a path, they go nowhere."""
+    if not path:
+        yield lambda lines: None
+        return
+    with writing(path) as file:
+        print_rows(file, columns, ())
+        yield lambda lines: print_rows(file, columns, lines, with_header=False)
+
+
+def summary_lines(members: Sequence[Member], names: Iterable[str], drops: bool) -> Iterator[tuple[Any, ...]]:
+    """`names` are those of the rows of the members that were not dropped."""
+    written = iter(names)
+    return ((*own, next(written) if own.is_related or not drops else "") for own in members)
+
+
+def write_alignment(
+    found: MultipleAlignment, form: str, title: str, options: argparse.Namespace, out: TextIO
+) -> list[str]:
+    """Gives the name that each row was written with; "" for one that masking left empty."""
+    for note in found.notes:
+        print_note(note)
+    every_name, emptied = written_names(found.names, form, options.safe_names), set[int]()
+    if options.min_confidence is not None:
+        found, emptied = _masked(found, options.min_confidence)
+    names = [name for row, name in enumerate(every_name) if row not in emptied]
+    if form in _FOR_TREES and (complaint := complaint_about(names, form)):
+        print_note(complaint)
+    texts = list(map(rows.with_dashes, found.rows))
+    if form == "stockholm":
+        out.write(found.stockholm("_".join(title.split()), names))
+    elif form == "fasta":
+        out.write(rows.fasta_text(names, texts))
+    elif form == "a2m":
+        out.write(
+            rows.fasta_text(names, [rows.a2m_row(row, found.family_columns) for row in texts])
+        )
+    elif form == "clustal":
+        out.write(rows.clustal_text(names, texts))
+    elif form == "phylip":
+        out.write(rows.phylip_text(names, texts))
+    elif form == "nexus":
+        out.write(rows.nexus_text(names, texts, found.is_nucleotide))
+    else:
+        out.write(_to_look_at(replace(found, names=tuple(names)), form, title, options, out))
+    return ["" if row in emptied else name for row, name in enumerate(every_name)]
+
+
+def _masked(found: MultipleAlignment, least: float) -> tuple[MultipleAlignment, set[int]]:
+    """Without the rows that keep no known residue, at which tree builders stop."""
+    width, found = len(found.rows[0]), found.masked(least)
+    print_note(f"{len(found.rows[0]):,} of {width:,} columns reach that confidence, and are kept.")
+    unknown = GAPS + ("NnXx" if found.is_nucleotide else "Xx")
+    emptied = [row for row, text in enumerate(found.rows) if not text.strip(unknown)]
+    if len(emptied) == len(found):
+        raise MealignError("the columns that reach that confidence hold no known residue")
+    if emptied:
+        names = Names(found.names[row] for row in emptied)
+        print_note(f"Left out, since no known residue is in those columns: {names}.")
+    return found.without_rows(set(emptied)), set(emptied)
+
+
+def written_names(names: Sequence[str], form: str, are_safe: bool) -> list[str]:
+    if are_safe:
+        return Namer(is_safe=True, for_nexus=form == "nexus")(names)
+    if form in ("clustal", "phylip", "nexus"):
+        return rows.words_for(list(map(rows.in_ascii, names)))
+    return rows.words_for(names) if form == "stockholm" else list(names)
+
+
+def _to_look_at(
+    found: MultipleAlignment, form: str, title: str, options: argparse.Namespace, out: TextIO
+) -> str:
+    if form == "html":
+        return found.page(title, options.colour)
+    if form == "svg":
+        return found.svg(options.colour)
+    return f"# {summary(found)}\n\n{found.view(colour=wants_colour(out))}\n"

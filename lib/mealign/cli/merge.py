@@ -1,0 +1,42 @@
+"""`mealign merge`"""
+
+import argparse
+
+from mealign.cli.family_options import add_method_options, add_output_options, checked_format
+from mealign.cli.family_output import title_of, write_alignment
+from mealign.cli.options import output_of
+from mealign.errors import MealignError
+from mealign.io.text import STANDARD_INPUT
+from mealign.msa.merging import merge
+
+SUMMARY = "join alignments into one, in which each keeps its own columns"
+EXAMPLES = """examples:
+  mealign merge bacteria.afa archaea.sto -o all.afa"""
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "file", nargs="+", metavar="ALIGNMENT", help="Stockholm, aligned FASTA or another format"
+    )
+    add_method_options(parser)
+    add_output_options(parser)
+
+
+def run(options: argparse.Namespace) -> None:
+    form = checked_format(options)
+    if len(options.file) < 2:
+        raise MealignError("give two alignments or more; see mealign merge --help")
+    if options.file.count(STANDARD_INPUT) > 1:
+        raise MealignError("only one of the files can be standard input")
+    with output_of(options) as out:
+        found = merge(
+            options.file,
+            options.model,
+            gamma=options.gamma,
+            threads=options.threads,
+            max_memory=options.max_memory,
+            progress=not options.quiet,
+            exact=options.exact,
+            letters=options.letters,
+        )
+        write_alignment(found, form, title_of(options.file[0]), options, out)

@@ -1,0 +1,72 @@
+"""The trusted rows and the new ones as one alignment, with new columns for what those insert."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from mealign.alphabet import RNA, is_residue
+from mealign.arrays import Sequences
+from mealign.engine.memory import require
+from mealign.errors import TooLargeError
+from mealign.msa.adding.adder import Adder
+from mealign.msa.adding.rows import NewRow
+from mealign.msa.layout import ByResidue, spread_out
+from mealign.msa.place.insertions import widened
+from mealign.msa.profile.structure import folder_for
+from mealign.msa.result import MultipleAlignment
+from mealign.msa.spelling import spelled
+
+_BYTES_A_CELL = 13  # its letter, slot and confidence, and their copies
+_STREAM = "; --format a2m and --keep-columns write rows as they come, and need no such room"
+
+
+def held(adder: Adder, batches: Iterable[list[NewRow]]) -> list[NewRow]:
+    """All of them, unless they outgrow the memory limit."""
+    new = list[NewRow]()
+    for rows in batches:
+        new += rows
+        _require(len(adder.trusted.rows) + len(new), adder.width, adder.method.limit)
+    return new
+
+
+def gathered(adder: Adder, new: list[NewRow]) -> MultipleAlignment:
+    trusted, options = adder.trusted, adder.options
+    kept = list(filter(adder.is_kept, new))
+    texts, confidence = [""] * len(kept), [row.confidence for row in kept]
+    old_columns, width, columns = np.arange(adder.width), adder.width, {}
+    if filled := sorted((row.letters.tobytes(), k) for k, row in enumerate(kept) if len(row.slots)):
+        sequences = Sequences.of([RNA.encode(text.decode()) for text, _ in filled])
+        slots = np.concatenate([kept[k].slots for _, k in filled])
+        sure = np.concatenate([confidence[k] for _, k in filled])
+        wide = widened(sequences, slots, width, sure if options.align_insertions else None)
+        old_columns, width = wide.old_columns, wide.width
+        for (_, k), (start, length) in zip(filled, sequences.spans.tolist(), strict=True):
+            columns[k], confidence[k] = wide.columns[start:][:length], sure[start:][:length]
+    _require(len(trusted.rows) + len(kept), width, adder.method.limit)
+    for k, row in enumerate(kept):
+        texts[k] = spread_out(row.letters.tobytes().decode(), columns.get(k, row.slots), width)
+
+    old = [spread_out(spelled(row, options.letters), old_columns, width) for row in trusted.rows]
+    is_family = np.zeros(width, bool)
+    is_family[old_columns] = trusted.is_match
+    return MultipleAlignment(
+        (*trusted.names, *(options.corrections.row_name(row.member) for row in kept)),
+        (*old, *texts),
+        ByResidue([np.ones(is_residue(row).sum(), np.float32) for row in old] + confidence),
+        folder_for(adder.method.model),
+        adder.method.limit,
+        notes=adder.notes(),
+        members=tuple(row.member for row in new),
+        _is_family=is_family,
+        _unfolded=tuple(len(old) + k for k, row in enumerate(kept) if not row.member.mean_confidence),
+        old_rows=len(old),
+        _markup=trusted.markup_with(adder.partners).spread_out(old_columns, width),
+        insertions=tuple(insertion for row in kept for insertion in row.left_out),
+    )
+
+
+def _require(rows: int, width: int, limit: int) -> None:
+    try:
+        require(_BYTES_A_CELL * rows * width, limit, f"holding {rows:,} rows of {width:,} columns")
+    except TooLargeError as error:
+        raise TooLargeError(f"{error}{_STREAM}") from None

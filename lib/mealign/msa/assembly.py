@@ -1,0 +1,68 @@
+"""From a family's core and shards to its rows, in the order and the letters given."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from mealign.engine.memory import require
+from mealign.msa.core import Core
+from mealign.msa.corrections import Corrections
+from mealign.msa.given import Given
+from mealign.msa.layout import ByResidue, spread_out
+from mealign.msa.members import Findings
+from mealign.msa.place.growing import grown
+from mealign.msa.profile.structure import folder_for
+from mealign.msa.result import MultipleAlignment
+from mealign.msa.shards import Shard
+
+
+def assembled(
+    given: Given, core: Core, shards: Sequence[Shard], corrections: Corrections
+) -> MultipleAlignment:
+    """What the screen does not believe keeps its columns, and has no confidence."""
+    aligned, verdicts = core.aligned, dict(core.verdicts)
+    for shard in shards:
+        verdicts |= shard.verdicts
+    if placed := [shard.placed for shard in shards if shard.placed]:
+        aligned, _ = grown(aligned, placed)
+    numbers = np.concatenate([core.rows, *(shard.rows for shard in shards)]).tolist()
+    width, count = aligned.width, len(given.texts)
+    require(count * width, core.method.limit, f"holding {count:,} rows of {width:,} columns")
+
+    laid_out, means, extents = {}, dict.fromkeys(verdicts, 0.0), []
+    for place, number in enumerate(numbers):
+        row = corrections.row(given.distinct[number], verdicts[number])
+        columns, confidence = laid_out[number] = aligned.row(place)
+        if row.is_believed:
+            confidence[: row.start] = confidence[row.end :] = 0
+            means[number] = float(confidence.sum(dtype=float)) / (row.end - row.start)
+            extents.append((columns[row.start], columns[row.end - 1]))
+        else:
+            confidence[:] = 0
+
+    members, names, rows, confidences, unbelieved = [], [], [], [], []
+    for name, text, number in zip(given.names, given.texts, given.which.tolist(), strict=True):
+        verdict = verdicts[number]
+        members.append(verdict.member(name, means[number], len(text)))
+        if number in laid_out:
+            if not means[number]:
+                unbelieved.append(len(rows))
+            columns, confidence = laid_out[number]
+            names.append(corrections.row_name(members[-1]))
+            rows.append(spread_out(corrections.text(text, verdict), columns, width))
+            confidences.append(confidence)
+
+    is_family = np.ones(width, bool)
+    if extents:
+        is_family[: np.min(extents)] = is_family[np.max(extents) + 1 :] = False
+    return MultipleAlignment(
+        tuple(names),
+        tuple(rows),
+        ByResidue(confidences),
+        folder_for(core.method.model),
+        core.method.limit,
+        notes=(*core.notes, *Findings(*corrections).add(members).notes()),
+        members=tuple(members),
+        _is_family=is_family,
+        _unfolded=tuple(unbelieved) if len(unbelieved) < len(rows) else (),
+    )

@@ -1,0 +1,53 @@
+"""What the pairs of a family say: their links, and how far each pair and residue is believed."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mealign.alphabet import Alphabet
+from mealign.arrays import Floats, Integers, Sequences, Truths
+from mealign.msa.backbone.links import Found, Links
+from mealign.msa.backbone.posteriors import posteriors_of
+from mealign.msa.method import Method
+from mealign.unknown_runs import is_in_run
+
+# A model aligns even two reads that do not overlap. So a pair of nucleotide sequences weighs by the
+# chance that it is related, from its log odds at this identity.
+_IDENTITY = 0.7
+_BY_CHANCE, _SPREAD = 6.0, 3.0  # nats: what an aligner can make of unrelated sequences
+_UNRELATED = 0.01  # the weight of such a pair, since distant relatives look the same
+_OF_FLANKS = 0.5  # the share of its posterior that a link to a flank keeps
+
+
+class Family(NamedTuple):
+    """Its residues are numbered one after another."""
+
+    links: Links
+    weights: Floats  # (sequences, sequences); 0 for a pair that was not aligned
+    owner: Integers  # each residue's sequence
+    is_known: Truths  # for each residue: it is not within a run of N
+
+
+def family_of(
+    sequences: Sequences, pairs: Integers, method: Method, is_flank: Truths | None = None
+) -> Family:
+    """`is_flank` has, for each residue, whether the screen took it for flanking sequence."""
+    count, alphabet = len(sequences.spans), method.alphabet
+    parts, weights = posteriors_of(sequences, pairs, method), np.zeros((count, count))
+    for found in parts:
+        weights[found.pairs[:, 0], found.pairs[:, 1]] = _weights_of(found, alphabet)
+        if is_flank is not None and is_flank.any():
+            found.p[is_flank[found.residues].any(axis=1)] *= _OF_FLANKS
+    is_known = np.concatenate([~is_in_run(codes, alphabet) for codes in sequences.each()])
+    owner = np.repeat(np.arange(count), sequences.lengths)
+    return Family(Links.of(parts, len(owner)), weights + weights.T, owner, is_known)
+
+
+def _weights_of(found: Found, alphabet: Alphabet) -> Floats:
+    accuracy = found.accuracy + 1e-3  # so that every aligned pair has some weight
+    if not alphabet.is_nucleotide:
+        return accuracy
+    log_odds = found.identical * np.log(4 * _IDENTITY)
+    log_odds += found.different * np.log(4 * (1 - _IDENTITY) / 3)
+    is_related = (1 + np.tanh((log_odds - _BY_CHANCE) / (2 * _SPREAD))) / 2  # the logistic function
+    return accuracy * (is_related + _UNRELATED)

@@ -1,0 +1,118 @@
+"""Join two groups of aligned rows into one alignment, by MEA between their columns.
+
+An alignment is each residue's column. With a weight w for each pair of rows across the groups, two
+columns gain
+
+    (sum of w * (p - cutoff) over their pairs of residues) / (sum of w over all pairs of rows)
+
+where p is the pair's posterior. The cutoff's part is taken as a product of the two columns' shares.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mealign.arrays import Floats, Integers, Singles
+from mealign.engine.jit import entry
+from mealign.engine.memory import Budget
+from mealign.msa.backbone.family import Family
+from mealign.msa.cells import Cells
+from mealign.msa.layout import without_empty_columns
+from mealign.msa.mea import Costs, Side, join_sides
+
+_BYTES_A_CELL = 5
+_ANY, _SURE = range(2)
+
+
+class _Group(NamedTuple):
+    residues: Integers
+    columns: Integers  # of those residues, without the columns that the group leaves empty
+    side: Side
+    known: Floats  # as `side.filled`, of the known residues
+
+
+def join(
+    family: Family, columns: Integers, one: Integers, other: Integers, costs: Costs, budget: Budget
+) -> None:
+    """Change the `columns` of two groups of sequences, each of which is aligned within itself."""
+    if len(one) > len(other):  # only the first group's links are read
+        one, other = other, one
+    one, other = np.sort(one), np.sort(other)
+    across = family.weights[np.ix_(one, other)]
+    total = across.sum()
+    first = _group(family, columns, one, across.sum(axis=1) / total)
+    second = _group(family, columns, other, across.sum(axis=0) / total)
+    facing = np.full(len(columns), -1)
+    facing[second.residues] = np.where(family.is_known[second.residues], second.columns, -1)
+    cells = _cells_round_links(family, first, facing, len(second.known))
+    budget.require(_BYTES_A_CELL * cells.size, "joining two parts of the family")
+    gains = np.empty(cells.size, np.float32)
+    _fill_gains(gains, cells, family, first, facing, 1 / total, costs.cutoff * second.known)
+    of_first, of_second = join_sides(gains, cells, first.side, second.side, costs)
+    columns[first.residues] = of_first[first.columns]
+    columns[second.residues] = of_second[second.columns]
+
+
+def _group(family: Family, columns: Integers, members: Integers, shares: Floats) -> _Group:
+    share_of = np.full(len(family.weights), -1.0)
+    share_of[members] = shares
+    residues = np.flatnonzero(share_of[family.owner] >= 0)
+    owners = family.owner[residues]
+    own, weights = without_empty_columns(columns[residues]), share_of[owners]
+    firsts = np.searchsorted(owners, members)
+    lasts = np.searchsorted(owners, members, "right") - 1
+    side = Side.of_rows(np.bincount(own, weights), own[firsts], own[lasts], shares)
+    return _Group(residues, own, side, np.bincount(own, weights * family.is_known[residues]))
+
+
+def _cells_round_links(family: Family, group: _Group, facing: Integers, width: int) -> Cells:
+    """They hold every link, and all the cells between one sure link and the next."""
+    shape = 2, len(group.known) + 2  # of any link and of sure ones, with a column at either end
+    leftmost, rightmost = np.full(shape, width - 1), np.zeros(shape, np.int64)
+    _find_extents(family, group, facing, leftmost, rightmost)
+    from_here = np.minimum.accumulate(leftmost[:, ::-1], axis=1)[:, ::-1]
+    up_to_here = np.maximum.accumulate(rightmost, axis=1)
+    low = np.minimum(from_here[_ANY, 1:-1], up_to_here[_SURE, :-2])
+    return Cells.between(low, np.maximum(up_to_here[_ANY, 1:-1], from_here[_SURE, 2:]))
+
+
+@entry
+def _find_extents(
+    family: Family, group: _Group, facing: Integers, leftmost: Integers, rightmost: Integers
+) -> None:
+    start, partner, p = family.links
+    for k in range(len(group.residues)):
+        residue, place = group.residues[k], group.columns[k] + 1
+        for link in range(start[residue], start[residue + 1]):
+            opposite = facing[partner[link]]
+            if opposite >= 0 and family.is_known[residue]:
+                for kind in range(_SURE + 1 if p[link] > 0.9 else _ANY + 1):
+                    leftmost[kind, place] = min(leftmost[kind, place], opposite)
+                    rightmost[kind, place] = max(rightmost[kind, place], opposite)
+
+
+@entry
+def _fill_gains(
+    gains: Singles,
+    cells: Cells,
+    family: Family,
+    group: _Group,
+    facing: Integers,
+    scale: float,
+    costs: Floats,
+) -> None:
+    """`facing` has each known residue's column in the other group, and `costs` are those columns'."""
+    links = family.links
+    for i in range(len(cells.low)):
+        for cell in range(cells.start[i], cells.start[i + 1]):
+            gains[cell] = -group.known[i] * costs[cells.low[i] + cell - cells.start[i]]
+    for k in range(len(group.residues)):
+        residue, i = group.residues[k], group.columns[k]
+        if not family.is_known[residue]:
+            continue
+        weights, origin = family.weights[family.owner[residue]], cells.start[i] - cells.low[i]
+        for link in range(links.start[residue], links.start[residue + 1]):
+            partner = links.partner[link]
+            if facing[partner] >= 0:
+                weight = scale * weights[family.owner[partner]]
+                gains[origin + facing[partner]] += weight * links.p[link]

@@ -1,0 +1,38 @@
+"""From different sequences to their columns: every pair's posterior, a tree, and MEA along it."""
+
+import numpy as np
+
+from mealign.arrays import Sequences, Truths
+from mealign.engine.memory import Budget
+from mealign.io.progress import progress
+from mealign.msa.backbone.confidence import confidence
+from mealign.msa.backbone.family import family_of
+from mealign.msa.backbone.joining import join
+from mealign.msa.backbone.posteriors import every_pair
+from mealign.msa.backbone.tree import merges_for
+from mealign.msa.layout import Aligned
+from mealign.msa.limits import check_backbone
+from mealign.msa.mea import costs_for
+from mealign.msa.method import Method
+
+
+def align_all_pairs(
+    sequences: Sequences, method: Method, is_flank: Truths | None = None
+) -> Aligned:
+    """`is_flank` is as in `family_of`."""
+    count = len(sequences.spans)
+    columns = np.concatenate([np.arange(length) for length in sequences.lengths])
+    if count == 1:
+        return Aligned(sequences, columns, np.ones(len(columns), np.float32))
+    check_backbone(sequences.lengths, method.limit)
+    family = family_of(sequences, every_pair(count), method, is_flank)
+    merges = merges_for(family.weights)
+    # Refinement: each branch of the tree is cut once, and its two sides are joined again.
+    branches = [group for merge in merges for group in merge][:-1] if count > 2 else []
+    steps = merges + [(group, np.delete(np.arange(count), group)) for group in branches]
+    budget = Budget(method.limit).less(family.links.partner.nbytes + family.links.p.nbytes)
+    with progress("joining", "steps", len(steps), not method.show_progress) as advance:
+        for one, other in steps:
+            join(family, columns, one, other, costs_for(method), budget)
+            advance(1)
+    return Aligned(sequences, columns, confidence(family, columns).astype(np.float32))

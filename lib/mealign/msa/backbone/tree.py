@@ -1,0 +1,28 @@
+"""The guide tree: the order in which a family's sequences are joined."""
+
+import numpy as np
+
+from mealign.arrays import Floats, Integers
+
+Merge = tuple[Integers, Integers]  # the members of two groups
+
+
+def merges_for(similarity: Floats) -> list[Merge]:
+    """Average linkage, from the closest two to the last.
+
+    >>> [(a.tolist(), b.tolist()) for a, b in merges_for(np.array([[1, 0, 2], [0, 1, 1], [2, 1, 1]]))]
+    [([0], [2]), ([0, 2], [1])]
+    """
+    count = len(similarity)
+    groups = [np.array([k]) for k in range(count)]
+    means = np.where(np.eye(count, dtype=bool), -np.inf, similarity)
+    merges = []
+    for _ in range(count - 1):
+        kept, joined = divmod(int(means.argmax()), count)
+        one, other = groups[kept], groups[joined]
+        merges.append((one, other))
+        groups[kept] = np.concatenate([one, other])
+        mean = (len(one) * means[kept] + len(other) * means[joined]) / len(groups[kept])
+        means[kept] = means[:, kept] = mean
+        means[joined] = means[:, joined] = -np.inf
+    return merges

@@ -1,0 +1,98 @@
+"""The one place that chooses a family's model, from a few of its pairs as `rna` aligns them.
+
+Structural RNAs have conserved and variable stretches, which the trained models expect. Where the
+substitutions are instead spread evenly, a plain model with the family's own rates is better.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mealign.alphabet import Codes
+from mealign.arrays import Floats, Integers, Sequences
+from mealign.engine import run
+from mealign.engine.batch import LONGEST_SHORT, Batch
+from mealign.engine.memory import Budget
+from mealign.loading import DEFAULT_MODEL, load_model
+from mealign.model.machine import Machine
+from mealign.msa.backbone.links import CUTOFF
+from mealign.msa.backbone.posteriors import every_pair
+from mealign.msa.method import FAMILY_MODEL, Method
+from mealign.msa.own_rates import fitted_rates
+from mealign.structure.model import LONGEST_GENE
+from mealign.structure.rounds import doubt
+
+_PAIRS, _RESIDUES = 16, 60_000  # that are tried, at most
+_SHORTEST = 200  # residues; shorter sequences hold too little evidence against the trained model
+_LAGS = 12  # residues over which substitutions are tested for clustering
+_EVEN = 0.02  # their correlation: simulated families stay below it, and Rfam's long ones above
+_STRONG = 50.0  # nats by which the fitted rates must beat chance
+_CLOSE = 0.01  # doubt below which folding changes nothing
+
+
+class Trial(NamedTuple):
+    """Some pairs under `rna`."""
+
+    doubt: float  # the share of their aligned pairs that two draws would not have in common
+    correlations: Floats  # between the substitutions at two residues, by their distance from 1 up
+    windows: Batch  # a stretch of each pair, short enough for the fastest kernels
+
+
+def with_model_for(each: list[Codes], method: Method) -> tuple[Method, list[str]]:
+    """With a note, if the choice needs one. A named model always wins."""
+    if method.is_named:
+        return method, []
+    lengths, folds = [len(codes) for codes in each], True
+    if len(each) > 1 and np.median(lengths) >= _SHORTEST:
+        budget = Budget(method.limit)
+        trial = trial_of(each, budget)
+        if trial.correlations.mean() < _EVEN:
+            rates, log_odds = fitted_rates(trial.windows, budget)
+            if log_odds > _STRONG:
+                note = (
+                    f"Substitutions are spread evenly, unlike in structural RNAs, so the model has "
+                    f"this family's own rates: {rates.identity:.0%} identity, and a gap opened in "
+                    f"one column of {1 / rates.opening:,.0f}. Name a model to use that instead."
+                )
+                return method._replace(model=rates.machine()), [note]
+        folds = trial.doubt > _CLOSE
+    if max(lengths) > LONGEST_GENE:
+        note = (
+            f"With a sequence of {max(lengths):,} nt, the model is {DEFAULT_MODEL}, which does not "
+            f"fold and is far faster. Name {FAMILY_MODEL} as the model to fold all the same."
+        )
+        return method, [note]
+    return method._replace(model=load_model(FAMILY_MODEL if folds else DEFAULT_MODEL)), []
+
+
+def with_model_for_adding(each: list[Codes], method: Method) -> tuple[Method, list[str]]:
+    """From a trusted alignment's rows. Its profile has the family's own rates already."""
+    if method.is_named:
+        return method, []
+    return method._replace(model=load_model(FAMILY_MODEL)), []
+
+
+def trial_of(each: list[Codes], budget: Budget) -> Trial:
+    sequences, machine = Sequences.of(each), load_model(DEFAULT_MODEL)
+    assert isinstance(machine, Machine)
+    count = int(np.clip(_RESIDUES // sequences.lengths.mean(), 3, _PAIRS))
+    pairs = np.random.default_rng(0).permutation(every_pair(len(each)))[:count]
+    batch = Batch.among(sequences, pairs)
+    band = run.banded_posteriors(machine, batch, CUTOFF, budget, exact=False)
+    products, windows = np.zeros(_LAGS + 1), batch.spans.copy()
+    for k in range(len(batch)):
+        (x, y), own = batch.pair(k), band.pair(k)
+        i, j = own.cells()
+        p, differs = own.values * (x[i] < 4) * (y[j] < 4), x[i] != y[j]
+        excess = np.bincount(i, p * (differs - p @ differs / (p.sum() + 1e-9)), len(x) + _LAGS)
+        products += [excess[lag : lag + len(x)] @ excess[: len(x)] for lag in range(_LAGS + 1)]
+        middle = min(int(np.searchsorted((p * p).cumsum(), p @ p / 2)), len(p) - 1)
+        windows[k] = *_window(windows[k, :2], i[middle]), *_window(windows[k, 2:], j[middle])
+    correlations = products[1:] / (products[0] + 1)
+    return Trial(float(doubt(band).mean()), correlations, Batch(batch.codes, windows))
+
+
+def _window(span: Integers, middle: int) -> tuple[int, int]:
+    start, length = span.tolist()
+    size = min(length, LONGEST_SHORT)
+    return start + int(np.clip(middle - size // 2, 0, length - size)), size

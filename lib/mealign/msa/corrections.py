@@ -1,0 +1,93 @@
+"""What the caller wants done about the screen's verdicts. Nothing else changes a sequence."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from mealign.alphabet import RNA, Codes, other_strand, reverse_complement
+from mealign.errors import MealignError
+from mealign.model.kinds import Model
+from mealign.msa.members import Member
+from mealign.strand import check_strand
+
+_RANGED = re.compile(r"(.+)/([1-9]\d{0,11})-([1-9]\d{0,11})")
+
+
+class Verdict(NamedTuple):
+    is_reversed: bool
+    is_related: bool
+    start: int  # of the part that belongs, in the sequence as given
+    end: int
+
+    def member(self, name: str, confidence: float, length: int) -> Member:
+        strand = "-" if self.is_reversed else "+"
+        return Member(name, strand, self.start, self.end, self.is_related, confidence, length)
+
+
+class Row(NamedTuple):
+    """A sequence as it is to be aligned."""
+
+    codes: Codes
+    start: int  # of the part that belongs, in those codes
+    end: int
+    is_believed: bool  # it is related, and on the family's strand
+
+    def is_outside(self) -> np.ndarray:
+        places = np.arange(len(self.codes))
+        return (places < self.start) | (places >= self.end)
+
+
+class Corrections(NamedTuple):
+    reverse: bool = False
+    trim: bool = False
+    drop: bool = False
+
+    @classmethod
+    def of(cls, model: Model, strand: str, trim: bool, drop_unrelated: bool) -> "Corrections":
+        check_strand(strand, model)
+        corrections = cls(strand == "both", bool(trim), bool(drop_unrelated))
+        if any(corrections) and model.alphabet.symbols != RNA.symbols:
+            raise MealignError("only nucleotides are screened, and this model has other letters")
+        return corrections
+
+    def keeps(self, found: Verdict | Member) -> bool:
+        return found.is_related or not self.drop
+
+    def row(self, codes: Codes, verdict: Verdict) -> Row:
+        start, end = verdict.start, verdict.end
+        if self.trim:
+            codes, start, end = codes[start:end], 0, end - start
+        if self.reverse and verdict.is_reversed:
+            codes, start, end = other_strand(codes), len(codes) - end, len(codes) - start
+        is_on_strand = self.reverse or not verdict.is_reversed
+        return Row(codes, start, end, verdict.is_related and is_on_strand)
+
+    def text(self, given: str, verdict: Verdict) -> str:
+        """That of `row`, in the letters given."""
+        start, end = (verdict.start, verdict.end) if self.trim else (0, len(given))
+        if self.reverse and verdict.is_reversed:
+            return reverse_complement(given)[len(given) - end : len(given) - start]
+        return given[start:end]
+
+    def row_name(self, member: Member) -> str:
+        """A changed row gets /start-end, counted from 1, and falling on the other strand. If its
+        name has such a range already, the new one is in the same coordinates.
+
+        >>> Corrections(True, True).row_name(Member("hit one", "-", 10, 90, True, 1.0, 100))
+        'hit/90-11 one'
+        >>> Corrections(trim=True).row_name(Member("chr8/2160-2001", "+", 30, 130, True, 1.0, 160))
+        'chr8/2130-2031'
+        """
+        first, last = (member.start + 1, member.end) if self.trim else (1, member.length)
+        if self.reverse and member.strand == "-":
+            first, last = last, first
+        elif (first, last) == (1, member.length):
+            return member.name
+        word, space, description = member.name.partition(" ")
+        ranged = _RANGED.fullmatch(word)
+        if ranged and abs(int(ranged[3]) - int(ranged[2])) + 1 == member.length:
+            word, origin = ranged[1], int(ranged[2])
+            step = 1 if origin <= int(ranged[3]) else -1
+            first, last = origin + step * (first - 1), origin + step * (last - 1)
+        return f"{word}/{first}-{last}{space}{description}"

@@ -1,1 +1,0 @@
-"""A profile HMM of an alignment, against which single sequences are searched and placed."""

@@ -1,0 +1,46 @@
+"""Alignments in, one alignment out, in which each keeps its own columns."""
+
+from collections.abc import Iterable
+from os import PathLike
+from typing import Any
+
+from mealign.alphabet import RNA
+from mealign.engine.memory import Size
+from mealign.errors import MealignError
+from mealign.loading import ModelLike
+from mealign.msa.adding.trusted import Trusted
+from mealign.msa.method import FAMILY_MODEL, method_for
+from mealign.msa.result import MultipleAlignment
+from mealign.msa.spelling import check_letters
+
+
+def merge(
+    alignments: Iterable[Any],
+    model: ModelLike = FAMILY_MODEL,
+    *,
+    gamma: float | None = None,
+    threads: int = 1,
+    max_memory: Size = None,
+    progress: bool = False,
+    exact: bool = False,
+    letters: str | None = None,
+) -> MultipleAlignment:
+    """Join alignments of nucleotides, each of which is anything that `add` takes as one. The rows
+    are in the order given. The options are `msa`'s.
+
+    >>> merge([["GGGCUUCGGCCC", "GGGC-UCGGCCC"], ["GGCUUCGGCC"]]).rows[1:]
+    ('GGGC-UCGGCCC', '-GGCUUCGGCC-')
+    """
+    if isinstance(alignments, str | PathLike | MultipleAlignment):
+        raise TypeError("give a list of alignments, not one alignment")
+    method = method_for(model, "mea", gamma, exact, threads, max_memory, progress)
+    if method.alphabet != RNA:
+        raise MealignError("only nucleotides can be merged, and this model has other letters")
+    check_letters(letters, RNA)
+    parts = [Trusted.of(alignment) for alignment in alignments]
+    if not parts:
+        raise MealignError("there are no alignments to merge")
+
+    from mealign.msa.merged import merged  # numba takes a while to import
+
+    return merged(parts, method).spelled(letters)

@@ -1,0 +1,1 @@
+"""Rows onto an alignment, for `add` and for large families."""

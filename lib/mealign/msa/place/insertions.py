@@ -1,0 +1,126 @@
+"""Make room in an alignment for what placed rows insert, and align their insertions."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mealign.alphabet import Codes
+from mealign.arrays import Floats, Integers, Sequences, Singles, Truths, Words
+from mealign.engine.jit import entry, inner
+from mealign.msa.cells import Cells
+from mealign.msa.mea import Side, best_join
+from mealign.msa.place.slots import Insertions
+from mealign.msa.profile.passes import ones
+
+_OPENING = 2.0  # identical residues that a gap costs; chance seldom gains as many by one
+_SHIFT = 10  # residues by which an insertion may stick out of the longer ones
+_MOST_CELLS = 2 * 10**7  # an insertion that needs more is laid against its row's matches
+
+
+class Widened(NamedTuple):
+    columns: Words  # of each placed residue
+    old_columns: Integers
+    width: int
+
+
+def widened(sequences: Sequences, slots: Words, width: int, confidence: Singles | None) -> Widened:
+    """With their `confidence`, the insertions in a slot are aligned with each other, and it falls
+    where the letters of a column disagree. Without, each only lies next to its row's matches."""
+    found = Insertions.among(sequences, slots)
+    bounds, order = np.append(0, found.length.cumsum()), np.arange(found.length.sum())
+    residues = order + np.repeat(found.start - bounds[:-1], found.length)
+    sizes = np.arange(2 * width + 1) % 2
+    np.maximum.at(sizes, found.slot, found.length)
+    before = np.where(found.begins_row & ~found.ends_row, sizes[found.slot] - found.length, 0)
+    offsets = order + np.repeat(before - bounds[:-1], found.length)
+    if confidence is not None and len(residues):
+        codes, agreement = sequences.codes[residues], np.ones(len(residues))
+        longest_first = np.lexsort((-found.length, found.slot))
+        for group in np.split(longest_first, 1 + np.flatnonzero(np.diff(found.slot[longest_first]))):
+            pieces = _Pieces(codes, bounds, found.begins_row, found.ends_row)
+            sizes[found.slot[group[0]]] = _align_in_slot(pieces, group, offsets, agreement)
+        confidence[residues] *= agreement
+    starts = np.append(0, sizes.cumsum())
+    columns = starts.astype(np.int32)[slots]
+    columns[residues] += offsets
+    return Widened(columns, starts[1:-1:2], int(starts[-1]))
+
+
+class _Pieces(NamedTuple):
+    codes: Codes
+    bounds: Integers  # where each piece starts in those
+    begins_row: Truths
+    ends_row: Truths
+
+
+@entry
+def _align_in_slot(pieces: _Pieces, group: Integers, offsets: Integers, agreement: Floats) -> int:
+    """Each piece in turn, from the longest, joins the counts of those before it. Gives the width.
+
+    A column keeps the number that it was made with, and `order` has the numbers from left to right.
+    """
+    (codes, bounds, _, _), symbols = pieces, 1
+    for piece in group:
+        for i in range(bounds[piece], bounds[piece + 1]):
+            symbols = max(symbols, codes[i] + 1)
+    counts, order = np.zeros((0, symbols + 1)), np.zeros(0, np.int64)  # the last count is of all
+    for done, piece in enumerate(group):
+        start, x = bounds[piece], codes[bounds[piece] : bounds[piece + 1]]
+        of_piece, of_slot = _joined(x, pieces.begins_row[piece], pieces.ends_row[piece], counts, order, done)
+        width = max(of_piece[-1], of_slot[-1] if len(order) else 0) + 1
+        if width > len(order):
+            counts, order = _with_new_columns(counts, order, of_slot, width)
+        for i in range(len(x)):
+            offsets[start + i] = column = order[of_piece[i]]
+            counts[column, x[i]] += 1
+            counts[column, symbols] += 1
+    places = np.zeros(len(order), np.int64)
+    for place, column in enumerate(order):
+        places[column] = place
+    for piece in group:
+        for i in range(bounds[piece], bounds[piece + 1]):
+            same, others = counts[offsets[i], codes[i]] - 1, counts[offsets[i], symbols] - 1
+            if others:
+                agreement[i] = max((same / others - 0.25) / 0.75, 0.0)  # beyond that of chance
+            offsets[i] = places[offsets[i]]
+    return len(order)
+
+
+@inner
+def _joined(
+    x: Codes, begins_row: bool, ends_row: bool, counts: Floats, order: Integers, done: int
+) -> tuple[Integers, Integers]:
+    n, m = len(x), len(order)
+    if not m or n * (m - n + 2 * _SHIFT) > _MOST_CELLS:
+        return np.arange(n) + (max(m - n, 0) if begins_row and not ends_row else 0), np.arange(m)
+    low, start = np.zeros(n, np.int64), np.zeros(n + 1, np.int64)
+    for i in range(n):
+        low[i] = max(i - _SHIFT, 0)
+        start[i + 1] = start[i] + min(i + m - n + _SHIFT + 1, m) - low[i]
+    gains, filled = np.zeros(start[n], np.float32), np.zeros(m)
+    for c in range(m):
+        filled[c] = counts[order[c], -1] / done
+    for i in range(n):
+        for cell in range(start[i], start[i + 1]):
+            gains[cell] = counts[order[low[i] + cell - start[i]], x[i]] / done
+    own = Side(ones(n), ones(n + 1))
+    own.spanning[0], own.spanning[n] = not begins_row, not ends_row
+    return best_join(gains, Cells(low, start), own, Side(filled, ones(m + 1)), _OPENING)
+
+
+@inner
+def _with_new_columns(
+    counts: Floats, order: Integers, moved_to: Integers, width: int
+) -> tuple[Floats, Integers]:
+    wider, new_order = np.zeros((width, counts.shape[1])), np.zeros(width, np.int64)
+    for column in range(len(counts)):
+        for symbol in range(counts.shape[1]):
+            wider[column, symbol] = counts[column, symbol]
+    old = 0
+    for place in range(width):
+        if old < len(order) and moved_to[old] == place:
+            new_order[place] = order[old]
+            old += 1
+        else:
+            new_order[place] = len(order) + place - old
+    return wider, new_order

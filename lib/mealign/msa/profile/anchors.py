@@ -1,0 +1,144 @@
+"""Where in a profile a sequence lies, from the words that it shares with any of the rows.
+
+Words that follow each other make a segment, and the best chain of segments gives the anchors. A
+chain's score is about the log odds that it did not arise by chance.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from mealign.alphabet import Codes
+from mealign.arrays import Floats, Integers
+from mealign.engine.jit import inner
+from mealign.msa.cells import Cells
+from mealign.msa.profile.columns import Columns
+
+NO_COLUMN = -1
+_SIGNIFICANT = 20.0  # nats; a chain with less gives no anchors
+_TRUSTED = 12.0  # nats; a weaker segment may help a chain, but is no anchor
+_LINK, _SHIFT = 2.0, 0.03  # nats: for a step from segment to segment, and for each residue of gap
+_LOOK_BACK = 40  # segments
+_MARGIN = 8  # residues by which a path may be ahead of its anchors, or behind
+# Between anchors a path may be so many residues off their diagonals, and more with the square root
+# of the distance, as in a random walk.
+_SLACK, _DRIFT = 30, 5
+
+
+class Room(NamedTuple):
+    """In cells."""
+
+    whole: int  # a table up to this size is filled whole
+    unanchored: int  # a sequence that has no anchors and needs more is not compared
+    most: int  # and one that has some is refused
+
+
+@inner
+def anchors_of(x: Codes, columns: Columns, room: Room) -> tuple[Integers, float]:
+    """Each residue's column or `NO_COLUMN`, and the chain's score, or 0 if it gives none."""
+    if len(x) * len(columns.position) <= room.whole:
+        return no_columns(len(x)), 0.0
+    hits, position = _hits(x, columns), columns.position
+    firsts, lasts = _segments(hits, position)
+    worth = columns.index.surprise + math.log(len(position))  # of a segment's first word
+    totals, before = np.zeros(len(firsts)), np.zeros(len(firsts), np.int64)
+    score, best = 0.0, -1
+    for k in range(len(firsts)):
+        i, total, before[k] = firsts[k], -math.log(len(x) * len(position)), -1
+        for earlier in range(k - 1, max(k - _LOOK_BACK, 0) - 1, -1):
+            j = lasts[earlier]
+            if hits[j] < hits[i] and totals[earlier] > total:
+                shift = abs(position[hits[i]] - position[hits[j]] - (i - j))
+                cost = _LINK + math.log((i - j) * (1 + 2 * shift)) + _SHIFT * shift
+                if totals[earlier] - cost > total:
+                    total, before[k] = totals[earlier] - cost, earlier
+        totals[k] = total + worth + lasts[k] - i
+        if totals[k] > score:
+            score, best = totals[k], k
+    anchors = no_columns(len(x))
+    if score < _SIGNIFICANT:
+        return anchors, 0.0
+    while best >= 0:
+        if worth + lasts[best] - firsts[best] >= _TRUSTED:
+            for i in range(firsts[best], lasts[best] + 1):
+                anchors[i] = hits[i]
+        best = before[best]
+    return anchors, score
+
+
+@inner
+def no_columns(count: int) -> Integers:
+    found = np.zeros(count, np.int64)
+    for i in range(count):
+        found[i] = NO_COLUMN
+    return found
+
+
+@inner
+def _hits(x: Codes, columns: Columns) -> Integers:
+    letters, index = len(columns.background), columns.index
+    hits, word, known, leading = no_columns(len(x)), 0, 0, len(index.columns) // letters
+    for i in range(len(x)):
+        if x[i] >= letters:
+            word = known = 0
+            continue
+        if known >= index.size:
+            word -= leading * x[i - index.size]
+        word, known = word * letters + x[i], known + 1
+        if known >= index.size:
+            hits[i] = index.columns[word] - 1
+    return hits
+
+
+@inner
+def _segments(hits: Integers, position: Floats) -> tuple[Integers, Integers]:
+    """The first and the last residue of each run of hits that go on from column to column."""
+    firsts, lasts, count = np.zeros(len(hits), np.int64), np.zeros(len(hits), np.int64), 0
+    for i in range(len(hits)):
+        if hits[i] == NO_COLUMN:
+            continue
+        last = hits[i - 1] if i else NO_COLUMN
+        if not (NO_COLUMN < last < hits[i] and position[hits[i]] - position[last] < _MARGIN / 2):
+            firsts[count] = i
+            count += 1
+        lasts[count - 1] = i
+    return firsts[:count], lasts[:count]
+
+
+@inner
+def cells_round(anchors: Integers, position: Floats) -> Cells:
+    """The ways from one anchor to the next, with a margin. Without anchors, the whole table."""
+    n, width = len(anchors), len(position)
+    low, start = np.zeros(n, np.int64), np.zeros(n + 1, np.int64)
+    anchored, count = np.zeros(n, np.int64), 0
+    for i in range(n):
+        if anchors[i] != NO_COLUMN:
+            anchored[count] = i
+            count += 1
+    left, right, passed, ahead = 0, 0 if count else width - 1, 0, 0
+    for i in range(n):
+        if count:
+            while passed < count and anchored[passed] <= i - _MARGIN:
+                passed += 1
+            while ahead < count and anchored[ahead] < i + _MARGIN:
+                ahead += 1
+            a, b = anchored[max(passed - 1, 0)], anchored[min(ahead, count - 1)]
+            by_a, by_b = position[anchors[a]] + i - a, position[anchors[b]] + i - b
+            slack = _SLACK + _DRIFT * math.sqrt(min(abs(i - a), abs(i - b)))
+            left, furthest = max(left, anchors[a] if passed else 0), right if i else width - 1
+            rightmost = anchors[b] if ahead < count else width - 1
+            while right < rightmost and position[right] < max(by_a, by_b) + slack:
+                right += 1
+            while left < min(right, furthest) and position[left] < min(by_a, by_b) - slack:
+                left += 1
+            left = min(left, right, furthest)
+        low[i], start[i + 1] = left, start[i] + right + 1 - left
+    return Cells(low, start)
+
+
+@inner
+def window_of(cells: Cells) -> tuple[int, int]:
+    """The first column that has a cell, and one past the last."""
+    n = len(cells.low)
+    return cells.low[0], cells.low[n - 1] + cells.start[n] - cells.start[n - 1]

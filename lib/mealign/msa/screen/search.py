@@ -1,0 +1,148 @@
+"""Search both strands of some sequences with a profile. One score decides strand and belonging:
+
+    log odds = log Z(x) - log Z(N...N) + sum over paired columns c, d of log E[w(x_c, x_d)] / E0[w]
+
+Z is the sum over all paths, with odds against the sequence's own composition. A sequence of N has
+the mean Z of random sequences, so the difference is a log likelihood ratio, and chance reaches t
+nats with a probability of at most e**-t. In the last term, w is the weight of two bases as a pair,
+E is the mean under the posterior, and E0 the mean under the two columns' emissions. The paths know
+nothing of base pairs, so that term too has odds of about 1 by chance.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from mealign.alphabet import COMPLEMENTS, Codes
+from mealign.arrays import Floats, Integers, Sequences
+from mealign.engine.jit import entry, inner
+from mealign.msa.cells import Cells
+from mealign.msa.method import Method
+from mealign.msa.profile.anchors import Room, anchors_of, cells_round, window_of
+from mealign.msa.profile.batches import in_batches, room_for
+from mealign.msa.profile.columns import Columns
+from mealign.msa.profile.passes import Table, expected_letters, forward, ones, posterior
+from mealign.msa.profile.weights import (
+    Constants,
+    Weights,
+    mean_pair_weight,
+    pair_weight,
+    weights_of_all,
+    within,
+)
+from mealign.unknown_runs import N
+
+_OUTCLASSED = 0.5  # a strand whose chain of anchors has less of the other's score is passed over
+_WITHIN = 0.5  # the posterior from which a residue is within the hit
+
+
+class Hits(NamedTuple):
+    """The second axis is the strand: as given, and its reverse complement."""
+
+    log_odds: Floats  # (rows, 2); -inf where a strand was passed over
+    spans: Integers  # (rows, 2, 2): where the hit starts and ends, along that strand
+    columns: Integers  # (rows, 2, 2): those of its first and last residue
+
+    @classmethod
+    def empty(cls, rows: int) -> "Hits":
+        return cls(np.full((rows, 2), -np.inf), *np.zeros((2, rows, 2, 2), np.int64))
+
+
+def search(sequences: Sequences, columns: Columns, by: Constants, method: Method) -> Hits:
+    hits, weights = Hits.empty(len(sequences.spans)), weights_of_all(columns, by)
+
+    def kernel(rows: Integers) -> int:
+        return _search_rows(sequences, rows, columns, weights, by, room_for(method), hits)
+
+    in_batches(sequences, kernel, method, "screening")
+    return hits
+
+
+@entry
+def _search_rows(
+    sequences: Sequences,
+    rows: Integers,
+    columns: Columns,
+    weights: Weights,
+    by: Constants,
+    room: Room,
+    hits: Hits,
+) -> int:
+    for row in rows:
+        start, n = sequences.spans[row, 0], sequences.spans[row, 1]
+        given, opposite = sequences.codes[start : start + n], np.zeros(n, np.uint8)
+        for i in range(n):
+            opposite[i] = COMPLEMENTS[given[n - 1 - i]]
+        chains = anchors_of(given, columns, room), anchors_of(opposite, columns, room)
+        for strand in range(2):
+            anchors, score = chains[strand]
+            if score < _OUTCLASSED * chains[1 - strand][1]:
+                continue
+            cells = cells_round(anchors, columns.position)
+            if not score and cells.start[n] > room.unanchored:
+                continue
+            if cells.start[n] > room.most:
+                return cells.start[n]
+            x = opposite if strand else given
+            log_odds, p = _compare(x, cells, columns, weights, by)
+            hits.log_odds[row, strand] = log_odds
+            _find_span(cells, p, hits.spans[row, strand], hits.columns[row, strand])
+    return 0
+
+
+@inner
+def _compare(
+    x: Codes, cells: Cells, columns: Columns, weights: Weights, by: Constants
+) -> tuple[float, Floats]:
+    """The log odds, and each cell's posterior."""
+    (first, stop), unknown = window_of(cells), np.zeros(len(x), np.uint8)
+    by_symbol, counts = ones(len(COMPLEMENTS)), ones(len(COMPLEMENTS))
+    for i in range(len(x)):
+        unknown[i] = N
+        counts[x[i]] += 0.5
+    for base in range(4):
+        share = counts[base] / (counts[0] + counts[1] + counts[2] + counts[3])
+        by_symbol[base] = columns.background[base] / share
+    weights, no_factors = within(weights, first, stop), np.zeros(0)
+    by_chance = forward(Table(unknown, cells, weights, by_symbol, no_factors)).log_total
+    table = Table(x, cells, weights, by_symbol, no_factors)
+    found = forward(table)
+    p = posterior(table, found)
+    expected = expected_letters(x, cells, p, stop - first, 4)
+    of_pairs = _log_odds_of_pairs(expected, columns, weights.odds, first, by.mispair)
+    return found.log_total - by_chance + by.of_pairing * of_pairs, p
+
+
+@inner
+def _log_odds_of_pairs(
+    expected: Floats, columns: Columns, odds: Floats, first: int, mispair: float
+) -> float:
+    log_odds, background = 0.0, columns.background
+    for c in range(len(expected)):
+        d = columns.partners[first + c] - first
+        if not c < d < len(expected):
+            continue
+        by_chance, gain = 0.0, 1.0
+        for b in range(4):
+            by_chance += odds[d, b] * background[b] * mean_pair_weight(odds[c], background, b, mispair)
+        for a in range(4):
+            for b in range(4):
+                gain += expected[c, a] * expected[d, b] * (pair_weight(a, b, mispair) / by_chance - 1)
+        log_odds += columns.pairing[first + c] * math.log(gain)
+    return log_odds
+
+
+@inner
+def _find_span(cells: Cells, p: Floats, span: Integers, end_columns: Integers) -> None:
+    low, start = cells
+    for i in range(len(low)):
+        matched, likeliest = 0.0, start[i]
+        for cell in range(start[i], start[i + 1]):
+            matched += p[cell]
+            if p[cell] > p[likeliest]:
+                likeliest = cell
+        if matched > _WITHIN:
+            if not span[1]:
+                span[0], end_columns[0] = i, low[i] + likeliest - start[i]
+            span[1], end_columns[1] = i + 1, low[i] + likeliest - start[i]
