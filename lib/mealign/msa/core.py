@@ -21,15 +21,16 @@ from mealign.msa.profile.structure import partners_for
 from mealign.msa.screen.family import screened
 from mealign.msa.screen.verdicts import Screen
 from mealign.msa.words import representatives, sample_of
-from mealign.structure.model import StructureModel
+from mealign.structure.model import LONGEST_GENE, StructureModel
 
 # The most rows and residues: that the core is chosen from, and that it has. Past them its cost
 # would grow with the family, and more rows gain nothing on simulated families.
 _SAMPLE_ROWS, _SAMPLE_RESIDUES = 2_000, 1_000_000
 _CORE_ROWS, _CORE_RESIDUES = 240, 300_000
-_LEAST_BACKBONE, _MOST_BACKBONE = 10, 60
-_WORK = 400_000  # residues, summed over a backbone's pairs
-_WORK_OF_FOLDING = 3  # times as much, for the same pairs
+_MOST_BACKBONE = 59  # unless the caller asks for more
+_FOR_GENES, _FOR_GENOMES = 24, 10  # the least; below it accuracy falls, and above it hardly rises
+_WORK = 160_000  # rows squared times their length: about a second of folding and aligning
+_WITHOUT_FOLDING = 10  # times as many pairs take as long
 
 
 class Core(NamedTuple):
@@ -77,7 +78,7 @@ def _representatives_first(
     rows: list[Row], copies: Integers, method: Method, length: float
 ) -> Integers:
     """The rows of the core."""
-    if len(rows) <= min(_LEAST_BACKBONE, method.backbone or _LEAST_BACKBONE):
+    if len(rows) <= min(_FOR_GENOMES, method.backbone or _FOR_GENOMES):
         return np.arange(len(rows))
     count = max(min(_CORE_ROWS, _CORE_RESIDUES // length), _MOST_BACKBONE, method.backbone or 0)
     parts = [row.codes[row.start : row.end] for row in rows]
@@ -87,8 +88,9 @@ def _representatives_first(
 def _backbone_size(rows: int, length: float, method: Method) -> int:
     """As many as a fixed amount of work allows. A small family may take four times as much, since
     all against all is more accurate than placing."""
-    work = _WORK / (_WORK_OF_FOLDING if isinstance(method.model, StructureModel) else 1)
-    size = int(np.clip(np.sqrt(2 * work / length), _LEAST_BACKBONE, _MOST_BACKBONE))
+    work = _WORK if isinstance(method.model, StructureModel) else _WORK * _WITHOUT_FOLDING
+    least = _FOR_GENES if length <= LONGEST_GENE else _FOR_GENOMES
+    size = int(np.clip(np.sqrt(work / length), least, _MOST_BACKBONE))
     return rows if rows <= min(2 * size, _MOST_BACKBONE) else size
 
 

@@ -44,13 +44,14 @@ class Side(NamedTuple):
 class Costs(NamedTuple):
     cutoff: float  # the mean posterior at which two columns gain nothing
     opening: float
+    bonus: float  # for each shared column, so that columns with few residues fill each other
 
 
-USUAL = Costs(cutoff=0.25, opening=0.15)  # `bench/choose_family.py` chose these
+USUAL = Costs(cutoff=0.25, opening=0.15, bonus=0.03)  # `bench/choose_family.py` chose these
 
 
 def costs_for(method: Method) -> Costs:
-    return USUAL if method.gamma is None else Costs(1.0 - method.gamma, 0.0)
+    return USUAL if method.gamma is None else Costs(1.0 - method.gamma, 0.0, 0.0)
 
 
 @entry
@@ -58,15 +59,15 @@ def join_sides(
     gains: Singles, cells: Cells, one: Side, other: Side, costs: Costs
 ) -> tuple[Integers, Integers]:
     """`best_join`, for Python to call."""
-    return best_join(gains, cells, one, other, costs.opening)
+    return best_join(gains, cells, one, other, costs)
 
 
 @inner
 def best_join(
-    gains: Singles, cells: Cells, one: Side, other: Side, opening: float
+    gains: Singles, cells: Cells, one: Side, other: Side, costs: Costs
 ) -> tuple[Integers, Integers]:
     """The column that each column of either side becomes. `cells` has a row for each of `one`'s."""
-    n, m = len(one.filled), len(other.filled)
+    n, m, opening = len(one.filled), len(other.filled), costs.opening
     first, start = _nodes(cells, m)
     trace = np.zeros(start[n + 1], np.uint8)
     # The best scores at the nodes of the last row: with any gap closed, and within a gap in `other`.
@@ -87,7 +88,7 @@ def best_join(
             if i == 0 and j == 0:
                 best = 0.0
             elif gain_cells.start <= cell < gain_cells.stop:
-                best = diagonal + gains[cell]
+                best = diagonal + gains[cell] + costs.bonus
             diagonal, flags = closed[j], 0
 
             cost = end_of_one * other.spanning[j]

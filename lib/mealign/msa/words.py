@@ -7,7 +7,7 @@ from mealign.arrays import Floats, Integers, Sequences
 
 _MOST_WORDS = 4**11  # in a table that has a place for each
 _RARE = 16  # so many times more words are possible than occur, so that few are shared by chance
-_COVERED = 0.3  # the share of its worth that a word keeps, each time that a chosen row has it
+_COVERED = 0.2  # the share of its worth that a word keeps, each time that a chosen row has it
 
 
 def word_size(letters: int, possible: float) -> int:

@@ -8,7 +8,7 @@ from mealign.alphabet import Codes
 from mealign.arrays import Floats, Integers, Sequences, Singles, Truths, Words
 from mealign.engine.jit import entry, inner
 from mealign.msa.cells import Cells
-from mealign.msa.mea import Side, best_join
+from mealign.msa.mea import Costs, Side, best_join
 from mealign.msa.place.slots import Insertions
 from mealign.msa.profile.passes import ones
 
@@ -105,7 +105,7 @@ def _joined(
             gains[cell] = counts[order[low[i] + cell - start[i]], x[i]] / done
     own = Side(ones(n), ones(n + 1))
     own.spanning[0], own.spanning[n] = not begins_row, not ends_row
-    return best_join(gains, Cells(low, start), own, Side(filled, ones(m + 1)), _OPENING)
+    return best_join(gains, Cells(low, start), own, Side(filled, ones(m + 1)), Costs(0.0, _OPENING, 0.0))
 
 
 @inner

@@ -233,7 +233,7 @@ def _most_accurate(
     own = Side(ones(n), ones(n + 1))
     own.spanning[0] = own.spanning[n] = 0
     profile = Side(columns.filled[first:stop], columns.side.spanning[first : stop + 1])
-    of_own, of_profile = best_join(gains, Cells(low, cells.start), own, profile, costs.opening)
+    of_own, of_profile = best_join(gains, Cells(low, cells.start), own, profile, costs)
     found, c = no_columns(n), 0
     for i in range(n):
         while c < stop - first - 1 and of_profile[c] < of_own[i]:

@@ -28,7 +28,7 @@ _ROUNDS = 3
 # that is so many and the hit's length more; after that, few enough for the global models.
 _WIDE, _NARROW = 150, 30
 _SAMPLE = 60  # sequences that the rounds search
-_MEMBERS, _RESIDUES = 16, 40_000  # that a profile is made from, at most; but four sequences always
+_MEMBERS, _RESIDUES = 16, 16_000  # that a profile is made from, at most; but four sequences always
 _LONGEST_FOLDED = 200  # a longer sequence shows its family without its base pairs
 
 
