@@ -8,7 +8,7 @@ from mealign.alignment import Move
 from mealign.arrays import Floats
 from mealign.model.machine import Machine
 
-_RAGGED = 0.01  # the weight of an end at which one sequence goes on, however far
+RAGGED = 0.01  # the weight of an end at which one sequence goes on, however far
 
 
 class Rates(NamedTuple):
@@ -21,7 +21,7 @@ class Rates(NamedTuple):
 
     def machine(self, name: str = "own rates") -> Machine:
         opening, closing = self.opening / 2, 1 - self.extension
-        ragged = _RAGGED * self.extension
+        ragged = RAGGED * self.extension
         steps = [
             [1 - self.opening, opening, opening],
             [closing, self.extension, 0],

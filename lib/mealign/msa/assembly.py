@@ -7,8 +7,10 @@ import numpy as np
 from mealign.engine.memory import require
 from mealign.msa.core import Core
 from mealign.msa.corrections import Corrections
+from mealign.msa.frames import frames_of
+from mealign.msa.frameshifts import Frameshifts
 from mealign.msa.given import Given
-from mealign.msa.layout import ByResidue, spread_out
+from mealign.msa.layout import ByResidue, spread_out, table_of
 from mealign.msa.members import Findings
 from mealign.msa.place.growing import grown
 from mealign.msa.profile.structure import folder_for
@@ -24,10 +26,15 @@ def assembled(
     for shard in shards:
         verdicts |= shard.verdicts
     if placed := [shard.placed for shard in shards if shard.placed]:
-        aligned, _ = grown(aligned, placed)
+        aligned, _ = grown(aligned, placed, core.method)
     numbers = np.concatenate([core.rows, *(shard.rows for shard in shards)]).tolist()
     width, count = aligned.width, len(given.texts)
     require(count * width, core.method.limit, f"holding {count:,} rows of {width:,} columns")
+
+    frameshifts = Frameshifts(None)
+    if core.method.keeps_frames:
+        table = table_of(core.aligned.sequences, aligned.columns[: len(core.aligned.columns)], width)
+        frameshifts = Frameshifts(frames_of(table))
 
     laid_out, means, extents = {}, dict.fromkeys(verdicts, 0.0), []
     for place, number in enumerate(numbers):
@@ -48,6 +55,8 @@ def assembled(
             if not means[number]:
                 unbelieved.append(len(rows))
             columns, confidence = laid_out[number]
+            if means[number] and frameshifts.frames:
+                frameshifts.add(name, corrections.row(given.distinct[number], verdict), columns)
             names.append(corrections.row_name(members[-1]))
             rows.append(spread_out(corrections.text(text, verdict), columns, width))
             confidences.append(confidence)
@@ -61,7 +70,7 @@ def assembled(
         ByResidue(confidences),
         folder_for(core.method.model),
         core.method.limit,
-        notes=(*core.notes, *Findings(*corrections).add(members).notes()),
+        notes=(*core.notes, *Findings(*corrections).add(members).notes(), *frameshifts.notes()),
         members=tuple(members),
         _is_family=is_family,
         _unfolded=tuple(unbelieved) if len(unbelieved) < len(rows) else (),

@@ -1,7 +1,8 @@
 """The one place that chooses a family's model, from a few of its pairs as `rna` aligns them.
 
-Structural RNAs have conserved and variable stretches, which the trained models expect. Where the
-substitutions are instead spread evenly, a plain model with the family's own rates is better.
+A family in which `frames` finds a gene gets `coding`. Structural RNAs have conserved and variable
+stretches, which the trained models expect. Where the substitutions are instead spread evenly, a
+plain model with the family's own rates is better.
 """
 
 from typing import NamedTuple
@@ -9,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mealign.alphabet import Codes
-from mealign.arrays import Floats, Integers, Sequences
+from mealign.arrays import Bytes, Integers, Sequences
 from mealign.engine import run
 from mealign.engine.batch import LONGEST_SHORT, Batch
 from mealign.engine.memory import Budget
@@ -17,11 +18,20 @@ from mealign.loading import DEFAULT_MODEL, load_model
 from mealign.model.machine import Machine
 from mealign.msa.backbone.links import CUTOFF
 from mealign.msa.backbone.posteriors import every_pair
+from mealign.msa.frames import frames_of
 from mealign.msa.method import FAMILY_MODEL, Method
 from mealign.msa.own_rates import fitted_rates
 from mealign.structure.model import LONGEST_GENE
 from mealign.structure.rounds import doubt
+from mealign.unknown_runs import N
 
+CODING_MODEL = "coding"
+SHORTEST_GENE = 300  # bases; many of Rfam's shorter elements lie within a gene, and fold there
+_GENE = 13.0  # nats, as a lone open frame of 270 codons has; no non-coding RNA that we tried has so many
+_CODING = (
+    "These sequences code for protein, so the model is coding, and gaps keep the reading frame. "
+    "Name a model to use that instead."
+)
 _PAIRS, _RESIDUES = 16, 60_000  # that are tried, at most
 _SHORTEST = 200  # residues; shorter sequences hold too little evidence against the trained model
 _LAGS = 12  # residues over which substitutions are tested for clustering
@@ -34,7 +44,8 @@ class Trial(NamedTuple):
     """Some pairs under `rna`."""
 
     doubt: float  # the share of their aligned pairs that two draws would not have in common
-    correlations: Floats  # between the substitutions at two residues, by their distance from 1 up
+    clustering: float  # the mean correlation between the substitutions at two nearby residues
+    table: Bytes  # the first sequence, and the bases of some others that face its own
     windows: Batch  # a stretch of each pair, short enough for the fastest kernels
 
 
@@ -46,7 +57,9 @@ def with_model_for(each: list[Codes], method: Method) -> tuple[Method, list[str]
     if len(each) > 1 and np.median(lengths) >= _SHORTEST:
         budget = Budget(method.limit)
         trial = trial_of(each, budget)
-        if trial.correlations.mean() < _EVEN:
+        if is_gene(trial.table):
+            return method._replace(model=load_model(CODING_MODEL)), [_CODING]
+        if trial.clustering < _EVEN:
             rates, log_odds = fitted_rates(trial.windows, budget)
             if log_odds > _STRONG:
                 note = (
@@ -65,31 +78,45 @@ def with_model_for(each: list[Codes], method: Method) -> tuple[Method, list[str]
     return method._replace(model=load_model(FAMILY_MODEL if folds else DEFAULT_MODEL)), []
 
 
-def with_model_for_adding(each: list[Codes], method: Method) -> tuple[Method, list[str]]:
-    """From a trusted alignment's rows. Its profile has the family's own rates already."""
+def with_model_for_adding(table: Bytes, method: Method) -> tuple[Method, list[str]]:
+    """From a trusted alignment, whose profile has the family's own rates already."""
     if method.is_named:
         return method, []
+    if is_gene(table):
+        return method._replace(model=load_model(CODING_MODEL)), [_CODING]
     return method._replace(model=load_model(FAMILY_MODEL)), []
+
+
+def is_gene(table: Bytes) -> bool:
+    if table.shape[1] < SHORTEST_GENE:
+        return False
+    frames = frames_of(table)
+    return bool(frames.log_odds > _GENE and frames.is_coding[frames.usual].sum() >= SHORTEST_GENE)
 
 
 def trial_of(each: list[Codes], budget: Budget) -> Trial:
     sequences, machine = Sequences.of(each), load_model(DEFAULT_MODEL)
     assert isinstance(machine, Machine)
     count = int(np.clip(_RESIDUES // sequences.lengths.mean(), 3, _PAIRS))
-    pairs = np.random.default_rng(0).permutation(every_pair(len(each)))[:count]
+    pairs = np.random.default_rng(0).permutation(every_pair(len(each)))
+    pairs = pairs[np.argsort(pairs[:, 0] > 0, kind="stable")[:count]]  # the first one's come first
+    table = np.full((1 + np.count_nonzero(pairs[:, 0] == 0), len(each[0])), N, np.uint8)
+    table[0] = each[0]
     batch = Batch.among(sequences, pairs)
     band = run.banded_posteriors(machine, batch, CUTOFF, budget, exact=False)
     products, windows = np.zeros(_LAGS + 1), batch.spans.copy()
     for k in range(len(batch)):
         (x, y), own = batch.pair(k), band.pair(k)
         i, j = own.cells()
+        if k + 1 < len(table):
+            table[k + 1, i[own.values > 0.5]] = y[j[own.values > 0.5]]
         p, differs = own.values * (x[i] < 4) * (y[j] < 4), x[i] != y[j]
         excess = np.bincount(i, p * (differs - p @ differs / (p.sum() + 1e-9)), len(x) + _LAGS)
         products += [excess[lag : lag + len(x)] @ excess[: len(x)] for lag in range(_LAGS + 1)]
         middle = min(int(np.searchsorted((p * p).cumsum(), p @ p / 2)), len(p) - 1)
         windows[k] = *_window(windows[k, :2], i[middle]), *_window(windows[k, 2:], j[middle])
-    correlations = products[1:] / (products[0] + 1)
-    return Trial(float(doubt(band).mean()), correlations, Batch(batch.codes, windows))
+    clustering = float(products[1:].mean() / (products[0] + 1))
+    return Trial(float(doubt(band).mean()), clustering, table, Batch(batch.codes, windows))
 
 
 def _window(span: Integers, middle: int) -> tuple[int, int]:

@@ -98,7 +98,7 @@ def _with_rows(
     aligned: Aligned, partners: Integers, more: list[Codes], method: Method
 ) -> tuple[Aligned, Integers]:
     placed = placed_on(aligned, partners, more, method)
-    aligned, moved = grown(aligned, [placed])
+    aligned, moved = grown(aligned, [placed], method)
     new_partners = np.full(aligned.width, -1)
     new_partners[moved] = np.where(partners >= 0, moved[partners], -1)
     return aligned, new_partners

@@ -20,10 +20,7 @@ class Aligned(NamedTuple):
         return int(self.columns.max()) + 1
 
     def table(self) -> Bytes:
-        lengths = self.sequences.lengths
-        table = np.full((len(lengths), self.width), UNKNOWN, np.uint8)
-        table[np.repeat(np.arange(len(lengths)), lengths), self.columns] = self.sequences.codes
-        return table
+        return table_of(self.sequences, self.columns)
 
     def row(self, index: int) -> tuple[NDArray[np.integer], Singles]:
         start, length = self.sequences.spans[index].tolist()
@@ -34,6 +31,14 @@ class ByResidue(NamedTuple):
     """Each row's confidence without its gaps, which in a large family is far less to hold."""
 
     rows: Sequence[Singles | Floats]
+
+
+def table_of(sequences: Sequences, columns: NDArray[np.integer], width: int = 0) -> Bytes:
+    """(rows, columns) of codes, with `UNKNOWN` for a gap."""
+    lengths = sequences.lengths
+    table = np.full((len(lengths), width or int(columns.max()) + 1), UNKNOWN, np.uint8)
+    table[np.repeat(np.arange(len(lengths)), lengths), columns] = sequences.codes
+    return table
 
 
 def spread_out(text: str, columns: NDArray[np.integer], width: int) -> str:

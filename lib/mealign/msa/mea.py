@@ -7,6 +7,9 @@ is unsure of. Here each end of a gap costs
     opening / 2 * filled(the column that faces it) * spanning(the place where it stands)
 
 which is the share of the pairs of rows that get a new gap. So a gap beyond a row's end is free.
+
+Where the columns code for protein, an end within a codon costs more, and so does a gap whose length
+is no multiple of three. A gap's state is then the place where it began, modulo three.
 """
 
 from typing import NamedTuple
@@ -16,10 +19,17 @@ import numpy as np
 from mealign.arrays import Bytes, Floats, Integers, Singles
 from mealign.engine.jit import entry, inner
 from mealign.msa.cells import Cells
+from mealign.msa.frames import NOT_CODING
 from mealign.msa.method import Method
 
 _BOTH, _ONE, _OTHER = range(3)  # which side a step takes a column of
-_CLOSED, _ONE_GOES_ON, _OTHER_GOES_ON = 3, 4, 8  # in a cell's traceback: a step, and two flags
+# A cell's traceback has its step in two bits, two flags for a gap that was not opened here, and the
+# state of a gap that ends here.
+_STEP, _ONE_GOES_ON, _OTHER_GOES_ON, _STATE = 3, 4, 8, 16
+# In residues' worth of gain. Moving a gap to a codon's edge loses at most one. A real frameshift
+# wins its cost back within three codons, and a chance likeness seldom does.
+_WITHIN_CODON, _FRAMESHIFT = 0.8, 6.0
+NO_FRAMES = np.zeros(0, np.int64)
 _IMPOSSIBLE = -1e30
 
 
@@ -56,60 +66,82 @@ def costs_for(method: Method) -> Costs:
 
 @entry
 def join_sides(
-    gains: Singles, cells: Cells, one: Side, other: Side, costs: Costs
+    gains: Singles, cells: Cells, one: Side, other: Side, costs: Costs, phases: Integers
 ) -> tuple[Integers, Integers]:
     """`best_join`, for Python to call."""
-    return best_join(gains, cells, one, other, costs)
+    return best_join(gains, cells, one, other, costs, phases)
 
 
 @inner
 def best_join(
-    gains: Singles, cells: Cells, one: Side, other: Side, costs: Costs
+    gains: Singles, cells: Cells, one: Side, other: Side, costs: Costs, phases: Integers
 ) -> tuple[Integers, Integers]:
-    """The column that each column of either side becomes. `cells` has a row for each of `one`'s."""
-    n, m, opening = len(one.filled), len(other.filled), costs.opening
+    """The column that each column of either side becomes. `cells` has a row for each of `one`'s.
+    `phases` are those of `other`'s columns, as in `Frames`, or else `NO_FRAMES`."""
+    n, m, period = len(one.filled), len(other.filled), 3 if len(phases) else 1
     first, start = _nodes(cells, m)
-    trace = np.zeros(start[n + 1], np.uint8)
-    # The best scores at the nodes of the last row: with any gap closed, and within a gap in `other`.
-    closed, within = np.zeros(m + 1), np.zeros(m + 1)
+    trace, (ends, shifts) = np.zeros(start[n + 1], np.uint8), _costs_by_place(costs, phases, m)
+    # The best scores: at the nodes of the last row with any gap closed, and within a gap there that
+    # takes `one`'s columns; and at the last node, within a gap that takes `other`'s.
+    closed, down, along = np.zeros(m + 1), np.zeros((m + 1, 3)), np.zeros(3)
     reached = 0
     for i in range(n + 1):
         stop = first[i] + start[i + 1] - start[i]
         for j in range(reached, stop):
-            closed[j] = within[j] = _IMPOSSIBLE
-        reached = stop
-        end_of_one = opening / 2 * one.filled[i - 1] if i else 0.0
-        end_of_other = opening / 2 * one.spanning[i]
+            closed[j] = down[j, 0] = down[j, 1] = down[j, 2] = _IMPOSSIBLE
+        reached, filled, spanning = stop, one.filled[i - 1] if i else 0.0, one.spanning[i]
         gain_cells = range(cells.start[i - 1], cells.start[i]) if i else range(0)
-        diagonal = beside = along = _IMPOSSIBLE
-        for j in range(first[i], stop):
-            cell = gain_cells.start + j - 1 - first[i]
-            best, step = _IMPOSSIBLE, _BOTH
-            if i == 0 and j == 0:
+        diagonal = beside = along[0] = along[1] = along[2] = _IMPOSSIBLE
+        row_before, this_row = (i + 2) % period, i % period
+        column_before, this_column = (first[i] + 2) % period, first[i] % period
+        for column in range(first[i], stop):
+            j, cell = np.uint64(column), gain_cells.start + column - 1 - first[i]
+            best, how, flags = _IMPOSSIBLE, _BOTH, 0
+            if i == 0 and column == 0:
                 best = 0.0
             elif gain_cells.start <= cell < gain_cells.stop:
-                best = diagonal + gains[cell] + costs.bonus
-            diagonal, flags = closed[j], 0
+                best = diagonal + gains[np.uint64(cell)] + costs.bonus
+            diagonal = closed[j]
 
-            cost = end_of_one * other.spanning[j]
-            if within[j] >= closed[j] - cost:
+            share = filled * other.spanning[j]
+            if down[j, row_before] >= closed[j] - share * ends[j]:
                 flags |= _ONE_GOES_ON
             else:
-                within[j] = closed[j] - cost
-            if within[j] - cost > best:
-                best, step = within[j] - cost, _ONE
+                down[j, row_before] = closed[j] - share * ends[j]
+            for state in range(period):
+                score = down[j, state] - share * (ends[j] + shifts[j] * (state != this_row))
+                if score > best:
+                    best, how = score, _ONE + _STATE * state
 
-            cost = end_of_other * other.filled[j - 1] if j else 0.0
-            if along >= beside - cost:
-                flags |= _OTHER_GOES_ON
-            else:
-                along = beside - cost
-            if along - cost > best:
-                best, step = along - cost, _OTHER
+            if column:
+                share = spanning * other.filled[column - 1]
+                if along[column_before] >= beside - share * ends[column - 1]:
+                    flags |= _OTHER_GOES_ON
+                else:
+                    along[column_before] = beside - share * ends[column - 1]
+                for state in range(period):
+                    score = along[state] - share * (ends[j] + shifts[j] * (state != this_column))
+                    if score > best:
+                        best, how = score, _OTHER + _STATE * state
 
             closed[j] = beside = best
-            trace[start[i] + j - first[i]] = step | flags
-    return _traced(trace, first, start, m)
+            trace[np.uint64(start[i] + column - first[i])] = how | flags
+            column_before = this_column
+            this_column = this_column + 1 if this_column + 1 < period else 0
+    return _traced(trace, first, start, m, period)
+
+
+@inner
+def _costs_by_place(costs: Costs, phases: Integers, m: int) -> tuple[Floats, Floats]:
+    """Before each column, and after the last: of a gap's end, and of a length that is not in threes."""
+    ends, shifts = np.zeros(m + 1), np.zeros(m + 1)
+    for j in range(m + 1):
+        ends[j] = costs.opening / 2
+        if 0 < j < len(phases) and phases[j - 1] != NOT_CODING and phases[j] != NOT_CODING:
+            shifts[j] = _FRAMESHIFT
+            if phases[j] > 0:
+                ends[j] += _WITHIN_CODON
+    return ends, shifts
 
 
 @inner
@@ -126,15 +158,18 @@ def _nodes(cells: Cells, m: int) -> tuple[Integers, Integers]:
 
 
 @inner
-def _traced(trace: Bytes, first: Integers, start: Integers, m: int) -> tuple[Integers, Integers]:
+def _traced(
+    trace: Bytes, first: Integers, start: Integers, m: int, period: int
+) -> tuple[Integers, Integers]:
     i, j, count = len(first) - 1, m, 0
     of_one, of_other = np.zeros(i, np.int64), np.zeros(j, np.int64)  # at first, from the end
-    step, goes_on = _BOTH, False
+    step, state, goes_on = _BOTH, 0, False
     while i or j:
         here = trace[start[i] + j - first[i]]
         if not goes_on:
-            step = here & _CLOSED
-        goes_on = step != _BOTH and bool(here & (_ONE_GOES_ON if step == _ONE else _OTHER_GOES_ON))
+            step, state = here & _STEP, here // _STATE
+        place, flag = (i, _ONE_GOES_ON) if step == _ONE else (j, _OTHER_GOES_ON)
+        goes_on = step != _BOTH and ((place - 1) % period != state or bool(here & flag))
         count += 1
         if step != _OTHER:
             i -= 1

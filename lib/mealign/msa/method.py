@@ -9,6 +9,7 @@ from mealign.decoding import DECODERS
 from mealign.engine.memory import Size, memory_limit
 from mealign.errors import MealignError
 from mealign.loading import DEFAULT_MODEL, ModelLike, load_model, require_tools
+from mealign.model.coding import is_coding_model
 from mealign.model.kinds import Model, takes_corridor
 from mealign.msa.limits import MOST_IN_BACKBONE
 
@@ -35,6 +36,11 @@ class Method(NamedTuple):
     def alphabet(self) -> Alphabet:
         """As a profile sees it. Classic scores take each ambiguity code for a letter."""
         return RNA if self.model.alphabet.symbols == RNA.symbols else self.model.alphabet
+
+    @property
+    def keeps_frames(self) -> bool:
+        """A γ promises that only likely pairs are aligned, and so leaves gaps anywhere."""
+        return is_coding_model(self.model) and self.gamma is None
 
     @property
     def fills_whole_tables(self) -> bool:

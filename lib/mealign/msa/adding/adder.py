@@ -15,6 +15,8 @@ from mealign.msa.adding.rows import NewRow, Options
 from mealign.msa.adding.trusted import Trusted
 from mealign.msa.choose_model import with_model_for_adding
 from mealign.msa.corrections import Verdict
+from mealign.msa.frames import frames_of
+from mealign.msa.frameshifts import Frameshifts
 from mealign.msa.limits import LONGEST
 from mealign.msa.members import Findings, Names
 from mealign.msa.method import Method
@@ -43,19 +45,20 @@ class Adder:
     def __init__(self, trusted: Trusted, method: Method, options: Options) -> None:
         self.trusted, self.options, self.width = trusted, options, len(trusted.rows[0])
         table = trusted.sample()
-        each = [row[row != UNKNOWN] for row in table]
-        self.method, self._notes = with_model_for_adding(each, method)
+        self.method, self._notes = with_model_for_adding(table, method)
+        self.frames = frames_of(table) if self.method.keeps_frames else None
         self._quietly = self.method._replace(show_progress=False)
-        self.partners: Integers | None = None  # those of a genome are too slow to find
+        self.partners: Integers | None = None  # a gene has none, and a genome's are too slow to find
         if structure := trusted.markup.of_columns.get("SS_cons"):
             self.partners = partners_with_knots(structure)
-        elif max(map(len, each)) <= LONGEST_GENE:
+        elif not self.frames and (table != UNKNOWN).sum(axis=1).max() <= LONGEST_GENE:
             self.partners = partners_for(table, self.method)
         partners = np.full(self.width, -1) if self.partners is None else self.partners
         self._screen = Screen.of_trusted(table, partners, self._quietly)
-        self._placer, self._scanner = Placer(self._screen.columns, self._quietly), Scanner(table)
+        self._placer, self._scanner = Placer(self._screen.columns, self._quietly, self.frames), Scanner(table)
         self._findings, self._left_out = Findings(*options.corrections), 0
         self._nowhere, self._in_several = Names(), Names()
+        self._frameshifts = Frameshifts(self.frames)
         self._spellings = spellings_in(trusted.rows)
 
     def batches(self, named: Iterable[tuple[str, str]]) -> Iterator[list[NewRow]]:
@@ -82,7 +85,7 @@ class Adder:
         return self.options.corrections.keeps(row.member)
 
     def notes(self) -> tuple[str, ...]:
-        notes = [*self.trusted.notes, *self._notes, *self._findings.notes()]
+        notes = [*self.trusted.notes, *self._notes, *self._findings.notes(), *self._frameshifts.notes()]
         if self._nowhere:
             notes.append(f"Fits nowhere in the alignment, and so has no column: {self._nowhere}.")
         if self._in_several:
@@ -121,7 +124,7 @@ class Adder:
             if self._scanner.takes(each[k]) and not found.is_hit[k]:
                 nowhere = np.full(len(parts[k]), NO_COLUMN)
                 return _Place(verdicts[k]._replace(is_related=False), nowhere, first.confidence[own])
-            if rows[k].is_believed and gains_by_rows(parts[k], first.doubt[k], columns):
+            if rows[k].is_believed and not self.frames and gains_by_rows(parts[k], first.doubt[k], columns):
                 evidence = evidence_of_rows(parts[k], first.columns[own], columns, self._quietly)
                 placed, own = self._placer.place([parts[k]], evidence), slice(None)
             return _Place(verdicts[k], in_alignment(placed.columns[own], columns), placed.confidence[own])
@@ -144,6 +147,7 @@ class Adder:
                 self._nowhere.add(name)
         elif row.is_believed:
             sure[inside] = place.confidence
+            self._frameshifts.add(name, row, np.where(slots % 2, slots // 2, NO_COLUMN))
         member = verdict.member(name, float(sure[inside].mean()), len(given))
         text = spelled(corrections.text(given, verdict), self.options.letters)
         new = NewRow(member, np.frombuffer(text.encode(), np.uint8), slots, sure)

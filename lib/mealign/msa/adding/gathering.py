@@ -38,7 +38,7 @@ def gathered(adder: Adder, new: list[NewRow]) -> MultipleAlignment:
         sequences = Sequences.of([RNA.encode(text.decode()) for text, _ in filled])
         slots = np.concatenate([kept[k].slots for _, k in filled])
         sure = np.concatenate([confidence[k] for _, k in filled])
-        wide = widened(sequences, slots, width, sure if options.align_insertions else None)
+        wide = widened(sequences, slots, width, sure if options.align_insertions else None, adder.frames)
         old_columns, width = wide.old_columns, wide.width
         for (_, k), (start, length) in zip(filled, sequences.spans.tolist(), strict=True):
             columns[k], confidence[k] = wide.columns[start:][:length], sure[start:][:length]

@@ -17,8 +17,9 @@ from mealign.engine.jit import entry
 from mealign.engine.memory import Budget
 from mealign.msa.backbone.family import Family
 from mealign.msa.cells import Cells
+from mealign.msa.frames import NOT_CODING
 from mealign.msa.layout import without_empty_columns
-from mealign.msa.mea import Costs, Side, join_sides
+from mealign.msa.mea import NO_FRAMES, Costs, Side, join_sides
 
 _BYTES_A_CELL = 5
 _ANY, _SURE = range(2)
@@ -32,9 +33,16 @@ class _Group(NamedTuple):
 
 
 def join(
-    family: Family, columns: Integers, one: Integers, other: Integers, costs: Costs, budget: Budget
+    family: Family,
+    columns: Integers,
+    one: Integers,
+    other: Integers,
+    costs: Costs,
+    budget: Budget,
+    phases: Integers = NO_FRAMES,
 ) -> None:
-    """Change the `columns` of two groups of sequences, each of which is aligned within itself."""
+    """Change the `columns` of two groups of sequences, each of which is aligned within itself.
+    `phases` has each residue's place in its codon, as in `Frames`."""
     if len(one) > len(other):  # only the first group's links are read
         one, other = other, one
     one, other = np.sort(one), np.sort(other)
@@ -48,7 +56,9 @@ def join(
     budget.require(_BYTES_A_CELL * cells.size, "joining two parts of the family")
     gains = np.empty(cells.size, np.float32)
     _fill_gains(gains, cells, family, first, facing, 1 / total, costs.cutoff * second.known)
-    of_first, of_second = join_sides(gains, cells, first.side, second.side, costs)
+    if len(phases):
+        phases = _commonest(phases[second.residues], second.columns)
+    of_first, of_second = join_sides(gains, cells, first.side, second.side, costs, phases)
     columns[first.residues] = of_first[first.columns]
     columns[second.residues] = of_second[second.columns]
 
@@ -63,6 +73,11 @@ def _group(family: Family, columns: Integers, members: Integers, shares: Floats)
     lasts = np.searchsorted(owners, members, "right") - 1
     side = Side.of_rows(np.bincount(own, weights), own[firsts], own[lasts], shares)
     return _Group(residues, own, side, np.bincount(own, weights * family.is_known[residues]))
+
+
+def _commonest(phases: Integers, columns: Integers) -> Integers:
+    kinds = np.array([NOT_CODING, 0, 1, 2])
+    return kinds[np.argmax([np.bincount(columns, phases == kind) for kind in kinds], axis=0)]
 
 
 def _cells_round_links(family: Family, group: _Group, facing: Integers, width: int) -> Cells:

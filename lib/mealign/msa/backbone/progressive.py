@@ -10,9 +10,10 @@ from mealign.msa.backbone.family import family_of
 from mealign.msa.backbone.joining import join
 from mealign.msa.backbone.posteriors import every_pair
 from mealign.msa.backbone.tree import merges_for
-from mealign.msa.layout import Aligned
+from mealign.msa.frames import frames_of
+from mealign.msa.layout import Aligned, table_of
 from mealign.msa.limits import check_backbone
-from mealign.msa.mea import costs_for
+from mealign.msa.mea import NO_FRAMES, costs_for
 from mealign.msa.method import Method
 
 
@@ -28,11 +29,16 @@ def align_all_pairs(
     family = family_of(sequences, every_pair(count), method, is_flank)
     merges = merges_for(family.weights)
     # Refinement: each branch of the tree is cut once, and its two sides are joined again.
-    branches = [group for merge in merges for group in merge][:-1] if count > 2 else []
-    steps = merges + [(group, np.delete(np.arange(count), group)) for group in branches]
+    branches = [group for merge in merges for group in merge][:-1]
+    cuts = [(group, np.delete(np.arange(count), group)) for group in branches]
     budget = Budget(method.limit).less(family.links.partner.nbytes + family.links.p.nbytes)
-    with progress("joining", "steps", len(steps), not method.show_progress) as advance:
-        for one, other in steps:
-            join(family, columns, one, other, costs_for(method), budget)
-            advance(1)
+    # Until there is an alignment to find the genes in, any place may be between two codons.
+    phases = np.zeros_like(columns) if method.keeps_frames else NO_FRAMES
+    with progress("joining", "steps", len(merges + cuts), not method.show_progress) as advance:
+        for steps in (merges, cuts):
+            if method.keeps_frames and steps is cuts:
+                phases = frames_of(table_of(sequences, columns)).phases[columns]
+            for one, other in steps:
+                join(family, columns, one, other, costs_for(method), budget, phases)
+                advance(1)
     return Aligned(sequences, columns, confidence(family, columns).astype(np.float32))

@@ -7,6 +7,7 @@ import numpy as np
 
 from mealign.alphabet import Codes
 from mealign.arrays import Integers, Sequences, Singles, Words
+from mealign.msa.frames import frames_of
 from mealign.msa.layout import Aligned
 from mealign.msa.method import Method
 from mealign.msa.place.insertions import widened
@@ -25,8 +26,9 @@ def placed_on(
     aligned: Aligned, partners: Integers, each: list[Codes], method: Method
 ) -> PlacedRows:
     """A placed residue is no surer of its company than the column's own residues are."""
-    columns, sequences = columns_of(aligned.table(), method.alphabet, partners), Sequences.of(each)
-    placed = Placer(columns, method).place(each)
+    table, sequences = aligned.table(), Sequences.of(each)
+    columns = columns_of(table, method.alphabet, partners)
+    placed = Placer(columns, method, frames_of(table) if method.keeps_frames else None).place(each)
     slots = slots_for(sequences.spans, in_alignment(placed.columns, columns), aligned.width)
     of_slots = np.ones(2 * aligned.width + 1, np.float32)
     depth = np.bincount(aligned.columns)
@@ -34,7 +36,7 @@ def placed_on(
     return PlacedRows(sequences, slots, np.minimum(placed.confidence, of_slots[slots]))
 
 
-def grown(aligned: Aligned, parts: Sequence[PlacedRows]) -> tuple[Aligned, Integers]:
+def grown(aligned: Aligned, parts: Sequence[PlacedRows], method: Method) -> tuple[Aligned, Integers]:
     """The new rows follow the old. Also gives the column that each old one became."""
     sequences = Sequences.cut(
         np.concatenate([part.sequences.codes for part in (aligned, *parts)]),
@@ -42,5 +44,6 @@ def grown(aligned: Aligned, parts: Sequence[PlacedRows]) -> tuple[Aligned, Integ
     )
     slots = np.concatenate([2 * aligned.columns + 1, *(p.slots for p in parts)], dtype=np.int32)
     confidence = np.concatenate([part.confidence for part in (aligned, *parts)])
-    wide = widened(sequences, slots, aligned.width, confidence)
+    frames = frames_of(aligned.table()) if method.keeps_frames else None
+    wide = widened(sequences, slots, aligned.width, confidence, frames)
     return Aligned(sequences, wide.columns, confidence), wide.old_columns

@@ -8,6 +8,7 @@ from mealign.alphabet import Codes
 from mealign.arrays import Floats, Integers, Sequences, Singles, Truths, Words
 from mealign.engine.jit import entry, inner
 from mealign.msa.cells import Cells
+from mealign.msa.frames import Frames
 from mealign.msa.mea import Costs, Side, best_join
 from mealign.msa.place.slots import Insertions
 from mealign.msa.profile.passes import ones
@@ -23,7 +24,7 @@ class Widened(NamedTuple):
     width: int
 
 
-def widened(sequences: Sequences, slots: Words, width: int, confidence: Singles | None) -> Widened:
+def widened(sequences: Sequences, slots: Words, width: int, confidence: Singles | None, frames: Frames | None) -> Widened:
     """With their `confidence`, the insertions in a slot are aligned with each other, and it falls
     where the letters of a column disagree. Without, each only lies next to its row's matches."""
     found = Insertions.among(sequences, slots)
@@ -38,7 +39,9 @@ def widened(sequences: Sequences, slots: Words, width: int, confidence: Singles 
         longest_first = np.lexsort((-found.length, found.slot))
         for group in np.split(longest_first, 1 + np.flatnonzero(np.diff(found.slot[longest_first]))):
             pieces = _Pieces(codes, bounds, found.begins_row, found.ends_row)
-            sizes[found.slot[group[0]]] = _align_in_slot(pieces, group, offsets, agreement)
+            slot = int(found.slot[group[0]])
+            in_gene = bool(frames and 0 < slot < 2 * width and frames.phases[slot // 2] == 0)
+            sizes[slot] = _align_in_slot(pieces, group, in_gene, offsets, agreement)
         confidence[residues] *= agreement
     starts = np.append(0, sizes.cumsum())
     columns = starts.astype(np.int32)[slots]
@@ -54,7 +57,7 @@ class _Pieces(NamedTuple):
 
 
 @entry
-def _align_in_slot(pieces: _Pieces, group: Integers, offsets: Integers, agreement: Floats) -> int:
+def _align_in_slot(pieces: _Pieces, group: Integers, in_gene: bool, offsets: Integers, agreement: Floats) -> int:
     """Each piece in turn, from the longest, joins the counts of those before it. Gives the width.
 
     A column keeps the number that it was made with, and `order` has the numbers from left to right.
@@ -66,7 +69,11 @@ def _align_in_slot(pieces: _Pieces, group: Integers, offsets: Integers, agreemen
     counts, order = np.zeros((0, symbols + 1)), np.zeros(0, np.int64)  # the last count is of all
     for done, piece in enumerate(group):
         start, x = bounds[piece], codes[bounds[piece] : bounds[piece + 1]]
-        of_piece, of_slot = _joined(x, pieces.begins_row[piece], pieces.ends_row[piece], counts, order, done)
+        own, phases = Side(ones(len(x)), ones(len(x) + 1)), np.zeros(len(order) * in_gene, np.int64)
+        own.spanning[0], own.spanning[-1] = not pieces.begins_row[piece], not pieces.ends_row[piece]
+        for c in range(len(phases)):
+            phases[c] = c % 3
+        of_piece, of_slot = _joined(x, own, counts, order, done, phases)
         width = max(of_piece[-1], of_slot[-1] if len(order) else 0) + 1
         if width > len(order):
             counts, order = _with_new_columns(counts, order, of_slot, width)
@@ -88,11 +95,11 @@ def _align_in_slot(pieces: _Pieces, group: Integers, offsets: Integers, agreemen
 
 @inner
 def _joined(
-    x: Codes, begins_row: bool, ends_row: bool, counts: Floats, order: Integers, done: int
+    x: Codes, own: Side, counts: Floats, order: Integers, done: int, phases: Integers
 ) -> tuple[Integers, Integers]:
     n, m = len(x), len(order)
     if not m or n * (m - n + 2 * _SHIFT) > _MOST_CELLS:
-        return np.arange(n) + (max(m - n, 0) if begins_row and not ends_row else 0), np.arange(m)
+        return np.arange(n) + (max(m - n, 0) if own.spanning[0] < own.spanning[n] else 0), np.arange(m)
     low, start = np.zeros(n, np.int64), np.zeros(n + 1, np.int64)
     for i in range(n):
         low[i] = max(i - _SHIFT, 0)
@@ -103,9 +110,7 @@ def _joined(
     for i in range(n):
         for cell in range(start[i], start[i + 1]):
             gains[cell] = counts[order[low[i] + cell - start[i]], x[i]] / done
-    own = Side(ones(n), ones(n + 1))
-    own.spanning[0], own.spanning[n] = not begins_row, not ends_row
-    return best_join(gains, Cells(low, start), own, Side(filled, ones(m + 1)), Costs(0.0, _OPENING, 0.0))
+    return best_join(gains, Cells(low, start), own, Side(filled, ones(m + 1)), Costs(0.0, _OPENING, 0.0), phases)
 
 
 @inner

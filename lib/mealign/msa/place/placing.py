@@ -12,7 +12,8 @@ from mealign.alphabet import Codes
 from mealign.arrays import Floats, Integers, Sequences, Singles, Truths
 from mealign.engine.jit import entry, inner
 from mealign.msa.cells import Cells
-from mealign.msa.mea import Costs, Side, best_join, costs_for
+from mealign.msa.frames import Frames
+from mealign.msa.mea import NO_FRAMES, Costs, Side, best_join, costs_for
 from mealign.msa.method import Method
 from mealign.msa.place.focus import Focus, Guess, focused
 from mealign.msa.profile.anchors import (
@@ -82,6 +83,7 @@ class _Settings(NamedTuple):
     nearest_rows: Focus
     with_evidence: Focus
     costs: Costs
+    phases: Integers  # of the profile's columns, or `NO_FRAMES`
     is_viterbi: bool
     room: Room
 
@@ -89,13 +91,14 @@ class _Settings(NamedTuple):
 class Placer:
     """Any number of threads may use one at once."""
 
-    def __init__(self, columns: Columns, method: Method) -> None:
+    def __init__(self, columns: Columns, method: Method, frames: Frames | None) -> None:
         self.columns, self.method = columns, method
         self.settings = _Settings(
             weights_of_all(columns, _ALL_ROWS),
             NEAREST_ROWS,
             WITH_EVIDENCE,
             costs_for(method),
+            frames.phases[columns.places] if frames else NO_FRAMES,
             method.decoder == "viterbi",
             room_for(method),
         )
@@ -139,7 +142,7 @@ def _place_rows(
         if settings.is_viterbi:
             found = best_path(table)
         else:
-            found = _most_accurate(table.cells, p, is_unknown[start:stop], columns, settings.costs)
+            found = _most_accurate(table.cells, p, is_unknown[start:stop], columns, settings)
         placed.doubt[row] = _doubt(p)
         for i in range(len(x)):
             placed.columns[start + i] = found[i]
@@ -219,10 +222,10 @@ def _sure_matches(cells: Cells, p: Floats) -> Integers:
 
 @inner
 def _most_accurate(
-    cells: Cells, p: Floats, is_unknown: Truths, columns: Columns, costs: Costs
+    cells: Cells, p: Floats, is_unknown: Truths, columns: Columns, settings: _Settings
 ) -> Integers:
     """A match is worth its posterior less the cutoff, for each row that fills the column."""
-    (first, stop), n = window_of(cells), len(cells.low)
+    (first, stop), n, costs = window_of(cells), len(cells.low), settings.costs
     gains, low = np.zeros(len(p), np.float32), np.zeros(n, np.int64)
     for i in range(n):
         low[i], origin = cells.low[i] - first, cells.start[i] - cells.low[i]
@@ -233,7 +236,8 @@ def _most_accurate(
     own = Side(ones(n), ones(n + 1))
     own.spanning[0] = own.spanning[n] = 0
     profile = Side(columns.filled[first:stop], columns.side.spanning[first : stop + 1])
-    of_own, of_profile = best_join(gains, Cells(low, cells.start), own, profile, costs)
+    phases = settings.phases[first:stop]
+    of_own, of_profile = best_join(gains, Cells(low, cells.start), own, profile, costs, phases)
     found, c = no_columns(n), 0
     for i in range(n):
         while c < stop - first - 1 and of_profile[c] < of_own[i]:

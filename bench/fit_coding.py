@@ -1,0 +1,48 @@
+"""Fit the built-in model `coding` to some files of viral genomes: fit_coding.py OUTPUT FILE..."""
+
+import hashlib
+import sys
+from dataclasses import replace
+from itertools import combinations
+from pathlib import Path
+
+import mealign
+import numpy as np
+from mealign.alphabet import RNA
+from mealign.benchmark.data.genes import aligned_genes, genes_in
+from mealign.io.sequences import read_sequences
+from mealign.training.codons import SAME, changes_in, fit_codons
+
+CODONS_A_FILE = 80_000  # at most, from pairs drawn at random
+CLOSE = 0.8  # any model aligns a pair of genes with this identity, so it would only dilute the rest
+
+
+def main(output: str, *paths: str) -> None:
+    genes, sources, names = [], [], list[str]()
+    for path in paths:
+        records, codons, pairs = list(read_sequences(path)), 0, 0
+        for x, y in np.random.default_rng(1).permutation(list(combinations(range(len(records)), 2))):
+            texts = records[x].residues, records[y].residues
+            for columns in aligned_genes(*map(genes_in, texts)):
+                changes = changes_in(RNA.encode(texts[0]), RNA.encode(texts[1]), columns)
+                if (changes == SAME).mean() < CLOSE:
+                    genes.append(changes)
+                    codons += len(columns)
+            pairs += 1
+            if codons >= CODONS_A_FILE:
+                break
+        digest = hashlib.sha256("\n".join(own.residues for own in records).encode()).hexdigest()
+        sources.append({"file": Path(path).name, "residues_sha256": digest, "pairs": pairs, "codons": codons})
+        names += [own.name.split()[0] for own in records]
+    fitted = fit_codons(genes)
+    print(fitted)
+    provenance = {
+        "method": "expectation maximisation along genes that were aligned through their proteins",
+        "data": sources,
+        "trained_on": " ".join(names),
+    }
+    mealign.save_model(replace(fitted.machine(), provenance=provenance), output)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

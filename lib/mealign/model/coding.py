@@ -1,0 +1,91 @@
+"""The machine for sequences that code for protein. Its weights are odds against chance.
+
+Within a gene it matches whole codons, conserved or diverged, and a gap takes whole codons too. A
+gene on the other strand has the same states, with a codon's places in the opposite order. Outside
+genes it is a plain pair-HMM, which is also the way through a frameshift. It knows only that a
+codon's third base changes most, and nothing of stops, so any genetic code will do.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mealign.alignment import Move
+from mealign.arrays import Floats
+from mealign.model.machine import Defaults, Machine
+from mealign.model.rates import RAGGED, Rates, match_odds
+
+KINDS = ("conserved", "diverged")
+GAP = len(KINDS)  # after them, in `Codons.steps`
+_STRANDS = {"plus": 0.8, "minus": 0.2}  # most genes are given on their own strand
+_GENE_ENDS = 1e-3  # at each codon, and as often one begins at each base between genes
+
+
+class Codons(NamedTuple):
+    """All are probabilities."""
+
+    identity: Floats  # (kinds, 3): at each place of a codon
+    transitions: Floats  # (kinds, 3): the share of the substitutions that are A-G or C-U
+    steps: Floats  # (3, 3): from a codon of either kind or a gap, to the next
+    between_genes: Rates
+
+    def machine(self) -> Machine:
+        plain = self.between_genes
+        emissions = {"M": match_odds(plain.identity, plain.transitions)}
+        moves, edges = {"M": Move.MATCH}, {("M", "M"): 1 - plain.opening - _GENE_ENDS}
+        for side in (Move.X, Move.Y):
+            gap = side.name
+            moves |= dict.fromkeys((gap, f"{gap}1", f"{gap}2", f"{gap}3"), side)
+            edges |= {("M", gap): plain.opening / 2, (gap, gap): plain.extension}
+            edges |= {(gap, "M"): 1 - plain.extension, (f"{gap}3", f"{gap}1"): self.steps[GAP, GAP]}
+            edges |= {(f"{gap}1", f"{gap}2"): 1.0, (f"{gap}2", f"{gap}3"): 1.0}
+        for strand, share in _STRANDS.items():
+            places = range(3) if strand == "plus" else range(2, -1, -1)
+            codons = [[f"{strand}_{kind}{place + 1}" for place in places] for kind in KINDS]
+            for kind, (first, second, last) in enumerate(codons):
+                for name, place in zip(codons[kind], places, strict=True):
+                    moves[name] = Move.MATCH
+                    emissions[name] = match_odds(self.identity[kind, place], self.transitions[kind, place])
+                edges |= {(first, second): 1.0, (second, last): 1.0}
+                edges |= {(last, after[0]): self.steps[kind, k] for k, after in enumerate(codons)}
+                edges |= {(last, "M"): _GENE_ENDS, ("M", first): _GENE_ENDS * share / len(KINDS)}
+                for gap in "XY":
+                    edges[last, f"{gap}1"] = self.steps[kind, GAP] / 2
+                    edges[f"{gap}3", first] = self.steps[GAP, kind]
+        return _machine(moves, emissions, edges, plain)
+
+
+def _machine(
+    moves: dict[str, Move], emissions: dict[str, Floats], edges: dict[tuple[str, str], float], plain: Rates
+) -> Machine:
+    """A pair may begin and end anywhere in a codon, and either sequence may go on beyond the other."""
+    names = list(moves)
+    transitions, (start, end, terminal) = np.zeros((len(names),) * 2), np.ones((3, len(names)))
+    for (source, target), weight in edges.items():
+        transitions[names.index(source), names.index(target)] = weight
+    for state, name in enumerate(names):
+        if name in "XY":
+            ragged = RAGGED * plain.extension
+            start[state], end[state] = ragged / edges[name, "M"], ragged / edges["M", name]
+            terminal[state] = 1 / plain.extension
+        elif moves[name] != Move.MATCH:
+            start[state] = end[state] = 0
+        else:
+            start[state] = _STRANDS.get(name.partition("_")[0], 1.0) / 6
+    with np.errstate(divide="ignore"):
+        return Machine(
+            name="coding",
+            states=tuple(names),
+            moves=tuple(moves.values()),
+            start=np.log(start),
+            transitions=np.log(transitions),
+            end=np.log(end),
+            emissions=tuple(emissions.get(name, np.zeros(4)) for name in names),
+            terminal=np.log(terminal),
+            defaults=Defaults("mea", "power", 1.0),
+        )
+
+
+def is_coding_model(model: object) -> bool:
+    """Whether a model is this machine, with whatever weights."""
+    return isinstance(model, Machine) and f"plus_{KINDS[0]}1" in model.states

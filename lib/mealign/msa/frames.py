@@ -1,0 +1,101 @@
+"""Where an alignment codes for protein, and in which frame.
+
+A hidden Markov model runs along the columns that most rows fill. It is outside a gene, or at one of
+a codon's three places on either strand. A gene has no stops, and its third places vary most.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mealign.alphabet import UNKNOWN
+from mealign.arrays import Bytes, Floats, Integers, Truths
+from mealign.engine.jit import entry
+
+NOT_CODING = -1
+_A, _C, _G, _U = range(4)
+# Log odds of a stop within a gene. Mitochondria read UGA as tryptophan, and ciliates read the other
+# two as glutamine, in which case the third places must tell.
+_STOPS = {(_U, _A, _A): -4.0, (_U, _A, _G): -4.0, (_U, _G, _A): -2.0}
+_VARIATION = np.array([0.7, 0.4, 1.9])  # at a codon's places, over the mean; as `coding` has it
+_GENE_END = 9.0  # nats; about one in a few thousand bases, in one of six frames
+_OTHER_STRAND = 1.5  # nats; most genes are given on their own strand
+
+
+class Frames(NamedTuple):
+    log_odds: float  # of the best path, against there being no gene
+    usual: Integers  # the columns that most rows fill
+    phases: Integers  # of every column: 0, 1 or 2 from a codon's left end, or `NOT_CODING`
+
+    @property
+    def is_coding(self) -> Truths:
+        return self.phases != NOT_CODING
+
+
+def frames_of(table: Bytes) -> Frames:
+    """From (rows, columns) of nucleotides' codes, with `UNKNOWN` for a gap."""
+    is_filled = table != UNKNOWN
+    reaches = np.logical_or.accumulate(is_filled, 1) & np.logical_or.accumulate(is_filled[:, ::-1], 1)[:, ::-1]
+    usual = np.flatnonzero(2 * is_filled.sum(axis=0) > reaches.sum(axis=0))
+    if len(usual) < 3:
+        return Frames(0.0, usual, np.full(table.shape[1], NOT_CODING))
+    bases = np.minimum(table[:, usual], 4)
+    by_variation = _by_variation(bases)
+    plus, minus = by_variation.copy(), by_variation[:, ::-1].copy()
+    plus[2:, 2] += _by_stops(bases)
+    minus[2:, 2] += _by_stops(np.where(bases < 4, _U - bases, 4)[:, ::-1])[::-1]
+    log_odds, states = _best_path(np.hstack([plus, minus]))
+    # A column that few rows fill goes on from the last usual one.
+    last = np.maximum(np.searchsorted(usual, np.arange(table.shape[1]), "right") - 1, 0)
+    phases = (states[last] + np.arange(table.shape[1]) - usual[last]) % 3
+    return Frames(log_odds, usual, np.where(states[last] == NOT_CODING, NOT_CODING, phases))
+
+
+def _by_variation(bases: Bytes) -> Floats:
+    """(columns, 3): log odds for each place of a codon, from how many other bases a column has."""
+    counts = np.array([(bases == base).sum(axis=0) for base in range(4)])
+    others, is_compared = np.maximum((counts > 0).sum(axis=0) - 1, 0), counts.sum(axis=0) > 1
+    mean = others.sum() / max(is_compared.sum(), 1)
+    # Each of the three other bases is there or not; where nearly all are, the places look alike.
+    rate = -np.log(1 - min(mean / 3, 0.99)) + 1e-9
+    chances, overall = 1 - np.exp(-rate * _VARIATION), 1 - np.exp(-rate)
+    present, absent = np.log(chances / overall), np.log((1 - chances) / (1 - overall))
+    return is_compared[:, None] * (others[:, None] * present + (3 - others[:, None]) * absent)
+
+
+def _by_stops(bases: Bytes) -> Floats:
+    """The log odds of the codon from each column on, as the mean of the rows."""
+    counts = np.bincount(bases.ravel(), minlength=4)[:4] + 1
+    chances = {codon: (counts[list(codon)] / counts.sum()).prod() for codon in _STOPS}
+    log_odds = np.zeros((5, 5, 5))
+    log_odds[:4, :4, :4] = -np.log(1 - sum(chances.values()))
+    for codon, cost in _STOPS.items():
+        log_odds[codon] = cost
+    codons = bases[:, :-2], bases[:, 1:-1], bases[:, 2:]
+    is_known = np.all([place < 4 for place in codons], axis=0)
+    return log_odds[codons].sum(axis=0) / np.maximum(is_known.sum(axis=0), 1)
+
+
+@entry
+def _best_path(log_odds: Floats) -> tuple[float, Integers]:
+    """A column's state is 3 * strand + its phase, or `NOT_CODING`, which is kept in the last place."""
+    width, outside = len(log_odds), 6
+    scores, came_from = np.zeros((width + 1, 7)), np.zeros((width, 7), np.int64)
+    for state in range(3, 6):
+        scores[0, state] = -_OTHER_STRAND
+    for c in range(width + 1):
+        best = outside
+        for state in range(6):
+            if scores[c, state] > scores[c, best]:
+                best = state
+        for state in range(7 if c < width else 0):
+            before = outside if state == outside else state - state % 3 + (state + 2) % 3
+            score = scores[c, before]
+            if scores[c, best] - _GENE_END > score:
+                before, score = best, scores[c, best] - _GENE_END
+            came_from[c, state] = before
+            scores[c + 1, state] = score if state == outside else score + log_odds[c, state]
+    total, states = scores[width, best], np.zeros(width, np.int64)
+    for c in range(width - 1, -1, -1):
+        states[c], best = NOT_CODING if best == outside else best, came_from[c, best]
+    return total, states

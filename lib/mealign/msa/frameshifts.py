@@ -1,0 +1,43 @@
+"""The places where a row of a coding alignment leaves the family's reading frame."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mealign.msa.corrections import Row
+from mealign.msa.frames import NOT_CODING, Frames
+from mealign.msa.members import Names
+from mealign.unknown_runs import N
+
+_WITHIN = 15  # columns of one frame on either side; nearer a gene's end, it may just end elsewhere
+
+
+class Frameshifts:
+    """Collects them row by row, for a note. Without frames there are none."""
+
+    def __init__(self, frames: Frames | None) -> None:
+        self.frames, self._names = frames, Names()
+        if frames:
+            self._ranks = np.full(len(frames.phases) + 1, -1)  # the last is for an inserted residue
+            self._ranks[frames.usual] = np.arange(len(frames.usual))
+            phases = frames.phases[frames.usual]
+            is_break = (phases == NOT_CODING) | (np.diff(phases, prepend=0) % 3 != 1)
+            self._breaks = is_break.cumsum()
+
+    def add(self, name: str, row: Row, columns: NDArray[np.integer]) -> None:
+        if not self.frames:
+            return
+        residues = np.flatnonzero(self._ranks[columns] >= 0)
+        ranks, places = self._ranks[columns[residues]], []
+        for k in np.flatnonzero(np.diff(residues - ranks) % 3).tolist():
+            first, last = ranks[k] - _WITHIN, ranks[k + 1] + _WITHIN
+            is_in_gene = 0 <= first and last < len(self._breaks) and self._breaks[first] == self._breaks[last]
+            # A run of N need not have the length of what it stands for.
+            is_known = N not in row.codes[residues[k] : residues[k + 1] + 1]
+            if is_in_gene and is_known and row.start <= residues[k] < row.end:
+                places.append(f"{residues[k] + 1:,}")
+        if places:
+            more = f" and {len(places) - 3:,} more" if len(places) > 3 else ""
+            self._names.add(name, f" (near base {', '.join(places[:3])}{more})")
+
+    def notes(self) -> list[str]:
+        return [f"A frameshift breaks the reading frame of {self._names}."] if self._names else []
