@@ -14,7 +14,7 @@ from mealign.io.sequences import read_sequences
 from mealign.training.codons import SAME, changes_in, fit_codons
 
 CODONS_A_FILE = 80_000  # at most, from pairs drawn at random
-CLOSE = 0.8  # any model aligns a pair of genes with this identity, so it would only dilute the rest
+CLOSE = 0.7  # any model aligns a pair of genes with this identity, so it would only dilute the rest
 
 
 def main(output: str, *paths: str) -> None:

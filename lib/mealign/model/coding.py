@@ -6,6 +6,7 @@ genes it is a plain pair-HMM, which is also the way through a frameshift. It kno
 codon's third base changes most, and nothing of stops, so any genetic code will do.
 """
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -52,22 +53,25 @@ class Codons(NamedTuple):
                 for gap in "XY":
                     edges[last, f"{gap}1"] = self.steps[kind, GAP] / 2
                     edges[f"{gap}3", first] = self.steps[GAP, kind]
-        return _machine(moves, emissions, edges, plain)
+        # A ragged end must cost less than any inner gap, or a fragment would be drawn apart.
+        ragged = self.steps[GAP, GAP] ** (1 / 4)
+        return _machine(moves, emissions, edges, ragged)
 
 
 def _machine(
-    moves: dict[str, Move], emissions: dict[str, Floats], edges: dict[tuple[str, str], float], plain: Rates
+    moves: dict[str, Move], emissions: dict[str, Floats], edges: dict[tuple[str, str], float], ragged: float
 ) -> Machine:
-    """A pair may begin and end anywhere in a codon, and either sequence may go on beyond the other."""
+    """A pair may begin and end anywhere in a codon, and either sequence may go on beyond the other,
+    with the weight `ragged` for each base."""
     names = list(moves)
     transitions, (start, end, terminal) = np.zeros((len(names),) * 2), np.ones((3, len(names)))
     for (source, target), weight in edges.items():
         transitions[names.index(source), names.index(target)] = weight
     for state, name in enumerate(names):
         if name in "XY":
-            ragged = RAGGED * plain.extension
-            start[state], end[state] = ragged / edges[name, "M"], ragged / edges["M", name]
-            terminal[state] = 1 / plain.extension
+            terminal[state] = ragged / edges[name, name]
+            start[state] = RAGGED / edges[name, "M"] / terminal[state]
+            end[state] = RAGGED / edges["M", name] / terminal[state]
         elif moves[name] != Move.MATCH:
             start[state] = end[state] = 0
         else:
@@ -84,6 +88,21 @@ def _machine(
             terminal=np.log(terminal),
             defaults=Defaults("mea", "power", 1.0),
         )
+
+
+def on_given_strand(machine: Machine) -> Machine:
+    """Without the states for genes on the other strand, which halves its time."""
+    kept = [k for k, name in enumerate(machine.states) if not name.startswith("minus")]
+    return replace(
+        machine,
+        states=tuple(machine.states[k] for k in kept),
+        moves=tuple(machine.moves[k] for k in kept),
+        start=machine.start[kept],
+        transitions=machine.transitions[np.ix_(kept, kept)],
+        end=machine.end[kept],
+        emissions=tuple(machine.emissions[k] for k in kept),
+        terminal=machine.terminal_weights[kept],
+    )
 
 
 def is_coding_model(model: object) -> bool:

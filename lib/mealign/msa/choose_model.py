@@ -15,10 +15,11 @@ from mealign.engine import run
 from mealign.engine.batch import LONGEST_SHORT, Batch
 from mealign.engine.memory import Budget
 from mealign.loading import DEFAULT_MODEL, load_model
+from mealign.model.coding import on_given_strand
 from mealign.model.machine import Machine
 from mealign.msa.backbone.links import CUTOFF
 from mealign.msa.backbone.posteriors import every_pair
-from mealign.msa.frames import frames_of
+from mealign.msa.frames import Frames, frames_of
 from mealign.msa.method import FAMILY_MODEL, Method
 from mealign.msa.own_rates import fitted_rates
 from mealign.structure.model import LONGEST_GENE
@@ -57,8 +58,8 @@ def with_model_for(each: list[Codes], method: Method) -> tuple[Method, list[str]
     if len(each) > 1 and np.median(lengths) >= _SHORTEST:
         budget = Budget(method.limit)
         trial = trial_of(each, budget)
-        if is_gene(trial.table):
-            return method._replace(model=load_model(CODING_MODEL)), [_CODING]
+        if genes := genes_in(trial.table):
+            return method._replace(model=_coding_for(genes)), [_CODING]
         if trial.clustering < _EVEN:
             rates, log_odds = fitted_rates(trial.windows, budget)
             if log_odds > _STRONG:
@@ -82,16 +83,24 @@ def with_model_for_adding(table: Bytes, method: Method) -> tuple[Method, list[st
     """From a trusted alignment, whose profile has the family's own rates already."""
     if method.is_named:
         return method, []
-    if is_gene(table):
+    if genes_in(table):
         return method._replace(model=load_model(CODING_MODEL)), [_CODING]
     return method._replace(model=load_model(FAMILY_MODEL)), []
 
 
-def is_gene(table: Bytes) -> bool:
+def genes_in(table: Bytes) -> Frames | None:
+    """An alignment's frames, if the evidence that it codes is strong."""
     if table.shape[1] < SHORTEST_GENE:
-        return False
+        return None
     frames = frames_of(table)
-    return bool(frames.log_odds > _GENE and frames.is_coding[frames.usual].sum() >= SHORTEST_GENE)
+    is_long = frames.is_coding[frames.usual].sum() >= SHORTEST_GENE
+    return frames if is_long and frames.log_odds > _GENE else None
+
+
+def _coding_for(genes: Frames) -> Machine:
+    machine = load_model(CODING_MODEL)
+    assert isinstance(machine, Machine)
+    return machine if genes.on_other_strand else on_given_strand(machine)
 
 
 def trial_of(each: list[Codes], budget: Budget) -> Trial:

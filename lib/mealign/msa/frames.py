@@ -18,6 +18,8 @@ _A, _C, _G, _U = range(4)
 # two as glutamine, in which case the third places must tell.
 _STOPS = {(_U, _A, _A): -4.0, (_U, _A, _G): -4.0, (_U, _G, _A): -2.0}
 _VARIATION = np.array([0.7, 0.4, 1.9])  # at a codon's places, over the mean; as `coding` has it
+_EVERY_ROW = slice(None)
+_NEARBY = np.ones(45)  # columns; a place varies more or less than those round it
 _GENE_END = 9.0  # nats; about one in a few thousand bases, in one of six frames
 _OTHER_STRAND = 1.5  # nats; most genes are given on their own strand
 
@@ -26,14 +28,16 @@ class Frames(NamedTuple):
     log_odds: float  # of the best path, against there being no gene
     usual: Integers  # the columns that most rows fill
     phases: Integers  # of every column: 0, 1 or 2 from a codon's left end, or `NOT_CODING`
+    on_other_strand: int = 0  # the usual columns that genes have there
 
     @property
     def is_coding(self) -> Truths:
         return self.phases != NOT_CODING
 
 
-def frames_of(table: Bytes) -> Frames:
-    """From (rows, columns) of nucleotides' codes, with `UNKNOWN` for a gap."""
+def frames_of(table: Bytes, stops_of: slice = _EVERY_ROW) -> Frames:
+    """From (rows, columns) of nucleotides' codes, with `UNKNOWN` for a gap. `stops_of` has the
+    rows whose stops count, where the others are only loosely aligned."""
     is_filled = table != UNKNOWN
     reaches = np.logical_or.accumulate(is_filled, 1) & np.logical_or.accumulate(is_filled[:, ::-1], 1)[:, ::-1]
     usual = np.flatnonzero(2 * is_filled.sum(axis=0) > reaches.sum(axis=0))
@@ -42,25 +46,30 @@ def frames_of(table: Bytes) -> Frames:
     bases = np.minimum(table[:, usual], 4)
     by_variation = _by_variation(bases)
     plus, minus = by_variation.copy(), by_variation[:, ::-1].copy()
+    bases = bases[stops_of]
     plus[2:, 2] += _by_stops(bases)
     minus[2:, 2] += _by_stops(np.where(bases < 4, _U - bases, 4)[:, ::-1])[::-1]
     log_odds, states = _best_path(np.hstack([plus, minus]))
     # A column that few rows fill goes on from the last usual one.
     last = np.maximum(np.searchsorted(usual, np.arange(table.shape[1]), "right") - 1, 0)
     phases = (states[last] + np.arange(table.shape[1]) - usual[last]) % 3
-    return Frames(log_odds, usual, np.where(states[last] == NOT_CODING, NOT_CODING, phases))
+    phases[states[last] == NOT_CODING] = NOT_CODING
+    return Frames(log_odds, usual, phases, int((states >= 3).sum()))
 
 
 def _by_variation(bases: Bytes) -> Floats:
     """(columns, 3): log odds for each place of a codon, from how many other bases a column has."""
     counts = np.array([(bases == base).sum(axis=0) for base in range(4)])
     others, is_compared = np.maximum((counts > 0).sum(axis=0) - 1, 0), counts.sum(axis=0) > 1
-    mean = others.sum() / max(is_compared.sum(), 1)
+    sums, compared = (np.convolve(own, _NEARBY)[len(_NEARBY) // 2 :][: len(own)] for own in (others, is_compared))
     # Each of the three other bases is there or not; where nearly all are, the places look alike.
-    rate = -np.log(1 - min(mean / 3, 0.99)) + 1e-9
+    rate = 1e-9 - np.log(1 - sums / (3 * compared + 1))[:, None]
     chances, overall = 1 - np.exp(-rate * _VARIATION), 1 - np.exp(-rate)
     present, absent = np.log(chances / overall), np.log((1 - chances) / (1 - overall))
-    return is_compared[:, None] * (others[:, None] * present + (3 - others[:, None]) * absent)
+    log_odds = others[:, None] * present + (3 - others[:, None]) * absent
+    # In a diverged stretch of a gene the columns are too poorly aligned to show anything.
+    telling = is_compared[:, None] * np.exp(-rate)
+    return np.log1p(telling * np.expm1(log_odds))
 
 
 def _by_stops(bases: Bytes) -> Floats:

@@ -109,7 +109,8 @@ def best_join(
             else:
                 down[j, row_before] = closed[j] - share * ends[j]
             for state in range(period):
-                score = down[j, state] - share * (ends[j] + shifts[j] * (state != this_row))
+                shift = other.spanning[j] * shifts[j] if state != this_row else 0.0
+                score = down[j, state] - share * ends[j] - shift
                 if score > best:
                     best, how = score, _ONE + _STATE * state
 
@@ -120,7 +121,8 @@ def best_join(
                 else:
                     along[column_before] = beside - share * ends[column - 1]
                 for state in range(period):
-                    score = along[state] - share * (ends[j] + shifts[j] * (state != this_column))
+                    shift = spanning * shifts[j] if state != this_column else 0.0
+                    score = along[state] - share * ends[j] - shift
                     if score > best:
                         best, how = score, _OTHER + _STATE * state
 

@@ -12,9 +12,8 @@ from mealign.msa.backbone.confidence import linked
 from mealign.msa.backbone.family import family_of
 from mealign.msa.backbone.joining import join
 from mealign.msa.choose_model import with_model_for
-from mealign.msa.frames import frames_of
 from mealign.msa.layout import ByResidue, spread_out
-from mealign.msa.mea import NO_FRAMES, costs_for
+from mealign.msa.mea import costs_for
 from mealign.msa.method import Method
 from mealign.msa.profile.structure import folder_for
 from mealign.msa.result import MultipleAlignment
@@ -106,10 +105,7 @@ def _joined(one: Bytes, other: Bytes, method: Method) -> _Joined:
     family = family_of(sequences, pairs, method)
     before = [np.nonzero(table != UNKNOWN)[1] for table in (one, other)]
     columns = np.concatenate(before)
-    phases = NO_FRAMES
-    if method.keeps_frames:
-        phases = np.concatenate([frames_of(t).phases[own] for t, own in zip((one, other), before, strict=True)])
-    join(family, columns, first, second, costs_for(method), Budget(method.limit), phases)
+    join(family, columns, first, second, costs_for(method), Budget(method.limit))
 
     # A column that none of these rows fills follows its neighbour, and faces nothing.
     after, keys = np.split(columns, [len(before[0])]), []

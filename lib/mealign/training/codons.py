@@ -12,6 +12,7 @@ from mealign.model.rates import Rates
 
 SAME, TRANSITION, TRANSVERSION, UNSEEN = range(4)  # what became of a base
 _ROUNDS = 25
+_LONGEST_GAP = 8  # codons that count; a few long gaps would make the usual short ones unlikely
 _BETWEEN_GENES = Rates(identity=0.7, transitions=0.5, opening=0.03, extension=0.75)  # about Rfam's
 
 
@@ -27,6 +28,8 @@ def changes_in(x: Codes, y: Codes, codons: Integers) -> Integers:
 def fit_codons(genes: Sequence[Integers]) -> Codons:
     """Each gene is as `changes_in` gives it."""
     changes = np.concatenate(genes)
+    in_gap = np.convolve(changes[:, 0] < 0, np.ones(_LONGEST_GAP + 1))[: len(changes)]
+    changes = changes[in_gap <= _LONGEST_GAP]
     chances = np.array([[(0.8, 0.1, 0.1)] * 3, [(0.4, 0.2, 0.4)] * 3])  # (kinds, 3 places, 3 changes)
     steps = np.array([(0.95, 0.04, 0.01), (0.05, 0.9, 0.05), (0.1, 0.3, 0.6)])
     for _ in range(_ROUNDS):

@@ -19,7 +19,7 @@ from mealign.msa.backbone.family import Family
 from mealign.msa.cells import Cells
 from mealign.msa.frames import NOT_CODING
 from mealign.msa.layout import without_empty_columns
-from mealign.msa.mea import NO_FRAMES, Costs, Side, join_sides
+from mealign.msa.mea import Costs, Side, join_sides
 
 _BYTES_A_CELL = 5
 _ANY, _SURE = range(2)
@@ -39,10 +39,8 @@ def join(
     other: Integers,
     costs: Costs,
     budget: Budget,
-    phases: Integers = NO_FRAMES,
 ) -> None:
-    """Change the `columns` of two groups of sequences, each of which is aligned within itself.
-    `phases` has each residue's place in its codon, as in `Frames`."""
+    """Change the `columns` of two groups of sequences, each of which is aligned within itself."""
     if len(one) > len(other):  # only the first group's links are read
         one, other = other, one
     one, other = np.sort(one), np.sort(other)
@@ -56,6 +54,7 @@ def join(
     budget.require(_BYTES_A_CELL * cells.size, "joining two parts of the family")
     gains = np.empty(cells.size, np.float32)
     _fill_gains(gains, cells, family, first, facing, 1 / total, costs.cutoff * second.known)
+    phases = family.phases
     if len(phases):
         phases = _commonest(phases[second.residues], second.columns)
     of_first, of_second = join_sides(gains, cells, first.side, second.side, costs, phases)

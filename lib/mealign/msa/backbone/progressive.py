@@ -10,10 +10,9 @@ from mealign.msa.backbone.family import family_of
 from mealign.msa.backbone.joining import join
 from mealign.msa.backbone.posteriors import every_pair
 from mealign.msa.backbone.tree import merges_for
-from mealign.msa.frames import frames_of
-from mealign.msa.layout import Aligned, table_of
+from mealign.msa.layout import Aligned
 from mealign.msa.limits import check_backbone
-from mealign.msa.mea import NO_FRAMES, costs_for
+from mealign.msa.mea import costs_for
 from mealign.msa.method import Method
 
 
@@ -32,13 +31,8 @@ def align_all_pairs(
     branches = [group for merge in merges for group in merge][:-1]
     cuts = [(group, np.delete(np.arange(count), group)) for group in branches]
     budget = Budget(method.limit).less(family.links.partner.nbytes + family.links.p.nbytes)
-    # Until there is an alignment to find the genes in, any place may be between two codons.
-    phases = np.zeros_like(columns) if method.keeps_frames else NO_FRAMES
     with progress("joining", "steps", len(merges + cuts), not method.show_progress) as advance:
-        for steps in (merges, cuts):
-            if method.keeps_frames and steps is cuts:
-                phases = frames_of(table_of(sequences, columns)).phases[columns]
-            for one, other in steps:
-                join(family, columns, one, other, costs_for(method), budget, phases)
-                advance(1)
+        for one, other in merges + cuts:
+            join(family, columns, one, other, costs_for(method), budget)
+            advance(1)
     return Aligned(sequences, columns, confidence(family, columns).astype(np.float32))

@@ -14,6 +14,7 @@ from mealign.msa.method import Method
 from mealign.msa.profile.columns import Columns, columns_of
 from mealign.msa.profile.weights import Constants
 from mealign.msa.screen.search import Hits, search
+from mealign.structure.model import LONGEST_GENE
 from mealign.unknown_runs import N
 
 # `bench/choose_family.py` chose these. Their powers are 1, so that sums over paths are odds.
@@ -40,6 +41,7 @@ _FLANK = 1e-4, 0.05  # the weight of a flank, where no member has one and where 
 # A hairpin is much like its reverse complement, so the given strand keeps the benefit of the doubt.
 _FITS_BETTER, _BY_A_SHARE = 5.0, 0.35
 SHORTEST_FLANK = 20  # known bases; references themselves differ by about as many at their ends
+_UNTRANSLATED = 300  # the same for a genome, whose own ends may share nothing with its relatives'
 _AGREEING, _NEAR_END = 2, 10  # so many rows must have the hit's last columns, for it to end there
 
 
@@ -142,11 +144,12 @@ def _belonging_parts(each: list[Codes], hits: Hits, shortest: float) -> Integers
     has_room = parts[:, 1] - (spans[:, 1] - spans[:, 0]) >= shortest
     for row in np.flatnonzero(has_room & (hits.log_odds.max(axis=1) > HIT)).tolist():
         is_known, (start, end) = each[row] != N, spans[row]
+        least = shortest if end - start <= LONGEST_GENE else _UNTRANSLATED
         if strands[row]:
             start, end = len(is_known) - end, len(is_known) - start
-        if is_known[:start].sum() >= shortest:
+        if is_known[:start].sum() >= least:
             parts[row, 0] = start
-        if is_known[end:].sum() >= shortest:
+        if is_known[end:].sum() >= least:
             parts[row, 1] = end
     return parts
 
