@@ -32,6 +32,11 @@ include: "workflow/rules/families.smk"
 include: "workflow/rules/shipped.smk"
 
 
+if ALIGNS:
+
+    include: "workflow/rules/align.smk"
+
+
 rule all:
     input:
         [target(name) for name in config["datasets"]],
@@ -67,3 +72,13 @@ rule families:
 rule crw:
     input:
         target("crw"),
+
+
+rule coding:
+    input:
+        target("coding"),
+
+
+rule align:
+    input:
+        alignment_target,

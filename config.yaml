@@ -1,7 +1,7 @@
 # Every key is optional; the values here are the defaults. docs/config.md is the reference.
 
-# What `snakemake --cores N` runs: rfam, synthetic, demo, study, crw, rfam_all, families,
-# or a name from own_datasets. Each writes results/<name>/.
+# What `snakemake --cores N` runs: rfam, synthetic, demo, study, crw, coding, rfam_all, families,
+# align, or a name from own_datasets. Each writes results/<name>/.
 datasets: [rfam, synthetic]
 
 # The γ values of each MEA weighting of the posterior P. An empty list turns a scheme off.
@@ -25,11 +25,11 @@ models:
   [conditional, joint, trained, trained_viterbi, gotoh, smith_waterman, rna, rna-viterbi, rna-structure]
 pseudocount: 0.5 # added to every count of conditional and joint
 
-# Other aligners: probcons, muscle, mafft, mafft_linsi, clustalw, fsa, biopython, locarna,
-# or a name from own_aligners. All but biopython need their program on the PATH.
+# Other aligners: probcons, muscle, mafft, mafft_linsi, mafft_auto, kalign, clustalw, fsa,
+# biopython, locarna, or a name from own_aligners. All but biopython need their program on the PATH.
 aligners: []
 # name: command. {input} is a FASTA file; without {output}, standard output is read.
-own_aligners: {} # for example {kalign: "kalign -i {input} -o {output}"}
+own_aligners: {} # for example {famsa: "famsa {input} {output}"}
 aligner_timeout: 120 # seconds for one pair; a slower one counts as a failure
 
 rfam_release: "15.0" # in quotes, since YAML reads 14.10 as 14.1
@@ -37,6 +37,7 @@ rfam_source: null # a local Rfam.seed.gz, or a URL, in place of the download
 rfam_sha256: null # the digest to expect, in place of the known one
 study_source: null # a local copy of the study's archive, or a URL
 crw_source: null # likewise for the CRW alignments of rRNA
+coding_source: null # and for the alignment of HIV-1 env genes
 download:
   attempts: 4
   timeout: 60 # seconds of silence before an attempt is given up
@@ -82,13 +83,26 @@ families:
     - {size: 10, most: null, max_length: 1000}
     - {size: 100, most: null, max_length: 400}
   models: [rna-structure, rna] # built in, or model files
-  # The sets of the first size are also given these faults, under the first model.
-  conditions: [clean, flanks, fragments, all]
+  # Under the first model: the sets of the first size with each fault, and simulated families.
+  conditions:
+    [clean, ragged, unknown, copies, fragments, flanks, hits, all, close, diverged, insertion, dropouts, deep]
+  scaling: [30, 100, 300, 1000] # rows of simulated amplicons, for accuracy against time
   # `new` rows are held out of a family's alignment, and added to `old` others again.
   # aligners may list cmalign and mafft_add.
   adding: {old: 20, new: 5, most: null, max_length: 400, aligners: []}
   timeout: 3600 # seconds for another aligner on one set
 
-shards: 1 # jobs for each scheme; raise it to spread a large sample over cores or nodes
+# Your own sequences, as mealign msa aligns them but in shards: snakemake --cores N align
+align: null # the file
+align_options: # as the command's; null leaves the choice to it
+  model: null
+  gamma: null
+  backbone: null
+  strand: forward
+  trim: false
+  drop_unrelated: false
+  max_memory: null
+
+shards: 1 # jobs for each scheme, or for align's rows; raise it to spread the work over cores or nodes
 bootstrap: 2000 # replicates behind each interval
 jackknife: true # refit with each family left out, to see how firm the result is

@@ -23,7 +23,7 @@ def test_the_sums_are_those_of_the_corrected_machine(n, m):
         e - np.log(in_x @ np.exp(e) @ in_y) if e.ndim == 2 else e for e in machine.emissions
     )
     expected = reference.log_likelihood(replace(machine, emissions=emissions), x, y)
-    assert local_sums()(Batch.of(RNA, [x, y])).log_odds[0] == pytest.approx(expected, abs=1e-4)
+    assert local_sums()(Batch.of(RNA, [x, y]))[0] == pytest.approx(expected, abs=1e-4)
 
 
 @pytest.mark.parametrize(

@@ -20,9 +20,8 @@ if TYPE_CHECKING:
 SIGNIFICANT = 0.01
 SMALL = 10**6  # cells of a table that is cheaper to fill than to search for anchors
 MOST_CELLS = 5 * 10**9  # of a pair without anchors, which take some seconds
-SURE = 0.25  # see `LocalSums`
 _MARGIN, _GAP = 14, 0.05  # of the corridor; nats for each residue of a gap between anchors
-# The log odds that so many unrelated RNAs reach, as `bench/choose_screen.py` finds them on training
+# The log odds that so many unrelated RNAs reach, as `bench/choose_homology.py` finds them on training
 # families. Beyond the last, the share falls as the odds rise, as it must for any likelihood ratio.
 NULL_SHARES, NULL_LOG_ODDS = (1.0, 0.5, 0.1, 0.05, 0.01), (-2.5, -0.8, 0.0, 0.5, 2.0)
 _N = RNA.symbols.index("N")
@@ -58,7 +57,7 @@ def log_odds_of(pair: Batch, sums: "LocalSums") -> float:
     if n * m <= SMALL:
         codes = np.concatenate([pair.codes, np.full(max(n, m), _N, np.uint8)])
         spans = np.array([pair.spans[0], [len(pair.codes), n, len(pair.codes), m]])
-        found, by_chance = sums(Batch(codes, spans)).log_odds.tolist()
+        found, by_chance = sums(Batch(codes, spans)).tolist()
         return float(found - by_chance)
     if max(n, m) > MAX_LENGTH:
         raise TooLargeError(f"a sequence may have at most {MAX_LENGTH:,} residues")
@@ -68,7 +67,7 @@ def log_odds_of(pair: Batch, sums: "LocalSums") -> float:
             f"{n:,} against {m:,} residues share too few anchors, and the relatedness of such a "
             f"pair may take at most {MOST_CELLS:.0e} cells"
         )
-    return float(sums(pair, corridor=corridor).log_odds[0] - log_chance(pair.lengths)[0])
+    return float(sums(pair, corridor=corridor)[0] - log_chance(pair.lengths)[0])
 
 
 def log_chance(lengths: Integers) -> Floats:
@@ -78,7 +77,7 @@ def log_chance(lengths: Integers) -> Floats:
 
 
 def corridor_of(pair: Batch) -> "Corridor":
-    """It never opens, since a sum that is too low cannot make strangers look related."""
+    """It never opens, since a sum that is too low cannot make unrelated sequences look related."""
     from mealign.engine.long.anchors import find_anchors
     from mealign.engine.long.corridor import Corridor
 
@@ -91,4 +90,4 @@ def corridor_of(pair: Batch) -> "Corridor":
 def local_sums() -> "LocalSums":
     from mealign.engine.local import LocalSums  # numba takes a while to import
 
-    return LocalSums(Homology().machine(), SURE)
+    return LocalSums(Homology().machine())

@@ -2,6 +2,7 @@ from collections import Counter
 
 import pytest
 from mealign.benchmark.data import crw
+from mealign.benchmark.data.held_out import pairs_of
 from mealign.benchmark.data.sources import fetch_crw
 from mealign.errors import MealignError
 from mealign.io.download import Patience
@@ -11,7 +12,7 @@ from mealign.workflow.recipes import Recipes
 
 
 def test_every_sequence_is_tested_and_no_two_groups_share_one(data):
-    pairs = crw.pairs_of(read_references(data / "ssu-align-0p1.stk.gz")[0], seed=1)
+    pairs = pairs_of(read_references(data / "ssu-align-0p1.stk.gz")[0], seed=1)
     members = {(pair.family, name, pair.group) for pair in pairs for name in pair.reference.names}
     assert Counter(family for family, _, _ in members) == {
         "archaea": 23,

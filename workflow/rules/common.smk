@@ -1,4 +1,5 @@
 import re
+import sys
 
 from mealign.workflow.config import model_name
 from mealign.workflow.fingerprint import fingerprint
@@ -8,6 +9,7 @@ from mealign.workflow.resources import Load, Need
 recipes = Recipes(config, HOME)
 ENVIRONMENT = str(HOME / "environment.yml")
 SHARDS = range(1, config["shards"] + 1)
+ALIGNS = bool(config["align"]) and "align" not in recipes.names  # a user's data set keeps the name
 BOOTSTRAP = {"seed": config["seed"], "replicates": config["bootstrap"]}
 
 
@@ -24,7 +26,15 @@ def code(script):
     return fingerprint(HOME / "workflow" / "scripts" / f"{script}.py")
 
 
+def alignment_target(wildcards):
+    if not (ALIGNS or "align" in recipes.names):
+        sys.exit("mealign: name the file to align, with --config align=FILE or in config.yaml")
+    return target("align")
+
+
 def target(name):
+    if name == "align" and ALIGNS:
+        return "results/align/alignment.afa"
     return "results/rfam_all/summary.tsv" if name == "rfam_all" else f"results/{name}/report.html"
 
 

@@ -64,9 +64,32 @@ rule download_crw:
         runtime=scaled(30),
     params:
         source=lambda wildcards: recipes.remote_origin("crw"),
+        dataset="crw",
         patience=PATIENCE,
     script:
-        "../scripts/download_crw.py"
+        "../scripts/download_held_out.py"
+
+
+rule download_coding:
+    input:
+        recipes.local_origin("coding"),
+    output:
+        **recipes.fetched("coding"),
+    log:
+        "logs/download_coding.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=scaled(300),
+        runtime=scaled(30),
+    params:
+        source=lambda wildcards: recipes.remote_origin("coding"),
+        dataset="coding",
+        patience=PATIENCE,
+    script:
+        "../scripts/download_held_out.py"
 
 
 rule sample:

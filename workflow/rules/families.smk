@@ -2,13 +2,13 @@ from mealign.workflow.families import FamilyRuns
 from mealign.workflow.resources import for_family_sets
 
 runs = FamilyRuns(recipes)
-FAMILY_FIGURES = ("contest", "methods", "cost", "conditions", "adding")
+FAMILY_FIGURES = ("contest", "methods", "cost", "conditions", "scaling", "adding")
 
 
 wildcard_constraints:
     run="|".join(runs.names),
     decoder="mea|viterbi",
-    further="conditions|adding",
+    further="conditions|scaling|adding",
     way=r"\w+\.[\w-]+",
 
 
@@ -39,6 +39,7 @@ rule align_families:
     input:
         sets="results/{run}/sets.tsv",
         file=lambda wildcards: runs.model_file(wildcards.model),
+        kernels=ancient("results/kernels.done"),
     output:
         "results/{run}/work/ours/{model}.{decoder}.{shard}-of-{shards}.tsv",
     log:
@@ -80,6 +81,7 @@ rule further_sets:
         unpack(lambda wildcards: runs.inputs(wildcards.run)),
     output:
         conditions="results/{run}/work/conditions/sets.tsv",
+        scaling="results/{run}/work/scaling/sets.tsv",
         adding="results/{run}/work/adding/sets.tsv",
     log:
         "logs/{run}/further_sets.log",
@@ -102,6 +104,7 @@ rule further_job:
     input:
         sets="results/{run}/work/{further}/sets.tsv",
         file=runs.model_file(next(iter(runs.sources))),
+        kernels=ancient("results/kernels.done"),
     output:
         "results/{run}/work/{further}/{way}.{shard}-of-{shards}.tsv",
     log:
@@ -131,10 +134,12 @@ rule family_report:
             shards=len(SHARDS),
         ),
         conditions=runs.further_parts("conditions"),
+        scaling=runs.further_parts("scaling"),
         adding=runs.further_parts("adding"),
     output:
         conditions="results/{run}/conditions.tsv",
         conditions_scores="results/{run}/conditions_scores.tsv",
+        scaling="results/{run}/scaling.tsv",
         adding="results/{run}/adding.tsv",
         adding_scores="results/{run}/adding_scores.tsv",
         scores="results/{run}/scores.tsv",

@@ -96,6 +96,7 @@ rule score:
         models=lambda wildcards: recipes.models(wildcards.dataset),
         gammas=lambda wildcards: config["gammas"].get(wildcards.scheme, []),
         with_column_identity=lambda wildcards: recipes.traits(wildcards.dataset).is_published,
+        with_frame_breaks=lambda wildcards: recipes.traits(wildcards.dataset).is_coding,
         code=code("score"),
     script:
         "../scripts/score.py"
@@ -117,6 +118,7 @@ rule other_aligner:
         # A function, since Snakemake would take a command's braces for wildcards.
         command=lambda wildcards: recipes.aligners[wildcards.aligner],
         timeout=config["aligner_timeout"],
+        with_frame_breaks=lambda wildcards: recipes.traits(wildcards.dataset).is_coding,
         code=code("other_aligner"),
     script:
         "../scripts/other_aligner.py"

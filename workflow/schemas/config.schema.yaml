@@ -49,6 +49,20 @@ properties:
     default: null
   study_source: {type: [string, "null"], default: null}
   crw_source: {type: [string, "null"], default: null}
+  coding_source: {type: [string, "null"], default: null}
+  align: {type: [string, "null"], default: null}
+  align_options:
+    type: object
+    default: {}
+    additionalProperties: false
+    properties:
+      model: {type: [string, "null"], default: null}
+      gamma: {type: [number, "null"], default: null}
+      backbone: {type: [integer, "null"], default: null}
+      strand: {type: string, enum: [forward, both], default: forward}
+      trim: {type: boolean, default: false}
+      drop_unrelated: {type: boolean, default: false}
+      max_memory: {type: [string, "null"], default: null}
   download:
     type: object
     default: {}
@@ -136,8 +150,16 @@ properties:
       conditions:
         type: array
         uniqueItems: true
-        items: {type: string, enum: [clean, flanks, fragments, all]}
-        default: [clean, flanks, fragments, all]
+        items:
+          type: string
+          enum: &conditions
+            [clean, ragged, unknown, copies, fragments, flanks, hits, all, close, diverged, insertion, dropouts, deep]
+        default: *conditions
+      scaling:
+        type: array
+        uniqueItems: true
+        items: {type: integer, minimum: 2, maximum: 100000}
+        default: [30, 100, 300, 1000]
       adding:
         type: object
         default: {}

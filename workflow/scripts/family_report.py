@@ -12,7 +12,7 @@ from mealign.workflow.job import job
 with job(snakemake) as rule:
     parts, bootstrap = [*map(read_table, rule.input.parts)], Bootstrap(**rule.params.bootstrap)
     tables = family_tables(read_table(rule.input.sets), parts, bootstrap)
-    for name in ("conditions", "adding"):
+    for name in ("conditions", "scaling", "adding"):
         tables |= further_tables(name, [*map(read_table, rule.input[name])], bootstrap)
     for name, table in tables.items():
         write_table(rule.output[name], table)

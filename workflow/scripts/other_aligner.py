@@ -5,5 +5,6 @@ from mealign.workflow.job import job
 
 with job(snakemake) as rule:
     pairs = shard_of(read_pairs(rule.input.pairs), rule.wildcards.shard, rule.wildcards.shards)
-    rows = score_pairs(rule.wildcards.aligner, rule.params.command, pairs, rule.params.timeout)
-    write_rows(rule.output[0], COLUMNS, rows)
+    given, further = rule.params, ["frame_breaks"] * rule.params.with_frame_breaks
+    rows = score_pairs(rule.wildcards.aligner, given.command, pairs, given.timeout, bool(further))
+    write_rows(rule.output[0], [*COLUMNS, *further], rows)

@@ -1,14 +1,15 @@
 import sys
 
 from mealign.benchmark.data.pairs import write_pairs
-from mealign.benchmark.data.preparation import prepare, prepare_crw
+from mealign.benchmark.data.preparation import prepare, prepare_held_out
 from mealign.io.documents import write_yaml
 from mealign.workflow.job import job
 
 with job(snakemake) as rule:
-    if rule.input.get("crw_data"):
-        crw = {"data": rule.input.crw_data, "record": rule.input.crw_record}
-        pairs, about = prepare_crw(rule.params.recipe, dict(rule.input.items()), crw)
+    if rule.input.get("tested_data"):
+        tested = {"data": rule.input.tested_data, "record": rule.input.tested_record}
+        rfam, name = dict(rule.input.items()), rule.wildcards.dataset
+        pairs, about = prepare_held_out(rule.params.recipe, rfam, tested, name)
     else:
         pairs, about = prepare(rule.params.recipe, rule.input.get("data"), rule.input.get("record"))
     write_pairs(rule.output.pairs, pairs)

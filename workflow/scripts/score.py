@@ -10,4 +10,5 @@ with job(snakemake) as rule:
         shard_of(read_pairs(rule.input.pairs), rule.wildcards.shard, rule.wildcards.shards),
         settings_of(rule.wildcards.scheme, rule.params.gammas),
         with_column_identity=rule.params.with_column_identity,
+        with_frame_breaks=rule.params.with_frame_breaks,
     )

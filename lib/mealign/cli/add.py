@@ -15,7 +15,7 @@ from mealign.cli.family_options import (
     checked_format,
     corrections_of,
 )
-from mealign.cli.family_output import SUMMARY_COLUMNS, summary_lines, table_at, title_of, write_alignment
+from mealign.cli.family_output import table_at, title_of, write_alignment
 from mealign.cli.msa import paths_in
 from mealign.cli.options import output_of
 from mealign.errors import MealignError
@@ -30,6 +30,7 @@ from mealign.msa.adding.rows import NewRow, Options
 from mealign.msa.adding.trusted import Trusted
 from mealign.msa.corrections import Corrections
 from mealign.msa.members import Insertion
+from mealign.msa.members import SUMMARY_COLUMNS, summary_lines
 from mealign.msa.method import method_for
 from mealign.msa.spelling import spelled
 

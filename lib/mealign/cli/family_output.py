@@ -17,10 +17,9 @@ from mealign.io.tables import print_rows
 from mealign.io.text import STANDARD_INPUT, unpacked_name
 from mealign.io.tree_names import Namer, complaint_about
 from mealign.msa.display.sheet import summary
-from mealign.msa.members import Member, Names
+from mealign.msa.members import Names
 from mealign.msa.result import MultipleAlignment
 
-SUMMARY_COLUMNS = (*Member._fields, "row_name")
 _FOR_TREES = ("fasta", "phylip", "nexus")
 
 AddRows = Callable[[Iterable[Sequence[Any]]], None]
@@ -39,12 +38,6 @@ def table_at(path: str | None, columns: Sequence[str]) -> Iterator[AddRows]:
     with writing(path) as file:
         print_rows(file, columns, ())
         yield lambda lines: print_rows(file, columns, lines, with_header=False)
-
-
-def summary_lines(members: Sequence[Member], names: Iterable[str], drops: bool) -> Iterator[tuple[Any, ...]]:
-    """`names` are those of the rows of the members that were not dropped."""
-    written = iter(names)
-    return ((*own, next(written) if own.is_related or not drops else "") for own in members)
 
 
 def write_alignment(

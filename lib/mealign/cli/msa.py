@@ -11,11 +11,12 @@ from mealign.cli.family_options import (
     checked_format,
     corrections_of,
 )
-from mealign.cli.family_output import SUMMARY_COLUMNS, summary_lines, table_at, title_of, write_alignment
+from mealign.cli.family_output import table_at, title_of, write_alignment
 from mealign.cli.options import output_of, positive
 from mealign.errors import MealignError
 from mealign.io.text import STANDARD_INPUT, label
 from mealign.msa.aligner import msa
+from mealign.msa.members import SUMMARY_COLUMNS, summary_lines
 from mealign.msa.method import method_for
 from mealign.msa.reading import read_family
 

@@ -86,7 +86,7 @@ def _machine(
             end=np.log(end),
             emissions=tuple(emissions.get(name, np.zeros(4)) for name in names),
             terminal=np.log(terminal),
-            defaults=Defaults("mea", "power", 1.0),
+            defaults=Defaults("mea", "power", 0.95),
         )
 
 

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from mealign.alignment import Move
-from mealign.arrays import Floats
 from mealign.model.machine import Machine
+from mealign.model.rates import match_odds
 
 _STATES = {
     **{"before_x": Move.X, "before_y": Move.Y, "conserved": Move.MATCH, "diverged": Move.MATCH},
@@ -21,7 +21,7 @@ _STATES = {
 
 
 class Homology(NamedTuple):
-    """All are probabilities. `bench/choose_screen.py` chose these on training families."""
+    """All are probabilities. `bench/choose_homology.py` chose these on training families."""
 
     conserved_identity: float = 0.7746
     diverged_identity: float = 0.3418
@@ -63,8 +63,8 @@ class Homology(NamedTuple):
         for (source, target), weight in edges.items():
             transitions[names.index(source), names.index(target)] = np.log(weight)
         odds = {
-            "conserved": _log_odds(self.conserved_identity, self.conserved_transitions),
-            "diverged": _log_odds(self.diverged_identity, self.diverged_transitions),
+            "conserved": match_odds(self.conserved_identity, self.conserved_transitions),
+            "diverged": match_odds(self.diverged_identity, self.diverged_transitions),
         }
         return Machine(
             name="homology",
@@ -75,10 +75,3 @@ class Homology(NamedTuple):
             end=np.array([-np.inf if n.startswith(("before", "long")) else 0.0 for n in names]),
             emissions=tuple(odds.get(name, np.zeros(4)) for name in names),
         )
-
-
-def _log_odds(identity: float, transitions: float) -> Floats:
-    """In the order A, C, G, U, a transition is two places on."""
-    transversion = (1 - identity) * (1 - transitions) / 2
-    by_step = np.array([identity, transversion, (1 - identity) * transitions, transversion])
-    return np.log(4 * by_step[np.subtract.outer(range(4), range(4)) % 4])

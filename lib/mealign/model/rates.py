@@ -8,6 +8,7 @@ from mealign.alignment import Move
 from mealign.arrays import Floats
 from mealign.model.machine import Machine
 
+OWN_RATES = "own rates"
 RAGGED = 0.01  # the weight of an end at which one sequence goes on, however far
 
 
@@ -19,7 +20,7 @@ class Rates(NamedTuple):
     opening: float  # of a gap, in either sequence
     extension: float
 
-    def machine(self, name: str = "own rates") -> Machine:
+    def machine(self) -> Machine:
         opening, closing = self.opening / 2, 1 - self.extension
         ragged = RAGGED * self.extension
         steps = [
@@ -30,7 +31,7 @@ class Rates(NamedTuple):
         with np.errstate(divide="ignore"):
             transitions = np.log(steps)
         return Machine(
-            name=name,
+            name=OWN_RATES,
             states=("M", "X", "Y"),
             moves=(Move.MATCH, Move.X, Move.Y),
             start=np.log([1, ragged / closing, ragged / closing]),

@@ -37,7 +37,7 @@ _PAIRS, _RESIDUES = 16, 60_000  # that are tried, at most
 _SHORTEST = 200  # residues; shorter sequences hold too little evidence against the trained model
 _LAGS = 12  # residues over which substitutions are tested for clustering
 _EVEN = 0.02  # their correlation: simulated families stay below it, and Rfam's long ones above
-_STRONG = 50.0  # nats by which the fitted rates must beat chance
+_STRONG = 40.0  # nats by which the fitted rates must beat chance
 _CLOSE = 0.01  # doubt below which folding changes nothing
 
 

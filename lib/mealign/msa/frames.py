@@ -21,6 +21,8 @@ _VARIATION = np.array([0.7, 0.4, 1.9])  # at a codon's places, over the mean; as
 _EVERY_ROW = slice(None)
 _NEARBY = np.ones(45)  # columns; a place varies more or less than those round it
 _GENE_END = 9.0  # nats; about one in a few thousand bases, in one of six frames
+_WITHOUT_STOP = 20.0  # nats more; so a gene goes on through another that overlaps it
+_IS_STOP = -1.0  # the mean log odds of a codon at which many rows stop
 _OTHER_STRAND = 1.5  # nats; most genes are given on their own strand
 
 
@@ -47,9 +49,14 @@ def frames_of(table: Bytes, stops_of: slice = _EVERY_ROW) -> Frames:
     by_variation = _by_variation(bases)
     plus, minus = by_variation.copy(), by_variation[:, ::-1].copy()
     bases = bases[stops_of]
-    plus[2:, 2] += _by_stops(bases)
-    minus[2:, 2] += _by_stops(np.where(bases < 4, _U - bases, 4)[:, ::-1])[::-1]
-    log_odds, states = _best_path(np.hstack([plus, minus]))
+    of_plus = _by_stops(bases)
+    of_minus = _by_stops(np.where(bases < 4, _U - bases, 4)[:, ::-1])[::-1]
+    plus[2:, 2] += of_plus
+    minus[2:, 2] += of_minus
+    # What it costs a gene to end just before each column, which on the other strand is to begin.
+    ending = np.full((len(usual), 2), _WITHOUT_STOP)
+    ending[:-2, 0][of_plus < _IS_STOP] = ending[3:, 1][of_minus[:-1] < _IS_STOP] = 0
+    log_odds, states = _best_path(np.hstack([plus, minus]), ending)
     # A column that few rows fill goes on from the last usual one.
     last = np.maximum(np.searchsorted(usual, np.arange(table.shape[1]), "right") - 1, 0)
     phases = (states[last] + np.arange(table.shape[1]) - usual[last]) % 3
@@ -86,25 +93,31 @@ def _by_stops(bases: Bytes) -> Floats:
 
 
 @entry
-def _best_path(log_odds: Floats) -> tuple[float, Integers]:
+def _best_path(log_odds: Floats, ending: Floats) -> tuple[float, Integers]:
     """A column's state is 3 * strand + its phase, or `NOT_CODING`, which is kept in the last place."""
     width, outside = len(log_odds), 6
     scores, came_from = np.zeros((width + 1, 7)), np.zeros((width, 7), np.int64)
     for state in range(3, 6):
         scores[0, state] = -_OTHER_STRAND
-    for c in range(width + 1):
-        best = outside
+    for c in range(width):
+        left, leaving = outside, scores[c, outside]
         for state in range(6):
-            if scores[c, state] > scores[c, best]:
-                best = state
-        for state in range(7 if c < width else 0):
+            cost = 0.0 if state >= 3 else ending[c, 0] if state == 2 else _WITHOUT_STOP
+            if scores[c, state] - cost > leaving:
+                left, leaving = state, scores[c, state] - cost
+        for state in range(7):
             before = outside if state == outside else state - state % 3 + (state + 2) % 3
+            cost = ending[c, 1] if state == 3 else _WITHOUT_STOP if state in (4, 5) else 0.0
             score = scores[c, before]
-            if scores[c, best] - _GENE_END > score:
-                before, score = best, scores[c, best] - _GENE_END
+            if leaving - cost - _GENE_END > score:
+                before, score = left, leaving - cost - _GENE_END
             came_from[c, state] = before
             scores[c + 1, state] = score if state == outside else score + log_odds[c, state]
-    total, states = scores[width, best], np.zeros(width, np.int64)
+    best, states = outside, np.zeros(width, np.int64)
+    for state in range(6):
+        if scores[width, state] > scores[width, best]:
+            best = state
+    total = scores[width, best]
     for c in range(width - 1, -1, -1):
         states[c], best = NOT_CODING if best == outside else best, came_from[c, best]
     return total, states

@@ -18,6 +18,7 @@ import numpy as np
 
 from mealign.arrays import Bytes, Floats, Integers, Singles
 from mealign.engine.jit import entry, inner
+from mealign.model.rates import OWN_RATES
 from mealign.msa.cells import Cells
 from mealign.msa.frames import NOT_CODING
 from mealign.msa.method import Method
@@ -58,10 +59,13 @@ class Costs(NamedTuple):
 
 
 USUAL = Costs(cutoff=0.25, opening=0.15, bonus=0.03)  # `bench/choose_family.py` chose these
+_WITH_FEW_GAPS = 0.1  # a deep family is as accurate at this cutoff, and no wider than its truth
 
 
 def costs_for(method: Method) -> Costs:
-    return USUAL if method.gamma is None else Costs(1.0 - method.gamma, 0.0, 0.0)
+    if method.gamma is not None:
+        return Costs(1.0 - method.gamma, 0.0, 0.0)
+    return USUAL._replace(cutoff=_WITH_FEW_GAPS) if method.model.name == OWN_RATES else USUAL
 
 
 @entry

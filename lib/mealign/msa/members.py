@@ -1,7 +1,7 @@
 """What the screen found of each sequence: as records, and as notes."""
 
-from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, NamedTuple
 
 _LISTED = 5  # names in a note
 
@@ -19,6 +19,15 @@ class Member(NamedTuple):
     @property
     def has_flanks(self) -> bool:
         return self.is_related and self.end - self.start < self.length
+
+
+SUMMARY_COLUMNS = (*Member._fields, "row_name")
+
+
+def summary_lines(members: Sequence[Member], names: Iterable[str], drops: bool) -> Iterator[tuple[Any, ...]]:
+    """`names` are those of the rows of the members that were not dropped."""
+    written = iter(names)
+    return ((*own, next(written) if own.is_related or not drops else "") for own in members)
 
 
 class Insertion(NamedTuple):

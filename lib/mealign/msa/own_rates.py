@@ -8,19 +8,23 @@ from mealign.engine.batch import Batch
 from mealign.engine.memory import Budget
 from mealign.model.rates import Rates
 
-_FIRST = Rates(identity=0.7, transitions=0.5, opening=0.02, extension=0.6)
+_FIRST = Rates(identity=0.5, transitions=0.5, opening=0.01, extension=0.6)
 # Beyond these a rate changes no alignment, or the model can no longer tell relatives from chance.
 _LEAST = Rates(identity=0.3, transitions=0.25, opening=3e-4, extension=0.3)
 _MOST = Rates(identity=0.995, transitions=0.8, opening=0.12, extension=0.93)
 _STEPS = (1.0, 0.5, 0.25)  # of a rate's log odds
-_LEAST_GAIN = 0.5  # nats; a smaller one is within a standard error
+_LEAST_GAIN = 0.1  # nats; a smaller one changes no alignment
+# A close pair aligns well under any rates, and would outweigh all distant ones. So a pair's log
+# odds count less and less beyond so many.
+_ENOUGH = 20.0
 
 
 def fitted_rates(pairs: Batch, budget: Budget) -> tuple[Rates, float]:
     """Also the log odds of the pairs under them. Each rate in turn moves while that rises."""
 
     def log_odds(logits: Floats) -> float:
-        return float(run.log_likelihoods(_rates(logits).machine(), pairs, budget).sum())
+        each = run.log_likelihoods(_rates(logits).machine(), pairs, budget)
+        return float(np.where(each > 0, _ENOUGH * np.log1p(each.clip(0) / _ENOUGH), each).sum())
 
     logits, least, most = (np.log(np.divide(r, np.subtract(1, r))) for r in (_FIRST, _LEAST, _MOST))
     best = log_odds(logits)

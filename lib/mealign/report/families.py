@@ -96,7 +96,7 @@ def render(
         notes=[*about["notes"], *rough],
         sections=sections,
         glossary=glossary,
-        warnings=warnings,
+        warnings=list(dict.fromkeys(warnings)),
         tables=[_means(own) for _, own in summary.groupby(["size", "subset"])],
         origin=about["origin"],
     )

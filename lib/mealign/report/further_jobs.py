@@ -1,6 +1,6 @@
-"""The families' report on sets with faults, and on adding rows to an alignment."""
+"""The families' report on users' conditions, on ever more rows, and on adding rows."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 import numpy as np
@@ -8,19 +8,23 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from mealign.benchmark.families.adding import DISTANT
+from mealign.benchmark.families.conditions import CONDITIONS
 from mealign.io.tables import read_table
-from mealign.report import theme
+from mealign.report import plot_conditions, theme
 from mealign.report.findings import spell_gain, verdict
 from mealign.report.layout import Picture, Section, Table
 from mealign.report.plot_gains import draw_intervals
 from mealign.report.tables import gain, numbers
 
-FAULTS = {"flanks": "Flanks", "fragments": "Fragments", "all": "All faults together"}
 _SUBSETS = {"all": "All new rows", "distant": f"Under {DISTANT:.0%} identical to every old row"}
 _CAPTIONS = {
     "conditions": (
-        "What each fault costs",
-        "Mean paired change in F1 from the clean set, with 95% intervals.",
+        "Each condition",
+        "Mean F1, and the mean width over the reference's.",
+    ),
+    "scaling": (
+        "Accuracy against time",
+        "One simulated family of amplicons for each number of rows, which the labels give.",
     ),
     "adding": (
         "Adding rows",
@@ -32,10 +36,10 @@ _INFERNAL = "Many of Rfam's seeds were made with Infernal, which favours cmalign
 
 
 def draw(folder: Path) -> None:
-    conditions, adding = (read_table(folder / f"{name}.tsv") for name in _CAPTIONS)
+    conditions, adding = (read_table(folder / f"{name}.tsv") for name in ("conditions", "adding"))
     first = adding["method"].iloc[0] if len(adding) else ""
     figures = {
-        "conditions": _panels(conditions, "condition", FAULTS, "F1 less that on the clean set"),
+        "conditions": plot_conditions.conditions(conditions),
         "adding": _panels(
             adding[adding["method"] != first],
             "subset",
@@ -43,36 +47,71 @@ def draw(folder: Path) -> None:
             f"F1 of {first}, less the method's",
         ),
     }
+    if (folder / "scaling.tsv").exists():  # a folder laid out by version 0.3 has none
+        figures["scaling"] = plot_conditions.scaling(read_table(folder / "scaling.tsv"))
     for name, figure in figures.items():
         theme.save(figure, *(folder / "figures" / f"{name}.{form}" for form in ("png", "svg")))
 
 
 def sections(folder: Path) -> Iterator[Section]:
-    jobs = {
-        "conditions": (
-            "What do flanks, fragments, strands and strangers cost?",
-            _costs,
-            "condition",
-        ),
-        "adding": ("How well are rows added to an alignment?", _additions, "subset"),
-    }
-    for name, (question, answer, column) in jobs.items():
-        table = read_table(folder / f"{name}.tsv")
-        if sentences := list(answer(table)):
-            picture = Picture.of(folder / f"figures/{name}.png", *_CAPTIONS[name])
-            yield Section(name, question, sentences, [picture], [_table(name, table, column)])
-        elif name == "adding":
-            yield Section(
-                name, question, ["No family has enough different sequences for this."], []
+    def section(name: str, question: str, answer: Iterable[str], table: Table) -> Section:
+        picture = Picture.of(folder / f"figures/{name}.png", *_CAPTIONS[name])
+        return Section(name, question, list(answer), [picture], [table])
+
+    table, question = read_table(folder / "conditions.tsv"), "How does each kind of input come out?"
+    yield section("conditions", question, _best_and_worst(table), _conditions_table(table))
+    if (folder / "scaling.tsv").exists() and len(table := read_table(folder / "scaling.tsv")):
+        yield section("scaling", "And as the rows grow?", _largest(table), _scaling_table(table))
+    table, question = read_table(folder / "adding.tsv"), "How well are rows added to an alignment?"
+    if len(table):
+        yield section("adding", question, _additions(table), _adding_table(table))
+    else:
+        yield Section("adding", question, ["No family has enough different sequences for this."], [])
+
+
+def _best_and_worst(table: pd.DataFrame) -> Iterator[str]:
+    f1 = table.pivot(index="condition", columns="method", values="f1")
+    ours, _, *others = dict.fromkeys(table["method"])
+    hardest = str(f1[ours].idxmin())
+    yield (
+        f"{ours} has a mean F1 of {f1[ours]['clean']:.3f} on the clean sets. Its lowest is "
+        f"{f1[ours][hardest]:.3f}, in the condition “{CONDITIONS[hardest]}”."
+    )
+    for other in others:
+        if len(leads := (f1[ours] - f1[other]).dropna()):
+            yield (
+                f"It is ahead of {other} in {(leads > 0).sum()} of {len(leads)} conditions. Its least "
+                f"lead is {leads.min():+.3f}, in “{CONDITIONS[str(leads.idxmin())]}”."
             )
 
 
-def _costs(table: pd.DataFrame) -> Iterator[str]:
-    for condition, title in FAULTS.items():
-        own = table[(table["condition"] == condition) & (table["n"] > 0)]
-        if len(own):
-            changes = ", ".join(f"{row.delta_f1:+.3f} for {row.method}" for row in own.itertuples())
-            yield f"{title} change the mean F1 by {changes}."
+def _largest(table: pd.DataFrame) -> Iterator[str]:
+    for row in table[table["rows"] == table["rows"].max()].itertuples():
+        result = f"fails ({row.failure})" if row.failure else f"has an F1 of {row.f1:.3f}"
+        yield f"On {row.rows:,} rows, {row.method} {result} after {row.seconds:,.1f} s."
+
+
+def _conditions_table(table: pd.DataFrame) -> Table:
+    header = ["Condition", "Method", "Scored", "Failed", "F1", "Less clean", "Width", "Widest"]
+    rows = [
+        [
+            *(CONDITIONS[row["condition"]], row["method"], f"{row['n']:,}", f"{row['failed']:,}"),
+            *(*numbers(row, "f1"), gain(row, "delta_f1"), *numbers(row, "width", "widest")),
+            *(row["worst_set"], *numbers(row, "worst_f1"), f"{row['seconds']:,.1f}"),
+        ]
+        for _, row in table.iterrows()
+    ]
+    header += ["Worst set", "Its F1", "Seconds"]
+    return Table("The figures", "From conditions.tsv.", header, rows, "folded")
+
+
+def _scaling_table(table: pd.DataFrame) -> Table:
+    rows = [
+        [f"{row['rows']:,}", row["method"], *numbers(row, "f1", "width"), f"{row['seconds']:,.1f}"]
+        for _, row in table.sort_values("rows", kind="stable").iterrows()
+    ]
+    header = ["Rows", "Method", "F1", "Width", "Seconds"]
+    return Table("The figures", "From scaling.tsv.", header, rows, "folded")
 
 
 def _additions(table: pd.DataFrame) -> Iterator[str]:
@@ -97,10 +136,10 @@ def _additions(table: pd.DataFrame) -> Iterator[str]:
         yield _INFERNAL
 
 
-def _table(name: str, table: pd.DataFrame, column: str) -> Table:
+def _adding_table(table: pd.DataFrame) -> Table:
     rows = [
         [
-            row[column],
+            row["subset"],
             row["method"],
             f"{row['n']:,}",
             f"{row['failed']:,}",
@@ -110,8 +149,8 @@ def _table(name: str, table: pd.DataFrame, column: str) -> Table:
         ]
         for _, row in table.iterrows()
     ]
-    header = [column.title(), "Method", "Scored", "Failed", "F1", "Difference", "Seconds"]
-    return Table("The figures", f"From {name}.tsv.", header, rows, "folded")
+    header = ["Subset", "Method", "Scored", "Failed", "F1", "Difference", "Seconds"]
+    return Table("The figures", "From adding.tsv.", header, rows, "folded")
 
 
 def _panels(table: pd.DataFrame, column: str, titles: dict[str, str], label: str) -> Figure:
@@ -120,7 +159,7 @@ def _panels(table: pd.DataFrame, column: str, titles: dict[str, str], label: str
         [key for key in titles if key in set(table[column])],
     )
     figure, (axes,) = theme.panels(
-        1, max(1, len(shown)), 1.3 + 0.3 * len(methods), sharey=True, sharex=column == "condition"
+        1, max(1, len(shown)), 1.3 + 0.3 * len(methods), sharey=True
     )
     axes[0].set_yticks(-np.arange(len(methods)), map(theme.shortened, methods))
     for ax, key in zip(axes, shown, strict=False):

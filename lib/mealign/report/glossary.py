@@ -14,6 +14,7 @@ _LINES = {
     "rna": "mealign's default: seven states, trained on Rfam to give good probabilities",
     "rna-viterbi": "mealign's model for Viterbi, trained on Rfam to give a good best path",
     "rna-structure": "mealign's model that also folds both sequences, trained on Rfam",
+    "coding": "mealign's model for genes, whose gaps take whole codons, fitted to viral genomes",
     "study": "the three-state pair-HMM as counted on the study's own pairs",
 }
 

@@ -54,7 +54,7 @@ def render(results: Results, optional: list[str], config: Mapping[str, Any]) -> 
         method=results.about.get("method", ()),
         sections=sections,
         glossary={name: model_line(name, results.model(name)) for name in results.models},
-        warnings=list(findings.warnings(results)),
+        warnings=list(dict.fromkeys(findings.warnings(results))),
         close_ups=[_close_up(case) for case in results.cases],
         tables=list(result_tables(results)),
         appendix=pictures("appendix"),

@@ -157,7 +157,7 @@ def _grid(model: str, rows: pd.DataFrame) -> Table:
 
 def _published(published: pd.DataFrame) -> Table:
     names = {"precision": "Precision", "recall": "Recall", "f1": "F1"}
-    names["column_identity"] = "Column identity"
+    names |= {"column_identity": "Column identity", "frame_breaks": "Frame-breaking gaps"}
     columns = [f"{metric}{whose}" for metric in names for whose in ("", "_published")]
     return Table(
         "Our rows beside the published ones",

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+from mealign.benchmark.data.sources import HELD_OUT
 from mealign.benchmark.methods.fitting import FITTERS
 from mealign.benchmark.methods.other_aligners import ADDING_PRESETS, PRESETS, missing_program
 from mealign.decoding import Setting
@@ -13,6 +14,7 @@ from mealign.errors import MealignError
 from mealign.io.documents import at_line, read_yaml
 from mealign.io.download import is_url
 from mealign.loading import built_in_names, load_model, require_tools
+from mealign.workflow.sharded import settings_for
 from mealign.workflow.schema import completed, first_fault, merged
 
 Config = dict[str, Any]
@@ -84,6 +86,7 @@ def _faults(config: Config, schema: Mapping[str, Any]) -> Iterator[Fault]:
     yield from _dataset_faults(config)
     yield from _model_faults(config)
     yield from _aligner_faults(config)
+    yield from _align_faults(config)
 
 
 def _setting_faults(config: Config) -> Iterator[Fault]:
@@ -102,7 +105,8 @@ def _setting_faults(config: Config) -> Iterator[Fault]:
 
 def _dataset_faults(config: Config) -> Iterator[Fault]:
     own = config["own_datasets"]
-    later = ["crw"] if "crw_source" in config else []
+    later = [name for name in HELD_OUT if f"{name}_source" in config]
+    later += ["align"] if config.get("align") else []
     for name in config["datasets"]:
         if name not in (known := [*BUILT_IN_DATASETS, "families", *later, *own]):
             yield ["datasets"], f"{name!r} is not one of {', '.join(known)}"
@@ -127,10 +131,20 @@ def _dataset_faults(config: Config) -> Iterator[Fault]:
         sizes = [own["size"] for own in config["families"]["sets"]]
         if len(set(sizes)) < len(sizes):
             yield ["families", "sets"], "a size is listed twice"
-    for key in ("rfam_source", "study_source", "crw_source"):
+    for key in ("rfam_source", "study_source", "crw_source", "coding_source"):
         source = config.get(key)
         if source and not is_url(source) and not os.path.isfile(os.path.expanduser(source)):
             yield [key], f"{source!r} is neither a URL nor an existing file"
+
+
+def _align_faults(config: Config) -> Iterator[Fault]:
+    if source := config.get("align"):
+        if not os.path.isfile(os.path.expanduser(source)):
+            yield ["align"], f"{source!r} is not an existing file"
+        try:
+            settings_for(config["align_options"])
+        except MealignError as error:
+            yield ["align_options"], str(error)
 
 
 def _model_faults(config: Config) -> Iterator[Fault]:
@@ -167,7 +181,7 @@ def _model_faults(config: Config) -> Iterator[Fault]:
 def _taken(config: Config) -> set[str]:
     """The names that a model file may not have. Those that came after version 0.1 are free,
     unless the config uses them."""
-    later = {"trained_viterbi", "rna-viterbi"} - set(config["models"])
+    later = {"trained_viterbi", "rna-viterbi", "coding"} - set(config["models"])
     return {*FITTERS, *built_in_names(), "true"} - later
 
 

@@ -10,6 +10,7 @@ from mealign.workflow.recipes import DEMO_NOTE, Recipes, stamp_of
 DEMO = "demo/families"
 BEST_FOR_VITERBI = "rna-viterbi"
 _DEMO_SETS = [{"size": 10, "most": None, "max_length": 1000}]
+_DEMO_ROWS = [20, 60, 200]
 
 
 class FamilyRuns:
@@ -32,7 +33,10 @@ class FamilyRuns:
     def further_recipe(self, run: str) -> dict[str, Any]:
         """All that decides the sets with faults, and those that rows are added to."""
         adding = {key: value for key, value in self.config["adding"].items() if key != "aligners"}
-        return self.recipe(run) | {"conditions": self.config["conditions"], "adding": adding}
+        chosen = {key: self.config[key] for key in ("conditions", "scaling") if key in self.config}
+        if run == DEMO and "scaling" in chosen:
+            chosen["scaling"] = _DEMO_ROWS
+        return self.recipe(run) | chosen | {"adding": adding}
 
     def ways(self, job: str) -> dict[str, dict[str, Any]]:
         """The methods of a further job, by their names in paths."""
@@ -48,6 +52,8 @@ class FamilyRuns:
                 "ours.given": {"label": name, "model": source, "clean": False},
                 "ours.clean": {"label": f"{name} --clean", "model": source, "clean": True},
             }
+            if job == "scaling":
+                del ours["ours.clean"]
             commands = {other: self.recipes.aligners[other] for other in self.aligners}
         return ours | {
             f"other.{other}": {"label": other, "command": command}

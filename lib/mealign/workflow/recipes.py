@@ -6,6 +6,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from mealign.benchmark.data.sources import HELD_OUT
 from mealign.benchmark.methods.fitting import FITTERS
 from mealign.io.download import is_url
 from mealign.io.references import files_in
@@ -37,6 +38,7 @@ class Traits(NamedTuple):
     models: tuple[str, ...] = ()  # in place of the config's
     is_simulated: bool = False  # so that its true model is known
     is_published: bool = False  # so that there are figures to compare with
+    is_coding: bool = False  # so that frame-breaking gaps are counted
 
 
 _TRAITS = {
@@ -60,9 +62,8 @@ class Recipes:
         self.config, self.home = config, home
         self.names = ["rfam", "synthetic", "demo", "study", *config["own_datasets"]]
         # A folder from before the data set has no such key, and a user's own keeps the name.
-        self.has_crw = "crw_source" in config and "crw" not in self.names
-        if self.has_crw:
-            self.names.append("crw")
+        self.held_out = [name for name in HELD_OUT if f"{name}_source" in config and name not in self.names]
+        self.names += self.held_out
         self.schemes = [scheme for scheme, gammas in config["gammas"].items() if gammas]
         sources = [*config["models"], config["rfam_all"]["model"]]
         self.model_sources = {model_name(source): source for source in sources}
@@ -93,8 +94,10 @@ class Recipes:
         source = self.recipe(name)["source"]
         if name == "synthetic":
             return {}
-        if name == "crw" and self.has_crw:
-            tested = {f"crw_{key}": path for key, path in self.fetched("crw").items()}
+        if name in self.held_out:
+            # Folders laid out by version 0.3 look for CRW under its own name.
+            stems = ("tested", name)
+            tested = {f"{s}_{key}": path for key, path in self.fetched(name).items() for s in stems}
             return self.fetched("rfam") | tested
         if source in ("rfam", "study"):
             return self.fetched(source)
@@ -111,6 +114,8 @@ class Recipes:
             stem, suffix = f"Rfam-{tag or self.config['rfam_release']}", "seed.gz"
         elif source == "crw":
             stem, suffix = f"crw-{tag or 'ssu'}", "stk"
+        elif source == "coding":
+            stem, suffix = f"coding-{tag or 'env'}", "afa"
         else:
             stem, suffix = f"study-{tag or 'archive'}", "tar.gz"
         stem = f"resources/downloads/{stem}"
@@ -128,6 +133,9 @@ class Recipes:
         return [origin] if origin and not is_url(origin) else []
 
     def traits(self, name: str) -> Traits:
+        if name == "coding" and name in self.held_out:
+            listed = ("coding", *map(model_name, self.config["models"]))
+            return Traits(models=tuple(dict.fromkeys(listed)), is_coding=True)
         return _TRAITS.get(name, Traits())
 
     def models(self, name: str) -> list[str]:
@@ -147,8 +155,8 @@ class Recipes:
 
     def optional_tables(self, name: str) -> list[str]:
         has = {
-            # On CRW it would score the long pairs again for each of Rfam's families.
-            "jackknife": self.config["jackknife"] and not (name == "crw" and self.has_crw),
+            # There it would score the long pairs again for each of Rfam's families.
+            "jackknife": self.config["jackknife"] and name not in self.held_out,
             "recovery": self.traits(name).is_simulated,
             "published": self.traits(name).is_published,
         }

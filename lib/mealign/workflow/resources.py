@@ -11,14 +11,16 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from mealign.benchmark.analysis.jackknife import refits
-from mealign.engine.memory import memory_limit
+from mealign.engine.memory import Size, memory_limit
 from mealign.io.tables import read_rows
+from mealign.io.text import unpacked_name
 from mealign.model.automaton import Automaton
 from mealign.model.kinds import Model
 from mealign.model.machine import Machine
 
 _START_MB = 700  # Python, numba and a compile; and a second Snakemake, which starts the job
 _START_SECONDS = 240  # a node may have to compile its own kernels
+_PACKED = 20  # residues a byte; a family's sequences are alike, and so compress well
 
 
 class Need(NamedTuple):
@@ -103,12 +105,21 @@ def for_family_sets(path: str, shards: int, is_ours: bool) -> Need:
         else []
     )
     if is_ours:
-        times = [1 + 3e-7 * size * min(size, 100) * length**2 for size, length in sets]
+        times = [1 + 3e-7 * size * min(size, 60) * length**2 for size, length in sets]
     else:
         times = [2 + 1e-6 * (size * length) ** 2 + 4e-6 * size**3 * length for size, length in sets]
-    largest = max((size**2 * length + 2 * length**2 for size, length in sets), default=0)
+    largest = max((size * min(size, 300) * length + 2 * length**2 for size, length in sets), default=0)
     seconds = min(sum(times), 1.5 * sum(times) / shards + max(times, default=0))
     return Need.of(200 + 2e-4 * largest, seconds)
+
+
+def for_alignment(path: str, share: float, limit: Size) -> Need:
+    """A job of the `align` target, which holds the whole family and places a `share` of it. The
+    ten minutes are for a backbone of long RNAs."""
+    is_packed = unpacked_name(path) != path
+    residues = os.path.getsize(path) * (_PACKED if is_packed else 1)
+    megabytes = memory_limit(limit) / 2**20 + 60e-6 * residues
+    return Need.of(megabytes, 600 + (2e-6 + 1e-4 * share) * residues)
 
 
 def _has_vector_kernels(model: Model) -> bool:

@@ -1,12 +1,6 @@
 """The Gutell laboratory's alignments of small-subunit rRNA, as a second kind of reference."""
 
-from collections.abc import Sequence
-from dataclasses import replace
-from itertools import count
-
-from mealign.benchmark.data.pairs import Pair
-from mealign.benchmark.data.randomness import generator
-from mealign.io.references import Reference
+from mealign.benchmark.data.held_out import HeldOut
 
 URL = (
     "https://raw.githubusercontent.com/EddyRivasLab/ssu-align/"
@@ -27,16 +21,4 @@ METHOD = (
     "alignments are too few groups for the usual interval, so it resamples sequences: each is in "
     "one pair, and each pair is a group. It tells of small-subunit rRNAs, not of other families."
 )
-
-
-def pairs_of(references: Sequence[Reference], seed: int) -> list[Pair]:
-    """Each sequence with one other of its alignment, so that pairs share nothing. Where their
-    number is odd, one is in two pairs, and those make one group."""
-    pairs = []
-    for reference in references:
-        rows = generator(seed, "crw", reference.family).permutation(len(reference.records)).tolist()
-        for number, first, second in zip(count(1), rows[::2], [*rows, rows[0]][1::2]):
-            pair = Pair.of(reference, first, second, number)
-            group = f"{reference.family}_{1 if second == rows[0] else number}"
-            pairs.append(replace(pair, group=group, rna_type="rRNA"))
-    return pairs
+SSU = HeldOut(URL, SHA256, "rRNA", NOTE, CREDIT, METHOD)

@@ -10,9 +10,11 @@ from typing import Any
 import numpy as np
 
 from mealign.alphabet import UNKNOWN
-from mealign.benchmark.data import crw, study
+from mealign.benchmark.data import study
+from mealign.benchmark.data.held_out import pairs_of
 from mealign.benchmark.data.pairs import Pair
 from mealign.benchmark.data.sampling import Request, sample
+from mealign.benchmark.data.sources import HELD_OUT
 from mealign.benchmark.data.splitting import Split, sample_and_split, split_by_group
 from mealign.benchmark.data.synthetic import Design, draw_pairs
 from mealign.errors import MealignError
@@ -49,16 +51,22 @@ def prepare(
     return pairs, {"origin": origin, "notes": [*recipe.get("notes", ()), *notes], "method": method}
 
 
-def prepare_crw(
-    recipe: Mapping[str, Any], rfam: Mapping[str, str], tested: Mapping[str, str]
+def prepare_held_out(
+    recipe: Mapping[str, Any], rfam: Mapping[str, str], tested: Mapping[str, str], name: str = "crw"
 ) -> tuple[list[Pair], dict[str, Any]]:
-    """The train side of an Rfam recipe, and CRW as the test side. Each has `data` and `record`."""
+    """The train side of an Rfam recipe, and another test side. Each has `data` and `record`."""
     pairs, about = prepare(recipe, rfam["data"], rfam["record"])
-    pairs = [pair for pair in pairs if pair.split == "train"]
-    pairs += crw.pairs_of(read_references(tested["data"])[0], recipe["seed"])
+    pairs, own = [pair for pair in pairs if pair.split == "train"], HELD_OUT[name]
+    references = read_references(tested["data"])[0]
+    if name == "coding":  # FASTA has no name but its file's, which differs from copy to copy
+        references = [replace(references[0], family="env", group="env", title="HIV-1 env")]
+    pairs += pairs_of(references, recipe["seed"], own.rna_type)
     origin = read_yaml(tested["record"]) | {"trained_on": about["origin"]["source"]}
-    method = [crw.CREDIT, crw.METHOD, *about["method"]]
-    return pairs, {"origin": origin, "notes": [crw.NOTE, *about["notes"]], "method": method}
+    method = [own.credit, own.method, *about["method"]]
+    return pairs, {"origin": origin, "notes": [own.note, *about["notes"]], "method": method}
+
+
+prepare_crw = prepare_held_out  # as folders laid out by version 0.3 call it
 
 
 def origin_of(source: str, path: str, record: str | None) -> dict[str, Any]:

@@ -1,17 +1,18 @@
-"""Get Rfam's seed alignments, CRW's or the study's archive, and record what came."""
+"""Get Rfam's seed alignments, a held-out reference or the study's archive, and record what came."""
 
 import tarfile
 from collections import deque
 from collections.abc import Callable
 from pathlib import Path
 
-from mealign.benchmark.data import crw, study
+from mealign.benchmark.data import crw, hiv, study
 from mealign.errors import MealignError
 from mealign.io.documents import write_yaml
 from mealign.io.download import Digests, FetchError, Patience, fetch
 from mealign.io.sequences import parse_entries
 from mealign.io.text import read_lines
 
+HELD_OUT = {"crw": crw.SSU, "coding": hiv.ENV}  # by the name of the data set
 RFAM_URL = "https://ftp.ebi.ac.uk/pub/databases/Rfam/{release}/Rfam.seed.gz"
 
 # Rfam publishes no checksum for its seed file. These SHA-256 digests are second-hand, so a
@@ -64,17 +65,23 @@ def fetch_study(target: Path, record: Path, patience: Patience, source: str | No
 
 
 def fetch_crw(target: Path, record: Path, patience: Patience, source: str | None = None) -> None:
+    fetch_held_out("crw", target, record, patience, source)
+
+
+def fetch_held_out(
+    name: str, target: Path, record: Path, patience: Patience, source: str | None = None
+) -> None:
     """A copy from another `source` must be the same file, since the report credits it."""
-    where = source or crw.URL
+    where, expected = source or HELD_OUT[name].url, HELD_OUT[name].sha256
 
     def accept(path: Path, digests: Digests) -> None:
-        if digests.content != crw.SHA256:
+        if digests.content != expected:
             raise MealignError(
-                f"{where}: wrong checksum: its SHA-256 is {digests.content}, and {crw.SHA256} was "
+                f"{where}: wrong checksum: its SHA-256 is {digests.content}, and {expected} was "
                 "expected. For other alignments, use own_datasets"
             )
 
-    _record(record, where, _fetch("crw", where, target, patience, accept))
+    _record(record, where, _fetch(name, where, target, patience, accept))
 
 
 def _fetch(

@@ -38,11 +38,12 @@ SIMULATED = {
     "dropouts": Simulated(Evolution(16, 400, depth=0.02, indels=0.05), 0.1),
     "deep": Simulated(Evolution(40, 700, 0.65, 0.008, indel_length=5, rate_shape=None), 0.02),
 }
+AMPLICONS = Evolution(1000, 250, depth=0.2, indels=0.03, rate_shape=0.4)
 _INSERTED = 30  # bases
 
 
 def sets_in_conditions(
-    clean: Sequence[FamilySet], conditions: Sequence[str], strangers: faults.Strangers, seed: int
+    clean: Sequence[FamilySet], conditions: Sequence[str], unrelated: faults.UnrelatedRNAs, seed: int
 ) -> list[FamilySet]:
     """The clean sets are always among them."""
     sets = []
@@ -51,7 +52,17 @@ def sets_in_conditions(
             count = math.ceil(len(clean) * SIMULATED[condition].share)
             sets += [simulated_set(condition, number, seed) for number in range(1, count + 1)]
         else:
-            sets += [faults.with_faults(own, condition, strangers, seed) for own in clean]
+            sets += [faults.with_faults(own, condition, unrelated, seed) for own in clean]
+    return sets
+
+
+def growing_sets(sizes: Sequence[int], seed: int) -> list[FamilySet]:
+    """Simulated amplicons: a family of each size."""
+    sets = []
+    for size in sizes:
+        name, rng = f"amplicons_{size}", generator(seed, "scaling", size)
+        rows = simulated_rows(rng, AMPLICONS._replace(rows=size))
+        sets.append(FamilySet(name, name, name, "Simulated amplicons", tuple(rows), ""))
     return sets
 
 

@@ -17,14 +17,14 @@ _RAGGED = 0.2  # the most of a row that is cut from each end
 _UNKNOWN = (0.05, 0.2)  # of a row's residues, in one run of N
 _COPIES = (20, 5)  # of the first row and of the second
 _REVERSED = 0.3  # of the rows
-_LIKE_LENGTH = 0.25  # a stranger's length differs from the set's by at most this share, if it can
+_LIKE_LENGTH = 0.25  # an unrelated row's length differs from the set's by at most this share, if it can
 
 
 def random_bases(rng: np.random.Generator, count: int) -> str:
     return "".join(rng.choice(list("ACGU"), count))
 
 
-class Strangers:
+class UnrelatedRNAs:
     """Real RNAs, to draw one of another group and of like length."""
 
     def __init__(self, references: Sequence[Reference]) -> None:
@@ -44,7 +44,7 @@ class Strangers:
         return canonical(records[rng.integers(len(records))].residues)
 
 
-def with_faults(own: FamilySet, condition: str, strangers: Strangers, seed: int) -> FamilySet:
+def with_faults(own: FamilySet, condition: str, unrelated: UnrelatedRNAs, seed: int) -> FamilySet:
     """Flanks and the unrelated row are insertions, aligned to nothing."""
     if condition == "clean":
         return own
@@ -61,7 +61,7 @@ def with_faults(own: FamilySet, condition: str, strangers: Strangers, seed: int)
     if condition in ("flanks", "hits", "all"):
         own = flanked(own, rng)
     if condition in ("hits", "all"):
-        own = with_stranger(turned(own, rng), strangers, rng)
+        own = with_unrelated(with_reversed(own, rng), unrelated, rng)
     return own
 
 
@@ -125,14 +125,14 @@ def flanked(own: FamilySet, rng: np.random.Generator) -> FamilySet:
     return replace(own, rows=rows, structure=own.structure and dots + own.structure + dots)
 
 
-def turned(own: FamilySet, rng: np.random.Generator) -> FamilySet:
+def with_reversed(own: FamilySet, rng: np.random.Generator) -> FamilySet:
     chosen = rng.choice(len(own.rows), int(_REVERSED * len(own.rows) + 1e-9), replace=False)
     return replace(own, reversed_rows=tuple(sorted(chosen.tolist())))
 
 
-def with_stranger(own: FamilySet, strangers: Strangers, rng: np.random.Generator) -> FamilySet:
+def with_unrelated(own: FamilySet, unrelated: UnrelatedRNAs, rng: np.random.Generator) -> FamilySet:
     length = max(sum(map(str.isupper, row)) for row in own.rows)
-    text = strangers.draw(rng, own.group, max(1, length)).lower()
+    text = unrelated.draw(rng, own.group, max(1, length)).lower()
     width = max(len(text), len(own.rows[0]))
     rows = tuple(row.ljust(width, "-") for row in (*own.rows, text))
     return replace(own, rows=rows, structure=own.structure and own.structure.ljust(width, "."))

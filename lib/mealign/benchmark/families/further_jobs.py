@@ -1,4 +1,4 @@
-"""Two more jobs for an aligner of families: sets with faults, and adding rows to an alignment."""
+"""More jobs for an aligner of families: users' conditions, ever more rows, and adding rows."""
 
 import time
 from collections.abc import Iterator, Mapping, Sequence
@@ -8,8 +8,8 @@ import numpy as np
 
 from mealign.benchmark.families.adding import Addition
 from mealign.benchmark.families.agreement import agreement
-from mealign.benchmark.families.conditions import sets_in_conditions
-from mealign.benchmark.families.faults import Strangers, row_for_each
+from mealign.benchmark.families.conditions import growing_sets, sets_in_conditions
+from mealign.benchmark.families.faults import UnrelatedRNAs, row_for_each
 from mealign.benchmark.families.methods import EXCESSES, excesses
 from mealign.benchmark.families.sets import FamilySet, draw_sets, tested_references
 from mealign.benchmark.methods.other_aligners import rows_from
@@ -20,10 +20,12 @@ from mealign.loading import load_model
 from mealign.msa.adding.aligner import add
 from mealign.msa.adding.trusted import Trusted
 from mealign.msa.aligner import msa
+from mealign.msa.method import FAMILY_MODEL
 
 _COMMON = ("set", "family", "group", "method", "seconds", "failure", "f1")
 COLUMNS = {
     "conditions": (*_COMMON, "condition", "width"),
+    "scaling": (*_COMMON, "rows", "width"),
     "adding": (*_COMMON, "row", "nearest", "residues", *EXCESSES),
 }
 _CLEAN: dict[str, Any] = {"strand": "both", "trim": True, "drop_unrelated": True}
@@ -35,10 +37,12 @@ def further_sets(recipe: Mapping[str, Any], path: str) -> dict[str, list[FamilyS
     """The sets of the first size in each condition, and the sets to hold rows out of."""
     references, first, seed = tested_references(recipe, path)[0], recipe["sets"][0], recipe["seed"]
     clean = draw_sets(references, first["size"], first["most"], first["max_length"], seed)
-    faulty = sets_in_conditions(clean, recipe["conditions"], Strangers(references), seed)
+    faulty = sets_in_conditions(clean, recipe["conditions"], UnrelatedRNAs(references), seed)
     adding = recipe["adding"]
     size = adding["old"] + adding["new"]
-    return {
+    # A folder laid out by version 0.3 has no job for these.
+    growing = {"scaling": growing_sets(recipe["scaling"], seed)} if "scaling" in recipe else {}
+    return growing | {
         "conditions": faulty,
         "adding": draw_sets(references, size, adding["most"], adding["max_length"], seed),
     }
@@ -49,19 +53,22 @@ def score(
 ) -> Iterator[tuple[Any, ...]]:
     """Rows of the job's `COLUMNS`. Another aligner's failure has its cause, and no F1."""
     if "model" in way:
-        way = {**way, "model": load_model(way["model"])}
+        is_default = way["model"] == FAMILY_MODEL  # and so the sequences may choose another
+        way = {**way, "model": FAMILY_MODEL if is_default else load_model(way["model"])}
+        if job == "scaling" and sets:
+            msa(growing_sets([100], 0)[0].sequences, way["model"])  # loads the kernels
     with progress(way["label"], "sets", len(sets)) as advance:
         for own in sets:
             for found in (
                 _added(way, Addition(own, new), timeout)
                 if job == "adding"
-                else _aligned(way, own, timeout)
+                else _aligned(way, own, timeout, len(own.rows) if job == "scaling" else own.condition)
             ):
                 yield own.name, own.family, own.group, way["label"], *found
             advance(1)
 
 
-def _aligned(way: Way, own: FamilySet, timeout: float) -> Iterator[tuple[Any, ...]]:
+def _aligned(way: Way, own: FamilySet, timeout: float, kind: int | str) -> Iterator[tuple[Any, ...]]:
     started = time.perf_counter()
     if "model" in way:
         rows, failure = (
@@ -72,10 +79,10 @@ def _aligned(way: Way, own: FamilySet, timeout: float) -> Iterator[tuple[Any, ..
         rows, failure = _by_command(way["command"], own.sequences, timeout)
     seconds = time.perf_counter() - started
     if failure:
-        yield seconds, failure, None, own.condition, None
+        yield seconds, failure, None, kind, None
     else:
         scores = agreement(rows, own.rows)
-        yield seconds, failure, scores.f1, own.condition, scores.width
+        yield seconds, failure, scores.f1, kind, scores.width
 
 
 def _added(way: Way, task: Addition, timeout: float) -> Iterator[tuple[Any, ...]]:

@@ -1,15 +1,17 @@
 """The rows that one scoring job writes."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from mealign.aligner import align_settings
+from mealign.alignment import Alignment
 from mealign.arrays import Floats
 from mealign.benchmark.data.pairs import Pair
 from mealign.benchmark.methods.accuracy import METRICS, column_identity
 from mealign.benchmark.methods.bulk_accuracy import Truth, evaluate
+from mealign.benchmark.methods.frame_breaks import frame_breaks
 from mealign.decoding import VITERBI, Setting, grid
 from mealign.errors import MealignError, PairError
 from mealign.io.progress import progress
@@ -61,18 +63,23 @@ def write_all_scores(
     pairs: Sequence[Pair],
     settings: Sequence[Setting],
     with_column_identity: bool = False,
+    with_frame_breaks: bool = False,
 ) -> None:
+    further: dict[str, Callable[[Alignment, Alignment], float]] = {}
+    if with_column_identity:
+        further["column_identity"] = column_identity
+    if with_frame_breaks:
+        further["frame_breaks"] = lambda found, _: frame_breaks(found.moves)
+
     def rows(name: str, model: Model) -> Iterator[tuple[Any, ...]]:
         scores = score_pairs(model, pairs, settings)
-        if with_column_identity:
+        for measure in further.values():
             found = align_settings(((p.reference.x, p.reference.y) for p in pairs), model, settings)
-            extra = [column_identity(next(found), p.reference) for p in pairs for _ in settings]
+            extra = [measure(next(found), p.reference) for p in pairs for _ in settings]
             scores = np.dstack([scores, np.reshape(extra, scores.shape[:2])])
         for pair, own in zip(pairs, scores, strict=True):
             for setting, metrics in zip(settings, own.tolist(), strict=True):
                 yield pair.name, name, setting.decoder, setting.scheme, setting.gamma, *metrics
 
-    columns = ["pair", *SETTING, *METRICS]
-    if with_column_identity:
-        columns.append("column_identity")
+    columns = ["pair", *SETTING, *METRICS, *further]
     write_rows(path, columns, (row for own in models.items() for row in rows(*own)))

@@ -71,6 +71,7 @@ FITTERS: dict[str, Fitter] = {
     "gotoh": _tuned("global"),
     "smith_waterman": _tuned("local"),
 }
+_IN_RFAM = re.compile(r"RF\d{5}")
 
 
 def model_for(source: str, pairs: list[Pair], options: Options) -> Model:
@@ -91,8 +92,8 @@ def familiarity(name: str, model: Model, families: set[str]) -> Iterator[str]:
             f"Warning: {name} was trained on {len(met)} of the {len(families)} families scored "
             f"({', '.join(met[:5])}{', …' * (len(met) > 5)}), which flatters its scores."
         )
-    elif seen and not all(re.fullmatch(r"RF\d{5}", family) for family in families):
+    elif any(map(_IN_RFAM.fullmatch, seen)) and not all(map(_IN_RFAM.fullmatch, families)):
         yield (
-            f"{name} was trained on Rfam. Some families here have no Rfam accession, so whether "
-            "it has met them could not be checked."
+            "Some models were trained on Rfam, and some families here have no Rfam accession, so "
+            "whether they have met could not be checked."
         )

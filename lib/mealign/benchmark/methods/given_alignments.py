@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from itertools import combinations
 
 from mealign.alignment import Alignment
-from mealign.alphabet import canonical
+from mealign.alphabet import RNA
 from mealign.errors import MealignError
 from mealign.io.records import (
     Record,
@@ -30,13 +30,13 @@ def matched(
 
     Rows are matched by their residues. Where several reference rows have those, the name decides.
     """
-    rows: dict[str, list[Row]] = defaultdict(list)
+    rows: dict[bytes, list[Row]] = defaultdict(list)
     for k, reference in enumerate(references):
         for row, record in enumerate(reference.records):
-            rows[canonical(record.residues)].append((k, row))
+            rows[_key(record)].append((k, row))
 
     def candidates(record: Record) -> list[Row]:
-        found = rows.get(canonical(record.residues))
+        found = rows.get(_key(record))
         if not found:
             raise MealignError(
                 f"{label(path)}, line {record.line}: the residues of {record.name!r} are not "
@@ -56,6 +56,11 @@ def matched(
             )
         k, i, j = min(both, key=lambda choice: choice[1] == choice[2])
         yield alignment_of(x, y), references[k].pair(i, j)
+
+
+def _key(record: Record) -> bytes:
+    """As the readers compare letters: T is U, X is N, and case is ignored."""
+    return record.residues.encode().translate(RNA.table)
 
 
 def _predicted_pairs(path: PathLike, consecutive: bool) -> Iterator[tuple[Record, Record]]:

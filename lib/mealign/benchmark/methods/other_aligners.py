@@ -18,6 +18,7 @@ from mealign.alignment import Alignment
 from mealign.alphabet import canonical, residues_of, reverse_complement
 from mealign.benchmark.data.pairs import Pair
 from mealign.benchmark.methods.accuracy import METRICS, compare
+from mealign.benchmark.methods.frame_breaks import frame_breaks
 from mealign.errors import MealignError
 from mealign.io.markup import Markup
 from mealign.io.records import check_aligned
@@ -61,9 +62,10 @@ def missing_program(command: str) -> str | None:
 
 
 def score_pairs(
-    name: str, command: str, pairs: Sequence[Pair], timeout: float
+    name: str, command: str, pairs: Sequence[Pair], timeout: float, with_frame_breaks: bool = False
 ) -> Iterator[tuple[Any, ...]]:
-    """A row of `COLUMNS` for each pair. A failure has its cause, and no scores."""
+    """A row of `COLUMNS` for each pair. A failure has its cause, and no scores. The
+    frame-breaking gaps follow, if they are asked for."""
     for pair in pairs:
         x, y = canonical(pair.reference.x), canonical(pair.reference.y)
         started, failure, scores = time.perf_counter(), "", (None,) * len(METRICS)
@@ -78,13 +80,14 @@ def score_pairs(
             *(scores if failure else compare(found, pair.reference)),
             seconds,
             failure,
+            *[None if failure else frame_breaks(found.moves)] * with_frame_breaks,
         )
 
 
 def run(command: str, x: str, y: str, timeout: float) -> Alignment:
     row_x, row_y = rows_from(command, {"seqx": x, "seqy": y}, timeout)
-    if (canonical(residues_of(row_x)), canonical(residues_of(row_y))) != (x, y):
-        raise MealignError("changed residues: a sequence was turned to its other strand")
+    if [_spelling(residues_of(row)) for row in (row_x, row_y)] != [_spelling(x), _spelling(y)]:
+        raise MealignError("changed residues: a sequence was reverse-complemented")
     return Alignment.from_rows(row_x, row_y)
 
 
@@ -129,11 +132,15 @@ def rows_from(
         key=lambda record: places.get(re.split(r"\W", record.name.removeprefix("_R_"))[0], 0)
     )
     if len(records) != len(texts) or any(
-        canonical(record.residues) not in (text, reverse_complement(text).replace("T", "U"))
+        _spelling(record.residues) not in (_spelling(text), _spelling(reverse_complement(text)))
         for record, text in zip(records, texts, strict=True)
     ):
         raise MealignError("changed residues: the output is not the input sequences")
     return [record.row for record in records]
+
+
+def _spelling(residues: str) -> str:
+    return canonical(residues).replace("X", "N")
 
 
 def _wait(words: list[str], out: Any, err: Any, timeout: float) -> int:

@@ -10,7 +10,7 @@ import numpy as np
 
 from mealign.arrays import Integers, Singles, Words
 from mealign.engine.jit import entry, inner
-from mealign.engine.short.exactness import log_upper_bound, lower_bound
+from mealign.engine.short.exactness import LowerBound, log_upper_bound, lower_bound
 from mealign.engine.short.rescaling import ShortWeights
 from mealign.engine.vector import scaled_strips
 from mealign.engine.vector.code import address_of, call
@@ -52,37 +52,31 @@ def _is_found(
     added: tuple[Singles, Singles],
     table: Singles,
 ) -> bool:
-    return scaled_passes(kernels, sizes, weights, pair, added, table, -np.inf)[1]
-
-
-@inner
-def scaled_passes(
-    kernels: tuple[int, int],
-    sizes: tuple[int, int],
-    weights: Singles,
-    pair: Swept,
-    added: tuple[Singles, Singles],
-    table: Singles,
-    least: float,
-) -> tuple[float, bool]:
-    """A lower bound on log Z, and whether `table` holds the posterior, which is sought only if
-    that bound is above `least`. `sizes` has the states, and those that a border carries."""
     (size, carried), (strips, n, m, x, y), count = sizes, pair, len(pair.strips)
+    lower, backward_scales = backward_pass(kernels[0], sizes, weights, pair, added[0], table, 1)
+    if not -np.inf < lower.log < np.inf:
+        return False
     last, border = np.zeros(size * LANES, np.float32), np.zeros((m + 3 * PAD) * carried, np.float32)
-    backward_scales, forward_scales = np.zeros(count, np.int32), np.zeros(count, np.int32)
-    sweep = (0, count, strips, n, m, x, y, weights, border, last)
-    call(kernels[0], (*sweep, added[0], backward_scales, table, np.int64(least < np.inf)))
-    lower = lower_bound(last, weights, size, 0, backward_scales[0])
-    if not least < lower.log < np.inf:
-        return lower.log, False
-    for place in range(len(border)):
-        border[place] = 0
+    sweep, forward_scales = (0, count, strips, n, m, x, y, weights, border, last), np.zeros(count, np.int32)
     reciprocal = np.zeros(1, np.float32)
     reciprocal[0] = lower.reciprocal
     total = lower.exponent, reciprocal
     call(kernels[1], (*sweep, added[1], forward_scales, table, backward_scales, *total))
     for strip in range(count):
         if abs(lower.exponent + backward_scales[strip] + forward_scales[strip]) > WIDEST_SHIFT:
-            return lower.log, False
+            return False
     log_upper = log_upper_bound(last, weights, size, n % LANES, forward_scales[-1])
-    return lower.log, abs(log_upper - lower.log) < _TOLERANCE
+    return abs(log_upper - lower.log) < _TOLERANCE
+
+
+@inner
+def backward_pass(
+    kernel: int, sizes: tuple[int, int], weights: Singles, pair: Swept, added: Singles, table: Singles, fills_table: int
+) -> tuple[LowerBound, Words]:
+    """Also each strip's exponent. `sizes` has the states, and those that a border carries."""
+    (size, carried), (strips, n, m, x, y) = sizes, pair
+    last, border = np.zeros(size * LANES, np.float32), np.zeros((m + 3 * PAD) * carried, np.float32)
+    scales = np.zeros(len(strips), np.int32)
+    sweep = (0, len(strips), strips, n, m, x, y, weights, border, last)
+    call(kernel, (*sweep, added, scales, table, np.int64(fills_table)))
+    return lower_bound(last, weights, size, 0, scales[0]), scales

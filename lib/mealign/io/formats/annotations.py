@@ -50,12 +50,12 @@ def is_annotation(line: str, columns: int, structure: str) -> bool:
     if set(line) <= _MARKS:
         return bool(structure) or not set(line) <= set("-._~")
     if set(line) <= set(".x|") and columns:  # constraints, unless they are masked residues
-        return "." in line or len(line) == columns
+        return "|" in line or len(line) == columns or (bool(structure) and "." in line)
     if _MARKS.isdisjoint(line) or "-" in line or not columns:
         return False
     is_unfinished = 0 < len(structure) < columns
-    is_page = _letters_pair_up(line) and (bool(structure) or len(line) == columns)
-    return is_unfinished or is_page
+    # cmalign wraps rows into lines such as "Cc....", so only a line under a structure is a page.
+    return is_unfinished or (bool(structure) and _letters_pair_up(line))
 
 
 def is_closed(structure: str) -> bool:

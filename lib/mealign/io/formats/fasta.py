@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 
+from mealign.alphabet import is_tidy
 from mealign.io.formats import annotations
 from mealign.io.records import Draft, Lines, Record, Source
 from mealign.io.text import LONGEST_LINE
@@ -141,6 +142,9 @@ class _Annotated:
 
     def _is_annotation(self, line: str) -> bool:
         if not self.structure and line.isalpha() and line.strip("x"):
+            return False
+        is_gapped = not self.structure and not "".join(self.draft.parts[:1]).isalpha()
+        if is_gapped and self.draft.parts and is_tidy(line):  # a row of an alignment goes on
             return False
         return annotations.is_annotation(line, self.draft.characters, self.structure)
 

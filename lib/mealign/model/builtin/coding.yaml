@@ -4,7 +4,7 @@ version: 1
 name: coding
 alphabet: rna
 temperature: 1.0
-defaults: {decoder: mea, scheme: power, gamma: 1.0}
+defaults: {decoder: mea, scheme: power, gamma: 0.95}
 states:
   M:
     consumes: xy

@@ -27,7 +27,7 @@ _ROUNDS = 3
 # A member is aligned with some residues round its hit. Until the profile ends where the family does,
 # that is so many and the hit's length more; after that, few enough for the global models.
 _WIDE, _NARROW = 150, 30
-_SAMPLE = 60  # sequences that the rounds search
+_SAMPLE, _SAMPLE_RESIDUES = 60, 24_000  # that the rounds search, at most; but `_MEMBERS` always
 _MEMBERS, _RESIDUES = 16, 16_000  # that a profile is made from, at most; but four sequences always
 _LONGEST_FOLDED = 200  # a longer sequence shows its family without its base pairs
 
@@ -100,7 +100,8 @@ def _sample_on_one_strand(each: list[Codes], copies: Integers) -> tuple[list[Cod
         key = min(both_strands(codes))
         counts[key] = counts.get(key, 0) + count
     keys = sorted(counts)
-    rows, copies = sample_of(np.array([counts[key] for key in keys]), _SAMPLE)
+    most = int(np.clip(_SAMPLE_RESIDUES // max(map(len, keys)), _MEMBERS, _SAMPLE))
+    rows, copies = sample_of(np.array([counts[key] for key in keys]), most)
     return [np.frombuffer(bytearray(keys[row]), np.uint8) for row in rows.tolist()], copies
 
 

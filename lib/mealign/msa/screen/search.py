@@ -34,6 +34,7 @@ from mealign.msa.profile.weights import (
 from mealign.unknown_runs import N
 
 _OUTCLASSED = 0.5  # a strand whose chain of anchors has less of the other's score is passed over
+_BEYOND_DOUBT = 60.0  # nats; log Z by chance is within a few of 0, and so is then not computed
 _WITHIN = 0.5  # the posterior from which a residue is within the hit
 
 
@@ -69,12 +70,16 @@ def _search_rows(
     room: Room,
     hits: Hits,
 ) -> int:
+    has_pairs = False
+    for partner in columns.partners:
+        has_pairs |= partner >= 0
     for row in rows:
         start, n = sequences.spans[row, 0], sequences.spans[row, 1]
         given, opposite = sequences.codes[start : start + n], np.zeros(n, np.uint8)
         for i in range(n):
             opposite[i] = COMPLEMENTS[given[n - 1 - i]]
         chains = anchors_of(given, columns, room), anchors_of(opposite, columns, room)
+        best = -np.inf
         for strand in range(2):
             anchors, score = chains[strand]
             if score < _OUTCLASSED * chains[1 - strand][1]:
@@ -84,41 +89,46 @@ def _search_rows(
                 continue
             if cells.start[n] > room.most:
                 return cells.start[n]
-            x = opposite if strand else given
-            log_odds, p = _compare(x, cells, columns, weights, by)
-            hits.log_odds[row, strand] = log_odds
-            _find_span(cells, p, hits.spans[row, strand], hits.columns[row, strand])
+            table = _table_for(opposite if strand else given, cells, columns, weights)
+            found = forward(table)
+            log_odds = found.log_total - _by_chance(table, found.log_total)
+            if log_odds > best or has_pairs:
+                p = posterior(table, found)
+                _find_span(cells, p, hits.spans[row, strand], hits.columns[row, strand])
+                if has_pairs:
+                    log_odds += by.of_pairing * _log_odds_of_pairs(table, p, columns, by.mispair)
+            hits.log_odds[row, strand], best = log_odds, max(best, log_odds)
     return 0
 
 
 @inner
-def _compare(
-    x: Codes, cells: Cells, columns: Columns, weights: Weights, by: Constants
-) -> tuple[float, Floats]:
-    """The log odds, and each cell's posterior."""
-    (first, stop), unknown = window_of(cells), np.zeros(len(x), np.uint8)
+def _table_for(x: Codes, cells: Cells, columns: Columns, weights: Weights) -> Table:
+    """Its odds are against the sequence's own composition."""
     by_symbol, counts = ones(len(COMPLEMENTS)), ones(len(COMPLEMENTS))
-    for i in range(len(x)):
-        unknown[i] = N
-        counts[x[i]] += 0.5
+    for symbol in x:
+        counts[symbol] += 0.5
     for base in range(4):
         share = counts[base] / (counts[0] + counts[1] + counts[2] + counts[3])
         by_symbol[base] = columns.background[base] / share
-    weights, no_factors = within(weights, first, stop), np.zeros(0)
-    by_chance = forward(Table(unknown, cells, weights, by_symbol, no_factors)).log_total
-    table = Table(x, cells, weights, by_symbol, no_factors)
-    found = forward(table)
-    p = posterior(table, found)
-    expected = expected_letters(x, cells, p, stop - first, 4)
-    of_pairs = _log_odds_of_pairs(expected, columns, weights.odds, first, by.mispair)
-    return found.log_total - by_chance + by.of_pairing * of_pairs, p
+    first, stop = window_of(cells)
+    return Table(x, cells, within(weights, first, stop), by_symbol, np.zeros(0))
 
 
 @inner
-def _log_odds_of_pairs(
-    expected: Floats, columns: Columns, odds: Floats, first: int, mispair: float
-) -> float:
-    log_odds, background = 0.0, columns.background
+def _by_chance(table: Table, log_total: float) -> float:
+    """log Z(N...N)"""
+    if log_total > _BEYOND_DOUBT:
+        return 0.0
+    unknown = np.zeros(len(table.x), np.uint8)
+    for i in range(len(unknown)):
+        unknown[i] = N
+    return forward(Table(unknown, table.cells, table.weights, table.by_symbol, table.by_cell)).log_total
+
+
+@inner
+def _log_odds_of_pairs(table: Table, p: Floats, columns: Columns, mispair: float) -> float:
+    log_odds, background, odds, first = 0.0, columns.background, table.weights.odds, table.cells.low[0]
+    expected = expected_letters(table.x, table.cells, p, len(odds), 4)
     for c in range(len(expected)):
         d = columns.partners[first + c] - first
         if not c < d < len(expected):

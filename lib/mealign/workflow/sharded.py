@@ -1,0 +1,66 @@
+"""`mealign msa` as three kinds of job, which hand their results on in files of this one run."""
+
+import pickle
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from mealign.io.output import replacing, write_text
+from mealign.io.records import print_note
+from mealign.io.rows import fasta_text
+from mealign.io.tables import write_rows
+from mealign.msa.corrections import Corrections
+from mealign.msa.given import Given
+from mealign.msa.members import SUMMARY_COLUMNS, summary_lines
+from mealign.msa.method import FAMILY_MODEL, Method, method_for
+from mealign.msa.reading import read_family
+
+
+def settings_for(options: Mapping[str, Any], threads: int = 1) -> tuple[Method, Corrections]:
+    method = method_for(
+        options["model"] or FAMILY_MODEL,
+        gamma=options["gamma"],
+        threads=threads,
+        max_memory=options["max_memory"],
+        backbone=options["backbone"],
+    )
+    asked = options["strand"], options["trim"], options["drop_unrelated"]
+    return method, Corrections.of(method.model, *asked)
+
+
+def write_core(source: str, options: Mapping[str, Any], threads: int, target: str) -> None:
+    from mealign.msa.core import core_of  # numba takes a while to import
+
+    method, corrections = settings_for(options, threads)
+    alphabet = method.model.alphabet
+    given = Given.of(read_family([source], alphabet, with_descriptions=False), alphabet)
+    core = core_of(given, method, corrections)
+    _save((given, core._replace(method=core.method._replace(threads=1)), corrections), target)
+
+
+def write_shard(core_file: str, number: int, count: int, target: str) -> None:
+    """`number` counts from 1."""
+    from mealign.msa.shards import shard_of
+
+    given, core, corrections = _load(core_file)
+    _save(shard_of(core, given, corrections, number - 1, count), target)
+
+
+def write_alignment(core_file: str, shard_files: Sequence[str], target: str, summary: str) -> None:
+    from mealign.msa.assembly import assembled
+
+    given, core, corrections = _load(core_file)
+    found = assembled(given, core, list(map(_load, shard_files)), corrections).spelled(None)
+    for note in found.notes:
+        print_note(note)
+    write_text(target, fasta_text(found.names, found.rows))
+    write_rows(summary, SUMMARY_COLUMNS, summary_lines(found.members, found.names, corrections.drop))
+
+
+def _save(value: object, path: str) -> None:
+    with replacing(path) as temporary, temporary.open("wb") as file:
+        pickle.dump(value, file)
+
+
+def _load(path: str) -> Any:
+    with open(path, "rb") as file:
+        return pickle.load(file)
