@@ -3,7 +3,7 @@ CORES ?= 2
 BIN := .venv/bin
 
 .PHONY: demo test test-quick lint test-cluster test-wheel bench bench-structure bench-families bench-long \
-	bench-adding bench-screen constants ablation
+	bench-adding bench-large bench-screen bench-coding bench-start stages constants coding-model ablation
 
 demo: .venv/.workflow
 	$(BIN)/snakemake --cores $(CORES) demo
@@ -48,13 +48,31 @@ bench-long: .venv/.bench
 bench-adding: .venv/.bench
 	$(BIN)/python bench/adding.py
 
+# DATA names the folder of docs/performance.md's large references.
+bench-large: .venv/.bench
+	$(BIN)/python bench/large.py $(RFAM)
+
 bench-screen: .venv/.bench
 	$(BIN)/python bench/screen.py $(RFAM)
 
-# Choose the constants of the screen and of `add` again, on the train side.
-constants: .venv/.bench
-	$(BIN)/python bench/choose_screen.py $(RFAM)
-	$(BIN)/python bench/choose_adding.py $(RFAM)
+bench-coding: .venv/.bench
+	$(BIN)/python bench/coding.py $(RFAM)
+
+# RELEASE names a checkout of the version to compare with.
+bench-start: .venv/.bench
+	$(BIN)/python bench/start.py
+
+# What each stage of `msa` gains, on validation families.
+stages: .venv/.dev
+	$(BIN)/python bench/stages.py $(RFAM)
+
+# Choose the constants of `relatedness`, `msa` and `add` again, on the train side.
+constants: .venv/.dev
+	$(BIN)/python bench/choose_homology.py $(RFAM)
+	$(BIN)/python bench/choose_family.py $(RFAM)
+
+coding-model: .venv/.dev
+	$(BIN)/python bench/fit_coding.py lib/mealign/model/builtin/coding.yaml $(NORO) $(CORONA)
 
 ablation: .venv/.dev
 	$(BIN)/python bench/ablation.py $(RFAM)

@@ -21,7 +21,9 @@ def main(output: str, *paths: str) -> None:
     genes, sources, names = [], [], list[str]()
     for path in paths:
         records, codons, pairs = list(read_sequences(path)), 0, 0
-        for x, y in np.random.default_rng(1).permutation(list(combinations(range(len(records)), 2))):
+        for x, y in np.random.default_rng(1).permutation(
+            list(combinations(range(len(records)), 2))
+        ):
             texts = records[x].residues, records[y].residues
             for columns in aligned_genes(*map(genes_in, texts)):
                 changes = changes_in(RNA.encode(texts[0]), RNA.encode(texts[1]), columns)
@@ -32,7 +34,9 @@ def main(output: str, *paths: str) -> None:
             if codons >= CODONS_A_FILE:
                 break
         digest = hashlib.sha256("\n".join(own.residues for own in records).encode()).hexdigest()
-        sources.append({"file": Path(path).name, "residues_sha256": digest, "pairs": pairs, "codons": codons})
+        sources.append(
+            {"file": Path(path).name, "residues_sha256": digest, "pairs": pairs, "codons": codons}
+        )
         names += [own.name.split()[0] for own in records]
     fitted = fit_codons(genes)
     print(fitted)

@@ -67,7 +67,7 @@ def align(
     ([[0, 0], [1, 1]], (16,))
     """
     options = (load_model(model), decoder, scheme, gamma)
-    if strand == "forward" and max_memory is None and (found := _align_one_pair(x, y, *options)):
+    if strand == "forward" and max_memory is None and (found := align_one_pair(x, y, *options)):
         return found
     try:
         return next(
@@ -166,7 +166,7 @@ def log_likelihood(
     return run.log_likelihood(runnable(loaded), _single(x, y, loaded), max_memory)
 
 
-def _align_one_pair(
+def align_one_pair(
     x: SequenceLike,
     y: SequenceLike,
     model: Model,

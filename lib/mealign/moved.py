@@ -26,6 +26,7 @@ MOVED = {
     "benchmark.jackknife": "benchmark.analysis.jackknife",
     "benchmark.matching": "benchmark.methods.given_alignments",
     "benchmark.metrics": "benchmark.methods.accuracy",
+    "benchmark.methods.warmup": "benchmark.kernels",
     "benchmark.models": "benchmark.methods.fitting",
     "benchmark.pairs": "benchmark.data.pairs",
     "benchmark.recovery": "benchmark.analysis.recovery",
@@ -40,7 +41,7 @@ MOVED = {
     "benchmark.summary": "benchmark.analysis.setting_means",
     "benchmark.synthetic": "benchmark.data.synthetic",
     "benchmark.tuning": "benchmark.methods.classic_search",
-    "benchmark.warmup": "benchmark.methods.warmup",
+    "benchmark.warmup": "benchmark.kernels",
     "model.files": "loading",
     "model.folding": "structure.fold.vienna",
 }

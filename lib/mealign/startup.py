@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import os
 import sys
 
 
@@ -11,3 +12,9 @@ def start_quickly() -> None:
     # The collector would walk through numba's objects again and again, and once more at exit.
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)
+
+
+def usable_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1

@@ -13,10 +13,10 @@ rule compile:
     localrule: True
     conda:
         ENVIRONMENT
-    threads: 1
+    threads: 4
     resources:
-        mem_mb=scaled(600),
-        runtime=scaled(10),
+        mem_mb=scaled(2400),
+        runtime=scaled(15),
     params:
         code=code("compile"),
     script:

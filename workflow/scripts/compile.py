@@ -1,6 +1,5 @@
-from mealign.benchmark.methods.warmup import compile_kernels
-from mealign.loading import load_model
+from mealign.benchmark.kernels import compile_everything
 from mealign.workflow.job import job
 
-with job(snakemake):
-    compile_kernels(load_model("study"))
+with job(snakemake) as rule:
+    compile_everything(rule.threads)

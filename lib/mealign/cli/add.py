@@ -29,8 +29,7 @@ from mealign.msa.adding.aligner import adder_for, with_progress
 from mealign.msa.adding.rows import NewRow, Options
 from mealign.msa.adding.trusted import Trusted
 from mealign.msa.corrections import Corrections
-from mealign.msa.members import Insertion
-from mealign.msa.members import SUMMARY_COLUMNS, summary_lines
+from mealign.msa.members import SUMMARY_COLUMNS, Insertion, summary_lines
 from mealign.msa.method import method_for
 from mealign.msa.spelling import spelled
 
@@ -51,7 +50,9 @@ Written = Iterator[tuple[list[NewRow], list[str]]]  # some new rows, and the kep
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "alignment", metavar="ALIGNMENT", help="an alignment in any format, or one reference sequence"
+        "alignment",
+        metavar="ALIGNMENT",
+        help="an alignment in any format, or one reference sequence",
     )
     parser.add_argument(
         "file", nargs="*", metavar="FILE", help="the new sequences; - is standard input"
@@ -67,9 +68,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="leave the old rows out, so that files can be joined",
     )
-    parser.add_argument("--insertions", metavar="FILE", help="a table of what --keep-columns leaves out")
     parser.add_argument(
-        "--align-insertions", action="store_true", help="align the new rows' insertions with each other"
+        "--insertions", metavar="FILE", help="a table of what --keep-columns leaves out"
+    )
+    parser.add_argument(
+        "--align-insertions",
+        action="store_true",
+        help="align the new rows' insertions with each other",
     )
     add_method_options(parser)
     add_screen_options(parser)
@@ -118,7 +123,9 @@ def _batches(adder: "Adder", paths: list[str], with_descriptions: bool) -> Itera
             for own in (described(entry) if with_descriptions else entry.records)
         )
         try:
-            yield from with_progress(adder, _named(with_residues(records, label(path), print_note), path))
+            yield from with_progress(
+                adder, _named(with_residues(records, label(path), print_note), path)
+            )
         except MealignError as error:
             where = "" if str(error).startswith(label(path)) else f"{label(path)}: "
             raise MealignError(f"{where}{error}") from None
@@ -175,7 +182,9 @@ def _streamed(
     for batch in batches:
         kept = list(filter(adder.is_kept, batch))
         given = [adder.options.corrections.row_name(row.member) for row in kept]
-        texts = [row.a2m(trusted.is_match) if form == "a2m" else row.text(adder.width) for row in kept]
+        texts = [
+            row.a2m(trusted.is_match) if form == "a2m" else row.text(adder.width) for row in kept
+        ]
         names = rename(given)
         complaint = complaint or complaint_about(names, form)
         if form == "stockholm":
@@ -192,7 +201,12 @@ def _streamed(
 
 
 def _stockholm_rows(
-    new: list[NewRow], given: list[str], names: list[str], texts: list[str], old: Markup, margin: int
+    new: list[NewRow],
+    given: list[str],
+    names: list[str],
+    texts: list[str],
+    old: Markup,
+    margin: int,
 ) -> str:
     lines = [f"#=GS {names[k]} {tag} {text}\n" for k, tag, text in rows.descriptions_in(given)]
     if weight := old.weight_for_new_rows():

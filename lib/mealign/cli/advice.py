@@ -1,14 +1,16 @@
 """What the view of a single pair adds about a better way to align it."""
 
 import argparse
+import math
 from collections.abc import Iterator
 
 from mealign.alignment import Alignment
+from mealign.alphabet import reverse_complement
 from mealign.errors import MealignError
-from mealign.homology import SIGNIFICANT, relatedness
+from mealign.homology import SIGNIFICANT, SMALL, relatedness
 from mealign.loading import DEFAULT_MODEL
 from mealign.model.kinds import Model
-from mealign.strand import other_strand_fits
+from mealign.strand import FAR_BETTER, other_strand_fits
 
 _DISTANT = 0.65  # an aligner's identity is a little above the reference's
 _PLAINLY_ALIKE, _MANY = 0.75, 60  # so high an identity, over so many columns, needs no test
@@ -16,14 +18,14 @@ _SHORTEST, _LONGEST = 20, 10_000
 
 
 def advice_on(alignment: Alignment, model: Model, options: argparse.Namespace) -> Iterator[str]:
-    may_turn = options.strand != "both" and model.alphabet.is_nucleotide
-    if may_turn and other_strand_fits(alignment.x, alignment.y, options.max_memory):
+    is_tested = model.alphabet.is_nucleotide and not _is_plainly_alike(alignment)
+    if is_tested and options.strand != "both" and _other_strand_fits(alignment, options):
         yield (
             f"the other strand of {alignment.names[1]!r}, its reverse complement, fits far better; "
             "try --strand both."
         )
         return
-    if model.alphabet.is_nucleotide and (p_value := _p_value(alignment)) >= SIGNIFICANT:
+    if is_tested and (p_value := _p_value(alignment)) >= SIGNIFICANT:
         yield (
             f"their bases give no evidence that these sequences are related "
             f"(p-value {p_value:.2g}); the "
@@ -33,10 +35,26 @@ def advice_on(alignment: Alignment, model: Model, options: argparse.Namespace) -
         yield "these sequences are distant; --model rna-structure is more accurate for such pairs."
 
 
+def _is_plainly_alike(alignment: Alignment) -> bool:
+    return alignment.identity_line.count("|") >= _PLAINLY_ALIKE * max(len(alignment.moves), _MANY)
+
+
+def _other_strand_fits(alignment: Alignment, options: argparse.Namespace) -> bool:
+    """A short pair is asked by the test of relatedness, which then is the only one to compile."""
+    x, y = alignment.x, alignment.y
+    if len(x) * len(y) > SMALL:
+        return other_strand_fits(x, y, options.max_memory)
+    try:
+        given, opposite = relatedness(x, y), relatedness(x, reverse_complement(y))
+    except MealignError:  # in letters that are no nucleotides
+        return False
+    return (
+        opposite.p_value < SIGNIFICANT and (opposite.bits - given.bits) * math.log(2) > FAR_BETTER
+    )
+
+
 def _p_value(alignment: Alignment) -> float:
-    """0 where no test is made."""
-    if alignment.identity_line.count("|") >= _PLAINLY_ALIKE * max(len(alignment.moves), _MANY):
-        return 0.0
+    """0 where no test can be made."""
     try:
         return relatedness(alignment.x, alignment.y).p_value
     except MealignError:  # too large, or in letters that are no nucleotides

@@ -4,7 +4,7 @@ import argparse
 import sys
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, nullcontext
 from importlib.util import find_spec
 from itertools import combinations, islice
 from pathlib import Path
@@ -12,10 +12,11 @@ from typing import TextIO
 
 import numpy as np
 
-from mealign.aligner import align_settings, posterior
+from mealign.aligner import align_one_pair, align_settings, posterior
 from mealign.alignment import Alignment
 from mealign.alphabet import Alphabet
 from mealign.cli.advice import advice_on
+from mealign.cli.compile_ahead import compiling_ahead
 from mealign.cli.options import (
     add_exact_option,
     add_model_options,
@@ -114,7 +115,7 @@ def run(options: argparse.Namespace) -> None:
     elif form == "clustal":
         cause = "a Clustal file holds one alignment; for more, use --format stockholm, fasta or tsv"
         pairs, total = _only_pair(pairs, options, cause), 1
-    with output_of(options) as out:
+    with output_of(options) as out, compiling_ahead("align") if form == "view" else nullcontext():
         write = _writer(form, options, out)
         quiet = options.quiet or (out.isatty() and total != 1)  # results scrolling by are progress
         alignments = _aligned(pairs, model, setting, _DETAILS[form], options, total, quiet)
@@ -165,6 +166,18 @@ def _aligned(
 ) -> Iterator[Alignment]:
     """The alignments under their records' names, which an error gives too."""
     waiting: deque[tuple[Record, Record]] = deque()
+    is_plain = (
+        options.strand == "forward" and not options.max_memory and Detail.RESIDUES not in detail
+    )
+    if total == 1 and is_plain and setting.decoder == "mea":  # it has far less to compile and load
+        pairs = list(pairs)
+        x, y = pairs[0]
+        if found := align_one_pair(
+            x.residues, y.residues, model, "mea", setting.scheme, setting.gamma
+        ):
+            found.names = x.name, y.name
+            yield found
+            return
 
     def sequences() -> Iterator[tuple[str, str]]:
         for x, y in pairs:

@@ -1,46 +1,64 @@
-"""A family's first alignment on a machine waits for its kernels, one after another.
+"""A command's first run on a machine waits for its kernels, one after another.
 
 So where there is a second core, another process compiles the later ones into the cache meanwhile.
 Nothing depends on it: the command compiles whatever it does not find there.
 """
 
-import os
 import subprocess
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
-import numpy as np
-
-from mealign.startup import start_quickly
+from mealign.startup import start_quickly, usable_cores
 
 _FAMILY = ("GGGGCUUCGGCCCCA", "GGGCGAAAGCCCA", "GGCUUCGGCCA")
 
 
 @contextmanager
-def compiling_ahead() -> Iterator[None]:
-    helper = None
-    if _is_of_use():
-        with suppress(OSError):
-            silent = subprocess.DEVNULL
-            command = [sys.executable, "-P", "-m", __name__]
-            helper = subprocess.Popen(command, stdin=silent, stdout=silent, stderr=silent)
+def compiling_ahead(command: str) -> Iterator[None]:
+    """The helper starts when the command first has to compile."""
+    from mealign.engine.jit import before_compiling
+
+    helpers: list[subprocess.Popen[bytes]] = []
+
+    def start() -> None:
+        if usable_cores() > 1 and not helpers:
+            with suppress(OSError):
+                arguments, silent = (
+                    [sys.executable, "-P", "-m", __name__, command],
+                    subprocess.DEVNULL,
+                )
+                helpers.append(
+                    subprocess.Popen(arguments, stdin=silent, stdout=silent, stderr=silent)
+                )
+
+    before_compiling.append(start)
     try:
         yield
     finally:
-        if helper:
+        before_compiling.remove(start)
+        for helper in helpers:
             helper.kill()
             helper.wait()
 
 
-def _is_of_use() -> bool:
-    return False
+def _for_align() -> None:
+    from mealign.homology import relatedness
+
+    relatedness(*_FAMILY[:2])
 
 
-def _compile() -> None:
-    pass
+def _for_msa() -> None:
+    from mealign.alphabet import RNA
+    from mealign.arrays import Sequences
+    from mealign.msa.backbone.posteriors import every_pair, posteriors_of
+    from mealign.msa.method import method_for
+
+    sequences = Sequences.of(list(map(RNA.encode, _FAMILY)))
+    for model in ("rna", "rna-structure"):
+        posteriors_of(sequences, every_pair(len(_FAMILY)), method_for(model))
 
 
 if __name__ == "__main__":
     start_quickly()
-    _compile()
+    {"align": _for_align, "msa": _for_msa}[sys.argv[1]]()

@@ -59,7 +59,9 @@ def add_output_options(parser: argparse.ArgumentParser) -> None:
         metavar="P",
         help="leave out columns whose mean confidence is lower",
     )
-    group.add_argument("--letters", choices=LETTERS, help="spell with T, or with U (default: as given)")
+    group.add_argument(
+        "--letters", choices=LETTERS, help="spell with T, or with U (default: as given)"
+    )
     group.add_argument("--safe-names", action="store_true", help="names that tree builders take")
     group.add_argument(
         "--colour", choices=COLOURS, default=COLOURS[0], help="of a page or a figure"
@@ -75,7 +77,9 @@ def checked_format(options: argparse.Namespace) -> str:
     for table in ("summary", "insertions"):
         if path := getattr(options, table, None):
             if os.path.realpath(path) in paths:
-                raise MealignError(f"--{table} needs a file of its own, apart from the other outputs")
+                raise MealignError(
+                    f"--{table} needs a file of its own, apart from the other outputs"
+                )
             paths.add(os.path.realpath(path))
     return format_of(options, FORMATS)
 

@@ -15,6 +15,7 @@ from mealign.version import __version__
 COMMANDS = (
     *("align", "msa", "add", "merge", "fit", "evaluate", "score", "show", "edit", "multiway"),
     "init",
+    "compile",
 )
 _EXAMPLES = """examples:
   mealign align pair.fa                      align two sequences
@@ -27,7 +28,7 @@ _EXAMPLES = """examples:
 `mealign COMMAND --help` has a command's options and more examples."""
 
 
-def parser() -> argparse.ArgumentParser:
+def parser(commands_wanted: Sequence[str] = COMMANDS) -> argparse.ArgumentParser:
     top = argparse.ArgumentParser(
         "mealign",
         description="RNA alignment by maximum expected accuracy.",
@@ -36,7 +37,7 @@ def parser() -> argparse.ArgumentParser:
     )
     top.add_argument("--version", action="version", version=f"mealign {__version__}")
     commands = top.add_subparsers(title="commands", metavar="COMMAND")
-    for name in COMMANDS:
+    for name in commands_wanted:
         module = import_module(f"mealign.cli.{name}")
         own = commands.add_parser(
             name,
@@ -66,7 +67,10 @@ def _leave_at_once(status: int) -> None:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    top = parser()
+    if arguments is None:
+        _own_the_process()
+    first = list(sys.argv[1:] if arguments is None else arguments)[:1]
+    top = parser([name for name in first if name in COMMANDS] or COMMANDS)  # each has its imports
     options, rest = top.parse_known_args(arguments)
     if isinstance(getattr(options, "file", None), list) and all(
         w == "-" or w[:1] != "-" for w in rest
@@ -77,8 +81,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if "run" not in options:
         top.print_help(sys.stderr)
         return 2
-    if arguments is None:
-        _own_the_process()
     try:
         options.run(options)
         sys.stdout.flush()

@@ -48,11 +48,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> None:
     paths, form = paths_in(options, "msa"), checked_format(options)
     alphabet = method_for(options.model).model.alphabet
-    sequences, corrections = read_family(paths, alphabet, form == "stockholm"), corrections_of(options)
+    sequences, corrections = (
+        read_family(paths, alphabet, form == "stockholm"),
+        corrections_of(options),
+    )
     with (
         output_of(options) as out,
         table_at(options.summary, SUMMARY_COLUMNS) as add_to_summary,
-        compiling_ahead(),
+        compiling_ahead("msa"),
     ):
         try:
             found = msa(

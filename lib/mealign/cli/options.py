@@ -22,7 +22,6 @@ from mealign.model.classic import MODES, classic
 from mealign.model.kinds import Model
 
 
-
 def positive(text: str) -> int:
     if not text.isdigit() or int(text) < 1:
         raise argparse.ArgumentTypeError(f"{text!r} is not a whole number from 1")

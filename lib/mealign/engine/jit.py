@@ -2,7 +2,6 @@
 cache lets parallel processes clash."""
 
 import gc
-import inspect
 import os
 import sys
 import threading
@@ -29,6 +28,7 @@ R = TypeVar("R")
 _OPTIONS = {"nogil": True, "error_model": "numpy"}
 _compiling = threading.RLock()
 _at_work: list[str] = []  # what is being compiled, rather than loaded
+before_compiling: list[Callable[[], None]] = []  # each is called before any compile
 
 compile_for_a_level()
 
@@ -74,6 +74,8 @@ def compiling(function: Callable[..., Any], types: object = None) -> Iterator[bo
                 return
             from filelock import FileLock
 
+            for callback in before_compiling:
+                callback()
             (writable / stamp).mkdir(parents=True, exist_ok=True)
             with _kept_in(writable / stamp), FileLock(writable / stamp / f"{name}.lock"):
                 yield True
@@ -88,14 +90,6 @@ def _kept_in(folder: Path) -> Iterator[None]:
         yield
     finally:
         numba.config.CACHE_LOCATOR_CLASSES = before
-
-
-def is_missing_from_cache(kernel: Callable[..., Any]) -> bool:
-    """Whether there is a cache to write, and an `entry` is in none."""
-    function = inspect.unwrap(kernel)
-    pattern = f"{stamp_of(function)}/{function.__qualname__}-*.done"
-    is_kept = any(any(folder.glob(pattern)) for folder in cache_folders())
-    return not is_kept and cache_folder() is not None
 
 
 def is_compiling() -> bool:
@@ -118,5 +112,10 @@ def _announced(function: Callable[..., Any]) -> Iterator[None]:
 
 @cache
 def _announce() -> None:
-    later = "later runs reuse them" if cache_folder() else "no cache folder is writable"
-    print(f"mealign: compiling kernels for this processor; {later}", file=sys.__stderr__)
+    later = "Later runs reuse them, and mealign compile builds them all."
+    if not cache_folder():
+        later = "No cache folder is writable, so every run must; name one in MEALIGN_CACHE_DIR."
+    print(
+        f"mealign: compiling kernels for this processor, which takes some seconds. {later}",
+        file=sys.__stderr__,
+    )

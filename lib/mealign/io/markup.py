@@ -33,7 +33,11 @@ class Markup:
         return Markup(
             self.of_file,
             [(numbers[row], tag, text) for row, tag, text in self.of_sequences if row in numbers],
-            {(numbers[row], tag): own for (row, tag), own in self.of_residues.items() if row in numbers},
+            {
+                (numbers[row], tag): own
+                for (row, tag), own in self.of_residues.items()
+                if row in numbers
+            },
             self.of_columns,
         )
 

@@ -59,7 +59,9 @@ def stockholm_head(title: str, words: Sequence[str], markup: Markup) -> str:
 
 def stockholm_rows(words: Sequence[str], rows: Sequence[str], markup: Markup, width: int) -> str:
     """Every gap is a dash, since Biopython refuses a column that has two kinds."""
-    lines = [[f"{word:<{width}} {with_dashes(row)}\n"] for word, row in zip(words, rows, strict=True)]
+    lines = [
+        [f"{word:<{width}} {with_dashes(row)}\n"] for word, row in zip(words, rows, strict=True)
+    ]
     for (row, tag), marks in markup.of_residues.items():
         lines[row].append(f"{f'#=GR {words[row]} {tag}':<{width}} {marks}\n")
     return "".join(chain.from_iterable(lines))

@@ -46,7 +46,9 @@ class Codons(NamedTuple):
             for kind, (first, second, last) in enumerate(codons):
                 for name, place in zip(codons[kind], places, strict=True):
                     moves[name] = Move.MATCH
-                    emissions[name] = match_odds(self.identity[kind, place], self.transitions[kind, place])
+                    emissions[name] = match_odds(
+                        self.identity[kind, place], self.transitions[kind, place]
+                    )
                 edges |= {(first, second): 1.0, (second, last): 1.0}
                 edges |= {(last, after[0]): self.steps[kind, k] for k, after in enumerate(codons)}
                 edges |= {(last, "M"): _GENE_ENDS, ("M", first): _GENE_ENDS * share / len(KINDS)}
@@ -59,7 +61,10 @@ class Codons(NamedTuple):
 
 
 def _machine(
-    moves: dict[str, Move], emissions: dict[str, Floats], edges: dict[tuple[str, str], float], ragged: float
+    moves: dict[str, Move],
+    emissions: dict[str, Floats],
+    edges: dict[tuple[str, str], float],
+    ragged: float,
 ) -> Machine:
     """A pair may begin and end anywhere in a codon, and either sequence may go on beyond the other,
     with the weight `ragged` for each base."""

@@ -33,7 +33,9 @@ def assembled(
 
     frameshifts = Frameshifts(None)
     if core.method.keeps_frames:
-        table = table_of(core.aligned.sequences, aligned.columns[: len(core.aligned.columns)], width)
+        table = table_of(
+            core.aligned.sequences, aligned.columns[: len(core.aligned.columns)], width
+        )
         frameshifts = Frameshifts(frames_of(table))
 
     laid_out, means, extents = {}, dict.fromkeys(verdicts, 0.0), []
@@ -47,7 +49,7 @@ def assembled(
         else:
             confidence[:] = 0
 
-    members, names, rows, confidences, unbelieved = [], [], [], [], []
+    members, names, confidences, unbelieved, rows = [], [], [], [], list[str]()
     for name, text, number in zip(given.names, given.texts, given.which.tolist(), strict=True):
         verdict = verdicts[number]
         members.append(verdict.member(name, means[number], len(text)))

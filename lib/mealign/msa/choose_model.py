@@ -28,7 +28,7 @@ from mealign.unknown_runs import N
 
 CODING_MODEL = "coding"
 SHORTEST_GENE = 300  # bases; many of Rfam's shorter elements lie within a gene, and fold there
-_GENE = 13.0  # nats, as a lone open frame of 270 codons has; no non-coding RNA that we tried has so many
+_GENE = 13.0  # nats, as a lone open frame of 270 codons has; chance has far fewer
 _CODING = (
     "These sequences code for protein, so the model is coding, and gaps keep the reading frame. "
     "Name a model to use that instead."

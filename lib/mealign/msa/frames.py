@@ -41,7 +41,10 @@ def frames_of(table: Bytes, stops_of: slice = _EVERY_ROW) -> Frames:
     """From (rows, columns) of nucleotides' codes, with `UNKNOWN` for a gap. `stops_of` has the
     rows whose stops count, where the others are only loosely aligned."""
     is_filled = table != UNKNOWN
-    reaches = np.logical_or.accumulate(is_filled, 1) & np.logical_or.accumulate(is_filled[:, ::-1], 1)[:, ::-1]
+    reaches = (
+        np.logical_or.accumulate(is_filled, 1)
+        & np.logical_or.accumulate(is_filled[:, ::-1], 1)[:, ::-1]
+    )
     usual = np.flatnonzero(2 * is_filled.sum(axis=0) > reaches.sum(axis=0))
     if len(usual) < 3:
         return Frames(0.0, usual, np.full(table.shape[1], NOT_CODING))
@@ -68,7 +71,9 @@ def _by_variation(bases: Bytes) -> Floats:
     """(columns, 3): log odds for each place of a codon, from how many other bases a column has."""
     counts = np.array([(bases == base).sum(axis=0) for base in range(4)])
     others, is_compared = np.maximum((counts > 0).sum(axis=0) - 1, 0), counts.sum(axis=0) > 1
-    sums, compared = (np.convolve(own, _NEARBY)[len(_NEARBY) // 2 :][: len(own)] for own in (others, is_compared))
+    sums, compared = (
+        np.convolve(own, _NEARBY)[len(_NEARBY) // 2 :][: len(own)] for own in (others, is_compared)
+    )
     # Each of the three other bases is there or not; where nearly all are, the places look alike.
     rate = 1e-9 - np.log(1 - sums / (3 * compared + 1))[:, None]
     chances, overall = 1 - np.exp(-rate * _VARIATION), 1 - np.exp(-rate)
@@ -94,7 +99,7 @@ def _by_stops(bases: Bytes) -> Floats:
 
 @entry
 def _best_path(log_odds: Floats, ending: Floats) -> tuple[float, Integers]:
-    """A column's state is 3 * strand + its phase, or `NOT_CODING`, which is kept in the last place."""
+    """A column's state is 3 * strand + its phase, or `NOT_CODING`, which is kept last."""
     width, outside = len(log_odds), 6
     scores, came_from = np.zeros((width + 1, 7)), np.zeros((width, 7), np.int64)
     for state in range(3, 6):

@@ -30,7 +30,11 @@ class Frameshifts:
         ranks, places = self._ranks[columns[residues]], []
         for k in np.flatnonzero(np.diff(residues - ranks) % 3).tolist():
             first, last = ranks[k] - _WITHIN, ranks[k + 1] + _WITHIN
-            is_in_gene = 0 <= first and last < len(self._breaks) and self._breaks[first] == self._breaks[last]
+            is_in_gene = (
+                first >= 0
+                and last < len(self._breaks)
+                and self._breaks[first] == self._breaks[last]
+            )
             # A run of N need not have the length of what it stands for.
             is_known = N not in row.codes[residues[k] : residues[k + 1] + 1]
             if is_in_gene and is_known and row.start <= residues[k] < row.end:

@@ -58,7 +58,7 @@ class Costs(NamedTuple):
     bonus: float  # for each shared column, so that columns with few residues fill each other
 
 
-USUAL = Costs(cutoff=0.25, opening=0.15, bonus=0.03)  # `bench/choose_family.py` chose these
+USUAL = Costs(cutoff=0.25, opening=0.15, bonus=0.03)  # `bench/stages.py` tries others
 _WITH_FEW_GAPS = 0.1  # a deep family is as accurate at this cutoff, and no wider than its truth
 
 
@@ -91,8 +91,8 @@ def best_join(
     reached = 0
     for i in range(n + 1):
         stop = first[i] + start[i + 1] - start[i]
-        for j in range(reached, stop):
-            closed[j] = down[j, 0] = down[j, 1] = down[j, 2] = _IMPOSSIBLE
+        for new in range(reached, stop):
+            closed[new] = down[new, 0] = down[new, 1] = down[new, 2] = _IMPOSSIBLE
         reached, filled, spanning = stop, one.filled[i - 1] if i else 0.0, one.spanning[i]
         gain_cells = range(cells.start[i - 1], cells.start[i]) if i else range(0)
         diagonal = beside = along[0] = along[1] = along[2] = _IMPOSSIBLE
@@ -139,7 +139,7 @@ def best_join(
 
 @inner
 def _costs_by_place(costs: Costs, phases: Integers, m: int) -> tuple[Floats, Floats]:
-    """Before each column, and after the last: of a gap's end, and of a length that is not in threes."""
+    """Before each column and after the last: of a gap's end, and of a length not in threes."""
     ends, shifts = np.zeros(m + 1), np.zeros(m + 1)
     for j in range(m + 1):
         ends[j] = costs.opening / 2

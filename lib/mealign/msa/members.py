@@ -24,7 +24,9 @@ class Member(NamedTuple):
 SUMMARY_COLUMNS = (*Member._fields, "row_name")
 
 
-def summary_lines(members: Sequence[Member], names: Iterable[str], drops: bool) -> Iterator[tuple[Any, ...]]:
+def summary_lines(
+    members: Sequence[Member], names: Iterable[str], drops: bool
+) -> Iterator[tuple[Any, ...]]:
     """`names` are those of the rows of the members that were not dropped."""
     written = iter(names)
     return ((*own, next(written) if own.is_related or not drops else "") for own in members)

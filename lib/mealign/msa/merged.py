@@ -41,9 +41,14 @@ def merged(parts: list[Trusted], method: Method) -> MultipleAlignment:
         notes += _doubts(table, tables[number], number, method)
         joined = _joined(table, tables[number], method)
         width = len(joined.posterior)
-        depth, added = _spread(depth, joined.of_one, width), _spread(depths[number], joined.of_other, width)
+        depth, added = (
+            _spread(depth, joined.of_one, width),
+            _spread(depths[number], joined.of_other, width),
+        )
         places = [joined.of_one[own] for own in places]
-        right = [old + (added * joined.posterior)[own] for old, own in zip(right, places, strict=True)]
+        right = [
+            old + (added * joined.posterior)[own] for old, own in zip(right, places, strict=True)
+        ]
         places.append(joined.of_other)
         right.append(depths[number] - 1 + (depth * joined.posterior)[joined.of_other])
         both = (table, joined.of_one), (tables[number], joined.of_other)
@@ -59,7 +64,10 @@ def merged(parts: list[Trusted], method: Method) -> MultipleAlignment:
         confidence += [sure[is_residue(row)].astype(np.float32) for row in part.rows]
         is_family[own[part.is_match]] = True
         notes += part.notes
-    if any(part.markup.of_columns or part.markup.of_residues or part.markup.of_sequences for part in parts):
+    if any(
+        part.markup.of_columns or part.markup.of_residues or part.markup.of_sequences
+        for part in parts
+    ):
         notes.append("Stockholm's annotation is not carried into a merged alignment.")
     return MultipleAlignment(
         tuple(name for part in parts for name in part.names),
@@ -114,7 +122,9 @@ def _joined(one: Bytes, other: Bytes, method: Method) -> _Joined:
         became[old] = new
         own = np.where(became < 0, 1 + side * one.shape[1] + np.arange(len(became)), 0)
         keys.append(np.maximum.accumulate(became) * (one.shape[1] + other.shape[1] + 1) + own)
-    of_one, of_other = np.split(np.unique(np.concatenate(keys), return_inverse=True)[1], [one.shape[1]])
+    of_one, of_other = np.split(
+        np.unique(np.concatenate(keys), return_inverse=True)[1], [one.shape[1]]
+    )
 
     width, at = max(of_one[-1], of_other[-1]) + 1, (of_one[before[0]], of_other[before[1]])
     sums = np.bincount(at[0], linked(family, columns)[0][: len(at[0])], width)

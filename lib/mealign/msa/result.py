@@ -48,7 +48,9 @@ class _Table:
         held = vars(alignment)["confidence"]
         if isinstance(held, ByResidue):
             table = np.full((len(alignment.rows), len(alignment.rows[0])), np.nan)
-            table[is_residue("".join(alignment.rows)).reshape(table.shape)] = np.concatenate(held.rows)
+            table[is_residue("".join(alignment.rows)).reshape(table.shape)] = np.concatenate(
+                held.rows
+            )
             held = vars(alignment)["confidence"] = table
         return held
 

@@ -66,7 +66,9 @@ def sections(folder: Path) -> Iterator[Section]:
     if len(table):
         yield section("adding", question, _additions(table), _adding_table(table))
     else:
-        yield Section("adding", question, ["No family has enough different sequences for this."], [])
+        yield Section(
+            "adding", question, ["No family has enough different sequences for this."], []
+        )
 
 
 def _best_and_worst(table: pd.DataFrame) -> Iterator[str]:
@@ -80,8 +82,8 @@ def _best_and_worst(table: pd.DataFrame) -> Iterator[str]:
     for other in others:
         if len(leads := (f1[ours] - f1[other]).dropna()):
             yield (
-                f"It is ahead of {other} in {(leads > 0).sum()} of {len(leads)} conditions. Its least "
-                f"lead is {leads.min():+.3f}, in “{CONDITIONS[str(leads.idxmin())]}”."
+                f"It is ahead of {other} in {(leads > 0).sum()} of {len(leads)} conditions. Its "
+                f"least lead is {leads.min():+.3f}, in “{CONDITIONS[str(leads.idxmin())]}”."
             )
 
 
@@ -158,9 +160,7 @@ def _panels(table: pd.DataFrame, column: str, titles: dict[str, str], label: str
         list(dict.fromkeys(table["method"])),
         [key for key in titles if key in set(table[column])],
     )
-    figure, (axes,) = theme.panels(
-        1, max(1, len(shown)), 1.3 + 0.3 * len(methods), sharey=True
-    )
+    figure, (axes,) = theme.panels(1, max(1, len(shown)), 1.3 + 0.3 * len(methods), sharey=True)
     axes[0].set_yticks(-np.arange(len(methods)), map(theme.shortened, methods))
     for ax, key in zip(axes, shown, strict=False):
         own = table[table[column] == key]

@@ -13,7 +13,10 @@ def conditions(table: pd.DataFrame) -> Figure:
     shown, methods = (list(dict.fromkeys(table[column])) for column in ("condition", "method"))
     figure, ((left, right),) = theme.panels(1, 2, 1.5 + 0.36 * len(shown), sharey=True)
     for method, offset in zip(methods, np.linspace(0.22, -0.22, len(methods)), strict=True):
-        own, style = table[table["method"] == method], theme.model_style(method, methods) | {"ls": ""}
+        own, style = (
+            table[table["method"] == method],
+            theme.model_style(method, methods) | {"ls": ""},
+        )
         places = offset - np.array([shown.index(condition) for condition in own["condition"]])
         left.plot(own["f1"], places, label=theme.shortened(method), **style)
         right.plot(own["width"], places, **style)
@@ -33,7 +36,14 @@ def scaling(table: pd.DataFrame) -> Figure:
         style = theme.model_style(method, methods)
         ax.plot(own["seconds"], own["f1"], label=theme.shortened(method), **style)
         for rows, *place in own[["rows", "seconds", "f1"]].itertuples(index=False):
-            ax.annotate(f"{rows:,}", (place[0], place[1]), (4, 5), textcoords="offset points", size=7, color=style["color"])
+            ax.annotate(
+                f"{rows:,}",
+                (place[0], place[1]),
+                (4, 5),
+                textcoords="offset points",
+                size=7,
+                color=style["color"],
+            )
     ax.set(xscale="log", xlabel="Seconds (log scale)", ylabel="F1")
     ax.margins(0.1)
     ax.xaxis.set_major_locator(LogLocator(subs=(1, 3)))

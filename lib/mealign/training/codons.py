@@ -20,7 +20,9 @@ def changes_in(x: Codes, y: Codes, codons: Integers) -> Integers:
     """(columns, 3), from where each column's two codons start. A gap's column is all -1."""
     of_x, of_y = x[codons[:, :1] + range(3)], y[codons[:, 1:] + range(3)]
     changes = np.select(
-        [(of_x > 3) | (of_y > 3), of_x == of_y, of_x == of_y ^ 2], [UNSEEN, SAME, TRANSITION], TRANSVERSION
+        [(of_x > 3) | (of_y > 3), of_x == of_y, of_x == of_y ^ 2],
+        [UNSEEN, SAME, TRANSITION],
+        TRANSVERSION,
     )
     return np.where((codons >= 0).all(axis=1, keepdims=True), changes, -1)
 
@@ -30,7 +32,9 @@ def fit_codons(genes: Sequence[Integers]) -> Codons:
     changes = np.concatenate(genes)
     in_gap = np.convolve(changes[:, 0] < 0, np.ones(_LONGEST_GAP + 1))[: len(changes)]
     changes = changes[in_gap <= _LONGEST_GAP]
-    chances = np.array([[(0.8, 0.1, 0.1)] * 3, [(0.4, 0.2, 0.4)] * 3])  # (kinds, 3 places, 3 changes)
+    chances = np.array(
+        [[(0.8, 0.1, 0.1)] * 3, [(0.4, 0.2, 0.4)] * 3]
+    )  # (kinds, 3 places, 3 changes)
     steps = np.array([(0.95, 0.04, 0.01), (0.05, 0.9, 0.05), (0.1, 0.3, 0.6)])
     for _ in range(_ROUNDS):
         with_unseen = np.concatenate([chances, np.ones((GAP, 3, 1))], axis=2)

@@ -14,8 +14,8 @@ from mealign.errors import MealignError
 from mealign.io.documents import at_line, read_yaml
 from mealign.io.download import is_url
 from mealign.loading import built_in_names, load_model, require_tools
-from mealign.workflow.sharded import settings_for
 from mealign.workflow.schema import completed, first_fault, merged
+from mealign.workflow.sharded import settings_for
 
 Config = dict[str, Any]
 Fault = tuple[list[str], str]

@@ -62,7 +62,9 @@ class Recipes:
         self.config, self.home = config, home
         self.names = ["rfam", "synthetic", "demo", "study", *config["own_datasets"]]
         # A folder from before the data set has no such key, and a user's own keeps the name.
-        self.held_out = [name for name in HELD_OUT if f"{name}_source" in config and name not in self.names]
+        self.held_out = [
+            name for name in HELD_OUT if f"{name}_source" in config and name not in self.names
+        ]
         self.names += self.held_out
         self.schemes = [scheme for scheme, gammas in config["gammas"].items() if gammas]
         sources = [*config["models"], config["rfam_all"]["model"]]

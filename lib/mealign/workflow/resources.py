@@ -108,7 +108,9 @@ def for_family_sets(path: str, shards: int, is_ours: bool) -> Need:
         times = [1 + 3e-7 * size * min(size, 60) * length**2 for size, length in sets]
     else:
         times = [2 + 1e-6 * (size * length) ** 2 + 4e-6 * size**3 * length for size, length in sets]
-    largest = max((size * min(size, 300) * length + 2 * length**2 for size, length in sets), default=0)
+    largest = max(
+        (size * min(size, 300) * length + 2 * length**2 for size, length in sets), default=0
+    )
     seconds = min(sum(times), 1.5 * sum(times) / shards + max(times, default=0))
     return Need.of(200 + 2e-4 * largest, seconds)
 

@@ -53,7 +53,9 @@ def write_alignment(core_file: str, shard_files: Sequence[str], target: str, sum
     for note in found.notes:
         print_note(note)
     write_text(target, fasta_text(found.names, found.rows))
-    write_rows(summary, SUMMARY_COLUMNS, summary_lines(found.members, found.names, corrections.drop))
+    write_rows(
+        summary, SUMMARY_COLUMNS, summary_lines(found.members, found.names, corrections.drop)
+    )
 
 
 def _save(value: object, path: str) -> None:

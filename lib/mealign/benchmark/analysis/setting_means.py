@@ -56,7 +56,9 @@ def summarise(
     pairs: pd.DataFrame, scores: pd.DataFrame, runs: pd.DataFrame, bootstrap: Bootstrap
 ) -> pd.DataFrame:
     """Means over pairs. `seconds` and `failed` are filled for other aligners."""
-    metrics = [column for column in (*METRICS, "column_identity", "frame_breaks") if column in scores]
+    metrics = [
+        column for column in (*METRICS, "column_identity", "frame_breaks") if column in scores
+    ]
     f1, tables = f1_matrix(pairs, scores), []
     for split in sorted(set(pairs["split"]), reverse=True):
         own = pairs[pairs["split"] == split]

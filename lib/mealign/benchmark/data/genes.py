@@ -33,7 +33,7 @@ def genes_in(genome: str) -> list[Gene]:
 
 
 def aligned_genes(x: Sequence[Gene], y: Sequence[Gene]) -> Iterator[Integers]:
-    """For each gene of x that has a relative in y: (columns, 2) of where the codons start, or -1."""
+    """For each gene of x with a relative in y: (columns, 2) of where the codons start, or -1."""
     scores = classic(matrix="BLOSUM62", gap_open=-11, gap_extend=-1)
     for own in x:
         alike = [other for other in y if 0.5 < len(other.protein) / len(own.protein) < 2]

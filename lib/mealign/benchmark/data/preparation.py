@@ -59,7 +59,7 @@ def prepare_held_out(
     pairs, own = [pair for pair in pairs if pair.split == "train"], HELD_OUT[name]
     references = read_references(tested["data"])[0]
     if name == "coding":  # FASTA has no name but its file's, which differs from copy to copy
-        references = [replace(references[0], family="env", group="env", title="HIV-1 env")]
+        references = [replace(references[0], family="env")]
     pairs += pairs_of(references, recipe["seed"], own.rna_type)
     origin = read_yaml(tested["record"]) | {"trained_on": about["origin"]["source"]}
     method = [own.credit, own.method, *about["method"]]

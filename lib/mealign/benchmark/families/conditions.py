@@ -43,7 +43,10 @@ _INSERTED = 30  # bases
 
 
 def sets_in_conditions(
-    clean: Sequence[FamilySet], conditions: Sequence[str], unrelated: faults.UnrelatedRNAs, seed: int
+    clean: Sequence[FamilySet],
+    conditions: Sequence[str],
+    unrelated: faults.UnrelatedRNAs,
+    seed: int,
 ) -> list[FamilySet]:
     """The clean sets are always among them."""
     sets = []

@@ -17,7 +17,9 @@ _RAGGED = 0.2  # the most of a row that is cut from each end
 _UNKNOWN = (0.05, 0.2)  # of a row's residues, in one run of N
 _COPIES = (20, 5)  # of the first row and of the second
 _REVERSED = 0.3  # of the rows
-_LIKE_LENGTH = 0.25  # an unrelated row's length differs from the set's by at most this share, if it can
+_LIKE_LENGTH = (
+    0.25  # an unrelated row's length differs from the set's by at most this share, if it can
+)
 
 
 def random_bases(rng: np.random.Generator, count: int) -> str:
@@ -70,7 +72,7 @@ def ragged(own: FamilySet, rng: np.random.Generator) -> FamilySet:
     for row in own.rows:
         columns = np.flatnonzero(is_residue(row))
         before, after = (rng.uniform(0, _RAGGED, 2) * len(columns)).astype(int)
-        rows.append(_between(row, columns[before], columns[-1 - after] + 1))
+        rows.append(_between(row, int(columns[before]), int(columns[-1 - after]) + 1))
     return replace(own, rows=tuple(rows))
 
 

@@ -62,13 +62,17 @@ def score(
             for found in (
                 _added(way, Addition(own, new), timeout)
                 if job == "adding"
-                else _aligned(way, own, timeout, len(own.rows) if job == "scaling" else own.condition)
+                else _aligned(
+                    way, own, timeout, len(own.rows) if job == "scaling" else own.condition
+                )
             ):
                 yield own.name, own.family, own.group, way["label"], *found
             advance(1)
 
 
-def _aligned(way: Way, own: FamilySet, timeout: float, kind: int | str) -> Iterator[tuple[Any, ...]]:
+def _aligned(
+    way: Way, own: FamilySet, timeout: float, kind: int | str
+) -> Iterator[tuple[Any, ...]]:
     started = time.perf_counter()
     if "model" in way:
         rows, failure = (

@@ -57,7 +57,10 @@ def _is_found(
     if not -np.inf < lower.log < np.inf:
         return False
     last, border = np.zeros(size * LANES, np.float32), np.zeros((m + 3 * PAD) * carried, np.float32)
-    sweep, forward_scales = (0, count, strips, n, m, x, y, weights, border, last), np.zeros(count, np.int32)
+    sweep, forward_scales = (
+        (0, count, strips, n, m, x, y, weights, border, last),
+        np.zeros(count, np.int32),
+    )
     reciprocal = np.zeros(1, np.float32)
     reciprocal[0] = lower.reciprocal
     total = lower.exponent, reciprocal
@@ -71,7 +74,13 @@ def _is_found(
 
 @inner
 def backward_pass(
-    kernel: int, sizes: tuple[int, int], weights: Singles, pair: Swept, added: Singles, table: Singles, fills_table: int
+    kernel: int,
+    sizes: tuple[int, int],
+    weights: Singles,
+    pair: Swept,
+    added: Singles,
+    table: Singles,
+    fills_table: int,
 ) -> tuple[LowerBound, Words]:
     """Also each strip's exponent. `sizes` has the states, and those that a border carries."""
     (size, carried), (strips, n, m, x, y) = sizes, pair

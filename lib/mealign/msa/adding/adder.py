@@ -48,14 +48,19 @@ class Adder:
         self.method, self._notes = with_model_for_adding(table, method)
         self.frames = frames_of(table) if self.method.keeps_frames else None
         self._quietly = self.method._replace(show_progress=False)
-        self.partners: Integers | None = None  # a gene has none, and a genome's are too slow to find
+        self.partners: Integers | None = (
+            None  # a gene has none, and a genome's are too slow to find
+        )
         if structure := trusted.markup.of_columns.get("SS_cons"):
             self.partners = partners_with_knots(structure)
         elif not self.frames and (table != UNKNOWN).sum(axis=1).max() <= LONGEST_GENE:
             self.partners = partners_for(table, self.method)
         partners = np.full(self.width, -1) if self.partners is None else self.partners
         self._screen = Screen.of_trusted(table, partners, self._quietly)
-        self._placer, self._scanner = Placer(self._screen.columns, self._quietly, self.frames), Scanner(table)
+        self._placer, self._scanner = (
+            Placer(self._screen.columns, self._quietly, self.frames),
+            Scanner(table),
+        )
         self._findings, self._left_out = Findings(*options.corrections), 0
         self._nowhere, self._in_several = Names(), Names()
         self._frameshifts = Frameshifts(self.frames)
@@ -85,7 +90,12 @@ class Adder:
         return self.options.corrections.keeps(row.member)
 
     def notes(self) -> tuple[str, ...]:
-        notes = [*self.trusted.notes, *self._notes, *self._findings.notes(), *self._frameshifts.notes()]
+        notes = [
+            *self.trusted.notes,
+            *self._notes,
+            *self._findings.notes(),
+            *self._frameshifts.notes(),
+        ]
         if self._nowhere:
             notes.append(f"Fits nowhere in the alignment, and so has no column: {self._nowhere}.")
         if self._in_several:
@@ -123,11 +133,19 @@ class Adder:
             placed, own = first, slice(starts[k], starts[k] + len(parts[k]))
             if self._scanner.takes(each[k]) and not found.is_hit[k]:
                 nowhere = np.full(len(parts[k]), NO_COLUMN)
-                return _Place(verdicts[k]._replace(is_related=False), nowhere, first.confidence[own])
-            if rows[k].is_believed and not self.frames and gains_by_rows(parts[k], first.doubt[k], columns):
+                return _Place(
+                    verdicts[k]._replace(is_related=False), nowhere, first.confidence[own]
+                )
+            if (
+                rows[k].is_believed
+                and not self.frames
+                and gains_by_rows(parts[k], first.doubt[k], columns)
+            ):
                 evidence = evidence_of_rows(parts[k], first.columns[own], columns, self._quietly)
                 placed, own = self._placer.place([parts[k]], evidence), slice(None)
-            return _Place(verdicts[k], in_alignment(placed.columns[own], columns), placed.confidence[own])
+            return _Place(
+                verdicts[k], in_alignment(placed.columns[own], columns), placed.confidence[own]
+            )
 
         if self.method.threads == 1:
             return list(map(place, range(len(each))))
@@ -151,4 +169,8 @@ class Adder:
         member = verdict.member(name, float(sure[inside].mean()), len(given))
         text = spelled(corrections.text(given, verdict), self.options.letters)
         new = NewRow(member, np.frombuffer(text.encode(), np.uint8), slots, sure)
-        return new.without_insertions(corrections.row_name(member)) if self.options.keep_columns else new
+        return (
+            new.without_insertions(corrections.row_name(member))
+            if self.options.keep_columns
+            else new
+        )

@@ -38,7 +38,9 @@ def gathered(adder: Adder, new: list[NewRow]) -> MultipleAlignment:
         sequences = Sequences.of([RNA.encode(text.decode()) for text, _ in filled])
         slots = np.concatenate([kept[k].slots for _, k in filled])
         sure = np.concatenate([confidence[k] for _, k in filled])
-        wide = widened(sequences, slots, width, sure if options.align_insertions else None, adder.frames)
+        wide = widened(
+            sequences, slots, width, sure if options.align_insertions else None, adder.frames
+        )
         old_columns, width = wide.old_columns, wide.width
         for (_, k), (start, length) in zip(filled, sequences.spans.tolist(), strict=True):
             columns[k], confidence[k] = wide.columns[start:][:length], sure[start:][:length]
@@ -58,7 +60,9 @@ def gathered(adder: Adder, new: list[NewRow]) -> MultipleAlignment:
         notes=adder.notes(),
         members=tuple(row.member for row in new),
         _is_family=is_family,
-        _unfolded=tuple(len(old) + k for k, row in enumerate(kept) if not row.member.mean_confidence),
+        _unfolded=tuple(
+            len(old) + k for k, row in enumerate(kept) if not row.member.mean_confidence
+        ),
         old_rows=len(old),
         _markup=trusted.markup_with(adder.partners).spread_out(old_columns, width),
         insertions=tuple(insertion for row in kept for insertion in row.left_out),

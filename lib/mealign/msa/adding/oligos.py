@@ -38,7 +38,9 @@ class Scanner:
     def sites(self, codes: Codes) -> Sites | None:
         allowed = self._mismatches_allowed(codes)
         strands = codes, other_strand(codes)
-        found = np.array([_mismatches(_BASES[x], self._bases, self._is_end, allowed) for x in strands])
+        found = np.array(
+            [_mismatches(_BASES[x], self._bases, self._is_end, allowed) for x in strands]
+        )
         if found.min() > allowed:
             return None
         strand, starts = np.nonzero(found == found.min())

@@ -34,7 +34,9 @@ class NewRow(NamedTuple):
         starts = np.flatnonzero(np.diff(slots, prepend=-1))
         left_out = tuple(
             Insertion(name, slot // 2, bases.tobytes().decode())
-            for slot, bases in zip(slots[starts].tolist(), np.split(letters, starts[1:]), strict=True)
+            for slot, bases in zip(
+                slots[starts].tolist(), np.split(letters, starts[1:]), strict=True
+            )
         )
         kept = self.letters[is_match], self.slots[is_match], self.confidence[is_match]
         return NewRow(self.member._replace(left_out=len(slots)), *kept, left_out)

@@ -110,8 +110,8 @@ def _read(path: PathLike, family: str | None) -> Trusted:
         entry.records = list(entry.records)
         if entry.form in NEVER_ALIGNED and len(entry.records) > 1:
             raise MealignError(
-                f"{label(path)}, line {entry.records[1].line}: {entry.form} holds sequences, not an "
-                f"alignment, so it may have only one; align them first with mealign msa"
+                f"{label(path)}, line {entry.records[1].line}: {entry.form} holds sequences, not "
+                f"an alignment, so it may have only one; align them first with mealign msa"
             )
         keys = [entry.tags[tag] for tag in ("ID", "AC") if tag in entry.tags]
         titles.append(keys[0] if keys else str(number))

@@ -70,8 +70,9 @@ def _group(family: Family, columns: Integers, members: Integers, shares: Floats)
     own, weights = without_empty_columns(columns[residues]), share_of[owners]
     firsts = np.searchsorted(owners, members)
     lasts = np.searchsorted(owners, members, "right") - 1
-    side = Side.of_rows(np.bincount(own, weights), own[firsts], own[lasts], shares)
-    return _Group(residues, own, side, np.bincount(own, weights * family.is_known[residues]))
+    side = Side.of_rows(np.bincount(own, weights).astype(float), own[firsts], own[lasts], shares)
+    known = np.bincount(own, weights * family.is_known[residues]).astype(float)
+    return _Group(residues, own, side, known)
 
 
 def _commonest(phases: Integers, columns: Integers) -> Integers:
@@ -115,7 +116,7 @@ def _fill_gains(
     scale: float,
     costs: Floats,
 ) -> None:
-    """`facing` has each known residue's column in the other group, and `costs` are those columns'."""
+    """`facing` has each known residue's column in the other group, and `costs` are by column."""
     links = family.links
     for i in range(len(cells.low)):
         for cell in range(cells.start[i], cells.start[i + 1]):

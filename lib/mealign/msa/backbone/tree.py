@@ -10,7 +10,8 @@ Merge = tuple[Integers, Integers]  # the members of two groups
 def merges_for(similarity: Floats) -> list[Merge]:
     """Average linkage, from the closest two to the last.
 
-    >>> [(a.tolist(), b.tolist()) for a, b in merges_for(np.array([[1, 0, 2], [0, 1, 1], [2, 1, 1]]))]
+    >>> merges = merges_for(np.array([[1, 0, 2], [0, 1, 1], [2, 1, 1]]))
+    >>> [(one.tolist(), other.tolist()) for one, other in merges]
     [([0], [2]), ([0, 2], [1])]
     """
     count = len(similarity)

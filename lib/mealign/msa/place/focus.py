@@ -27,7 +27,7 @@ class Guess(NamedTuple):
 
     first: int  # column
     expected: Floats  # as `expected_letters`, from that column on
-    knows_gaps: bool  # or else an empty column may only be one that had no anchor
+    knows_gaps: np.bool_  # or else an empty column may only be one that had no anchor
 
 
 class Focus(NamedTuple):
@@ -106,7 +106,11 @@ def _counts_of_nearest(
         weights[k] *= (1 - _OF_ALL) / total
     counts, states = np.zeros((stop - first, 2, columns.counts.shape[2])), columns.states
     for column in range(first, stop):
-        c, before, here = np.uint64(column), np.uint64(max(column - 1, 0)), np.uint64(column - first)
+        c, before, here = (
+            np.uint64(column),
+            np.uint64(max(column - 1, 0)),
+            np.uint64(column - first),
+        )
         for state in range(counts.shape[2]):
             counts[here, 0, state] = _OF_ALL * columns.counts[c, 0, state]
             counts[here, 1, state] = _OF_ALL * columns.counts[c, 1, state]

@@ -36,14 +36,17 @@ def placed_on(
     return PlacedRows(sequences, slots, np.minimum(placed.confidence, of_slots[slots]))
 
 
-def grown(aligned: Aligned, parts: Sequence[PlacedRows], method: Method) -> tuple[Aligned, Integers]:
+def grown(
+    aligned: Aligned, parts: Sequence[PlacedRows], method: Method
+) -> tuple[Aligned, Integers]:
     """The new rows follow the old. Also gives the column that each old one became."""
+    every: list[Aligned | PlacedRows] = [aligned, *parts]
     sequences = Sequences.cut(
-        np.concatenate([part.sequences.codes for part in (aligned, *parts)]),
-        np.concatenate([part.sequences.lengths for part in (aligned, *parts)]),
+        np.concatenate([part.sequences.codes for part in every]),
+        np.concatenate([part.sequences.lengths for part in every]),
     )
     slots = np.concatenate([2 * aligned.columns + 1, *(p.slots for p in parts)], dtype=np.int32)
-    confidence = np.concatenate([part.confidence for part in (aligned, *parts)])
+    confidence = np.concatenate([part.confidence for part in every])
     frames = frames_of(aligned.table()) if method.keeps_frames else None
     wide = widened(sequences, slots, aligned.width, confidence, frames)
     return Aligned(sequences, wide.columns, confidence), wide.old_columns

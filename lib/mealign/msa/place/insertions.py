@@ -24,7 +24,13 @@ class Widened(NamedTuple):
     width: int
 
 
-def widened(sequences: Sequences, slots: Words, width: int, confidence: Singles | None, frames: Frames | None) -> Widened:
+def widened(
+    sequences: Sequences,
+    slots: Words,
+    width: int,
+    confidence: Singles | None,
+    frames: Frames | None,
+) -> Widened:
     """With their `confidence`, the insertions in a slot are aligned with each other, and it falls
     where the letters of a column disagree. Without, each only lies next to its row's matches."""
     found = Insertions.among(sequences, slots)
@@ -37,7 +43,9 @@ def widened(sequences: Sequences, slots: Words, width: int, confidence: Singles 
     if confidence is not None and len(residues):
         codes, agreement = sequences.codes[residues], np.ones(len(residues))
         longest_first = np.lexsort((-found.length, found.slot))
-        for group in np.split(longest_first, 1 + np.flatnonzero(np.diff(found.slot[longest_first]))):
+        for group in np.split(
+            longest_first, 1 + np.flatnonzero(np.diff(found.slot[longest_first]))
+        ):
             pieces = _Pieces(codes, bounds, found.begins_row, found.ends_row)
             slot = int(found.slot[group[0]])
             in_gene = bool(frames and 0 < slot < 2 * width and frames.phases[slot // 2] == 0)
@@ -57,7 +65,9 @@ class _Pieces(NamedTuple):
 
 
 @entry
-def _align_in_slot(pieces: _Pieces, group: Integers, in_gene: bool, offsets: Integers, agreement: Floats) -> int:
+def _align_in_slot(
+    pieces: _Pieces, group: Integers, in_gene: bool, offsets: Integers, agreement: Floats
+) -> int:
     """Each piece in turn, from the longest, joins the counts of those before it. Gives the width.
 
     A column keeps the number that it was made with, and `order` has the numbers from left to right.
@@ -99,7 +109,9 @@ def _joined(
 ) -> tuple[Integers, Integers]:
     n, m = len(x), len(order)
     if not m or n * (m - n + 2 * _SHIFT) > _MOST_CELLS:
-        return np.arange(n) + (max(m - n, 0) if own.spanning[0] < own.spanning[n] else 0), np.arange(m)
+        return np.arange(n) + (
+            max(m - n, 0) if own.spanning[0] < own.spanning[n] else 0
+        ), np.arange(m)
     low, start = np.zeros(n, np.int64), np.zeros(n + 1, np.int64)
     for i in range(n):
         low[i] = max(i - _SHIFT, 0)
@@ -110,7 +122,9 @@ def _joined(
     for i in range(n):
         for cell in range(start[i], start[i + 1]):
             gains[cell] = counts[order[low[i] + cell - start[i]], x[i]] / done
-    return best_join(gains, Cells(low, start), own, Side(filled, ones(m + 1)), Costs(0.0, _OPENING, 0.0), phases)
+    return best_join(
+        gains, Cells(low, start), own, Side(filled, ones(m + 1)), Costs(0.0, _OPENING, 0.0), phases
+    )
 
 
 @inner

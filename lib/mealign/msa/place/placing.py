@@ -191,7 +191,9 @@ def _passes(
 
 
 @inner
-def _guess_from_anchors(x: Codes, anchors: Integers, cells: Cells, letters: int) -> tuple[Guess, int]:
+def _guess_from_anchors(
+    x: Codes, anchors: Integers, cells: Cells, letters: int
+) -> tuple[Guess, int]:
     """Also how many there are."""
     first, stop = window_of(cells)
     expected, count = np.zeros((stop - first, letters + 1)), 0
@@ -231,8 +233,8 @@ def _most_accurate(
         low[i], origin = cells.low[i] - first, cells.start[i] - cells.low[i]
         if not is_unknown[i]:
             for cell in range(cells.start[i], cells.start[i + 1]):
-                here, c = np.uint64(cell), np.uint64(cell - origin)
-                gains[here] = columns.filled[c] * (p[here] - costs.cutoff)
+                here, column = np.uint64(cell), np.uint64(cell - origin)
+                gains[here] = columns.filled[column] * (p[here] - costs.cutoff)
     own = Side(ones(n), ones(n + 1))
     own.spanning[0] = own.spanning[n] = 0
     profile = Side(columns.filled[first:stop], columns.side.spanning[first : stop + 1])

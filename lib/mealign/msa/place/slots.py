@@ -1,4 +1,4 @@
-"""A placed residue's slot: 2c + 1 in the alignment's column c, and 2c if it is inserted before c."""
+"""A placed residue's slot: 2c + 1 in an alignment's column c, and 2c if it is inserted before c."""
 
 from typing import NamedTuple
 

@@ -41,7 +41,7 @@ def anchors_of(x: Codes, columns: Columns, room: Room) -> tuple[Integers, float]
         return no_columns(len(x)), 0.0
     hits, position = _hits(x, columns), columns.position
     firsts, lasts = _segments(hits, position)
-    worth = columns.index.surprise + math.log(len(position))  # of a segment's first word
+    worth = columns.words.surprise + math.log(len(position))  # of a segment's first word
     totals, before = np.zeros(len(firsts)), np.zeros(len(firsts), np.int64)
     score, best = 0.0, -1
     for k in range(len(firsts)):
@@ -77,7 +77,7 @@ def no_columns(count: int) -> Integers:
 
 @inner
 def _hits(x: Codes, columns: Columns) -> Integers:
-    letters, index = len(columns.background), columns.index
+    letters, index = len(columns.background), columns.words
     hits, word, known, leading = no_columns(len(x)), 0, 0, len(index.columns) // letters
     for i in range(len(x)):
         if x[i] >= letters:

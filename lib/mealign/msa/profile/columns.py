@@ -41,7 +41,7 @@ class Columns(NamedTuple):
     pairing: Floats  # the share of the rows whose two bases there can pair
     background: Floats  # for each letter
     meanings: Floats  # (symbols, letters): what each code stands for
-    index: WordIndex
+    words: WordIndex
 
 
 def columns_of(table: Bytes, alphabet: Alphabet, partners: Integers) -> Columns:
@@ -79,7 +79,7 @@ def columns_of(table: Bytes, alphabet: Alphabet, partners: Integers) -> Columns:
         pairing=_pairing(table, weights, partners),
         background=background,
         meanings=meanings / meanings.sum(axis=1, keepdims=True),
-        index=_word_index(table, letters, position),
+        words=_word_index(table, letters, position),
     )
 
 
@@ -99,7 +99,7 @@ def _counts(states: Bytes, weights: Floats, kinds: int) -> Floats:
     is_after_gap = np.roll(states == GAP, 1, axis=1)  # no row has a gap in the last column
     cells = (2 * np.arange(width) + is_after_gap) * kinds + states
     counts = np.bincount(cells.ravel(), np.repeat(weights, width), width * 2 * kinds)
-    return counts.reshape(width, 2, kinds)
+    return counts.reshape(width, 2, kinds).astype(float)
 
 
 def _ends(firsts: Integers, weights: Floats, width: int) -> Floats:
@@ -110,7 +110,9 @@ def _pairing(table: Bytes, weights: Floats, partners: Integers) -> Floats:
     pairing, paired = np.zeros(len(partners)), np.flatnonzero(partners >= 0)
     here, there = table[:, paired], table[:, partners[paired]]
     can_pair = PAIR_OF[np.minimum(here, 4), np.minimum(there, 4)] >= 0
-    pairing[paired] = weights @ can_pair / (weights @ ((here != UNKNOWN) & (there != UNKNOWN)) + 1e-9)
+    pairing[paired] = (
+        weights @ can_pair / (weights @ ((here != UNKNOWN) & (there != UNKNOWN)) + 1e-9)
+    )
     return pairing
 
 

@@ -61,10 +61,10 @@ def forward(table: Table) -> Forward:
         first = low[i] - low[0]
         stop = first + start[i + 1] - start[i]
         if peak > _LARGE:
-            for place in range(cleared, stop + 1):
-                match[place] /= _LARGE
-                insert[place] /= _LARGE
-                delete[place] /= _LARGE
+            for kept in range(cleared, stop + 1):
+                match[kept] /= _LARGE
+                insert[kept] /= _LARGE
+                delete[kept] /= _LARGE
             total, unit, scale = total / _LARGE, unit / _LARGE, scale + math.log(_LARGE)
         begin, symbol, factor = overhang(i, flank) * unit, x[i], by_symbol[x[i]]
         from_present, from_delete = match[first] + insert[first] * (1 - extend), delete[first]

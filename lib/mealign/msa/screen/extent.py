@@ -14,7 +14,9 @@ class Worth(NamedTuple):
     confidence: float = 0.8  # from which it speaks for the column
     identity: float = 0.3  # between the column's residues, likewise
     of_identity: float = 2.4  # the weight of that
-    most_identity: float = 0.7  # more is no more likely in the family than in a flank's chance match
+    most_identity: float = (
+        0.7  # more is no more likely in the family than in a flank's chance match
+    )
 
 
 WORTH = Worth()
@@ -25,9 +27,10 @@ _MOST, _SLACK, _SLACK_SHARE = 0.6, 4, 0.1
 
 
 def family_columns(aligned: Aligned, is_cut: Truths) -> slice:
-    """The best run of confident and conserved columns. A family's own ends may be as variable as flanks are, but
-    flanks seldom have one length, so the run takes in an end at which the rows stop together.
-    `is_cut` is (rows, 2): whether the sequence really goes on beyond each end of its row."""
+    """The best run of confident and conserved columns. A family's own ends may be as variable as
+    flanks are, but flanks seldom have one length, so the run takes in an end at which the rows
+    stop together. `is_cut` is (rows, 2): whether the sequence goes on beyond each end of its row.
+    """
     columns, lengths = aligned.columns, aligned.sequences.lengths
     sums = np.append(0, _worth_of_columns(aligned).cumsum())
     stop = int((sums - np.minimum.accumulate(sums)).argmax())
@@ -50,7 +53,7 @@ def _worth_of_columns(aligned: Aligned) -> Floats:
     return np.where(depth > 1, by_confidence + depth * by_identity, -_ALONE)
 
 
-def _are_level(overhangs: Floats, is_cut: Truths) -> bool:
+def _are_level(overhangs: np.ndarray, is_cut: Truths) -> bool:
     usual = np.median(overhangs)
     is_level = (abs(overhangs - usual) <= _SLACK + _SLACK_SHARE * usual) & ~is_cut
     return bool(is_level.mean() >= _MOST)

@@ -14,6 +14,7 @@ from mealign.alphabet import UNKNOWN, Codes, other_strand
 from mealign.arrays import Floats, Integers, Sequences
 from mealign.loading import DEFAULT_MODEL, load_model
 from mealign.model.homology import Homology
+from mealign.model.kinds import Model
 from mealign.model.machine import Machine
 from mealign.msa.backbone.progressive import align_all_pairs
 from mealign.msa.corrections import Verdict
@@ -24,8 +25,8 @@ from mealign.msa.screen.verdicts import SHORTEST_FLANK, UNRELATED, Screen, Searc
 from mealign.msa.words import representatives, sample_of
 
 _ROUNDS = 3
-# A member is aligned with some residues round its hit. Until the profile ends where the family does,
-# that is so many and the hit's length more; after that, few enough for the global models.
+# A member is aligned with some residues round its hit. Until the profile ends where the family
+# does, that is so many and the hit's length more; after that, few enough for the global models.
 _WIDE, _NARROW = 150, 30
 _SAMPLE, _SAMPLE_RESIDUES = 60, 24_000  # that the rounds search, at most; but `_MEMBERS` always
 _MEMBERS, _RESIDUES = 16, 16_000  # that a profile is made from, at most; but four sequences always
@@ -50,7 +51,9 @@ def screened(
     found = screen.searched(each, method)
     best = found.log_odds.max(axis=1)
     is_hit, is_opposite = found.is_hit, found.log_odds[:, 1] > found.log_odds[:, 0]
-    screen.is_opposite = bool(votes[is_hit & is_opposite].sum() > votes[is_hit & ~is_opposite].sum())
+    screen.is_opposite = bool(
+        votes[is_hit & is_opposite].sum() > votes[is_hit & ~is_opposite].sum()
+    )
     # The median counts every copy. So only a minority can ever be called unrelated.
     lengths = np.minimum(found.spans[:, 1] - found.spans[:, 0], screen.length)
     by_residue = np.repeat(np.where(is_hit, best, 0) / lengths, copies)
@@ -81,7 +84,7 @@ def _screen_for(given: list[Codes], copies: Integers, method: Method) -> Screen:
         members = _members(screen.searched(each, method), copies, knows_ends)
         if members == pieces:
             break
-        model = _local_machine()
+        model: Model = _local_machine()
         if knows_ends:
             model = load_model(FAMILY_MODEL if screen.length <= _LONGEST_FOLDED else DEFAULT_MODEL)
         pieces, screen = members, _screen_of(members, each, copies, method._replace(model=model))

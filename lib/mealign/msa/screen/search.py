@@ -122,12 +122,19 @@ def _by_chance(table: Table, log_total: float) -> float:
     unknown = np.zeros(len(table.x), np.uint8)
     for i in range(len(unknown)):
         unknown[i] = N
-    return forward(Table(unknown, table.cells, table.weights, table.by_symbol, table.by_cell)).log_total
+    return forward(
+        Table(unknown, table.cells, table.weights, table.by_symbol, table.by_cell)
+    ).log_total
 
 
 @inner
 def _log_odds_of_pairs(table: Table, p: Floats, columns: Columns, mispair: float) -> float:
-    log_odds, background, odds, first = 0.0, columns.background, table.weights.odds, table.cells.low[0]
+    log_odds, background, odds, first = (
+        0.0,
+        columns.background,
+        table.weights.odds,
+        table.cells.low[0],
+    )
     expected = expected_letters(table.x, table.cells, p, len(odds), 4)
     for c in range(len(expected)):
         d = columns.partners[first + c] - first
@@ -135,10 +142,14 @@ def _log_odds_of_pairs(table: Table, p: Floats, columns: Columns, mispair: float
             continue
         by_chance, gain = 0.0, 1.0
         for b in range(4):
-            by_chance += odds[d, b] * background[b] * mean_pair_weight(odds[c], background, b, mispair)
+            by_chance += (
+                odds[d, b] * background[b] * mean_pair_weight(odds[c], background, b, mispair)
+            )
         for a in range(4):
             for b in range(4):
-                gain += expected[c, a] * expected[d, b] * (pair_weight(a, b, mispair) / by_chance - 1)
+                gain += (
+                    expected[c, a] * expected[d, b] * (pair_weight(a, b, mispair) / by_chance - 1)
+                )
         log_odds += columns.pairing[first + c] * math.log(gain)
     return log_odds
 

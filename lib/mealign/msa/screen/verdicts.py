@@ -31,7 +31,9 @@ SEARCH = Constants(
     extend=0.9,
     mispair=0.03,
 )
-HIT = 4.0  # nats; chance reaches it on one strand in fifty at most, and in simulation far less often
+HIT = (
+    4.0  # nats; chance reaches it on one strand in fifty at most, and in simulation far less often
+)
 UNRELATED = 0.0  # nats; with less, the odds are against a relation
 # To have so little says something only if members have much more. A few rows say little of how
 # diverse a family is, so it is the sum over its members, up to a dozen, that must be clear.
@@ -114,7 +116,7 @@ class Screen:
 
     def would_show(self, codes: Codes) -> bool:
         """Whether a member with so many known bases would have a clear score."""
-        expected = self.usual * min(np.count_nonzero(codes != N), self.length)
+        expected = self.usual * min(int(np.count_nonzero(codes != N)), self.length)
         return bool(expected * min(self.members, _ENOUGH_MEMBERS) >= CLEAR / (1 + 3 * self.flanked))
 
     def _without(self, row: int) -> Columns:

@@ -1,0 +1,149 @@
+"""Choose the constants of `msa` and `add` again, on Rfam's train side. Prints them."""
+
+from importlib import import_module
+from typing import Any
+from unittest import mock
+
+import mealign
+import numpy as np
+from data import training_side
+from mealign.alphabet import RNA, is_residue
+from mealign.arrays import Sequences
+from mealign.benchmark.families import faults
+from mealign.benchmark.families.adding import DISTANT, Addition
+from mealign.benchmark.families.sets import FamilySet, draw_sets
+from mealign.io.references import Reference
+from mealign.model.homology import Homology
+from mealign.msa.adding.trusted import Trusted
+from mealign.msa.backbone.progressive import align_all_pairs
+from mealign.msa.layout import Aligned
+from mealign.msa.method import Method
+from mealign.msa.place.by_rows import evidence_of_rows
+from mealign.msa.place.focus import Focus
+from mealign.msa.place.placing import NEAREST_ROWS, WITH_EVIDENCE, Placer
+from mealign.msa.profile.columns import columns_of
+from mealign.msa.profile.structure import partners_for
+from mealign.msa.profile.weights import Constants
+from mealign.msa.screen.extent import WORTH, Worth, family_columns
+from mealign.msa.screen.search import search
+from mealign.msa.screen.verdicts import HIT, SEARCH, UNRELATED
+from mealign.structure.notation import partners_in
+from search import improved
+
+RNG = np.random.default_rng(0)
+LOCAL, FOLDING = Method(Homology().machine()), Method(mealign.load_model("rna-structure"))
+PRIORS = ("rows", "gap_prior", "transitions", "deletion", "insertion", "near_gaps", "in_helix")
+SHAPE = (*PRIORS, "resume", "extend", "mispair")
+POWERS = ("base_prior", "of_bases", "of_gaps", "of_pairing", "match")
+
+
+def aligned(texts: list[str], method: Method) -> Aligned:
+    return align_all_pairs(Sequences.of(list(map(RNA.encode, texts))), method)
+
+
+def searching(references: list[Reference]) -> None:
+    """The weights under which four distant rows best find a fifth; and the null, by simulation."""
+    sets = (own for seed in range(3) for own in draw_sets(references, 5, None, 300, seed))
+    cases, others = [], faults.UnrelatedRNAs(references)
+    for own in (own for own in sets if own.identity < 0.65):
+        table = aligned(own.sequences, LOCAL).table()
+        columns = columns_of(table[1:], RNA, partners_for(table, LOCAL))
+        unrelated = [others.draw(RNG, own.group, len(own.sequences[0])) for _ in range(10)]
+        cases.append((columns, Sequences.of(list(map(RNA.encode, [own.sequences[0], *unrelated])))))
+
+    def loss(by: Constants) -> Any:
+        found = [search(x.some(np.zeros(1, int)), c, by, LOCAL).log_odds[0, 0] for c, x in cases]
+        return np.log1p(np.exp((6 - np.array(found)) / 3)).mean()
+
+    print("SEARCH =", by := improved(SEARCH, loss, SHAPE))
+    null = np.array([search(x, c, by, LOCAL).log_odds[1:].max(axis=1) for c, x in cases])
+    print(
+        f"Of {null.size:,} unrelated RNAs, {(null > HIT).mean():.2%} are a hit, and "
+        f"{(null > UNRELATED).mean():.1%} are not called unrelated."
+    )
+
+
+def extent(references: list[Reference]) -> None:
+    """The family's ends within flanks, as the screen's wide and then narrow rounds see them. A base
+    that is cut costs F1 half as much again as one of a flank that is kept."""
+    cases = []
+    for clean in draw_sets(references, 10, 120, 200, seed=7):
+        own = faults.flanked(clean, RNG)
+        belongs = [np.char.isupper(list(row.replace("-", ""))) for row in own.rows]
+        wide = aligned(own.sequences, LOCAL)
+        kept, parts = family_columns(wide, np.ones((10, 2), bool)), []
+        for row in range(10):
+            start, end = np.searchsorted(wide.row(row)[0], (kept.start, kept.stop)).tolist()
+            parts.append(slice(max(start - 30, 0), end + 30))
+        narrow = aligned([text[at] for text, at in zip(own.sequences, parts, strict=True)], FOLDING)
+        inside = np.concatenate([row[at] for row, at in zip(belongs, parts, strict=True)])
+        cases.append((narrow, inside, np.concatenate(belongs).sum()))
+
+    def error(narrow: Aligned, belongs: Any, total: int) -> float:
+        columns = family_columns(narrow, np.ones((10, 2), bool))
+        kept = (columns.start <= narrow.columns) & (narrow.columns < columns.stop)
+        return float(((kept & ~belongs).sum() + 1.5 * (total - (kept & belongs).sum())) / total)
+
+    def loss(by: Worth) -> Any:
+        with mock.patch.object(import_module(Worth.__module__), "WORTH", by):
+            return np.mean([error(*case) for case in cases])
+
+    print("WORTH =", improved(WORTH, loss))
+
+
+class Case:
+    """A new row, with the columns that it truly has."""
+
+    def __init__(self, placer: Placer, text: str, truth: Any) -> None:
+        self.placer, self.x, self.truth = placer, RNA.encode(text), truth
+        self.evidence: Any = None
+
+    def error(self, **settings: Focus) -> float:
+        """The Brier score of its matches, each for the rows that fill the column."""
+        self.placer.settings = self.placer.settings._replace(**settings)  # type: ignore[arg-type]
+        found, sure, _ = self.placer.place([self.x], self.evidence)
+        filled = np.append(self.placer.columns.filled, 0)
+        stated = filled[found] * sure * (sure - 2 * (found == self.truth))
+        return float((stated + filled[self.truth]).mean())
+
+
+def cases_of(own: FamilySet) -> list[Case]:
+    """Every distant row, and one other."""
+    task = Addition(own, 5)
+    table = Trusted([""] * 20, task.old_rows).sample()
+    placer = Placer(columns_of(table, RNA, partners_in(task.structure)), FOLDING, None)
+    places = np.full(len(own.rows[0]), -1)
+    places[task.old_columns] = np.arange(len(task.old_columns))
+    rows = enumerate(zip(own.rows[20:], task.new_sequences, task.nearest, strict=True))
+    return [
+        Case(placer, text, places[is_residue(row)])
+        for k, (row, text, nearest) in rows
+        if k == 0 or nearest < DISTANT
+    ]
+
+
+def placing(references: list[Reference]) -> None:
+    cases = [case for own in draw_sets(references, 25, None, 220, seed=1) for case in cases_of(own)]
+
+    def chosen(name: str, first: Focus) -> Focus:
+        def loss(by: Focus) -> Any:
+            return np.mean([case.error(**{name: by}) for case in cases])
+
+        by = improved(
+            first.constants, lambda own: loss(first._replace(constants=own)), SHAPE + POWERS
+        )
+        best: Focus = improved(first._replace(constants=by), loss, ["sharpness"])
+        loss(best)  # so that the cases keep it
+        return best
+
+    print("NEAREST_ROWS =", chosen("nearest_rows", NEAREST_ROWS), flush=True)
+    for case in cases:
+        found = case.placer.place([case.x]).columns
+        case.evidence = evidence_of_rows(case.x, found, case.placer.columns, FOLDING)
+    print("WITH_EVIDENCE =", chosen("with_evidence", WITH_EVIDENCE))
+
+
+if __name__ == "__main__":
+    families = training_side()
+    for choose in (searching, extent, placing):
+        choose(families)

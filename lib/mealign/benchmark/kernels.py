@@ -1,0 +1,152 @@
+"""Fill the cache of kernels, by giving each built-in model every kind of work."""
+
+import subprocess
+import sys
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from mealign.aligner import align, align_settings, log_likelihood, posterior
+from mealign.alignment import Alignment
+from mealign.alphabet import reverse_complement
+from mealign.benchmark.families.simulation import Evolution, simulated_rows
+from mealign.benchmark.methods.bulk_accuracy import Truth, evaluate
+from mealign.decoding import SCHEMES, VITERBI, grid
+from mealign.engine.batch import LONGEST_SHORT, Detail
+from mealign.errors import MealignError
+from mealign.homology import relatedness
+from mealign.imports import digest_of
+from mealign.io.progress import progress
+from mealign.loading import BUILT_IN, built_in_names, load_model
+from mealign.model.classic import MODES, classic
+from mealign.model.coding import on_given_strand
+from mealign.model.homology import Homology
+from mealign.model.kinds import Model, takes_corridor
+from mealign.model.machine import Machine
+from mealign.model.rates import Rates
+from mealign.model.staged import StagedModel
+from mealign.msa.adding.aligner import add
+from mealign.msa.aligner import msa
+from mealign.msa.merging import merge
+from mealign.multiway.aligner import align_multiway
+from mealign.startup import start_quickly
+
+_SETTINGS = [VITERBI, *grid({name: [0.9 * scheme.default] for name, scheme in SCHEMES.items()})]
+_IN_DOUBLE = 5_100  # residues of each sequence, past which whole tables take float64
+
+
+def compile_everything(processes: int) -> Path:
+    """Gives the folder. Where that holds all of this version's kernels already, it is quick."""
+    from mealign.engine.cache import cache_folder, cache_folders
+
+    sources = {*BUILT_IN.parents[1].rglob("*.py"), *BUILT_IN.glob("*.yaml")}
+    mark = f"complete-{digest_of(sources)}"
+    for own in cache_folders():
+        if (own / mark).exists():
+            return own
+    folder, names = cache_folder(), list(_tasks())
+    if folder is None:
+        raise MealignError("no cache folder is writable; name one in MEALIGN_CACHE_DIR")
+
+    def run(name: str) -> None:
+        command = [sys.executable, "-P", "-m", __name__, name]
+        done = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, text=True)
+        if done.returncode:
+            cause = "".join(done.stderr.splitlines()[-1:]) or f"exit status {done.returncode}"
+            raise MealignError(f"compiling the kernels for {name} failed: {cause}")
+        advance(1)
+
+    with (
+        progress("compiling", "parts", len(names)) as advance,
+        ThreadPoolExecutor(processes) as pool,
+    ):
+        list(pool.map(run, names))
+    (folder / mark).touch()
+    return folder
+
+
+def compile_kernels(model: Model) -> None:
+    """Run a short and a long pair through every decoder. Most kernels serve all models."""
+    short, long = (Alignment.from_rows("A" * n, "A" * n) for n in (8, LONGEST_SHORT + 1))
+    with suppress(MealignError):  # a user's machine may allow these pairs no path
+        list(align_settings([(a.x, a.y) for a in (short, long)], model, _SETTINGS))
+        evaluate(model, Truth.of([short], model.alphabet), [VITERBI])
+
+
+def _tasks() -> dict[str, Callable[[], None]]:
+    """Each runs in a process of its own. The first ones share few kernels."""
+    tasks: dict[str, Callable[[], None]] = {"families": _families, "others": _others}
+    tasks |= {name: partial(_pairs, load_model(name)) for name in built_in_names()}
+    tasks |= {f"classic {mode}": partial(_pairs, classic(mode=mode)) for mode in MODES}
+    return tasks | {"chosen models": _chosen_models}
+
+
+def _sequences(count: int, length: int, depth: float = 0.1) -> list[str]:
+    rows = simulated_rows(np.random.default_rng(0), Evolution(count, length, depth, 0.05))
+    return [row.replace("-", "") for row in rows]
+
+
+def _pairs(model: Model) -> None:
+    short, long = _sequences(2, 40), _sequences(2, LONGEST_SHORT + 100)
+    is_fast = takes_corridor(model) and not isinstance(model, StagedModel)
+    compile_kernels(model)
+    for x, y in (short, long):
+        with suppress(MealignError):
+            for setting in _SETTINGS:
+                found = align(x, y, model, setting.decoder, setting.scheme or None, setting.gamma)
+                _ = found.cigar, found.pairs, found.confidence
+            for exact in (False, True):
+                detail = Detail.PAIRS | Detail.RESIDUES
+                list(align_settings([(x, y)], model, _SETTINGS[1:], detail=detail, exact=exact))
+            posterior(x, y, model)
+            log_likelihood(x, y, model)
+            align(x, y, model, strand="both")
+    for size in (LONGEST_SHORT + 100, _IN_DOUBLE)[: 1 + is_fast]:
+        with suppress(MealignError):
+            x, y = _sequences(2, size)
+            align(x, y, model, "mea", exact=True)
+    for decoder in ("mea", "viterbi"):
+        with suppress(MealignError):
+            for family in (_sequences(3, 40), long):
+                msa(family, model, decoder=decoder)
+
+
+def _families() -> None:
+    family = _sequences(12, 60, depth=0.4)
+    found = msa([*family, reverse_complement(family[0])], strand="both", backbone=4)
+    new = [
+        *_sequences(3, 60, depth=0.4),
+        family[0][10:24],
+        family[0][:30] + "ACGU" * 3 + family[0][30:],
+    ]
+    _ = found.structure, add(found, new, align_insertions=True), merge([found, family[:1]])
+    msa(_sequences(4, LONGEST_SHORT + 200, depth=0.3), "rna-structure", backbone=3)
+
+
+def _chosen_models() -> None:
+    """Those that only a family can choose, and the screen's."""
+    coding = load_model("coding")
+    assert isinstance(coding, Machine)
+    for model in (on_given_strand(coding), Rates(0.6, 0.4, 0.02, 0.7).machine()):
+        _pairs(model)
+    for size in (300, LONGEST_SHORT + 100):
+        family = _sequences(4, size, depth=0.3)
+        msa(family, backbone=3)
+        msa([family[0] + "ACGU" * size, *family])
+    x, y = _sequences(2, LONGEST_SHORT + 100)
+    align(x, y, Homology().machine(), exact=True)
+
+
+def _others() -> None:
+    for size in (40, 1_200):
+        relatedness(*_sequences(2, size))
+    align_multiway(_sequences(3, 8))
+
+
+if __name__ == "__main__":
+    start_quickly()
+    _tasks()[sys.argv[1]]()
