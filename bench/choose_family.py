@@ -55,7 +55,7 @@ def searching(references: list[Reference]) -> None:
         found = [search(x.some(np.zeros(1, int)), c, by, LOCAL).log_odds[0, 0] for c, x in cases]
         return np.log1p(np.exp((6 - np.array(found)) / 3)).mean()
 
-    print("SEARCH =", by := improved(SEARCH, loss, SHAPE))
+    print("SEARCH =", by := improved(SEARCH, loss, (*PRIORS, "mispair")))
     null = np.array([search(x, c, by, LOCAL).log_odds[1:].max(axis=1) for c, x in cases])
     print(
         f"Of {null.size:,} unrelated RNAs, {(null > HIT).mean():.2%} are a hit, and "

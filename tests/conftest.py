@@ -1,4 +1,5 @@
 import os
+import shutil
 from pathlib import Path
 
 import pytest
@@ -20,6 +21,18 @@ def data():
 @pytest.fixture(scope="session")
 def rfam(data):
     return read_references(data / "Rfam-15.0.seed.gz")[0]
+
+
+@pytest.fixture(scope="session")
+def tool():
+    """Gives a program's path. Without it a test skips, or in CI fails."""
+
+    def find(name):
+        if path := shutil.which(name) or shutil.which(name.lower()):
+            return path
+        (pytest.fail if os.environ.get("MEALIGN_TEST_TOOLS") else pytest.skip)(f"{name} is missing")
+
+    return find
 
 
 @pytest.fixture(scope="session")

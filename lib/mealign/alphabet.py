@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 from mealign.errors import MealignError
 
 GAPS = "-._~"
-UNKNOWN = 255
+UNKNOWN = 255  # the code of any character that is no symbol
+NO_RESIDUE = UNKNOWN  # and so that of a gap, in a table of aligned codes
 MAX_LENGTH = 500_000  # residues in a sequence
 ODD_LETTERS = "? and I count as N, Ψ as U, and a final * is dropped"
 Codes = NDArray[np.uint8]
@@ -192,13 +193,14 @@ def canonical(letters: str) -> str:
     return letters.upper().replace("T", "U")
 
 
-def reverse_complement(residues: str) -> str:
-    """In the letters that came in: with T if there is a T and no U, and in the same case.
+def reverse_complement(residues: str, with_t: bool = False) -> str:
+    """In the letters that came in: with T if there is a T and no U, and in the same case. Where
+    there is neither, `with_t` decides.
 
     >>> reverse_complement("AAcgTR"), reverse_complement("AAcgUR")
     ('YAcgTT', 'YAcgUU')
     """
-    is_dna = "T" in residues.upper() and "U" not in residues.upper()
+    is_dna = (with_t or "T" in residues.upper()) and "U" not in residues.upper()
     bases, partners = "ACGUTRYKMBVDH", f"{'T' if is_dna else 'U'}GCAAYRMKVBHD"
     return residues[::-1].translate(
         str.maketrans(bases + bases.lower(), partners + partners.lower())

@@ -5,20 +5,16 @@ import sys
 import mealign
 import pytest
 from mealign.cli import compile_ahead
-
-IS_OF_USE = "from mealign.cli.compile_ahead import _is_of_use; print(_is_of_use())"
+from mealign.engine import jit
 
 
 @pytest.mark.long
-@pytest.mark.skipif(len(os.sched_getaffinity(0)) < 2, reason="needs two cores")
 def test_the_helper_fills_a_cold_cache(tmp_path):
-    def python(*arguments):
-        variables = os.environ | {"MEALIGN_CACHE_DIR": str(tmp_path)}
-        return subprocess.check_output([sys.executable, *arguments], env=variables, text=True)
-
-    assert python("-c", IS_OF_USE) == "True\n"
-    python("-m", compile_ahead.__name__)
-    assert python("-c", IS_OF_USE) == "False\n"
+    variables = os.environ | {"MEALIGN_CACHE_DIR": str(tmp_path), "XDG_CACHE_HOME": str(tmp_path)}
+    subprocess.run(
+        [sys.executable, "-m", compile_ahead.__name__, "align"], env=variables, check=True
+    )
+    assert list(tmp_path.rglob("_each_pair-*.done"))
 
 
 def test_the_helper_ends_with_a_command_that_fails(monkeypatch):
@@ -28,8 +24,9 @@ def test_the_helper_ends_with_a_command_that_fails(monkeypatch):
         started.append(popen([sys.executable, "-c", "import time; time.sleep(60)"], **streams))
         return started[-1]
 
-    monkeypatch.setattr(compile_ahead, "_is_of_use", lambda: True)
+    monkeypatch.setattr(compile_ahead, "usable_cores", lambda: 2)
     monkeypatch.setattr(subprocess, "Popen", sleeper)
-    with pytest.raises(mealign.MealignError), compile_ahead.compiling_ahead():
+    with pytest.raises(mealign.MealignError), compile_ahead.compiling_ahead("msa"):
+        jit.before_compiling[-1]()
         mealign.msa([])
     assert started[0].returncode < 0

@@ -1,11 +1,14 @@
 import errno
 import fcntl
 import os
+import shutil
 import subprocess
 import sys
+from pathlib import Path
 
+import mealign
 import pytest
-from mealign.engine.cache import cache_folder
+from mealign.engine.cache import _V3, _V4, cache_folder, level_for
 
 pytestmark = pytest.mark.long
 
@@ -58,3 +61,20 @@ def test_a_folder_without_locks_is_passed_over(failure, tmp_path, monkeypatch):
     monkeypatch.setenv("MEALIGN_CACHE_DIR", str(tmp_path / "first"))
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "second"))
     assert cache_folder.__wrapped__().parent == tmp_path / "second"
+
+
+def test_a_copy_with_new_dates_keeps_its_kernels_and_an_edit_loses_them(tmp_path):
+    shutil.copytree(Path(mealign.__file__).parent, tmp_path / "mealign", copy_function=shutil.copy)
+    variables = {"PYTHONPATH": str(tmp_path), "MEALIGN_CACHE_DIR": str(cache_folder().parent)}
+    mealign.align("GGCAUCC", "GGCAUCC", "study").cigar  # noqa: B018 (it fills the cache)
+    assert start(**variables).communicate() == ("7M\n", "")
+    with (tmp_path / "mealign" / "alphabet.py").open("a") as file:
+        file.write(f"# {tmp_path}\n")
+    assert "compiling" in start(**variables | {"MEALIGN_CACHE_DIR": str(tmp_path)}).communicate()[1]
+
+
+@pytest.mark.parametrize(
+    ("features", "level"), [({"sse2"}, None), (_V3 | {"sha"}, "x86-64-v3"), (_V4, "x86-64-v4")]
+)
+def test_processors_of_one_level_share_their_kernels(features, level):
+    assert level_for(features) == level

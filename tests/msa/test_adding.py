@@ -1,7 +1,5 @@
 import io
-import shutil
 import subprocess
-from itertools import combinations, pairwise
 
 import mealign
 import numpy as np
@@ -15,7 +13,6 @@ from mealign.cli.main import main
 from mealign.io.rows import fasta_text
 from mealign.io.sequences import read_sequences
 from mealign.io.tables import read_rows
-from mealign.msa.hmm import passes, reference
 
 OLD = """# STOCKHOLM 1.0
 #=GF ID hairpin
@@ -53,39 +50,6 @@ def run(tmp_path, monkeypatch):
     return added
 
 
-@pytest.mark.parametrize("seed", range(12))
-def test_the_passes_agree_with_every_path(seed):
-    rng = np.random.default_rng(seed)
-    n, width = 1 + seed % 5, 1 + seed // 2
-    x, ends = (
-        rng.choice(np.array([0, 1, 2, 3, 14], np.uint8), n),
-        np.sort(rng.integers(0, width, (2, n))),
-    )
-    cells = passes.Cells.between(ends.min(axis=0) * (seed % 2), ends.max(axis=0))
-    evidence = (0.1 + rng.random(cells.start[-1] * (seed % 3 > 0))).astype("f4")
-    weights = passes.Weights(9 * rng.random((width, 5)), rng.random((width, 7)), 0.4, evidence)
-    paths, posterior = list(reference.every_path(x, weights, cells)), np.empty(cells.start[-1])
-    total, expected = sum(weight for weight, _ in paths), np.zeros(cells.start[-1])
-    places = [
-        [cells.start[i] + c - cells.low[i] for i, c in enumerate(own) if c >= 0] for _, own in paths
-    ]
-    for (weight, _), own in zip(paths, places, strict=True):
-        expected[own] += weight / total
-    assert passes.sum_paths(x, weights, cells, posterior) == pytest.approx(np.log(total), abs=1e-6)
-    np.testing.assert_allclose(posterior, expected, atol=1e-6)
-    assert tuple(passes.best_path(x, weights, cells)) == max(paths)[1]
-    every = [(i, cells.low[i] + k) for i in range(n) for k in range(np.diff(cells.start)[i])]
-    gains = dict(zip(every, posterior - 0.2, strict=True))
-    chains = (own for size in range(n + 1) for own in combinations(every, size))
-    best = max(
-        sum(map(gains.get, own))
-        for own in chains
-        if all(a[0] < b[0] and a[1] < b[1] for a, b in pairwise(own))
-    )
-    columns = passes.most_accurate(x, posterior, cells, np.ones(width), 0.2, 0.0)
-    assert sum(gains[i, c] for i, c in enumerate(columns) if c >= 0) == pytest.approx(best)
-
-
 def test_held_out_rows_find_their_columns_whatever_their_company(task):
     found = mealign.add(task.old_rows, task.new_sequences)
     assert np.mean([f1 for f1, _ in task.scores(found.rows)]) > 0.9
@@ -104,9 +68,9 @@ def test_held_out_rows_find_their_columns_whatever_their_company(task):
 def test_new_sequences_are_screened(task):
     rng, own = np.random.default_rng(0), task.old_rows[0].replace("-", "")
     new = {
-        "turned": reverse_complement(own),
+        "reversed": reverse_complement(own),
         "flanked": sequence(rng, 60) + own + sequence(rng, 40),
-        "stranger": sequence(rng, 75),
+        "unrelated": sequence(rng, 75),
     }
     found = mealign.add(task.old_rows, new)
     assert [(m.strand, m.is_related) for m in found.members] == [
@@ -121,7 +85,7 @@ def test_new_sequences_are_screened(task):
     clean = mealign.add(task.old_rows, new, strand="both", trim=True, drop_unrelated=True)
     assert (len(clean), clean.names[20], clean.rows[20]) == (
         22,
-        f"turned/{len(own)}-1",
+        f"reversed/{len(own)}-1",
         clean.rows[0],
     )
 
@@ -146,7 +110,7 @@ def test_reads_find_their_place_in_a_long_alignment(exact):
 
 
 @pytest.mark.parametrize("options", ["", "--keep-columns"])
-def test_annotation_stays(run, options):
+def test_annotation_stays(run, tool, options):
     text = run(f"old.sto new.fa {options} --summary s.tsv -o out.sto")
     lines = {" ".join(line.split()[:-1]): line.split()[-1] for line in text.splitlines() if line}
     assert "#=GF CC one\n#=GF CC two\n" in text
@@ -159,8 +123,9 @@ def test_annotation_stays(run, options):
     assert len(lines["d"].replace("-", "")) + left_out[1] == len(LONGER)
     assert (len(lines["a"]) == 31) == (left_out[1] > 0) == bool(options)
     assert len(AlignIO.read(io.StringIO(text), "stockholm")) == 4
-    if shutil.which("cmbuild"):
-        subprocess.run(["cmbuild", "--hand", "out.cm", "out.sto"], check=True, capture_output=True)
+    subprocess.run(
+        [tool("cmbuild"), "--hand", "out.cm", "out.sto"], check=True, capture_output=True
+    )
 
 
 def test_shards_can_be_joined(run, tmp_path):

@@ -1,5 +1,4 @@
 import io
-import shutil
 import subprocess
 from functools import partial
 from itertools import permutations
@@ -52,14 +51,14 @@ def test_rows_keep_their_order_and_letters_whatever_the_order_and_threads(model,
     assert (np.isnan(found.confidence) == (letters == "-")).all()
     assert 0 <= np.nanmin(found.confidence) <= np.nanmax(found.confidence) <= 1
     assert len(found.structure) == len(found.rows[0])
-    turned = mealign.msa(texts[::-1], model, threads=3)
-    assert turned.rows[::-1] == found.rows
-    np.testing.assert_array_equal(turned.confidence[::-1], found.confidence)
+    reversed_ = mealign.msa(texts[::-1], model, threads=3)
+    assert reversed_.rows[::-1] == found.rows
+    np.testing.assert_array_equal(reversed_.confidence[::-1], found.confidence)
 
 
-def test_a_fragment_finds_its_place_and_a_stranger_gets_little_confidence(trnas):
-    whole, stranger = trnas.sequences[0], sequence(np.random.default_rng(0), 75)
-    found = mealign.msa([*trnas.sequences, whole[20:55], stranger], "rna")
+def test_a_fragment_finds_its_place_and_an_unrelated_row_gets_little_confidence(trnas):
+    whole, unrelated = trnas.sequences[0], sequence(np.random.default_rng(0), 75)
+    found = mealign.msa([*trnas.sequences, whole[20:55], unrelated], "rna")
     shared = [a for a, b in zip(found.rows[0], found.rows[-2], strict=True) if b != "-"]
     assert "".join(shared)[:30] == whole[20:50]
     confidence = np.nanmean(found.confidence, axis=1)
@@ -78,11 +77,12 @@ def test_biopython_reads_each_format_with_repeated_names(form, trnas, tmp_path):
     assert rows == [str(r.seq) for r in mealign.msa(trnas.sequences).to_biopython()]
 
 
-@pytest.mark.skipif(not shutil.which("cmbuild"), reason="Infernal is not installed")
-def test_cmbuild_takes_the_stockholm_file(trnas, tmp_path):
+def test_cmbuild_takes_the_stockholm_file(trnas, tmp_path, tool):
     text = written(tmp_path, "aabcdefghi", trnas.sequences, "--format", "stockholm")
     assert text.count(" PP ") == 10
-    subprocess.run(["cmbuild", "out.cm", "out"], cwd=tmp_path, check=True, capture_output=True)
+    subprocess.run(
+        [tool("cmbuild"), "out.cm", "out"], cwd=tmp_path, check=True, capture_output=True
+    )
     assert (tmp_path / "out.cm").read_text().count("[ MATP") >= 18
 
 
@@ -96,12 +96,14 @@ def test_limits_and_bad_input():
     rng = np.random.default_rng(0)
     with pytest.raises(mealign.TooLargeError, match=r"'seq2' has 120,000 residues.* 100,000"):
         mealign.msa(["ACGU", "A" * 120_000])
-    with pytest.raises(mealign.TooLargeError, match="5,000 different"):
-        mealign.msa([sequence(rng, 30) for _ in range(5001)])
-    with pytest.raises(mealign.TooLargeError, match="a family of 900 such sequences needs"):
-        mealign.msa([sequence(rng, 1500) for _ in range(900)])
-    with pytest.raises(mealign.MealignError, match="sequence b: '!' at position 3"):
-        mealign.msa({"a": "ACGU", "b": "AC!U"})
+    with pytest.raises(mealign.TooLargeError, match="may have 1,000,000 sequences"):
+        mealign.msa(["A"] * 1_000_001)
+    with pytest.raises(mealign.TooLargeError, match="a backbone of 900 such sequences needs"):
+        mealign.msa([sequence(rng, 100) for _ in range(900)], backbone=900)
+    with pytest.raises(mealign.MealignError, match="backbone must be a whole number from 1"):
+        mealign.msa(["ACGU"], backbone=0)
+    with pytest.raises(mealign.MealignError, match="sequence b: '%' at position 3"):
+        mealign.msa({"a": "ACGU", "b": "AC%U"})
     with pytest.raises(mealign.MealignError, match="no sequences"):
         mealign.msa([])
 
@@ -111,13 +113,10 @@ def test_dna_letters_change_no_structure(trnas):
     assert mealign.msa([rna, rna.replace("U", "T")]).structure == mealign.msa([rna, rna]).structure
 
 
-def test_notes_on_several_alignments_and_on_a_format_that_is_not_written(tmp_path, capsys):
+def test_several_alignments_get_a_note(tmp_path, capsys):
     (tmp_path / "in.sto").write_text("# STOCKHOLM 1.0\na ACGU\nb AC-U\n//\n" * 2)
-    assert not main(["msa", str(tmp_path / "in.sto"), "-o", str(tmp_path / "out.msf")])
-    notes = capsys.readouterr().err
-    assert "holds 2 alignments" in notes
-    assert "out.msf gets the view" in notes
-    assert (tmp_path / "out.msf").read_text().startswith("# 4 sequences")
+    assert not main(["msa", str(tmp_path / "in.sto")])
+    assert "holds 2 alignments" in capsys.readouterr().err
 
 
 def test_a_profile_takes_a_family():

@@ -1,5 +1,4 @@
 import io
-import shutil
 import subprocess
 from xml.etree import ElementTree
 
@@ -48,9 +47,8 @@ def test_a_format_follows_the_ending_and_is_read_back(written, texts, ending, fo
 
 @pytest.mark.parametrize("program", ["FastTree", "iqtree2"])
 @pytest.mark.parametrize("ending", ["afa", "phy"])
-def test_tree_builders_take_safe_names(written, capsys, program, ending):
-    if not (path := shutil.which(program) or shutil.which(program.lower())):
-        pytest.skip(f"{program} is not installed")
+def test_tree_builders_take_safe_names(written, capsys, tool, program, ending):
+    path = tool(program)
     written(f"-o out.{ending}")
     assert "--safe-names" in capsys.readouterr().err
     written(f"--safe-names -o out.{ending}")

@@ -1,155 +1,140 @@
 """Each compiled step of a multiple alignment against its plain form."""
 
 from itertools import combinations
-from typing import NamedTuple
 
 import mealign
 import numpy as np
+import plain_msa as plain
 import pytest
 from cases import mutated, sequence
 from mealign.alphabet import RNA
 from mealign.arrays import Sequences
-from mealign.engine import reference
+from mealign.engine import reference, run
+from mealign.engine.batch import Batch
 from mealign.engine.memory import Budget
-from mealign.msa import guide, links, profiles
-from mealign.msa import reference as plain
-from mealign.msa.confidence import mean_posteriors
-from mealign.msa.method import Method
-from mealign.msa.posteriors import Overlaps, links_for
+from mealign.model.rates import Rates
+from mealign.msa.backbone.confidence import linked
+from mealign.msa.backbone.family import family_of
+from mealign.msa.backbone.joining import join
+from mealign.msa.backbone.links import CUTOFF
+from mealign.msa.backbone.posteriors import every_pair
+from mealign.msa.cells import Cells
+from mealign.msa.mea import NO_FRAMES, Costs, Side, _costs_by_place, join_sides
+from mealign.msa.method import method_for
+from mealign.msa.profile.passes import Table, forward, posterior
+from mealign.msa.profile.viterbi import best_path
+from mealign.msa.profile.weights import Weights
 from mealign.structure.consensus import nested
+from numba import njit
 
 
-class Case(NamedTuple):
-    texts: list
-    sequences: Sequences
-    family: links.Family
-    table: np.ndarray  # the links, over all residues
-    owner: np.ndarray
-    compared: np.ndarray
+@njit
+def passes(table):
+    found = forward(table)
+    return found.log_total, posterior(table, found), best_path(table)
 
 
-def case_of(seed, pairs):
-    rng, count = np.random.default_rng(seed), pairs.max() + 1
+def family_for(seed):
+    rng = np.random.default_rng(seed)
     root = sequence(rng, 25)
-    texts = [mutated(rng, root, 0.4) + "A" for _ in range(count - 1)] + ["G"]
-    sequences, compared = (
-        Sequences.of([RNA.encode(t) for t in texts]),
-        np.zeros((count, count), bool),
-    )
-    found = links_for(
-        Method(mealign.load_model("rna")), sequences, pairs, Overlaps(sequences.lengths, None), int
-    )[0]
-    compared[tuple(pairs.T)] = True
-    family, owner = (
-        links.Family.of(sequences, pairs, found),
-        np.repeat(range(count), sequences.lengths),
-    )
-    return Case(texts, sequences, family, dense(found), owner, compared | compared.T)
-
-
-@pytest.fixture(params=range(4))
-def case(request):
-    return case_of(request.param, guide.every_pair(5))
-
-
-def dense(found):
-    table = np.zeros((len(found.start) - 1,) * 2)
-    table[np.repeat(np.arange(len(table)), np.diff(found.start)), found.partner] = found.p
-    return table
-
-
-def test_links_are_the_likely_cells_of_each_posterior(case):
-    texts, sequences, _, table, _, _ = case
-    for a, b in combinations(range(5), 2):
-        (i, n), (j, m) = sequences.spans[[a, b]]
-        expected = mealign.posterior(texts[a], texts[b])
-        expected[expected < links.CUTOFF] = 0
-        np.testing.assert_allclose(table[i : i + n, j : j + m], expected, atol=1e-6)
-    assert (table == table.T).all()
-
-
-def test_consistency_is_the_matrix_product(case):
-    trust = 1 / (1 + np.abs(np.subtract.outer(range(5), range(5))))
-    found = dense(links.consistent(case.family.links, case.sequences, trust))
-    np.testing.assert_allclose(found, plain.consistent(case.table, case.owner, trust), atol=1e-6)
-
-
-def test_a_sequence_counts_in_consistency_only_where_it_reaches(case):
-    trust, lengths = 1 / (1 + np.abs(np.subtract.outer(range(5), range(5)))), case.sequences.lengths
-    reach = np.sort(np.random.default_rng(0).integers(lengths[:, None, None] + 1, size=(5, 5, 2)))
-    reach[range(5), range(5)] = np.stack([0 * lengths, lengths], axis=1)
-    places = np.concatenate([np.arange(length) for length in lengths])[:, None]
-    is_present = (reach[case.owner, :, 0] <= places) & (places < reach[case.owner, :, 1])
-    found = dense(links.consistent(case.family.links, case.sequences, trust, reach))
-    expected = plain.consistent(case.table, case.owner, trust, is_present)
-    np.testing.assert_allclose(found, expected, atol=1e-6)
-
-
-MERGES = [
-    tuple(map(np.array, m)) for m in [([0], [1]), ([2], [4]), ([0, 1], [3]), ([0, 1, 3], [2, 4])]
-]
-SOME_PAIRS = np.array([(0, 1), (2, 4), (1, 3), (0, 2), (3, 4), (2, 3)])
-
-
-def check_merges(case, weights, **options):
-    for step, groups in enumerate(MERGES):
-        before, after = (
-            profiles.align_family(
-                case.family, MERGES[:count], weights, 0, Budget(2**30), int, **options
-            )
-            for count in (step, step + 1)
-        )
-        inside = [np.isin(case.owner, group) for group in groups]
-        left, right = ((before[:, None] == np.unique(before[k])) & k[:, None] for k in inside)
-        gains = plain.column_gains(
-            case.table, case.owner, case.compared, left, right, weights.cutoff
-        )
-        new_left, new_right = (after[side.argmax(axis=0)] for side in (left, right))
-        taken = gains[new_left[:, None] == new_right] + weights.bonus
-        assert taken.sum() == pytest.approx(reference.mea(gains + weights.bonus)[0], abs=1e-5)
-        assert not case.family.is_sampled or (taken > 0).all()
-
-
-@pytest.mark.parametrize("weights", [profiles.Weights(0, 0), profiles.Weights(0.3, 0.02)])
-def test_each_merge_is_mea_between_two_profiles(case, weights):
-    check_merges(case, weights)
-
-
-@pytest.mark.parametrize("cutoff", [0, 0.3])
-def test_without_a_bonus_the_corridor_of_the_links_loses_nothing(case, cutoff):
-    check_merges(case, profiles.Weights(cutoff, 0), is_whole=False)
+    texts = [mutated(rng, root, 0.4) + "A" for _ in range(3)] + ["G"]
+    sequences = Sequences.of(list(map(RNA.encode, texts)))
+    family = family_of(sequences, every_pair(4), method_for("rna"))
+    table = np.zeros((len(family.owner),) * 2)
+    residues = np.repeat(np.arange(len(table)), np.diff(family.links.start))
+    table[residues, family.links.partner] = family.links.p
+    return texts, sequences, family, table
 
 
 @pytest.mark.parametrize("seed", range(4))
-@pytest.mark.parametrize("cutoff", [0, 0.3, 0.9])
-def test_only_pairs_that_were_compared_can_join_two_columns(seed, cutoff):
-    check_merges(case_of(seed, SOME_PAIRS), profiles.Weights(cutoff, 0))
+def test_links_are_the_likely_cells_of_each_posterior(seed):
+    texts, sequences, family, table = family_for(seed)
+    for a, b in combinations(range(4), 2):
+        (i, n), (j, m) = sequences.spans[[a, b]]
+        expected = mealign.posterior(texts[a], texts[b])
+        expected[expected < CUTOFF] = 0
+        np.testing.assert_allclose(table[i : i + n, j : j + m], expected, atol=1e-6)
+    assert (table == table.T).all()
+    columns = np.concatenate([np.arange(length) for length in sequences.lengths])
+    expected = (table * (columns[:, None] == columns)).sum(axis=1), table.sum(axis=1)
+    np.testing.assert_allclose(linked(family, columns), expected, atol=1e-6)
 
 
-@pytest.mark.parametrize(
-    "pairs", [guide.every_pair(5), SOME_PAIRS, guide.every_pair(14)[::2]], ids=len
-)
-def test_confidence_is_the_plain_mean(pairs):
-    case, rng = case_of(0, pairs), np.random.default_rng(0)
-    columns = np.concatenate(
-        [(rng.random(n) < 0.05).cumsum() + np.arange(n) for n in case.sequences.lengths]
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("cutoff", [0, 0.3])
+def test_a_join_is_mea_over_the_whole_table(seed, cutoff):
+    _, sequences, family, table = family_for(seed)
+    columns = np.concatenate([np.arange(length) for length in sequences.lengths])
+    groups = np.array([0, 3]), np.array([1, 2])
+    weights = family.weights[np.ix_(family.owner, family.owner)]
+    inside = [np.isin(family.owner, group) for group in groups]
+    one, other = ((columns[:, None] == np.unique(columns[k])) & k[:, None] for k in inside)
+    across = family.weights[np.ix_(*groups)]
+    shares = family.weights[:, groups[1]].sum(axis=1), family.weights[:, groups[0]].sum(axis=1)
+    filled = [
+        own[family.owner] @ side / across.sum()
+        for own, side in zip(shares, (one, other), strict=True)
+    ]
+    gains = one.T @ (weights * table) @ other / across.sum() - cutoff * np.outer(*filled)
+    join(family, columns, *groups, Costs(cutoff, 0.0, 0.0), Budget(2**30))
+    taken = gains[columns[one.argmax(axis=0)][:, None] == columns[other.argmax(axis=0)]]
+    assert taken.sum() == pytest.approx(reference.mea(gains)[0], abs=1e-5)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_mea_with_gap_costs_finds_the_best_of_every_join(seed):
+    rng = np.random.default_rng(seed)
+    n, m = 1 + seed % 5, 1 + seed // 8
+    gains = rng.integers(-4, 9, (n, m)).astype(np.float32) * (seed % 7 > 0)  # with many ties
+    one, other = (
+        Side(rng.random(k), rng.random(k + 1) * (rng.random(k + 1) < 0.8)) for k in (n, m)
     )
-    expected = plain.mean_posteriors(case.table, case.owner, case.compared, columns)
-    np.testing.assert_allclose(
-        mean_posteriors(case.family, columns.astype("i4")), expected, atol=1e-6
+    costs = Costs(0.0, float(seed % 3), 0.25 * (seed % 2))
+    phases = rng.integers(-1, 3, m) if seed % 4 else NO_FRAMES
+    of_one, of_other = join_sides(gains.ravel(), Cells.whole(n, m), one, other, costs, phases)
+    width = max(of_one[-1], of_other[-1]) + 1
+    steps = "".join("12b"[(c in of_one) + 2 * (c in of_other) - 1] for c in range(width))
+    given = gains, one, other, costs, *_costs_by_place.py_func(costs, phases, m)
+    best = max(plain.score_of(own, *given) for own in plain.every_join(n, m))
+    assert plain.score_of(steps, *given) == pytest.approx(best)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_profiles_passes_agree_with_every_path(seed):
+    rng = np.random.default_rng(seed)
+    n, width = 1 + seed % 5, 1 + seed // 2
+    x, ends = (
+        rng.choice(np.array([0, 1, 2, 3, 14], np.uint8), n),
+        np.sort(rng.integers(0, width, (2, n))),
     )
+    cells = Cells.between(ends.min(axis=0) * (seed % 2), ends.max(axis=0))
+    size = cells.high[-1] + 1 - cells.low[0]
+    # The largest odds make a row pass 1e100, so that it is rescaled.
+    odds = rng.random((size, 15)) * (1e55 if seed % 4 == 3 else 9)
+    weights = Weights(odds, rng.random((size, 7)), 0.4, 0.05)
+    table = Table(
+        x, cells, weights, 0.5 + rng.random(15), 0.1 + rng.random(cells.size * (seed % 3 > 0))
+    )
+    paths, expected = list(plain.every_path(table)), np.zeros(cells.size)
+    total = sum(weight for weight, _ in paths)
+    for weight, own in paths:
+        expected[[cells.start[i] + c - cells.low[i] for i, c in enumerate(own) if c >= 0]] += (
+            weight / total
+        )
+    log_total, p, path = passes(table)
+    assert log_total == pytest.approx(np.log(total), abs=1e-6)
+    np.testing.assert_allclose(p, expected, atol=1e-6)
+    assert tuple(path) == max(paths)[1]
 
 
-def test_a_large_family_has_few_pairs_and_some_across_every_merge():
+@pytest.mark.parametrize("rates", [Rates(0.4, 0.4, 0.01, 0.8), Rates(0.99, 0.6, 1e-3, 0.3)])
+def test_a_batch_has_the_likelihoods_of_its_pairs(rates):
     rng = np.random.default_rng(0)
-    roots = [sequence(rng, 60) for _ in range(3)]
-    each = [RNA.encode(mutated(rng, roots[k % 3])) for k in range(300)]
-    distances = guide.word_distances(Sequences.of(each))
-    merges = guide.merges_for(distances)
-    pairs = guide.pairs_for(distances, merges, guide.sampling_for(60))
-    assert len(pairs) <= guide.most_pairs(300, guide.sampling_for(60)) < 300 * 299 / 6
-    for left, right in merges:
-        assert (np.isin(pairs, left).any(axis=1) & np.isin(pairs, right).any(axis=1)).any()
+    root = sequence(rng, 200)
+    texts = [root, mutated(rng, root), "A", "C", root[:50], root[150:], root * 4, root]
+    expected = [mealign.log_likelihood(*texts[k : k + 2], rates.machine()) for k in range(0, 8, 2)]
+    found = run.log_likelihoods(rates.machine(), Batch.of(RNA, texts), Budget(2**30))
+    np.testing.assert_allclose(found, expected, atol=1e-3)
 
 
 @pytest.mark.parametrize("seed", range(30))

@@ -114,7 +114,7 @@ def _announced(function: Callable[..., Any]) -> Iterator[None]:
 def _announce() -> None:
     later = "Later runs reuse them, and mealign compile builds them all."
     if not cache_folder():
-        later = "No cache folder is writable, so every run must; name one in MEALIGN_CACHE_DIR."
+        later = "Every run must, since no cache folder is writable; name one in MEALIGN_CACHE_DIR."
     print(
         f"mealign: compiling kernels for this processor, which takes some seconds. {later}",
         file=sys.__stderr__,

@@ -16,6 +16,7 @@ from mealign.arrays import Floats
 from mealign.model.machine import Defaults, Machine
 from mealign.model.rates import RAGGED, Rates, match_odds
 
+SHORTEST_GENE = 300  # bases; many of Rfam's shorter elements lie within a gene, and fold there
 KINDS = ("conserved", "diverged")
 GAP = len(KINDS)  # after them, in `Codons.steps`
 _STRANDS = {"plus": 0.8, "minus": 0.2}  # most genes are given on their own strand

@@ -16,6 +16,7 @@ from mealign.msa.place.growing import grown
 from mealign.msa.profile.structure import folder_for
 from mealign.msa.result import MultipleAlignment
 from mealign.msa.shards import Shard
+from mealign.msa.spelling import spellings_in
 
 
 def assembled(
@@ -27,7 +28,7 @@ def assembled(
         verdicts |= shard.verdicts
     if placed := [shard.placed for shard in shards if shard.placed]:
         aligned, _ = grown(aligned, placed, core.method)
-    numbers = np.concatenate([core.rows, *(shard.rows for shard in shards)]).tolist()
+    numbers = np.concatenate([core.numbers, *(shard.numbers for shard in shards)]).tolist()
     width, count = aligned.width, len(given.texts)
     require(count * width, core.method.limit, f"holding {count:,} rows of {width:,} columns")
 
@@ -38,7 +39,7 @@ def assembled(
         )
         frameshifts = Frameshifts(frames_of(table))
 
-    laid_out, means, extents = {}, dict.fromkeys(verdicts, 0.0), []
+    laid_out, means, extents = {}, dict[int, float](), []  # the last two are of the believed rows
     for place, number in enumerate(numbers):
         row = corrections.row(given.distinct[number], verdicts[number])
         columns, confidence = laid_out[number] = aligned.row(place)
@@ -49,18 +50,19 @@ def assembled(
         else:
             confidence[:] = 0
 
+    with_t = spellings_in(given.texts) == {"dna"}
     members, names, confidences, unbelieved, rows = [], [], [], [], list[str]()
     for name, text, number in zip(given.names, given.texts, given.which.tolist(), strict=True):
         verdict = verdicts[number]
-        members.append(verdict.member(name, means[number], len(text)))
+        members.append(verdict.member(name, means.get(number, 0.0), len(text)))
         if number in laid_out:
-            if not means[number]:
+            if number not in means:
                 unbelieved.append(len(rows))
             columns, confidence = laid_out[number]
-            if means[number] and frameshifts.frames:
+            if number in means and frameshifts.frames:
                 frameshifts.add(name, corrections.row(given.distinct[number], verdict), columns)
             names.append(corrections.row_name(members[-1]))
-            rows.append(spread_out(corrections.text(text, verdict), columns, width))
+            rows.append(spread_out(corrections.text(text, verdict, with_t), columns, width))
             confidences.append(confidence)
 
     is_family = np.ones(width, bool)
@@ -75,5 +77,5 @@ def assembled(
         notes=(*core.notes, *Findings(*corrections).add(members).notes(), *frameshifts.notes()),
         members=tuple(members),
         _is_family=is_family,
-        _unfolded=tuple(unbelieved) if len(unbelieved) < len(rows) else (),
+        _unfolded=tuple(unbelieved) if means else (),  # some row must give the structure
     )

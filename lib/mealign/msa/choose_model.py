@@ -15,7 +15,7 @@ from mealign.engine import run
 from mealign.engine.batch import LONGEST_SHORT, Batch
 from mealign.engine.memory import Budget
 from mealign.loading import DEFAULT_MODEL, load_model
-from mealign.model.coding import on_given_strand
+from mealign.model.coding import SHORTEST_GENE, on_given_strand
 from mealign.model.machine import Machine
 from mealign.msa.backbone.links import CUTOFF
 from mealign.msa.backbone.posteriors import every_pair
@@ -27,7 +27,6 @@ from mealign.structure.rounds import doubt
 from mealign.unknown_runs import N
 
 CODING_MODEL = "coding"
-SHORTEST_GENE = 300  # bases; many of Rfam's shorter elements lie within a gene, and fold there
 _GENE = 13.0  # nats, as a lone open frame of 270 codons has; chance has far fewer
 _CODING = (
     "These sequences code for protein, so the model is coding, and gaps keep the reading frame. "
@@ -50,8 +49,9 @@ class Trial(NamedTuple):
     windows: Batch  # a stretch of each pair, short enough for the fastest kernels
 
 
-def with_model_for(each: list[Codes], method: Method) -> tuple[Method, list[str]]:
-    """With a note, if the choice needs one. A named model always wins."""
+def with_model_for(each: list[Codes], method: Method, longest: int) -> tuple[Method, list[str]]:
+    """From some related sequences, and the length of the longest that is to be aligned. With a note,
+    if the choice needs one. A named model always wins."""
     if method.is_named:
         return method, []
     lengths, folds = [len(codes) for codes in each], True
@@ -70,12 +70,12 @@ def with_model_for(each: list[Codes], method: Method) -> tuple[Method, list[str]
                 )
                 return method._replace(model=rates.machine()), [note]
         folds = trial.doubt > _CLOSE
-    if max(lengths) > LONGEST_GENE:
+    if longest > LONGEST_GENE:
         note = (
-            f"With a sequence of {max(lengths):,} nt, the model is {DEFAULT_MODEL}, which does not "
+            f"With a sequence of {longest:,} nt, the model is {DEFAULT_MODEL}, which does not "
             f"fold and is far faster. Name {FAMILY_MODEL} as the model to fold all the same."
         )
-        return method, [note]
+        return method._replace(model=load_model(DEFAULT_MODEL)), [note]
     return method._replace(model=load_model(FAMILY_MODEL if folds else DEFAULT_MODEL)), []
 
 

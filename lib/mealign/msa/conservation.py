@@ -5,7 +5,7 @@ from enum import IntEnum
 import numpy as np
 from numpy.typing import NDArray
 
-from mealign.alphabet import GAPS, RNA, UNKNOWN
+from mealign.alphabet import GAPS, NO_RESIDUE, RNA
 from mealign.arrays import Bytes, Integers
 
 BROKEN_SHARE = 0.05  # of the rows; in a large family, nearly every pair fails in one or two
@@ -44,16 +44,16 @@ def pair_kinds(letters: Bytes, partners: Integers) -> Integers:
     neither end there, and has no ambiguity code."""
     first = np.flatnonzero(partners > np.arange(len(partners)))
     codes, last = CODES[letters], partners[first]
-    is_filled = codes != UNKNOWN
+    is_filled = codes != NO_RESIDUE
     starts, ends = (
         is_filled.argmax(axis=1)[:, None],
         codes.shape[1] - is_filled[:, ::-1].argmax(axis=1)[:, None],
     )
     a, b = codes[:, first], codes[:, last]
-    is_vague = ((a > 3) & (a != UNKNOWN)) | ((b > 3) & (b != UNKNOWN))
-    counted = ((starts <= first) & (last < ends) & ~is_vague & (np.minimum(a, b) != UNKNOWN)).sum(
-        axis=0
-    )
+    is_vague = ((a > 3) & (a != NO_RESIDUE)) | ((b > 3) & (b != NO_RESIDUE))
+    counted = (
+        (starts <= first) & (last < ends) & ~is_vague & (np.minimum(a, b) != NO_RESIDUE)
+    ).sum(axis=0)
     seen = {
         pair: ((a == CODES[ord(pair[0])]) & (b == CODES[ord(pair[1])])).sum(axis=0)
         for pair in _CANONICAL

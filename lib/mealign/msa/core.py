@@ -11,6 +11,7 @@ import numpy as np
 from mealign.alphabet import RNA, Codes
 from mealign.arrays import Integers, Sequences
 from mealign.msa.backbone.progressive import align_all_pairs
+from mealign.msa.backbone.tables import few_rows, join_tables
 from mealign.msa.choose_model import with_model_for
 from mealign.msa.corrections import Corrections, Row, Verdict
 from mealign.msa.given import Given
@@ -34,64 +35,100 @@ _WITHOUT_FOLDING = 10  # times as many pairs take as long
 
 
 class Core(NamedTuple):
+    """A sequence's number is its place in `Given.distinct`."""
+
     method: Method  # with the model that was chosen
     notes: list[str]
-    screen: Screen | None  # None for other letters than nucleotides
-    verdicts: dict[int, Verdict]  # of some of the different sequences, by their numbers
-    rows: Integers  # the numbers of those that are aligned
+    screen: Screen | None  # None if there is one sequence, or they are no nucleotides
+    verdicts: dict[int, Verdict]  # of the sample, by number
+    numbers: Integers  # of the rows of `aligned`
     aligned: Aligned
     partners: Integers  # of its columns
 
 
 def core_of(given: Given, method: Method, corrections: Corrections) -> Core:
-    length = float(np.mean([len(codes) for codes in given.distinct]))
-    most = max(min(_SAMPLE_ROWS, _SAMPLE_RESIDUES // length), _MOST_BACKBONE, method.backbone or 0)
-    sample, copies = sample_of(given.copies, int(most))
+    most = _most_rows(given.distinct, _SAMPLE_ROWS, _SAMPLE_RESIDUES, method)
+    sample, counts = sample_of(given.copies, most)
     screen, notes, each = None, list[str](), given.some(sample)
     found = [Verdict(False, True, 0, len(codes)) for codes in each]
-    if method.alphabet == RNA and len(each) > 1:
-        votes = copies + 0.5 * (sample == given.which[0])  # a tie goes to the first row's strand
-        screen, found, notes = screened(each, copies, votes, method)
-    kept = np.array([k for k, verdict in enumerate(found) if corrections.keeps(verdict)])
-    rows = [corrections.row(each[k], found[k]) for k in kept.tolist()]
+    if method.alphabet == RNA and len(given.distinct) > 1:
+        votes = counts + 0.5 * (sample == given.which[0])  # a tie goes to the first row's strand
+        screen, found, notes = screened(each, counts, votes, method)
+    verdicts = dict(zip(sample.tolist(), found, strict=True))
+    copies = dict(zip(sample.tolist(), counts.tolist(), strict=True))
+    rows = {
+        number: corrections.row(given.distinct[number], verdict)
+        for number, verdict in verdicts.items()
+        if corrections.keeps(verdict)
+    }
 
-    order = _representatives_first(rows, copies[kept], method, length)
-    believed = [rows[k].codes for k in order[:_MOST_BACKBONE].tolist() if rows[k].is_believed]
-    method, of_model = with_model_for(believed or [row.codes for row in rows[:1]], method)
-    size = method.backbone or _backbone_size(len(given.distinct), length, method)
-    backbone = [rows[k] for k in order[:size].tolist()]
-    is_flank = np.concatenate([row.is_outside() for row in backbone])
-    aligned = align_all_pairs(Sequences.of([row.codes for row in backbone]), method, is_flank)
+    numbers = _representatives(rows, copies, method)
+    first = [rows[number] for number in numbers[:_MOST_BACKBONE]]
+    believed = [row.codes for row in first if row.is_believed] or [first[0].codes]
+    method, of_model = with_model_for(believed, method, max(len(row.codes) for row in first))
+    count = len(given.distinct) - (len(sample) - len(rows))  # without those that are dropped
+    size = method.backbone or _backbone_size(
+        count, np.mean(list(map(len, believed))).item(), method
+    )
+    numbers[:size] = sorted(numbers[:size], key=lambda k: (not rows[k].is_believed, k))
+    backbone = [rows[number] for number in numbers[:size]]
+    aligned = _backbone_of(backbone, method)
 
     partners = np.full(aligned.width, -1)
-    if isinstance(method.model, StructureModel) and size < len(given.distinct):
-        partners = partners_for(aligned.table(), method)
-    while size < len(order):  # it doubles, so that each row finds close relatives already there
-        more = [rows[k].codes for k in order[size : 2 * size].tolist()]
+    if isinstance(method.model, StructureModel) and len(backbone) < count:
+        folded = [row.is_believed for row in backbone]
+        partners = partners_for(aligned.table()[folded], method)
+    while size < len(numbers):  # it doubles, so that each row finds close relatives already there
+        more = [rows[number].codes for number in numbers[size : 2 * size]]
         aligned, partners = _with_rows(aligned, partners, more, method)
         size *= 2
-    verdicts = dict(zip(sample.tolist(), found, strict=True))
-    return Core(method, of_model + notes, screen, verdicts, sample[kept[order]], aligned, partners)
+    return Core(method, of_model + notes, screen, verdicts, np.array(numbers), aligned, partners)
 
 
-def _representatives_first(
-    rows: list[Row], copies: Integers, method: Method, length: float
-) -> Integers:
-    """The rows of the core."""
-    if len(rows) <= min(_FOR_GENOMES, method.backbone or _FOR_GENOMES):
-        return np.arange(len(rows))
-    count = max(min(_CORE_ROWS, _CORE_RESIDUES // length), _MOST_BACKBONE, method.backbone or 0)
-    parts = [row.codes[row.start : row.end] for row in rows]
-    return representatives(parts, copies, len(method.alphabet.letters), int(count))
+def _most_rows(each: list[Codes], rows: int, residues: int, method: Method) -> int:
+    by_length = int(residues // np.mean([len(codes) for codes in each]))
+    return max(min(rows, by_length), _MOST_BACKBONE, method.backbone or 0)
 
 
-def _backbone_size(rows: int, length: float, method: Method) -> int:
+def _backbone_of(rows: list[Row], method: Method) -> Aligned:
+    """Rows that are unrelated, or left on the other strand, are aligned with each other and then
+    joined to the rest, so that they do not disturb those. They come last in `rows`. They are kept
+    in the core, since in a large family many more may need them as relatives."""
+    groups = [[row for row in rows if row.is_believed == kind] for kind in (True, False)]
+    parts = [
+        align_all_pairs(
+            Sequences.of([row.codes for row in group]),
+            method,
+            is_flank=np.concatenate([row.is_flank() for row in group]),
+        )
+        for group in groups
+        if group
+    ]
+    if len(parts) == 1:
+        return parts[0]
+    joined = join_tables(few_rows(parts[0].table()), few_rows(parts[1].table()), method)
+    return Aligned(
+        Sequences.of([row.codes for row in rows]),
+        np.concatenate([joined.of_one[parts[0].columns], joined.of_other[parts[1].columns]]),
+        np.concatenate([part.confidence for part in parts]),
+    )
+
+
+def _representatives(rows: dict[int, Row], copies: dict[int, int], method: Method) -> list[int]:
+    """The numbers of the core's rows, from the one that stands for most of the family."""
+    numbers, parts = np.array(list(rows)), [row.codes[row.start : row.end] for row in rows.values()]
+    counts = np.array([copies[number] for number in rows])
+    most = _most_rows(parts, _CORE_ROWS, _CORE_RESIDUES, method)
+    return numbers[representatives(parts, counts, len(method.alphabet.letters), most)].tolist()
+
+
+def _backbone_size(count: int, length: float, method: Method) -> int:
     """As many as a fixed amount of work allows. A small family may take four times as much, since
     all against all is more accurate than placing."""
     work = _WORK if isinstance(method.model, StructureModel) else _WORK * _WITHOUT_FOLDING
     least = _FOR_GENES if length <= LONGEST_GENE else _FOR_GENOMES
     size = int(np.clip(np.sqrt(work / length), least, _MOST_BACKBONE))
-    return rows if rows <= min(2 * size, _MOST_BACKBONE) else size
+    return count if count <= min(2 * size, _MOST_BACKBONE) else size
 
 
 def _with_rows(

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mealign.alphabet import RNA, Codes, other_strand, reverse_complement
+from mealign.arrays import Truths
 from mealign.errors import MealignError
 from mealign.model.kinds import Model
 from mealign.msa.members import Member
@@ -33,7 +34,7 @@ class Row(NamedTuple):
     end: int
     is_believed: bool  # it is related, and on the family's strand
 
-    def is_outside(self) -> np.ndarray:
+    def is_flank(self) -> Truths:
         places = np.arange(len(self.codes))
         return (places < self.start) | (places >= self.end)
 
@@ -63,11 +64,11 @@ class Corrections(NamedTuple):
         is_on_strand = self.reverse or not verdict.is_reversed
         return Row(codes, start, end, verdict.is_related and is_on_strand)
 
-    def text(self, given: str, verdict: Verdict) -> str:
-        """That of `row`, in the letters given."""
+    def text(self, given: str, verdict: Verdict, with_t: bool) -> str:
+        """That of `row`, in the letters given. `with_t` is as in `reverse_complement`."""
         start, end = (verdict.start, verdict.end) if self.trim else (0, len(given))
         if self.reverse and verdict.is_reversed:
-            return reverse_complement(given)[len(given) - end : len(given) - start]
+            return reverse_complement(given, with_t)[len(given) - end : len(given) - start]
         return given[start:end]
 
     def row_name(self, member: Member) -> str:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mealign.alphabet import UNKNOWN
+from mealign.alphabet import NO_RESIDUE
 from mealign.arrays import Bytes, Floats, Integers, Truths
 from mealign.engine.jit import entry
 
@@ -38,9 +38,9 @@ class Frames(NamedTuple):
 
 
 def frames_of(table: Bytes, stops_of: slice = _EVERY_ROW) -> Frames:
-    """From (rows, columns) of nucleotides' codes, with `UNKNOWN` for a gap. `stops_of` has the
+    """From (rows, columns) of nucleotides' codes, with `NO_RESIDUE` for a gap. `stops_of` has the
     rows whose stops count, where the others are only loosely aligned."""
-    is_filled = table != UNKNOWN
+    is_filled = table != NO_RESIDUE
     reaches = (
         np.logical_or.accumulate(is_filled, 1)
         & np.logical_or.accumulate(is_filled[:, ::-1], 1)[:, ::-1]

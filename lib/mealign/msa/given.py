@@ -17,7 +17,7 @@ SequencesLike = Iterable[SequenceLike] | Mapping[str, SequenceLike]
 class Given(NamedTuple):
     names: list[str]
     texts: list[str]
-    distinct: list[Codes]  # sorted, so that the order of the input cannot matter
+    distinct: list[Codes]  # sorted, so that the input's order decides only a tie of strands
     which: Integers  # for each text: its place among those
 
     @classmethod

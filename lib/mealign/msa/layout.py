@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mealign.alphabet import UNKNOWN
+from mealign.alphabet import NO_RESIDUE
 from mealign.arrays import Bytes, Floats, Integers, Sequences, Singles
 
 
@@ -34,9 +34,9 @@ class ByResidue(NamedTuple):
 
 
 def table_of(sequences: Sequences, columns: NDArray[np.integer], width: int = 0) -> Bytes:
-    """(rows, columns) of codes, with `UNKNOWN` for a gap."""
+    """(rows, columns) of codes, with `NO_RESIDUE` for a gap."""
     lengths = sequences.lengths
-    table = np.full((len(lengths), width or int(columns.max()) + 1), UNKNOWN, np.uint8)
+    table = np.full((len(lengths), width or int(columns.max()) + 1), NO_RESIDUE, np.uint8)
     table[np.repeat(np.arange(len(lengths)), lengths), columns] = sequences.codes
     return table
 

@@ -13,15 +13,16 @@ from mealign.msa.place.growing import PlacedRows, placed_on
 
 class Shard(NamedTuple):
     verdicts: dict[int, Verdict]  # as in `Core`
-    rows: Integers  # the numbers of the sequences that are placed
+    numbers: Integers  # of the sequences that are placed
     placed: PlacedRows | None
 
 
 def shard_of(
     core: Core, given: Given, corrections: Corrections, number: int = 0, count: int = 1
 ) -> Shard:
-    """One of `count` shares, from 0."""
-    rest = np.delete(np.arange(len(given.distinct)), core.rows)
+    """One of `count` shares, from 0. A row is placed whole, so that a false alarm of flanks costs it
+    nothing; `add`, whose reads may lie in the midst of a reference, keeps flanks out of columns."""
+    rest = np.delete(np.arange(len(given.distinct)), core.numbers)
     rows = np.array_split(rest, count)[number].tolist()
     unscreened = np.array([row for row in rows if row not in core.verdicts], np.int64)
     each = given.some(unscreened)

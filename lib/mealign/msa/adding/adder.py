@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mealign.alphabet import RNA, UNKNOWN, Codes
+from mealign.alphabet import NO_RESIDUE, RNA, Codes
 from mealign.arrays import Integers, Sequences, Singles
 from mealign.errors import TooLargeError
 from mealign.msa.adding.oligos import Scanner
@@ -53,7 +53,7 @@ class Adder:
         )
         if structure := trusted.markup.of_columns.get("SS_cons"):
             self.partners = partners_with_knots(structure)
-        elif not self.frames and (table != UNKNOWN).sum(axis=1).max() <= LONGEST_GENE:
+        elif not self.frames and (table != NO_RESIDUE).sum(axis=1).max() <= LONGEST_GENE:
             self.partners = partners_for(table, self.method)
         partners = np.full(self.width, -1) if self.partners is None else self.partners
         self._screen = Screen.of_trusted(table, partners, self._quietly)
@@ -65,6 +65,7 @@ class Adder:
         self._nowhere, self._in_several = Names(), Names()
         self._frameshifts = Frameshifts(self.frames)
         self._spellings = spellings_in(trusted.rows)
+        self._with_t = self._spellings == {"dna"}
 
     def batches(self, named: Iterable[tuple[str, str]]) -> Iterator[list[NewRow]]:
         """In order, dropped sequences too."""
@@ -167,7 +168,7 @@ class Adder:
             sure[inside] = place.confidence
             self._frameshifts.add(name, row, np.where(slots % 2, slots // 2, NO_COLUMN))
         member = verdict.member(name, float(sure[inside].mean()), len(given))
-        text = spelled(corrections.text(given, verdict), self.options.letters)
+        text = spelled(corrections.text(given, verdict, self._with_t), self.options.letters)
         new = NewRow(member, np.frombuffer(text.encode(), np.uint8), slots, sure)
         return (
             new.without_insertions(corrections.row_name(member))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mealign.alphabet import RNA, UNKNOWN, Codes, other_strand
+from mealign.alphabet import NO_RESIDUE, RNA, Codes, other_strand
 from mealign.arrays import Bytes, Integers
 from mealign.engine.jit import entry
 
@@ -26,11 +26,11 @@ class Sites(NamedTuple):
 class Scanner:
     def __init__(self, table: Bytes) -> None:
         parted = np.pad(table, ((0, 0), (0, 1)))  # a last column that no base fits
-        self._columns = np.nonzero(parted != UNKNOWN)[1]
-        self._bases = _BASES[parted[parted != UNKNOWN]]
+        self._columns = np.nonzero(parted != NO_RESIDUE)[1]
+        self._bases = _BASES[parted[parted != NO_RESIDUE]]
         self._bases[self._bases == _N] = 0  # or every oligo would fit a run of N
         self._is_end = self._columns == table.shape[1]
-        self._length = int((table != UNKNOWN).sum(axis=1).max())
+        self._length = int((table != NO_RESIDUE).sum(axis=1).max())
 
     def takes(self, codes: Codes) -> bool:
         return SHORTEST <= len(codes) <= min(LONGEST, self._length // 2)

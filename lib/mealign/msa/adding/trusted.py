@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from mealign.alphabet import RNA, UNKNOWN, is_residue, is_tidy, residues_of
+from mealign.alphabet import NO_RESIDUE, RNA, is_residue, is_tidy, residues_of
 from mealign.arrays import Bytes, Integers, Truths
 from mealign.chunks import name_of
 from mealign.errors import MealignError, TooLargeError
@@ -43,7 +43,7 @@ class Trusted:
     def sample(self) -> Bytes:
         """Codes of different rows, in an order that does not depend on the file's."""
         distinct = sorted({row.encode().translate(RNA.table) for row in self.rows})
-        distinct = [row for row in distinct if row.strip(bytes([UNKNOWN]))]
+        distinct = [row for row in distinct if row.strip(bytes([NO_RESIDUE]))]
         chosen = np.sort(np.random.default_rng(0).permutation(len(distinct))[:_SAMPLED])
         return np.array([np.frombuffer(distinct[k], np.uint8) for k in chosen.tolist()])
 

@@ -9,7 +9,7 @@ from mealign.msa.backbone.confidence import confidence
 from mealign.msa.backbone.family import family_of
 from mealign.msa.backbone.joining import join
 from mealign.msa.backbone.posteriors import every_pair
-from mealign.msa.backbone.tree import merges_for
+from mealign.msa.backbone.tree import cuts_of, merges_for
 from mealign.msa.layout import Aligned
 from mealign.msa.limits import check_backbone
 from mealign.msa.mea import costs_for
@@ -27,12 +27,10 @@ def align_all_pairs(
     check_backbone(sequences.lengths, method.limit)
     family = family_of(sequences, every_pair(count), method, is_flank)
     merges = merges_for(family.weights)
-    # Refinement: each branch of the tree is cut once, and its two sides are joined again.
-    branches = [group for merge in merges for group in merge][:-1]
-    cuts = [(group, np.delete(np.arange(count), group)) for group in branches]
+    steps = merges + cuts_of(merges)
     budget = Budget(method.limit).less(family.links.partner.nbytes + family.links.p.nbytes)
-    with progress("joining", "steps", len(merges + cuts), not method.show_progress) as advance:
-        for one, other in merges + cuts:
+    with progress("joining", "steps", len(steps), not method.show_progress) as advance:
+        for one, other in steps:
             join(family, columns, one, other, costs_for(method), budget)
             advance(1)
     return Aligned(sequences, columns, confidence(family, columns).astype(np.float32))

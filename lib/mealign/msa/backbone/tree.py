@@ -27,3 +27,10 @@ def merges_for(similarity: Floats) -> list[Merge]:
         means[kept] = means[:, kept] = mean
         means[joined] = means[:, joined] = -np.inf
     return merges
+
+
+def cuts_of(merges: list[Merge]) -> list[Merge]:
+    """The two sides of each branch, which refinement joins once more."""
+    everyone = np.arange(len(merges) + 1)
+    branches = [group for merge in merges for group in merge][:-1]
+    return [(group, np.delete(everyone, group)) for group in branches]

@@ -37,14 +37,16 @@ NEAREST_ROWS = Focus(
         rows=6.5,
         base_prior=3.69,
         gap_prior=0.397,
-        transitions=0.0975,
-        deletion=0.111,
-        insertion=0.0117,
+        transitions=0.156,
+        deletion=0.178,
+        insertion=0.0135,
+        near_gaps=5.0,
         in_helix=2.29,
-        resume=0.304,
+        resume=0.19,
         extend=0.96,
         mispair=0.135,
         of_bases=0.625,
+        of_pairing=1.15,
         match=1.69,
     ),
     sharpness=4.18,
@@ -54,20 +56,21 @@ WITH_EVIDENCE = Focus(
         rows=7.45,
         base_prior=4.8,
         gap_prior=0.0744,
-        transitions=0.148,
+        transitions=0.237,
         deletion=0.026,
         insertion=0.00105,
-        in_helix=8.4,
-        resume=0.56,
+        in_helix=13.4,
+        resume=0.35,
         extend=0.78,
+        mispair=0.05,
         of_bases=0.6,
         of_gaps=0.6,
         of_pairing=0.406,
-        match=1.72,
+        match=1.98,
     ),
     sharpness=3.4,
 )
-_ALL_ROWS = Constants(rows=5.0, base_prior=2.5, extend=0.8)
+_ALL_ROWS = Constants(rows=5.0, base_prior=2.5, extend=0.8)  # it need only find the nearest rows
 DOUBTFUL = 0.03  # the share of a sequence's matches that two draws would not have in common
 _SURE = 0.95  # the posterior of a match that anchors the next pass
 
@@ -107,11 +110,11 @@ class Placer:
         """`evidence` is for a single sequence: a factor for each of its residues and columns."""
         sequences, alphabet = Sequences.of(each), self.method.alphabet
         size, factors = len(sequences.codes), np.zeros(0) if evidence is None else evidence.ravel()
-        is_unknown = np.concatenate([is_in_run(codes, alphabet) for codes in each])
+        is_run_of_n = np.concatenate([is_in_run(codes, alphabet) for codes in each])
         placed = Placed(np.full(size, NO_COLUMN), np.zeros(size, np.float32), np.zeros(len(each)))
 
         def kernel(rows: Integers) -> int:
-            given = sequences, rows, is_unknown, factors
+            given = sequences, rows, is_run_of_n, factors
             return _place_rows(*given, self.columns, self.settings, placed)
 
         in_batches(sequences, kernel, self.method, "placing")
@@ -122,7 +125,7 @@ class Placer:
 def _place_rows(
     sequences: Sequences,
     rows: Integers,
-    is_unknown: Truths,
+    is_run_of_n: Truths,
     evidence: Floats,
     columns: Columns,
     settings: _Settings,
@@ -142,7 +145,7 @@ def _place_rows(
         if settings.is_viterbi:
             found = best_path(table)
         else:
-            found = _most_accurate(table.cells, p, is_unknown[start:stop], columns, settings)
+            found = _most_accurate(table.cells, p, is_run_of_n[start:stop], columns, settings)
         placed.doubt[row] = _doubt(p)
         for i in range(len(x)):
             placed.columns[start + i] = found[i]
@@ -224,14 +227,14 @@ def _sure_matches(cells: Cells, p: Floats) -> Integers:
 
 @inner
 def _most_accurate(
-    cells: Cells, p: Floats, is_unknown: Truths, columns: Columns, settings: _Settings
+    cells: Cells, p: Floats, is_run_of_n: Truths, columns: Columns, settings: _Settings
 ) -> Integers:
     """A match is worth its posterior less the cutoff, for each row that fills the column."""
     (first, stop), n, costs = window_of(cells), len(cells.low), settings.costs
     gains, low = np.zeros(len(p), np.float32), np.zeros(n, np.int64)
     for i in range(n):
         low[i], origin = cells.low[i] - first, cells.start[i] - cells.low[i]
-        if not is_unknown[i]:
+        if not is_run_of_n[i]:
             for cell in range(cells.start[i], cells.start[i + 1]):
                 here, column = np.uint64(cell), np.uint64(cell - origin)
                 gains[here] = columns.filled[column] * (p[here] - costs.cutoff)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mealign.alphabet import UNKNOWN, Alphabet
+from mealign.alphabet import NO_RESIDUE, Alphabet
 from mealign.arrays import Bytes, Floats, Integers, Truths, Words
 from mealign.msa.mea import Side
 from mealign.msa.words import word_size, words_in
@@ -45,10 +45,10 @@ class Columns(NamedTuple):
 
 
 def columns_of(table: Bytes, alphabet: Alphabet, partners: Integers) -> Columns:
-    """`table` is (rows, columns) of codes, with `UNKNOWN` for a gap. No row is empty."""
-    letters, places = len(alphabet.letters), np.flatnonzero((table != UNKNOWN).any(axis=0))
+    """`table` is (rows, columns) of codes, with `NO_RESIDUE` for a gap. No row is empty."""
+    letters, places = len(alphabet.letters), np.flatnonzero((table != NO_RESIDUE).any(axis=0))
     table, width = table[:, places], len(places)
-    is_filled = table != UNKNOWN
+    is_filled = table != NO_RESIDUE
     firsts, lasts = is_filled.argmax(axis=1), width - 1 - is_filled[:, ::-1].argmax(axis=1)
     is_within = (firsts[:, None] <= np.arange(width)) & (np.arange(width) <= lasts[:, None])
     states = np.where(is_within, GAP, MISSING).astype(np.uint8)
@@ -111,7 +111,7 @@ def _pairing(table: Bytes, weights: Floats, partners: Integers) -> Floats:
     here, there = table[:, paired], table[:, partners[paired]]
     can_pair = PAIR_OF[np.minimum(here, 4), np.minimum(there, 4)] >= 0
     pairing[paired] = (
-        weights @ can_pair / (weights @ ((here != UNKNOWN) & (there != UNKNOWN)) + 1e-9)
+        weights @ can_pair / (weights @ ((here != NO_RESIDUE) & (there != NO_RESIDUE)) + 1e-9)
     )
     return pairing
 
@@ -119,9 +119,9 @@ def _pairing(table: Bytes, weights: Floats, partners: Integers) -> Floats:
 def _word_index(table: Bytes, letters: int, position: Floats) -> WordIndex:
     """A word that rows have in several columns points to one of those, if they are close."""
     parted = np.pad(table, ((0, 0), (0, 1)), constant_values=letters)  # no word spans two rows
-    columns = np.nonzero(parted != UNKNOWN)[1]
+    columns = np.nonzero(parted != NO_RESIDUE)[1]
     size = word_size(letters, _RARE * len(columns))
-    words = words_in(parted[parted != UNKNOWN], letters, size)
+    words = words_in(parted[parted != NO_RESIDUE], letters, size)
     words, columns = words[words >= 0], columns[words >= 0]
     index = np.zeros(letters**size, np.int32)
     index[words] = columns + 1

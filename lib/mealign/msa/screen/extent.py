@@ -4,7 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mealign.arrays import Floats, Truths
+from mealign.alphabet import NO_RESIDUE
+from mealign.arrays import Bytes, Floats, Truths
+from mealign.msa.backbone.posteriors import every_pair
 from mealign.msa.layout import Aligned
 
 
@@ -24,24 +26,23 @@ _ALONE = 0.1  # what a residue that is aligned to nothing counts against its col
 # So many of the rows, within so many residues and such a share of the median, end together. Flanks
 # of random lengths do so in about one family of fifty.
 _MOST, _SLACK, _SLACK_SHARE = 0.6, 4, 0.1
+# Identities: of close rows, and the most that an aligner makes of so many random bases or more.
+_CLOSE, _BY_CHANCE, _TELLING = 0.7, 0.4, 30
 
 
 def family_columns(aligned: Aligned, is_cut: Truths) -> slice:
-    """The best run of confident and conserved columns. A family's own ends may be as variable as
-    flanks are, but flanks seldom have one length, so the run takes in an end at which the rows
-    stop together. `is_cut` is (rows, 2): whether the sequence goes on beyond each end of its row.
-    """
-    columns, lengths = aligned.columns, aligned.sequences.lengths
+    """The best run of confident and conserved columns, and any end beyond it that is the family's
+    own. `is_cut` is (rows, 2): whether the sequence goes on beyond each end of its row."""
     sums = np.append(0, _worth_of_columns(aligned).cumsum())
     stop = int((sums - np.minimum.accumulate(sums)).argmax())
     if not stop:
         return slice(0, aligned.width)
-    first, rows = int(sums[:stop].argmin()), np.repeat(np.arange(len(lengths)), lengths)
-    if _are_level(np.bincount(rows, columns < first), is_cut[:, 0]):
-        first = 0
-    if _are_level(np.bincount(rows, columns >= stop), is_cut[:, 1]):
-        stop = aligned.width
-    return slice(first, stop)
+    first, table = int(sums[:stop].argmin()), aligned.table()
+    are_close = _identities(table[:, first:stop]) >= _CLOSE
+    return slice(
+        0 if _is_own_end(table[:, :first], is_cut[:, 0], are_close) else first,
+        aligned.width if _is_own_end(table[:, stop:], is_cut[:, 1], are_close) else stop,
+    )
 
 
 def _worth_of_columns(aligned: Aligned) -> Floats:
@@ -53,7 +54,22 @@ def _worth_of_columns(aligned: Aligned) -> Floats:
     return np.where(depth > 1, by_confidence + depth * by_identity, -_ALONE)
 
 
-def _are_level(overhangs: np.ndarray, is_cut: Truths) -> bool:
-    usual = np.median(overhangs)
-    is_level = (abs(overhangs - usual) <= _SLACK + _SLACK_SHARE * usual) & ~is_cut
-    return bool(is_level.mean() >= _MOST)
+def _is_own_end(table: Bytes, is_cut: Truths, are_close: Truths) -> bool:
+    """A family's own end may be as variable as a flank. But its rows stop together, which flanks
+    seldom do, and those that are close elsewhere are alike in it too."""
+    lengths = (table != NO_RESIDUE).sum(axis=1)
+    usual = np.median(lengths)
+    is_level = (abs(lengths - usual) <= _SLACK + _SLACK_SHARE * usual) & ~is_cut
+    if is_level.mean() < _MOST:
+        return False
+    if usual < _TELLING or not are_close.any():
+        return True
+    return bool(_identities(table)[are_close].mean() > _BY_CHANCE)
+
+
+def _identities(table: Bytes) -> Floats:
+    """For each two rows: their identical bases over the shorter's length."""
+    one, other = every_pair(len(table)).T
+    lengths = (table != NO_RESIDUE).sum(axis=1)
+    same = ((table[one] == table[other]) & (table[one] != NO_RESIDUE)).sum(axis=1)
+    return same / np.maximum(np.minimum(lengths[one], lengths[other]), 1)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mealign.alphabet import UNKNOWN, Codes, other_strand
+from mealign.alphabet import NO_RESIDUE, Codes, other_strand
 from mealign.arrays import Floats, Integers, Sequences
 from mealign.loading import DEFAULT_MODEL, load_model
 from mealign.model.homology import Homology
@@ -61,8 +61,8 @@ def screened(
     screen.members = int(copies[is_hit].sum())
 
     notes, verdicts = [], screen.judged(found)
-    is_kept = np.array([own.is_related and own.end >= SHORTEST_FLANK for own in verdicts])
-    is_unsettled = is_kept & (best <= UNRELATED)
+    could_be_tested = np.array([len(codes) >= SHORTEST_FLANK for codes in each])
+    is_unsettled = could_be_tested & (best <= UNRELATED) & [own.is_related for own in verdicts]
     if is_unsettled.any() and not screen.usual:
         notes = ["Most of these sequences show no relation to the rest; the alignment assumes one."]
     elif is_unsettled.any():
@@ -142,12 +142,14 @@ def _screen_of(pieces: list[_Piece], each: list[Codes], copies: Integers, method
     aligned = align_all_pairs(Sequences.of(parts), method)
     is_cut = np.array([(piece.start > 0, piece.end < len(each[piece.row])) for piece in pieces])
     table = aligned.table()[:, family_columns(aligned, is_cut)]
-    flanked = np.mean(aligned.sequences.lengths - (table != UNKNOWN).sum(axis=1) >= SHORTEST_FLANK)
-    is_inside = (table != UNKNOWN).any(axis=1)
+    flanked = np.mean(
+        aligned.sequences.lengths - (table != NO_RESIDUE).sum(axis=1) >= SHORTEST_FLANK
+    )
+    is_inside = (table != NO_RESIDUE).any(axis=1)
     table, rows = table[is_inside], np.array([piece.row for piece in pieces])[is_inside]
     partners, left_out = np.full(table.shape[1], -1), dict[bytes, int]()
     if len(table) > 1:
-        if np.median((table != UNKNOWN).sum(axis=1)) <= _LONGEST_FOLDED:
+        if np.median((table != NO_RESIDUE).sum(axis=1)) <= _LONGEST_FOLDED:
             partners = partners_for(table, method)
         for place in np.flatnonzero(copies[rows] == 1).tolist():  # or a copy vouches for it
             left_out |= dict.fromkeys(both_strands(each[rows[place]]), place)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mealign.alphabet import RNA, UNKNOWN, Codes, other_strand
+from mealign.alphabet import NO_RESIDUE, RNA, Codes, other_strand
 from mealign.arrays import Bytes, Floats, Integers, Sequences, Truths
 from mealign.msa.corrections import Verdict
 from mealign.msa.method import Method
@@ -17,19 +17,20 @@ from mealign.msa.screen.search import Hits, search
 from mealign.structure.model import LONGEST_GENE
 from mealign.unknown_runs import N
 
-# `bench/choose_family.py` chose these. Their powers are 1, so that sums over paths are odds.
+# `bench/choose_family.py` chose these, but for the gaps' lengths, which must also allow a genome's
+# long ones. Their powers are 1, so that sums over paths are odds.
 SEARCH = Constants(
     rows=2.8,
     base_prior=2.5,
-    gap_prior=0.4,
-    transitions=0.17,
-    deletion=0.09,
+    gap_prior=0.348,
+    transitions=0.0663,
+    deletion=0.117,
     insertion=0.02,
-    near_gaps=5.0,
-    in_helix=1.2,
+    near_gaps=3.59,
+    in_helix=0.923,
     resume=0.15,
     extend=0.9,
-    mispair=0.03,
+    mispair=0.048,
 )
 HIT = (
     4.0  # nats; chance reaches it on one strand in fifty at most, and in simulation far less often
@@ -75,8 +76,8 @@ class Screen:
     def of_trusted(cls, table: Bytes, partners: Integers, method: Method) -> "Screen":
         """Whoever gives an alignment vouches that it shows the family's diversity."""
         screen = cls(table, partners, members=_ENOUGH_MEMBERS)
-        rows = np.arange(len(table))[:: -(-len(table) // _TRIED)].tolist()
-        each = [table[row][table[row] != UNKNOWN] for row in rows]
+        rows = np.random.default_rng(0).permutation(len(table))[:_TRIED].tolist()
+        each = [table[row][table[row] != NO_RESIDUE] for row in rows]
         if 1 < len(table) <= _LEFT_OUT_UP_TO:
             screen.left_out = {codes.tobytes(): row for codes, row in zip(each, rows, strict=True)}
         log_odds = screen.searched(each, method).log_odds.max(axis=1).clip(0)
@@ -105,9 +106,11 @@ class Screen:
         return Searched(each, hits.log_odds, _belonging_parts(each, hits, shortest))
 
     def judged(self, found: Searched) -> list[Verdict]:
-        best, given = found.log_odds.max(axis=1), found.log_odds[:, int(self.is_opposite)]
-        margin = np.maximum(_FITS_BETTER, _BY_A_SHARE * given)
-        is_reversed = found.is_hit & (best > given + margin)
+        """The scores are against the profile, whose strand may be opposite to the family's. Then a
+        row that is on the family's strand fits the profile by its reverse complement."""
+        best, if_kept = found.log_odds.max(axis=1), found.log_odds[:, int(self.is_opposite)]
+        margin = np.maximum(_FITS_BETTER, _BY_A_SHARE * if_kept)
+        is_reversed = found.is_hit & (best > if_kept + margin)
         is_related = best > UNRELATED
         for row in np.flatnonzero(~is_related).tolist():
             is_related[row] = not self.would_show(found.each[row])
@@ -125,7 +128,7 @@ class Screen:
     @cached_property
     def length(self) -> float:
         """That of a usual member."""
-        return float(np.median((self.table != UNKNOWN).sum(axis=1)))
+        return float(np.median((self.table != NO_RESIDUE).sum(axis=1)))
 
 
 def _to_family_ends(hits: Hits, columns: Columns, lengths: Integers) -> Integers:

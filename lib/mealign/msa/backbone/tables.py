@@ -1,0 +1,59 @@
+"""Join two finished alignments, each a table of codes, by the posteriors between their rows."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mealign.alphabet import NO_RESIDUE, Codes
+from mealign.arrays import Bytes, Floats, Integers, Sequences
+from mealign.engine.memory import Budget
+from mealign.msa.backbone.confidence import linked
+from mealign.msa.backbone.family import family_of
+from mealign.msa.backbone.joining import join
+from mealign.msa.mea import costs_for
+from mealign.msa.method import Method
+from mealign.msa.words import representatives
+
+_ROWS, _RESIDUES = 12, 60_000  # that stand for each side of a join, at most; but two rows always
+
+
+class Joined(NamedTuple):
+    of_one: Integers  # the column that each of a side's becomes
+    of_other: Integers
+    posterior: Floats  # for each column: the mean for a pair of its residues across the sides
+
+
+def join_tables(one: Bytes, other: Bytes, method: Method) -> Joined:
+    sequences = Sequences.of(rows_in(one) + rows_in(other))
+    first, second = np.arange(len(one)), len(one) + np.arange(len(other))
+    pairs = np.stack([np.repeat(first, len(second)), np.tile(second, len(first))], axis=1)
+    family = family_of(sequences, pairs, method)
+    before = [np.nonzero(table != NO_RESIDUE)[1] for table in (one, other)]
+    columns = np.concatenate(before)
+    join(family, columns, first, second, costs_for(method), Budget(method.limit))
+
+    # A column that none of these rows fills follows its neighbour, and faces nothing.
+    after, keys = np.split(columns, [len(before[0])]), []
+    for side, (table, old, new) in enumerate(zip((one, other), before, after, strict=True)):
+        became = np.full(table.shape[1], -1)
+        became[old] = new
+        own = np.where(became < 0, 1 + side * one.shape[1] + np.arange(len(became)), 0)
+        keys.append(np.maximum.accumulate(became) * (one.shape[1] + other.shape[1] + 1) + own)
+    of_one, of_other = np.split(
+        np.unique(np.concatenate(keys), return_inverse=True)[1], [one.shape[1]]
+    )
+
+    width, at = max(of_one[-1], of_other[-1]) + 1, (of_one[before[0]], of_other[before[1]])
+    sums = np.bincount(at[0], linked(family, columns)[0][: len(at[0])], width)
+    across = np.bincount(at[0], minlength=width) * np.bincount(at[1], minlength=width)
+    return Joined(of_one, of_other, np.minimum(sums / np.maximum(across, 1), 1))
+
+
+def rows_in(table: Bytes) -> list[Codes]:
+    return [row[row != NO_RESIDUE] for row in table]
+
+
+def few_rows(table: Bytes) -> Bytes:
+    each = rows_in(table)
+    count = int(np.clip(_RESIDUES // max(map(len, each)), 2, _ROWS))
+    return table[representatives(each, np.ones(len(each), np.int64), 4, count)]
