@@ -6,6 +6,7 @@ from pathlib import Path
 
 from mealign.benchmark.data.splitting import Split
 from mealign.io.references import Reference, read_references
+from mealign.io.sequences import read_sequences
 
 
 def rfam() -> list[Reference]:
@@ -31,3 +32,11 @@ def crw() -> dict[str, Reference]:
 
 def training_side() -> list[Reference]:
     return [own for own in rfam() if Split().side(own.group) == "train"]
+
+
+def reference_rows(name: str) -> list[str]:
+    """Of a file in the folder that DATA names; docs/performance.md says where each comes from."""
+    path = Path(os.environ.get("DATA", ""), name)
+    if not path.is_file():
+        sys.exit(f"give the folder that holds {name}: make ... DATA=path; see docs/performance.md")
+    return [record.row.upper().replace(".", "-") for record in read_sequences(path)]

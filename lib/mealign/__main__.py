@@ -1,4 +1,4 @@
-from mealign.cli.main import main
+from mealign.cli.main import run_and_leave
 
 if __name__ == "__main__":
-    raise SystemExit(main())
+    run_and_leave()

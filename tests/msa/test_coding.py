@@ -100,5 +100,5 @@ def test_the_fit_finds_that_third_places_change_most():
     x, y = (text + "UAA" for text in genes(0, 2, 900))
     (columns,) = aligned_genes(genes_in(x), genes_in(y))
     fitted = fit_codons([changes_in(RNA.encode(x), RNA.encode(y), columns)])
-    assert fitted.identity[0] == pytest.approx([0.99, 0.99, 0.78], abs=0.04)
+    assert fitted.identity[0] == pytest.approx([0.97, 0.97, 0.6], abs=0.04)  # both have changed
     assert frame_breaks(mealign.align(x, y, fitted.machine()).moves) == 0

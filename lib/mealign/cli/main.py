@@ -66,6 +66,14 @@ def _leave_at_once(status: int) -> None:
     os._exit(status)
 
 
+def run_and_leave() -> None:
+    """The installed command. Taking numba's objects apart at the end would only cost time."""
+    status = main()
+    with suppress(OSError):
+        sys.stderr.flush()
+    _leave_at_once(status)
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     if arguments is None:
         _own_the_process()

@@ -50,8 +50,8 @@ class Trial(NamedTuple):
 
 
 def with_model_for(each: list[Codes], method: Method, longest: int) -> tuple[Method, list[str]]:
-    """From some related sequences, and the length of the longest that is to be aligned. With a note,
-    if the choice needs one. A named model always wins."""
+    """From some related sequences, and the length of the longest that is to be aligned. With a
+    note, if the choice needs one. A named model always wins."""
     if method.is_named:
         return method, []
     lengths, folds = [len(codes) for codes in each], True

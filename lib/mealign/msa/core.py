@@ -44,6 +44,7 @@ class Core(NamedTuple):
     numbers: Integers  # of the rows of `aligned`
     aligned: Aligned
     partners: Integers  # of its columns
+    has_placed_rows: bool
 
 
 def core_of(given: Given, method: Method, corrections: Corrections) -> Core:
@@ -82,7 +83,8 @@ def core_of(given: Given, method: Method, corrections: Corrections) -> Core:
         more = [rows[number].codes for number in numbers[size : 2 * size]]
         aligned, partners = _with_rows(aligned, partners, more, method)
         size *= 2
-    return Core(method, of_model + notes, screen, verdicts, np.array(numbers), aligned, partners)
+    alignment = np.array(numbers), aligned, partners, len(numbers) > len(backbone)
+    return Core(method, of_model + notes, screen, verdicts, *alignment)
 
 
 def _most_rows(each: list[Codes], rows: int, residues: int, method: Method) -> int:

@@ -20,8 +20,8 @@ class Shard(NamedTuple):
 def shard_of(
     core: Core, given: Given, corrections: Corrections, number: int = 0, count: int = 1
 ) -> Shard:
-    """One of `count` shares, from 0. A row is placed whole, so that a false alarm of flanks costs it
-    nothing; `add`, whose reads may lie in the midst of a reference, keeps flanks out of columns."""
+    """One of `count` shares, from 0. A row is placed whole, so that a false alarm of flanks costs
+    it nothing. `add` keeps flanks out of the columns, since a read may lie amid a reference."""
     rest = np.delete(np.arange(len(given.distinct)), core.numbers)
     rows = np.array_split(rest, count)[number].tolist()
     unscreened = np.array([row for row in rows if row not in core.verdicts], np.int64)

@@ -47,8 +47,8 @@ PRESETS = {
 # These add sequences. The old rows are in {input}.sto and in {input}.afa.
 ADDING_PRESETS = {
     "cmalign": "sh -c 'cmbuild {input}.cm {input}.sto >&2 && "
-    "cmalign --cpu 0 --mapali {input}.sto --outformat pfam {input}.cm {input}'",
-    "mafft_add": "mafft --localpair --maxiterate 1000 --nuc --quiet --add {input} {input}.afa",
+    "cmalign -g --notrunc --cpu 0 --mapali {input}.sto --outformat pfam {input}.cm {input}'",
+    "mafft_add": "mafft --globalpair --maxiterate 1000 --nuc --quiet --add {input} {input}.afa",
 }
 PAIRS_ONLY = ("biopython", "locarna")
 COLUMNS = ("pair", "model", *METRICS, "seconds", "failure")

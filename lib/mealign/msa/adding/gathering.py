@@ -12,6 +12,7 @@ from mealign.msa.adding.adder import Adder
 from mealign.msa.adding.rows import NewRow
 from mealign.msa.layout import ByResidue, spread_out
 from mealign.msa.place.insertions import widened
+from mealign.msa.place.thin_columns import support
 from mealign.msa.profile.structure import folder_for
 from mealign.msa.result import MultipleAlignment
 from mealign.msa.spelling import spelled
@@ -38,9 +39,11 @@ def gathered(adder: Adder, new: list[NewRow]) -> MultipleAlignment:
         sequences = Sequences.of([RNA.encode(text.decode()) for text, _ in filled])
         slots = np.concatenate([kept[k].slots for _, k in filled])
         sure = np.concatenate([confidence[k] for _, k in filled])
-        wide = widened(
-            sequences, slots, width, sure if options.align_insertions else None, adder.frames
-        )
+        wide = widened(sequences, slots, width, options.align_insertions, adder.frames)
+        if options.align_insertions:
+            is_new = ~np.isin(np.arange(wide.width), wide.old_columns)
+            residues, factors = support(sequences.codes, wide.columns, is_new)
+            sure[residues] *= factors
         old_columns, width = wide.old_columns, wide.width
         for (_, k), (start, length) in zip(filled, sequences.spans.tolist(), strict=True):
             columns[k], confidence[k] = wide.columns[start:][:length], sure[start:][:length]

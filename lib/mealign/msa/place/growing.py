@@ -25,15 +25,11 @@ class PlacedRows(NamedTuple):
 def placed_on(
     aligned: Aligned, partners: Integers, each: list[Codes], method: Method
 ) -> PlacedRows:
-    """A placed residue is no surer of its company than the column's own residues are."""
     table, sequences = aligned.table(), Sequences.of(each)
     columns = columns_of(table, method.alphabet, partners)
     placed = Placer(columns, method, frames_of(table) if method.keeps_frames else None).place(each)
     slots = slots_for(sequences.spans, in_alignment(placed.columns, columns), aligned.width)
-    of_slots = np.ones(2 * aligned.width + 1, np.float32)
-    depth = np.bincount(aligned.columns)
-    of_slots[1::2] = np.bincount(aligned.columns, aligned.confidence) / np.maximum(depth, 1)
-    return PlacedRows(sequences, slots, np.minimum(placed.confidence, of_slots[slots]))
+    return PlacedRows(sequences, slots, placed.confidence)
 
 
 def grown(
@@ -48,5 +44,5 @@ def grown(
     slots = np.concatenate([2 * aligned.columns + 1, *(p.slots for p in parts)], dtype=np.int32)
     confidence = np.concatenate([part.confidence for part in every])
     frames = frames_of(aligned.table()) if method.keeps_frames else None
-    wide = widened(sequences, slots, aligned.width, confidence, frames)
+    wide = widened(sequences, slots, aligned.width, True, frames)
     return Aligned(sequences, wide.columns, confidence), wide.old_columns

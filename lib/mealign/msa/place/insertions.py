@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mealign.alphabet import Codes
-from mealign.arrays import Floats, Integers, Sequences, Singles, Truths, Words
+from mealign.arrays import Floats, Integers, Sequences, Truths, Words
 from mealign.engine.jit import entry, inner
 from mealign.msa.cells import Cells
 from mealign.msa.frames import Frames
@@ -25,14 +25,10 @@ class Widened(NamedTuple):
 
 
 def widened(
-    sequences: Sequences,
-    slots: Words,
-    width: int,
-    confidence: Singles | None,
-    frames: Frames | None,
+    sequences: Sequences, slots: Words, width: int, aligns: bool, frames: Frames | None
 ) -> Widened:
-    """With their `confidence`, the insertions in a slot are aligned with each other, and it falls
-    where the letters of a column disagree. Without, each only lies next to its row's matches."""
+    """If it `aligns`, the insertions in a slot are aligned with each other. Or else each only lies
+    next to its row's matches."""
     found = Insertions.among(sequences, slots)
     bounds, order = np.append(0, found.length.cumsum()), np.arange(found.length.sum())
     residues = order + np.repeat(found.start - bounds[:-1], found.length)
@@ -40,8 +36,8 @@ def widened(
     np.maximum.at(sizes, found.slot, found.length)
     before = np.where(found.begins_row & ~found.ends_row, sizes[found.slot] - found.length, 0)
     offsets = order + np.repeat(before - bounds[:-1], found.length)
-    if confidence is not None and len(residues):
-        codes, agreement = sequences.codes[residues], np.ones(len(residues))
+    if aligns and len(residues):
+        codes = sequences.codes[residues]
         longest_first = np.lexsort((-found.length, found.slot))
         for group in np.split(
             longest_first, 1 + np.flatnonzero(np.diff(found.slot[longest_first]))
@@ -49,8 +45,7 @@ def widened(
             pieces = _Pieces(codes, bounds, found.begins_row, found.ends_row)
             slot = int(found.slot[group[0]])
             in_gene = bool(frames and 0 < slot < 2 * width and frames.phases[slot // 2] == 0)
-            sizes[slot] = _align_in_slot(pieces, group, in_gene, offsets, agreement)
-        confidence[residues] *= agreement
+            sizes[slot] = _align_in_slot(pieces, group, in_gene, offsets)
     starts = np.append(0, sizes.cumsum())
     columns = starts.astype(np.int32)[slots]
     columns[residues] += offsets
@@ -65,9 +60,7 @@ class _Pieces(NamedTuple):
 
 
 @entry
-def _align_in_slot(
-    pieces: _Pieces, group: Integers, in_gene: bool, offsets: Integers, agreement: Floats
-) -> int:
+def _align_in_slot(pieces: _Pieces, group: Integers, in_gene: bool, offsets: Integers) -> int:
     """Each piece in turn, from the longest, joins the counts of those before it. Gives the width.
 
     A column keeps the number that it was made with, and `order` has the numbers from left to right.
@@ -96,9 +89,6 @@ def _align_in_slot(
         places[column] = place
     for piece in group:
         for i in range(bounds[piece], bounds[piece + 1]):
-            same, others = counts[offsets[i], codes[i]] - 1, counts[offsets[i], symbols] - 1
-            if others:
-                agreement[i] = max((same / others - 0.25) / 0.75, 0.0)  # beyond that of chance
             offsets[i] = places[offsets[i]]
     return len(order)
 

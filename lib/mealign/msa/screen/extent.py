@@ -13,21 +13,21 @@ from mealign.msa.layout import Aligned
 class Worth(NamedTuple):
     """Of a residue to its column. `bench/choose_family.py` chose these."""
 
-    confidence: float = 0.8  # from which it speaks for the column
+    confidence: float = 0.92  # from which it speaks for the column
     identity: float = 0.3  # between the column's residues, likewise
-    of_identity: float = 2.4  # the weight of that
-    most_identity: float = (
-        0.7  # more is no more likely in the family than in a flank's chance match
-    )
+    of_identity: float = 7.98  # the weight of that
+    most_identity: float = 0.538  # a higher one counts no more
 
 
 WORTH = Worth()
+_NEAR_END = 5  # columns
 _ALONE = 0.1  # what a residue that is aligned to nothing counts against its column
 # So many of the rows, within so many residues and such a share of the median, end together. Flanks
 # of random lengths do so in about one family of fifty.
 _MOST, _SLACK, _SLACK_SHARE = 0.6, 4, 0.1
 # Identities: of close rows, and the most that an aligner makes of so many random bases or more.
 _CLOSE, _BY_CHANCE, _TELLING = 0.7, 0.4, 30
+_ENOUGH_PAIRS = 4  # in fewer, the end may just have changed
 
 
 def family_columns(aligned: Aligned, is_cut: Truths) -> slice:
@@ -39,10 +39,17 @@ def family_columns(aligned: Aligned, is_cut: Truths) -> slice:
         return slice(0, aligned.width)
     first, table = int(sums[:stop].argmin()), aligned.table()
     are_close = _identities(table[:, first:stop]) >= _CLOSE
-    return slice(
-        0 if _is_own_end(table[:, :first], is_cut[:, 0], are_close) else first,
-        aligned.width if _is_own_end(table[:, stop:], is_cut[:, 1], are_close) else stop,
+    # Reads that tile a longer RNA stop one after another: only two meet at the end of the run.
+    depth, enough = (table != NO_RESIDUE).sum(axis=0), min(3, len(table))
+    meet = (
+        depth[first : first + _NEAR_END].max() >= enough,
+        depth[:stop][-_NEAR_END:].max() >= enough,
     )
+    if not meet[0] or _is_own_end(table[:, :first], is_cut[:, 0], are_close):
+        first = 0
+    if not meet[1] or _is_own_end(table[:, stop:], is_cut[:, 1], are_close):
+        stop = aligned.width
+    return slice(first, stop)
 
 
 def _worth_of_columns(aligned: Aligned) -> Floats:
@@ -62,7 +69,7 @@ def _is_own_end(table: Bytes, is_cut: Truths, are_close: Truths) -> bool:
     is_level = (abs(lengths - usual) <= _SLACK + _SLACK_SHARE * usual) & ~is_cut
     if is_level.mean() < _MOST:
         return False
-    if usual < _TELLING or not are_close.any():
+    if usual < _TELLING or are_close.sum() < _ENOUGH_PAIRS:
         return True
     return bool(_identities(table)[are_close].mean() > _BY_CHANCE)
 

@@ -24,7 +24,7 @@ from mealign.msa.screen.extent import family_columns
 from mealign.msa.screen.verdicts import SHORTEST_FLANK, UNRELATED, Screen, Searched, both_strands
 from mealign.msa.words import representatives, sample_of
 
-_ROUNDS = 3
+_ROUNDS, _WHILE_GROWING = 3, 8  # reads that tile an RNA are found a neighbour at a time
 # A member is aligned with some residues round its hit. Until the profile ends where the family
 # does, that is so many and the hit's length more; after that, few enough for the global models.
 _WIDE, _NARROW = 150, 30
@@ -79,10 +79,10 @@ def _screen_for(given: list[Codes], copies: Integers, method: Method) -> Screen:
     seed = _best_linked(each, copies)
     pieces = [_Piece(seed, False, 0, len(each[seed]))]
     screen = _screen_of(pieces, each, copies, method)
-    for _ in range(_ROUNDS):
+    for round_ in range(_WHILE_GROWING):
         knows_ends = screen.flanked > 0.5
         members = _members(screen.searched(each, method), copies, knows_ends)
-        if members == pieces:
+        if members == pieces or (round_ >= _ROUNDS and len(members) <= len(pieces)):
             break
         model: Model = _local_machine()
         if knows_ends:

@@ -35,7 +35,6 @@ from mealign.unknown_runs import N
 
 _OUTCLASSED = 0.5  # a strand whose chain of anchors has less of the other's score is passed over
 _BEYOND_DOUBT = 60.0  # nats; log Z by chance is within a few of 0, and so is then not computed
-_WITHIN = 0.5  # the posterior from which a residue is within the hit
 
 
 class Hits(NamedTuple):
@@ -156,14 +155,18 @@ def _log_odds_of_pairs(table: Table, p: Floats, columns: Columns, mispair: float
 
 @inner
 def _find_span(cells: Cells, p: Floats, span: Integers, end_columns: Integers) -> None:
-    low, start = cells
-    for i in range(len(low)):
-        matched, likeliest = 0.0, start[i]
+    """From the first residue to the last that is matched half as surely as the surest. So two
+    copies of a family, which share the posterior, are both within."""
+    (low, start), n = cells, len(cells.low)
+    matched, likeliest, surest = np.zeros(n), np.zeros(n, np.int64), 0.0
+    for i in range(n):
         for cell in range(start[i], start[i + 1]):
-            matched += p[cell]
-            if p[cell] > p[likeliest]:
-                likeliest = cell
-        if matched > _WITHIN:
+            matched[i] += p[cell]
+            if p[cell] > p[start[i] + likeliest[i]]:
+                likeliest[i] = cell - start[i]
+        surest = max(surest, matched[i])
+    for i in range(n):
+        if matched[i] > surest / 2:
             if not span[1]:
-                span[0], end_columns[0] = i, low[i] + likeliest - start[i]
-            span[1], end_columns[1] = i + 1, low[i] + likeliest - start[i]
+                span[0], end_columns[0] = i, low[i] + likeliest[i]
+            span[1], end_columns[1] = i + 1, low[i] + likeliest[i]

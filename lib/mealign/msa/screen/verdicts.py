@@ -36,6 +36,10 @@ HIT = (
     4.0  # nats; chance reaches it on one strand in fifty at most, and in simulation far less often
 )
 UNRELATED = 0.0  # nats; with less, the odds are against a relation
+_CLOSE = (
+    0.2,
+    0.7,
+)  # nats a residue; from the first to the second, it rises to `HIT` for a close family
 # To have so little says something only if members have much more. A few rows say little of how
 # diverse a family is, so it is the sum over its members, up to a dozen, that must be clear.
 CLEAR, _ENOUGH_MEMBERS = 200.0, 12
@@ -111,7 +115,7 @@ class Screen:
         best, if_kept = found.log_odds.max(axis=1), found.log_odds[:, int(self.is_opposite)]
         margin = np.maximum(_FITS_BETTER, _BY_A_SHARE * if_kept)
         is_reversed = found.is_hit & (best > if_kept + margin)
-        is_related = best > UNRELATED
+        is_related = best > np.interp(self.usual, _CLOSE, (UNRELATED, HIT))
         for row in np.flatnonzero(~is_related).tolist():
             is_related[row] = not self.would_show(found.each[row])
         rows = zip(is_reversed.tolist(), is_related.tolist(), *found.spans.T.tolist(), strict=True)

@@ -1,0 +1,73 @@
+"""The default aligner in each condition beside `mafft --auto`, and the screen's false alarms, on
+Rfam's test side. Prints Markdown."""
+
+from multiprocessing import Pool
+
+import mealign
+import numpy as np
+from data import rfam
+from mealign.benchmark.data.splitting import Split
+from mealign.benchmark.families.conditions import CONDITIONS, sets_in_conditions
+from mealign.benchmark.families.faults import UnrelatedRNAs
+from mealign.benchmark.families.further_jobs import Way, score
+from mealign.benchmark.families.sets import FamilySet, draw_sets
+from mealign.benchmark.methods.other_aligners import PRESETS
+from timing import table
+
+SETS = 60
+WAYS = (
+    {"label": "mealign", "model": "rna-structure", "clean": False},
+    {"label": "mafft --auto", "command": PRESETS["mafft_auto"]},
+    {"label": "--clean", "model": "rna-structure", "clean": True},
+)
+CLEANED = ("clean", "flanks", "hits", "all")
+
+
+def scores(job: tuple[Way, FamilySet]) -> tuple[float, float]:
+    (row,) = score("conditions", job[0], [job[1]], 0, 600)
+    return row[6], row[8]
+
+
+def has_alarm(own: FamilySet) -> bool:
+    members = mealign.msa(own.sequences, "rna").members
+    return any(m.strand == "-" or m.has_flanks or not m.is_related for m in members)
+
+
+def main() -> None:
+    tested = [own for own in rfam() if Split().side(own.group) == "test"]
+    clean, rows = draw_sets(tested, 10, SETS, 300, 1), []
+    sets = sets_in_conditions(clean, list(CONDITIONS), UnrelatedRNAs(tested), 1)
+    with Pool() as pool:
+        for condition, title in CONDITIONS.items():
+            own = [one for one in sets if one.condition == condition]
+            ours, mafft, *cleaned = (
+                np.array(pool.map(scores, [(way, one) for one in own], 1))
+                for way in WAYS[: 2 + (condition in CLEANED)]
+            )
+            f1s = [f"{found[:, 0].mean():.3f}" for found in (ours, mafft, *cleaned)]
+            rows.append(
+                (
+                    title,
+                    len(own),
+                    *[*f1s, ""][:3],
+                    f"{ours[:, 1].mean():.2f}",
+                    f"{ours[:, 0].min():.2f}",
+                )
+            )
+        table("Condition | Sets | F1 | `mafft --auto` | With `--clean` | Width | Worst F1", rows)
+        drawn = [own for seed in (1, 2) for own in draw_sets(tested, 5, None, 300, seed)]
+        trna = [own for own in rfam() if own.title == "tRNA"]
+        kinds = {
+            "Five rows, under 70% identity": [own for own in drawn if own.identity < 0.7],
+            "Five tRNAs (a train family)": [
+                draw_sets(trna, 5, None, 300, 100 + k)[0] for k in range(100)
+            ],
+        }
+        alarms = [
+            (k, len(own), f"{np.mean(pool.map(has_alarm, own)):.1%}") for k, own in kinds.items()
+        ]
+        table("Clean sets | Number | With any alarm", alarms)
+
+
+if __name__ == "__main__":
+    main()
