@@ -17,7 +17,7 @@ MAX_LENGTH = 500_000  # residues in a sequence
 ODD_LETTERS = "? and I count as N, Ψ as U, and a final * is dropped"
 Codes = NDArray[np.uint8]
 
-_DASHES = dict.fromkeys(map(ord, "‐‑‒–—−!"), "-")  # MACSE marks a frameshift's gap with !
+_DASHES = dict.fromkeys(map(ord, "‐‑‒–—−"), "-")
 _NO_GAPS = dict.fromkeys(map(ord, GAPS))
 _PLAIN_ROW = re.compile(r"[A-Za-z\-._~]*")
 _AMINO_ACIDS_ONLY = set("EFILPQJZO*")

@@ -151,7 +151,7 @@ def test_what_particular_programs_write(text):
         (">a\nGGCA\nAC[m6A]G\n", "line 3: .* modified base"),
         (">a\nGGCA\nAC[AG]UU\n", r"line 3: record 'a': '\[' at position 7"),
         ("CLUSTAL\n\na GG\nb GG\n\na C1A\nb CUA\n", "line 6: .* modified base"),
-        (">a\nGGCA\n\nUC!C\n", "line 4: record 'a': '!' at position 7"),
+        (">a\nGGCA\n\nUC%C\n", "line 4: record 'a': '%' at position 7"),
         (">a\nGG*CA\n", r"line 2: record 'a': '\*' at position 3"),
         (">a\nGGCA\nUCC>b\nGG\n", "line 3: .* line break missing"),
         (f">a\n{A}\n{HAIRPIN} (-1.00)\n{B}\n", "line 4: a sequence with no '>' header"),

@@ -66,7 +66,7 @@ def test_names_may_repeat_and_hold_spaces_and_accents(encoding, tmp_path):
         (">a\n--\n>b\n--\n", ", line 1: every row is all gaps"),
         (">a\nACGU\n", ", line 1: 'a' is the only sequence"),
         (">a\nMKVLEQFPIL\n", ", line 2: record 'a': 'L' at position 4 .* looks like protein"),
-        (">a\nAC!GU\n", ", line 2: record 'a': '!' at position 3 is not a nucleotide"),
+        (">a\nAC%GU\n", ", line 2: record 'a': '%' at position 3 is not a nucleotide"),
         (FASTA, ", line 4: the sequences are not aligned"),
         (">a\nAC-GU\n>b\nACGU\n", ", line 3: the rows are ragged: 'b' has 4 columns and 'a' has 5"),
         (STOCKHOLM.replace("C.", "C"), ", line 4: the rows are ragged"),

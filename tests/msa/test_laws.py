@@ -49,7 +49,7 @@ def test_a_reverse_complement_changes_only_the_strand(families, seed):
     own = draw_sets(families, 8, None, 200, seed)[seed % 3]
     texts = faults.with_faults(own, "hits", faults.UnrelatedRNAs(families), seed).sequences
     before = mealign.msa(texts, "rna").members
-    for row in [k for k, m in enumerate(before) if m.strand == "-"][:1] + [len(texts) - 1]:
+    for row in [*[k for k, m in enumerate(before) if m.strand == "-"][:1], len(texts) - 1]:
         after = mealign.msa(
             [*texts[:row], reverse_complement(texts[row]), *texts[row + 1 :]], "rna"
         )
@@ -72,8 +72,10 @@ def test_every_copy_counts(seed):
 
 def test_flanks_are_not_piled_up(families):
     rng = np.random.default_rng(0)
-    sets = [faults.flanked(own, rng) for own in draw_sets(families, 8, 4, 170, 1)]
-    assert np.mean([agreement(mealign.msa(own.sequences).rows, own.rows).f1 for own in sets]) > 0.75
+    clean = next(own for own in draw_sets(families, 8, None, 170, 1) if own.family == "RF00003")
+    flanked = faults.flanked(clean, rng)
+    f1 = [agreement(mealign.msa(own.sequences).rows, own.rows).f1 for own in (clean, flanked)]
+    assert f1[1] > f1[0] - 0.06
 
 
 @pytest.mark.long

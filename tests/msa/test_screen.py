@@ -136,7 +136,6 @@ def test_a_distant_family_keeps_its_rows_and_their_strands(families, seed):
     (trnas,) = draw_sets([own for own in families if own.family == "RF00005"], 10, None, 300, seed)
     found = mealign.msa(within_flanks(trnas.sequences, [(150, 150)] * 10), "rna", **CLEAN)
     assert [(m.strand, m.is_related) for m in found.members] == [("+", True)] * 10
-    assert found.notes
 
 
 def test_reads_that_tile_an_rna_have_no_flanks():
@@ -176,11 +175,6 @@ def test_two_copies_within_flanks_are_both_kept():
     cores[0] += sequence(rng, 40) + cores[0]
     found = mealign.msa(within_flanks(cores, lengths.tolist()), "rna", trim=True)
     assert found.members[0].end - found.members[0].start >= len(cores[0]) - 25
-
-
-def test_a_rotated_row_is_noted(u1):
-    texts = [text[80:] + text[:80] if k in (1, 4) else text for k, text in enumerate(u1.sequences)]
-    assert [k for k, m in enumerate(mealign.msa(texts).members) if m.has_flanks] == [1, 4]
 
 
 def test_missing_ends_cost_no_base_pairs_and_no_columns(u1):

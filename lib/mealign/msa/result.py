@@ -1,7 +1,7 @@
 """A multiple alignment, with its confidence and its consensus structure."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, is_dataclass, replace
 from functools import cached_property
 from numbers import Real
 from typing import Any
@@ -44,7 +44,9 @@ class _Table:
 
     def __get__(self, alignment: Any, owner: type | None = None) -> NDArray[np.float64]:
         if alignment is None:
-            raise AttributeError("confidence")  # to a dataclass this says that it has no default
+            if is_dataclass(owner):
+                return self  # type: ignore[return-value]
+            raise AttributeError("confidence")  # to the making of one, this says it has no default
         held = vars(alignment)["confidence"]
         if isinstance(held, ByResidue):
             table = np.full((len(alignment.rows), len(alignment.rows[0])), np.nan)

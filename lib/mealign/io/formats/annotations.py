@@ -54,8 +54,9 @@ def is_annotation(line: str, columns: int, structure: str) -> bool:
     if _MARKS.isdisjoint(line) or "-" in line or not columns:
         return False
     is_unfinished = 0 < len(structure) < columns
-    # cmalign wraps rows into lines such as "Cc....", so only a line under a structure is a page.
-    return is_unfinished or (bool(structure) and _letters_pair_up(line))
+    # cmalign wraps rows into lines such as "Cc....", at a width that is a multiple of ten.
+    is_lone_page = len(line) == columns and columns % 10 > 0 and "A" in line
+    return is_unfinished or ((bool(structure) or is_lone_page) and _letters_pair_up(line))
 
 
 def is_closed(structure: str) -> bool:

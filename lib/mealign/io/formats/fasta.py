@@ -101,6 +101,7 @@ class _Annotated:
         return (is_open or is_constraint) and annotations.is_structure(line)
 
     def add(self, number: int, line: str) -> None:
+        line = line.replace("!", "-")  # as MACSE marks the gap of a frameshift
         draft, (residues, _, rest) = self.draft, line.partition(" ")
         if rest and residues.isalpha() and annotations.is_structure(rest):  # both on one line
             draft.add(number, residues)

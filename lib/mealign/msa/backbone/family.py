@@ -18,7 +18,7 @@ from mealign.unknown_runs import N, is_in_run
 _IDENTITY = 0.7
 _BY_CHANCE, _SPREAD = 6.0, 3.0  # nats: what an aligner can make of unrelated sequences
 _UNRELATED = 0.01  # the weight of such a pair, since distant relatives look the same
-_OF_FLANKS = 0.3  # of its posterior, for a link to a flank; so only a sure one passes the cutoff
+_OF_FLANKS = 0.5  # of its posterior, for a link to a flank; so only a likely one passes the cutoff
 
 
 class Family(NamedTuple):

@@ -15,6 +15,8 @@ from mealign.msa.limits import check_backbone
 from mealign.msa.mea import costs_for
 from mealign.msa.method import Method
 
+_FLANKED = 0.1  # of the residues
+
 
 def align_all_pairs(
     sequences: Sequences, method: Method, is_flank: Truths | None = None
@@ -28,9 +30,12 @@ def align_all_pairs(
     family = family_of(sequences, every_pair(count), method, is_flank)
     merges = merges_for(family.weights)
     steps = merges + cuts_of(merges)
+    costs = costs_for(method)
+    if is_flank is not None and is_flank.mean() > _FLANKED:
+        costs = costs._replace(bonus=0.0)  # or the flanks would be piled into shared columns
     budget = Budget(method.limit).less(family.links.partner.nbytes + family.links.p.nbytes)
     with progress("joining", "steps", len(steps), not method.show_progress) as advance:
         for one, other in steps:
-            join(family, columns, one, other, costs_for(method), budget)
+            join(family, columns, one, other, costs, budget)
             advance(1)
     return Aligned(sequences, columns, confidence(family, columns).astype(np.float32))

@@ -21,10 +21,17 @@ from mealign.msa.corrections import Verdict
 from mealign.msa.method import FAMILY_MODEL, Method
 from mealign.msa.profile.structure import partners_for
 from mealign.msa.screen.extent import family_columns
-from mealign.msa.screen.verdicts import SHORTEST_FLANK, UNRELATED, Screen, Searched, both_strands
+from mealign.msa.screen.verdicts import (
+    ENOUGH_MEMBERS,
+    SHORTEST_FLANK,
+    UNRELATED,
+    Screen,
+    Searched,
+    both_strands,
+)
 from mealign.msa.words import representatives, sample_of
 
-_ROUNDS, _WHILE_GROWING = 3, 8  # reads that tile an RNA are found a neighbour at a time
+_ROUNDS, _WHILE_GROWING = 4, 10  # reads that tile an RNA are found a neighbour at a time
 # A member is aligned with some residues round its hit. Until the profile ends where the family
 # does, that is so many and the hit's length more; after that, few enough for the global models.
 _WIDE, _NARROW = 150, 30
@@ -58,7 +65,7 @@ def screened(
     lengths = np.minimum(found.spans[:, 1] - found.spans[:, 0], screen.length)
     by_residue = np.repeat(np.where(is_hit, best, 0) / lengths, copies)
     screen.usual = float(np.quantile(by_residue, 0.5, method="lower"))
-    screen.members = int(copies[is_hit].sum())
+    screen.members = min(int(copies[is_hit].sum()), ENOUGH_MEMBERS)
 
     notes, verdicts = [], screen.judged(found)
     could_be_tested = np.array([len(codes) >= SHORTEST_FLANK for codes in each])
@@ -81,7 +88,7 @@ def _screen_for(given: list[Codes], copies: Integers, method: Method) -> Screen:
     screen = _screen_of(pieces, each, copies, method)
     for round_ in range(_WHILE_GROWING):
         knows_ends = screen.flanked > 0.5
-        members = _members(screen.searched(each, method), copies, knows_ends)
+        members = _members(screen.searched(each, method), copies, len(pieces), knows_ends)
         if members == pieces or (round_ >= _ROUNDS and len(members) <= len(pieces)):
             break
         model: Model = _local_machine()
@@ -113,11 +120,13 @@ def _best_linked(each: list[Codes], copies: Integers) -> int:
     return int(representatives(both, np.tile(copies, 2), 4, 1)[0]) % len(each)
 
 
-def _members(found: Searched, copies: Integers, knows_ends: bool) -> list[_Piece]:
-    """Of those that were found; or of the better half, so that a distant family can gather."""
+def _members(found: Searched, copies: Integers, before: int, knows_ends: bool) -> list[_Piece]:
+    """Of those that were found. Once those are no more than `before`, the better half is taken in
+    any case, so that a distant family can gather."""
     each, best = found.each, found.log_odds.max(axis=1)
     order = np.argsort(-best, kind="stable")
     is_in_better_half = copies[order].cumsum() - copies[order] <= copies.sum() / 2
+    is_in_better_half &= found.is_hit.sum() <= before
     pieces = []
     for row in np.sort(order[is_in_better_half | found.is_hit[order]]).tolist():
         start, end = found.spans[row].tolist()

@@ -35,6 +35,7 @@ SEARCH = Constants(
 HIT = (
     4.0  # nats; chance reaches it on one strand in fifty at most, and in simulation far less often
 )
+_BEYOND_CHANCE = 2 * HIT  # even for a row that was aligned with the profile's own
 UNRELATED = 0.0  # nats; with less, the odds are against a relation
 _CLOSE = (
     0.2,
@@ -42,10 +43,12 @@ _CLOSE = (
 )  # nats a residue; from the first to the second, it rises to `HIT` for a close family
 # To have so little says something only if members have much more. A few rows say little of how
 # diverse a family is, so it is the sum over its members, up to a dozen, that must be clear.
-CLEAR, _ENOUGH_MEMBERS = 200.0, 12
-_TRIED, _LEFT_OUT_UP_TO = 5, 60  # rows of a trusted alignment; among more, one makes no difference
+CLEAR, ENOUGH_MEMBERS = 200.0, 12
+_TRIED, _LEFT_OUT_UP_TO = 9, 60  # rows of a trusted alignment; among more, one makes no difference
 _FLANK = 1e-4, 0.05  # the weight of a flank, where no member has one and where all have
-# A hairpin is much like its reverse complement, so the given strand keeps the benefit of the doubt.
+_FRAGMENT = 0.002, 0.015  # likewise, of a hit that ends before the family does
+# A hairpin is much like its reverse complement, so the given strand keeps the benefit of the doubt;
+# but less so among flanks, since raw search hits do come on both strands.
 _FITS_BETTER, _BY_A_SHARE = 5.0, 0.35
 SHORTEST_FLANK = 20  # known bases; references themselves differ by about as many at their ends
 _UNTRANSLATED = 300  # the same for a genome, whose own ends may share nothing with its relatives'
@@ -73,13 +76,13 @@ class Screen:
     left_out: dict[bytes, int] = field(default_factory=dict)  # a sequence's own row of the table
     flanked: float = 0.0  # the share of them that have flanks
     usual: float = 0.0  # a member's log odds for each residue
-    members: int = 0  # that had a hit, with their copies
+    members: int = 0  # that had a hit, with their copies, as they count for `CLEAR`
     is_opposite: bool = False  # whether the family's strand is the other one
 
     @classmethod
     def of_trusted(cls, table: Bytes, partners: Integers, method: Method) -> "Screen":
         """Whoever gives an alignment vouches that it shows the family's diversity."""
-        screen = cls(table, partners, members=_ENOUGH_MEMBERS)
+        screen = cls(table, partners, members=2 * ENOUGH_MEMBERS)
         rows = np.random.default_rng(0).permutation(len(table))[:_TRIED].tolist()
         each = [table[row][table[row] != NO_RESIDUE] for row in rows]
         if 1 < len(table) <= _LEFT_OUT_UP_TO:
@@ -99,7 +102,10 @@ class Screen:
         """A member is searched with a profile of the others."""
         sequences, hits = Sequences.of(each), Hits.empty(len(each))
         shortest = float(np.interp(self.flanked, (0, 1), (SHORTEST_FLANK, 1)))
-        by = SEARCH._replace(flank=float(np.interp(self.flanked, (0, 1), _FLANK)))
+        flank, fragment = (
+            float(np.interp(self.flanked, (0, 1), own)) for own in (_FLANK, _FRAGMENT)
+        )
+        by = SEARCH._replace(flank=flank, fragment=fragment)
         own_rows = np.array([self.left_out.get(codes.tobytes(), -1) for codes in each])
         for own_row in sorted(set(own_rows.tolist())):
             rows = np.flatnonzero(own_rows == own_row)
@@ -113,18 +119,24 @@ class Screen:
         """The scores are against the profile, whose strand may be opposite to the family's. Then a
         row that is on the family's strand fits the profile by its reverse complement."""
         best, if_kept = found.log_odds.max(axis=1), found.log_odds[:, int(self.is_opposite)]
-        margin = np.maximum(_FITS_BETTER, _BY_A_SHARE * if_kept)
-        is_reversed = found.is_hit & (best > if_kept + margin)
+        margin = np.maximum(_FITS_BETTER, _BY_A_SHARE * (1 - self.flanked) * if_kept.clip(0))
         is_related = best > np.interp(self.usual, _CLOSE, (UNRELATED, HIT))
-        for row in np.flatnonzero(~is_related).tolist():
-            is_related[row] = not self.would_show(found.each[row])
-        rows = zip(is_reversed.tolist(), is_related.tolist(), *found.spans.T.tolist(), strict=True)
+        is_reversed, spans = found.is_hit & (best > if_kept + margin), found.spans.copy()
+        # Where members themselves score little, a low score shows nothing either way.
+        for row in np.flatnonzero(best < _BEYOND_CHANCE).tolist():
+            if not self.would_show(found.each[row]):
+                is_related[row], is_reversed[row], spans[row] = (
+                    True,
+                    False,
+                    (0, len(found.each[row])),
+                )
+        rows = zip(is_reversed.tolist(), is_related.tolist(), *spans.T.tolist(), strict=True)
         return [Verdict(*row) for row in rows]
 
     def would_show(self, codes: Codes) -> bool:
         """Whether a member with so many known bases would have a clear score."""
         expected = self.usual * min(int(np.count_nonzero(codes != N)), self.length)
-        return bool(expected * min(self.members, _ENOUGH_MEMBERS) >= CLEAR / (1 + 3 * self.flanked))
+        return bool(expected * self.members >= CLEAR / (1 + 3 * self.flanked))
 
     def _without(self, row: int) -> Columns:
         return columns_of(np.delete(self.table, row, axis=0), RNA, self.partners)
