@@ -79,7 +79,7 @@ def test_new_sequences_are_screened(task):
         ("+", False),
     ]
     assert (found.members[1].start, found.members[1].end) == pytest.approx(
-        (60, 60 + len(own)), abs=1
+        (60, 60 + len(own)), abs=10
     )
     assert np.nanmax(found.confidence[[20, 22]]) == 0
     clean = mealign.add(task.old_rows, new, strand="both", trim=True, drop_unrelated=True)

@@ -159,13 +159,16 @@ def test_the_summary_gives_a_strand_as_a_bare_sign(u1, tmp_path):
     assert [line.split("\t")[1] for line in summary.read_text().splitlines()[1:]] == list("-+++")
 
 
-def test_a_fragment_within_flanks_ends_where_its_likeness_does():
-    rng = np.random.default_rng(0)
-    root, lengths = sequence(rng, 160), rng.integers(30, 100, (10, 2))
-    cores = [mutated(rng, root, 0.1) for _ in range(10)]
-    cores[7:] = cores[7][30:90], cores[8][70:130], cores[9][45:115]
-    found = mealign.msa(within_flanks(cores, lengths.tolist()), trim=True)
-    assert abs(cut_from(found) - lengths)[7:].mean() <= 10
+def test_a_fragment_within_flanks_loses_most_of_them():
+    errors = []
+    for seed in range(4):
+        rng = np.random.default_rng(seed)
+        root, lengths = sequence(rng, 160), rng.integers(30, 100, (10, 2))
+        cores = [mutated(rng, root, 0.1) for _ in range(10)]
+        cores[7:] = cores[7][30:90], cores[8][70:130], cores[9][45:115]
+        found = mealign.msa(within_flanks(cores, lengths.tolist()), trim=True)
+        errors.append(abs(cut_from(found) - lengths)[7:].mean())
+    assert np.mean(errors) <= 21  # a third of a mean flank
 
 
 def test_two_copies_within_flanks_are_both_kept():

@@ -17,9 +17,7 @@ _RAGGED = 0.2  # the most of a row that is cut from each end
 _UNKNOWN = (0.05, 0.2)  # of a row's residues, in one run of N
 _COPIES = (20, 5)  # of the first row and of the second
 _REVERSED = 0.3  # of the rows
-_LIKE_LENGTH = (
-    0.25  # an unrelated row's length differs from the set's by at most this share, if it can
-)
+_LIKE_LENGTH = 0.25  # the share by which an unrelated row's length may differ, if one is at hand
 
 
 def random_bases(rng: np.random.Generator, count: int) -> str:

@@ -31,7 +31,7 @@ from mealign.msa.screen.verdicts import (
 )
 from mealign.msa.words import representatives, sample_of
 
-_ROUNDS, _WHILE_GROWING = 4, 10  # reads that tile an RNA are found a neighbour at a time
+_ROUNDS, _WHILE_GROWING = 5, 10  # reads that tile an RNA are found a neighbour at a time
 # A member is aligned with some residues round its hit. Until the profile ends where the family
 # does, that is so many and the hit's length more; after that, few enough for the global models.
 _WIDE, _NARROW = 150, 30
@@ -70,6 +70,7 @@ def screened(
     notes, verdicts = [], screen.judged(found)
     could_be_tested = np.array([len(codes) >= SHORTEST_FLANK for codes in each])
     is_unsettled = could_be_tested & (best <= UNRELATED) & [own.is_related for own in verdicts]
+    is_unsettled |= (found.spans != [(own.start, own.end) for own in verdicts]).any(axis=1)
     if is_unsettled.any() and not screen.usual:
         notes = ["Most of these sequences show no relation to the rest; the alignment assumes one."]
     elif is_unsettled.any():
@@ -86,9 +87,12 @@ def _screen_for(given: list[Codes], copies: Integers, method: Method) -> Screen:
     seed = _best_linked(each, copies)
     pieces = [_Piece(seed, False, 0, len(each[seed]))]
     screen = _screen_of(pieces, each, copies, method)
+    knows_ends = False
     for round_ in range(_WHILE_GROWING):
-        knows_ends = screen.flanked > 0.5
-        members = _members(screen.searched(each, method), copies, len(pieces), knows_ends)
+        found = screen.searched(each, method)
+        # A few members may differ at their ends, so those are believed only once all have gathered.
+        knows_ends = screen.flanked > 0.5 and (knows_ends or found.is_hit.sum() <= len(pieces))
+        members = _members(found, copies, len(pieces), knows_ends)
         if members == pieces or (round_ >= _ROUNDS and len(members) <= len(pieces)):
             break
         model: Model = _local_machine()
@@ -150,10 +154,12 @@ def _screen_of(pieces: list[_Piece], each: list[Codes], copies: Integers, method
     parts = [_codes_of(piece, each) for piece in pieces]
     aligned = align_all_pairs(Sequences.of(parts), method)
     is_cut = np.array([(piece.start > 0, piece.end < len(each[piece.row])) for piece in pieces])
-    table = aligned.table()[:, family_columns(aligned, is_cut)]
-    flanked = np.mean(
-        aligned.sequences.lengths - (table != NO_RESIDUE).sum(axis=1) >= SHORTEST_FLANK
+    whole, own = aligned.table(), family_columns(aligned, is_cut)
+    before, after = (
+        (part != NO_RESIDUE).sum(axis=1) for part in (whole[:, : own.start], whole[:, own.stop :])
     )
+    table, flanked = whole[:, own], float(np.mean(before + after >= SHORTEST_FLANK))
+    on_both_sides = float(np.mean(np.minimum(before, after) >= SHORTEST_FLANK / 2))
     is_inside = (table != NO_RESIDUE).any(axis=1)
     table, rows = table[is_inside], np.array([piece.row for piece in pieces])[is_inside]
     partners, left_out = np.full(table.shape[1], -1), dict[bytes, int]()
@@ -162,4 +168,4 @@ def _screen_of(pieces: list[_Piece], each: list[Codes], copies: Integers, method
             partners = partners_for(table, method)
         for place in np.flatnonzero(copies[rows] == 1).tolist():  # or a copy vouches for it
             left_out |= dict.fromkeys(both_strands(each[rows[place]]), place)
-    return Screen(table, partners, left_out, float(flanked))
+    return Screen(table, partners, left_out, flanked, on_both_sides)

@@ -32,21 +32,21 @@ SEARCH = Constants(
     extend=0.9,
     mispair=0.048,
 )
-HIT = (
-    4.0  # nats; chance reaches it on one strand in fifty at most, and in simulation far less often
-)
+# They were chosen with four rows. Twice as many count twice, so that a hit's ends are sharper.
+_MORE_ROWS = (5, 10), (1, 2)
+# In nats. Chance reaches it on one strand in fifty at most, and in simulation far less often.
+HIT = 4.0
 _BEYOND_CHANCE = 2 * HIT  # even for a row that was aligned with the profile's own
 UNRELATED = 0.0  # nats; with less, the odds are against a relation
-_CLOSE = (
-    0.2,
-    0.7,
-)  # nats a residue; from the first to the second, it rises to `HIT` for a close family
+# Members' nats a residue. From the first to the second, `UNRELATED` rises to `HIT`.
+_CLOSE = 0.2, 0.7
 # To have so little says something only if members have much more. A few rows say little of how
 # diverse a family is, so it is the sum over its members, up to a dozen, that must be clear.
 CLEAR, ENOUGH_MEMBERS = 200.0, 12
 _TRIED, _LEFT_OUT_UP_TO = 9, 60  # rows of a trusted alignment; among more, one makes no difference
 _FLANK = 1e-4, 0.05  # the weight of a flank, where no member has one and where all have
-_FRAGMENT = 0.002, 0.015  # likewise, of a hit that ends before the family does
+_NEW_ROWS_FLANKED = 0.1  # a prior, since no row that is added may depend on the others
+_FRAGMENT = 0.002, 0.05  # likewise, of a hit that ends before the family does
 # A hairpin is much like its reverse complement, so the given strand keeps the benefit of the doubt;
 # but less so among flanks, since raw search hits do come on both strands.
 _FITS_BETTER, _BY_A_SHARE = 5.0, 0.35
@@ -75,6 +75,7 @@ class Screen:
     partners: Integers
     left_out: dict[bytes, int] = field(default_factory=dict)  # a sequence's own row of the table
     flanked: float = 0.0  # the share of them that have flanks
+    on_both_sides: float = 0.0  # likewise, as search hits have; one alone may be a variable end
     usual: float = 0.0  # a member's log odds for each residue
     members: int = 0  # that had a hit, with their copies, as they count for `CLEAR`
     is_opposite: bool = False  # whether the family's strand is the other one
@@ -82,7 +83,7 @@ class Screen:
     @classmethod
     def of_trusted(cls, table: Bytes, partners: Integers, method: Method) -> "Screen":
         """Whoever gives an alignment vouches that it shows the family's diversity."""
-        screen = cls(table, partners, members=2 * ENOUGH_MEMBERS)
+        screen = cls(table, partners, flanked=_NEW_ROWS_FLANKED, members=2 * ENOUGH_MEMBERS)
         rows = np.random.default_rng(0).permutation(len(table))[:_TRIED].tolist()
         each = [table[row][table[row] != NO_RESIDUE] for row in rows]
         if 1 < len(table) <= _LEFT_OUT_UP_TO:
@@ -105,14 +106,15 @@ class Screen:
         flank, fragment = (
             float(np.interp(self.flanked, (0, 1), own)) for own in (_FLANK, _FRAGMENT)
         )
-        by = SEARCH._replace(flank=flank, fragment=fragment)
+        rows = SEARCH.rows * float(np.interp(len(self.table), *_MORE_ROWS))
+        by = SEARCH._replace(rows=rows, flank=flank, fragment=fragment)
         own_rows = np.array([self.left_out.get(codes.tobytes(), -1) for codes in each])
         for own_row in sorted(set(own_rows.tolist())):
-            rows = np.flatnonzero(own_rows == own_row)
+            these = np.flatnonzero(own_rows == own_row)
             columns = self.columns if own_row < 0 else self._without(own_row)
-            found = search(sequences.some(rows), columns, by, method)
-            hits.log_odds[rows] = found.log_odds
-            hits.spans[rows] = _to_family_ends(found, columns, sequences.lengths[rows])
+            found = search(sequences.some(these), columns, by, method)
+            hits.log_odds[these] = found.log_odds
+            hits.spans[these] = _to_family_ends(found, columns, sequences.lengths[these])
         return Searched(each, hits.log_odds, _belonging_parts(each, hits, shortest))
 
     def judged(self, found: Searched) -> list[Verdict]:
@@ -122,21 +124,21 @@ class Screen:
         margin = np.maximum(_FITS_BETTER, _BY_A_SHARE * (1 - self.flanked) * if_kept.clip(0))
         is_related = best > np.interp(self.usual, _CLOSE, (UNRELATED, HIT))
         is_reversed, spans = found.is_hit & (best > if_kept + margin), found.spans.copy()
-        # Where members themselves score little, a low score shows nothing either way.
-        for row in np.flatnonzero(best < _BEYOND_CHANCE).tolist():
-            if not self.would_show(found.each[row]):
-                is_related[row], is_reversed[row], spans[row] = (
-                    True,
-                    False,
-                    (0, len(found.each[row])),
-                )
+        # Where members themselves score little, a low score shows nothing either way; and their
+        # profile may hold only the best conserved part, so that a hit's ends show nothing either.
+        for row, codes in enumerate(found.each):
+            if self.would_show(codes):
+                continue
+            spans[row] = 0, len(codes)
+            if best[row] < _BEYOND_CHANCE:
+                is_related[row], is_reversed[row] = True, False
         rows = zip(is_reversed.tolist(), is_related.tolist(), *spans.T.tolist(), strict=True)
         return [Verdict(*row) for row in rows]
 
     def would_show(self, codes: Codes) -> bool:
         """Whether a member with so many known bases would have a clear score."""
         expected = self.usual * min(int(np.count_nonzero(codes != N)), self.length)
-        return bool(expected * self.members >= CLEAR / (1 + 3 * self.flanked))
+        return bool(expected * self.members >= CLEAR / (1 + 3 * self.on_both_sides))
 
     def _without(self, row: int) -> Columns:
         return columns_of(np.delete(self.table, row, axis=0), RNA, self.partners)
