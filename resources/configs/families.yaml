@@ -8,4 +8,4 @@ families:
     - {size: 10, most: 400, max_length: 400}
     - {size: 100, most: 16, max_length: 110}
   adding: {aligners: [cmalign, mafft_add]}
-aligners: [muscle, mafft, mafft_linsi, probcons]
+aligners: [muscle, mafft, mafft_auto, mafft_linsi, kalign, probcons]

@@ -88,9 +88,9 @@ def _best_and_worst(table: pd.DataFrame) -> Iterator[str]:
 
 
 def _largest(table: pd.DataFrame) -> Iterator[str]:
-    for row in table[table["rows"] == table["rows"].max()].itertuples():
+    for row in table[table["size"] == table["size"].max()].itertuples():
         result = f"fails ({row.failure})" if row.failure else f"has an F1 of {row.f1:.3f}"
-        yield f"On {row.rows:,} rows, {row.method} {result} after {row.seconds:,.1f} s."
+        yield f"On {row.size:,} rows, {row.method} {result} after {row.seconds:,.1f} s."
 
 
 def _conditions_table(table: pd.DataFrame) -> Table:
@@ -109,8 +109,8 @@ def _conditions_table(table: pd.DataFrame) -> Table:
 
 def _scaling_table(table: pd.DataFrame) -> Table:
     rows = [
-        [f"{row['rows']:,}", row["method"], *numbers(row, "f1", "width"), f"{row['seconds']:,.1f}"]
-        for _, row in table.sort_values("rows", kind="stable").iterrows()
+        [f"{row['size']:,}", row["method"], *numbers(row, "f1", "width"), f"{row['seconds']:,.1f}"]
+        for _, row in table.sort_values("size", kind="stable").iterrows()
     ]
     header = ["Rows", "Method", "F1", "Width", "Seconds"]
     return Table("The figures", "From scaling.tsv.", header, rows, "folded")

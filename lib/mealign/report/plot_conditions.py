@@ -32,10 +32,10 @@ def scaling(table: pd.DataFrame) -> Figure:
     figure, ((ax,),) = theme.panels(1, 1, 3.8)
     methods = list(dict.fromkeys(table["method"]))
     for method in methods:
-        own = table[table["method"] == method].dropna(subset="f1").sort_values("rows")
+        own = table[table["method"] == method].dropna(subset="f1").sort_values("size")
         style = theme.model_style(method, methods)
         ax.plot(own["seconds"], own["f1"], label=theme.shortened(method), **style)
-        for rows, *place in own[["rows", "seconds", "f1"]].itertuples(index=False):
+        for rows, *place in own[["size", "seconds", "f1"]].itertuples(index=False):
             ax.annotate(
                 f"{rows:,}",
                 (place[0], place[1]),

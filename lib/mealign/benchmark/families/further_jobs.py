@@ -25,7 +25,7 @@ from mealign.msa.method import FAMILY_MODEL
 _COMMON = ("set", "family", "group", "method", "seconds", "failure", "f1")
 COLUMNS = {
     "conditions": (*_COMMON, "condition", "width"),
-    "scaling": (*_COMMON, "rows", "width"),
+    "scaling": (*_COMMON, "size", "width"),
     "adding": (*_COMMON, "row", "nearest", "residues", *EXCESSES),
 }
 _CLEAN: dict[str, Any] = {"strand": "both", "trim": True, "drop_unrelated": True}

@@ -22,7 +22,7 @@ def further_tables(
         scores.assign(rank=ranks).sort_values(["rank", "set"], kind="stable").drop(columns="rank")
     )
     if job == "scaling":
-        return {job: scores[["method", "rows", "f1", "width", "seconds", "failure"]]}
+        return {job: scores[["method", "size", "f1", "width", "seconds", "failure"]]}
     summary = (_adding if job == "adding" else _conditions)(scores, bootstrap)
     return {
         job: summary,
