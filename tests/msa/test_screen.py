@@ -138,6 +138,16 @@ def test_a_distant_family_keeps_its_rows_and_their_strands(families, seed):
     assert [(m.strand, m.is_related) for m in found.members] == [("+", True)] * 10
 
 
+def test_copies_do_not_make_a_distant_family_seem_close(families):
+    trnas = [own for own in families if own.family == "RF00005"]
+    dropped = 0
+    for seed in range(4):
+        texts = draw_sets(trnas, 10, None, 300, seed)[0].sequences
+        found = mealign.msa(texts + texts[:1] * 19 + texts[1:2] * 4, "rna")
+        dropped += sum(not member.is_related for member in found.members)
+    assert dropped <= 1
+
+
 def test_reads_that_tile_an_rna_have_no_flanks():
     whole = sequence(np.random.default_rng(0), 320)
     found = mealign.msa([whole[k : k + 80] for k in range(0, 241, 40)], **CLEAN)

@@ -13,6 +13,9 @@ import pandas as pd
 import pytest
 import yaml
 from browser import page_in_chromium
+from mealign.alphabet import reverse_complement
+from mealign.benchmark.families.conditions import growing_sets
+from mealign.cli.main import main
 from mealign.io.tables import read_table
 from mealign.report.catalogue import figures_for
 from mealign.workflow.template import lay_out
@@ -87,7 +90,7 @@ def test_the_demo(tmp_path):
     assert (true["stated"] - true["observed"]).abs().max() < 0.05
     families = read_table(tmp_path / "results/demo/families/summary.tsv").query("subset == 'all'")
     assert (families.query("decoder == 'mea'")["over_viterbi"] > 0).all()
-    assert (tmp_path / "results/demo/families/report.html").read_text().count("data:image/") == 5
+    assert (tmp_path / "results/demo/families/report.html").read_text().count("data:image/") == 6
     snakemake(tmp_path, "demo", "--report", "snakemake.html")
     assert "Gain by identity" in (tmp_path / "snakemake.html").read_text()
 
@@ -283,3 +286,22 @@ def test_the_rfam_run(data, tmp_path):
     page = (tmp_path / "results/rfam/report.html").read_text()
     assert "15.0, by checksum" in page
     assert "was trained on" not in page
+
+
+def test_the_align_target_equals_the_command(tmp_path):
+    texts = growing_sets([300], 1)[0].sequences
+    texts[250] = reverse_complement(texts[250])
+    source, options = tmp_path / "my reads.fa", {"strand": "both", "backbone": 12}
+    source.write_text("".join(f">r{k}\n{text}\n" for k, text in enumerate(texts)))
+    snakemake(project(tmp_path, align=source.name, align_options=options, shards=3), "align")
+    own, summary = tmp_path / "own.afa", tmp_path / "own.tsv"
+    flags = ["--strand", "both", "--backbone", "12", "-o", str(own), "--summary", str(summary)]
+    assert main(["msa", str(source), *flags]) == 0
+    assert (tmp_path / "results/align/alignment.afa").read_text() == own.read_text()
+    assert (tmp_path / "results/align/summary.tsv").read_text() == summary.read_text()
+    assert len(list(tmp_path.glob("logs/align/*-of-3.log"))) == 3
+
+
+def test_the_align_target_needs_its_file(tmp_path):
+    assert "align" in snakemake(project(tmp_path), "align", succeeds=False).splitlines()[-1]
+    assert not (tmp_path / "results").exists()

@@ -61,11 +61,9 @@ def screened(
     screen.is_opposite = bool(
         votes[is_hit & is_opposite].sum() > votes[is_hit & ~is_opposite].sum()
     )
-    # The median counts every copy. So only a minority can ever be called unrelated.
     lengths = np.minimum(found.spans[:, 1] - found.spans[:, 0], screen.length)
-    by_residue = np.repeat(np.where(is_hit, best, 0) / lengths, copies)
-    screen.usual = float(np.quantile(by_residue, 0.5, method="lower"))
-    screen.members = min(int(copies[is_hit].sum()), ENOUGH_MEMBERS)
+    screen.usual = _usual_score((best / lengths)[is_hit], copies[is_hit].sum() / copies.sum())
+    screen.members = min(int(copies[is_hit].clip(max=2).sum()), ENOUGH_MEMBERS)
 
     notes, verdicts = [], screen.judged(found)
     could_be_tested = np.array([len(codes) >= SHORTEST_FLANK for codes in each])
@@ -79,6 +77,14 @@ def screened(
             "related, on which strand, and how far. They are kept as given."
         ]
     return screen, verdicts, notes
+
+
+def _usual_score(of_hits: Floats, share_of_hits: float) -> float:
+    """The median, in which a sequence without a hit has 0. Every copy counts in the share, so only
+    a minority can be called unrelated; but copies say nothing of how diverse the members are."""
+    if share_of_hits <= 0.5:
+        return 0.0
+    return float(np.quantile(of_hits, 1 - 0.5 / share_of_hits, method="lower"))
 
 
 def _screen_for(given: list[Codes], copies: Integers, method: Method) -> Screen:

@@ -77,7 +77,7 @@ class Screen:
     flanked: float = 0.0  # the share of them that have flanks
     on_both_sides: float = 0.0  # likewise, as search hits have; one alone may be a variable end
     usual: float = 0.0  # a member's log odds for each residue
-    members: int = 0  # that had a hit, with their copies, as they count for `CLEAR`
+    members: int = 0  # that had a hit, as they count for `CLEAR`; all copies of one count as two
     is_opposite: bool = False  # whether the family's strand is the other one
 
     @classmethod
