@@ -22,7 +22,6 @@ COMMANDS = {
     "MUSCLE 5": PRESETS["muscle"],
     "MAFFT G-INS-i": PRESETS["mafft"] + " > {output}",
     "Default": OURS,
-    "Default, two threads": f"{OURS} --threads 2",
     "`rna`": f"{OURS} --model rna",
 }
 
@@ -78,12 +77,10 @@ def main() -> None:
     speeds(
         [
             ("100 tRNAs", drawn("tRNA", 100), ["MUSCLE 5", "MAFFT G-INS-i", "Default", "`rna`"]),
-            ("900 tRNAs", drawn("tRNA", 900), ["MAFFT G-INS-i", "Default", "`rna`"]),
-            ("30 SSU rRNAs", drawn("SSU_rRNA_bacteria", 30), ["Default, two threads"]),
             (
                 f"{different:,} of {largest.title}",
                 drawn(largest.title, different),
-                ["Default, two threads"],
+                ["Default"],
             ),
         ]
     )

@@ -6,12 +6,14 @@ from multiprocessing import Pool
 import mealign
 import numpy as np
 from data import rfam
+from mealign.benchmark.data.sampling import Request, sample
 from mealign.benchmark.data.splitting import Split
 from mealign.benchmark.families.conditions import CONDITIONS, sets_in_conditions
 from mealign.benchmark.families.faults import UnrelatedRNAs
 from mealign.benchmark.families.further_jobs import Way, score
 from mealign.benchmark.families.sets import FamilySet, draw_sets
 from mealign.benchmark.methods.other_aligners import PRESETS
+from mealign.io.references import Reference
 from timing import table
 
 SETS = 60
@@ -33,8 +35,29 @@ def has_alarm(own: FamilySet) -> bool:
     return any(m.strand == "-" or m.has_flanks or not m.is_related for m in members)
 
 
+def pairs(references: list[Reference]) -> None:
+    rng, others = np.random.default_rng(0), UnrelatedRNAs(references)
+    drawn = sample(references, Request(per_family=2, max_length=1000, max_identity=0.65), 1)
+    related = [(own.reference.x, own.reference.y) for own in drawn]
+    groups = [own.group for own in drawn]
+    kinds = {
+        "Related, under 65% identity": related,
+        "RNAs of different clans": [
+            (x, others.draw(rng, group, len(y)))
+            for group, (x, y) in zip(groups, related, strict=True)
+        ],
+        "Shuffled": [(x, "".join(rng.permutation(list(y)))) for x, y in related],
+    }
+    rows = [
+        (kind, len(own), f"{np.mean([mealign.relatedness(*xy).p_value < 0.01 for xy in own]):.1%}")
+        for kind, own in kinds.items()
+    ]
+    table("Pairs | Number | With p < 0.01", rows)
+
+
 def main() -> None:
     tested = [own for own in rfam() if Split().side(own.group) == "test"]
+    pairs(tested)
     clean, rows = draw_sets(tested, 10, SETS, 300, 1), []
     sets = sets_in_conditions(clean, list(CONDITIONS), UnrelatedRNAs(tested), 1)
     with Pool() as pool:

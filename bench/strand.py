@@ -3,14 +3,15 @@
 import numpy as np
 from data import rfam
 from mealign import load_model
-from mealign.alphabet import canonical
+from mealign.alphabet import canonical, reverse_complement
 from mealign.arrays import Floats
 from mealign.benchmark.data.bands import DISTANT
 from mealign.benchmark.data.pairs import Pair
 from mealign.benchmark.data.sampling import Request, sample
 from mealign.benchmark.data.splitting import Split
 from mealign.benchmark.methods.training_examples import is_validation
-from mealign.strand import FAR_BETTER, reverse_margins, takes_reverse
+from mealign.cli.advice import advises_other_strand
+from mealign.strand import reverse_margins, takes_reverse
 from timing import table
 
 
@@ -34,7 +35,11 @@ def main() -> None:
     rows = []
     for name, own in subsets.items():
         plain, folded = margins(own, "rna"), margins(own, "rna-structure")
-        events = [plain < -FAR_BETTER, plain > FAR_BETTER]
+        texts = [(pair.reference.x, pair.reference.y) for pair in own]
+        events = [
+            np.array([advises_other_strand(x, strand(y), None) for x, y in texts])
+            for strand in (reverse_complement, str)
+        ]
         events += [np.append(~takes_reverse(m), takes_reverse(-m)) for m in (plain, folded)]
         rows.append((name, f"{len(own):,}", *(f"{event.mean():.1%}" for event in events)))
     table(

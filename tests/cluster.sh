@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Run the demo through a real one-node SLURM on loopback, and compare its tables with a local run's.
+# Run the demo and `align` through a real one-node SLURM on loopback, and compare its tables with a local run's.
 # Given the path of Rfam.seed.gz, run the large sample instead. KEEP names a folder for the results.
 # Either way, each submission must have asked for the time and memory that its log shows.
 # Needs root and Debian's slurmctld, slurmd, slurm-client and munge.
@@ -69,7 +69,7 @@ run() {
   (cd "$work/$where" && timeout 7200 snakemake "${what[@]}" --snakefile "$home/Snakefile" "$@") \
     >"$work/$where.log" 2>&1 || fail "the $where run failed: $(tail -n 60 "$work/$where.log")"
 }
-what=(demo)
+what=(demo align --config "align=$home/resources/examples/amplicons.fa" "align_options={backbone: 10}")
 if [ $# -gt 0 ]; then
   what=(--configfile "$home/resources/configs/large.yaml" --config "rfam_source=$(realpath "$1")" "aligners=[]")
 fi
@@ -82,7 +82,7 @@ python "$home/tests/submissions.py" "$work/submitted" "$work/cluster/logs"
 
 run local --cores 2
 cd "$work/local"
-tables=(results/{demo,synthetic}/{*.tsv,scores.tsv.gz,models/*.yaml})
+tables=(results/{demo,synthetic}/{*.tsv,scores.tsv.gz,models/*.yaml} results/align/*.{afa,tsv})
 for table in "${tables[@]}"; do
   cmp "$table" "../cluster/$table" || fail "$table differs between the two runs"
 done

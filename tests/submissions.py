@@ -9,12 +9,14 @@ LOGS = {
     "fit": r"(.+?)_(.+)",
     "score": r"(.+?)_(.+)_(\d+)_(\d+)",
     "align_families": r"(.+?)_(.+)_(mea|viterbi)_(\d+)_(\d+)",
-    "further_job": r"(.+?)_(conditions|adding)_(.+)_(\d+)_(\d+)",
+    "align_shard": r"(\d+)_(\d+)",
+    "further_job": r"(.+?)_(conditions|scaling|adding)_(.+)_(\d+)_(\d+)",
 }
 PATHS = {
     "fit": r"\1/fit/\2",
     "score": r"\1/score/\2.\3-of-\4",
     "align_families": r"\1/ours/\2.\3.\4-of-\5",
+    "align_shard": r"align/\1-of-\2",
     "further_job": r"\1/\2/\3.\4-of-\5",
 }
 
@@ -30,9 +32,9 @@ def main(submitted, logs):
     assert lines, "no job went through SLURM"
     most = {}
     for comment, limit, memory in map(str.split, lines):
-        rule, wildcards = re.fullmatch(r"rule_(.+)_wildcards_(.+)", comment).groups()
+        rule, wildcards = re.fullmatch(r"rule_(.+?)(?:_wildcards_(.+))?", comment).groups("")
         wildcards = wildcards.replace("demo_families", "demo/families")  # a comment has no slash
-        name = f"{wildcards}/{rule}"
+        name = f"{wildcards}/{rule}" if wildcards else rule.replace("_", "/")
         if rule in LOGS:
             name = re.fullmatch(LOGS[rule], wildcards).expand(PATHS[rule])
         log = Path(logs, f"{name}.log").read_text()

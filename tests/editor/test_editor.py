@@ -167,8 +167,8 @@ def test_runs_and_their_limits(name):
     assert len(reply["states"]) == len(reply["arcs"]) == len(reply["lines"][0])
     with pytest.raises(mealign.TooLargeError, match="the editor takes 1,000"):
         run("A" * 1001, "A")
-    with pytest.raises(mealign.MealignError, match=r"sequence y.*'!'"):
-        run("A", "A!")
+    with pytest.raises(mealign.MealignError, match=r"sequence y.*'%'"):
+        run("A", "A%")
 
 
 def test_the_server_answers_only_its_own_page():

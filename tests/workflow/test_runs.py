@@ -305,3 +305,13 @@ def test_the_align_target_equals_the_command(tmp_path):
 def test_the_align_target_needs_its_file(tmp_path):
     assert "align" in snakemake(project(tmp_path), "align", succeeds=False).splitlines()[-1]
     assert not (tmp_path / "results").exists()
+
+
+def test_the_coding_run(data, tmp_path):
+    sources = {"rfam_source": "Rfam-15.0.seed.gz", "coding_source": "hiv-env.afa.gz"}
+    config = {key: str(data / name) for key, name in sources.items()}
+    snakemake(project(tmp_path, **SMALL | config), "coding")
+    summary = read_table(tmp_path / "results/coding/summary.tsv").query("split == 'test'")
+    breaks = summary.query("decoder == 'viterbi'").set_index("model")["frame_breaks"]
+    assert breaks["coding"] < breaks["conditional"] / 2
+    assert "Frame-breaking gaps</" in (tmp_path / "results/coding/report.html").read_text()

@@ -8,6 +8,7 @@ import numpy as np
 
 from mealign.alignment import Alignment
 from mealign.alphabet import RNA, reverse_complement
+from mealign.engine.memory import Size
 from mealign.errors import MealignError
 from mealign.homology import SIGNIFICANT, SMALL, relatedness
 from mealign.loading import DEFAULT_MODEL
@@ -22,7 +23,8 @@ _SHORTEST, _LONGEST = 20, 10_000
 
 def advice_on(alignment: Alignment, model: Model, options: argparse.Namespace) -> Iterator[str]:
     is_tested = model.alphabet.is_nucleotide and not _is_plainly_alike(alignment)
-    if is_tested and options.strand != "both" and _other_strand_fits(alignment, options):
+    x, y = alignment.x, alignment.y
+    if is_tested and options.strand != "both" and advises_other_strand(x, y, options.max_memory):
         yield (
             f"the other strand of {alignment.names[1]!r}, its reverse complement, fits far better; "
             "try --strand both."
@@ -46,11 +48,10 @@ def _is_plainly_alike(alignment: Alignment) -> bool:
     return alignment.identity_line.count("|") >= _PLAINLY_ALIKE * max(len(alignment.moves), _MANY)
 
 
-def _other_strand_fits(alignment: Alignment, options: argparse.Namespace) -> bool:
+def advises_other_strand(x: str, y: str, max_memory: Size) -> bool:
     """A short pair is asked by the test of relatedness, which then is the only one to compile."""
-    x, y = alignment.x, alignment.y
     if len(x) * len(y) > SMALL:
-        return other_strand_fits(x, y, options.max_memory)
+        return other_strand_fits(x, y, max_memory)
     try:
         given, opposite = relatedness(x, y), relatedness(x, reverse_complement(y))
     except MealignError:  # in letters that are no nucleotides

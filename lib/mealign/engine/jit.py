@@ -67,6 +67,8 @@ def compiling(function: Callable[..., Any], types: object = None) -> Iterator[bo
                 with _kept_in(folder / stamp):
                     yield True
                 return
+            if folder == cache_folder():  # it is to be filled, whatever a later one may hold
+                break
         with _announced(function):
             writable = cache_folder()
             if writable is None:

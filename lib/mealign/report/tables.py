@@ -18,6 +18,8 @@ def result_tables(results: Results) -> Iterator[Table]:
     if "published" in results.optional:
         yield _published(results["published"])
     yield _contest(results.contest)
+    if "frame_breaks" in results.tested:
+        yield _frame_breaks(results)
     yield from _comparisons(results)
     if len(results.others):
         yield _other_aligners(results.others)
@@ -80,6 +82,20 @@ def _contest(table: pd.DataFrame) -> Table:
                 *(row["mea_model"], *numbers(row, "f1_mea"), gain(row)),
             ]
             for _, row in table.iterrows()
+        ],
+    )
+
+
+def _frame_breaks(results: Results) -> Table:
+    rows = [row for model in results.models for row in (results.viterbi(model), results.mea(model))]
+    rows += [row for _, row in results.others.iterrows()]
+    return Table(
+        "Frame-breaking gaps",
+        "From summary.tsv: the mean number in a test pair.",
+        ["Model", "Decoder", "F1", "Gaps"],
+        [
+            [row["model"], _decoder(row), *numbers(row, "f1"), f"{row['frame_breaks']:.2f}"]
+            for row in rows
         ],
     )
 
@@ -157,7 +173,7 @@ def _grid(model: str, rows: pd.DataFrame) -> Table:
 
 def _published(published: pd.DataFrame) -> Table:
     names = {"precision": "Precision", "recall": "Recall", "f1": "F1"}
-    names |= {"column_identity": "Column identity", "frame_breaks": "Frame-breaking gaps"}
+    names |= {"column_identity": "Column identity"}
     columns = [f"{metric}{whose}" for metric in names for whose in ("", "_published")]
     return Table(
         "Our rows beside the published ones",
