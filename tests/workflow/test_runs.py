@@ -192,12 +192,13 @@ def test_editing_a_grid_reruns_that_scheme_and_what_follows(small):
 def test_editing_the_library_reruns_what_depends_on_it(small, home, tmp_path):
     shutil.copytree(home / "lib", tmp_path / "lib")
 
-    def after_editing(module):
+    def after_editing(module, *arguments):
         with (tmp_path / "lib/mealign" / module).open("a") as file:
             file.write("# edited\n")
-        return planned(small, PYTHONPATH=str(tmp_path / "lib"))
+        return planned(small, *arguments, PYTHONPATH=str(tmp_path / "lib"))
 
     assert after_editing("report/theme.py") == ["all", "figures_demo", "page"]
+    assert "score" in after_editing("msa/mea.py", "--config", "gammas={threshold: [0.25]}")
     rules = after_editing("benchmark/methods/decoding_jobs.py")
     assert (rules.count("score"), "sample" in rules) == (3, False)
 

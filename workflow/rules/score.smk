@@ -5,6 +5,7 @@ from mealign.workflow.resources import for_aligner, for_decoding, for_fit
 SEARCHED = "|".join(name for name in FITTERS if name not in NORMALISATIONS)
 
 
+# It has no `code`: when a job with only ancient outputs reruns, Snakemake skips all that follow it.
 rule compile:
     output:
         touch("results/kernels.done"),
@@ -17,8 +18,6 @@ rule compile:
     resources:
         mem_mb=scaled(2400),
         runtime=scaled(15),
-    params:
-        code=code("compile"),
     script:
         "../scripts/compile.py"
 
