@@ -7,5 +7,6 @@ families:
   sets:
     - {size: 10, most: 400, max_length: 400}
     - {size: 100, most: 16, max_length: 110}
+  scaling: [30, 100, 300]
   adding: {aligners: [cmalign, mafft_add]}
 aligners: [muscle, mafft, mafft_auto, mafft_linsi, kalign, probcons]

@@ -1,1 +1,1 @@
-"""Families. `aligner` is the front, and `steps` has the method from posteriors to columns."""
+"""Families. `aligner` is the front, and `core` has the steps in their order."""

@@ -12,8 +12,8 @@ from mealign.msa.frameshifts import Frameshifts
 from mealign.msa.given import Given
 from mealign.msa.layout import ByResidue, spread_out, table_of
 from mealign.msa.members import Findings
+from mealign.msa.place.confidence import with_placed_confidence
 from mealign.msa.place.growing import grown
-from mealign.msa.place.thin_columns import with_thin_columns_checked
 from mealign.msa.profile.structure import folder_for
 from mealign.msa.result import MultipleAlignment
 from mealign.msa.shards import Shard
@@ -29,8 +29,8 @@ def assembled(
         verdicts |= shard.verdicts
     if placed := [shard.placed for shard in shards if shard.placed]:
         aligned, _ = grown(aligned, placed, core.method)
-    if core.has_placed_rows or placed:
-        aligned = with_thin_columns_checked(aligned, core.method.gamma)
+    if len(aligned.sequences.spans) > core.backbone:
+        aligned = with_placed_confidence(aligned, core.backbone, core.method.gamma)
     numbers = np.concatenate([core.numbers, *(shard.numbers for shard in shards)]).tolist()
     width, count = aligned.width, len(given.texts)
     require(count * width, core.method.limit, f"holding {count:,} rows of {width:,} columns")

@@ -44,7 +44,7 @@ class Core(NamedTuple):
     numbers: Integers  # of the rows of `aligned`
     aligned: Aligned
     partners: Integers  # of its columns
-    has_placed_rows: bool
+    backbone: int  # so many of its first rows were aligned all against all
 
 
 def core_of(given: Given, method: Method, corrections: Corrections) -> Core:
@@ -83,7 +83,7 @@ def core_of(given: Given, method: Method, corrections: Corrections) -> Core:
         more = [rows[number].codes for number in numbers[size : 2 * size]]
         aligned, partners = _with_rows(aligned, partners, more, method)
         size *= 2
-    alignment = np.array(numbers), aligned, partners, len(numbers) > len(backbone)
+    alignment = np.array(numbers), aligned, partners, len(backbone)
     return Core(method, of_model + notes, screen, verdicts, *alignment)
 
 

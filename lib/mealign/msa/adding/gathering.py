@@ -11,8 +11,8 @@ from mealign.errors import TooLargeError
 from mealign.msa.adding.adder import Adder
 from mealign.msa.adding.rows import NewRow
 from mealign.msa.layout import ByResidue, spread_out
+from mealign.msa.place.confidence import support
 from mealign.msa.place.insertions import widened
-from mealign.msa.place.thin_columns import support
 from mealign.msa.profile.structure import folder_for
 from mealign.msa.result import MultipleAlignment
 from mealign.msa.spelling import spelled

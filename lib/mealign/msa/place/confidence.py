@@ -1,5 +1,5 @@
-"""Columns that few rows of a large alignment fill. The rows were placed without being compared,
-so unrelated insertions come to share such columns, and only their letters can tell."""
+"""The confidence of placed rows. Their posteriors take the alignment as right, and they were never
+compared with each other, so unrelated insertions come to share the columns that few rows fill."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -30,10 +30,19 @@ def support(codes: Codes, columns: NDArray[np.integer], is_thin: Truths) -> tupl
     return residues, np.interp(sums / counts, (_BY_CHANCE, _RELATED), (0, 1))
 
 
-def with_thin_columns_checked(aligned: Aligned, gamma: float | None) -> Aligned:
-    """Under a γ, a residue that is less sure than it asks gets a column of its own."""
+def with_placed_confidence(aligned: Aligned, backbone: int, gamma: float | None) -> Aligned:
+    """A placed residue is right if it belongs in its column, and the column itself is right. The
+    first `backbone` rows, which were aligned all against all, tell how likely that is.
+
+    Under a γ, a residue that is less sure than it asks gets a column of its own.
+    """
     sequences, columns, confidence = aligned
-    depth = np.bincount(columns)
+    depth, first_placed = np.bincount(columns), sequences.spans[backbone, 0]
+    in_backbone = np.bincount(columns[:first_placed], minlength=len(depth))
+    sums = np.bincount(columns[:first_placed], confidence[:first_placed], len(depth))
+    of_column = np.where(in_backbone > 1, sums / np.maximum(in_backbone, 1), 1).astype(np.float32)
+    confidence[first_placed:] *= of_column[columns[first_placed:]]
+
     residues, factors = support(sequences.codes, columns, depth <= THIN * len(sequences.spans))
     confidence[residues] *= factors
     if gamma is None:
