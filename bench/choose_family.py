@@ -1,5 +1,6 @@
 """Choose the constants of `msa` and `add` again, on Rfam's train side. Prints them."""
 
+from collections.abc import Callable
 from importlib import import_module
 from typing import Any
 from unittest import mock
@@ -18,9 +19,10 @@ from mealign.msa.adding.trusted import Trusted
 from mealign.msa.backbone.progressive import align_all_pairs
 from mealign.msa.layout import Aligned
 from mealign.msa.method import Method
-from mealign.msa.place.by_rows import evidence_of_rows
+from mealign.msa.place.by_rows import posterior_by_rows
 from mealign.msa.place.focus import Focus
-from mealign.msa.place.placing import NEAREST_ROWS, WITH_EVIDENCE, Placer
+from mealign.msa.place.placing import DOUBTFUL, NEAREST_ROWS, Placed, Placer
+from mealign.msa.place.with_pairs import EVIDENCE, WITH_PAIRS, Evidence, PlacerWithPairs
 from mealign.msa.profile.columns import columns_of
 from mealign.msa.profile.structure import partners_for
 from mealign.msa.profile.weights import Constants
@@ -96,25 +98,34 @@ class Case:
 
     def __init__(self, placer: Placer, text: str, truth: Any) -> None:
         self.placer, self.x, self.truth = placer, RNA.encode(text), truth
-        self.evidence: Any = None
+        self.with_pairs, self.first = PlacerWithPairs(placer), placer.place([self.x])
+        self.by_rows = posterior_by_rows(self.x, self.first.columns, placer.columns, FOLDING)
 
-    def error(self, **settings: Focus) -> float:
+    def error(self, placed: Placed) -> float:
         """The Brier score of its matches, each for the rows that fill the column."""
-        self.placer.settings = self.placer.settings._replace(**settings)  # type: ignore[arg-type]
-        found, sure, _ = self.placer.place([self.x], self.evidence)
-        filled = np.append(self.placer.columns.filled, 0)
+        (found, sure, _), filled = placed, np.append(self.placer.columns.filled, 0)
         stated = filled[found] * sure * (sure - 2 * (found == self.truth))
         return float((stated + filled[self.truth]).mean())
 
+    def error_at_first(self, by: Focus) -> float:
+        self.placer.settings = self.placer.settings._replace(nearest_rows=by)
+        return self.error(self.placer.place([self.x]))
+
+    def error_with_pairs(self, by: Focus, evidence: Evidence) -> float:
+        self.with_pairs.focus, self.with_pairs.evidence = by, evidence
+        return self.error(self.with_pairs.again(self.x, self.first, self.by_rows))
+
 
 def cases_of(own: FamilySet) -> list[Case]:
-    """Every distant row, and one other."""
-    task = Addition(own, 5)
-    table = Trusted([""] * 20, task.old_rows).sample()
-    placer = Placer(columns_of(table, RNA, partners_in(task.structure)), FOLDING, None)
+    """Every distant row of the last five, and one other. A few old rows come without structure."""
+    task = Addition(own, min(5, len(own.rows) // 2))
+    old = len(task.old_rows)
+    table = Trusted([""] * old, task.old_rows).sample()
+    partners = partners_in(task.structure) if old > 5 else partners_for(table, FOLDING)
+    placer = Placer(columns_of(table, RNA, partners), FOLDING, None)
     places = np.full(len(own.rows[0]), -1)
     places[task.old_columns] = np.arange(len(task.old_columns))
-    rows = enumerate(zip(own.rows[20:], task.new_sequences, task.nearest, strict=True))
+    rows = enumerate(zip(own.rows[old:], task.new_sequences, task.nearest, strict=True))
     return [
         Case(placer, text, places[is_residue(row)])
         for k, (row, text, nearest) in rows
@@ -122,28 +133,36 @@ def cases_of(own: FamilySet) -> list[Case]:
     ]
 
 
+def with_best_constants(first: Focus, loss: Callable[[Focus], Any]) -> Focus:
+    by = improved(first.constants, lambda own: loss(first._replace(constants=own)), SHAPE + POWERS)
+    return first._replace(constants=by)
+
+
 def placing(references: list[Reference]) -> None:
     cases = [case for own in draw_sets(references, 25, None, 220, seed=1) for case in cases_of(own)]
 
-    def chosen(name: str, first: Focus) -> Focus:
-        def loss(by: Focus) -> Any:
-            return np.mean([case.error(**{name: by}) for case in cases])
+    def loss(by: Focus) -> Any:
+        return np.mean([case.error_at_first(by) for case in cases])
 
-        by = improved(
-            first.constants, lambda own: loss(first._replace(constants=own)), SHAPE + POWERS
-        )
-        best: Focus = improved(first._replace(constants=by), loss, ["sharpness"])
-        loss(best)  # so that the cases keep it
-        return best
+    best = improved(with_best_constants(NEAREST_ROWS, loss), loss, ["sharpness"])
+    print("NEAREST_ROWS =", best, flush=True)
 
-    print("NEAREST_ROWS =", chosen("nearest_rows", NEAREST_ROWS), flush=True)
-    for case in cases:
-        found = case.placer.place([case.x]).columns
-        case.evidence = evidence_of_rows(case.x, found, case.placer.columns, FOLDING)
-    print("WITH_EVIDENCE =", chosen("with_evidence", WITH_EVIDENCE))
+
+def placing_with_pairs(references: list[Reference]) -> None:
+    """Onto twenty rows, onto two, and onto one."""
+    sets = draw_sets(references, 25, None, 220, seed=1)
+    sets += [own for size in (2, 4) for own in draw_sets(references, size, 200, 220, seed=1)]
+    cases = [case for own in sets for case in cases_of(own) if case.first.doubt[0] > DOUBTFUL]
+
+    def loss(by: Focus, evidence: Evidence) -> Any:
+        return np.mean([case.error_with_pairs(by, evidence) for case in cases])
+
+    evidence = improved(EVIDENCE, lambda own: loss(WITH_PAIRS, own))
+    print("EVIDENCE =", evidence, flush=True)
+    print("WITH_PAIRS =", with_best_constants(WITH_PAIRS, lambda own: loss(own, evidence)))
 
 
 if __name__ == "__main__":
     families = training_side()
-    for choose in (searching, extent, placing):
+    for choose in (searching, extent, placing, placing_with_pairs):
         choose(families)

@@ -9,9 +9,9 @@ from mealign.msa.profile.weights import BEGIN, DD, DM, END, INSERT, MD, MM
 MATCH, INSERTED, DELETED = range(3)
 
 
-def every_path(table):
+def every_path(table, by_cell=()):
     """Through a profile: each path's weight, and each residue's column or -1."""
-    x, cells, (odds, gaps, extend, flank), by_symbol, by_cell = table
+    x, cells, (odds, gaps, extend, flank), by_symbol = table
     n, first = len(x), cells.low[0]
 
     def is_inside(i, c):

@@ -13,6 +13,8 @@ from mealign.cli.main import main
 from mealign.io.rows import fasta_text
 from mealign.io.sequences import read_sequences
 from mealign.io.tables import read_rows
+from mealign.msa.place import with_pairs
+from mealign.msa.screen.verdicts import Screen
 
 OLD = """# STOCKHOLM 1.0
 #=GF ID hairpin
@@ -167,3 +169,30 @@ def test_one_of_two_copies_of_a_long_family_is_placed():
 def test_a_short_read_that_the_profile_cannot_place_is_not_trimmed_to_a_base(home):
     found = mealign.add(home / "resources/families/RF00004.sto", ["ACCACGGUAGCUUGCUAUCGAGACC"])
     assert (found.members[0].start, found.members[0].end) == (0, 25)
+
+
+def test_base_pairs_and_single_rows_each_help_a_doubtful_row(families, monkeypatch):
+    sets = draw_sets(families, 6, None, 400, 1)
+    (task,) = (Addition(own, 5) for own in sets if own.family == "RF00004")
+
+    def f1():
+        rows = mealign.add(task.old_rows, task.new_sequences).rows
+        return np.mean([own for own, _ in task.scores(rows)])
+
+    with_both = f1()
+    with monkeypatch.context() as patch:
+        patch.setattr(with_pairs, "EVIDENCE", with_pairs.EVIDENCE._replace(power=0.0))
+        assert f1() < with_both - 0.005
+    no_factors = np.ones((len(task.old_rows[0]), 6, 6))
+    monkeypatch.setattr(with_pairs.PlacerWithPairs, "_factors", lambda *_: no_factors)
+    assert f1() < with_both - 0.005
+
+
+def test_a_row_that_is_called_unrelated_is_placed_as_well_as_any(task, monkeypatch):
+    new = [row.replace("-", "") for row in task.old_rows[1:9]]
+    found = mealign.add(task.old_rows[:1], new)
+    assert not all(member.is_related for member in found.members)
+    monkeypatch.setattr(Screen, "would_show", lambda *_: False)
+    unscreened = mealign.add(task.old_rows[:1], new)
+    assert all(member.is_related for member in unscreened.members)
+    assert found.rows == unscreened.rows

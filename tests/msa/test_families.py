@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from Bio import AlignIO
 from cases import mutated, peak_of, sequence
-from mealign.benchmark.families.agreement import agreement, structure_f1
+from mealign.benchmark.families.agreement import agreement, residues_right, structure_f1
 from mealign.benchmark.families.sets import draw_sets
 from mealign.cli.main import main
 
@@ -132,6 +132,13 @@ def test_an_unused_copy_is_not_surely_unaligned():
     confidence = found.confidence[1][~np.isnan(found.confidence[1])]
     for copy in (confidence[18:98], confidence[-98:-18]):
         assert np.median(copy) < 0.8
+
+
+def test_placed_rows_are_no_surer_than_their_columns(families):
+    (u2,) = (own for own in draw_sets(families, 60, None, 400, 1) if own.family == "RF00004")
+    found = mealign.msa(u2.sequences)
+    right = residues_right(found.rows, u2.rows).mean()
+    assert np.nanmean(found.confidence) == pytest.approx(right, abs=0.04)
 
 
 @pytest.mark.long

@@ -21,17 +21,19 @@ from mealign.msa.backbone.posteriors import every_pair
 from mealign.msa.cells import Cells
 from mealign.msa.mea import NO_FRAMES, Costs, Side, _costs_by_place, join_sides
 from mealign.msa.method import method_for
+from mealign.msa.profile.base_pairs import DELETED, OTHER, posterior_with_pairs
 from mealign.msa.profile.passes import Table, forward, posterior
 from mealign.msa.profile.viterbi import best_path
 from mealign.msa.profile.weights import Weights
 from mealign.structure.consensus import nested
+from mealign.structure.notation import partners_in
 from numba import njit
 
 
 @njit
-def passes(table):
+def passes(table, by_cell):
     found = forward(table)
-    return found.log_total, posterior(table, found), best_path(table)
+    return found.log_total, posterior(table, found), best_path(table, by_cell)
 
 
 def family_for(seed):
@@ -112,19 +114,41 @@ def test_a_profiles_passes_agree_with_every_path(seed):
     # The largest odds make a row pass 1e100, so that it is rescaled.
     odds = rng.random((size, 15)) * (1e55 if seed % 4 == 3 else 9)
     weights = Weights(odds, rng.random((size, 7)), 0.4, 0.05)
-    table = Table(
-        x, cells, weights, 0.5 + rng.random(15), 0.1 + rng.random(cells.size * (seed % 3 > 0))
-    )
+    table = Table(x, cells, weights, 0.5 + rng.random(15))
+    by_cell = 0.1 + rng.random(cells.size * (seed % 3 > 0))
     paths, expected = list(plain.every_path(table)), np.zeros(cells.size)
     total = sum(weight for weight, _ in paths)
     for weight, own in paths:
         expected[[cells.start[i] + c - cells.low[i] for i, c in enumerate(own) if c >= 0]] += (
             weight / total
         )
-    log_total, p, path = passes(table)
+    log_total, p, path = passes(table, by_cell)
     assert log_total == pytest.approx(np.log(total), abs=1e-6)
     np.testing.assert_allclose(p, expected, atol=1e-6)
-    assert tuple(path) == max(paths)[1]
+    assert tuple(path) == max(plain.every_path(table, by_cell))[1]
+
+
+@pytest.mark.parametrize("marks", [".", "()", "(.)", "(())", "()()", "(()())", ".(.)."])
+@pytest.mark.parametrize("n", [1, 2, 5])
+def test_the_sum_with_base_pairs_agrees_with_every_path(marks, n):
+    rng, width, partners = np.random.default_rng(n), len(marks), partners_in(marks)
+    x = rng.choice(np.array([0, 1, 2, 3, 14], np.uint8), n)
+    weights = Weights(9 * rng.random((width, 15)), rng.random((width, 7)), 0.4, 0.05)
+    by_cell, factors = 0.1 + rng.random((n, width)), 3 * rng.random((width, 6, 6))
+    factors[:, OTHER] = factors[:, :, OTHER] = 1
+    table = Table(x, Cells.whole(n, width), weights, np.ones(15))
+    expected, total = np.zeros((n, width)), 0
+    for weight, columns in plain.every_path(table, by_cell.ravel()):
+        matched = {c: i for i, c in enumerate(columns) if c >= 0}
+        letters = [DELETED if min(matched) < c < max(matched) else OTHER for c in range(width)]
+        for c, i in matched.items():
+            letters[c] = min(x[i], OTHER)
+        for c in np.flatnonzero(partners > np.arange(width)):
+            weight *= factors[c, letters[c], letters[partners[c]]]
+        expected[list(matched.values()), list(matched)] += weight
+        total += weight
+    p = posterior_with_pairs(x, weights, by_cell, [np.arange(n)] * width, partners, factors)
+    np.testing.assert_allclose(p, expected / total, atol=1e-9)
 
 
 @pytest.mark.parametrize("rates", [Rates(0.4, 0.4, 0.01, 0.8), Rates(0.99, 0.6, 1e-3, 0.3)])

@@ -38,6 +38,11 @@ def inner(function: Callable[P, R]) -> Callable[P, R]:
     return numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
 
 
+def plain(function: Callable[P, R]) -> Callable[P, R]:
+    """An `inner` function as Python, for a caller that is not compiled."""
+    return getattr(function, "py_func", function)
+
+
 def entry(function: Callable[P, R]) -> Callable[P, R]:
     """Compile a function that Python calls, on its first call. It releases the GIL."""
     dispatcher: Any = None

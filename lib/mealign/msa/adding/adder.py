@@ -20,9 +20,9 @@ from mealign.msa.frameshifts import Frameshifts
 from mealign.msa.limits import LONGEST
 from mealign.msa.members import Findings, Names
 from mealign.msa.method import Method
-from mealign.msa.place.by_rows import evidence_of_rows, gains_by_rows
-from mealign.msa.place.placing import Placer
+from mealign.msa.place.placing import Placed, Placer
 from mealign.msa.place.slots import in_alignment, slots_for
+from mealign.msa.place.with_pairs import PlacerWithPairs
 from mealign.msa.profile.anchors import NO_COLUMN
 from mealign.msa.profile.structure import partners_for
 from mealign.msa.screen.verdicts import Screen
@@ -57,10 +57,8 @@ class Adder:
             self.partners = partners_for(table, self.method)
         partners = np.full(self.width, -1) if self.partners is None else self.partners
         self._screen = Screen.of_trusted(table, partners, self._quietly)
-        self._placer, self._scanner = (
-            Placer(self._screen.columns, self._quietly, self.frames),
-            Scanner(table),
-        )
+        self._placer = Placer(self._screen.columns, self._quietly, self.frames)
+        self._with_pairs, self._scanner = PlacerWithPairs(self._placer), Scanner(table)
         self._findings, self._left_out = Findings(*options.corrections), 0
         self._nowhere, self._in_several = Names(), Names()
         self._frameshifts = Frameshifts(self.frames)
@@ -131,22 +129,14 @@ class Adder:
         first, starts = self._placer.place(parts), Sequences.of(parts).spans[:, 0].tolist()
 
         def place(k: int) -> _Place:
-            placed, own = first, slice(starts[k], starts[k] + len(parts[k]))
+            own = slice(starts[k], starts[k] + len(parts[k]))
+            placed = Placed(first.columns[own], first.confidence[own], first.doubt[k : k + 1])
             if self._scanner.takes(each[k]) and not found.is_hit[k]:
                 nowhere = np.full(len(parts[k]), NO_COLUMN)
-                return _Place(
-                    verdicts[k]._replace(is_related=False), nowhere, first.confidence[own]
-                )
-            if (
-                rows[k].is_believed
-                and not self.frames
-                and gains_by_rows(parts[k], first.doubt[k], columns)
-            ):
-                evidence = evidence_of_rows(parts[k], first.columns[own], columns, self._quietly)
-                placed, own = self._placer.place([parts[k]], evidence), slice(None)
-            return _Place(
-                verdicts[k], in_alignment(placed.columns[own], columns), placed.confidence[own]
-            )
+                return _Place(verdicts[k]._replace(is_related=False), nowhere, placed.confidence)
+            if self.options.corrections.keeps(verdicts[k]) and not self.frames:
+                placed = self._with_pairs.place(parts[k], placed)
+            return _Place(verdicts[k], in_alignment(placed.columns, columns), placed.confidence)
 
         if self.method.threads == 1:
             return list(map(place, range(len(each))))

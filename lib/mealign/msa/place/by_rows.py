@@ -14,14 +14,13 @@ from mealign.engine.band.values import Band
 from mealign.engine.batch import Batch, Plain
 from mealign.engine.memory import Budget
 from mealign.msa.method import Method
-from mealign.msa.place.placing import DOUBTFUL
 from mealign.msa.profile.anchors import NO_COLUMN
 from mealign.msa.profile.columns import GAP, LETTER, Columns
 from mealign.structure import rounds
 from mealign.structure.family_rounds import GAIN
 from mealign.structure.fold import folding
 from mealign.structure.fold.base_pairs import Folds
-from mealign.structure.fold.grammar import PAIR_OF, WHOLE
+from mealign.structure.fold.grammar import PAIR_OF
 from mealign.structure.match.evidence import Progress
 from mealign.structure.model import Refolding, StructureModel
 from mealign.structure.notation import projected
@@ -29,19 +28,13 @@ from mealign.structure.pair_rounds import PairRounds
 from mealign.unknown_runs import N
 
 _ROWS = 12  # the nearest; more gain nothing
-_FLOOR, _OF_EVIDENCE = 0.032, 0.13  # a match weighs (posterior + floor) ** this
 _CUTOFF = 1e-3
 _PAIRED = 0.9  # the probability that a row is given for each of the alignment's base pairs
 _POWER = 3  # of a row's expected accuracy, in its weight
 
 
-def gains_by_rows(x: Codes, doubt: float, columns: Columns) -> bool:
-    """Whether a sequence is left in doubt by the profile, and short enough to be folded whole."""
-    return doubt > DOUBTFUL and max(len(x), columns.position[-1]) <= WHOLE
-
-
-def evidence_of_rows(x: Codes, placed: Integers, columns: Columns, method: Method) -> Floats:
-    """(residues, columns): a factor for each match. `placed` tells which rows are nearest."""
+def posterior_by_rows(x: Codes, placed: Integers, columns: Columns, method: Method) -> Floats:
+    """(residues, columns): the rows' mean posterior. `placed` tells which rows are nearest."""
     is_matched, states = placed != NO_COLUMN, columns.states.T
     same = (states[:, placed[is_matched]] == LETTER + x[is_matched]).sum(axis=1)
     chosen = np.argsort(-same / (len(x) + (states > GAP).sum(axis=1)), kind="stable")[:_ROWS]
@@ -65,7 +58,7 @@ def evidence_of_rows(x: Codes, placed: Integers, columns: Columns, method: Metho
     accuracy = np.bincount(pair, band.values**2, len(each))
     weights, width = accuracy**_POWER * columns.row_weights[chosen] + 1e-30, states.shape[1]
     sums = np.bincount(i * width + column, band.values * weights[pair], len(x) * width)
-    return (sums.reshape(len(x), width) / weights.sum() + _FLOOR) ** _OF_EVIDENCE
+    return sums.reshape(len(x), width) / weights.sum()
 
 
 def _fold_of(bases: Codes, partners: Integers) -> Folds:

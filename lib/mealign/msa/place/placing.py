@@ -31,7 +31,7 @@ from mealign.msa.profile.viterbi import best_path
 from mealign.msa.profile.weights import Constants, Weights, weights_of_all, within
 from mealign.unknown_runs import is_in_run
 
-# `bench/choose_family.py` chose these two.
+# `bench/choose_family.py` chose these.
 NEAREST_ROWS = Focus(
     Constants(
         rows=6.5,
@@ -51,25 +51,6 @@ NEAREST_ROWS = Focus(
     ),
     sharpness=4.18,
 )
-WITH_EVIDENCE = Focus(
-    Constants(
-        rows=7.45,
-        base_prior=4.8,
-        gap_prior=0.0744,
-        transitions=0.237,
-        deletion=0.026,
-        insertion=0.00105,
-        in_helix=13.4,
-        resume=0.35,
-        extend=0.78,
-        mispair=0.05,
-        of_bases=0.6,
-        of_gaps=0.6,
-        of_pairing=0.406,
-        match=1.98,
-    ),
-    sharpness=3.4,
-)
 _ALL_ROWS = Constants(rows=5.0, base_prior=2.5, extend=0.8)  # it need only find the nearest rows
 DOUBTFUL = 0.03  # the share of a sequence's matches that two draws would not have in common
 _SURE = 0.95  # the posterior of a match that anchors the next pass
@@ -81,10 +62,9 @@ class Placed(NamedTuple):
     doubt: Floats  # for each sequence
 
 
-class _Settings(NamedTuple):
+class Settings(NamedTuple):
     all_rows: Weights
     nearest_rows: Focus
-    with_evidence: Focus
     costs: Costs
     phases: Integers  # of the profile's columns, or `NO_FRAMES`
     is_viterbi: bool
@@ -96,26 +76,23 @@ class Placer:
 
     def __init__(self, columns: Columns, method: Method, frames: Frames | None) -> None:
         self.columns, self.method = columns, method
-        self.settings = _Settings(
+        self.settings = Settings(
             weights_of_all(columns, _ALL_ROWS),
             NEAREST_ROWS,
-            WITH_EVIDENCE,
             costs_for(method),
             frames.phases[columns.places] if frames else NO_FRAMES,
             method.decoder == "viterbi",
             room_for(method),
         )
 
-    def place(self, each: list[Codes], evidence: Floats | None = None) -> Placed:
-        """`evidence` is for a single sequence: a factor for each of its residues and columns."""
+    def place(self, each: list[Codes]) -> Placed:
         sequences, alphabet = Sequences.of(each), self.method.alphabet
-        size, factors = len(sequences.codes), np.zeros(0) if evidence is None else evidence.ravel()
+        size = len(sequences.codes)
         is_run_of_n = np.concatenate([is_in_run(codes, alphabet) for codes in each])
         placed = Placed(np.full(size, NO_COLUMN), np.zeros(size, np.float32), np.zeros(len(each)))
 
         def kernel(rows: Integers) -> int:
-            given = sequences, rows, is_run_of_n, factors
-            return _place_rows(*given, self.columns, self.settings, placed)
+            return _place_rows(sequences, rows, is_run_of_n, self.columns, self.settings, placed)
 
         in_batches(sequences, kernel, self.method, "placing")
         return placed
@@ -126,9 +103,8 @@ def _place_rows(
     sequences: Sequences,
     rows: Integers,
     is_run_of_n: Truths,
-    evidence: Floats,
     columns: Columns,
-    settings: _Settings,
+    settings: Settings,
     placed: Placed,
 ) -> int:
     room = settings.room
@@ -141,30 +117,40 @@ def _place_rows(
             continue
         if cells.start[-1] > room.most:
             return cells.start[-1]
-        table, p = _passes(x, anchors, cells, evidence, columns, settings)
-        if settings.is_viterbi:
-            found = best_path(table)
-        else:
-            found = _most_accurate(table.cells, p, is_run_of_n[start:stop], columns, settings)
+        table, p = _passes(x, anchors, cells, columns, settings)
+        found, confidence = placed.columns[start:stop], placed.confidence[start:stop]
+        decode(table, p, np.zeros(0), is_run_of_n[start:stop], columns, settings, found, confidence)
         placed.doubt[row] = _doubt(p)
-        for i in range(len(x)):
-            placed.columns[start + i] = found[i]
-            placed.confidence[start + i] = _confidence(table.cells, p, i, found[i], columns.filled)
     return 0
 
 
 @inner
-def _passes(
-    x: Codes,
-    anchors: Integers,
-    cells: Cells,
-    evidence: Floats,
+def decode(
+    table: Table,
+    p: Floats,
+    by_cell: Floats,
+    is_run_of_n: Truths,
     columns: Columns,
-    settings: _Settings,
+    settings: Settings,
+    found: Integers,
+    confidence: Singles,
+) -> None:
+    """Fills the last two, for each residue. `by_cell` is as in `best_path`."""
+    if settings.is_viterbi:
+        path = best_path(table, by_cell)
+    else:
+        path = _most_accurate(table.cells, p, is_run_of_n, columns, settings)
+    for i in range(len(path)):
+        found[i], confidence[i] = path[i], _confidence(table.cells, p, i, path[i], columns.filled)
+
+
+@inner
+def _passes(
+    x: Codes, anchors: Integers, cells: Cells, columns: Columns, settings: Settings
 ) -> tuple[Table, Floats]:
     """The last pass's table and posterior."""
     guess, anchored = _guess_from_anchors(x, anchors, cells, len(columns.background))
-    same, no_factors = ones(len(columns.meanings)), np.zeros(0)
+    same = ones(len(columns.meanings))
     passes_with_focus = 0
     while True:
         first, stop = window_of(cells)
@@ -173,24 +159,16 @@ def _passes(
         else:
             weights = focused(x, columns, guess, settings.nearest_rows, first, stop)
             passes_with_focus += 1
-        table = Table(x, cells, weights, same, no_factors)
+        table = Table(x, cells, weights, same)
         p = posterior(table, forward(table))
-        is_done = passes_with_focus == 2 or (passes_with_focus == 1 and _doubt(p) < DOUBTFUL)
-        if is_done and not len(evidence):
+        if passes_with_focus == 2 or (passes_with_focus == 1 and _doubt(p) < DOUBTFUL):
             return table, p
         expected = expected_letters(x, cells, p, stop - first, len(columns.background))
         guess = Guess(first, expected, np.bool_(True))
-        if is_done:
-            break
         if len(x) * len(columns.position) > settings.room.whole:
             narrower = cells_round(_sure_matches(cells, p), columns.position)
             if narrower.start[-1] <= min(2 * cells.start[-1], settings.room.most):
                 cells = narrower
-    cells = cells_round(no_columns(len(x)), columns.position)
-    first, stop = window_of(cells)
-    weights = focused(x, columns, guess, settings.with_evidence, first, stop)
-    table = Table(x, cells, weights, same, evidence)
-    return table, posterior(table, forward(table))
 
 
 @inner
@@ -227,7 +205,7 @@ def _sure_matches(cells: Cells, p: Floats) -> Integers:
 
 @inner
 def _most_accurate(
-    cells: Cells, p: Floats, is_run_of_n: Truths, columns: Columns, settings: _Settings
+    cells: Cells, p: Floats, is_run_of_n: Truths, columns: Columns, settings: Settings
 ) -> Integers:
     """A match is worth its posterior less the cutoff, for each row that fills the column."""
     (first, stop), n, costs = window_of(cells), len(cells.low), settings.costs

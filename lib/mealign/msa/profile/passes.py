@@ -31,7 +31,6 @@ class Table(NamedTuple):
     cells: Cells
     weights: Weights  # from the first column of the cells on
     by_symbol: Floats  # a factor for each match of a symbol
-    by_cell: Floats  # and one for each cell, or nothing
 
 
 class Forward(NamedTuple):
@@ -51,8 +50,8 @@ def overhang(residues: int, flank: float) -> float:
 @inner
 def forward(table: Table) -> Forward:
     """Column c is kept at place c + 1 of a row."""
-    x, (low, start), (odds, gaps, extend, flank), by_symbol, by_cell = table
-    n, has_factors = len(x), len(by_cell) > 0
+    x, (low, start), (odds, gaps, extend, flank), by_symbol = table
+    n = len(x)
     matches, scales = np.empty(start[n]), np.zeros(n)
     match, insert = np.zeros(len(gaps) + 1), np.zeros(len(gaps) + 1)
     delete = np.zeros(len(gaps) + 1)
@@ -77,8 +76,6 @@ def forward(table: Table) -> Forward:
             place = np.uint64(column + 1)
             arriving = from_present * gaps[c, MM] + from_delete * gaps[c, DM]
             matched = odds[c, symbol] * factor * (arriving + begin * gaps[c, BEGIN])
-            if has_factors:
-                matched *= by_cell[cell]
             above, above_insert, from_delete = match[place], insert[place], delete[place]
             from_present = above + above_insert * (1 - extend)
             inserted = (above + from_delete) * gaps[c, INSERT] + above_insert * extend
@@ -99,8 +96,8 @@ def forward(table: Table) -> Forward:
 def posterior(table: Table, found: Forward) -> Floats:
     """By the backward pass, in the place of `found.matches`. It starts from `found.last`, since a
     second copy of a long family would swamp it."""
-    x, (low, start), (odds, gaps, extend, flank), by_symbol, by_cell = table
-    n, has_factors, matches = len(x), len(by_cell) > 0, found.matches
+    x, (low, start), (odds, gaps, extend, flank), by_symbol = table
+    n, matches = len(x), found.matches
     # `onward` is a match's odds times all ways to finish after it.
     onward, insert = np.zeros(len(gaps) + 1), np.zeros(len(gaps) + 1)
     scale, unit, peak, cleared = 0.0, 1.0, 0.0, len(gaps)
@@ -127,8 +124,6 @@ def posterior(table: Table, found: Forward) -> Floats:
             deleted = (following * gaps[after, DM] + opened) + deleted * gaps[after, DD]
             matched, following = present + opened + end * gaps[c, END], onward[c]
             onward[c] = matched * odds[c, symbol] * factor
-            if has_factors:
-                onward[c] *= by_cell[cell]
             insert[c] = present * (1 - extend) + insert[c] * extend
             matches[cell] = min(matches[cell] * root * (matched * root), 1.0)
             peak += matched

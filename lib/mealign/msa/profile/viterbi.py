@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from mealign.arrays import Integers
+from mealign.arrays import Floats, Integers
 from mealign.engine.jit import inner
 from mealign.msa.profile.anchors import no_columns
 from mealign.msa.profile.passes import Table, overhang
@@ -15,9 +15,9 @@ _NO_CELL = -1
 
 
 @inner
-def best_path(table: Table) -> Integers:
-    """Each residue's column, or `NO_COLUMN`."""
-    x, (low, start), weights, by_symbol, by_cell = table
+def best_path(table: Table, by_cell: Floats) -> Integers:
+    """Each residue's column, or `NO_COLUMN`. `by_cell` has a factor for each match, or is empty."""
+    x, (low, start), weights, by_symbol = table
     gaps, n = np.log(weights.gaps), len(x)
     extend, close = math.log(weights.extend), math.log(1 - weights.extend)
     # For each state of two rows: its score, and the cell of the last match on its path.

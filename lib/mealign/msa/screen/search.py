@@ -110,7 +110,7 @@ def _table_for(x: Codes, cells: Cells, columns: Columns, weights: Weights) -> Ta
         share = counts[base] / (counts[0] + counts[1] + counts[2] + counts[3])
         by_symbol[base] = columns.background[base] / share
     first, stop = window_of(cells)
-    return Table(x, cells, within(weights, first, stop), by_symbol, np.zeros(0))
+    return Table(x, cells, within(weights, first, stop), by_symbol)
 
 
 @inner
@@ -121,9 +121,7 @@ def _by_chance(table: Table, log_total: float) -> float:
     unknown = np.zeros(len(table.x), np.uint8)
     for i in range(len(unknown)):
         unknown[i] = N
-    return forward(
-        Table(unknown, table.cells, table.weights, table.by_symbol, table.by_cell)
-    ).log_total
+    return forward(Table(unknown, table.cells, table.weights, table.by_symbol)).log_total
 
 
 @inner
