@@ -79,7 +79,10 @@ def main() -> None:
     ]
     truth = through_proteins(genomes)
     for name, way in WAYS.items():
+        way(genomes[:3])  # loads the kernels
+        start = time.perf_counter()
         found = [way(list(map(residues_of, own))) for own in twelves]
+        each = (time.perf_counter() - start) / len(twelves)
         f1 = np.mean([agreement(own, true).f1 for own, true in zip(found, twelves, strict=True)])
         start = time.perf_counter()
         aligned = way(genomes)
@@ -87,7 +90,7 @@ def main() -> None:
         halves = np.mean(
             [breaks([row[k * len(row) // 2 :][: len(row) // 2] for row in genes]) for k in (0, 1)]
         )
-        of_env = f"{f1:.3f}", f"{np.mean(list(map(breaks, found))):.1f}"
+        of_env = f"{f1:.3f}", f"{np.mean(list(map(breaks, found))):.1f}", f"{each:.1f}"
         rows.append(
             (
                 name,
@@ -97,9 +100,9 @@ def main() -> None:
                 f"{seconds:.1f}",
             )
         )
-    rows.append(("The reference", "", f"{np.mean(list(map(breaks, twelves))):.1f}", "", "", ""))
+    rows.append(("The reference", "", f"{np.mean(list(map(breaks, twelves))):.1f}", "", "", "", ""))
     table(
-        f"{processor()} | `hiv-env`, 12 rows: F1 | Frame-breaking gaps a pair | "
+        f"{processor()} | `hiv-env`, 12 rows: F1 | Frame-breaking gaps a pair | Seconds | "
         f"{len(genomes)} noroviruses: F1 | Gaps | Seconds",
         rows,
     )

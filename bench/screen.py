@@ -25,9 +25,10 @@ WAYS = (
 CLEANED = ("clean", "flanks", "hits", "all")
 
 
-def scores(job: tuple[Way, FamilySet]) -> tuple[float, float]:
+def scores(job: tuple[Way, FamilySet]) -> tuple[float, float, float]:
+    """F1, width and seconds."""
     (row,) = score("conditions", job[0], [job[1]], 0, 600)
-    return row[6], row[8]
+    return row[6], row[8], row[4]
 
 
 def has_alarm(own: FamilySet) -> bool:
@@ -60,6 +61,8 @@ def main() -> None:
     pairs(tested)
     clean, rows = draw_sets(tested, 10, SETS, 300, 1), []
     sets = sets_in_conditions(clean, list(CONDITIONS), UnrelatedRNAs(tested), 1)
+    for own in {own.condition: own for own in sets}.values():
+        mealign.msa(own.sequences)  # loads the kernels
     with Pool() as pool:
         for condition, title in CONDITIONS.items():
             own = [one for one in sets if one.condition == condition]
@@ -75,9 +78,13 @@ def main() -> None:
                     *[*f1s, ""][:3],
                     f"{ours[:, 1].mean():.2f}",
                     f"{ours[:, 0].min():.2f}",
+                    f"{[ours, *cleaned][-1][:, 2].sum() / mafft[:, 2].sum():.1f} ×",
                 )
             )
-        table("Condition | Sets | F1 | `mafft --auto` | With `--clean` | Width | Worst F1", rows)
+        table(
+            "Condition | Sets | F1 | `mafft --auto` | With `--clean` | Width | Worst F1 | Time",
+            rows,
+        )
         drawn = [own for seed in (1, 2) for own in draw_sets(tested, 5, None, 300, seed)]
         trna = [own for own in rfam() if own.title == "tRNA"]
         kinds = {
