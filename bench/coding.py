@@ -82,7 +82,7 @@ def main() -> None:
         way(genomes[:3])  # loads the kernels
         start = time.perf_counter()
         found = [way(list(map(residues_of, own))) for own in twelves]
-        each = (time.perf_counter() - start) / len(twelves)
+        for_twelve = (time.perf_counter() - start) / len(twelves)
         f1 = np.mean([agreement(own, true).f1 for own, true in zip(found, twelves, strict=True)])
         start = time.perf_counter()
         aligned = way(genomes)
@@ -90,7 +90,7 @@ def main() -> None:
         halves = np.mean(
             [breaks([row[k * len(row) // 2 :][: len(row) // 2] for row in genes]) for k in (0, 1)]
         )
-        of_env = f"{f1:.3f}", f"{np.mean(list(map(breaks, found))):.1f}", f"{each:.1f}"
+        of_env = f"{f1:.3f}", f"{np.mean(list(map(breaks, found))):.1f}", f"{for_twelve:.1f}"
         rows.append(
             (
                 name,

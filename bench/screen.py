@@ -61,8 +61,8 @@ def main() -> None:
     pairs(tested)
     clean, rows = draw_sets(tested, 10, SETS, 300, 1), []
     sets = sets_in_conditions(clean, list(CONDITIONS), UnrelatedRNAs(tested), 1)
-    for own in {own.condition: own for own in sets}.values():
-        mealign.msa(own.sequences)  # loads the kernels
+    for example in {one.condition: one for one in sets}.values():
+        mealign.msa(example.sequences)  # loads the kernels
     with Pool() as pool:
         for condition, title in CONDITIONS.items():
             own = [one for one in sets if one.condition == condition]

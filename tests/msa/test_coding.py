@@ -102,3 +102,14 @@ def test_the_fit_finds_that_third_places_change_most():
     fitted = fit_codons([changes_in(RNA.encode(x), RNA.encode(y), columns)])
     assert fitted.identity[0] == pytest.approx([0.97, 0.97, 0.6], abs=0.04)  # both have changed
     assert frame_breaks(mealign.align(x, y, fitted.machine()).moves) == 0
+
+
+@pytest.mark.parametrize("strand", [str, reverse_complement])
+def test_an_indel_before_the_start_codon_is_no_frameshift(strand):
+    (gene,) = genes(0, 1, 1500)
+    untranslated = "GCAGCUCCGAACGGCUCCAGUCACUUC" * 3
+    reference = untranslated + "AUG" + gene
+    in_end, in_gene = (reference[:at] + "U" + reference[at:] for at in (40, 700))
+    new = {"in_end": strand(in_end), "in_gene": strand(in_gene)}
+    (note,) = (own for own in mealign.add([strand(reference)], new).notes if "frameshift" in own)
+    assert ("in_gene" in note, "in_end" in note) == (True, False)

@@ -29,8 +29,8 @@ from mealign.unknown_runs import N
 CODING_MODEL = "coding"
 _GENE = 13.0  # nats, as a lone open frame of 270 codons has; chance has far fewer
 _CODING = (
-    "These sequences code for protein, so the model is coding, and gaps keep the reading frame. "
-    "Name a model to use that instead."
+    "These sequences code for protein, so gaps keep the reading frame (model coding). "
+    "--model chooses another."
 )
 _PAIRS, _RESIDUES = 16, 60_000  # that are tried, at most
 _SHORTEST = 200  # residues; shorter sequences hold too little evidence against the trained model
@@ -66,14 +66,14 @@ def with_model_for(each: list[Codes], method: Method, longest: int) -> tuple[Met
                 note = (
                     f"Substitutions are spread evenly, unlike in structural RNAs, so the model has "
                     f"this family's own rates: {rates.identity:.0%} identity, and a gap opened in "
-                    f"one column of {1 / rates.opening:,.0f}. Name a model to use that instead."
+                    f"one column of {1 / rates.opening:,.0f}. --model chooses another."
                 )
                 return method._replace(model=rates.machine()), [note]
         folds = trial.doubt > _CLOSE
     if longest > LONGEST_GENE:
         note = (
             f"With a sequence of {longest:,} nt, the model is {DEFAULT_MODEL}, which does not "
-            f"fold and is far faster. Name {FAMILY_MODEL} as the model to fold all the same."
+            f"fold and is far faster. --model {FAMILY_MODEL} folds all the same."
         )
         return method._replace(model=load_model(DEFAULT_MODEL)), [note]
     return method._replace(model=load_model(FAMILY_MODEL if folds else DEFAULT_MODEL)), []

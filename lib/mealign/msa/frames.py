@@ -30,6 +30,7 @@ class Frames(NamedTuple):
     log_odds: float  # of the best path, against there being no gene
     usual: Integers  # the columns that most rows fill
     phases: Integers  # of every column: 0, 1 or 2 from a codon's left end, or `NOT_CODING`
+    has_begun: Truths  # for each usual column: it is in a gene, and past its first start codon
     on_other_strand: int = 0  # the usual columns that genes have there
 
     @property
@@ -47,7 +48,7 @@ def frames_of(table: Bytes, stops_of: slice = _EVERY_ROW) -> Frames:
     )
     usual = np.flatnonzero(2 * is_filled.sum(axis=0) > reaches.sum(axis=0))
     if len(usual) < 3:
-        return Frames(0.0, usual, np.full(table.shape[1], NOT_CODING))
+        return Frames(0.0, usual, np.full(table.shape[1], NOT_CODING), np.zeros(len(usual), bool))
     bases = np.minimum(table[:, usual], 4)
     by_variation = _by_variation(bases)
     plus, minus = by_variation.copy(), by_variation[:, ::-1].copy()
@@ -64,7 +65,26 @@ def frames_of(table: Bytes, stops_of: slice = _EVERY_ROW) -> Frames:
     last = np.maximum(np.searchsorted(usual, np.arange(table.shape[1]), "right") - 1, 0)
     phases = (states[last] + np.arange(table.shape[1]) - usual[last]) % 3
     phases[states[last] == NOT_CODING] = NOT_CODING
-    return Frames(log_odds, usual, phases, int((states >= 3).sum()))
+    return Frames(log_odds, usual, phases, _has_begun(bases, states), int((states >= 3).sum()))
+
+
+def _has_begun(bases: Bytes, states: Integers) -> Truths:
+    """A frame may be open far into an untranslated end, which only a start codon tells."""
+    consensus = np.argmax([(bases == base).sum(axis=0) for base in range(4)], axis=0)
+    triplets = np.stack([np.roll(consensus, -place) for place in range(3)], axis=1)
+    starts = (triplets == (_A, _U, _G)).all(axis=1) & (states == 0)
+    reverse_starts = (triplets == (_C, _A, _U)).all(axis=1) & (states == 3)
+    has_begun = states != NOT_CODING
+    edges = np.flatnonzero(np.diff(has_begun, prepend=False, append=False))
+    for first, stop in edges.reshape(-1, 2).tolist():
+        on_plus, on_minus = (
+            first + np.flatnonzero(own[first:stop]) for own in (starts, reverse_starts)
+        )
+        if states[first] < 3 and len(on_plus):
+            has_begun[first : on_plus[0]] = False
+        if states[stop - 1] >= 3 and len(on_minus):
+            has_begun[on_minus[-1] + 3 : stop] = False
+    return has_begun
 
 
 def _by_variation(bases: Bytes) -> Floats:

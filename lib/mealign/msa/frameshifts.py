@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mealign.msa.corrections import Row
-from mealign.msa.frames import NOT_CODING, Frames
+from mealign.msa.frames import Frames
 from mealign.msa.members import Names
 from mealign.unknown_runs import N
 
@@ -20,7 +20,7 @@ class Frameshifts:
             self._ranks = np.full(len(frames.phases) + 1, -1)  # the last is for an inserted residue
             self._ranks[frames.usual] = np.arange(len(frames.usual))
             phases = frames.phases[frames.usual]
-            is_break = (phases == NOT_CODING) | (np.diff(phases, prepend=0) % 3 != 1)
+            is_break = ~frames.has_begun | (np.diff(phases, prepend=0) % 3 != 1)
             self._breaks = is_break.cumsum()
 
     def add(self, name: str, row: Row, columns: NDArray[np.integer]) -> None:
@@ -41,7 +41,13 @@ class Frameshifts:
                 places.append(f"{residues[k] + 1:,}")
         if places:
             more = f" and {len(places) - 3:,} more" if len(places) > 3 else ""
-            self._names.add(name, f" (near base {', '.join(places[:3])}{more})")
+            self._names.add(name, f" (near base {' and '.join(places[:3])}{more})")
 
     def notes(self) -> list[str]:
-        return [f"A frameshift breaks the reading frame of {self._names}."] if self._names else []
+        if not self._names:
+            return []
+        return [
+            f"A frameshift breaks the reading frame of {self._names}. "
+            f"An inserted base also shifts the columns after it, so leave such rows out to read "
+            f"codons by column."
+        ]

@@ -99,7 +99,7 @@ _WORDINGS = (
         "On the other strand: {}; --strand both takes their reverse complements.",
         "On the other strand, and so reverse-complemented: {}.",
     ),
-    ("Only a part belongs to the family: {}; --trim cuts the flanking sequence.", "Trimmed: {}."),
+    ("With flanking sequence: {}; --trim cuts it.", "Trimmed: {}."),
     (
         "No evidence of a relation to the family: {}; --drop-unrelated drops such rows.",
         "Dropped as unrelated: {}.",

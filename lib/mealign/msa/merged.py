@@ -55,7 +55,7 @@ def merged(parts: list[Trusted], method: Method) -> MultipleAlignment:
         part.markup.of_columns or part.markup.of_residues or part.markup.of_sequences
         for part in parts
     ):
-        notes.append("Stockholm's annotation is not carried into a merged alignment.")
+        notes.append("Stockholm's annotation is not carried over; the structure is predicted anew.")
     return MultipleAlignment(
         tuple(name for part in parts for name in part.names),
         tuple(rows),
@@ -77,7 +77,10 @@ def _doubts(table: Bytes, other: Bytes, number: int, method: Method) -> list[str
     screen = Screen.of_trusted(table, np.full(table.shape[1], -1), method)
     verdicts = screen.verdicts(rows_in(other), method)
     if 2 * sum(verdict.is_reversed for verdict in verdicts) > len(verdicts):
-        return [f"Alignment {number + 1} is on the other strand from those before it."]
+        return [
+            f"Alignment {number + 1} is on the other strand from those before it, and is merged "
+            f"as given. Reverse-complement it first, or give it to add --strand both."
+        ]
     if not any(verdict.is_related for verdict in verdicts):
         return [f"Alignment {number + 1} shows no evidence of a relation to those before it."]
     return []

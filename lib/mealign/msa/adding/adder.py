@@ -80,7 +80,6 @@ class Adder:
                 self._row(name, text, codes, place)
                 for (name, text), codes, place in zip(some, each, places, strict=True)
             ]
-            self._findings.add([row.member for row in rows])
             self._left_out += sum(row.member.left_out for row in rows if self.is_kept(row))
             self._spellings |= spellings_in(text for _, text in some)
             yield rows
@@ -96,7 +95,7 @@ class Adder:
             *self._frameshifts.notes(),
         ]
         if self._nowhere:
-            notes.append(f"Fits nowhere in the alignment, and so has no column: {self._nowhere}.")
+            notes.append(f"Fits nowhere, and so stands after the last column: {self._nowhere}.")
         if self._in_several:
             notes.append(f"Fits several places, and stands at the first: {self._in_several}.")
         if self._left_out:
@@ -150,14 +149,22 @@ class Adder:
         slots, sure = np.zeros(len(row.codes), np.int32), np.zeros(len(row.codes), np.float32)
         slots[inside] = slots_for(np.array([[0, len(place.columns)]]), place.columns, self.width)
         slots[row.end :] = 2 * self.width
-        if (place.columns == NO_COLUMN).all():
+        is_unplaced = (place.columns == NO_COLUMN).all()
+        if is_unplaced:
             slots[:] = 2 * self.width
-            if corrections.keeps(verdict):
-                self._nowhere.add(name)
         elif row.is_believed:
             sure[inside] = place.confidence
             self._frameshifts.add(name, row, np.where(slots % 2, slots // 2, NO_COLUMN))
         member = verdict.member(name, float(sure[inside].mean()), len(given))
+        # One note names a row: "unrelated" would say too much of a primer, and enough of another.
+        if (
+            is_unplaced
+            and corrections.keeps(verdict)
+            and (verdict.is_related or self._scanner.takes(codes))
+        ):
+            self._nowhere.add(name)
+        else:
+            self._findings.add([member])
         text = spelled(corrections.text(given, verdict, self._with_t), self.options.letters)
         new = NewRow(member, np.frombuffer(text.encode(), np.uint8), slots, sure)
         return (

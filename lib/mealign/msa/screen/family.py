@@ -74,7 +74,8 @@ def screened(
     elif is_unsettled.any():
         notes = [
             "Some of these sequences share too few bases with the rest to tell whether they are "
-            "related, on which strand, and how far. They are kept as given."
+            "related, on which strand, and how far. They are kept as given. Adding them to a "
+            "trusted alignment of the family may tell."
         ]
     return screen, verdicts, notes
 
