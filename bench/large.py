@@ -44,26 +44,26 @@ def measured(
 
 
 def beside_peers() -> None:
-    """Below 200 rows `mafft --auto` is an iterative method, so there plain `mafft` is timed."""
     trna = next(own for own in rfam() if own.title == "tRNA")
     amplicons = reference_rows("mothur-v4.afa.gz")
     cases = {
-        "2,425 amplicons (`mothur-v4`)": (amplicons, "mafft --auto"),
-        "500 simulated rRNAs (`rnasim`)": (reference_rows("rnasim.afa.gz"), "mafft --auto"),
-        "59 deep rows (`rose-deep`)": (reference_rows("rose-deep.afa.gz"), "mafft --auto"),
-        "170 genes (`hiv-env`)": (reference_rows("hiv-env.afa.gz"), "mafft"),
-        "200 amplicons": (amplicons[::12][:200], "mafft"),
-        "430 tRNAs": (list(draw_sets([trna], 430, None, 200, 1)[0].rows), "mafft"),
-        "93 SSU rRNAs (CRW)": (reference_rows("ssu-align-0p1.stk.gz")[23:116], "mafft"),
-        "34 genomes (`zika`)": (reference_rows("zika.fa.gz"), "mafft"),
+        "2,425 amplicons (`mothur-v4`)": amplicons,
+        "200 of the amplicons": amplicons[::12][:200],
+        "500 simulated rRNAs (`rnasim`)": reference_rows("rnasim.afa.gz"),
+        "93 SSU rRNAs of CRW": reference_rows("ssu-align-0p1.stk.gz")[23:116],
+        "430 tRNAs": list(draw_sets([trna], 430, None, 200, 1)[0].rows),
+        "59 deep rows (`rose-deep`)": reference_rows("rose-deep.afa.gz"),
+        "170 genes (`hiv-env`)": reference_rows("hiv-env.afa.gz"),
+        "34 genomes (`zika`)": reference_rows("zika.fa.gz"),
     }
     rows = []
-    for title, (truth, mafft) in cases.items():
+    for title, truth in cases.items():
         texts, known = list(map(residues_of, truth)), () if "zika" in title else truth
-        found = [measured(COMMANDS[name], texts, known) for name in ("mealign", mafft, "Kalign")]
-        cells = (f"{scores}; {seconds:.1f} s" for seconds, _, scores in found)
-        rows.append((title, *cells, f"{found[0][0] / found[1][0]:.2f} × `{mafft}`"))
-    table(f"F1, width; time. {processor()} | mealign | MAFFT | Kalign | Time", rows)
+        found = [measured(command, texts, known) for command in COMMANDS.values()]
+        ours = found[0][0]
+        cells = [f"{scores}; {seconds / ours:.2g} ×" for seconds, _, scores in found[1:]]
+        rows.append((title, f"{found[0][2]}; {ours:.1f} s", *cells))
+    table(f"F1, width; time, or that over ours. {processor()} | {' | '.join(COMMANDS)}", rows)
 
 
 def as_rows_grow() -> None:

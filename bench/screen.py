@@ -22,6 +22,8 @@ WAYS = (
     {"label": "mafft --auto", "command": PRESETS["mafft_auto"]},
     {"label": "--clean", "model": "rna-structure", "clean": True},
 )
+# For the conditions that have reversed rows.
+ADJUSTING = {"label": "mafft --adjustdirection", "command": PRESETS["mafft_linsi"]}
 CLEANED = ("clean", "flanks", "hits", "all")
 
 
@@ -66,9 +68,10 @@ def main() -> None:
     with Pool() as pool:
         for condition, title in CONDITIONS.items():
             own = [one for one in sets if one.condition == condition]
+            ways = WAYS[0], ADJUSTING if condition in ("hits", "all") else WAYS[1], WAYS[2]
             ours, mafft, *cleaned = (
                 np.array(pool.map(scores, [(way, one) for one in own], 1))
-                for way in WAYS[: 2 + (condition in CLEANED)]
+                for way in ways[: 2 + (condition in CLEANED)]
             )
             f1s = [f"{found[:, 0].mean():.3f}" for found in (ours, mafft, *cleaned)]
             rows.append(
@@ -82,7 +85,7 @@ def main() -> None:
                 )
             )
         table(
-            "Condition | Sets | F1 | `mafft --auto` | With `--clean` | Width | Worst F1 | Time",
+            "Condition | Sets | F1 | MAFFT | With `--clean` | Width | Worst F1 | Time",
             rows,
         )
         drawn = [own for seed in (1, 2) for own in draw_sets(tested, 5, None, 300, seed)]
