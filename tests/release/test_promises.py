@@ -17,7 +17,7 @@ from mealign.cli.main import main
 from mealign.workflow.config import load_config
 from release import record
 
-COMMITS = {"0.1.0": "d034860", "0.2.0": "7224769", "0.3.0": "e6ddf24"}
+COMMITS = {"0.1.0": "d034860", "0.2.0": "7224769", "0.3.0": "e6ddf24", "0.4.0": "3215275"}
 HERE = Path(__file__).parent
 PROMISES = {name: yaml.safe_load((HERE / f"promises-{name}.yaml").read_text()) for name in COMMITS}
 STORED_MODELS = [(release, name) for release in COMMITS for name in PROMISES[release]["scores"]]
