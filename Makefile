@@ -2,7 +2,7 @@ PYTHON ?= python3
 CORES ?= 2
 BIN := .venv/bin
 
-.PHONY: demo test test-quick lint test-cluster test-wheel bench bench-structure bench-families bench-long \
+.PHONY: demo test test-quick accuracy lint test-cluster test-wheel bench bench-structure bench-families bench-long \
 	bench-adding bench-large bench-screen bench-coding bench-start stages constants coding-model ablation
 
 demo: .venv/.workflow
@@ -15,6 +15,10 @@ test: .venv/.dev
 
 test-quick: .venv/.dev
 	$(BIN)/pytest -n $(CORES) --dist worksteal -q -m "not long and not workflow"
+
+# Rewrites tests/accuracy/pinned.tsv, so that `git diff` shows every gain and loss.
+accuracy: .venv/.dev
+	cd tests && ../$(BIN)/python -m accuracy.pins
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
