@@ -4,13 +4,15 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, lru_cache
+from importlib import import_module
 from itertools import chain, cycle, repeat
+from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from mealign.alignment import Alignment, DetailedAlignment
+from mealign.alignment import Alignment, Confidence, DetailedAlignment, Route
 from mealign.alphabet import UNKNOWN
 from mealign.arrays import Floats, Integers
 from mealign.chunks import Chunk, Pairs, SequenceLike, chunk_of, chunks_of, name_of, oriented
@@ -22,17 +24,18 @@ from mealign.engine.batch import (
     Batch,
     Decoding,
     Detail,
+    Part,
     Paths,
 )
 from mealign.engine.memory import Size, memory_limit
 from mealign.errors import MealignError, PairError
-from mealign.loading import DEFAULT_MODEL, ModelLike, load_model, require_tools, runnable
+from mealign.loading import AUTO, DEFAULT_MODEL, ModelLike, load_model, require_tools, runnable
 from mealign.model.automaton import Automaton
-from mealign.model.kinds import Model, takes_corridor
+from mealign.model.kinds import Model, is_trained, takes_corridor
 from mealign.model.machine import Defaults, Machine
-from mealign.model.paths import Route
+from mealign.model.paths import Route as BestPath
 from mealign.strand import check_strand
-from mealign.unknown_runs import RUN, closes_runs, pairs_with_runs, with_closed_runs
+from mealign.unknown_runs import RUN, pairs_with_runs, with_closed_runs
 
 if TYPE_CHECKING:
     from mealign.engine.short.one_pair import OnePair
@@ -44,7 +47,7 @@ _BATCH_COLUMNS = 2**23  # of all settings together; a column's results take up t
 def align(
     x: SequenceLike,
     y: SequenceLike,
-    model: ModelLike = DEFAULT_MODEL,
+    model: ModelLike = AUTO,
     decoder: str | None = None,
     scheme: str | None = None,
     gamma: float | None = None,
@@ -55,10 +58,11 @@ def align(
 ) -> Alignment:
     """Align two sequences. Gaps, spaces and position numbers in them are ignored.
 
-    `model` is a built-in name, a path or a model object. `decoder` is "mea" or "viterbi", and
-    MEA's `scheme` is "power", "threshold", "probcons" or "log_odds". What is left out comes from
-    the model's defaults. With `strand="both"`, y's reverse complement is aligned if it fits better.
-    MEA on long nucleotide sequences keeps to a corridor of the table, unless `exact`.
+    `model` is a built-in name, a path or a model object; under "auto" the pair chooses its own.
+    `decoder` is "mea" or "viterbi", and MEA's `scheme` is "power", "threshold", "probcons" or
+    "log_odds". What is left out comes from the model's defaults. With `strand="both"`, y's reverse
+    complement is aligned if it fits better. MEA on long nucleotide sequences keeps to a corridor of
+    the table, unless `exact`.
 
     >>> a = align("GGGCUAUUAGCUCAGUUGG", "GGGCCUGUAGCUCAGG", model="study")
     >>> a.rows
@@ -66,7 +70,7 @@ def align(
     >>> a.pairs[:2].tolist(), a.confidence.shape
     ([[0, 0], [1, 1]], (16,))
     """
-    options = (load_model(model), decoder, scheme, gamma)
+    options = (model if model == AUTO else load_model(model), decoder, scheme, gamma)
     if strand == "forward" and max_memory is None and (found := align_one_pair(x, y, *options)):
         return found
     try:
@@ -80,7 +84,7 @@ def align(
 def align_many(
     pairs: Pairs,
     threads: int = 1,
-    model: ModelLike = DEFAULT_MODEL,
+    model: ModelLike = AUTO,
     decoder: str | None = None,
     scheme: str | None = None,
     gamma: float | None = None,
@@ -97,11 +101,8 @@ def align_many(
     >>> [a.cigar for a in align_many([("ACGUACGU", "ACGUACGU"), ("GGCAUCC", "GGCAUCC")])]
     ['8M', '7M']
     """
-    loaded = load_model(model)
-    setting = Setting.choose(loaded.defaults, decoder, scheme, gamma)
-    return align_settings(
-        pairs, loaded, [setting], threads, max_memory, strand=strand, exact=exact, is_contest=False
-    )
+    options = (decoder, scheme, gamma)
+    return align_pairs(pairs, model, options, threads, max_memory, Detail.NONE, strand, exact)
 
 
 def align_grid(
@@ -166,15 +167,26 @@ def log_likelihood(
     return run.log_likelihood(runnable(loaded), _single(x, y, loaded), max_memory)
 
 
+def model_for(x: SequenceLike, y: SequenceLike, model: ModelLike = AUTO) -> Model:
+    """The model that aligns this pair."""
+    if model != AUTO:
+        return load_model(model)
+    from mealign.auto.pairs import choice_for
+
+    return choice_for(_single(x, y, load_model(DEFAULT_MODEL))).machines[0]
+
+
 def align_one_pair(
     x: SequenceLike,
     y: SequenceLike,
-    model: Model,
+    given: ModelLike,
     decoder: str | None,
     scheme: str | None,
     gamma: float | None,
 ) -> Alignment | None:
     """The same result with little overhead, for the usual short pair; None for any other."""
+    is_auto = given == AUTO
+    model = load_model(DEFAULT_MODEL if is_auto else given)
     machine = model.as_machine if isinstance(model, Automaton) else model
     if not isinstance(machine, Machine):
         return None
@@ -200,14 +212,28 @@ def align_one_pair(
     if RUN in of_x or RUN in of_y:
         return None
     one_pair_for, decoded = _compiled()
-    found = one_pair_for(machine, _decoding(model.defaults, decoder, scheme, gamma)).align(
-        of_x, of_y
-    )
+    if is_auto:
+        chosen = _auto().machine_for_one(of_x, of_y)
+        if chosen is None:
+            return None
+        model = machine = chosen
+    decoding = _decoding(model.defaults, decoder, scheme, gamma)
+    found = one_pair_for(machine, decoding).align(of_x, of_y)
     if found is None:
         return None
-    if found.confidence is not None:
-        return decoded(x, y, found.moves, found.score, found.confidence, names)
-    return decoded(x, y, *found[:2], _ViterbiConfidence(model, None), names, Route(model))
+    moves, score, confidence = found
+    if confidence is None:
+        return decoded(x, y, moves, score, _ViterbiConfidence(model, None), names, BestPath(model))
+    slides = is_auto and scheme is None and gamma is None and _auto().has_rates(machine)
+    if slides and len(moves) > min(len(of_x), len(of_y)):
+        moves, confidence = _auto().slid(of_x, of_y, moves, confidence)
+    return decoded(x, y, moves, score, confidence, names)
+
+
+@cache
+def _auto() -> ModuleType:
+    """As `_compiled`."""
+    return import_module("mealign.auto.pairs")
 
 
 @cache
@@ -233,6 +259,57 @@ def _chosen(defaults: Defaults, *options: Any) -> Decoding:
     return Setting.choose(defaults, *options).decoding
 
 
+def align_pairs(
+    pairs: Pairs,
+    model: ModelLike,
+    options: tuple[str | None, str | None, float | None],
+    threads: int,
+    max_memory: Size,
+    detail: Detail,
+    strand: str,
+    exact: bool,
+) -> Iterator[Alignment]:
+    """`align_many`, with any detail. `options` are the decoder, the scheme and γ."""
+    loaded = load_model(DEFAULT_MODEL if model == AUTO else model)
+    setting = Setting.choose(loaded.defaults, *options)
+    if model != AUTO:
+        return align_settings(
+            pairs, loaded, [setting], threads, max_memory, detail, strand, exact, is_contest=False
+        )
+    from mealign.auto.pairs import Choice, choice_for, slide_in_paths
+    from mealign.engine import run
+
+    is_viterbi = setting == VITERBI
+    slides = not is_viterbi and options[1:] == (None, None)
+    detail |= Detail.NONE if is_viterbi else Detail.PAIRS
+    exact = exact or is_viterbi
+    limit = memory_limit(max_memory)
+    chunks = _chunks(pairs, loaded, 1, threads, limit, strand, exact)
+    waiting = deque[tuple[Chunk, Choice]]()
+
+    def batches() -> Iterator[tuple[Batch, list[Part]]]:
+        for chunk in chunks:
+            choice = choice_for(chunk.batch)
+            waiting.append((chunk, choice))
+            parts = []
+            for place, machine in enumerate(choice.machines):
+                decoding = _decoding(machine.defaults, *options)
+                parts.append(Part(machine, [decoding], np.flatnonzero(choice.which == place)))
+            yield chunk.batch, parts
+
+    def alignments(paths: Paths) -> Iterator[Alignment]:
+        chunk, choice = waiting.popleft()
+        if slides:
+            slide_in_paths(chunk.batch, paths, choice)
+        confidence = _ViterbiConfidence(AUTO, limit)
+        routes: list[Route | None] = [_ChosenRoute() if is_viterbi else None]
+        made = _alignments(chunk, paths, None if detail else confidence, routes)
+        return _with_closed_runs(made, chunk, [setting], confidence)
+
+    results = run.decode_in_parts(batches(), detail, threads, limit, exact)
+    return chain.from_iterable(map(alignments, results))
+
+
 def align_settings(
     pairs: Pairs,
     model: Model,
@@ -251,57 +328,86 @@ def align_settings(
     """
     from mealign.engine import run  # numba takes a while to import
 
-    check_threads(threads)
     require_tools(model)
-    limit, chunks = memory_limit(max_memory), deque[Chunk]()
-    check_strand(strand, model)
     if any(setting != VITERBI for setting in settings):
         detail |= Detail.PAIRS
     exact = exact or VITERBI in settings or not takes_corridor(model)
-    later = None if detail else _ViterbiConfidence(model, limit)
+    limit = memory_limit(max_memory)
+    chunks = _chunks(pairs, model, len(settings), threads, limit, strand, exact)
+    waiting = deque[Chunk]()
+    confidence = _ViterbiConfidence(model, limit)
+    routes: list[Route | None] = [BestPath(model) if s == VITERBI else None for s in settings]
 
     def batches() -> Iterator[Batch]:
-        columns = min(_BATCH_COLUMNS, limit // 64) // len(settings)
-        for chunk in chunks_of(iter(pairs), model.alphabet, columns, _BATCH_CELLS * threads):
-            if strand == "both":
-                chunk = oriented(chunk, model, threads, limit, exact)
-            chunks.append(chunk)
+        for chunk in chunks:
+            waiting.append(chunk)
             yield chunk.batch
 
-    routes = [Route(model) if setting == VITERBI else None for setting in settings]
+    def alignments(paths: Paths) -> Iterator[Alignment]:
+        chunk = waiting.popleft()
+        made = _alignments(chunk, paths, None if detail else confidence, routes)
+        if is_contest or not is_trained(model):
+            return made
+        return _with_closed_runs(made, chunk, settings, confidence)
+
     decodings = [setting.decoding for setting in settings]
     results = run.decode(
         runnable(model, exact), batches(), decodings, detail, threads, limit, exact
     )
-
-    def alignments(paths: Paths) -> Iterator[Alignment]:
-        chunk = chunks.popleft()
-        made = _alignments(chunk, paths, later, routes)
-        if is_contest or not closes_runs(model) or RUN not in chunk.batch.codes.tobytes():
-            return made
-        # A threshold above a half promises that only sure pairs are aligned.
-        is_careful = np.array(
-            [d is not None and d.basis != Basis.LOG and d.break_even > 0.5 for d in decodings]
-        )
-        is_closed = (pairs_with_runs(chunk.batch)[:, None] & ~is_careful).ravel().tolist()
-        return (
-            with_closed_runs(a, _ViterbiConfidence(model, limit)) if closes else a
-            for a, closes in zip(made, is_closed, strict=True)
-        )
-
     return chain.from_iterable(map(alignments, results))
+
+
+def _chunks(
+    pairs: Pairs, model: Model, settings: int, threads: int, limit: int, strand: str, exact: bool
+) -> Iterator[Chunk]:
+    """The options are checked at once, and the pairs as they come."""
+    check_threads(threads)
+    check_strand(strand, model)
+    columns = min(_BATCH_COLUMNS, limit // 64) // settings
+    chunks = chunks_of(iter(pairs), model.alphabet, columns, _BATCH_CELLS * threads)
+    if strand == "both":
+        return (oriented(chunk, model, threads, limit, exact) for chunk in chunks)
+    return chunks
+
+
+def _with_closed_runs(
+    made: Iterator[Alignment], chunk: Chunk, settings: Sequence[Setting], confidence: Confidence
+) -> Iterator[Alignment]:
+    if RUN not in chunk.batch.codes.tobytes():
+        return made
+    # A threshold above a half promises that only sure pairs are aligned.
+    decodings = [setting.decoding for setting in settings]
+    is_careful = np.array(
+        [d is not None and d.basis != Basis.LOG and d.break_even > 0.5 for d in decodings]
+    )
+    is_closed = (pairs_with_runs(chunk.batch)[:, None] & ~is_careful).ravel().tolist()
+    return (
+        with_closed_runs(alignment, confidence) if closes else alignment
+        for alignment, closes in zip(made, is_closed, strict=True)
+    )
 
 
 @dataclass(frozen=True)
 class _ViterbiConfidence:
-    model: Model
+    model: ModelLike
     limit: Size
 
     def __call__(self, alignment: Alignment) -> Floats:
         from mealign.engine import run
 
-        batch = _single(alignment.x, alignment.y, self.model)
-        return run.confidence_of(runnable(self.model), batch, alignment.moves, self.limit)
+        model = model_for(alignment.x, alignment.y, self.model)
+        batch = _single(alignment.x, alignment.y, model)
+        return run.confidence_of(runnable(model), batch, alignment.moves, self.limit)
+
+
+class _ChosenRoute:
+    """The path under the machine that the pair chose."""
+
+    def states(self, alignment: Alignment) -> tuple[str, ...]:
+        return BestPath(model_for(alignment.x, alignment.y)).states(alignment)
+
+    def marks(self, alignment: Alignment) -> list[str]:
+        return []
 
 
 def check_threads(threads: int) -> None:

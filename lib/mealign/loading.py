@@ -23,6 +23,7 @@ from mealign.structure.model import StructureModel
 FORMAT = "mealign-model"
 VERSION = 2  # the newest; a file is written in the oldest that can hold it
 DEFAULT_MODEL = "rna"
+AUTO = "auto"  # no one model: the sequences choose
 BUILT_IN = Path(__file__).parent / "model" / "builtin"
 
 ModelLike = Model | PathLike
@@ -47,6 +48,11 @@ def load_model(name_or_path: ModelLike = DEFAULT_MODEL) -> Model:
         raise TypeError(f"a model is a name, a path or a model object, not {name_or_path!r}")
     if isinstance(name_or_path, str) and (model := _built_in(name_or_path)):
         return model
+    if name_or_path == AUTO and not os.path.exists(name_or_path):
+        raise MealignError(
+            f"{AUTO} chooses a model for each input of align, msa, add and merge, and is none "
+            f"itself; name one of {', '.join(built_in_names())}, or a file"
+        )
     if not os.path.exists(name_or_path):
         raise MealignError(
             f"{name_or_path}: no such file, and no built-in model of that name; "

@@ -12,7 +12,6 @@ from mealign.alignment import Alignment, Confidence, Move
 from mealign.alphabet import RNA, Alphabet, Codes
 from mealign.arrays import Truths
 from mealign.engine.batch import Batch
-from mealign.model.kinds import Model
 
 SHORTEST_RUN = 5
 _CHEAP_CELLS = 10**7
@@ -30,11 +29,6 @@ def is_in_run(codes: Codes, alphabet: Alphabet) -> Truths:
         for run in re.finditer(RUN + b"+", text):
             found[run.start() : run.end()] = True
     return found
-
-
-def closes_runs(model: Model) -> bool:
-    """The trained models do. The study's, and those that users define, mean what they say."""
-    return "trained_on" in model.provenance and model.alphabet == RNA
 
 
 def pairs_with_runs(batch: Batch) -> Truths:

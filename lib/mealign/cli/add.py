@@ -108,7 +108,8 @@ def run(options: argparse.Namespace) -> None:
         batches = _batches(adder, paths, form == "stockholm")
         write = _streamed if streams else _gathered
         for batch, names in write(adder, batches, form, title, options, out):
-            add_to_summary(summary_lines([row.member for row in batch], names, corrections.drop))
+            members, models = [row.member for row in batch], [row.model for row in batch]
+            add_to_summary(summary_lines(members, names, corrections.drop, models))
             kept = zip(filter(adder.is_kept, batch), names, strict=True)
             add_to_insertions(
                 own._replace(name=name or own.name) for row, name in kept for own in row.left_out

@@ -4,16 +4,14 @@ import argparse
 import math
 from collections.abc import Iterator
 
-import numpy as np
-
 from mealign.alignment import Alignment
-from mealign.alphabet import RNA, reverse_complement
+from mealign.alphabet import reverse_complement
 from mealign.engine.memory import Size
 from mealign.errors import MealignError
 from mealign.homology import SIGNIFICANT, SMALL, relatedness
-from mealign.loading import DEFAULT_MODEL
-from mealign.model.coding import SHORTEST_GENE
+from mealign.loading import AUTO, DEFAULT_MODEL
 from mealign.model.kinds import Model
+from mealign.model.rates import CODING
 from mealign.strand import FAR_BETTER, other_strand_fits
 
 _DISTANT = 0.65  # an aligner's identity is a little above the reference's
@@ -36,11 +34,9 @@ def advice_on(alignment: Alignment, model: Model, options: argparse.Namespace) -
             f"(p-value {p_value:.2g}); the "
             "alignment and its confidence assume that they are."
         )
-    if model.name != DEFAULT_MODEL or options.decoder == "viterbi":
-        return
-    if _codes_for_protein(alignment):
-        yield "these sequences code for protein; --model coding keeps their reading frame."
-    elif _is_distant(alignment):
+    if model.name == CODING and options.model in (None, AUTO):
+        yield "these sequences code for protein, so gaps prefer the reading frame (model coding)."
+    elif model.name == DEFAULT_MODEL and options.decoder != "viterbi" and _is_distant(alignment):
         yield "these sequences are distant; --model rna-structure is more accurate for such pairs."
 
 
@@ -67,15 +63,6 @@ def _p_value(alignment: Alignment) -> float:
         return relatedness(alignment.x, alignment.y).p_value
     except MealignError:  # too large, or in letters that are no nucleotides
         return 0.0
-
-
-def _codes_for_protein(alignment: Alignment) -> bool:
-    if len(alignment.x) < SHORTEST_GENE:
-        return False
-    from mealign.msa.choose_model import genes_in  # it brings many imports
-
-    rows = [row.encode().translate(RNA.table) for row in alignment.rows]
-    return genes_in(np.array([np.frombuffer(row, np.uint8) for row in rows])) is not None
 
 
 def _is_distant(alignment: Alignment) -> bool:

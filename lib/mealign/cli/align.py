@@ -12,7 +12,7 @@ from typing import TextIO
 
 import numpy as np
 
-from mealign.aligner import align_one_pair, align_settings, posterior
+from mealign.aligner import align_one_pair, align_pairs, model_for, posterior
 from mealign.alignment import Alignment
 from mealign.alphabet import Alphabet
 from mealign.cli.advice import advice_on
@@ -37,7 +37,7 @@ from mealign.io.records import Record, print_note
 from mealign.io.sequences import read_sequences
 from mealign.io.text import STANDARD_INPUT, label
 from mealign.io.writers import WRITERS, tsv, tsv_header, view
-from mealign.model.kinds import Model
+from mealign.loading import AUTO, DEFAULT_MODEL, ModelLike, load_model
 from mealign.strand import STRANDS
 
 SUMMARY = "align pairs of sequences"
@@ -95,11 +95,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_exact_option(parser)
     parser.add_argument("--max-memory", metavar="SIZE", help="of work space (default: 1.5G)")
     parser.add_argument("-q", "--quiet", action="store_true", help="show no progress")
-    add_model_options(parser)
+    add_model_options(parser, AUTO)
 
 
 def run(options: argparse.Namespace) -> None:
-    model = model_of(options)
+    given = model_of(options, AUTO)
+    model = load_model(DEFAULT_MODEL if given == AUTO else given)
     setting = setting_of(options, model)
     form = format_of(options, WRITERS)
     if options.relatedness and form not in ("view", "tsv"):
@@ -118,10 +119,10 @@ def run(options: argparse.Namespace) -> None:
     with output_of(options) as out, compiling_ahead("align") if form == "view" else nullcontext():
         write = _writer(form, options, out)
         quiet = options.quiet or (out.isatty() and total != 1)  # results scrolling by are progress
-        alignments = _aligned(pairs, model, setting, _DETAILS[form], options, total, quiet)
+        alignments = _aligned(pairs, given, setting, _DETAILS[form], options, total, quiet)
         for number, alignment in enumerate(alignments):
             if options.posterior or options.heatmap:
-                _save_posterior(alignment, model, options)
+                _save_posterior(alignment, given, options)
             if form == "tsv" and number == 0:
                 out.write(tsv_header(options.strand == "both", options.relatedness))
             out.write(write(alignment))
@@ -129,7 +130,7 @@ def run(options: argparse.Namespace) -> None:
                 print_note(_NO_CONFIDENCE.format(*alignment.names))
         if form == "view" and number == 0:
             out.flush()
-            for advice in advice_on(alignment, model, options):
+            for advice in advice_on(alignment, model_for(alignment.x, alignment.y, given), options):
                 print_note(advice)
 
 
@@ -157,7 +158,7 @@ def _relatedness(alignment: Alignment, options: argparse.Namespace) -> Relatedne
 
 def _aligned(
     pairs: RecordPairs,
-    model: Model,
+    model: ModelLike,
     setting: Setting,
     detail: Detail,
     options: argparse.Namespace,
@@ -166,15 +167,14 @@ def _aligned(
 ) -> Iterator[Alignment]:
     """The alignments under their records' names, which an error gives too."""
     waiting: deque[tuple[Record, Record]] = deque()
+    asked = options.decoder, options.scheme, options.gamma
     is_plain = (
         options.strand == "forward" and not options.max_memory and Detail.RESIDUES not in detail
     )
     if total == 1 and is_plain and setting.decoder == "mea":  # it has far less to compile and load
         pairs = list(pairs)
         x, y = pairs[0]
-        if found := align_one_pair(
-            x.residues, y.residues, model, "mea", setting.scheme, setting.gamma
-        ):
+        if found := align_one_pair(x.residues, y.residues, model, *asked):
             found.names = x.name, y.name
             yield found
             return
@@ -185,15 +185,8 @@ def _aligned(
             yield x.residues, y.residues
 
     limits, done = (options.threads, options.max_memory), 0
-    alignments = align_settings(
-        sequences(),
-        model,
-        [setting],
-        *limits,
-        detail,
-        options.strand,
-        options.exact,
-        is_contest=False,
+    alignments = align_pairs(
+        sequences(), model, asked, *limits, detail, options.strand, options.exact
     )
     with ExitStack() as stack:
         advance = stack.enter_context(progress("aligning", "pairs", total, quiet))
@@ -275,7 +268,8 @@ def _only_pair(pairs: RecordPairs, options: argparse.Namespace, cause: str) -> R
     return first
 
 
-def _save_posterior(alignment: Alignment, model: Model, options: argparse.Namespace) -> None:
+def _save_posterior(alignment: Alignment, given: ModelLike, options: argparse.Namespace) -> None:
+    model = model_for(alignment.x, alignment.y, given)
     table = posterior(alignment.x, alignment.y, model, max_memory=options.max_memory)
     with ExitStack() as files:  # neither is replaced unless both are written
         if options.posterior and options.posterior.endswith(".npy"):

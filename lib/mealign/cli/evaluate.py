@@ -17,6 +17,7 @@ from mealign.cli.options import (
 )
 from mealign.decoding import VITERBI, Setting
 from mealign.io.tables import print_rows
+from mealign.loading import DEFAULT_MODEL, load_model
 
 SUMMARY = "score a model against your reference alignments"
 EXAMPLES = """examples:
@@ -29,13 +30,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_reference_options(parser)
     parser.add_argument("--per-pair", action="store_true", help="a row for each pair, not means")
     add_output_option(parser)
-    add_model_options(parser)
+    add_model_options(parser, DEFAULT_MODEL)
 
 
 def run(options: argparse.Namespace) -> None:
     from mealign.benchmark.methods.decoding_jobs import score_pairs  # this imports numba
 
-    model = model_of(options)
+    model = load_model(model_of(options, DEFAULT_MODEL))
     asked = setting_of(options, model)
     mea = asked if asked != VITERBI else Setting.choose(model.defaults, "mea", None, None)
     settings = [VITERBI] if options.decoder == "viterbi" else [VITERBI, mea]

@@ -6,8 +6,9 @@ from typing import Any
 
 from mealign.cli.options import add_exact_option, add_output_option, format_of, positive
 from mealign.errors import MealignError
+from mealign.loading import AUTO
 from mealign.msa.display.sheet import COLOURS
-from mealign.msa.method import FAMILY_MODEL, check_gamma
+from mealign.msa.method import check_gamma
 from mealign.msa.spelling import LETTERS
 from mealign.strand import STRANDS
 
@@ -17,8 +18,8 @@ FORMATS = ("view", "fasta", "stockholm", "clustal", "phylip", "nexus", "a2m", "h
 def add_method_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--model",
-        default=FAMILY_MODEL,
-        help="a built-in name or a file (default: the sequences choose one)",
+        default=AUTO,
+        help="a built-in name or a file (default: auto, the sequences choose)",
     )
     parser.add_argument(
         "--gamma",

@@ -2,6 +2,7 @@
 
 import argparse
 import sys
+from itertools import repeat
 
 from mealign.cli.compile_ahead import compiling_ahead
 from mealign.cli.family_options import (
@@ -71,7 +72,8 @@ def run(options: argparse.Namespace) -> None:
                 **corrections,
             )
             names = write_alignment(found, form, title_of(paths[0]), options, out)
-            add_to_summary(summary_lines(found.members, names, corrections["drop_unrelated"]))
+            drops = corrections["drop_unrelated"]
+            add_to_summary(summary_lines(found.members, names, drops, repeat(found.model)))
         except MealignError as error:
             raise MealignError(f"{', '.join(map(label, paths))}: {error}") from None
 

@@ -17,7 +17,7 @@ from mealign.io.records import print_note
 from mealign.io.references import Reference, read_references
 from mealign.io.text import label
 from mealign.io.writers import format_for
-from mealign.loading import DEFAULT_MODEL, load_model
+from mealign.loading import AUTO, ModelLike, load_model
 from mealign.model.classic import MODES, classic
 from mealign.model.kinds import Model
 
@@ -28,11 +28,9 @@ def positive(text: str) -> int:
     return int(text)
 
 
-def add_model_options(parser: argparse.ArgumentParser) -> None:
+def add_model_options(parser: argparse.ArgumentParser, default: str) -> None:
     group = parser.add_argument_group("model and decoder")
-    group.add_argument(
-        "--model", help=f"a built-in name or a model file (default: {DEFAULT_MODEL})"
-    )
+    group.add_argument("--model", help=f"a built-in name or a model file (default: {default})")
     group.add_argument("--decoder", choices=DECODERS, help="default: the model's own")
     group.add_argument("--scheme", choices=SCHEMES, help="how MEA weighs the posterior")
     group.add_argument(
@@ -81,12 +79,16 @@ def scores_of(options: argparse.Namespace) -> dict[str, Any]:
     return given
 
 
-def model_of(options: argparse.Namespace) -> Model:
+def model_of(options: argparse.Namespace, default: str) -> ModelLike:
+    """Loaded, unless it is `AUTO`."""
     scores = scores_of(options)
     if scores and options.model:
         flag = next(iter(scores)).replace("_", "-")
         raise MealignError(f"--{flag} is for classic scoring, and cannot go with --model")
-    return classic(**scores) if scores else load_model(options.model or DEFAULT_MODEL)
+    if scores:
+        return classic(**scores)
+    name = options.model or default
+    return AUTO if name == AUTO else load_model(name)
 
 
 def add_exact_option(parser: argparse.ArgumentParser) -> None:

@@ -118,6 +118,14 @@ class Staged(NamedTuple):
 Runnable = Plain | Staged
 
 
+class Part(NamedTuple):
+    """Some pairs of a batch, and how they are to be aligned."""
+
+    machine: Machine
+    decodings: Sequence[Decoding]
+    pairs: Integers
+
+
 class Paths(NamedTuple):
     """An alignment for each pair and decoding.
 

@@ -18,6 +18,7 @@ from mealign.engine.batch import (
     Batch,
     Decoding,
     Detail,
+    Part,
     Paths,
     Plain,
     Staged,
@@ -33,7 +34,7 @@ from mealign.engine.scalar.automata import AutomatonPair
 from mealign.engine.scalar.large_machines import LargeMachinePair
 from mealign.engine.short.batch import Groups, ShortBatch
 from mealign.engine.short.batch_loop import EVERY
-from mealign.engine.threads import InParts, taken_from
+from mealign.engine.threads import InParts, renumbered, taken_from
 from mealign.errors import PairError, PairTooLargeError, TooLargeError
 from mealign.model.automaton import Automaton
 from mealign.model.machine import Machine
@@ -174,6 +175,41 @@ class StagedJob(InParts):
             part = replace(part, evidence=self.model.source(part, self.asked.budget))
         Job(self.model.machine, part, self.asked, found).work()
         paths.scores[pairs], paths.bounds[pairs] = found.scores, found.bounds
+
+
+class MixedJob:
+    """One batch whose pairs have different machines, each with its own decodings."""
+
+    def __init__(self, parts: Sequence[Part], batch: Batch, asked: Asked) -> None:
+        self.batch = batch
+        self._paths = Paths.empty(batch, len(parts[0].decodings), asked.detail)
+        self._jobs: list[tuple[Integers, Job]] = []
+        for machine, decodings, pairs in parts:
+            found = self._paths._replace(
+                scores=self._paths.scores[pairs],
+                bounds=self._paths.bounds[pairs],
+                log_totals=self._paths.log_totals[pairs],
+            )
+            with renumbered(batch, pairs):
+                job = Job(machine, batch.some(pairs), replace(asked, decodings=decodings), found)
+            self._jobs.append((pairs, job))
+
+    def work(self) -> None:
+        for pairs, job in self._jobs:
+            with renumbered(self.batch, pairs):
+                job.work()
+
+    def abandon(self) -> None:
+        for _, job in self._jobs:
+            job.abandon()
+
+    @property
+    def paths(self) -> Paths:
+        """Once the work is done."""
+        for pairs, job in self._jobs:
+            self._paths.scores[pairs] = job.paths.scores
+            self._paths.bounds[pairs] = job.paths.bounds
+        return self._paths
 
 
 def require_room(

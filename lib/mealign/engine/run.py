@@ -12,12 +12,22 @@ from mealign.engine.batch import (
     Batch,
     Decoding,
     Detail,
+    Part,
     Paths,
     Plain,
     Runnable,
     Staged,
 )
-from mealign.engine.jobs import NO_PATH, Asked, Job, StagedJob, require_room, short_form, solver_for
+from mealign.engine.jobs import (
+    NO_PATH,
+    Asked,
+    Job,
+    MixedJob,
+    StagedJob,
+    require_room,
+    short_form,
+    solver_for,
+)
 from mealign.engine.long.decoding import Plan, dense_posterior, shape_of
 from mealign.engine.memory import Budget, Size, memory_limit
 from mealign.engine.program import program_of
@@ -45,11 +55,28 @@ def decode(
         done = finished((StagedJob(model, batch, asked) for batch in batches), threads)
     else:
         done = finished((Job(_fastest(model), batch, asked) for batch in batches), threads)
-    for job in done:
-        impossible = np.flatnonzero((job.paths.scores == -np.inf).any(axis=1))
-        if len(impossible):
-            raise PairError(job.batch.first + int(impossible[0]), NO_PATH)
-        yield job.paths
+    return map(_paths_of, done)
+
+
+def decode_in_parts(
+    batches: Iterable[tuple[Batch, Sequence[Part]]],
+    detail: Detail,
+    threads: int,
+    limit: int,
+    exact: bool,
+) -> Iterator[Paths]:
+    """As `decode`, where each part of a batch has its own machine."""
+    asked = Asked([], detail, Budget(limit), exact=exact)
+    jobs = (MixedJob(parts, batch, asked) for batch, parts in batches)
+    return map(_paths_of, finished(jobs, threads))
+
+
+def _paths_of(job: Job | StagedJob | MixedJob) -> Paths:
+    paths = job.paths
+    impossible = np.flatnonzero((paths.scores == -np.inf).any(axis=1))
+    if len(impossible):
+        raise PairError(job.batch.first + int(impossible[0]), NO_PATH)
+    return paths
 
 
 def best_scores(model: Plain, batch: Batch, threads: int = 1, max_memory: Size = None) -> Floats:

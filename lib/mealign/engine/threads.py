@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
 from typing import Protocol, TypeVar
 
 import numpy as np
@@ -75,14 +76,21 @@ class InParts:
 
     def work(self) -> None:
         for pairs in taken_from(self._parts):
-            try:
+            with renumbered(self.batch, pairs):
                 self._run(pairs)
-            except PairError as error:
-                pair = int(pairs[error.index - self.batch.first])
-                raise type(error)(self.batch.first + pair, error.cause) from None
 
     def abandon(self) -> None:
         self._parts.clear()
+
+
+@contextmanager
+def renumbered(batch: Batch, pairs: Integers) -> Iterator[None]:
+    """An error in `batch.some(pairs)` gets its pair's number in the whole batch."""
+    try:
+        yield
+    except PairError as error:
+        pair = int(pairs[error.index - batch.first])
+        raise type(error)(batch.first + pair, error.cause) from None
 
 
 def in_parts(batch: Batch, run: Callable[[Integers], T], threads: int) -> list[tuple[Integers, T]]:

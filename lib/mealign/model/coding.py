@@ -6,7 +6,6 @@ genes it is a plain pair-HMM, which is also the way through a frameshift. It kno
 codon's third base changes most, and nothing of stops, so any genetic code will do.
 """
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -14,13 +13,19 @@ import numpy as np
 from mealign.alignment import Move
 from mealign.arrays import Floats
 from mealign.model.machine import Defaults, Machine
-from mealign.model.rates import RAGGED, Rates, match_odds
+from mealign.model.rates import CODING, RAGGED, match_odds
 
-SHORTEST_GENE = 300  # bases; many of Rfam's shorter elements lie within a gene, and fold there
 KINDS = ("conserved", "diverged")
 GAP = len(KINDS)  # after them, in `Codons.steps`
 _STRANDS = {"plus": 0.8, "minus": 0.2}  # most genes are given on their own strand
 _GENE_ENDS = 1e-3  # at each codon, and as often one begins at each base between genes
+
+
+class BetweenGenes(NamedTuple):
+    identity: float
+    transitions: float
+    opening: float  # of a gap, in either sequence
+    extension: float
 
 
 class Codons(NamedTuple):
@@ -29,7 +34,7 @@ class Codons(NamedTuple):
     identity: Floats  # (kinds, 3): at each place of a codon
     transitions: Floats  # (kinds, 3): the share of the substitutions that are A-G or C-U
     steps: Floats  # (3, 3): from a codon of either kind or a gap, to the next
-    between_genes: Rates
+    between_genes: BetweenGenes
 
     def machine(self) -> Machine:
         plain = self.between_genes
@@ -84,7 +89,7 @@ def _machine(
             start[state] = _STRANDS.get(name.partition("_")[0], 1.0) / 6
     with np.errstate(divide="ignore"):
         return Machine(
-            name="coding",
+            name=CODING,
             states=tuple(names),
             moves=tuple(moves.values()),
             start=np.log(start),
@@ -94,21 +99,6 @@ def _machine(
             terminal=np.log(terminal),
             defaults=Defaults("mea", "power", 0.95),
         )
-
-
-def on_given_strand(machine: Machine) -> Machine:
-    """Without the states for genes on the other strand, which halves its time."""
-    kept = [k for k, name in enumerate(machine.states) if not name.startswith("minus")]
-    return replace(
-        machine,
-        states=tuple(machine.states[k] for k in kept),
-        moves=tuple(machine.moves[k] for k in kept),
-        start=machine.start[kept],
-        transitions=machine.transitions[np.ix_(kept, kept)],
-        end=machine.end[kept],
-        emissions=tuple(machine.emissions[k] for k in kept),
-        terminal=machine.terminal_weights[kept],
-    )
 
 
 def is_coding_model(model: object) -> bool:

@@ -1,10 +1,16 @@
 """The three kinds of model, and which of them may keep to a corridor."""
 
+from mealign.alphabet import RNA
 from mealign.model.automaton import Automaton
 from mealign.model.machine import Machine
 from mealign.model.staged import StagedModel
 
 Model = Machine | Automaton | StagedModel
+
+
+def is_trained(model: Model) -> bool:
+    """On RNA families. The study's model, and those that users define, mean just what they say."""
+    return "trained_on" in model.provenance and model.alphabet == RNA
 
 
 def takes_corridor(model: Model) -> bool:

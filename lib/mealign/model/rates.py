@@ -1,4 +1,10 @@
-"""A three-state pair-HMM from a few rates. Its weights are odds against chance."""
+"""A pair-HMM from a few rates. Its weights are odds against chance.
+
+Slow and fast stretches alternate, and the rates of substitution and of gaps rise and fall together.
+Each sequence has three kinds of gap. Short and middling ones cost by their length. A long one costs
+the same at any length, and may follow one in the other sequence, which is how unrelated stretches
+pass each other. In a gene a middling gap takes whole codons, and a short one is a frameshift.
+"""
 
 from typing import NamedTuple
 
@@ -6,39 +12,144 @@ import numpy as np
 
 from mealign.alignment import Move
 from mealign.arrays import Floats
-from mealign.model.machine import Machine
+from mealign.model.machine import Defaults, Machine
 
-OWN_RATES = "own rates"
+OWN_RATES, CODING = "own rates", "coding"  # the machines' names
 RAGGED = 0.01  # the weight of an end at which one sequence goes on, however far
+LONG_GAP = 1e-7  # about one in 10 kb, with any of a thousand lengths
+BOTH_SIDES = 1e-3  # a factor for either of those, where the other sequence goes on too
+MIDDLING_EXTENSION = 0.92  # for each base
+# Of a gap's beginning, and of its end, for a codon's edge and for each place within. So a gap is
+# nine times as likely between codons: less than any substitution costs between close sequences.
+AT_CODON_EDGE, WITHIN_CODON = 0.6, 0.2
+_OTHER_FRAME = 1e-4  # at each base, since a genome has many genes
+_LONG_OPENING = 1e-4  # how `LONG_GAP` is shared between two transitions; it changes no path
+
+_Edges = dict[tuple[str, str], float]
 
 
 class Rates(NamedTuple):
-    """All are probabilities."""
+    """All lie between 0 and 1."""
 
     identity: float
-    transitions: float  # the share of the substitutions that are A-G or C-U
-    opening: float  # of a gap, in either sequence
-    extension: float
+    transitions: float = 0.47  # the share of the substitutions that are A-G or C-U
+    indels: float = 0.083  # gaps for each substitution
+    extension: float = 0.55  # of a short gap; in a gene, of a gap by one more codon
+    middling: float = 0.23  # the share of the gaps that are middling
+    contrast: float = 0.31  # slow stretches have 1 - this of the mean rate, and fast ones 1 + this
+    switching: float = 0.011  # from one kind of stretch to the other, at each base
+    wobble: float = 0.0  # the share of a gene's substitutions at third places; 0 outside genes
+    is_reversed: bool = False  # whether a gene is on the other strand
+
+    @property
+    def name(self) -> str:
+        return CODING if self.wobble else OWN_RATES
+
+    @property
+    def distance(self) -> float:
+        """Substitutions for each site, by Jukes and Cantor's formula."""
+        return float(-0.75 * np.log((self.identity - 0.25) / 0.75))
+
+    @property
+    def opening(self) -> float:
+        """The chance of a gap at a base, in either sequence."""
+        return min(self.indels * self.distance, 0.2)
+
+    def in_gene(self, is_reversed: bool) -> "Rates":
+        """With the usual rates of a gene's gaps and third places."""
+        return self._replace(extension=0.5, middling=0.95, wobble=0.6, is_reversed=is_reversed)
 
     def machine(self) -> Machine:
-        opening, closing = self.opening / 2, 1 - self.extension
-        ragged = RAGGED * self.extension
-        steps = [
-            [1 - self.opening, opening, opening],
-            [closing, self.extension, 0],
-            [closing, 0, self.extension],
-        ]
-        with np.errstate(divide="ignore"):
-            transitions = np.log(steps)
+        speeds = {"slow": 1 - self.contrast, "fast": 1 + self.contrast}
+        parts = self._in_codons(speeds) if self.wobble else self._in_bases(speeds)
+        return _machine(self.name, *parts)
+
+    def _odds(self, speed: float) -> Floats:
+        identity = 0.25 + 0.75 * np.exp(-self.distance * speed / 0.75)
+        # Transitions saturate first, until they are a third of the differences as by chance.
+        transitions = 1 / 3 + (self.transitions - 1 / 3) * min(1.0, (identity - 0.25) / 0.4)
+        return match_odds(identity, transitions)
+
+    def _in_bases(self, speeds: dict[str, float]) -> tuple[dict[str, Floats], _Edges]:
+        emissions = {kind: self._odds(speed) for kind, speed in speeds.items()}
+        gaps = {
+            "short": (1 - self.middling, self.extension),
+            "middling": (self.middling, MIDDLING_EXTENSION),
+        }
+        edges = _Edges()
+        for kind, speed in speeds.items():
+            opening = self.opening * speed
+            for after in speeds:
+                step = 1 - self.switching if after == kind else self.switching
+                edges[kind, after] = (1 - opening) * step
+            for side in "xy":
+                for length, (share, extension) in gaps.items():
+                    gap = f"{length}_{side}"
+                    edges[kind, gap] = opening / 2 * share
+                    edges[gap, gap] = extension
+                    edges[gap, kind] = (1 - extension) * speed / 2
+                edges[kind, f"long_{side}"] = _LONG_OPENING
+                edges[f"long_{side}", kind] = LONG_GAP / _LONG_OPENING / 2
+        return emissions, edges
+
+    def _in_codons(self, speeds: dict[str, float]) -> tuple[dict[str, Floats], _Edges]:
+        """A gap's three states are a codon's places. It forgets where in a codon it began."""
+        by_place = [1.5 * (1 - self.wobble), 1.5 * (1 - self.wobble), 3 * self.wobble]
+        if self.is_reversed:
+            by_place.reverse()
+        frameshift = (1 - self.middling) / 2  # for each of its two lengths
+        emissions, edges = dict[str, Floats](), _Edges()
+        for kind, speed in speeds.items():
+            for place, relative in enumerate(by_place):
+                state = f"{kind}{place + 1}"
+                emissions[state] = self._odds(speed * relative)
+                opening = self.opening * speed * 3 * (AT_CODON_EDGE if place == 2 else WITHIN_CODON)
+                if place < 2:
+                    edges[state, f"{kind}{place + 2}"] = 1 - opening
+                for after in speeds if place == 2 else ():
+                    step = 1 - 3 * self.switching if after == kind else 3 * self.switching
+                    edges[state, f"{after}1"] = (1 - opening) * step
+                for skipped in (0, 2):
+                    edges[state, f"{kind}{(place + skipped) % 3 + 1}"] = _OTHER_FRAME
+                closing = speed / 2 * (AT_CODON_EDGE if place == 0 else WITHIN_CODON)
+                for side in "xy":
+                    edges[state, f"first_{side}"] = opening / 2
+                    edges[state, f"last_{side}"] = opening / 2 * frameshift
+                    edges[f"last_{side}", state] = (1 - self.extension) * closing
+                    edges[state, f"long_{side}"] = _LONG_OPENING
+                    edges[f"long_{side}", state] = LONG_GAP / _LONG_OPENING / 6
+        for side in "xy":
+            edges[f"first_{side}", f"second_{side}"] = self.middling
+            edges[f"first_{side}", f"last_{side}"] = frameshift
+            edges[f"second_{side}", f"last_{side}"] = 1.0
+            edges[f"last_{side}", f"first_{side}"] = self.extension
+        return emissions, edges
+
+
+def _machine(name: str, emissions: dict[str, Floats], edges: _Edges) -> Machine:
+    """States with emissions match. The others' names end in the sequence that they take."""
+    edges = edges | {("long_x", "long_x"): 1.0, ("long_y", "long_y"): 1.0}
+    edges["long_x", "long_y"] = BOTH_SIDES
+    gaps = sorted({state for state, _ in edges} - set(emissions), key=lambda gap: (gap[-1], gap))
+    states = [*emissions, *gaps]
+    transitions = np.zeros((len(states), len(states)))
+    for (source, target), weight in edges.items():
+        transitions[states.index(source), states.index(target)] = weight
+    is_match = np.array([state in emissions for state in states])
+    is_long = np.array([state.startswith("long") for state in states])
+    start = is_match / len(emissions) + is_long * RAGGED * _LONG_OPENING / LONG_GAP
+    end = is_match + is_long * RAGGED / _LONG_OPENING
+    moves = [Move.MATCH] * len(emissions) + [Move[gap[-1].upper()] for gap in gaps]
+    with np.errstate(divide="ignore"):
         return Machine(
-            name=OWN_RATES,
-            states=("M", "X", "Y"),
-            moves=(Move.MATCH, Move.X, Move.Y),
-            start=np.log([1, ragged / closing, ragged / closing]),
-            transitions=transitions,
-            end=np.log([1, ragged / opening, ragged / opening]),
-            emissions=(match_odds(self.identity, self.transitions), np.zeros(4), np.zeros(4)),
-            terminal=-np.log([1, self.extension, self.extension]),
+            name=name,
+            states=tuple(states),
+            moves=tuple(moves),
+            start=np.log(start),
+            transitions=np.log(transitions),
+            end=np.log(end),
+            emissions=tuple(emissions.get(state, np.zeros(4)) for state in states),
+            defaults=Defaults("mea", "probcons", 5.0),
         )
 
 

@@ -7,17 +7,17 @@
 """
 
 from mealign.engine.memory import Size
-from mealign.loading import ModelLike
+from mealign.loading import AUTO, ModelLike
 from mealign.msa.corrections import Corrections
 from mealign.msa.given import Given, SequencesLike
-from mealign.msa.method import FAMILY_MODEL, method_for
+from mealign.msa.method import method_for
 from mealign.msa.result import MultipleAlignment
 from mealign.msa.spelling import check_letters
 
 
 def msa(
     sequences: SequencesLike,
-    model: ModelLike = FAMILY_MODEL,
+    model: ModelLike = AUTO,
     *,
     gamma: float | None = None,
     threads: int = 1,
@@ -33,7 +33,7 @@ def msa(
 ) -> MultipleAlignment:
     """Align a family: strings, Biopython `Seq`s or `SeqRecord`s, or a dict of them by name.
 
-    Unless a model is named, the sequences choose one, and `notes` say so. By default the alignment
+    Unless a model is named, the sequences choose one, which `model` names. By default the alignment
     is compact. With `gamma`, at most 1, residues share a column only where their mean probability
     is above 1 - gamma; a low one is careful, and wide. With `decoder="viterbi"` it is built from
     best paths, rather than from posteriors. Long pairs keep to a corridor of their table, unless

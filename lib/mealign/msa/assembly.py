@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from mealign.auto.frames import frames_of
 from mealign.engine.memory import require
 from mealign.msa.core import Core
 from mealign.msa.corrections import Corrections
-from mealign.msa.frames import frames_of
 from mealign.msa.frameshifts import Frameshifts
 from mealign.msa.given import Given
 from mealign.msa.layout import ByResidue, spread_out, table_of
@@ -79,6 +79,7 @@ def assembled(
         core.method.limit,
         notes=(*core.notes, *Findings(*corrections).add(members).notes(), *frameshifts.notes()),
         members=tuple(members),
+        model=core.method.model.name,
         _is_family=is_family,
         _unfolded=tuple(unbelieved) if means else (),  # some row must give the structure
     )

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from mealign.auto.frames import Frames
 from mealign.msa.corrections import Row
-from mealign.msa.frames import Frames
 from mealign.msa.members import Names
 from mealign.unknown_runs import N
 

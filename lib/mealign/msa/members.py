@@ -21,15 +21,16 @@ class Member(NamedTuple):
         return self.is_related and self.end - self.start < self.length
 
 
-SUMMARY_COLUMNS = (*Member._fields, "row_name")
+SUMMARY_COLUMNS = (*Member._fields, "row_name", "model")
 
 
 def summary_lines(
-    members: Sequence[Member], names: Iterable[str], drops: bool
+    members: Sequence[Member], names: Iterable[str], drops: bool, models: Iterable[str]
 ) -> Iterator[tuple[Any, ...]]:
     """`names` are those of the rows of the members that were not dropped."""
     written = iter(names)
-    return ((*own, next(written) if own.is_related or not drops else "") for own in members)
+    for member, model in zip(members, models, strict=False):
+        yield *member, next(written) if member.is_related or not drops else "", model
 
 
 class Insertion(NamedTuple):

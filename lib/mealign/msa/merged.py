@@ -63,6 +63,7 @@ def merged(parts: list[Trusted], method: Method) -> MultipleAlignment:
         folder_for(method.model),
         method.limit,
         notes=tuple(notes),
+        model=method.model.name,
         _is_family=is_family,
     )
 

@@ -7,16 +7,16 @@ from typing import Any
 from mealign.alphabet import RNA
 from mealign.engine.memory import Size
 from mealign.errors import MealignError
-from mealign.loading import ModelLike
+from mealign.loading import AUTO, ModelLike
 from mealign.msa.adding.trusted import Trusted
-from mealign.msa.method import FAMILY_MODEL, method_for
+from mealign.msa.method import method_for
 from mealign.msa.result import MultipleAlignment
 from mealign.msa.spelling import check_letters
 
 
 def merge(
     alignments: Iterable[Any],
-    model: ModelLike = FAMILY_MODEL,
+    model: ModelLike = AUTO,
     *,
     gamma: float | None = None,
     threads: int = 1,

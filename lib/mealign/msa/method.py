@@ -8,22 +8,18 @@ from mealign.alphabet import RNA, Alphabet
 from mealign.decoding import DECODERS
 from mealign.engine.memory import Size, memory_limit
 from mealign.errors import MealignError
-from mealign.loading import DEFAULT_MODEL, ModelLike, load_model, require_tools
+from mealign.loading import AUTO, DEFAULT_MODEL, ModelLike, load_model, require_tools
 from mealign.model.coding import is_coding_model
 from mealign.model.kinds import Model, takes_corridor
+from mealign.model.rates import Rates
 from mealign.msa.limits import MOST_IN_BACKBONE
 
-
-class _Unchosen(str):
-    """A model's name that the caller did not give."""
-
-
-FAMILY_MODEL = _Unchosen("rna-structure")
+FAMILY_MODEL = "rna-structure"  # the trained one for families
 
 
 class Method(NamedTuple):
     model: Model
-    is_named: bool = True  # or else `choose_model` replaces the model
+    is_auto: bool = False  # then `choose_model` replaces the model, and close pairs have their own
     decoder: str = "mea"
     gamma: float | None = None
     exact: bool = False
@@ -31,6 +27,10 @@ class Method(NamedTuple):
     limit: int = 2**30  # bytes
     show_progress: bool = False
     backbone: int | None = None
+    rates: Rates | None = None  # those of the model, if the family has its own
+
+    def with_rates(self, rates: Rates) -> "Method":
+        return self._replace(model=rates.machine(), rates=rates)
 
     @property
     def alphabet(self) -> Alphabet:
@@ -40,7 +40,13 @@ class Method(NamedTuple):
     @property
     def keeps_frames(self) -> bool:
         """A γ promises that only likely pairs are aligned, and so leaves gaps anywhere."""
-        return is_coding_model(self.model) and self.gamma is None
+        is_gene = bool(self.rates.wobble) if self.rates else is_coding_model(self.model)
+        return is_gene and self.gamma is None
+
+    @property
+    def slides_gaps(self) -> bool:
+        """Whether equal places for a gap are equally likely, so that the leftmost is taken."""
+        return self.keeps_frames or (self.rates is not None and self.gamma is None)
 
     @property
     def fills_whole_tables(self) -> bool:
@@ -57,8 +63,8 @@ def method_for(
     progress: bool = False,
     backbone: int | None = None,
 ) -> Method:
-    is_named = model is not FAMILY_MODEL
-    loaded, limit = load_model(model if is_named else DEFAULT_MODEL), memory_limit(max_memory)
+    is_auto = model == AUTO
+    loaded, limit = load_model(DEFAULT_MODEL if is_auto else model), memory_limit(max_memory)
     check_threads(threads)
     require_tools(loaded)
     if decoder not in DECODERS:
@@ -69,7 +75,7 @@ def method_for(
         raise MealignError(
             f"backbone must be a whole number from 1 to {MOST_IN_BACKBONE:,}, not {backbone!r}"
         )
-    return Method(loaded, is_named, decoder, gamma, exact, threads, limit, progress, backbone)
+    return Method(loaded, is_auto, decoder, gamma, exact, threads, limit, progress, backbone)
 
 
 def check_gamma(gamma: float | None) -> None:

@@ -77,6 +77,7 @@ class MultipleAlignment:
     old_rows: int = 0  # so many of the first rows were given to `add`; their confidence is 1
     _markup: Markup = field(default_factory=Markup)  # theirs, or a structure that is already known
     insertions: tuple[Insertion, ...] = ()  # what `keep_columns` left out
+    model: str = ""  # the name of the one that aligned it; after `add`, most of the new rows
 
     @classmethod
     def of(

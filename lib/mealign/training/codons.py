@@ -7,13 +7,13 @@ import numpy as np
 
 from mealign.alphabet import Codes
 from mealign.arrays import Floats, Integers
-from mealign.model.coding import GAP, Codons
-from mealign.model.rates import Rates
+from mealign.model.coding import GAP, BetweenGenes, Codons
 
 SAME, TRANSITION, TRANSVERSION, UNSEEN = range(4)  # what became of a base
 _ROUNDS = 25
 _LONGEST_GAP = 8  # codons that count; a few long gaps would make the usual short ones unlikely
-_BETWEEN_GENES = Rates(identity=0.7, transitions=0.5, opening=0.03, extension=0.75)  # about Rfam's
+# About Rfam's.
+_BETWEEN_GENES = BetweenGenes(identity=0.7, transitions=0.5, opening=0.03, extension=0.75)
 
 
 def changes_in(x: Codes, y: Codes, codons: Integers) -> Integers:

@@ -2,22 +2,24 @@
 
 import pickle
 from collections.abc import Mapping, Sequence
+from itertools import repeat
 from typing import Any
 
 from mealign.io.output import replacing, write_text
 from mealign.io.records import print_note
 from mealign.io.rows import fasta_text
 from mealign.io.tables import write_rows
+from mealign.loading import AUTO
 from mealign.msa.corrections import Corrections
 from mealign.msa.given import Given
 from mealign.msa.members import SUMMARY_COLUMNS, summary_lines
-from mealign.msa.method import FAMILY_MODEL, Method, method_for
+from mealign.msa.method import Method, method_for
 from mealign.msa.reading import read_family
 
 
 def settings_for(options: Mapping[str, Any], threads: int = 1) -> tuple[Method, Corrections]:
     method = method_for(
-        options["model"] or FAMILY_MODEL,
+        options["model"] or AUTO,
         gamma=options["gamma"],
         threads=threads,
         max_memory=options["max_memory"],
@@ -53,9 +55,8 @@ def write_alignment(core_file: str, shard_files: Sequence[str], target: str, sum
     for note in found.notes:
         print_note(note)
     write_text(target, fasta_text(found.names, found.rows))
-    write_rows(
-        summary, SUMMARY_COLUMNS, summary_lines(found.members, found.names, corrections.drop)
-    )
+    lines = summary_lines(found.members, found.names, corrections.drop, repeat(found.model))
+    write_rows(summary, SUMMARY_COLUMNS, lines)
 
 
 def _save(value: object, path: str) -> None:

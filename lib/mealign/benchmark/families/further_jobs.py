@@ -16,7 +16,7 @@ from mealign.benchmark.methods.other_aligners import rows_from
 from mealign.errors import MealignError
 from mealign.io.markup import Markup
 from mealign.io.progress import progress
-from mealign.loading import load_model
+from mealign.loading import AUTO, load_model
 from mealign.msa.adding.aligner import add
 from mealign.msa.adding.trusted import Trusted
 from mealign.msa.aligner import msa
@@ -53,8 +53,8 @@ def score(
 ) -> Iterator[tuple[Any, ...]]:
     """Rows of the job's `COLUMNS`. Another aligner's failure has its cause, and no F1."""
     if "model" in way:
-        is_default = way["model"] == FAMILY_MODEL  # and so the sequences may choose another
-        way = {**way, "model": FAMILY_MODEL if is_default else load_model(way["model"])}
+        is_default = way["model"] in (AUTO, FAMILY_MODEL)  # and so the sequences choose
+        way = {**way, "model": AUTO if is_default else load_model(way["model"])}
         if job == "scaling" and sets:
             msa(growing_sets([100], 0)[0].sequences, way["model"])  # loads the kernels
     with progress(way["label"], "sets", len(sets)) as advance:

@@ -56,14 +56,17 @@ def with_level_gaps(logs: Floats, topology: Topology, letters: int) -> tuple[Flo
 
     Every path consumes the same residues, so a factor for each residue of x and one for each of y
     change no posterior. A row then falls away about as fast on either side of its peak.
+
+    A free gap among odds against chance stays free: then no likely path is far below a row's peak.
     """
     logs, moves = logs.copy(), np.array(topology.moves)
     _, _, transitions, emissions = _parts(logs, topology)
     steps = emissions[:, :letters, :letters].max(axis=(1, 2)) + transitions.diagonal()
     log_factors = np.zeros(2)
+    are_odds = emissions.max() <= np.log(letters)
     for side, move in enumerate((Move.X, Move.Y)):
         step = steps[moves == move].max(initial=-np.inf)
-        if np.isfinite(step):
+        if np.isfinite(step) and not (are_odds and abs(step) < 1e-12):
             log_factors[side] = np.log(0.6) - step
             emissions[moves & move > 0] += log_factors[side]
     return logs, log_factors

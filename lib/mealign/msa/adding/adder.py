@@ -9,13 +9,15 @@ import numpy as np
 
 from mealign.alphabet import NO_RESIDUE, RNA, Codes
 from mealign.arrays import Integers, Sequences, Singles
+from mealign.auto.frames import frames_of
+from mealign.auto.levels import LEVELS, TRAINED
 from mealign.errors import TooLargeError
 from mealign.msa.adding.oligos import Scanner
 from mealign.msa.adding.rows import NewRow, Options
 from mealign.msa.adding.trusted import Trusted
+from mealign.msa.backbone.tables import rows_in
 from mealign.msa.choose_model import with_model_for_adding
 from mealign.msa.corrections import Verdict
-from mealign.msa.frames import frames_of
 from mealign.msa.frameshifts import Frameshifts
 from mealign.msa.limits import LONGEST
 from mealign.msa.members import Findings, Names
@@ -24,6 +26,7 @@ from mealign.msa.place.placing import Placed, Placer
 from mealign.msa.place.slots import in_alignment, slots_for
 from mealign.msa.place.with_pairs import PlacerWithPairs
 from mealign.msa.profile.anchors import NO_COLUMN
+from mealign.msa.profile.columns import columns_of
 from mealign.msa.profile.structure import partners_for
 from mealign.msa.screen.verdicts import Screen
 from mealign.msa.spelling import MIXED, spelled, spellings_in
@@ -39,13 +42,14 @@ class _Place(NamedTuple):
     verdict: Verdict
     columns: Integers  # of the trusted alignment, or `NO_COLUMN`
     confidence: Singles
+    level: int = TRAINED
 
 
 class Adder:
     def __init__(self, trusted: Trusted, method: Method, options: Options) -> None:
         self.trusted, self.options, self.width = trusted, options, len(trusted.rows[0])
         table = trusted.sample()
-        self.method, self._notes = with_model_for_adding(table, method)
+        self.method, self._notes = with_model_for_adding(table, rows_in(table), method)
         self.frames = frames_of(table) if self.method.keeps_frames else None
         self._quietly = self.method._replace(show_progress=False)
         self.partners: Integers | None = (
@@ -57,7 +61,7 @@ class Adder:
             self.partners = partners_for(table, self.method)
         partners = np.full(self.width, -1) if self.partners is None else self.partners
         self._screen = Screen.of_trusted(table, partners, self._quietly)
-        self._placer = Placer(self._screen.columns, self._quietly, self.frames)
+        self._placer = Placer(columns_of(table, RNA, partners, self.frames), self._quietly)
         self._with_pairs, self._scanner = PlacerWithPairs(self._placer), Scanner(table)
         self._findings, self._left_out = Findings(*options.corrections), 0
         self._nowhere, self._in_several = Names(), Names()
@@ -108,17 +112,29 @@ class Adder:
         return tuple(notes)
 
     def _places(self, names: list[str], each: list[Codes]) -> list[_Place]:
+        """An oligo stands at its site without a gap, unless the profile finds it a better place."""
+        scanner = self._scanner
+        sites = [scanner.sites(codes) if scanner.takes(codes) else None for codes in each]
+        rest = [k for k, found in enumerate(sites) if found is None or found.mismatches > 1]
         places = {}
-        for k, codes in enumerate(each):
-            if self._scanner.takes(codes) and (sites := self._scanner.sites(codes)):
-                verdict = Verdict(sites.is_reversed, True, 0, len(codes))
-                sure = np.full(len(codes), 1 / sites.number, np.float32)
-                places[k] = _Place(verdict, sites.columns, sure)
-                if sites.number > 1:
-                    self._in_several.add(names[k], f" ({sites.number:,})")
-        if rest := [k for k in range(len(each)) if k not in places]:
-            places.update(zip(rest, self._by_profile([each[k] for k in rest]), strict=True))
+        if rest:
+            places = dict(zip(rest, self._by_profile([each[k] for k in rest]), strict=True))
+        for k, found in enumerate(sites):
+            if found is None:
+                continue
+            if k in places and self._differences(each[k], places[k]) < found.mismatches:
+                continue
+            verdict = Verdict(found.is_reversed, True, 0, len(each[k]))
+            sure = np.full(len(each[k]), 1 / found.number, np.float32)
+            places[k] = _Place(verdict, found.columns, sure, len(LEVELS) - 1)
+            if found.number > 1:
+                self._in_several.add(names[k], f" ({found.number:,})")
         return [places[k] for k in range(len(each))]
+
+    def _differences(self, codes: Codes, place: _Place) -> int:
+        row = self.options.corrections.row(codes, place.verdict)
+        part = row.codes[row.start : row.end]
+        return len(codes) - len(part) + self._scanner.differences(part, place.columns)
 
     def _by_profile(self, each: list[Codes]) -> list[_Place]:
         found = self._screen.searched(each, self._quietly)
@@ -129,13 +145,15 @@ class Adder:
 
         def place(k: int) -> _Place:
             own = slice(starts[k], starts[k] + len(parts[k]))
-            placed = Placed(first.columns[own], first.confidence[own], first.doubt[k : k + 1])
+            by_row = first.doubt[k : k + 1], first.levels[k : k + 1]
+            placed = Placed(first.columns[own], first.confidence[own], *by_row)
             if self._scanner.takes(each[k]) and not found.is_hit[k]:
                 nowhere = np.full(len(parts[k]), NO_COLUMN)
                 return _Place(verdicts[k]._replace(is_related=False), nowhere, placed.confidence)
-            if self.options.corrections.keeps(verdicts[k]) and not self.frames:
+            if self.options.corrections.keeps(verdicts[k]):
                 placed = self._with_pairs.place(parts[k], placed)
-            return _Place(verdicts[k], in_alignment(placed.columns, columns), placed.confidence)
+            slots = in_alignment(placed.columns, columns)
+            return _Place(verdicts[k], slots, placed.confidence, int(first.levels[k]))
 
         if self.method.threads == 1:
             return list(map(place, range(len(each))))
@@ -166,7 +184,9 @@ class Adder:
         else:
             self._findings.add([member])
         text = spelled(corrections.text(given, verdict, self._with_t), self.options.letters)
-        new = NewRow(member, np.frombuffer(text.encode(), np.uint8), slots, sure)
+        rates = self._placer.rates_at(place.level) if self.method.is_auto else None
+        model = rates.name if rates else self.method.model.name
+        new = NewRow(member, np.frombuffer(text.encode(), np.uint8), slots, sure, model)
         return (
             new.without_insertions(corrections.row_name(member))
             if self.options.keep_columns

@@ -7,12 +7,12 @@ from mealign.alphabet import RNA
 from mealign.engine.memory import Size
 from mealign.errors import MealignError
 from mealign.io.progress import progress as progress_of
-from mealign.loading import ModelLike
+from mealign.loading import AUTO, ModelLike
 from mealign.msa.adding.rows import NewRow, Options
 from mealign.msa.adding.trusted import Trusted
 from mealign.msa.corrections import Corrections
 from mealign.msa.given import SequencesLike, named
-from mealign.msa.method import FAMILY_MODEL, Method, method_for
+from mealign.msa.method import Method, method_for
 from mealign.msa.result import MultipleAlignment
 from mealign.msa.spelling import check_letters
 
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 def add(
     alignment: Any,
     sequences: SequencesLike,
-    model: ModelLike = FAMILY_MODEL,
+    model: ModelLike = AUTO,
     *,
     family: str | None = None,
     keep_columns: bool = False,

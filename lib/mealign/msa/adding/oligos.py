@@ -19,12 +19,14 @@ class Sites(NamedTuple):
     """The places that an oligo fits best."""
 
     number: int
+    mismatches: int
     is_reversed: bool  # of the first
     columns: Integers  # for each base, along the alignment
 
 
 class Scanner:
     def __init__(self, table: Bytes) -> None:
+        self._table = table
         parted = np.pad(table, ((0, 0), (0, 1)))  # a last column that no base fits
         self._columns = np.nonzero(parted != NO_RESIDUE)[1]
         self._bases = _BASES[parted[parted != NO_RESIDUE]]
@@ -49,7 +51,23 @@ class Scanner:
         firsts, lasts = (self._columns[starts[order] + k] for k in (0, len(codes) // 2))
         number = 1 + int((firsts[1:] > np.maximum.accumulate(lasts)[:-1]).sum())
         first = starts[order[0]]
-        return Sites(number, bool(strand[order[0]]), self._columns[first : first + len(codes)])
+        columns = self._columns[first : first + len(codes)]
+        return Sites(number, int(found.min()), bool(strand[order[0]]), columns)
+
+    def differences(self, codes: Codes, columns: Integers) -> int:
+        """Of an oligo in those columns, from the nearest row: mismatches, gaps and insertions."""
+        is_placed = columns >= 0
+        if not is_placed.any():
+            return len(codes)
+        placed = columns[is_placed]
+        table = self._table[:, placed[0] : placed[-1] + 1]
+        own = np.zeros(table.shape[1], np.uint8)
+        own[placed - placed[0]] = _BASES[codes[is_placed]]
+        is_filled = table != NO_RESIDUE
+        fits = (_BASES[table * is_filled] & own > 0) & is_filled
+        is_lacked = is_filled & (own == 0)
+        gaps = (is_lacked[:, 1:] & ~is_lacked[:, :-1]).sum(axis=1)
+        return int((len(codes) - fits.sum(axis=1) + gaps).min())
 
     def _mismatches_allowed(self, codes: Codes) -> int:
         """The most that chance seldom does as well as. An exact site always counts."""

@@ -6,6 +6,9 @@ columns gain
     (sum of w * (p - cutoff) over their pairs of residues) / (sum of w over all pairs of rows)
 
 where p is the pair's posterior. The cutoff's part is taken as a product of the two columns' shares.
+
+In a tandem repeat each pair of rows has its gap somewhere else, and no alignment can follow them
+all. But any two copies are as good as each other, so two columns also gain for being such copies.
 """
 
 from typing import NamedTuple
@@ -17,11 +20,11 @@ from mealign.engine.jit import entry
 from mealign.engine.memory import Budget
 from mealign.msa.backbone.family import Family
 from mealign.msa.cells import Cells
-from mealign.msa.frames import NOT_CODING
 from mealign.msa.layout import without_empty_columns
 from mealign.msa.mea import Costs, Side, join_sides
 
 _BYTES_A_CELL = 5
+_SAME_REPEAT = 0.5  # as a posterior
 _ANY, _SURE = range(2)
 
 
@@ -30,6 +33,7 @@ class _Group(NamedTuple):
     columns: Integers  # of those residues, without the columns that the group leaves empty
     side: Side
     known: Floats  # as `side.filled`, of the known residues
+    repeats: Integers  # for each column: that of one of its residues, or -1
 
 
 def join(
@@ -53,11 +57,8 @@ def join(
     cells = _cells_round_links(family, first, facing, len(second.known))
     budget.require(_BYTES_A_CELL * cells.size, "joining two parts of the family")
     gains = np.empty(cells.size, np.float32)
-    _fill_gains(gains, cells, family, first, facing, 1 / total, costs.cutoff * second.known)
-    phases = family.phases
-    if len(phases):
-        phases = _commonest(phases[second.residues], second.columns)
-    of_first, of_second = join_sides(gains, cells, first.side, second.side, costs, phases)
+    _fill_gains(gains, cells, family, first, second, facing, 1 / total, costs.cutoff)
+    of_first, of_second = join_sides(gains, cells, first.side, second.side, costs)
     columns[first.residues] = of_first[first.columns]
     columns[second.residues] = of_second[second.columns]
 
@@ -72,12 +73,9 @@ def _group(family: Family, columns: Integers, members: Integers, shares: Floats)
     lasts = np.searchsorted(owners, members, "right") - 1
     side = Side.of_rows(np.bincount(own, weights).astype(float), own[firsts], own[lasts], shares)
     known = np.bincount(own, weights * family.is_known[residues]).astype(float)
-    return _Group(residues, own, side, known)
-
-
-def _commonest(phases: Integers, columns: Integers) -> Integers:
-    kinds = np.array([NOT_CODING, 0, 1, 2])
-    return kinds[np.argmax([np.bincount(columns, phases == kind) for kind in kinds], axis=0)]
+    repeats, is_repeat = np.full(len(known), -1), family.repeats[residues] >= 0
+    repeats[own[is_repeat]] = family.repeats[residues[is_repeat]]
+    return _Group(residues, own, side, known, repeats)
 
 
 def _cells_round_links(family: Family, group: _Group, facing: Integers, width: int) -> Cells:
@@ -112,15 +110,18 @@ def _fill_gains(
     cells: Cells,
     family: Family,
     group: _Group,
+    other: _Group,
     facing: Integers,
     scale: float,
-    costs: Floats,
+    cutoff: float,
 ) -> None:
-    """`facing` has each known residue's column in the other group, and `costs` are by column."""
+    """`facing` has each known residue's column in the other group."""
     links = family.links
     for i in range(len(cells.low)):
         for cell in range(cells.start[i], cells.start[i + 1]):
-            gains[cell] = -group.known[i] * costs[cells.low[i] + cell - cells.start[i]]
+            j = np.uint64(cells.low[i] + cell - cells.start[i])
+            is_copy = (group.repeats[i] >= 0) & (group.repeats[i] == other.repeats[j])
+            gains[cell] = group.known[i] * other.known[j] * (_SAME_REPEAT * is_copy - cutoff)
     for k in range(len(group.residues)):
         residue, i = group.residues[k], group.columns[k]
         if not family.is_known[residue]:

@@ -1,9 +1,13 @@
 """Align some pairs of a family, on some threads, and keep their likely aligned pairs."""
 
+from collections.abc import Iterator
+from functools import partial
+
 import numpy as np
 
 from mealign.alignment import Move
 from mealign.arrays import Integers, Sequences
+from mealign.auto.levels import TRAINED, levels_of, overlap_by_ends, rates_at
 from mealign.engine import run
 from mealign.engine.band.values import Band
 from mealign.engine.batch import Batch, Plain
@@ -11,6 +15,7 @@ from mealign.engine.memory import Budget
 from mealign.engine.threads import in_parts
 from mealign.errors import PairError
 from mealign.io.progress import progress
+from mealign.model.kinds import Model, is_trained
 from mealign.msa.backbone.links import CUTOFF, Found
 from mealign.msa.limits import Holdings
 from mealign.msa.method import Method
@@ -32,7 +37,7 @@ def every_pair(count: int) -> Integers:
 def posteriors_of(sequences: Sequences, pairs: Integers, method: Method) -> list[Found]:
     """Under Viterbi, a link is a pair on the best path."""
     holdings = Holdings(method.limit)
-    model, budget, exact = method.model, holdings.for_pairs, method.fills_whole_tables
+    budget, exact = holdings.for_pairs, method.fills_whole_tables
 
     def band_of(machine: Plain, part: Batch) -> Band:
         if method.decoder == "viterbi":
@@ -48,8 +53,8 @@ def posteriors_of(sequences: Sequences, pairs: Integers, method: Method) -> list
             band.values[:] += share * (unfolded - band.values)
         return band
 
-    def align(places: Integers) -> Found:
-        some = pairs[places]
+    def align(model: Model, among: Integers, places: Integers) -> Found:
+        some = among[places]
         if isinstance(model, Plain):
             band = band_of(model, Batch.among(sequences, some))
         else:
@@ -59,15 +64,36 @@ def posteriors_of(sequences: Sequences, pairs: Integers, method: Method) -> list
         advance(len(places))
         return found
 
+    parts = []
     try:
         with progress("aligning", "pairs", len(pairs), not method.show_progress) as advance:
-            if isinstance(model, StructureModel):
-                work = method.threads, budget, holdings.hold, exact
-                rounds = FamilyRounds(model.in_windows, sequences, _homologues(sequences), *work)
-            parts = in_parts(Batch.among(sequences, pairs), align, method.threads)
+            for model, among in _by_model(sequences, pairs, method):
+                if isinstance(model, StructureModel):
+                    work = method.threads, budget, holdings.hold, exact
+                    homologues = _homologues(sequences)
+                    rounds = FamilyRounds(model.in_windows, sequences, homologues, *work)
+                batch = Batch.among(sequences, among)
+                parts += in_parts(batch, partial(align, model, among), method.threads)
     except PairError as error:
         raise type(error.without_number())(f"in one of the family's pairs, {error.cause}") from None
     return [found for _, found in parts]
+
+
+def _by_model(
+    sequences: Sequences, pairs: Integers, method: Method
+) -> Iterator[tuple[Model, Integers]]:
+    """Under `auto`, a pair that is closer than its family has the rates of its level. So has one
+    that only overlaps, under any model that was trained on whole sequences and has no such path."""
+    spans, levels = Batch.among(sequences, pairs).spans, np.full(len(pairs), TRAINED)
+    if method.is_auto:
+        levels = levels_of(sequences.codes, spans)
+    elif is_trained(method.model):
+        overlap = overlap_by_ends(sequences.codes, spans)
+        levels[overlap] = levels_of(sequences.codes, spans[overlap])
+    for level in np.unique(levels).tolist():
+        rates = rates_at(level, method.rates)
+        model = method.model if rates is None or rates == method.rates else rates.machine()
+        yield model, pairs[levels == level]
 
 
 def _homologues(sequences: Sequences) -> Integers:

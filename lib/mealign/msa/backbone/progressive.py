@@ -2,7 +2,10 @@
 
 import numpy as np
 
+from mealign.alphabet import NO_RESIDUE
 from mealign.arrays import Sequences, Truths
+from mealign.auto.frames import NO_FRAMES, frames_of
+from mealign.auto.leftmost import slide_in_table
 from mealign.engine.memory import Budget
 from mealign.io.progress import progress
 from mealign.msa.backbone.confidence import confidence
@@ -10,7 +13,7 @@ from mealign.msa.backbone.family import family_of
 from mealign.msa.backbone.joining import join
 from mealign.msa.backbone.posteriors import every_pair
 from mealign.msa.backbone.tree import cuts_of, merges_for
-from mealign.msa.layout import Aligned
+from mealign.msa.layout import Aligned, table_of
 from mealign.msa.limits import check_backbone
 from mealign.msa.mea import costs_for
 from mealign.msa.method import Method
@@ -30,7 +33,7 @@ def align_all_pairs(
     family = family_of(sequences, every_pair(count), method, is_flank)
     merges = merges_for(family.weights)
     steps = merges + cuts_of(merges)
-    costs = costs_for(method)
+    costs = costs_for(method.gamma, method.rates)
     if is_flank is not None and is_flank.mean() > _FLANKED:
         costs = costs._replace(bonus=0.0)  # or the flanks would be piled into shared columns
     budget = Budget(method.limit).less(family.links.partner.nbytes + family.links.p.nbytes)
@@ -38,4 +41,8 @@ def align_all_pairs(
         for one, other in steps:
             join(family, columns, one, other, costs, budget)
             advance(1)
+    if method.slides_gaps:
+        table = table_of(sequences, columns)
+        slide_in_table(table, frames_of(table).phases if method.keeps_frames else NO_FRAMES)
+        columns = np.nonzero(table != NO_RESIDUE)[1].copy()
     return Aligned(sequences, columns, confidence(family, columns).astype(np.float32))

@@ -6,10 +6,13 @@ import numpy as np
 
 from mealign.alphabet import NO_RESIDUE, Codes
 from mealign.arrays import Bytes, Floats, Integers, Sequences
+from mealign.auto.frames import NO_FRAMES, frames_of
+from mealign.auto.leftmost import slide_in_table
 from mealign.engine.memory import Budget
 from mealign.msa.backbone.confidence import linked
 from mealign.msa.backbone.family import family_of
 from mealign.msa.backbone.joining import join
+from mealign.msa.layout import table_of, without_empty_columns
 from mealign.msa.mea import costs_for
 from mealign.msa.method import Method
 from mealign.msa.words import representatives
@@ -30,7 +33,11 @@ def join_tables(one: Bytes, other: Bytes, method: Method) -> Joined:
     family = family_of(sequences, pairs, method)
     before = [np.nonzero(table != NO_RESIDUE)[1] for table in (one, other)]
     columns = np.concatenate(before)
-    join(family, columns, first, second, costs_for(method), Budget(method.limit))
+    join(
+        family, columns, first, second, costs_for(method.gamma, method.rates), Budget(method.limit)
+    )
+    if method.slides_gaps:
+        columns = _with_leftmost_gaps(sequences, columns, len(before[0]), method)
 
     # A column that none of these rows fills follows its neighbour, and faces nothing.
     after, keys = np.split(columns, [len(before[0])]), []
@@ -47,6 +54,25 @@ def join_tables(one: Bytes, other: Bytes, method: Method) -> Joined:
     sums = np.bincount(at[0], linked(family, columns)[0][: len(at[0])], width)
     across = np.bincount(at[0], minlength=width) * np.bincount(at[1], minlength=width)
     return Joined(of_one, of_other, np.minimum(sums / np.maximum(across, 1), 1))
+
+
+def _with_leftmost_gaps(
+    sequences: Sequences, columns: Integers, split: int, method: Method
+) -> Integers:
+    """Each side moves as one row, of its commonest letters. The second begins at `split`."""
+    table = table_of(sequences, columns)
+    phases = frames_of(table).phases if method.keeps_frames else NO_FRAMES
+    sides = list(zip(np.split(columns, [split]), np.split(sequences.codes, [split]), strict=True))
+    pair = np.full((2, table.shape[1]), NO_RESIDUE, np.uint8)
+    for row, (places, codes) in zip(pair, sides, strict=True):
+        counts = [np.bincount(places, codes == base, len(row)) for base in range(4)]
+        row[places] = np.argmax(counts, axis=0)[places]
+    slide_in_table(pair, phases)
+    moved = [
+        np.flatnonzero(row != NO_RESIDUE)[without_empty_columns(places)]
+        for row, (places, _) in zip(pair, sides, strict=True)
+    ]
+    return np.concatenate(moved)
 
 
 def rows_in(table: Bytes) -> list[Codes]:

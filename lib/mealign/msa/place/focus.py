@@ -36,9 +36,11 @@ class Focus(NamedTuple):
 
 
 @inner
-def focused(x: Codes, columns: Columns, guess: Guess, by: Focus, first: int, stop: int) -> Weights:
-    """For the columns from `first` up to `stop`."""
-    counts = _counts_of_nearest(columns, identities(columns, guess), by.sharpness, first, stop)
+def focused(
+    x: Codes, columns: Columns, guess: Guess, identity: Floats, by: Focus, first: int, stop: int
+) -> Weights:
+    """For the columns from `first` up to `stop`. `identity` is as `identities` gives it."""
+    counts = _counts_of_nearest(columns, identity, by.sharpness, first, stop)
     weights, letters = weights_for(columns, by.constants, counts, first), len(columns.background)
     for c in range(first, stop):
         partner = columns.partners[c] - guess.first

@@ -7,7 +7,7 @@ import numpy as np
 
 from mealign.alphabet import Codes
 from mealign.arrays import Integers, Sequences, Singles, Words
-from mealign.msa.frames import frames_of
+from mealign.auto.frames import frames_of
 from mealign.msa.layout import Aligned
 from mealign.msa.method import Method
 from mealign.msa.place.insertions import widened
@@ -26,8 +26,9 @@ def placed_on(
     aligned: Aligned, partners: Integers, each: list[Codes], method: Method
 ) -> PlacedRows:
     table, sequences = aligned.table(), Sequences.of(each)
-    columns = columns_of(table, method.alphabet, partners)
-    placed = Placer(columns, method, frames_of(table) if method.keeps_frames else None).place(each)
+    frames = frames_of(table) if method.keeps_frames else None
+    columns = columns_of(table, method.alphabet, partners, frames)
+    placed = Placer(columns, method).place(each)
     slots = slots_for(sequences.spans, in_alignment(placed.columns, columns), aligned.width)
     return PlacedRows(sequences, slots, placed.confidence)
 

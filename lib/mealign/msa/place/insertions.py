@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from mealign.alphabet import Codes
-from mealign.arrays import Floats, Integers, Sequences, Truths, Words
+from mealign.arrays import Floats, Integers, Sequences, Truths, Words, gathered
+from mealign.auto.frames import Frames
 from mealign.engine.jit import entry, inner
 from mealign.msa.cells import Cells
-from mealign.msa.frames import Frames
 from mealign.msa.mea import Costs, Side, best_join
 from mealign.msa.place.slots import Insertions
 from mealign.msa.profile.passes import ones
@@ -42,10 +42,14 @@ def widened(
         for group in np.split(
             longest_first, 1 + np.flatnonzero(np.diff(found.slot[longest_first]))
         ):
-            pieces = _Pieces(codes, bounds, found.begins_row, found.ends_row)
             slot = int(found.slot[group[0]])
-            in_gene = bool(frames and 0 < slot < 2 * width and frames.phases[slot // 2] == 0)
-            sizes[slot] = _align_in_slot(pieces, group, in_gene, offsets)
+            is_inner = 0 < slot < 2 * width
+            in_gene = bool(frames and is_inner and frames.is_coding[slot // 2])
+            pieces = _Pieces(codes, bounds, found.begins_row, found.ends_row)
+            if in_gene and not (found.length[group] % 3).any():
+                sizes[slot] = _align_as_codons(pieces, group, offsets)
+            else:
+                sizes[slot] = _align_in_slot(pieces, group, offsets)
     starts = np.append(0, sizes.cumsum())
     columns = starts.astype(np.int32)[slots]
     columns[residues] += offsets
@@ -59,8 +63,19 @@ class _Pieces(NamedTuple):
     ends_row: Truths
 
 
+def _align_as_codons(pieces: _Pieces, group: Integers, offsets: Integers) -> int:
+    """As `_align_in_slot`, with each three bases as one letter."""
+    bounds, residues = gathered(pieces.bounds, group)
+    codons = (pieces.codes[residues].reshape(-1, 3) % 4 @ (16, 4, 1)).astype(np.uint8)
+    whole = _Pieces(codons, bounds // 3, pieces.begins_row[group], pieces.ends_row[group])
+    places = np.zeros(len(codons), np.int64)
+    width = _align_in_slot(whole, np.arange(len(group)), places)
+    offsets[residues] = (3 * places[:, None] + np.arange(3)).ravel()
+    return 3 * width
+
+
 @entry
-def _align_in_slot(pieces: _Pieces, group: Integers, in_gene: bool, offsets: Integers) -> int:
+def _align_in_slot(pieces: _Pieces, group: Integers, offsets: Integers) -> int:
     """Each piece in turn, from the longest, joins the counts of those before it. Gives the width.
 
     A column keeps the number that it was made with, and `order` has the numbers from left to right.
@@ -72,11 +87,9 @@ def _align_in_slot(pieces: _Pieces, group: Integers, in_gene: bool, offsets: Int
     counts, order = np.zeros((0, symbols + 1)), np.zeros(0, np.int64)  # the last count is of all
     for done, piece in enumerate(group):
         start, x = bounds[piece], codes[bounds[piece] : bounds[piece + 1]]
-        own, phases = Side(ones(len(x)), ones(len(x) + 1)), np.zeros(len(order) * in_gene, np.int64)
+        own = Side(ones(len(x)), ones(len(x) + 1))
         own.spanning[0], own.spanning[-1] = not pieces.begins_row[piece], not pieces.ends_row[piece]
-        for c in range(len(phases)):
-            phases[c] = c % 3
-        of_piece, of_slot = _joined(x, own, counts, order, done, phases)
+        of_piece, of_slot = _joined(x, own, counts, order, done)
         width = max(of_piece[-1], of_slot[-1] if len(order) else 0) + 1
         if width > len(order):
             counts, order = _with_new_columns(counts, order, of_slot, width)
@@ -95,7 +108,7 @@ def _align_in_slot(pieces: _Pieces, group: Integers, in_gene: bool, offsets: Int
 
 @inner
 def _joined(
-    x: Codes, own: Side, counts: Floats, order: Integers, done: int, phases: Integers
+    x: Codes, own: Side, counts: Floats, order: Integers, done: int
 ) -> tuple[Integers, Integers]:
     n, m = len(x), len(order)
     if not m or n * (m - n + 2 * _SHIFT) > _MOST_CELLS:
@@ -113,7 +126,7 @@ def _joined(
         for cell in range(start[i], start[i + 1]):
             gains[cell] = counts[order[low[i] + cell - start[i]], x[i]] / done
     return best_join(
-        gains, Cells(low, start), own, Side(filled, ones(m + 1)), Costs(0.0, _OPENING, 0.0), phases
+        gains, Cells(low, start), own, Side(filled, ones(m + 1)), Costs(0.0, _OPENING, 0.0)
     )
 
 

@@ -1,26 +1,30 @@
 """Where each new sequence goes in a profile, by itself.
 
-Its anchors, or else a first pass, tell which rows it is like. A pass through a profile of those
-gives its posterior, and one that is left in doubt gets another. MEA then chooses its columns.
+Its anchors, or else a first pass, tell which rows it is like. It takes its rates from the
+nearest, as a pair of the backbone does. A pass through a profile of those rows gives its posterior,
+and one that is left in doubt gets another. MEA then chooses its columns.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from mealign.alphabet import Codes
 from mealign.arrays import Floats, Integers, Sequences, Singles, Truths
+from mealign.auto.levels import LEVELS, TRAINED, level_of, rates_at
 from mealign.engine.jit import entry, inner
+from mealign.model.rates import LONG_GAP, Rates
 from mealign.msa.cells import Cells
-from mealign.msa.frames import Frames
-from mealign.msa.mea import NO_FRAMES, Costs, Side, best_join, costs_for
+from mealign.msa.mea import Costs, Side, best_join, costs_for
 from mealign.msa.method import Method
-from mealign.msa.place.focus import Focus, Guess, focused
+from mealign.msa.place.focus import Focus, Guess, focused, identities
+from mealign.msa.place.nearest_row import residues_of_row, slide_along_row
 from mealign.msa.profile.anchors import (
     NO_COLUMN,
     Room,
-    anchors_of,
     cells_round,
+    chains_of,
     no_columns,
     window_of,
 )
@@ -28,7 +32,7 @@ from mealign.msa.profile.batches import in_batches, room_for
 from mealign.msa.profile.columns import Columns
 from mealign.msa.profile.passes import Table, expected_letters, forward, ones, posterior
 from mealign.msa.profile.viterbi import best_path
-from mealign.msa.profile.weights import Constants, Weights, weights_of_all, within
+from mealign.msa.profile.weights import Constants, Lengths, Weights, weights_of_all, within
 from mealign.unknown_runs import is_in_run
 
 # `bench/choose_family.py` chose these.
@@ -51,7 +55,9 @@ NEAREST_ROWS = Focus(
     ),
     sharpness=4.18,
 )
-_ALL_ROWS = Constants(rows=5.0, base_prior=2.5, extend=0.8)  # it need only find the nearest rows
+# It need only find the nearest rows.
+_ALL_ROWS = Constants(rows=5.0, base_prior=2.5, extend=0.8, lengths=Lengths(long=LONG_GAP))
+_SHARPNESS = 20.0  # under own rates, which expect few differences
 DOUBTFUL = 0.03  # the share of a sequence's matches that two draws would not have in common
 _SURE = 0.95  # the posterior of a match that anchors the next pass
 
@@ -60,36 +66,63 @@ class Placed(NamedTuple):
     columns: Integers  # for each residue: the profile's column, or `NO_COLUMN`
     confidence: Singles
     doubt: Floats  # for each sequence
+    levels: Integers  # likewise
+
+
+class Level(NamedTuple):
+    """How the rows of one level are placed."""
+
+    focus: Focus
+    costs: Costs
+    slides_gaps: bool
 
 
 class Settings(NamedTuple):
     all_rows: Weights
-    nearest_rows: Focus
-    costs: Costs
-    phases: Integers  # of the profile's columns, or `NO_FRAMES`
+    levels: tuple[Level, ...]  # from `TRAINED` up
+    is_auto: bool
     is_viterbi: bool
     room: Room
+
+
+class _Pass(NamedTuple):
+    table: Table
+    log_total: float
+    p: Floats
+    nearest: int  # row
+    level: int
 
 
 class Placer:
     """Any number of threads may use one at once."""
 
-    def __init__(self, columns: Columns, method: Method, frames: Frames | None) -> None:
+    def __init__(self, columns: Columns, method: Method) -> None:
         self.columns, self.method = columns, method
         self.settings = Settings(
             weights_of_all(columns, _ALL_ROWS),
-            NEAREST_ROWS,
-            costs_for(method),
-            frames.phases[columns.places] if frames else NO_FRAMES,
+            tuple(map(self._level, range(TRAINED, len(LEVELS)))),
+            method.is_auto,
             method.decoder == "viterbi",
             room_for(method),
         )
+
+    def rates_at(self, level: int) -> Rates | None:
+        """None where the trained constants serve."""
+        if self.method.keeps_frames and not self.method.rates:
+            return LEVELS[0].in_gene(is_reversed=False)
+        return rates_at(level, self.method.rates)
+
+    def _level(self, level: int) -> Level:
+        rates, gamma = self.rates_at(level), self.method.gamma
+        focus = Focus(Constants.of(rates), _SHARPNESS) if rates else NEAREST_ROWS
+        return Level(focus, costs_for(gamma, rates), rates is not None and gamma is None)
 
     def place(self, each: list[Codes]) -> Placed:
         sequences, alphabet = Sequences.of(each), self.method.alphabet
         size = len(sequences.codes)
         is_run_of_n = np.concatenate([is_in_run(codes, alphabet) for codes in each])
-        placed = Placed(np.full(size, NO_COLUMN), np.zeros(size, np.float32), np.zeros(len(each)))
+        by_residue = np.full(size, NO_COLUMN), np.zeros(size, np.float32)
+        placed = Placed(*by_residue, np.zeros(len(each)), np.full(len(each), TRAINED))
 
         def kernel(rows: Integers) -> int:
             return _place_rows(sequences, rows, is_run_of_n, self.columns, self.settings, placed)
@@ -111,17 +144,40 @@ def _place_rows(
     for row in rows:
         start, stop = sequences.spans[row, 0], sequences.spans[row, 0] + sequences.spans[row, 1]
         x = sequences.codes[start:stop]
-        anchors, score = anchors_of(x, columns, room)
-        cells = cells_round(anchors, columns.position)
-        if not score and cells.start[-1] > room.unanchored:
+        found = []
+        for anchors, score in chains_of(x, columns, room):
+            cells = cells_round(anchors, columns.position)
+            if not score and cells.start[-1] > room.unanchored:
+                continue
+            if cells.start[-1] > room.most:
+                return cells.start[-1]
+            found.append(_passes(x, anchors, cells, columns, settings))
+        if not found:
             continue
-        if cells.start[-1] > room.most:
-            return cells.start[-1]
-        table, p = _passes(x, anchors, cells, columns, settings)
-        found, confidence = placed.columns[start:stop], placed.confidence[start:stop]
-        decode(table, p, np.zeros(0), is_run_of_n[start:stop], columns, settings, found, confidence)
-        placed.doubt[row] = _doubt(p)
+        best, share = _likeliest(found)
+        level = settings.levels[best.level - TRAINED]
+        unknown = is_run_of_n[start:stop]
+        path = decode(best.table, best.p, np.zeros(0), unknown, columns, settings, level.costs)
+        if level.slides_gaps:
+            slide_along_row(x, path, columns, best.nearest)
+        into = placed.columns[start:stop], placed.confidence[start:stop]
+        write_path(best.table.cells, best.p, path, columns.filled, share, *into)
+        placed.doubt[row] = _doubt(best.p)
+        placed.levels[row] = best.level
     return 0
+
+
+@inner
+def _likeliest(found: list[_Pass]) -> tuple[_Pass, float]:
+    """Of a repeat's copies, and its share of them all."""
+    best = found[0]
+    for other in found:
+        if other.log_total > best.log_total:
+            best = other
+    total = 0.0
+    for other in found:
+        total += math.exp(other.log_total - best.log_total)
+    return best, 1 / total
 
 
 @inner
@@ -132,37 +188,56 @@ def decode(
     is_run_of_n: Truths,
     columns: Columns,
     settings: Settings,
+    costs: Costs,
+) -> Integers:
+    """Each residue's column. `by_cell` is as in `best_path`."""
+    if settings.is_viterbi:
+        return best_path(table, by_cell)
+    return _most_accurate(table.cells, p, is_run_of_n, columns, costs)
+
+
+@inner
+def write_path(
+    cells: Cells,
+    p: Floats,
+    path: Integers,
+    filled: Floats,
+    share: float,
     found: Integers,
     confidence: Singles,
 ) -> None:
-    """Fills the last two, for each residue. `by_cell` is as in `best_path`."""
-    if settings.is_viterbi:
-        path = best_path(table, by_cell)
-    else:
-        path = _most_accurate(table.cells, p, is_run_of_n, columns, settings)
+    """Fills the last two, for each residue. `share` is the chance that the cells hold the path."""
     for i in range(len(path)):
-        found[i], confidence[i] = path[i], _confidence(table.cells, p, i, path[i], columns.filled)
+        found[i] = path[i]
+        confidence[i] = share * _confidence(cells, p, i, path[i], filled)
 
 
 @inner
 def _passes(
     x: Codes, anchors: Integers, cells: Cells, columns: Columns, settings: Settings
-) -> tuple[Table, Floats]:
-    """The last pass's table and posterior."""
+) -> _Pass:
+    """The last one."""
     guess, anchored = _guess_from_anchors(x, anchors, cells, len(columns.background))
     same = ones(len(columns.meanings))
-    passes_with_focus = 0
+    passes_with_focus = nearest = 0
+    level = TRAINED
     while True:
         first, stop = window_of(cells)
         if anchored < len(x) / 2 and not guess.knows_gaps:
             weights = within(settings.all_rows, first, stop)
         else:
-            weights = focused(x, columns, guess, settings.nearest_rows, first, stop)
+            identity = identities(columns, guess)
+            nearest = int(identity.argmax())
+            if settings.is_auto:
+                level = level_of(x, residues_of_row(columns, nearest, first, stop))
+            focus = settings.levels[level - TRAINED].focus
+            weights = focused(x, columns, guess, identity, focus, first, stop)
             passes_with_focus += 1
         table = Table(x, cells, weights, same)
-        p = posterior(table, forward(table))
+        found = forward(table)
+        p = posterior(table, found)
         if passes_with_focus == 2 or (passes_with_focus == 1 and _doubt(p) < DOUBTFUL):
-            return table, p
+            return _Pass(table, found.log_total, p, nearest, level)
         expected = expected_letters(x, cells, p, stop - first, len(columns.background))
         guess = Guess(first, expected, np.bool_(True))
         if len(x) * len(columns.position) > settings.room.whole:
@@ -205,10 +280,10 @@ def _sure_matches(cells: Cells, p: Floats) -> Integers:
 
 @inner
 def _most_accurate(
-    cells: Cells, p: Floats, is_run_of_n: Truths, columns: Columns, settings: Settings
+    cells: Cells, p: Floats, is_run_of_n: Truths, columns: Columns, costs: Costs
 ) -> Integers:
     """A match is worth its posterior less the cutoff, for each row that fills the column."""
-    (first, stop), n, costs = window_of(cells), len(cells.low), settings.costs
+    (first, stop), n = window_of(cells), len(cells.low)
     gains, low = np.zeros(len(p), np.float32), np.zeros(n, np.int64)
     for i in range(n):
         low[i], origin = cells.low[i] - first, cells.start[i] - cells.low[i]
@@ -219,8 +294,7 @@ def _most_accurate(
     own = Side(ones(n), ones(n + 1))
     own.spanning[0] = own.spanning[n] = 0
     profile = Side(columns.filled[first:stop], columns.side.spanning[first : stop + 1])
-    phases = settings.phases[first:stop]
-    of_own, of_profile = best_join(gains, Cells(low, cells.start), own, profile, costs, phases)
+    of_own, of_profile = best_join(gains, Cells(low, cells.start), own, profile, costs)
     found, c = no_columns(n), 0
     for i in range(n):
         while c < stop - first - 1 and of_profile[c] < of_own[i]:
@@ -235,7 +309,8 @@ def _confidence(cells: Cells, p: Floats, i: int, column: int, filled: Floats) ->
     """A match's posterior; for an inserted residue, the expected share of rows with no partner."""
     origin = cells.start[i] - cells.low[i]
     if column != NO_COLUMN:
-        return p[origin + column]
+        is_inside = cells.start[i] <= origin + column < cells.start[i + 1]
+        return p[origin + column] if is_inside else 0.0
     partnered = 0.0
     for cell in range(cells.start[i], cells.start[i + 1]):
         partnered += p[cell] * filled[cell - origin]

@@ -14,8 +14,16 @@ from mealign.arrays import Floats, Truths
 from mealign.engine.jit import entry, plain
 from mealign.msa.cells import Cells
 from mealign.msa.place.by_rows import posterior_by_rows
-from mealign.msa.place.focus import Focus, Guess, focused
-from mealign.msa.place.placing import DOUBTFUL, NEAREST_ROWS, Placed, Placer, Settings, decode
+from mealign.msa.place.focus import Focus, Guess, focused, identities
+from mealign.msa.place.placing import (
+    DOUBTFUL,
+    NEAREST_ROWS,
+    Placed,
+    Placer,
+    Settings,
+    decode,
+    write_path,
+)
 from mealign.msa.profile.anchors import NO_COLUMN
 from mealign.msa.profile.base_pairs import DELETED, OTHER, bands_of, posterior_with_pairs
 from mealign.msa.profile.columns import LETTER, Columns
@@ -69,6 +77,8 @@ class PlacerWithPairs:
         columns = self.placer.columns
         if first.doubt[0] <= DOUBTFUL or max(len(x), columns.position[-1]) > WHOLE:
             return first
+        if self.placer.rates_at(first.levels[0]):
+            return first
         by_rows = posterior_by_rows(x, first.columns, columns, self.placer.method)
         return self.again(x, first, by_rows)
 
@@ -87,7 +97,7 @@ class PlacerWithPairs:
         factors = self._factors(weights)
         p = posterior_with_pairs(x, weights, by_cell, bands, self.partners, factors).ravel()
 
-        placed = Placed(np.full(len(x), NO_COLUMN), np.zeros(len(x), np.float32), first.doubt)
+        placed = first._replace(columns=first.columns.copy(), confidence=first.confidence.copy())
         table = Table(x, cells, weights, np.ones(len(columns.meanings)))
         for_viterbi = (p + 1e-9) / (unpaired + 1e-9)  # what the pairs and the rows changed
         is_run_of_n = is_in_run(x, self.placer.method.alphabet)
@@ -127,7 +137,7 @@ class PlacerWithPairs:
 def _without_pairs(
     x: Codes, cells: Cells, columns: Columns, guess: Guess, by: Focus
 ) -> tuple[Weights, Floats]:
-    weights = focused(x, columns, guess, by, 0, len(columns.position))
+    weights = focused(x, columns, guess, identities(columns, guess), by, 0, len(columns.position))
     table = Table(x, cells, weights, ones(len(columns.meanings)))
     return weights, posterior(table, forward(table))
 
@@ -142,4 +152,5 @@ def _decode(
     settings: Settings,
     placed: Placed,
 ) -> None:
-    decode(table, p, by_cell, is_run_of_n, columns, settings, placed.columns, placed.confidence)
+    path = decode(table, p, by_cell, is_run_of_n, columns, settings, settings.levels[0].costs)
+    write_path(table.cells, p, path, columns.filled, 1.0, placed.columns, placed.confidence)

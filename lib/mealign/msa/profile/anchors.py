@@ -1,7 +1,8 @@
 """Where in a profile a sequence lies, from the words that it shares with any of the rows.
 
 Words that follow each other make a segment, and the best chain of segments gives the anchors. A
-chain's score is about the log odds that it did not arise by chance.
+chain's score is about the log odds that it did not arise by chance. A word that the profile has in
+several places counts only for a sequence that has no other anchors; it then has a chain in each.
 """
 
 import math
@@ -19,7 +20,9 @@ NO_COLUMN = -1
 _SIGNIFICANT = 20.0  # nats; a chain with less gives no anchors
 _TRUSTED = 12.0  # nats; a weaker segment may help a chain, but is no anchor
 _LINK, _SHIFT = 2.0, 0.03  # nats: for a step from segment to segment, and for each residue of gap
+_LONG_SHIFT = 8.0  # nats; no gap costs more, beyond the choice of its length
 _LOOK_BACK = 40  # segments
+_MOST_COPIES = 32  # of a repeat, that are tried
 _MARGIN = 8  # residues by which a path may be ahead of its anchors, or behind
 # Between anchors a path may be so many residues off their diagonals, and more with the square root
 # of the distance, as in a random walk.
@@ -34,37 +37,58 @@ class Room(NamedTuple):
     most: int  # and one that has some is refused
 
 
+class Chain(NamedTuple):
+    anchors: Integers  # each residue's column, or `NO_COLUMN`
+    score: float  # 0 if it gives no anchors
+
+
 @inner
-def anchors_of(x: Codes, columns: Columns, room: Room) -> tuple[Integers, float]:
-    """Each residue's column or `NO_COLUMN`, and the chain's score, or 0 if it gives none."""
+def chains_of(x: Codes, columns: Columns, room: Room) -> list[Chain]:
+    """One, or one for each copy of a repeat that the sequence lies in; the best comes first."""
     if len(x) * len(columns.position) <= room.whole:
-        return no_columns(len(x)), 0.0
-    hits, position = _hits(x, columns), columns.position
+        return [Chain(no_columns(len(x)), 0.0)]
+    entries = _entries(x, columns)
+    chains = [_chain(_hits(entries, columns, np.nan), columns)]
+    if chains[0].score:
+        return chains
+    for origin in _origins_in_repeat(entries, columns):
+        chain = _chain(_hits(entries, columns, origin), columns)
+        if chain.score > chains[0].score:
+            chain, chains[0] = chains[0], chain
+        if chain.score:
+            chains.append(chain)
+    return chains
+
+
+@inner
+def _chain(hits: Integers, columns: Columns) -> Chain:
+    position = columns.position
     firsts, lasts = _segments(hits, position)
     worth = columns.words.surprise + math.log(len(position))  # of a segment's first word
     totals, before = np.zeros(len(firsts)), np.zeros(len(firsts), np.int64)
     score, best = 0.0, -1
     for k in range(len(firsts)):
-        i, total, before[k] = firsts[k], -math.log(len(x) * len(position)), -1
+        i, total, before[k] = firsts[k], -math.log(len(hits) * len(position)), -1
         for earlier in range(k - 1, max(k - _LOOK_BACK, 0) - 1, -1):
             j = lasts[earlier]
             if hits[j] < hits[i] and totals[earlier] > total:
                 shift = abs(position[hits[i]] - position[hits[j]] - (i - j))
-                cost = _LINK + math.log((i - j) * (1 + 2 * shift)) + _SHIFT * shift
+                cost = _LINK + math.log((i - j) * (1 + 2 * shift))
+                cost += min(_SHIFT * shift, _LONG_SHIFT)
                 if totals[earlier] - cost > total:
                     total, before[k] = totals[earlier] - cost, earlier
         totals[k] = total + worth + lasts[k] - i
         if totals[k] > score:
             score, best = totals[k], k
-    anchors = no_columns(len(x))
+    anchors = no_columns(len(hits))
     if score < _SIGNIFICANT:
-        return anchors, 0.0
+        return Chain(anchors, 0.0)
     while best >= 0:
         if worth + lasts[best] - firsts[best] >= _TRUSTED:
             for i in range(firsts[best], lasts[best] + 1):
                 anchors[i] = hits[i]
         best = before[best]
-    return anchors, score
+    return Chain(anchors, score)
 
 
 @inner
@@ -76,9 +100,12 @@ def no_columns(count: int) -> Integers:
 
 
 @inner
-def _hits(x: Codes, columns: Columns) -> Integers:
+def _entries(x: Codes, columns: Columns) -> Integers:
+    """For each residue, what the index has for the word that ends there."""
     letters, index = len(columns.background), columns.words
-    hits, word, known, leading = no_columns(len(x)), 0, 0, len(index.columns) // letters
+    entries = np.zeros(len(x), np.int64)
+    leading = len(index.columns) // letters
+    word = known = 0
     for i in range(len(x)):
         if x[i] >= letters:
             word = known = 0
@@ -87,8 +114,47 @@ def _hits(x: Codes, columns: Columns) -> Integers:
             word -= leading * x[i - index.size]
         word, known = word * letters + x[i], known + 1
         if known >= index.size:
-            hits[i] = index.columns[word] - 1
+            entries[i] = index.columns[word]
+    return entries
+
+
+@inner
+def _hits(entries: Integers, columns: Columns, origin: float) -> Integers:
+    """Each word's column. A repeat has that of the copy in which the sequence would begin at the
+    position `origin`, or with NaN none."""
+    hits, copies = no_columns(len(entries)), columns.words.copies
+    for i in range(len(entries)):
+        if entries[i] > 0:
+            hits[i] = entries[i] - 1
+        elif entries[i] < 0 and not math.isnan(origin):
+            nearest = float(_SLACK)
+            for place in range(-entries[i], min(_MOST_COPIES**2 - entries[i], len(copies))):
+                if copies[place] < 0:
+                    break
+                distance = abs(columns.position[copies[place]] - i - origin)
+                if distance < nearest:
+                    nearest = distance
+                    hits[i] = copies[place]
     return hits
+
+
+@inner
+def _origins_in_repeat(entries: Integers, columns: Columns) -> list[float]:
+    """Where the sequence would begin, by the copies of a word amid its longest run of repeats."""
+    run = longest = middle = 0
+    for i in range(len(entries)):
+        run = run + 1 if entries[i] < 0 else 0
+        if run > longest:
+            longest = run
+            middle = i - run // 2
+    origins = [0.0 for _ in range(0)]
+    place = -entries[middle] if longest else 0
+    while columns.words.copies[place] >= 0 and len(origins) < _MOST_COPIES:
+        origin = columns.position[columns.words.copies[place]] - middle
+        if not origins or origin > origins[-1] + 2 * _SLACK:
+            origins.append(origin)
+        place += 1
+    return origins
 
 
 @inner

@@ -6,6 +6,7 @@ import numpy as np
 
 from mealign.alphabet import NO_RESIDUE, Alphabet
 from mealign.arrays import Bytes, Floats, Integers, Truths, Words
+from mealign.auto.frames import NOT_CODING, Frames
 from mealign.msa.mea import Side
 from mealign.msa.words import word_size, words_in
 from mealign.structure.fold.grammar import PAIR_OF
@@ -16,11 +17,12 @@ MISSING, GAP, AMBIGUOUS, LETTER = range(4)
 _NEARBY = np.array([0.25, 0.5, 1, 1, 1, 0.5, 0.25])
 _INWARD = 0.5 ** np.arange(8)  # a row may end a little short of where others do
 _RARE = 200  # so many times more words are possible than occur
-_SAME_PLACE = 8  # residues; a word that rows have further apart is a repeat, and no anchor
+_SAME_PLACE = 8  # residues; a word that rows have further apart is a repeat
 
 
 class WordIndex(NamedTuple):
-    columns: Words  # for each word: one more than the column where it ends, or 0
+    columns: Words  # for each word: one more than the column where it ends, 0, or for a repeat -k
+    copies: Words  # from place k on: the columns where that repeat ends, and then -1
     size: int
     surprise: float  # minus the log of the chance that a random word is there
 
@@ -38,13 +40,16 @@ class Columns(NamedTuple):
     gappiness: Floats  # how often a gap begins or ends nearby
     ends: Floats  # (columns, 2): the share of the rows that begin about there, and that end
     partners: Integers  # in the consensus structure, or -1
+    phases: Integers  # as in `Frames`
     pairing: Floats  # the share of the rows whose two bases there can pair
     background: Floats  # for each letter
     meanings: Floats  # (symbols, letters): what each code stands for
     words: WordIndex
 
 
-def columns_of(table: Bytes, alphabet: Alphabet, partners: Integers) -> Columns:
+def columns_of(
+    table: Bytes, alphabet: Alphabet, partners: Integers, frames: Frames | None = None
+) -> Columns:
     """`table` is (rows, columns) of codes, with `NO_RESIDUE` for a gap. No row is empty."""
     letters, places = len(alphabet.letters), np.flatnonzero((table != NO_RESIDUE).any(axis=0))
     table, width = table[:, places], len(places)
@@ -76,6 +81,7 @@ def columns_of(table: Bytes, alphabet: Alphabet, partners: Integers) -> Columns:
         gappiness=np.minimum(np.convolve(changes, _NEARBY)[3:-3], 1),
         ends=np.stack(ends, axis=1),
         partners=partners,
+        phases=frames.phases[places] if frames else np.full(width, NOT_CODING),
         pairing=_pairing(table, weights, partners),
         background=background,
         meanings=meanings / meanings.sum(axis=1, keepdims=True),
@@ -125,5 +131,13 @@ def _word_index(table: Bytes, letters: int, position: Floats) -> WordIndex:
     words, columns = words[words >= 0], columns[words >= 0]
     index = np.zeros(letters**size, np.int32)
     index[words] = columns + 1
-    index[words[abs(position[columns] - position[index[words] - 1]) > _SAME_PLACE]] = 0
-    return WordIndex(index, size, float(np.log(len(index) / (np.count_nonzero(index) + 1))))
+    is_apart = abs(position[columns] - position[index[words] - 1]) > _SAME_PLACE
+    index[words[is_apart]] = 0
+    surprise = float(np.log(len(index) / (np.count_nonzero(index) + 1)))
+
+    is_repeat = index[words] == 0
+    repeats, ends = np.divmod(np.unique(words[is_repeat] << 32 | columns[is_repeat]), 2**32)
+    firsts = np.flatnonzero(np.diff(repeats, prepend=-1))
+    index[repeats[firsts]] = -1 - firsts - np.arange(len(firsts))
+    copies = np.append(np.insert(ends, firsts, -1), -1).astype(np.int32)
+    return WordIndex(index, copies, size, surprise)

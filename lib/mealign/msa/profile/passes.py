@@ -1,10 +1,14 @@
 """The sum over all paths of one sequence through a profile, and each cell's posterior.
 
-    present(i, c) = match(i, c) + insert(i, c) * (1 - extend)
+Its states are those of `model.rates`: a match, and short, middling and long gaps on either side.
+
     match(i, c)   = odds(i, c) * (present(i-1, c-1) * MM + delete(i-1, c-1) * DM + begin(i, c))
+    present(i, c) = match(i, c) + insert(i, c) * (1 - extend) + middling(i, c) + long(i, c)
     delete(i, c)  = present(i, c-1) * MD + delete(i, c-1) * DD
     insert(i, c)  = (match(i-1, c) + delete(i-1, c)) * INSERT + insert(i-1, c) * extend
 
+A middling gap follows a match, and takes `stride` residues or columns at a time. A long one follows
+any earlier match, at one weight; and at `BOTH_SIDES` of it, if it takes residues and columns both.
 A path begins and ends with a match. The residues outside it weigh only `overhang`.
 """
 
@@ -16,11 +20,15 @@ import numpy as np
 from mealign.alphabet import Codes
 from mealign.arrays import Floats
 from mealign.engine.jit import inner
+from mealign.model.rates import BOTH_SIDES
 from mealign.msa.cells import Cells
-from mealign.msa.profile.weights import BEGIN, DD, DM, END, INSERT, MD, MM, Weights
+from mealign.msa.profile.weights import BEGIN, DD, DM, END, INSERT, MD, MIDDLING, MM, Weights
 
 _LARGE = 1e100  # a row that passes this is divided by it
 _NEGLIGIBLE = 1e-17
+# What a pass keeps for each column. Middling insertions take a slot for each residue of a stride.
+_MATCH, _PRESENT, _INSERT, _DELETE, _LONG, _MIDDLING = range(6)
+_SLOTS = _MIDDLING + 3
 _FEW_MORE = 0.3 * 0.6 ** np.arange(24)  # the weight of a few residues beyond a path's end
 
 
@@ -49,86 +57,142 @@ def overhang(residues: int, flank: float) -> float:
 
 @inner
 def forward(table: Table) -> Forward:
-    """Column c is kept at place c + 1 of a row."""
-    x, (low, start), (odds, gaps, extend, flank), by_symbol = table
+    """Column c is kept at place c + 1."""
+    x, (low, start), (odds, gaps, extend, flank, lengths), by_symbol = table
     n = len(x)
     matches, scales = np.empty(start[n]), np.zeros(n)
-    match, insert = np.zeros(len(gaps) + 1), np.zeros(len(gaps) + 1)
-    delete = np.zeros(len(gaps) + 1)
-    total, scale, unit, peak, cleared, last = 0.0, 0.0, 1.0, 0.0, 0, 0
+    kept = np.zeros((len(gaps) + 1, _SLOTS))
+    total = scale = peak = 0.0
+    passed = 0.0  # long insertions after columns that the cells have left behind
+    unit = 1.0
+    cleared = last = 0
     for i in range(n):
         first = low[i] - low[0]
         stop = first + start[i + 1] - start[i]
         if peak > _LARGE:
-            for kept in range(cleared, stop + 1):
-                match[kept] /= _LARGE
-                insert[kept] /= _LARGE
-                delete[kept] /= _LARGE
-            total, unit, scale = total / _LARGE, unit / _LARGE, scale + math.log(_LARGE)
-        begin, symbol, factor = overhang(i, flank) * unit, x[i], by_symbol[x[i]]
-        from_present, from_delete = match[first] + insert[first] * (1 - extend), delete[first]
-        present = deleted = ended = peak = 0.0
+            _scale_down(kept, cleared, stop + 1)
+            total /= _LARGE
+            passed /= _LARGE
+            unit /= _LARGE
+            scale += math.log(_LARGE)
+        from_present, from_delete = kept[first, _PRESENT], kept[first, _DELETE]
         for stale in range(cleared, first + 1):
-            match[stale] = insert[stale] = delete[stale] = 0
+            passed += kept[stale, _LONG] + kept[stale, _MATCH]
+            _clear(kept, stale)
+        begin, symbol, factor = overhang(i, flank) * unit, x[i], by_symbol[x[i]]
+        turn = _MIDDLING + i % lengths.stride
+        present = deleted = ended = peak = 0.0
+        long_deleted = BOTH_SIDES * passed
+        one_back = two_back = three_back = 0.0  # middling deletions, by where they may go on from
         for column in range(first, stop):
             # An unsigned index saves numba a test for its sign.
             cell, c = np.uint64(start[i] + column - first), np.uint64(column)
             place = np.uint64(column + 1)
             arriving = from_present * gaps[c, MM] + from_delete * gaps[c, DM]
             matched = odds[c, symbol] * factor * (arriving + begin * gaps[c, BEGIN])
-            above, above_insert, from_delete = match[place], insert[place], delete[place]
-            from_present = above + above_insert * (1 - extend)
-            inserted = (above + from_delete) * gaps[c, INSERT] + above_insert * extend
+            above = kept[place, _MATCH]
+            from_present, from_delete = kept[place, _PRESENT], kept[place, _DELETE]
+            inserted = (above + from_delete) * gaps[c, INSERT] + kept[place, _INSERT] * extend
             deleted = present * gaps[c, MD] + deleted * gaps[c, DD]
+            long_inserted = kept[place, _LONG] + above
             present = matched + inserted * (1 - extend)
-            match[place], insert[place], delete[place] = matched, inserted, deleted
+            present += lengths.long * (long_inserted + long_deleted)
+            long_deleted += matched + BOTH_SIDES * long_inserted
+            if lengths.middling:
+                middling_inserted = kept[place, turn]
+                middling_deleted = three_back if lengths.stride == 3 else one_back
+                present += middling_inserted + middling_deleted
+                opened = matched * gaps[c, MIDDLING]
+                kept[place, turn] = opened + middling_inserted * lengths.middling
+                three_back, two_back = two_back, one_back
+                one_back = opened + middling_deleted * lengths.middling
+            kept[place, _MATCH], kept[place, _PRESENT] = matched, present
+            kept[place, _INSERT], kept[place, _DELETE] = inserted, deleted
+            kept[place, _LONG] = long_inserted
             matches[cell] = matched
             ended += matched * gaps[c, END]
             peak += present
         ended *= overhang(n - 1 - i, flank)
         if ended > _NEGLIGIBLE * total:
             last = i
-        total, scales[i], cleared = total + ended, scale, first
+        total += ended
+        scales[i] = scale
+        cleared = first
     return Forward(math.log(total) + scale, matches, scales, last)
 
 
 @inner
 def posterior(table: Table, found: Forward) -> Floats:
     """By the backward pass, in the place of `found.matches`. It starts from `found.last`, since a
-    second copy of a long family would swamp it."""
-    x, (low, start), (odds, gaps, extend, flank), by_symbol = table
+    second copy of a long family would swamp it.
+
+    It keeps all ways to finish after each state; for a match, times its odds."""
+    x, (low, start), (odds, gaps, extend, flank, lengths), by_symbol = table
     n, matches = len(x), found.matches
-    # `onward` is a match's odds times all ways to finish after it.
-    onward, insert = np.zeros(len(gaps) + 1), np.zeros(len(gaps) + 1)
-    scale, unit, peak, cleared = 0.0, 1.0, 0.0, len(gaps)
+    kept = np.zeros((len(gaps) + 1, _SLOTS))
+    scale = peak = 0.0
+    passed = 0.0  # the ways to finish after a long insertion that the cells leave behind
+    unit = 1.0
+    cleared = reached = len(gaps)
     for beyond in range(start[found.last + 1], start[n]):
         matches[beyond] = 0
     for i in range(found.last, -1, -1):
         first = low[i] - low[0]
         stop = first + start[i + 1] - start[i]
+        for new in range(first, min(reached, stop)):
+            kept[new, _LONG] = passed
+        reached = first
         if peak > _LARGE:
-            for place in range(first, cleared + 1):
-                onward[place] /= _LARGE
-                insert[place] /= _LARGE
-            unit, scale = unit / _LARGE, scale + math.log(_LARGE)
+            _scale_down(kept, first, cleared + 1)
+            passed /= _LARGE
+            unit /= _LARGE
+            scale += math.log(_LARGE)
         end, symbol, factor = overhang(n - 1 - i, flank) * unit, x[i], by_symbol[x[i]]
         root = math.exp(min((found.scales[i] + scale - found.log_total) / 2, 350.0))
-        following, deleted, peak = onward[stop], 0.0, 0.0
+        following = kept[stop, _MATCH]
         for stale in range(stop, cleared + 1):
-            onward[stale] = insert[stale] = 0
+            _clear(kept, stale)
+        turn = _MIDDLING + i % lengths.stride
+        deleted = long_deleted = peak = 0.0
+        one_ahead = two_ahead = three_ahead = 0.0
         for column in range(stop - 1, first - 1, -1):
             cell, c = np.uint64(start[i] + column - first), np.uint64(column)
             after = np.uint64(min(column + 1, len(gaps) - 1))
             present = following * gaps[after, MM] + deleted * gaps[after, MD]
-            opened = insert[c] * gaps[c, INSERT]
+            opened = kept[c, _INSERT] * gaps[c, INSERT]
             deleted = (following * gaps[after, DM] + opened) + deleted * gaps[after, DD]
-            matched, following = present + opened + end * gaps[c, END], onward[c]
-            onward[c] = matched * odds[c, symbol] * factor
-            insert[c] = present * (1 - extend) + insert[c] * extend
+            long_inserted = kept[c, _LONG]
+            matched = present + opened + end * gaps[c, END] + long_inserted + long_deleted
+            kept[c, _LONG] = long_inserted + lengths.long * present + BOTH_SIDES * long_deleted
+            long_deleted += lengths.long * present
+            if lengths.middling:
+                middling_inserted = kept[c, turn]
+                middling_deleted = three_ahead if lengths.stride == 3 else one_ahead
+                matched += gaps[c, MIDDLING] * (middling_inserted + middling_deleted)
+                kept[c, turn] = present + middling_inserted * lengths.middling
+                three_ahead, two_ahead = two_ahead, one_ahead
+                one_ahead = present + middling_deleted * lengths.middling
+            following = kept[c, _MATCH]
+            kept[c, _MATCH] = matched * odds[c, symbol] * factor
+            kept[c, _INSERT] = present * (1 - extend) + kept[c, _INSERT] * extend
             matches[cell] = min(matches[cell] * root * (matched * root), 1.0)
             peak += matched
+        passed += BOTH_SIDES * long_deleted
         cleared = stop
     return matches
+
+
+@inner
+def _scale_down(kept: Floats, first: int, stop: int) -> None:
+    for place in range(first, stop):
+        for slot in range(_SLOTS):
+            kept[place, slot] /= _LARGE
+
+
+@inner
+def _clear(kept: Floats, place: int) -> None:
+    for slot in range(_SLOTS):
+        kept[place, slot] = 0
 
 
 @inner

@@ -18,7 +18,7 @@ def folder_for(model: Model) -> StructureModel | str | None:
     """The model that folds an alignment made with this one."""
     if isinstance(model, StructureModel) and model.grammar and model.name != FAMILY_MODEL:
         return model
-    return str(FAMILY_MODEL) if model.alphabet.is_nucleotide else None
+    return FAMILY_MODEL if model.alphabet.is_nucleotide else None
 
 
 def partners_for(table: Bytes, method: Method) -> Integers:

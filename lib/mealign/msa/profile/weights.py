@@ -6,11 +6,32 @@ import numpy as np
 
 from mealign.arrays import Floats
 from mealign.engine.jit import entry, inner
+from mealign.model.rates import (
+    AT_CODON_EDGE,
+    LONG_GAP,
+    MIDDLING_EXTENSION,
+    RAGGED,
+    WITHIN_CODON,
+    Rates,
+)
 from mealign.msa.profile.columns import AMBIGUOUS, GAP, LETTER, Columns
 
-# A column's weights: into it from the last, of an insertion after it, and of ending a path there.
-MM, MD, DM, DD, INSERT, BEGIN, END = range(GAP_SLOTS := 7)
+# A column's weights: into it from the last, of an insertion or a middling gap after it, and of
+# a path's beginning or end there.
+MM, MD, DM, DD, INSERT, MIDDLING, BEGIN, END = range(GAP_SLOTS := 8)
 _A, _C, _G, _U = range(4)
+# A factor for a gap after each place of a codon, and last after a column that does not code.
+_AT_ENDS = np.square([WITHIN_CODON, WITHIN_CODON, AT_CODON_EDGE])
+_BY_PHASE = np.append(_AT_ENDS / _AT_ENDS.mean(), 1.0)
+
+
+class Lengths(NamedTuple):
+    """The gaps that are more than short."""
+
+    long: float = 0.0  # the weight of a long one
+    opening: float = 0.0  # that of the shortest middling one
+    middling: float = 0.0  # a factor for each further stride of it
+    stride: int = 1  # 3 in a gene
 
 
 class Constants(NamedTuple):
@@ -33,6 +54,32 @@ class Constants(NamedTuple):
     of_gaps: float = 1.0
     of_pairing: float = 1.0
     match: float = 1.0  # a factor for every match
+    lengths: Lengths = Lengths()
+
+    @classmethod
+    def of(cls, rates: Rates) -> "Constants":
+        """Those under which a profile of one row is the machine of those rates."""
+        default = cls()
+        changed = min((1 - rates.identity) / 0.75, 0.9)  # the share of the pseudocounts
+        opening = rates.opening / 2
+        short = opening * (1 - rates.middling)
+        stride = 3 if rates.wobble else 1
+        extension = 0.3 if rates.wobble else rates.extension  # in a gene, of a frameshift
+        longer = rates.extension if rates.wobble else MIDDLING_EXTENSION
+        gap_prior = default.rows * changed
+        return cls(
+            base_prior=default.rows * changed / (1 - changed),
+            gap_prior=gap_prior,
+            transitions=max(rates.transitions - 1 / 3, 0.0) * 9 / 8,
+            deletion=short * (default.rows + gap_prior) / gap_prior,
+            insertion=short,
+            in_helix=1.0,
+            resume=1 - extension,
+            extend=extension,
+            flank=RAGGED,
+            of_pairing=0.0,
+            lengths=Lengths(LONG_GAP, opening * rates.middling * (1 - longer), longer, stride),
+        )
 
 
 class Weights(NamedTuple):
@@ -42,6 +89,7 @@ class Weights(NamedTuple):
     gaps: Floats  # (columns, GAP_SLOTS)
     extend: float
     flank: float
+    lengths: Lengths
 
 
 @entry
@@ -55,9 +103,8 @@ def weights_of_all(columns: Columns, by: Constants) -> Weights:
 
 @inner
 def within(weights: Weights, first: int, stop: int) -> Weights:
-    return Weights(
-        weights.odds[first:stop], weights.gaps[first:stop], weights.extend, weights.flank
-    )
+    odds, gaps, extend, flank, lengths = weights
+    return Weights(odds[first:stop], gaps[first:stop], extend, flank, lengths)
 
 
 @inner
@@ -73,9 +120,10 @@ def weights_for(columns: Columns, by: Constants, counts: Floats, first: int) -> 
         is_paired = columns.partners[first + c] >= 0
         proneness = 1 + by.near_gaps * columns.gappiness[first + c]
         _fill_gaps(counts, c, by, proneness * (by.in_helix if is_paired else 1.0), gaps)
+        gaps[c, MIDDLING] = by.lengths.opening * _BY_PHASE[columns.phases[first + c]]
         gaps[c, BEGIN] = columns.ends[first + c, 0] + by.fragment
         gaps[c, END] = columns.ends[first + c, 1] + by.fragment
-    return Weights(odds, gaps, min(by.extend, 0.99), by.flank)
+    return Weights(odds, gaps, min(by.extend, 0.99), by.flank, by.lengths)
 
 
 @inner

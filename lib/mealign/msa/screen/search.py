@@ -19,7 +19,7 @@ from mealign.arrays import Floats, Integers, Sequences
 from mealign.engine.jit import entry, inner
 from mealign.msa.cells import Cells
 from mealign.msa.method import Method
-from mealign.msa.profile.anchors import Room, anchors_of, cells_round, window_of
+from mealign.msa.profile.anchors import Room, cells_round, chains_of, window_of
 from mealign.msa.profile.batches import in_batches, room_for
 from mealign.msa.profile.columns import Columns
 from mealign.msa.profile.passes import Table, expected_letters, forward, ones, posterior
@@ -77,11 +77,11 @@ def _search_rows(
         given, opposite = sequences.codes[start : start + n], np.zeros(n, np.uint8)
         for i in range(n):
             opposite[i] = COMPLEMENTS[given[n - 1 - i]]
-        chains = anchors_of(given, columns, room), anchors_of(opposite, columns, room)
+        chains = chains_of(given, columns, room)[0], chains_of(opposite, columns, room)[0]
         best = -np.inf
         for strand in range(2):
             anchors, score = chains[strand]
-            if score < _OUTCLASSED * chains[1 - strand][1]:
+            if score < _OUTCLASSED * chains[1 - strand].score:
                 continue
             cells = cells_round(anchors, columns.position)
             if not score and cells.start[n] > room.unanchored:

@@ -9,10 +9,11 @@ import numpy as np
 
 from mealign.alphabet import NO_RESIDUE, RNA, Codes, other_strand
 from mealign.arrays import Bytes, Floats, Integers, Sequences, Truths
+from mealign.model.rates import LONG_GAP
 from mealign.msa.corrections import Verdict
 from mealign.msa.method import Method
 from mealign.msa.profile.columns import Columns, columns_of
-from mealign.msa.profile.weights import Constants
+from mealign.msa.profile.weights import Constants, Lengths
 from mealign.msa.screen.search import Hits, search
 from mealign.structure.model import LONGEST_GENE
 from mealign.unknown_runs import N
@@ -31,6 +32,7 @@ SEARCH = Constants(
     resume=0.15,
     extend=0.9,
     mispair=0.048,
+    lengths=Lengths(long=LONG_GAP),
 )
 # They were chosen with four rows. Twice as many count twice, so that a hit's ends are sharper.
 _MORE_ROWS = (5, 10), (1, 2)

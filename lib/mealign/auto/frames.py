@@ -1,7 +1,8 @@
 """Where an alignment codes for protein, and in which frame.
 
 A hidden Markov model runs along the columns that most rows fill. It is outside a gene, or at one of
-a codon's three places on either strand. A gene has no stops, and its third places vary most.
+a codon's three places on either strand. A gene has no stops, its third places vary most,
+and its gaps take whole codons.
 """
 
 from typing import NamedTuple
@@ -13,16 +14,19 @@ from mealign.arrays import Bytes, Floats, Integers, Truths
 from mealign.engine.jit import entry
 
 NOT_CODING = -1
+NO_FRAMES = np.zeros(0, np.int64)  # in place of phases
+_GENE = 13.0  # nats, as a lone open frame of 270 codons has; chance has far fewer
+_REPEAT = 12  # bases that come again, and so say nothing more of an open frame
 _A, _C, _G, _U = range(4)
 # Log odds of a stop within a gene. Mitochondria read UGA as tryptophan, and ciliates read the other
 # two as glutamine, in which case the third places must tell.
 _STOPS = {(_U, _A, _A): -4.0, (_U, _A, _G): -4.0, (_U, _G, _A): -2.0}
 _VARIATION = np.array([0.7, 0.4, 1.9])  # at a codon's places, over the mean; as `coding` has it
-_EVERY_ROW = slice(None)
 _NEARBY = np.ones(45)  # columns; a place varies more or less than those round it
 _GENE_END = 9.0  # nats; about one in a few thousand bases, in one of six frames
 _WITHOUT_STOP = 20.0  # nats more; so a gene goes on through another that overlaps it
 _IS_STOP = -1.0  # the mean log odds of a codon at which many rows stop
+_FRAMESHIFT = 4.0  # nats; outside genes most gaps are no multiple of three, and within them few
 _OTHER_STRAND = 1.5  # nats; most genes are given on their own strand
 
 
@@ -37,10 +41,20 @@ class Frames(NamedTuple):
     def is_coding(self) -> Truths:
         return self.phases != NOT_CODING
 
+    @property
+    def is_reversed(self) -> bool:
+        """Whether the genes are mostly on the other strand."""
+        return 2 * self.on_other_strand > int(self.is_coding[self.usual].sum())
 
-def frames_of(table: Bytes, stops_of: slice = _EVERY_ROW) -> Frames:
-    """From (rows, columns) of nucleotides' codes, with `NO_RESIDUE` for a gap. `stops_of` has the
-    rows whose stops count, where the others are only loosely aligned."""
+
+def genes_in(table: Bytes) -> Frames | None:
+    """An alignment's frames, if the evidence that it codes is strong."""
+    frames = frames_of(table)
+    return frames if frames.log_odds > _GENE else None
+
+
+def frames_of(table: Bytes) -> Frames:
+    """From (rows, columns) of nucleotides' codes, with `NO_RESIDUE` for a gap."""
     is_filled = table != NO_RESIDUE
     reaches = (
         np.logical_or.accumulate(is_filled, 1)
@@ -50,13 +64,14 @@ def frames_of(table: Bytes, stops_of: slice = _EVERY_ROW) -> Frames:
     if len(usual) < 3:
         return Frames(0.0, usual, np.full(table.shape[1], NOT_CODING), np.zeros(len(usual), bool))
     bases = np.minimum(table[:, usual], 4)
-    by_variation = _by_variation(bases)
+    by_variation = _by_variation(bases) - _FRAMESHIFT * _has_frameshift(is_filled, usual)[:, None]
     plus, minus = by_variation.copy(), by_variation[:, ::-1].copy()
-    bases = bases[stops_of]
     of_plus = _by_stops(bases)
     of_minus = _by_stops(np.where(bases < 4, _U - bases, 4)[:, ::-1])[::-1]
-    plus[2:, 2] += of_plus
-    minus[2:, 2] += of_minus
+    consensus = np.argmax([(bases == base).sum(axis=0) for base in range(4)], axis=0)
+    is_repeat = _is_repeat(consensus)[2:]
+    plus[2:, 2] += np.where(is_repeat, np.minimum(of_plus, 0), of_plus)
+    minus[2:, 2] += np.where(is_repeat, np.minimum(of_minus, 0), of_minus)
     # What it costs a gene to end just before each column, which on the other strand is to begin.
     ending = np.full((len(usual), 2), _WITHOUT_STOP)
     ending[:-2, 0][of_plus < _IS_STOP] = ending[3:, 1][of_minus[:-1] < _IS_STOP] = 0
@@ -65,12 +80,27 @@ def frames_of(table: Bytes, stops_of: slice = _EVERY_ROW) -> Frames:
     last = np.maximum(np.searchsorted(usual, np.arange(table.shape[1]), "right") - 1, 0)
     phases = (states[last] + np.arange(table.shape[1]) - usual[last]) % 3
     phases[states[last] == NOT_CODING] = NOT_CODING
-    return Frames(log_odds, usual, phases, _has_begun(bases, states), int((states >= 3).sum()))
+    return Frames(log_odds, usual, phases, _has_begun(consensus, states), int((states >= 3).sum()))
 
 
-def _has_begun(bases: Bytes, states: Integers) -> Truths:
+def _has_frameshift(is_filled: Truths, usual: Integers) -> Truths:
+    """For each usual column, whether some row comes to it after a gap that breaks the frame."""
+    rows, ranks = np.nonzero(is_filled[:, usual])
+    offsets = is_filled.cumsum(axis=1, dtype=np.int32)[rows, usual[ranks]] - ranks
+    is_broken = (np.diff(offsets) % 3 != 0) & (np.diff(rows) == 0)
+    return np.bincount(ranks[1:][is_broken], minlength=len(usual)) > 0
+
+
+def _is_repeat(consensus: Integers) -> Truths:
+    """For each column, whether the word that ends there has come before."""
+    words = np.convolve(consensus, 4 ** np.arange(_REPEAT))[: len(consensus)]
+    is_repeat = np.ones(len(words), bool)
+    is_repeat[np.unique(words, return_index=True)[1]] = False
+    return is_repeat
+
+
+def _has_begun(consensus: Integers, states: Integers) -> Truths:
     """A frame may be open far into an untranslated end, which only a start codon tells."""
-    consensus = np.argmax([(bases == base).sum(axis=0) for base in range(4)], axis=0)
     triplets = np.stack([np.roll(consensus, -place) for place in range(3)], axis=1)
     starts = (triplets == (_A, _U, _G)).all(axis=1) & (states == 0)
     reverse_starts = (triplets == (_C, _A, _U)).all(axis=1) & (states == 3)

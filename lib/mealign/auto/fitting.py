@@ -1,0 +1,55 @@
+"""A family's own rates, fitted by the likelihood of some of its pairs, unaligned."""
+
+import numpy as np
+
+from mealign.engine import run
+from mealign.engine.batch import Batch
+from mealign.engine.memory import Budget
+from mealign.model.rates import Rates
+
+# Beyond these a rate changes no alignment, or the model can no longer tell relatives from chance.
+_BOUNDS = {
+    "identity": (0.3, 0.995),
+    "indels": (0.002, 0.5),
+    "transitions": (0.25, 0.8),
+    "contrast": (0.05, 0.8),
+    "wobble": (0.33, 0.9),
+    "middling": (0.05, 0.99),
+    "extension": (0.3, 0.8),
+}
+_STEPS = (1.0, 0.5, 0.25)  # of a rate's log odds
+_LEAST_GAIN = 0.5  # nats; a prior for where the fit starts, which few gaps cannot outweigh
+# A close pair aligns well under any rates, and would outweigh all distant ones. So a pair's log
+# odds count less and less beyond so many.
+_ENOUGH = 20.0
+
+
+def fitted_rates(first: Rates, pairs: Batch, budget: Budget) -> tuple[Rates, float]:
+    """Also the log odds of the pairs under them. Each rate in turn moves while that rises."""
+
+    def log_odds(rates: Rates) -> float:
+        each = run.log_likelihoods(rates.machine(), pairs, budget)
+        return float(np.where(each > 0, _ENOUGH * np.log1p(each.clip(0) / _ENOUGH), each).sum())
+
+    rates, best = first, log_odds(first)
+    for size in _STEPS:
+        for name in _BOUNDS:
+            before = rates
+            for step in (size, -size):
+                while moved := _moved(rates, name, step):
+                    found = log_odds(moved)
+                    if found < best + _LEAST_GAIN:
+                        break
+                    rates, best = moved, found
+                if rates != before:
+                    break
+    return rates, best
+
+
+def _moved(rates: Rates, name: str, step: float) -> Rates | None:
+    """None beyond the rate's bounds."""
+    rate = getattr(rates, name)
+    odds = rate / (1 - rate) * np.exp(step)
+    moved = float(odds / (1 + odds))
+    least, most = _BOUNDS[name]
+    return rates._replace(**{name: moved}) if least <= moved <= most else None

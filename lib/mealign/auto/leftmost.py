@@ -1,0 +1,145 @@
+"""Of equal places for a gap, the leftmost; within a gene, the leftmost between codons.
+
+A posterior is shared among such places, and MEA takes the middle one. But variants are named by
+the leftmost, and rows that lack the same repeat should show one gap.
+"""
+
+import numpy as np
+
+from mealign.alignment import Move
+from mealign.alphabet import NO_RESIDUE, Codes
+from mealign.arrays import Bytes, Integers, Singles, Truths
+from mealign.auto.frames import NOT_CODING
+from mealign.engine.jit import entry, inner
+
+_DISSENT = 0.25  # the share of the rows that may tell two columns apart, by their substitutions
+_PASSES = 4  # a gap that moves may free the way for another
+_X, _Y, _MATCH = int(Move.X), int(Move.Y), int(Move.MATCH)
+
+
+@entry
+def slide_in_table(table: Bytes, phases: Integers) -> None:
+    """`slide_gaps`, for Python to call."""
+    slide_gaps(table, phases)
+
+
+@inner
+def slide_gaps(table: Bytes, phases: Integers) -> bool:
+    """Moves residues within their rows, and tells whether it did. Rows with the same gap move
+    together. `phases` are the columns', as in `Frames`, or empty."""
+    has_changed = False
+    for _ in range(_PASSES):
+        if not _slide_once(table, phases):
+            break
+        has_changed = True
+    return has_changed
+
+
+@inner
+def _slide_once(table: Bytes, phases: Integers) -> bool:
+    rows, width = table.shape
+    has_changed = False
+    stops = np.zeros(rows, np.int64)
+    has_gap = np.zeros(rows, np.bool_)
+    for first in range(1, width):
+        for row in range(rows):
+            stops[row] = _end_of_gap(table, row, first)
+        for row in range(rows):
+            stop = stops[row]
+            if not first < stop < width:
+                continue
+            for other in range(rows):
+                has_gap[other] = stops[other] == stop
+                stops[other] *= not has_gap[other]
+            shift = _best_shift(table, has_gap, first, stop, phases)
+            for other in range(rows):
+                if has_gap[other]:
+                    _move_gap(table[other], first, stop, shift)
+            has_changed |= shift != 0
+    return has_changed
+
+
+@inner
+def _end_of_gap(table: Bytes, row: int, first: int) -> int:
+    """`first` itself, unless a gap begins there after a residue."""
+    stop = first
+    if table[row, first - 1] != NO_RESIDUE:
+        while stop < table.shape[1] and table[row, stop] == NO_RESIDUE:
+            stop += 1
+    return stop
+
+
+@inner
+def _best_shift(table: Bytes, has_gap: Truths, first: int, stop: int, phases: Integers) -> int:
+    left = 0
+    while first + left > 0 and _is_equal(table, has_gap, first + left - 1, stop + left - 1, stop):
+        left -= 1
+    if not len(phases) or (stop - first) % 3 or first + left == 0:
+        return left
+    for shift in range(left, 3):
+        if shift > 0:
+            column = stop + shift - 1
+            if column + 1 >= table.shape[1]:
+                break
+            if not _is_equal(table, has_gap, column, first + shift - 1, first - 1):
+                break
+        if phases[first + shift] in (0, NOT_CODING):
+            return shift
+    return left
+
+
+@inner
+def _is_equal(table: Bytes, has_gap: Truths, source: int, target: int, beyond: int) -> bool:
+    """Whether residues may as well stand in the column `target` as in `source`. The rows that tell
+    go on `beyond` the gap; so two gaps that face unrelated stretches stay side by side."""
+    telling = differing = 0
+    for row in range(len(table)):
+        here, there = table[row, source], table[row, target]
+        if has_gap[row]:
+            if here == NO_RESIDUE:
+                return False
+        elif NO_RESIDUE not in (here, there, table[row, beyond]):
+            telling += 1
+            differing += here != there
+    return telling > 0 and differing <= _DISSENT * telling
+
+
+@inner
+def _move_gap(row: Bytes, first: int, stop: int, shift: int) -> None:
+    for step in range(abs(shift)):
+        source = first - 1 - step if shift < 0 else stop + step
+        target = stop - 1 - step if shift < 0 else first + step
+        row[target] = row[source]
+        row[source] = NO_RESIDUE
+
+
+@inner
+def slide_in_pair(x: Codes, y: Codes, moves: Bytes, confidence: Singles, phases: Integers) -> None:
+    """`phases` are those of x's residues, and `confidence` is for each aligned pair; either may be
+    empty. A pair that moves takes the other place of the two that shared its posterior."""
+    table = np.zeros((2, len(moves)), np.uint8)
+    by_column = np.zeros(len(moves) if len(phases) else 0, np.int64)
+    i = j = 0
+    for column, move in enumerate(moves):
+        table[0, column] = x[i] if move & _X else NO_RESIDUE
+        table[1, column] = y[j] if move & _Y else NO_RESIDUE
+        if len(phases):
+            by_column[column] = phases[min(i, len(x) - 1)]
+            if column and moves[column - 1] == _Y and by_column[column] != NOT_CODING:
+                by_column[column] = (by_column[column - 1] + 1) % 3
+        i += move & _X
+        j += move >> 1
+    if not slide_gaps(table, by_column):
+        return
+    was_at = np.zeros(len(moves), np.int64)
+    pairs = moved = 0
+    for column in range(len(moves)):
+        was_at[pairs] = column
+        pairs += moves[column] == _MATCH
+    for column in range(len(moves)):
+        in_x, in_y = table[0, column] != NO_RESIDUE, table[1, column] != NO_RESIDUE
+        moves[column] = _X * in_x + _Y * in_y
+        if in_x and in_y and len(confidence):
+            if was_at[moved] != column:
+                confidence[moved] = min(confidence[moved], 1 - confidence[moved])
+            moved += 1

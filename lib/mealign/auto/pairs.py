@@ -1,0 +1,165 @@
+"""`auto` for pairs: each chooses its machine by itself, so that no result depends on another."""
+
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from mealign.alphabet import Codes
+from mealign.arrays import Bytes, Integers, Singles, Truths
+from mealign.auto.frames import NO_FRAMES, Frames, genes_in
+from mealign.auto.leftmost import slide_in_pair
+from mealign.auto.levels import LEVELS, TRAINED, level_of, levels_of
+from mealign.auto.likeness import LENGTH, X_START, Y_START, chain_of
+from mealign.engine.batch import Batch, Paths
+from mealign.engine.jit import entry, inner
+from mealign.loading import DEFAULT_MODEL, load_model
+from mealign.model.machine import Machine
+
+SHORTEST_GENE = 300  # bases without a stop; two rows of fewer can hardly show a gene
+_A, _C, _G, _U = range(4)
+_UNKNOWN = 4
+
+
+class Choice(NamedTuple):
+    machines: list[Machine]
+    which: Integers  # for each pair: its machine's place among those
+    phases: dict[int, Integers]  # by pair, for those that code: of x's residues, as in `Frames`
+
+
+def choice_for(batch: Batch) -> Choice:
+    levels = levels_of(batch.codes, batch.spans)
+    is_gene = np.zeros(len(batch), bool)
+    is_reversed = np.zeros(len(batch), bool)
+    phases = {}
+    for pair in np.flatnonzero(_may_code(batch.codes, batch.spans)).tolist():
+        if genes := _genes_in_pair(*batch.pair(pair)):
+            phases[pair] = genes.phases
+            is_gene[pair] = True
+            is_reversed[pair] = genes.is_reversed
+    kinds = 4 * (levels - TRAINED) + 2 * is_gene + is_reversed
+    _, firsts, which = np.unique(kinds, return_index=True, return_inverse=True)
+    machines = [machine_for(int(levels[k]), bool(is_gene[k]), bool(is_reversed[k])) for k in firsts]
+    return Choice(machines, which, phases)
+
+
+def machine_for_one(x: bytes, y: bytes) -> Machine | None:
+    """The same for one pair's codes, with little overhead; None if they may be a gene's."""
+    level, may_code = _level_of_one(x, y)
+    return None if may_code else machine_for(level)
+
+
+@entry
+def _level_of_one(x: bytes, y: bytes) -> tuple[int, bool]:
+    of_x, of_y = np.frombuffer(x, np.uint8), np.frombuffer(y, np.uint8)
+    return level_of(of_x, of_y), _has_open_frame(of_x) and _has_open_frame(of_y)
+
+
+@cache
+def machine_for(level: int, is_gene: bool = False, is_reversed: bool = False) -> Machine:
+    if is_gene:
+        return LEVELS[max(level, 0)].in_gene(is_reversed).machine()
+    if level != TRAINED:
+        return LEVELS[level].machine()
+    trained = load_model(DEFAULT_MODEL)
+    assert isinstance(trained, Machine)
+    return trained
+
+
+def has_rates(machine: Machine) -> bool:
+    return machine is not machine_for(TRAINED)
+
+
+def _genes_in_pair(x: Codes, y: Codes) -> Frames | None:
+    return genes_in(np.stack([x, _facing(x, y)]))
+
+
+@entry
+def _facing(x: Codes, y: Codes) -> Codes:
+    """For each residue of x, that of y in their chain."""
+    facing = np.full(len(x), _UNKNOWN, np.uint8)
+    for segment in chain_of(x, y):
+        for k in range(segment[LENGTH]):
+            facing[segment[X_START] + k] = y[segment[Y_START] + k]
+    return facing
+
+
+@entry
+def _may_code(codes: Codes, spans: Integers) -> Truths:
+    """For each pair, whether both sequences have a long open frame."""
+    found = np.zeros(len(spans), np.bool_)
+    for pair in range(len(spans)):
+        x = codes[spans[pair, 0] : spans[pair, 0] + spans[pair, 1]]
+        y = codes[spans[pair, 2] : spans[pair, 2] + spans[pair, 3]]
+        found[pair] = _has_open_frame(x) and _has_open_frame(y)
+    return found
+
+
+@inner
+def _has_open_frame(x: Codes) -> bool:
+    """Without UAA or UAG, on either strand. Mitochondria read UGA as tryptophan."""
+    for frame in range(3 if len(x) >= SHORTEST_GENE else 0):
+        on_plus = on_minus = 0
+        for i in range(frame, len(x) - 2, 3):
+            stops_plus = x[i] == _U and x[i + 1] == _A and x[i + 2] in (_A, _G)
+            stops_minus = x[i] in (_U, _C) and x[i + 1] == _U and x[i + 2] == _A
+            on_plus = 0 if stops_plus else on_plus + 3
+            on_minus = 0 if stops_minus else on_minus + 3
+            if max(on_plus, on_minus) >= SHORTEST_GENE:
+                return True
+    return False
+
+
+def slide_in_paths(batch: Batch, paths: Paths, choice: Choice) -> None:
+    """Of one decoding, for the pairs that have their own rates. The trained model tells apart
+    places that have the same bases."""
+    has_own_rates = np.array([has_rates(machine) for machine in choice.machines])[choice.which]
+    phases = np.zeros(len(batch.codes) if choice.phases else 0, np.int64)
+    is_gene = np.zeros(len(batch), bool)
+    for pair, of_x in choice.phases.items():
+        phases[batch.spans[pair, 0] :][: len(of_x)] = of_x
+        is_gene[pair] = True
+    some = np.flatnonzero(has_own_rates)
+    spans, bounds = batch.spans[some], paths.bounds[some, 0]
+    _slide_all(batch.codes, spans, paths.moves, paths.confidence, bounds, phases, is_gene[some])
+
+
+@entry
+def _slide_all(
+    codes: Codes,
+    spans: Integers,
+    moves: Bytes,
+    confidence: Singles,
+    bounds: Integers,
+    phases: Integers,
+    is_gene: Truths,
+) -> None:
+    for pair in range(len(spans)):
+        x_start, n, y_start, m = spans[pair]
+        first_move, last_move, first_pair, last_pair = bounds[pair]
+        if last_move - first_move > min(n, m):
+            slide_in_pair(
+                codes[x_start : x_start + n],
+                codes[y_start : y_start + m],
+                moves[first_move:last_move],
+                confidence[first_pair:last_pair] if first_pair >= 0 else confidence[:0],
+                phases[x_start : x_start + n * is_gene[pair]],
+            )
+
+
+def slid(x: bytes, y: bytes, moves: bytes, confidence: bytes) -> tuple[bytes, bytes]:
+    """One pair's moves and confidence, outside genes."""
+    new_moves, new_confidence = bytearray(moves), bytearray(confidence)
+    _slide_one(x, y, new_moves, new_confidence)
+    return bytes(new_moves), bytes(new_confidence)
+
+
+@entry
+def _slide_one(x: bytes, y: bytes, moves: bytearray, confidence: bytearray) -> None:
+    slide_in_pair(
+        np.frombuffer(x, np.uint8),
+        np.frombuffer(y, np.uint8),
+        np.frombuffer(moves, np.uint8),
+        np.frombuffer(confidence, np.float32),
+        NO_FRAMES,
+    )

@@ -1,0 +1,76 @@
+"""A trial alignment of a family's first sequence with some others, and what it shows."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from mealign.alphabet import Codes
+from mealign.arrays import Bytes, Floats, Integers, Sequences
+from mealign.auto.levels import levels_of
+from mealign.auto.pairs import machine_for
+from mealign.engine import run
+from mealign.engine.band.values import Band
+from mealign.engine.batch import Batch
+from mealign.engine.memory import Budget
+
+_PAIRS, _RESIDUES = 16, 60_000  # that are tried, at most; but three pairs always
+_CUTOFF = 0.01
+_WINDOW = 350  # residues
+_NEAR, _FAR = range(1, 4), range(16, 41)  # residues: within a helix or a loop, and beyond one
+_UNKNOWN = 4
+
+
+class Trial(NamedTuple):
+    doubt: float  # the share of the aligned pairs that two draws would not have in common
+    patchiness: float  # how much more a place's variation is like its neighbours' than others'
+    table: Bytes  # the first sequence, and the bases of the others that face its own
+    windows: Batch  # a stretch of each pair, short enough for the fastest kernels
+
+
+def trial_of(each: list[Codes], budget: Budget) -> Trial:
+    sequences, x = Sequences.of(each), each[0]
+    count = int(np.clip(_RESIDUES // sequences.lengths.mean(), 3, _PAIRS))
+    others = 1 + np.random.default_rng(0).permutation(len(each) - 1)[:count]
+    batch = Batch.among(sequences, np.stack([0 * others, others], axis=1))
+    table = np.full((1 + len(batch), len(x)), _UNKNOWN, np.uint8)
+    table[0] = x
+    windows = batch.spans.copy()
+    excess, weight = np.zeros(len(x)), np.zeros(len(x))
+    doubts = []
+    for pair, band in _posteriors(batch, budget):
+        y, p = batch.pair(pair)[1], band.values.astype(float)
+        i, j = band.cells()
+        table[1 + pair, i[p > 0.5]] = y[j[p > 0.5]]
+        doubts.append(1 - p @ p / (p.sum() + 1e-9))
+        sure = p * p * (x[i] < _UNKNOWN) * (y[j] < _UNKNOWN)
+        differs = x[i] != y[j]
+        excess += np.bincount(i, sure * (differs - sure @ differs / (sure.sum() + 1e-9)), len(x))
+        weight += np.bincount(i, sure, len(x))
+        middle = min(int(np.searchsorted(sure.cumsum(), sure.sum() / 2)), len(p) - 1)
+        windows[pair, :2] = _window(windows[pair, :2], i[middle])
+        windows[pair, 2:] = _window(windows[pair, 2:], j[middle])
+    patchiness = _patchiness(excess / np.sqrt(weight + 1))
+    return Trial(float(np.mean(doubts)), patchiness, table, Batch(batch.codes, windows))
+
+
+def _posteriors(batch: Batch, budget: Budget) -> Iterator[tuple[int, Band]]:
+    """Each pair's, under the machine of its level."""
+    levels = levels_of(batch.codes, batch.spans)
+    for level in np.unique(levels).tolist():
+        pairs = np.flatnonzero(levels == level)
+        band = run.banded_posteriors(machine_for(level), batch.some(pairs), _CUTOFF, budget, False)
+        for place, pair in enumerate(pairs.tolist()):
+            yield pair, band.pair(place)
+
+
+def _patchiness(variation: Floats) -> float:
+    padded = np.append(variation, np.zeros(_FAR.stop))
+    products = np.correlate(padded, variation)
+    return float((products[_NEAR].mean() - products[_FAR].mean()) / (products[0] + 1e-9))
+
+
+def _window(span: Integers, middle: int) -> tuple[int, int]:
+    start, length = span.tolist()
+    size = min(length, _WINDOW)
+    return start + int(np.clip(middle - size // 2, 0, length - size)), size
