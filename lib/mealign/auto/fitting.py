@@ -13,10 +13,12 @@ _BOUNDS = {
     "indels": (0.002, 0.5),
     "transitions": (0.25, 0.8),
     "contrast": (0.05, 0.8),
+    "fast": (0.05, 0.6),
     "wobble": (0.33, 0.9),
     "middling": (0.05, 0.99),
     "extension": (0.3, 0.8),
 }
+_FIRST_IDENTITIES = (0.45, 0.6, 0.75, 0.9)  # from too high a one, distant pairs look unrelated
 _STEPS = (1.0, 0.5, 0.25)  # of a rate's log odds
 _LEAST_GAIN = 0.5  # nats; a prior for where the fit starts, which few gaps cannot outweigh
 # A close pair aligns well under any rates, and would outweigh all distant ones. So a pair's log
@@ -31,7 +33,8 @@ def fitted_rates(first: Rates, pairs: Batch, budget: Budget) -> tuple[Rates, flo
         each = run.log_likelihoods(rates.machine(), pairs, budget)
         return float(np.where(each > 0, _ENOUGH * np.log1p(each.clip(0) / _ENOUGH), each).sum())
 
-    rates, best = first, log_odds(first)
+    starts = [first._replace(identity=identity) for identity in _FIRST_IDENTITIES]
+    best, rates = max((log_odds(start), start) for start in starts)
     for size in _STEPS:
         for name in _BOUNDS:
             before = rates

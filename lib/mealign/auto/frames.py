@@ -22,6 +22,7 @@ _A, _C, _G, _U = range(4)
 # two as glutamine, in which case the third places must tell.
 _STOPS = {(_U, _A, _A): -4.0, (_U, _A, _G): -4.0, (_U, _G, _A): -2.0}
 _VARIATION = np.array([0.7, 0.4, 1.9])  # at a codon's places, over the mean; as `coding` has it
+_EVERY_ROW = slice(None)
 _NEARBY = np.ones(45)  # columns; a place varies more or less than those round it
 _GENE_END = 9.0  # nats; about one in a few thousand bases, in one of six frames
 _WITHOUT_STOP = 20.0  # nats more; so a gene goes on through another that overlaps it
@@ -53,8 +54,9 @@ def genes_in(table: Bytes) -> Frames | None:
     return frames if frames.log_odds > _GENE else None
 
 
-def frames_of(table: Bytes) -> Frames:
-    """From (rows, columns) of nucleotides' codes, with `NO_RESIDUE` for a gap."""
+def frames_of(table: Bytes, stops_of: slice = _EVERY_ROW) -> Frames:
+    """From (rows, columns) of nucleotides' codes, with `NO_RESIDUE` for a gap. `stops_of` has the
+    rows whose stops count, where the others are only loosely aligned."""
     is_filled = table != NO_RESIDUE
     reaches = (
         np.logical_or.accumulate(is_filled, 1)
@@ -66,6 +68,7 @@ def frames_of(table: Bytes) -> Frames:
     bases = np.minimum(table[:, usual], 4)
     by_variation = _by_variation(bases) - _FRAMESHIFT * _has_frameshift(is_filled, usual)[:, None]
     plus, minus = by_variation.copy(), by_variation[:, ::-1].copy()
+    bases = bases[stops_of]
     of_plus = _by_stops(bases)
     of_minus = _by_stops(np.where(bases < 4, _U - bases, 4)[:, ::-1])[::-1]
     consensus = np.argmax([(bases == base).sum(axis=0) for base in range(4)], axis=0)

@@ -12,7 +12,7 @@ from mealign.arrays import Bytes, Integers, Singles, Truths
 from mealign.auto.frames import NOT_CODING
 from mealign.engine.jit import entry, inner
 
-_DISSENT = 0.25  # the share of the rows that may tell two columns apart, by their substitutions
+_DISSENT = 0.25  # the share of the rows that may tell two columns apart
 _PASSES = 4  # a gap that moves may free the way for another
 _X, _Y, _MATCH = int(Move.X), int(Move.Y), int(Move.MATCH)
 
@@ -44,10 +44,10 @@ def _slide_once(table: Bytes, phases: Integers) -> bool:
     for first in range(1, width):
         for row in range(rows):
             stops[row] = _end_of_gap(table, row, first)
-        for row in range(rows):
-            stop = stops[row]
-            if not first < stop < width:
-                continue
+        for _ in range(rows):
+            stop = max(stops)  # the longest first, since it makes way for others
+            if stop <= first:
+                break
             for other in range(rows):
                 has_gap[other] = stops[other] == stop
                 stops[other] *= not has_gap[other]
@@ -61,12 +61,12 @@ def _slide_once(table: Bytes, phases: Integers) -> bool:
 
 @inner
 def _end_of_gap(table: Bytes, row: int, first: int) -> int:
-    """`first` itself, unless a gap begins there after a residue."""
+    """`first` itself, unless a gap begins there, between two residues."""
     stop = first
     if table[row, first - 1] != NO_RESIDUE:
         while stop < table.shape[1] and table[row, stop] == NO_RESIDUE:
             stop += 1
-    return stop
+    return stop if stop < table.shape[1] else first
 
 
 @inner
@@ -92,16 +92,18 @@ def _best_shift(table: Bytes, has_gap: Truths, first: int, stop: int, phases: In
 def _is_equal(table: Bytes, has_gap: Truths, source: int, target: int, beyond: int) -> bool:
     """Whether residues may as well stand in the column `target` as in `source`. The rows that tell
     go on `beyond` the gap; so two gaps that face unrelated stretches stay side by side."""
-    telling = differing = 0
+    telling = differing = left_behind = 0
     for row in range(len(table)):
         here, there = table[row, source], table[row, target]
         if has_gap[row]:
             if here == NO_RESIDUE:
                 return False
-        elif NO_RESIDUE not in (here, there, table[row, beyond]):
+        elif here != NO_RESIDUE and there == NO_RESIDUE:
+            left_behind += 1
+        elif here != NO_RESIDUE and table[row, beyond] != NO_RESIDUE:
             telling += 1
             differing += here != there
-    return telling > 0 and differing <= _DISSENT * telling
+    return telling > 0 and max(differing, left_behind) <= _DISSENT * telling
 
 
 @inner

@@ -14,10 +14,15 @@ from mealign.auto.likeness import LENGTH, X_START, Y_START, chain_of, word_size
 from mealign.engine.jit import entry, inner
 from mealign.model.rates import BOTH_SIDES, LONG_GAP, MIDDLING_EXTENSION, RAGGED, Rates
 
-LEVELS = (Rates(0.82), Rates(0.95), Rates(0.995, indels=0.25))
+LEVELS = (
+    Rates(0.85, contrast=0.6, fast=0.15),
+    Rates(0.96, indels=0.07, contrast=0.5, fast=0.3),
+    Rates(0.995, indels=0.2),
+)
 TRAINED = -1  # in place of a level
 # The loosest level has a structural RNA's substitutions, and so wins only by its long gaps.
-_FOR_TRAINED = 5.0  # nats, as a prior
+_FOR_TRAINED = 0.05  # nats for each residue, as a prior
+_MOST_PRIOR = 5.0
 _TRAINED_GAP, _TRAINED_END = 0.06, 0.03  # nats for each residue, about as under `rna`
 _MATCH, _MISMATCH, _OPENING, _IDENTITY = range(4)  # the slots of a hypothesis
 _HYPOTHESES = np.array(
@@ -47,13 +52,13 @@ def rates_at(level: int, family: Rates | None) -> Rates | None:
 
 
 @entry
-def levels_of(codes: Codes, spans: Integers) -> Integers:
+def levels_of(codes: Codes, spans: Integers, is_structural: bool) -> Integers:
     """For each pair of a batch."""
     levels = np.zeros(len(spans), np.int64)
     for pair in range(len(spans)):
         x = codes[spans[pair, 0] : spans[pair, 0] + spans[pair, 1]]
         y = codes[spans[pair, 2] : spans[pair, 2] + spans[pair, 3]]
-        levels[pair] = level_of(x, y)
+        levels[pair] = level_of(x, y, is_structural)
     return levels
 
 
@@ -73,24 +78,27 @@ def overlap_by_ends(codes: Codes, spans: Integers) -> Truths:
 
 
 @inner
-def level_of(x: Codes, y: Codes) -> int:
-    """The likeliest one's place in `LEVELS`, or `TRAINED`."""
+def level_of(x: Codes, y: Codes, is_structural: bool) -> int:
+    """The likeliest one's place in `LEVELS`, or `TRAINED`. In a family that is known to be a
+    structural RNA, to be close is no evidence against that, and only long gaps are."""
     chain = chain_of(x, y)
     if not len(chain):
         return TRAINED
     same, different = _compared(x, y, chain)
+    of_trained = math.log(len(x) * len(y))  # a chain with less may be there by chance
     best = -np.inf
     chosen = TRAINED
-    for level in range(TRAINED, len(_HYPOTHESES)):
-        hypothesis = _HYPOTHESES[max(level, 0)]
-        log_odds = same * hypothesis[_MATCH] + different * hypothesis[_MISMATCH]
-        log_odds += _between_segments(chain, len(x), len(y), hypothesis, level == TRAINED)
-        if level == TRAINED:
-            log_odds += _FOR_TRAINED
+    for level, hypothesis in enumerate(_HYPOTHESES):
+        of_bases = same * hypothesis[_MATCH] + different * hypothesis[_MISMATCH]
+        if level == 0 or is_structural:
+            of_gaps = _between_segments(chain, len(x), len(y), hypothesis, True)
+            of_trained = max(of_trained, of_bases + of_gaps)
+        log_odds = of_bases + _between_segments(chain, len(x), len(y), hypothesis, False)
         if log_odds > best:
             best = log_odds
             chosen = level
-    return chosen
+    prior = min(_FOR_TRAINED * min(len(x), len(y)), _MOST_PRIOR)
+    return chosen if best > of_trained + prior else TRAINED
 
 
 @inner

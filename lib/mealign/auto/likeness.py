@@ -15,6 +15,7 @@ from mealign.engine.jit import inner
 X_START, Y_START, LENGTH = range(3)  # the slots of a segment
 _SHORTEST_WORD = 8
 _MISMATCH = 2  # against 1 for a match, so that a segment goes on above two thirds identity
+_OPENING, _EXTENSION, _LONG_GAP = 3.0, 0.06, 12.0  # in matches, about as in `model.rates`
 _DROP = 10  # an extension stops so far below its best
 _COPIES = 8  # of a repeated word, that are tried
 _LOOK_BACK = 64  # segments
@@ -42,8 +43,7 @@ def chain_of(x: Codes, y: Codes) -> Integers:
             overlap = _overlap(segments, earlier, k)
             if overlap >= segments[k, LENGTH]:
                 continue
-            shift = abs(_diagonal(segments, k) - _diagonal(segments, earlier))
-            total = totals[earlier] + scores[k] - overlap - 2 * math.log2(1 + shift) / 3
+            total = totals[earlier] + scores[k] - overlap - _link(segments, earlier, k)
             if total > totals[k]:
                 totals[k] = total
                 before[k] = earlier
@@ -62,6 +62,16 @@ def chain_of(x: Codes, y: Codes) -> Integers:
 
 
 @inner
+def _link(segments: Integers, earlier: int, later: int) -> float:
+    """What a gap between two segments costs, with the choice of its place."""
+    shift = abs(_diagonal(segments, later) - _diagonal(segments, earlier))
+    if not shift:
+        return 0.0
+    apart = max(-_overhang(segments, earlier, later), 0)
+    return min(_OPENING + _EXTENSION * shift, _LONG_GAP) + math.log(1 + apart) / math.log(_BASES)
+
+
+@inner
 def _diagonal(segments: Integers, k: int) -> int:
     return segments[k, Y_START] - segments[k, X_START]
 
@@ -69,9 +79,14 @@ def _diagonal(segments: Integers, k: int) -> int:
 @inner
 def _overlap(segments: Integers, earlier: int, later: int) -> int:
     """The residues that the later one must give up, to follow the earlier in both sequences."""
+    return max(_overhang(segments, earlier, later), 0)
+
+
+@inner
+def _overhang(segments: Integers, earlier: int, later: int) -> int:
     in_x = segments[later, X_START] - segments[earlier, X_START]
     in_y = segments[later, Y_START] - segments[earlier, Y_START]
-    return max(segments[earlier, LENGTH] - min(in_x, in_y), 0)
+    return segments[earlier, LENGTH] - min(in_x, in_y)
 
 
 @inner

@@ -28,7 +28,7 @@ class Choice(NamedTuple):
 
 
 def choice_for(batch: Batch) -> Choice:
-    levels = levels_of(batch.codes, batch.spans)
+    levels = levels_of(batch.codes, batch.spans, False)
     is_gene = np.zeros(len(batch), bool)
     is_reversed = np.zeros(len(batch), bool)
     phases = {}
@@ -52,7 +52,7 @@ def machine_for_one(x: bytes, y: bytes) -> Machine | None:
 @entry
 def _level_of_one(x: bytes, y: bytes) -> tuple[int, bool]:
     of_x, of_y = np.frombuffer(x, np.uint8), np.frombuffer(y, np.uint8)
-    return level_of(of_x, of_y), _has_open_frame(of_x) and _has_open_frame(of_y)
+    return level_of(of_x, of_y, False), _has_open_frame(of_x) and _has_open_frame(of_y)
 
 
 @cache

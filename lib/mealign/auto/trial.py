@@ -56,7 +56,7 @@ def trial_of(each: list[Codes], budget: Budget) -> Trial:
 
 def _posteriors(batch: Batch, budget: Budget) -> Iterator[tuple[int, Band]]:
     """Each pair's, under the machine of its level."""
-    levels = levels_of(batch.codes, batch.spans)
+    levels = levels_of(batch.codes, batch.spans, False)
     for level in np.unique(levels).tolist():
         pairs = np.flatnonzero(levels == level)
         band = run.banded_posteriors(machine_for(level), batch.some(pairs), _CUTOFF, budget, False)

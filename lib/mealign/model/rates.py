@@ -22,6 +22,7 @@ MIDDLING_EXTENSION = 0.92  # for each base
 # Of a gap's beginning, and of its end, for a codon's edge and for each place within. So a gap is
 # nine times as likely between codons: less than any substitution costs between close sequences.
 AT_CODON_EDGE, WITHIN_CODON = 0.6, 0.2
+_FORGETTING = 0.022  # the chance at each base that the kind of stretch is drawn anew
 _OTHER_FRAME = 1e-4  # at each base, since a genome has many genes
 _LONG_OPENING = 1e-4  # how `LONG_GAP` is shared between two transitions; it changes no path
 
@@ -36,8 +37,8 @@ class Rates(NamedTuple):
     indels: float = 0.083  # gaps for each substitution
     extension: float = 0.55  # of a short gap; in a gene, of a gap by one more codon
     middling: float = 0.23  # the share of the gaps that are middling
-    contrast: float = 0.31  # slow stretches have 1 - this of the mean rate, and fast ones 1 + this
-    switching: float = 0.011  # from one kind of stretch to the other, at each base
+    contrast: float = 0.31  # slow stretches have 1 - this of the mean rate
+    fast: float = 0.5  # the share of the bases that are in fast ones
     wobble: float = 0.0  # the share of a gene's substitutions at third places; 0 outside genes
     is_reversed: bool = False  # whether a gene is on the other strand
 
@@ -57,12 +58,25 @@ class Rates(NamedTuple):
 
     def in_gene(self, is_reversed: bool) -> "Rates":
         """With the usual rates of a gene's gaps and third places."""
-        return self._replace(extension=0.5, middling=0.95, wobble=0.6, is_reversed=is_reversed)
+        gaps = self._replace(indels=self.indels / 2.5, extension=0.7, middling=0.95)
+        return gaps._replace(wobble=0.6, is_reversed=is_reversed)
 
     def machine(self) -> Machine:
-        speeds = {"slow": 1 - self.contrast, "fast": 1 + self.contrast}
+        excess = self.contrast * (1 - self.fast) / self.fast
+        speeds = {"slow": 1 - self.contrast, "fast": 1 + excess}
         parts = self._in_codons(speeds) if self.wobble else self._in_bases(speeds)
         return _machine(self.name, *parts)
+
+    def _share(self, kind: str) -> float:
+        return self.fast if kind == "fast" else 1 - self.fast
+
+    def _step(self, kind: str, after: str, bases: int) -> float:
+        """The chance of a kind of stretch, so many bases after one."""
+        forgotten = bases * _FORGETTING
+        return (1 - forgotten) * (after == kind) + forgotten * self._share(after)
+
+    def _opening(self, speed: float) -> float:
+        return min(self.opening * speed, 0.2)
 
     def _odds(self, speed: float) -> Floats:
         identity = 0.25 + 0.75 * np.exp(-self.distance * speed / 0.75)
@@ -78,16 +92,15 @@ class Rates(NamedTuple):
         }
         edges = _Edges()
         for kind, speed in speeds.items():
-            opening = self.opening * speed
+            opening = self._opening(speed)
             for after in speeds:
-                step = 1 - self.switching if after == kind else self.switching
-                edges[kind, after] = (1 - opening) * step
+                edges[kind, after] = (1 - opening) * self._step(kind, after, 1)
             for side in "xy":
                 for length, (share, extension) in gaps.items():
                     gap = f"{length}_{side}"
                     edges[kind, gap] = opening / 2 * share
                     edges[gap, gap] = extension
-                    edges[gap, kind] = (1 - extension) * speed / 2
+                    edges[gap, kind] = (1 - extension) * speed * self._share(kind)
                 edges[kind, f"long_{side}"] = _LONG_OPENING
                 edges[f"long_{side}", kind] = LONG_GAP / _LONG_OPENING / 2
         return emissions, edges
@@ -103,15 +116,16 @@ class Rates(NamedTuple):
             for place, relative in enumerate(by_place):
                 state = f"{kind}{place + 1}"
                 emissions[state] = self._odds(speed * relative)
-                opening = self.opening * speed * 3 * (AT_CODON_EDGE if place == 2 else WITHIN_CODON)
+                opening = self._opening(speed) * 3 * (AT_CODON_EDGE if place == 2 else WITHIN_CODON)
                 if place < 2:
                     edges[state, f"{kind}{place + 2}"] = 1 - opening
                 for after in speeds if place == 2 else ():
-                    step = 1 - 3 * self.switching if after == kind else 3 * self.switching
-                    edges[state, f"{after}1"] = (1 - opening) * step
+                    edges[state, f"{after}1"] = (1 - opening) * self._step(kind, after, 3)
                 for skipped in (0, 2):
                     edges[state, f"{kind}{(place + skipped) % 3 + 1}"] = _OTHER_FRAME
-                closing = speed / 2 * (AT_CODON_EDGE if place == 0 else WITHIN_CODON)
+                closing = (
+                    speed * self._share(kind) * (AT_CODON_EDGE if place == 0 else WITHIN_CODON)
+                )
                 for side in "xy":
                     edges[state, f"first_{side}"] = opening / 2
                     edges[state, f"last_{side}"] = opening / 2 * frameshift

@@ -11,7 +11,7 @@ import numpy as np
 from mealign.alphabet import Codes
 from mealign.arrays import Bytes, Sequences
 from mealign.auto.fitting import fitted_rates
-from mealign.auto.frames import genes_in
+from mealign.auto.frames import Frames, genes_in
 from mealign.auto.levels import LEVELS, TRAINED, levels_of
 from mealign.auto.trial import Trial, trial_of
 from mealign.engine.batch import Batch
@@ -19,6 +19,7 @@ from mealign.engine.memory import Budget
 from mealign.loading import DEFAULT_MODEL, load_model
 from mealign.model.rates import Rates
 from mealign.msa.backbone.posteriors import every_pair
+from mealign.msa.backbone.tables import rows_in
 from mealign.msa.method import FAMILY_MODEL, Method
 from mealign.structure.model import LONGEST_GENE
 
@@ -29,57 +30,26 @@ _CODING = (
 # The mean and the spread of patchiness: in simulated DNA, and in Rfam's training families.
 _EVEN, _PATCHY = (0.01, 0.015), (0.18, 0.1)
 _AS_LIKELY = 400  # residues; shorter families are mostly structural RNAs, and longer ones not
-_RELATED = 10.0  # nats for each pair, by which the fitted rates must beat chance
+_RELATED = 2.0  # nats for each pair, by which the fitted rates must beat chance
 _SURE = 0.01  # doubt below which folding has nothing to settle
-_FIRST = Rates(identity=0.7)
+_ENOUGH_ROWS = 30  # to tell whether a trusted alignment is close
 
 
 def with_model_for(each: list[Codes], method: Method, longest: int) -> tuple[Method, list[str]]:
     """From some related sequences, and the length of the longest that is to be aligned. With a
     note, if the choice needs one. A named model always wins."""
-    if not method.is_auto or len(each) == 1:
-        return _trained(method, longest, folds=True)
-    trial = trial_of(each, Budget(method.limit))
-    return _chosen(method, trial, trial.table, longest, _are_close(each))
-
-
-def with_model_for_adding(
-    table: Bytes, each: list[Codes], method: Method
-) -> tuple[Method, list[str]]:
-    """From a trusted alignment and its rows. However close those are, a new row may not be."""
     if not method.is_auto:
         return method, []
-    if len(each) == 1:
-        trial = None
-    else:
-        trial = trial_of(sorted(each, key=len, reverse=True), Budget(method.limit))
-    if genes := genes_in(table):
-        first = _FIRST.in_gene(genes.is_reversed)
-        rates = fitted_rates(first, trial.windows, Budget(method.limit))[0] if trial else first
-        return method.with_rates(rates), [_CODING]
-    return method._replace(model=load_model(FAMILY_MODEL)), []
-
-
-def _chosen(
-    method: Method, trial: Trial, table: Bytes, longest: int, are_close: bool
-) -> tuple[Method, list[str]]:
-    genes = genes_in(table)
-    first = LEVELS[0] if are_close else _FIRST
-    if genes:
-        first = first.in_gene(genes.is_reversed)
-    notes = [_CODING] if genes else []
-    if are_close:
-        return method.with_rates(first), notes
-    if genes or _log_odds_of_even(trial) > 0:
-        rates, log_odds = fitted_rates(first, trial.windows, Budget(method.limit))
-        if genes or log_odds > _RELATED * len(trial.windows):
-            return method.with_rates(rates), notes
-    return _trained(method, longest, folds=trial.doubt > _SURE)
-
-
-def _trained(method: Method, longest: int, folds: bool) -> tuple[Method, list[str]]:
-    if not method.is_auto:
-        return method, []
+    folds = True
+    if len(each) > 1:
+        budget = Budget(method.limit)
+        trial = trial_of(each, budget)
+        genes = genes_in(trial.table)
+        rates = _usual_rates(genes) if _are_close(each) else _own_rates(trial, genes, budget)
+        if rates:
+            return method.with_rates(rates), [_CODING] if genes else []
+        method = method._replace(is_structural=True)
+        folds = trial.doubt > _SURE
     if folds and longest > LONGEST_GENE:
         note = (
             f"With a sequence of {longest:,} nt, the model is {DEFAULT_MODEL}, which does not "
@@ -89,11 +59,39 @@ def _trained(method: Method, longest: int, folds: bool) -> tuple[Method, list[st
     return method._replace(model=load_model(FAMILY_MODEL if folds else DEFAULT_MODEL)), []
 
 
+def with_model_for_adding(table: Bytes, method: Method) -> tuple[Method, list[str]]:
+    """From a trusted alignment. However close its rows are, a new row may not be."""
+    if not method.is_auto:
+        return method, []
+    each = sorted(rows_in(table), key=len, reverse=True)
+    genes = genes_in(table)
+    rates = _usual_rates(genes) if genes else None
+    if len(each) > 1 and not _are_close(each[:_ENOUGH_ROWS]):
+        budget = Budget(method.limit)
+        rates = _own_rates(trial_of(each, budget), genes, budget)
+        method = method._replace(is_structural=rates is None)
+    if rates:
+        return method.with_rates(rates), [_CODING] if genes else []
+    return method._replace(model=load_model(FAMILY_MODEL)), []
+
+
+def _usual_rates(genes: Frames | None) -> Rates:
+    return LEVELS[0].in_gene(genes.is_reversed) if genes else LEVELS[0]
+
+
+def _own_rates(trial: Trial, genes: Frames | None, budget: Budget) -> Rates | None:
+    """None if the trained models are likelier."""
+    if not genes and _log_odds_of_even(trial) < 0:
+        return None
+    rates, log_odds = fitted_rates(_usual_rates(genes), trial.windows, budget)
+    return rates if genes or log_odds > _RELATED * len(trial.windows) else None
+
+
 def _are_close(each: list[Codes]) -> bool:
     """Whether pairs that have a level of their own link all of the sequences."""
     pairs = every_pair(len(each))
     batch = Batch.among(Sequences.of(each), pairs)
-    one, other = pairs[levels_of(batch.codes, batch.spans) != TRAINED].T
+    one, other = pairs[levels_of(batch.codes, batch.spans, False) != TRAINED].T
     is_linked = np.arange(len(each)) == 0
     while (is_reached := is_linked[one] != is_linked[other]).any():
         is_linked[one[is_reached]] = is_linked[other[is_reached]] = True

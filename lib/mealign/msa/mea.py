@@ -7,6 +7,10 @@ is unsure of. Here each end of a gap costs
     opening / 2 * filled(the column that faces it) * spanning(the place where it stands)
 
 which is the share of the pairs of rows that get a new gap. So a gap beyond a row's end is free.
+
+The posteriors of a gene have its frame, but a mixture of paths that each keep it need not. So where
+the columns code, a gap whose length is no multiple of three needs more gain than such a mixture
+gives. A gap's state is then the place where it began, modulo three.
 """
 
 from typing import NamedTuple
@@ -14,13 +18,16 @@ from typing import NamedTuple
 import numpy as np
 
 from mealign.arrays import Bytes, Floats, Integers, Singles
+from mealign.auto.frames import NOT_CODING
 from mealign.engine.jit import entry, inner
 from mealign.model.rates import Rates
 from mealign.msa.cells import Cells
 
 _BOTH, _ONE, _OTHER = range(3)  # which side a step takes a column of
-# A cell's traceback has its step in two bits, and two flags for a gap that was not opened here.
-_STEP, _ONE_GOES_ON, _OTHER_GOES_ON = 3, 4, 8
+# A cell's traceback has its step in two bits, two flags for a gap that was not opened here, and the
+# state of a gap that ends here.
+_STEP, _ONE_GOES_ON, _OTHER_GOES_ON, _STATE = 3, 4, 8, 16
+_MIXTURE = 2.0  # aligned pairs; a frameshift that the machine believes in wins more than that
 _IMPOSSIBLE = -1e30
 
 
@@ -61,32 +68,34 @@ def costs_for(gamma: float | None, rates: Rates | None) -> Costs:
 
 @entry
 def join_sides(
-    gains: Singles, cells: Cells, one: Side, other: Side, costs: Costs
+    gains: Singles, cells: Cells, one: Side, other: Side, costs: Costs, phases: Integers
 ) -> tuple[Integers, Integers]:
     """`best_join`, for Python to call."""
-    return best_join(gains, cells, one, other, costs)
+    return best_join(gains, cells, one, other, costs, phases)
 
 
 @inner
 def best_join(
-    gains: Singles, cells: Cells, one: Side, other: Side, costs: Costs
+    gains: Singles, cells: Cells, one: Side, other: Side, costs: Costs, phases: Integers
 ) -> tuple[Integers, Integers]:
-    """The column that each column of either side becomes. `cells` has a row for each of `one`'s."""
-    n, m = len(one.filled), len(other.filled)
+    """The column that each column of either side becomes. `cells` has a row for each of `one`'s.
+    `phases` are those of `other`'s columns, as in `Frames`, or else `NO_FRAMES`."""
+    n, m, period = len(one.filled), len(other.filled), 3 if len(phases) else 1
     first, start = _nodes(cells, m)
-    trace = np.zeros(start[n + 1], np.uint8)
-    # The best scores at the nodes of the last row: with any gap closed, and within a gap that takes
-    # `one`'s columns.
-    closed, down = np.zeros(m + 1), np.zeros(m + 1)
+    trace, (ends, shifts) = np.zeros(start[n + 1], np.uint8), _costs_by_place(costs, phases, m)
+    # The best scores: at the nodes of the last row with any gap closed, and within a gap there that
+    # takes `one`'s columns; and at the last node, within a gap that takes `other`'s.
+    closed, down, along = np.zeros(m + 1), np.zeros((m + 1, 3)), np.zeros(3)
     reached = 0
     for i in range(n + 1):
         stop = first[i] + start[i + 1] - start[i]
         for new in range(reached, stop):
-            closed[new] = down[new] = _IMPOSSIBLE
-        reached = stop
-        filled = one.filled[i - 1] if i else 0.0
+            closed[new] = down[new, 0] = down[new, 1] = down[new, 2] = _IMPOSSIBLE
+        reached, filled, spanning = stop, one.filled[i - 1] if i else 0.0, one.spanning[i]
         gain_cells = range(cells.start[i - 1], cells.start[i]) if i else range(0)
-        diagonal = beside = along = _IMPOSSIBLE
+        diagonal = beside = along[0] = along[1] = along[2] = _IMPOSSIBLE
+        row_before, this_row = (i + 2) % period, i % period
+        column_before, this_column = (first[i] + 2) % period, first[i] % period
         for column in range(first[i], stop):
             j, cell = np.uint64(column), gain_cells.start + column - 1 - first[i]
             best, how, flags = _IMPOSSIBLE, _BOTH, 0
@@ -96,26 +105,47 @@ def best_join(
                 best = diagonal + gains[np.uint64(cell)] + costs.bonus
             diagonal = closed[j]
 
-            end = filled * other.spanning[j] * costs.opening / 2
-            if down[j] >= closed[j] - end:
+            share = filled * other.spanning[j]
+            if down[j, row_before] >= closed[j] - share * ends[j]:
                 flags |= _ONE_GOES_ON
             else:
-                down[j] = closed[j] - end
-            if down[j] - end > best:
-                best, how = down[j] - end, _ONE
+                down[j, row_before] = closed[j] - share * ends[j]
+            for state in range(period):
+                shift = other.spanning[j] * shifts[j] if state != this_row else 0.0
+                score = down[j, state] - share * ends[j] - shift
+                if score > best:
+                    best, how = score, _ONE + _STATE * state
 
             if column:
-                end = one.spanning[i] * other.filled[column - 1] * costs.opening / 2
-                if along >= beside - end:
+                share = spanning * other.filled[column - 1]
+                if along[column_before] >= beside - share * ends[column - 1]:
                     flags |= _OTHER_GOES_ON
                 else:
-                    along = beside - end
-                if along - end > best:
-                    best, how = along - end, _OTHER
+                    along[column_before] = beside - share * ends[column - 1]
+                for state in range(period):
+                    shift = spanning * shifts[j] if state != this_column else 0.0
+                    score = along[state] - share * ends[j] - shift
+                    if score > best:
+                        best, how = score, _OTHER + _STATE * state
 
             closed[j] = beside = best
             trace[np.uint64(start[i] + column - first[i])] = how | flags
-    return _traced(trace, first, start, m)
+            column_before = this_column
+            this_column = this_column + 1 if this_column + 1 < period else 0
+    return _traced(trace, first, start, m, period)
+
+
+@inner
+def _costs_by_place(costs: Costs, phases: Integers, m: int) -> tuple[Floats, Floats]:
+    """Before each column and after the last: of a gap's end, and of a length not in threes."""
+    ends, shifts = np.zeros(m + 1), np.zeros(m + 1)
+    for j in range(m + 1):
+        ends[j] = costs.opening / 2
+        if 0 < j < len(phases) and phases[j - 1] != NOT_CODING and phases[j] != NOT_CODING:
+            shifts[j] = _MIXTURE
+            if phases[j] > 0:
+                ends[j] *= 2
+    return ends, shifts
 
 
 @inner
@@ -132,16 +162,18 @@ def _nodes(cells: Cells, m: int) -> tuple[Integers, Integers]:
 
 
 @inner
-def _traced(trace: Bytes, first: Integers, start: Integers, m: int) -> tuple[Integers, Integers]:
+def _traced(
+    trace: Bytes, first: Integers, start: Integers, m: int, period: int
+) -> tuple[Integers, Integers]:
     i, j, count = len(first) - 1, m, 0
     of_one, of_other = np.zeros(i, np.int64), np.zeros(j, np.int64)  # at first, from the end
-    step, goes_on = _BOTH, False
+    step, state, goes_on = _BOTH, 0, False
     while i or j:
         here = trace[start[i] + j - first[i]]
         if not goes_on:
-            step = here & _STEP
-        flag = _ONE_GOES_ON if step == _ONE else _OTHER_GOES_ON
-        goes_on = step != _BOTH and bool(here & flag)
+            step, state = here & _STEP, here // _STATE
+        place, flag = (i, _ONE_GOES_ON) if step == _ONE else (j, _OTHER_GOES_ON)
+        goes_on = step != _BOTH and ((place - 1) % period != state or bool(here & flag))
         count += 1
         if step != _OTHER:
             i -= 1

@@ -28,6 +28,7 @@ class Method(NamedTuple):
     show_progress: bool = False
     backbone: int | None = None
     rates: Rates | None = None  # those of the model, if the family has its own
+    is_structural: bool = False  # whether its rows showed that the trained models suit it
 
     def with_rates(self, rates: Rates) -> "Method":
         return self._replace(model=rates.machine(), rates=rates)

@@ -7,7 +7,6 @@ from mealign.arrays import Floats, Integers, Sequences
 
 _MOST_WORDS = 4**11  # in a table that has a place for each
 _RARE = 16  # so many times more words are possible than occur, so that few are shared by chance
-_REPEAT = 11  # bases
 _COVERED = 0.2  # the share of its worth that a word keeps, each time that a chosen row has it
 
 
@@ -28,13 +27,6 @@ def words_in(codes: Codes, letters: int, size: int) -> Integers:
     digits = np.where(padded < letters, padded, -_MOST_WORDS).astype(float)
     words = np.convolve(digits, float(letters) ** np.arange(size), "valid")
     return np.maximum(words, -1).astype(np.int64)
-
-
-def repeats_in(codes: Codes) -> Integers:
-    """For each base, the word round it if the sequence has that more than once; or else -1."""
-    words = np.roll(words_in(codes, 4, _REPEAT), -(_REPEAT // 2))
-    _, which, counts = np.unique(words, return_inverse=True, return_counts=True)
-    return np.where(counts[which] > 1, words, -1)
 
 
 def shared_words(sequences: Sequences) -> Floats:

@@ -15,7 +15,6 @@ from mealign.errors import TooLargeError
 from mealign.msa.adding.oligos import Scanner
 from mealign.msa.adding.rows import NewRow, Options
 from mealign.msa.adding.trusted import Trusted
-from mealign.msa.backbone.tables import rows_in
 from mealign.msa.choose_model import with_model_for_adding
 from mealign.msa.corrections import Verdict
 from mealign.msa.frameshifts import Frameshifts
@@ -49,15 +48,14 @@ class Adder:
     def __init__(self, trusted: Trusted, method: Method, options: Options) -> None:
         self.trusted, self.options, self.width = trusted, options, len(trusted.rows[0])
         table = trusted.sample()
-        self.method, self._notes = with_model_for_adding(table, rows_in(table), method)
+        self.method, self._notes = with_model_for_adding(table, method)
         self.frames = frames_of(table) if self.method.keeps_frames else None
         self._quietly = self.method._replace(show_progress=False)
-        self.partners: Integers | None = (
-            None  # a gene has none, and a genome's are too slow to find
-        )
+        self.partners: Integers | None = None  # a genome's are too slow to find
+        longest = (table != NO_RESIDUE).sum(axis=1).max()
         if structure := trusted.markup.of_columns.get("SS_cons"):
             self.partners = partners_with_knots(structure)
-        elif not self.frames and (table != NO_RESIDUE).sum(axis=1).max() <= LONGEST_GENE:
+        elif not (self.frames or self.method.rates) and longest <= LONGEST_GENE:
             self.partners = partners_for(table, self.method)
         partners = np.full(self.width, -1) if self.partners is None else self.partners
         self._screen = Screen.of_trusted(table, partners, self._quietly)

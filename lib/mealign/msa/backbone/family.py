@@ -6,11 +6,12 @@ import numpy as np
 
 from mealign.alphabet import Alphabet
 from mealign.arrays import Floats, Integers, Sequences, Truths
+from mealign.auto.frames import NO_FRAMES, frames_of
 from mealign.msa.backbone.links import Found, Links
 from mealign.msa.backbone.posteriors import posteriors_of
+from mealign.msa.backbone.repeats import NO_REPEAT, repeats_in
 from mealign.msa.method import Method
-from mealign.msa.words import repeats_in
-from mealign.unknown_runs import is_in_run
+from mealign.unknown_runs import N, is_in_run
 
 # A model aligns even two reads that do not overlap. So a pair of nucleotide sequences weighs by the
 # chance that it is related, from its log odds at this identity.
@@ -28,6 +29,7 @@ class Family(NamedTuple):
     owner: Integers  # each residue's sequence
     is_known: Truths  # for each residue: it is not within a run of N
     repeats: Integers  # for each residue, as `repeats_in` has it
+    phases: Integers  # each residue's place in its codon, as in `Frames`; or `NO_FRAMES`
 
 
 def family_of(
@@ -43,10 +45,24 @@ def family_of(
     is_known = np.concatenate([~is_in_run(codes, alphabet) for codes in sequences.each()])
     owner = np.repeat(np.arange(count), sequences.lengths)
     links = Links.of(parts, len(owner))
-    repeats = np.full(len(owner), -1)
+    repeats = np.full(len(owner), NO_REPEAT)
     if method.slides_gaps:
         repeats = np.concatenate([repeats_in(codes) for codes in sequences.each()])
-    return Family(links, weights + weights.T, owner, is_known, repeats)
+    phases = _phases(sequences, links, owner) if method.keeps_frames else NO_FRAMES
+    return Family(links, weights + weights.T, owner, is_known, repeats, phases)
+
+
+def _phases(sequences: Sequences, links: Links, owner: Integers) -> Integers:
+    """Each sequence's own frames, from its bases and those that most likely face them."""
+    phases = []
+    for row, (first, length) in enumerate(sequences.spans.tolist()):
+        bounds = links.start[first : first + length + 1]
+        likely = bounds[0] + np.flatnonzero(links.p[bounds[0] : bounds[-1]] > 0.5)
+        partners, places = links.partner[likely], np.searchsorted(bounds, likely, "right") - 1
+        table = np.full((len(sequences.spans), length), N, np.uint8)
+        table[row], table[owner[partners], places] = sequences.one(row), sequences.codes[partners]
+        phases.append(frames_of(table, stops_of=slice(row, row + 1)).phases)
+    return np.concatenate(phases)
 
 
 def _weights_of(found: Found, alphabet: Alphabet) -> Floats:

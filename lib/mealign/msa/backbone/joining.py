@@ -16,6 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mealign.arrays import Floats, Integers, Singles
+from mealign.auto.frames import NOT_CODING
 from mealign.engine.jit import entry
 from mealign.engine.memory import Budget
 from mealign.msa.backbone.family import Family
@@ -24,7 +25,7 @@ from mealign.msa.layout import without_empty_columns
 from mealign.msa.mea import Costs, Side, join_sides
 
 _BYTES_A_CELL = 5
-_SAME_REPEAT = 0.5  # as a posterior
+_SAME_REPEAT = 0.9  # as a posterior
 _ANY, _SURE = range(2)
 
 
@@ -58,7 +59,10 @@ def join(
     budget.require(_BYTES_A_CELL * cells.size, "joining two parts of the family")
     gains = np.empty(cells.size, np.float32)
     _fill_gains(gains, cells, family, first, second, facing, 1 / total, costs.cutoff)
-    of_first, of_second = join_sides(gains, cells, first.side, second.side, costs)
+    phases = family.phases
+    if len(phases):
+        phases = _commonest(phases[second.residues], second.columns)
+    of_first, of_second = join_sides(gains, cells, first.side, second.side, costs, phases)
     columns[first.residues] = of_first[first.columns]
     columns[second.residues] = of_second[second.columns]
 
@@ -76,6 +80,11 @@ def _group(family: Family, columns: Integers, members: Integers, shares: Floats)
     repeats, is_repeat = np.full(len(known), -1), family.repeats[residues] >= 0
     repeats[own[is_repeat]] = family.repeats[residues[is_repeat]]
     return _Group(residues, own, side, known, repeats)
+
+
+def _commonest(phases: Integers, columns: Integers) -> Integers:
+    kinds = np.array([NOT_CODING, 0, 1, 2])
+    return kinds[np.argmax([np.bincount(columns, phases == kind) for kind in kinds], axis=0)]
 
 
 def _cells_round_links(family: Family, group: _Group, facing: Integers, width: int) -> Cells:

@@ -86,10 +86,10 @@ def _by_model(
     that only overlaps, under any model that was trained on whole sequences and has no such path."""
     spans, levels = Batch.among(sequences, pairs).spans, np.full(len(pairs), TRAINED)
     if method.is_auto:
-        levels = levels_of(sequences.codes, spans)
+        levels = levels_of(sequences.codes, spans, method.is_structural)
     elif is_trained(method.model):
         overlap = overlap_by_ends(sequences.codes, spans)
-        levels[overlap] = levels_of(sequences.codes, spans[overlap])
+        levels[overlap] = levels_of(sequences.codes, spans[overlap], False)
     for level in np.unique(levels).tolist():
         rates = rates_at(level, method.rates)
         model = method.model if rates is None or rates == method.rates else rates.machine()

@@ -59,14 +59,16 @@ def join_tables(one: Bytes, other: Bytes, method: Method) -> Joined:
 def _with_leftmost_gaps(
     sequences: Sequences, columns: Integers, split: int, method: Method
 ) -> Integers:
-    """Each side moves as one row, of its commonest letters. The second begins at `split`."""
+    """Each side moves as one row, of its commonest letters; those of thin columns are unlike the
+    others. The second side begins at the residue `split`."""
     table = table_of(sequences, columns)
     phases = frames_of(table).phases if method.keeps_frames else NO_FRAMES
     sides = list(zip(np.split(columns, [split]), np.split(sequences.codes, [split]), strict=True))
     pair = np.full((2, table.shape[1]), NO_RESIDUE, np.uint8)
     for row, (places, codes) in zip(pair, sides, strict=True):
         counts = [np.bincount(places, codes == base, len(row)) for base in range(4)]
-        row[places] = np.argmax(counts, axis=0)[places]
+        is_thin = 2 * np.sum(counts, axis=0) <= np.sum(counts, axis=0).max()
+        row[places] = (np.argmax(counts, axis=0) + 4 * is_thin)[places]
     slide_in_table(pair, phases)
     moved = [
         np.flatnonzero(row != NO_RESIDUE)[without_empty_columns(places)]

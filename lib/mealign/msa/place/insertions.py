@@ -126,7 +126,12 @@ def _joined(
         for cell in range(start[i], start[i + 1]):
             gains[cell] = counts[order[low[i] + cell - start[i]], x[i]] / done
     return best_join(
-        gains, Cells(low, start), own, Side(filled, ones(m + 1)), Costs(0.0, _OPENING, 0.0)
+        gains,
+        Cells(low, start),
+        own,
+        Side(filled, ones(m + 1)),
+        Costs(0.0, _OPENING, 0.0),
+        order[:0],
     )
 
 

@@ -16,7 +16,7 @@ from mealign.auto.levels import LEVELS, TRAINED, level_of, rates_at
 from mealign.engine.jit import entry, inner
 from mealign.model.rates import LONG_GAP, Rates
 from mealign.msa.cells import Cells
-from mealign.msa.mea import Costs, Side, best_join, costs_for
+from mealign.msa.mea import USUAL, Costs, Side, best_join, costs_for
 from mealign.msa.method import Method
 from mealign.msa.place.focus import Focus, Guess, focused, identities
 from mealign.msa.place.nearest_row import residues_of_row, slide_along_row
@@ -57,8 +57,9 @@ NEAREST_ROWS = Focus(
 )
 # It need only find the nearest rows.
 _ALL_ROWS = Constants(rows=5.0, base_prior=2.5, extend=0.8, lengths=Lengths(long=LONG_GAP))
-_SHARPNESS = 20.0  # under own rates, which expect few differences
+_SHARPNESS = 12.0  # under own rates, which expect few differences
 DOUBTFUL = 0.03  # the share of a sequence's matches that two draws would not have in common
+_POSSIBLE = 1e-4  # a posterior; within unrelated stretches it is far lower
 _SURE = 0.95  # the posterior of a match that anchors the next pass
 
 
@@ -81,6 +82,7 @@ class Settings(NamedTuple):
     all_rows: Weights
     levels: tuple[Level, ...]  # from `TRAINED` up
     is_auto: bool
+    is_structural: bool
     is_viterbi: bool
     room: Room
 
@@ -102,6 +104,7 @@ class Placer:
             weights_of_all(columns, _ALL_ROWS),
             tuple(map(self._level, range(TRAINED, len(LEVELS)))),
             method.is_auto,
+            method.is_structural,
             method.decoder == "viterbi",
             room_for(method),
         )
@@ -229,7 +232,8 @@ def _passes(
             identity = identities(columns, guess)
             nearest = int(identity.argmax())
             if settings.is_auto:
-                level = level_of(x, residues_of_row(columns, nearest, first, stop))
+                row = residues_of_row(columns, nearest, first, stop)
+                level = level_of(x, row, settings.is_structural)
             focus = settings.levels[level - TRAINED].focus
             weights = focused(x, columns, guess, identity, focus, first, stop)
             passes_with_focus += 1
@@ -284,6 +288,8 @@ def _most_accurate(
 ) -> Integers:
     """A match is worth its posterior less the cutoff, for each row that fills the column."""
     (first, stop), n = window_of(cells), len(cells.low)
+    # Without a bonus for every column, a residue still fills a thin one that it may belong in.
+    filling = USUAL.bonus if costs.opening and not costs.bonus else 0.0
     gains, low = np.zeros(len(p), np.float32), np.zeros(n, np.int64)
     for i in range(n):
         low[i], origin = cells.low[i] - first, cells.start[i] - cells.low[i]
@@ -291,10 +297,12 @@ def _most_accurate(
             for cell in range(cells.start[i], cells.start[i + 1]):
                 here, column = np.uint64(cell), np.uint64(cell - origin)
                 gains[here] = columns.filled[column] * (p[here] - costs.cutoff)
+                gains[here] += filling * (p[here] > _POSSIBLE)
     own = Side(ones(n), ones(n + 1))
     own.spanning[0] = own.spanning[n] = 0
     profile = Side(columns.filled[first:stop], columns.side.spanning[first : stop + 1])
-    of_own, of_profile = best_join(gains, Cells(low, cells.start), own, profile, costs)
+    phases = columns.phases[first : stop if columns.has_genes else first]
+    of_own, of_profile = best_join(gains, Cells(low, cells.start), own, profile, costs, phases)
     found, c = no_columns(n), 0
     for i in range(n):
         while c < stop - first - 1 and of_profile[c] < of_own[i]:

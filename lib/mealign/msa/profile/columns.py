@@ -41,6 +41,7 @@ class Columns(NamedTuple):
     ends: Floats  # (columns, 2): the share of the rows that begin about there, and that end
     partners: Integers  # in the consensus structure, or -1
     phases: Integers  # as in `Frames`
+    has_genes: bool
     pairing: Floats  # the share of the rows whose two bases there can pair
     background: Floats  # for each letter
     meanings: Floats  # (symbols, letters): what each code stands for
@@ -82,6 +83,7 @@ def columns_of(
         ends=np.stack(ends, axis=1),
         partners=partners,
         phases=frames.phases[places] if frames else np.full(width, NOT_CODING),
+        has_genes=frames is not None,
         pairing=_pairing(table, weights, partners),
         background=background,
         meanings=meanings / meanings.sum(axis=1, keepdims=True),

@@ -66,13 +66,14 @@ class Constants(NamedTuple):
         stride = 3 if rates.wobble else 1
         extension = 0.3 if rates.wobble else rates.extension  # in a gene, of a frameshift
         longer = rates.extension if rates.wobble else MIDDLING_EXTENSION
-        gap_prior = default.rows * changed
+        gap_prior = default.rows * changed / 4  # the rows' own gaps say more than their bases
         return cls(
             base_prior=default.rows * changed / (1 - changed),
             gap_prior=gap_prior,
             transitions=max(rates.transitions - 1 / 3, 0.0) * 9 / 8,
             deletion=short * (default.rows + gap_prior) / gap_prior,
             insertion=short,
+            near_gaps=1.0,
             in_helix=1.0,
             resume=1 - extension,
             extend=extension,
