@@ -27,7 +27,6 @@ _BOTH, _ONE, _OTHER = range(3)  # which side a step takes a column of
 # A cell's traceback has its step in two bits, two flags for a gap that was not opened here, and the
 # state of a gap that ends here.
 _STEP, _ONE_GOES_ON, _OTHER_GOES_ON, _STATE = 3, 4, 8, 16
-_MIXTURE = 2.0  # aligned pairs; a frameshift that the machine believes in wins more than that
 _IMPOSSIBLE = -1e30
 
 
@@ -53,6 +52,9 @@ class Costs(NamedTuple):
     cutoff: float  # the mean posterior at which two columns gain nothing
     opening: float
     bonus: float  # for each shared column, so that columns with few residues fill each other
+    # What a frameshift must gain, in aligned pairs: as a gap in `one`'s rows, and in `other`'s, which
+    # are no fewer. One that the machine believes in gains more.
+    frameshifts: tuple[float, float] = (2.0, 3.5)
 
 
 USUAL = Costs(cutoff=0.25, opening=0.15, bonus=0.03)  # `bench/stages.py` tries others
@@ -111,7 +113,11 @@ def best_join(
             else:
                 down[j, row_before] = closed[j] - share * ends[j]
             for state in range(period):
-                shift = other.spanning[j] * shifts[j] if state != this_row else 0.0
+                shift = (
+                    other.spanning[j] * shifts[j] * costs.frameshifts[1]
+                    if state != this_row
+                    else 0.0
+                )
                 score = down[j, state] - share * ends[j] - shift
                 if score > best:
                     best, how = score, _ONE + _STATE * state
@@ -123,7 +129,9 @@ def best_join(
                 else:
                     along[column_before] = beside - share * ends[column - 1]
                 for state in range(period):
-                    shift = spanning * shifts[j] if state != this_column else 0.0
+                    shift = (
+                        spanning * shifts[j] * costs.frameshifts[0] if state != this_column else 0.0
+                    )
                     score = along[state] - share * ends[j] - shift
                     if score > best:
                         best, how = score, _OTHER + _STATE * state
@@ -137,12 +145,12 @@ def best_join(
 
 @inner
 def _costs_by_place(costs: Costs, phases: Integers, m: int) -> tuple[Floats, Floats]:
-    """Before each column and after the last: of a gap's end, and of a length not in threes."""
+    """Before each column and after the last: the cost of a gap's end, and 1 within a gene."""
     ends, shifts = np.zeros(m + 1), np.zeros(m + 1)
     for j in range(m + 1):
         ends[j] = costs.opening / 2
         if 0 < j < len(phases) and phases[j - 1] != NOT_CODING and phases[j] != NOT_CODING:
-            shifts[j] = _MIXTURE
+            shifts[j] = 1
             if phases[j] > 0:
                 ends[j] *= 2
     return ends, shifts

@@ -3,7 +3,7 @@
 import numpy as np
 
 from mealign.alphabet import NO_RESIDUE
-from mealign.arrays import Sequences, Truths
+from mealign.arrays import Bytes, Sequences, Truths
 from mealign.auto.frames import NO_FRAMES, frames_of
 from mealign.auto.leftmost import slide_in_table
 from mealign.engine.memory import Budget
@@ -12,7 +12,7 @@ from mealign.msa.backbone.confidence import confidence
 from mealign.msa.backbone.family import family_of
 from mealign.msa.backbone.joining import join
 from mealign.msa.backbone.posteriors import every_pair
-from mealign.msa.backbone.tree import cuts_of, merges_for
+from mealign.msa.backbone.tree import Merge, cuts_of, merges_for
 from mealign.msa.layout import Aligned, table_of
 from mealign.msa.limits import check_backbone
 from mealign.msa.mea import costs_for
@@ -41,8 +41,26 @@ def align_all_pairs(
         for one, other in steps:
             join(family, columns, one, other, costs, budget)
             advance(1)
+    if method.keeps_frames:
+        for one, other in _steps_for_frame(table_of(sequences, columns)):
+            join(family, columns, one, other, costs, budget)
     if method.slides_gaps:
         table = table_of(sequences, columns)
         slide_in_table(table, frames_of(table).phases if method.keeps_frames else NO_FRAMES)
         columns = np.nonzero(table != NO_RESIDUE)[1].copy()
     return Aligned(sequences, columns, confidence(family, columns).astype(np.float32))
+
+
+def _steps_for_frame(table: Bytes) -> list[Merge]:
+    """Rows whose insertions break the frame hold each other in place, so that no cut of the tree
+    frees them. They are all taken out, and come back one at a time."""
+    frames = frames_of(table)
+    breaks = np.zeros(len(table), bool)
+    for k in np.flatnonzero(np.diff(frames.usual) % 3 != 1).tolist():
+        before, after = frames.usual[k : k + 2]
+        if frames.is_coding[before]:
+            breaks |= (table[:, before + 1 : after] != NO_RESIDUE).any(axis=1)
+    if breaks.all():
+        return []
+    order = np.argsort(breaks, kind="stable")
+    return [(order[k : k + 1], order[:k]) for k in range(np.count_nonzero(~breaks), len(order))]

@@ -13,7 +13,7 @@ from mealign.msa.mea import Costs, Side, best_join
 from mealign.msa.place.slots import Insertions
 from mealign.msa.profile.passes import ones
 
-_OPENING = 2.0  # identical residues that a gap costs; chance seldom gains as many by one
+_COSTS = Costs(0.0, 2.0, 0.0)  # a gap costs two identical residues; chance seldom gains as many
 _SHIFT = 10  # residues by which an insertion may stick out of the longer ones
 _MOST_CELLS = 2 * 10**7  # an insertion that needs more is laid against its row's matches
 
@@ -130,7 +130,7 @@ def _joined(
         Cells(low, start),
         own,
         Side(filled, ones(m + 1)),
-        Costs(0.0, _OPENING, 0.0),
+        _COSTS,
         order[:0],
     )
 

@@ -52,6 +52,7 @@ NEAREST_ROWS = Focus(
         of_bases=0.625,
         of_pairing=1.15,
         match=1.69,
+        lengths=Lengths(long=LONG_GAP),
     ),
     sharpness=4.18,
 )
@@ -113,6 +114,8 @@ class Placer:
         """None where the trained constants serve."""
         if self.method.keeps_frames and not self.method.rates:
             return LEVELS[0].in_gene(is_reversed=False)
+        if level == 0 and not self.method.rates:
+            return None  # it differs from them only by its long gaps, and here they have those
         return rates_at(level, self.method.rates)
 
     def _level(self, level: int) -> Level:
