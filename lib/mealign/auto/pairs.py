@@ -17,6 +17,7 @@ from mealign.loading import DEFAULT_MODEL, load_model
 from mealign.model.machine import Machine
 
 SHORTEST_GENE = 300  # bases without a stop; two rows of fewer can hardly show a gene
+_DISTANT_GENES = LEVELS[0]._replace(identity=0.72)
 _A, _C, _G, _U = range(4)
 _UNKNOWN = 4
 
@@ -58,7 +59,8 @@ def _level_of_one(x: bytes, y: bytes) -> tuple[int, bool]:
 @cache
 def machine_for(level: int, is_gene: bool = False, is_reversed: bool = False) -> Machine:
     if is_gene:
-        return LEVELS[max(level, 0)].in_gene(is_reversed).machine()
+        rates = _DISTANT_GENES if level == TRAINED else LEVELS[level]
+        return rates.in_gene(is_reversed).machine()
     if level != TRAINED:
         return LEVELS[level].machine()
     trained = load_model(DEFAULT_MODEL)

@@ -14,9 +14,9 @@ from mealign.engine.band.values import Band
 from mealign.engine.batch import Batch
 from mealign.engine.memory import Budget
 
-_PAIRS, _RESIDUES = 16, 60_000  # that are tried, at most; but three pairs always
+_PAIRS, _RESIDUES = 15, 60_000  # that are tried, at most; but three pairs always
 _CUTOFF = 0.01
-_WINDOW = 350  # residues
+_WINDOW = 450  # residues
 _NEAR, _FAR = range(1, 4), range(16, 41)  # residues: within a helix or a loop, and beyond one
 _UNKNOWN = 4
 
@@ -25,7 +25,7 @@ class Trial(NamedTuple):
     doubt: float  # the share of the aligned pairs that two draws would not have in common
     patchiness: float  # how much more a place's variation is like its neighbours' than others'
     table: Bytes  # the first sequence, and the bases of the others that face its own
-    windows: Batch  # a stretch of each pair, short enough for the fastest kernels
+    windows: Batch  # stretches of some pairs, short enough for the fastest kernels
 
 
 def trial_of(each: list[Codes], budget: Budget) -> Trial:
@@ -35,7 +35,7 @@ def trial_of(each: list[Codes], budget: Budget) -> Trial:
     batch = Batch.among(sequences, np.stack([0 * others, others], axis=1))
     table = np.full((1 + len(batch), len(x)), _UNKNOWN, np.uint8)
     table[0] = x
-    windows = batch.spans.copy()
+    facing = np.tile(np.arange(len(x)), (len(table), 1))
     excess, weight = np.zeros(len(x)), np.zeros(len(x))
     doubts = []
     for pair, band in _posteriors(batch, budget):
@@ -47,11 +47,11 @@ def trial_of(each: list[Codes], budget: Budget) -> Trial:
         differs = x[i] != y[j]
         excess += np.bincount(i, sure * (differs - sure @ differs / (sure.sum() + 1e-9)), len(x))
         weight += np.bincount(i, sure, len(x))
-        middle = min(int(np.searchsorted(sure.cumsum(), sure.sum() / 2)), len(p) - 1)
-        windows[pair, :2] = _window(windows[pair, :2], i[middle])
-        windows[pair, 2:] = _window(windows[pair, 2:], j[middle])
+        if (p > 0.5).any():
+            facing[1 + pair] = np.interp(np.arange(len(x)), i[p > 0.5], j[p > 0.5])
     patchiness = _patchiness(excess / np.sqrt(weight + 1))
-    return Trial(float(np.mean(doubts)), patchiness, table, Batch(batch.codes, windows))
+    windows = _windows(sequences.some(np.append(0, others)), facing)
+    return Trial(float(np.mean(doubts)), patchiness, table, windows)
 
 
 def _posteriors(batch: Batch, budget: Budget) -> Iterator[tuple[int, Band]]:
@@ -70,7 +70,17 @@ def _patchiness(variation: Floats) -> float:
     return float((products[_NEAR].mean() - products[_FAR].mean()) / (products[0] + 1e-9))
 
 
-def _window(span: Integers, middle: int) -> tuple[int, int]:
-    start, length = span.tolist()
-    size = min(length, _WINDOW)
-    return start + int(np.clip(middle - size // 2, 0, length - size)), size
+def _windows(sequences: Sequences, facing: Integers) -> Batch:
+    """Each sequence with the next, further and further along; so no one row or region decides.
+    `facing` has each sequence's place for each residue of the first. Pairs that are close enough
+    to have a level say nothing of the others."""
+    count, length = facing.shape
+    pairs = np.stack([np.arange(count), np.roll(np.arange(count), -1)], axis=1)
+    places = (np.arange(count) + 0.5) / count * length
+    middles = facing[pairs, places.astype(int)[:, None]]
+    starts, lengths = sequences.spans[pairs, 0], sequences.spans[pairs, 1]
+    sizes = np.minimum(lengths, _WINDOW)
+    starts = starts + np.clip(middles - sizes // 2, 0, lengths - sizes)
+    windows = Batch(sequences.codes, np.stack([starts, sizes], axis=2).reshape(-1, 4))
+    is_distant = levels_of(windows.codes, windows.spans, False) <= 0
+    return windows.some(np.flatnonzero(is_distant)) if is_distant.any() else windows

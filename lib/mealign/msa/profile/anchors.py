@@ -75,6 +75,7 @@ def _chain(hits: Integers, columns: Columns) -> Chain:
                 shift = abs(position[hits[i]] - position[hits[j]] - (i - j))
                 cost = _LINK + math.log((i - j) * (1 + 2 * shift))
                 cost += min(_SHIFT * shift, _LONG_SHIFT)
+                cost = max(cost, worth - (i - j))  # words that overlap count their residues once
                 if totals[earlier] - cost > total:
                     total, before[k] = totals[earlier] - cost, earlier
         totals[k] = total + worth + lasts[k] - i

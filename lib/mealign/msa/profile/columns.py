@@ -135,9 +135,9 @@ def _word_index(table: Bytes, letters: int, position: Floats) -> WordIndex:
     index[words] = columns + 1
     is_apart = abs(position[columns] - position[index[words] - 1]) > _SAME_PLACE
     index[words[is_apart]] = 0
-    surprise = float(np.log(len(index) / (np.count_nonzero(index) + 1)))
-
     is_repeat = index[words] == 0
+    surprise = float(np.log(len(index) / (len(np.unique(words[~is_repeat])) + 1)))
+
     repeats, ends = np.divmod(np.unique(words[is_repeat] << 32 | columns[is_repeat]), 2**32)
     firsts = np.flatnonzero(np.diff(repeats, prepend=-1))
     index[repeats[firsts]] = -1 - firsts - np.arange(len(firsts))
