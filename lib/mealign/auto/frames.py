@@ -21,7 +21,7 @@ _A, _C, _G, _U = range(4)
 # Log odds of a stop within a gene. Mitochondria read UGA as tryptophan, and ciliates read the other
 # two as glutamine, in which case the third places must tell.
 _STOPS = {(_U, _A, _A): -4.0, (_U, _A, _G): -4.0, (_U, _G, _A): -2.0}
-_VARIATION = np.array([0.7, 0.4, 1.9])  # at a codon's places, over the mean; as `coding` has it
+VARIATION = np.array([0.7, 0.4, 1.9])  # at a codon's places, over the mean; as `coding` has it
 _EVERY_ROW = slice(None)
 _NEARBY = np.ones(45)  # columns; a place varies more or less than those round it
 _GENE_END = 9.0  # nats; about one in a few thousand bases, in one of six frames
@@ -129,7 +129,7 @@ def _by_variation(bases: Bytes) -> Floats:
     )
     # Each of the three other bases is there or not; where nearly all are, the places look alike.
     rate = 1e-9 - np.log(1 - sums / (3 * compared + 1))[:, None]
-    chances, overall = 1 - np.exp(-rate * _VARIATION), 1 - np.exp(-rate)
+    chances, overall = 1 - np.exp(-rate * VARIATION), 1 - np.exp(-rate)
     present, absent = np.log(chances / overall), np.log((1 - chances) / (1 - overall))
     log_odds = others[:, None] * present + (3 - others[:, None]) * absent
     # In a diverged stretch of a gene the columns are too poorly aligned to show anything.

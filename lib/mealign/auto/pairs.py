@@ -7,19 +7,16 @@ import numpy as np
 
 from mealign.alphabet import Codes
 from mealign.arrays import Bytes, Integers, Singles, Truths
-from mealign.auto.frames import NO_FRAMES, Frames, genes_in
+from mealign.auto.frames import NO_FRAMES
 from mealign.auto.leftmost import slide_in_pair
 from mealign.auto.levels import LEVELS, TRAINED, level_of, levels_of
-from mealign.auto.likeness import LENGTH, X_START, Y_START, chain_of
+from mealign.auto.pair_genes import genes_in_pair, may_code
 from mealign.engine.batch import Batch, Paths
-from mealign.engine.jit import entry, inner
+from mealign.engine.jit import entry
 from mealign.loading import DEFAULT_MODEL, load_model
 from mealign.model.machine import Machine
 
-SHORTEST_GENE = 300  # bases without a stop; two rows of fewer can hardly show a gene
 _DISTANT_GENES = LEVELS[0]._replace(identity=0.72)
-_A, _C, _G, _U = range(4)
-_UNKNOWN = 4
 
 
 class Choice(NamedTuple):
@@ -33,8 +30,8 @@ def choice_for(batch: Batch) -> Choice:
     is_gene = np.zeros(len(batch), bool)
     is_reversed = np.zeros(len(batch), bool)
     phases = {}
-    for pair in np.flatnonzero(_may_code(batch.codes, batch.spans)).tolist():
-        if genes := _genes_in_pair(*batch.pair(pair)):
+    for pair in np.flatnonzero(_which_may_code(batch.codes, batch.spans)).tolist():
+        if genes := genes_in_pair(*batch.pair(pair)):
             phases[pair] = genes.phases
             is_gene[pair] = True
             is_reversed[pair] = genes.is_reversed
@@ -46,14 +43,14 @@ def choice_for(batch: Batch) -> Choice:
 
 def machine_for_one(x: bytes, y: bytes) -> Machine | None:
     """The same for one pair's codes, with little overhead; None if they may be a gene's."""
-    level, may_code = _level_of_one(x, y)
-    return None if may_code else machine_for(level)
+    level, is_open = _level_of_one(x, y)
+    return None if is_open else machine_for(level)
 
 
 @entry
 def _level_of_one(x: bytes, y: bytes) -> tuple[int, bool]:
     of_x, of_y = np.frombuffer(x, np.uint8), np.frombuffer(y, np.uint8)
-    return level_of(of_x, of_y, False), _has_open_frame(of_x) and _has_open_frame(of_y)
+    return level_of(of_x, of_y, False), may_code(of_x, of_y)
 
 
 @cache
@@ -72,44 +69,14 @@ def has_rates(machine: Machine) -> bool:
     return machine is not machine_for(TRAINED)
 
 
-def _genes_in_pair(x: Codes, y: Codes) -> Frames | None:
-    return genes_in(np.stack([x, _facing(x, y)]))
-
-
 @entry
-def _facing(x: Codes, y: Codes) -> Codes:
-    """For each residue of x, that of y in their chain."""
-    facing = np.full(len(x), _UNKNOWN, np.uint8)
-    for segment in chain_of(x, y):
-        for k in range(segment[LENGTH]):
-            facing[segment[X_START] + k] = y[segment[Y_START] + k]
-    return facing
-
-
-@entry
-def _may_code(codes: Codes, spans: Integers) -> Truths:
-    """For each pair, whether both sequences have a long open frame."""
+def _which_may_code(codes: Codes, spans: Integers) -> Truths:
     found = np.zeros(len(spans), np.bool_)
     for pair in range(len(spans)):
         x = codes[spans[pair, 0] : spans[pair, 0] + spans[pair, 1]]
         y = codes[spans[pair, 2] : spans[pair, 2] + spans[pair, 3]]
-        found[pair] = _has_open_frame(x) and _has_open_frame(y)
+        found[pair] = may_code(x, y)
     return found
-
-
-@inner
-def _has_open_frame(x: Codes) -> bool:
-    """Without UAA or UAG, on either strand. Mitochondria read UGA as tryptophan."""
-    for frame in range(3 if len(x) >= SHORTEST_GENE else 0):
-        on_plus = on_minus = 0
-        for i in range(frame, len(x) - 2, 3):
-            stops_plus = x[i] == _U and x[i + 1] == _A and x[i + 2] in (_A, _G)
-            stops_minus = x[i] in (_U, _C) and x[i + 1] == _U and x[i + 2] == _A
-            on_plus = 0 if stops_plus else on_plus + 3
-            on_minus = 0 if stops_minus else on_minus + 3
-            if max(on_plus, on_minus) >= SHORTEST_GENE:
-                return True
-    return False
 
 
 def slide_in_paths(batch: Batch, paths: Paths, choice: Choice) -> None:

@@ -59,7 +59,7 @@ class Costs(NamedTuple):
 
 USUAL = Costs(cutoff=0.25, opening=0.15, bonus=0.03)  # `bench/stages.py` tries others
 # A machine of a family's own rates says when stretches are unrelated, and no bonus may join them.
-_WITH_OWN_RATES = USUAL._replace(cutoff=0.1, bonus=0.0)
+_WITH_OWN_RATES = Costs(cutoff=0.12, opening=0.08, bonus=0.0)
 
 
 def costs_for(gamma: float | None, rates: Rates | None) -> Costs:

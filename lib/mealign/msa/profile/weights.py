@@ -20,6 +20,7 @@ from mealign.msa.profile.columns import AMBIGUOUS, GAP, LETTER, Columns
 # a path's beginning or end there.
 MM, MD, DM, DD, INSERT, MIDDLING, BEGIN, END = range(GAP_SLOTS := 8)
 _A, _C, _G, _U = range(4)
+_LEAST_IDENTITY = 0.78  # where rows are further apart, their counts have the rest
 # A factor for a gap after each place of a codon, and last after a column that does not code.
 _AT_ENDS = np.square([WITHIN_CODON, WITHIN_CODON, AT_CODON_EDGE])
 _BY_PHASE = np.append(_AT_ENDS / _AT_ENDS.mean(), 1.0)
@@ -58,9 +59,10 @@ class Constants(NamedTuple):
 
     @classmethod
     def of(cls, rates: Rates) -> "Constants":
-        """Those under which a profile of one row is the machine of those rates."""
+        """Those under which a profile of one row is about the machine of those rates."""
         default = cls()
-        changed = min((1 - rates.identity) / 0.75, 0.9)  # the share of the pseudocounts
+        rates = rates._replace(identity=max(rates.identity, _LEAST_IDENTITY))
+        changed = (1 - rates.identity) / 0.75  # the share of the pseudocounts
         opening = rates.opening / 2
         short = opening * (1 - rates.middling)
         stride = 3 if rates.wobble else 1
@@ -79,6 +81,7 @@ class Constants(NamedTuple):
             extend=extension,
             flank=RAGGED,
             of_pairing=0.0,
+            match=1.1,  # a profile has no fast stretches, whose bases would stay unaligned
             lengths=Lengths(LONG_GAP, opening * rates.middling * (1 - longer), longer, stride),
         )
 
