@@ -3,7 +3,7 @@ CORES ?= 2
 BIN := .venv/bin
 
 .PHONY: demo test test-quick accuracy lint test-cluster test-wheel bench bench-structure bench-families bench-long \
-	bench-adding bench-large bench-screen bench-coding bench-start stages constants coding-model ablation
+	bench-adding bench-large bench-screen bench-coding bench-dna bench-start stages constants coding-model ablation
 
 demo: .venv/.workflow
 	$(BIN)/snakemake --cores $(CORES) demo
@@ -61,6 +61,9 @@ bench-screen: .venv/.bench
 
 bench-coding: .venv/.bench
 	$(BIN)/python bench/coding.py $(RFAM)
+
+bench-dna: .venv/.bench
+	$(BIN)/python bench/dna.py
 
 # RELEASE names a checkout of the version to compare with.
 bench-start: .venv/.bench

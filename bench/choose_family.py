@@ -108,7 +108,8 @@ class Case:
         return float((stated + filled[self.truth]).mean())
 
     def error_at_first(self, by: Focus) -> float:
-        self.placer.settings = self.placer.settings._replace(nearest_rows=by)
+        levels = tuple(level._replace(focus=by) for level in self.placer.settings.levels)
+        self.placer.settings = self.placer.settings._replace(levels=levels)
         return self.error(self.placer.place([self.x]))
 
     def error_with_pairs(self, by: Focus, evidence: Evidence) -> float:
@@ -122,7 +123,7 @@ def cases_of(own: FamilySet) -> list[Case]:
     old = len(task.old_rows)
     table = Trusted([""] * old, task.old_rows).sample()
     partners = partners_in(task.structure) if old > 5 else partners_for(table, FOLDING)
-    placer = Placer(columns_of(table, RNA, partners), FOLDING, None)
+    placer = Placer(columns_of(table, RNA, partners), FOLDING)
     places = np.full(len(own.rows[0]), -1)
     places[task.old_columns] = np.arange(len(task.old_columns))
     rows = enumerate(zip(own.rows[old:], task.new_sequences, task.nearest, strict=True))

@@ -16,7 +16,7 @@ from mealign.benchmark.families.sets import draw_sets
 from mealign.benchmark.methods.frame_breaks import frame_breaks
 from mealign.benchmark.methods.other_aligners import PRESETS, rows_from
 from mealign.msa.choose_model import with_model_for
-from mealign.msa.method import FAMILY_MODEL, method_for
+from mealign.msa.method import method_for
 from timing import processor, table
 
 
@@ -109,9 +109,9 @@ def main() -> None:
     tested = [own for own in rfam() if Split().side(own.group) == "test"]
     for size in (10, 2):
         sets, taken = draw_sets(tested, size, None, 5000, 1), []
-        for own in (own for own in sets if max(map(len, own.sequences)) >= 300):
+        for own in sets:
             each = [RNA.encode(text) for text in own.sequences]
-            if with_model_for(each, method_for(FAMILY_MODEL), 0)[0].keeps_frames:
+            if with_model_for(each, method_for("auto"), 0)[0].keeps_frames:
                 taken.append(own.title)
         print(f"\nOf {len(sets):,} test families with {size} rows, taken for coding: {taken}")
 

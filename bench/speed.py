@@ -55,6 +55,7 @@ def throughput(pairs: Pairs) -> None:
         "Gotoh, with parasail's scores": lambda: ours(pairs, gotoh),
         "Viterbi, `rna-viterbi`": lambda: ours(pairs, "rna-viterbi"),
         "MEA, three states": lambda: ours(pairs),
+        "MEA, `auto`": lambda: ours(pairs, "auto"),
         "MEA, `rna`": lambda: ours(pairs, "rna"),
     }
     some: Work = {
@@ -91,7 +92,7 @@ def in_a_loop(pairs: Pairs) -> None:
         drain(mealign.align(x, y, model).cigar for x, y in pairs)
 
     work: Work = {"Biopython": lambda: drain(biopython.align(x, y)[0] for x, y in pairs)}
-    t = rounds(work | {f"`{model}`": partial(loop, model) for model in ("rna", "rna-viterbi")})
+    t = rounds(work | {f"`{model}`": partial(loop, model) for model in ("auto", "rna", "rna-viterbi")})
     rows = (
         (name, f"{np.median(own) / len(pairs) * 1e6:.0f}", ratio(t["Biopython"] / own))
         for name, own in t.items()

@@ -28,7 +28,7 @@ def no_screen(each: list[Any], *_: Any) -> Any:
 # Each has the name that is replaced within `mealign.msa`, and what takes its place.
 STAGES: dict[str, tuple[str, Any]] = {
     "The screen": ("core.screened", no_screen),
-    "Own rates": ("choose_model._EVEN", -np.inf),
+    "Own rates": ("choose_model._own_rates", lambda *_: None),
     "Weights of pairs": ("backbone.family._weights_of", lambda found, _: 1 + 0 * found.accuracy),
     "Runs of N": ("backbone.family.is_in_run", lambda codes, _: codes > 255),
     "Weaker links to flanks": ("backbone.family._OF_FLANKS", 1.0),

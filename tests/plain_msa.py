@@ -1,17 +1,18 @@
 """Plain forms of the compiled steps, which enumerate every path."""
 
-from itertools import groupby
+from itertools import groupby, product
 
 import numpy as np
+from mealign.model.rates import BOTH_SIDES
 from mealign.msa.profile.passes import overhang
-from mealign.msa.profile.weights import BEGIN, DD, DM, END, INSERT, MD, MM
+from mealign.msa.profile.weights import BEGIN, DD, DM, END, INSERT, MD, MIDDLING, MM
 
-MATCH, INSERTED, DELETED = range(3)
+MATCH, INSERTED, DELETED, AFTER_GAP = range(4)
 
 
 def every_path(table, by_cell=()):
     """Through a profile: each path's weight, and each residue's column or -1."""
-    x, cells, (odds, gaps, extend, flank), by_symbol = table
+    x, cells, (odds, gaps, extend, flank, lengths), by_symbol = table
     n, first = len(x), cells.low[0]
 
     def is_inside(i, c):
@@ -21,11 +22,26 @@ def every_path(table, by_cell=()):
         factor = by_cell[cells.start[i] + c - cells.low[i]] if len(by_cell) else 1
         return odds[c - first, x[i]] * by_symbol[x[i]] * factor
 
+    def longer_gaps(i, c):
+        """After a match: each one's weight, and the residues and columns that it takes."""
+        for residues, skipped in product(range(n - i), range(first + len(gaps) - c)):
+            if not (residues or skipped) or not is_inside(i + residues, c + skipped):
+                continue
+            if lengths.long:
+                yield lengths.long * (BOTH_SIDES if residues and skipped else 1), residues, skipped
+            strides, rest = divmod(residues + skipped, lengths.stride)
+            if lengths.middling and not rest and not (residues and skipped):
+                weight = gaps[c - first, MIDDLING] * lengths.middling ** (strides - 1)
+                yield weight, residues, skipped
+
     def onward(weight, columns, c, state):
         i = len(columns) - 1
         if state == MATCH:
             ending = gaps[c - first, END] * overhang.py_func(n - 1 - i, flank)
             yield weight * ending, columns + (-1,) * (n - 1 - i)
+            for step, residues, skipped in longer_gaps(i, c):
+                after = columns + (-1,) * residues
+                yield from onward(weight * step, after, c + skipped, AFTER_GAP)
         leaving = weight * (1 - extend if state == INSERTED else 1)
         to_match, to_delete = (DM, DD) if state == DELETED else (MM, MD)
         if is_inside(i + 1, c + 1):
@@ -33,7 +49,7 @@ def every_path(table, by_cell=()):
             yield from onward(leaving * step, (*columns, c + 1), c + 1, MATCH)
         if is_inside(i, c + 1):
             yield from onward(leaving * gaps[c + 1 - first, to_delete], columns, c + 1, DELETED)
-        if is_inside(i + 1, c):
+        if is_inside(i + 1, c) and state != AFTER_GAP:
             step = extend if state == INSERTED else gaps[c - first, INSERT]
             yield from onward(weight * step, (*columns, -1), c, INSERTED)
 
@@ -59,12 +75,13 @@ def score_of(steps, gains, one, other, costs, ends, shifts):
 
     def gap(kind, i, j, length):
         def whole(first, stop):
+            in_one, in_other = np.array(costs.frameshifts) * ((stop - first) % 3 > 0)
             if kind == "1":
                 filled = one.filled[i + first] + one.filled[i + stop - 1]
-                return other.spanning[j] * (filled * ends[j] + shifts[j] * ((stop - first) % 3 > 0))
+                return other.spanning[j] * (filled * ends[j] + shifts[j] * in_other)
             at_ends = other.filled[j + first] * ends[j + first]
             at_ends += other.filled[j + stop - 1] * ends[j + stop]
-            return one.spanning[i] * (at_ends + shifts[j + stop] * ((stop - first) % 3 > 0))
+            return one.spanning[i] * (at_ends + shifts[j + stop] * in_one)
 
         least = [0.0]
         for stop in range(1, length + 1):

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 from cases import sequence
 from mealign.alphabet import RNA, reverse_complement
+from mealign.auto import frames
 from mealign.benchmark.data.genes import aligned_genes, genes_in
 from mealign.benchmark.methods.frame_breaks import frame_breaks
 from mealign.io.references import read_references
-from mealign.msa import choose_model
 from mealign.training.codons import changes_in, fit_codons
 
 SENSE = [c for c in map("".join, product("ACGU", repeat=3)) if c not in ("UAA", "UAG", "UGA")]
@@ -79,7 +79,7 @@ def test_a_frameshift_is_one_short_gap_with_a_note(is_added):
     assert re.search(r"frameshift .* shifted \(near base 2[12]\d\)\.", found.notes[-1])
 
 
-def test_a_named_model_wins_and_a_pair_is_advised(tmp_path, capsys):
+def test_a_named_model_wins_and_a_pair_has_a_note(tmp_path, capsys):
     from mealign.cli.main import main
 
     texts = genes(0, 2, 300)
@@ -87,13 +87,13 @@ def test_a_named_model_wins_and_a_pair_is_advised(tmp_path, capsys):
     assert frame_breaks(mealign.align(*texts, "coding").moves) == 0
     (tmp_path / "pair.fa").write_text(">a\n{}\n>b\n{}\n".format(*texts))
     assert not main(["align", str(tmp_path / "pair.fa")])
-    assert "--model coding" in capsys.readouterr().err
+    assert "(model coding)" in capsys.readouterr().err
 
 
 def test_ribosomal_rnas_are_not_taken_for_genes(data):
     for reference in read_references(data / "ssu-align-0p1.stk.gz")[0]:
         for rows in (slice(None), slice(1), slice(5)):
-            assert not choose_model.genes_in(reference.codes[rows])
+            assert not frames.genes_in(reference.codes[rows])
 
 
 def test_the_fit_finds_that_third_places_change_most():

@@ -82,8 +82,7 @@ def test_flanks_are_not_piled_up(families):
 def test_a_deep_family_gets_its_own_rates_unless_a_model_is_named():
     own = simulated_set("deep", 2, 101)
     found, named = mealign.msa(own.sequences), mealign.msa(own.sequences, "rna")
-    assert "own rates" in found.notes[0]
-    assert not any("own rates" in note for note in named.notes)
+    assert (found.model, named.model) == ("own rates", "rna")
     assert all(member.is_related for member in found.members)
     scores = agreement(found.rows, own.rows)
     assert scores.f1 > max(0.94, agreement(named.rows, own.rows).f1 + 0.05)
@@ -92,7 +91,7 @@ def test_a_deep_family_gets_its_own_rates_unless_a_model_is_named():
 
 def test_rfams_families_keep_the_trained_model(families):
     for own in draw_sets(families, 10, None, 400, 1):
-        assert not any("model" in note for note in mealign.msa(own.sequences).notes), own.name
+        assert mealign.msa(own.sequences).model == "rna-structure", own.name
 
 
 def test_refinement_pays(families, monkeypatch):

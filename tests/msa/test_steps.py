@@ -9,9 +9,14 @@ import pytest
 from cases import mutated, sequence
 from mealign.alphabet import RNA
 from mealign.arrays import Sequences
+from mealign.auto.fitting import _BOUNDS
+from mealign.auto.frames import NO_FRAMES
+from mealign.auto.levels import LEVELS
 from mealign.engine import reference, run
 from mealign.engine.batch import Batch
 from mealign.engine.memory import Budget
+from mealign.engine.program import program_of
+from mealign.engine.short.rescaling import short_weights
 from mealign.model.rates import Rates
 from mealign.msa.backbone.confidence import linked
 from mealign.msa.backbone.family import family_of
@@ -19,12 +24,12 @@ from mealign.msa.backbone.joining import join
 from mealign.msa.backbone.links import CUTOFF
 from mealign.msa.backbone.posteriors import every_pair
 from mealign.msa.cells import Cells
-from mealign.msa.mea import NO_FRAMES, Costs, Side, _costs_by_place, join_sides
+from mealign.msa.mea import Costs, Side, _costs_by_place, join_sides
 from mealign.msa.method import method_for
 from mealign.msa.profile.base_pairs import DELETED, OTHER, posterior_with_pairs
 from mealign.msa.profile.passes import Table, forward, posterior
 from mealign.msa.profile.viterbi import best_path
-from mealign.msa.profile.weights import Weights
+from mealign.msa.profile.weights import GAP_SLOTS, Lengths, Weights
 from mealign.structure.consensus import nested
 from mealign.structure.notation import partners_in
 from numba import njit
@@ -101,8 +106,11 @@ def test_mea_with_gap_costs_finds_the_best_of_every_join(seed):
     assert plain.score_of(steps, *given) == pytest.approx(best)
 
 
-@pytest.mark.parametrize("seed", range(12))
-def test_a_profiles_passes_agree_with_every_path(seed):
+@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize(
+    "lengths", [Lengths(), Lengths(900.0), Lengths(0.1, 1.0, 0.7, 1), Lengths(0.0, 1.0, 0.7, 3)]
+)
+def test_a_profiles_passes_agree_with_every_path(seed, lengths):
     rng = np.random.default_rng(seed)
     n, width = 1 + seed % 5, 1 + seed // 2
     x, ends = (
@@ -113,7 +121,7 @@ def test_a_profiles_passes_agree_with_every_path(seed):
     size = cells.high[-1] + 1 - cells.low[0]
     # The largest odds make a row pass 1e100, so that it is rescaled.
     odds = rng.random((size, 15)) * (1e55 if seed % 4 == 3 else 9)
-    weights = Weights(odds, rng.random((size, 7)), 0.4, 0.05)
+    weights = Weights(odds, rng.random((size, GAP_SLOTS)), 0.4, 0.05, lengths)
     table = Table(x, cells, weights, 0.5 + rng.random(15))
     by_cell = 0.1 + rng.random(cells.size * (seed % 3 > 0))
     paths, expected = list(plain.every_path(table)), np.zeros(cells.size)
@@ -133,7 +141,8 @@ def test_a_profiles_passes_agree_with_every_path(seed):
 def test_the_sum_with_base_pairs_agrees_with_every_path(marks, n):
     rng, width, partners = np.random.default_rng(n), len(marks), partners_in(marks)
     x = rng.choice(np.array([0, 1, 2, 3, 14], np.uint8), n)
-    weights = Weights(9 * rng.random((width, 15)), rng.random((width, 7)), 0.4, 0.05)
+    gaps = rng.random((width, GAP_SLOTS))
+    weights = Weights(9 * rng.random((width, 15)), gaps, 0.4, 0.05, Lengths())
     by_cell, factors = 0.1 + rng.random((n, width)), 3 * rng.random((width, 6, 6))
     factors[:, OTHER] = factors[:, :, OTHER] = 1
     table = Table(x, Cells.whole(n, width), weights, np.ones(15))
@@ -151,7 +160,7 @@ def test_the_sum_with_base_pairs_agrees_with_every_path(marks, n):
     np.testing.assert_allclose(p, expected / total, atol=1e-9)
 
 
-@pytest.mark.parametrize("rates", [Rates(0.4, 0.4, 0.01, 0.8), Rates(0.99, 0.6, 1e-3, 0.3)])
+@pytest.mark.parametrize("rates", [Rates(0.4), Rates(0.99, 0.6), Rates(0.8).in_gene(False)])
 def test_a_batch_has_the_likelihoods_of_its_pairs(rates):
     rng = np.random.default_rng(0)
     root = sequence(rng, 200)
@@ -177,3 +186,16 @@ def test_the_consensus_has_the_best_nested_pairs(seed):
     found = [(i, j) for i, j in enumerate(nested(pairs, gains, width).tolist()) if j > i]
     assert sum(worth[pair] for pair in found) == best(0, width)
     assert not any(a < c < b < d for a, b in found for c, d in found)
+
+
+@pytest.mark.parametrize("is_gene", [False, True])
+def test_any_rates_run_on_the_same_kernels(is_gene):
+    rng, topologies = np.random.default_rng(0), set()
+    for rates in LEVELS * 20:
+        if is_gene:
+            rates = rates.in_gene(is_reversed=rng.random() < 0.5)
+        drawn = {name: rng.uniform(*bounds) for name, bounds in _BOUNDS.items()}
+        moved = {name: rate for name, rate in drawn.items() if getattr(rates, name)}
+        for own in (rates, rates._replace(**moved)):
+            topologies.add(short_weights(program_of(own.machine())).topology)
+    assert len(topologies) == 1

@@ -21,6 +21,7 @@ COMMITS = {"0.1.0": "d034860", "0.2.0": "7224769", "0.3.0": "e6ddf24", "0.4.0": 
 HERE = Path(__file__).parent
 PROMISES = {name: yaml.safe_load((HERE / f"promises-{name}.yaml").read_text()) for name in COMMITS}
 STORED_MODELS = [(release, name) for release in COMMITS for name in PROMISES[release]["scores"]]
+CHOOSE_THEIR_MODEL = ("align", "align_many", "msa", "add", "merge")  # see the changelog
 LAID_OUT = ("Snakefile", "config.yaml", "environment.yml", "workflow", "resources")
 
 
@@ -52,6 +53,8 @@ def test_public_names_take_the_same_arguments(release):
         assert name in calls
         if promised is None:
             continue
+        if name in CHOOSE_THEIR_MODEL:
+            promised = [[*own[:2], "'auto'"] if own[0] == "model" else own for own in promised]
         positional = [argument for argument in promised if argument[1] != "KEYWORD_ONLY"]
         assert calls[name][: len(positional)] == positional, name
         assert all(argument in calls[name] for argument in promised), name

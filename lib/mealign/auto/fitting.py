@@ -55,4 +55,6 @@ def _moved(rates: Rates, name: str, step: float) -> Rates | None:
     odds = rate / (1 - rate) * np.exp(step)
     moved = float(odds / (1 + odds))
     least, most = _BOUNDS[name]
-    return rates._replace(**{name: moved}) if least <= moved <= most else None
+    if not least <= moved <= most:
+        return None
+    return Rates(**rates._asdict() | {name: moved})

@@ -45,7 +45,7 @@ def _slide_once(table: Bytes, phases: Integers) -> bool:
         for row in range(rows):
             stops[row] = _end_of_gap(table, row, first)
         for _ in range(rows):
-            stop = max(stops)  # the longest first, since it makes way for others
+            stop = int(max(stops))  # the longest first, since it makes way for others
             if stop <= first:
                 break
             for other in range(rows):

@@ -10,9 +10,10 @@ from pathlib import Path
 
 import numpy as np
 
-from mealign.aligner import align, align_settings, log_likelihood, posterior
+from mealign.aligner import align, align_many, align_settings, log_likelihood, posterior
 from mealign.alignment import Alignment
 from mealign.alphabet import reverse_complement
+from mealign.auto.levels import LEVELS
 from mealign.benchmark.families.simulation import Evolution, simulated_rows
 from mealign.benchmark.methods.bulk_accuracy import Truth, evaluate
 from mealign.decoding import SCHEMES, VITERBI, grid
@@ -23,11 +24,8 @@ from mealign.imports import digest_of
 from mealign.io.progress import progress
 from mealign.loading import BUILT_IN, built_in_names, load_model
 from mealign.model.classic import MODES, classic
-from mealign.model.coding import on_given_strand
 from mealign.model.homology import Homology
 from mealign.model.kinds import Model, takes_corridor
-from mealign.model.machine import Machine
-from mealign.model.rates import Rates
 from mealign.model.staged import StagedModel
 from mealign.msa.adding.aligner import add
 from mealign.msa.aligner import msa
@@ -36,6 +34,7 @@ from mealign.multiway.aligner import align_multiway
 from mealign.startup import start_quickly
 
 _SETTINGS = [VITERBI, *grid({name: [0.9 * scheme.default] for name, scheme in SCHEMES.items()})]
+_SENSE = [first + second + "C" for first in "ACG" for second in "ACGU"]  # codons
 _IN_DOUBLE = 5_100  # residues of each sequence, past which whole tables take float64
 
 
@@ -129,10 +128,13 @@ def _families() -> None:
 
 def _chosen_models() -> None:
     """Those that only a family can choose, and the screen's."""
-    coding = load_model("coding")
-    assert isinstance(coding, Machine)
-    for model in (on_given_strand(coding), Rates(0.6, 0.4, 0.02, 0.7).machine()):
-        _pairs(model)
+    for rates in (LEVELS[0], LEVELS[0].in_gene(False), LEVELS[0].in_gene(True)):
+        _pairs(rates.machine())
+    gene = "AUG" + "".join(np.random.default_rng(0).choice(_SENSE, 400))
+    for x in (gene[:90], gene):
+        y = x[:30] + x[36:]
+        _ = align(x, y), list(align_many([(x, y)])), add([x], [y]), merge([[x], [y]])
+        msa([x, y, x[3:], x[:60] + x[:9] + x[60:]], backbone=2)
     for size in (300, LONGEST_SHORT + 100):
         family = _sequences(4, size, depth=0.3)
         msa(family, backbone=3)

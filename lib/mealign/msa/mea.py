@@ -52,8 +52,8 @@ class Costs(NamedTuple):
     cutoff: float  # the mean posterior at which two columns gain nothing
     opening: float
     bonus: float  # for each shared column, so that columns with few residues fill each other
-    # What a frameshift must gain, in aligned pairs: as a gap in `one`'s rows, and in `other`'s, which
-    # are no fewer. One that the machine believes in gains more.
+    # The aligned pairs that a frameshift must gain: as a gap in `one`'s rows, and in `other`'s,
+    # which are no fewer. One that the machine believes in gains more.
     frameshifts: tuple[float, float] = (2.0, 3.5)
 
 
