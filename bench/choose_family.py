@@ -103,7 +103,8 @@ class Case:
 
     def error(self, placed: Placed) -> float:
         """The Brier score of its matches, each for the rows that fill the column."""
-        (found, sure, _), filled = placed, np.append(self.placer.columns.filled, 0)
+        found, sure = placed.columns, placed.confidence
+        filled = np.append(self.placer.columns.filled, 0)
         stated = filled[found] * sure * (sure - 2 * (found == self.truth))
         return float((stated + filled[self.truth]).mean())
 

@@ -92,7 +92,9 @@ def in_a_loop(pairs: Pairs) -> None:
         drain(mealign.align(x, y, model).cigar for x, y in pairs)
 
     work: Work = {"Biopython": lambda: drain(biopython.align(x, y)[0] for x, y in pairs)}
-    t = rounds(work | {f"`{model}`": partial(loop, model) for model in ("auto", "rna", "rna-viterbi")})
+    t = rounds(
+        work | {f"`{model}`": partial(loop, model) for model in ("auto", "rna", "rna-viterbi")}
+    )
     rows = (
         (name, f"{np.median(own) / len(pairs) * 1e6:.0f}", ratio(t["Biopython"] / own))
         for name, own in t.items()

@@ -160,7 +160,7 @@ def test_the_sum_with_base_pairs_agrees_with_every_path(marks, n):
     np.testing.assert_allclose(p, expected / total, atol=1e-9)
 
 
-@pytest.mark.parametrize("rates", [Rates(0.4), Rates(0.99, 0.6), Rates(0.8).in_gene(False)])
+@pytest.mark.parametrize("rates", [Rates(0.4), Rates(0.99, 0.6), Rates(0.8).in_gene("+-")])
 def test_a_batch_has_the_likelihoods_of_its_pairs(rates):
     rng = np.random.default_rng(0)
     root = sequence(rng, 200)
@@ -193,7 +193,7 @@ def test_any_rates_run_on_the_same_kernels(is_gene):
     rng, topologies = np.random.default_rng(0), set()
     for rates in LEVELS * 20:
         if is_gene:
-            rates = rates.in_gene(is_reversed=rng.random() < 0.5)
+            rates = rates.in_gene(str(rng.choice(["+", "-", "+-"])))
         drawn = {name: rng.uniform(*bounds) for name, bounds in _BOUNDS.items()}
         moved = {name: rate for name, rate in drawn.items() if getattr(rates, name)}
         for own in (rates, rates._replace(**moved)):

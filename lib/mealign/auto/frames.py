@@ -5,6 +5,7 @@ a codon's three places on either strand. A gene has no stops, its third places v
 and its gaps take whole codons.
 """
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -28,6 +29,7 @@ _GENE_END = 9.0  # nats; about one in a few thousand bases, in one of six frames
 _WITHOUT_STOP = 20.0  # nats more; so a gene goes on through another that overlaps it
 _IS_STOP = -1.0  # the mean log odds of a codon at which many rows stop
 _FRAMESHIFT = 4.0  # nats; outside genes most gaps are no multiple of three, and within them few
+_TRACE = 0.1  # of the coding columns
 _OTHER_STRAND = 1.5  # nats; most genes are given on their own strand
 
 
@@ -35,7 +37,7 @@ class Frames(NamedTuple):
     log_odds: float  # of the best path, against there being no gene
     usual: Integers  # the columns that most rows fill
     phases: Integers  # of every column: 0, 1 or 2 from a codon's left end, or `NOT_CODING`
-    has_begun: Truths  # for each usual column: it is in a gene, and past its first start codon
+    is_sure: Truths  # for each usual column: it is in a gene, and in no intron or end beside one
     on_other_strand: int = 0  # the usual columns that genes have there
 
     @property
@@ -43,9 +45,10 @@ class Frames(NamedTuple):
         return self.phases != NOT_CODING
 
     @property
-    def is_reversed(self) -> bool:
-        """Whether the genes are mostly on the other strand."""
-        return 2 * self.on_other_strand > int(self.is_coding[self.usual].sum())
+    def strands(self) -> str:
+        """Those that have more than a trace of the genes, as in `Rates`."""
+        reversed_share = self.on_other_strand / max(int(self.is_coding[self.usual].sum()), 1)
+        return "+" * (reversed_share < 1 - _TRACE) + "-" * (reversed_share > _TRACE)
 
 
 def genes_in(table: Bytes) -> Frames | None:
@@ -66,7 +69,7 @@ def frames_of(table: Bytes, stops_of: slice = _EVERY_ROW) -> Frames:
     if len(usual) < 3:
         return Frames(0.0, usual, np.full(table.shape[1], NOT_CODING), np.zeros(len(usual), bool))
     bases = np.minimum(table[:, usual], 4)
-    by_variation = _by_variation(bases) - _FRAMESHIFT * _has_frameshift(is_filled, usual)[:, None]
+    by_variation = _by_variation(bases)
     plus, minus = by_variation.copy(), by_variation[:, ::-1].copy()
     bases = bases[stops_of]
     of_plus = _by_stops(bases)
@@ -78,12 +81,15 @@ def frames_of(table: Bytes, stops_of: slice = _EVERY_ROW) -> Frames:
     # What it costs a gene to end just before each column, which on the other strand is to begin.
     ending = np.full((len(usual), 2), _WITHOUT_STOP)
     ending[:-2, 0][of_plus < _IS_STOP] = ending[3:, 1][of_minus[:-1] < _IS_STOP] = 0
-    log_odds, states = _best_path(np.hstack([plus, minus]), ending)
+    evidence = np.hstack([plus, minus])
+    of_gaps = _FRAMESHIFT * _has_frameshift(is_filled, usual)
+    log_odds, states = _best_path(evidence - of_gaps[:, None], ending)
+    is_sure = _has_begun(consensus, states) & _is_shown(evidence, states)
     # A column that few rows fill goes on from the last usual one.
     last = np.maximum(np.searchsorted(usual, np.arange(table.shape[1]), "right") - 1, 0)
     phases = (states[last] + np.arange(table.shape[1]) - usual[last]) % 3
     phases[states[last] == NOT_CODING] = NOT_CODING
-    return Frames(log_odds, usual, phases, _has_begun(consensus, states), int((states >= 3).sum()))
+    return Frames(log_odds, usual, phases, is_sure, int((states >= 3).sum()))
 
 
 def _has_frameshift(is_filled: Truths, usual: Integers) -> Truths:
@@ -118,6 +124,21 @@ def _has_begun(consensus: Integers, states: Integers) -> Truths:
         if states[stop - 1] >= 3 and len(on_minus):
             has_begun[on_minus[-1] + 3 : stop] = False
     return has_begun
+
+
+def _is_shown(evidence: Floats, states: Integers) -> Truths:
+    """A frame stays open into an intron, as far as the next stop. So of each run in one frame, this
+    is the stretch that has the most evidence."""
+    along = evidence[np.arange(len(states)), states]
+    goes_on = (states[1:] // 3 == states[:-1] // 3) & (np.diff(states) % 3 == 1)
+    bounds = [0, *(1 + np.flatnonzero(~goes_on)).tolist(), len(states)]
+    is_shown = np.zeros(len(states), bool)
+    for first, stop in pairwise(bounds):
+        if states[first] != NOT_CODING:
+            sums = np.append(0, along[first:stop].cumsum())
+            end = int((sums - np.minimum.accumulate(sums)).argmax())
+            is_shown[first + int(sums[: end + 1].argmin()) : first + end] = True
+    return is_shown
 
 
 def _by_variation(bases: Bytes) -> Floats:

@@ -13,36 +13,36 @@ from mealign.auto.frames import NOT_CODING
 from mealign.engine.jit import entry, inner
 
 _DISSENT = 0.25  # the share of the rows that may tell two columns apart
-_PASSES = 4  # a gap that moves may free the way for another
+_PASSES = 50  # a gap that moves may free the way for another
 _X, _Y, _MATCH = int(Move.X), int(Move.Y), int(Move.MATCH)
 
 
 @entry
-def slide_in_table(table: Bytes, phases: Integers) -> None:
+def slide_in_table(table: Bytes, movable: int, phases: Integers) -> None:
     """`slide_gaps`, for Python to call."""
-    slide_gaps(table, phases)
+    slide_gaps(table, movable, phases)
 
 
 @inner
-def slide_gaps(table: Bytes, phases: Integers) -> bool:
-    """Moves residues within their rows, and tells whether it did. Rows with the same gap move
-    together. `phases` are the columns', as in `Frames`, or empty."""
+def slide_gaps(table: Bytes, movable: int, phases: Integers) -> bool:
+    """Moves residues within the first so many rows, and tells whether it did. Rows with the same
+    gap move together. `phases` are the columns', as in `Frames`, or empty."""
     has_changed = False
     for _ in range(_PASSES):
-        if not _slide_once(table, phases):
+        if not _slide_once(table, movable, phases):
             break
         has_changed = True
     return has_changed
 
 
 @inner
-def _slide_once(table: Bytes, phases: Integers) -> bool:
+def _slide_once(table: Bytes, movable: int, phases: Integers) -> bool:
     rows, width = table.shape
     has_changed = False
     stops = np.zeros(rows, np.int64)
     has_gap = np.zeros(rows, np.bool_)
     for first in range(1, width):
-        for row in range(rows):
+        for row in range(movable):
             stops[row] = _end_of_gap(table, row, first)
         for _ in range(rows):
             stop = int(max(stops))  # the longest first, since it makes way for others
@@ -72,38 +72,43 @@ def _end_of_gap(table: Bytes, row: int, first: int) -> int:
 @inner
 def _best_shift(table: Bytes, has_gap: Truths, first: int, stop: int, phases: Integers) -> int:
     left = 0
-    while first + left > 0 and _is_equal(table, has_gap, first + left - 1, stop + left - 1, stop):
+    while first + left > 0 and _is_equal(table, has_gap, first, stop, left - 1):
         left -= 1
     if not len(phases) or (stop - first) % 3 or first + left == 0:
         return left
     for shift in range(left, 3):
-        if shift > 0:
-            column = stop + shift - 1
-            if column + 1 >= table.shape[1]:
-                break
-            if not _is_equal(table, has_gap, column, first + shift - 1, first - 1):
-                break
+        if shift > 0 and stop + shift >= table.shape[1]:
+            break
+        if shift > 0 and not _is_equal(table, has_gap, first, stop, shift):
+            break
         if phases[first + shift] in (0, NOT_CODING):
             return shift
     return left
 
 
 @inner
-def _is_equal(table: Bytes, has_gap: Truths, source: int, target: int, beyond: int) -> bool:
-    """Whether residues may as well stand in the column `target` as in `source`. The rows that tell
-    go on `beyond` the gap; so two gaps that face unrelated stretches stay side by side."""
-    telling = differing = left_behind = 0
+def _is_equal(table: Bytes, has_gap: Truths, first: int, stop: int, shift: int) -> bool:
+    """Whether the last residues that cross the gap, at that shift, are as well off on its other
+    side. The rows that tell go on beyond it; so gaps that face unrelated stretches stay side by
+    side. Nor do residues leave the columns of other rows for those of an insertion."""
+    source, target, beyond = first + shift, stop + shift, stop
+    if shift > 0:
+        source, target, beyond = stop + shift - 1, first + shift - 1, first - 1
+    moving = telling = differing = left_behind = with_this_gap = 0
     for row in range(len(table)):
         here, there = table[row, source], table[row, target]
+        if has_gap[row] and here == NO_RESIDUE:
+            return False
         if has_gap[row]:
-            if here == NO_RESIDUE:
-                return False
+            moving += 1
         elif here != NO_RESIDUE and there == NO_RESIDUE:
             left_behind += 1
+            with_this_gap += _end_of_gap(table, row, first) == stop
         elif here != NO_RESIDUE and table[row, beyond] != NO_RESIDUE:
             telling += 1
             differing += here != there
-    return telling > 0 and max(differing, left_behind) <= _DISSENT * telling
+    against = max(differing, left_behind if moving > telling else with_this_gap)
+    return telling > 0 and against <= _DISSENT * telling
 
 
 @inner
@@ -131,7 +136,7 @@ def slide_in_pair(x: Codes, y: Codes, moves: Bytes, confidence: Singles, phases:
                 by_column[column] = (by_column[column - 1] + 1) % 3
         i += move & _X
         j += move >> 1
-    if not slide_gaps(table, by_column):
+    if not slide_gaps(table, len(table), by_column):
         return
     was_at = np.zeros(len(moves), np.int64)
     pairs = moved = 0

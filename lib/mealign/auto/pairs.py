@@ -16,6 +16,7 @@ from mealign.engine.jit import entry
 from mealign.loading import DEFAULT_MODEL, load_model
 from mealign.model.machine import Machine
 
+_STRANDS = ("", "+", "-", "+-")
 _DISTANT_GENES = LEVELS[0]._replace(identity=0.72)
 
 
@@ -27,17 +28,15 @@ class Choice(NamedTuple):
 
 def choice_for(batch: Batch) -> Choice:
     levels = levels_of(batch.codes, batch.spans, False)
-    is_gene = np.zeros(len(batch), bool)
-    is_reversed = np.zeros(len(batch), bool)
+    strands = np.zeros(len(batch), np.int64)
     phases = {}
     for pair in np.flatnonzero(_which_may_code(batch.codes, batch.spans)).tolist():
         if genes := genes_in_pair(*batch.pair(pair)):
             phases[pair] = genes.phases
-            is_gene[pair] = True
-            is_reversed[pair] = genes.is_reversed
-    kinds = 4 * (levels - TRAINED) + 2 * is_gene + is_reversed
+            strands[pair] = _STRANDS.index(genes.strands)
+    kinds = len(_STRANDS) * levels + strands
     _, firsts, which = np.unique(kinds, return_index=True, return_inverse=True)
-    machines = [machine_for(int(levels[k]), bool(is_gene[k]), bool(is_reversed[k])) for k in firsts]
+    machines = [machine_for(int(levels[k]), _STRANDS[strands[k]]) for k in firsts]
     return Choice(machines, which, phases)
 
 
@@ -54,10 +53,11 @@ def _level_of_one(x: bytes, y: bytes) -> tuple[int, bool]:
 
 
 @cache
-def machine_for(level: int, is_gene: bool = False, is_reversed: bool = False) -> Machine:
-    if is_gene:
+def machine_for(level: int, strands: str = "") -> Machine:
+    """`strands` are those of the pair's genes."""
+    if strands:
         rates = _DISTANT_GENES if level == TRAINED else LEVELS[level]
-        return rates.in_gene(is_reversed).machine()
+        return rates.in_gene(strands).machine()
     if level != TRAINED:
         return LEVELS[level].machine()
     trained = load_model(DEFAULT_MODEL)
@@ -66,7 +66,7 @@ def machine_for(level: int, is_gene: bool = False, is_reversed: bool = False) ->
 
 
 def has_rates(machine: Machine) -> bool:
-    return machine is not machine_for(TRAINED)
+    return machine.name != DEFAULT_MODEL
 
 
 @entry

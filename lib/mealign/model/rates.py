@@ -6,6 +6,7 @@ the same at any length, and may follow one in the other sequence, which is how u
 pass each other. In a gene a middling gap takes whole codons, and a short one is a frameshift.
 """
 
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +23,7 @@ MIDDLING_EXTENSION = 0.92  # for each base
 # Of a gap's beginning, and of its end, for a codon's edge and for each place within. So a gap is
 # nine times as likely between codons: less than any substitution costs between close sequences.
 AT_CODON_EDGE, WITHIN_CODON = 0.6, 0.2
+_ON_BOTH_STRANDS = 0.42, WITHIN_CODON, 0.38  # genes are more often on the given one
 _FORGETTING = 0.022  # the chance at each base that the kind of stretch is drawn anew
 _OTHER_FRAME = 1e-4  # at each base, since a genome has many genes
 _LONG_OPENING = 1e-4  # how `LONG_GAP` is shared between two transitions; it changes no path
@@ -40,7 +42,7 @@ class Rates(NamedTuple):
     contrast: float = 0.31  # slow stretches have 1 - this of the mean rate
     fast: float = 0.5  # the share of the bases that are in fast ones
     wobble: float = 0.0  # the share of a gene's substitutions at third places; 0 outside genes
-    is_reversed: bool = False  # whether a gene is on the other strand
+    strands: str = "+"  # that genes are on: "+", "-", or "+-"
 
     @property
     def name(self) -> str:
@@ -56,10 +58,16 @@ class Rates(NamedTuple):
         """The chance of a gap at a base, in either sequence."""
         return min(self.indels * self.distance, 0.2)
 
-    def in_gene(self, is_reversed: bool) -> "Rates":
+    @property
+    def by_place(self) -> tuple[float, float, float]:
+        """A gene's relative rates at the places of a codon, from its left end."""
+        slow, fast = 1.5 * (1 - self.wobble), 3 * self.wobble
+        return (fast, slow, slow) if self.strands == "-" else (slow, slow, fast)
+
+    def in_gene(self, strands: str) -> "Rates":
         """With the usual rates of a gene's gaps and third places."""
         gaps = self._replace(indels=self.indels / 2.5, extension=0.7, middling=0.95)
-        return gaps._replace(wobble=0.6, is_reversed=is_reversed)
+        return gaps._replace(wobble=0.6, strands=strands)
 
     def machine(self) -> Machine:
         excess = self.contrast * (1 - self.fast) / self.fast
@@ -107,31 +115,29 @@ class Rates(NamedTuple):
 
     def _in_codons(self, speeds: dict[str, float]) -> tuple[dict[str, Floats], _Edges]:
         """A gap's three states are a codon's places. It forgets where in a codon it began."""
-        by_place = [1.5 * (1 - self.wobble), 1.5 * (1 - self.wobble), 3 * self.wobble]
-        if self.is_reversed:
-            by_place.reverse()
         frameshift = (1 - self.middling) / 2  # for each of its two lengths
         emissions, edges = dict[str, Floats](), _Edges()
-        for kind, speed in speeds.items():
-            for place, relative in enumerate(by_place):
-                state = f"{kind}{place + 1}"
-                emissions[state] = self._odds(speed * relative)
-                opening = self._opening(speed) * 3 * (AT_CODON_EDGE if place == 2 else WITHIN_CODON)
-                if place < 2:
-                    edges[state, f"{kind}{place + 2}"] = 1 - opening
-                for after in speeds if place == 2 else ():
+        before = [AT_CODON_EDGE, WITHIN_CODON, WITHIN_CODON]  # for a gap before each place
+        if self.strands == "+-":  # a codon's edge may be on either side of the base that varies
+            before = list(_ON_BOTH_STRANDS)
+        for kind, place in product(speeds, range(3)):
+            state, speed = f"{kind}{place + 1}", speeds[kind]
+            emissions[state] = self._odds(speed * self.by_place[place])
+            opening = self._opening(speed) * 3 * before[(place + 1) % 3]
+            closing = speed * self._share(kind) * before[place]
+            if place < 2:
+                edges[state, f"{kind}{place + 2}"] = 1 - opening
+            else:
+                for after in speeds:
                     edges[state, f"{after}1"] = (1 - opening) * self._step(kind, after, 3)
-                for skipped in (0, 2):
-                    edges[state, f"{kind}{(place + skipped) % 3 + 1}"] = _OTHER_FRAME
-                closing = (
-                    speed * self._share(kind) * (AT_CODON_EDGE if place == 0 else WITHIN_CODON)
-                )
-                for side in "xy":
-                    edges[state, f"first_{side}"] = opening / 2
-                    edges[state, f"last_{side}"] = opening / 2 * frameshift
-                    edges[f"last_{side}", state] = (1 - self.extension) * closing
-                    edges[state, f"long_{side}"] = _LONG_OPENING
-                    edges[f"long_{side}", state] = LONG_GAP / _LONG_OPENING / 6
+            for skipped in (0, 2):
+                edges[state, f"{kind}{(place + skipped) % 3 + 1}"] = _OTHER_FRAME
+            for side in "xy":
+                edges[state, f"first_{side}"] = opening / 2
+                edges[state, f"last_{side}"] = opening / 2 * frameshift
+                edges[f"last_{side}", state] = (1 - self.extension) * closing
+                edges[state, f"long_{side}"] = _LONG_OPENING
+                edges[f"long_{side}", state] = LONG_GAP / _LONG_OPENING / 6
         for side in "xy":
             edges[f"first_{side}", f"second_{side}"] = self.middling
             edges[f"first_{side}", f"last_{side}"] = frameshift

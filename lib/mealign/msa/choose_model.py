@@ -78,7 +78,7 @@ def with_model_for_adding(table: Bytes, method: Method) -> tuple[Method, list[st
 
 
 def _usual_rates(genes: Frames | None) -> Rates:
-    return LEVELS[0].in_gene(genes.is_reversed) if genes else LEVELS[0]
+    return LEVELS[0].in_gene(genes.strands) if genes else LEVELS[0]
 
 
 def _own_rates(trial: Trial, genes: Frames | None, budget: Budget) -> Rates | None:

@@ -20,7 +20,7 @@ class Frameshifts:
             self._ranks = np.full(len(frames.phases) + 1, -1)  # the last is for an inserted residue
             self._ranks[frames.usual] = np.arange(len(frames.usual))
             phases = frames.phases[frames.usual]
-            is_break = ~frames.has_begun | (np.diff(phases, prepend=0) % 3 != 1)
+            is_break = ~frames.is_sure | (np.diff(phases, prepend=0) % 3 != 1)
             self._breaks = is_break.cumsum()
 
     def add(self, name: str, row: Row, columns: NDArray[np.integer]) -> None:

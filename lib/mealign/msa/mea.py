@@ -20,7 +20,7 @@ import numpy as np
 from mealign.arrays import Bytes, Floats, Integers, Singles
 from mealign.auto.frames import NOT_CODING
 from mealign.engine.jit import entry, inner
-from mealign.model.rates import Rates
+from mealign.model.rates import AT_CODON_EDGE, WITHIN_CODON, Rates
 from mealign.msa.cells import Cells
 
 _BOTH, _ONE, _OTHER = range(3)  # which side a step takes a column of
@@ -52,19 +52,26 @@ class Costs(NamedTuple):
     cutoff: float  # the mean posterior at which two columns gain nothing
     opening: float
     bonus: float  # for each shared column, so that columns with few residues fill each other
+    filling: float = 0.0  # the same, only for a residue that is unknown or may well belong there
     # The aligned pairs that a frameshift must gain: as a gap in `one`'s rows, and in `other`'s,
     # which are no fewer. One that the machine believes in gains more.
     frameshifts: tuple[float, float] = (2.0, 3.5)
+    within_codon: float = 0.05  # more, for a gap's end there; it settles ties
 
 
 USUAL = Costs(cutoff=0.25, opening=0.15, bonus=0.03)  # `bench/stages.py` tries others
 # A machine of a family's own rates says when stretches are unrelated, and no bonus may join them.
-_WITH_OWN_RATES = Costs(cutoff=0.12, opening=0.08, bonus=0.0)
+_WITH_OWN_RATES = Costs(cutoff=0.12, opening=0.08, bonus=0.0, filling=USUAL.bonus)
+# With genes on both strands a machine cannot tell a codon's edge. Both ends of a gap then cost what
+# its odds for the edge would have made of a posterior, which is less than one sure pair.
+_FOR_THE_MACHINE = (1 - 2 / (1 + (AT_CODON_EDGE / WITHIN_CODON) ** 2)) / 2
 
 
 def costs_for(gamma: float | None, rates: Rates | None) -> Costs:
     if gamma is not None:
         return Costs(1.0 - gamma, 0.0, 0.0)
+    if rates and rates.strands == "+-":
+        return _WITH_OWN_RATES._replace(within_codon=_FOR_THE_MACHINE)
     return _WITH_OWN_RATES if rates else USUAL
 
 
@@ -152,7 +159,7 @@ def _costs_by_place(costs: Costs, phases: Integers, m: int) -> tuple[Floats, Flo
         if 0 < j < len(phases) and phases[j - 1] != NOT_CODING and phases[j] != NOT_CODING:
             shifts[j] = 1
             if phases[j] > 0:
-                ends[j] *= 2
+                ends[j] += costs.within_codon
     return ends, shifts
 
 

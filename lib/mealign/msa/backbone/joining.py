@@ -25,7 +25,7 @@ from mealign.msa.layout import without_empty_columns
 from mealign.msa.mea import Costs, Side, join_sides
 
 _BYTES_A_CELL = 5
-_SAME_REPEAT = 0.9  # as a posterior
+_SAME_REPEAT = 2.0  # more than any posterior
 _ANY, _SURE = range(2)
 
 
@@ -58,7 +58,7 @@ def join(
     cells = _cells_round_links(family, first, facing, len(second.known))
     budget.require(_BYTES_A_CELL * cells.size, "joining two parts of the family")
     gains = np.empty(cells.size, np.float32)
-    _fill_gains(gains, cells, family, first, second, facing, 1 / total, costs.cutoff)
+    _fill_gains(gains, cells, family, first, second, facing, 1 / total, costs)
     phases = family.phases
     if len(phases):
         phases = _commonest(phases[second.residues], second.columns)
@@ -122,7 +122,7 @@ def _fill_gains(
     other: _Group,
     facing: Integers,
     scale: float,
-    cutoff: float,
+    costs: Costs,
 ) -> None:
     """`facing` has each known residue's column in the other group."""
     links = family.links
@@ -130,7 +130,9 @@ def _fill_gains(
         for cell in range(cells.start[i], cells.start[i + 1]):
             j = np.uint64(cells.low[i] + cell - cells.start[i])
             is_copy = (group.repeats[i] >= 0) & (group.repeats[i] == other.repeats[j])
-            gains[cell] = group.known[i] * other.known[j] * (_SAME_REPEAT * is_copy - cutoff)
+            gains[cell] = group.known[i] * other.known[j] * (_SAME_REPEAT * is_copy - costs.cutoff)
+            if group.known[i] * other.known[j] == 0:
+                gains[cell] = costs.filling
     for k in range(len(group.residues)):
         residue, i = group.residues[k], group.columns[k]
         if not family.is_known[residue]:

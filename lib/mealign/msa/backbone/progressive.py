@@ -46,7 +46,8 @@ def align_all_pairs(
             join(family, columns, one, other, costs, budget)
     if method.slides_gaps:
         table = table_of(sequences, columns)
-        slide_in_table(table, frames_of(table).phases if method.keeps_frames else NO_FRAMES)
+        phases = frames_of(table).phases if method.keeps_frames else NO_FRAMES
+        slide_in_table(table, count, phases)
         columns = np.nonzero(table != NO_RESIDUE)[1].copy()
     return Aligned(sequences, columns, confidence(family, columns).astype(np.float32))
 

@@ -37,7 +37,7 @@ def join_tables(one: Bytes, other: Bytes, method: Method) -> Joined:
         family, columns, first, second, costs_for(method.gamma, method.rates), Budget(method.limit)
     )
     if method.slides_gaps:
-        columns = _with_leftmost_gaps(sequences, columns, len(before[0]), method)
+        columns = _with_leftmost_gaps(sequences, columns, len(one), method)
 
     # A column that none of these rows fills follows its neighbour, and faces nothing.
     after, keys = np.split(columns, [len(before[0])]), []
@@ -59,22 +59,18 @@ def join_tables(one: Bytes, other: Bytes, method: Method) -> Joined:
 def _with_leftmost_gaps(
     sequences: Sequences, columns: Integers, split: int, method: Method
 ) -> Integers:
-    """Each side moves as one row, of its commonest letters; those of thin columns are unlike the
-    others. The second side begins at the residue `split`."""
-    table = table_of(sequences, columns)
-    phases = frames_of(table).phases if method.keeps_frames else NO_FRAMES
-    sides = list(zip(np.split(columns, [split]), np.split(sequences.codes, [split]), strict=True))
-    pair = np.full((2, table.shape[1]), NO_RESIDUE, np.uint8)
-    for row, (places, codes) in zip(pair, sides, strict=True):
-        counts = [np.bincount(places, codes == base, len(row)) for base in range(4)]
-        is_thin = 2 * np.sum(counts, axis=0) <= np.sum(counts, axis=0).max()
-        row[places] = (np.argmax(counts, axis=0) + 4 * is_thin)[places]
-    slide_in_table(pair, phases)
-    moved = [
-        np.flatnonzero(row != NO_RESIDUE)[without_empty_columns(places)]
-        for row, (places, _) in zip(pair, sides, strict=True)
-    ]
-    return np.concatenate(moved)
+    """Each side in turn moves as one row, along the other's. The second begins at row `split`."""
+    columns = columns.copy()
+    is_first = np.arange(len(sequences.spans)) < split
+    for is_moving in (is_first, ~is_first):
+        table = table_of(sequences, columns)
+        phases = frames_of(table).phases if method.keeps_frames else NO_FRAMES
+        beside = np.vstack([table[is_moving].min(axis=0), table[~is_moving]])
+        slide_in_table(beside, 1, phases)
+        residues = np.repeat(is_moving, sequences.lengths)
+        places = np.flatnonzero(beside[0] != NO_RESIDUE)
+        columns[residues] = places[without_empty_columns(columns[residues])]
+    return columns
 
 
 def rows_in(table: Bytes) -> list[Codes]:

@@ -32,49 +32,68 @@ def _code(state: int) -> int:
 @inner
 def slide_along_row(x: Codes, path: Integers, columns: Columns, row: int) -> None:
     """Moves the gaps between the two to their leftmost places. `path` has each residue's column."""
-    first, last = len(columns.position), 0
-    for column in path:
-        if column != NO_COLUMN:
-            first, last = min(first, column), column
-    size = len(x) + max(last + 1 - first, 0)
-    table = np.full((2, size), NO_RESIDUE, np.uint8)
-    places = np.zeros(size, np.int64)  # for each column of the pair: the profile's
-    phases = np.zeros(size, np.int64)
-    width, column = 0, first
-    for i in range(len(x)):
-        while column <= path[i]:
-            table[1, width] = _code(columns.states[column, row])
-            places[width], phases[width] = column, columns.phases[column]
-            width += column < path[i] and table[1, width] != NO_RESIDUE
-            column += 1
-        if path[i] == NO_COLUMN:
-            places[width] = NO_COLUMN
-            phases[width] = columns.phases[min(column, last)]
-            if i and path[i - 1] == NO_COLUMN and phases[width] >= 0:
-                phases[width] = (phases[width - 1] + 1) % 3
-        table[0, width] = x[i]
+    facing = _columns_facing(path, columns, row)
+    table = np.full((2, len(x) + len(facing)), NO_RESIDUE, np.uint8)
+    phases = np.zeros(table.shape[1], np.int64)
+    i = j = width = 0
+    while i < len(x):
+        is_inserted = path[i] == NO_COLUMN
+        phases[width] = columns.phases[facing[min(j, len(facing) - 1)]] if len(facing) else -1
+        if width and table[1, width - 1] == NO_RESIDUE and is_inserted and phases[width] >= 0:
+            phases[width] = (phases[width - 1] + 1) % 3
+        if is_inserted or path[i] == facing[j]:
+            table[0, width] = x[i]
+            i += 1
+        if not is_inserted:
+            table[1, width] = _letter_in(columns, facing[j], row)
+            j += 1
         width += 1
-    pair = np.ascontiguousarray(table[:, :width])
-    of_row = places[:width][pair[1] != NO_RESIDUE]
-    was_alone = pair[1] == NO_RESIDUE
-    if not slide_gaps(pair, phases[:width]):
+    pair = table[:, :width].copy()
+    if not slide_gaps(pair, len(pair), phases[:width]):
         return
     i = j = 0
     for place in range(width):
         is_in_row = pair[1, place] != NO_RESIDUE
         if pair[0, place] != NO_RESIDUE:
-            path[i] = of_row[j] if is_in_row else places[place] if was_alone[place] else NO_COLUMN
+            path[i] = facing[j] if is_in_row else NO_COLUMN
             i += 1
         j += is_in_row
-    _drop_crossed(path)
 
 
 @inner
-def _drop_crossed(path: Integers) -> None:
-    """A residue may have had a column that the row lacks, and that a moved one now lies beyond."""
-    following = 2**62
-    for i in range(len(path) - 1, -1, -1):
-        if path[i] >= following:
-            path[i] = NO_COLUMN
-        elif path[i] != NO_COLUMN:
-            following = path[i]
+def _columns_facing(path: Integers, columns: Columns, row: int) -> Integers:
+    """Along the path: the row's own columns, and those of each of its gaps that the path enters."""
+    first, last = len(columns.position), -1
+    taken = np.zeros(len(path) + 1, np.int64)
+    count = 0
+    for column in path:
+        if column != NO_COLUMN:
+            first, last = min(first, column), column
+            taken[count] = column
+            count += 1
+    facing = np.zeros(max(last + 1 - first, 0), np.int64)
+    found = passed = 0
+    column = first
+    while column <= last:
+        stop = column + 1
+        is_gap = columns.states[column, row] <= GAP
+        while is_gap and stop <= last and columns.states[stop, row] <= GAP:
+            stop += 1
+        is_entered = taken[passed] < stop
+        while passed < count and taken[passed] < stop:
+            passed += 1
+        for kept in range(column, stop if is_entered or not is_gap else column):
+            facing[found] = kept
+            found += 1
+        column = stop
+    return facing[:found]
+
+
+@inner
+def _letter_in(columns: Columns, column: int, row: int) -> int:
+    """The row's, or where it has a gap the commonest."""
+    state = columns.states[column, row]
+    if state <= GAP:
+        counts = columns.counts[column, 0, AMBIGUOUS:] + columns.counts[column, 1, AMBIGUOUS:]
+        state = AMBIGUOUS + counts.argmax()
+    return _code(state)

@@ -16,7 +16,7 @@ from mealign.auto.levels import LEVELS, TRAINED, level_of, rates_at
 from mealign.engine.jit import entry, inner
 from mealign.model.rates import LONG_GAP, Rates
 from mealign.msa.cells import Cells
-from mealign.msa.mea import USUAL, Costs, Side, best_join, costs_for
+from mealign.msa.mea import Costs, Side, best_join, costs_for
 from mealign.msa.method import Method
 from mealign.msa.place.focus import Focus, Guess, focused, identities
 from mealign.msa.place.nearest_row import residues_of_row, slide_along_row
@@ -113,7 +113,7 @@ class Placer:
     def rates_at(self, level: int) -> Rates | None:
         """None where the trained constants serve."""
         if self.method.keeps_frames and not self.method.rates:
-            return LEVELS[0].in_gene(is_reversed=False)
+            return LEVELS[0].in_gene("+-")
         if level == 0 and not self.method.rates:
             return None  # it differs from them only by its long gaps, and here they have those
         return rates_at(level, self.method.rates)
@@ -291,16 +291,16 @@ def _most_accurate(
 ) -> Integers:
     """A match is worth its posterior less the cutoff, for each row that fills the column."""
     (first, stop), n = window_of(cells), len(cells.low)
-    # Without a bonus for every column, a residue still fills a thin one that it may belong in.
-    filling = USUAL.bonus if costs.opening and not costs.bonus else 0.0
     gains, low = np.zeros(len(p), np.float32), np.zeros(n, np.int64)
     for i in range(n):
         low[i], origin = cells.low[i] - first, cells.start[i] - cells.low[i]
-        if not is_run_of_n[i]:
-            for cell in range(cells.start[i], cells.start[i + 1]):
-                here, column = np.uint64(cell), np.uint64(cell - origin)
+        for cell in range(cells.start[i], cells.start[i + 1]):
+            here, column = np.uint64(cell), np.uint64(cell - origin)
+            if is_run_of_n[i]:
+                gains[here] = costs.filling
+            else:
                 gains[here] = columns.filled[column] * (p[here] - costs.cutoff)
-                gains[here] += filling * (p[here] > _POSSIBLE)
+                gains[here] += costs.filling * (p[here] > _POSSIBLE)
     own = Side(ones(n), ones(n + 1))
     own.spanning[0] = own.spanning[n] = 0
     profile = Side(columns.filled[first:stop], columns.side.spanning[first : stop + 1])

@@ -23,6 +23,8 @@ def best_path(table: Table, by_cell: Floats) -> Integers:
     gaps, n = np.log(weights.gaps), len(x)
     extend, close = math.log(weights.extend), math.log(1 - weights.extend)
     long, longer = np.log(weights.lengths.long), np.log(weights.lengths.middling)
+    if not weights.lengths.middling:
+        gaps[:, MIDDLING] = -np.inf
     both, stride = math.log(BOTH_SIDES), weights.lengths.stride
     # For each state of the last rows: its score, and the cell of the last match on its path.
     scores = np.full((_ROWS, len(gaps) + 1, _STATES), -np.inf)

@@ -56,6 +56,7 @@ class Constants(NamedTuple):
     of_pairing: float = 1.0
     match: float = 1.0  # a factor for every match
     lengths: Lengths = Lengths()
+    by_phase: tuple[float, float, float] = (1.0, 1.0, 1.0)  # factors for a codon's pseudocounts
 
     @classmethod
     def of(cls, rates: Rates) -> "Constants":
@@ -65,6 +66,7 @@ class Constants(NamedTuple):
         changed = (1 - rates.identity) / 0.75  # the share of the pseudocounts
         opening = rates.opening / 2
         short = opening * (1 - rates.middling)
+        is_one_gene = rates.wobble and len(rates.strands) == 1
         stride = 3 if rates.wobble else 1
         extension = 0.3 if rates.wobble else rates.extension  # in a gene, of a frameshift
         longer = rates.extension if rates.wobble else MIDDLING_EXTENSION
@@ -83,6 +85,7 @@ class Constants(NamedTuple):
             of_pairing=0.0,
             match=1.1,  # a profile has no fast stretches, whose bases would stay unaligned
             lengths=Lengths(LONG_GAP, opening * rates.middling * (1 - longer), longer, stride),
+            by_phase=rates.by_place if is_one_gene else default.by_phase,
         )
 
 
@@ -117,14 +120,16 @@ def weights_for(columns: Columns, by: Constants, counts: Floats, first: int) -> 
     size, background = len(counts), columns.background
     odds, gaps = np.zeros((size, len(columns.meanings))), np.zeros((size, GAP_SLOTS))
     for c in range(size):
-        _fill_chances(counts, c, by, background, odds)
+        phase = columns.phases[first + c]
+        prior = by.base_prior * (by.by_phase[phase] if phase >= 0 else 1.0)
+        _fill_chances(counts, c, by, prior, background, odds)
         for letter in range(len(background)):
             ratio = odds[c, letter] / background[letter]
             odds[c, letter] = by.match * (ratio if by.of_bases == 1 else ratio**by.of_bases)
         is_paired = columns.partners[first + c] >= 0
         proneness = 1 + by.near_gaps * columns.gappiness[first + c]
         _fill_gaps(counts, c, by, proneness * (by.in_helix if is_paired else 1.0), gaps)
-        gaps[c, MIDDLING] = by.lengths.opening * _BY_PHASE[columns.phases[first + c]]
+        gaps[c, MIDDLING] = by.lengths.opening * _BY_PHASE[phase]
         gaps[c, BEGIN] = columns.ends[first + c, 0] + by.fragment
         gaps[c, END] = columns.ends[first + c, 1] + by.fragment
     return Weights(odds, gaps, min(by.extend, 0.99), by.flank, by.lengths)
@@ -140,12 +145,12 @@ def fill_ambiguous(odds: Floats, columns: Columns, symbol: int) -> None:
 
 @inner
 def _fill_chances(
-    counts: Floats, c: int, by: Constants, background: Floats, chances: Floats
+    counts: Floats, c: int, by: Constants, base_prior: float, background: Floats, chances: Floats
 ) -> None:
     letters, total, sum_of_all = len(background), 1e-9, 0.0
     for state in range(LETTER, LETTER + letters):
         total += counts[c, 0, state] + counts[c, 1, state]
-    pseudocounts = by.base_prior * min(1.0, 0.3 + total)
+    pseudocounts = base_prior * min(1.0, 0.3 + total)
     for letter in range(letters):
         prior = background[letter]
         if letters == 4:
