@@ -188,12 +188,12 @@ def test_the_consensus_has_the_best_nested_pairs(seed):
     assert not any(a < c < b < d for a, b in found for c, d in found)
 
 
-@pytest.mark.parametrize("is_gene", [False, True])
-def test_any_rates_run_on_the_same_kernels(is_gene):
+@pytest.mark.parametrize("strands", [[], ["+", "-"], ["+-"]])
+def test_any_rates_run_on_the_same_kernels(strands):
     rng, topologies = np.random.default_rng(0), set()
     for rates in LEVELS * 20:
-        if is_gene:
-            rates = rates.in_gene(str(rng.choice(["+", "-", "+-"])))
+        if strands:
+            rates = rates.in_gene(str(rng.choice(strands)))
         drawn = {name: rng.uniform(*bounds) for name, bounds in _BOUNDS.items()}
         moved = {name: rate for name, rate in drawn.items() if getattr(rates, name)}
         for own in (rates, rates._replace(**moved)):

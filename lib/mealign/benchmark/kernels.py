@@ -128,7 +128,7 @@ def _families() -> None:
 
 def _chosen_models() -> None:
     """Those that only a family can choose, and the screen's."""
-    for rates in (LEVELS[0], LEVELS[0].in_gene("+")):
+    for rates in (LEVELS[0], LEVELS[0].in_gene("+"), LEVELS[0].in_gene("+-")):
         _pairs(rates.machine())
     gene = "AUG" + "".join(np.random.default_rng(0).choice(_SENSE, 400))
     for x in (gene[:90], gene):
