@@ -7,6 +7,7 @@ import pytest
 import yaml
 from mealign import MealignError
 from mealign.benchmark.data import sources
+from mealign.benchmark.data.preparation import origin_of
 from mealign.io import download
 from mealign.io.download import Patience
 from server import serving
@@ -98,6 +99,47 @@ def test_a_web_page_is_not_taken_for_the_file(rfam_at, tmp_path):
     ):
         sources.fetch_study(tmp_path / "study", tmp_path / "record", QUICK, url)
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("name", "step", "query", "cause"),
+    [
+        ("rfam", 503, "hush", "answered 503 Service Unavailable"),
+        ("rfam", "short", "hush", "cut short"),
+        ("rfam", "ok", "hush", "Stockholm"),
+        ("rfam", "ok", "hush hush", "the address is not valid"),
+        ("pinned", "ok", "hush", "wrong checksum"),
+        ("crw", "ok", "hush", "wrong checksum"),
+        ("study", "ok", "hush", "not a tar"),
+    ],
+)
+def test_a_failure_quotes_no_secret(name, step, query, cause, tmp_path, monkeypatch, capfd):
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    common = (tmp_path / "data", tmp_path / "record", QUICK)
+    fetch = {
+        "rfam": lambda address: sources.fetch_rfam(*common, "15.0", address),
+        "pinned": lambda address: sources.fetch_rfam(*common, "15.0", address, "0" * 64),
+        "crw": lambda address: sources.fetch_crw(*common, address),
+        "study": lambda address: sources.fetch_study(*common, address),
+    }[name]
+    with (
+        serving(b"<html>", step, login="me:hush") as (url, _),
+        pytest.raises(MealignError, match=cause) as caught,
+    ):
+        fetch(url.replace("//", "//me:hush@") + f"/a?sig={query}#hush")
+    assert f"{url}/a" in str(caught.value)
+    assert "hush" not in str(caught.value) + capfd.readouterr().err
+
+
+def test_a_missing_file_url_is_named_without_its_query(tmp_path):
+    with pytest.raises(MealignError, match="No such file") as caught:
+        download.fetch(f"{tmp_path.as_uri()}/a?sig=hush", tmp_path / "data", QUICK, print)
+    assert "hush" not in str(caught.value)
+
+
+def test_a_stored_record_passes_on_no_secret(tmp_path):
+    (tmp_path / "record").write_text("source: http://127.0.0.1/a?sig=hush")
+    assert origin_of("rfam", "a", str(tmp_path / "record")) == {"source": "http://127.0.0.1/a"}
 
 
 def test_retry_after_is_honoured_up_to_a_cap(rfam_at, monkeypatch):

@@ -6,6 +6,7 @@ import yaml
 from mealign import MealignError
 from mealign.workflow.config import load_config
 from mealign.workflow.fingerprint import dependencies
+from mealign.workflow.recipes import Recipes
 from mealign.workflow.template import PARTS
 
 
@@ -96,6 +97,35 @@ def test_forms_that_mean_the_same(load):
 def test_a_fault_names_the_key_the_value_and_what_is_allowed(load, text, message):
     with pytest.raises(MealignError, match="^" + re.escape(f"config.yaml: {message}")):
         load(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("rfam_sorce: URL", "unknown key (value 'http://127.0.0.1/a')"),
+        ("rfam_source: ['URL']", "['http://127.0.0.1/a'] is not allowed"),
+        ("own_datasets: {a: {source: 'URL'}}", "'http://127.0.0.1/a' is not rfam, study"),
+        ("families: {source: 'URL'}", "'http://127.0.0.1/a' is not rfam, or"),
+        ("align: URL", "'http://127.0.0.1/a' is not an existing file"),
+        ("crw_source: http://me:hush/hush@127.0.0.1/a", "the URL is malformed"),
+        ("crw_source: http://me:hush@[127.0.0.1/a", "the URL is malformed"),
+        ("crw_source: 127.0.0.1/a?sig=hush", "the value is neither a URL nor"),
+    ],
+)
+def test_a_fault_quotes_no_secret(load, text, message):
+    with pytest.raises(MealignError, match=re.escape(message)) as caught:
+        load(text.replace("URL", "http://me:hush@127.0.0.1/a?sig=hush#hush"))
+    assert "hush" not in str(caught.value)
+
+
+def test_a_new_path_or_query_is_another_download_and_a_new_password_is_not(load, home):
+    def place(address):
+        return Recipes(load(rfam_source=address), home).fetched("rfam")
+
+    first = place("http://me:one@127.0.0.1/a?id=1")
+    assert first == place("http://me:two@127.0.0.1/a?id=1")
+    assert first != place("http://me:one@127.0.0.1/b?id=1")
+    assert first != place("http://me:one@127.0.0.1/a?id=2")
 
 
 def test_the_ready_configs_load(home, monkeypatch):

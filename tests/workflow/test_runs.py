@@ -58,6 +58,11 @@ def tables(folder, name="demo"):
     }
 
 
+def holding(secret, folder):
+    files = [path for path in folder.rglob("*") if path.is_file()]
+    return [path for path in files if secret in bytes(path) + path.read_bytes()]
+
+
 def planned(folder, *arguments, **variables):
     return sorted(
         re.findall(r"rule (\w+):", snakemake(folder, "--dry-run", *arguments, **variables))
@@ -72,7 +77,8 @@ def small(tmp_path_factory):
 
 
 def test_the_demo(tmp_path):
-    snakemake(project(tmp_path), "demo")
+    unused = ("--config", "study_source=http://me:hushed@127.0.0.1/study.tgz?sig=hushed")
+    output = snakemake(project(tmp_path), "demo", *unused)
     for name, optional in (("demo", []), ("synthetic", ["recovery"])):
         page = (tmp_path / f"results/{name}/report.html").read_text()
         text, figures = re.sub(r'"data:[^"]*"', "", page), figures_for("jackknife", *optional)
@@ -91,8 +97,11 @@ def test_the_demo(tmp_path):
     families = read_table(tmp_path / "results/demo/families/summary.tsv").query("subset == 'all'")
     assert (families.query("decoder == 'mea'")["over_viterbi"] > 0).all()
     assert (tmp_path / "results/demo/families/report.html").read_text().count("data:image/") == 6
-    snakemake(tmp_path, "demo", "--report", "snakemake.html")
+    output += snakemake(tmp_path, "demo", "--report", "snakemake.html", *unused)
     assert "Gain by identity" in (tmp_path / "snakemake.html").read_text()
+    assert "study_source: http://127.0.0.1/study.tgz\n" in page
+    assert "hushed" not in output
+    assert not holding(b":hushed", tmp_path) + holding(b"sig=hushed", tmp_path)
 
 
 def test_the_summary_follows_from_the_scores(small):
@@ -214,13 +223,20 @@ def test_a_bad_config_stops_before_any_job(tmp_path):
 def test_a_download_that_fails_and_then_works(home, tmp_path):
     seed = b"".join(path.read_bytes() for path in sorted((home / "resources/families").iterdir()))
     project(tmp_path, sample={"pairs": 20})
-    with serving(gzip.compress(seed), 404, "ok") as (url, _):
-        arguments = ("results/rfam/pairs.tsv", "--config", f"rfam_source={url}/seed.gz")
+    with serving(gzip.compress(seed), 404, "ok", login="me:hush/1") as (url, requests):
+        address = url.replace("//", "//me:hush%2F1@") + "/seed.gz?sig=hush2#hush3"
+        arguments = ("results/rfam/pairs.tsv", "--config", f"rfam_source={address}")
         output = snakemake(tmp_path, *arguments, succeeds=False, no_proxy="127.0.0.1")
         assert re.search("answered 404.*rfam_source.*demo", output)
         assert not list(tmp_path.glob("resources/downloads/*"))
-        snakemake(tmp_path, *arguments, no_proxy="127.0.0.1")
+        assert not holding(b"hush", tmp_path)
+        output += snakemake(tmp_path, *arguments, no_proxy="127.0.0.1")
     assert len(read_table(tmp_path / "results/rfam/pairs.tsv")) == 20
+    assert requests == ["/seed.gz?sig=hush2"] * 2
+    about = yaml.safe_load((tmp_path / "results/rfam/dataset.yaml").read_text())
+    assert about["origin"]["source"] == f"{url}/seed.gz"
+    assert "hush" not in output
+    assert not holding(b"hush", tmp_path)
 
 
 def test_own_data_own_machine_and_other_aligners(families, home, tmp_path):

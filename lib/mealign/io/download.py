@@ -1,9 +1,11 @@
 """Fetch a file, and keep it only if it is whole."""
 
+import base64
 import email.utils
 import gzip
 import hashlib
 import http.client
+import re
 import shutil
 import sys
 import time
@@ -13,12 +15,19 @@ import zlib
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
+from urllib.parse import unquote_to_bytes, urlsplit
 
 from tqdm import tqdm
 
 from mealign.errors import MealignError
+from mealign.io.addresses import MALFORMED, is_url, shown, whole
 from mealign.io.output import replacing
 from mealign.version import __version__
+
+_NOT_VALID = (
+    "the address is not valid; percent-encode spaces, letters outside ASCII, and any '/', '?' or "
+    "'#' in a password"
+)
 
 
 @dataclass(frozen=True)
@@ -46,14 +55,11 @@ class FetchError(MealignError):
         self.retry_after = retry_after
 
 
-def is_url(source: str) -> bool:
-    return "://" in source
-
-
 def fetch(
     source: str, target: Path, patience: Patience, accept: Callable[[Path, Digests], None]
 ) -> Digests:
     """Copy a URL or a local file to `target`, unless `accept` raises."""
+    source = whole(source)
     attempt = 1
     with replacing(target) as partial:
         while True:
@@ -64,7 +70,8 @@ def fetch(
             except FetchError as error:
                 if not (error.may_pass and is_url(source)) or attempt >= patience.attempts:
                     tries = f" ({attempt} attempts)" if attempt > 1 else ""
-                    raise FetchError(f"could not get {source}: {error}{tries}", False) from None
+                    message = f"could not get {shown(source)}: {error}{tries}"
+                    raise FetchError(message, False) from None
                 asked = min(error.retry_after, patience.longest_wait)
                 wait = max(patience.pause * 2 ** (attempt - 1), asked)
                 print(f"attempt {attempt} failed, again in {wait:.0f} s: {error}", file=sys.stderr)
@@ -81,14 +88,29 @@ def _copy(source: str, target: Path, patience: Patience) -> None:
         raise FetchError(error.strerror or str(error), False) from None
 
 
+def _request(url: str) -> urllib.request.Request:
+    """urllib logs in to FTP by itself, but over HTTP takes user info for a part of the host."""
+    headers = {"User-Agent": f"mealign/{__version__}"}
+    parts = urlsplit(url)
+    user_info, _, host = parts.netloc.rpartition("@")
+    if not user_info or parts.scheme not in ("http", "https"):
+        return urllib.request.Request(url, headers=headers)
+    request = urllib.request.Request(parts._replace(netloc=host).geturl(), headers=headers)
+    login = unquote_to_bytes(f"{parts.username}:{parts.password or ''}")
+    request.add_unredirected_header("Authorization", f"Basic {base64.b64encode(login).decode()}")
+    return request
+
+
 def _download(url: str, target: Path, patience: Patience) -> None:
+    """The words of urllib and of the server may quote the address, so few are passed on."""
+    if shown(url) == MALFORMED:
+        raise FetchError(_NOT_VALID, False)
     try:
-        request = urllib.request.Request(url, headers={"User-Agent": f"mealign/{__version__}"})
-        with urllib.request.urlopen(request, timeout=patience.timeout) as reply:
+        with urllib.request.urlopen(_request(url), timeout=patience.timeout) as reply:
             length = reply.headers.get("Content-Length", "")
             expected = int(length) if length.isdigit() else None
             bar = tqdm(
-                desc=url.rsplit("/", 1)[-1],
+                desc=shown(url).rsplit("/", 1)[-1],
                 total=expected,
                 unit="B",
                 unit_scale=True,
@@ -102,17 +124,19 @@ def _download(url: str, target: Path, patience: Patience) -> None:
     except urllib.error.HTTPError as error:
         error.close()
         may_pass = error.code >= 500 or error.code in (408, 429)
-        cause = f"the server answered {error.code} {error.reason}"
+        phrase = http.client.responses.get(error.code, "")
+        cause = f"the server answered {error.code} {phrase}".rstrip()
         raise FetchError(cause, may_pass, _seconds(error.headers.get("Retry-After", ""))) from None
     except http.client.IncompleteRead:
         raise FetchError("the transfer was cut short", True) from None
-    except (ValueError, http.client.InvalidURL) as error:
-        raise FetchError(str(error), False) from None
+    except (ValueError, http.client.InvalidURL):
+        raise FetchError(_NOT_VALID, False) from None
     except (OSError, http.client.HTTPException) as error:
         reason = getattr(error, "reason", error)
         if isinstance(reason, TimeoutError):
             reason = f"timed out after {patience.timeout:g} s of silence"
-        raise FetchError(str(reason), True) from None
+        without_query = re.sub(r"[?][^\s']+", "", str(reason))
+        raise FetchError(without_query, True) from None
     if expected is not None and received < expected:
         raise FetchError(f"the transfer was cut short at {received} of {expected} bytes", True)
 

@@ -9,6 +9,7 @@ from typing import Any, Literal, NamedTuple
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
+from mealign.io.addresses import shown_config
 from mealign.io.documents import yaml_text
 from mealign.version import __version__
 
@@ -51,6 +52,6 @@ def fill(template: str, config: Mapping[str, Any], **parts: Any) -> str:
     return templates.get_template(template).render(
         versions=versions | {package: version(package) for package in _PACKAGES},
         replicates=config["bootstrap"],
-        config=yaml_text(dict(config)),
+        config=yaml_text(shown_config(config)),
         **parts,
     )

@@ -2,6 +2,7 @@
 
 import os
 import re
+import sys
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -11,8 +12,8 @@ from mealign.benchmark.methods.fitting import FITTERS
 from mealign.benchmark.methods.other_aligners import ADDING_PRESETS, PRESETS, missing_program
 from mealign.decoding import Setting
 from mealign.errors import MealignError
+from mealign.io.addresses import MALFORMED, concealed, is_url, shown, shown_config, whole
 from mealign.io.documents import at_line, read_yaml
-from mealign.io.download import is_url
 from mealign.loading import built_in_names, load_model, require_tools
 from mealign.workflow.schema import completed, first_fault, merged
 from mealign.workflow.sharded import settings_for
@@ -21,6 +22,7 @@ Config = dict[str, Any]
 Fault = tuple[list[str], str]
 
 BUILT_IN_DATASETS = ("rfam", "synthetic", "demo", "study", "rfam_all")
+_SOURCE_KEYS = ("rfam_source", "study_source", "crw_source", "coding_source")
 _UNSAMPLED = {"pairs": None, "per_family": 50, "max_length": None}  # an own data set's defaults
 
 
@@ -28,6 +30,7 @@ def load_config(home: Path, overrides: Mapping[str, Any], is_module: bool = Fals
     """`config.yaml` of the working folder, or else of the workflow's `home`, under `overrides`.
 
     Where the workflow is a module, the working folder's is its host's, and is not read.
+    The secrets of the sources' addresses are concealed, in the result and in `sys.argv`.
     """
     is_own = os.path.exists("config.yaml") and not is_module
     path = Path("config.yaml") if is_own else home / "config.yaml"
@@ -38,11 +41,12 @@ def load_config(home: Path, overrides: Mapping[str, Any], is_module: bool = Fals
     config = completed(merged(written, overrides), schema)
     if type(config["rfam_release"]) in (int, float) and not _may_have_lost_a_zero(config):
         config["rfam_release"] = str(float(config["rfam_release"]))
-    for keys, cause in _faults(config, schema):
-        if _has(overrides, keys):
+    for keys, cause in _faults(shown_config(config), schema):
+        if _has(shown_config(overrides), keys):
             where = "the module's config" if is_module else "--config or --configfile"
             raise MealignError(f"{where}: {'.'.join(keys)}: {cause}")
         raise MealignError(f"{path}: {'.'.join(keys)}: {cause}{at_line(path, keys)}")
+    _conceal_sources(config)
     return config
 
 
@@ -54,6 +58,21 @@ def model_name(source: str) -> str:
 
 def aligner_commands(config: Config) -> dict[str, str]:
     return {name: (PRESETS | config["own_aligners"])[name] for name in config["aligners"]}
+
+
+def _conceal_sources(config: Config) -> None:
+    """Snakemake stores the params that rules take from the config, and logs its command line."""
+    for key in _SOURCE_KEYS:
+        if source := config.get(key):
+            config[key] = concealed(source)
+            sys.argv[:] = [word.replace(whole(source), shown(source)) for word in sys.argv]
+
+
+def _quoted(missing: str) -> str:
+    """A source that is no file may be a mistyped address, with its password or query."""
+    if "@" in missing or "?" in missing:
+        return "the value"
+    return repr(missing)
 
 
 def _may_have_lost_a_zero(config: Config) -> bool:
@@ -116,7 +135,8 @@ def _dataset_faults(config: Config) -> Iterator[Fault]:
         if name in (*BUILT_IN_DATASETS, "shipped"):
             yield keys, "that name is taken; choose another"
         if source not in ("rfam", "study") and not os.path.exists(os.path.expanduser(source)):
-            yield [*keys, "source"], f"{source!r} is not rfam, study, or an existing file or folder"
+            cause = f"{_quoted(source)} is not rfam, study, or an existing file or folder"
+            yield [*keys, "source"], cause
         asked = config["sample"] | dataset["sample"]
         if source == "study" and dataset["sample"] != _UNSAMPLED:
             yield [*keys, "sample"], "the study's pairs are taken whole, so they take no sample"
@@ -127,14 +147,17 @@ def _dataset_faults(config: Config) -> Iterator[Fault]:
                 yield [*keys, low], f"{sample[low]} is above {high}, which is {sample[high]}"
     for source in [config["families"]["source"]] if "families" in config else ():
         if source != "rfam" and not os.path.exists(os.path.expanduser(source)):
-            yield ["families", "source"], f"{source!r} is not rfam, or an existing file or folder"
+            cause = f"{_quoted(source)} is not rfam, or an existing file or folder"
+            yield ["families", "source"], cause
         sizes = [own["size"] for own in config["families"]["sets"]]
         if len(set(sizes)) < len(sizes):
             yield ["families", "sets"], "a size is listed twice"
-    for key in ("rfam_source", "study_source", "crw_source", "coding_source"):
+    for key in _SOURCE_KEYS:
         source = config.get(key)
+        if source == MALFORMED:
+            yield [key], "the URL is malformed; percent-encode any '/', '?' or '#' in a password"
         if source and not is_url(source) and not os.path.isfile(os.path.expanduser(source)):
-            yield [key], f"{source!r} is neither a URL nor an existing file"
+            yield [key], f"{_quoted(source)} is neither a URL nor an existing file"
 
 
 def _align_faults(config: Config) -> Iterator[Fault]:

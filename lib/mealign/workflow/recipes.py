@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from mealign.benchmark.data.sources import HELD_OUT
 from mealign.benchmark.methods.fitting import FITTERS
-from mealign.io.download import is_url
+from mealign.io.addresses import is_url, without_password
 from mealign.io.references import files_in
 from mealign.loading import load_model
 from mealign.model.counting import NORMALISATIONS
@@ -111,7 +111,7 @@ class Recipes:
     def fetched(self, source: str) -> dict[str, str]:
         """Where a fetched file lives. Each origin has its own place, so none stands for another."""
         origin = self.config[f"{source}_source"]
-        tag = hashlib.sha256(origin.encode()).hexdigest()[:8] if origin else None
+        tag = hashlib.sha256(without_password(origin).encode()).hexdigest()[:8] if origin else None
         if source == "rfam":
             stem, suffix = f"Rfam-{tag or self.config['rfam_release']}", "seed.gz"
         elif source == "crw":

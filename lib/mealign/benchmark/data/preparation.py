@@ -18,6 +18,7 @@ from mealign.benchmark.data.sources import HELD_OUT
 from mealign.benchmark.data.splitting import Split, sample_and_split, split_by_group
 from mealign.benchmark.data.synthetic import Design, draw_pairs
 from mealign.errors import MealignError
+from mealign.io.addresses import shown
 from mealign.io.documents import read_yaml
 from mealign.io.references import Reference, files_in, read_references
 from mealign.structure.notation import brackets, partners_in, projected
@@ -61,7 +62,7 @@ def prepare_held_out(
     if name == "coding":  # FASTA has no name but its file's, which differs from copy to copy
         references = [replace(references[0], family="env")]
     pairs += pairs_of(references, recipe["seed"], own.rna_type)
-    origin = read_yaml(tested["record"]) | {"trained_on": about["origin"]["source"]}
+    origin = _recorded(tested["record"]) | {"trained_on": about["origin"]["source"]}
     method = [own.credit, own.method, *about["method"]]
     return pairs, {"origin": origin, "notes": [own.note, *about["notes"]], "method": method}
 
@@ -70,7 +71,13 @@ prepare_crw = prepare_held_out  # as folders laid out by version 0.3 call it
 
 
 def origin_of(source: str, path: str, record: str | None) -> dict[str, Any]:
-    return read_yaml(record) if record else {"source": source, "sha256": _sha(path)}
+    return _recorded(record) if record else {"source": source, "sha256": _sha(path)}
+
+
+def _recorded(record: str) -> dict[str, Any]:
+    """A record that an earlier release wrote holds the whole address."""
+    origin: dict[str, Any] = read_yaml(record)
+    return origin | {"source": shown(origin["source"])}
 
 
 def training_set(

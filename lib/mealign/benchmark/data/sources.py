@@ -7,6 +7,7 @@ from pathlib import Path
 
 from mealign.benchmark.data import crw, hiv, study
 from mealign.errors import MealignError
+from mealign.io.addresses import shown
 from mealign.io.documents import write_yaml
 from mealign.io.download import Digests, FetchError, Patience, fetch
 from mealign.io.sequences import parse_entries
@@ -41,12 +42,12 @@ def fetch_rfam(
     def accept(path: Path, digests: Digests) -> None:
         if expected and not expected & {digests.archive, digests.content}:
             raise MealignError(
-                f"{where}: wrong checksum: its SHA-256 is {digests.archive}, and "
+                f"{shown(where)}: wrong checksum: its SHA-256 is {digests.archive}, and "
                 f"{' or '.join(sorted(expected))} was expected. If you trust the file, accept "
                 f"it with --config rfam_sha256={digests.archive}"
             )
         if digests.archive == digests.content:  # not gzip, which checks itself
-            deque(parse_entries(read_lines(path), where), 0)
+            deque(parse_entries(read_lines(path), shown(where)), 0)
 
     digests = _fetch("rfam", where, target, patience, accept)
     known = [r for r, d in KNOWN_RELEASES.items() if d & {digests.archive, digests.content}]
@@ -59,7 +60,7 @@ def fetch_study(target: Path, record: Path, patience: Patience, source: str | No
 
     def accept(path: Path, digests: Digests) -> None:
         if not tarfile.is_tarfile(path):
-            raise FetchError(f"could not get {where}: it is not a tar archive", False)
+            raise FetchError(f"could not get {shown(where)}: it is not a tar archive", False)
 
     _record(record, where, _fetch("study", where, target, patience, accept))
 
@@ -77,8 +78,8 @@ def fetch_held_out(
     def accept(path: Path, digests: Digests) -> None:
         if digests.content != expected:
             raise MealignError(
-                f"{where}: wrong checksum: its SHA-256 is {digests.content}, and {expected} was "
-                "expected. For other alignments, use own_datasets"
+                f"{shown(where)}: wrong checksum: its SHA-256 is {digests.content}, and "
+                f"{expected} was expected. For other alignments, use own_datasets"
             )
 
     _record(record, where, _fetch(name, where, target, patience, accept))
@@ -98,4 +99,4 @@ def _fetch(
 
 def _record(record: Path, where: str, digests: Digests, **more: str) -> None:
     sums = {"sha256": digests.archive, "content_sha256": digests.content}
-    write_yaml(record, {"source": where, **more, **sums})
+    write_yaml(record, {"source": shown(where), **more, **sums})
