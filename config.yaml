@@ -98,7 +98,7 @@ align_options: # as the command's; null leaves the choice to it
   model: null
   gamma: null
   backbone: null
-  strand: forward
+  strand: auto
   trim: false
   drop_unrelated: false
   max_memory: null

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from mealign.alignment import Alignment, Confidence, DetailedAlignment, Route
 from mealign.alphabet import UNKNOWN
 from mealign.arrays import Floats, Integers
-from mealign.chunks import Chunk, Pairs, SequenceLike, chunk_of, chunks_of, name_of, oriented
+from mealign.chunks import Chunk, Pairs, SequenceLike, chunk_of, chunks_of, name_of
 from mealign.decoding import VITERBI, Setting, grid
 from mealign.engine.batch import (
     CONFIDENCE_START,
@@ -34,6 +34,7 @@ from mealign.model.automaton import Automaton
 from mealign.model.kinds import Model, is_trained, takes_corridor
 from mealign.model.machine import Defaults, Machine
 from mealign.model.paths import Route as BestPath
+from mealign.orientation import oriented
 from mealign.strand import check_strand
 from mealign.unknown_runs import RUN, pairs_with_runs, with_closed_runs
 
@@ -61,8 +62,8 @@ def align(
     `model` is a built-in name, a path or a model object; under "auto" the pair chooses its own.
     `decoder` is "mea" or "viterbi", and MEA's `scheme` is "power", "threshold", "probcons" or
     "log_odds". What is left out comes from the model's defaults. With `strand="both"`, y's reverse
-    complement is aligned if it fits better. MEA on long nucleotide sequences keeps to a corridor of
-    the table, unless `exact`.
+    complement is aligned if it fits better, and with "auto" if only it fits. MEA on long nucleotide
+    sequences keeps to a corridor of the table, unless `exact`.
 
     >>> a = align("GGGCUAUUAGCUCAGUUGG", "GGGCCUGUAGCUCAGG", model="study")
     >>> a.rows
@@ -365,9 +366,7 @@ def _chunks(
     check_strand(strand, model)
     columns = min(_BATCH_COLUMNS, limit // 64) // settings
     chunks = chunks_of(iter(pairs), model.alphabet, columns, _BATCH_CELLS * threads)
-    if strand == "both":
-        return (oriented(chunk, model, threads, limit, exact) for chunk in chunks)
-    return chunks
+    return (oriented(chunk, strand, model, threads, limit, exact) for chunk in chunks)
 
 
 def _with_closed_runs(

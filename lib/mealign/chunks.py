@@ -8,12 +8,10 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from mealign.alphabet import ODD_LETTERS, Alphabet, residues_of, reverse_complement
+from mealign.alphabet import ODD_LETTERS, Alphabet, residues_of
 from mealign.arrays import Floats
 from mealign.engine.batch import Batch
 from mealign.errors import MealignError, PairError
-from mealign.model.kinds import Model
-from mealign.strand import reverse_margins, takes_reverse
 
 _BATCH_PAIRS = 4096
 
@@ -87,16 +85,6 @@ def chunk_of(pairs: list[Any], alphabet: Alphabet, first: int) -> Chunk:
         except MealignError as error:
             raise PairError(first + k // 2, f"sequence {names[-1]}: {error}") from None
     return Chunk(sequences, names, Batch.of(alphabet, sequences, first))
-
-
-def oriented(chunk: Chunk, model: Model, threads: int, limit: int, exact: bool) -> Chunk:
-    """With each y on the strand that fits its x better."""
-    sequences, first = list(chunk.sequences), chunk.batch.first
-    turned = takes_reverse(reverse_margins(model, sequences, first, threads, limit, exact))
-    for pair in np.flatnonzero(turned).tolist():
-        sequences[2 * pair + 1] = reverse_complement(sequences[2 * pair + 1])
-    strands = np.where(turned, "-", "+").tolist()
-    return Chunk(sequences, chunk.names, Batch.of(model.alphabet, sequences, first), strands)
 
 
 def name_of(sequence: Any, otherwise: str) -> str:

@@ -15,7 +15,7 @@ from mealign.loading import DEFAULT_MODEL, load_model, runnable
 from mealign.model.kinds import Model
 from mealign.model.staged import StagedModel
 
-STRANDS = ("forward", "both")
+STRANDS = ("auto", "forward", "both")
 FAR_BETTER = 5.0  # nats under `rna`; docs/pairs.md has how often that is right
 _CLOSE = 10.0  # nats; the best paths settle a wider margin as well as the sums do
 _CHEAP_CELLS = 10**7

@@ -59,7 +59,7 @@ properties:
       model: {type: [string, "null"], default: null}
       gamma: {type: [number, "null"], default: null}
       backbone: {type: [integer, "null"], default: null}
-      strand: {type: string, enum: [forward, both], default: forward}
+      strand: {type: string, enum: [auto, forward, both], default: auto}
       trim: {type: boolean, default: false}
       drop_unrelated: {type: boolean, default: false}
       max_memory: {type: [string, "null"], default: null}

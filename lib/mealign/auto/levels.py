@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from mealign.alphabet import Codes
+from mealign.alphabet import COMPLEMENTS, Codes
 from mealign.arrays import Floats, Integers, Truths
 from mealign.auto.likeness import LENGTH, X_START, Y_START, chain_of, word_size
 from mealign.engine.jit import entry, inner
@@ -74,6 +74,21 @@ def overlap_by_ends(codes: Codes, spans: Integers) -> Truths:
             after = m - n + chain[-1, X_START] - chain[-1, Y_START]
             overhang = max(min(before, after), min(-before, -after))
             found[pair] = 2 * overhang > min(n, m)
+    return found
+
+
+@entry
+def share_more_reversed(codes: Codes, spans: Integers) -> Truths:
+    """For each pair, whether its chain is longer with y's reverse complement."""
+    found = np.zeros(len(spans), np.bool_)
+    for pair in range(len(spans)):
+        x_start, n, y_start, m = spans[pair]
+        x, y = codes[x_start : x_start + n], codes[y_start : y_start + m]
+        opposite = np.zeros(m, np.uint8)
+        for j in range(m):
+            opposite[j] = COMPLEMENTS[y[m - 1 - j]]
+        same = _compared(x, y, chain_of(x, y))[0]
+        found[pair] = _compared(x, opposite, chain_of(x, opposite))[0] > same
     return found
 
 

@@ -3,7 +3,7 @@
 import argparse
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from typing import TYPE_CHECKING, TextIO
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,12 +12,11 @@ from mealign.cli.family_options import (
     add_method_options,
     add_output_options,
     add_screen_options,
-    checked_format,
+    checked_outputs,
     corrections_of,
 )
-from mealign.cli.family_output import table_at, title_of, write_alignment
+from mealign.cli.family_output import Output, opened, table_at, title_of, write_alignment
 from mealign.cli.msa import paths_in
-from mealign.cli.options import output_of
 from mealign.errors import MealignError
 from mealign.io import rows
 from mealign.io.markup import Markup
@@ -82,32 +81,36 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    paths, form = paths_in(options, "add"), checked_format(options)
+    paths, asked = paths_in(options, "add"), checked_outputs(options)
+    forms = [form for _, form in asked]
+    form = forms[0] if len(forms) == 1 else None  # only one output can stream
     if options.alignment == STANDARD_INPUT in paths:
         raise MealignError("only one of the files can be standard input")
     streams = form == "a2m" or (options.keep_columns and form in ("fasta", "stockholm"))
     streams = streams and options.min_confidence is None and not options.align_insertions
     if options.new_only and not (streams and form != "stockholm"):
         raise MealignError(
-            "--new-only is for A2M, or FASTA with --keep-columns, and takes neither "
+            "--new-only is for one output of A2M, or FASTA with --keep-columns, and takes neither "
             "--min-confidence nor --align-insertions"
         )
     if options.insertions and not options.keep_columns:
         raise MealignError("--insertions lists what --keep-columns leaves out, so give that too")
     limits = options.threads, options.max_memory, not options.quiet
-    method = method_for(options.model, "mea", options.gamma, options.exact, *limits)
-    corrections = Corrections.of(method.model, **corrections_of(options))
+    method = method_for(
+        options.model, "mea", options.gamma, options.exact, *limits, None, options.strand
+    )
+    corrections = Corrections.of(method, **corrections_of(options))
     chosen = Options(corrections, options.keep_columns, options.align_insertions, options.letters)
     trusted, title = Trusted.of(options.alignment, options.family), title_of(options.alignment)
     with (
-        output_of(options) as out,
+        opened(asked) as outputs,
         table_at(options.summary, SUMMARY_COLUMNS) as add_to_summary,
         table_at(options.insertions, Insertion._fields) as add_to_insertions,
     ):
         adder = adder_for(trusted, method, chosen)
-        batches = _batches(adder, paths, form == "stockholm")
+        batches = _batches(adder, paths, "stockholm" in forms)
         write = _streamed if streams else _gathered
-        for batch, names in write(adder, batches, form, title, options, out):
+        for batch, names in write(adder, batches, outputs, title, options):
             members, models = [row.member for row in batch], [row.model for row in batch]
             add_to_summary(summary_lines(members, names, corrections.drop, models))
             kept = zip(filter(adder.is_kept, batch), names, strict=True)
@@ -147,26 +150,25 @@ def _named(records: Iterable[Record], path: str) -> Iterator[tuple[str, str]]:
 def _gathered(
     adder: "Adder",
     batches: Iterable[list[NewRow]],
-    form: str,
+    outputs: list[Output],
     title: str,
     options: argparse.Namespace,
-    out: TextIO,
 ) -> Written:
     from mealign.msa.adding.gathering import gathered, held
 
     new = held(adder, batches)
     found = gathered(adder, new)
-    yield new, write_alignment(found, form, title, options, out)[found.old_rows :]
+    yield new, write_alignment(found, outputs, title, options)[found.old_rows :]
 
 
 def _streamed(
     adder: "Adder",
     batches: Iterable[list[NewRow]],
-    form: str,
+    outputs: list[Output],
     title: str,
     options: argparse.Namespace,
-    out: TextIO,
 ) -> Written:
+    ((form, out),) = outputs
     trusted = adder.trusted
     rename = Namer(options.safe_names) if options.safe_names or form == "stockholm" else list
     names, markup = rename(trusted.names), _for_stream(adder)

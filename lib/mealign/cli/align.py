@@ -12,7 +12,7 @@ from typing import TextIO
 
 import numpy as np
 
-from mealign.aligner import align_one_pair, align_pairs, model_for, posterior
+from mealign.aligner import align_pairs, model_for, posterior
 from mealign.alignment import Alignment
 from mealign.alphabet import Alphabet
 from mealign.cli.advice import advice_on
@@ -23,11 +23,10 @@ from mealign.cli.options import (
     add_output_option,
     format_of,
     model_of,
-    output_of,
+    output_at,
     setting_of,
     wants_colour,
 )
-from mealign.decoding import Setting
 from mealign.engine.batch import Detail
 from mealign.errors import MealignError, PairError
 from mealign.homology import Relatedness, relatedness
@@ -78,8 +77,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--strand",
         choices=STRANDS,
-        default="forward",
-        help="both: take the second sequence's reverse complement where that fits better",
+        default="auto",
+        help="take the second sequence's reverse complement. auto (the default): where only that "
+        "fits; both: wherever it fits better; forward: never",
     )
     parser.add_argument("--format", choices=WRITERS, help="default: by the ending of -o, else view")
     add_output_option(parser)
@@ -101,8 +101,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> None:
     given = model_of(options, AUTO)
     model = load_model(DEFAULT_MODEL if given == AUTO else given)
-    setting = setting_of(options, model)
-    form = format_of(options, WRITERS)
+    setting_of(options, model)
+    form = format_of(options.output, options.format, WRITERS)
     if options.relatedness and form not in ("view", "tsv"):
         raise MealignError(
             f"--relatedness goes with the view or with --format tsv, not with {form}"
@@ -116,10 +116,13 @@ def run(options: argparse.Namespace) -> None:
     elif form == "clustal":
         cause = "a Clustal file holds one alignment; for more, use --format stockholm, fasta or tsv"
         pairs, total = _only_pair(pairs, options, cause), 1
-    with output_of(options) as out, compiling_ahead("align") if form == "view" else nullcontext():
+    with (
+        output_at(options.output) as out,
+        compiling_ahead("align") if form == "view" else nullcontext(),
+    ):
         write = _writer(form, options, out)
         quiet = options.quiet or (out.isatty() and total != 1)  # results scrolling by are progress
-        alignments = _aligned(pairs, given, setting, _DETAILS[form], options, total, quiet)
+        alignments = _aligned(pairs, given, _DETAILS[form], options, total, quiet)
         for number, alignment in enumerate(alignments):
             if options.posterior or options.heatmap:
                 _save_posterior(alignment, given, options)
@@ -159,7 +162,6 @@ def _relatedness(alignment: Alignment, options: argparse.Namespace) -> Relatedne
 def _aligned(
     pairs: RecordPairs,
     model: ModelLike,
-    setting: Setting,
     detail: Detail,
     options: argparse.Namespace,
     total: int | None,
@@ -168,16 +170,6 @@ def _aligned(
     """The alignments under their records' names, which an error gives too."""
     waiting: deque[tuple[Record, Record]] = deque()
     asked = options.decoder, options.scheme, options.gamma
-    is_plain = (
-        options.strand == "forward" and not options.max_memory and Detail.RESIDUES not in detail
-    )
-    if total == 1 and is_plain and setting.decoder == "mea":  # it has far less to compile and load
-        pairs = list(pairs)
-        x, y = pairs[0]
-        if found := align_one_pair(x.residues, y.residues, model, *asked):
-            found.names = x.name, y.name
-            yield found
-            return
 
     def sequences() -> Iterator[tuple[str, str]]:
         for x, y in pairs:

@@ -11,7 +11,7 @@ from mealign.cli.options import (
     add_output_option,
     add_reference_options,
     model_of,
-    output_of,
+    output_at,
     reference_pairs,
     setting_of,
 )
@@ -42,7 +42,7 @@ def run(options: argparse.Namespace) -> None:
     settings = [VITERBI] if options.decoder == "viterbi" else [VITERBI, mea]
     labels = [(model.name, s.decoder, s.scheme, s.gamma) for s in settings]
     columns = ("model", "decoder", "scheme", "gamma")
-    with output_of(options) as out:
+    with output_at(options.output) as out:
         pairs = reference_pairs(options)
         for warning in familiarity(model.name, model, {pair.family for pair in pairs}):
             print(warning, file=sys.stderr)

@@ -1,10 +1,10 @@
 """The options that `msa`, `add` and `merge` share."""
 
 import argparse
-import os
+import sys
 from typing import Any
 
-from mealign.cli.options import add_exact_option, add_output_option, format_of, positive
+from mealign.cli.options import add_exact_option, format_of, positive
 from mealign.errors import MealignError
 from mealign.loading import AUTO
 from mealign.msa.display.sheet import COLOURS
@@ -32,19 +32,24 @@ def add_method_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-q", "--quiet", action="store_true", help="show no progress")
 
 
-def add_screen_options(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group("correcting what the screen finds")
-    group.add_argument(
+def add_strand_option(parser: Any) -> None:
+    parser.add_argument(
         "--strand",
         choices=STRANDS,
-        default="forward",
-        help="both: reverse-complement rows on the other strand",
+        default="auto",
+        help="auto (the default): reverse-complement what plainly lies on the other strand; "
+        "both: whatever fits better so; forward: nothing",
     )
+
+
+def add_screen_options(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("correcting what the screen finds")
+    add_strand_option(group)
     group.add_argument("--trim", action="store_true", help="cut flanking sequence")
     group.add_argument(
         "--drop-unrelated", action="store_true", help="drop sequences that do not belong"
     )
-    group.add_argument("--clean", action="store_true", help="all three")
+    group.add_argument("--clean", action="store_true", help="both of those")
     group.add_argument(
         "--summary", metavar="FILE", help="a table of what was found for each sequence"
     )
@@ -52,8 +57,18 @@ def add_screen_options(parser: argparse.ArgumentParser) -> None:
 
 def add_output_options(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("output")
-    group.add_argument("--format", choices=FORMATS, help="default: by the ending of -o, else view")
-    add_output_option(group)
+    group.add_argument(
+        "--format",
+        choices=FORMATS,
+        help="default: by the ending of -o; else view on a terminal, and fasta elsewhere",
+    )
+    group.add_argument(
+        "-o",
+        "--output",
+        action="append",
+        metavar="FILE",
+        help="may be given several times (default: standard output)",
+    )
     group.add_argument(
         "--min-confidence",
         type=float,
@@ -69,25 +84,21 @@ def add_output_options(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def checked_format(options: argparse.Namespace) -> str:
-    """After the checks that need no input."""
+def checked_outputs(options: argparse.Namespace) -> list[tuple[str, str]]:
+    """Each one's path and format, after the checks that need no input."""
     check_gamma(options.gamma)
     if options.min_confidence is not None and not 0 <= options.min_confidence <= 1:
         raise MealignError(f"--min-confidence must be from 0 to 1, not {options.min_confidence:g}")
-    paths = {os.path.realpath(options.output or "-")}
-    for table in ("summary", "insertions"):
-        if path := getattr(options, table, None):
-            if os.path.realpath(path) in paths:
-                raise MealignError(
-                    f"--{table} needs a file of its own, apart from the other outputs"
-                )
-            paths.add(os.path.realpath(path))
-    return format_of(options, FORMATS)
+    outputs = []
+    for path in options.output or ["-"]:
+        is_piped = path == "-" and not sys.stdout.isatty()
+        asked = options.format or ("fasta" if is_piped else None)
+        outputs.append((path, format_of(path, asked, FORMATS)))
+    return outputs
 
 
 def corrections_of(options: argparse.Namespace) -> dict[str, Any]:
     return {
-        "strand": "both" if options.clean else options.strand,
         "trim": options.trim or options.clean,
         "drop_unrelated": options.drop_unrelated or options.clean,
     }

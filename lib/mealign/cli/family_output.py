@@ -2,13 +2,13 @@
 
 import argparse
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, TextIO
+from typing import Any, NamedTuple, TextIO
 
 from mealign.alphabet import GAPS
-from mealign.cli.options import wants_colour
+from mealign.cli.options import output_at, wants_colour
 from mealign.errors import MealignError
 from mealign.io import rows
 from mealign.io.output import writing
@@ -40,18 +40,47 @@ def table_at(path: str | None, columns: Sequence[str]) -> Iterator[AddRows]:
         yield lambda lines: print_rows(file, columns, lines, with_header=False)
 
 
+class Output(NamedTuple):
+    form: str
+    file: TextIO
+
+
+@contextmanager
+def opened(outputs: Sequence[tuple[str, str]]) -> Iterator[list[Output]]:
+    """From each one's path and format."""
+    with ExitStack() as stack:
+        yield [Output(form, stack.enter_context(output_at(path))) for path, form in outputs]
+
+
 def write_alignment(
-    found: MultipleAlignment, form: str, title: str, options: argparse.Namespace, out: TextIO
+    found: MultipleAlignment, outputs: Sequence[Output], title: str, options: argparse.Namespace
 ) -> list[str]:
-    """Gives the name that each row was written with; "" for one that masking left empty."""
+    """Gives each row's name in the first output; "" for one that masking left empty."""
     for note in found.notes:
         print_note(note)
-    every_name, emptied = written_names(found.names, form, options.safe_names), set[int]()
+    by_output = [written_names(found.names, form, options.safe_names) for form, _ in outputs]
+    emptied = set[int]()
     if options.min_confidence is not None:
         found, emptied = _masked(found, options.min_confidence)
-    names = [name for row, name in enumerate(every_name) if row not in emptied]
-    if form in _FOR_TREES and (complaint := complaint_about(names, form)):
+    complaints = []
+    for output, every_name in zip(outputs, by_output, strict=True):
+        names = [name for row, name in enumerate(every_name) if row not in emptied]
+        if output.form in _FOR_TREES:
+            complaints.append(complaint_about(names, output.form))
+        _write(found, names, output, title, options)
+    for complaint in dict.fromkeys(filter(None, complaints)):
         print_note(complaint)
+    return ["" if row in emptied else name for row, name in enumerate(by_output[0])]
+
+
+def _write(
+    found: MultipleAlignment,
+    names: list[str],
+    output: Output,
+    title: str,
+    options: argparse.Namespace,
+) -> None:
+    form, out = output
     texts = list(map(rows.with_dashes, found.rows))
     if form == "stockholm":
         out.write(found.stockholm("_".join(title.split()), names))
@@ -69,7 +98,6 @@ def write_alignment(
         out.write(rows.nexus_text(names, texts, found.is_nucleotide))
     else:
         out.write(_to_look_at(replace(found, names=tuple(names)), form, title, options, out))
-    return ["" if row in emptied else name for row, name in enumerate(every_name)]
 
 
 def _masked(found: MultipleAlignment, least: float) -> tuple[MultipleAlignment, set[int]]:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from mealign.benchmark.methods.fitting import FITTERS, Options, model_for
-from mealign.cli.options import add_reference_options, output_of, positive, reference_pairs
+from mealign.cli.options import add_reference_options, output_at, positive, reference_pairs
 from mealign.errors import MealignError
 from mealign.io.text import unpacked_name
 from mealign.loading import model_text
@@ -37,7 +37,7 @@ def run(options: argparse.Namespace) -> None:
     method = options.method or ("trained" if options.start else "conditional")
     if options.start and method != "trained":
         raise MealignError(f"--start is for --method trained, and cannot go with {method}")
-    with output_of(options) as out:  # so that a bad path fails before the work
+    with output_at(options.output) as out:  # so that a bad path fails before the work
         pairs = reference_pairs(options)
         fitting = Options(abs(options.seed), options.pseudocount, options.start, options.threads)
         model = model_for(method, pairs, fitting)

@@ -8,7 +8,9 @@ from collections.abc import Sequence
 from contextlib import suppress
 from importlib import import_module
 
+from mealign.cli.clashes import check_paths
 from mealign.errors import MealignError
+from mealign.io.output import together
 from mealign.startup import start_quickly
 from mealign.version import __version__
 
@@ -17,6 +19,7 @@ COMMANDS = (
     "init",
     "compile",
 )
+_SAVE_AS_THEY_GO = ("edit", "init", "compile")
 _EXAMPLES = """examples:
   mealign align pair.fa                      align two sequences
   mealign align a.fa b.fa --format tsv       each record of a.fa against each of b.fa
@@ -47,7 +50,7 @@ def parser(commands_wanted: Sequence[str] = COMMANDS) -> argparse.ArgumentParser
             formatter_class=argparse.RawDescriptionHelpFormatter,
         )
         module.add_arguments(own)
-        own.set_defaults(run=module.run)
+        own.set_defaults(run=module.run, command=name)
     return top
 
 
@@ -74,6 +77,17 @@ def run_and_leave() -> None:
     _leave_at_once(status)
 
 
+def _run(options: argparse.Namespace) -> None:
+    if options.command in _SAVE_AS_THEY_GO:
+        options.run(options)
+    else:
+        check_paths(options)
+        with together():
+            options.run(options)
+            sys.stdout.flush()
+    sys.stdout.flush()
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     if arguments is None:
         _own_the_process()
@@ -90,8 +104,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         top.print_help(sys.stderr)
         return 2
     try:
-        options.run(options)
-        sys.stdout.flush()
+        _run(options)
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or exit would flush again
         return 141
@@ -106,7 +119,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         print("mealign: this machine ran out of memory; lower --max-memory", file=sys.stderr)
         return 1
     except OSError as error:
-        where = error.filename or getattr(options, "output", None) or "standard output"
+        outputs = getattr(options, "output", None) or "standard output"
+        where = error.filename or (outputs if isinstance(outputs, str) else " or ".join(outputs))
         print(f"mealign: {where}: {error.strerror}", file=sys.stderr)
         return 1
     return 0

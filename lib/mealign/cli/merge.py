@@ -2,9 +2,13 @@
 
 import argparse
 
-from mealign.cli.family_options import add_method_options, add_output_options, checked_format
-from mealign.cli.family_output import title_of, write_alignment
-from mealign.cli.options import output_of
+from mealign.cli.family_options import (
+    add_method_options,
+    add_output_options,
+    add_strand_option,
+    checked_outputs,
+)
+from mealign.cli.family_output import opened, title_of, write_alignment
 from mealign.errors import MealignError
 from mealign.io.text import STANDARD_INPUT
 from mealign.msa.merging import merge
@@ -19,16 +23,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "file", nargs="+", metavar="ALIGNMENT", help="Stockholm, aligned FASTA or another format"
     )
     add_method_options(parser)
+    add_strand_option(parser)
     add_output_options(parser)
 
 
 def run(options: argparse.Namespace) -> None:
-    form = checked_format(options)
+    asked = checked_outputs(options)
     if len(options.file) < 2:
         raise MealignError("give two alignments or more; see mealign merge --help")
     if options.file.count(STANDARD_INPUT) > 1:
         raise MealignError("only one of the files can be standard input")
-    with output_of(options) as out:
+    with opened(asked) as outputs:
         found = merge(
             options.file,
             options.model,
@@ -38,5 +43,6 @@ def run(options: argparse.Namespace) -> None:
             progress=not options.quiet,
             exact=options.exact,
             letters=options.letters,
+            strand=options.strand,
         )
-        write_alignment(found, form, title_of(options.file[0]), options, out)
+        write_alignment(found, outputs, title_of(options.file[0]), options)

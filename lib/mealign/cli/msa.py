@@ -9,11 +9,11 @@ from mealign.cli.family_options import (
     add_method_options,
     add_output_options,
     add_screen_options,
-    checked_format,
+    checked_outputs,
     corrections_of,
 )
-from mealign.cli.family_output import table_at, title_of, write_alignment
-from mealign.cli.options import output_of, positive
+from mealign.cli.family_output import opened, table_at, title_of, write_alignment
+from mealign.cli.options import positive
 from mealign.errors import MealignError
 from mealign.io.text import STANDARD_INPUT, label
 from mealign.msa.aligner import msa
@@ -47,14 +47,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    paths, form = paths_in(options, "msa"), checked_format(options)
+    paths, asked = paths_in(options, "msa"), checked_outputs(options)
     alphabet = method_for(options.model).model.alphabet
-    sequences, corrections = (
-        read_family(paths, alphabet, form == "stockholm"),
-        corrections_of(options),
-    )
+    with_descriptions = any(form == "stockholm" for _, form in asked)
+    sequences = read_family(paths, alphabet, with_descriptions)
+    corrections = corrections_of(options)
     with (
-        output_of(options) as out,
+        opened(asked) as outputs,
         table_at(options.summary, SUMMARY_COLUMNS) as add_to_summary,
         compiling_ahead("msa"),
     ):
@@ -69,9 +68,10 @@ def run(options: argparse.Namespace) -> None:
                 exact=options.exact,
                 backbone=options.backbone,
                 letters=options.letters,
+                strand=options.strand,
                 **corrections,
             )
-            names = write_alignment(found, form, title_of(paths[0]), options, out)
+            names = write_alignment(found, outputs, title_of(paths[0]), options)
             drops = corrections["drop_unrelated"]
             add_to_summary(summary_lines(found.members, names, drops, repeat(found.model)))
         except MealignError as error:

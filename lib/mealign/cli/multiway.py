@@ -11,7 +11,7 @@ from mealign.cli.options import (
     add_output_option,
     add_score_options,
     format_of,
-    output_of,
+    output_at,
     scores_of,
 )
 from mealign.errors import MealignError
@@ -58,7 +58,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    form = format_of(options, ("view", "fasta"))
+    form = format_of(options.output, options.format, ("view", "fasta"))
     if form not in ("view", "fasta"):
         raise MealignError(f"{options.output}: multiway writes a view or FASTA, not {form}")
     scores, ends = scores_of(options), options.ends
@@ -75,7 +75,7 @@ def run(options: argparse.Namespace) -> None:
         raise MealignError(
             f"{label(options.file)}, line {records[4].line}: there are more than four sequences"
         )
-    with output_of(options) as out:
+    with output_at(options.output) as out:
         try:
             with progress("aligning", "alignments", 1) as advance:
                 sequences = [record.residues for record in records]

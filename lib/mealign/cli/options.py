@@ -97,27 +97,38 @@ def add_exact_option(parser: argparse.ArgumentParser) -> None:
     )
 
 
+class _OnlyOnce(argparse.Action):
+    def __call__(
+        self, parser: argparse.ArgumentParser, options: Any, path: Any, flag: str | None = None
+    ) -> None:
+        if getattr(options, self.dest) is not None:
+            parser.error(f"{flag} is given twice, and this command writes one such file")
+        setattr(options, self.dest, path)
+
+
 def add_output_option(parser: Any) -> None:
-    parser.add_argument("-o", "--output", metavar="FILE", help="default: standard output")
+    parser.add_argument(
+        "-o", "--output", action=_OnlyOnce, metavar="FILE", help="default: standard output"
+    )
 
 
-def format_of(options: argparse.Namespace, written: Collection[str]) -> str:
-    """`--format`, or else what the ending of `-o` suggests, if the command writes that."""
-    form = str(options.format or format_for(options.output))
+def format_of(path: str | None, asked: str | None, written: Collection[str]) -> str:
+    """`--format`, or else what the path's ending suggests, if the command writes that."""
+    form = asked or format_for(path)
     if form not in written:
         raise MealignError(
-            f"{options.output}: this command writes {', '.join(written)}, and not {form}; "
+            f"{path}: this command writes {', '.join(written)}, and not {form}; "
             f"change the file's ending, or give --format"
         )
     return form
 
 
 @contextmanager
-def output_of(options: argparse.Namespace) -> Iterator[TextIO]:
-    if options.output in (None, "-"):
+def output_at(path: str | None) -> Iterator[TextIO]:
+    if path is None or path == "-":
         yield sys.stdout
     else:
-        with writing(options.output) as file:
+        with writing(path) as file:
             yield file
 
 

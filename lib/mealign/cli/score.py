@@ -6,7 +6,7 @@ import numpy as np
 
 from mealign.benchmark.methods.accuracy import METRICS, compare
 from mealign.benchmark.methods.given_alignments import matched
-from mealign.cli.options import add_output_option, output_of, references_in
+from mealign.cli.options import add_output_option, output_at, references_in
 from mealign.io.tables import print_rows
 
 SUMMARY = "compare any aligner's output with a reference"
@@ -31,7 +31,7 @@ def run(options: argparse.Namespace) -> None:
         (*predicted.names, *compare(predicted, reference))
         for predicted, reference in matched(options.predicted, references, options.consecutive)
     ]
-    with output_of(options) as out:
+    with output_at(options.output) as out:
         if options.per_pair:
             print_rows(out, ("name_x", "name_y", *METRICS), rows)
         else:

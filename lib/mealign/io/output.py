@@ -1,4 +1,4 @@
-"""Write a file whole or not at all."""
+"""Write a file whole or not at all; and several files, all or none."""
 
 import bz2
 import gzip
@@ -8,6 +8,7 @@ import os
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any, TextIO
 
@@ -19,6 +20,25 @@ _PACKERS: dict[str, Any] = {
     ".bz2": lambda raw: bz2.open(raw, "wb"),  # noqa: SIM115
     ".xz": lambda raw: lzma.open(raw, "wb", preset=1),  # noqa: SIM115
 }
+
+
+# Within `together`: each finished temporary file, and the path that it is to become.
+_waiting: ContextVar[list[tuple[Path, Path]] | None] = ContextVar("waiting", default=None)
+
+
+@contextmanager
+def together() -> Iterator[None]:
+    """The files that the block writes appear only when all of it has succeeded."""
+    waiting = list[tuple[Path, Path]]()
+    token = _waiting.set(waiting)
+    try:
+        yield
+        for partial, target in waiting:
+            partial.replace(target)
+    finally:
+        _waiting.reset(token)
+        for partial, _ in waiting:
+            partial.unlink(missing_ok=True)
 
 
 @contextmanager
@@ -39,10 +59,15 @@ def replacing(path: PathLike) -> Iterator[Path]:
         yield partial
         if target.exists():
             shutil.copymode(target, partial)
-        partial.replace(target)
-    finally:
+        waiting = _waiting.get()
+        if waiting is None:
+            partial.replace(target)
+        else:
+            waiting.append((partial, target))
+    except BaseException:
         if os.path.lexists(partial):
             partial.unlink()
+        raise
 
 
 @contextmanager

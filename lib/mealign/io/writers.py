@@ -76,7 +76,7 @@ def tsv(
     alignment: Alignment, with_strand: bool = False, related: tuple[float, float] | None = None
 ) -> str:
     fields = [
-        *map(_cell, alignment.names),
+        *map(_cell, alignment.names if with_strand else _names(alignment)),
         len(alignment.x),
         len(alignment.y),
         alignment.moves.count(Move.MATCH),

@@ -23,7 +23,7 @@ MIDDLING_EXTENSION = 0.92  # for each base
 # Of a gap's beginning, and of its end, for a codon's edge and for each place within. So a gap is
 # nine times as likely between codons: less than any substitution costs between close sequences.
 AT_CODON_EDGE, WITHIN_CODON = 0.6, 0.2
-_ON_BOTH_STRANDS = 0.42, WITHIN_CODON, 0.38  # genes are more often on the given one
+_ON_BOTH_STRANDS = 0.43, WITHIN_CODON, 0.37  # genes are more often on the given one
 _FORGETTING = 0.022  # the chance at each base that the kind of stretch is drawn anew
 _OTHER_FRAME = 1e-4  # at each base, since a genome has many genes
 _LONG_OPENING = 1e-4  # how `LONG_GAP` is shared between two transitions; it changes no path

@@ -25,7 +25,7 @@ def msa(
     max_memory: Size = None,
     progress: bool = False,
     exact: bool = False,
-    strand: str = "forward",
+    strand: str = "auto",
     trim: bool = False,
     drop_unrelated: bool = False,
     backbone: int | None = None,
@@ -39,15 +39,17 @@ def msa(
     best paths, rather than from posteriors. Long pairs keep to a corridor of their table, unless
     `exact`. At most `backbone` rows are aligned all against all, and the others placed on them.
 
-    Nucleotides are screened, and `members` and `notes` say what was found. `strand="both"` puts
-    rows on the majority's strand, `trim` cuts flanking sequence, and `drop_unrelated` drops
+    Nucleotides are screened, and `members` and `notes` say what was found. A row that plainly
+    lies on the other strand than the majority is reversed: with `strand="both"` also on less
+    evidence, and with "forward" never. `trim` cuts flanking sequence, and `drop_unrelated` drops
     unrelated sequences. `letters`, "dna" or "rna", spells every row with T or with U.
 
     >>> msa(["GGGCUUCGGCCC", "GGGCGAAAGCCC", "GGCUUCGGCC"]).rows
     ('GGGCUUCGGCCC', 'GGGCGAAAGCCC', '-GGCUUCGGCC-')
     """
-    method = method_for(model, decoder, gamma, exact, threads, max_memory, progress, backbone)
-    corrections = Corrections.of(method.model, strand, trim, drop_unrelated)
+    work = exact, threads, max_memory, progress
+    method = method_for(model, decoder, gamma, *work, backbone, strand)
+    corrections = Corrections.of(method, trim, drop_unrelated)
     check_letters(letters, method.alphabet)
     given = Given.of(sequences, method.model.alphabet)
 

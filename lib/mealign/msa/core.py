@@ -11,13 +11,12 @@ import numpy as np
 from mealign.alphabet import RNA, Codes
 from mealign.arrays import Integers, Sequences
 from mealign.msa.backbone.progressive import align_all_pairs
-from mealign.msa.backbone.tables import few_rows, join_tables
 from mealign.msa.choose_model import with_model_for
 from mealign.msa.corrections import Corrections, Row, Verdict
 from mealign.msa.given import Given
 from mealign.msa.layout import Aligned
 from mealign.msa.method import Method
-from mealign.msa.place.growing import grown, placed_on
+from mealign.msa.place.growing import family_end, grown, placed_on
 from mealign.msa.profile.structure import partners_for
 from mealign.msa.screen.family import screened
 from mealign.msa.screen.verdicts import Screen
@@ -45,6 +44,7 @@ class Core(NamedTuple):
     aligned: Aligned
     partners: Integers  # of its columns
     backbone: int  # so many of its first rows were aligned all against all
+    family_end: int  # the columns from here on hold only rows that are not believed
 
 
 def core_of(given: Given, method: Method, corrections: Corrections) -> Core:
@@ -80,11 +80,13 @@ def core_of(given: Given, method: Method, corrections: Corrections) -> Core:
         folded = [row.is_believed for row in backbone]
         partners = partners_for(aligned.table()[folded], method)
     while size < len(numbers):  # it doubles, so that each row finds close relatives already there
-        more = [rows[number].codes for number in numbers[size : 2 * size]]
-        aligned, partners = _with_rows(aligned, partners, more, method)
+        more = [rows[number] for number in numbers[size : 2 * size]]
+        end = family_end(aligned, [rows[number] for number in numbers[:size]])
+        aligned, partners = _with_rows(aligned, partners, end, more, method)
         size *= 2
     alignment = np.array(numbers), aligned, partners, len(backbone)
-    return Core(method, of_model + notes, screen, verdicts, *alignment)
+    end = family_end(aligned, [rows[number] for number in numbers])
+    return Core(method, of_model + notes, screen, verdicts, *alignment, end)
 
 
 def _most_rows(each: list[Codes], rows: int, residues: int, method: Method) -> int:
@@ -93,9 +95,9 @@ def _most_rows(each: list[Codes], rows: int, residues: int, method: Method) -> i
 
 
 def _backbone_of(rows: list[Row], method: Method) -> Aligned:
-    """Rows that are unrelated, or left on the other strand, are aligned with each other and then
-    joined to the rest, so that they do not disturb those. They come last in `rows`. They are kept
-    in the core, since in a large family many more may need them as relatives."""
+    """Rows that are unrelated, or left on the other strand, are aligned with each other, in columns
+    after the family's. They come last in `rows`. They are kept in the core, since in a large family
+    many more may need them as relatives."""
     groups = [[row for row in rows if row.is_believed == kind] for kind in (True, False)]
     parts = [
         align_all_pairs(
@@ -108,10 +110,9 @@ def _backbone_of(rows: list[Row], method: Method) -> Aligned:
     ]
     if len(parts) == 1:
         return parts[0]
-    joined = join_tables(few_rows(parts[0].table()), few_rows(parts[1].table()), method)
     return Aligned(
         Sequences.of([row.codes for row in rows]),
-        np.concatenate([joined.of_one[parts[0].columns], joined.of_other[parts[1].columns]]),
+        np.concatenate([parts[0].columns, parts[0].width + parts[1].columns]),
         np.concatenate([part.confidence for part in parts]),
     )
 
@@ -134,9 +135,9 @@ def _backbone_size(count: int, length: float, method: Method) -> int:
 
 
 def _with_rows(
-    aligned: Aligned, partners: Integers, more: list[Codes], method: Method
+    aligned: Aligned, partners: Integers, end: int, more: list[Row], method: Method
 ) -> tuple[Aligned, Integers]:
-    placed = placed_on(aligned, partners, more, method)
+    placed = placed_on(aligned, partners, end, more, method)
     aligned, moved = grown(aligned, [placed], method)
     new_partners = np.full(aligned.width, -1)
     new_partners[moved] = np.where(partners >= 0, moved[partners], -1)

@@ -8,9 +8,8 @@ import numpy as np
 from mealign.alphabet import RNA, Codes, other_strand, reverse_complement
 from mealign.arrays import Truths
 from mealign.errors import MealignError
-from mealign.model.kinds import Model
 from mealign.msa.members import Member
-from mealign.strand import check_strand
+from mealign.msa.method import Method
 
 _RANGED = re.compile(r"(.+)/([1-9]\d{0,11})-([1-9]\d{0,11})")
 
@@ -45,10 +44,10 @@ class Corrections(NamedTuple):
     drop: bool = False
 
     @classmethod
-    def of(cls, model: Model, strand: str, trim: bool, drop_unrelated: bool) -> "Corrections":
-        check_strand(strand, model)
-        corrections = cls(strand == "both", bool(trim), bool(drop_unrelated))
-        if any(corrections) and model.alphabet.symbols != RNA.symbols:
+    def of(cls, method: Method, trim: bool, drop_unrelated: bool) -> "Corrections":
+        is_screened = method.model.alphabet.symbols == RNA.symbols
+        corrections = cls(is_screened and method.strand != "forward", trim, drop_unrelated)
+        if not is_screened and (trim or drop_unrelated or method.strand == "both"):
             raise MealignError("only nucleotides are screened, and this model has other letters")
         return corrections
 

@@ -97,7 +97,7 @@ class Findings:
 
 _WORDINGS = (
     (
-        "On the other strand: {}; --strand both takes their reverse complements.",
+        "On the other strand, and left so by --strand forward: {}.",
         "On the other strand, and so reverse-complemented: {}.",
     ),
     ("With flanking sequence: {}; --trim cuts it.", "Trimmed: {}."),

@@ -1,31 +1,36 @@
 """Join alignments one after another, as a backbone's groups are: by the posteriors of some rows."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from mealign.alphabet import NO_RESIDUE, is_residue
-from mealign.arrays import Bytes, Integers
+from mealign.alphabet import NO_RESIDUE, is_residue, reverse_complement
+from mealign.arrays import Integers
 from mealign.engine.memory import require
 from mealign.msa.adding.trusted import Trusted
 from mealign.msa.backbone.tables import few_rows, join_tables, rows_in
 from mealign.msa.choose_model import with_model_for
+from mealign.msa.corrections import Corrections, Verdict
 from mealign.msa.layout import ByResidue, spread_out
 from mealign.msa.method import Method
 from mealign.msa.profile.structure import folder_for
 from mealign.msa.result import MultipleAlignment
 from mealign.msa.screen.verdicts import Screen
+from mealign.msa.spelling import spellings_in
 
 
 def merged(parts: list[Trusted], method: Method) -> MultipleAlignment:
     """A residue's confidence takes its own alignment to be right."""
+    parts, notes = _on_one_strand(parts, method)
     tables = [few_rows(part.sample()) for part in parts]
     each = [row for table in tables for row in rows_in(table)]
-    method, notes = with_model_for(each, method, max(map(len, each)))
+    method, of_model = with_model_for(each, method, max(map(len, each)))
+    notes += of_model
     depths = [np.sum([is_residue(row) for row in part.rows], axis=0) for part in parts]
     # For each part so far: where its columns are, and how many others there belong with a residue.
     places, right = [np.arange(len(depths[0]))], [depths[0] - 1.0]
     table, depth = tables[0], depths[0]
     for number in range(1, len(parts)):
-        notes += _doubts(table, tables[number], number, method)
         joined = join_tables(table, tables[number], method)
         width = len(joined.posterior)
         depth, added = (
@@ -74,14 +79,41 @@ def _spread(values: np.ndarray, columns: Integers, width: int, filler: int = 0) 
     return wide
 
 
-def _doubts(table: Bytes, other: Bytes, number: int, method: Method) -> list[str]:
-    screen = Screen.of_trusted(table, np.full(table.shape[1], -1), method)
-    verdicts = screen.verdicts(rows_in(other), method)
-    if 2 * sum(verdict.is_reversed for verdict in verdicts) > len(verdicts):
-        return [
-            f"Alignment {number + 1} is on the other strand from those before it, and is merged "
-            f"as given. Reverse-complement it first, or give it to add --strand both."
-        ]
-    if not any(verdict.is_related for verdict in verdicts):
-        return [f"Alignment {number + 1} shows no evidence of a relation to those before it."]
-    return []
+def _on_one_strand(parts: list[Trusted], method: Method) -> tuple[list[Trusted], list[str]]:
+    """That of the first. Each is searched with those before it, until one has a hit."""
+    oriented, screens, notes = [parts[0]], [], []
+    with_t = spellings_in(row for part in parts for row in part.rows) == {"dna"}
+    for number, part in enumerate(parts[1:], 2):
+        table = few_rows(oriented[-1].sample())
+        screens.append(Screen.of_trusted(table, np.full(table.shape[1], -1), method))
+        each = rows_in(few_rows(part.sample()))
+        for screen in screens:
+            related = [verdict for verdict in screen.verdicts(each, method) if verdict.is_related]
+            if related:
+                break
+        if not related:
+            notes.append(f"Alignment {number} shows no evidence of a relation to those before it.")
+        elif 2 * sum(verdict.is_reversed for verdict in related) > len(each):
+            if method.strand == "forward":
+                notes.append(f"Alignment {number} is on the other strand, and is left so.")
+            else:
+                notes.append(f"Alignment {number} is on the other strand, and so is reversed.")
+                part = _reversed(part, with_t)
+        oriented.append(part)
+    return oriented, notes
+
+
+def _reversed(part: Trusted, with_t: bool) -> Trusted:
+    """Its rows' names say so, as after `msa`."""
+    names = []
+    for name, row in zip(part.names, part.rows, strict=True):
+        length = int(is_residue(row).sum())
+        member = Verdict(True, True, 0, length).member(name, 0.0, length)
+        names.append(Corrections(reverse=True).row_name(member) if length else name)
+    return replace(
+        part,
+        names=names,
+        rows=[reverse_complement(row, with_t) for row in part.rows],
+        markup=part.markup.with_columns(lambda _, marks: marks[::-1]),
+        insert_columns=tuple(np.flatnonzero(~part.is_match[::-1]).tolist()),
+    )

@@ -24,16 +24,17 @@ def merge(
     progress: bool = False,
     exact: bool = False,
     letters: str | None = None,
+    strand: str = "auto",
 ) -> MultipleAlignment:
     """Join alignments of nucleotides, each of which is anything that `add` takes as one. The rows
-    are in the order given. The options are `msa`'s.
+    are in the order given. The options are `msa`'s, and an alignment is reversed as a whole.
 
     >>> merge([["GGGCUUCGGCCC", "GGGC-UCGGCCC"], ["GGCUUCGGCC"]]).rows[1:]
     ('GGGC-UCGGCCC', '-GGCUUCGGCC-')
     """
     if isinstance(alignments, str | PathLike | MultipleAlignment):
         raise TypeError("give a list of alignments, not one alignment")
-    method = method_for(model, "mea", gamma, exact, threads, max_memory, progress)
+    method = method_for(model, "mea", gamma, exact, threads, max_memory, progress, None, strand)
     if method.alphabet != RNA:
         raise MealignError("only nucleotides can be merged, and this model has other letters")
     check_letters(letters, RNA)

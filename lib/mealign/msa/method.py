@@ -13,6 +13,7 @@ from mealign.model.coding import is_coding_model
 from mealign.model.kinds import Model, takes_corridor
 from mealign.model.rates import Rates
 from mealign.msa.limits import MOST_IN_BACKBONE
+from mealign.strand import check_strand
 
 FAMILY_MODEL = "rna-structure"  # the trained one for families
 
@@ -27,6 +28,7 @@ class Method(NamedTuple):
     limit: int = 2**30  # bytes
     show_progress: bool = False
     backbone: int | None = None
+    strand: str = "auto"
     rates: Rates | None = None  # those of the model, if the family has its own
     is_structural: bool = False  # whether its rows showed that the trained models suit it
 
@@ -63,6 +65,7 @@ def method_for(
     max_memory: Size = None,
     progress: bool = False,
     backbone: int | None = None,
+    strand: str = "auto",
 ) -> Method:
     is_auto = model == AUTO
     loaded, limit = load_model(DEFAULT_MODEL if is_auto else model), memory_limit(max_memory)
@@ -71,12 +74,14 @@ def method_for(
     if decoder not in DECODERS:
         raise MealignError(f"decoder {decoder!r} is not one of {', '.join(DECODERS)}")
     check_gamma(gamma)
+    check_strand(strand, loaded)
     is_size = isinstance(backbone, Integral) and 1 <= backbone <= MOST_IN_BACKBONE
     if backbone is not None and not is_size:
         raise MealignError(
             f"backbone must be a whole number from 1 to {MOST_IN_BACKBONE:,}, not {backbone!r}"
         )
-    return Method(loaded, is_auto, decoder, gamma, exact, threads, limit, progress, backbone)
+    work = exact, threads, limit, progress
+    return Method(loaded, is_auto, decoder, gamma, *work, backbone, strand)
 
 
 def check_gamma(gamma: float | None) -> None:

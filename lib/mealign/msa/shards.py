@@ -32,6 +32,8 @@ def shard_of(
         found = [Verdict(False, True, 0, len(codes)) for codes in each]
     verdicts = core.verdicts | dict(zip(unscreened.tolist(), found, strict=True))
     kept = [row for row in rows if corrections.keeps(verdicts[row])]
-    each = [corrections.row(given.distinct[row], verdicts[row]).codes for row in kept]
-    placed = placed_on(core.aligned, core.partners, each, core.method) if kept else None
+    new = [corrections.row(given.distinct[row], verdicts[row]) for row in kept]
+    placed = None
+    if kept:
+        placed = placed_on(core.aligned, core.partners, core.family_end, new, core.method)
     return Shard({row: verdicts[row] for row in rows}, np.array(kept, np.int64), placed)

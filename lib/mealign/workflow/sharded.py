@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from itertools import repeat
 from typing import Any
 
-from mealign.io.output import replacing, write_text
+from mealign.io.output import replacing, together, write_text
 from mealign.io.records import print_note
 from mealign.io.rows import fasta_text
 from mealign.io.tables import write_rows
@@ -24,9 +24,9 @@ def settings_for(options: Mapping[str, Any], threads: int = 1) -> tuple[Method, 
         threads=threads,
         max_memory=options["max_memory"],
         backbone=options["backbone"],
+        strand=options["strand"],
     )
-    asked = options["strand"], options["trim"], options["drop_unrelated"]
-    return method, Corrections.of(method.model, *asked)
+    return method, Corrections.of(method, options["trim"], options["drop_unrelated"])
 
 
 def write_core(source: str, options: Mapping[str, Any], threads: int, target: str) -> None:
@@ -54,9 +54,10 @@ def write_alignment(core_file: str, shard_files: Sequence[str], target: str, sum
     found = assembled(given, core, list(map(_load, shard_files)), corrections).spelled(None)
     for note in found.notes:
         print_note(note)
-    write_text(target, fasta_text(found.names, found.rows))
     lines = summary_lines(found.members, found.names, corrections.drop, repeat(found.model))
-    write_rows(summary, SUMMARY_COLUMNS, lines)
+    with together():
+        write_text(target, fasta_text(found.names, found.rows))
+        write_rows(summary, SUMMARY_COLUMNS, lines)
 
 
 def _save(value: object, path: str) -> None:

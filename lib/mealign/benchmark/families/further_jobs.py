@@ -28,7 +28,7 @@ COLUMNS = {
     "scaling": (*_COMMON, "size", "width"),
     "adding": (*_COMMON, "row", "nearest", "residues", *EXCESSES),
 }
-_CLEAN: dict[str, Any] = {"strand": "both", "trim": True, "drop_unrelated": True}
+_CLEAN: dict[str, Any] = {"trim": True, "drop_unrelated": True}
 
 Way = Mapping[str, Any]  # a method's `label`, with a `model` and its options, or else a `command`
 

@@ -136,7 +136,8 @@ class Adder:
 
     def _by_profile(self, each: list[Codes]) -> list[_Place]:
         found = self._screen.searched(each, self._quietly)
-        verdicts, columns = self._screen.judged(found), self._screen.columns
+        verdicts = self._screen.judged(found, self.method.strand != "both")
+        columns = self._screen.columns
         rows = [self.options.corrections.row(*both) for both in zip(each, verdicts, strict=True)]
         parts = [row.codes[row.start : row.end] for row in rows]
         first, starts = self._placer.place(parts), Sequences.of(parts).spans[:, 0].tolist()
@@ -148,7 +149,7 @@ class Adder:
             if self._scanner.takes(each[k]) and not found.is_hit[k]:
                 nowhere = np.full(len(parts[k]), NO_COLUMN)
                 return _Place(verdicts[k]._replace(is_related=False), nowhere, placed.confidence)
-            if self.options.corrections.keeps(verdicts[k]):
+            if rows[k].is_believed:
                 placed = self._with_pairs.place(parts[k], placed)
             slots = in_alignment(placed.columns, columns)
             return _Place(verdicts[k], slots, placed.confidence, int(first.levels[k]))
@@ -166,9 +167,9 @@ class Adder:
         slots[inside] = slots_for(np.array([[0, len(place.columns)]]), place.columns, self.width)
         slots[row.end :] = 2 * self.width
         is_unplaced = (place.columns == NO_COLUMN).all()
-        if is_unplaced:
+        if is_unplaced or not row.is_believed:
             slots[:] = 2 * self.width
-        elif row.is_believed:
+        else:
             sure[inside] = place.confidence
             self._frameshifts.add(name, row, np.where(slots % 2, slots // 2, NO_COLUMN))
         member = verdict.member(name, float(sure[inside].mean()), len(given))

@@ -33,7 +33,7 @@ def add(
     max_memory: Size = None,
     progress: bool = False,
     exact: bool = False,
-    strand: str = "forward",
+    strand: str = "auto",
     trim: bool = False,
     drop_unrelated: bool = False,
     align_insertions: bool = False,
@@ -49,8 +49,8 @@ def add(
     >>> add(["GGGCUUCGGCCC", "GGGC-UCGGCCC"], ["GGGCUCGGCCC"]).rows[2]
     'GGGC-UCGGCCC'
     """
-    method = method_for(model, decoder, gamma, exact, threads, max_memory, progress)
-    corrections = Corrections.of(method.model, strand, trim, drop_unrelated)
+    method = method_for(model, decoder, gamma, exact, threads, max_memory, progress, None, strand)
+    corrections = Corrections.of(method, trim, drop_unrelated)
     options = Options(corrections, keep_columns, align_insertions, letters)
     names, texts = named(sequences, RNA)
     adder = adder_for(Trusted.of(alignment, family), method, options)

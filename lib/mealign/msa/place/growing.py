@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mealign.alphabet import Codes
 from mealign.arrays import Integers, Sequences, Singles, Words
 from mealign.auto.frames import frames_of
+from mealign.msa.corrections import Row
 from mealign.msa.layout import Aligned
 from mealign.msa.method import Method
 from mealign.msa.place.insertions import widened
@@ -22,14 +22,24 @@ class PlacedRows(NamedTuple):
     confidence: Singles
 
 
+def family_end(aligned: Aligned, rows: list[Row]) -> int:
+    """One past the last column of those of its rows that are believed."""
+    is_believed = np.repeat([row.is_believed for row in rows], aligned.sequences.lengths)
+    return int(aligned.columns[is_believed].max(initial=-1)) + 1
+
+
 def placed_on(
-    aligned: Aligned, partners: Integers, each: list[Codes], method: Method
+    aligned: Aligned, partners: Integers, end: int, rows: list[Row], method: Method
 ) -> PlacedRows:
+    """A row that is not believed stays beyond the family's `end`."""
+    each = [row.codes for row in rows]
     table, sequences = aligned.table(), Sequences.of(each)
     frames = frames_of(table) if method.keeps_frames else None
     columns = columns_of(table, method.alphabet, partners, frames)
     placed = Placer(columns, method).place(each)
     slots = slots_for(sequences.spans, in_alignment(placed.columns, columns), aligned.width)
+    is_apart = np.repeat([not row.is_believed for row in rows], sequences.lengths)
+    slots[is_apart] = np.maximum(slots[is_apart], 2 * end)
     return PlacedRows(sequences, slots, placed.confidence)
 
 

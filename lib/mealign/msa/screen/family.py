@@ -6,6 +6,7 @@ fixed strand, so the strand on which it was given can change nothing but its ver
 """
 
 from functools import cache
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +24,7 @@ from mealign.msa.profile.structure import partners_for
 from mealign.msa.screen.extent import family_columns
 from mealign.msa.screen.verdicts import (
     ENOUGH_MEMBERS,
+    HIT,
     SHORTEST_FLANK,
     UNRELATED,
     Screen,
@@ -37,6 +39,7 @@ _ROUNDS, _WHILE_GROWING = 5, 10  # reads that tile an RNA are found a neighbour 
 _WIDE, _NARROW = 150, 30
 _SAMPLE, _SAMPLE_RESIDUES = 60, 24_000  # that the rounds search, at most; but `_MEMBERS` always
 _MEMBERS, _RESIDUES = 16, 16_000  # that a profile is made from, at most; but four sequences always
+_READS = 3  # times a usual sequence's length, over which reads are spread
 _LONGEST_FOLDED = 200  # a longer sequence shows its family without its base pairs
 
 
@@ -54,21 +57,24 @@ def screened(
 ) -> tuple[Screen, list[Verdict], list[str]]:
     """A screen for the family, its verdicts on these sequences, and a note if it can tell little.
     The family's strand is that of most `votes`."""
-    screen = _screen_for(each, copies, method)
+    gathering = _Gathering(each, copies, method)
+    screen = gathering.screen()
     found = screen.searched(each, method)
-    best = found.log_odds.max(axis=1)
-    is_hit, is_opposite = found.is_hit, found.log_odds[:, 1] > found.log_odds[:, 0]
-    screen.is_opposite = bool(
-        votes[is_hit & is_opposite].sum() > votes[is_hit & ~is_opposite].sum()
-    )
-    lengths = np.minimum(found.spans[:, 1] - found.spans[:, 0], screen.length)
+    is_opposite = _is_opposite(found, votes)
+    if method.strand != "both" and gathering.turn_back(is_opposite):
+        screen = gathering.screen()
+        found = screen.searched(each, method)
+    screen.is_opposite = is_opposite
+    best, is_hit = found.log_odds.max(axis=1), found.is_hit
+    lengths = np.minimum(np.diff(found.best_spans)[:, 0], screen.length)
     screen.usual = _usual_score((best / lengths)[is_hit], copies[is_hit].sum() / copies.sum())
+    screen.weakest = float((best / lengths)[is_hit].min(initial=np.inf))
     screen.members = min(int(copies[is_hit].clip(max=2).sum()), ENOUGH_MEMBERS)
 
-    notes, verdicts = [], screen.judged(found)
+    notes, verdicts = [], screen.judged(found, method.strand != "both")
     could_be_tested = np.array([len(codes) >= SHORTEST_FLANK for codes in each])
     is_unsettled = could_be_tested & (best <= UNRELATED) & [own.is_related for own in verdicts]
-    is_unsettled |= (found.spans != [(own.start, own.end) for own in verdicts]).any(axis=1)
+    is_unsettled |= (found.best_spans != [(own.start, own.end) for own in verdicts]).any(axis=1)
     if is_unsettled.any() and not screen.usual:
         notes = ["Most of these sequences show no relation to the rest; the alignment assumes one."]
     elif is_unsettled.any():
@@ -80,6 +86,12 @@ def screened(
     return screen, verdicts, notes
 
 
+def _is_opposite(found: Searched, votes: Floats) -> bool:
+    """Whether most hits are on the other strand than the profile's."""
+    on_other = found.log_odds[:, 1] > found.log_odds[:, 0]
+    return bool(votes[found.is_hit & on_other].sum() > votes[found.is_hit & ~on_other].sum())
+
+
 def _usual_score(of_hits: Floats, share_of_hits: float) -> float:
     """The median, in which a sequence without a hit has 0. Every copy counts in the share, so only
     a minority can be called unrelated; but copies say nothing of how diverse the members are."""
@@ -88,25 +100,72 @@ def _usual_score(of_hits: Floats, share_of_hits: float) -> float:
     return float(np.quantile(of_hits, 1 - 0.5 / share_of_hits, method="lower"))
 
 
-def _screen_for(given: list[Codes], copies: Integers, method: Method) -> Screen:
-    each, copies = _sample_on_one_strand(given, copies)
-    method = Method(_local_machine(), threads=method.threads, limit=method.limit)
-    seed = _best_linked(each, copies)
-    pieces = [_Piece(seed, False, 0, len(each[seed]))]
-    screen = _screen_of(pieces, each, copies, method)
-    knows_ends = False
-    for round_ in range(_WHILE_GROWING):
-        found = screen.searched(each, method)
-        # A few members may differ at their ends, so those are believed only once all have gathered.
-        knows_ends = screen.flanked > 0.5 and (knows_ends or found.is_hit.sum() <= len(pieces))
-        members = _members(found, copies, len(pieces), knows_ends)
-        if members == pieces or (round_ >= _ROUNDS and len(members) <= len(pieces)):
-            break
-        model: Model = _local_machine()
-        if knows_ends:
-            model = load_model(FAMILY_MODEL if screen.length <= _LONGEST_FOLDED else DEFAULT_MODEL)
-        pieces, screen = members, _screen_of(members, each, copies, method._replace(model=model))
-    return screen
+class _Gathering:
+    """The members of the profile, from a sample of the sequences."""
+
+    def __init__(self, given: list[Codes], copies: Integers, method: Method) -> None:
+        self.as_given = {codes.tobytes() for codes in given}
+        self.each, self.copies = _sample_on_one_strand(given, copies)
+        self.method = Method(_local_machine(), threads=method.threads, limit=method.limit)
+        seed = _best_linked(self.each, self.copies)
+        self.pieces = [_Piece(seed, False, 0, len(self.each[seed]))]
+        self._screen: Screen | None = None
+        knows_ends = False
+        for round_ in range(_WHILE_GROWING):
+            screen, before = self.screen(), len(self.pieces)
+            found = screen.searched(self.each, self.method)
+            if round_ == 0 and _lie_apart(found, seed):
+                break
+            # A few members may differ at their ends, so those are believed once all have gathered.
+            knows_ends = screen.flanked > 0.5 and (knows_ends or found.is_hit.sum() <= before)
+            members = _members(found, self.copies, before, knows_ends)
+            if members == self.pieces or (round_ >= _ROUNDS and len(members) <= before):
+                break
+            model: Model = _local_machine()
+            if knows_ends:
+                is_short = screen.length <= _LONGEST_FOLDED
+                model = load_model(FAMILY_MODEL if is_short else DEFAULT_MODEL)
+            self.method = self.method._replace(model=model)
+            self.pieces, self._screen = members, None
+
+    def screen(self) -> Screen:
+        if self._screen is None:
+            self._screen = _screen_of(self.pieces, self.each, self.copies, self.method)
+        return self._screen
+
+    def turn_back(self, is_opposite: bool) -> bool:
+        """Members that were taken in without a hit have either strand, and vouch for each other.
+        So one that lies against its given strand must be found by those that do not, or else goes
+        back to that. Gives whether any did."""
+        against = [piece for piece in self.pieces if not self._is_as_given(piece, is_opposite)]
+        while 0 < len(against) < len(self.pieces):
+            sure = [piece for piece in self.pieces if piece not in against]
+            screen = _screen_of(sure, self.each, self.copies, self.method)
+            found = screen.searched([_codes_of(own, self.each) for own in against], self.method)
+            is_found = found.log_odds[:, 0] > HIT
+            if not is_found.any():
+                self.pieces = [
+                    piece._replace(is_reversed=piece.is_reversed != (piece in against))
+                    for piece in self.pieces
+                ]
+                self._screen = None
+                return True
+            against = list(compress(against, ~is_found))
+        return False
+
+    def _is_as_given(self, piece: _Piece, is_opposite: bool) -> bool:
+        strands = both_strands(self.each[piece.row])
+        return strands[piece.is_reversed != is_opposite] in self.as_given
+
+
+def _lie_apart(found: Searched, seed: int) -> bool:
+    """Whether most sequences are reads from different parts of the seed. It then is the profile,
+    since a few of them would take all else of it for flanks."""
+    rows = np.setdiff1d(np.flatnonzero(found.is_hit), seed)
+    if 2 * len(rows) < len(found.each):
+        return False
+    columns = found.columns[rows, found.log_odds[rows].argmax(axis=1)]
+    return bool(np.ptp(columns) > _READS * np.median([len(found.each[row]) for row in rows]))
 
 
 @cache
@@ -116,14 +175,19 @@ def _local_machine() -> Machine:
 
 
 def _sample_on_one_strand(each: list[Codes], copies: Integers) -> tuple[list[Codes], Integers]:
+    """It always has the best linked one, which may be the only genome among its reads."""
     counts = dict[bytes, int]()
     for codes, count in zip(each, copies.tolist(), strict=True):
         key = min(both_strands(codes))
         counts[key] = counts.get(key, 0) + count
     keys = sorted(counts)
     most = int(np.clip(_SAMPLE_RESIDUES // max(map(len, keys)), _MEMBERS, _SAMPLE))
-    rows, copies = sample_of(np.array([counts[key] for key in keys]), most)
-    return [np.frombuffer(bytearray(keys[row]), np.uint8) for row in rows.tolist()], copies
+    each = [np.frombuffer(bytearray(key), np.uint8) for key in keys]
+    every_count = np.array([counts[key] for key in keys])
+    rows, copies = sample_of(every_count, most)
+    if len(rows) < len(each) and (centre := _best_linked(each, every_count)) not in rows:
+        rows, copies = np.append(rows, centre), np.append(copies, 1)
+    return [each[row] for row in rows.tolist()], copies
 
 
 def _best_linked(each: list[Codes], copies: Integers) -> int:
@@ -138,9 +202,9 @@ def _members(found: Searched, copies: Integers, before: int, knows_ends: bool) -
     order = np.argsort(-best, kind="stable")
     is_in_better_half = copies[order].cumsum() - copies[order] <= copies.sum() / 2
     is_in_better_half &= found.is_hit.sum() <= before
-    pieces = []
+    pieces, spans = [], found.best_spans
     for row in np.sort(order[is_in_better_half | found.is_hit[order]]).tolist():
-        start, end = found.spans[row].tolist()
+        start, end = spans[row].tolist()
         margin = _NARROW if knows_ends else _WIDE + end - start
         start, end = max(start - margin, 0), min(end + margin, len(each[row]))
         pieces.append(_Piece(row, bool(found.log_odds[row].argmax()), start, end))

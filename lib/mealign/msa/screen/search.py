@@ -91,7 +91,7 @@ def _search_rows(
             table = _table_for(opposite if strand else given, cells, columns, weights)
             found = forward(table)
             log_odds = found.log_total - _by_chance(table, found.log_total)
-            if log_odds > best or has_pairs:
+            if log_odds > min(best, 0.0) or has_pairs:
                 p = posterior(table, found)
                 _find_span(cells, p, hits.spans[row, strand], hits.columns[row, strand])
                 if has_pairs:

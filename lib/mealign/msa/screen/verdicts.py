@@ -52,6 +52,9 @@ _FRAGMENT = 0.002, 0.05  # likewise, of a hit that ends before the family does
 # A hairpin is much like its reverse complement, so the given strand keeps the benefit of the doubt;
 # but less so among flanks, since raw search hits do come on both strands.
 _FITS_BETTER, _BY_A_SHARE = 5.0, 0.35
+# Of the other strand's score, that a row may have on its own and still be plainly reversed. Rfam's
+# hairpins have a third or more.
+_ECHO = 0.28
 SHORTEST_FLANK = 20  # known bases; references themselves differ by about as many at their ends
 _UNTRANSLATED = 300  # the same for a genome, whose own ends may share nothing with its relatives'
 _AGREEING, _NEAR_END = 2, 10  # so many rows must have the hit's last columns, for it to end there
@@ -62,11 +65,17 @@ class Searched(NamedTuple):
 
     each: list[Codes]
     log_odds: Floats
-    spans: Integers  # (rows, 2): the part that belongs, on the better strand, as it was given
+    spans: Integers  # (rows, 2, 2): the part that belongs by that strand's hit, as it was given
+    columns: Integers  # (rows, 2, 2): as in `Hits`
 
     @property
     def is_hit(self) -> Truths:
         return self.log_odds.max(axis=1) > HIT
+
+    @property
+    def best_spans(self) -> Integers:
+        """(rows, 2): on the better strand."""
+        return self.spans[np.arange(len(self.each)), self.log_odds.argmax(axis=1)]
 
 
 @dataclass
@@ -79,6 +88,7 @@ class Screen:
     flanked: float = 0.0  # the share of them that have flanks
     on_both_sides: float = 0.0  # likewise, as search hits have; one alone may be a variable end
     usual: float = 0.0  # a member's log odds for each residue
+    weakest: float = np.inf  # the same, of the least of them that has a hit
     members: int = 0  # that had a hit, as they count for `CLEAR`; all copies of one count as two
     is_opposite: bool = False  # whether the family's strand is the other one
 
@@ -99,7 +109,7 @@ class Screen:
         self.columns = columns_of(self.table, RNA, self.partners)
 
     def verdicts(self, each: list[Codes], method: Method) -> list[Verdict]:
-        return self.judged(self.searched(each, method))
+        return self.judged(self.searched(each, method), method.strand != "both")
 
     def searched(self, each: list[Codes], method: Method) -> Searched:
         """A member is searched with a profile of the others."""
@@ -115,20 +125,28 @@ class Screen:
             these = np.flatnonzero(own_rows == own_row)
             columns = self.columns if own_row < 0 else self._without(own_row)
             found = search(sequences.some(these), columns, by, method)
-            hits.log_odds[these] = found.log_odds
+            hits.log_odds[these], hits.columns[these] = found.log_odds, found.columns
             hits.spans[these] = _to_family_ends(found, columns, sequences.lengths[these])
-        return Searched(each, hits.log_odds, _belonging_parts(each, hits, shortest))
+        return Searched(each, hits.log_odds, _belonging_parts(each, hits, shortest), hits.columns)
 
-    def judged(self, found: Searched) -> list[Verdict]:
-        """The scores are against the profile, whose strand may be opposite to the family's. Then a
+    def judged(self, found: Searched, is_careful: bool) -> list[Verdict]:
+        """If it `is_careful`, a row is on the other strand only where its own fits far worse.
+
+        The scores are against the profile, whose strand may be opposite to the family's. Then a
         row that is on the family's strand fits the profile by its reverse complement."""
         best, if_kept = found.log_odds.max(axis=1), found.log_odds[:, int(self.is_opposite)]
         margin = np.maximum(_FITS_BETTER, _BY_A_SHARE * (1 - self.flanked) * if_kept.clip(0))
         is_related = best > np.interp(self.usual, _CLOSE, (UNRELATED, HIT))
-        is_reversed, spans = found.is_hit & (best > if_kept + margin), found.spans.copy()
+        is_reversed = found.is_hit & (best > if_kept + margin)
+        if is_careful:
+            is_reversed &= (best > _BEYOND_CHANCE) & (if_kept < HIT + _ECHO * best)
+        strands = (is_reversed != self.is_opposite).astype(int)
+        spans = found.spans[np.arange(len(strands)), strands]
+        # Where members barely have a hit, another may well have none.
         # Where members themselves score little, a low score shows nothing either way; and their
         # profile may hold only the best conserved part, so that a hit's ends show nothing either.
         for row, codes in enumerate(found.each):
+            is_related[row] |= self.weakest * min(len(codes), self.length) < _BEYOND_CHANCE + HIT
             if self.would_show(codes):
                 continue
             spans[row] = 0, len(codes)
@@ -163,19 +181,17 @@ def _to_family_ends(hits: Hits, columns: Columns, lengths: Integers) -> Integers
 
 def _belonging_parts(each: list[Codes], hits: Hits, shortest: float) -> Integers:
     """All of a sequence, unless it has a hit with enough known bases beyond it to be a flank."""
-    parts = np.array([(0, len(codes)) for codes in each])
-    strands = hits.log_odds.argmax(axis=1)
-    spans = hits.spans[np.arange(len(each)), strands]
-    has_room = parts[:, 1] - (spans[:, 1] - spans[:, 0]) >= shortest
-    for row in np.flatnonzero(has_room & (hits.log_odds.max(axis=1) > HIT)).tolist():
-        is_known, (start, end) = each[row] != N, spans[row]
+    parts = np.array([[(0, len(codes))] * 2 for codes in each])
+    has_room = parts[..., 1] - (hits.spans[..., 1] - hits.spans[..., 0]) >= shortest
+    for row, strand in np.argwhere(has_room & (hits.log_odds > HIT)).tolist():
+        is_known, (start, end) = each[row] != N, hits.spans[row, strand]
         least = shortest if end - start <= LONGEST_GENE else _UNTRANSLATED
-        if strands[row]:
+        if strand:
             start, end = len(is_known) - end, len(is_known) - start
         if is_known[:start].sum() >= least:
-            parts[row, 0] = start
+            parts[row, strand, 0] = start
         if is_known[end:].sum() >= least:
-            parts[row, 1] = end
+            parts[row, strand, 1] = end
     return parts
 
 
