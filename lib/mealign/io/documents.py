@@ -26,10 +26,14 @@ class _Loader(getattr(yaml, "CSafeLoader", yaml.SafeLoader)):  # type: ignore[mi
         return super().construct_mapping(node, deep)
 
 
+class _Dumper(yaml.SafeDumper):
+    """It quotes any text that `_Loader` would take for something else."""
+
+
 # YAML 1.1 takes 1e-2 for a string.
-_Loader.add_implicit_resolver(
-    "tag:yaml.org,2002:float", re.compile(r"[-+]?(\d+\.?\d*|\.\d+)[eE][-+]?\d+$"), "-+.0123456789"
-)
+_EXPONENT = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)[eE][-+]?\d+$")
+for _side in (_Loader, _Dumper):
+    _side.add_implicit_resolver("tag:yaml.org,2002:float", _EXPONENT, "-+.0123456789")
 
 
 def read_yaml(path: PathLike) -> Any:
@@ -78,9 +82,25 @@ def at_line(path: PathLike, keys: Sequence[str]) -> str:
     return f" (line {line})" if line else ""
 
 
+def comments_in(text: str) -> list[str]:
+    """Whatever follows a '#' that is within no value."""
+    outside = list(text)
+    for token in yaml.scan(text, _Loader):
+        if isinstance(token, yaml.ScalarToken):
+            start = token.start_mark.index
+            end = token.end_mark.index
+            outside[start:end] = "\n" * (end - start)
+    return re.findall(r"#.*", "".join(outside))
+
+
 def yaml_text(document: Any, flow: bool | None = None) -> str:
-    return yaml.safe_dump(
-        document, sort_keys=False, default_flow_style=flow, allow_unicode=True, width=96
+    return yaml.dump(
+        document,
+        Dumper=_Dumper,
+        sort_keys=False,
+        default_flow_style=flow,
+        allow_unicode=True,
+        width=96,
     )
 
 
