@@ -9,8 +9,8 @@ QUIET = ["--disable-background-networking", "--disable-component-update", "--dis
 
 
 @contextmanager
-def page_in_chromium(**options):
-    """A page of a laptop's size. An error in one of its scripts fails the test."""
+def chromium(**options):
+    """A window of a laptop's size, for several tabs. An error in a script fails the test."""
     program = shutil.which("chromium") or shutil.which("chromium-browser")
     if not program:
         pytest.skip("Chromium is not installed")
@@ -18,9 +18,16 @@ def page_in_chromium(**options):
 
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=program, args=QUIET)
-        page, errors = browser.new_page(viewport={"width": 1366, "height": 680}, **options), []
-        page.on("pageerror", errors.append)
-        page.set_default_timeout(60_000)
-        yield page
+        window = browser.new_context(viewport={"width": 1366, "height": 680}, **options)
+        errors = []
+        window.on("weberror", lambda event: errors.append(event.error))
+        window.set_default_timeout(60_000)
+        yield window
         browser.close()
     assert not errors
+
+
+@contextmanager
+def page_in_chromium(**options):
+    with chromium(**options) as window:
+        yield window.new_page()

@@ -1,24 +1,38 @@
 import http.client
 import json
+import os
 import threading
 from contextlib import contextmanager
 from dataclasses import replace
-from itertools import permutations
+from itertools import permutations, product
 
 import mealign
 import numpy as np
 import pytest
-from browser import page_in_chromium
+from browser import chromium
 from cases import mutated, sequence
+from mealign.io.documents import parse_yaml, yaml_text
 from mealign.loading import BUILT_IN, built_in_names, model_text
 from mealign.model.automaton import Arc
 from mealign.model.fields import Field
+from mealign.visual_editor import saving
 from mealign.visual_editor.server import LARGEST_REQUEST, EditorServer
 from mealign.visual_editor.workbench import Workbench
 
 AFFINE = [Arc("scan", "scan", "a", "a"), Arc("scan", "scan", ".", ".", -1, differ=True)]
 for gap, x, y in (("in x", "", "."), ("in y", ".", "")):
     AFFINE += [Arc("scan", gap, x, y, -3), Arc(gap, gap, x, y, -0.5), Arc(gap, "scan")]
+
+MINE = """format: mealign-model
+version: 1
+temperature: 2
+start: pair
+final: pair
+arcs:
+  - {from: pair, to: pair, x: a, y: a, weight: 1}
+  - {from: pair, to: gap, x: ., weight: -3}
+  - {from: gap, to: pair}
+"""
 
 
 @contextmanager
@@ -29,12 +43,37 @@ def serving(source, target):
         server.shutdown()
 
 
+@pytest.fixture(scope="module")
+def window():
+    with chromium() as window:
+        yield window
+
+
+@pytest.fixture
+def editing(window):
+    """Starts an editor, and opens a tab on it."""
+
+    @contextmanager
+    def start(source, target):
+        with serving(source, target) as server, tab(window, server.address) as page:
+            yield page
+
+    return start
+
+
 @contextmanager
-def editing(source, target):
-    with serving(source, target) as server, page_in_chromium() as page:
-        page.goto(server.address)
+def tab(window, address):
+    with window.new_page() as page:
+        page.goto(address)
         page.wait_for_selector("#recurrences:not(:empty)")
         yield page
+
+
+@pytest.fixture
+def mine(tmp_path):
+    path = tmp_path / "mine.yaml"
+    path.write_text(MINE)
+    return path
 
 
 def middle(page, selector):
@@ -55,11 +94,37 @@ def state(name):
 
 def save(page):
     page.click("#save")
-    page.wait_for_selector("#hint:has-text('Saved to')")
+    expect_hint(page, "Saved to")
+
+
+def expect_hint(page, text):
+    page.wait_for_selector(f"#hint:has-text('{text}')")
+
+
+def open_form(page, selector):
+    page.locator(selector).first.focus()
+    page.keyboard.press("Enter")
+
+
+def answer_save(page, agrees):
+    """Gives the question that Save asks."""
+    with page.expect_event("dialog") as asked:
+        page.keyboard.press("Control+s")
+    if agrees:
+        asked.value.accept()
+    else:
+        asked.value.dismiss()
+    expect_hint(page, "Saved to" if agrees else "Not saved")
+    return asked.value.message
+
+
+def reload(page):
+    page.reload()
+    page.wait_for_selector("#recurrences:not(:empty)")
 
 
 @pytest.mark.long
-def test_the_affine_machine_is_drawn_with_the_mouse_run_and_saved(tmp_path):
+def test_the_affine_machine_is_drawn_with_the_mouse_run_and_saved(editing, tmp_path):
     affine, target = mealign.load_model("affine"), tmp_path / "drawn.yaml"
     with editing(None, target) as page:
         for name, at in {"scan": (300, 250), "in x": (620, 140), "in y": (620, 360)}.items():
@@ -94,7 +159,7 @@ def test_the_affine_machine_is_drawn_with_the_mouse_run_and_saved(tmp_path):
 
 
 @pytest.mark.long
-def test_keys_faults_undo_bends_and_the_warning(tmp_path):
+def test_keys_faults_undo_bends_and_the_warning(editing, tmp_path):
     name, target = "<img src=x onerror=oops()>", tmp_path / "mine.yaml"
     with editing("edit-distance", target) as page:
         page.locator(".state").first.focus()
@@ -130,7 +195,7 @@ def test_keys_faults_undo_bends_and_the_warning(tmp_path):
 
 @pytest.mark.long
 @pytest.mark.parametrize("name", ["edit-distance", "local"])
-def test_the_labels_of_many_loops_do_not_overlap(name):
+def test_the_labels_of_many_loops_do_not_overlap(editing, name):
     with editing(name, None) as page:
         boxes = [label.bounding_box() for label in page.locator(".label").all()]
     assert len(boxes) >= 4
@@ -152,7 +217,176 @@ def test_opening_and_saving_loses_nothing(name, tmp_path):
     assert model_text(replace(saved, name=before.name, layout={})) == model_text(before)
     assert "# mine" in target.read_text()
     target.write_text(original)
-    assert "has changed" in bench.save(sent)["conflict"]
+    assert "has changed" in bench.save(sent)["question"]
+
+
+@pytest.mark.long
+def test_a_state_whose_name_looks_like_a_number_is_saved_and_loads(editing, mine):
+    with editing(str(mine), mine) as page:
+        open_form(page, state("pair"))
+        page.keyboard.type("5E1\n")
+        save(page)
+        reload(page)
+        assert page.locator(state("5E1")).count() == 1
+    assert mealign.load_model(mine).start == "5E1"
+
+
+def test_any_text_is_written_so_that_it_reads_back():
+    texts = ["".join(letters) for letters in product("15eE.+-_:", repeat=3)]
+    texts += ["1e-2", "-.5E+3", "no", "null", "~", "<<", "=", "0x1", "2020-01-01", "a: #b", "é'"]
+    document = {text: [text] for text in texts}
+    assert parse_yaml(yaml_text(document), "texts") == document
+
+
+@pytest.mark.long
+def test_a_text_that_would_not_read_back_replaces_nothing(editing, mine, monkeypatch):
+    with editing(str(mine), mine) as page:
+        page.fill("#temperature", "3")
+        for text, cause in (("arcs: [", "could not be read"), (MINE, "another machine")):
+            monkeypatch.setattr(saving, "yaml_text", lambda _, text=text: text)
+            page.click("#save")
+            expect_hint(page, cause)
+            assert mine.read_text() == MINE
+            assert "Unsaved changes" in page.inner_text("#file")
+
+
+def test_tabs_in_a_file_and_all_of_its_layout_survive_a_save(mine):
+    layout = {
+        "states": {"pair": [3, 7], "gap": [201, 9]},
+        "bends": {2: [[k, 5] for k in range(30)]},
+    }
+    mine.write_text(f"name: 'é # no comment'\t# é, mine\n{MINE}{yaml_text({'layout': layout})}")
+    bench = Workbench(str(mine), mine)
+    bench.save(Field(bench.open(Field({}, "")), ""))
+    assert mealign.load_model(mine).layout == layout
+    assert mine.read_text().startswith("# é, mine\nname: 'é # no comment'\n")
+
+
+@pytest.mark.long
+def test_a_tab_asks_before_it_undoes_another(editing, window, mine):
+    with editing(str(mine), mine) as first, tab(window, first.url) as second:
+        first.fill("#temperature", "3")
+        first.evaluate("save(); save(); lastTurn")  # its own save is no change to ask about
+        expect_hint(first, "Saved to")
+        second.fill("#temperature", "4")
+        assert "has changed" in answer_save(second, agrees=False)
+        assert mealign.load_model(mine).temperature == 3
+        answer_save(second, agrees=True)
+        assert "has changed" in answer_save(first, agrees=False)
+        assert mealign.load_model(mine).temperature == 4
+
+
+@pytest.mark.long
+def test_a_file_that_is_edited_elsewhere_is_asked_about_and_reloaded(editing, mine):
+    with editing(str(mine), mine) as page:
+        before = mine.stat()
+        mine.write_text(MINE.replace("gap", "del"))
+        os.utime(mine, ns=(before.st_atime_ns, before.st_mtime_ns))  # the same size and date
+        assert "has changed" in answer_save(page, agrees=False)
+        reload(page)
+        assert page.locator(state("del")).count() == 1
+        save(page)
+        assert "del" in mealign.load_model(mine).states
+        mine.write_text("arcs: [")
+        reload(page)
+        expect_hint(page, "not valid YAML")
+        assert not page.locator(".state").count()
+        page.select_option("#start-from", "affine")
+        page.wait_for_selector(".state")
+        assert "exists" in answer_save(page, agrees=False)
+        assert mine.read_text() == "arcs: ["
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("source", ["affine", str(BUILT_IN / "affine.yaml")], ids=["name", "file"])
+def test_repeating_the_command_shows_what_was_saved(editing, tmp_path, source):
+    target = tmp_path / "a.yaml"
+    with editing(source, target) as page:
+        assert "Not saved yet" in page.inner_text("#file")
+        page.fill("#temperature", "3")
+        save(page)
+    with editing(source, target) as page:
+        assert page.input_value("#temperature") == "3"
+        assert page.inner_text("#file") == str(target)
+        expect_hint(page, "The file exists")
+        page.select_option("#start-from", source)
+        page.wait_for_selector("#file:has-text('Not saved yet')")
+        assert "exists" in answer_save(page, agrees=True)
+    assert mealign.load_model(target).temperature == 0.5
+
+
+@pytest.mark.long
+def test_typed_values_are_saved(editing, mine):
+    with editing(str(mine), mine) as page:
+        page.fill("#temperature", "0.25")
+        page.keyboard.press("Control+s")
+        expect_hint(page, "Saved to")
+        assert mealign.load_model(mine).temperature == 0.25
+        open_form(page, state("gap"))
+        page.fill("[name=final]", "-2")
+        assert "Saved" not in page.inner_text("#hint")
+        page.uncheck("[name=isFinal]")
+        assert page.input_value("[name=final]") == ""
+        page.check("[name=isFinal]")
+        assert page.input_value("[name=final]") == "-2"
+        page.uncheck("[name=isFinal]")
+        page.fill("[name=final]", "-1.5")
+        page.keyboard.press("Control+s")
+        expect_hint(page, "Saved to")
+        assert mealign.load_model(mine).final == {"pair": 0, "gap": -1.5}
+        open_form(page, ".arc")
+        page.fill("[name=weight]", "7")
+        open_form(page, state("gap"))  # the keys leave one form for another
+        save(page)
+        assert mealign.load_model(mine).arcs[0].weight == 7
+
+
+@pytest.mark.long
+def test_what_is_no_number_is_refused_and_stays_in_its_field(editing, mine):
+    cases = [
+        (".arc", "[name=weight]", ["", "1,5", "0x10", "1e999"]),
+        (state("pair"), "[name=final]", [""]),
+        (None, "#temperature", ["", "0", "1,5"]),
+    ]
+    with editing(str(mine), mine) as page:
+        for item, field, texts in cases:
+            if item:
+                open_form(page, item)
+            for text in texts:
+                page.fill(field, text)
+                page.keyboard.press("Control+s")
+                expect_hint(page, "as a number")
+            page.click("#save")
+            assert "as a number" in page.inner_text("#hint")
+            assert page.input_value(field) == texts[-1]
+            page.keyboard.press("Escape")
+        assert page.input_value("#temperature") == "2"
+        assert mine.read_text() == MINE
+
+
+@pytest.mark.long
+def test_escape_or_one_undo_leaves_no_new_arc_or_state(editing, mine):
+    arcs = mealign.load_model(mine).arcs
+    with editing(str(mine), mine) as page:
+        drag(page, middle(page, f"{state('gap')} .port"), middle(page, f"{state('pair')} text"))
+        assert page.locator(".arc").count() == len(arcs) + 1
+        page.keyboard.press("Escape")
+        page.keyboard.press("n")
+        assert page.locator(".state").count() == 3
+        page.keyboard.press("Escape")
+        open_form(page, ".arc")
+        page.fill("[name=weight]", "9")
+        page.keyboard.press("Escape")
+        assert page.is_disabled("#undo")
+        assert page.inner_text("#file") == str(mine)
+        page.locator(state("gap")).focus()
+        page.keyboard.type("a\n")
+        page.fill("[name=weight]", "-1")
+        page.keyboard.press("Enter")
+        assert page.locator(".arc").count() == len(arcs) + 1
+        page.keyboard.press("Control+z")
+        save(page)
+    assert mealign.load_model(mine).arcs == arcs
 
 
 @pytest.mark.parametrize("name", ["rna", "frame-sensitive"])

@@ -12,7 +12,7 @@ from mealign.loading import built_in_names, load_model
 SUMMARY = "draw a machine in the browser, and run it"
 EXAMPLES = """examples:
   mealign edit mine.yaml            open that file, or start it; Save writes it
-  mealign edit affine -o mine.yaml  start from a built-in model
+  mealign edit affine -o mine.yaml  the same, but a new file starts as a built-in model
   mealign edit --no-browser --port 8000    on a server, behind ssh -L 8000:127.0.0.1:8000"""
 
 

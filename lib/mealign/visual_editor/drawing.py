@@ -14,7 +14,9 @@ from mealign.model.machine import Machine
 from mealign.model.staged import StagedModel
 
 GRID = 20
-MOST_STATES, MOST_ARCS, MOST_BENDS, LONGEST_TEXT = 64, 1000, 16, 60
+MOST_STATES = 64
+MOST_ARCS = 1000
+LONGEST_TEXT = 60
 Point = list[float]
 
 
@@ -65,7 +67,7 @@ class Drawing(NamedTuple):
             [_text(state["name"]) for state in states if state["start"].value],
             {_text(s["name"]): s["final"].number() for s in states if s["final"].value is not None},
             [_arc(own, places) for own in arcs],
-            [[*map(_point, own["bends"].elements()[:MOST_BENDS])] for own in arcs],
+            [[*map(_point, own["bends"].elements())] for own in arcs],
             temperature,
         )
 
@@ -159,7 +161,7 @@ def _text(sent: Field) -> str:
 
 
 def _point(sent: Field) -> Point:
-    return _snapped(*sent.numbers(2).clip(-1e5, 1e5))
+    return [round(value) for value in sent.numbers(2).clip(-1e5, 1e5)]
 
 
 def _snapped(x: float, y: float) -> Point:

@@ -17,7 +17,7 @@ from mealign.visual_editor.workbench import Workbench
 
 LARGEST_REQUEST = 2**20  # bytes
 _PAGE = Path(__file__).with_name("page")
-_SCRIPTS = ("store.js", "shapes.js", "canvas.js", "editing.js", "trial.js", "main.js")
+_SCRIPTS = ("store.js", "shapes.js", "canvas.js", "forms.js", "editing.js", "trial.js", "main.js")
 
 # On any port, since a tunnel may have another at its near end.
 _LOOPBACK = re.compile(r"(127\.0\.0\.1|localhost|\[::1\])(:[0-9]{1,5})?")

@@ -1,64 +1,69 @@
 """One sitting at the editor: the model that it started from, and the one file that it may write."""
 
+import hashlib
 import os
-import re
 import threading
 from pathlib import Path
 from typing import Any
 
-import yaml
-
 from mealign.alphabet import NUCLEOTIDES
 from mealign.errors import MealignError
-from mealign.io.documents import parse_yaml, read_document, yaml_text
+from mealign.io.documents import read_document
 from mealign.io.output import write_text
 from mealign.io.text import unpacked_name
-from mealign.loading import BUILT_IN, built_in_names, load_model, model_text
+from mealign.loading import BUILT_IN, built_in_names, load_model
 from mealign.model.automaton import Automaton
 from mealign.model.describe import recurrences
 from mealign.model.fields import Field
 from mealign.model.kinds import Model
 from mealign.visual_editor.drawing import Drawing
 from mealign.visual_editor.faults import Fault, faults_in
+from mealign.visual_editor.saving import saved_text
 from mealign.visual_editor.trial import trial
 
 Reply = dict[str, Any]
-
-_DRAWN_KEYS = ("start", "final", "arcs")
 
 
 class Workbench:
     """Each method named in `ACTIONS` takes what the page sent, and gives the reply.
 
-    A request says what its drawing `began` as: "file", "saved", a built-in name, or nothing.
+    Several tabs may be open, so each keeps two values and sends them back. `began` stands for the
+    model that its drawing began as, if any. `seen` is the digest of the target as that tab last
+    read or wrote it, or agreed to replace it; no other content is overwritten.
     """
 
     ACTIONS = ("open", "check", "run", "save", "status")
 
     def __init__(self, source: str | None, target: Path | None) -> None:
-        self.target, self._stamp = target, _stamp(target)
+        self.target = target
         self.name = Path(unpacked_name(target)).stem if target else "machine"
-        self._began = source if source is None or source in built_in_names() else "file"
         self._origins: dict[str | None, tuple[Model | None, str]] = {None: (None, "")}
-        self._opened_target = bool(source) and Path(source or "") == target
-        if source and self._began == "file":
-            self._origins["file"] = load_model(source), read_document(source)
-        Drawing.of(self._origin(self._began)[0])  # so that one too large is refused at once
-        self._running, self._saving = threading.Lock(), threading.Lock()
+        self._running = threading.Lock()
+        self._saving = threading.Lock()
+        self._read(source)  # so that a bad one is refused at once
+        self._source = source
+        self._choices = built_in_names()
+        if source and source not in self._choices:
+            if target and target.exists() and target.samefile(source):
+                self._source = None
+            else:
+                self._choices.insert(0, source)
 
     def open(self, sent: Field) -> Reply:
-        began = sent["began"].value if "began" in sent else self._began
-        model, _ = self._origin(began)
-        return {
-            "began": began,
-            "drawing": Drawing.of(model).for_page(),
-            "editable": model is None or isinstance(model, Automaton),
-            "file": self.target and str(self.target),
-            "exists": self._stamp is not None,
-            "isFile": began == "saved" or (began == "file" and self._opened_target),
-            "name": self.name,
-            "choices": built_in_names(),
-        }
+        """The chosen model; or else the target as it is now; or else the source."""
+        if "choice" in sent:
+            choice = sent["choice"]
+            return self._opened(None if choice.value is None else choice.text(self._choices))
+        seen = _digest(self.target)  # before reading, so that a change in between is asked about
+        if seen is None:
+            return self._opened(self._source)
+        try:
+            reply = self._opened(self.target) | {"seen": seen}
+        except MealignError as error:
+            return self._opened(self._source) | {"problem": f"The file is not shown. {error}"}
+        if self._source:
+            reply["note"] = f"The file exists, so it is shown instead of {self._source}."
+        return reply
 
     def check(self, sent: Field) -> Reply:
         if faults := self._faults(sent):
@@ -80,22 +85,51 @@ class Workbench:
         if self.target is None:
             return {"text": text}
         with self._saving:
-            if _stamp(self.target) != self._stamp and not sent.get("overwrite", False).value:
-                return {"conflict": f"{self.target} has changed since it was opened."}
-            write_text(self.target, text)
-            self._stamp = _stamp(self.target)
-            self._began, self._origins["saved"] = "saved", (load_model(self.target), text)
-        return {"saved": str(self.target)}
+            seen = sent["seen"].value
+            found = _digest(self.target)
+            if found in (None, seen):
+                write_text(self.target, text)
+                return {"saved": str(self.target), "seen": _digest(self.target)}
+        if seen is None:
+            question = f"{self.target} exists. Replace it with this machine?"
+        else:
+            question = (
+                f"{self.target} has changed since this page opened or saved it. "
+                "Replace it with this machine, and lose those changes?"
+            )
+        return {"question": question, "found": found}
 
     def status(self, sent: Field) -> Reply:
         from mealign.engine.jit import is_compiling
 
         return {"compiling": is_compiling()}
 
+    def _opened(self, source: str | Path | None) -> Reply:
+        began = self._read(source)
+        model, _ = self._origins[began]
+        return {
+            "began": began,
+            "seen": None,
+            "drawing": Drawing.of(model).for_page(),
+            "editable": model is None or isinstance(model, Automaton),
+            "file": self.target and str(self.target),
+            "name": self.name,
+            "choices": self._choices,
+        }
+
+    def _read(self, source: str | Path | None) -> str | None:
+        """Keep a model as it is now, and give the `began` that stands for it."""
+        if source is None:
+            return None
+        model = load_model(source)
+        Drawing.of(model)  # refuses one that is too large
+        text = read_document(BUILT_IN / f"{source}.yaml" if source in built_in_names() else source)
+        began = hashlib.sha256(text.encode()).hexdigest()
+        self._origins[began] = model, text
+        return began
+
     def _origin(self, began: Any) -> tuple[Model | None, str]:
         """A model and the text of its file."""
-        if began in built_in_names():
-            return load_model(began), read_document(BUILT_IN / f"{began}.yaml")
         if not isinstance(began, str | None) or began not in self._origins:
             raise MealignError("there is no such model to start from")
         return self._origins[began]
@@ -116,40 +150,9 @@ class Workbench:
         return Drawing.from_page(sent["drawing"].value).model(base, self.name)
 
 
-def saved_text(model: Model, base: Model | None, original: str) -> str:
-    """The original document with what was drawn. Other keys stay, and its comments go on top."""
-    fresh = model_text(model)
-    if base is None:
-        return fresh
-    document, drawn = parse_yaml(original, "the model"), parse_yaml(fresh, "the drawing")
-    if isinstance(model, Automaton) and isinstance(base, Automaton) and not _same_arcs(model, base):
-        if mechanisms := document.pop("mechanisms", None):  # the arcs no longer follow from them
-            document["provenance"] = {**model.provenance, "drawn_from_mechanisms": mechanisms}
-        document |= {key: drawn[key] for key in _DRAWN_KEYS}
-    if model.temperature != base.temperature:
-        document["temperature"] = model.temperature
-    document |= {"version": drawn["version"], "layout": drawn["layout"]}
-    return "".join(f"{comment}\n" for comment in _comments(original)) + yaml_text(document)
-
-
-def _same_arcs(one: Automaton, other: Automaton) -> bool:
-    def parts(own: Automaton) -> tuple[Any, ...]:
-        return own.start, dict(own.final), own.arcs, [arc.mark for arc in own.arcs]
-
-    return parts(one) == parts(other)
-
-
-def _comments(text: str) -> list[str]:
-    """What follows a '#' that is within no value."""
-    outside = list(text)
-    for token in yaml.scan(text):
-        if isinstance(token, yaml.ScalarToken):
-            start, end = token.start_mark.index, token.end_mark.index
-            outside[start:end] = "\n" * (end - start)
-    return re.findall(r"#.*", "".join(outside))
-
-
-def _stamp(path: Path | None) -> tuple[int, int] | None:
-    if path is None or not os.path.exists(path):
+def _digest(path: Path | None) -> str | None:
+    """Of the content, since a file can change and keep its date and size."""
+    if path is None or not os.path.isfile(path):
         return None
-    return path.stat().st_mtime_ns, path.stat().st_size
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()

@@ -1,6 +1,5 @@
 // Changes the machine, with the mouse and from the keyboard.
 
-const forms = { state: byId("state-form"), arc: byId("arc-form") };
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
 let joining = null; // while an arc is being added: {from}, where `from` may still be open
 let dragging = null;
@@ -26,9 +25,11 @@ function addState(point) {
   while (stateNamed(`s${number}`)) number++;
   const isFirst = !states.length;
   store.chosen = { kind: "state", index: states.length };
-  change(() => states.push({ name: `s${number}`, at, start: isFirst, final: isFirst ? 0 : null }));
+  const before = snapshot();
+  states.push({ name: `s${number}`, at, start: isFirst, final: isFirst ? 0 : null });
+  store.onChange();
   if (pixelOf(at)[0] > sheet.clientWidth - 40) fitView();
-  openForm();
+  openForm(before);
 }
 
 function setJoining(value) {
@@ -44,8 +45,10 @@ function join(name) {
   setJoining(from ? null : { from: name });
   if (!from) return;
   store.chosen = { kind: "arc", index: store.drawing.arcs.length };
-  change(({ arcs }) => arcs.push({ from, to: name, x: ".", y: ".", differ: false, weight: 0, mark: "", bends: [] }));
-  openForm();
+  const before = snapshot();
+  store.drawing.arcs.push({ from, to: name, x: ".", y: ".", differ: false, weight: 0, mark: "", bends: [] });
+  store.onChange();
+  openForm(before);
 }
 
 // Puts a bend into the stretch of an arc that it lengthens least, and chooses it.
@@ -83,77 +86,13 @@ function makeStart(state) {
   for (const other of store.drawing.states) other.start = other === state;
 }
 
-function openForm() {
-  const { kind, index } = store.chosen ?? {};
-  const form = store.editable && forms[kind];
-  if (!form) return;
-  const item = store.drawing[`${kind}s`][index];
-  const values = kind === "arc" ? item
-    : { title: item.name, start: item.start, isFinal: item.final !== null, final: item.final ?? 0 };
-  for (const input of form.querySelectorAll("input")) {
-    input[input.type === "checkbox" ? "checked" : "value"] = values[input.name];
-    input.setCustomValidity("");
-  }
-  form.edited = item;
-  form.hidden = false;
-  const [x, y] = pixelOf(kind === "state" ? item.at : shapeOf(item).label);
-  const fitsBelow = y + 32 + form.offsetHeight < sheet.clientHeight;
-  form.style.left = `${Math.max(4, Math.min(x - 120, sheet.clientWidth - form.offsetWidth - 4))}px`;
-  form.style.top = `${Math.max(4, fitsBelow ? y + 30 : y - 30 - form.offsetHeight)}px`;
-  form.querySelector("input").select();
-}
-
-function weightIn(input) {
-  const text = input.value.trim().replace("−", "-");
-  const weight = /^-\.?inf$/i.test(text) ? "-inf" : Number(text);
-  input.setCustomValidity(weight === "-inf" || Number.isFinite(weight) ? "" : "Give a number, such as -1.5");
-  return weight;
-}
-
-// Takes what an open form says, and closes it. False if it holds a mistake.
-function applyForm() {
-  const form = Object.values(forms).find((own) => !own.hidden);
-  if (!form) return true;
-  const [fields, item] = [form.elements, form.edited];
-  const weight = weightIn(fields.weight ?? fields.final);
-  const name = fields.title?.value.trim();
-  const isFree = name && [undefined, item].includes(stateNamed(name));
-  fields.title?.setCustomValidity(isFree ? "" : "Give a name that no other state has");
-  if (!form.reportValidity()) return false;
-  form.hidden = true;
-  change(({ arcs }) => {
-    if (form === forms.arc) {
-      const [x, y, mark] = [fields.x, fields.y, fields.mark].map((input) => input.value.trim());
-      Object.assign(item, { x, y, differ: fields.differ.checked, weight, mark });
-      return;
-    }
-    for (const arc of arcs) for (const end of ["from", "to"]) if (arc[end] === item.name) arc[end] = name;
-    Object.assign(item, { name, start: false, final: fields.isFinal.checked ? weight : null });
-    if (fields.start.checked) makeStart(item);
-  });
-  return true;
-}
-
-for (const form of Object.values(forms)) {
-  form.addEventListener("input", (event) => event.target.setCustomValidity(""));
-  form.addEventListener("submit", (event) => {
-    event.preventDefault();
-    if (applyForm()) focusChosen();
-  });
-  form.addEventListener("keydown", (event) => {
-    if (event.key !== "Escape") return;
-    form.hidden = true;
-    focusChosen();
-  });
-}
-
 const itemUnder = (event) => itemOf(document.elementFromPoint(event.clientX, event.clientY));
 
 sheet.addEventListener("pointerdown", (event) => {
   event.preventDefault();
   const isPort = event.target.classList.contains("port") || event.shiftKey;
   const item = itemOf(event.target);
-  if (event.button || !applyForm()) return;
+  if (event.button || !takeTyped()) return;
   const state = item?.kind === "state" ? store.drawing.states[item.index] : null;
   choose(item);
   focusChosen();
@@ -190,7 +129,7 @@ addEventListener("pointerup", (event) => {
 
 sheet.addEventListener("dblclick", (event) => {
   const item = itemUnder(event);
-  if (!Object.values(forms).every((form) => form.hidden)) return;
+  if (editing || !takeTyped()) return;
   choose(item);
   if (item?.kind === "bend") deleteChosen();
   else if (item) openForm();
@@ -227,6 +166,6 @@ byId("drawing").addEventListener("keydown", (event) => {
   const action = isPlain && actionFor(event.key);
   if (!action) return;
   event.preventDefault();
-  action();
+  if (event.key === "Escape" || takeTyped()) action();
 });
 

@@ -1,7 +1,7 @@
 // Opens and saves, checks the machine as it changes, and wires the buttons.
 
 let opened = null; // the server's reply
-let replacesFile = false; // whether saving would put another machine in the file's place
+let lastTurn = Promise.resolve(); // the opening or saving that was last asked for
 let checked = null; // the meaning that was last sent to be checked
 
 async function check() {
@@ -27,49 +27,70 @@ store.onChange = () => {
   draw();
   byId("undo").disabled = !store.past.length;
   byId("redo").disabled = !store.future.length;
-  byId("temperature").value = store.drawing.temperature;
-  const where = opened.file ?? "No file was given, so Save downloads one";
-  byId("file").textContent = `${isUnsaved() ? "Unsaved changes · " : ""}${where}`;
+  showTemperature();
+  byId("file").textContent = fileLine();
+  if (isUnsaved() && !joining) say();
 };
+
+function fileLine() {
+  const where = opened.file ?? "No file was given, so Save downloads one";
+  if (isUnsaved()) return `Unsaved changes · ${where}`;
+  if (opened.file && !store.seen) return `Not saved yet · ${where}`;
+  return where;
+}
+
+// Opening and saving take turns, since each needs what the last one left in the store.
+function inTurn(action) {
+  const turn = lastTurn.then(action);
+  lastTurn = turn.catch(() => {});
+  return turn;
+}
 
 async function openModel(request) {
   opened = await ask("open", request);
-  const { drawing, began, editable } = opened;
-  Object.assign(store, { drawing, began, editable, chosen: null, past: [], future: [] });
+  if (editing) closeForm();
+  const { drawing, began, seen, editable } = opened;
+  Object.assign(store, { drawing, began, seen, editable, chosen: null, past: [], future: [] });
   store.saved = snapshot();
-  replacesFile = opened.exists && !opened.isFile;
   for (const control of document.querySelectorAll(".edits")) control.disabled = !editable;
-  if (byId("start-from").length === 2) byId("start-from").append(...opened.choices.map((name) => new Option(name)));
+  if (byId("start-from").length === 2) byId("start-from").append(...opened.choices.map((name) => new Option(name, name)));
   setJoining(null);
   store.onChange();
   fitView();
+  say(opened.problem ?? opened.note, Boolean(opened.problem));
 }
 
-async function save() {
-  if (!applyForm()) return;
-  if (replacesFile && !confirm(`Replace the machine in ${opened.file} with this one?`)) return;
+async function saveDrawing() {
+  if (!takeTyped()) return;
   const drawn = snapshot();
-  let reply = await askAbout("save");
-  if (reply.conflict) {
-    if (!confirm(`${reply.conflict} Replace it?`)) return;
-    reply = await askAbout("save", { overwrite: true });
+  const drawing = JSON.parse(drawn);
+  let reply = await askAbout("save", { drawing, seen: store.seen });
+  while (reply.question) {
+    if (!confirm(reply.question)) throw new Error("The file is left as it is; reload the page to see it.");
+    reply = await askAbout("save", { drawing, seen: reply.found });
   }
   if (reply.text) {
     const href = URL.createObjectURL(new Blob([reply.text], { type: "application/yaml" }));
     Object.assign(document.createElement("a"), { href, download: `${opened.name}.yaml` }).click();
   }
-  [store.saved, replacesFile] = [drawn, false];
+  store.saved = drawn;
+  store.seen = reply.seen;
   store.onChange();
+  const isTypedSince = editing || numberIn(temperatureField) !== drawing.temperature;
+  if (isTypedSince || isUnsaved()) return;
   say(reply.saved ? `Saved to ${reply.saved}.` : `Downloaded as ${opened.name}.yaml.`);
 }
 
-// Runs an action once any open form is taken, and shows what goes wrong.
-const guarded = (action) => async () => {
-  try {
-    if (applyForm()) await action();
-  } catch (error) {
-    say(error.message, true);
-  }
+function save() {
+  say();
+  inTurn(saveDrawing).catch((error) => say(`Not saved. ${error.message}`, true));
+}
+
+const start = (request) => inTurn(() => openModel(request)).catch((error) => say(error.message, true));
+
+// Runs an action once all that was typed is taken.
+const guarded = (action) => () => {
+  if (opened && takeTyped()) action();
 };
 
 const BUTTONS = {
@@ -83,18 +104,12 @@ const BUTTONS = {
 };
 for (const [id, action] of Object.entries(BUTTONS)) byId(id).addEventListener("click", guarded(action));
 
-byId("start-from").addEventListener("change", guarded(() => {
-  const { value } = byId("start-from");
-  byId("start-from").value = "";
-  if (isUnsaved() && !confirm("Drop the unsaved changes?")) return;
-  return openModel({ began: value === "nothing" ? null : value });
-}));
-
-byId("temperature").addEventListener("change", (event) => {
-  const temperature = Number(event.target.value);
-  if (temperature > 0) return change((drawing) => (drawing.temperature = temperature));
-  event.target.value = store.drawing.temperature;
-  say("The temperature must be above 0.", true);
+byId("start-from").addEventListener("change", (event) => {
+  const choice = event.target.selectedIndex === 1 ? null : event.target.value;
+  event.target.value = "";
+  if (opened && !takeTyped()) return;
+  if (opened && isUnsaved() && !confirm("Drop the unsaved changes?")) return;
+  start({ choice });
 });
 
 addEventListener("keydown", (event) => {
@@ -106,7 +121,7 @@ addEventListener("keydown", (event) => {
 });
 
 addEventListener("beforeunload", (event) => {
-  if (!applyForm() || (opened && isUnsaved())) event.preventDefault();
+  if (opened && (!takeTyped() || isUnsaved())) event.preventDefault();
 });
 
-guarded(() => openModel({}))();
+start({});

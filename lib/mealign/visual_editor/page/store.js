@@ -5,7 +5,8 @@ const token = new URLSearchParams(location.search).get("token");
 
 const store = {
   drawing: { states: [], arcs: [], temperature: 1 },
-  began: null, // what the server opened: a built-in name, its file, or nothing
+  began: null, // the server's key for the model that was opened
+  seen: null, // the digest of the file, if this page has read or written it
   editable: true, // a pair-HMM can only be moved about
   chosen: null, // {kind: "state" | "arc" | "bend", index, bend}
   faults: [],

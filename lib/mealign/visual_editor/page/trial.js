@@ -8,7 +8,7 @@ function report(text, isProblem = false) {
 }
 
 async function run() {
-  if (!applyForm()) return;
+  if (!takeTyped()) return;
   const machine = meaning();
   byId("run").disabled = true;
   report("Running…");
