@@ -1,6 +1,6 @@
 """Each compiled step of a multiple alignment against its plain form."""
 
-from itertools import combinations
+from itertools import combinations, product
 
 import mealign
 import numpy as np
@@ -188,14 +188,19 @@ def test_the_consensus_has_the_best_nested_pairs(seed):
     assert not any(a < c < b < d for a, b in found for c, d in found)
 
 
-@pytest.mark.parametrize("strands", [[], ["+", "-"], ["+-"]])
+@pytest.mark.parametrize("strands", [[], ["+", "-", "+-"]])
 def test_any_rates_run_on_the_same_kernels(strands):
-    rng, topologies = np.random.default_rng(0), set()
-    for rates in LEVELS * 20:
-        if strands:
-            rates = rates.in_gene(str(rng.choice(strands)))
-        drawn = {name: rng.uniform(*bounds) for name, bounds in _BOUNDS.items()}
-        moved = {name: rate for name, rate in drawn.items() if getattr(rates, name)}
-        for own in (rates, rates._replace(**moved)):
-            topologies.add(short_weights(program_of(own.machine())).topology)
-    assert len(topologies) == 1
+    """At their bounds rates saturate or meet a cap, and so make weights equal."""
+    rng = np.random.default_rng(0)
+    usual = [rates.in_gene(own) for rates in LEVELS for own in strands] or list(LEVELS)
+    names = [name for name in _BOUNDS if getattr(usual[0], name)]
+    corners = list(product(*(_BOUNDS[name] for name in names)))
+    within = [[rng.uniform(*_BOUNDS[name]) for name in names] for _ in range(60)]
+    every = list(usual)
+    for values in corners + within:
+        every.append(
+            usual[rng.integers(len(usual))]._replace(**dict(zip(names, values, strict=True)))
+        )
+    programs = [program_of(rates.machine()) for rates in every]
+    assert len({program.topology for program in programs}) == 1
+    assert len({short_weights(program).topology for program in programs}) == 1

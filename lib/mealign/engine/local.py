@@ -35,7 +35,7 @@ class LocalSums:
     def __init__(self, machine: Machine) -> None:
         program = program_of(machine)
         self._weights = Semiring().weights(program.logs)
-        shared = shared_weights(self._weights, program.topology)
+        shared = shared_weights(program.logs, program.topology)
         self._topology = replace(program.topology, shared=shared)
         size, self._symbols = len(program.moves), program.topology.symbols
         self._sizes = size, program.carried

@@ -26,11 +26,14 @@ class Tables(NamedTuple):
 class Program:
     def __init__(self, machine: Machine) -> None:
         targets, sources = np.nonzero(np.isfinite(machine.transitions.T))
+        # A match may be flat too, but by chance: where its rate of substitution saturates.
+        gaps = [state for state, move in enumerate(machine.moves) if move != Move.MATCH]
+        flat = [state for state in gaps if _is_flat(machine.emissions[state])]
         self.topology = Topology(
             moves=tuple(int(move) for move in machine.moves),
             edges=tuple(zip(sources.tolist(), targets.tolist(), strict=True)),
             terminal=tuple(np.flatnonzero(machine.terminal_weights).tolist()),
-            flat=tuple(s for s, e in enumerate(machine.emissions) if (e == e.flat[0]).all()),
+            flat=tuple(flat),
             symbols=len(machine.alphabet.symbols),
         )
         self.moves = np.array(self.topology.moves)
@@ -60,6 +63,10 @@ class Program:
             if self._largest_log <= semiring.log_limit:
                 return semiring
         return LogSum()
+
+
+def _is_flat(emissions: Floats) -> bool:
+    return bool((emissions == emissions.flat[0]).all())
 
 
 _programs: WeakKeyDictionary[Machine, Program] = WeakKeyDictionary()

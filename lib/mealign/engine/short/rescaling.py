@@ -35,11 +35,13 @@ def short_weights(program: Program) -> ShortWeights:
         if within(program.scores, -_LARGEST_SCORE, _LARGEST_SCORE):
             scores = Best().weights(program.scores)
         level, log_factors = with_level_gaps(program.logs, topology, program.letters)
-        for logs in (with_unit_transitions(level, topology), level):
-            if within(logs, -2 * LOG_WEIGHT_LIMIT, LOG_WEIGHT_LIMIT):
-                weights = Semiring().weights(logs)
-                topology = replace(topology, shared=shared_weights(weights, topology))
-                break
+        rescaled = with_unit_transitions(level, topology)
+        if within(rescaled, -2 * LOG_WEIGHT_LIMIT, LOG_WEIGHT_LIMIT):
+            weights = Semiring().weights(rescaled)
+            topology = replace(topology, shared=_shared_when_rescaled(level, topology))
+        elif within(level, -2 * LOG_WEIGHT_LIMIT, LOG_WEIGHT_LIMIT):
+            weights = Semiring().weights(level)
+            topology = replace(topology, shared=shared_weights(level, topology))
         _short_weights[program] = ShortWeights(scores, weights, topology, log_factors)
     return _short_weights[program]
 
@@ -98,8 +100,42 @@ def with_unit_transitions(logs: Floats, topology: Topology) -> Floats:
     return logs
 
 
-def shared_weights(weights: Singles, topology: Topology) -> tuple[int, ...]:
-    """For each edge, `UNIT` or the first edge of the same weight; see `Topology.shared`."""
-    size = len(topology.moves)
-    by_edge = [float(weights[(3 + source) * size + target]) for source, target in topology.edges]
-    return tuple(UNIT if weight == 1 else by_edge.index(weight) for weight in by_edge)
+def shared_weights(logs: Floats, topology: Topology) -> tuple[int, ...]:
+    """For each edge, `UNIT` or the first of it and its twin; see `Topology.shared`.
+
+    Other weights may be equal too, but by chance, and each such chance would be another kernel.
+    """
+    _, _, transitions, _ = _parts(logs, topology)
+    twins = zip(topology.edges, _first_twins(logs, topology), strict=True)
+    return tuple(UNIT if transitions[edge] == 0 else first for edge, first in twins)
+
+
+def _shared_when_rescaled(logs: Floats, topology: Topology) -> tuple[int, ...]:
+    """What `with_unit_transitions` makes equal in every machine that has these twins.
+
+    It is tried on arbitrary logs, which are whole numbers so that nothing is rounded.
+    """
+    edges = tuple(np.array(topology.edges, int).reshape(-1, 2).T)
+    arbitrary = np.random.default_rng(0).integers(2**40, size=len(topology.edges))
+    trial = np.zeros(len(logs))
+    _, _, transitions, _ = _parts(trial, topology)
+    transitions[edges] = arbitrary[_first_twins(logs, topology)]
+    _, _, rescaled, _ = _parts(with_unit_transitions(trial, topology), topology)
+    by_edge = rescaled[edges].tolist()
+    return tuple(UNIT if log == 0 else by_edge.index(log) for log in by_edge)
+
+
+def _first_twins(logs: Floats, topology: Topology) -> list[int]:
+    """For each edge, the first of it and its twin, which has x and y exchanged and its weight."""
+    _, _, transitions, _ = _parts(logs, topology)
+    mirror = list(range(len(topology.moves)))
+    for x, y in zip(topology.states(Move.X), topology.states(Move.Y), strict=False):
+        mirror[x] = y
+        mirror[y] = x
+    numbers = {edge: number for number, edge in enumerate(topology.edges)}
+    firsts = []
+    for (source, target), number in numbers.items():
+        twin = mirror[source], mirror[target]
+        has_twin = transitions[twin] == transitions[source, target]
+        firsts.append(min(number, numbers[twin]) if has_twin else number)
+    return firsts

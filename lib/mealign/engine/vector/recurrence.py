@@ -28,7 +28,7 @@ class Topology:
     moves: tuple[int, ...]
     edges: tuple[tuple[int, int], ...]  # possible transitions, sorted by target and then source
     terminal: tuple[int, ...]  # the states that have a terminal weight
-    flat: tuple[int, ...]  # those that emit the same whatever the residues
+    flat: tuple[int, ...]  # the gap states that emit the same whatever the residues
     symbols: int
     shared: tuple[int, ...] = ()  # for plain sums: the edge whose weight each edge has, or UNIT
 
