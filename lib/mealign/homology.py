@@ -51,7 +51,7 @@ def relatedness(x: SequenceLike, y: SequenceLike) -> Relatedness:
     return Relatedness(log_odds / math.log(2), math.exp(log_p))
 
 
-def log_odds_of(pair: Batch, sums: "LocalSums") -> float:
+def log_odds_of(pair: Batch, sums: "LocalSums", most_cells: int = MOST_CELLS) -> float:
     """The sum over all paths, over its mean by chance, which is the sum for sequences of N."""
     n, m = pair.lengths[0].tolist()
     if n * m <= SMALL:
@@ -62,10 +62,10 @@ def log_odds_of(pair: Batch, sums: "LocalSums") -> float:
     if max(n, m) > MAX_LENGTH:
         raise TooLargeError(f"a sequence may have at most {MAX_LENGTH:,} residues")
     corridor = corridor_of(pair)
-    if corridor.cells > MOST_CELLS:
+    if corridor.cells > most_cells:
         raise TooLargeError(
             f"{n:,} against {m:,} residues share too few anchors, and the relatedness of such a "
-            f"pair may take at most {MOST_CELLS:.0e} cells"
+            f"pair may take at most {most_cells:.0e} cells"
         )
     return float(sums(pair, corridor=corridor)[0] - log_chance(pair.lengths)[0])
 

@@ -1,5 +1,7 @@
 """A family's own rates, fitted by the likelihood of some of its pairs, unaligned."""
 
+from typing import Any
+
 import numpy as np
 
 from mealign.engine import run
@@ -57,4 +59,5 @@ def _moved(rates: Rates, name: str, step: float) -> Rates | None:
     least, most = _BOUNDS[name]
     if not least <= moved <= most:
         return None
-    return Rates(**rates._asdict() | {name: moved})
+    change: dict[str, Any] = {name: moved}
+    return rates._replace(**change)

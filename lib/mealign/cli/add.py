@@ -111,8 +111,8 @@ def run(options: argparse.Namespace) -> None:
         batches = _batches(adder, paths, "stockholm" in forms)
         write = _streamed if streams else _gathered
         for batch, names in write(adder, batches, outputs, title, options):
-            members, models = [row.member for row in batch], [row.model for row in batch]
-            add_to_summary(summary_lines(members, names, corrections.drop, models))
+            members = [row.member for row in batch]
+            add_to_summary(summary_lines(members, names, corrections.drop))
             kept = zip(filter(adder.is_kept, batch), names, strict=True)
             add_to_insertions(
                 own._replace(name=name or own.name) for row, name in kept for own in row.left_out

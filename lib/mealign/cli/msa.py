@@ -2,7 +2,6 @@
 
 import argparse
 import sys
-from itertools import repeat
 
 from mealign.cli.compile_ahead import compiling_ahead
 from mealign.cli.family_options import (
@@ -73,7 +72,7 @@ def run(options: argparse.Namespace) -> None:
             )
             names = write_alignment(found, outputs, title_of(paths[0]), options)
             drops = corrections["drop_unrelated"]
-            add_to_summary(summary_lines(found.members, names, drops, repeat(found.model)))
+            add_to_summary(summary_lines(found.members, names, drops))
         except MealignError as error:
             raise MealignError(f"{', '.join(map(label, paths))}: {error}") from None
 

@@ -1,9 +1,10 @@
 """Sequences in, a multiple alignment out. Its steps are in this order:
 
-1. `core` screens a sample of the rows (`screen`), corrects them as asked (`corrections`), chooses
+1. `groups` parts unrelated groups of rows. Mostly there is one, and each takes the next steps.
+2. `core` screens a sample of the rows (`screen`), corrects them as asked (`corrections`), chooses
    a model (`choose_model`), and aligns the rows that stand for the family (`backbone`).
-2. `shards` screens and corrects any other rows in the same way, and places them (`place`).
-3. `assembly` joins the two, and writes the rows.
+3. `shards` screens and corrects any other rows in the same way, and places them (`place`).
+4. `assembly` joins the two, and writes the rows.
 """
 
 from mealign.engine.memory import Size
@@ -42,7 +43,8 @@ def msa(
     Nucleotides are screened, and `members` and `notes` say what was found. A row that plainly
     lies on the other strand than the majority is reversed: with `strand="both"` also on less
     evidence, and with "forward" never. `trim` cuts flanking sequence, and `drop_unrelated` drops
-    unrelated sequences. `letters`, "dna" or "rna", spells every row with T or with U.
+    unrelated sequences. Unrelated groups, such as two genes, are aligned apart and stand side by
+    side. `letters`, "dna" or "rna", spells every row with T or with U.
 
     >>> msa(["GGGCUUCGGCCC", "GGGCGAAAGCCC", "GGCUUCGGCC"]).rows
     ('GGGCUUCGGCCC', 'GGGCGAAAGCCC', '-GGCUUCGGCC-')
@@ -53,10 +55,8 @@ def msa(
     check_letters(letters, method.alphabet)
     given = Given.of(sequences, method.model.alphabet)
 
-    from mealign.msa.assembly import assembled  # numba takes a while to import
-    from mealign.msa.core import core_of
-    from mealign.msa.shards import shard_of
+    from mealign.msa.groups import aligned_groups, groups_of  # numba takes a while to import
 
-    core = core_of(given, method, corrections)
-    shard = shard_of(core, given, corrections)
-    return assembled(given, core, [shard], corrections).spelled(letters)
+    groups = groups_of(given, method, corrections)
+    shards = [group.shard(corrections) for group in groups]
+    return aligned_groups(groups, [shards], corrections).spelled(letters)

@@ -54,10 +54,11 @@ def assembled(
             confidence[:] = 0
 
     with_t = spellings_in(given.texts) == {"dna"}
+    model = core.method.model.name
     members, names, confidences, unbelieved, rows = [], [], [], [], list[str]()
     for name, text, number in zip(given.names, given.texts, given.which.tolist(), strict=True):
         verdict = verdicts[number]
-        members.append(verdict.member(name, means.get(number, 0.0), len(text)))
+        members.append(verdict.member(name, means.get(number, 0.0), len(text), model))
         if number in laid_out:
             if number not in means:
                 unbelieved.append(len(rows))
@@ -79,7 +80,7 @@ def assembled(
         core.method.limit,
         notes=(*core.notes, *Findings(*corrections).add(members).notes(), *frameshifts.notes()),
         members=tuple(members),
-        model=core.method.model.name,
+        model=model,
         _is_family=is_family,
         _unfolded=tuple(unbelieved) if means else (),  # some row must give the structure
     )

@@ -19,10 +19,21 @@ class Verdict(NamedTuple):
     is_related: bool
     start: int  # of the part that belongs, in the sequence as given
     end: int
+    is_rotated: bool = False
 
-    def member(self, name: str, confidence: float, length: int) -> Member:
-        strand = "-" if self.is_reversed else "+"
-        return Member(name, strand, self.start, self.end, self.is_related, confidence, length)
+    def member(self, name: str, confidence: float, length: int, model: str = "") -> Member:
+        return Member(
+            name,
+            "-" if self.is_reversed else "+",
+            self.start,
+            self.end,
+            self.is_related,
+            confidence,
+            length,
+            model=model,
+            group=int(self.is_related),
+            is_rotated=self.is_rotated,
+        )
 
 
 class Row(NamedTuple):

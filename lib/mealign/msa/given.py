@@ -33,6 +33,13 @@ class Given(NamedTuple):
     def copies(self) -> Integers:
         return np.bincount(self.which)
 
+    def part(self, places: Integers) -> "Given":
+        """Of the texts at those places."""
+        numbers, which = np.unique(self.which[places], return_inverse=True)
+        names = [self.names[place] for place in places.tolist()]
+        texts = [self.texts[place] for place in places.tolist()]
+        return Given(names, texts, self.some(numbers), which)
+
     def some(self, rows: Integers) -> list[Codes]:
         return [self.distinct[row] for row in rows.tolist()]
 

@@ -15,22 +15,27 @@ class Member(NamedTuple):
     mean_confidence: float  # of that part; 0 if it is unrelated, or left on the other strand
     length: int
     left_out: int = 0  # inserted residues that `keep_columns` leaves out
+    model: str = ""  # the name of the one that aligned it
+    group: int = 1  # of the file's unrelated groups, from the largest; 0 if it is in none
+    is_rotated: bool = False  # it runs off one end of the family, and goes on at the other
 
     @property
     def has_flanks(self) -> bool:
         return self.is_related and self.end - self.start < self.length
 
 
-SUMMARY_COLUMNS = (*Member._fields, "row_name", "model")
+_FIRST_COLUMNS = Member._fields[: Member._fields.index("model")]
+SUMMARY_COLUMNS = (*_FIRST_COLUMNS, "row_name", "model", "group")
 
 
 def summary_lines(
-    members: Sequence[Member], names: Iterable[str], drops: bool, models: Iterable[str]
+    members: Sequence[Member], names: Iterable[str], drops: bool
 ) -> Iterator[tuple[Any, ...]]:
     """`names` are those of the rows of the members that were not dropped."""
     written = iter(names)
-    for member, model in zip(members, models, strict=False):
-        yield *member, next(written) if member.is_related or not drops else "", model
+    for member in members:
+        row_name = next(written) if member.is_related or not drops else ""
+        yield *member[: len(_FIRST_COLUMNS)], row_name, member.model, member.group
 
 
 class Insertion(NamedTuple):
@@ -72,6 +77,7 @@ class Findings:
     def __init__(self, reverse: bool, trim: bool, drop: bool) -> None:
         self._are_corrected = reverse, trim, drop
         self._reversed, self._flanked, self._unrelated = Names(), Names(), Names()
+        self._rotated = Names()
 
     def add(self, members: Sequence[Member]) -> "Findings":
         for member in members:
@@ -81,6 +87,8 @@ class Findings:
                 self._flanked.add(member.name)
             if not member.is_related:
                 self._unrelated.add(member.name)
+            if member.is_rotated:
+                self._rotated.add(member.name)
         return self
 
     def notes(self) -> list[str]:
@@ -92,6 +100,11 @@ class Findings:
             )
             if names
         ]
+        if self._rotated:
+            sentences.append(
+                f"Rotated, as a circle that starts elsewhere is: {self._rotated}. "
+                f"Give all the same start, and they will align over their whole length."
+            )
         return [" ".join(sentences)] if sentences else []
 
 

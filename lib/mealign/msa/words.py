@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mealign.alphabet import Codes
+from mealign.alphabet import Codes, other_strand
 from mealign.arrays import Floats, Integers, Sequences
 
 _MOST_WORDS = 4**11  # in a table that has a place for each
@@ -38,6 +38,24 @@ def shared_words(sequences: Sequences) -> Floats:
     counts = np.minimum(counts[:, :-1], 3)  # whole numbers, so that the product is exact
     shared = (counts @ counts.T).astype(np.float64)
     return shared / np.sqrt(np.outer(shared.diagonal(), shared.diagonal()) + 1e-9)
+
+
+def words_in_common(each: list[Codes]) -> Floats:
+    """The long words that each two nucleotide sequences share, on their better strand. Chance shares
+    as many with the worse one, so those are taken off."""
+    size = word_size(4, _MOST_WORDS)
+    both = [*each, *map(other_strand, each)]
+    found = [_distinct(words_in(codes, 4, size))[1:] for codes in both]
+    counts = np.array([len(own) for own in found])
+    _, words, holders = np.unique(np.concatenate(found), return_inverse=True, return_counts=True)
+    is_shared = holders[words] > 1
+    shared, places = np.unique(words[is_shared], return_inverse=True)
+    has_word = np.zeros((len(both), len(shared)), np.float32)
+    has_word[np.repeat(np.arange(len(both)), counts)[is_shared], places] = 1
+    given, opposite = np.split(has_word, 2)
+    beyond_chance = abs(given @ (given - opposite).T).astype(float)
+    np.fill_diagonal(beyond_chance, counts[: len(each)])
+    return beyond_chance
 
 
 def representatives(each: list[Codes], copies: Integers, letters: int, count: int) -> Integers:

@@ -2,7 +2,6 @@
 
 import pickle
 from collections.abc import Mapping, Sequence
-from itertools import repeat
 from typing import Any
 
 from mealign.io.output import replacing, together, write_text
@@ -30,31 +29,30 @@ def settings_for(options: Mapping[str, Any], threads: int = 1) -> tuple[Method, 
 
 
 def write_core(source: str, options: Mapping[str, Any], threads: int, target: str) -> None:
-    from mealign.msa.core import core_of  # numba takes a while to import
+    from mealign.msa.groups import groups_of  # numba takes a while to import
 
     method, corrections = settings_for(options, threads)
     alphabet = method.model.alphabet
     given = Given.of(read_family([source], alphabet, with_descriptions=False), alphabet)
-    core = core_of(given, method, corrections)
-    _save((given, core._replace(method=core.method._replace(threads=1)), corrections), target)
+    _save((groups_of(given, method, corrections), corrections), target)
 
 
 def write_shard(core_file: str, number: int, count: int, target: str) -> None:
     """`number` counts from 1."""
-    from mealign.msa.shards import shard_of
-
-    given, core, corrections = _load(core_file)
-    _save(shard_of(core, given, corrections, number - 1, count), target)
+    groups, corrections = _load(core_file)
+    shards = [group.on_one_thread().shard(corrections, number - 1, count) for group in groups]
+    _save(shards, target)
 
 
 def write_alignment(core_file: str, shard_files: Sequence[str], target: str, summary: str) -> None:
-    from mealign.msa.assembly import assembled
+    from mealign.msa.groups import aligned_groups
 
-    given, core, corrections = _load(core_file)
-    found = assembled(given, core, list(map(_load, shard_files)), corrections).spelled(None)
+    groups, corrections = _load(core_file)
+    shards = [_load(path) for path in shard_files]
+    found = aligned_groups(groups, shards, corrections).spelled(None)
     for note in found.notes:
         print_note(note)
-    lines = summary_lines(found.members, found.names, corrections.drop, repeat(found.model))
+    lines = summary_lines(found.members, found.names, corrections.drop)
     with together():
         write_text(target, fasta_text(found.names, found.rows))
         write_rows(summary, SUMMARY_COLUMNS, lines)

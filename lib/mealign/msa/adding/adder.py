@@ -172,7 +172,9 @@ class Adder:
         else:
             sure[inside] = place.confidence
             self._frameshifts.add(name, row, np.where(slots % 2, slots // 2, NO_COLUMN))
-        member = verdict.member(name, float(sure[inside].mean()), len(given))
+        rates = self._placer.rates_at(place.level) if self.method.is_auto else None
+        model = rates.name if rates else self.method.model.name
+        member = verdict.member(name, float(sure[inside].mean()), len(given), model)
         # One note names a row: "unrelated" would say too much of a primer, and enough of another.
         if (
             is_unplaced
@@ -183,9 +185,7 @@ class Adder:
         else:
             self._findings.add([member])
         text = spelled(corrections.text(given, verdict, self._with_t), self.options.letters)
-        rates = self._placer.rates_at(place.level) if self.method.is_auto else None
-        model = rates.name if rates else self.method.model.name
-        new = NewRow(member, np.frombuffer(text.encode(), np.uint8), slots, sure, model)
+        new = NewRow(member, np.frombuffer(text.encode(), np.uint8), slots, sure)
         return (
             new.without_insertions(corrections.row_name(member))
             if self.options.keep_columns

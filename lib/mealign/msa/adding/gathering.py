@@ -68,7 +68,7 @@ def gathered(adder: Adder, new: list[NewRow]) -> MultipleAlignment:
             len(old) + k for k, row in enumerate(kept) if not row.member.mean_confidence
         ),
         old_rows=len(old),
-        model=mode(row.model for row in new),
+        model=mode(row.member.model for row in new),
         _markup=trusted.markup_with(adder.partners).spread_out(old_columns, width),
         insertions=tuple(insertion for row in kept for insertion in row.left_out),
     )

@@ -24,7 +24,6 @@ class NewRow(NamedTuple):
     letters: Bytes
     slots: Words
     confidence: Singles
-    model: str  # the name of the one that placed it
     left_out: tuple[Insertion, ...] = ()
 
     def without_insertions(self, name: str) -> "NewRow":
@@ -40,7 +39,7 @@ class NewRow(NamedTuple):
             )
         )
         kept = self.letters[is_match], self.slots[is_match], self.confidence[is_match]
-        return NewRow(self.member._replace(left_out=len(slots)), *kept, self.model, left_out)
+        return NewRow(self.member._replace(left_out=len(slots)), *kept, left_out)
 
     def text(self, width: int) -> str:
         """Of a row without insertions."""
