@@ -103,7 +103,7 @@ def _backbone_of(rows: list[Row], method: Method) -> Aligned:
         align_all_pairs(
             Sequences.of([row.codes for row in group]),
             method,
-            is_flank=np.concatenate([row.is_flank() for row in group]),
+            sides=np.concatenate([row.sides() for row in group]),
         )
         for group in groups
         if group

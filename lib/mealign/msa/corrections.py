@@ -4,9 +4,9 @@ import re
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mealign.alphabet import RNA, Codes, other_strand, reverse_complement
-from mealign.arrays import Truths
 from mealign.errors import MealignError
 from mealign.msa.members import Member
 from mealign.msa.method import Method
@@ -44,9 +44,10 @@ class Row(NamedTuple):
     end: int
     is_believed: bool  # it is related, and on the family's strand
 
-    def is_flank(self) -> Truths:
-        places = np.arange(len(self.codes))
-        return (places < self.start) | (places >= self.end)
+    def sides(self) -> NDArray[np.int8]:
+        """For each residue: -1 before that part, 0 within it, and 1 after it."""
+        lengths = self.start, self.end - self.start, len(self.codes) - self.end
+        return np.repeat(np.array([-1, 0, 1], np.int8), lengths)
 
 
 class Corrections(NamedTuple):

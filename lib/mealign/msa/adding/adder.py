@@ -136,7 +136,7 @@ class Adder:
 
     def _by_profile(self, each: list[Codes]) -> list[_Place]:
         found = self._screen.searched(each, self._quietly)
-        verdicts = self._screen.judged(found, self.method.strand != "both")
+        verdicts = self._screen.judged(found, self.method)
         columns = self._screen.columns
         rows = [self.options.corrections.row(*both) for both in zip(each, verdicts, strict=True)]
         parts = [row.codes[row.start : row.end] for row in rows]

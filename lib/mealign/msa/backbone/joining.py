@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mealign.arrays import Floats, Integers, Singles
+from mealign.arrays import Floats, Integers, Singles, Truths
 from mealign.auto.frames import NOT_CODING
 from mealign.engine.jit import entry
 from mealign.engine.memory import Budget
@@ -34,6 +34,7 @@ class _Group(NamedTuple):
     columns: Integers  # of those residues, without the columns that the group leaves empty
     side: Side
     known: Floats  # as `side.filled`, of the known residues
+    is_flank: Truths  # for each column: whether it holds only flanks, which no bonus may pile up
     repeats: Integers  # for each column: that of one of its residues, or -1
 
 
@@ -79,7 +80,8 @@ def _group(family: Family, columns: Integers, members: Integers, shares: Floats)
     known = np.bincount(own, weights * family.is_known[residues]).astype(float)
     repeats, is_repeat = np.full(len(known), -1), family.repeats[residues] >= 0
     repeats[own[is_repeat]] = family.repeats[residues[is_repeat]]
-    return _Group(residues, own, side, known, repeats)
+    is_flank = np.bincount(own, ~family.is_flank[residues]) == 0
+    return _Group(residues, own, side, known, is_flank, repeats)
 
 
 def _commonest(phases: Integers, columns: Integers) -> Integers:
@@ -133,6 +135,8 @@ def _fill_gains(
             gains[cell] = group.known[i] * other.known[j] * (_SAME_REPEAT * is_copy - costs.cutoff)
             if group.known[i] * other.known[j] == 0:
                 gains[cell] = costs.filling
+            if group.is_flank[i] | other.is_flank[j]:
+                gains[cell] -= costs.bonus
     for k in range(len(group.residues)):
         residue, i = group.residues[k], group.columns[k]
         if not family.is_known[residue]:

@@ -1,9 +1,10 @@
 """From different sequences to their columns: every pair's posterior, a tree, and MEA along it."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mealign.alphabet import NO_RESIDUE
-from mealign.arrays import Bytes, Sequences, Truths
+from mealign.arrays import Bytes, Sequences
 from mealign.auto.frames import NO_FRAMES, frames_of
 from mealign.auto.leftmost import slide_in_table
 from mealign.engine.memory import Budget
@@ -18,24 +19,20 @@ from mealign.msa.limits import check_backbone
 from mealign.msa.mea import costs_for
 from mealign.msa.method import Method
 
-_FLANKED = 0.1  # of the residues
-
 
 def align_all_pairs(
-    sequences: Sequences, method: Method, is_flank: Truths | None = None
+    sequences: Sequences, method: Method, sides: NDArray[np.int8] | None = None
 ) -> Aligned:
-    """`is_flank` is as in `family_of`."""
+    """`sides` are as in `family_of`."""
     count = len(sequences.spans)
     columns = np.concatenate([np.arange(length) for length in sequences.lengths])
     if count == 1:
         return Aligned(sequences, columns, np.ones(len(columns), np.float32))
     check_backbone(sequences.lengths, method.limit)
-    family = family_of(sequences, every_pair(count), method, is_flank)
+    family = family_of(sequences, every_pair(count), method, sides)
     merges = merges_for(family.weights)
     steps = merges + cuts_of(merges)
     costs = costs_for(method.gamma, method.rates)
-    if is_flank is not None and is_flank.mean() > _FLANKED:
-        costs = costs._replace(bonus=0.0)  # or the flanks would be piled into shared columns
     budget = Budget(method.limit).less(family.links.partner.nbytes + family.links.p.nbytes)
     with progress("joining", "steps", len(steps), not method.show_progress) as advance:
         for one, other in steps:

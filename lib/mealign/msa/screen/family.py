@@ -71,7 +71,7 @@ def screened(
     screen.weakest = float((best / lengths)[is_hit].min(initial=np.inf))
     screen.members = min(int(copies[is_hit].clip(max=2).sum()), ENOUGH_MEMBERS)
 
-    notes, verdicts = [], screen.judged(found, method.strand != "both")
+    notes, verdicts = [], screen.judged(found, method)
     could_be_tested = np.array([len(codes) >= SHORTEST_FLANK for codes in each])
     is_unsettled = could_be_tested & (best <= UNRELATED) & [own.is_related for own in verdicts]
     is_unsettled |= (found.best_spans != [(own.start, own.end) for own in verdicts]).any(axis=1)

@@ -109,7 +109,7 @@ class Screen:
         self.columns = columns_of(self.table, RNA, self.partners)
 
     def verdicts(self, each: list[Codes], method: Method) -> list[Verdict]:
-        return self.judged(self.searched(each, method), method.strand != "both")
+        return self.judged(self.searched(each, method), method)
 
     def searched(self, each: list[Codes], method: Method) -> Searched:
         """A member is searched with a profile of the others."""
@@ -129,8 +129,9 @@ class Screen:
             hits.spans[these] = _to_family_ends(found, columns, sequences.lengths[these])
         return Searched(each, hits.log_odds, _belonging_parts(each, hits, shortest), hits.columns)
 
-    def judged(self, found: Searched, is_careful: bool) -> list[Verdict]:
-        """If it `is_careful`, a row is on the other strand only where its own fits far worse.
+    def judged(self, found: Searched, method: Method) -> list[Verdict]:
+        """A row is on the other strand only where its own fits far worse. Raw search hits do come
+        on both strands, so among flanks it takes less, as it does if the caller expects both.
 
         The scores are against the profile, whose strand may be opposite to the family's. Then a
         row that is on the family's strand fits the profile by its reverse complement."""
@@ -138,7 +139,7 @@ class Screen:
         margin = np.maximum(_FITS_BETTER, _BY_A_SHARE * (1 - self.flanked) * if_kept.clip(0))
         is_related = best > np.interp(self.usual, _CLOSE, (UNRELATED, HIT))
         is_reversed = found.is_hit & (best > if_kept + margin)
-        if is_careful:
+        if method.strand != "both" and self.flanked <= 0.5:
             is_reversed &= (best > _BEYOND_CHANCE) & (if_kept < HIT + _ECHO * best)
         strands = (is_reversed != self.is_opposite).astype(int)
         spans = found.spans[np.arange(len(strands)), strands]
