@@ -24,7 +24,7 @@ from mealign.io.references import read_references
 from mealign.io.sequences import read_sequences
 
 SEED = 1
-CLEAN = {"strand": "both", "trim": True, "drop_unrelated": True}
+CLEAN = {"trim": True, "drop_unrelated": True}
 SENSE = [c for c in map("".join, product("ACGU", repeat=3)) if c not in ("UAA", "UAG", "UGA")]
 
 

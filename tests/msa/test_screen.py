@@ -14,7 +14,7 @@ from mealign.io.tables import read_rows
 from mealign.structure.consensus import consensus
 from mealign.unknown_runs import pairs_with_runs
 
-CLEAN = {"strand": "both", "trim": True, "drop_unrelated": True}
+CLEAN = {"trim": True, "drop_unrelated": True}
 
 
 @pytest.fixture(scope="module")

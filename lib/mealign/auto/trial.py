@@ -14,7 +14,8 @@ from mealign.engine.band.values import Band
 from mealign.engine.batch import Batch
 from mealign.engine.memory import Budget
 
-_PAIRS, _RESIDUES = 15, 60_000  # that are tried, at most; but three pairs always
+_PAIRS, _RESIDUES = 40, 60_000  # that are tried, at most; but three pairs always
+_WINDOWS = 16  # at most, since a fit aligns each of them many times
 _CUTOFF = 0.01
 _WINDOW = 450  # residues
 _NEAR, _FAR = range(1, 4), range(16, 41)  # residues: within a helix or a loop, and beyond one
@@ -50,7 +51,7 @@ def trial_of(each: list[Codes], budget: Budget) -> Trial:
         if (p > 0.5).any():
             facing[1 + pair] = np.interp(np.arange(len(x)), i[p > 0.5], j[p > 0.5])
     patchiness = _patchiness(excess / np.sqrt(weight + 1))
-    windows = _windows(sequences.some(np.append(0, others)), facing)
+    windows = _windows(sequences.some(np.append(0, others)[:_WINDOWS]), facing[:_WINDOWS])
     return Trial(float(np.mean(doubts)), patchiness, table, windows)
 
 

@@ -45,7 +45,10 @@ class Row(NamedTuple):
     is_believed: bool  # it is related, and on the family's strand
 
     def sides(self) -> NDArray[np.int8]:
-        """For each residue: -1 before that part, 0 within it, and 1 after it."""
+        """For each residue: -1 before that part, 0 within it, and 1 after it. All of a row
+        that is not believed lies after the family."""
+        if not self.is_believed:
+            return np.ones(len(self.codes), np.int8)
         lengths = self.start, self.end - self.start, len(self.codes) - self.end
         return np.repeat(np.array([-1, 0, 1], np.int8), lengths)
 

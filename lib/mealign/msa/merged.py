@@ -8,7 +8,7 @@ from mealign.alphabet import NO_RESIDUE, is_residue, reverse_complement
 from mealign.arrays import Integers
 from mealign.engine.memory import require
 from mealign.msa.adding.trusted import Trusted
-from mealign.msa.backbone.tables import few_rows, join_tables, rows_in
+from mealign.msa.backbone.tables import Joined, few_rows, join_tables, rows_in
 from mealign.msa.choose_model import with_model_for
 from mealign.msa.corrections import Corrections, Verdict
 from mealign.msa.layout import ByResidue, spread_out
@@ -21,7 +21,7 @@ from mealign.msa.spelling import spellings_in
 
 def merged(parts: list[Trusted], method: Method) -> MultipleAlignment:
     """A residue's confidence takes its own alignment to be right."""
-    parts, notes = _on_one_strand(parts, method)
+    parts, strangers, notes = _on_one_strand(parts, method)
     tables = [few_rows(part.sample()) for part in parts]
     each = [row for table in tables for row in rows_in(table)]
     method, of_model = with_model_for(each, method, max(map(len, each)))
@@ -31,7 +31,10 @@ def merged(parts: list[Trusted], method: Method) -> MultipleAlignment:
     places, right = [np.arange(len(depths[0]))], [depths[0] - 1.0]
     table, depth = tables[0], depths[0]
     for number in range(1, len(parts)):
-        joined = join_tables(table, tables[number], method)
+        if number in strangers:
+            joined = Joined.side_by_side(table, tables[number])
+        else:
+            joined = join_tables(table, tables[number], method)
         width = len(joined.posterior)
         depth, added = (
             _spread(depth, joined.of_one, width),
@@ -79,9 +82,13 @@ def _spread(values: np.ndarray, columns: Integers, width: int, filler: int = 0) 
     return wide
 
 
-def _on_one_strand(parts: list[Trusted], method: Method) -> tuple[list[Trusted], list[str]]:
-    """That of the first. Each is searched with those before it, until one has a hit."""
+def _on_one_strand(
+    parts: list[Trusted], method: Method
+) -> tuple[list[Trusted], set[int], list[str]]:
+    """That of the first. Each is searched with those before it, until one has a hit. Also gives
+    the places of those that have none."""
     oriented, screens, notes = [parts[0]], [], []
+    strangers = set()
     with_t = spellings_in(row for part in parts for row in part.rows) == {"dna"}
     for number, part in enumerate(parts[1:], 2):
         table = few_rows(oriented[-1].sample())
@@ -92,7 +99,11 @@ def _on_one_strand(parts: list[Trusted], method: Method) -> tuple[list[Trusted],
             if related:
                 break
         if not related:
-            notes.append(f"Alignment {number} shows no evidence of a relation to those before it.")
+            strangers.add(number - 1)
+            notes.append(
+                f"Alignment {number} shows no evidence of a relation to those before it, and so "
+                f"stands in columns of its own."
+            )
         elif 2 * sum(verdict.is_reversed for verdict in related) > len(each):
             if method.strand == "forward":
                 notes.append(f"Alignment {number} is on the other strand, and is left so.")
@@ -100,7 +111,7 @@ def _on_one_strand(parts: list[Trusted], method: Method) -> tuple[list[Trusted],
                 notes.append(f"Alignment {number} is on the other strand, and so is reversed.")
                 part = _reversed(part, with_t)
         oriented.append(part)
-    return oriented, notes
+    return oriented, strangers, notes
 
 
 def _reversed(part: Trusted, with_t: bool) -> Trusted:

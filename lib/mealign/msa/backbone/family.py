@@ -18,6 +18,7 @@ from mealign.unknown_runs import N, is_in_run
 # chance that it is related, from its log odds at this identity.
 _IDENTITY = 0.7
 _BY_CHANCE, _SPREAD = 6.0, 3.0  # nats: what an aligner can make of unrelated sequences
+_ONCE_ALIGNED = 0.45  # the identity that a model makes of random bases
 _UNRELATED = 0.01  # the weight of such a pair, since distant relatives look the same
 
 
@@ -72,23 +73,35 @@ def _weights_of(found: Found, alphabet: Alphabet) -> Floats:
     accuracy = found.accuracy + 1e-3  # so that every aligned pair has some weight
     if not alphabet.is_nucleotide:
         return accuracy
-    return accuracy * (_chance_of_relation(found.identical, found.different) + _UNRELATED)
+    log_odds = _log_odds(found.identical, found.different, _IDENTITY, 0.25)
+    return accuracy * (_logistic((log_odds - _BY_CHANCE) / _SPREAD) + _UNRELATED)
 
 
 def _weigh_flanks(found: Found, codes: Codes, owner: Integers, sides: NDArray[np.int8]) -> None:
-    """A model aligns two flanks too. So their links weigh by the chance that they are related."""
-    side = np.sign(sides[found.residues].sum(axis=1))
-    in_flank = np.flatnonzero(sides[found.residues].any(axis=1))
-    one, other = found.residues[in_flank].T
-    p = found.p[in_flank]
-    pairs = owner[one] * (owner[-1] + 1) + owner[other]
-    stretch = np.unique(3 * pairs + side[in_flank], return_inverse=True)[1]
-    identical = np.bincount(stretch, p * (codes[one] == codes[other]))
-    different = np.bincount(stretch, p) - identical
-    found.p[in_flank] *= _chance_of_relation(identical, different)[stretch]
+    """A model aligns two flanks too. So their links weigh by the chance that they are related: that
+    they are as alike as the rest of their pair, rather than as any two aligned stretches."""
+    one, other = found.residues.T
+    pair = np.unique(owner[one] * (owner[-1] + 1) + owner[other], return_inverse=True)[1]
+    side = np.where(sides[one], sides[one], sides[other])
+    stretch = 3 * pair + side + 1
+    size = 3 * (pair.max(initial=0) + 1)
+    aligned = np.bincount(stretch, found.p, size).reshape(-1, 3)
+    identical = np.bincount(stretch, found.p * (codes[one] == codes[other]), size).reshape(-1, 3)
+    within = identical[:, 1:2] / np.maximum(aligned[:, 1:2], 1)
+    identity = within.clip(_ONCE_ALIGNED, _IDENTITY)
+    chance = _logistic(_log_odds(identical, aligned - identical, identity, _ONCE_ALIGNED))
+    chance[:, 1] = 1
+    found.p[:] *= chance.ravel()[stretch]
 
 
-def _chance_of_relation(identical: Floats, different: Floats) -> Floats:
-    """From the expected numbers of such aligned pairs."""
-    log_odds = identical * np.log(4 * _IDENTITY) + different * np.log(4 * (1 - _IDENTITY) / 3)
-    return (1 + np.tanh((log_odds - _BY_CHANCE) / (2 * _SPREAD))) / 2  # the logistic function
+def _log_odds(
+    identical: Floats, different: Floats, identity: Floats | float, by_chance: float
+) -> Floats:
+    """Of so many expected aligned pairs, under one identity against another."""
+    of_identical = np.log(identity / by_chance)
+    of_different = np.log((1 - identity) / (1 - by_chance))
+    return identical * of_identical + different * of_different
+
+
+def _logistic(log_odds: Floats) -> Floats:
+    return (1 + np.tanh(log_odds / 2)) / 2

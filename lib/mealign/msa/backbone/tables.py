@@ -25,6 +25,12 @@ class Joined(NamedTuple):
     of_other: Integers
     posterior: Floats  # for each column: the mean for a pair of its residues across the sides
 
+    @classmethod
+    def side_by_side(cls, one: Bytes, other: Bytes) -> "Joined":
+        width = one.shape[1] + other.shape[1]
+        of_one, of_other = np.split(np.arange(width), [one.shape[1]])
+        return cls(of_one, of_other, np.zeros(width))
+
 
 def join_tables(one: Bytes, other: Bytes, method: Method) -> Joined:
     sequences = Sequences.of(rows_in(one) + rows_in(other))

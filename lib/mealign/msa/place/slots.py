@@ -8,7 +8,7 @@ from mealign.arrays import Integers, Sequences, Truths, Words
 from mealign.engine.jit import entry
 from mealign.msa.profile.anchors import NO_COLUMN
 from mealign.msa.profile.columns import Columns
-from mealign.msa.screen.verdicts import SHORTEST_FLANK
+from mealign.msa.screen.spans import SHORTEST_FLANK
 
 
 class Insertions(NamedTuple):

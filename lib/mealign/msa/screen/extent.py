@@ -45,10 +45,14 @@ def family_columns(aligned: Aligned, is_cut: Truths) -> slice:
         depth[first : first + _NEAR_END].max() >= enough,
         depth[:stop][-_NEAR_END:].max() >= enough,
     )
-    if not meet[0] or _is_own_end(table[:, :first], is_cut[:, 0], are_close):
+    if not meet[0]:
         first = 0
-    if not meet[1] or _is_own_end(table[:, stop:], is_cut[:, 1], are_close):
+    else:
+        first -= _own_end(table[:, :first][:, ::-1], is_cut[:, 0], are_close)
+    if not meet[1]:
         stop = aligned.width
+    else:
+        stop += _own_end(table[:, stop:], is_cut[:, 1], are_close)
     return slice(first, stop)
 
 
@@ -61,17 +65,22 @@ def _worth_of_columns(aligned: Aligned) -> Floats:
     return np.where(depth > 1, by_confidence + depth * by_identity, -_ALONE)
 
 
-def _is_own_end(table: Bytes, is_cut: Truths, are_close: Truths) -> bool:
-    """A family's own end may be as variable as a flank. But its rows stop together, which flanks
-    seldom do, and those that are close elsewhere are alike in it too."""
+def _own_end(table: Bytes, is_cut: Truths, are_close: Truths) -> int:
+    """How many of an end's columns, from the inside, are the family's. Its own end may be as
+    variable as a flank. But its rows stop together, which flanks seldom do, and those that are close
+    elsewhere are alike in it too."""
     lengths = (table != NO_RESIDUE).sum(axis=1)
     usual = np.median(lengths)
     is_level = (abs(lengths - usual) <= _SLACK + _SLACK_SHARE * usual) & ~is_cut
     if is_level.mean() < _MOST:
-        return False
-    if usual < _TELLING or are_close.sum() < _ENOUGH_PAIRS:
-        return True
-    return bool(_identities(table)[are_close].mean() > _BY_CHANCE)
+        return 0
+    can_tell = usual >= _TELLING and are_close.sum() >= _ENOUGH_PAIRS
+    if can_tell and _identities(table)[are_close].mean() <= _BY_CHANCE:
+        return 0
+    if 2 * are_close.sum() <= len(are_close):
+        return table.shape[1]  # among distant rows, one may well be longer
+    is_filled = (table[is_level] != NO_RESIDUE).any(axis=0)
+    return int(np.flatnonzero(is_filled).max(initial=-1)) + 1
 
 
 def _identities(table: Bytes) -> Floats:

@@ -22,10 +22,10 @@ from mealign.msa.corrections import Verdict
 from mealign.msa.method import FAMILY_MODEL, Method
 from mealign.msa.profile.structure import partners_for
 from mealign.msa.screen.extent import family_columns
+from mealign.msa.screen.spans import SHORTEST_FLANK
 from mealign.msa.screen.verdicts import (
     ENOUGH_MEMBERS,
     HIT,
-    SHORTEST_FLANK,
     UNRELATED,
     Screen,
     Searched,
@@ -71,6 +71,7 @@ def screened(
     screen.weakest = float((best / lengths)[is_hit].min(initial=np.inf))
     screen.members = min(int(copies[is_hit].clip(max=2).sum()), ENOUGH_MEMBERS)
 
+    found = _with_rotations(found, screen, method)
     notes, verdicts = [], screen.judged(found, method)
     could_be_tested = np.array([len(codes) >= SHORTEST_FLANK for codes in each])
     is_unsettled = could_be_tested & (best <= UNRELATED) & [own.is_related for own in verdicts]
@@ -84,6 +85,18 @@ def screened(
             "trusted alignment of the family may tell."
         ]
     return screen, verdicts, notes
+
+
+def _with_rotations(found: Searched, screen: Screen, method: Method) -> Searched:
+    """Several circles that start elsewhere lengthen the profile, and then fit it whole. So if it is
+    longer than any member, they are sought with a member that starts where most do."""
+    is_filled = screen.table != NO_RESIDUE
+    if screen.columns.position[-1] < is_filled.sum(axis=1).max() + SHORTEST_FLANK:
+        return found
+    middle = np.argsort(is_filled.argmax(axis=1), kind="stable")[len(is_filled) // 2]
+    table = screen.table[middle, is_filled[middle]][None]
+    by_one = Screen(table, np.full(table.shape[1], -1)).searched(found.each, method)
+    return found._replace(is_rotated=found.is_rotated | by_one.is_rotated)
 
 
 def _is_opposite(found: Searched, votes: Floats) -> bool:
@@ -113,11 +126,11 @@ class _Gathering:
         knows_ends = False
         for round_ in range(_WHILE_GROWING):
             screen, before = self.screen(), len(self.pieces)
-            found = screen.searched(self.each, self.method)
+            found = screen.searched(self.each, self.method, is_rough=True)
             if round_ == 0 and _lie_apart(found, seed):
                 break
             # A few members may differ at their ends, so those are believed once all have gathered.
-            knows_ends = screen.flanked > 0.5 and (knows_ends or found.is_hit.sum() <= before)
+            knows_ends = screen.has_flanks and (knows_ends or found.is_hit.sum() <= before)
             members = _members(found, self.copies, before, knows_ends)
             if members == self.pieces or (round_ >= _ROUNDS and len(members) <= before):
                 break

@@ -7,6 +7,9 @@ the mean Z of random sequences, so the difference is a log likelihood ratio, and
 nats with a probability of at most e**-t. In the last term, w is the weight of two bases as a pair,
 E is the mean under the posterior, and E0 the mean under the two columns' emissions. The paths know
 nothing of base pairs, so that term too has odds of about 1 by chance.
+
+Bisulfite turns C into T, and other treatments and enzymes make other transitions. So a sequence that
+lacks a base is also searched with that base and its transition partner read as one.
 """
 
 import math
@@ -14,7 +17,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mealign.alphabet import COMPLEMENTS, Codes
+from mealign.alphabet import COMPLEMENTS, RNA, Codes
 from mealign.arrays import Floats, Integers, Sequences
 from mealign.engine.jit import entry, inner
 from mealign.msa.cells import Cells
@@ -35,6 +38,9 @@ from mealign.unknown_runs import N
 
 _OUTCLASSED = 0.5  # a strand whose chain of anchors has less of the other's score is passed over
 _BEYOND_DOUBT = 60.0  # nats; log Z by chance is within a few of 0, and so is then not computed
+_EITHER = RNA.encode("RYRY")  # for each base: the code for it and its transition partner
+_LACKING = 0.5  # of the share that a base should have of those two
+_CONVERTED = math.log(1 / 4)  # the prior for each base
 
 
 class Hits(NamedTuple):
@@ -88,9 +94,17 @@ def _search_rows(
                 continue
             if cells.start[n] > room.most:
                 return cells.start[n]
-            table = _table_for(opposite if strand else given, cells, columns, weights)
+            x = opposite if strand else given
+            table = _table_for(x, cells, columns, weights)
             found = forward(table)
             log_odds = found.log_total - _by_chance(table, found.log_total)
+            lacking = _lacking_base(x, columns.background)
+            if lacking >= 0:
+                other_table = _table_for(_with_either(x, lacking), cells, columns, weights)
+                other = forward(other_table)
+                if_converted = other.log_total - _by_chance(other_table, other.log_total)
+                if if_converted + _CONVERTED > log_odds:
+                    table, found, log_odds = other_table, other, if_converted + _CONVERTED
             if log_odds > min(best, 0.0) or has_pairs:
                 p = posterior(table, found)
                 _find_span(cells, p, hits.spans[row, strand], hits.columns[row, strand])
@@ -103,14 +117,46 @@ def _search_rows(
 @inner
 def _table_for(x: Codes, cells: Cells, columns: Columns, weights: Weights) -> Table:
     """Its odds are against the sequence's own composition."""
-    by_symbol, counts = ones(len(COMPLEMENTS)), ones(len(COMPLEMENTS))
+    by_symbol, counts = ones(len(COMPLEMENTS)), ones(4)
     for symbol in x:
-        counts[symbol] += 0.5
-    for base in range(4):
-        share = counts[base] / (counts[0] + counts[1] + counts[2] + counts[3])
-        by_symbol[base] = columns.background[base] / share
+        if symbol != N:
+            for base in range(4):
+                counts[base] += 0.5 * columns.meanings[symbol, base]
+    total = counts[0] + counts[1] + counts[2] + counts[3]
+    for symbol in range(len(by_symbol)):
+        usual = own = 0.0
+        for base in range(4):
+            if columns.meanings[symbol, base]:
+                usual += columns.background[base]
+                own += counts[base] / total
+        by_symbol[symbol] = usual / own
     first, stop = window_of(cells)
     return Table(x, cells, within(weights, first, stop), by_symbol)
+
+
+@inner
+def _lacking_base(x: Codes, background: Floats) -> int:
+    """The one that is rarest beside its transition partner, or -1 if none is rare."""
+    counts = ones(len(COMPLEMENTS))
+    for symbol in x:
+        counts[symbol] += 1
+    lacking, least = -1, _LACKING
+    for base in range(4):
+        partner = (base + 2) % 4
+        share = counts[base] / (counts[base] + counts[partner])
+        usual = background[base] / (background[base] + background[partner])
+        if share / usual < least:
+            lacking, least = base, share / usual
+    return lacking
+
+
+@inner
+def _with_either(x: Codes, base: int) -> Codes:
+    read = x.copy()
+    for i in range(len(x)):
+        if x[i] == base or x[i] == (base + 2) % 4:
+            read[i] = _EITHER[base]
+    return read
 
 
 @inner

@@ -15,7 +15,7 @@ from mealign.msa.method import Method
 from mealign.msa.profile.columns import Columns, columns_of
 from mealign.msa.profile.weights import Constants, Lengths
 from mealign.msa.screen.search import Hits, search
-from mealign.structure.model import LONGEST_GENE
+from mealign.msa.screen.spans import SHORTEST_FLANK, Extents, belonging_parts, overhangs
 from mealign.unknown_runs import N
 
 # `bench/choose_family.py` chose these, but for the gaps' lengths, which must also allow a genome's
@@ -55,9 +55,6 @@ _FITS_BETTER, _BY_A_SHARE = 5.0, 0.35
 # Of the other strand's score, that a row may have on its own and still be plainly reversed. Rfam's
 # hairpins have a third or more.
 _ECHO = 0.28
-SHORTEST_FLANK = 20  # known bases; references themselves differ by about as many at their ends
-_UNTRANSLATED = 300  # the same for a genome, whose own ends may share nothing with its relatives'
-_AGREEING, _NEAR_END = 2, 10  # so many rows must have the hit's last columns, for it to end there
 
 
 class Searched(NamedTuple):
@@ -67,6 +64,7 @@ class Searched(NamedTuple):
     log_odds: Floats
     spans: Integers  # (rows, 2, 2): the part that belongs by that strand's hit, as it was given
     columns: Integers  # (rows, 2, 2): as in `Hits`
+    is_rotated: Truths  # for each row
 
     @property
     def is_hit(self) -> Truths:
@@ -111,23 +109,66 @@ class Screen:
     def verdicts(self, each: list[Codes], method: Method) -> list[Verdict]:
         return self.judged(self.searched(each, method), method)
 
-    def searched(self, each: list[Codes], method: Method) -> Searched:
-        """A member is searched with a profile of the others."""
-        sequences, hits = Sequences.of(each), Hits.empty(len(each))
-        shortest = float(np.interp(self.flanked, (0, 1), (SHORTEST_FLANK, 1)))
-        flank, fragment = (
-            float(np.interp(self.flanked, (0, 1), own)) for own in (_FLANK, _FRAGMENT)
-        )
+    def searched(self, each: list[Codes], method: Method, is_rough: bool = False) -> Searched:
+        """A member is searched with a profile of the others. If it `is_rough`, as while members
+        gather, a part is only its hit."""
+        own_rows = np.array([self.left_out.get(codes.tobytes(), -1) for codes in each])
+        hits, (spans, missing) = self._hits(each, own_rows, method)
+        is_rotated = np.zeros(len(each), bool)
+        if not is_rough:
+            is_rotated = self._are_rotated(each, own_rows, hits, Extents(spans, missing), method)
+            if not self.has_flanks:
+                # A distant member's hit often stops short of the family's end.
+                is_distant = hits.log_odds < _CLOSE[1] * np.diff(spans)[..., 0]
+                spans[is_distant] += (missing[is_distant] * (-1, 1)).astype(int)
+                spans = spans.clip(0, np.array([len(codes) for codes in each])[:, None, None])
+        least = float(np.interp(self.flanked, (0, 1), (SHORTEST_FLANK, 1)))
+        may_be_cut = (hits.log_odds > HIT) & ~is_rotated[:, None]
+        parts = belonging_parts(each, spans, may_be_cut, least)
+        return Searched(each, hits.log_odds, parts, hits.columns, is_rotated)
+
+    def _hits(self, each: list[Codes], own_rows: Integers, method: Method) -> tuple[Hits, Extents]:
+        flank = float(np.interp(self.flanked, (0, 1), _FLANK))
+        fragment = float(np.interp(self.flanked, (0, 1), _FRAGMENT))
         rows = SEARCH.rows * float(np.interp(len(self.table), *_MORE_ROWS))
         by = SEARCH._replace(rows=rows, flank=flank, fragment=fragment)
-        own_rows = np.array([self.left_out.get(codes.tobytes(), -1) for codes in each])
-        for own_row in sorted(set(own_rows.tolist())):
+        sequences, hits = Sequences.of(each), Hits.empty(len(each))
+        extents = Extents(np.zeros_like(hits.spans), np.zeros(hits.spans.shape))
+        for own_row in np.unique(own_rows).tolist():
             these = np.flatnonzero(own_rows == own_row)
             columns = self.columns if own_row < 0 else self._without(own_row)
             found = search(sequences.some(these), columns, by, method)
-            hits.log_odds[these], hits.columns[these] = found.log_odds, found.columns
-            hits.spans[these] = _to_family_ends(found, columns, sequences.lengths[these])
-        return Searched(each, hits.log_odds, _belonging_parts(each, hits, shortest), hits.columns)
+            hits.log_odds[these] = found.log_odds
+            hits.columns[these] = found.columns
+            own = Extents.of(found, columns, sequences.lengths[these])
+            extents.spans[these], extents.missing[these] = own
+        return hits, extents
+
+    def _are_rotated(
+        self, each: list[Codes], own_rows: Integers, hits: Hits, extents: Extents, method: Method
+    ) -> Truths:
+        """Whether what overhangs a row's hit has a hit of its own, on the same strand."""
+        is_rotated = np.zeros(len(each), bool)
+        rows, pieces = [], []
+        for row in np.flatnonzero(hits.log_odds.max(axis=1) > _BEYOND_CHANCE).tolist():
+            strand = int(hits.log_odds[row].argmax())
+            first, last = hits.columns[row, strand]
+            is_rotated[row] = last < first  # both pieces are within the hit
+            span = extents.spans[row, strand]
+            if span[1] - span[0] < len(each[row]):
+                codes = other_strand(each[row]) if strand else each[row]
+                found = overhangs(codes, span, extents.missing[row, strand])
+                rows += [row] * len(found)
+                pieces += found
+        if pieces:
+            log_odds = self._hits(pieces, own_rows[rows], method)[0].log_odds[:, 0]
+            is_rotated[np.array(rows)[log_odds > _BEYOND_CHANCE]] = True
+        return is_rotated
+
+    @property
+    def has_flanks(self) -> bool:
+        """Whether most members have, as raw search hits do."""
+        return self.flanked > 0.5
 
     def judged(self, found: Searched, method: Method) -> list[Verdict]:
         """A row is on the other strand only where its own fits far worse. Raw search hits do come
@@ -139,7 +180,7 @@ class Screen:
         margin = np.maximum(_FITS_BETTER, _BY_A_SHARE * (1 - self.flanked) * if_kept.clip(0))
         is_related = best > np.interp(self.usual, _CLOSE, (UNRELATED, HIT))
         is_reversed = found.is_hit & (best > if_kept + margin)
-        if method.strand != "both" and self.flanked <= 0.5:
+        if method.strand != "both" and not self.has_flanks:
             is_reversed &= (best > _BEYOND_CHANCE) & (if_kept < HIT + _ECHO * best)
         strands = (is_reversed != self.is_opposite).astype(int)
         spans = found.spans[np.arange(len(strands)), strands]
@@ -153,8 +194,8 @@ class Screen:
             spans[row] = 0, len(codes)
             if best[row] < _BEYOND_CHANCE:
                 is_related[row], is_reversed[row] = True, False
-        rows = zip(is_reversed.tolist(), is_related.tolist(), *spans.T.tolist(), strict=True)
-        return [Verdict(*row) for row in rows]
+        fields = is_reversed, is_related, *spans.T, found.is_rotated
+        return [Verdict(*row) for row in zip(*(own.tolist() for own in fields), strict=True)]
 
     def would_show(self, codes: Codes) -> bool:
         """Whether a member with so many known bases would have a clear score."""
@@ -168,32 +209,6 @@ class Screen:
     def length(self) -> float:
         """That of a usual member."""
         return float(np.median((self.table != NO_RESIDUE).sum(axis=1)))
-
-
-def _to_family_ends(hits: Hits, columns: Columns, lengths: Integers) -> Integers:
-    """Reads that tile a longer RNA stop one after another, so that what lies beyond the last but
-    one is no flank. The family ends only where several rows do."""
-    depth = (columns.states > 0).sum(axis=1)
-    inner = (hits.columns + np.array([_NEAR_END, -_NEAR_END])).clip(0, len(depth) - 1)
-    is_end = (depth[inner] >= min(_AGREEING, depth.max())) & (hits.spans[..., 1:] > 0)
-    whole = np.stack([0 * lengths, lengths], axis=1)[:, None]
-    return np.where(is_end, hits.spans, whole)
-
-
-def _belonging_parts(each: list[Codes], hits: Hits, shortest: float) -> Integers:
-    """All of a sequence, unless it has a hit with enough known bases beyond it to be a flank."""
-    parts = np.array([[(0, len(codes))] * 2 for codes in each])
-    has_room = parts[..., 1] - (hits.spans[..., 1] - hits.spans[..., 0]) >= shortest
-    for row, strand in np.argwhere(has_room & (hits.log_odds > HIT)).tolist():
-        is_known, (start, end) = each[row] != N, hits.spans[row, strand]
-        least = shortest if end - start <= LONGEST_GENE else _UNTRANSLATED
-        if strand:
-            start, end = len(is_known) - end, len(is_known) - start
-        if is_known[:start].sum() >= least:
-            parts[row, strand, 0] = start
-        if is_known[end:].sum() >= least:
-            parts[row, strand, 1] = end
-    return parts
 
 
 def both_strands(codes: Codes) -> tuple[bytes, bytes]:
