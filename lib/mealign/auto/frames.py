@@ -150,12 +150,13 @@ def _by_variation(bases: Bytes) -> Floats:
     )
     # Each of the three other bases is there or not; where nearly all are, the places look alike.
     rate = 1e-9 - np.log(1 - sums / (3 * compared + 1))[:, None]
-    chances, overall = 1 - np.exp(-rate * VARIATION), 1 - np.exp(-rate)
-    present, absent = np.log(chances / overall), np.log((1 - chances) / (1 - overall))
-    log_odds = others[:, None] * present + (3 - others[:, None]) * absent
+    chances = 1 - np.exp(-rate * VARIATION)
+    likelihoods = chances ** others[:, None] * (1 - chances) ** (3 - others[:, None])
+    # Columns differ in their rates outside genes too, but in no order.
+    odds = likelihoods / likelihoods.mean(axis=1, keepdims=True)
     # In a diverged stretch of a gene the columns are too poorly aligned to show anything.
     telling = is_compared[:, None] * np.exp(-rate)
-    return np.log1p(telling * np.expm1(log_odds))
+    return np.log1p(telling * (odds - 1))
 
 
 def _by_stops(bases: Bytes) -> Floats:

@@ -41,8 +41,8 @@ def shared_words(sequences: Sequences) -> Floats:
 
 
 def words_in_common(each: list[Codes]) -> Floats:
-    """The long words that each two nucleotide sequences share, on their better strand. Chance shares
-    as many with the worse one, so those are taken off."""
+    """The long words that each two nucleotide sequences share, on their better strand. Chance
+    shares as many with the worse one, so those are taken off."""
     size = word_size(4, _MOST_WORDS)
     both = [*each, *map(other_strand, each)]
     found = [_distinct(words_in(codes, 4, size))[1:] for codes in both]

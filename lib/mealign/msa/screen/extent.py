@@ -67,8 +67,8 @@ def _worth_of_columns(aligned: Aligned) -> Floats:
 
 def _own_end(table: Bytes, is_cut: Truths, are_close: Truths) -> int:
     """How many of an end's columns, from the inside, are the family's. Its own end may be as
-    variable as a flank. But its rows stop together, which flanks seldom do, and those that are close
-    elsewhere are alike in it too."""
+    variable as a flank. But its rows stop together, which flanks seldom do, and those that are
+    close elsewhere are alike in it too."""
     lengths = (table != NO_RESIDUE).sum(axis=1)
     usual = np.median(lengths)
     is_level = (abs(lengths - usual) <= _SLACK + _SLACK_SHARE * usual) & ~is_cut

@@ -22,7 +22,7 @@ from mealign.model.rates import Rates
 from mealign.msa.given import Given
 from mealign.msa.method import Method
 from mealign.msa.screen.family import screened
-from mealign.msa.screen.verdicts import CLEAR, HIT, UNRELATED
+from mealign.msa.screen.verdicts import CLEAR, HIT
 from mealign.msa.words import representatives, sample_of, words_in_common
 
 # The least rows, the most, and the most residues between those.
@@ -45,9 +45,10 @@ def group_labels(given: Given, method: Method) -> Integers:
         screen, *_ = screened(given.some(sample[rows]), copies[rows], 1.0 * copies[rows], method)
         log_odds[label] = screen.searched(given.distinct, method).log_odds.max(axis=1)
         log_odds[label, sample[rows]] = np.inf
-    # A profile sees further than a pair, and may find that two groups are one after all.
-    is_found = [np.median(log_odds[:, sample[rows]], axis=1) > UNRELATED for rows in groups]
-    joined = _components(np.array(is_found) | np.array(is_found).T)
+    # A profile sees further than a pair, so two groups are one unless each shows that they are not.
+    of_groups = np.array([log_odds[:, sample[rows]].sum(axis=1) for rows in groups])
+    may_be_related = of_groups > -HIT
+    joined = _components(may_be_related | may_be_related.T)
     labels = joined[log_odds.argmax(axis=0)]
     has_hit = log_odds.max(axis=0) > HIT
     labels[~has_hit] = np.bincount(labels, given.copies * has_hit).argmax()

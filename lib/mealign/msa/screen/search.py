@@ -8,8 +8,8 @@ nats with a probability of at most e**-t. In the last term, w is the weight of t
 E is the mean under the posterior, and E0 the mean under the two columns' emissions. The paths know
 nothing of base pairs, so that term too has odds of about 1 by chance.
 
-Bisulfite turns C into T, and other treatments and enzymes make other transitions. So a sequence that
-lacks a base is also searched with that base and its transition partner read as one.
+Bisulfite turns C into T, and other treatments and enzymes make other transitions. So a sequence
+that lacks a base is also searched with that base and its transition partner read as one.
 """
 
 import math
