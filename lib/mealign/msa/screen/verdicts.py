@@ -184,13 +184,14 @@ class Screen:
             is_reversed &= (best > _BEYOND_CHANCE) & (if_kept < HIT + _ECHO * best)
         strands = (is_reversed != self.is_opposite).astype(int)
         spans = found.spans[np.arange(len(strands)), strands]
-        # Where members barely have a hit, another may well have none.
-        # Where members themselves score little, a low score shows nothing either way; and their
-        # profile may hold only the best conserved part, so that a hit's ends show nothing either.
         for row, codes in enumerate(found.each):
-            is_related[row] |= self.weakest * min(len(codes), self.length) < _BEYOND_CHANCE + HIT
+            # Where a member barely has a hit, another may well have none.
+            as_weakest = self.weakest * min(len(codes), self.length)
+            is_related[row] |= as_weakest < 2 * _BEYOND_CHANCE
             if self.would_show(codes):
                 continue
+            # Members score little, so a low score shows nothing. Nor do a hit's ends, since their
+            # profile may hold only the best conserved part.
             spans[row] = 0, len(codes)
             if best[row] < _BEYOND_CHANCE:
                 is_related[row], is_reversed[row] = True, False
