@@ -6,6 +6,7 @@ from multiprocessing import Pool
 import mealign
 import numpy as np
 from data import rfam
+from mealign.alphabet import reverse_complement
 from mealign.benchmark.data.sampling import Request, sample
 from mealign.benchmark.data.splitting import Split
 from mealign.benchmark.families.conditions import CONDITIONS, sets_in_conditions
@@ -35,7 +36,22 @@ def scores(job: tuple[Way, FamilySet]) -> tuple[float, float, float]:
 
 def has_alarm(own: FamilySet) -> bool:
     members = mealign.msa(own.sequences, "rna").members
-    return any(m.strand == "-" or m.has_flanks or not m.is_related for m in members)
+    return any(m.strand == "-" or m.has_flanks or m.group != 1 for m in members)
+
+
+def reversed_rows(texts: tuple[str, ...]) -> list[bool]:
+    return [member.strand == "-" for member in mealign.msa(texts, "rna").members]
+
+
+def strands(references: list[Reference]) -> None:
+    """Three rows of each set of ten are reversed."""
+    clean = [own.sequences for own in draw_sets(references, 10, 500, 400, 1)]
+    mixed = [(*map(reverse_complement, own[:3]), *own[3:]) for own in clean]
+    with Pool() as pool:
+        false_alarms = sum(map(any, pool.map(reversed_rows, clean)))
+        found = np.mean([own[:3] for own in pool.map(reversed_rows, mixed)])
+    row = len(clean), false_alarms, f"{found:.1%}"
+    table("Sets of ten | Clean ones with a reversed row | Reversed rows found", [row])
 
 
 def pairs(references: list[Reference]) -> None:
@@ -61,6 +77,7 @@ def pairs(references: list[Reference]) -> None:
 def main() -> None:
     tested = [own for own in rfam() if Split().side(own.group) == "test"]
     pairs(tested)
+    strands(tested)
     clean, rows = draw_sets(tested, 10, SETS, 300, 1), []
     sets = sets_in_conditions(clean, list(CONDITIONS), UnrelatedRNAs(tested), 1)
     for example in {one.condition: one for one in sets}.values():

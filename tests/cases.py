@@ -87,3 +87,10 @@ def peak_of(work):
         return work(), tracemalloc.get_traced_memory()[1]
     finally:
         tracemalloc.stop()
+
+
+def close_copies(rng, root, count):
+    rows = np.tile(list(root), (count, 1))
+    is_changed = rng.random(rows.shape) < 0.04
+    rows[is_changed] = rng.choice(list("ACGU"), is_changed.sum())
+    return ["".join(row) for row in rows]

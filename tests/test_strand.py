@@ -37,7 +37,7 @@ def test_the_other_strand_is_noticed(length):
 
 
 def test_bad_strands():
-    with pytest.raises(mealign.MealignError, match="strand 'minus' is not one of forward, both"):
+    with pytest.raises(mealign.MealignError, match="'minus' is not one of auto, forward, both"):
         mealign.align(X, Y, strand="minus")
     with pytest.raises(mealign.MealignError, match="only nucleotides"):
         mealign.align("MKV", "MKV", mealign.classic(matrix="BLOSUM62"), strand="both")

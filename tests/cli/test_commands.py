@@ -121,7 +121,7 @@ def test_a_failure_is_one_message_and_spares_the_output(run, line, message, tmp_
 def test_strands(run, tmp_path, capsys):
     x = sequence(np.random.default_rng(0), 60)
     (tmp_path / "two.fa").write_text(f">=a\n{x}\n>b c\n{reverse_complement(x)}\n")
-    assert main(["align", "two.fa"]) == 0
+    assert main(["align", "two.fa", "--strand", "forward"]) == 0
     assert "try --strand both" in capsys.readouterr().err
     (row,) = rows(run("align two.fa --strand both --format tsv"))
     assert (row["name_x"], row["cigar"], list(row)[-1], row["strand"]) == (

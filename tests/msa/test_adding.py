@@ -14,7 +14,6 @@ from mealign.io.rows import fasta_text
 from mealign.io.sequences import read_sequences
 from mealign.io.tables import read_rows
 from mealign.msa.place import with_pairs
-from mealign.msa.screen.verdicts import Screen
 
 OLD = """# STOCKHOLM 1.0
 #=GF ID hairpin
@@ -83,7 +82,8 @@ def test_new_sequences_are_screened(task):
     assert (found.members[1].start, found.members[1].end) == pytest.approx(
         (60, 60 + len(own)), abs=10
     )
-    assert np.nanmax(found.confidence[[20, 22]]) == 0
+    assert found.rows[20] == found.rows[0]
+    assert np.nanmax(found.confidence[22]) == 0
     clean = mealign.add(task.old_rows, new, strand="both", trim=True, drop_unrelated=True)
     assert (len(clean), clean.names[20], clean.rows[20]) == (
         22,
@@ -145,7 +145,7 @@ def test_shards_can_be_joined(run, tmp_path):
         (OLD, "--family x", "no alignment is called 'x'; it holds hairpin"),
         (OLD.replace("ABCDE", "AB"), "", "#=GC mine has 28 columns, and the rows have 31"),
         (">a\nACGU\n>b\nACG\n", "", "line 3: the sequences are not aligned"),
-        (OLD, "--new-only", "--new-only is for A2M"),
+        (OLD, "--new-only", "--new-only is for one output of A2M"),
     ],
 )
 def test_bad_input_leaves_one_message_and_no_file(run, tmp_path, capsys, old, options, message):
@@ -188,11 +188,10 @@ def test_base_pairs_and_single_rows_each_help_a_doubtful_row(families, monkeypat
     assert f1() < with_both - 0.005
 
 
-def test_a_row_that_is_called_unrelated_is_placed_as_well_as_any(task, monkeypatch):
+def test_a_row_that_is_called_unrelated_is_in_no_column_of_the_reference(task):
     new = [row.replace("-", "") for row in task.old_rows[1:9]]
     found = mealign.add(task.old_rows[:1], new)
-    assert not all(member.is_related for member in found.members)
-    monkeypatch.setattr(Screen, "would_show", lambda *_: False)
-    unscreened = mealign.add(task.old_rows[:1], new)
-    assert all(member.is_related for member in unscreened.members)
-    assert found.rows == unscreened.rows
+    reference, *rows = np.array([list(row) for row in found.rows]) != "-"
+    is_placed = [bool((row & reference).any()) for row in rows]
+    assert is_placed == [member.is_related for member in found.members]
+    assert not all(is_placed)

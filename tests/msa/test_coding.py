@@ -113,3 +113,11 @@ def test_an_indel_before_the_start_codon_is_no_frameshift(strand):
     new = {"in_end": strand(in_end), "in_gene": strand(in_gene)}
     (note,) = (own for own in mealign.add([strand(reference)], new).notes if "frameshift" in own)
     assert ("in_gene" in note, "in_end" in note) == (True, False)
+
+
+def test_columns_of_unlike_rates_are_no_gene_however_many_rows_show_them():
+    rng = np.random.default_rng(0)
+    rates = rng.choice([0, 0.5], 1500, p=[0.35, 0.65])
+    root, others = rng.integers(3, size=1500), rng.integers(4, size=(200, 1500))
+    table = np.where(rng.random(others.shape) < rates, others, root).astype(np.uint8)
+    assert frames.genes_in(table) is None

@@ -83,7 +83,9 @@ def test_every_sequence_is_rebuilt_from_its_insertions(run, ending):
         letters = ["", *record.seq]
         for own in (own for own in listed if own["name"] == record.id):
             letters[int(own["after_column"])] += own["bases"]
-        assert "".join(letters).replace("-", "") == KINDS[record.id]
+        name, is_reversed, _ = record.id.partition("/")
+        given = reverse_complement(KINDS[name]) if is_reversed else KINDS[name]
+        assert "".join(letters).replace("-", "") == given
 
 
 def test_a_deletion_beside_a_run_of_n_is_one_gap():

@@ -3,23 +3,16 @@
 import mealign
 import numpy as np
 import pytest
-from cases import sequence
+from cases import close_copies, sequence
 from mealign.alphabet import reverse_complement
 from mealign.benchmark.families.sets import draw_sets
 from mealign.cli.main import main
 
 
-def copies(rng, root, count):
-    rows = np.tile(list(root), (count, 1))
-    is_changed = rng.random(rows.shape) < 0.04
-    rows[is_changed] = rng.choice(list("ACGU"), is_changed.sum())
-    return ["".join(row) for row in rows]
-
-
 @pytest.mark.parametrize("way", ["msa", "placed", "add", "merge"])
 def test_a_reversed_row_is_turned_and_its_name_says_so(way):
     rng = np.random.default_rng(0)
-    *family, last = copies(rng, sequence(rng, 150), 6)
+    *family, last = close_copies(rng, sequence(rng, 150), 6)
     turned = {"turned": reverse_complement(last)}
 
     def aligned(**options):
@@ -37,7 +30,7 @@ def test_a_reversed_row_is_turned_and_its_name_says_so(way):
 @pytest.mark.parametrize("form", ["tsv", "fasta", "stockholm", "clustal", "view"])
 def test_the_align_command_turns_a_pair_and_says_so(form, tmp_path, capsys):
     rng = np.random.default_rng(0)
-    x, y = copies(rng, sequence(rng, 120), 2)
+    x, y = close_copies(rng, sequence(rng, 120), 2)
     (tmp_path / "pair.fa").write_text(f">x\n{x}\n>y\n{reverse_complement(y)}\n")
     for options, is_turned in (("", True), ("--strand forward", False), ("--mode global", False)):
         assert not main(["align", str(tmp_path / "pair.fa"), "--format", form, *options.split()])
@@ -49,7 +42,7 @@ def test_no_row_of_a_clean_family_or_of_a_hairpin_is_turned(families):
     rng = np.random.default_rng(0)
     sets = [own.sequences for size in (2, 5) for own in draw_sets(families, size, None, 200, 1)]
     for stem in (sequence(rng, 40) for _ in range(5)):
-        sets.append(copies(rng, stem + "GAAAC" + reverse_complement(stem), 5))
+        sets.append(close_copies(rng, stem + "GAAAC" + reverse_complement(stem), 5))
     for texts in sets:
         assert {member.strand for member in mealign.msa(texts).members} == {"+"}
         assert mealign.align(*texts[:2], strand="auto").strand == "+"
@@ -59,7 +52,7 @@ def test_no_row_of_a_clean_family_or_of_a_hairpin_is_turned(families):
 def test_unrelated_groups_and_scattered_reads_keep_their_strands(seed):
     rng = np.random.default_rng(seed)
     genome = sequence(rng, 5_000)
-    groups = copies(rng, genome[:300], 5) + copies(rng, genome[-300:], 5)
+    groups = close_copies(rng, genome[:300], 5) + close_copies(rng, genome[-300:], 5)
     reads = [genome[start : start + 200] for start in rng.integers(4_800, size=16)]
     for texts in (groups, reads):
         assert {member.strand for member in mealign.msa(texts, "rna").members} == {"+"}
@@ -77,7 +70,7 @@ def test_one_genome_among_its_reads_is_their_centre():
 def test_a_read_that_folds_back_is_placed_by_one_half_on_its_strand():
     rng = np.random.default_rng(0)
     template = sequence(rng, 400)
-    halves = copies(rng, template, 12)
+    halves = close_copies(rng, template, 12)
     reads = [
         one + reverse_complement(other)
         for one, other in zip(halves[::2], halves[1::2], strict=True)
@@ -88,7 +81,7 @@ def test_a_read_that_folds_back_is_placed_by_one_half_on_its_strand():
 @pytest.mark.parametrize("way", ["msa", "placed", "add"])
 def test_a_stranger_shares_no_column_and_opens_no_gap(way):
     rng = np.random.default_rng(0)
-    family, stranger = copies(rng, sequence(rng, 200), 8), sequence(rng, 180)
+    family, stranger = close_copies(rng, sequence(rng, 200), 8), sequence(rng, 180)
     if way == "add":
         found = mealign.add(family, [stranger])
     else:

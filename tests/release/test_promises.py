@@ -22,6 +22,7 @@ HERE = Path(__file__).parent
 PROMISES = {name: yaml.safe_load((HERE / f"promises-{name}.yaml").read_text()) for name in COMMITS}
 STORED_MODELS = [(release, name) for release in COMMITS for name in PROMISES[release]["scores"]]
 CHOOSE_THEIR_MODEL = ("align", "align_many", "msa", "add", "merge")  # see the changelog
+CHOOSE_THEIR_STRANDS = ("msa", "add")
 LAID_OUT = ("Snakefile", "config.yaml", "environment.yml", "workflow", "resources")
 
 
@@ -55,6 +56,8 @@ def test_public_names_take_the_same_arguments(release):
             continue
         if name in CHOOSE_THEIR_MODEL:
             promised = [[*own[:2], "'auto'"] if own[0] == "model" else own for own in promised]
+        if name in CHOOSE_THEIR_STRANDS:
+            promised = [[*own[:2], "'auto'"] if own[0] == "strand" else own for own in promised]
         positional = [argument for argument in promised if argument[1] != "KEYWORD_ONLY"]
         assert calls[name][: len(positional)] == positional, name
         assert all(argument in calls[name] for argument in promised), name
