@@ -39,14 +39,14 @@ def has_alarm(own: FamilySet) -> bool:
     return any(m.strand == "-" or m.has_flanks or m.group != 1 for m in members)
 
 
-def reversed_rows(texts: tuple[str, ...]) -> list[bool]:
+def reversed_rows(texts: list[str]) -> list[bool]:
     return [member.strand == "-" for member in mealign.msa(texts, "rna").members]
 
 
 def strands(references: list[Reference]) -> None:
     """Three rows of each set of ten are reversed."""
     clean = [own.sequences for own in draw_sets(references, 10, 500, 400, 1)]
-    mixed = [(*map(reverse_complement, own[:3]), *own[3:]) for own in clean]
+    mixed = [[*map(reverse_complement, own[:3]), *own[3:]] for own in clean]
     with Pool() as pool:
         false_alarms = sum(map(any, pool.map(reversed_rows, clean)))
         found = np.mean([own[:3] for own in pool.map(reversed_rows, mixed)])

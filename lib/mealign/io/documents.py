@@ -86,7 +86,7 @@ def comments_in(text: str) -> list[str]:
     """Whatever follows a '#' that is within no value."""
     outside = list(text)
     for token in yaml.scan(text, _Loader):
-        if isinstance(token, yaml.ScalarToken):
+        if isinstance(token, yaml.ScalarToken) and token.start_mark and token.end_mark:
             start = token.start_mark.index
             end = token.end_mark.index
             outside[start:end] = "\n" * (end - start)

@@ -42,7 +42,8 @@ def group_labels(given: Given, method: Method) -> Integers:
         return np.zeros(len(given.distinct), np.int64)
     log_odds = np.empty((len(groups), len(given.distinct)))
     for label, rows in enumerate(groups):
-        screen, *_ = screened(given.some(sample[rows]), copies[rows], 1.0 * copies[rows], method)
+        votes = copies[rows].astype(float)
+        screen, *_ = screened(given.some(sample[rows]), copies[rows], votes, method)
         log_odds[label] = screen.searched(given.distinct, method).log_odds.max(axis=1)
         log_odds[label, sample[rows]] = np.inf
     # A profile sees further than a pair, so two groups are one unless each shows that they are not.
