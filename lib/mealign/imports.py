@@ -6,8 +6,6 @@ from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 
-from mealign.moved import MOVED
-
 PACKAGE = Path(__file__).parent
 _IMPORT = re.compile(rb"^ *from mealign\b([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 
@@ -46,7 +44,7 @@ def _files_of(module: str, names: str) -> set[Path]:
 
 @cache
 def _file_of(module: str) -> Path | None:
-    path = PACKAGE / f"{MOVED.get(module, module).replace('.', '/')}.py"
+    path = PACKAGE / f"{module.replace('.', '/')}.py"
     return path if path.is_file() else None
 
 

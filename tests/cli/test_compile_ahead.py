@@ -14,7 +14,7 @@ def test_the_helper_fills_a_cold_cache(tmp_path):
     subprocess.run(
         [sys.executable, "-m", compile_ahead.__name__, "align"], env=variables, check=True
     )
-    assert list(tmp_path.rglob("_each_pair-*.done"))
+    assert list(tmp_path.rglob("_each_pair-*/seal"))
 
 
 def test_the_helper_ends_with_a_command_that_fails(monkeypatch):

@@ -8,7 +8,8 @@ from pathlib import Path
 
 import mealign
 import pytest
-from mealign.engine.cache import _V3, _V4, cache_folder, level_for
+from mealign.engine.cache import cache_folder
+from mealign.engine.target import _V3, _V4, level_for
 
 pytestmark = pytest.mark.long
 

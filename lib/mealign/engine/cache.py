@@ -1,8 +1,11 @@
 """Where compiled kernels are kept.
 
 A kernel's folder is named for all that its code depends on: the content of its source file and of
-every file that this imports, the versions of Python and numba, and the level of instructions. So a
-cache outlives a copy of the environment, and serves every processor of its level.
+every file that this imports, the versions of Python and numba, numba's settings, and the level of
+instructions. So a cache outlives a copy of the environment, and serves any processor of its level.
+
+numba runs whatever it finds there. So a folder is used only while its files match its seal, which
+is their digest and is written last.
 """
 
 import hashlib
@@ -17,36 +20,14 @@ from typing import Any
 
 import llvmlite.binding
 import numba
+import numpy as np
 import platformdirs
 
+from mealign.engine.target import PROCESSOR, SETTINGS, check_jit
 from mealign.imports import digest_of, imported_by
 
-_V2 = {"cx16", "popcnt", "sahf", "sse4.2", "ssse3"}
-_V3 = _V2 | {"avx", "avx2", "bmi", "bmi2", "f16c", "fma", "lzcnt", "movbe", "xsave"}
-_V4 = _V3 | {"avx512f", "avx512bw", "avx512cd", "avx512dq", "avx512vl"}
-_LEVELS = {"x86-64-v4": _V4, "x86-64-v3": _V3, "x86-64-v2": _V2}
-
-
-def level_for(features: set[str]) -> str | None:
-    """The highest level of x86-64's ABI that a processor has; None for any other processor."""
-    return next((level for level, needed in _LEVELS.items() if needed <= features), None)
-
-
-def compile_for_a_level() -> None:
-    """Rather than for this very processor, unless the user has told numba what to compile for."""
-    config = numba.config
-    if config.CPU_NAME is not None or config.CPU_FEATURES is not None or not config.ENABLE_AVX:
-        return
-    if level := level_for(_host_features()):
-        config.CPU_NAME = level
-        config.CPU_FEATURES = ",".join(f"+{feature}" for feature in sorted(_LEVELS[level]))
-
-
-def _host_features() -> set[str]:
-    try:
-        return {name for name, has in llvmlite.binding.get_host_cpu_features().items() if has}
-    except RuntimeError:
-        return set()
+_SEAL = "seal"
+_NUMBAS_FILES = "*.nb[ic]"
 
 
 class Locator:
@@ -74,6 +55,34 @@ class Locator:
         return "0"
 
 
+def seal(kernel: Path) -> None:
+    (kernel / _SEAL).write_bytes(_content_digest(kernel))
+
+
+def is_whole(kernel: Path) -> bool:
+    try:
+        return (kernel / _SEAL).read_bytes() == _content_digest(kernel)
+    except OSError:
+        return False
+
+
+def has_damage(folder: Path) -> bool:
+    """Whether any kernel in one of `cache_folders` has changed since it was sealed."""
+    return not all(is_whole(path.parent) for path in folder.glob(f"*/*/{_SEAL}"))
+
+
+def discard(kernel: Path) -> None:
+    for path in (kernel / _SEAL, *kernel.glob(_NUMBAS_FILES)):
+        path.unlink(missing_ok=True)
+
+
+def _content_digest(kernel: Path) -> bytes:
+    content = hashlib.sha256()
+    for path in sorted(kernel.glob(_NUMBAS_FILES)):
+        content.update(path.read_bytes())
+    return content.hexdigest().encode()
+
+
 @cache
 def cache_folder() -> Path | None:
     """The first place for compiled code that can be written and locked, or None."""
@@ -93,11 +102,10 @@ def cache_folders() -> Iterator[Path]:
 
 @cache
 def _build() -> str:
-    config = numba.config
-    processor = config.CPU_NAME or llvmlite.binding.get_host_cpu_name()
-    features = sorted(_host_features()) if config.CPU_FEATURES is None else config.CPU_FEATURES
-    versions = sys.implementation.cache_tag, numba.__version__, llvmlite.__version__
-    return f"{processor}-{digest(versions, features, config.ENABLE_AVX)}"
+    check_jit()
+    system = llvmlite.binding.get_process_triple()
+    versions = sys.implementation.cache_tag, numba.__version__, llvmlite.__version__, np.__version__
+    return f"{PROCESSOR.name}-{digest(system, versions, PROCESSOR, SETTINGS)}"
 
 
 def _lock(descriptor: int) -> None:

@@ -17,7 +17,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 
 from mealign.engine.cache import digest, stamp_of
-from mealign.engine.jit import compiling
+from mealign.engine.jit import callback
 from mealign.engine.vector.values import I32, I64, LANES, POINTER, Value, lanes_of
 
 _KERNEL = ctypes.CFUNCTYPE(None, ctypes.POINTER(ctypes.c_int64))
@@ -241,5 +241,4 @@ def _compile(kernel: Callable[..., None], choices: tuple[Hashable, ...]) -> Any:
     key = digest(stamp_of(kernel), kernel.__module__, choices)
     function = types.FunctionType(_trampoline.__code__, {"_body": body, "__name__": __name__})
     function.__name__ = function.__qualname__ = f"{kernel.__name__}_{key}"
-    with compiling(function) as cached:
-        return numba.cfunc(numba.void(numba.int64), cache=cached)(function)
+    return callback(function)

@@ -6,25 +6,15 @@ A value is a scalar or a vector of `LANES`. LLVM lowers vectors to whatever the 
 import math
 from typing import Any, Union
 
-import numba
 import numpy as np
 from llvmlite import ir
 from numba.core import cgutils
-from numba.core.codegen import get_host_cpu_features
 from numpy.typing import NDArray
 
-from mealign.engine.cache import compile_for_a_level
-
-
-def _has_avx512() -> bool:
-    """As numba decides what to compile for."""
-    compile_for_a_level()
-    features = numba.config.CPU_FEATURES
-    return "+avx512f" in (get_host_cpu_features() if features is None else features)
-
+from mealign.engine.target import PROCESSOR
 
 # As many floats as one register holds: a vector of two registers makes seven states spill.
-LANES = 16 if _has_avx512() else 8
+LANES = 16 if "+avx512f" in PROCESSOR.features else 8
 MASK: type[np.unsignedinteger] = np.uint16 if LANES == 16 else np.uint8  # a bit for each lane
 MASK_SIZE = LANES // 8
 Masks = NDArray[np.unsignedinteger]
