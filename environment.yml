@@ -20,4 +20,8 @@ dependencies:
   - seaborn>=0.13
   - snakemake>=9
   - snakemake-executor-plugin-slurm>=2.0.3
+  - tenacity>=9
   - tqdm>=4.66
+  - urllib3>=2
+  - webencodings>=0.5.1
+  - xopen>=2.1

@@ -1,7 +1,10 @@
 import gzip
 import hashlib
+import logging
+import lzma
+import time
 from contextlib import contextmanager
-from types import SimpleNamespace
+from email.utils import formatdate
 
 import pytest
 import yaml
@@ -59,7 +62,7 @@ def test_success_if_need_be_after_retries(rfam_at, script, tmp_path, capfd):
         (404, "the server answered 404", 1),
         (503, "the server answered 503", 3),
         ("short", "cut short at", 3),
-        ("unsized short", "gzip data is cut short", 3),
+        ("unsized short", "compressed data is cut short", 3),
         ("stall", "timed out after 0.3 s", 3),
     ],
 )
@@ -82,8 +85,9 @@ def test_a_wrong_checksum_stops_and_says_how_to_accept_the_file(rfam_at, tmp_pat
         assert fetch("14.10")["sha256"] == sha(BODY)
 
 
-def test_a_known_release_passes_on_its_contents_digest(rfam_at):
-    with rfam_at("ok", known=sha(CONTENT)) as (fetch, _):
+@pytest.mark.parametrize("body", [CONTENT, BODY, lzma.compress(CONTENT)], ids=["plain", "gz", "xz"])
+def test_a_known_release_passes_on_its_contents_digest(rfam_at, body):
+    with rfam_at("ok", body=body, known=sha(CONTENT)) as (fetch, _):
         assert fetch()["release"] == "15.0, by checksum"
 
 
@@ -113,7 +117,8 @@ def test_a_web_page_is_not_taken_for_the_file(rfam_at, tmp_path):
         ("study", "ok", "hush", "not a tar"),
     ],
 )
-def test_a_failure_quotes_no_secret(name, step, query, cause, tmp_path, monkeypatch, capfd):
+def test_a_failure_quotes_no_secret(name, step, query, cause, tmp_path, monkeypatch, capfd, caplog):
+    caplog.set_level(logging.DEBUG)
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     common = (tmp_path / "data", tmp_path / "record", QUICK)
     fetch = {
@@ -128,7 +133,7 @@ def test_a_failure_quotes_no_secret(name, step, query, cause, tmp_path, monkeypa
     ):
         fetch(url.replace("//", "//me:hush@") + f"/a?sig={query}#hush")
     assert f"{url}/a" in str(caught.value)
-    assert "hush" not in str(caught.value) + capfd.readouterr().err
+    assert "hush" not in str(caught.value) + capfd.readouterr().err + caplog.text
 
 
 def test_a_missing_file_url_is_named_without_its_query(tmp_path):
@@ -144,8 +149,26 @@ def test_a_stored_record_passes_on_no_secret(tmp_path):
 
 def test_retry_after_is_honoured_up_to_a_cap(rfam_at, monkeypatch):
     waits = []
-    monkeypatch.setattr(download, "time", SimpleNamespace(time=lambda: 0, sleep=waits.append))
-    for asked in ("7", "Thu, 01 Jan 1970 00:00:09 GMT", "86400", "soon"):
+    monkeypatch.setattr(time, "sleep", waits.append)
+    monkeypatch.setattr(time, "time", lambda: 10**9)
+    for asked in ("7", formatdate(10**9 + 9, usegmt=True), "86400", "soon"):
         with rfam_at((429, asked), "ok") as (fetch, _):
             fetch()
     assert waits == [7, 9, QUICK.longest_wait, 0]
+
+
+def test_the_pause_doubles_and_each_is_told(tmp_path, monkeypatch, capfd):
+    waits = []
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    monkeypatch.setattr(time, "sleep", waits.append)
+    with serving(BODY, 503) as (url, _), pytest.raises(MealignError, match=r"\(4 attempts\)"):
+        download.fetch(url, tmp_path / "data", Patience(), print)
+    assert waits == [2, 4, 8]
+    assert "attempt 3 failed, again in 8 s: the server answered 503" in capfd.readouterr().err
+
+
+def test_a_password_is_sent_byte_for_byte(tmp_path, monkeypatch):
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    with serving(BODY, "ok", login="me:€:é") as (url, _):
+        address = url.replace("//", "//me:%E2%82%AC%3A%C3%A9@")
+        assert download.fetch(address, tmp_path / "data", QUICK, print).archive == sha(BODY)

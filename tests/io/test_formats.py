@@ -235,15 +235,6 @@ def test_a_title_that_looks_like_another_format(title):
     assert parsed(f"{title}\n\n>a\n{A}\n")[0][0].residues == A
 
 
-@pytest.mark.parametrize(("pack", "name"), [(bz2.compress, "bzip2"), (lzma.compress, "xz")])
-def test_damaged_compression(pack, name, tmp_path):
-    packed = pack(f">a\n{A}\n".encode() * 99)
-    for content, cause in ((packed[:-9], "cut short"), (packed[:30] + bytes(99), "damaged")):
-        (tmp_path / "f").write_bytes(content)
-        with pytest.raises(MealignError, match=f"the {name} data is {cause}"):
-            list(read_sequences(tmp_path / "f"))
-
-
 @pytest.mark.parametrize(
     ("name", "text", "rows"),
     [

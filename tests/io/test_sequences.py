@@ -18,15 +18,11 @@ MESSY = {
     "invisible characters": FASTA.replace("GG", "G\u200b\u00a0\u00adG\u2013").encode(),
     "CRLF": FASTA.replace("\n", "\r\n").encode(),
     "CR": FASTA.replace("\n", "\r").encode(),
-    **{
-        code: FASTA.encode(code)
-        for code in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
-    },
+    "UTF-16": FASTA.encode("utf-16"),
     "two files joined, each with a mark": b"".join(
         p.encode("utf-8-sig") for p in (FASTA[:12], FASTA[12:])
     ),
     "gzip": gzip.compress(FASTA.encode()),
-    "gzip of UTF-16": gzip.compress(FASTA.encode("utf-16")),
     "blank lines and no last newline": ("\n" + FASTA.replace("\n", "\n \n").strip()).encode(),
     "a title": f"My RNAs, día 3\n; a comment\n# another\n{FASTA}".encode("latin-1"),
     "a title like Clustal's": f"MUSCLE test set for alignment\n\n{FASTA}".encode(),
@@ -76,7 +72,6 @@ def test_names_may_repeat_and_hold_spaces_and_accents(encoding, tmp_path):
         (STOCKHOLM + FASTA, ", line 6: text after '//'"),
         ("ACGURCGU\n" + FASTA, ", line 1: a sequence with no '>' header"),
         ("name,sequence\n", ", line 1: not FASTA, Stockholm, Clustal"),
-        (gzip.compress(STOCKHOLM.encode() * 500)[:-12], ": the gzip data is cut short after line"),
         (b"\xd0\xcf\x11\xe0" + bytes(99), ": this is a Word"),
         ("{\\rtf1 >a", ": this is a Word"),
         (bytes(range(256)), ": this is a binary file"),

@@ -1,27 +1,30 @@
-"""Fetch a file, and keep it only if it is whole."""
+"""Fetch a file, and keep it only if it is whole.
 
-import base64
-import email.utils
-import gzip
+urllib carries it, since it also speaks FTP, heeds the proxy variables and logs no address. tenacity
+repeats a whole attempt, so that a transfer which breaks off is tried again too.
+"""
+
 import hashlib
 import http.client
 import re
 import shutil
 import sys
-import time
 import urllib.error
 import urllib.request
-import zlib
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 from urllib.parse import unquote_to_bytes, urlsplit
 
+import tenacity
+import urllib3
 from tqdm import tqdm
 
 from mealign.errors import MealignError
 from mealign.io.addresses import MALFORMED, is_url, shown, whole
 from mealign.io.output import replacing
+from mealign.io.text import unpacked
 from mealign.version import __version__
 
 _NOT_VALID = (
@@ -60,25 +63,40 @@ def fetch(
 ) -> Digests:
     """Copy a URL or a local file to `target`, unless `accept` raises."""
     source = whole(source)
-    attempt = 1
+    transfer = _download if is_url(source) else _copy
+    attempts = _attempts(patience if is_url(source) else Patience(attempts=1))
     with replacing(target) as partial:
-        while True:
-            try:
-                (_download if is_url(source) else _copy)(source, partial, patience)
-                digests = _digests(partial)
-                break
-            except FetchError as error:
-                if not (error.may_pass and is_url(source)) or attempt >= patience.attempts:
-                    tries = f" ({attempt} attempts)" if attempt > 1 else ""
-                    message = f"could not get {shown(source)}: {error}{tries}"
-                    raise FetchError(message, False) from None
-                asked = min(error.retry_after, patience.longest_wait)
-                wait = max(patience.pause * 2 ** (attempt - 1), asked)
-                print(f"attempt {attempt} failed, again in {wait:.0f} s: {error}", file=sys.stderr)
-                time.sleep(wait)
-                attempt += 1
+        try:
+            for attempt in attempts:
+                with attempt:
+                    transfer(source, partial, patience)
+                    digests = _digests(partial)
+        except FetchError as error:
+            count = attempts.statistics["attempt_number"]
+            tries = f" ({count} attempts)" if count > 1 else ""
+            raise FetchError(f"could not get {shown(source)}: {error}{tries}", False) from None
         accept(partial, digests)
     return digests
+
+
+def _attempts(patience: Patience) -> tenacity.Retrying:
+    doubling = tenacity.wait_exponential(patience.pause)
+
+    def wait(state: Any) -> float:
+        asked = min(state.outcome.exception().retry_after, patience.longest_wait)
+        return max(doubling(state), asked)
+
+    def tell(state: Any) -> None:
+        failed = f"attempt {state.attempt_number} failed, again in {state.upcoming_sleep:.0f} s"
+        print(f"{failed}: {state.outcome.exception()}", file=sys.stderr)
+
+    return tenacity.Retrying(
+        retry=tenacity.retry_if_exception(lambda e: isinstance(e, FetchError) and e.may_pass),
+        stop=tenacity.stop_after_attempt(patience.attempts),
+        wait=wait,
+        before_sleep=tell,
+        reraise=True,
+    )
 
 
 def _copy(source: str, target: Path, patience: Patience) -> None:
@@ -96,8 +114,9 @@ def _request(url: str) -> urllib.request.Request:
     if not user_info or parts.scheme not in ("http", "https"):
         return urllib.request.Request(url, headers=headers)
     request = urllib.request.Request(parts._replace(netloc=host).geturl(), headers=headers)
-    login = unquote_to_bytes(f"{parts.username}:{parts.password or ''}")
-    request.add_unredirected_header("Authorization", f"Basic {base64.b64encode(login).decode()}")
+    login = unquote_to_bytes(f"{parts.username}:{parts.password or ''}").decode("latin-1")
+    basic = urllib3.make_headers(basic_auth=login)["authorization"]
+    request.add_unredirected_header("Authorization", basic)
     return request
 
 
@@ -143,23 +162,17 @@ def _download(url: str, target: Path, patience: Patience) -> None:
 
 def _seconds(retry_after: str) -> float:
     """The header is a number of seconds or a date. Anything else asks for no wait."""
-    if retry_after.strip().isdecimal():
-        return float(retry_after)
-    date = email.utils.parsedate_tz(retry_after)
     try:
-        return email.utils.mktime_tz(date) - time.time() if date else 0.0
-    except (OverflowError, ValueError):
+        return urllib3.Retry().parse_retry_after(retry_after)
+    except (urllib3.exceptions.InvalidHeader, OverflowError, ValueError):
         return 0.0
 
 
 def _digests(path: Path) -> Digests:
     with path.open("rb") as file:
         archive = hashlib.file_digest(file, "sha256").hexdigest()
-        file.seek(0)
-        if file.read(2) != b"\x1f\x8b":
-            return Digests(archive, archive)
     try:
-        with gzip.open(path) as content:
+        with unpacked(path) as content:
             return Digests(archive, hashlib.file_digest(content, "sha256").hexdigest())
-    except (EOFError, gzip.BadGzipFile, zlib.error) as error:
-        raise FetchError(f"its gzip data is cut short or damaged ({error})", True) from None
+    except Exception as error:  # each decompressor has a class of its own
+        raise FetchError(f"its compressed data is cut short or damaged ({error})", True) from None

@@ -1,26 +1,16 @@
 """Write a file whole or not at all; and several files, all or none."""
 
-import bz2
-import gzip
 import io
-import lzma
 import os
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
-from typing import Any, TextIO
+from typing import TextIO
 
 from mealign.errors import MealignError
-from mealign.io.text import PathLike
-
-_PACKERS: dict[str, Any] = {
-    ".gz": lambda raw: gzip.GzipFile("", "wb", 4, raw, mtime=0),  # no date: equal text is equal
-    ".bz2": lambda raw: bz2.open(raw, "wb"),  # noqa: SIM115
-    ".xz": lambda raw: lzma.open(raw, "wb", preset=1),  # noqa: SIM115
-}
-
+from mealign.io.text import COMPRESSIONS, PathLike
 
 # Within `together`: each finished temporary file, and the path that it is to become.
 _waiting: ContextVar[list[tuple[Path, Path]] | None] = ContextVar("waiting", default=None)
@@ -72,11 +62,15 @@ def replacing(path: PathLike) -> Iterator[Path]:
 
 @contextmanager
 def writing(path: PathLike) -> Iterator[TextIO]:
-    """UTF-8 text into `path`. It is compressed if its name ends in .gz, .bz2 or .xz."""
-    with replacing(path) as partial, partial.open("wb") as raw:
-        pack = _PACKERS.get(Path(path).suffix.lower())
-        stream = pack(raw) if pack else raw
-        with io.TextIOWrapper(stream, "utf-8", newline="\n") as text:
+    """UTF-8 text into `path`. It is compressed if its name ends in one of `COMPRESSIONS`."""
+    from xopen import xopen  # it takes a while to import
+
+    ending = Path(path).suffix.lower().removeprefix(".")
+    compression = ending if ending in COMPRESSIONS else None
+    with replacing(path) as partial, partial.open("wb") as file:
+        packed = xopen(file, "wb", compresslevel=3, threads=0, format=compression)
+        # A file's name may be quoted, and need not be valid in any encoding.
+        with io.TextIOWrapper(packed, "utf-8", "backslashreplace", newline="\n") as text:
             yield text
 
 

@@ -1,17 +1,15 @@
 """Read text as it comes: any common encoding and line ending, compressed or not."""
 
-import bz2
 import codecs
-import gzip
 import io
-import lzma
 import os
 import re
 import sys
-import zlib
 from collections.abc import Iterator
-from contextlib import ExitStack
+from contextlib import contextmanager
 from typing import Any
+
+import webencodings
 
 from mealign.alphabet import MAX_LENGTH
 from mealign.errors import MealignError, TooLargeError
@@ -19,26 +17,18 @@ from mealign.errors import MealignError, TooLargeError
 PathLike = str | os.PathLike[str]
 STANDARD_INPUT = "-"
 LONGEST_LINE = 16 * MAX_LENGTH  # characters; room for the longest sequence and its gaps
+COMPRESSIONS = ("gz", "bz2", "xz", "zst")  # as files' names end
 
-_PACKINGS: dict[str, tuple[re.Pattern[bytes], Any]] = {
-    "gzip": (re.compile(rb"\x1f\x8b"), gzip.open),
-    "bzip2": (re.compile(rb"BZh[1-9](1AY&SY|\x17rE8P)"), bz2.open),
-    "xz": (re.compile(rb"\xfd7zXZ"), lzma.open),
-}
-
-_NOT_TEXT = {
+_REFUSED = {
     b"PK\x03\x04": "a Word, Excel or zip file; save or unpack it as plain text",
     b"\xd0\xcf\x11\xe0": "a Word or Excel file; save it as plain text",
     b"{\\rtf": "a Word or rich-text (RTF) file; save it as plain text",
     b"%PDF": "a PDF file, not plain text",
-    b"\x28\xb5\x2f\xfd": "compressed with zstd; unpack it, or use gzip",
+    codecs.BOM_UTF32_LE: "UTF-32 text; save it as UTF-8",
+    codecs.BOM_UTF32_BE: "UTF-32 text; save it as UTF-8",
 }
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+# Without its mark, UTF-16 shows by the zero beside each ASCII character.
+_UNMARKED = {"utf-16le": rb"([^\0]\0){2}", "utf-16be": rb"(\0[^\0]){2}"}
 
 
 class WrongKindOfFile(MealignError):
@@ -56,24 +46,33 @@ def unpacked_name(path: PathLike) -> str:
     >>> unpacked_name("seed.sto.xz")
     'seed.sto'
     """
-    return re.sub(r"(?i)\.(gz|bz2|xz)$", "", os.fspath(path))
+    return re.sub(rf"(?i)\.({'|'.join(COMPRESSIONS)})$", "", os.fspath(path))
+
+
+@contextmanager
+def unpacked(path: PathLike) -> Iterator[Any]:
+    """A file's bytes, decompressed. `-` is standard input."""
+    from xopen import xopen  # it takes a while to import
+
+    if path == STANDARD_INPUT:
+        yield xopen(sys.stdin.buffer, "rb", threads=0)
+        return
+    # xopen would go by a name's ending, but a browser may unpack a file and keep its name.
+    with (
+        open(path, "rb") as file,
+        open(file.fileno(), "rb", closefd=False) as nameless,
+        xopen(nameless, "rb", threads=0) as content,
+    ):
+        yield content
 
 
 def read_lines(path: PathLike) -> Iterator[str]:
     """Stream a file's lines, without their endings. `-` is standard input."""
-    count, packing = 0, ""
+    count = 0
     try:
-        with ExitStack() as stack:
-            raw = (
-                sys.stdin.buffer
-                if path == STANDARD_INPUT
-                else stack.enter_context(open(path, "rb"))
-            )
-            head, stream = _peek(raw)
-            while inner := _packing(head):
-                packing = inner
-                head, stream = _peek(_PACKINGS[packing][1](stream))
-            text = io.TextIOWrapper(stream, _encoding(head, path), "mealign-legacy")
+        with unpacked(path) as content:
+            encoding = _encoding(content.peek(256)[:256], path)
+            text = io.TextIOWrapper(content, encoding, "mealign-legacy")
             while line := text.readline(LONGEST_LINE + 1):
                 count += 1
                 if len(line) > LONGEST_LINE:
@@ -82,35 +81,29 @@ def read_lines(path: PathLike) -> Iterator[str]:
                         f"characters, and a sequence may have at most {MAX_LENGTH:,} residues"
                     )
                 yield line.rstrip("\n\x1a").lstrip("\ufeff")
+    except (MealignError, MemoryError):
+        raise
     except EOFError:
         raise MealignError(
-            f"{label(path)}: the {packing} data is cut short after line {count}"
+            f"{label(path)}: the compressed data is cut short after line {count}"
         ) from None
     except UnicodeError as error:
         raise MealignError(f"{label(path)}: cannot decode it after line {count}: {error}") from None
-    except (OSError, zlib.error, lzma.LZMAError) as error:
+    except Exception as error:  # each of xopen's decompressors has a class of its own
         cause = getattr(error, "strerror", None)  # only the system's own errors have one
-        cause = cause or f"the {packing} data is damaged after line {count} ({error})"
+        cause = cause or f"the compressed data is damaged after line {count} ({error})"
         raise MealignError(f"{label(path)}: {cause}") from None
 
 
-def _packing(head: bytes) -> str | None:
-    return next((name for name, (magic, _) in _PACKINGS.items() if magic.match(head)), None)
-
-
 def _encoding(head: bytes, path: PathLike) -> str:
-    for magic, kind in _NOT_TEXT.items():
+    for magic, kind in _REFUSED.items():
         if head.startswith(magic):
             raise WrongKindOfFile(f"{label(path)}: this is {kind}")
-    for mark, encoding in _MARKS:
-        if head.startswith(mark):
-            return encoding
-    if b"\0" not in head:
-        return "utf-8"
-    even, odd = head[0::2].count(0), head[1::2].count(0)
-    if max(even, odd) > len(head) / 3 and min(even, odd) < len(head) / 16:
-        return "utf-16-be" if even > odd else "utf-16-le"
-    raise WrongKindOfFile(f"{label(path)}: this is a binary file, not plain text")
+    unmarked = next((name for name, start in _UNMARKED.items() if re.match(start, head)), "utf-8")
+    text, encoding = webencodings.decode(head, unmarked)
+    if "\0" in text:
+        raise WrongKindOfFile(f"{label(path)}: this is a binary file, not plain text")
+    return str(encoding.name)
 
 
 def _as_legacy(error: UnicodeError) -> tuple[str, int]:
@@ -122,24 +115,3 @@ def _as_legacy(error: UnicodeError) -> tuple[str, int]:
 
 
 codecs.register_error("mealign-legacy", _as_legacy)
-
-
-class _Rejoined(io.RawIOBase):
-    """A stream with its first bytes put back, since a pipe cannot be rewound."""
-
-    def __init__(self, head: bytes, rest: Any) -> None:
-        self._head, self._rest = head, rest
-
-    def readable(self) -> bool:
-        return True
-
-    def readinto(self, buffer: Any) -> int:
-        data, self._head = self._head[: len(buffer)], self._head[len(buffer) :]
-        data = data or self._rest.read1(len(buffer))
-        buffer[: len(data)] = data
-        return len(data)
-
-
-def _peek(stream: Any) -> tuple[bytes, Any]:
-    head = stream.read(256)
-    return head, io.BufferedReader(_Rejoined(head, stream), 2**16)

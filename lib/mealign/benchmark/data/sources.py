@@ -46,7 +46,7 @@ def fetch_rfam(
                 f"{' or '.join(sorted(expected))} was expected. If you trust the file, accept "
                 f"it with --config rfam_sha256={digests.archive}"
             )
-        if digests.archive == digests.content:  # not gzip, which checks itself
+        if digests.archive == digests.content:  # compressed data has checked itself
             deque(parse_entries(read_lines(path), shown(where)), 0)
 
     digests = _fetch("rfam", where, target, patience, accept)
