@@ -8,7 +8,9 @@ from mealign.workflow.config import load_config
 
 min_version("9.0")
 
-HOME = Path(str(workflow.current_basedir))
+ROOT = Path(str(workflow.current_basedir))
+# Where config.yaml and resources/ are. A laid-out folder names itself; see workflow/folder.smk.
+HOME = Path(str(globals().get("MEALIGN_FOLDER", ROOT)))
 IS_MODULE = workflow.modifier is not workflow.modifier_stack[0]
 
 try:

@@ -11,7 +11,6 @@ from mealign.model.log_odds import RandomModel, log_odds
 from mealign.model.machine import Machine
 from mealign.model.mechanisms import editor, mutator
 from mealign.model.profile import Profile
-from mealign.moved import keep_old_names
 from mealign.msa.adding.aligner import add
 from mealign.msa.aligner import msa
 from mealign.msa.members import Insertion, Member
@@ -19,8 +18,6 @@ from mealign.msa.merging import merge
 from mealign.msa.result import MultipleAlignment
 from mealign.multiway.aligner import MultiwayAlignment, align_multiway
 from mealign.version import __version__
-
-keep_old_names()
 
 __all__ = [
     "Alignment",

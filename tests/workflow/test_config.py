@@ -7,7 +7,6 @@ from mealign import MealignError
 from mealign.workflow.config import load_config
 from mealign.workflow.fingerprint import dependencies
 from mealign.workflow.recipes import Recipes
-from mealign.workflow.template import PARTS
 
 
 @pytest.fixture
@@ -145,11 +144,10 @@ def test_a_scripts_code_is_what_it_imports(home):
     assert "theme.py" not in sample | score
 
 
-def test_environment_yml_and_the_wheel_follow_pyproject(home):
+def test_environment_yml_follows_pyproject(home):
     settings = tomllib.loads((home / "pyproject.toml").read_text())
     project, conda = settings["project"], yaml.safe_load((home / "environment.yml").read_text())
     wanted = project["dependencies"] + project["optional-dependencies"]["workflow"]
     assert sorted(conda["dependencies"]) == sorted(
         [f"python{project['requires-python']}", "pip", *wanted]
     )
-    assert tuple(settings["tool"]["hatch"]["build"]["targets"]["wheel"]["force-include"]) == PARTS

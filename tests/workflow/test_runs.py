@@ -6,7 +6,6 @@ import re
 import shutil
 import signal
 import subprocess
-import sys
 import time
 
 import pandas as pd
@@ -18,37 +17,10 @@ from mealign.benchmark.families.conditions import growing_sets
 from mealign.cli.main import main
 from mealign.io.tables import read_table
 from mealign.report.catalogue import figures_for
-from mealign.workflow.template import lay_out
 from server import serving
+from workflow.running import SMALL, SNAKEMAKE, contents, project, snakemake
 
 pytestmark = pytest.mark.workflow
-
-SMALL = {
-    "datasets": ["demo"],
-    "models": ["conditional"],
-    "gammas": {"power": [1], "threshold": [0.5, 0.75], "probcons": [], "log_odds": []},
-}
-SNAKEMAKE = [sys.executable, "-m", "snakemake"]
-
-
-def snakemake(folder, *arguments, cores=2, succeeds=True, **variables):
-    done = subprocess.run(
-        [*SNAKEMAKE, "--cores", str(cores), *map(str, arguments)],
-        cwd=folder,
-        env=os.environ | variables,
-        capture_output=True,
-        text=True,
-    )
-    assert (done.returncode == 0) == succeeds, done.stderr[-3000:]
-    assert "Traceback" not in done.stderr
-    return done.stdout + done.stderr
-
-
-def project(folder, **config):
-    lay_out(folder)
-    if config:
-        (folder / "config.yaml").write_text(yaml.safe_dump(config))
-    return folder
 
 
 def tables(folder, name="demo"):
@@ -67,6 +39,15 @@ def planned(folder, *arguments, **variables):
     return sorted(
         re.findall(r"rule (\w+):", snakemake(folder, "--dry-run", *arguments, **variables))
     )
+
+
+def installed_copy(home, folder):
+    """Another mealign, for the PYTHONPATH that this gives. Its files keep their dates."""
+    for name in ("lib", "workflow"):
+        shutil.copytree(home / name, folder / name)
+    for name in ("Snakefile", "environment.yml"):
+        shutil.copy(home / name, folder)
+    return str(folder / "lib")
 
 
 @pytest.fixture(scope="module")
@@ -143,10 +124,12 @@ def test_the_report_in_a_browser(small, has_scripts):
 
 
 def test_as_a_module_of_a_host_with_its_own_config(small, tmp_path):
-    (tmp_path / "config.yaml").write_text(yaml.safe_dump({"samples": ["a"], "mealign": SMALL}))
+    project(tmp_path / "mealign", **SMALL | {"seed": 2})
+    host = {"samples": ["a"], "mealign": {"seed": 1}}
+    (tmp_path / "config.yaml").write_text(yaml.safe_dump(host))
     (tmp_path / "Snakefile").write_text(
         'configfile: "config.yaml"\n'
-        f"module mealign:\n    snakefile: {str(small / 'Snakefile')!r}\n"
+        'module mealign:\n    snakefile: "mealign/Snakefile"\n'
         '    config: config["mealign"]\n'
         "use rule * from mealign as mealign_*\n"
     )
@@ -195,21 +178,52 @@ def test_the_same_tables_on_one_core_in_three_shards_and_after_a_kill(small, tmp
 def test_editing_a_grid_reruns_that_scheme_and_what_follows(small):
     assert planned(small) == []
     rules = planned(small, "--config", "gammas={threshold: [0.25]}")
-    assert rules == ["aggregate", "all", "diagnose", "figures_demo", "jackknife", "page", "score"]
+    assert rules == [
+        "aggregate",
+        "default",
+        "diagnose",
+        "figures_demo",
+        "jackknife",
+        "page",
+        "score",
+    ]
 
 
 def test_editing_the_library_reruns_what_depends_on_it(small, home, tmp_path):
-    shutil.copytree(home / "lib", tmp_path / "lib")
+    library = installed_copy(home, tmp_path)
 
     def after_editing(module, *arguments):
         with (tmp_path / "lib/mealign" / module).open("a") as file:
             file.write("# edited\n")
-        return planned(small, *arguments, PYTHONPATH=str(tmp_path / "lib"))
+        return planned(small, *arguments, PYTHONPATH=library)
 
-    assert after_editing("report/theme.py") == ["all", "figures_demo", "page"]
+    assert after_editing("report/theme.py") == ["default", "figures_demo", "page"]
     assert "score" in after_editing("msa/mea.py", "--config", "gammas={threshold: [0.25]}")
     rules = after_editing("benchmark/methods/decoding_jobs.py")
     assert (rules.count("score"), "sample" in rules) == (3, False)
+
+
+def test_a_new_installation_skips_no_job_and_downloads_nothing_again(home, tmp_path):
+    """Its scripts are newer than every result. If `compile` reran, it would hide `align_core`."""
+    seed = b"".join(path.read_bytes() for path in sorted((home / "resources/families").iterdir()))
+    folder = tmp_path / "folder"
+    library = installed_copy(home, tmp_path)
+    with serving(gzip.compress(seed), "ok") as (url, requests):
+        reads = str(home / "resources/examples/trnas.fa")
+        project(folder, rfam_source=f"{url}/seed.gz", sample={"pairs": 20}, align=reads)
+        targets = ("results/rfam/pairs.tsv", "results/align/work/core.pickle")
+        snakemake(folder, *targets, no_proxy="127.0.0.1")
+        for script in tmp_path.glob("workflow/scripts/*.py"):
+            script.touch()
+        rules = planned(folder, *targets, PYTHONPATH=library)
+        assert rules == ["align_core", "download_rfam", "sample"]
+        snakemake(folder, targets[0], no_proxy="127.0.0.1", PYTHONPATH=library)
+        assert len(requests) == 1
+        saved = contents(folder / "resources/downloads")
+        other = ("--config", f"rfam_sha256={'a' * 64}")
+        output = snakemake(folder, targets[0], *other, succeeds=False, no_proxy="127.0.0.1")
+    assert "wrong checksum" in output
+    assert contents(folder / "resources/downloads") == saved
 
 
 def test_a_bad_config_stops_before_any_job(tmp_path):
@@ -248,10 +262,11 @@ def test_own_data_own_machine_and_other_aligners(families, home, tmp_path):
     shutil.copy(
         home / "lib/mealign/model/builtin/microsatellite.yaml", tmp_path / "my machine.yaml"
     )
+    stored = home / "tests/release/models/structure.yaml"
     config = {
         "datasets": ["my-set"],
         "own_datasets": {"my-set": {"source": "my data"}},
-        "models": ["conditional", "my machine.yaml", "rna-structure"],
+        "models": ["conditional", "my machine.yaml", "rna-structure", str(stored)],
         "aligners": ["biopython", "broken"],
         "own_aligners": {"broken": "false {input}"},
     }
@@ -271,6 +286,7 @@ def test_own_data_own_machine_and_other_aligners(families, home, tmp_path):
         "conditional",
         "my_machine",
         "rna-structure",
+        "structure",
         "biopython",
         "broken",
     ]

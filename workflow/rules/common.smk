@@ -7,7 +7,7 @@ from mealign.workflow.recipes import TRAINING_SETS, Recipes
 from mealign.workflow.resources import Load, Need
 
 recipes = Recipes(config, HOME)
-ENVIRONMENT = str(HOME / "environment.yml")
+ENVIRONMENT = str(ROOT / "environment.yml")
 SHARDS = range(1, config["shards"] + 1)
 ALIGNS = bool(config["align"]) and "align" not in recipes.names  # a user's data set keeps the name
 BOOTSTRAP = {"seed": config["seed"], "replicates": config["bootstrap"]}
@@ -23,7 +23,12 @@ wildcard_constraints:
 
 
 def code(script):
-    return fingerprint(HOME / "workflow" / "scripts" / f"{script}.py")
+    return fingerprint(ROOT / "workflow" / "scripts" / f"{script}.py")
+
+
+def kept_download(source):
+    """The outputs, which Snakemake is not to delete before a rerun; see `is_saved`."""
+    return {name: update(path) for name, path in recipes.fetched(source).items()}
 
 
 def alignment_target(wildcards):

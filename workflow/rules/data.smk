@@ -8,7 +8,7 @@ rule download_rfam:
     input:
         recipes.local_origin("rfam"),
     output:
-        **recipes.fetched("rfam"),
+        **kept_download("rfam"),
     log:
         "logs/download_rfam.log",
     localrule: True
@@ -31,7 +31,7 @@ rule download_study:
     input:
         recipes.local_origin("study"),
     output:
-        **recipes.fetched("study"),
+        **kept_download("study"),
     log:
         "logs/download_study.log",
     localrule: True
@@ -52,7 +52,7 @@ rule download_crw:
     input:
         recipes.local_origin("crw"),
     output:
-        **recipes.fetched("crw"),
+        **kept_download("crw"),
     log:
         "logs/download_crw.log",
     localrule: True
@@ -74,7 +74,7 @@ rule download_coding:
     input:
         recipes.local_origin("coding"),
     output:
-        **recipes.fetched("coding"),
+        **kept_download("coding"),
     log:
         "logs/download_coding.log",
     localrule: True

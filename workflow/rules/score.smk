@@ -5,7 +5,8 @@ from mealign.workflow.resources import for_aligner, for_decoding, for_fit
 SEARCHED = "|".join(name for name in FITTERS if name not in NORMALISATIONS)
 
 
-# It has no `code`: when a job with only ancient outputs reruns, Snakemake skips all that follow it.
+# It must not rerun: when a job with only ancient outputs does, Snakemake skips all that follow it.
+# So it has no `code`, and no script, which each installation would make newer than its output.
 rule compile:
     output:
         touch("results/kernels.done"),
@@ -18,8 +19,10 @@ rule compile:
     resources:
         mem_mb=scaled(2400),
         runtime=scaled(15),
-    script:
-        "../scripts/compile.py"
+    params:
+        python=Path(sys.executable),  # Snakemake does not track a path
+    shell:
+        "{params.python:q} -P -m mealign compile --threads {threads} 2>&1 | tee {log:q}"
 
 
 rule fit:

@@ -10,7 +10,6 @@ with job(snakemake) as rule:
         rule.input.aligners,
         dict(zip(rule.params.models, rule.input.models, strict=True)),
         Bootstrap(**rule.params.bootstrap),
-        with_contest=True,
     )
     for name, table in tables.items():
         write_table(rule.output[name], table)

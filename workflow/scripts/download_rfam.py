@@ -2,13 +2,12 @@ from pathlib import Path
 
 from mealign.benchmark.data.sources import fetch_rfam
 from mealign.workflow.job import job
+from mealign.workflow.saved import is_saved
 
 with job(snakemake) as rule:
-    fetch_rfam(
-        Path(rule.output.data),
-        Path(rule.output.record),
-        rule.params.patience,
-        rule.params.release,
-        rule.input[0] if rule.input else rule.params.source,
-        rule.params.sha256,
-    )
+    given = rule.params
+    data = Path(rule.output.data)
+    record = Path(rule.output.record)
+    source = rule.input[0] if rule.input else given.source
+    if rule.input or not is_saved(data, record, given.sha256):
+        fetch_rfam(data, record, given.patience, given.release, source, given.sha256)

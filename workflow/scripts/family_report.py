@@ -19,5 +19,4 @@ with job(snakemake) as rule:
     folder = Path(rule.output.page).parent
     draw(folder)
     further_jobs.draw(folder)
-    page = render(folder, rule.params.sources, rule.params.settings, with_further_jobs=True)
-    write_text(rule.output.page, page)
+    write_text(rule.output.page, render(folder, rule.params.sources, rule.params.settings))

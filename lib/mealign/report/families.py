@@ -43,12 +43,7 @@ def draw(folder: Path) -> None:
         theme.save(getattr(plot_families, name)(summary), *paths)
 
 
-def render(
-    folder: Path,
-    sources: Mapping[str, str],
-    config: Mapping[str, Any],
-    with_further_jobs: bool = False,
-) -> str:
+def render(folder: Path, sources: Mapping[str, str], config: Mapping[str, Any]) -> str:
     """`sources` has each model's built-in name or file."""
     sets, scores, summary = (read_table(folder / f"{n}.tsv") for n in ("sets", "scores", "summary"))
     about, models = (
@@ -76,9 +71,8 @@ def render(
         Section(
             "confidence", "Can the confidence and the structure be trusted?", [*_trust(overall)], []
         ),
+        *further_jobs.sections(folder),
     ]
-    if with_further_jobs:
-        sections += further_jobs.sections(folder)
     warnings = [
         w for n, model in models.items() for w in familiarity(n, model, set(sets["family"]))
     ]

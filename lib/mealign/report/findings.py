@@ -42,7 +42,8 @@ def who_wins(results: Results) -> Iterator[str]:
         introduced.add(model)
         return model + line
 
-    mea, contests = results.mea(), results.contest[results.contest["subset"] == "all"]
+    mea = results.mea()
+    contests = results["contest"].query("subset == 'all'")
     yield (
         f"Under one model, {verdict(mea)}: the difference in mean F1 is {spell_gain(mea)}. That is "
         f"{mea['f1']:.4f} against {results.viterbi()['f1']:.4f} on {mea['n']:,} test pairs, under "

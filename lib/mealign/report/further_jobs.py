@@ -40,6 +40,7 @@ def draw(folder: Path) -> None:
     first = adding["method"].iloc[0] if len(adding) else ""
     figures = {
         "conditions": plot_conditions.conditions(conditions),
+        "scaling": plot_conditions.scaling(read_table(folder / "scaling.tsv")),
         "adding": _panels(
             adding[adding["method"] != first],
             "subset",
@@ -47,8 +48,6 @@ def draw(folder: Path) -> None:
             f"F1 of {first}, less the method's",
         ),
     }
-    if (folder / "scaling.tsv").exists():  # a folder laid out by version 0.3 has none
-        figures["scaling"] = plot_conditions.scaling(read_table(folder / "scaling.tsv"))
     for name, figure in figures.items():
         theme.save(figure, *(folder / "figures" / f"{name}.{form}" for form in ("png", "svg")))
 
@@ -60,7 +59,8 @@ def sections(folder: Path) -> Iterator[Section]:
 
     table, question = read_table(folder / "conditions.tsv"), "How does each kind of input come out?"
     yield section("conditions", question, _best_and_worst(table), _conditions_table(table))
-    if (folder / "scaling.tsv").exists() and len(table := read_table(folder / "scaling.tsv")):
+    table = read_table(folder / "scaling.tsv")
+    if len(table):
         yield section("scaling", "And as the rows grow?", _largest(table), _scaling_table(table))
     table, question = read_table(folder / "adding.tsv"), "How well are rows added to an alignment?"
     if len(table):

@@ -26,7 +26,7 @@ def _contest_label(row: Any) -> str:
 
 
 def contest(results: Results) -> Figure:
-    table = results.contest
+    table = results["contest"]
     subsets = list(table["subset"].unique())
     labels = [_contest_label(row) for row in table[table["subset"] == "all"].itertuples()]
     count = len(results.models)

@@ -9,9 +9,7 @@ import pandas as pd
 
 from mealign.benchmark.analysis.calibration import chosen_settings
 from mealign.benchmark.analysis.close_ups import Case, pick_cases
-from mealign.benchmark.analysis.contest import BEST, contest
-from mealign.benchmark.analysis.gains import Breakdown
-from mealign.benchmark.analysis.intervals import Bootstrap
+from mealign.benchmark.analysis.contest import BEST
 from mealign.benchmark.analysis.setting_means import BASELINE
 from mealign.benchmark.data.pairs import read_pairs
 from mealign.decoding import SCHEMES, Setting
@@ -44,18 +42,11 @@ class Results:
             self._models[name] = load_model(self.folder / "models" / f"{name}.yaml")
         return self._models[name]
 
-    @cached_property
-    def contest(self) -> pd.DataFrame:
-        """A folder laid out by version 0.1 writes no such table, so there it is worked out here."""
-        if (self.folder / "contest.tsv").exists():
-            return self["contest"]
-        parts = Breakdown(self["pairs"], self["scores"], self["chosen"], Bootstrap())
-        return contest(parts, self["summary"], {name: self.model(name) for name in self.models})
-
     @property
     def best(self) -> pd.Series:
         """The contest of the best model for each decoder, on all test pairs."""
-        return self.contest[self.contest["contest"] == BEST].iloc[0]
+        contests = self["contest"]
+        return contests[contests["contest"] == BEST].iloc[0]
 
     @cached_property
     def cases(self) -> list[Case]:

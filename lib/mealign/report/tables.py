@@ -17,7 +17,7 @@ MOST_PAIRS = 20_000  # in the page's own table
 def result_tables(results: Results) -> Iterator[Table]:
     if "published" in results.optional:
         yield _published(results["published"])
-    yield _contest(results.contest)
+    yield _contest(results["contest"])
     if "frame_breaks" in results.tested:
         yield _frame_breaks(results)
     yield from _comparisons(results)

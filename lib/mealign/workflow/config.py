@@ -2,6 +2,7 @@
 
 import os
 import re
+import shlex
 import sys
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -15,6 +16,8 @@ from mealign.errors import MealignError
 from mealign.io.addresses import MALFORMED, concealed, is_url, shown, shown_config, whole
 from mealign.io.documents import at_line, read_yaml
 from mealign.loading import built_in_names, load_model, require_tools
+from mealign.workflow.folder import needs_upgrade
+from mealign.workflow.installed import ROOT
 from mealign.workflow.schema import completed, first_fault, merged
 from mealign.workflow.sharded import settings_for
 
@@ -32,9 +35,12 @@ def load_config(home: Path, overrides: Mapping[str, Any], is_module: bool = Fals
     Where the workflow is a module, the working folder's is its host's, and is not read.
     The secrets of the sources' addresses are concealed, in the result and in `sys.argv`.
     """
+    if needs_upgrade(home):
+        command = f"mealign init --upgrade {shlex.quote(str(home))}"
+        raise MealignError(f"this folder holds the rules of an older version; run: {command}")
     is_own = os.path.exists("config.yaml") and not is_module
     path = Path("config.yaml") if is_own else home / "config.yaml"
-    schema = read_yaml(home / "workflow" / "schemas" / "config.schema.yaml")
+    schema = read_yaml(ROOT / "workflow" / "schemas" / "config.schema.yaml")
     written = (read_yaml(path) if path.exists() else None) or {}
     if not isinstance(written, dict):
         raise MealignError(f"{path}: expected keys with values, such as 'seed: 1'")
@@ -63,7 +69,7 @@ def aligner_commands(config: Config) -> dict[str, str]:
 def _conceal_sources(config: Config) -> None:
     """Snakemake stores the params that rules take from the config, and logs its command line."""
     for key in _SOURCE_KEYS:
-        if source := config.get(key):
+        if source := config[key]:
             config[key] = concealed(source)
             sys.argv[:] = [word.replace(whole(source), shown(source)) for word in sys.argv]
 
@@ -124,10 +130,11 @@ def _setting_faults(config: Config) -> Iterator[Fault]:
 
 def _dataset_faults(config: Config) -> Iterator[Fault]:
     own = config["own_datasets"]
-    later = [name for name in HELD_OUT if f"{name}_source" in config]
-    later += ["align"] if config.get("align") else []
+    known = [*BUILT_IN_DATASETS, "families", *HELD_OUT, *own]
+    if config["align"]:
+        known.append("align")
     for name in config["datasets"]:
-        if name not in (known := [*BUILT_IN_DATASETS, "families", *later, *own]):
+        if name not in known:
             yield ["datasets"], f"{name!r} is not one of {', '.join(known)}"
     samples = [(["sample"], config["sample"])]
     for name, dataset in own.items():
@@ -145,15 +152,15 @@ def _dataset_faults(config: Config) -> Iterator[Fault]:
         for low, high in (("min_length", "max_length"), ("min_identity", "max_identity")):
             if sample[high] is not None and sample[low] > sample[high]:
                 yield [*keys, low], f"{sample[low]} is above {high}, which is {sample[high]}"
-    for source in [config["families"]["source"]] if "families" in config else ():
-        if source != "rfam" and not os.path.exists(os.path.expanduser(source)):
-            cause = f"{_quoted(source)} is not rfam, or an existing file or folder"
-            yield ["families", "source"], cause
-        sizes = [own["size"] for own in config["families"]["sets"]]
-        if len(set(sizes)) < len(sizes):
-            yield ["families", "sets"], "a size is listed twice"
+    source = config["families"]["source"]
+    if source != "rfam" and not os.path.exists(os.path.expanduser(source)):
+        cause = f"{_quoted(source)} is not rfam, or an existing file or folder"
+        yield ["families", "source"], cause
+    sizes = [request["size"] for request in config["families"]["sets"]]
+    if len(set(sizes)) < len(sizes):
+        yield ["families", "sets"], "a size is listed twice"
     for key in _SOURCE_KEYS:
-        source = config.get(key)
+        source = config[key]
         if source == MALFORMED:
             yield [key], "the URL is malformed; percent-encode any '/', '?' or '#' in a password"
         if source and not is_url(source) and not os.path.isfile(os.path.expanduser(source)):
@@ -161,7 +168,7 @@ def _dataset_faults(config: Config) -> Iterator[Fault]:
 
 
 def _align_faults(config: Config) -> Iterator[Fault]:
-    if source := config.get("align"):
+    if source := config["align"]:
         if not os.path.isfile(os.path.expanduser(source)):
             yield ["align"], f"{source!r} is not an existing file"
         try:
@@ -176,9 +183,7 @@ def _model_faults(config: Config) -> Iterator[Fault]:
     known = [*FITTERS, *built_in_names()]
     listed = [(["models"], source) for source in config["models"]]
     listed.append((["rfam_all", "model"], config["rfam_all"]["model"]))
-    listed += [
-        (["families", "models"], own) for own in config.get("families", {}).get("models", ())
-    ]
+    listed += [(["families", "models"], source) for source in config["families"]["models"]]
     for keys, source in listed:
         if source in FITTERS and keys[0] == "families":
             yield keys, f"{source} is fitted to pairs; give a built-in model or a model file"
@@ -209,7 +214,7 @@ def _taken(config: Config) -> set[str]:
 
 
 def _aligner_faults(config: Config) -> Iterator[Fault]:
-    for name in config.get("families", {}).get("adding", {}).get("aligners", ()):
+    for name in config["families"]["adding"]["aligners"]:
         if program := missing_program(ADDING_PRESETS[name]):
             yield (
                 ["families", "adding", "aligners"],

@@ -33,8 +33,8 @@ class FamilyRuns:
     def further_recipe(self, run: str) -> dict[str, Any]:
         """All that decides the sets with faults, and those that rows are added to."""
         adding = {key: value for key, value in self.config["adding"].items() if key != "aligners"}
-        chosen = {key: self.config[key] for key in ("conditions", "scaling") if key in self.config}
-        if run == DEMO and "scaling" in chosen:
+        chosen = {key: self.config[key] for key in ("conditions", "scaling")}
+        if run == DEMO:
             chosen["scaling"] = _DEMO_ROWS
         return self.recipe(run) | chosen | {"adding": adding}
 

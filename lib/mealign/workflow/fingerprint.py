@@ -1,4 +1,4 @@
-"""A digest of the library code that a script runs. As a parameter, it makes edits rerun a rule."""
+"""A digest of a script and all that it runs. As a parameter, it makes edits rerun a rule."""
 
 from pathlib import Path
 
@@ -9,7 +9,7 @@ _DATA = {"loading.py": "model/builtin/*", "report/layout.py": "report/*.[hcj]*"}
 
 
 def fingerprint(script: Path) -> str:
-    return digest_of(dependencies(script))
+    return digest_of({script, *dependencies(script)})
 
 
 def dependencies(script: Path) -> set[Path]:

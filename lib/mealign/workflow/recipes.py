@@ -61,10 +61,8 @@ class Recipes:
     def __init__(self, config: Config, home: Path) -> None:
         self.config, self.home = config, home
         self.names = ["rfam", "synthetic", "demo", "study", *config["own_datasets"]]
-        # A folder from before the data set has no such key, and a user's own keeps the name.
-        self.held_out = [
-            name for name in HELD_OUT if f"{name}_source" in config and name not in self.names
-        ]
+        # A data set of the user's own keeps its name.
+        self.held_out = [name for name in HELD_OUT if name not in self.names]
         self.names += self.held_out
         self.schemes = [scheme for scheme, gammas in config["gammas"].items() if gammas]
         sources = [*config["models"], config["rfam_all"]["model"]]
@@ -97,9 +95,7 @@ class Recipes:
         if name == "synthetic":
             return {}
         if name in self.held_out:
-            # Folders laid out by version 0.3 look for CRW under its own name.
-            stems = ("tested", name)
-            tested = {f"{s}_{key}": path for key, path in self.fetched(name).items() for s in stems}
+            tested = {f"tested_{key}": path for key, path in self.fetched(name).items()}
             return self.fetched("rfam") | tested
         if source in ("rfam", "study"):
             return self.fetched(source)
@@ -170,10 +166,6 @@ class Recipes:
     def model_file(self, model: str) -> list[str]:
         """The user's file that a model comes from, if any."""
         return [source] if (source := self.model_source(model)) != model else []
-
-    def needs_folds(self, models: list[str]) -> bool:
-        """Folders laid out by version 0.1 ask this. No model needs a job to fold for it."""
-        return False
 
     @property
     def aligners(self) -> dict[str, str]:

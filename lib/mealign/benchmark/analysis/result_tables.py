@@ -20,7 +20,6 @@ def aggregate(
     aligner_files: Sequence[str],
     model_files: Mapping[str, str],
     bootstrap: Bootstrap,
-    with_contest: bool = False,
 ) -> dict[str, pd.DataFrame]:
     """The tables by name. A model that was tuned before it shipped keeps its own MEA setting."""
     pairs = read_table(pairs_file)
@@ -42,10 +41,11 @@ def aggregate(
     parts = Breakdown(pairs, scores, chosen, bootstrap)
     gains = parts.per_pair(next(iter(model_files)))
     failures = runs.loc[runs["failure"] != "", ["model", "pair", "failure"]]
-    tables = {
+    return {
         "scores": scores,
         "summary": summary,
         "chosen": chosen,
+        "contest": contest(parts, summary, models),
         "comparison": parts.comparison(),
         "bands": parts.by("band"),
         "families": parts.by("family"),
@@ -53,6 +53,3 @@ def aggregate(
         "gains": gains[["pair", "band", "f1_viterbi", "f1_mea", "delta_f1"]],
         "failures": failures.sort_values(["model", "pair"]),
     }
-    if with_contest:
-        tables["contest"] = contest(parts, summary, models)
-    return tables

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 from mealign.alignment import Alignment
-from mealign.alphabet import canonical
 from mealign.io.references import Reference
 from mealign.io.tables import read_rows, write_rows
 from mealign.io.text import PathLike
@@ -77,13 +76,6 @@ def read_pairs(path: PathLike) -> list[Pair]:
 def training_pairs(pairs: list[Pair]) -> list[Pair]:
     """The train side. Only the study's protocol has none: it trains on what it scores."""
     return [pair for pair in pairs if pair.split == "train"] or pairs
-
-
-def sequences_of(pairs: Iterable[Pair]) -> list[str]:
-    """Each different sequence once."""
-    return sorted(
-        {canonical(side) for pair in pairs for side in (pair.reference.x, pair.reference.y)}
-    )
 
 
 def shard_of(items: list[T], shard: int | str, shards: int | str) -> list[T]:

@@ -53,7 +53,7 @@ def prepare(
 
 
 def prepare_held_out(
-    recipe: Mapping[str, Any], rfam: Mapping[str, str], tested: Mapping[str, str], name: str = "crw"
+    recipe: Mapping[str, Any], rfam: Mapping[str, str], tested: Mapping[str, str], name: str
 ) -> tuple[list[Pair], dict[str, Any]]:
     """The train side of an Rfam recipe, and another test side. Each has `data` and `record`."""
     pairs, about = prepare(recipe, rfam["data"], rfam["record"])
@@ -65,9 +65,6 @@ def prepare_held_out(
     origin = _recorded(tested["record"]) | {"trained_on": about["origin"]["source"]}
     method = [own.credit, own.method, *about["method"]]
     return pairs, {"origin": origin, "notes": [own.note, *about["notes"]], "method": method}
-
-
-prepare_crw = prepare_held_out  # as folders laid out by version 0.3 call it
 
 
 def origin_of(source: str, path: str, record: str | None) -> dict[str, Any]:

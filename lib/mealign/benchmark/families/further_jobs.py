@@ -40,9 +40,8 @@ def further_sets(recipe: Mapping[str, Any], path: str) -> dict[str, list[FamilyS
     faulty = sets_in_conditions(clean, recipe["conditions"], UnrelatedRNAs(references), seed)
     adding = recipe["adding"]
     size = adding["old"] + adding["new"]
-    # A folder laid out by version 0.3 has no job for these.
-    growing = {"scaling": growing_sets(recipe["scaling"], seed)} if "scaling" in recipe else {}
-    return growing | {
+    return {
+        "scaling": growing_sets(recipe["scaling"], seed),
         "conditions": faulty,
         "adding": draw_sets(references, size, adding["most"], adding["max_length"], seed),
     }

@@ -47,23 +47,11 @@ def score_pairs(
 
 def write_scores(
     path: PathLike,
-    name: str,
-    model: Model,
-    pairs: Sequence[Pair],
-    settings: Sequence[Setting],
-    with_column_identity: bool = False,
-) -> None:
-    """`write_all_scores` for one model, as folders laid out by version 0.1 call it."""
-    write_all_scores(path, {name: model}, pairs, settings, with_column_identity)
-
-
-def write_all_scores(
-    path: PathLike,
     models: Mapping[str, Model],
     pairs: Sequence[Pair],
     settings: Sequence[Setting],
-    with_column_identity: bool = False,
-    with_frame_breaks: bool = False,
+    with_column_identity: bool,
+    with_frame_breaks: bool,
 ) -> None:
     further: dict[str, Callable[[Alignment, Alignment], float]] = {}
     if with_column_identity:
