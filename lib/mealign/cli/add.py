@@ -1,8 +1,10 @@
 """`mealign add`"""
 
 import argparse
-from collections.abc import Iterable, Iterator
+from collections import deque
+from collections.abc import Iterator
 from dataclasses import replace
+from itertools import chain
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -20,8 +22,8 @@ from mealign.cli.msa import paths_in
 from mealign.errors import MealignError
 from mealign.io import rows
 from mealign.io.markup import Markup
-from mealign.io.records import Record, print_note, with_residues
-from mealign.io.sequences import described, read_entries
+from mealign.io.records import header_of, print_note
+from mealign.io.sequences import read_sequences
 from mealign.io.text import STANDARD_INPUT, label
 from mealign.io.tree_names import Namer, complaint_about
 from mealign.msa.adding.aligner import adder_for, with_progress
@@ -86,9 +88,9 @@ def run(options: argparse.Namespace) -> None:
     form = forms[0] if len(forms) == 1 else None  # only one output can stream
     if options.alignment == STANDARD_INPUT in paths:
         raise MealignError("only one of the files can be standard input")
-    streams = form == "a2m" or (options.keep_columns and form in ("fasta", "stockholm"))
-    streams = streams and options.min_confidence is None and not options.align_insertions
-    if options.new_only and not (streams and form != "stockholm"):
+    can_stream = form == "a2m" or (options.keep_columns and form in ("fasta", "stockholm"))
+    can_stream = can_stream and options.min_confidence is None and not options.align_insertions
+    if options.new_only and not (can_stream and form != "stockholm"):
         raise MealignError(
             "--new-only is for one output of A2M, or FASTA with --keep-columns, and takes neither "
             "--min-confidence nor --align-insertions"
@@ -108,9 +110,10 @@ def run(options: argparse.Namespace) -> None:
         table_at(options.insertions, Insertion._fields) as add_to_insertions,
     ):
         adder = adder_for(trusted, method, chosen)
-        batches = _batches(adder, paths, "stockholm" in forms)
-        write = _streamed if streams else _gathered
-        for batch, names in write(adder, batches, outputs, title, options):
+        write = _gathered
+        if can_stream:
+            write = _streamed if options.keep_columns or options.new_only else _dotted_if_it_fits
+        for batch, names in write(adder, _batches(adder, paths), outputs, title, options):
             members = [row.member for row in batch]
             add_to_summary(summary_lines(members, names, corrections.drop))
             kept = zip(filter(adder.is_kept, batch), names, strict=True)
@@ -119,37 +122,33 @@ def run(options: argparse.Namespace) -> None:
             )
 
 
-def _batches(adder: "Adder", paths: list[str], with_descriptions: bool) -> Iterator[list[NewRow]]:
+def _batches(adder: "Adder", paths: list[str]) -> Iterator[list[NewRow]]:
+    descriptions = deque[str]()  # of the sequences that are being placed
     for path in paths:
-        records = (
-            own
-            for entry in read_entries(path)
-            for own in (described(entry) if with_descriptions else entry.records)
-        )
         try:
-            yield from with_progress(
-                adder, _named(with_residues(records, label(path), print_note), path)
-            )
+            for batch in with_progress(adder, _named(path, descriptions)):
+                yield [row._replace(description=descriptions.popleft()) for row in batch]
         except MealignError as error:
             where = "" if str(error).startswith(label(path)) else f"{label(path)}: "
             raise MealignError(f"{where}{error}") from None
 
 
-def _named(records: Iterable[Record], path: str) -> Iterator[tuple[str, str]]:
+def _named(path: str, descriptions: deque[str]) -> Iterator[tuple[str, str]]:
     has_gaps = False
-    for record in records:
+    for record in read_sequences(path):
         if record.row != record.residues and not has_gaps:
             has_gaps = True
             print_note(
                 f"{label(path)}, from line {record.line}: the gaps of new rows are dropped, and "
                 f"each is placed by itself; mealign merge keeps an alignment's columns."
             )
+        descriptions.append(record.description)
         yield record.name, record.residues
 
 
 def _gathered(
     adder: "Adder",
-    batches: Iterable[list[NewRow]],
+    batches: Iterator[list[NewRow]],
     outputs: list[Output],
     title: str,
     options: argparse.Namespace,
@@ -157,13 +156,30 @@ def _gathered(
     from mealign.msa.adding.gathering import gathered, held
 
     new = held(adder, batches)
-    found = gathered(adder, new)
+    found = gathered(adder, new).with_descriptions([row.description for row in new])
     yield new, write_alignment(found, outputs, title, options)[found.old_rows :]
+
+
+def _dotted_if_it_fits(
+    adder: "Adder",
+    batches: Iterator[list[NewRow]],
+    outputs: list[Output],
+    title: str,
+    options: argparse.Namespace,
+) -> Written:
+    """A2M's dots stand for the other rows' insertions, so they need all rows in memory."""
+    from mealign.msa.adding.gathering import OutgrownError
+
+    try:
+        yield from _gathered(adder, batches, outputs, title, options)
+    except OutgrownError as error:
+        print_note("The rows outgrow --max-memory, and so are written without A2M's dots.")
+        yield from _streamed(adder, chain([error.new], batches), outputs, title, options)
 
 
 def _streamed(
     adder: "Adder",
-    batches: Iterable[list[NewRow]],
+    batches: Iterator[list[NewRow]],
     outputs: list[Output],
     title: str,
     options: argparse.Namespace,
@@ -174,26 +190,29 @@ def _streamed(
     names, markup = rename(trusted.names), _for_stream(adder)
     old = [rows.with_dashes(spelled(row, options.letters)) for row in trusted.rows]
     margin = max(_STOCKHOLM_MARGIN, rows.stockholm_margin(names, markup))
-    complaint = None if options.new_only else complaint_about(names, form)
+    complaint = None if options.new_only else complaint_about(names)
     if form == "stockholm":
         out.write(rows.stockholm_head("_".join(title.split()), names, markup))
         out.write(rows.stockholm_rows(names, old, markup, margin))
     elif not options.new_only:
         if form == "a2m":
-            old = [rows.a2m_row(row, trusted.is_match).replace(".", "") for row in old]
-        out.write(rows.fasta_text(names, old))
+            old = [rows.a2m_row(row, trusted.is_match) for row in old]
+        if form == "a2m" and not options.keep_columns:
+            old = [row.replace(".", "") for row in old]
+        descriptions = rows.descriptions_by_row(trusted.markup, len(old))
+        out.write(_fasta(names, descriptions, old, options))
     for batch in batches:
         kept = list(filter(adder.is_kept, batch))
         given = [adder.options.corrections.row_name(row.member) for row in kept]
-        texts = [
-            row.a2m(trusted.is_match) if form == "a2m" else row.text(adder.width) for row in kept
-        ]
+        texts = [_text(row, adder, form) for row in kept]
         names = rename(given)
-        complaint = complaint or complaint_about(names, form)
+        complaint = complaint or complaint_about(names)
+        descriptions = [row.description for row in kept]
         if form == "stockholm":
-            out.write(_stockholm_rows(kept, given, names, texts, markup, margin))
+            headers = list(map(header_of, given, descriptions))
+            out.write(_stockholm_rows(kept, headers, names, texts, markup, margin))
         else:
-            out.write(rows.fasta_text(names, texts))
+            out.write(_fasta(names, descriptions, texts, options))
         yield batch, names
     if form == "stockholm":
         out.write(rows.stockholm_foot(markup, margin))
@@ -203,15 +222,29 @@ def _streamed(
         print_note(complaint)
 
 
+def _text(row: NewRow, adder: "Adder", form: str) -> str:
+    if not adder.options.keep_columns:
+        return row.a2m(adder.trusted.is_match)
+    text = row.text(adder.width)
+    return rows.a2m_row(text, adder.trusted.is_match) if form == "a2m" else text
+
+
+def _fasta(
+    names: list[str], descriptions: list[str], texts: list[str], options: argparse.Namespace
+) -> str:
+    headers = names if options.safe_names else list(map(header_of, names, descriptions))
+    return rows.fasta_text(headers, texts)
+
+
 def _stockholm_rows(
     new: list[NewRow],
-    given: list[str],
+    headers: list[str],
     names: list[str],
     texts: list[str],
     old: Markup,
     margin: int,
 ) -> str:
-    lines = [f"#=GS {names[k]} {tag} {text}\n" for k, tag, text in rows.descriptions_in(given)]
+    lines = [f"#=GS {names[k]} {tag} {text}\n" for k, tag, text in rows.descriptions_in(headers)]
     if weight := old.weight_for_new_rows():
         lines = [f"#=GS {name} WT {weight}\n" for name in names] + lines
     marks = {

@@ -30,7 +30,7 @@ from mealign.cli.options import (
 from mealign.engine.batch import Detail
 from mealign.errors import MealignError, PairError
 from mealign.homology import Relatedness, relatedness
-from mealign.io.output import replacing, writing
+from mealign.io.output import replacing
 from mealign.io.progress import progress
 from mealign.io.records import Record, print_note
 from mealign.io.sequences import read_sequences
@@ -122,7 +122,7 @@ def run(options: argparse.Namespace) -> None:
     ):
         write = _writer(form, options, out)
         quiet = options.quiet or (out.isatty() and total != 1)  # results scrolling by are progress
-        alignments = _aligned(pairs, given, _DETAILS[form], options, total, quiet)
+        alignments = _aligned(pairs, given, form, options, total, quiet)
         for number, alignment in enumerate(alignments):
             if options.posterior or options.heatmap:
                 _save_posterior(alignment, given, options)
@@ -162,7 +162,7 @@ def _relatedness(alignment: Alignment, options: argparse.Namespace) -> Relatedne
 def _aligned(
     pairs: RecordPairs,
     model: ModelLike,
-    detail: Detail,
+    form: str,
     options: argparse.Namespace,
     total: int | None,
     quiet: bool,
@@ -178,14 +178,14 @@ def _aligned(
 
     limits, done = (options.threads, options.max_memory), 0
     alignments = align_pairs(
-        sequences(), model, asked, *limits, detail, options.strand, options.exact
+        sequences(), model, asked, *limits, _DETAILS[form], options.strand, options.exact
     )
     with ExitStack() as stack:
         advance = stack.enter_context(progress("aligning", "pairs", total, quiet))
         try:
             for alignment in alignments:
                 x, y = waiting.popleft()
-                alignment.names = x.name, y.name
+                alignment.names = (x.name, y.name) if form == "tsv" else (x.header, y.header)
                 done += 1
                 advance(1)
                 if total == 1:
@@ -268,7 +268,7 @@ def _save_posterior(alignment: Alignment, given: ModelLike, options: argparse.Na
             with files.enter_context(replacing(options.posterior)).open("wb") as file:
                 np.save(file, table)
         elif options.posterior:
-            np.savetxt(files.enter_context(writing(options.posterior)), table, "%.6g", "\t")
+            np.savetxt(files.enter_context(output_at(options.posterior)), table, "%.6g", "\t")
         if options.heatmap:
             from mealign.report.heatmap import heat_map
 

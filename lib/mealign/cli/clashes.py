@@ -44,7 +44,10 @@ def _inputs(options: argparse.Namespace) -> Iterator[_Identity]:
 
 def _outputs(options: argparse.Namespace) -> Iterator[tuple[str, _Identity]]:
     paths = _given(options, _OUTPUTS)
-    if STANDARD_INPUT in paths or not getattr(options, "output", None):
+    printed = paths.count(STANDARD_INPUT) + (not getattr(options, "output", None))
+    if printed > 1:
+        raise MealignError("standard output: two outputs go there; send one to a file, as with -o")
+    if printed:
         for identity in _of_stream(sys.stdout):
             yield "standard output", identity
     for path in paths:

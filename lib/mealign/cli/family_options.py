@@ -51,7 +51,9 @@ def add_screen_options(parser: argparse.ArgumentParser) -> None:
     )
     group.add_argument("--clean", action="store_true", help="both of those")
     group.add_argument(
-        "--summary", metavar="FILE", help="a table of what was found for each sequence"
+        "--summary",
+        metavar="FILE",
+        help="a table of what was found for each sequence; - is standard output",
     )
 
 

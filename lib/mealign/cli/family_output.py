@@ -11,16 +11,16 @@ from mealign.alphabet import GAPS
 from mealign.cli.options import output_at, wants_colour
 from mealign.errors import MealignError
 from mealign.io import rows
-from mealign.io.output import writing
-from mealign.io.records import print_note
+from mealign.io.records import header_of, print_note
 from mealign.io.tables import print_rows
 from mealign.io.text import STANDARD_INPUT, unpacked_name
-from mealign.io.tree_names import Namer, complaint_about
+from mealign.io.tree_names import complaint_about, written_names
 from mealign.msa.display.sheet import summary
 from mealign.msa.members import Names
 from mealign.msa.result import MultipleAlignment
 
 _FOR_TREES = ("fasta", "phylip", "nexus")
+_WITH_HEADERS = ("fasta", "a2m", "html", "svg")  # a description follows the name
 
 AddRows = Callable[[Iterable[Sequence[Any]]], None]
 
@@ -35,9 +35,16 @@ def table_at(path: str | None, columns: Sequence[str]) -> Iterator[AddRows]:
     if not path:
         yield lambda lines: None
         return
-    with writing(path) as file:
-        print_rows(file, columns, ())
-        yield lambda lines: print_rows(file, columns, lines, with_header=False)
+    with output_at(path) as file:
+        is_begun = False  # the header waits, so that a command that fails prints none
+
+        def add_rows(lines: Iterable[Sequence[Any]]) -> None:
+            nonlocal is_begun
+            print_rows(file, columns, lines, with_header=not is_begun)
+            is_begun = True
+
+        yield add_rows
+        add_rows(())
 
 
 class Output(NamedTuple):
@@ -62,15 +69,27 @@ def write_alignment(
     emptied = set[int]()
     if options.min_confidence is not None:
         found, emptied = _masked(found, options.min_confidence)
-    complaints = []
+    notes = []
     for output, every_name in zip(outputs, by_output, strict=True):
         names = [name for row, name in enumerate(every_name) if row not in emptied]
         if output.form in _FOR_TREES:
-            complaints.append(complaint_about(names, output.form))
+            notes.append(complaint_about(names))
+        if output.form in ("phylip", "nexus") and not options.safe_names:
+            notes.append(_note_on_renaming(found.names, names, output.form))
+        if output.form in _WITH_HEADERS and not options.safe_names:
+            names = list(map(header_of, names, found.descriptions))
         _write(found, names, output, title, options)
-    for complaint in dict.fromkeys(filter(None, complaints)):
-        print_note(complaint)
+    for note in dict.fromkeys(filter(None, notes)):
+        print_note(note)
     return ["" if row in emptied else name for row, name in enumerate(by_output[0])]
+
+
+def _note_on_renaming(given: Sequence[str], written: Sequence[str], form: str) -> str | None:
+    renamed = Names()
+    for word, name in zip(rows.words_for(given), written, strict=True):
+        if name != word:
+            renamed.add(word, f" as {name}")
+    return f"Renamed for the readers of {form.upper()}: {renamed}." if renamed else None
 
 
 def _write(
@@ -112,14 +131,6 @@ def _masked(found: MultipleAlignment, least: float) -> tuple[MultipleAlignment, 
         names = Names(found.names[row] for row in emptied)
         print_note(f"Left out, since no known residue is in those columns: {names}.")
     return found.without_rows(set(emptied)), set(emptied)
-
-
-def written_names(names: Sequence[str], form: str, are_safe: bool) -> list[str]:
-    if are_safe:
-        return Namer(is_safe=True, for_nexus=form == "nexus")(names)
-    if form in ("clustal", "phylip", "nexus"):
-        return rows.words_for(list(map(rows.in_ascii, names)))
-    return rows.words_for(names) if form == "stockholm" else list(names)
 
 
 def _to_look_at(

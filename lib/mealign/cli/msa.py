@@ -14,6 +14,7 @@ from mealign.cli.family_options import (
 from mealign.cli.family_output import opened, table_at, title_of, write_alignment
 from mealign.cli.options import positive
 from mealign.errors import MealignError
+from mealign.io.records import description_of
 from mealign.io.text import STANDARD_INPUT, label
 from mealign.msa.aligner import msa
 from mealign.msa.members import SUMMARY_COLUMNS, summary_lines
@@ -48,8 +49,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> None:
     paths, asked = paths_in(options, "msa"), checked_outputs(options)
     alphabet = method_for(options.model).model.alphabet
-    with_descriptions = any(form == "stockholm" for _, form in asked)
-    sequences = read_family(paths, alphabet, with_descriptions)
+    sequences = read_family(paths, alphabet)
     corrections = corrections_of(options)
     with (
         opened(asked) as outputs,
@@ -70,6 +70,7 @@ def run(options: argparse.Namespace) -> None:
                 strand=options.strand,
                 **corrections,
             )
+            found = found.with_descriptions(list(map(description_of, sequences)))
             names = write_alignment(found, outputs, title_of(paths[0]), options)
             drops = corrections["drop_unrelated"]
             add_to_summary(summary_lines(found.members, names, drops))

@@ -6,7 +6,7 @@ from bisect import bisect_right
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import accumulate
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from mealign.alignment import Alignment, Move
 from mealign.alphabet import (
@@ -36,6 +36,26 @@ class Record(NamedTuple):
     residues: str  # empty for a row of gaps alone
     line: int
     has_insertions: bool = False  # as in A2M: its small letters are aligned to nothing
+    description: str = ""  # where the format keeps it apart from the name
+
+    @property
+    def header(self) -> str:
+        return header_of(self.name, self.description)
+
+
+def header_of(name: str, description: str) -> str:
+    """As FASTA has them."""
+    return f"{name} {description}" if description else name
+
+
+def description_of(sequence: Any) -> str:
+    """A `SeqRecord`'s, on one line. Biopython's may start with the `id`, which is left out."""
+    words = str(getattr(sequence, "description", "") or "").split()
+    name = str(getattr(sequence, "id", "")).split()
+    if words[: len(name)] == name:
+        words = words[len(name) :]
+    description = " ".join(words)
+    return "" if description == "<unknown description>" else description
 
 
 @dataclass

@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 from mealign.alignment import Alignment
 from mealign.alphabet import GAPS, RNA, UNKNOWN
 from mealign.errors import MealignError
-from mealign.io.records import Entry, Record, alignment_of, check_aligned, with_residues
+from mealign.io.aligned import aligned_records
+from mealign.io.records import Entry, Record, alignment_of, with_residues
 from mealign.io.sequences import NEVER_ALIGNED, read_entries
 from mealign.io.text import PathLike, WrongKindOfFile, label, unpacked_name
 from mealign.io.writers import format_for
@@ -171,7 +172,7 @@ def _read_file(
         entry.records = list(with_residues(entry.records, label(path), notes.append))
         if not entry.records:
             raise MealignError(f"{label(path)}, line {entry.line}: every row is all gaps")
-        check_aligned(entry.records, label(path))
+        entry.records = aligned_records(entry, label(path), notes.append)
         entries.append(entry)
     stem = Path(unpacked_name(label(path))).stem
     return [

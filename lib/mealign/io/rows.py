@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import chain
 
@@ -74,35 +74,43 @@ def stockholm_foot(markup: Markup, width: int) -> str:
     )
 
 
-def descriptions_in(names: Sequence[str], first: int = 0) -> list[tuple[int, str, str]]:
+def descriptions_in(names: Sequence[str]) -> list[tuple[int, str, str]]:
     """What follows each name's first word, as `Markup.of_sequences`."""
-    split = (name.split(None, 1) for name in names)
-    return [(row, "DE", words[1]) for row, words in enumerate(split, first) if len(words) > 1]
+    return description_lines("".join(name.split(None, 1)[1:]) for name in names)
 
 
-def phylip_text(names: Sequence[str], rows: Sequence[str]) -> str:
-    """Relaxed and sequential. A name of up to nine characters makes it strict PHYLIP too."""
-    words = words_for(list(map(in_ascii, names)))
-    width = max(9, *map(len, words))
-    lines = (f"{word:<{width}} {row}\n" for word, row in zip(words, rows, strict=True))
-    return f"{len(rows)} {len(rows[0])}\n{''.join(lines)}"
+def description_lines(descriptions: Iterable[str], first: int = 0) -> list[tuple[int, str, str]]:
+    """Those of the rows from `first` on, as `Markup.of_sequences`."""
+    return [(row, "DE", text) for row, text in enumerate(descriptions, first) if text]
 
 
-def nexus_text(names: Sequence[str], rows: Sequence[str], is_nucleotide: bool) -> str:
+def descriptions_by_row(markup: Markup, count: int) -> list[str]:
+    descriptions = [""] * count
+    for row, tag, text in markup.of_sequences:
+        if tag == "DE":
+            descriptions[row] = " ".join(f"{descriptions[row]} {text}".split())
+    return descriptions
+
+
+def phylip_text(words: Sequence[str], rows: Sequence[str]) -> str:
+    """Relaxed and sequential. Names of up to ten characters make it strict PHYLIP too."""
+    return f"{len(rows)} {len(rows[0])}\n{_matrix(words, rows)}"
+
+
+def nexus_text(words: Sequence[str], rows: Sequence[str], is_nucleotide: bool) -> str:
+    """`words` need no quotes."""
     molecule, rows = as_one_molecule(rows, is_nucleotide)
-    words = [
-        word
-        if re.fullmatch(r"[A-Za-z][A-Za-z0-9_.]*", word)
-        else "'{}'".format(word.replace("'", "''"))
-        for word in words_for(list(map(in_ascii, names)))
-    ]
-    width = max(map(len, words))
     return (
         f"#NEXUS\nbegin data;\ndimensions ntax={len(rows)} nchar={len(rows[0])};\n"
-        f"format datatype={molecule.lower()} missing=? gap=-;\nmatrix\n"
-        + "".join(f"{word:<{width}} {row}\n" for word, row in zip(words, rows, strict=True))
-        + ";\nend;\n"
+        f"format datatype={molecule.lower()} missing=? gap=-;\n"
+        f"matrix\n{_matrix(words, rows)};\nend;\n"
     )
+
+
+def _matrix(words: Sequence[str], rows: Sequence[str]) -> str:
+    """For PAML, a name ends at two spaces."""
+    width = max(8, *map(len, words))
+    return "".join(f"{word:<{width}}  {row}\n" for word, row in zip(words, rows, strict=True))
 
 
 def as_one_molecule(rows: Sequence[str], is_nucleotide: bool) -> tuple[str, list[str]]:
@@ -162,13 +170,19 @@ def words_for(names: Sequence[str]) -> list[str]:
     split = [name.split() or ["_"] for name in names]
     firsts = Counter(own[0] for own in split)
     words = [own[0] if firsts[own[0]] == 1 else "_".join(own) for own in split]
-    words = [f"_{word}" if _RESERVED.match(word) else word for word in words]
+    words = list(map(unreserved, words))
     counts, numbers = Counter(words), Counter[str]()
     for k, word in enumerate(words):
         while counts[word] > 1 and words[k] in counts:
             numbers[word] += 1
             words[k] = f"{word}_{numbers[word]}"
     return words
+
+
+def unreserved(word: str) -> str:
+    """One that can start a line. Readers strip an invisible character from there."""
+    is_invisible = unicodedata.category(word[0]) in ("Cc", "Cf")
+    return f"_{word}" if is_invisible or _RESERVED.match(word) else word
 
 
 def in_ascii(name: str) -> str:

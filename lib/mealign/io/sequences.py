@@ -1,12 +1,12 @@
 """The one reader of sequence files, for the command line and the workflow."""
 
 import re
-from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, islice
+from pathlib import PurePath
 from typing import NamedTuple
 
-from mealign.alphabet import RNA, Alphabet, canonical
+from mealign.alphabet import RNA, Alphabet, canonical, is_tidy
 from mealign.io.formats import archives, blocks, fasta, msf, nexus, phylip
 from mealign.io.records import (
     Entry,
@@ -23,6 +23,18 @@ from mealign.io.text import PathLike, WrongKindOfFile, label, read_lines, unpack
 
 FORMAT_NAMES = "FASTA, Stockholm, Clustal, GenBank, EMBL, FASTQ, PHYLIP, NEXUS or MSF"
 NEVER_ALIGNED = ("GenBank", "EMBL", "FASTQ")
+
+# By their endings: what people take for files of sequences, and a way from each to one.
+_TO_CONVERT = {
+    (".ab1", ".abi"): "an ABI trace; export its bases as FASTQ or FASTA, as Biopython's "
+    "SeqIO.convert(trace, 'abi', out, 'fastq') does",
+    (".scf", ".ztr"): "a sequencer's trace; export its bases as FASTQ or FASTA",
+    (".sam", ".bam", ".cram"): "a file of mapped reads; convert it with samtools fastq",
+    (".vcf", ".bcf"): "a file of variants; make sequences of it with bcftools consensus",
+    (".dna", ".geneious"): "a SnapGene or Geneious document; export it as GenBank or FASTA",
+    (".sra",): "an SRA archive; convert it with fasterq-dump",
+    (".2bit",): "a 2bit genome; convert it with twoBitToFa",
+}
 
 _BLANKS = " \t\x0b\x0c\u00a0\u00ad\ufeff" + "".join(
     map(chr, [*range(0x2000, 0x2010), *range(0x202A, 0x2030), *range(0x2060, 0x2070)])
@@ -46,13 +58,15 @@ def _stream(
 
 
 _FASTA = _stream("FASTA", lambda lines, s: without_ditto_dots(fasta.read_fasta(lines, s), s))
+_A2M = _stream("A2M", lambda lines, s: without_ditto_dots(fasta.read_a2m(lines, s), s, True))
 _A3M = _stream("A3M", lambda lines, s: without_ditto_dots(fasta.read_a3m(lines, s), s, True))
+_LIKE_FASTA = {".a2m": _A2M, ".a3m": _A3M}  # nothing in them says what they are
 _FORMATS = (
     _Format(blocks.STOCKHOLM, blocks.read_stockholm),
     _Format(blocks.CLUSTAL, blocks.read_clustal),
     _Format(re.compile(r"LOCUS\s+\S"), _stream("GenBank", archives.read_genbank), True),
     _Format(re.compile(r"ID   \S"), _stream("EMBL", archives.read_embl), True),
-    _Format(re.compile("@"), _stream("FASTQ", archives.read_fastq)),
+    _Format(re.compile("@(?!(HD|SQ|RG|PG)\t)"), _stream("FASTQ", archives.read_fastq)),  # no SAM
     _Format(phylip.PHYLIP, phylip.read_phylip, True),
     _Format(re.compile(r"(?i)#NEXUS"), nexus.read_nexus),
     _Format(re.compile(r"#Name:"), _stream("dot-bracket", fasta.read_bprna)),
@@ -64,7 +78,13 @@ def read_entries(
     path: PathLike, alphabet: Alphabet = RNA, note: Note = print_note
 ) -> Iterator[Entry]:
     """The format is known by the content. Titles and comments may stand above the first record."""
-    return parse_entries(read_lines(path), label(path), alphabet, note)
+    try:
+        yield from parse_entries(read_lines(path), label(path), alphabet, note)
+    except WrongKindOfFile:
+        for endings, kind in _TO_CONVERT.items():
+            if _ending(label(path)) in endings:
+                raise WrongKindOfFile(f"{label(path)}: by its name this is {kind}") from None
+        raise
 
 
 def read_sequences(
@@ -77,31 +97,22 @@ def read_sequences(
     return with_residues(records, label(path), note)
 
 
-def described(entry: Entry) -> Iterator[Record]:
-    """Its records, with Stockholm's descriptions after their names, as in FASTA."""
-    descriptions = defaultdict[int, list[str]](list)
-    for row, tag, text in entry.markup.of_sequences:
-        descriptions[row] += [text] * (tag == "DE")
-    for row, record in enumerate(entry.records):
-        yield record._replace(name=" ".join([record.name, *descriptions.get(row, ())]))
-
-
 def parse_entries(
     text: Iterable[str], name: str, alphabet: Alphabet = RNA, note: Note = print_note
 ) -> Iterator[Entry]:
     source = Source(name, alphabet, note)
     lines: Lines = enumerate(text, 1)
-    is_a3m = unpacked_name(name).lower().endswith((".a2m", ".a3m"))  # nothing in them says so
+    read_fasta = _LIKE_FASTA.get(_ending(name), _FASTA)
     first_text = 0
     while numbered := next(lines, None):
         number, line = numbered[0], numbered[1].strip(_BLANKS)
         if line.startswith(">"):
-            yield from (_A3M if is_a3m else _FASTA)(_stripped(chain([numbered], lines)), source)
+            yield from read_fasta(_stripped(chain([numbered], lines)), source)
             return
         if found := next((form for form in _FORMATS if form.first_line.match(line)), None):
             ahead = list(islice(lines, 8))
             lines = chain(ahead, lines)
-            if found.read == blocks.read_stockholm or not _is_title(ahead):
+            if found.read == blocks.read_stockholm or not _is_title(line, ahead):
                 rest = chain(
                     [(number, line)], ((k, text.replace("\u00a0", " ")) for k, text in lines)
                 )
@@ -109,23 +120,40 @@ def parse_entries(
                 return
         elif _is_sequence(line):
             raise source.error(number, "a sequence with no '>' header line above it")
-        is_a3m = is_a3m or line == "#A3M#"
+        if line == "#A3M#":
+            read_fasta = _A3M
         first_text = first_text or number * bool(line)
     if not first_text:
         raise WrongKindOfFile(f"{name}: the file is empty")
     raise WrongKindOfFile(f"{name}, line {first_text}: not {FORMAT_NAMES}")
 
 
+def _ending(name: str) -> str:
+    return PurePath(unpacked_name(name)).suffix.lower()
+
+
 def _stripped(lines: Lines) -> Lines:
     return ((number, line.strip(_BLANKS)) for number, line in lines)
 
 
-def _is_title(following: list[tuple[int, str]]) -> bool:
+def _is_title(first: str, following: list[tuple[int, str]]) -> bool:
     """Whether a line that looks like a format's first is only a title above FASTA records."""
     for _, line in _stripped(iter(following)):
-        if line.startswith(">") or any(map(_is_sequence, line.split())) or line == "+":
-            return line.startswith(">")
+        if line.startswith(">"):
+            return not _is_row(line, first)
+        if any(map(_is_sequence, line.split())) or line == "+":
+            return False
     return False
+
+
+def _is_row(line: str, first: str) -> bool:
+    """Whether it is a name and a row, of the PHYLIP or Clustal that starts with `first`."""
+    words = line.split()
+    if len(words) != 2 or not is_tidy(words[1]):
+        return False
+    if size := phylip.PHYLIP.match(first):
+        return len(words[1]) == int(size[2])
+    return first.startswith("CLUSTAL W")
 
 
 def _is_sequence(line: str) -> bool:

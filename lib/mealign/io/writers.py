@@ -1,10 +1,13 @@
 """Pairwise alignments as text, one function a format."""
 
 import copy
+import os
+import re
 from collections.abc import Callable
 
 from mealign.alignment import Alignment, DetailedAlignment, Move, tenths
-from mealign.io.rows import clustal_text, fasta_text, stockholm_text, words_for
+from mealign.io.markup import Markup
+from mealign.io.rows import clustal_text, descriptions_in, fasta_text, stockholm_text, words_for
 from mealign.io.tables import as_text
 from mealign.io.text import unpacked_name
 
@@ -20,10 +23,12 @@ ENDINGS = {
     "phylip": ("phy", "phylip"),
     "nexus": ("nex", "nexus", "nxs"),
     "html": ("html", "htm"),
-    **{form: (form,) for form in ("a2m", "svg")},
-    # No command writes these, and so each refuses them.
-    **{form: (form,) for form in ("a3m", "msf", "maf", "sam", "bam", "csv", "json", "pdf", "png")},
+    "a2m": ("a2m",),
+    "svg": ("svg",),
+    "view": ("txt", "text", "out", "log", "view"),
 }
+# Neither a version, as in NC_045512.2, nor the ten random characters of mktemp.
+_ENDING = re.compile(r"(?!\d+$)[a-z0-9]{1,9}")
 
 
 def view(
@@ -60,7 +65,8 @@ def stockholm(alignment: Alignment) -> str:
             probabilities = unaligned.copy()
             probabilities[alignment.pairs[:, side]] = alignment.confidence
             marks.append(tenths(probabilities))
-    return stockholm_text("{}_vs_{}".format(*names), names, alignment.rows, marks)
+    markup = Markup(of_sequences=descriptions_in(alignment.names))
+    return stockholm_text("{}_vs_{}".format(*names), names, alignment.rows, marks, markup)
 
 
 def clustal(alignment: Alignment) -> str:
@@ -116,10 +122,14 @@ def _names(alignment: Alignment) -> tuple[str, str]:
 
 
 def format_for(path: str | None) -> str:
-    """The format that a file's name suggests.
+    """The format that a file's name suggests. One that no command writes is known by its ending.
 
-    >>> format_for("out.sto.gz"), format_for("out.txt")
-    ('stockholm', 'view')
+    >>> format_for("out.sto.gz"), format_for("out.txt"), format_for("out"), format_for("out.vcf")
+    ('stockholm', 'view', 'view', 'vcf')
     """
-    ending = unpacked_name(path or "").lower().rpartition(".")[2]
-    return next((form for form, endings in ENDINGS.items() if ending in endings), "view")
+    stem, _, ending = os.path.basename(unpacked_name(path or "")).lower().rpartition(".")
+    for form, endings in ENDINGS.items():
+        if ending in endings:
+            return form
+    is_device = path is not None and os.path.exists(path) and not os.path.isfile(path)
+    return ending if stem and _ENDING.fullmatch(ending) and not is_device else "view"

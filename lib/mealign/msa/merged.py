@@ -7,6 +7,7 @@ import numpy as np
 from mealign.alphabet import NO_RESIDUE, is_residue, reverse_complement
 from mealign.arrays import Integers
 from mealign.engine.memory import require
+from mealign.io.joined_markup import joined_markup, on_other_strand
 from mealign.msa.adding.trusted import Trusted
 from mealign.msa.backbone.tables import Joined, few_rows, join_tables, rows_in
 from mealign.msa.choose_model import with_model_for
@@ -59,20 +60,18 @@ def merged(parts: list[Trusted], method: Method) -> MultipleAlignment:
         confidence += [sure[is_residue(row)].astype(np.float32) for row in part.rows]
         is_family[own[part.is_match]] = True
         notes += part.notes
-    if any(
-        part.markup.of_columns or part.markup.of_residues or part.markup.of_sequences
-        for part in parts
-    ):
-        notes.append("Stockholm's annotation is not carried over; the structure is predicted anew.")
+    markups = [part.markup.spread_out(own, width) for part, own in zip(parts, places, strict=True)]
+    markup, of_markup = joined_markup(markups, [len(part.rows) for part in parts], is_family)
     return MultipleAlignment(
         tuple(name for part in parts for name in part.names),
         tuple(rows),
         ByResidue(confidence),
         folder_for(method.model),
         method.limit,
-        notes=tuple(notes),
+        notes=(*notes, *of_markup),
         model=method.model.name,
         _is_family=is_family,
+        _markup=markup,
     )
 
 
@@ -125,6 +124,6 @@ def _reversed(part: Trusted, with_t: bool) -> Trusted:
         part,
         names=names,
         rows=[reverse_complement(row, with_t) for row in part.rows],
-        markup=part.markup.with_columns(lambda _, marks: marks[::-1]),
+        markup=part.markup.with_columns(on_other_strand),
         insert_columns=tuple(np.flatnonzero(~part.is_match[::-1]).tolist()),
     )

@@ -16,6 +16,8 @@ from mealign.errors import MealignError
 from mealign.io.markup import Markup
 from mealign.io.rows import (
     as_one_molecule,
+    description_lines,
+    descriptions_by_row,
     descriptions_in,
     stockholm_text,
     under_residues,
@@ -110,6 +112,20 @@ class MultipleAlignment:
         if self.is_nucleotide and len(spellings_in(self.rows)) > 1 and MIXED not in self.notes:
             return replace(self, confidence=self._by_residue, notes=(*self.notes, MIXED))
         return self
+
+    @property
+    def descriptions(self) -> tuple[str, ...]:
+        """Each row's, if it was given apart from the name, as a `SeqRecord`'s is."""
+        return tuple(descriptions_by_row(self._markup, len(self)))
+
+    def with_descriptions(self, descriptions: Sequence[str]) -> "MultipleAlignment":
+        """From one for each of `members`."""
+        has_all = len(self.members) == len(self) - self.old_rows
+        each = zip(descriptions, self.members, strict=True)
+        kept = [text for text, member in each if has_all or member.is_related]
+        lines = self._markup.of_sequences + description_lines(kept, self.old_rows)
+        markup = replace(self._markup, of_sequences=lines)
+        return replace(self, confidence=self._by_residue, _markup=markup)
 
     @cached_property
     def structure(self) -> str:
@@ -210,7 +226,7 @@ class MultipleAlignment:
         markup.of_columns.setdefault("RF", "".join(np.where(self.family_columns, "x", ".")))
         if not old:
             markup.of_columns["seq_cons"] = self.consensus
-        markup.of_sequences = markup.of_sequences + descriptions_in(self.names)
+        markup.of_sequences = descriptions_in(self.names) + markup.of_sequences
         if weight := markup.weight_for_new_rows():
             weighed = {row for row, tag, _ in markup.of_sequences if tag == "WT"}
             markup.of_sequences += [(k, "WT", weight) for k in range(len(self)) if k not in weighed]
@@ -250,16 +266,16 @@ class MultipleAlignment:
         from Bio.SeqRecord import SeqRecord
 
         molecule, rows = as_one_molecule(list(map(with_dashes, self.rows)), self.is_nucleotide)
-
+        each = zip(self.names, self.descriptions, rows, self.marks, strict=True)
         records = [
             SeqRecord(
                 Seq(row),
                 id=name,
-                description="",
+                description=description,
                 annotations={"molecule_type": molecule},
                 letter_annotations={"posterior_probability": under_residues(row, marks)},
             )
-            for name, row, marks in zip(self.names, rows, self.marks, strict=True)
+            for name, description, row, marks in each
         ]
         return MultipleSeqAlignment(
             records, column_annotations={"secondary_structure": self.structure}

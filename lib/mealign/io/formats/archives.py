@@ -11,6 +11,7 @@ from mealign.io.records import (
     Lines,
     Record,
     Source,
+    description_of,
 )
 from mealign.io.text import LONGEST_LINE
 
@@ -52,7 +53,8 @@ def _read_flat_file(lines: Lines, source: Source, form: str) -> Iterator[Record]
             if not found.seq.defined:
                 raise source.error(text[0][0], f"record {found.id!r} has no residues")
             name = found.name if found.id.startswith(("<unknown", "XXX", ".")) else found.id
-            yield record_of(name, str(found.seq), text, source, text[0][0])
+            record = record_of(name, str(found.seq), text, source, text[0][0])
+            yield record._replace(description=description_of(found))
             text = []
     if text:
         raise source.error(

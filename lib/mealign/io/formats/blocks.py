@@ -15,10 +15,12 @@ from mealign.io.records import (
     check_aligned,
     without_ditto_dots,
 )
+from mealign.io.rows import descriptions_by_row
 
 STOCKHOLM = re.compile(r"#\s*STOCKHOLM\s+\d", re.IGNORECASE)
 CLUSTAL = re.compile(r"CLUSTAL|(MUSCLE|PROBCONS|MSAPROBS|Kalign|Biopython|EASEL).* alignment")
 
+_NAME_AND_ROW = re.compile(r"[^#\s]\S*\s+[A-Za-z-]+")
 _LOCARNA_ROW = re.compile(r"\S*#(A\d*|C\d*|S|FS)\s+\S*\.|#(A\d*|S|FS)\s|alifold\s")
 
 
@@ -67,7 +69,8 @@ def read_stockholm(lines: Lines, source: Source) -> Iterator[Entry]:
 
 
 def _attach(lines: list[tuple[int, str]], entry: Entry) -> None:
-    rows, markup = {record.name: row for row, record in enumerate(entry.records)}, entry.markup
+    rows = {record.name: row for row, record in enumerate(entry.records)}
+    markup = entry.markup
     for number, line in lines:
         kind, name, tag, value = (*line.split(None, 3), "", "", "")[:4]
         if name not in rows:
@@ -78,6 +81,10 @@ def _attach(lines: list[tuple[int, str]], entry: Entry) -> None:
             markup.of_residues[rows[name], tag] = (
                 markup.of_residues.get((rows[name], tag), "") + value
             )
+    described = zip(entry.records, descriptions_by_row(markup, len(rows)), strict=True)
+    entry.records = [
+        record._replace(description=text) if text else record for record, text in described
+    ]
 
 
 def read_clustal(lines: Lines, source: Source) -> Iterator[Entry]:
@@ -89,14 +96,19 @@ def read_clustal(lines: Lines, source: Source) -> Iterator[Entry]:
             rows, start = _Rows(source), number
         elif not line.strip(" \t*:."):
             rows.end_block()
-        elif _LOCARNA_ROW.match(line) or _is_structure_row(line):
+        elif _is_annotation(line):
             source.note(number, annotations.NOTE)
         else:
             rows.add(number, line)
     yield Entry(start, rows.records(start), "Clustal")
 
 
-def _is_structure_row(line: str) -> bool:
+def _is_annotation(line: str) -> bool:
+    """A structure or LocARNA's anchors, rather than a row whose name looks like one."""
+    if _NAME_AND_ROW.fullmatch(line):
+        return False
+    if _LOCARNA_ROW.match(line):
+        return True
     return annotations.is_structure(line) or annotations.is_folding(line.split(None, 1)[-1])
 
 

@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from itertools import chain, pairwise
+from string import ascii_lowercase, ascii_uppercase
 
 from mealign.alphabet import is_tidy
 from mealign.io.formats import annotations
@@ -12,14 +14,15 @@ _PIR = re.compile(r">([A-Z][A-Z0-9]);(.*)")
 _PIR_KINDS = ("P1", "F1", "D1", "DL", "DC", "R1", "RL", "RC", "N1", "N3", "XX")
 _PIR_NOTE = re.compile(r"[A-Z];")
 _NO_SEQUENCE = re.compile(r"(?i)ss_cons|struct|consensus|energy|alifold")
+_KIND_OF_COLUMN = str.maketrans(ascii_uppercase + ascii_lowercase, "-" * 26 + "." * 26)
 _HH_SUITE = re.compile(r">(s[sa]_(dssp|pred|conf)|aa_(dssp|pred)|\S*_consensus)(\s|$)")
 
 
 def read_fasta(lines: Lines, source: Source) -> Iterator[Record]:
     """`lines` start at a header."""
     current = None
-    for number, line in _without_pir(lines):
-        if line.startswith(">") and not (current and current.is_continued_by(line)):
+    for (number, line), (_, following) in pairwise(chain(_without_pir(lines), [(0, "")])):
+        if line.startswith(">") and not (current and current.is_continued_by(line, following)):
             if current:
                 yield from current.finish()
             current = _Annotated(source, number, line)
@@ -47,7 +50,10 @@ def _without_pir(lines: Lines) -> Lines:
 
 def _as_fasta(record: list[tuple[int, str]]) -> list[tuple[int, str]]:
     """In PIR a description follows the header, and a star ends the residues. FASTA has headers
-    such as ">S1;size=20" too, and its first line of residues must not be taken for one."""
+    such as ">S1;size=20" too, and its first line of residues must not be taken for one.
+
+    The description joins the header after a line break, which no other header has.
+    """
     header = _PIR.match(record[0][1]) if record else None
     rest = [(number, line) for number, line in record[2:] if line and not _PIR_NOTE.match(line)]
     if not header or not rest:
@@ -56,11 +62,15 @@ def _as_fasta(record: list[tuple[int, str]]) -> list[tuple[int, str]]:
     has_star, is_known = rest[-1][1].endswith("*"), header[1] in _PIR_KINDS and "=" not in header[2]
     if (has_star and is_known) or (not is_residues and (has_star or is_known)):
         return [
-            (record[0][0], f">{header[2]}"),
+            (record[0][0], f">{header[2]}\n{record[1][1]}"),
             *rest[:-1],
             (rest[-1][0], rest[-1][1].removesuffix("*")),
         ]
     return record
+
+
+def read_a2m(lines: Lines, source: Source) -> Iterator[Record]:
+    return _with_insertions(read_fasta(lines, source))
 
 
 def read_a3m(lines: Lines, source: Source) -> Iterator[Record]:
@@ -74,7 +84,7 @@ def read_a3m(lines: Lines, source: Source) -> Iterator[Record]:
             else:
                 source.note(number, "HH-suite's structure and consensus records are passed over")
 
-    return _with_insertions(read_fasta(sequences(), source))
+    return read_a2m(sequences(), source)
 
 
 def read_bprna(lines: Lines, source: Source) -> Iterator[Record]:
@@ -92,12 +102,15 @@ class _Annotated:
 
     def __init__(self, source: Source, number: int, header: str) -> None:
         self.source, self.structure = source, ""
-        self.draft = Draft(source, " ".join(header[1:].split()) or f"line_{number}", number)
+        name, _, description = header[1:].partition("\n")
+        self.description = " ".join(description.split())
+        self.draft = Draft(source, " ".join(name.split()) or f"line_{number}", number)
 
-    def is_continued_by(self, line: str) -> bool:
+    def is_continued_by(self, line: str, following: str) -> bool:
         """A wrapped structure's line may start with the bracket '>'."""
         is_open = self.structure.count("<") > self.structure.count(">")
-        is_constraint = len(line) == self.draft.characters and "<" in line
+        has_row_under_it = bool(following.strip(".")) and is_tidy(following)
+        is_constraint = len(line) == self.draft.characters and "<" in line and not has_row_under_it
         return (is_open or is_constraint) and annotations.is_structure(line)
 
     def add(self, number: int, line: str) -> None:
@@ -139,7 +152,8 @@ class _Annotated:
         ):
             self.source.note(self.draft.numbers[1], annotations.NOTE)
             self.draft.drop_last()
-        yield self.draft.record()
+        record = self.draft.record()
+        yield record._replace(description=self.description) if self.description else record
 
     def _is_annotation(self, line: str) -> bool:
         if not self.structure and line.isalpha() and line.strip("x"):
@@ -163,12 +177,13 @@ class _Annotated:
 def _with_insertions(records: Iterable[Record]) -> Iterator[Record]:
     """A2M and A3M: capitals and '-' are columns, and small letters are inserted between them.
 
-    The rows are padded to one width. Where they share no set of columns they are left as they are,
+    Rows without their dots get them. Where they share no set of columns they are left as they are,
     since they still serve as sequences.
     """
     records = list(records)
     pieces = [re.split(r"([A-Z-])", record.row.replace(".", "")) for record in records]
-    if len({len(own) for own in pieces}) > 1:
+    has_dots = len({record.row.translate(_KIND_OF_COLUMN) for record in records}) == 1
+    if has_dots or len({len(own) for own in pieces}) > 1:
         yield from (record._replace(has_insertions=True) for record in records)
         return
     widths = [max(map(len, column)) for column in zip(*pieces, strict=True)]

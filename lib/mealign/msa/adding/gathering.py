@@ -19,7 +19,13 @@ from mealign.msa.result import MultipleAlignment
 from mealign.msa.spelling import spelled
 
 _BYTES_A_CELL = 13  # its letter, slot and confidence, and their copies
-_STREAM = "; --format a2m and --keep-columns write rows as they come, and need no such room"
+_STREAM = "; --format a2m and --keep-columns can write rows as they come, and need no such room"
+
+
+class OutgrownError(TooLargeError):
+    """The alignment does not fit the memory limit. `new` has the rows that were taken so far."""
+
+    new: list[NewRow]
 
 
 def held(adder: Adder, batches: Iterable[list[NewRow]]) -> list[NewRow]:
@@ -27,7 +33,7 @@ def held(adder: Adder, batches: Iterable[list[NewRow]]) -> list[NewRow]:
     new = list[NewRow]()
     for rows in batches:
         new += rows
-        _require(len(adder.trusted.rows) + len(new), adder.width, adder.method.limit)
+        _require(adder, new, len(new), adder.width)
     return new
 
 
@@ -48,7 +54,7 @@ def gathered(adder: Adder, new: list[NewRow]) -> MultipleAlignment:
         old_columns, width = wide.old_columns, wide.width
         for (_, k), (start, length) in zip(filled, sequences.spans.tolist(), strict=True):
             columns[k], confidence[k] = wide.columns[start:][:length], sure[start:][:length]
-    _require(len(trusted.rows) + len(kept), width, adder.method.limit)
+    _require(adder, new, len(kept), width)
     for k, row in enumerate(kept):
         texts[k] = spread_out(row.letters.tobytes().decode(), columns.get(k, row.slots), width)
 
@@ -74,8 +80,12 @@ def gathered(adder: Adder, new: list[NewRow]) -> MultipleAlignment:
     )
 
 
-def _require(rows: int, width: int, limit: int) -> None:
+def _require(adder: Adder, new: list[NewRow], kept: int, width: int) -> None:
+    rows = len(adder.trusted.rows) + kept
+    what = f"holding {rows:,} rows of {width:,} columns"
     try:
-        require(_BYTES_A_CELL * rows * width, limit, f"holding {rows:,} rows of {width:,} columns")
+        require(_BYTES_A_CELL * rows * width, adder.method.limit, what)
     except TooLargeError as error:
-        raise TooLargeError(f"{error}{_STREAM}") from None
+        outgrown = OutgrownError(f"{error}{_STREAM}")
+        outgrown.new = new
+        raise outgrown from None

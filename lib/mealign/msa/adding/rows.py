@@ -25,6 +25,7 @@ class NewRow(NamedTuple):
     slots: Words
     confidence: Singles
     left_out: tuple[Insertion, ...] = ()
+    description: str = ""
 
     def without_insertions(self, name: str) -> "NewRow":
         is_match = self.slots % 2 == 1

@@ -12,8 +12,10 @@ from mealign.alphabet import NO_RESIDUE, RNA, is_residue, is_tidy, residues_of
 from mealign.arrays import Bytes, Integers, Truths
 from mealign.chunks import name_of
 from mealign.errors import MealignError, TooLargeError
+from mealign.io.aligned import PADDED, aligned_records, check_in_step, padded
 from mealign.io.markup import Markup
-from mealign.io.records import Entry, check_aligned
+from mealign.io.records import Entry, description_of
+from mealign.io.rows import description_lines
 from mealign.io.sequences import NEVER_ALIGNED, read_entries
 from mealign.io.text import PathLike, label
 from mealign.msa.limits import LONGEST, MOST_ROWS
@@ -63,7 +65,10 @@ class Trusted:
             raise MealignError("family names one alignment of a file, and this is no file")
         found = _read(alignment, family) if is_file else _given(alignment)
         try:
-            return found._checked()
+            found._checked()
+            if not is_file and not isinstance(alignment, MultipleAlignment):
+                check_in_step(found.rows)
+            return found
         except MealignError as error:
             raise type(error)(
                 f"{label(alignment) if is_file else 'the alignment'}: {error}"
@@ -129,8 +134,10 @@ def _read(path: PathLike, family: str | None) -> Trusted:
             else f"no alignment is called {family!r}"
         )
         raise MealignError(f"{label(path)}: {cause}; it holds {listed}")
-    records = list(chosen[0].records)
-    check_aligned(records, label(path))
+    records = aligned_records(chosen[0], label(path), notes.append)
+    markup = chosen[0].markup
+    if chosen[0].form != "Stockholm":
+        markup.of_sequences = description_lines(record.description for record in records)
     if chosen[0].stray_markup:
         notes.append(
             f"{label(path)}, from line {chosen[0].stray_markup}: annotation of rows "
@@ -140,7 +147,7 @@ def _read(path: PathLike, family: str | None) -> Trusted:
     inserted = tuple[int, ...]()
     if records[0].has_insertions:
         inserted = tuple(k for k, mark in enumerate(rows[0]) if mark == "." or mark.islower())
-    return Trusted(names, rows, chosen[0].markup, tuple(notes), inserted)
+    return Trusted(names, rows, markup, tuple(notes), inserted)
 
 
 def _given(alignment: Any) -> Trusted:
@@ -154,5 +161,10 @@ def _given(alignment: Any) -> Trusted:
         rows = list(alignment)
         names = [name_of(row, f"row{k}") for k, row in enumerate(rows, 1)]
     structure = getattr(alignment, "column_annotations", {}).get("secondary_structure")
-    markup = Markup(of_columns={"SS_cons": structure} if structure else {})
-    return Trusted(names, [str(getattr(row, "seq", row)) for row in rows], markup)
+    markup = Markup(
+        of_sequences=description_lines(map(description_of, rows)),
+        of_columns={"SS_cons": structure} if structure else {},
+    )
+    texts = [str(getattr(row, "seq", row)) for row in rows]
+    whole = padded(texts)
+    return Trusted(names, whole, markup, () if whole == texts else (f"The alignment: {PADDED}",))
