@@ -40,12 +40,12 @@ _IN_DOUBLE = 5_100  # residues of each sequence, past which whole tables take fl
 
 def compile_everything(processes: int) -> Path:
     """Gives the folder. Where that holds all of this version's kernels already, it is quick."""
-    from mealign.engine.cache import cache_folder, cache_folders
+    from mealign.engine.cache import cache_folder, cache_folders, has_damage
 
     sources = {*BUILT_IN.parents[1].rglob("*.py"), *BUILT_IN.glob("*.yaml")}
     mark = f"complete-{digest_of(sources)}"
     for own in cache_folders():
-        if (own / mark).exists():
+        if (own / mark).exists() and not has_damage(own):
             return own
     folder, names = cache_folder(), list(_tasks())
     if folder is None:

@@ -14,7 +14,6 @@ from mealign.cli.family_options import (
 from mealign.cli.family_output import opened, table_at, title_of, write_alignment
 from mealign.cli.options import positive
 from mealign.errors import MealignError
-from mealign.io.records import description_of
 from mealign.io.text import STANDARD_INPUT, label
 from mealign.msa.aligner import msa
 from mealign.msa.members import SUMMARY_COLUMNS, summary_lines
@@ -70,7 +69,6 @@ def run(options: argparse.Namespace) -> None:
                 strand=options.strand,
                 **corrections,
             )
-            found = found.with_descriptions(list(map(description_of, sequences)))
             names = write_alignment(found, outputs, title_of(paths[0]), options)
             drops = corrections["drop_unrelated"]
             add_to_summary(summary_lines(found.members, names, drops))

@@ -9,6 +9,7 @@ from mealign.alphabet import Alphabet, Codes
 from mealign.arrays import Integers
 from mealign.chunks import SequenceLike, name_of, residues_in
 from mealign.errors import MealignError
+from mealign.io.records import description_of
 from mealign.msa.limits import check_size
 
 SequencesLike = Iterable[SequenceLike] | Mapping[str, SequenceLike]
@@ -16,18 +17,19 @@ SequencesLike = Iterable[SequenceLike] | Mapping[str, SequenceLike]
 
 class Given(NamedTuple):
     names: list[str]
+    descriptions: list[str]
     texts: list[str]
     distinct: list[Codes]  # sorted, so that the input's order decides only a tie of strands
     which: Integers  # for each text: its place among those
 
     @classmethod
     def of(cls, sequences: SequencesLike, alphabet: Alphabet) -> "Given":
-        names, texts = named(sequences, alphabet)
+        names, descriptions, texts = named(sequences, alphabet)
         check_size(names, texts)
         keys = [text.encode().translate(alphabet.table) for text in texts]
         places = {key: place for place, key in enumerate(sorted(set(keys)))}
         distinct = [np.frombuffer(bytearray(key), np.uint8) for key in places]
-        return cls(names, texts, distinct, np.array([places[key] for key in keys]))
+        return cls(names, descriptions, texts, distinct, np.array([places[key] for key in keys]))
 
     @property
     def copies(self) -> Integers:
@@ -37,14 +39,16 @@ class Given(NamedTuple):
         """Of the texts at those places."""
         numbers, which = np.unique(self.which[places], return_inverse=True)
         names = [self.names[place] for place in places.tolist()]
+        descriptions = [self.descriptions[place] for place in places.tolist()]
         texts = [self.texts[place] for place in places.tolist()]
-        return Given(names, texts, self.some(numbers), which)
+        return Given(names, descriptions, texts, self.some(numbers), which)
 
     def some(self, rows: Integers) -> list[Codes]:
         return [self.distinct[row] for row in rows.tolist()]
 
 
-def named(sequences: SequencesLike, alphabet: Alphabet) -> tuple[list[str], list[str]]:
+def named(sequences: SequencesLike, alphabet: Alphabet) -> tuple[list[str], list[str], list[str]]:
+    """Their names, their descriptions, and their residues."""
     if isinstance(sequences, str) or hasattr(sequences, "upper"):
         raise TypeError("give a list of sequences, not one sequence")
     if isinstance(sequences, Mapping):
@@ -61,4 +65,5 @@ def named(sequences: SequencesLike, alphabet: Alphabet) -> tuple[list[str], list
             texts.append(residues_in(sequence, alphabet))
         except MealignError as error:
             raise MealignError(f"sequence {name}: {error}") from None
-    return [name for name, _ in given], texts
+    names = [name for name, _ in given]
+    return names, [description_of(sequence) for _, sequence in given], texts

@@ -55,9 +55,10 @@ def aligned_groups(
         assembled(group.given, group.core, shards, corrections)
         for group, shards in zip(groups, zip(*shares, strict=True), strict=True)
     ]
-    if len(parts) == 1:
-        return parts[0]
-    return _side_by_side(groups, parts, corrections)
+    found = parts[0] if len(parts) == 1 else _side_by_side(groups, parts, corrections)
+    descriptions = [text for group in groups for text in group.given.descriptions]
+    order = np.argsort(np.concatenate([group.places for group in groups]))
+    return found.with_descriptions([descriptions[place] for place in order.tolist()])
 
 
 def _side_by_side(

@@ -35,12 +35,6 @@ class Side(NamedTuple):
     spanning: Floats  # before each column, and after the last: the share that go on both ways
 
     @classmethod
-    def of_sequence(cls, length: int) -> "Side":
-        spanning = np.ones(length + 1)
-        spanning[0] = spanning[length] = 0
-        return cls(np.ones(length), spanning)
-
-    @classmethod
     def of_rows(cls, filled: Floats, firsts: Integers, lasts: Integers, shares: Floats) -> "Side":
         """From each row's first and last column, and its share of the weight."""
         places = len(filled) + 1

@@ -11,14 +11,12 @@ from mealign.io.text import label
 from mealign.msa.limits import MOST_ROWS
 
 
-def read_family(
-    paths: Sequence[str], alphabet: Alphabet, with_descriptions: bool = True
-) -> list[str]:
+def read_family(paths: Sequence[str], alphabet: Alphabet) -> list[str]:
     """Each has an `id` and a `description`."""
     records = list[Record]()
     for path in paths:
         records += _family_in(path, alphabet, MOST_ROWS - len(records))
-    return [_Named(record, with_descriptions) for record in records]
+    return [_Named(record) for record in records]
 
 
 def _family_in(path: str, alphabet: Alphabet, room: int) -> list[Record]:
@@ -45,8 +43,8 @@ class _Named(str):
     id: str
     description: str
 
-    def __new__(cls, record: Record, with_description: bool) -> "_Named":
+    def __new__(cls, record: Record) -> "_Named":
         made = super().__new__(cls, record.residues)
         made.id = record.name
-        made.description = record.header if with_description else ""
+        made.description = record.header
         return made

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from mealign.io.output import replacing, together, write_text
-from mealign.io.records import print_note
+from mealign.io.records import header_of, print_note
 from mealign.io.rows import fasta_text
 from mealign.io.tables import write_rows
 from mealign.loading import AUTO
@@ -33,7 +33,7 @@ def write_core(source: str, options: Mapping[str, Any], threads: int, target: st
 
     method, corrections = settings_for(options, threads)
     alphabet = method.model.alphabet
-    given = Given.of(read_family([source], alphabet, with_descriptions=False), alphabet)
+    given = Given.of(read_family([source], alphabet), alphabet)
     _save((groups_of(given, method, corrections), corrections), target)
 
 
@@ -53,8 +53,9 @@ def write_alignment(core_file: str, shard_files: Sequence[str], target: str, sum
     for note in found.notes:
         print_note(note)
     lines = summary_lines(found.members, found.names, corrections.drop)
+    headers = list(map(header_of, found.names, found.descriptions))
     with together():
-        write_text(target, fasta_text(found.names, found.rows))
+        write_text(target, fasta_text(headers, found.rows))
         write_rows(summary, SUMMARY_COLUMNS, lines)
 
 

@@ -65,10 +65,6 @@ def fetch_study(target: Path, record: Path, patience: Patience, source: str | No
     _record(record, where, _fetch("study", where, target, patience, accept))
 
 
-def fetch_crw(target: Path, record: Path, patience: Patience, source: str | None = None) -> None:
-    fetch_held_out("crw", target, record, patience, source)
-
-
 def fetch_held_out(
     name: str, target: Path, record: Path, patience: Patience, source: str | None = None
 ) -> None:

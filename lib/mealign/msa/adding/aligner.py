@@ -52,13 +52,13 @@ def add(
     method = method_for(model, decoder, gamma, exact, threads, max_memory, progress, None, strand)
     corrections = Corrections.of(method, trim, drop_unrelated)
     options = Options(corrections, keep_columns, align_insertions, letters)
-    names, texts = named(sequences, RNA)
+    names, descriptions, texts = named(sequences, RNA)
     adder = adder_for(Trusted.of(alignment, family), method, options)
 
     from mealign.msa.adding.gathering import gathered, held  # numba takes a while to import
 
     batches = with_progress(adder, zip(names, texts, strict=True), len(names))
-    return gathered(adder, held(adder, batches))
+    return gathered(adder, held(adder, batches)).with_descriptions(descriptions)
 
 
 def adder_for(trusted: Trusted, method: Method, options: Options) -> "Adder":

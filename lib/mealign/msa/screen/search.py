@@ -36,7 +36,9 @@ from mealign.msa.profile.weights import (
 )
 from mealign.unknown_runs import N
 
-_OUTCLASSED = 0.5  # a strand whose chain of anchors has less of the other's score is passed over
+# A strand whose chain of anchors has less of the other's score is passed over, and so counts as not
+# fitting. It must be well below what a hairpin has.
+_OUTCLASSED = 0.15
 _BEYOND_DOUBT = 60.0  # nats; log Z by chance is within a few of 0, and so is then not computed
 _EITHER = RNA.encode("RYRY")  # for each base: the code for it and its transition partner
 _LACKING = 0.5  # of the share that a base should have of those two

@@ -1,7 +1,7 @@
 """ViennaRNA's folds, which the structure models in version 1 of the model file were trained on."""
 
 import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from threading import Lock
@@ -10,8 +10,6 @@ from typing import Any
 from mealign.alphabet import RNA, Codes
 from mealign.arrays import Sequences
 from mealign.errors import MealignError
-from mealign.io.output import write_text
-from mealign.io.text import PathLike
 from mealign.structure.fold.base_pairs import CUTOFF, Folds
 
 WHOLE = 600  # a longer sequence is folded in windows, since folding it whole takes cubic time
@@ -43,15 +41,6 @@ def fold(sequences: Sequences) -> Folds:
     with _its_globals, _turner_2004(package):
         each = [_predict(package, sequences.one(k)) for k in range(len(sequences.spans))]
     return Folds.joined([Folds.of(pairs) for pairs in each])
-
-
-def save_folds(path: PathLike, sequences: Iterable[Codes]) -> None:
-    """Folders laid out by version 0.1 fold in a job of its own. Now each job folds for itself."""
-    write_text(path, "")
-
-
-def load_folds(paths: Iterable[PathLike]) -> None:
-    """See `save_folds`: there is nothing to load."""
 
 
 def _predict(package: Any, codes: Codes) -> list[tuple[int, int, float]]:
