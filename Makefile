@@ -7,7 +7,7 @@ BIN := .venv/bin
 
 demo: .venv/.workflow
 	$(BIN)/snakemake --cores $(CORES) demo
-	@echo "Open results/demo/report.html and results/synthetic/report.html"
+	@echo "Open results/index.html"
 
 test: .venv/.dev
 	$(BIN)/pytest -n $(CORES) --dist worksteal

@@ -4,6 +4,7 @@ from pathlib import Path
 from snakemake.utils import min_version
 
 from mealign.errors import MealignError
+from mealign.report.index import write_index
 from mealign.workflow.config import load_config
 
 min_version("9.0")
@@ -22,6 +23,9 @@ except MealignError as error:
 if not IS_MODULE:
 
     report: "workflow/report/workflow.rst"
+
+    onsuccess:
+        write_index(Path("results"))
 
 
 include: "workflow/rules/common.smk"

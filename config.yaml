@@ -25,11 +25,13 @@ models:
   [conditional, joint, trained, trained_viterbi, gotoh, smith_waterman, rna, rna-viterbi, rna-structure]
 pseudocount: 0.5 # added to every count of conditional and joint
 
-# Other aligners: probcons, muscle, mafft, mafft_linsi, mafft_auto, kalign, clustalw, fsa,
-# biopython, locarna, or a name from own_aligners. All but biopython need their program on the PATH.
+# Other aligners: probcons, muscle, mafft, mafft_linsi, mafft_auto, kalign, kalign4,
+# kalign4_accurate, clustalw, fsa, biopython, locarna, or a name from own_aligners. One whose
+# program is not on the PATH is left out, and named.
 aligners: []
 # name: command. {input} is a FASTA file; without {output}, standard output is read.
 own_aligners: {} # for example {famsa: "famsa {input} {output}"}
+focus: null # the aligner or model that the reports are about; by default the first model
 aligner_timeout: 120 # seconds for one pair; a slower one counts as a failure
 
 rfam_release: "15.0" # in quotes, since YAML reads 14.10 as 14.1

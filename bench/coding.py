@@ -21,7 +21,7 @@ from timing import processor, table
 
 
 def by_program(preset: str) -> Callable[[list[str]], Sequence[str]]:
-    return lambda texts: rows_from(PRESETS[preset], {f"s{k}": t for k, t in enumerate(texts)}, 900)
+    return lambda texts: rows_from(PRESETS[preset], texts, 900)
 
 
 WAYS: dict[str, Callable[[list[str]], Sequence[str]]] = {

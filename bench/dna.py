@@ -20,7 +20,7 @@ def ours(texts: list[str]) -> Sequence[str]:
 
 
 def mafft(texts: list[str]) -> Sequence[str]:
-    return rows_from(PRESETS["mafft_auto"], {f"s{k}": text for k, text in enumerate(texts)}, 900)
+    return rows_from(PRESETS["mafft_auto"], texts, 900)
 
 
 def measured(aligner: Aligner, family: FamilySet) -> tuple[float, float]:

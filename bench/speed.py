@@ -70,7 +70,7 @@ def throughput(pairs: Pairs) -> None:
     if shutil.which("muscle"):
         command = other_aligners.PRESETS["muscle"]
         some["MUSCLE 5, a process a pair"] = lambda: drain(
-            other_aligners.run(command, x, y, 60) for x, y in few
+            other_aligners.rows_from(command, [x, y], 60) for x, y in few
         )
     speeds = {name: cells(pairs) / t for name, t in rounds(every).items()}
     peer = next(iter(speeds.values()))
@@ -154,7 +154,9 @@ def one_long_pair(x: str, y: str) -> None:
     if not shutil.which("probcons-RNA"):
         print("\nprobcons-RNA is not installed, so the single pair has no peer.")
         return
-    work: Work = {"peer": lambda: other_aligners.run("probcons-RNA -c 0 -ir 0 {input}", x, y, 60)}
+    work: Work = {
+        "peer": lambda: other_aligners.rows_from("probcons-RNA -c 0 -ir 0 {input}", [x, y], 60)
+    }
     t = rounds(work | {model: partial(mealign.align, x, y, model) for model in ("study", "rna")})
     rows = (
         (f"`{m}`", f"{np.median(t[m]) * 1e3:.1f}", ratio(t["peer"] / t[m]))

@@ -84,6 +84,7 @@ run local --cores 2
 cd "$work/local"
 tables=(results/{demo,synthetic}/{*.tsv,scores.tsv.gz,models/*.yaml} results/align/*.{afa,tsv})
 for table in "${tables[@]}"; do
+  [[ $table != */methods.tsv ]] || continue # it holds times
   cmp "$table" "../cluster/$table" || fail "$table differs between the two runs"
 done
 echo "test-cluster: SLURM gave the same ${#tables[@]} tables and models as a local run"

@@ -7,6 +7,7 @@ own_datasets:
     # subfolder is a family.
     source: resources/families
     pattern: "*" # in a folder, which files to read, such as "*.ref.fa"
+    split: true # false makes every pair test, and fits the models on Rfam's train side
     sample: # the keys of `sample` in config.yaml
       pairs: null # as many as there are
       per_family: 50

@@ -18,7 +18,7 @@ def test_a_shipped_model_met_only_train_families(name, rfam):
     trained_on = model.provenance["trained_on"].split()
     assert len(trained_on) > 1500
     assert {sides[family] for family in trained_on} == {"train"}
-    assert not list(familiarity(name, model, {f for f, side in sides.items() if side == "test"}))
+    assert not list(familiarity({name: model}, {f for f, side in sides.items() if side == "test"}))
 
 
 @pytest.mark.long
@@ -35,9 +35,11 @@ def test_the_model_for_viterbi_has_the_best_path(rfam):
 
 def test_the_warning_on_familiar_families():
     model = mealign.load_model("rna")
-    assert "trained on 1 of the 2 families" in next(familiarity("rna", model, {"RF00005", "mine"}))
-    assert "could not be checked" in next(familiarity("rna", model, {"mine"}))
-    assert not list(familiarity("gotoh", mealign.classic(), {"RF00005"}))
+    assert "trained on 1 of the 2 families" in next(
+        familiarity({"rna": model}, {"RF00005", "mine"})
+    )
+    assert "could not be checked" in next(familiarity({"rna": model}, {"mine"}))
+    assert not list(familiarity({"gotoh": mealign.classic()}, {"RF00005"}))
 
 
 @pytest.mark.long

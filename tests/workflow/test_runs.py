@@ -6,6 +6,7 @@ import re
 import shutil
 import signal
 import subprocess
+import sys
 import time
 
 import pandas as pd
@@ -25,9 +26,8 @@ pytestmark = pytest.mark.workflow
 
 def tables(folder, name="demo"):
     found = folder / "results" / name
-    return {
-        path.name: path.read_bytes() for path in (*found.glob("*.tsv*"), *found.glob("models/*"))
-    }
+    paths = (*found.glob("*.tsv*"), *found.glob("models/*"), *found.glob("alignments/*"))
+    return {path.name: path.read_bytes() for path in paths if path.name != "methods.tsv"}
 
 
 def holding(secret, folder):
@@ -63,10 +63,18 @@ def test_the_demo(tmp_path):
     for name, optional in (("demo", []), ("synthetic", ["recovery"])):
         page = (tmp_path / f"results/{name}/report.html").read_text()
         text, figures = re.sub(r'"data:[^"]*"', "", page), figures_for("jackknife", *optional)
-        assert len(list(tmp_path.glob(f"results/{name}/figures/*"))) == 2 * len(figures)
+        assert len(list(tmp_path.glob(f"results/{name}/figures/*"))) == 3 * len(figures)
         assert page.count("data:image/png") == len(figures)
         assert not re.search(r'(src|href)="[^#]|\bnan\b', text)
         assert ("a demonstration, not evidence" in page) == (name == "demo")
+        assert page.count("Warning: ") == (name == "demo")
+    index = (tmp_path / "results/index.html").read_text()
+    links = re.findall(r'href="(.*?)/report.html"', index)
+    assert (sorted(links), index.count("Viterbi: the difference")) == (
+        ["demo", "demo/families", "synthetic"],
+        3,
+    )
+    assert "cmalign on them" not in (tmp_path / "results/demo/families/report.html").read_text()
     cells = read_table(tmp_path / "results/synthetic/recovery.tsv")
     gains = cells.groupby("divergence")["delta_f1"].mean()
     assert gains.iloc[-1] > 4 * gains.iloc[0] > 0
@@ -112,11 +120,15 @@ def test_the_report_in_a_browser(small, has_scripts):
         assert page.locator("pre.alignment").count() == 3
         finder = page.locator(".finder").last
         rows = finder.locator("tbody tr")
-        assert rows.count() == len(pairs)
+        assert rows.count() == pairs["family"].nunique()
         assert finder.locator("input").is_visible() == has_scripts
         if has_scripts:
-            finder.locator("input").fill("rf00005")
-            assert rows.count() == (pairs["family"] == "RF00005").sum() > 1
+            finder.locator("input").fill("u2")
+            mean = read_table(small / "results/demo/scores.tsv.gz").merge(pairs)
+            mean = mean.query("title == 'U2' and decoder == 'viterbi'")["f1"].mean()
+            assert rows.count() == 1
+            assert f"{mean:.3f}" in rows.inner_text()
+            finder.locator("input").fill("rf0")
             for _ in range(2):
                 finder.locator("th", has_text="Identity").click()
             shown = [float(text) for text in re.findall(r"([\d.]+)%", finder.inner_text())]
@@ -184,6 +196,7 @@ def test_editing_a_grid_reruns_that_scheme_and_what_follows(small):
         "diagnose",
         "figures_demo",
         "jackknife",
+        "keep",
         "page",
         "score",
     ]
@@ -293,11 +306,73 @@ def test_own_data_own_machine_and_other_aligners(families, home, tmp_path):
     assert summary.loc["biopython", "delta_f1"] == pytest.approx(
         summary.loc["biopython", "f1"] - summary.loc["conditional", "f1"], abs=2e-6
     )
-    assert summary.loc["broken", "n"] == 0 < summary.loc["biopython", "seconds"]
-    assert "broken" not in set(read_table(results / "scores.tsv.gz")["model"])
+    assert summary.loc["broken", "n"] == summary.loc["broken", "failed"] > 0
+    assert summary.loc["broken", "f1"] == 0 < summary.loc["biopython", "seconds"]
     assert planned(tmp_path) == []
     os.utime(tmp_path / "my data/NA/a.fa.gz")
     assert "sample" in planned(tmp_path)
+
+
+PICKY = """import sys
+lines = open(sys.argv[1]).read().split()
+width = max(map(len, lines[1::2]))
+if width > 150:
+    sys.exit("too long")
+for name, text in zip(lines[::2], lines[1::2]):
+    print(name, text.ljust(width, "-"), sep="\\n")
+"""
+
+
+def test_a_report_on_an_aligner_of_one_s_own(home, tmp_path):
+    """It crashes on long sequences. The references are all test, and one peer is missing."""
+    shipped = sorted((home / "resources/families").iterdir())
+    (tmp_path / "seed.sto").write_bytes(b"".join(path.read_bytes() for path in shipped))
+    (tmp_path / "mine").mkdir()
+    for path in shipped[:3]:
+        shutil.copy(path, tmp_path / "mine")
+    (tmp_path / "picky.py").write_text(PICKY)
+    families = {"source": "mine", "sets": [{"size": 3}], "models": ["rna"], "scaling": []}
+    config = {
+        "datasets": ["mine", "families"],
+        "rfam_source": "seed.sto",
+        "sample": {"pairs": 24},
+        "own_datasets": {"mine": {"source": "mine", "split": False, "sample": {"per_family": 4}}},
+        "families": families | {"conditions": ["ragged"], "adding": {"old": 3, "new": 1}},
+        "aligners": ["picky", "biopython", "locarna"],
+        "own_aligners": {"picky": f"{sys.executable} picky.py {{input}}"},
+        "focus": "picky",
+    }
+    snakemake(project(tmp_path, **SMALL | config))
+    results = tmp_path / "results/mine"
+    pairs = read_table(results / "pairs.tsv")
+    is_mine = pairs["family"].isin([path.stem for path in shipped[:3]])
+    assert (pairs["split"] == is_mine.map({True: "test", False: "train"})).all()
+
+    leads = read_table(results / "focus.tsv").query("subset == 'test pairs'").set_index("method")
+    assert set(leads["n"]) == {12}
+    assert leads.index[-1] == "picky"
+    assert leads["lead"].tolist() == pytest.approx(leads["f1"]["picky"] - leads["f1"], abs=2e-6)
+    costs = read_table(results / "methods.tsv").set_index("method")
+    assert (costs[["processor_seconds", "peak_mb"]] > 0).all(axis=None)
+    worked = len(pairs) - costs["failed"]["picky"]
+    assert 0 < worked < len(pairs)
+    assert (results / "alignments/picky.afa").read_text().count(">") == 2 * worked
+    assert (results / "alignments/conditional.afa").read_text().count(">") == 2 * len(pairs)
+    assert list(tmp_path.glob("results/families/alignments/picky/*.afa"))
+    for name in ("mine", "families"):
+        page = (tmp_path / f"results/{name}/report.html").read_text()
+        assert "<h2>How does picky compare?" in page
+        assert ("left out: locarna" in page) != bool(shutil.which("locarna"))
+        assert (tmp_path / f"results/{name}/figures/focus.pdf").read_bytes().startswith(b"%PDF")
+    sets = read_table(tmp_path / "results/families/summary.tsv")
+    assert sets["f1_low"].min() >= 0
+    assert sets["f1_high"].max() <= 1
+
+    assert planned(tmp_path) == []
+    (tmp_path / "picky.py").write_text(PICKY.replace("150", "300"))
+    rules = planned(tmp_path)
+    aligning = [rule for rule in rules if re.match("other_|further_job|score|align|fit", rule)]
+    assert aligning == ["further_job", "further_job", "other_aligner", "other_family_aligner"]
 
 
 def test_the_study_is_reproduced(data, tmp_path):
@@ -319,6 +394,8 @@ def test_the_rfam_run(data, tmp_path):
     page = (tmp_path / "results/rfam/report.html").read_text()
     assert "15.0, by checksum" in page
     assert "was trained on" not in page
+    contest = read_table(tmp_path / "results/rfam/contest.tsv")
+    assert set(contest.query("contest == 'best without structure'")["mea_model"]) == {"rna"}
 
 
 def test_the_align_target_equals_the_command(tmp_path):

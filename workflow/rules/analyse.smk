@@ -1,16 +1,18 @@
 from mealign.workflow.resources import for_decoding, for_jackknife, for_tables
 
+ALIGNER_FILES = expand(
+    "results/{{dataset}}/work/aligners/{aligner}.{shard}-of-{shards}.tsv",
+    aligner=config["aligners"],
+    shard=SHARDS,
+    shards=len(SHARDS),
+)
+
 
 rule aggregate:
     input:
         pairs="results/{dataset}/pairs.tsv",
         scores=score_files,
-        aligners=expand(
-            "results/{{dataset}}/work/aligners/{aligner}.{shard}-of-{shards}.tsv",
-            aligner=config["aligners"],
-            shard=SHARDS,
-            shards=len(SHARDS),
-        ),
+        aligners=ALIGNER_FILES,
         models=for_models("results/{dataset}/models/{model}.yaml"),
     output:
         scores="results/{dataset}/scores.tsv.gz",
@@ -23,6 +25,7 @@ rule aggregate:
         types="results/{dataset}/types.tsv",
         gains="results/{dataset}/gains.tsv",
         failures="results/{dataset}/failures.tsv",
+        focus="results/{dataset}/focus.tsv" if recipes.aligner_in_focus else [],
     log:
         "logs/{dataset}/aggregate.log",
     conda:
@@ -33,9 +36,33 @@ rule aggregate:
     params:
         models=lambda wildcards: recipes.models(wildcards.dataset),
         bootstrap=BOOTSTRAP,
+        focus=recipes.aligner_in_focus,
         code=code("aggregate"),
     script:
         "../scripts/aggregate.py"
+
+
+rule keep:
+    input:
+        pairs="results/{dataset}/pairs.tsv",
+        chosen="results/{dataset}/chosen.tsv",
+        models=for_models("results/{dataset}/models/{model}.yaml"),
+        aligners=ALIGNER_FILES,
+    output:
+        methods="results/{dataset}/methods.tsv",
+        alignments=directory("results/{dataset}/alignments"),
+    log:
+        "logs/{dataset}/keep.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **needs(lambda w, load: for_decoding(load, recipes.known_models(w.dataset), settings=10)),
+    params:
+        models=lambda wildcards: recipes.models(wildcards.dataset),
+        code=code("keep"),
+    script:
+        "../scripts/keep.py"
 
 
 rule diagnose:

@@ -109,6 +109,7 @@ rule sample:
         runtime=scaled(10),
     params:
         recipe=lambda wildcards: recipes.recipe(wildcards.dataset),
+        of_rfam=lambda wildcards: recipes.is_unsplit(wildcards.dataset) and recipes.recipe("rfam"),
         files=lambda wildcards: recipes.folder_stamp(wildcards.dataset),
         code=code("sample"),
     script:

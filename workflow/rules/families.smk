@@ -1,8 +1,11 @@
+from mealign.report.catalogue import FORMS
 from mealign.workflow.families import FamilyRuns
 from mealign.workflow.resources import for_family_sets
 
 runs = FamilyRuns(recipes)
-FAMILY_FIGURES = ("contest", "methods", "cost", "conditions", "scaling", "adding")
+FAMILY_FIGURES = ["contest", "methods", "cost", "conditions", "scaling", "adding"]
+if runs.aligner_in_focus:
+    FAMILY_FIGURES.append("focus")
 
 
 wildcard_constraints:
@@ -69,7 +72,7 @@ rule other_family_aligner:
     resources:
         **family_needs(is_ours=False),
     params:
-        command=lambda wildcards: recipes.aligners[wildcards.aligner],
+        aligner=lambda wildcards: recipes.aligner(wildcards.aligner),
         timeout=config["families"]["timeout"],
         code=code("other_family_aligner"),
     script:
@@ -144,7 +147,10 @@ rule family_report:
         adding_scores="results/{run}/adding_scores.tsv",
         scores="results/{run}/scores.tsv",
         summary="results/{run}/summary.tsv",
-        figures=expand("results/{{run}}/figures/{f}.{form}", f=FAMILY_FIGURES, form=["png", "svg"]),
+        methods="results/{run}/methods.tsv",
+        focus="results/{run}/focus.tsv" if runs.aligner_in_focus else [],
+        alignments=directory("results/{run}/alignments"),
+        figures=expand("results/{{run}}/figures/{f}.{form}", f=FAMILY_FIGURES, form=FORMS),
         page=report("results/{run}/report.html", **labelled("Page", "The whole report", "{run}")),
     log:
         "logs/{run}/report.log",
@@ -157,6 +163,7 @@ rule family_report:
         runtime=scaled(5),
     params:
         sources=runs.sources,
+        focus=runs.aligner_in_focus,
         bootstrap=BOOTSTRAP,
         settings=lambda wildcards: {k: v for k, v in config.items() if k != "datasets"},
         code=code("family_report"),

@@ -1,4 +1,4 @@
-from mealign.report.catalogue import FIGURES, figures_for
+from mealign.report.catalogue import FIGURES, FORMS, figures_for
 
 # A rule's outputs are fixed, and data sets differ in their figures: so each has its own rule.
 for name in recipes.names:
@@ -17,7 +17,7 @@ for name in recipes.names:
                 )
                 for figure in figures
             ],
-            [f"results/{name}/figures/{figure}.svg" for figure in figures],
+            [f"results/{name}/figures/{figure}.{form}" for figure in figures for form in FORMS[1:]],
         log:
             f"logs/{name}/figures.log",
         localrule: True
@@ -29,6 +29,7 @@ for name in recipes.names:
             runtime=scaled(5),
         params:
             models=recipes.models(name),
+            focus=recipes.aligner_in_focus,
             code=code("figures"),
         script:
             "../scripts/figures.py"
@@ -37,6 +38,7 @@ for name in recipes.names:
 rule page:
     input:
         lambda wildcards: tables(wildcards.dataset),
+        "results/{dataset}/methods.tsv",
         lambda wildcards: expand(
             "results/{dataset}/figures/{figure}.png",
             dataset=wildcards.dataset,
@@ -57,6 +59,7 @@ rule page:
         models=lambda wildcards: recipes.models(wildcards.dataset),
         optional=lambda wildcards: recipes.optional_tables(wildcards.dataset),
         settings=lambda wildcards: {k: v for k, v in config.items() if k != "datasets"},
+        focus=recipes.aligner_in_focus,
         code=code("page"),
     script:
         "../scripts/page.py"

@@ -15,9 +15,9 @@ rule compile:
     localrule: True
     conda:
         ENVIRONMENT
-    threads: 4
+    threads: 2
     resources:
-        mem_mb=scaled(2400),
+        mem_mb=scaled(1400),
         runtime=scaled(15),
     params:
         python=Path(sys.executable),  # Snakemake does not track a path
@@ -30,7 +30,8 @@ rule fit:
         pairs="results/{dataset}/pairs.tsv",
         kernels=ancient("results/kernels.done"),
     output:
-        "results/{dataset}/models/{model}.yaml",
+        model="results/{dataset}/models/{model}.yaml",
+        folds=directory("results/{dataset}/work/folds/{model}"),
     log:
         "logs/{dataset}/fit/{model}.log",
     wildcard_constraints:
@@ -53,11 +54,12 @@ rule count_or_copy:
         pairs="results/{dataset}/pairs.tsv",
         file=lambda wildcards: recipes.model_file(wildcards.model),
     output:
-        "results/{dataset}/models/{model}.yaml",
+        model="results/{dataset}/models/{model}.yaml",
+        folds=directory("results/{dataset}/work/folds/{model}"),
     log:
         "logs/{dataset}/fit/{model}.log",
     wildcard_constraints:
-        model=rf"(?!(?:{SEARCHED})\.)[\w-]+",
+        model=rf"(?!(?:{SEARCHED})(?:\.|$))[\w-]+",
     localrule: True
     conda:
         ENVIRONMENT
@@ -77,6 +79,7 @@ rule score:
     input:
         pairs="results/{dataset}/pairs.tsv",
         models=for_models("results/{dataset}/models/{model}.yaml"),
+        folds=for_models("results/{dataset}/work/folds/{model}"),
         kernels=ancient("results/kernels.done"),
     output:
         "results/{dataset}/work/scores/{scheme}.{shard}-of-{shards}.tsv",
@@ -96,6 +99,7 @@ rule score:
         ),
     params:
         models=lambda wildcards: recipes.models(wildcards.dataset),
+        seed=config["seed"],
         gammas=lambda wildcards: config["gammas"].get(wildcards.scheme, []),
         with_column_identity=lambda wildcards: recipes.traits(wildcards.dataset).is_published,
         with_frame_breaks=lambda wildcards: recipes.traits(wildcards.dataset).is_coding,
@@ -118,7 +122,7 @@ rule other_aligner:
         **needs(lambda wildcards, load: for_aligner(load, int(wildcards.shards))),
     params:
         # A function, since Snakemake would take a command's braces for wildcards.
-        command=lambda wildcards: recipes.aligners[wildcards.aligner],
+        aligner=lambda wildcards: recipes.aligner(wildcards.aligner),
         timeout=config["aligner_timeout"],
         with_frame_breaks=lambda wildcards: recipes.traits(wildcards.dataset).is_coding,
         code=code("other_aligner"),

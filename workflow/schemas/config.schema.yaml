@@ -38,6 +38,7 @@ properties:
       title: a name of letters, digits, _ and -
     additionalProperties:
       {type: string, pattern: '\{input\}', title: 'a command that holds {input}'}
+  focus: {type: [string, "null"], default: null}
   aligner_timeout: {type: number, exclusiveMinimum: 0, default: 120}
   rfam_release:
     {type: string, pattern: '^(\d+\.\d+|CURRENT)$', title: a release such as "15.0", default: "15.0"}
@@ -92,6 +93,7 @@ properties:
       properties:
         source: {type: string}
         pattern: {type: string, default: "*"}
+        split: {type: boolean, default: true}
         sample:
           type: object
           default: {}

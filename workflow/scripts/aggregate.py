@@ -10,6 +10,7 @@ with job(snakemake) as rule:
         rule.input.aligners,
         dict(zip(rule.params.models, rule.input.models, strict=True)),
         Bootstrap(**rule.params.bootstrap),
+        rule.params.focus,
     )
     for name, table in tables.items():
         write_table(rule.output[name], table)

@@ -6,5 +6,6 @@ from mealign.workflow.job import job
 with job(snakemake) as rule:
     pairs = shard_of(read_pairs(rule.input.pairs), rule.wildcards.shard, rule.wildcards.shards)
     given, further = rule.params, ["frame_breaks"] * rule.params.with_frame_breaks
-    rows = score_pairs(rule.wildcards.aligner, given.command, pairs, given.timeout, bool(further))
+    command = given.aligner["command"]
+    rows = score_pairs(rule.wildcards.aligner, command, pairs, given.timeout, bool(further))
     write_rows(rule.output[0], [*COLUMNS, *further], rows)

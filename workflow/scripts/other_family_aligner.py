@@ -6,5 +6,6 @@ from mealign.workflow.job import job
 
 with job(snakemake) as rule:
     sets = shard_of(read_sets(rule.input.sets), rule.wildcards.shard, rule.wildcards.shards)
-    rows = score_other(rule.wildcards.aligner, rule.params.command, sets, rule.params.timeout)
+    command = rule.params.aligner["command"]
+    rows = score_other(rule.wildcards.aligner, command, sets, rule.params.timeout)
     write_rows(rule.output[0], COLUMNS, rows)

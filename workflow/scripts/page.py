@@ -6,5 +6,5 @@ from mealign.report.results import Results
 from mealign.workflow.job import job
 
 with job(snakemake) as rule:
-    results = Results(Path(rule.output[0]).parent, rule.params.models)
+    results = Results(Path(rule.output[0]).parent, rule.params.models, rule.params.focus)
     write_text(rule.output[0], render(results, rule.params.optional, rule.params.settings))

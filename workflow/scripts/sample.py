@@ -1,7 +1,7 @@
 import sys
 
 from mealign.benchmark.data.pairs import write_pairs
-from mealign.benchmark.data.preparation import prepare, prepare_held_out
+from mealign.benchmark.data.preparation import prepare, prepare_held_out, prepare_unsplit
 from mealign.io.documents import write_yaml
 from mealign.workflow.job import job
 
@@ -10,6 +10,9 @@ with job(snakemake) as rule:
         tested = {"data": rule.input.tested_data, "record": rule.input.tested_record}
         rfam, name = dict(rule.input.items()), rule.wildcards.dataset
         pairs, about = prepare_held_out(rule.params.recipe, rfam, tested, name)
+    elif references := rule.input.get("references"):
+        rfam = dict(rule.input.items())
+        pairs, about = prepare_unsplit(rule.params.of_rfam, rfam, rule.params.recipe, references)
     else:
         pairs, about = prepare(rule.params.recipe, rule.input.get("data"), rule.input.get("record"))
     write_pairs(rule.output.pairs, pairs)

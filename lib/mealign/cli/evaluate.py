@@ -44,7 +44,7 @@ def run(options: argparse.Namespace) -> None:
     columns = ("model", "decoder", "scheme", "gamma")
     with output_at(options.output) as out:
         pairs = reference_pairs(options)
-        for warning in familiarity(model.name, model, {pair.family for pair in pairs}):
+        for warning in familiarity({model.name: model}, {pair.family for pair in pairs}):
             print(warning, file=sys.stderr)
         scores = score_pairs(model, pairs, settings, options.threads)
         if options.per_pair:

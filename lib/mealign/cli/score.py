@@ -5,8 +5,9 @@ import argparse
 import numpy as np
 
 from mealign.benchmark.methods.accuracy import METRICS, compare
-from mealign.benchmark.methods.given_alignments import matched
+from mealign.benchmark.methods.given_alignments import Matcher
 from mealign.cli.options import add_output_option, output_at, references_in
+from mealign.io.records import print_note
 from mealign.io.tables import print_rows
 
 SUMMARY = "compare any aligner's output with a reference"
@@ -26,11 +27,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    references = references_in(options.reference)
+    matcher = Matcher(options.predicted, references_in(options.reference))
     rows = [
         (*predicted.names, *compare(predicted, reference))
-        for predicted, reference in matched(options.predicted, references, options.consecutive)
+        for predicted, reference in matcher.pairs(options.consecutive)
     ]
+    for note in matcher.notes():
+        print_note(note)
     with output_at(options.output) as out:
         if options.per_pair:
             print_rows(out, ("name_x", "name_y", *METRICS), rows)

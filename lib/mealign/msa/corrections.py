@@ -1,6 +1,5 @@
 """What the caller wants done about the screen's verdicts. Nothing else changes a sequence."""
 
-import re
 from typing import NamedTuple
 
 import numpy as np
@@ -8,10 +7,9 @@ from numpy.typing import NDArray
 
 from mealign.alphabet import RNA, Codes, other_strand, reverse_complement
 from mealign.errors import MealignError
+from mealign.io.ranges import Range
 from mealign.msa.members import Member
 from mealign.msa.method import Method
-
-_RANGED = re.compile(r"(.+)/([1-9]\d{0,11})-([1-9]\d{0,11})")
 
 
 class Verdict(NamedTuple):
@@ -100,9 +98,6 @@ class Corrections(NamedTuple):
         elif (first, last) == (1, member.length):
             return member.name
         word, space, description = member.name.partition(" ")
-        ranged = _RANGED.fullmatch(word)
-        if ranged and abs(int(ranged[3]) - int(ranged[2])) + 1 == member.length:
-            word, origin = ranged[1], int(ranged[2])
-            step = 1 if origin <= int(ranged[3]) else -1
-            first, last = origin + step * (first - 1), origin + step * (last - 1)
-        return f"{word}/{first}-{last}{space}{description}"
+        given = Range.of(word, member.length)
+        span = f"{given.position_of(first - 1)}-{given.position_of(last - 1)}"
+        return f"{given.source}/{span}{space}{description}"

@@ -14,7 +14,16 @@ class Entry(NamedTuple):
     needs: str = ""  # a table that not every data set has
 
 
+FORMS = ("png", "svg", "pdf")
 FIGURES = {
+    "focus": Entry(
+        "focus",
+        "focus",
+        "The lead over each method",
+        "Mean paired difference in F1, with 95% intervals. Right of the line is a lead. A failure "
+        "counts as an F1 of 0.",
+        needs="focus",
+    ),
     "contest": Entry(
         "finding",
         "plot_gains",

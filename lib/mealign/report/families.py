@@ -7,16 +7,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mealign.benchmark.families.means import DISTANT
+from mealign.benchmark.families.means import DISTANT, label_of
 from mealign.benchmark.methods.fitting import familiarity
 from mealign.io.documents import read_yaml
 from mealign.io.tables import read_table
 from mealign.loading import load_model
-from mealign.report import further_jobs, plot_families, theme
+from mealign.report import focus, further_jobs, plot_families, theme
+from mealign.report.catalogue import FORMS
 from mealign.report.findings import spell_gain, verdict
 from mealign.report.glossary import model_line
-from mealign.report.layout import Picture, Section, Table, fill
-from mealign.report.plot_families import label_of
+from mealign.report.layout import Picture, Section, Table, fill, notes_on_missing
 from mealign.report.tables import gain, numbers
 
 FIGURES = {
@@ -35,15 +35,20 @@ FIGURES = {
 }
 
 
-def draw(folder: Path) -> None:
+def draw(folder: Path, aligner: str = "") -> None:
+    """`aligner` is the focus, if that is not ours."""
     theme.use_theme()
     summary = read_table(folder / "summary.tsv")
-    for name in FIGURES:
-        paths = (folder / "figures" / f"{name}.{form}" for form in ("png", "svg"))
-        theme.save(getattr(plot_families, name)(summary), *paths)
+    figures = {name: getattr(plot_families, name)(summary) for name in FIGURES}
+    if aligner:
+        figures["focus"] = focus.figure_of(aligner, read_table(folder / "focus.tsv"))
+    for name, figure in figures.items():
+        theme.save(figure, *(folder / "figures" / f"{name}.{form}" for form in FORMS))
 
 
-def render(folder: Path, sources: Mapping[str, str], config: Mapping[str, Any]) -> str:
+def render(
+    folder: Path, sources: Mapping[str, str], config: Mapping[str, Any], aligner: str = ""
+) -> str:
     """`sources` has each model's built-in name or file."""
     sets, scores, summary = (read_table(folder / f"{n}.tsv") for n in ("sets", "scores", "summary"))
     about, models = (
@@ -73,25 +78,34 @@ def render(folder: Path, sources: Mapping[str, str], config: Mapping[str, Any]) 
         ),
         *further_jobs.sections(folder),
     ]
-    warnings = [
-        w for n, model in models.items() for w in familiarity(n, model, set(sets["family"]))
-    ]
+    title = "MEA against Viterbi: whole families"
+    costs = read_table(folder / "methods.tsv")
+    if aligner:
+        title = f"{aligner} beside the other methods: whole families"
+        sections.insert(0, focus.section(folder, aligner, read_table(folder / "focus.tsv"), costs))
+    warnings = list(familiarity(models, set(sets["family"])))
     for name, own in scores[scores["failure"] != ""].groupby("model"):
-        warnings.append(f"{name} failed on {len(own)} of {len(sets)} sets; scores.tsv has why.")
+        warnings.append(
+            f"{name} failed on {len(own)} of {len(sets)} sets. Each counts as an F1 of 0; "
+            "scores.tsv has the causes."
+        )
     rough = [
         f"The sets of {size} come from only {groups} groups, so their intervals are rough."
+        if groups > 1
+        else f"The sets of {size} come from one group, so they have no intervals."
         for size, groups in sets.groupby("size")["group"].nunique().items()
         if groups < 20
     ]
+    means = [_means(rows) for _, rows in summary.groupby(["size", "subset"])]
     return fill(
         "families.html",
         config,
-        title="MEA against Viterbi: whole families",
-        notes=[*about["notes"], *rough],
+        title=title,
+        notes=[*about["notes"], *rough, *notes_on_missing(config)],
         sections=sections,
         glossary=glossary,
         warnings=list(dict.fromkeys(warnings)),
-        tables=[_means(own) for _, own in summary.groupby(["size", "subset"])],
+        tables=[*means, focus.costs_table(costs)],
         origin=about["origin"],
     )
 

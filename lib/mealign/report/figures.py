@@ -7,12 +7,13 @@ from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from pathlib import Path
 
-from mealign.report import plot_gains, plot_grid, plot_inputs, plot_posteriors, theme
+from mealign.report import focus, plot_gains, plot_grid, plot_inputs, plot_posteriors, theme
 from mealign.report.catalogue import FIGURES
 from mealign.report.results import Results
 
 _MODULES = {
-    m.__name__.split(".")[-1]: m for m in (plot_gains, plot_grid, plot_inputs, plot_posteriors)
+    m.__name__.split(".")[-1]: m
+    for m in (focus, plot_gains, plot_grid, plot_inputs, plot_posteriors)
 }
 
 

@@ -3,14 +3,17 @@ for (const finder of document.querySelectorAll(".finder")) {
   const body = finder.querySelector("tbody");
   const rows = [...body.rows];
   const texts = new Map(
-    rows.map((row) => [row, [...row.cells].map((cell) => cell.textContent).join(" ").toLowerCase()]),
+    rows.map((row) => [row, ` ${[...row.cells].map((cell) => cell.textContent).join(" ").toLowerCase()} `]),
   );
   const search = finder.querySelector("input");
   const count = finder.querySelector("output");
 
   function show() {
-    const words = search.value.toLowerCase().split(/\s+/);
-    const shown = rows.filter((row) => words.every((word) => texts.get(row).includes(word)));
+    const words = search.value.toLowerCase().split(/\s+/).filter(Boolean);
+    const having = (parts) => rows.filter((row) => parts.every((part) => texts.get(row).includes(part)));
+    // Whole words go first, so that "U2" does not find U25 too.
+    const whole = having(words.map((word) => ` ${word} `));
+    const shown = whole.length ? whole : having(words);
     body.replaceChildren();
     for (const row of shown) body.append(row);
     count.textContent = `${shown.length} of ${rows.length} rows`;

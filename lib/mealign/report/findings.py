@@ -14,6 +14,7 @@ from mealign.report.glossary import model_line
 from mealign.report.results import Results
 
 _WELL_CALIBRATED = 0.02
+_ENOUGH_PAIRS = 10  # for a band to be ranked
 
 
 def spell_setting(setting: Setting) -> str:
@@ -64,14 +65,21 @@ def who_wins(results: Results) -> Iterator[str]:
 
 def which_pairs(results: Results) -> Iterator[str]:
     gains, bands = results["gains"]["delta_f1"], results.of_primary("bands")
-    solid = bands[bands["n"] >= min(10, bands["n"].max())]
-    best, worst = (solid.loc[k] for k in (solid["delta_f1"].idxmax(), solid["delta_f1"].idxmin()))
+    is_solid = bands["n"] >= _ENOUGH_PAIRS
+    solid = bands[is_solid]
     if len(solid) > 1:
-        yield (
+        best = solid.loc[solid["delta_f1"].idxmax()]
+        worst = solid.loc[solid["delta_f1"].idxmin()]
+        text = (
             f"MEA's difference from Viterbi is highest at {best['band']} identity, "
             f"{spell_gain(best)} on {best['n']:,} pairs, and lowest at {worst['band']}, "
             f"{spell_gain(worst)} on {worst['n']:,}."
         )
+        if not is_solid.all():
+            small = bands[~is_solid].itertuples()
+            listed = ", ".join(f"{row.band} ({row.delta_f1:+.4f} on {row.n})" for row in small)
+            text += f" That leaves out the bands of under {_ENOUGH_PAIRS} pairs: {listed}."
+        yield text
     yield (
         f"Under {results.primary}, MEA is better on {(gains > 0).mean():.0%} of the test pairs, "
         f"worse on {(gains < 0).mean():.0%} and level on {(gains == 0).mean():.0%}."
@@ -124,15 +132,15 @@ def trust(results: Results) -> Iterator[str]:
     listed = {name: f"{name} ({error:.3f})" for name, error in errors.items()}
     good = [listed[name] for name in errors if errors[name] < _WELL_CALIBRATED]
     bad = [listed[name] for name in errors if errors[name] >= _WELL_CALIBRATED]
-    within = (
-        f"stated probabilities are on average within {_WELL_CALIBRATED} of the share that is right"
-    )
+    within = f"on average within {_WELL_CALIBRATED} of the share that is right"
     if good:
-        yield f"Yes for {', '.join(good)}, whose {within}; the errors are in brackets."
+        yield f"Yes for {', '.join(good)}, whose stated probabilities are {within}."
         if bad:
             yield f"The error is larger for {', '.join(bad)}."
     else:
-        yield f"Not closely: for no model are the {within}. The errors: {', '.join(bad) or 'none'}."
+        yield f"Not closely: no model's stated probabilities are {within}."
+        if bad:
+            yield f"The errors are {', '.join(bad)}."
 
 
 def firmness(results: Results) -> Iterator[str]:
@@ -166,6 +174,12 @@ def notes(results: Results) -> Iterator[str]:
     yield from results.about["notes"]
     tested = results["pairs"][results["pairs"]["split"] == "test"]
     groups = tested["group"].nunique()
+    train = results["pairs"][results["pairs"]["split"] == "train"]
+    if train["group"].nunique() == 1:
+        yield (
+            "The train side has one group. So models and settings are chosen on relatives of the "
+            "pairs that they were fitted to."
+        )
     if 1 < groups < 20:
         yield f"The test side has only {groups} groups, so its intervals are rough."
 
@@ -174,14 +188,14 @@ def warnings(results: Results) -> Iterator[str]:
     """What to know of the models and the other aligners."""
     tested = results["pairs"][results["pairs"]["split"] == "test"]
     if results.about["origin"]["source"] != "simulated":
-        for name in results.models:
-            yield from familiarity(name, results.model(name), set(tested["family"]))
+        models = {name: results.model(name) for name in results.models}
+        yield from familiarity(models, set(tested["family"]))
     for name, own in results["failures"].groupby("model"):
         kinds = own["failure"].str.split(":").str[0].value_counts()
         yield (
             f"{name} failed on {len(own):,} of {len(results['pairs']):,} pairs "
-            f"({', '.join(f'{kind}: {n}' for kind, n in kinds.items())}). Those are not scored; "
-            "failures.tsv lists them."
+            f"({', '.join(f'{kind}: {n}' for kind, n in kinds.items())}). Each counts as an "
+            "F1 of 0; failures.tsv lists them."
         )
 
 

@@ -11,6 +11,7 @@ from mealign.benchmark.families.adding import DISTANT
 from mealign.benchmark.families.conditions import CONDITIONS
 from mealign.io.tables import read_table
 from mealign.report import plot_conditions, theme
+from mealign.report.catalogue import FORMS
 from mealign.report.findings import spell_gain, verdict
 from mealign.report.layout import Picture, Section, Table
 from mealign.report.plot_gains import draw_intervals
@@ -49,7 +50,7 @@ def draw(folder: Path) -> None:
         ),
     }
     for name, figure in figures.items():
-        theme.save(figure, *(folder / "figures" / f"{name}.{form}" for form in ("png", "svg")))
+        theme.save(figure, *(folder / "figures" / f"{name}.{form}" for form in FORMS))
 
 
 def sections(folder: Path) -> Iterator[Section]:
@@ -58,7 +59,8 @@ def sections(folder: Path) -> Iterator[Section]:
         return Section(name, question, list(answer), [picture], [table])
 
     table, question = read_table(folder / "conditions.tsv"), "How does each kind of input come out?"
-    yield section("conditions", question, _best_and_worst(table), _conditions_table(table))
+    if len(table):
+        yield section("conditions", question, _best_and_worst(table), _conditions_table(table))
     table = read_table(folder / "scaling.tsv")
     if len(table):
         yield section("scaling", "And as the rows grow?", _largest(table), _scaling_table(table))
@@ -75,10 +77,10 @@ def _best_and_worst(table: pd.DataFrame) -> Iterator[str]:
     f1 = table.pivot(index="condition", columns="method", values="f1")
     ours, _, *others = dict.fromkeys(table["method"])
     hardest = str(f1[ours].idxmin())
-    yield (
-        f"{ours} has a mean F1 of {f1[ours]['clean']:.3f} on the clean sets. Its lowest is "
-        f"{f1[ours][hardest]:.3f}, in the condition “{CONDITIONS[hardest]}”."
-    )
+    text = f"{ours} has its lowest mean F1, {f1[ours][hardest]:.3f}, in “{CONDITIONS[hardest]}”."
+    if "clean" in f1.index and hardest != "clean":
+        text += f" On the clean sets it has {f1[ours]['clean']:.3f}."
+    yield text
     for other in others:
         if len(leads := (f1[ours] - f1[other]).dropna()):
             yield (
@@ -94,7 +96,7 @@ def _largest(table: pd.DataFrame) -> Iterator[str]:
 
 
 def _conditions_table(table: pd.DataFrame) -> Table:
-    header = ["Condition", "Method", "Scored", "Failed", "F1", "Less clean", "Width", "Widest"]
+    header = ["Condition", "Method", "Sets", "Failed", "F1", "Less clean", "Width", "Widest"]
     rows = [
         [
             *(CONDITIONS[row["condition"]], row["method"], f"{row['n']:,}", f"{row['failed']:,}"),
@@ -129,12 +131,12 @@ def _additions(table: pd.DataFrame) -> Iterator[str]:
             f"{first['method']} has a mean F1 of {first['f1']:.4f}"
         )
         for row in others:
-            text += f"; it differs from {row['method']} by {spell_gain(row)}" * bool(row["n"])
+            text += f"; it differs from {row['method']} by {spell_gain(row)}"
         yield (
             f"{text}. Its confidence is on average "
             f"{first['calibration_error']:.3f} from what is right."
         )
-    if len(table):
+    if "cmalign" in set(table["method"]):
         yield _INFERNAL
 
 
@@ -151,7 +153,7 @@ def _adding_table(table: pd.DataFrame) -> Table:
         ]
         for _, row in table.iterrows()
     ]
-    header = ["Subset", "Method", "Scored", "Failed", "F1", "Difference", "Seconds"]
+    header = ["Subset", "Method", "Rows", "Failed", "F1", "Difference", "Seconds"]
     return Table("The figures", "From adding.tsv.", header, rows, "folded")
 
 

@@ -43,6 +43,11 @@ class Section(NamedTuple):
     tables: Sequence[Table] = ()
 
 
+def notes_on_missing(config: Mapping[str, Any]) -> list[str]:
+    missing = config.get("missing_aligners")
+    return [f"Not installed, and so left out: {', '.join(missing)}."] if missing else []
+
+
 def fill(template: str, config: Mapping[str, Any], **parts: Any) -> str:
     """`layout.html` says which parts every template needs."""
     versions = {"mealign": __version__, "Python": platform.python_version()}

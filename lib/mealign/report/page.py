@@ -7,18 +7,18 @@ from typing import Any
 from mealign.benchmark.analysis.close_ups import Case
 from mealign.benchmark.methods.accuracy import compare
 from mealign.model import describe
-from mealign.report import findings
+from mealign.report import findings, focus
 from mealign.report.catalogue import FIGURES, figures_for
 from mealign.report.close_up import stacked
 from mealign.report.glossary import model_line
-from mealign.report.layout import Picture, Section, fill
+from mealign.report.layout import Picture, Section, fill, notes_on_missing
 from mealign.report.results import Results
-from mealign.report.tables import pair_finder, result_tables
+from mealign.report.tables import family_finder, result_tables
 
 # By the name that `catalogue.FIGURES` uses: the question, its answer, and any tables.
 QUESTIONS = {
     "finding": ("Does MEA beat Viterbi?", findings.who_wins, []),
-    "pairs": ("On which pairs?", findings.which_pairs, [pair_finder]),
+    "pairs": ("On which pairs?", findings.which_pairs, [family_finder]),
     "setting": ("Which scheme and γ?", findings.which_setting, []),
     "model": ("Model or decoder?", findings.model_or_decoder, []),
     "confidence": ("Can the confidence be trusted?", findings.trust, []),
@@ -46,19 +46,25 @@ def render(results: Results, optional: list[str], config: Mapping[str, Any]) -> 
         Section(name, question, [*answer(results)], pictures(name), [t(results) for t in tables])
         for name, (question, answer, tables) in QUESTIONS.items()
     ]
+    title = f"MEA against Viterbi: {results.name}"
+    if results.focus:
+        title = f"{results.focus} beside the other methods: {results.name}"
+        leads = results["focus"]
+        sections.insert(0, focus.section(results.folder, results.focus, leads, results["methods"]))
     return fill(
         "page.html",
         config,
-        title=f"MEA against Viterbi: {results.name}",
-        notes=list(findings.notes(results)),
+        title=title,
+        notes=[*findings.notes(results), *notes_on_missing(config)],
         method=results.about.get("method", ()),
         sections=sections,
         glossary={name: model_line(name, results.model(name)) for name in results.models},
         warnings=list(dict.fromkeys(findings.warnings(results))),
         close_ups=[_close_up(case) for case in results.cases],
-        tables=list(result_tables(results)),
+        tables=[focus.costs_table(results["methods"]), *result_tables(results)],
         appendix=pictures("appendix"),
         machines=[_machine(name, results) for name in results.models],
+        is_split="train" in set(results["pairs"]["split"]),
         settings=len(results.grid),
         origin=results.about["origin"],
     )

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
-from mealign.benchmark.families.means import DISTANT
+from mealign.benchmark.families.means import DISTANT, label_of
 from mealign.report import theme
 from mealign.report.plot_gains import draw_intervals
 
@@ -17,10 +17,6 @@ _STYLES: dict[str, dict[str, Any]] = {
     "viterbi": {"color": theme.VITERBI, "marker": "*", "ms": 8, "label": "Fed best paths"},
     "external": {"color": theme.OTHER, "marker": "s", "label": "Other aligner"},
 }
-
-
-def label_of(row: Any) -> str:
-    return row.model + {"mea": ", MEA", "viterbi": ", Viterbi", "external": ""}[row.decoder]
 
 
 def contest(summary: pd.DataFrame) -> Figure:
@@ -61,7 +57,7 @@ def cost(summary: pd.DataFrame) -> Figure:
         places = [-labels.index(label_of(row)) for row in own.itertuples()]
         style = theme.model_style(str(size), sizes) | {"ls": ""}
         left.plot(own["width"], places, label=f"Sets of {size}", **style)
-        right.plot(own["seconds"] / (own["n"] + own["failed"]), places, **style)
+        right.plot(own["seconds"] / own["n"], places, **style)
     left.axvline(1, color=theme.VITERBI, ls="--", lw=1)
     left.set_yticks(-np.arange(len(labels)), map(theme.shortened, labels))
     left.set_xlabel("Width over the reference's")

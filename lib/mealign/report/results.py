@@ -21,7 +21,8 @@ from mealign.model.machine import Machine
 
 
 class Results:
-    def __init__(self, folder: Path, models: Sequence[str]) -> None:
+    def __init__(self, folder: Path, models: Sequence[str], focus: str = "") -> None:
+        self.focus = focus  # another aligner that the report is about
         self.folder, self.name, self.models = folder, folder.name, list(models)
         self.primary = self.models[0]
         self.optional: Sequence[str] = ()  # the tables that this data set has and others may not
@@ -55,9 +56,10 @@ class Results:
 
     def f1_of(self, model: str, decoder: str) -> pd.Series:
         """By pair, on both sides. MEA is at the model's chosen setting."""
-        scores, setting = self["scores"], self.settings[model]
+        scores = self["scores"]
         own = scores[(scores["model"] == model) & (scores["decoder"] == decoder)]
         if decoder == "mea":
+            setting = self.settings[model]
             own = own[(own["scheme"] == setting.scheme) & (own["gamma"] == setting.gamma)]
         return own.set_index("pair")["f1"]
 

@@ -11,8 +11,6 @@ from mealign.model.log_odds import log_odds
 from mealign.report.layout import Table
 from mealign.report.results import Results
 
-MOST_PAIRS = 20_000  # in the page's own table
-
 
 def result_tables(results: Results) -> Iterator[Table]:
     if "published" in results.optional:
@@ -39,34 +37,31 @@ def result_tables(results: Results) -> Iterator[Table]:
     yield from _scores(results)
 
 
-def pair_finder(results: Results) -> Table:
-    """Every pair, under the first model and under the best for each decoder."""
-    pairs, best, primary = results["pairs"], results.best, results.primary
-    shown = pairs.sort_values("split", kind="stable").head(MOST_PAIRS).sort_index()
-    viterbi, mea = results.f1_of(primary, "viterbi"), results.f1_of(primary, "mea")
+def family_finder(results: Results) -> Table:
+    """Each family's means, under the first model and under the best for each decoder."""
+    primary = results.primary
+    viterbi = results.f1_of(primary, "viterbi")
+    mea = results.f1_of(primary, "mea")
     columns = {"Viterbi": viterbi, "MEA": mea, "ΔF1": mea - viterbi}
     for decoder, title in (("viterbi", "Viterbi"), ("mea", "MEA")):
-        if (model := best[f"{decoder}_model"]) != primary:
+        if (model := results.best[f"{decoder}_model"]) != primary:
             columns[f"{title}, {model}"] = results.f1_of(model, decoder)
-    scores = pd.DataFrame(columns).loc[shown["pair"]].to_numpy().round(3) + 0.0
-    cut = (
-        f" Only {MOST_PAIRS:,} are listed; scores.tsv.gz has all."
-        if len(shown) < len(pairs)
-        else ""
-    )
+    if results.focus:
+        columns[f"F1 of {results.focus}"] = results.f1_of(results.focus, "external")
+    pairs = results["pairs"].set_index("pair").assign(**columns)
+    rows = []
+    for (family, split), its_pairs in pairs.groupby(["family", "split"]):
+        first = its_pairs.iloc[0]
+        identity = f"{its_pairs['identity'].mean():.0%}"
+        means = its_pairs[list(columns)].mean().round(3) + 0.0  # no -0.000
+        about = [family, first["title"], split, f"{len(its_pairs):,}", identity]
+        rows.append([*about, *(f"{mean:.3f}" for mean in means), first["rna_type"]])
     return Table(
         "Find a family",
-        f"Each pair's F1, under {primary} unless another model is named. Train pairs are listed "
-        f"too, but count in no result.{cut}",
-        ["Pair", "Family", "Side", "Identity", *columns, "Type", "x", "y"],
-        [
-            [
-                *(row.pair, row.title, row.split, f"{row.identity:.0%}"),
-                *(f"{value:.3f}" for value in own),
-                *(row.rna_type, row.name_x, row.name_y),
-            ]
-            for row, own in zip(shown.itertuples(), scores, strict=True)
-        ],
+        f"Each family's mean F1, under {primary} unless another method is named. Train families "
+        "are listed too, but count in no result. scores.tsv.gz has each pair.",
+        ["Family", "Name", "Side", "Pairs", "Identity", *columns, "Type"],
+        rows,
         "finder",
     )
 
@@ -148,8 +143,8 @@ def _comparisons(results: Results) -> Iterator[Table]:
 def _other_aligners(others: pd.DataFrame) -> Table:
     return Table(
         "Other aligners",
-        "Test pairs. The time includes starting the program once for each pair.",
-        ["Aligner", "Scored", "Failed", "Precision", "Recall", "F1", "Seconds"],
+        "Test pairs; a failure counts as 0. The time includes starting the program for each pair.",
+        ["Aligner", "Pairs", "Failed", "Precision", "Recall", "F1", "Seconds"],
         [
             [
                 *(row["model"], f"{row['n']:,}", f"{row['failed']:,.0f}"),

@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 
 from mealign.io.output import replacing
 
+_UNDATED = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 WIDTH = 10.0  # inches
 VITERBI, MEA, OTHER, REFERENCE = "#333333", "#0072b2", "#8a8a8a", "#009e73"
 GAIN, LOSS = MEA, "#d55e00"
@@ -55,6 +56,7 @@ def use_theme() -> None:
     )
     # Names from users' files are text, not formulas; and equal figures are equal files.
     matplotlib.rcParams.update({"text.parse_math": False, "svg.hashsalt": "mealign"})
+    matplotlib.rcParams["pdf.fonttype"] = 42  # journals refuse Type 3 fonts
     logging.getLogger("matplotlib").setLevel(logging.ERROR)
 
 
@@ -87,8 +89,9 @@ def save(figure: Figure, *paths: Path) -> None:
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         for path in paths:
-            image, undated = io.BytesIO(), {"Date": None} if path.suffix == ".svg" else None
-            figure.savefig(image, format=path.suffix[1:], dpi=150, metadata=undated)
+            image = io.BytesIO()
+            form = path.suffix[1:]
+            figure.savefig(image, format=form, dpi=150, metadata=_UNDATED.get(form))
             figure.set_layout_engine("none")  # laying out is the slow part, and it is done
             with replacing(path) as partial:
                 partial.write_bytes(image.getvalue())

@@ -15,6 +15,7 @@ from mealign.decoding import Setting
 from mealign.errors import MealignError
 from mealign.io.addresses import MALFORMED, concealed, is_url, shown, shown_config, whole
 from mealign.io.documents import at_line, read_yaml
+from mealign.io.records import print_note
 from mealign.loading import built_in_names, load_model, require_tools
 from mealign.workflow.folder import needs_upgrade
 from mealign.workflow.installed import ROOT
@@ -53,6 +54,7 @@ def load_config(home: Path, overrides: Mapping[str, Any], is_module: bool = Fals
             raise MealignError(f"{where}: {'.'.join(keys)}: {cause}")
         raise MealignError(f"{path}: {'.'.join(keys)}: {cause}{at_line(path, keys)}")
     _conceal_sources(config)
+    _leave_out_missing_aligners(config)
     return config
 
 
@@ -62,8 +64,20 @@ def model_name(source: str) -> str:
     return source if is_named else re.sub(r"[^\w-]", "_", Path(source).stem)
 
 
-def aligner_commands(config: Config) -> dict[str, str]:
-    return {name: (PRESETS | config["own_aligners"])[name] for name in config["aligners"]}
+def aligner_command(config: Config, name: str) -> str:
+    return (PRESETS | config["own_aligners"])[name]
+
+
+def _leave_out_missing_aligners(config: Config) -> None:
+    """Only presets can be missing by now. `missing_aligners` names them for the reports."""
+    adding = config["families"]["adding"]
+    commands = {name: aligner_command(config, name) for name in config["aligners"]}
+    commands |= {name: ADDING_PRESETS[name] for name in adding["aligners"]}
+    if missing := [name for name, command in commands.items() if missing_program(command)]:
+        print_note(f"Not installed, and so left out: {', '.join(missing)}.")
+        config["missing_aligners"] = missing
+        for part in (config, adding):
+            part["aligners"] = [name for name in part["aligners"] if name not in missing]
 
 
 def _conceal_sources(config: Config) -> None:
@@ -111,6 +125,7 @@ def _faults(config: Config, schema: Mapping[str, Any]) -> Iterator[Fault]:
     yield from _dataset_faults(config)
     yield from _model_faults(config)
     yield from _aligner_faults(config)
+    yield from _focus_faults(config)
     yield from _align_faults(config)
 
 
@@ -144,6 +159,8 @@ def _dataset_faults(config: Config) -> Iterator[Fault]:
         if source not in ("rfam", "study") and not os.path.exists(os.path.expanduser(source)):
             cause = f"{_quoted(source)} is not rfam, study, or an existing file or folder"
             yield [*keys, "source"], cause
+        if source in ("rfam", "study") and not dataset["split"]:
+            yield [*keys, "split"], "models are then fitted on Rfam, so it cannot be the source too"
         asked = config["sample"] | dataset["sample"]
         if source == "study" and dataset["sample"] != _UNSAMPLED:
             yield [*keys, "sample"], "the study's pairs are taken whole, so they take no sample"
@@ -214,12 +231,6 @@ def _taken(config: Config) -> set[str]:
 
 
 def _aligner_faults(config: Config) -> Iterator[Fault]:
-    for name in config["families"]["adding"]["aligners"]:
-        if program := missing_program(ADDING_PRESETS[name]):
-            yield (
-                ["families", "adding", "aligners"],
-                f"{name} needs the program {program!r}, which is not on the PATH",
-            )
     known = PRESETS | config["own_aligners"]
     for name in config["aligners"]:
         if name not in known:
@@ -229,11 +240,13 @@ def _aligner_faults(config: Config) -> Iterator[Fault]:
         except ValueError as error:
             yield ["own_aligners", name], f"cannot split {known[name]!r} into words: {error}"
             return
-        if program:
-            yield (
-                ["aligners"],
-                (
-                    f"{name} needs the program {program!r}, which is not on the PATH; install it, "
-                    "give its command under own_aligners, or take it off the list"
-                ),
-            )
+        if program and name in (*config["own_aligners"], config["focus"]):
+            yield ["aligners"], f"{name} needs the program {program!r}, which is not on the PATH"
+
+
+def _focus_faults(config: Config) -> Iterator[Fault]:
+    models = map(model_name, [*config["models"], *config["families"]["models"]])
+    methods = dict.fromkeys([*config["aligners"], *models])
+    if config["focus"] not in (None, *methods):
+        cause = f"{config['focus']!r} is not listed under aligners or models"
+        yield ["focus"], f"{cause}, which have {', '.join(methods)}"

@@ -20,7 +20,9 @@ class FamilyRuns:
         self.recipes, self.config = recipes, recipes.config["families"]
         # A data set of the user's own keeps its name, and then has the folder.
         self.names = [DEMO] if "families" in recipes.names else [DEMO, "families"]
-        self.sources = {model_name(s): s for s in (*self.config["models"], BEST_FOR_VITERBI)}
+        focus = recipes.config["focus"]
+        self.listed = sorted(self.config["models"], key=lambda source: model_name(source) != focus)
+        self.sources = {model_name(s): s for s in (*self.listed, BEST_FOR_VITERBI)}
 
     def recipe(self, run: str) -> dict[str, Any]:
         """All that decides its sets."""
@@ -46,7 +48,8 @@ class FamilyRuns:
                 f"ours.{d}": {"label": f"{name}, {title}", "model": source, "decoder": d}
                 for d, title in (("mea", "MEA"), ("viterbi", "Viterbi"))
             }
-            commands = {other: ADDING_PRESETS[other] for other in self.config["adding"]["aligners"]}
+            others = self.config["adding"]["aligners"]
+            commands = {other: {"command": ADDING_PRESETS[other]} for other in others}
         else:
             ours = {
                 "ours.given": {"label": name, "model": source, "clean": False},
@@ -54,10 +57,9 @@ class FamilyRuns:
             }
             if job == "scaling":
                 del ours["ours.clean"]
-            commands = {other: self.recipes.aligners[other] for other in self.aligners}
+            commands = {other: self.recipes.aligner(other) for other in self.aligners}
         return ours | {
-            f"other.{other}": {"label": other, "command": command}
-            for other, command in commands.items()
+            f"other.{other}": {"label": other} | command for other, command in commands.items()
         }
 
     def further_parts(self, job: str) -> list[str]:
@@ -83,12 +85,18 @@ class FamilyRuns:
     @property
     def aligners(self) -> list[str]:
         own = self.recipes.config["own_aligners"]
-        return [name for name in self.recipes.aligners if name in own or name not in PAIRS_ONLY]
+        listed = self.recipes.config["aligners"]
+        return [name for name in listed if name in own or name not in PAIRS_ONLY]
+
+    @property
+    def aligner_in_focus(self) -> str:
+        focus = self.recipes.aligner_in_focus
+        return focus if focus in self.aligners else ""
 
     @property
     def methods(self) -> list[str]:
         """Each as model.decoder."""
-        listed = [model_name(source) for source in self.config["models"]]
+        listed = [model_name(source) for source in self.listed]
         return [*(f"{name}.mea" for name in listed), *(f"{name}.viterbi" for name in self.sources)]
 
     def model_file(self, model: str) -> list[str]:

@@ -8,12 +8,13 @@ from typing import Any, NamedTuple
 
 from mealign.benchmark.data.sources import HELD_OUT
 from mealign.benchmark.methods.fitting import FITTERS
+from mealign.benchmark.methods.programs import digest_of_command
 from mealign.io.addresses import is_url, without_password
 from mealign.io.references import files_in
 from mealign.loading import load_model
 from mealign.model.counting import NORMALISATIONS
 from mealign.model.kinds import Model
-from mealign.workflow.config import Config, aligner_commands, model_name
+from mealign.workflow.config import Config, aligner_command, model_name
 
 DEMO_NOTE = (
     "These eight families are a demonstration, not evidence. They are Rfam seed alignments (CC0)."
@@ -67,6 +68,7 @@ class Recipes:
         self.schemes = [scheme for scheme, gammas in config["gammas"].items() if gammas]
         sources = [*config["models"], config["rfam_all"]["model"]]
         self.model_sources = {model_name(source): source for source in sources}
+        self._digest_of_command = cache(digest_of_command)
         self._loaded = cache(lambda source: None if source in FITTERS else load_model(source))
 
     def recipe(self, name: str) -> dict[str, Any]:
@@ -99,10 +101,19 @@ class Recipes:
             return self.fetched("rfam") | tested
         if source in ("rfam", "study"):
             return self.fetched(source)
+        if self.is_unsplit(name):
+            return self.fetched("rfam") | {"references": str(Path(source).expanduser())}
         return {"data": str(self.home / source if name == "demo" else Path(source).expanduser())}
 
     def folder_stamp(self, name: str) -> str:
-        return stamp_of(Path(self.inputs(name).get("data", os.devnull)))
+        inputs = self.inputs(name)
+        return stamp_of(Path(inputs.get("references") or inputs.get("data", os.devnull)))
+
+    def is_unsplit(self, name: str) -> bool:
+        """Whether it is a user's own, and all test."""
+        return (
+            name in self.config["own_datasets"] and not self.config["own_datasets"][name]["split"]
+        )
 
     def fetched(self, source: str) -> dict[str, str]:
         """Where a fetched file lives. Each origin has its own place, so none stands for another."""
@@ -137,7 +148,9 @@ class Recipes:
         return _TRAITS.get(name, Traits())
 
     def models(self, name: str) -> list[str]:
-        return list(self.traits(name).models or map(model_name, self.config["models"]))
+        """The report looks closely at the first."""
+        listed = self.traits(name).models or map(model_name, self.config["models"])
+        return sorted(listed, key=lambda model: model != self.config["focus"])
 
     def known_models(self, name: str) -> list[Model | None]:
         """None for each that is still to be fitted."""
@@ -156,6 +169,7 @@ class Recipes:
             # There it would score the long pairs again for each of Rfam's families.
             "jackknife": self.config["jackknife"] and name not in self.held_out,
             "recovery": self.traits(name).is_simulated,
+            "focus": bool(self.aligner_in_focus),
             "published": self.traits(name).is_published,
         }
         return [table for table, wanted in has.items() if wanted]
@@ -168,5 +182,12 @@ class Recipes:
         return [source] if (source := self.model_source(model)) != model else []
 
     @property
-    def aligners(self) -> dict[str, str]:
-        return aligner_commands(self.config)
+    def aligner_in_focus(self) -> str:
+        """Empty if the focus is a model."""
+        focus = self.config["focus"]
+        return focus if focus in self.config["aligners"] else ""
+
+    def aligner(self, name: str) -> dict[str, str]:
+        """With a digest of its program and scripts, so that an edit to one reruns its jobs."""
+        command = aligner_command(self.config, name)
+        return {"command": command, "files": self._digest_of_command(command)}

@@ -64,8 +64,8 @@ def _read(path: str, changed: int) -> Load:
 
 
 def for_fit(load: Load) -> Need:
-    """Training passes over the train side some thirty times, in float64."""
-    return Need.of(load.held_mb + 200, 0.05 * load.pairs + 6e-6 * load.cells)
+    """Training passes over the train side some thirty times, in float64. Its folds, twice that."""
+    return Need.of(load.held_mb + 200, 3 * (0.05 * load.pairs + 6e-6 * load.cells))
 
 
 def for_decoding(

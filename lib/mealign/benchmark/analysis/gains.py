@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from mealign.benchmark.analysis.intervals import Bootstrap
+from mealign.benchmark.analysis.leads import leads_of
 from mealign.benchmark.analysis.setting_means import (
     BASELINE,
     SETTING,
@@ -52,6 +53,19 @@ class Breakdown:
         viterbi, mea = self.f1[viterbi_of(model)], self.f1[self.chosen[model]]
         return self.pairs.assign(f1_viterbi=viterbi, f1_mea=mea, delta_f1=mea - viterbi)
 
+    def leads_of(self, aligner: str) -> pd.DataFrame:
+        """Another aligner's over every method."""
+        keys = {f"{model}, Viterbi": viterbi_of(model) for model in self.chosen}
+        keys |= {f"{model}, MEA": key for model, key in self.chosen.items()}
+        keys |= {key[0]: key for key in self.f1.columns if key[1] == "external"}
+        f1 = pd.DataFrame({label: self.f1[key] for label, key in keys.items()})
+        groups = self.pairs["group"]
+        subsets = {
+            "test pairs": groups,
+            f"test pairs under {DISTANT:.0%} identity": groups[self.pairs["identity"] < DISTANT],
+        }
+        return leads_of(aligner, f1, subsets, self.bootstrap)
+
     def comparison(self) -> pd.DataFrame:
         """Every method against `conditional`'s Viterbi, and against the best other aligner."""
         columns = ["subset", *SETTING, "n", "f1"]
@@ -65,7 +79,6 @@ class Breakdown:
         distant = self.pairs[self.pairs["identity"] < DISTANT]
         for subset, own in (("all", self.pairs), ("distant", distant)):
             f1 = self.f1.loc[own.index]
-            # An aligner that fails on the hard pairs must not win by that.
             best = max(others, key=lambda key: f1[key].sum(), default=None)
             for key in keys if len(own) else ():
                 row = [subset, *key[:3], key[3] or np.nan, f1[key].count(), f1[key].mean()]

@@ -20,15 +20,12 @@ def aggregate(
     aligner_files: Sequence[str],
     model_files: Mapping[str, str],
     bootstrap: Bootstrap,
+    focus: str | None = None,
 ) -> dict[str, pd.DataFrame]:
-    """The tables by name. A model that was tuned before it shipped keeps its own MEA setting."""
+    """The tables by name. A model that was tuned before it shipped keeps its own MEA setting.
+    `focus` names another aligner, whose leads are then a table too."""
     pairs = read_table(pairs_file)
-    found = [table for table in map(read_table, aligner_files) if len(table)]
-    runs = (
-        pd.concat(found, ignore_index=True)
-        if found
-        else pd.DataFrame(columns=other_aligners.COLUMNS)
-    )
+    runs = read_runs(aligner_files)
     scores = join_scores(pairs, [*map(read_table, score_files)], runs, list(model_files))
     summary = summarise(pairs, scores, runs, bootstrap)
     models = {name: load_model(path) for name, path in model_files.items()}
@@ -41,7 +38,7 @@ def aggregate(
     parts = Breakdown(pairs, scores, chosen, bootstrap)
     gains = parts.per_pair(next(iter(model_files)))
     failures = runs.loc[runs["failure"] != "", ["model", "pair", "failure"]]
-    return {
+    tables = {
         "scores": scores,
         "summary": summary,
         "chosen": chosen,
@@ -53,3 +50,13 @@ def aggregate(
         "gains": gains[["pair", "band", "f1_viterbi", "f1_mea", "delta_f1"]],
         "failures": failures.sort_values(["model", "pair"]),
     }
+    if focus:
+        tables["focus"] = parts.leads_of(focus)
+    return tables
+
+
+def read_runs(aligner_files: Sequence[str]) -> pd.DataFrame:
+    found = [table for table in map(read_table, aligner_files) if len(table)]
+    if not found:
+        return pd.DataFrame(columns=other_aligners.COLUMNS)
+    return pd.concat(found, ignore_index=True)

@@ -8,6 +8,7 @@ import pandas as pd
 
 from mealign.benchmark.analysis.intervals import Bootstrap
 from mealign.benchmark.methods.accuracy import METRICS
+from mealign.benchmark.methods.other_aligners import OF_A_RUN
 from mealign.decoding import SCHEMES, VITERBI, Setting
 
 SETTING = ["model", "decoder", "scheme", "gamma"]
@@ -29,7 +30,7 @@ def baseline_of(key: Key) -> Key:
 
 
 def f1_matrix(pairs: pd.DataFrame, scores: pd.DataFrame) -> pd.DataFrame:
-    """F1 with a row for each of `pairs` and a column for each `Key`. A failure is NaN."""
+    """F1 with a row for each of `pairs` and a column for each `Key`."""
     wide = scores.fillna({"gamma": 0.0}).pivot(index="pair", columns=SETTING, values="f1")
     return wide.reindex(pairs["pair"]).reset_index(drop=True)
 
@@ -38,9 +39,8 @@ def join_scores(
     pairs: pd.DataFrame, parts: Sequence[pd.DataFrame], runs: pd.DataFrame, models: Sequence[str]
 ) -> pd.DataFrame:
     """One table, in an order that does not depend on how the work was cut up."""
-    worked = runs[runs["failure"] == ""].drop(columns=["seconds", "failure"])
-    worked = worked.assign(decoder="external", scheme="", gamma=np.nan)
-    scores = pd.concat([part for part in (*parts, worked) if len(part)], ignore_index=True)
+    external = runs.drop(columns=list(OF_A_RUN)).assign(decoder="external", scheme="", gamma=np.nan)
+    scores = pd.concat([part for part in (*parts, external) if len(part)], ignore_index=True)
     ranks = {
         "model": {name: rank for rank, name in enumerate([*models, *runs["model"].unique()])},
         "scheme": {name: rank for rank, name in enumerate(["", *SCHEMES])},
@@ -76,11 +76,6 @@ def summarise(
 
 
 def _with_runs(table: pd.DataFrame, runs: pd.DataFrame) -> pd.DataFrame:
-    """Add run times and failures, and a row for an aligner that never worked."""
-    names = [name for name in runs["model"].unique() if name not in set(table["model"])]
-    if names:
-        empty = pd.DataFrame({"model": names, "decoder": "external", "scheme": "", "n": 0})
-        table = pd.concat([table, empty], ignore_index=True)
     failed = (runs["failure"] != "").groupby(runs["model"]).sum()
     table["seconds"] = table["model"].map(runs.groupby("model")["seconds"].sum())
     table["failed"] = pd.Series([failed.get(name) for name in table["model"]], dtype=object)

@@ -67,6 +67,22 @@ def prepare_held_out(
     return pairs, {"origin": origin, "notes": [own.note, *about["notes"]], "method": method}
 
 
+def prepare_unsplit(
+    rfam_recipe: Mapping[str, Any], rfam: Mapping[str, str], recipe: Mapping[str, Any], path: str
+) -> tuple[list[Pair], dict[str, Any]]:
+    """A user's references, all as test. The train side is Rfam's, less any group that they have."""
+    tested, about = prepare(recipe, path)
+    rfam_pairs, of_rfam = prepare(rfam_recipe, rfam["data"], rfam["record"])
+    families = {pair.family for pair in tested}
+    groups = {pair.group for pair in (*tested, *rfam_pairs) if pair.family in families}
+    train = [pair for pair in rfam_pairs if pair.split == "train" and pair.group not in groups]
+    if not train:
+        raise MealignError(f"{path}: it has every group of Rfam's train side, so it needs a split")
+    about["origin"]["trained_on"] = of_rfam["origin"]["source"]
+    about["method"].append("All of these references are test data. Models are fitted on Rfam.")
+    return train + tested, about
+
+
 def origin_of(source: str, path: str, record: str | None) -> dict[str, Any]:
     return _recorded(record) if record else {"source": source, "sha256": _sha(path)}
 
@@ -122,6 +138,8 @@ def _sampled(recipe: Mapping[str, Any], path: Path, split: Split, method: list[s
         said = method if outside < total / 2 else notes
         said.append(f"{outside:,} of {total:,} sequences lie outside the sample's length range.")
     try:
+        if not recipe.get("split", True):
+            return sample(references, request, split.seed), notes
         pairs, more = sample_and_split(references, request, split)
     except MealignError as error:
         raise MealignError(f"{recipe['source']}: {error} under {recipe['sample_key']}") from None

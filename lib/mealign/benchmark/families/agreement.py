@@ -18,6 +18,9 @@ class Agreement(NamedTuple):
     width: float  # over the reference's
 
 
+FAILED = Agreement(0.0, 0.0, 0.0, 0.0, np.nan)  # so that a failure never helps a method
+
+
 def agreement(rows: Sequence[str], reference: Sequence[str]) -> Agreement:
     """A row may be trimmed, all gaps or on the other strand. What it lacks is aligned to nothing.
 

@@ -1,19 +1,18 @@
 """More jobs for an aligner of families: users' conditions, ever more rows, and adding rows."""
 
-import time
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from mealign.benchmark.families.adding import Addition
-from mealign.benchmark.families.agreement import agreement
+from mealign.benchmark.families.agreement import FAILED, agreement
 from mealign.benchmark.families.conditions import growing_sets, sets_in_conditions
 from mealign.benchmark.families.faults import UnrelatedRNAs, row_for_each
 from mealign.benchmark.families.methods import EXCESSES, excesses
 from mealign.benchmark.families.sets import FamilySet, draw_sets, tested_references
-from mealign.benchmark.methods.other_aligners import rows_from
-from mealign.errors import MealignError
+from mealign.benchmark.methods.other_aligners import Attempt, on_set
+from mealign.benchmark.methods.programs import in_process
 from mealign.io.markup import Markup
 from mealign.io.progress import progress
 from mealign.loading import AUTO, load_model
@@ -50,7 +49,7 @@ def further_sets(recipe: Mapping[str, Any], path: str) -> dict[str, list[FamilyS
 def score(
     job: str, way: Way, sets: Sequence[FamilySet], new: int, timeout: float
 ) -> Iterator[tuple[Any, ...]]:
-    """Rows of the job's `COLUMNS`. Another aligner's failure has its cause, and no F1."""
+    """Rows of the job's `COLUMNS`. Another aligner's failure has its cause, and an F1 of 0."""
     if "model" in way:
         is_default = way["model"] in (AUTO, FAMILY_MODEL)  # and so the sequences choose
         way = {**way, "model": AUTO if is_default else load_model(way["model"])}
@@ -72,51 +71,36 @@ def score(
 def _aligned(
     way: Way, own: FamilySet, timeout: float, kind: int | str
 ) -> Iterator[tuple[Any, ...]]:
-    started = time.perf_counter()
     if "model" in way:
-        rows, failure = (
-            row_for_each(msa(own.sequences, way["model"], **(_CLEAN if way["clean"] else {}))),
-            "",
-        )
+        options = _CLEAN if way["clean"] else {}
+        found, cost = in_process(lambda: msa(own.sequences, way["model"], **options))
+        tried = Attempt(list(row_for_each(found)), cost)
     else:
-        rows, failure = _by_command(way["command"], own.sequences, timeout)
-    seconds = time.perf_counter() - started
-    if failure:
-        yield seconds, failure, None, kind, None
-    else:
-        scores = agreement(rows, own.rows)
-        yield seconds, failure, scores.f1, kind, scores.width
+        tried = on_set(way["command"], own.sequences, timeout)
+    scores = FAILED if tried.failure else agreement(tried.rows, own.rows)
+    yield tried.cost.seconds, tried.failure, scores.f1, kind, scores.width
 
 
 def _added(way: Way, task: Addition, timeout: float) -> Iterator[tuple[Any, ...]]:
-    started, old, stated = time.perf_counter(), task.old_rows, []
+    old = task.old_rows
+    stated = []
     if "model" in way:
         markup = Markup(of_columns={"SS_cons": task.structure} if task.structure else {})
         trusted = Trusted([f"old{k}" for k in range(len(old))], old, markup)
-        found = add(trusted, task.new_sequences, way["model"], decoder=way["decoder"])
-        rows, failure = list(found.rows), ""
+        found, cost = in_process(
+            lambda: add(trusted, task.new_sequences, way["model"], decoder=way["decoder"])
+        )
+        tried = Attempt(list(found.rows), cost)
         stated = [sure[~np.isnan(sure)] for sure in found.confidence[len(old) :]]
     else:
-        rows, failure = _by_command(
-            way["command"], task.new_sequences, timeout, old, task.structure
-        )
-    seconds = (time.perf_counter() - started) / task.held_out
-    scores = [] if failure else task.scores(rows)
+        tried = on_set(way["command"], task.new_sequences, timeout, old, task.structure)
+    seconds = tried.cost.seconds / task.held_out
+    failure = tried.failure
+    scores = [] if failure else task.scores(tried.rows)
     for row, nearest in enumerate(task.nearest.tolist()):
         calibration = (
             [len(stated[row]), *excesses(stated[row], scores[row][1])]
             if stated
             else [None] * (1 + len(EXCESSES))
         )
-        yield seconds, failure, None if failure else scores[row][0], row + 1, nearest, *calibration
-
-
-def _by_command(
-    command: str, texts: Sequence[str], timeout: float, *old: Any
-) -> tuple[list[str], str]:
-    try:
-        return rows_from(
-            command, {f"s{k}": text for k, text in enumerate(texts)}, timeout, *old
-        ), ""
-    except MealignError as error:
-        return [], str(error)
+        yield seconds, failure, 0.0 if failure else scores[row][0], row + 1, nearest, *calibration

@@ -67,11 +67,11 @@ def _adding(scores: pd.DataFrame, bootstrap: Bootstrap) -> pd.DataFrame:
 
 
 def _means(own: pd.DataFrame, gains: pd.Series, bootstrap: Bootstrap) -> list[object]:
-    count, gain = own["f1"].count(), bootstrap.mean(gains.to_numpy(), own["group"])
+    gain = bootstrap.mean(gains.to_numpy(), own["group"])
     return [
         own["method"].iloc[0],
-        count,
-        len(own) - count,
+        len(own),
+        int((own["failure"] != "").sum()),
         own["f1"].mean(),
         own["seconds"].sum(),
         *gain,

@@ -1,15 +1,23 @@
 """Run one method on some sets, and score what it writes."""
 
-import time
 from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from mealign.arrays import Floats
-from mealign.benchmark.families.agreement import Agreement, agreement, residues_right, structure_f1
+from mealign.benchmark.families.agreement import (
+    FAILED,
+    Agreement,
+    agreement,
+    residues_right,
+    structure_f1,
+)
 from mealign.benchmark.families.sets import FamilySet
-from mealign.benchmark.methods.other_aligners import rows_from
+from mealign.benchmark.methods.keeping import OUR_VERSION
+from mealign.benchmark.methods.other_aligners import OF_A_RUN, Attempt, on_set, version_of
+from mealign.benchmark.methods.programs import in_process
 from mealign.errors import MealignError
 from mealign.io.progress import progress
 from mealign.loading import load_model
@@ -18,7 +26,7 @@ from mealign.msa.aligner import msa
 BINS = 10
 # A bin's excess is its stated confidence less what is right, summed over its residues.
 EXCESSES = tuple(f"excess_{k}" for k in range(BINS))
-COLUMNS = ("set", "model", "decoder", *Agreement._fields, "seconds", "failure")
+COLUMNS = ("set", "model", "decoder", *Agreement._fields, *OF_A_RUN)
 OWN_COLUMNS = (*COLUMNS, "structure_f1", "residues", *EXCESSES)
 
 
@@ -38,37 +46,25 @@ def score_ours(method: Method, source: str, sets: Sequence[FamilySet]) -> Iterat
     msa(["GGGAAACCC", "GGGAAAACCC", "GGAAACC"], model, decoder=method.decoder)  # compiles
     with progress(method.model, "sets", len(sets)) as advance:
         for own in sets:
-            started = time.perf_counter()
             try:
-                found = msa(own.sequences, model, decoder=method.decoder)
+                found, cost = in_process(partial(msa, own.sequences, model, decoder=method.decoder))
             except MealignError as error:
                 raise MealignError(f"model {method.model}, set {own.name}: {error}") from None
-            seconds, stated = time.perf_counter() - started, found.confidence
-            stated = stated[~np.isnan(stated)]
+            stated = found.confidence[~np.isnan(found.confidence)]
             excess = excesses(stated, residues_right(found.rows, own.rows))
             folded = structure_f1(found.rows, found.structure, own.rows, own.structure)
             scores = agreement(found.rows, own.rows)
-            yield own.name, *method, *scores, seconds, "", folded, len(stated), *excess
+            run = Attempt(list(found.rows), cost).fields(OUR_VERSION)
+            yield own.name, *method, *scores, *run, folded, len(stated), *excess
             advance(1)
 
 
 def score_other(
     name: str, command: str, sets: Sequence[FamilySet], timeout: float
 ) -> Iterator[tuple[Any, ...]]:
-    """A row of `COLUMNS` for each set. A failure has its cause, and no scores."""
-    for own in sets:
-        started, failure = time.perf_counter(), ""
-        scores: Sequence[float | None] = [None] * len(Agreement._fields)
-        try:
-            rows = rows_from(command, {f"s{k}": s for k, s in enumerate(own.sequences)}, timeout)
-        except MealignError as error:
-            failure = str(error)
-        seconds = time.perf_counter() - started
-        yield (
-            own.name,
-            name,
-            "external",
-            *(scores if failure else agreement(rows, own.rows)),
-            seconds,
-            failure,
-        )
+    """A row of `COLUMNS` for each set."""
+    version = version_of(command)
+    for family in sets:
+        tried = on_set(command, family.sequences, timeout)
+        scores = FAILED if tried.failure else agreement(tried.rows, family.rows)
+        yield family.name, name, "external", *scores, *tried.fields(version)

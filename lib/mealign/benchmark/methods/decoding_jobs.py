@@ -1,6 +1,7 @@
 """The rows that one scoring job writes."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -47,19 +48,19 @@ def score_pairs(
 
 def write_scores(
     path: PathLike,
-    models: Mapping[str, Model],
-    pairs: Sequence[Pair],
+    work: Mapping[str, Iterable[tuple[Model, Sequence[Pair]]]],
     settings: Sequence[Setting],
     with_column_identity: bool,
     with_frame_breaks: bool,
 ) -> None:
+    """`work` has, for each model's name, each of its fits with the pairs that it is to score."""
     further: dict[str, Callable[[Alignment, Alignment], float]] = {}
     if with_column_identity:
         further["column_identity"] = column_identity
     if with_frame_breaks:
         further["frame_breaks"] = lambda found, _: frame_breaks(found.moves)
 
-    def rows(name: str, model: Model) -> Iterator[tuple[Any, ...]]:
+    def rows(name: str, model: Model, pairs: Sequence[Pair]) -> Iterator[tuple[Any, ...]]:
         scores = score_pairs(model, pairs, settings)
         for measure in further.values():
             found = align_settings(((p.reference.x, p.reference.y) for p in pairs), model, settings)
@@ -70,4 +71,5 @@ def write_scores(
                 yield pair.name, name, setting.decoder, setting.scheme, setting.gamma, *metrics
 
     columns = ["pair", *SETTING, *METRICS, *further]
-    write_rows(path, columns, (row for own in models.items() for row in rows(*own)))
+    parts = (rows(name, model, pairs) for name, fits in work.items() for model, pairs in fits)
+    write_rows(path, columns, chain.from_iterable(parts))

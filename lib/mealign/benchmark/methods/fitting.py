@@ -1,7 +1,7 @@
 """The models that a benchmark can run: fitted on its train pairs, built in, or from a file."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from mealign.benchmark.data.pairs import Pair, training_pairs
@@ -83,16 +83,25 @@ def model_for(source: str, pairs: list[Pair], options: Options) -> Model:
     return replace(model, name=source, provenance={**model.provenance, "pairs": len(train)})
 
 
-def familiarity(name: str, model: Model, families: set[str]) -> Iterator[str]:
-    """A warning if a model is scored on families that it was trained on, or may be."""
-    listed = model.provenance.get("trained_on", ())
-    seen = set(map(str, listed if isinstance(listed, list | tuple) else str(listed).split()))
-    if met := sorted(seen & families):
+def familiarity(models: Mapping[str, Model], families: set[str]) -> Iterator[str]:
+    """Warnings if models are scored on families that they were trained on, or may be."""
+    names_by_met = dict[tuple[str, ...], list[str]]()
+    is_unchecked = False
+    for name, model in models.items():
+        listed = model.provenance.get("trained_on", ())
+        seen = set(map(str, listed if isinstance(listed, list | tuple) else str(listed).split()))
+        if met := tuple(sorted(seen & families)):
+            names_by_met.setdefault(met, []).append(name)
+        elif any(map(_IN_RFAM.fullmatch, seen)) and not all(map(_IN_RFAM.fullmatch, families)):
+            is_unchecked = True
+    for met, names in names_by_met.items():
+        were, their = ("was", "its") if len(names) == 1 else ("were", "their")
         yield (
-            f"Warning: {name} was trained on {len(met)} of the {len(families)} families scored "
-            f"({', '.join(met[:5])}{', …' * (len(met) > 5)}), which flatters its scores."
+            f"Warning: {', '.join(names)} {were} trained on {len(met)} of the {len(families)} "
+            f"families scored ({', '.join(met[:5])}{', …' * (len(met) > 5)}), which flatters "
+            f"{their} scores."
         )
-    elif any(map(_IN_RFAM.fullmatch, seen)) and not all(map(_IN_RFAM.fullmatch, families)):
+    if is_unchecked:
         yield (
             "Some models were trained on Rfam, and some families here have no Rfam accession, so "
             "whether they have met could not be checked."

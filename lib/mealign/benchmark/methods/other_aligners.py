@@ -4,21 +4,19 @@ import os
 import re
 import shlex
 import shutil
-import signal
 import subprocess
 import tempfile
-import threading
-import time
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
+from importlib import metadata
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from mealign.alignment import Alignment
 from mealign.alphabet import canonical, residues_of, reverse_complement
 from mealign.benchmark.data.pairs import Pair
-from mealign.benchmark.methods.accuracy import METRICS, compare
+from mealign.benchmark.methods.accuracy import METRICS, Scores, compare
 from mealign.benchmark.methods.frame_breaks import frame_breaks
+from mealign.benchmark.methods.programs import Cost, digest_of_command, in_process, run_program
 from mealign.errors import MealignError
 from mealign.io.markup import Markup
 from mealign.io.records import check_aligned
@@ -37,6 +35,8 @@ PRESETS = {
     "mafft_linsi": "mafft --localpair --maxiterate 1000 --adjustdirection --nuc --quiet {input}",
     "mafft_auto": "mafft --auto --nuc --quiet {input}",
     "kalign": "kalign --nthreads 1 --format fasta -i {input} -o {output}",
+    "kalign4": "kalign-py -n 1 -i {input} -o {output}",
+    "kalign4_accurate": "kalign-py -n 1 --mode accurate -i {input} -o {output}",
     "clustalw": "clustalw -INFILE={input} -OUTFILE={output} -TYPE=DNA -OUTPUT=FASTA -QUIET",
     "fsa": "fsa {input}",
     "biopython": IN_PROCESS,
@@ -51,54 +51,110 @@ ADDING_PRESETS = {
     "mafft_add": "mafft --globalpair --maxiterate 1000 --nuc --quiet --add {input} {input}.afa",
 }
 PAIRS_ONLY = ("biopython", "locarna")
-COLUMNS = ("pair", "model", *METRICS, "seconds", "failure")
+# What makes each program print its version.
+_VERSION_FLAGS = {
+    _PROBCONS: "-version",
+    "muscle": "-version",
+    "mafft": "--version",
+    "kalign": "--version",
+    "kalign-py": "--version",
+    "clustalw": "-help",
+    "fsa": "--version",
+    "locarna": "--version",
+}
+OF_A_RUN = ("version", *Cost._fields, "failure", "rows")
+COLUMNS = ("pair", "model", *METRICS, *OF_A_RUN)
+
+
+class Attempt(NamedTuple):
+    rows: list[str]  # none after a failure
+    cost: Cost
+    failure: str = ""
+
+    def fields(self, version: str) -> tuple[Any, ...]:
+        """Those of `OF_A_RUN`."""
+        return version, *self.cost, self.failure, " ".join(self.rows)
 
 
 def missing_program(command: str) -> str | None:
     """The program that a template needs, if it is not installed."""
-    scripts = {PRESETS["locarna"]: "locarna", ADDING_PRESETS["cmalign"]: "cmalign"}
-    program = scripts.get(command) or shlex.split(command)[0]
+    program = _program_of(command)
     return None if command == IN_PROCESS or shutil.which(program) else program
+
+
+def _program_of(command: str) -> str:
+    scripts = {PRESETS["locarna"]: "locarna", ADDING_PRESETS["cmalign"]: "cmalign"}
+    return scripts.get(command) or shlex.split(command)[0]
+
+
+def version_of(command: str) -> str:
+    """A program that we do not know is not asked, and is known by the digest of its files."""
+    if command == IN_PROCESS:
+        return f"Biopython {metadata.version('biopython')}"
+    program = _program_of(command)
+    if program in _VERSION_FLAGS:
+        words = [program, _VERSION_FLAGS[program]]
+        done = subprocess.run(words, stdin=subprocess.DEVNULL, capture_output=True, text=True)
+        if number := re.search(r"\d+(\.\d+)+", done.stdout + done.stderr):
+            return f"{program} {number[0]}"
+    return f"files {digest_of_command(command)}"
 
 
 def score_pairs(
     name: str, command: str, pairs: Sequence[Pair], timeout: float, with_frame_breaks: bool = False
 ) -> Iterator[tuple[Any, ...]]:
-    """A row of `COLUMNS` for each pair. A failure has its cause, and no scores. The
+    """A row of `COLUMNS` for each pair. A failure scores 0, so that it never helps a method. The
     frame-breaking gaps follow, if they are asked for."""
+    version = version_of(command)
     for pair in pairs:
-        x, y = canonical(pair.reference.x), canonical(pair.reference.y)
-        started, failure, scores = time.perf_counter(), "", (None,) * len(METRICS)
-        try:
-            found = _biopython(x, y) if command == IN_PROCESS else run(command, x, y, timeout)
-        except MealignError as error:
-            failure = str(error)
-        seconds = time.perf_counter() - started
-        yield (
-            pair.name,
-            name,
-            *(scores if failure else compare(found, pair.reference)),
-            seconds,
-            failure,
-            *[None if failure else frame_breaks(found.moves)] * with_frame_breaks,
-        )
+        tried = on_pair(command, canonical(pair.reference.x), canonical(pair.reference.y), timeout)
+        scores = Scores(0.0, 0.0, 0.0, 0.0)
+        breaks = None
+        if not tried.failure:
+            found = Alignment.from_rows(tried.rows[0], tried.rows[1])
+            scores = compare(found, pair.reference)
+            breaks = frame_breaks(found.moves)
+        row = pair.name, name, *scores, *tried.fields(version)
+        yield (*row, breaks) if with_frame_breaks else row
 
 
-def run(command: str, x: str, y: str, timeout: float) -> Alignment:
-    row_x, row_y = rows_from(command, {"seqx": x, "seqy": y}, timeout)
-    if [_spelling(residues_of(row)) for row in (row_x, row_y)] != [_spelling(x), _spelling(y)]:
-        raise MealignError("changed residues: a sequence was reverse-complemented")
-    return Alignment.from_rows(row_x, row_y)
+def on_pair(command: str, x: str, y: str, timeout: float) -> Attempt:
+    if command == IN_PROCESS:
+        return Attempt(*in_process(lambda: _biopython(x, y)))
+    tried = attempt(command, {"seqx": x, "seqy": y}, timeout)
+    spellings = [_spelling(residues_of(row)) for row in tried.rows]
+    if not tried.failure and spellings != [_spelling(x), _spelling(y)]:
+        return Attempt([], tried.cost, "changed residues: a sequence was reverse-complemented")
+    return tried
 
 
-def rows_from(
+def rows_from(command: str, texts: Sequence[str], timeout: float) -> list[str]:
+    """Raises at a failure."""
+    tried = on_set(command, texts, timeout)
+    if tried.failure:
+        raise MealignError(tried.failure)
+    return tried.rows
+
+
+def on_set(
+    command: str,
+    texts: Sequence[str],
+    timeout: float,
+    old_rows: Sequence[str] = (),
+    structure: str = "",
+) -> Attempt:
+    sequences = {f"s{number}": text for number, text in enumerate(texts)}
+    return attempt(command, sequences, timeout, old_rows, structure)
+
+
+def attempt(
     command: str,
     sequences: Mapping[str, str],
     timeout: float,
     old_rows: Sequence[str] = (),
     structure: str = "",
-) -> list[str]:
-    """Raises if the program crashes, times out, or writes anything but their alignment, after any
+) -> Attempt:
+    """It fails if the program crashes, times out, or writes anything but their alignment, after any
     `old_rows`. It may turn a sequence to its other strand."""
     old_names = [f"old{k}" for k in range(len(old_rows))]
     with tempfile.TemporaryDirectory(prefix="mealign-") as name:
@@ -114,18 +170,16 @@ def rows_from(
             word.replace("{input}", str(given)).replace("{output}", str(output))
             for word in shlex.split(command)
         ]
-        with printed.open("wb") as out, errors.open("wb") as err:
-            status = _wait(words, out, err, timeout)
-        if status:
-            last = errors.read_text(errors="replace").strip().splitlines()[-1:]
-            raise MealignError(f"crash: exit status {status} {''.join(last)[:200]}".strip())
+        cost, failure = run_program(words, printed, errors, timeout)
+        if failure:
+            return Attempt([], cost, failure)
         try:
             lines = read_lines(output if "{output}" in command else printed)
             entries = parse_entries(lines, "output", note=id)  # structure lines are expected
             records = [record for entry in entries for record in entry.records]
             check_aligned(records, "output")
         except MealignError as error:
-            raise MealignError(f"unreadable: {error}".replace(name + os.sep, "")) from None
+            return Attempt([], cost, f"unreadable: {error}".replace(name + os.sep, ""))
     texts = [*map(residues_of, old_rows), *sequences.values()]
     places = {name: place for place, name in enumerate([*old_names, *sequences])}
     records.sort(
@@ -135,41 +189,15 @@ def rows_from(
         _spelling(record.residues) not in (_spelling(text), _spelling(reverse_complement(text)))
         for record, text in zip(records, texts, strict=True)
     ):
-        raise MealignError("changed residues: the output is not the input sequences")
-    return [record.row for record in records]
+        return Attempt([], cost, "changed residues: the output is not the input sequences")
+    return Attempt([record.row for record in records], cost)
 
 
 def _spelling(residues: str) -> str:
     return canonical(residues).replace("X", "N")
 
 
-def _wait(words: list[str], out: Any, err: Any, timeout: float) -> int:
-    try:
-        process = subprocess.Popen(
-            words, stdin=subprocess.DEVNULL, stdout=out, stderr=err, start_new_session=True
-        )
-    except OSError as error:
-        raise MealignError(f"crash: cannot start {words[0]}: {error.strerror}") from None
-
-    def stop() -> None:
-        with suppress(ProcessLookupError, PermissionError):
-            os.killpg(process.pid, signal.SIGKILL)  # some aligners are scripts with children
-
-    # wait(timeout) polls, which would add to a quick program's measured time.
-    alarm = threading.Timer(timeout, stop)
-    alarm.start()
-    try:
-        status = process.wait()
-        alarm.join(0.05 if status == -signal.SIGKILL else 0)
-        if not alarm.is_alive() and status:
-            raise MealignError(f"time-out: no answer within {timeout:g} s")
-        return status
-    finally:
-        alarm.cancel()
-        stop()
-
-
-def _biopython(x: str, y: str) -> Alignment:
+def _biopython(x: str, y: str) -> list[str]:
     """Global, with the scores of EMBOSS needle: 5, -4, and gaps at -10 and -0.5."""
     from Bio.Align import PairwiseAligner
 
@@ -177,4 +205,4 @@ def _biopython(x: str, y: str) -> Alignment:
         mode="global", match_score=5, mismatch_score=-4, open_gap_score=-10, extend_gap_score=-0.5
     )
     best = next(iter(aligner.align(x, y)))
-    return Alignment.from_rows(best[0], best[1])
+    return [best[0], best[1]]

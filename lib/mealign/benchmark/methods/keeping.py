@@ -1,0 +1,75 @@
+"""What each other aligner and the focus wrote, and what it cost."""
+
+import re
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from mealign.aligner import align_settings
+from mealign.benchmark.data.pairs import Pair
+from mealign.benchmark.methods.programs import in_process
+from mealign.decoding import Setting
+from mealign.io.output import write_text
+from mealign.io.rows import fasta_text
+from mealign.model.kinds import Model
+from mealign.version import __version__
+
+COSTS = ["method", "version", "n", "failed", "processor_seconds", "peak_mb"]
+OUR_VERSION = f"mealign {__version__}"
+
+
+def our_runs(name: str, model: Model, setting: Setting, pairs: Sequence[Pair]) -> pd.DataFrame:
+    """As `other_aligners.score_pairs` has them, but without the scores."""
+    texts = [(pair.reference.x, pair.reference.y) for pair in pairs]
+    list(align_settings(texts[:1], model, [setting]))  # loads the kernels
+    found, cost = in_process(lambda: list(align_settings(texts, model, [setting])))
+    return pd.DataFrame(
+        {
+            "pair": [pair.name for pair in pairs],
+            "model": name,
+            "version": OUR_VERSION,
+            "failure": "",
+            "processor_seconds": cost.processor_seconds / len(pairs),
+            "peak_mb": cost.peak_mb,
+            "rows": [" ".join(alignment.rows) for alignment in found],
+        }
+    )
+
+
+def costs_of(runs: pd.DataFrame) -> pd.DataFrame:
+    return pd.DataFrame(_cost_rows(runs), columns=COSTS)
+
+
+def _cost_rows(runs: pd.DataFrame) -> Iterator[list[Any]]:
+    for method, its_runs in runs.groupby("model", sort=False):
+        versions = ", ".join(its_runs["version"].unique())
+        failed = int((its_runs["failure"] != "").sum())
+        seconds = its_runs["processor_seconds"].sum()
+        yield [method, versions, len(its_runs), failed, seconds, its_runs["peak_mb"].max()]
+
+
+def write_pair_alignments(folder: Path, runs: pd.DataFrame, pairs: Sequence[Pair]) -> None:
+    """A file for each method, with two records a pair. The pair's name follows each sequence's."""
+    folder.mkdir(parents=True, exist_ok=True)
+    for method, its_runs in runs.groupby("model"):
+        worked = its_runs[its_runs["failure"] == ""]
+        rows = dict(zip(worked["pair"], worked["rows"], strict=True))
+        records = [
+            fasta_text([f"{name} {pair.name}" for name in pair.reference.names], text.split())
+            for pair in pairs
+            if (text := rows.get(pair.name))
+        ]
+        write_text(folder / f"{method}.afa", "".join(records))
+
+
+def write_set_alignments(folder: Path, runs: pd.DataFrame) -> None:
+    """A folder for each method, with a file for each set. Its rows are those of sets.tsv."""
+    folder.mkdir(parents=True, exist_ok=True)
+    for run in runs[runs["failure"] == ""].itertuples():
+        rows = run.rows.split()
+        names = [f"s{number}" for number in range(len(rows))]
+        file_name = re.sub(r"[^\w.-]", "_", run.set)
+        (folder / run.model).mkdir(exist_ok=True)
+        write_text(folder / run.model / f"{file_name}.afa", fasta_text(names, rows))

@@ -1,0 +1,104 @@
+"""Another aligner's program: run it, measure it, and tell which build it is."""
+
+import hashlib
+import json
+import os
+import resource
+import shlex
+import shutil
+import signal
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple, TypeVar
+
+from mealign.benchmark.methods import supervisor
+
+T = TypeVar("T")
+
+
+class Cost(NamedTuple):
+    seconds: float
+    processor_seconds: float  # with those of its children
+    peak_mb: float  # of its largest process
+
+
+def in_process(work: Callable[[], T]) -> tuple[T, Cost]:
+    """The peak is that of this whole process."""
+    started = time.perf_counter()
+    used_before = time.process_time()
+    result = work()
+    seconds = time.perf_counter() - started
+    processor_seconds = time.process_time() - used_before
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return result, Cost(seconds, processor_seconds, peak / supervisor.PER_MEGABYTE)
+
+
+def run_program(words: list[str], out: Path, err: Path, timeout: float) -> tuple[Cost, str]:
+    """With the cause of a failure, or an empty one."""
+    request = {
+        "words": words,
+        "folder": os.getcwd(),
+        "variables": dict(os.environ),
+        "out": str(out),
+        "err": str(err),
+        "timeout": timeout,
+    }
+    process = _supervisor_of(os.getpid())
+    assert process.stdin
+    assert process.stdout
+    try:
+        print(json.dumps(request), file=process.stdin, flush=True)
+        status, *measured = json.loads(process.stdout.readline())
+    except BaseException:
+        _supervisor_of.cache_clear()
+        process.communicate()  # which ends the program
+        raise
+    cost = Cost(*measured)
+    if status == -signal.SIGKILL and cost.seconds >= timeout:
+        return cost, f"time-out: no answer within {timeout:g} s"
+    if status:
+        last_line = "".join(err.read_text(errors="replace").strip().splitlines()[-1:])
+        return cost, f"crash: exit status {status} {last_line[:200]}".strip()
+    return cost, ""
+
+
+@cache
+def _supervisor_of(client: int) -> "subprocess.Popen[str]":
+    """One for each process, since a fork cannot share its parent's."""
+    return subprocess.Popen(
+        [sys.executable, "-I", "-S", supervisor.__file__],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        text=True,
+        start_new_session=True,
+    )
+
+
+def digest_of_command(command: str) -> str:
+    """Changes with its program, and with any script or other file that it names."""
+    digest = hashlib.sha256()
+    for path in _files_named(command):
+        with suppress(OSError), open(path, "rb") as file:
+            digest.update(hashlib.file_digest(file, "sha256").digest())
+    return digest.hexdigest()[:12]
+
+
+def _files_named(command: str) -> Iterator[str]:
+    """Also within the command that `sh -c` takes. A file that it writes to is no part of it."""
+    words = shlex.shlex(command, posix=True, punctuation_chars=True)
+    words.whitespace_split = True
+    previous = ";"
+    with suppress(ValueError):  # a quoted word need not be a command
+        for word in words:
+            program = shutil.which(word) if previous in (";", "|", "&&") else None
+            path = program or word.rpartition("=")[2]
+            if os.path.isfile(path) and ">" not in previous:
+                yield path
+            elif previous == "-c":
+                yield from _files_named(word)
+            previous = word
