@@ -33,7 +33,7 @@ def test_a_copy_is_checked(data, tmp_path):
 
 
 def test_a_data_set_of_the_same_name_wins(home):
-    assert "crw_data" in Recipes(load_config(home, {"datasets": ["crw"]}), home).inputs("crw")
+    assert "tested_data" in Recipes(load_config(home, {"datasets": ["crw"]}), home).inputs("crw")
     source = str(home / "resources/families")
     own = Recipes(load_config(home, {"own_datasets": {"crw": {"source": source}}}), home)
     assert own.inputs("crw") == {"data": source}
