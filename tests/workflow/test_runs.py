@@ -217,7 +217,7 @@ def test_editing_the_library_reruns_what_depends_on_it(small, home, tmp_path):
 
 
 def test_a_new_installation_skips_no_job_and_downloads_nothing_again(home, tmp_path):
-    """Its scripts are newer than every result. If `compile` reran, it would hide `align_core`."""
+    """Its scripts are newer than every result."""
     seed = b"".join(path.read_bytes() for path in sorted((home / "resources/families").iterdir()))
     folder = tmp_path / "folder"
     library = installed_copy(home, tmp_path)

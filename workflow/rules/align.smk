@@ -15,7 +15,6 @@ rule align_core:
     input:
         source=SOURCE,
         model=MODEL_FILE,
-        kernels=ancient("results/kernels.done"),
     output:
         "results/align/work/core.pickle",
     log:

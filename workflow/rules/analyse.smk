@@ -112,7 +112,6 @@ rule jackknife:
 rule recover:
     input:
         pairs="results/synthetic/pairs.tsv",
-        kernels=ancient("results/kernels.done"),
     output:
         cells="results/synthetic/recovery.tsv",
         calibration="results/synthetic/work/true.tsv",

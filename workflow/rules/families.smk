@@ -42,7 +42,6 @@ rule align_families:
     input:
         sets="results/{run}/sets.tsv",
         file=lambda wildcards: runs.model_file(wildcards.model),
-        kernels=ancient("results/kernels.done"),
     output:
         "results/{run}/work/ours/{model}.{decoder}.{shard}-of-{shards}.tsv",
     log:
@@ -107,7 +106,6 @@ rule further_job:
     input:
         sets="results/{run}/work/{further}/sets.tsv",
         file=runs.model_file(next(iter(runs.sources))),
-        kernels=ancient("results/kernels.done"),
     output:
         "results/{run}/work/{further}/{way}.{shard}-of-{shards}.tsv",
     log:

@@ -5,30 +5,9 @@ from mealign.workflow.resources import for_aligner, for_decoding, for_fit
 SEARCHED = "|".join(name for name in FITTERS if name not in NORMALISATIONS)
 
 
-# It must not rerun: when a job with only ancient outputs does, Snakemake skips all that follow it.
-# So it has no `code`, and no script, which each installation would make newer than its output.
-rule compile:
-    output:
-        touch("results/kernels.done"),
-    log:
-        "logs/compile.log",
-    localrule: True
-    conda:
-        ENVIRONMENT
-    threads: 2
-    resources:
-        mem_mb=scaled(1400),
-        runtime=scaled(15),
-    params:
-        python=Path(sys.executable),  # Snakemake does not track a path
-    shell:
-        "{params.python:q} -P -m mealign compile --threads {threads} 2>&1 | tee {log:q}"
-
-
 rule fit:
     input:
         pairs="results/{dataset}/pairs.tsv",
-        kernels=ancient("results/kernels.done"),
     output:
         model="results/{dataset}/models/{model}.yaml",
         folds=directory("results/{dataset}/work/folds/{model}"),
@@ -80,7 +59,6 @@ rule score:
         pairs="results/{dataset}/pairs.tsv",
         models=for_models("results/{dataset}/models/{model}.yaml"),
         folds=for_models("results/{dataset}/work/folds/{model}"),
-        kernels=ancient("results/kernels.done"),
     output:
         "results/{dataset}/work/scores/{scheme}.{shard}-of-{shards}.tsv",
     log:

@@ -11,8 +11,8 @@ from mealign.benchmark.families.conditions import growing_sets, sets_in_conditio
 from mealign.benchmark.families.faults import UnrelatedRNAs, row_for_each
 from mealign.benchmark.families.methods import EXCESSES, excesses
 from mealign.benchmark.families.sets import FamilySet, draw_sets, tested_references
+from mealign.benchmark.methods.keeping import once_compiled
 from mealign.benchmark.methods.other_aligners import Attempt, on_set
-from mealign.benchmark.methods.programs import in_process
 from mealign.io.markup import Markup
 from mealign.io.progress import progress
 from mealign.loading import AUTO, load_model
@@ -73,7 +73,7 @@ def _aligned(
 ) -> Iterator[tuple[Any, ...]]:
     if "model" in way:
         options = _CLEAN if way["clean"] else {}
-        found, cost = in_process(lambda: msa(own.sequences, way["model"], **options))
+        found, cost = once_compiled(lambda: msa(own.sequences, way["model"], **options))
         tried = Attempt(list(row_for_each(found)), cost)
     else:
         tried = on_set(way["command"], own.sequences, timeout)
@@ -87,7 +87,7 @@ def _added(way: Way, task: Addition, timeout: float) -> Iterator[tuple[Any, ...]
     if "model" in way:
         markup = Markup(of_columns={"SS_cons": task.structure} if task.structure else {})
         trusted = Trusted([f"old{k}" for k in range(len(old))], old, markup)
-        found, cost = in_process(
+        found, cost = once_compiled(
             lambda: add(trusted, task.new_sequences, way["model"], decoder=way["decoder"])
         )
         tried = Attempt(list(found.rows), cost)

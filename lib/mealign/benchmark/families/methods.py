@@ -15,9 +15,8 @@ from mealign.benchmark.families.agreement import (
     structure_f1,
 )
 from mealign.benchmark.families.sets import FamilySet
-from mealign.benchmark.methods.keeping import OUR_VERSION
+from mealign.benchmark.methods.keeping import OUR_VERSION, once_compiled
 from mealign.benchmark.methods.other_aligners import OF_A_RUN, Attempt, on_set, version_of
-from mealign.benchmark.methods.programs import in_process
 from mealign.errors import MealignError
 from mealign.io.progress import progress
 from mealign.loading import load_model
@@ -43,11 +42,12 @@ def excesses(stated: Floats, right: Floats) -> Floats:
 def score_ours(method: Method, source: str, sets: Sequence[FamilySet]) -> Iterator[tuple[Any, ...]]:
     """A row of `OWN_COLUMNS` for each set. `source` is the model's name or file."""
     model = load_model(source)
-    msa(["GGGAAACCC", "GGGAAAACCC", "GGAAACC"], model, decoder=method.decoder)  # compiles
+    align = partial(msa, model=model, decoder=method.decoder)
+    align(["GGGAAACCC", "GGGAAAACCC", "GGAAACC"])  # loads the kernels
     with progress(method.model, "sets", len(sets)) as advance:
         for own in sets:
             try:
-                found, cost = in_process(partial(msa, own.sequences, model, decoder=method.decoder))
+                found, cost = once_compiled(partial(align, own.sequences))
             except MealignError as error:
                 raise MealignError(f"model {method.model}, set {own.name}: {error}") from None
             stated = found.confidence[~np.isnan(found.confidence)]

@@ -1,30 +1,45 @@
 """What each other aligner and the focus wrote, and what it cost."""
 
 import re
-from collections.abc import Iterator, Sequence
+import threading
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import pandas as pd
 
 from mealign.aligner import align_settings
 from mealign.benchmark.data.pairs import Pair
-from mealign.benchmark.methods.programs import in_process
+from mealign.benchmark.methods.programs import Cost, in_process
 from mealign.decoding import Setting
 from mealign.io.output import write_text
 from mealign.io.rows import fasta_text
 from mealign.model.kinds import Model
 from mealign.version import __version__
 
+T = TypeVar("T")
 COSTS = ["method", "version", "n", "failed", "processor_seconds", "peak_mb"]
 OUR_VERSION = f"mealign {__version__}"
+
+
+def once_compiled(work: Callable[[], T]) -> tuple[T, Cost]:
+    """Work that had to compile a kernel is measured again."""
+    from mealign.engine.jit import before_compiling  # numba takes a while to import
+
+    has_compiled = threading.Event()
+    before_compiling.append(has_compiled.set)
+    try:
+        measured = in_process(work)
+    finally:
+        before_compiling.remove(has_compiled.set)
+    return in_process(work) if has_compiled.is_set() else measured
 
 
 def our_runs(name: str, model: Model, setting: Setting, pairs: Sequence[Pair]) -> pd.DataFrame:
     """As `other_aligners.score_pairs` has them, but without the scores."""
     texts = [(pair.reference.x, pair.reference.y) for pair in pairs]
     list(align_settings(texts[:1], model, [setting]))  # loads the kernels
-    found, cost = in_process(lambda: list(align_settings(texts, model, [setting])))
+    found, cost = once_compiled(lambda: list(align_settings(texts, model, [setting])))
     return pd.DataFrame(
         {
             "pair": [pair.name for pair in pairs],
