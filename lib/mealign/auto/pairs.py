@@ -83,6 +83,8 @@ def slide_in_paths(batch: Batch, paths: Paths, choice: Choice) -> None:
     """Of one decoding, for the pairs that have their own rates. The trained model tells apart
     places that have the same bases."""
     has_own_rates = np.array([has_rates(machine) for machine in choice.machines])[choice.which]
+    if not has_own_rates.any():
+        return
     phases = np.zeros(len(batch.codes) if choice.phases else 0, np.int64)
     is_gene = np.zeros(len(batch), bool)
     for pair, of_x in choice.phases.items():

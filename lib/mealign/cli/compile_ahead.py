@@ -43,8 +43,10 @@ def compiling_ahead(command: str) -> Iterator[None]:
 
 
 def _for_align() -> None:
+    from mealign.aligner import align_many
     from mealign.homology import relatedness
 
+    list(align_many([(_FAMILY[0], _FAMILY[1])], model="rna"))
     relatedness(*_FAMILY[:2])
 
 

@@ -72,16 +72,25 @@ def _plain_groups(each: list[Codes], copies: Integers, budget: Budget) -> list[I
     if not _has_rivals(labels, copies):
         return []
     chosen = representatives(each, copies, 4, _rows_within(each, *_SUMMED)).tolist()
-    pairs = sorted(combinations(chosen, 2), key=lambda pair: labels[pair[0]] == labels[pair[1]])
-    for row, other in pairs:
-        if evidence[row, other] >= CLEAR:
-            continue
+    pairs = sorted(combinations(chosen, 2), key=lambda pair: -evidence[pair])
+
+    def sum_over_paths(row: int, other: int) -> None:
         found = max(evidence[row, other], _log_odds(each[row], each[other], budget))
         evidence[row, other] = evidence[other, row] = found
-        if found > enough[row, other]:
+
+    within_groups = []
+    for row, other in pairs:
+        if labels[row] == labels[other]:
+            within_groups.append((row, other))
+            continue
+        sum_over_paths(row, other)
+        if evidence[row, other] > enough[row, other]:
             labels[labels == labels[row]] = labels[other]
-            if not _has_rivals(labels, copies):
-                return []
+    if len(set(labels[chosen])) == 1 or not _has_rivals(labels, copies):
+        return []
+    for row, other in within_groups:
+        if evidence[row, other] < CLEAR:
+            sum_over_paths(row, other)
     is_plain = np.bincount(labels, evidence.max(axis=1)) >= CLEAR
     sizes = np.bincount(labels, copies)
     is_plain &= sizes > 1
