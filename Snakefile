@@ -1,3 +1,4 @@
+import os
 import sys
 from pathlib import Path
 
@@ -38,7 +39,11 @@ include: "workflow/rules/families.smk"
 include: "workflow/rules/shipped.smk"
 
 
-if ALIGNS:
+if ALIGNS and os.path.isdir(TO_ALIGN):
+
+    include: "workflow/rules/loci.smk"
+
+elif ALIGNS:
 
     include: "workflow/rules/align.smk"
 

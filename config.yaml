@@ -95,7 +95,7 @@ families:
   timeout: 3600 # seconds for another aligner on one set
 
 # Your own sequences, as mealign msa aligns them but in shards: snakemake --cores N align
-align: null # the file
+align: null # the file; or a folder, each file of which is a family
 align_options: # as the command's; null leaves the choice to it
   model: null
   gamma: null

@@ -93,7 +93,7 @@ FLAGS = {
     "align": f"{MODEL_FLAGS} --all-pairs --consecutive --strand=forward,both --exact --threads "
     "--max-memory --format=view,fasta,stockholm,clustal,tsv --heatmap --posterior --relatedness "
     "-o --output -q --quiet",
-    "msa": f"{FAMILY_FLAGS} {SCREEN_FLAGS} --backbone",
+    "msa": f"{FAMILY_FLAGS} {SCREEN_FLAGS} --backbone --each",
     "add": f"{FAMILY_FLAGS} {SCREEN_FLAGS} --family --keep-columns --insertions "
     "--align-insertions --new-only",
     "merge": FAMILY_FLAGS,
@@ -126,7 +126,8 @@ PRINTED = {
 KEYS = (
     "datasets gammas models pseudocount aligners own_aligners aligner_timeout rfam_release "
     "rfam_source rfam_sha256 study_source crw_source coding_source download sample own_datasets "
-    "seed test_fraction synthetic rfam_all families align align_options shards bootstrap jackknife"
+    "seed test_fraction synthetic rfam_all families align align_options shards bootstrap jackknife "
+    "focus"
 )
 TARGETS = "all demo rfam synthetic study crw coding families align rfam_all shipped_models"
 OVER_OTHER = "over_other over_other_low over_other_high best_other"

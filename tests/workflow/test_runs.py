@@ -412,6 +412,25 @@ def test_the_align_target_equals_the_command(tmp_path):
     assert len(list(tmp_path.glob("logs/align/*-of-3.log"))) == 3
 
 
+def test_the_align_target_takes_a_folder_in_batches(home, tmp_path, monkeypatch):
+    monkeypatch.chdir(project(tmp_path, align="my loci", shards=2))
+    (tmp_path / "my loci").mkdir()
+    for name in ("trnas.fa", "genes.fa", "pair.fa"):
+        shutil.copy(home / "resources/examples" / name, tmp_path / "my loci" / f"{{a}} {name}")
+    snakemake(tmp_path, "align")
+    assert main(["msa", "my loci", "--each", "own", "--summary", "own.tsv"]) == 0
+    found = contents(tmp_path / "results/align/loci")
+    assert {name: text for name, text in found.items() if name[0] != "."} == contents(
+        tmp_path / "own"
+    )
+    assert (tmp_path / "results/align/summary.tsv").read_text() == (
+        tmp_path / "own.tsv"
+    ).read_text()
+    (tmp_path / "my loci/{a} pair.fa").write_text(">a\nAC1GU\n")
+    assert planned(tmp_path, "align") == ["align", "align_batch", "join_batches"]
+    assert "pair.fa, line 2" in snakemake(tmp_path, "align", succeeds=False)
+
+
 def test_the_align_target_needs_its_file(tmp_path):
     assert "align" in snakemake(project(tmp_path), "align", succeeds=False).splitlines()[-1]
     assert not (tmp_path / "results").exists()

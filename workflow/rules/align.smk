@@ -1,20 +1,15 @@
-import os
-
 from mealign.workflow.resources import for_alignment
-
-SOURCE = os.path.expanduser(config["align"])
-MODEL_FILE = [m for m in [config["align_options"]["model"]] if m and os.path.isfile(m)]
 
 
 def alignment_needs(share):
     limit = config["align_options"]["max_memory"]
-    return needs(lambda wildcards, path: for_alignment(path, share, limit), lambda input: SOURCE)
+    return needs(lambda wildcards, path: for_alignment(path, share, limit), lambda input: TO_ALIGN)
 
 
 rule align_core:
     input:
-        source=SOURCE,
-        model=MODEL_FILE,
+        source=TO_ALIGN,
+        model=ALIGN_MODEL_FILE,
     output:
         "results/align/work/core.pickle",
     log:

@@ -1,3 +1,4 @@
+import os
 import re
 import sys
 
@@ -10,6 +11,8 @@ recipes = Recipes(config, HOME)
 ENVIRONMENT = str(ROOT / "environment.yml")
 SHARDS = range(1, config["shards"] + 1)
 ALIGNS = bool(config["align"]) and "align" not in recipes.names  # a user's data set keeps the name
+TO_ALIGN = os.path.expanduser(config["align"] or "")
+ALIGN_MODEL_FILE = [m for m in [config["align_options"]["model"]] if m and os.path.isfile(m)]
 BOOTSTRAP = {"seed": config["seed"], "replicates": config["bootstrap"]}
 
 
@@ -39,7 +42,7 @@ def alignment_target(wildcards):
 
 def target(name):
     if name == "align" and ALIGNS:
-        return "results/align/alignment.afa"
+        return "results/align/loci" if os.path.isdir(TO_ALIGN) else "results/align/alignment.afa"
     return "results/rfam_all/summary.tsv" if name == "rfam_all" else f"results/{name}/report.html"
 
 

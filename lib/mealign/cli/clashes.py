@@ -44,7 +44,13 @@ def _inputs(options: argparse.Namespace) -> Iterator[_Identity]:
 
 def _outputs(options: argparse.Namespace) -> Iterator[tuple[str, _Identity]]:
     paths = _given(options, _OUTPUTS)
-    printed = paths.count(STANDARD_INPUT) + (not getattr(options, "output", None))
+    has_files = bool(getattr(options, "output", None))
+    if getattr(options, "each", None):
+        from mealign.cli.each import targets_of  # other commands need none of its imports
+
+        paths += map(str, targets_of(options).values())
+        has_files = True
+    printed = paths.count(STANDARD_INPUT) + (not has_files)
     if printed > 1:
         raise MealignError("standard output: two outputs go there; send one to a file, as with -o")
     if printed:

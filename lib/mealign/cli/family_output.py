@@ -11,7 +11,7 @@ from mealign.alphabet import GAPS
 from mealign.cli.options import output_at, wants_colour
 from mealign.errors import MealignError
 from mealign.io import rows
-from mealign.io.records import header_of, print_note
+from mealign.io.records import Note, header_of, print_note
 from mealign.io.tables import print_rows
 from mealign.io.text import STANDARD_INPUT, unpacked_name
 from mealign.io.tree_names import complaint_about, written_names
@@ -60,15 +60,19 @@ def opened(outputs: Sequence[tuple[str, str]]) -> Iterator[list[Output]]:
 
 
 def write_alignment(
-    found: MultipleAlignment, outputs: Sequence[Output], title: str, options: argparse.Namespace
+    found: MultipleAlignment,
+    outputs: Sequence[Output],
+    title: str,
+    options: argparse.Namespace,
+    tell: Note = print_note,
 ) -> list[str]:
     """Gives each row's name in the first output; "" for one that masking left empty."""
     for note in found.notes:
-        print_note(note)
+        tell(note)
     by_output = [written_names(found.names, form, options.safe_names) for form, _ in outputs]
     emptied = set[int]()
     if options.min_confidence is not None:
-        found, emptied = _masked(found, options.min_confidence)
+        found, emptied = _masked(found, options.min_confidence, tell)
     notes = []
     for output, every_name in zip(outputs, by_output, strict=True):
         names = [name for row, name in enumerate(every_name) if row not in emptied]
@@ -80,7 +84,7 @@ def write_alignment(
             names = list(map(header_of, names, found.descriptions))
         _write(found, names, output, title, options)
     for note in dict.fromkeys(filter(None, notes)):
-        print_note(note)
+        tell(note)
     return ["" if row in emptied else name for row, name in enumerate(by_output[0])]
 
 
@@ -119,17 +123,19 @@ def _write(
         out.write(_to_look_at(replace(found, names=tuple(names)), form, title, options, out))
 
 
-def _masked(found: MultipleAlignment, least: float) -> tuple[MultipleAlignment, set[int]]:
+def _masked(
+    found: MultipleAlignment, least: float, tell: Note
+) -> tuple[MultipleAlignment, set[int]]:
     """Without the rows that keep no known residue, at which tree builders stop."""
     width, found = len(found.rows[0]), found.masked(least)
-    print_note(f"{len(found.rows[0]):,} of {width:,} columns reach that confidence, and are kept.")
+    tell(f"{len(found.rows[0]):,} of {width:,} columns reach that confidence, and are kept.")
     unknown = GAPS + ("NnXx" if found.is_nucleotide else "Xx")
     emptied = [row for row, text in enumerate(found.rows) if not text.strip(unknown)]
     if len(emptied) == len(found):
         raise MealignError("the columns that reach that confidence hold no known residue")
     if emptied:
         names = Names(found.names[row] for row in emptied)
-        print_note(f"Left out, since no known residue is in those columns: {names}.")
+        tell(f"Left out, since no known residue is in those columns: {names}.")
     return found.without_rows(set(emptied)), set(emptied)
 
 

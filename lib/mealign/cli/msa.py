@@ -2,8 +2,10 @@
 
 import argparse
 import sys
+from functools import partial
 
 from mealign.cli.compile_ahead import compiling_ahead
+from mealign.cli.each import run_each
 from mealign.cli.family_options import (
     add_method_options,
     add_output_options,
@@ -15,10 +17,9 @@ from mealign.cli.family_output import opened, table_at, title_of, write_alignmen
 from mealign.cli.options import positive
 from mealign.errors import MealignError
 from mealign.io.text import STANDARD_INPUT, label
-from mealign.msa.aligner import msa
 from mealign.msa.members import SUMMARY_COLUMNS, summary_lines
 from mealign.msa.method import method_for
-from mealign.msa.reading import read_family
+from mealign.msa.reading import aligned_files
 
 SUMMARY = "align a whole family, with confidence and a consensus structure"
 EXAMPLES = """examples:
@@ -27,12 +28,18 @@ EXAMPLES = """examples:
   mealign msa family.fa -o family.html           a page with its base pairs; or family.svg
   mealign msa hits.fa --clean --summary hits.tsv -o hits.sto    search hits, as they come
   mealign msa a.fa b.fa --min-confidence 0.8 --safe-names -o sure.phy    for a tree builder
-  mealign msa amplicons.fa --threads 4 -o amplicons.afa    thousands of rows"""
+  mealign msa amplicons.fa --threads 4 -o amplicons.afa    thousands of rows
+  mealign msa loci/*.fa --each aligned --threads 4    many loci, for iqtree2 -p aligned"""
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "file", nargs="*", metavar="FILE", help="FASTA or another format; - is standard input"
+    )
+    parser.add_argument(
+        "--each",
+        metavar="DIR",
+        help="align each file, or each file of a folder, by itself, and write it into DIR",
     )
     parser.add_argument(
         "--backbone",
@@ -46,34 +53,36 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    paths, asked = paths_in(options, "msa"), checked_outputs(options)
-    alphabet = method_for(options.model).model.alphabet
-    sequences = read_family(paths, alphabet)
+    paths = paths_in(options, "msa")
+    asked = checked_outputs(options)
     corrections = corrections_of(options)
+    method_for(options.model, max_memory=options.max_memory, backbone=options.backbone)  # checks
+    align = partial(
+        aligned_files,
+        model=options.model,
+        gamma=options.gamma,
+        max_memory=options.max_memory,
+        exact=options.exact,
+        backbone=options.backbone,
+        letters=options.letters,
+        strand=options.strand,
+        **corrections,
+    )
+    if options.each:
+        with compiling_ahead("msa"):
+            run_each(options, lambda path: align([path]))
+        return
     with (
         opened(asked) as outputs,
         table_at(options.summary, SUMMARY_COLUMNS) as add_to_summary,
         compiling_ahead("msa"),
     ):
+        found = align(paths, threads=options.threads, progress=not options.quiet)
         try:
-            found = msa(
-                sequences,
-                options.model,
-                gamma=options.gamma,
-                threads=options.threads,
-                max_memory=options.max_memory,
-                progress=not options.quiet,
-                exact=options.exact,
-                backbone=options.backbone,
-                letters=options.letters,
-                strand=options.strand,
-                **corrections,
-            )
             names = write_alignment(found, outputs, title_of(paths[0]), options)
-            drops = corrections["drop_unrelated"]
-            add_to_summary(summary_lines(found.members, names, drops))
         except MealignError as error:
             raise MealignError(f"{', '.join(map(label, paths))}: {error}") from None
+        add_to_summary(summary_lines(found.members, names, corrections["drop_unrelated"]))
 
 
 def paths_in(options: argparse.Namespace, command: str) -> list[str]:

@@ -2,13 +2,27 @@
 
 from collections.abc import Sequence
 from itertools import islice
+from typing import Any
 
 from mealign.alphabet import Alphabet
-from mealign.errors import TooLargeError
+from mealign.errors import MealignError, TooLargeError
 from mealign.io.records import Record, print_note, with_residues
 from mealign.io.sequences import read_entries
 from mealign.io.text import label
+from mealign.loading import ModelLike
+from mealign.msa.aligner import msa
 from mealign.msa.limits import MOST_ROWS
+from mealign.msa.method import method_for
+from mealign.msa.result import MultipleAlignment
+
+
+def aligned_files(paths: Sequence[str], model: ModelLike, **options: Any) -> MultipleAlignment:
+    """All their sequences as one family. The options are those of `msa`."""
+    sequences = read_family(paths, method_for(model).model.alphabet)
+    try:
+        return msa(sequences, model, **options)
+    except MealignError as error:
+        raise MealignError(f"{', '.join(map(label, paths))}: {error}") from None
 
 
 def read_family(paths: Sequence[str], alphabet: Alphabet) -> list[str]:

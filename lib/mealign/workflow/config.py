@@ -17,6 +17,7 @@ from mealign.io.addresses import MALFORMED, concealed, is_url, shown, shown_conf
 from mealign.io.documents import at_line, read_yaml
 from mealign.io.records import print_note
 from mealign.loading import built_in_names, load_model, require_tools
+from mealign.msa.loci import files_by_stem
 from mealign.workflow.folder import needs_upgrade
 from mealign.workflow.installed import ROOT
 from mealign.workflow.schema import completed, first_fault, merged
@@ -186,8 +187,12 @@ def _dataset_faults(config: Config) -> Iterator[Fault]:
 
 def _align_faults(config: Config) -> Iterator[Fault]:
     if source := config["align"]:
-        if not os.path.isfile(os.path.expanduser(source)):
-            yield ["align"], f"{source!r} is not an existing file"
+        if not os.path.exists(os.path.expanduser(source)):
+            yield ["align"], f"{source!r} is not an existing file or folder"
+        try:
+            files_by_stem([os.path.expanduser(source)])
+        except MealignError as error:
+            yield ["align"], str(error)
         try:
             settings_for(config["align_options"])
         except MealignError as error:

@@ -6,7 +6,7 @@ On the machine of docs/performance.md, jobs use under a fifth of this time and h
 
 import math
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -118,10 +118,21 @@ def for_family_sets(path: str, shards: int, is_ours: bool) -> Need:
 def for_alignment(path: str, share: float, limit: Size) -> Need:
     """A job of the `align` target, which holds the whole family and places a `share` of it. The
     ten minutes are for a backbone of long RNAs."""
-    is_packed = unpacked_name(path) != path
-    residues = os.path.getsize(path) * (_PACKED if is_packed else 1)
+    residues = _residues_in(path)
     megabytes = memory_limit(limit) / 2**20 + 60e-6 * residues
     return Need.of(megabytes, 600 + (2e-6 + 1e-4 * share) * residues)
+
+
+def for_batch(paths: Iterable[str], limit: Size) -> Need:
+    """Loci, one after another. A backbone takes up to a millisecond for each residue."""
+    residues = [_residues_in(path) for path in paths]
+    megabytes = memory_limit(limit) / 2**20 + 60e-6 * max(residues, default=0)
+    return Need.of(megabytes, sum(min(1e-3 * count, 600) + 1e-4 * count for count in residues))
+
+
+def _residues_in(path: str) -> int:
+    is_packed = unpacked_name(path) != path
+    return os.path.getsize(path) * (_PACKED if is_packed else 1)
 
 
 def _has_vector_kernels(model: Model) -> bool:

@@ -1,0 +1,77 @@
+"""`mealign msa --each`"""
+
+import argparse
+import sys
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from mealign.cli.family_options import corrections_of
+from mealign.cli.family_output import opened, table_at, title_of, write_alignment
+from mealign.errors import MealignError
+from mealign.io.output import together
+from mealign.io.progress import progress
+from mealign.io.records import print_note
+from mealign.io.writers import ENDINGS
+from mealign.msa.loci import LOCI_COLUMNS, files_by_stem, outcomes_of
+from mealign.msa.members import Names, summary_lines
+from mealign.msa.result import MultipleAlignment
+
+
+def targets_of(options: argparse.Namespace) -> dict[str, Path]:
+    """Where each file's alignment goes."""
+    if options.output:
+        raise MealignError("--each names the outputs, so it takes no -o; --format sets their kind")
+    if not options.file:
+        raise MealignError("--each needs files, or a folder of them")
+    folder = Path(options.each)
+    if options.summary and Path(options.summary).resolve().parent == folder.resolve():
+        raise MealignError(
+            f"{options.summary}: a tree builder would take it for an alignment; "
+            f"put it outside {folder}"
+        )
+    ending = ENDINGS[options.format][0] if options.format not in (None, "fasta") else "afa"
+    files = files_by_stem(options.file)
+    return {file: folder / f"{stem}.{ending}" for stem, file in files.items()}
+
+
+def run_each(options: argparse.Namespace, align: Callable[[str], MultipleAlignment]) -> None:
+    """Each alignment appears as soon as it is whole, whatever becomes of the others."""
+    targets = targets_of(options)
+    drops = corrections_of(options)["drop_unrelated"]
+    Path(options.each).mkdir(parents=True, exist_ok=True)
+    failed = Names()
+    with (
+        together(),
+        table_at(options.summary, LOCI_COLUMNS) as add_to_summary,
+        progress("aligning", "files", len(targets), options.quiet) as advance,
+    ):
+        outcomes = outcomes_of(list(targets), align, options.threads)
+        for (path, target), outcome in zip(targets.items(), outcomes, strict=True):
+            try:
+                if isinstance(outcome, MealignError):
+                    raise outcome
+                names = _write(outcome, path, target, options)
+                lines = summary_lines(outcome.members, names, drops)
+                add_to_summary((*line, path) for line in lines)
+            except MealignError as error:
+                stale = f"; {target} is from an earlier run" if target.is_file() else ""
+                print(f"mealign: {error}{stale}", file=sys.stderr)
+                failed.add(Path(path).name.replace(" ", "_"))
+            advance(1)
+    if failed:
+        raise MealignError(f"{failed.count:,} of {len(targets):,} files are not aligned: {failed}")
+
+
+def _write(
+    found: MultipleAlignment, path: str, target: Path, options: argparse.Namespace
+) -> list[str]:
+    try:
+        with together(), opened([(str(target), options.format or "fasta")]) as outputs:
+            return write_alignment(found, outputs, title_of(path), options, partial(_note_on, path))
+    except MealignError as error:
+        raise MealignError(f"{path}: {error}") from None
+
+
+def _note_on(path: str, text: str) -> None:
+    print_note(f"{path}: {text}")
