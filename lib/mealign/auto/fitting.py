@@ -28,8 +28,11 @@ _LEAST_GAIN = 0.5  # nats; a prior for where the fit starts, which few gaps cann
 _ENOUGH = 20.0
 
 
-def fitted_rates(first: Rates, pairs: Batch, budget: Budget) -> tuple[Rates, float]:
-    """Also the log odds of the pairs under them. Each rate in turn moves while that rises."""
+def fitted_rates(
+    first: Rates, pairs: Batch, budget: Budget, is_rough: bool = False
+) -> tuple[Rates, float]:
+    """Also the log odds of the pairs under them. Each rate in turn moves while that rises. A rough
+    fit serves where the alignment is hardly in doubt."""
 
     def log_odds(rates: Rates) -> float:
         each = run.log_likelihoods(rates.machine(), pairs, budget)
@@ -37,8 +40,8 @@ def fitted_rates(first: Rates, pairs: Batch, budget: Budget) -> tuple[Rates, flo
 
     starts = [first._replace(identity=identity) for identity in _FIRST_IDENTITIES]
     best, rates = max((log_odds(start), start) for start in starts)
-    for size in _STEPS:
-        for name in _BOUNDS:
+    for size in _STEPS[:1] if is_rough else _STEPS:
+        for name in ("identity", "indels") if is_rough else _BOUNDS:
             before = rates
             for step in (size, -size):
                 while moved := _moved(rates, name, step):

@@ -31,7 +31,7 @@ _CODING = (
 _EVEN, _PATCHY = (0.01, 0.015), (0.18, 0.1)
 _AS_LIKELY = 400  # residues; shorter families are mostly structural RNAs, and longer ones not
 _RELATED = 2.0  # nats for each pair, by which the fitted rates must beat chance
-_SURE = 0.01  # doubt below which folding has nothing to settle
+_SURE = 0.01  # doubt below which neither folding nor a close fit has anything to settle
 # Factors for the fitted rate of gaps, as simulated DNA and viral genes are aligned best.
 _MORE_GAPS, _FEWER_IN_GENES = 1.7, 0.5
 _ENOUGH_ROWS = 30  # to tell whether a trusted alignment is close
@@ -85,7 +85,7 @@ def _own_rates(trial: Trial, genes: Frames | None, budget: Budget) -> Rates | No
     """None if the trained models are likelier."""
     if not genes and _log_odds_of_even(trial) < 0:
         return None
-    rates, log_odds = fitted_rates(_usual_rates(genes), trial.windows, budget)
+    rates, log_odds = fitted_rates(_usual_rates(genes), trial.windows, budget, trial.doubt <= _SURE)
     if not genes and log_odds < _RELATED * len(trial.windows):
         return None
     return rates._replace(indels=rates.indels * (_FEWER_IN_GENES if genes else _MORE_GAPS))

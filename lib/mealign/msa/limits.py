@@ -10,7 +10,7 @@ from mealign.structure.model import LONGEST_GENE
 
 MOST_ROWS = 1_000_000
 MOST_RESIDUES = 10**9
-LONGEST = 100_000  # residues
+LONGEST = 500_000  # residues
 MOST_IN_BACKBONE = 1_000
 _BYTES_A_LINK = 28  # as it is found, and then in both directions
 _USUAL_LINKS, _GENOME_LINKS = 2.5, 1.5  # for each residue of each pair of sequences

@@ -24,7 +24,8 @@ def merged(parts: list[Trusted], method: Method) -> MultipleAlignment:
     """A residue's confidence takes its own alignment to be right."""
     parts, strangers, notes = _on_one_strand(parts, method)
     tables = [few_rows(part.sample()) for part in parts]
-    each = [row for table in tables for row in rows_in(table)]
+    related = [table for number, table in enumerate(tables) if number not in strangers]
+    each = [row for table in related for row in rows_in(table)]
     method, of_model = with_model_for(each, method, max(map(len, each)))
     notes += of_model
     depths = [np.sum([is_residue(row) for row in part.rows], axis=0) for part in parts]

@@ -16,7 +16,7 @@ from mealign.msa.method import method_for
 from mealign.msa.result import MultipleAlignment
 
 
-def aligned_files(paths: Sequence[str], model: ModelLike, **options: Any) -> MultipleAlignment:
+def aligned_files(paths: Sequence[str], *, model: ModelLike, **options: Any) -> MultipleAlignment:
     """All their sequences as one family. The options are those of `msa`."""
     sequences = read_family(paths, method_for(model).model.alphabet)
     try:

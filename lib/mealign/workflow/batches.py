@@ -56,7 +56,7 @@ def write_batch(batch: Mapping[str, str], options: Mapping[str, Any], folder: Pa
 
 def join_batches(batches: Sequence[str], folder: Path, summary: str) -> None:
     folder.mkdir(parents=True, exist_ok=True)
-    rows = []
+    rows = list[dict[str, str]]()
     for batch in map(Path, batches):
         rows += read_rows(batch / _SUMMARY)
         for alignment in batch.glob("*.afa"):

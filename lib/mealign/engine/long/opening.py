@@ -4,8 +4,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from mealign.alphabet import Codes
-from mealign.arrays import Integers, Singles
+from mealign.alphabet import RNA, Codes
+from mealign.arrays import Integers, Singles, Truths
 from mealign.engine.jit import entry
 from mealign.engine.long.anchors import NONE, find_anchors
 from mealign.engine.long.corridor import Corridor
@@ -20,6 +20,8 @@ _FIRST_RADIUS, _GROWTH = 32, 4  # of the stretch whose anchors are then given up
 _APART = 200  # rows without an anchor, which part one cluster of anchors from the next
 _FEW, _LONE = 100, 10  # a cluster is lone with so few, among so many times as many rows without
 _LITTLE = 3  # and is given up if the table between its neighbours grows by at most this factor
+_LONG_RUN, _RUN_END = 1_000, 200  # residues; the ends of such a run have no anchors
+_N = RNA.symbols.index("N")
 
 
 class AnchoredCorridor:
@@ -28,6 +30,8 @@ class AnchoredCorridor:
     def __init__(self, x: Codes, y: Codes, costs: GapCosts) -> None:
         self.m, self._radius = len(y), _FIRST_RADIUS
         self.anchors = without_lone_anchors(find_anchors(x, y, *costs), self.m)
+        self._in_runs = anchors_in_runs(self.anchors, x == _N, y == _N)
+        self.anchors += self._in_runs
         self._lay()
 
     def watch(self, posterior: Singles, layout: Layout) -> None:
@@ -35,6 +39,7 @@ class AnchoredCorridor:
 
     def open(self, wholly: bool = False) -> bool:
         """Whether it had to open, so that the pair must be computed again."""
+        self._strays[self._in_runs != NONE] = 0  # there every place is as likely as the next
         if not ((wholly or self._strays.any()) and self.anchors.any()):
             return False
         strays, anchored = np.flatnonzero(self._strays), np.flatnonzero(self.anchors)
@@ -53,6 +58,21 @@ class AnchoredCorridor:
         self._core = Corridor.through(self.anchors, self.anchors, self.m, _CORE)
         self.corridor = self._core.widened(MARGIN - _CORE, self.m)
         self._strays = np.zeros_like(self.anchors)
+
+
+def anchors_in_runs(anchors: Integers, x_is_n: Truths, y_is_n: Truths) -> Integers:
+    """Along a long run of N, which has no likeness to go by. A gap may lie at either end of it."""
+    found = np.zeros_like(anchors)
+    rows = np.concatenate([[0], np.flatnonzero(anchors), [len(x_is_n)]])
+    columns = np.concatenate([[0], anchors[rows[1:-1]], [len(y_is_n)]])
+    sides = np.minimum(np.diff(rows), np.diff(columns))
+    for before in np.flatnonzero(sides > _LONG_RUN).tolist():
+        steps = np.arange(_RUN_END, sides[before] - _RUN_END)
+        from_start = rows[before] + steps, columns[before] + steps
+        from_end = rows[before + 1] - steps, columns[before + 1] - steps
+        if all((x_is_n[i] | y_is_n[j]).all() for i, j in (from_start, from_end)):
+            found[from_start[0]] = from_start[1]
+    return found
 
 
 def without_lone_anchors(anchors: Integers, m: int) -> Integers:

@@ -18,6 +18,7 @@ import numpy as np
 from mealign.arrays import Floats, Integers, Singles, Truths
 from mealign.auto.frames import NOT_CODING
 from mealign.engine.jit import entry
+from mealign.engine.long.opening import anchors_in_runs
 from mealign.engine.memory import Budget
 from mealign.msa.backbone.family import Family
 from mealign.msa.cells import Cells
@@ -56,7 +57,7 @@ def join(
     second = _group(family, columns, other, across.sum(axis=0) / total)
     facing = np.full(len(columns), -1)
     facing[second.residues] = np.where(family.is_known[second.residues], second.columns, -1)
-    cells = _cells_round_links(family, first, facing, len(second.known))
+    cells = _cells_round_links(family, first, second, facing)
     budget.require(_BYTES_A_CELL * cells.size, "joining two parts of the family")
     gains = np.empty(cells.size, np.float32)
     _fill_gains(gains, cells, family, first, second, facing, 1 / total, costs)
@@ -89,11 +90,18 @@ def _commonest(phases: Integers, columns: Integers) -> Integers:
     return kinds[np.argmax([np.bincount(columns, phases == kind) for kind in kinds], axis=0)]
 
 
-def _cells_round_links(family: Family, group: _Group, facing: Integers, width: int) -> Cells:
-    """They hold every link, and all the cells between one sure link and the next."""
+def _cells_round_links(family: Family, group: _Group, other: _Group, facing: Integers) -> Cells:
+    """They hold every link, and all the cells between one sure link and the next. A long run of N
+    has no links, and counts as sure along its middle."""
+    width = len(other.known)
     shape = 2, len(group.known) + 2  # of any link and of sure ones, with a column at either end
     leftmost, rightmost = np.full(shape, width - 1), np.zeros(shape, np.int64)
     _find_extents(family, group, facing, leftmost, rightmost)
+    is_sure = leftmost[_SURE, :-1] <= rightmost[_SURE, :-1]
+    anchors = is_sure * (1 + np.maximum.accumulate(rightmost[_SURE, :-1]))
+    in_runs = anchors_in_runs(anchors, group.known == 0, other.known == 0)
+    places = np.flatnonzero(in_runs)
+    leftmost[_SURE, places] = rightmost[_SURE, places] = in_runs[places] - 1
     from_here = np.minimum.accumulate(leftmost[:, ::-1], axis=1)[:, ::-1]
     up_to_here = np.maximum.accumulate(rightmost, axis=1)
     low = np.minimum(from_here[_ANY, 1:-1], up_to_here[_SURE, :-2])
