@@ -67,7 +67,10 @@ def test_a_program_ends_when_its_job_does(ending, tmp_path):
     pipe = tmp_path / "pipe"
     os.mkfifo(pipe)
     command = f"sh -c 'sleep 100 > {pipe} & wait' {{input}}"
-    code = f"from {on_set.__module__} import on_set; on_set({command!r}, ['AC', 'AC'], 100)"
+    code = (
+        "import signal; signal.signal(signal.SIGINT, signal.default_int_handler);"
+        f"from {on_set.__module__} import on_set; on_set({command!r}, ['AC', 'AC'], 100)"
+    )
     with subprocess.Popen([sys.executable, "-c", code]) as job, pipe.open() as held:
         job.send_signal(ending)
         assert select.select([held], [], [], 20)[0]

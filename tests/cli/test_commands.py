@@ -195,7 +195,7 @@ def test_files_of_one_name_are_different_families(run, tmp_path):
 
 def test_init_never_overwrites(run, home, tmp_path):
     run("init new")
-    assert (tmp_path / "new/Snakefile").read_text() == (home / "Snakefile").read_text()
+    assert (tmp_path / "new/Snakefile").read_text() == (home / "workflow/folder.smk").read_text()
     assert len(list(tmp_path.glob("new/resources/families/*.sto"))) == 8
     (tmp_path / "used").mkdir()
     (tmp_path / "used/config.yaml").write_text("mine")

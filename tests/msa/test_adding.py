@@ -134,7 +134,10 @@ def test_shards_can_be_joined(run, tmp_path):
     (tmp_path / "c.fa").write_text(fasta_text(["c a copy"], [PLAIN]))
     (tmp_path / "d.fa").write_text(fasta_text(["d"], [LONGER]))
     whole = run("old.sto c.fa d.fa -o all.a2m")
-    assert whole == run("old.sto c.fa -o c.a2m") + run("old.sto --new-only d.fa -o d.a2m")
+    joined = run("old.sto c.fa -o c.a2m") + run("old.sto --new-only d.fa -o d.a2m")
+    (tmp_path / "joined.a2m").write_text(joined)
+    assert whole.replace(".", "") == joined.replace(".", "")
+    assert [row.row for row in read_sequences("joined.a2m")] == whole.splitlines()[1::2]
     assert [own.residues.upper() for own in read_sequences("all.a2m")] == [PLAIN] * 3 + [LONGER]
 
 

@@ -48,6 +48,18 @@ def test_no_row_of_a_clean_family_or_of_a_hairpin_is_turned(families):
         assert mealign.align(*texts[:2], strand="auto").strand == "+"
 
 
+def test_a_long_hairpin_that_fits_a_little_better_reversed_keeps_its_strand():
+    """Its own strand has few anchors, but plainly fits."""
+    rng = np.random.default_rng(0)
+    stem = sequence(rng, 300)
+    other_arm = list(reverse_complement(stem))
+    for place in range(0, 200, 6):
+        other_arm[place] = "A" if other_arm[place] != "A" else "C"
+    hairpin = stem + "GAAAC" + "".join(other_arm)
+    found = mealign.add(close_copies(rng, hairpin, 2), [reverse_complement(hairpin)])
+    assert found.members[0].strand == "+"
+
+
 @pytest.mark.parametrize("seed", range(4))
 def test_unrelated_groups_and_scattered_reads_keep_their_strands(seed):
     rng = np.random.default_rng(seed)

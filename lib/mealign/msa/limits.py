@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from threading import Lock
 
+from mealign.alphabet import MAX_LENGTH
 from mealign.arrays import Integers
 from mealign.engine.memory import Budget, require
 from mealign.errors import TooLargeError
@@ -10,7 +11,7 @@ from mealign.structure.model import LONGEST_GENE
 
 MOST_ROWS = 1_000_000
 MOST_RESIDUES = 10**9
-LONGEST = 500_000  # residues
+LONGEST = MAX_LENGTH
 MOST_IN_BACKBONE = 1_000
 _BYTES_A_LINK = 28  # as it is found, and then in both directions
 _USUAL_LINKS, _GENOME_LINKS = 2.5, 1.5  # for each residue of each pair of sequences

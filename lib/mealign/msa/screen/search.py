@@ -39,6 +39,7 @@ from mealign.unknown_runs import N
 # A strand whose chain of anchors has less of the other's score is passed over, and so counts as not
 # fitting. It must be well below what a hairpin has.
 _OUTCLASSED = 0.15
+_FAR_AHEAD = 1000.0  # nats; so is one that trails by more, as with a plastome's inverted repeat
 _BEYOND_DOUBT = 60.0  # nats; log Z by chance is within a few of 0, and so is then not computed
 _EITHER = RNA.encode("RYRY")  # for each base: the code for it and its transition partner
 _LACKING = 0.5  # of the share that a base should have of those two
@@ -89,7 +90,8 @@ def _search_rows(
         best = -np.inf
         for strand in range(2):
             anchors, score = chains[strand]
-            if score < _OUTCLASSED * chains[1 - strand].score:
+            rival = chains[1 - strand].score
+            if score < _OUTCLASSED * rival or score < rival - _FAR_AHEAD:
                 continue
             cells = cells_round(anchors, columns.position)
             if not score and cells.start[n] > room.unanchored:
