@@ -1,9 +1,14 @@
 """`score` on rows that are missing, trimmed or reversed."""
 
+from itertools import combinations
+
 import numpy as np
 import pytest
 from cases import close_copies, sequence
+from mealign import Alignment
 from mealign.alphabet import reverse_complement
+from mealign.benchmark.methods import by_column
+from mealign.benchmark.methods.accuracy import compare
 from mealign.cli.main import main
 from mealign.io.rows import fasta_text
 
@@ -58,3 +63,22 @@ def test_missing_rows_are_counted(score):
 )
 def test_a_changed_row_is_scored_through_its_range(score, rows, expected):
     assert score(rows)[0] == expected
+
+
+@pytest.mark.parametrize("at_once", [12, 10**7])
+@pytest.mark.parametrize("seed", range(10))
+def test_counting_by_column_equals_comparing_each_pair(seed, at_once, monkeypatch):
+    monkeypatch.setattr(by_column, "_AT_ONCE", at_once)
+    rng = np.random.default_rng(seed)
+    lengths = rng.integers(1, 9, 6)
+    predicted, true = (
+        [np.sort(rng.choice(10, length, replace=False)) for length in lengths] for _ in range(2)
+    )
+
+    def pairs_in(rows):
+        texts = ["".join("A" if column in row else "-" for column in range(10)) for row in rows]
+        return [Alignment.from_rows(*two) for two in combinations(texts, 2)]
+
+    expected = list(map(compare, pairs_in(predicted), pairs_in(true)))
+    found = np.concatenate(list(by_column.pair_scores(predicted, true)))
+    assert found == pytest.approx(np.array(expected))

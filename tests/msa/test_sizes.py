@@ -21,6 +21,7 @@ def test_a_long_run_of_n_keeps_a_narrow_corridor_and_the_exact_alignment(run, is
     found, exact = (mealign.msa(texts, exact=exact) for exact in (False, True))
     for alignment in (found, exact):
         assert {(row[:600], row[-600:]) for row in alignment.rows} == {(LEFT, RIGHT)}
+        assert not any(member.has_flanks for member in alignment.members)
         assert len(alignment.rows[0]) == 1200 + max(run, len(HIDDEN))
 
 

@@ -1,11 +1,14 @@
 """`mealign score`"""
 
 import argparse
+from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
-from mealign.benchmark.methods.accuracy import METRICS, compare
-from mealign.benchmark.methods.given_alignments import Matcher
+from mealign.benchmark.methods.accuracy import METRICS
+from mealign.benchmark.methods.by_column import pair_scores
+from mealign.benchmark.methods.given_alignments import Matched, Matcher
 from mealign.cli.options import add_output_option, output_at, references_in
 from mealign.io.records import print_note
 from mealign.io.tables import print_rows
@@ -28,14 +31,28 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> None:
     matcher = Matcher(options.predicted, references_in(options.reference))
-    rows = [
-        (*predicted.names, *compare(predicted, reference))
-        for predicted, reference in matcher.pairs(options.consecutive)
-    ]
+    alignments = list(matcher.alignments(options.consecutive))
     for note in matcher.notes():
         print_note(note)
     with output_at(options.output) as out:
         if options.per_pair:
-            print_rows(out, ("name_x", "name_y", *METRICS), rows)
+            print_rows(out, ("name_x", "name_y", *METRICS), _each_pair(alignments))
         else:
-            print_rows(out, ("n", *METRICS), [(len(rows), *np.mean([r[2:] for r in rows], axis=0))])
+            print_rows(out, ("n", *METRICS), [_means(alignments)])
+
+
+def _each_pair(alignments: list[Matched]) -> Iterator[tuple[Any, ...]]:
+    for names, predicted, true in alignments:
+        for row, scores in enumerate(pair_scores(predicted, true)):
+            for other, of_pair in zip(names[row + 1 :], scores.tolist(), strict=True):
+                yield names[row], other, *of_pair
+
+
+def _means(alignments: list[Matched]) -> tuple[Any, ...]:
+    count = 0
+    sums = np.zeros(len(METRICS))
+    for alignment in alignments:
+        for scores in pair_scores(alignment.predicted, alignment.true):
+            count += len(scores)
+            sums += scores.sum(axis=0)
+    return count, *sums / count

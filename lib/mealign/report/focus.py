@@ -31,7 +31,7 @@ def _standing(name: str, leads: pd.DataFrame) -> Iterator[str]:
         best = others.iloc[0]
         text = (
             f"On {mine['n']:,} {subset}, {name} has a mean F1 of {mine['f1']:.4f}, which ranks "
-            f"{place} of {len(rows)}. It differs from the best of the others, {best['method']}, by "
+            f"{place} of {len(rows)}. It differs from the best of the others ({best['method']}) by "
             f"{spell_gain(best, 'lead')}."
         )
         if others["lead_low"].notna().any():
@@ -75,6 +75,7 @@ def figure_of(name: str, leads: pd.DataFrame) -> Figure:
         ax.axvline(0, color=theme.VITERBI, ls="--", lw=1)
         ax.set_title(f"{rows['n'].max():,} {subset}")
         ax.set_xlabel(f"F1 of {theme.shortened(name)}, less the method's")
+        ax.set_ylim(0.4 - len(methods), 0.6)
         ax.locator_params(axis="x", nbins=5)
     return figure
 

@@ -5,13 +5,13 @@ from mealign.model.kinds import Model
 from mealign.model.staged import StagedModel
 
 _LINES = {
-    "conditional": "the study's three-state pair-HMM, counted on the train pairs",
+    "conditional": "the three-state pair-HMM of Granda et al., counted on the train pairs",
     "joint": "the same three states, with match emissions that sum to 1 over all base pairs",
     "trained": "seven states, trained on the train pairs to give good probabilities",
     "trained_viterbi": "a machine trained on the train pairs to give a good best path",
     "gotoh": "classic global scores with affine gaps, tuned on the train pairs",
     "smith_waterman": "classic local scores with affine gaps, tuned on the train pairs",
-    "rna": "mealign's default: seven states, trained on Rfam to give good probabilities",
+    "rna": "mealign's seven-state model, trained on Rfam to give good probabilities",
     "rna-viterbi": "mealign's model for Viterbi, trained on Rfam to give a good best path",
     "rna-structure": "mealign's model that also folds both sequences, trained on Rfam",
     "coding": "mealign's model for genes, whose gaps take whole codons, fitted to viral genomes",

@@ -11,11 +11,13 @@ from mealign.io.output import write_text
 
 _HEAD = 20_000  # characters; a report's title and first answer lie within them
 _TITLE = re.compile(r"<title>(.*?)</title>", re.DOTALL)
+_FIRST_CAVEAT = re.compile(r'<p class="warning">(.*?)</p>', re.DOTALL)
 _FIRST_ANSWER = re.compile(r'<p class="answer">(.*?)</p>', re.DOTALL)
 
 
 def write_index(results: Path) -> None:
-    reports = sorted([*results.glob("*/report.html"), *results.glob("*/*/report.html")])
+    reports = [*results.glob("*/report.html"), *results.glob("*/*/report.html")]
+    reports.sort(key=lambda report: report.parent)
     if not reports:
         return
     templates = Environment(loader=FileSystemLoader(Path(__file__).parent), autoescape=True)
@@ -30,6 +32,7 @@ def _entry(report: Path, results: Path) -> dict[str, str]:
         "address": quote(report.relative_to(results).as_posix()),
         "folder": report.parent.relative_to(results).as_posix(),
         "title": _text_of(_TITLE, head),
+        "caveat": _text_of(_FIRST_CAVEAT, head.partition("<nav>")[0]),
         "finding": _text_of(_FIRST_ANSWER, head),
     }
 

@@ -17,7 +17,7 @@ CONDITIONS = {
     "fragments": "Fragments",
     "flanks": "Flanks",
     "hits": "Flanks, reversed rows and an unrelated one",
-    "all": "The same, with fragments",
+    "all": "Search hits, with fragments",
     "close": "Simulated: close and ragged",
     "diverged": "Simulated: diverged and ragged",
     "insertion": "Simulated: a shared insertion",

@@ -1,19 +1,19 @@
 """Find the reference alignment of each pair in another aligner's output."""
 
 import sys
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from functools import cache
-from itertools import combinations, product
 from typing import NamedTuple
 
-from mealign.alignment import Alignment, Move
-from mealign.alphabet import RNA, reverse_complement
+import numpy as np
+
+from mealign.alphabet import RNA, is_residue, reverse_complement
+from mealign.arrays import Integers
+from mealign.benchmark.methods.by_column import ALONE
 from mealign.errors import MealignError
 from mealign.io.ranges import Range
 from mealign.io.records import (
     Record,
-    alignment_of,
     check_aligned,
     print_note,
     require_residues,
@@ -22,6 +22,14 @@ from mealign.io.records import (
 from mealign.io.references import Reference
 from mealign.io.sequences import read_entries
 from mealign.io.text import PathLike, label
+
+
+class Matched(NamedTuple):
+    """For each row, the columns of the reference's residues."""
+
+    names: list[str]
+    predicted: list[Integers]
+    true: list[Integers]
 
 
 class _Place(NamedTuple):
@@ -46,26 +54,39 @@ class Matcher:
             for row, record in enumerate(reference.records):
                 self._by_residues[_key(record.residues)].append(_Place(number, row))
                 self._by_source[_range_of(record).source].append(_Place(number, row))
-        self._places = cache(self._find)
         self._met = defaultdict[int, set[int]](set)  # each reference's rows that were predicted
 
-    def pairs(self, consecutive: bool) -> Iterator[tuple[Alignment, Alignment]]:
-        """Each predicted pair with its reference."""
-        for x, y in _predicted_pairs(self._path, consecutive):
-            choices = product(self._places(x), self._places(y))
-            together = [(one, other) for one, other in choices if one.reference == other.reference]
-            if not together:
+    def alignments(self, consecutive: bool) -> Iterator[Matched]:
+        for records in _predicted_alignments(self._path, consecutive):
+            places = self._in_one_reference(records)
+            self._met[places[0].reference].update(place.row for place in places)
+            true = [_columns_of(self._record_at(place)) for place in places]
+            each = zip(records, places, true, strict=True)
+            predicted = [_on_reference(record, place, len(row)) for record, place, row in each]
+            yield Matched([record.name for record in records], predicted, true)
+
+    def _in_one_reference(self, records: list[Record]) -> list[_Place]:
+        """Copies of one sequence take different rows, as far as there are any."""
+        choices = [self._find(record) for record in records]
+        shared = {place.reference for place in choices[0]}
+        for record, places in zip(records, choices, strict=True):
+            shared &= {place.reference for place in places}
+            if not shared:
                 raise MealignError(
-                    f"{label(self._path)}, line {x.line}: no reference alignment holds both "
-                    f"{x.name!r} and {y.name!r}"
+                    f"{label(self._path)}, line {records[0].line}: no reference alignment holds "
+                    f"both {records[0].name!r} and {record.name!r}"
                 )
-            of_x, of_y = min(together, key=lambda places: places[0].row == places[1].row)
-            self._met[of_x.reference] |= {of_x.row, of_y.row}
-            reference = self._references[of_x.reference].pair(of_x.row, of_y.row)
-            yield _on_reference(alignment_of(x, y), reference, of_x, of_y), reference
+        reference = min(shared)
+        taken = Counter[int]()
+        chosen = []
+        for places in choices:
+            within = (place for place in places if place.reference == reference)
+            chosen.append(min(within, key=lambda place: taken[place.row]))
+            taken[chosen[-1].row] += 1
+        return chosen
 
     def notes(self) -> Iterator[str]:
-        """Once the pairs have been taken."""
+        """Once the alignments have been taken."""
         total = sum(len(self._references[number].records) for number in self._met)
         if missing := total - sum(map(len, self._met.values())):
             yield (
@@ -111,19 +132,24 @@ def _through_range(record: Record, true: Record, place: _Place) -> _Place | None
     return place._replace(offset=offset, step=step)
 
 
-def _on_reference(found: Alignment, reference: Alignment, of_x: _Place, of_y: _Place) -> Alignment:
-    """Of the reference's sequences. What was cut from them is aligned to nothing."""
-    if (_key(found.x), _key(found.y)) == (_key(reference.x), _key(reference.y)):
-        return found
-    lengths = len(reference.x), len(reference.y)
-    pairs = found.pairs * (of_x.step, of_y.step) + (of_x.offset, of_y.offset)
-    is_kept = ((pairs >= 0) & (pairs < lengths)).all(axis=1) & (of_x.step == of_y.step)
-    moves = []
-    last_i = last_j = -1
-    for i, j in [*sorted(pairs[is_kept].tolist()), lengths]:
-        moves += [Move.X] * (i - last_i - 1) + [Move.Y] * (j - last_j - 1) + [Move.MATCH]
-        last_i, last_j = i, j
-    return Alignment(reference.x, reference.y, bytes(moves[:-1]), names=found.names)
+def _columns_of(record: Record) -> Integers:
+    columns = np.flatnonzero(is_residue(record.row))
+    if record.has_insertions:
+        columns[[record.row[column].islower() for column in columns.tolist()]] = ALONE
+    return columns
+
+
+def _on_reference(record: Record, place: _Place, length: int) -> Integers:
+    """The predicted column of each of the reference's residues. What was cut is aligned to nothing,
+    and a row on the other strand shares columns only with other such rows."""
+    columns = _columns_of(record)
+    if place.step < 0:
+        columns[columns != ALONE] += len(record.row)
+    residues = place.offset + place.step * np.arange(len(columns))
+    is_within = (residues >= 0) & (residues < length)
+    found = np.full(length, ALONE)
+    found[residues[is_within]] = columns[is_within]
+    return found
 
 
 def _key(residues: str) -> bytes:
@@ -131,8 +157,8 @@ def _key(residues: str) -> bytes:
     return residues.encode().translate(RNA.table)
 
 
-def _predicted_pairs(path: PathLike, consecutive: bool) -> Iterator[tuple[Record, Record]]:
-    """All pairs of each alignment. FASTA that cannot be one alignment is read two by two."""
+def _predicted_alignments(path: PathLike, consecutive: bool) -> Iterator[list[Record]]:
+    """FASTA that cannot be one alignment is read two by two."""
     for entry in read_entries(path):
         records = list(entry.records)
         repeats = len({(r.name, r.residues) for r in records}) < len(records)
@@ -153,4 +179,4 @@ def _predicted_pairs(path: PathLike, consecutive: bool) -> Iterator[tuple[Record
         size = 2 if in_twos else len(records)
         for start in range(0, len(records), size):
             check_aligned(records[start : start + size], label(path))
-            yield from combinations(records[start : start + size], 2)
+            yield records[start : start + size]

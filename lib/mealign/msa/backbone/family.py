@@ -85,8 +85,9 @@ def _weigh_flanks(found: Found, codes: Codes, owner: Integers, sides: NDArray[np
     side = np.where(sides[one], sides[one], sides[other])
     stretch = 3 * pair + side + 1
     size = 3 * (pair.max(initial=0) + 1)
-    aligned = np.bincount(stretch, found.p, size).reshape(-1, 3)
-    if_identical = found.p * (codes[one] == codes[other])
+    if_known = found.p * (codes[one] != N) * (codes[other] != N)
+    aligned = np.bincount(stretch, if_known, size).reshape(-1, 3)
+    if_identical = if_known * (codes[one] == codes[other])
     identical = np.bincount(stretch, if_identical, size).reshape(-1, 3).astype(float)
     within = identical[:, 1:2] / np.maximum(aligned[:, 1:2], 1)
     identity = within.clip(_ONCE_ALIGNED, _IDENTITY)

@@ -8,6 +8,7 @@ from mealign.alphabet import NO_RESIDUE
 from mealign.arrays import Bytes, Floats, Truths
 from mealign.msa.backbone.posteriors import every_pair
 from mealign.msa.layout import Aligned
+from mealign.unknown_runs import N
 
 
 class Worth(NamedTuple):
@@ -57,12 +58,16 @@ def family_columns(aligned: Aligned, is_cut: Truths) -> slice:
 
 
 def _worth_of_columns(aligned: Aligned) -> Floats:
-    codes, depth = aligned.sequences.codes, np.bincount(aligned.columns)
+    """An N speaks neither for a column nor against it."""
+    codes = aligned.sequences.codes
+    is_known = codes != N
+    depth = np.bincount(aligned.columns, is_known)
     counts = (np.bincount(aligned.columns, codes == base) for base in range(4))
     identity = sum(count * (count - 1) for count in counts) / np.maximum(depth * (depth - 1), 1)
     by_identity = WORTH.of_identity * (np.minimum(identity, WORTH.most_identity) - WORTH.identity)
-    by_confidence = np.bincount(aligned.columns, aligned.confidence - WORTH.confidence)
-    return np.where(depth > 1, by_confidence + depth * by_identity, -_ALONE)
+    by_confidence = np.bincount(aligned.columns, is_known * (aligned.confidence - WORTH.confidence))
+    has_n = np.bincount(aligned.columns, ~is_known) > 0
+    return np.where(depth > 1, by_confidence + depth * by_identity, -_ALONE * ~has_n)
 
 
 def _own_end(table: Bytes, is_cut: Truths, are_close: Truths) -> int:
