@@ -124,6 +124,9 @@ def _families() -> None:
     ]
     _ = found.structure, add(found, new, align_insertions=True), merge([found, family[:1]])
     msa(_sequences(4, LONGEST_SHORT + 200, depth=0.3), "rna-structure", backbone=3)
+    (arm,) = _sequences(1, 300)
+    hairpin = arm + reverse_complement(arm)  # too stable for single precision
+    _ = msa([hairpin, hairpin[1:]], "rna-structure").structure
 
 
 def _chosen_models() -> None:
@@ -133,6 +136,7 @@ def _chosen_models() -> None:
     gene = "AUG" + "".join(np.random.default_rng(0).choice(_SENSE, 400))
     for x in (gene[:90], gene):
         y = x[:30] + x[36:]
+        list(align_many([(x, reverse_complement(y))], strand="auto"))
         _ = align(x, y), list(align_many([(x, y)])), add([x], [y]), merge([[x], [y]])
         msa([x, y, x[3:], x[:60] + x[:9] + x[60:]], backbone=2)
     for size in (300, LONGEST_SHORT + 100):

@@ -2,7 +2,6 @@
 
 import argparse
 import sys
-from functools import partial
 
 from mealign.cli.compile_ahead import compiling_ahead
 from mealign.cli.each import run_each
@@ -20,6 +19,7 @@ from mealign.io.text import STANDARD_INPUT, label
 from mealign.msa.members import SUMMARY_COLUMNS, summary_lines
 from mealign.msa.method import method_for
 from mealign.msa.reading import aligned_files
+from mealign.msa.result import MultipleAlignment
 
 SUMMARY = "align a whole family, with confidence and a consensus structure"
 EXAMPLES = """examples:
@@ -57,17 +57,22 @@ def run(options: argparse.Namespace) -> None:
     asked = checked_outputs(options)
     corrections = corrections_of(options)
     method_for(options.model, max_memory=options.max_memory, backbone=options.backbone)  # checks
-    align = partial(
-        aligned_files,
-        model=options.model,
-        gamma=options.gamma,
-        max_memory=options.max_memory,
-        exact=options.exact,
-        backbone=options.backbone,
-        letters=options.letters,
-        strand=options.strand,
-        **corrections,
-    )
+
+    def align(files: list[str], threads: int = 1, progress: bool = False) -> MultipleAlignment:
+        return aligned_files(
+            files,
+            model=options.model,
+            gamma=options.gamma,
+            threads=threads,
+            max_memory=options.max_memory,
+            progress=progress,
+            exact=options.exact,
+            backbone=options.backbone,
+            letters=options.letters,
+            strand=options.strand,
+            **corrections,
+        )
+
     if options.each:
         with compiling_ahead("msa"):
             run_each(options, lambda path: align([path]))
