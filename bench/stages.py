@@ -31,7 +31,7 @@ STAGES: dict[str, tuple[str, Any]] = {
     "Own rates": ("choose_model._own_rates", lambda *_: None),
     "Weights of pairs": ("backbone.family._weights_of", lambda found, _: 1 + 0 * found.accuracy),
     "Runs of N": ("backbone.family.is_in_run", lambda codes, _: codes > 255),
-    "Weaker links to flanks": ("backbone.family._OF_FLANKS", 1.0),
+    "Weaker links to flanks": ("backbone.family._weigh_flanks", lambda *_: None),
     "The cost of a gap": ("mea.USUAL", USUAL._replace(opening=0.0)),
     "The bonus for a column": ("mea.USUAL", USUAL._replace(bonus=0.0)),
     "Refinement": ("backbone.progressive.cuts_of", lambda merges: []),
