@@ -72,7 +72,7 @@ synthetic:
 # Every pair of every family; see resources/configs/all-rfam.yaml.
 rfam_all:
   model: conditional # as fitted on the rfam data set's train pairs
-  scheme: threshold # the setting that the default run chooses on train
+  scheme: threshold
   gamma: 0.5
   shards: 32 # a killed run keeps the shards that it finished
 
