@@ -148,13 +148,13 @@ def test_the_longest_genomes_take_the_fast_arithmetic():
 
 
 @pytest.mark.long
-def test_a_family_of_long_genomes_takes_rna_and_little_memory():
+def test_a_family_of_long_genomes_takes_its_own_rates_and_little_memory():
     rng = np.random.default_rng(0)
     hairpin = "GGGCGCGGCCUUCGGGCCGCGCCC"
     parts = sequence(rng, 2990), sequence(rng, 63_000)
     texts = [hairpin.join(mutated(rng, part, 0.1) for part in parts) for _ in range(3)]
     found, peak = peak_of(lambda: mealign.msa(texts))
-    assert "the model is rna" in found.notes[0]
+    assert found.model == "own rates"
     assert peak < 400 * 2**20
     assert np.nanmean(found.confidence) > 0.75
     column = found.rows[0].index(hairpin)

@@ -94,8 +94,8 @@ def test_names_stay_text_in_a_page(trnas, tmp_path):
 
 def test_limits_and_bad_input():
     rng = np.random.default_rng(0)
-    with pytest.raises(mealign.TooLargeError, match=r"'seq2' has 120,000 residues.* 100,000"):
-        mealign.msa(["ACGU", "A" * 120_000])
+    with pytest.raises(mealign.TooLargeError, match=r"'seq2' has 600,000 residues.* 500,000"):
+        mealign.msa(["ACGU", "A" * 600_000])
     with pytest.raises(mealign.TooLargeError, match="may have 1,000,000 sequences"):
         mealign.msa(["A"] * 1_000_001)
     with pytest.raises(mealign.TooLargeError, match="a backbone of 900 such sequences needs"):
