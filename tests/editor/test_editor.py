@@ -108,12 +108,17 @@ def open_form(page, selector):
 
 def answer_save(page, agrees):
     """Gives the question that Save asks."""
+
+    def answer(dialog):
+        if agrees:
+            dialog.accept()
+        else:
+            dialog.dismiss()
+
+    # An open question holds the key down, so it is answered while the press still runs.
+    page.once("dialog", answer)
     with page.expect_event("dialog") as asked:
         page.keyboard.press("Control+s")
-    if agrees:
-        asked.value.accept()
-    else:
-        asked.value.dismiss()
     expect_hint(page, "Saved to" if agrees else "Not saved")
     return asked.value.message
 
