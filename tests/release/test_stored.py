@@ -1,9 +1,7 @@
 """What users stored with any release still opens: model files, configs and laid-out folders."""
 
-import io
 import shutil
 import subprocess
-import tarfile
 from pathlib import Path
 
 import mealign
@@ -77,8 +75,7 @@ def released_folder(request, home, tmp_path):
     done = subprocess.run(["git", "-C", home, "archive", commit, *LAID_OUT], capture_output=True)
     if done.returncode:
         pytest.skip(f"this checkout's history does not have the commit {commit}")
-    with tarfile.open(fileobj=io.BytesIO(done.stdout)) as archive:
-        archive.extractall(tmp_path, filter="data")
+    subprocess.run(["tar", "-x", "-C", tmp_path], input=done.stdout, check=True)
     return tmp_path
 
 
