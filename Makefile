@@ -1,6 +1,8 @@
 PYTHON ?= python3
 CORES ?= 2
 BIN := .venv/bin
+# Peers that pip installs, such as Kalign 4, are found there too.
+export PATH := $(CURDIR)/$(BIN):$(PATH)
 
 .PHONY: demo test test-quick accuracy lint test-cluster test-wheel bench bench-structure bench-families bench-long \
 	bench-adding bench-large bench-screen bench-coding bench-dna bench-start stages constants coding-model ablation
@@ -30,7 +32,7 @@ lint: .venv/.dev
 
 # With RFAM=path/to/Rfam.seed.gz, the large sample goes through SLURM in place of the demo.
 test-cluster: .venv/.workflow
-	PATH="$(CURDIR)/$(BIN):$$PATH" bash tests/cluster.sh $(RFAM)
+	bash tests/cluster.sh $(RFAM)
 
 test-wheel: .venv/.dev
 	bash tests/wheel.sh $(BIN)/python
