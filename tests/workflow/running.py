@@ -1,6 +1,7 @@
 """Run Snakemake in a folder that `mealign init` lays out."""
 
 import os
+import re
 import subprocess
 import sys
 
@@ -41,3 +42,9 @@ def contents(folder):
     return {
         str(path): (folder / path).read_bytes() for path in files if path.parts[0] != ".snakemake"
     }
+
+
+def planned(folder, *arguments, **variables):
+    return sorted(
+        re.findall(r"rule (\w+):", snakemake(folder, "--dry-run", *arguments, **variables))
+    )

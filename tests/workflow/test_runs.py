@@ -6,20 +6,16 @@ import re
 import shutil
 import signal
 import subprocess
-import sys
 import time
 
 import pandas as pd
 import pytest
 import yaml
 from browser import page_in_chromium
-from mealign.alphabet import reverse_complement
-from mealign.benchmark.families.conditions import growing_sets
-from mealign.cli.main import main
 from mealign.io.tables import read_table
 from mealign.report.catalogue import figures_for
 from server import serving
-from workflow.running import SMALL, SNAKEMAKE, contents, project, snakemake
+from workflow.running import SMALL, SNAKEMAKE, contents, planned, project, snakemake
 
 pytestmark = pytest.mark.workflow
 
@@ -33,12 +29,6 @@ def tables(folder, name="demo"):
 def holding(secret, folder):
     files = [path for path in folder.rglob("*") if path.is_file()]
     return [path for path in files if secret in bytes(path) + path.read_bytes()]
-
-
-def planned(folder, *arguments, **variables):
-    return sorted(
-        re.findall(r"rule (\w+):", snakemake(folder, "--dry-run", *arguments, **variables))
-    )
 
 
 def installed_copy(home, folder):
@@ -266,115 +256,6 @@ def test_a_download_that_fails_and_then_works(home, tmp_path):
     assert not holding(b"hush", tmp_path)
 
 
-def test_own_data_own_machine_and_other_aligners(families, home, tmp_path):
-    names = ["NA", "007", "<i>x", "$a^{b}$", "é b", "1e5"]
-    for name, family in zip(names, families, strict=False):
-        (tmp_path / "my data" / name).mkdir(parents=True)
-        text = "".join(f'><b>{k}"\n{r.row}\n' for k, r in enumerate(family.records[:4]))
-        (tmp_path / "my data" / name / "a.fa.gz").write_bytes(gzip.compress(text.encode()))
-    shutil.copy(
-        home / "lib/mealign/model/builtin/microsatellite.yaml", tmp_path / "my machine.yaml"
-    )
-    stored = home / "tests/release/models/structure.yaml"
-    config = {
-        "datasets": ["my-set"],
-        "own_datasets": {"my-set": {"source": "my data"}},
-        "models": ["conditional", "my machine.yaml", "rna-structure", str(stored)],
-        "aligners": ["biopython", "broken"],
-        "own_aligners": {"broken": "false {input}"},
-    }
-    snakemake(project(tmp_path, **SMALL | config))
-    results = tmp_path / "results/my-set"
-    pairs, page = read_table(results / "pairs.tsv"), (results / "report.html").read_text()
-    assert set(pairs["family"]) == set(names)
-    assert '<b>0"' in set(pairs["name_x"])
-    assert "<i>" not in page
-    assert f"broken failed on {len(pairs)} of {len(pairs)} pairs (crash: {len(pairs)})" in page
-    summary = (
-        read_table(results / "summary.tsv")
-        .query("split == 'test' and decoder != 'mea'")
-        .set_index("model")
-    )
-    assert list(summary.index) == [
-        "conditional",
-        "my_machine",
-        "rna-structure",
-        "structure",
-        "biopython",
-        "broken",
-    ]
-    assert summary.loc["biopython", "delta_f1"] == pytest.approx(
-        summary.loc["biopython", "f1"] - summary.loc["conditional", "f1"], abs=2e-6
-    )
-    assert summary.loc["broken", "n"] == summary.loc["broken", "failed"] > 0
-    assert summary.loc["broken", "f1"] == 0 < summary.loc["biopython", "seconds"]
-    assert planned(tmp_path) == []
-    os.utime(tmp_path / "my data/NA/a.fa.gz")
-    assert "sample" in planned(tmp_path)
-
-
-PICKY = """import sys
-lines = open(sys.argv[1]).read().split()
-width = max(map(len, lines[1::2]))
-if width > 150:
-    sys.exit("too long")
-for name, text in zip(lines[::2], lines[1::2]):
-    print(name, text.ljust(width, "-"), sep="\\n")
-"""
-
-
-def test_a_report_on_an_aligner_of_one_s_own(home, tmp_path):
-    """It crashes on long sequences. The references are all test, and one peer is missing."""
-    shipped = sorted((home / "resources/families").iterdir())
-    (tmp_path / "seed.sto").write_bytes(b"".join(path.read_bytes() for path in shipped))
-    (tmp_path / "mine").mkdir()
-    for path in shipped[:3]:
-        shutil.copy(path, tmp_path / "mine")
-    (tmp_path / "picky.py").write_text(PICKY)
-    families = {"source": "mine", "sets": [{"size": 3}], "models": ["rna"], "scaling": []}
-    config = {
-        "datasets": ["mine", "families"],
-        "rfam_source": "seed.sto",
-        "sample": {"pairs": 24},
-        "own_datasets": {"mine": {"source": "mine", "split": False, "sample": {"per_family": 4}}},
-        "families": families | {"conditions": ["ragged"], "adding": {"old": 3, "new": 1}},
-        "aligners": ["picky", "biopython", "locarna"],
-        "own_aligners": {"picky": f"{sys.executable} picky.py {{input}}"},
-        "focus": "picky",
-    }
-    snakemake(project(tmp_path, **SMALL | config))
-    results = tmp_path / "results/mine"
-    pairs = read_table(results / "pairs.tsv")
-    is_mine = pairs["family"].isin([path.stem for path in shipped[:3]])
-    assert (pairs["split"] == is_mine.map({True: "test", False: "train"})).all()
-
-    leads = read_table(results / "focus.tsv").query("subset == 'test pairs'").set_index("method")
-    assert set(leads["n"]) == {12}
-    assert leads.index[-1] == "picky"
-    assert leads["lead"].tolist() == pytest.approx(leads["f1"]["picky"] - leads["f1"], abs=2e-6)
-    costs = read_table(results / "methods.tsv").set_index("method")
-    assert (costs[["processor_seconds", "peak_mb"]] > 0).all(axis=None)
-    worked = len(pairs) - costs["failed"]["picky"]
-    assert 0 < worked < len(pairs)
-    assert (results / "alignments/picky.afa").read_text().count(">") == 2 * worked
-    assert (results / "alignments/conditional.afa").read_text().count(">") == 2 * len(pairs)
-    assert list(tmp_path.glob("results/families/alignments/picky/*.afa"))
-    for name in ("mine", "families"):
-        page = (tmp_path / f"results/{name}/report.html").read_text()
-        assert "<h2>How does picky compare?" in page
-        assert ("left out: locarna" in page) != bool(shutil.which("locarna"))
-        assert (tmp_path / f"results/{name}/figures/focus.pdf").read_bytes().startswith(b"%PDF")
-    sets = read_table(tmp_path / "results/families/summary.tsv")
-    assert sets["f1_low"].min() >= 0
-    assert sets["f1_high"].max() <= 1
-
-    assert planned(tmp_path) == []
-    (tmp_path / "picky.py").write_text(PICKY.replace("150", "300"))
-    rules = planned(tmp_path)
-    aligning = [rule for rule in rules if re.match("other_|further_job|score|align|fit", rule)]
-    assert aligning == ["further_job", "further_job", "other_aligner", "other_family_aligner"]
-
-
 def test_the_study_is_reproduced(data, tmp_path):
     snakemake(project(tmp_path), "study", "--config", f"study_source={data / 'study-pairs.tar.gz'}")
     ours = read_table(tmp_path / "results/study/summary.tsv").query("model == 'conditional'")
@@ -396,44 +277,6 @@ def test_the_rfam_run(data, tmp_path):
     assert "was trained on" not in page
     contest = read_table(tmp_path / "results/rfam/contest.tsv")
     assert set(contest.query("contest == 'best without structure'")["mea_model"]) == {"rna"}
-
-
-def test_the_align_target_equals_the_command(tmp_path):
-    texts = growing_sets([300], 1)[0].sequences
-    texts[250] = reverse_complement(texts[250])
-    source, options = tmp_path / "my reads.fa", {"strand": "both", "backbone": 12}
-    source.write_text("".join(f">r{k}\n{text}\n" for k, text in enumerate(texts)))
-    snakemake(project(tmp_path, align=source.name, align_options=options, shards=3), "align")
-    own, summary = tmp_path / "own.afa", tmp_path / "own.tsv"
-    flags = ["--strand", "both", "--backbone", "12", "-o", str(own), "--summary", str(summary)]
-    assert main(["msa", str(source), *flags]) == 0
-    assert (tmp_path / "results/align/alignment.afa").read_text() == own.read_text()
-    assert (tmp_path / "results/align/summary.tsv").read_text() == summary.read_text()
-    assert len(list(tmp_path.glob("logs/align/*-of-3.log"))) == 3
-
-
-def test_the_align_target_takes_a_folder_in_batches(home, tmp_path, monkeypatch):
-    monkeypatch.chdir(project(tmp_path, align="my loci", shards=2))
-    (tmp_path / "my loci").mkdir()
-    for name in ("trnas.fa", "genes.fa", "pair.fa"):
-        shutil.copy(home / "resources/examples" / name, tmp_path / "my loci" / f"{{a}} {name}")
-    snakemake(tmp_path, "align")
-    assert main(["msa", "my loci", "--each", "own", "--summary", "own.tsv"]) == 0
-    found = contents(tmp_path / "results/align/loci")
-    assert {name: text for name, text in found.items() if name[0] != "."} == contents(
-        tmp_path / "own"
-    )
-    assert (tmp_path / "results/align/summary.tsv").read_text() == (
-        tmp_path / "own.tsv"
-    ).read_text()
-    (tmp_path / "my loci/{a} pair.fa").write_text(">a\nAC1GU\n")
-    assert planned(tmp_path, "align") == ["align", "align_batch", "join_batches"]
-    assert "pair.fa, line 2" in snakemake(tmp_path, "align", succeeds=False)
-
-
-def test_the_align_target_needs_its_file(tmp_path):
-    assert "align" in snakemake(project(tmp_path), "align", succeeds=False).splitlines()[-1]
-    assert not (tmp_path / "results").exists()
 
 
 def test_the_coding_run(data, tmp_path):
