@@ -1,6 +1,6 @@
 """RNA alignment, of pairs and of families, by maximum expected accuracy."""
 
-from mealign.aligner import align, align_grid, align_many, log_likelihood, posterior
+from mealign.aligner.functions import align, align_grid, align_many, log_likelihood, posterior
 from mealign.alignment import Alignment
 from mealign.errors import MealignError, TooLargeError
 from mealign.homology import Relatedness, relatedness

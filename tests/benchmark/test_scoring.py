@@ -5,7 +5,7 @@ import mealign
 import numpy as np
 import pytest
 from mealign import Alignment
-from mealign.aligner import align_settings
+from mealign.aligner.batches import align_settings
 from mealign.alphabet import RNA
 from mealign.benchmark.analysis.all_pairs_means import reduce_sums
 from mealign.benchmark.analysis.intervals import Bootstrap

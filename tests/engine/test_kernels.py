@@ -5,8 +5,8 @@ import mealign
 import numpy as np
 import pytest
 from cases import SHAPES, mutated, random_machine, sequence
-from mealign import aligner
-from mealign.aligner import align_settings
+from mealign.aligner import one_pair
+from mealign.aligner.batches import align_settings
 from mealign.alphabet import RNA
 from mealign.decoding import SCHEMES, VITERBI, Setting, grid
 from mealign.engine import jobs, reference, run
@@ -27,7 +27,7 @@ def form(request, monkeypatch):
         monkeypatch.delattr(jobs.Job, "_run_long")  # so that no pair can fall back
     else:
         monkeypatch.setattr(batch, "LONGEST_SHORT", -1)
-        monkeypatch.setattr(aligner, "LONGEST_SHORT", -1)
+        monkeypatch.setattr(one_pair, "LONGEST_SHORT", -1)
     if request.param == "long in blocks":
         monkeypatch.setattr(blocks, "_ONE_BLOCK", 1)
     if request.param == "long in float64":

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from Bio import Align, AlignIO
 from cases import sequence
-from mealign.aligner import align_settings
+from mealign.aligner.batches import align_settings
 from mealign.decoding import Setting
 from mealign.engine.batch import Detail
 from mealign.io.output import writing

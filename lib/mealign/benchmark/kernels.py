@@ -10,7 +10,8 @@ from pathlib import Path
 
 import numpy as np
 
-from mealign.aligner import align, align_many, align_settings, log_likelihood, posterior
+from mealign.aligner.batches import align_settings
+from mealign.aligner.functions import align, align_many, log_likelihood, posterior
 from mealign.alignment import Alignment
 from mealign.alphabet import reverse_complement
 from mealign.auto.levels import LEVELS

@@ -12,7 +12,9 @@ from typing import TextIO
 
 import numpy as np
 
-from mealign.aligner import align_pairs, model_for, posterior
+from mealign.aligner.batches import align_pairs
+from mealign.aligner.choices import model_for
+from mealign.aligner.functions import posterior
 from mealign.alignment import Alignment
 from mealign.alphabet import Alphabet
 from mealign.cli.advice import advice_on

@@ -43,7 +43,7 @@ def compiling_ahead(command: str) -> Iterator[None]:
 
 
 def _for_align() -> None:
-    from mealign.aligner import align_many
+    from mealign.aligner.functions import align_many
     from mealign.homology import relatedness
 
     list(align_many([(_FAMILY[0], _FAMILY[1])], model="rna"))

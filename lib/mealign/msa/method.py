@@ -3,7 +3,7 @@
 from numbers import Integral, Real
 from typing import NamedTuple
 
-from mealign.aligner import check_threads
+from mealign.aligner.batches import check_threads
 from mealign.alphabet import RNA, Alphabet
 from mealign.decoding import DECODERS
 from mealign.engine.memory import Size, memory_limit

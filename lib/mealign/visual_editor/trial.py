@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from mealign.aligner import align, align_grid, posterior
+from mealign.aligner.functions import align, align_grid, posterior
 from mealign.alignment import Alignment
 from mealign.errors import MealignError, TooLargeError
 from mealign.io.sequences import parse_entries

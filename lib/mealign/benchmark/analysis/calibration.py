@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mealign.aligner import align_settings
+from mealign.aligner.batches import align_settings
 from mealign.alignment import Alignment
 from mealign.arrays import Floats
 from mealign.benchmark.data.pairs import Pair

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from mealign.aligner import align_settings, posterior
+from mealign.aligner.batches import align_settings
+from mealign.aligner.functions import posterior
 from mealign.alignment import Alignment
 from mealign.arrays import Floats
 from mealign.benchmark.data.pairs import Pair

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mealign.aligner import align
+from mealign.aligner.functions import align
 from mealign.alphabet import canonical
 from mealign.arrays import Integers
 from mealign.model.classic import classic

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from mealign.aligner import align_settings
+from mealign.aligner.batches import align_settings
 from mealign.alignment import Alignment
 from mealign.arrays import Floats
 from mealign.benchmark.data.pairs import Pair

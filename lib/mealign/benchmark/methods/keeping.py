@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 import pandas as pd
 
-from mealign.aligner import align_settings
+from mealign.aligner.batches import align_settings
 from mealign.benchmark.data.pairs import Pair
 from mealign.benchmark.methods.programs import Cost, in_process
 from mealign.decoding import Setting

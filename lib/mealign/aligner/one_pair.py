@@ -1,0 +1,94 @@
+"""The quick way for one short pair, which makes no batch."""
+
+from collections.abc import Callable
+from functools import cache
+from importlib import import_module
+from types import ModuleType
+from typing import TYPE_CHECKING
+
+from mealign.aligner.choices import decoding_for
+from mealign.aligner.deferred import ViterbiConfidence
+from mealign.alignment import Alignment
+from mealign.alphabet import UNKNOWN
+from mealign.chunks import SequenceLike, name_of
+from mealign.engine.batch import (
+    LONGEST_SHORT,
+    Decoding,
+)
+from mealign.loading import AUTO, DEFAULT_MODEL, ModelLike, load_model
+from mealign.model.automaton import Automaton
+from mealign.model.machine import Machine
+from mealign.model.paths import Route as BestPath
+from mealign.unknown_runs import RUN
+
+if TYPE_CHECKING:
+    from mealign.engine.short.one_pair import OnePair
+
+
+def align_one_pair(
+    x: SequenceLike,
+    y: SequenceLike,
+    given: ModelLike,
+    decoder: str | None,
+    scheme: str | None,
+    gamma: float | None,
+) -> Alignment | None:
+    """The same result with little overhead, for the usual short pair; None for any other."""
+    is_auto = given == AUTO
+    model = load_model(DEFAULT_MODEL if is_auto else given)
+    machine = model.as_machine if isinstance(model, Automaton) else model
+    if not isinstance(machine, Machine):
+        return None
+    names = "x", "y"
+    if not (type(x) is type(y) is str):
+        if (
+            not (hasattr(x, "upper") and hasattr(y, "upper"))
+            or isinstance(x, bytes)
+            or isinstance(y, bytes)
+        ):
+            return None
+        names, x, y = (
+            (name_of(x, "x"), name_of(y, "y")),
+            *(str(getattr(s, "seq", s)) for s in (x, y)),
+        )
+    table = machine.alphabet.table
+    of_x, of_y = (
+        x.encode("ascii", "replace").translate(table),
+        y.encode("ascii", "replace").translate(table),
+    )
+    if UNKNOWN in of_x or UNKNOWN in of_y or max(len(of_x), len(of_y)) > LONGEST_SHORT:
+        return None
+    if RUN in of_x or RUN in of_y:
+        return None
+    one_pair_for, decoded = _compiled()
+    if is_auto:
+        chosen = _auto().machine_for_one(of_x, of_y)
+        if chosen is None:
+            return None
+        model = machine = chosen
+    decoding = decoding_for(model.defaults, decoder, scheme, gamma)
+    found = one_pair_for(machine, decoding).align(of_x, of_y)
+    if found is None:
+        return None
+    moves, score, confidence = found
+    if confidence is None:
+        return decoded(x, y, moves, score, ViterbiConfidence(model, None), names, BestPath(model))
+    slides = is_auto and scheme is None and gamma is None and _auto().has_rates(machine)
+    if slides and len(moves) > min(len(of_x), len(of_y)):
+        moves, confidence = _auto().slid(of_x, of_y, moves, confidence)
+    return decoded(x, y, moves, score, confidence, names)
+
+
+@cache
+def _auto() -> ModuleType:
+    """As `_compiled`."""
+    return import_module("mealign.auto.pairs")
+
+
+@cache
+def _compiled() -> "tuple[Callable[[Machine, Decoding], OnePair], type[Alignment]]":
+    """numba takes a while to import, and an import statement takes a microsecond even then."""
+    from mealign.engine.compiled_alignment import Decoded
+    from mealign.engine.short.one_pair import one_pair_for
+
+    return one_pair_for, Decoded
