@@ -1,7 +1,7 @@
 # Every key is optional; the values here are the defaults. docs/config.md is the reference.
 
 # What `snakemake --cores N` runs: rfam, synthetic, demo, study, crw, coding, rfam_all, families,
-# align, or a name from own_datasets. Each writes results/<name>/.
+# published, align, or a name from own_datasets. Each writes results/<name>/.
 datasets: [rfam, synthetic]
 
 # The γ values of each MEA weighting of the posterior P. An empty list turns a scheme off.
@@ -40,6 +40,7 @@ rfam_sha256: null # the digest to expect, in place of the known one
 study_source: null # a local copy of the study's archive, or a URL
 crw_source: null # likewise for the CRW alignments of rRNA
 coding_source: null # and for the alignment of HIV-1 env genes
+local_sources: null # a folder to look in before any download; resources/datasets.yaml has the names
 download:
   attempts: 4
   timeout: 60 # seconds of silence before an attempt is given up

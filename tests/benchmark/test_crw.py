@@ -1,9 +1,9 @@
 from collections import Counter
 
 import pytest
-from mealign.benchmark.data import crw
+from mealign.benchmark.data.downloads import DOWNLOADS
 from mealign.benchmark.data.held_out import pairs_of
-from mealign.benchmark.data.sources import fetch_held_out
+from mealign.benchmark.data.sources import fetch_reference
 from mealign.errors import MealignError
 from mealign.io.download import Patience
 from mealign.io.references import read_references
@@ -26,10 +26,10 @@ def test_a_copy_is_checked(data, tmp_path):
     places = tmp_path / "crw.stk", tmp_path / "crw.yaml", Patience(1, 5)
     (tmp_path / "other.sto").write_text("# STOCKHOLM 1.0\na ACGU\nb ACGU\n//\n")
     with pytest.raises(MealignError, match="wrong checksum"):
-        fetch_held_out("crw", *places, str(tmp_path / "other.sto"))
+        fetch_reference("crw", *places, str(tmp_path / "other.sto"))
     assert not places[0].exists()
-    fetch_held_out("crw", *places, str(data / "ssu-align-0p1.stk.gz"))
-    assert crw.SHA256 in places[1].read_text()
+    fetch_reference("crw", *places, str(data / "ssu-align-0p1.stk.gz"))
+    assert DOWNLOADS["crw"].sha256 in places[1].read_text()
 
 
 def test_a_data_set_of_the_same_name_wins(home):

@@ -34,7 +34,7 @@ def test_presets(name):
     if program := missing_program(PRESETS[name]):
         pytest.skip(f"{program} is not installed")
     row = scored(PRESETS[name])
-    assert (row["failure"], row["f1"] > 0.9, row["processor_seconds"] > 0) == ("", True, True)
+    assert (row["failure"], row["f1"] > 0.9, row["cpu_seconds"] > 0) == ("", True, True)
     assert re.fullmatch(r"\S+ \d+\.[\d.]+", row["version"])
 
 

@@ -124,7 +124,7 @@ def test_a_failure_quotes_no_secret(name, step, query, cause, tmp_path, monkeypa
     fetch = {
         "rfam": lambda address: sources.fetch_rfam(*common, "15.0", address),
         "pinned": lambda address: sources.fetch_rfam(*common, "15.0", address, "0" * 64),
-        "crw": lambda address: sources.fetch_held_out("crw", *common, address),
+        "crw": lambda address: sources.fetch_reference("crw", *common, address),
         "study": lambda address: sources.fetch_study(*common, address),
     }[name]
     with (

@@ -100,7 +100,7 @@ def test_a_report_on_an_aligner_of_one_s_own(home, tmp_path):
     assert leads.index[-1] == "picky"
     assert leads["lead"].tolist() == pytest.approx(leads["f1"]["picky"] - leads["f1"], abs=2e-6)
     costs = read_table(results / "methods.tsv").set_index("method")
-    assert (costs[["processor_seconds", "peak_mb"]] > 0).all(axis=None)
+    assert (costs[["cpu_seconds", "peak_mb"]] > 0).all(axis=None)
     worked = len(pairs) - costs["failed"]["picky"]
     assert 0 < worked < len(pairs)
     assert (results / "alignments/picky.afa").read_text().count(">") == 2 * worked

@@ -1,18 +1,11 @@
 from mealign.workflow.resources import for_decoding, for_jackknife, for_tables
 
-ALIGNER_FILES = expand(
-    "results/{{dataset}}/work/aligners/{aligner}.{shard}-of-{shards}.tsv",
-    aligner=config["aligners"],
-    shard=SHARDS,
-    shards=len(SHARDS),
-)
-
 
 rule aggregate:
     input:
         pairs="results/{dataset}/pairs.tsv",
         scores=score_files,
-        aligners=ALIGNER_FILES,
+        aligners=aligner_files,
         models=for_models("results/{dataset}/models/{model}.yaml"),
     output:
         scores="results/{dataset}/scores.tsv.gz",
@@ -47,7 +40,7 @@ rule keep:
         pairs="results/{dataset}/pairs.tsv",
         chosen="results/{dataset}/chosen.tsv",
         models=for_models("results/{dataset}/models/{model}.yaml"),
-        aligners=ALIGNER_FILES,
+        aligners=aligner_files,
     output:
         methods="results/{dataset}/methods.tsv",
         alignments=directory("results/{dataset}/alignments"),

@@ -78,6 +78,16 @@ def score_files(wildcards):
     )
 
 
+def aligner_files(wildcards):
+    return expand(
+        "results/{dataset}/work/aligners/{aligner}.{shard}-of-{shards}.tsv",
+        dataset=wildcards.dataset,
+        aligner=recipes.aligners(wildcards.dataset),
+        shard=SHARDS,
+        shards=len(SHARDS),
+    )
+
+
 def tables(name):
     """All that a data set's figures and page read."""
     always = "pairs summary contest chosen comparison bands families types gains failures"

@@ -80,7 +80,7 @@ rule score:
         seed=config["seed"],
         gammas=lambda wildcards: config["gammas"].get(wildcards.scheme, []),
         with_column_identity=lambda wildcards: recipes.traits(wildcards.dataset).is_published,
-        with_frame_breaks=lambda wildcards: recipes.traits(wildcards.dataset).is_coding,
+        with_frame_breaks=lambda wildcards: recipes.is_coding(wildcards.dataset),
         code=code("score"),
     script:
         "../scripts/score.py"
@@ -102,7 +102,8 @@ rule other_aligner:
         # A function, since Snakemake would take a command's braces for wildcards.
         aligner=lambda wildcards: recipes.aligner(wildcards.aligner),
         timeout=config["aligner_timeout"],
-        with_frame_breaks=lambda wildcards: recipes.traits(wildcards.dataset).is_coding,
+        only_test=lambda wildcards: recipes.traits(wildcards.dataset).peers is not None,
+        with_frame_breaks=lambda wildcards: recipes.is_coding(wildcards.dataset),
         code=code("other_aligner"),
     script:
         "../scripts/other_aligner.py"

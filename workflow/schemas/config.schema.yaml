@@ -51,6 +51,7 @@ properties:
   study_source: {type: [string, "null"], default: null}
   crw_source: {type: [string, "null"], default: null}
   coding_source: {type: [string, "null"], default: null}
+  local_sources: {type: [string, "null"], default: null}
   align: {type: [string, "null"], default: null}
   align_options:
     type: object

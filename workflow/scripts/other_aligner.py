@@ -4,7 +4,10 @@ from mealign.io.tables import write_rows
 from mealign.workflow.job import job
 
 with job(snakemake) as rule:
-    pairs = shard_of(read_pairs(rule.input.pairs), rule.wildcards.shard, rule.wildcards.shards)
+    pairs = read_pairs(rule.input.pairs)
+    if rule.params.only_test:
+        pairs = [pair for pair in pairs if pair.split == "test"]
+    pairs = shard_of(pairs, rule.wildcards.shard, rule.wildcards.shards)
     given, further = rule.params, ["frame_breaks"] * rule.params.with_frame_breaks
     command = given.aligner["command"]
     rows = score_pairs(rule.wildcards.aligner, command, pairs, given.timeout, bool(further))

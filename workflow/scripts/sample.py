@@ -8,8 +8,8 @@ from mealign.workflow.job import job
 with job(snakemake) as rule:
     if rule.input.get("tested_data"):
         tested = {"data": rule.input.tested_data, "record": rule.input.tested_record}
-        rfam, name = dict(rule.input.items()), rule.wildcards.dataset
-        pairs, about = prepare_held_out(rule.params.recipe, rfam, tested, name)
+        rfam = dict(rule.input.items())
+        pairs, about = prepare_held_out(rule.params.recipe, rfam, tested, rule.params.held_out)
     elif references := rule.input.get("references"):
         rfam = dict(rule.input.items())
         pairs, about = prepare_unsplit(rule.params.of_rfam, rfam, rule.params.recipe, references)

@@ -190,10 +190,11 @@ def warnings(results: Results) -> Iterator[str]:
     if results.about["origin"]["source"] != "simulated":
         models = {name: results.model(name) for name in results.models}
         yield from familiarity(models, set(tested["family"]))
+    runs = results["methods"].set_index("method")["n"]
     for name, own in results["failures"].groupby("model"):
         kinds = own["failure"].str.split(":").str[0].value_counts()
         yield (
-            f"{name} failed on {len(own):,} of {len(results['pairs']):,} pairs "
+            f"{name} failed on {len(own):,} of {runs[name]:,} pairs "
             f"({', '.join(f'{kind}: {n}' for kind, n in kinds.items())}). Each counts as an "
             "F1 of 0; failures.tsv lists them."
         )

@@ -45,7 +45,7 @@ def _cost(name: str, costs: pd.DataFrame) -> str:
     cost = costs[costs["method"] == name].iloc[0]
     failures = f"{cost['failed']:,} of which failed" if cost["failed"] else "and none failed"
     return (
-        f"It ran {cost['n']:,} times, {failures}. That took {cost['processor_seconds']:,.1f} s of "
+        f"It ran {cost['n']:,} times, {failures}. That took {cost['cpu_seconds']:,.1f} s of "
         f"processor time, and at most {cost['peak_mb']:,.0f} MB."
     )
 
@@ -87,7 +87,7 @@ def costs_table(costs: pd.DataFrame) -> Table:
             row.version,
             f"{row.n:,}",
             f"{row.failed:,}",
-            f"{row.processor_seconds:,.1f}",
+            f"{row.cpu_seconds:,.1f}",
             f"{row.peak_mb:,.0f}",
         ]
         for row in costs.itertuples()

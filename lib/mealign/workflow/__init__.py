@@ -1,5 +1,5 @@
 """What the Snakemake rules need: the config, reruns on code edits, and logs."""
 
-from mealign.workflow.installed import SNAKEFILE
+from mealign.io.installed import SNAKEFILE
 
 __all__ = ["SNAKEFILE"]  # the one name that a laid-out folder imports

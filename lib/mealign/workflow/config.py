@@ -8,18 +8,19 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from mealign.benchmark.data.sources import HELD_OUT
+from mealign.benchmark.data.held_out import HELD_OUT
+from mealign.benchmark.data.sources import WITH_A_SOURCE_KEY
 from mealign.benchmark.methods.fitting import FITTERS
 from mealign.benchmark.methods.other_aligners import ADDING_PRESETS, PRESETS, missing_program
 from mealign.decoding import Setting
 from mealign.errors import MealignError
 from mealign.io.addresses import MALFORMED, concealed, is_url, shown, shown_config, whole
 from mealign.io.documents import at_line, read_yaml
+from mealign.io.installed import ROOT
 from mealign.io.records import print_note
 from mealign.loading import built_in_names, load_model, require_tools
 from mealign.msa.loci import files_by_stem
 from mealign.workflow.folder import needs_upgrade
-from mealign.workflow.installed import ROOT
 from mealign.workflow.schema import completed, first_fault, merged
 from mealign.workflow.sharded import settings_for
 
@@ -27,7 +28,7 @@ Config = dict[str, Any]
 Fault = tuple[list[str], str]
 
 BUILT_IN_DATASETS = ("rfam", "synthetic", "demo", "study", "rfam_all")
-_SOURCE_KEYS = ("rfam_source", "study_source", "crw_source", "coding_source")
+_SOURCE_KEYS = [f"{name}_source" for name in WITH_A_SOURCE_KEY]
 _UNSAMPLED = {"pairs": None, "per_family": 50, "max_length": None}  # an own data set's defaults
 
 
@@ -146,7 +147,7 @@ def _setting_faults(config: Config) -> Iterator[Fault]:
 
 def _dataset_faults(config: Config) -> Iterator[Fault]:
     own = config["own_datasets"]
-    known = [*BUILT_IN_DATASETS, "families", *HELD_OUT, *own]
+    known = [*BUILT_IN_DATASETS, "families", "published", *HELD_OUT, *own]
     if config["align"]:
         known.append("align")
     for name in config["datasets"]:
@@ -177,6 +178,9 @@ def _dataset_faults(config: Config) -> Iterator[Fault]:
     sizes = [request["size"] for request in config["families"]["sets"]]
     if len(set(sizes)) < len(sizes):
         yield ["families", "sets"], "a size is listed twice"
+    folder = config["local_sources"]
+    if folder and not os.path.isdir(os.path.expanduser(folder)):
+        yield ["local_sources"], f"{_quoted(folder)} is not an existing folder"
     for key in _SOURCE_KEYS:
         source = config[key]
         if source == MALFORMED:

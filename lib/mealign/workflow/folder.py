@@ -6,8 +6,8 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from mealign.errors import MealignError
+from mealign.io.installed import ROOT, SNAKEFILE, is_clone
 from mealign.io.references import files_in
-from mealign.workflow.installed import ROOT, SNAKEFILE, is_clone
 
 # By their places in a folder. pyproject.toml puts each into the wheel.
 _FILES = {

@@ -6,8 +6,10 @@ from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from mealign.benchmark.data.sources import HELD_OUT
+from mealign.benchmark.data.downloads import DOWNLOADS
+from mealign.benchmark.data.held_out import HELD_OUT
 from mealign.benchmark.methods.fitting import FITTERS
+from mealign.benchmark.methods.other_aligners import PRESETS, missing_program
 from mealign.benchmark.methods.programs import digest_of_command
 from mealign.io.addresses import is_url, without_password
 from mealign.io.references import files_in
@@ -34,17 +36,34 @@ TRAINING_SETS = {"shipped": TRAINING_SAMPLES, "shipped_structure": TRAINING_SAMP
 
 
 class Traits(NamedTuple):
-    """What sets a data set apart, once its pairs are drawn."""
+    """What sets a data set apart."""
 
     models: tuple[str, ...] = ()  # in place of the config's
+    peers: tuple[str, ...] | None = None  # in place of `aligners`; they run on the test side alone
+    sample: dict[str, Any] | None = None  # in place of the config's
+    held_out: str = ""  # the download that is its test side
     is_simulated: bool = False  # so that its true model is known
     is_published: bool = False  # so that there are figures to compare with
-    is_coding: bool = False  # so that frame-breaking gaps are counted
 
 
 _TRAITS = {
     "study": Traits(models=NORMALISATIONS, is_published=True),
     "synthetic": Traits(is_simulated=True),
+    **{name: Traits(held_out=name) for name in HELD_OUT},
+}
+# The data sets of pairs that only the target `published` has.
+PUBLISHED = {
+    "published/large": Traits(
+        peers=(), sample={"pairs": None, "per_family": 4, "max_length": None}
+    ),
+    "published/peers": Traits(
+        models=("conditional", "rna", "rna-viterbi", "rna-structure"),
+        peers=("muscle", "fsa", "probcons", "mafft", "kalign4_accurate", "clustalw", "biopython"),
+        sample={"pairs": 2400, "per_family": 1},
+    ),
+    "published/study_split": Traits(models=("conditional",), peers=()),
+    "published/crw": Traits(peers=("muscle", "mafft"), held_out="crw"),
+    "published/coding": Traits(peers=("muscle", "mafft"), held_out="coding"),
 }
 
 
@@ -63,8 +82,12 @@ class Recipes:
         self.config, self.home = config, home
         self.names = ["rfam", "synthetic", "demo", "study", *config["own_datasets"]]
         # A data set of the user's own keeps its name.
-        self.held_out = [name for name in HELD_OUT if name not in self.names]
-        self.names += self.held_out
+        self.has_published = "published" not in self.names
+        built_in = _TRAITS | (PUBLISHED if self.has_published else {})
+        self._traits = {
+            name: traits for name, traits in built_in.items() if name not in config["own_datasets"]
+        }
+        self.names += [name for name in self._traits if name not in self.names]
         self.schemes = [scheme for scheme, gammas in config["gammas"].items() if gammas]
         sources = [*config["models"], config["rfam_all"]["model"]]
         self.model_sources = {model_name(source): source for source in sources}
@@ -81,7 +104,7 @@ class Recipes:
             return common | {"source": "rfam", "samples": TRAINING_SETS[name]}
         if name == "study":
             return common | {"source": "study", "split": False, "notes": [_STUDY_NOTE]}
-        if own and own["source"] == "study":
+        if name == "published/study_split" or (own and own["source"] == "study"):
             return common | {"source": "study"}
         if name == "demo":
             sample = {"sample": {"per_family": 30}, "sample_key": "the demo", "notes": [DEMO_NOTE]}
@@ -89,15 +112,16 @@ class Recipes:
         if own:
             sample = {"sample": config["sample"] | own["sample"]}
             return common | own | sample | {"sample_key": f"own_datasets.{name}.sample"}
-        return common | {"source": "rfam", "sample": config["sample"], "sample_key": "sample"}
+        request = config["sample"] | (self.traits(name).sample or {})
+        return common | {"source": "rfam", "sample": request, "sample_key": "sample"}
 
     def inputs(self, name: str) -> dict[str, Any]:
         """The source's path, with its record if it is fetched."""
         source = self.recipe(name)["source"]
         if name == "synthetic":
             return {}
-        if name in self.held_out:
-            tested = {f"tested_{key}": path for key, path in self.fetched(name).items()}
+        if held_out := self.traits(name).held_out:
+            tested = {f"tested_{key}": path for key, path in self.fetched(held_out).items()}
             return self.fetched("rfam") | tested
         if source in ("rfam", "study"):
             return self.fetched(source)
@@ -117,39 +141,49 @@ class Recipes:
 
     def fetched(self, source: str) -> dict[str, str]:
         """Where a fetched file lives. Each origin has its own place, so none stands for another."""
-        origin = self.config[f"{source}_source"]
-        tag = hashlib.sha256(without_password(origin).encode()).hexdigest()[:8] if origin else None
-        if source == "rfam":
-            stem, suffix = f"Rfam-{tag or self.config['rfam_release']}", "seed.gz"
-        elif source == "crw":
-            stem, suffix = f"crw-{tag or 'ssu'}", "stk"
-        elif source == "coding":
-            stem, suffix = f"coding-{tag or 'env'}", "afa"
-        else:
-            stem, suffix = f"study-{tag or 'archive'}", "tar.gz"
+        name = DOWNLOADS[source].saved_as.format(release=self.config["rfam_release"])
+        suffix = "".join(Path(name).suffixes[-2:]) if name.endswith(".gz") else Path(name).suffix
+        stem = name.removesuffix(suffix)
+        if origin := self.config.get(f"{source}_source"):
+            tag = hashlib.sha256(without_password(origin).encode()).hexdigest()[:8]
+            stem = f"{stem.partition('-')[0]}-{tag}"
         stem = f"resources/downloads/{stem}"
-        return {"data": f"{stem}.{suffix}", "record": f"{stem}.yaml"}
+        return {"data": f"{stem}{suffix}", "record": f"{stem}.yaml"}
 
     def origin(self, source: str) -> str | None:
-        origin = self.config[f"{source}_source"]
+        """The user's file or address, in place of ours."""
+        origin = self.config.get(f"{source}_source")
         return origin and os.path.expanduser(origin)
 
-    def remote_origin(self, source: str) -> str | None:
-        return None if self.local_origin(source) else self.origin(source)
-
-    def local_origin(self, source: str) -> list[str]:
-        origin = self.origin(source)
-        return [origin] if origin and not is_url(origin) else []
+    def local_file(self, source: str) -> list[str]:
+        """The user's file, or else the one in `local_sources`, or none."""
+        if origin := self.origin(source):
+            return [] if is_url(origin) else [origin]
+        if not self.config["local_sources"]:
+            return []
+        name = DOWNLOADS[source].file.format(release=self.config["rfam_release"])
+        copy = Path(self.config["local_sources"], name).expanduser()
+        return [str(copy)] if copy.is_file() else []
 
     def traits(self, name: str) -> Traits:
-        if name == "coding" and name in self.held_out:
-            listed = ("coding", *map(model_name, self.config["models"]))
-            return Traits(models=tuple(dict.fromkeys(listed)), is_coding=True)
-        return _TRAITS.get(name, Traits())
+        return self._traits.get(name, Traits())
+
+    def is_coding(self, name: str) -> bool:
+        """Then frame-breaking gaps are counted."""
+        return self.traits(name).held_out == "coding"
+
+    def aligners(self, name: str) -> list[str]:
+        peers = self.traits(name).peers
+        if peers is None:
+            return self.config["aligners"]
+        installed = [peer for peer in peers if not missing_program(PRESETS[peer])]
+        return list(dict.fromkeys(filter(None, [*installed, self.aligner_in_focus])))
 
     def models(self, name: str) -> list[str]:
         """The report looks closely at the first."""
         listed = self.traits(name).models or map(model_name, self.config["models"])
+        if self.is_coding(name):
+            listed = tuple(dict.fromkeys(["coding", *listed]))
         return sorted(listed, key=lambda model: model != self.config["focus"])
 
     def known_models(self, name: str) -> list[Model | None]:
@@ -162,12 +196,13 @@ class Recipes:
     def settings(self, name: str) -> int:
         """How many rows of scores a pair gets."""
         each = 1 + sum(map(len, self.config["gammas"].values()))
-        return each * len(self.models(name)) + len(self.config["aligners"])
+        return each * len(self.models(name)) + len(self.aligners(name))
 
     def optional_tables(self, name: str) -> list[str]:
+        # The jackknife would score their long pairs again for each of Rfam's families.
+        is_costly = bool(self.traits(name).held_out) or name in PUBLISHED
         has = {
-            # There it would score the long pairs again for each of Rfam's families.
-            "jackknife": self.config["jackknife"] and name not in self.held_out,
+            "jackknife": self.config["jackknife"] and not is_costly,
             "recovery": self.traits(name).is_simulated,
             "focus": bool(self.aligner_in_focus),
             "published": self.traits(name).is_published,

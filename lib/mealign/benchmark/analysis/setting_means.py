@@ -55,7 +55,7 @@ def join_scores(
 def summarise(
     pairs: pd.DataFrame, scores: pd.DataFrame, runs: pd.DataFrame, bootstrap: Bootstrap
 ) -> pd.DataFrame:
-    """Means over pairs. `seconds` and `failed` are filled for other aligners."""
+    """Means over pairs. The columns from `seconds` on are filled for other aligners."""
     metrics = [
         column for column in (*METRICS, "column_identity", "frame_breaks") if column in scores
     ]
@@ -79,6 +79,8 @@ def _with_runs(table: pd.DataFrame, runs: pd.DataFrame) -> pd.DataFrame:
     failed = (runs["failure"] != "").groupby(runs["model"]).sum()
     table["seconds"] = table["model"].map(runs.groupby("model")["seconds"].sum())
     table["failed"] = pd.Series([failed.get(name) for name in table["model"]], dtype=object)
+    table["cpu_seconds"] = table["model"].map(runs.groupby("model")["cpu_seconds"].sum())
+    table["peak_mb"] = table["model"].map(runs.groupby("model")["peak_mb"].max())
     return table
 
 

@@ -11,12 +11,32 @@ from mealign.io.references import Reference
 
 
 class HeldOut(NamedTuple):
-    url: str
-    sha256: str  # uncompressed
     rna_type: str
-    note: str  # these three are for the report
-    credit: str
+    note: str  # these two are for the report
     method: str
+
+
+# By the name of the data set, which is that of its download too.
+HELD_OUT = {
+    "crw": HeldOut(
+        rna_type="rRNA",
+        note="The test side is the Comparative RNA Web's three alignments of small-subunit rRNA. "
+        "Its intervals resample sequences, not families; see Method.",
+        method="Models are fitted, and settings chosen, on Rfam's train side; all of CRW is test. "
+        "Three alignments are too few groups for the usual interval, so it resamples sequences: "
+        "each is in one pair, and each pair is a group. It tells of small-subunit rRNAs, not of "
+        "other families.",
+    ),
+    "coding": HeldOut(
+        rna_type="mRNA",
+        note="The test side is one alignment of HIV-1 env genes. Its intervals resample sequences, "
+        "not families; see Method.",
+        method="Models are fitted, and settings chosen, on Rfam's train side, and the model coding "
+        "on other viruses; all of env is test. Each sequence is in one pair, and each pair is a "
+        "group, so the intervals tell of this gene and not of others. A frame-breaking gap is an "
+        "inner run of gaps in one row whose length is no multiple of three.",
+    ),
+}
 
 
 def pairs_of(references: Sequence[Reference], seed: int, rna_type: str = "rRNA") -> list[Pair]:

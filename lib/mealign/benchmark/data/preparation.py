@@ -11,10 +11,10 @@ import numpy as np
 
 from mealign.alphabet import UNKNOWN
 from mealign.benchmark.data import study
-from mealign.benchmark.data.held_out import pairs_of
+from mealign.benchmark.data.downloads import DOWNLOADS
+from mealign.benchmark.data.held_out import HELD_OUT, pairs_of
 from mealign.benchmark.data.pairs import Pair
 from mealign.benchmark.data.sampling import Request, sample
-from mealign.benchmark.data.sources import HELD_OUT
 from mealign.benchmark.data.splitting import Split, sample_and_split, split_by_group
 from mealign.benchmark.data.synthetic import Design, draw_pairs
 from mealign.errors import MealignError
@@ -63,7 +63,7 @@ def prepare_held_out(
         references = [replace(references[0], family="env")]
     pairs += pairs_of(references, recipe["seed"], own.rna_type)
     origin = _recorded(tested["record"]) | {"trained_on": about["origin"]["source"]}
-    method = [own.credit, own.method, *about["method"]]
+    method = [DOWNLOADS[name].credit, own.method, *about["method"]]
     return pairs, {"origin": origin, "notes": [own.note, *about["notes"]], "method": method}
 
 

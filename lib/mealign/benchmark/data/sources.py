@@ -1,30 +1,30 @@
-"""Get Rfam's seed alignments, a held-out reference or the study's archive, and record what came."""
+"""Get a file of `DOWNLOADS`, check it, and record what came.
 
+A `source` is a user's file or address in place of ours. A `copy` is ours, from `local_sources`.
+"""
+
+import hashlib
 import tarfile
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
-from mealign.benchmark.data import crw, hiv, study
+from mealign.alphabet import canonical
+from mealign.benchmark.data import study
+from mealign.benchmark.data.downloads import DOWNLOADS
 from mealign.errors import MealignError
 from mealign.io.addresses import shown
 from mealign.io.documents import write_yaml
 from mealign.io.download import Digests, FetchError, Patience, fetch
-from mealign.io.sequences import parse_entries
+from mealign.io.records import Record
+from mealign.io.sequences import parse_entries, read_sequences
 from mealign.io.text import read_lines
 
-HELD_OUT = {"crw": crw.SSU, "coding": hiv.ENV}  # by the name of the data set
-RFAM_URL = "https://ftp.ebi.ac.uk/pub/databases/Rfam/{release}/Rfam.seed.gz"
-
-# Rfam publishes no checksum for its seed file. These SHA-256 digests are second-hand, so a
-# release passes on that of the archive or that of its content.
+RFAM_URL = DOWNLOADS["rfam"].address
 KNOWN_RELEASES = {
-    "15.0": {
-        "b06ac74d772609e863c5e1906eb491d699e9d325c5f22f4fc78126a808ad0bed",
-        "d1de2d95442965fcbfd7f082b3f2d7830f1e13220b329e8977a551a5c60fcf13",
-    },
-    "15.1": {"41f014f4ab5628620935f089b1bb77987ebc162fda7c72bff368a32c9cccabac"},
+    release: set(digests) for release, digests in (DOWNLOADS["rfam"].releases or {}).items()
 }
+WITH_A_SOURCE_KEY = ("rfam", "study", "crw", "coding")  # the config has `rfam_source`, and so on
 
 
 def fetch_rfam(
@@ -34,9 +34,10 @@ def fetch_rfam(
     release: str,
     source: str | None = None,
     sha256: str | None = None,
+    copy: str | None = None,
 ) -> None:
     """`sha256` overrides the known digests. Another `source` has none unless it is given."""
-    where = source or RFAM_URL.format(release=release)
+    where = source or copy or RFAM_URL.format(release=release)
     expected = {sha256.lower()} if sha256 else set() if source else KNOWN_RELEASES.get(release)
 
     def accept(path: Path, digests: Digests) -> None:
@@ -55,30 +56,53 @@ def fetch_rfam(
     _record(record, where, digests, release=f"{known[0]}, by checksum" if known else unverified)
 
 
-def fetch_study(target: Path, record: Path, patience: Patience, source: str | None = None) -> None:
-    where = source or study.URL
+def fetch_study(
+    target: Path,
+    record: Path,
+    patience: Patience,
+    source: str | None = None,
+    copy: str | None = None,
+) -> None:
+    """GitHub packs an archive anew each time, so it is known by the residues of its pairs."""
+    where = source or copy or DOWNLOADS["study"].address
 
     def accept(path: Path, digests: Digests) -> None:
         if not tarfile.is_tarfile(path):
             raise FetchError(f"could not get {shown(where)}: it is not a tar archive", False)
+        if not source:
+            records = [record for pair in study.read_pairs(path) for record in pair.records]
+            _require(where, DOWNLOADS["study"].residues_sha256, _residues_digest(records))
 
     _record(record, where, _fetch("study", where, target, patience, accept))
 
 
-def fetch_held_out(
+def fetch_reference(
     name: str, target: Path, record: Path, patience: Patience, source: str | None = None
 ) -> None:
-    """A copy from another `source` must be the same file, since the report credits it."""
-    where, expected = source or HELD_OUT[name].url, HELD_OUT[name].sha256
+    """Another `source` must give the same file, since the reports credit it."""
+    download = DOWNLOADS[name]
+    where = source or download.address
 
     def accept(path: Path, digests: Digests) -> None:
-        if digests.content != expected:
-            raise MealignError(
-                f"{shown(where)}: wrong checksum: its SHA-256 is {digests.content}, and "
-                f"{expected} was expected. For other alignments, use own_datasets"
-            )
+        if download.residues_sha256:
+            _require(where, download.residues_sha256, _residues_digest(read_sequences(path)))
+        elif download.sha256 != digests.archive:
+            _require(where, download.sha256, digests.content)
 
     _record(record, where, _fetch(name, where, target, patience, accept))
+
+
+def _residues_digest(records: Iterable[Record]) -> str:
+    sequences = sorted(canonical(record.residues) for record in records)
+    return hashlib.sha256("\n".join(sequences).encode()).hexdigest()
+
+
+def _require(where: str, expected: str, digest: str) -> None:
+    if digest != expected:
+        raise MealignError(
+            f"{shown(where)}: wrong checksum: its SHA-256 is {digest}, and {expected} was "
+            "expected. For other alignments, use own_datasets"
+        )
 
 
 def _fetch(
@@ -87,9 +111,11 @@ def _fetch(
     try:
         return fetch(where, target, patience, accept)
     except FetchError as error:
+        advice = f"Put {DOWNLOADS[name].file} into a folder, and name that as local_sources"
+        if name in WITH_A_SOURCE_KEY:
+            advice = f"Give a local copy or another URL with --config {name}_source=..."
         raise MealignError(
-            f"{error}. Give a local copy or another URL with --config {name}_source=..., or run "
-            "the demo target, which needs no network."
+            f"{error}. {advice}, or run the demo target, which needs no network."
         ) from None
 
 

@@ -12,10 +12,6 @@ from mealign.io.records import Record
 from mealign.io.references import Reference
 from mealign.io.sequences import parse_entries
 
-URL = (
-    "https://github.com/joucebox/cs4775-final-project/archive/"
-    "d767233150995e869dfe1d30a285850002c3a9c3.tar.gz"
-)
 METRICS = ("precision", "recall", "f1", "column_identity")
 
 _WANTED = re.compile(

@@ -18,7 +18,7 @@ from mealign.model.kinds import Model
 from mealign.version import __version__
 
 T = TypeVar("T")
-COSTS = ["method", "version", "n", "failed", "processor_seconds", "peak_mb"]
+COSTS = ["method", "version", "n", "failed", "cpu_seconds", "peak_mb"]
 OUR_VERSION = f"mealign {__version__}"
 
 
@@ -46,7 +46,7 @@ def our_runs(name: str, model: Model, setting: Setting, pairs: Sequence[Pair]) -
             "model": name,
             "version": OUR_VERSION,
             "failure": "",
-            "processor_seconds": cost.processor_seconds / len(pairs),
+            "cpu_seconds": cost.cpu_seconds / len(pairs),
             "peak_mb": cost.peak_mb,
             "rows": [" ".join(alignment.rows) for alignment in found],
         }
@@ -61,7 +61,7 @@ def _cost_rows(runs: pd.DataFrame) -> Iterator[list[Any]]:
     for method, its_runs in runs.groupby("model", sort=False):
         versions = ", ".join(its_runs["version"].unique())
         failed = int((its_runs["failure"] != "").sum())
-        seconds = its_runs["processor_seconds"].sum()
+        seconds = its_runs["cpu_seconds"].sum()
         yield [method, versions, len(its_runs), failed, seconds, its_runs["peak_mb"].max()]
 
 

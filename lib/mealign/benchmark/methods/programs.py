@@ -23,7 +23,7 @@ T = TypeVar("T")
 
 class Cost(NamedTuple):
     seconds: float
-    processor_seconds: float  # with those of its children
+    cpu_seconds: float  # with those of its children
     peak_mb: float  # of its largest process
 
 
@@ -33,9 +33,9 @@ def in_process(work: Callable[[], T]) -> tuple[T, Cost]:
     used_before = time.process_time()
     result = work()
     seconds = time.perf_counter() - started
-    processor_seconds = time.process_time() - used_before
+    cpu_seconds = time.process_time() - used_before
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return result, Cost(seconds, processor_seconds, peak / supervisor.PER_MEGABYTE)
+    return result, Cost(seconds, cpu_seconds, peak / supervisor.PER_MEGABYTE)
 
 
 def run_program(words: list[str], out: Path, err: Path, timeout: float) -> tuple[Cost, str]:

@@ -48,8 +48,8 @@ def run(
     os.close(finish)
     guard.join()
     os.close(finished)
-    processor_seconds = usage.ru_utime + usage.ru_stime
-    return process.returncode, seconds, processor_seconds, usage.ru_maxrss / PER_MEGABYTE
+    cpu_seconds = usage.ru_utime + usage.ru_stime
+    return process.returncode, seconds, cpu_seconds, usage.ru_maxrss / PER_MEGABYTE
 
 
 def _end_group(leader: int, finished: int, timeout: float) -> None:
