@@ -4,8 +4,8 @@ BIN := .venv/bin
 # Peers that pip installs, such as Kalign 4, are found there too.
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: demo test test-quick accuracy lint test-cluster test-wheel bench bench-structure bench-families bench-long \
-	bench-adding bench-large bench-screen bench-coding bench-dna bench-start stages constants coding-model ablation
+.PHONY: demo test test-quick accuracy lint test-cluster test-wheel published docs stages constants \
+	coding-model ablation
 
 demo: .venv/.workflow
 	$(BIN)/snakemake --cores $(CORES) demo
@@ -37,54 +37,32 @@ test-cluster: .venv/.workflow
 test-wheel: .venv/.dev
 	bash tests/wheel.sh $(BIN)/python
 
-# RFAM=path/to/Rfam.seed.gz; without it, the file that the workflow downloaded.
-bench: .venv/.bench
-	$(BIN)/python bench/speed.py $(RFAM)
+# Measures the docs' figures again, and writes them there. DATA=folder is looked in before a download.
+published: .venv/.bench
+	$(BIN)/snakemake --cores $(CORES) published $(if $(DATA),--config local_sources=$(DATA))
+	cp results/published/tables/*.tsv resources/published/
+	cp results/published/figures/*.png docs/figures/
+	$(MAKE) docs
 
-bench-structure: .venv/.bench
-	$(BIN)/python bench/structure.py $(RFAM)
+# Writes the docs' tables from resources/published/.
+docs: .venv/.workflow
+	$(BIN)/python tools/write_tables.py
 
-bench-families: .venv/.bench
-	$(BIN)/python bench/families.py $(RFAM)
-
-# CRW, NORO and CORONA name files; docs/performance.md says which.
-bench-long: .venv/.bench
-	$(BIN)/python bench/long.py
-
-bench-adding: .venv/.bench
-	$(BIN)/python bench/adding.py
-
-# DATA names the folder of docs/performance.md's large references.
-bench-large: .venv/.bench
-	$(BIN)/python bench/large.py $(RFAM)
-
-bench-screen: .venv/.bench
-	$(BIN)/python bench/screen.py $(RFAM)
-
-bench-coding: .venv/.bench
-	$(BIN)/python bench/coding.py $(RFAM)
-
-bench-dna: .venv/.bench
-	$(BIN)/python bench/dna.py
-
-# RELEASE names a checkout of the version to compare with.
-bench-start: .venv/.bench
-	$(BIN)/python bench/start.py
-
+# The tools take RFAM=path/to/Rfam.seed.gz, or else the file that the workflow downloaded.
 # What each stage of `msa` gains, on validation families.
 stages: .venv/.dev
-	$(BIN)/python bench/stages.py $(RFAM)
+	$(BIN)/python tools/stages.py $(RFAM)
 
 # Choose the constants of `relatedness`, `msa` and `add` again, on the train side.
 constants: .venv/.dev
-	$(BIN)/python bench/choose_homology.py $(RFAM)
-	$(BIN)/python bench/choose_family.py $(RFAM)
+	$(BIN)/python tools/choose_homology.py $(RFAM)
+	$(BIN)/python tools/choose_family.py $(RFAM)
 
 coding-model: .venv/.dev
-	$(BIN)/python bench/fit_coding.py lib/mealign/model/builtin/coding.yaml $(NORO) $(CORONA)
+	$(BIN)/python tools/fit_coding.py lib/mealign/model/builtin/coding.yaml $(NORO) $(CORONA)
 
 ablation: .venv/.dev
-	$(BIN)/python bench/ablation.py $(RFAM)
+	$(BIN)/python tools/ablation.py $(RFAM)
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -39,6 +39,11 @@ include: "workflow/rules/families.smk"
 include: "workflow/rules/shipped.smk"
 
 
+if recipes.has_published:
+
+    include: "workflow/rules/published.smk"
+
+
 if ALIGNS and os.path.isdir(TO_ALIGN):
 
     include: "workflow/rules/loci.smk"
@@ -88,6 +93,11 @@ rule crw:
 rule coding:
     input:
         target("coding"),
+
+
+rule published:
+    input:
+        target("published"),
 
 
 rule align:

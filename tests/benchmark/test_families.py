@@ -1,4 +1,5 @@
 import shutil
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -7,10 +8,10 @@ import pytest
 from mealign import Alignment
 from mealign.benchmark.analysis.intervals import Bootstrap
 from mealign.benchmark.data.splitting import Split
-from mealign.benchmark.families import further_jobs
 from mealign.benchmark.families.agreement import agreement
-from mealign.benchmark.families.further_means import further_tables
+from mealign.benchmark.families.runner import COLUMNS, Method, run
 from mealign.benchmark.families.sets import draw_sets, prepare_sets, read_sets, write_sets
+from mealign.benchmark.families.views import further_tables
 from mealign.benchmark.methods.other_aligners import ADDING_PRESETS
 
 
@@ -49,13 +50,14 @@ def test_other_programs_add_rows_and_are_compared(families, preset, program):
     if not shutil.which(program):
         pytest.skip(f"{program} is not installed")
     sets = [own for own in draw_sets(families, 12, None, 100, 1) if own.family == "RF00005"]
-    ways = [
-        {"label": "ours", "model": "rna", "decoder": "mea"},
-        {"label": preset, "command": ADDING_PRESETS[preset]},
+    sets = [replace(family, held_out=2) for family in sets]
+    methods = [
+        Method("ours", "rna", "mea", source="rna"),
+        Method(preset, preset, "external", command=ADDING_PRESETS[preset]),
     ]
-    scores = (further_jobs.score("adding", way, sets, 2, 60) for way in ways)
-    parts = [pd.DataFrame(own, columns=further_jobs.COLUMNS["adding"]) for own in scores]
-    ours, theirs = further_tables("adding", parts, Bootstrap())["adding"].iloc[:2].itertuples()
+    lines = [line for method in methods for line in run("adding", method, sets, 60)]
+    tables = further_tables(pd.DataFrame(lines, columns=COLUMNS), Bootstrap())
+    ours, theirs = tables["adding"].iloc[:2].itertuples()
     assert (ours.n, theirs.n) == (2, 2)
     assert min(ours.f1, theirs.f1) > 0.7
     assert theirs.delta_f1 == pytest.approx(ours.f1 - theirs.f1)

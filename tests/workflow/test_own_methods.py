@@ -118,5 +118,5 @@ def test_a_report_on_an_aligner_of_one_s_own(home, tmp_path):
     assert planned(tmp_path) == []
     (tmp_path / "picky.py").write_text(PICKY.replace("150", "300"))
     rules = planned(tmp_path)
-    aligning = [rule for rule in rules if re.match("other_|further_job|score|align|fit", rule)]
-    assert aligning == ["further_job", "further_job", "other_aligner", "other_family_aligner"]
+    aligning = [rule for rule in rules if re.match("other_|run_method|score|fit", rule)]
+    assert aligning == ["other_aligner", "run_method", "run_method", "run_method"]

@@ -142,6 +142,6 @@ rule compare_with_published:
         mem_mb=scaled(300),
         runtime=scaled(2),
     params:
-        code=code("published"),
+        code=code("beside_study"),
     script:
-        "../scripts/published.py"
+        "../scripts/beside_study.py"

@@ -2,12 +2,17 @@ import os
 import re
 import sys
 
+from mealign.benchmark.measures.catalogue import MEASURES
+from mealign.workflow import published
 from mealign.workflow.config import model_name
+from mealign.workflow.families import FamilyRuns
 from mealign.workflow.fingerprint import fingerprint
 from mealign.workflow.recipes import TRAINING_SETS, Recipes
-from mealign.workflow.resources import Load, Need
+from mealign.workflow.resources import Load, Need, for_family_sets
 
 recipes = Recipes(config, HOME)
+runs = FamilyRuns(recipes)
+COMPILED = "results/published/work/compiled"
 ENVIRONMENT = str(ROOT / "environment.yml")
 SHARDS = range(1, config["shards"] + 1)
 ALIGNS = bool(config["align"]) and "align" not in recipes.names  # a user's data set keeps the name
@@ -110,11 +115,25 @@ def true_calibration(wildcards):
     return ["results/synthetic/work/true.tsv"] if is_simulated else []
 
 
-def family_needs(is_ours):
-    return needs(
-        lambda wildcards, sets: for_family_sets(sets, int(wildcards.shards), is_ours),
-        lambda input: input.sets,
-    )
+def method_of(wildcards):
+    return runs.method(wildcards.run, wildcards.trial, wildcards.method)
+
+
+def family_needs():
+    def estimate(wildcards, sets):
+        return for_family_sets(sets, int(wildcards.shards), "source" in method_of(wildcards))
+
+    return needs(estimate, lambda input: input.sets)
+
+
+def compiled_first(wildcards):
+    """A job that times whole processes needs every kernel to be there."""
+    return [COMPILED] if wildcards.run == published.FAMILIES else []
+
+
+def downloads_of_measure(wildcards):
+    names = MEASURES[wildcards.measure].downloads
+    return {name: recipes.fetched(name)["data"] for name in names}
 
 
 def training_set(wildcards):

@@ -1,28 +1,24 @@
 from mealign.report.catalogue import FORMS
-from mealign.workflow.families import FamilyRuns
-from mealign.workflow.resources import for_family_sets
 
-runs = FamilyRuns(recipes)
 FAMILY_FIGURES = ["contest", "methods", "cost", "conditions", "scaling", "adding"]
 if runs.aligner_in_focus:
     FAMILY_FIGURES.append("focus")
 
 
 wildcard_constraints:
-    run="|".join(runs.names),
-    decoder="mea|viterbi",
-    further="conditions|scaling|adding",
-    way=r"\w+\.[\w-]+",
+    run="|".join(runs.trials),
+    trial=r"\w+",
+    method=r"\w+\.[\w-]+",
 
 
 rule family_sets:
     input:
-        unpack(lambda wildcards: runs.inputs(wildcards.run)),
+        unpack(lambda wildcards: runs.inputs(wildcards.run, wildcards.trial)),
     output:
-        sets="results/{run}/sets.tsv",
-        about="results/{run}/dataset.yaml",
+        sets="results/{run}/work/{trial}/sets.tsv",
+        about="results/{run}/work/{trial}/sets.yaml",
     log:
-        "logs/{run}/sets.log",
+        "logs/{run}/{trial}/sets.log",
     localrule: True
     conda:
         ENVIRONMENT
@@ -31,113 +27,64 @@ rule family_sets:
         mem_mb=scaled(300, 60),
         runtime=scaled(10),
     params:
-        recipe=lambda wildcards: runs.recipe(wildcards.run),
-        files=lambda wildcards: runs.folder_stamp(wildcards.run),
+        recipe=lambda wildcards: runs.trials[wildcards.run][wildcards.trial].recipe,
+        files=lambda wildcards: runs.folder_stamp(wildcards.run, wildcards.trial),
         code=code("family_sets"),
     script:
         "../scripts/family_sets.py"
 
 
-rule align_families:
+rule run_method:
     input:
-        sets="results/{run}/sets.tsv",
-        file=lambda wildcards: runs.model_file(wildcards.model),
+        sets="results/{run}/work/{trial}/sets.tsv",
+        file=lambda wildcards: runs.model_file(wildcards.run, wildcards.trial, wildcards.method),
+        compiled=compiled_first,
     output:
-        "results/{run}/work/ours/{model}.{decoder}.{shard}-of-{shards}.tsv",
+        "results/{run}/work/{trial}/{method}.{shard}-of-{shards}.tsv",
     log:
-        "logs/{run}/ours/{model}.{decoder}.{shard}-of-{shards}.log",
+        "logs/{run}/{trial}/{method}.{shard}-of-{shards}.log",
     conda:
         ENVIRONMENT
     threads: 1
     resources:
-        **family_needs(is_ours=True),
+        **family_needs(),
     params:
-        source=lambda wildcards: runs.sources[wildcards.model],
-        code=code("align_families"),
-    script:
-        "../scripts/align_families.py"
-
-
-rule other_family_aligner:
-    input:
-        sets="results/{run}/sets.tsv",
-    output:
-        "results/{run}/work/others/{aligner}.{shard}-of-{shards}.tsv",
-    log:
-        "logs/{run}/others/{aligner}.{shard}-of-{shards}.log",
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        **family_needs(is_ours=False),
-    params:
-        aligner=lambda wildcards: recipes.aligner(wildcards.aligner),
+        method=method_of,
         timeout=config["families"]["timeout"],
-        code=code("other_family_aligner"),
+        code=code("run_method"),
     script:
-        "../scripts/other_family_aligner.py"
+        "../scripts/run_method.py"
 
 
-rule further_sets:
+rule family_scores:
     input:
-        unpack(lambda wildcards: runs.inputs(wildcards.run)),
+        parts=lambda wildcards: runs.parts(wildcards.run),
     output:
-        conditions="results/{run}/work/conditions/sets.tsv",
-        scaling="results/{run}/work/scaling/sets.tsv",
-        adding="results/{run}/work/adding/sets.tsv",
+        scores="results/{run}/all_scores.tsv",
+        alignments=directory("results/{run}/alignments"),
     log:
-        "logs/{run}/further_sets.log",
+        "logs/{run}/scores.log",
     localrule: True
     conda:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=scaled(300, 60),
-        runtime=scaled(10),
+        mem_mb=scaled(400, 10),
+        runtime=scaled(5),
     params:
-        recipe=lambda wildcards: runs.further_recipe(wildcards.run),
-        files=lambda wildcards: runs.folder_stamp(wildcards.run),
-        code=code("further_sets"),
+        code=code("family_scores"),
     script:
-        "../scripts/further_sets.py"
-
-
-rule further_job:
-    input:
-        sets="results/{run}/work/{further}/sets.tsv",
-        file=runs.model_file(next(iter(runs.sources))),
-    output:
-        "results/{run}/work/{further}/{way}.{shard}-of-{shards}.tsv",
-    log:
-        "logs/{run}/{further}/{way}.{shard}-of-{shards}.log",
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        **family_needs(is_ours=False),
-    params:
-        way=lambda wildcards: runs.ways(wildcards.further)[wildcards.way],
-        new=config["families"]["adding"]["new"],
-        timeout=config["families"]["timeout"],
-        code=code("further_job"),
-    script:
-        "../scripts/further_job.py"
+        "../scripts/family_scores.py"
 
 
 rule family_report:
     input:
+        sets="results/{run}/work/sizes/sets.tsv",
+        about="results/{run}/work/sizes/sets.yaml",
+        scores="results/{run}/all_scores.tsv",
+    output:
         sets="results/{run}/sets.tsv",
         about="results/{run}/dataset.yaml",
-        parts=expand(
-            "results/{{run}}/work/{method}.{shard}-of-{shards}.tsv",
-            method=[f"ours/{m}" for m in runs.methods] + [f"others/{a}" for a in runs.aligners],
-            shard=SHARDS,
-            shards=len(SHARDS),
-        ),
-        conditions=runs.further_parts("conditions"),
-        scaling=runs.further_parts("scaling"),
-        adding=runs.further_parts("adding"),
-    output:
         conditions="results/{run}/conditions.tsv",
         conditions_scores="results/{run}/conditions_scores.tsv",
         scaling="results/{run}/scaling.tsv",
@@ -147,11 +94,12 @@ rule family_report:
         summary="results/{run}/summary.tsv",
         methods="results/{run}/methods.tsv",
         focus="results/{run}/focus.tsv" if runs.aligner_in_focus else [],
-        alignments=directory("results/{run}/alignments"),
         figures=expand("results/{{run}}/figures/{f}.{form}", f=FAMILY_FIGURES, form=FORMS),
         page=report("results/{run}/report.html", **labelled("Page", "The whole report", "{run}")),
     log:
         "logs/{run}/report.log",
+    wildcard_constraints:
+        run="|".join(runs.reported),
     localrule: True
     conda:
         ENVIRONMENT

@@ -1,11 +1,24 @@
+import shutil
 from pathlib import Path
 
-import pandas as pd
-from mealign.benchmark.analysis.setting_means import beside_published
-from mealign.benchmark.data.study import read_published
-from mealign.io.tables import read_table, write_table
+from mealign.benchmark.analysis.intervals import Bootstrap
+from mealign.benchmark.published import small_tables
+from mealign.io.output import write_text
+from mealign.io.tables import write_table
+from mealign.report.published.page import render
 from mealign.workflow.job import job
 
 with job(snakemake) as rule:
-    published = pd.DataFrame(read_published(Path(rule.input.archive)))
-    write_table(rule.output[0], beside_published(read_table(rule.input.summary), published))
+    folder = Path(rule.output.tables)
+    folder.mkdir()
+    pair_runs = {Path(page).parent.name: Path(page).parent for page in rule.input.pages}
+    bootstrap = Bootstrap(**rule.params.bootstrap)
+    tables = small_tables(pair_runs, Path(rule.input.rfam_all), Path(rule.input.scores), bootstrap)
+    for name, table in tables.items():
+        write_table(folder / f"{name}.tsv", table)
+    for path in rule.input.measures:
+        shutil.copy(path, folder)
+    for path in rule.output.figures:
+        shutil.copyfile(pair_runs["large"] / "figures" / Path(path).name, path)
+    page = render(folder, rule.output.figures, rule.params.missing, rule.params.settings)
+    write_text(rule.output.page, page)

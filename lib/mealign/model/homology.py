@@ -21,7 +21,7 @@ _STATES = {
 
 
 class Homology(NamedTuple):
-    """All are probabilities. `bench/choose_homology.py` chose these on training families."""
+    """All are probabilities. `tools/choose_homology.py` chose these on training families."""
 
     conserved_identity: float = 0.7746
     diverged_identity: float = 0.3418

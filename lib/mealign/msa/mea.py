@@ -53,7 +53,7 @@ class Costs(NamedTuple):
     within_codon: float = 0.05  # more, for a gap's end there; it settles ties
 
 
-USUAL = Costs(cutoff=0.25, opening=0.15, bonus=0.03)  # `bench/stages.py` tries others
+USUAL = Costs(cutoff=0.25, opening=0.15, bonus=0.03)  # `tools/stages.py` tries others
 # A machine of a family's own rates says when stretches are unrelated, and no bonus may join them.
 _WITH_OWN_RATES = Costs(cutoff=0.12, opening=0.08, bonus=0.0, filling=USUAL.bonus)
 # With genes on both strands a machine cannot tell a codon's edge. Both ends of a gap then cost what

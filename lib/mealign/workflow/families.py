@@ -1,86 +1,78 @@
-"""What each run of the benchmark of multiple alignments takes, as plain values."""
+"""The trials of each run of the benchmark of multiple alignments, as plain values."""
 
 from pathlib import Path
 from typing import Any
 
+from mealign.benchmark.families.outside import downloads_for
 from mealign.benchmark.methods.other_aligners import ADDING_PRESETS, PAIRS_ONLY
+from mealign.loading import AUTO
+from mealign.msa.method import FAMILY_MODEL
+from mealign.workflow import published
 from mealign.workflow.config import model_name
 from mealign.workflow.recipes import DEMO_NOTE, Recipes, stamp_of
+from mealign.workflow.trials import CLEAN, Methods, Trial, ours, program
 
 DEMO = "demo/families"
 BEST_FOR_VITERBI = "rna-viterbi"
-_DEMO_SETS = [{"size": 10, "most": None, "max_length": 1000}]
-_DEMO_ROWS = [20, 60, 200]
+_DEMO = {
+    "source": "resources/families",
+    "pattern": "*",
+    "sets": [{"size": 10, "most": None, "max_length": 1000}],
+    "scaling": [20, 60, 200],
+}
 
 
 class FamilyRuns:
     """A run is named by its folder under results/."""
 
     def __init__(self, recipes: Recipes) -> None:
-        self.recipes, self.config = recipes, recipes.config["families"]
-        # A data set of the user's own keeps its name, and then has the folder.
-        self.names = [DEMO] if "families" in recipes.names else [DEMO, "families"]
+        self.recipes = recipes
+        self.config = recipes.config["families"]
         focus = recipes.config["focus"]
         self.listed = sorted(self.config["models"], key=lambda source: model_name(source) != focus)
-        self.sources = {model_name(s): s for s in (*self.listed, BEST_FOR_VITERBI)}
+        self.sources = {model_name(source): source for source in (*self.listed, BEST_FOR_VITERBI)}
+        # A data set of the user's own keeps its name, and then has the folder.
+        self.reported = [DEMO] if "families" in recipes.names else [DEMO, "families"]
+        self.trials = {run: self._trials_of(run) for run in self.reported}
+        if recipes.has_published:
+            self.trials[published.FAMILIES] = published.trials(self._split)
 
-    def recipe(self, run: str) -> dict[str, Any]:
-        """All that decides its sets."""
-        common = {key: self.recipes.config[key] for key in ("seed", "test_fraction")}
-        if run == DEMO:
-            own = {"source": "resources/families", "pattern": "*", "sets": _DEMO_SETS}
-            return common | own | {"notes": [DEMO_NOTE]}
-        return common | {key: self.config[key] for key in ("source", "pattern", "sets")}
+    def method(self, run: str, trial: str, name: str) -> dict[str, Any]:
+        """With a digest of a program's files, so that an edit to one reruns its jobs."""
+        method = self.trials[run][trial].methods[name]
+        return method | {"files": self.recipes.digest_of(method.get("command", ""))}
 
-    def further_recipe(self, run: str) -> dict[str, Any]:
-        """All that decides the sets with faults, and those that rows are added to."""
-        adding = {key: value for key, value in self.config["adding"].items() if key != "aligners"}
-        chosen = {key: self.config[key] for key in ("conditions", "scaling")}
-        if run == DEMO:
-            chosen["scaling"] = _DEMO_ROWS
-        return self.recipe(run) | chosen | {"adding": adding}
+    def model_file(self, run: str, trial: str, name: str) -> list[str]:
+        method = self.trials[run][trial].methods[name]
+        source = method.get("source", AUTO)
+        return [] if source in (AUTO, method["model"]) else [source]
 
-    def ways(self, job: str) -> dict[str, dict[str, Any]]:
-        """The methods of a further job, by their names in paths."""
-        name, source = next(iter(self.sources.items()))
-        if job == "adding":
-            ours: dict[str, dict[str, Any]] = {
-                f"ours.{d}": {"label": f"{name}, {title}", "model": source, "decoder": d}
-                for d, title in (("mea", "MEA"), ("viterbi", "Viterbi"))
-            }
-            others = self.config["adding"]["aligners"]
-            commands = {other: {"command": ADDING_PRESETS[other]} for other in others}
-        else:
-            ours = {
-                "ours.given": {"label": name, "model": source, "clean": False},
-                "ours.clean": {"label": f"{name} --clean", "model": source, "clean": True},
-            }
-            if job == "scaling":
-                del ours["ours.clean"]
-            commands = {other: self.recipes.aligner(other) for other in self.aligners}
-        return ours | {
-            f"other.{other}": {"label": other} | command for other, command in commands.items()
-        }
-
-    def further_parts(self, job: str) -> list[str]:
-        """With `{run}` still to be filled in."""
+    def parts(self, run: str) -> list[str]:
+        """What the jobs of a run write."""
         shards = self.recipes.config["shards"]
         return [
-            f"results/{{run}}/work/{job}/{way}.{shard}-of-{shards}.tsv"
-            for way in self.ways(job)
+            f"results/{run}/work/{name}/{method}.{shard}-of-{shards}.tsv"
+            for name, trial in self.trials[run].items()
+            for method in trial.methods
             for shard in range(1, shards + 1)
         ]
 
-    def inputs(self, run: str) -> dict[str, str]:
-        source = self.recipe(run)["source"]
-        if source == "rfam":
+    def inputs(self, run: str, trial: str) -> dict[str, str]:
+        recipe = self.trials[run][trial].recipe
+        if "cases" in recipe:
+            names = downloads_for(recipe["cases"])
+            return {name: self.recipes.fetched(name)["data"] for name in names}
+        if "source" not in recipe:
+            return {}
+        if recipe["source"] == "rfam":
             return self.recipes.fetched("rfam")
-        return {
-            "data": str(self.recipes.home / source if run == DEMO else Path(source).expanduser())
-        }
+        if run == DEMO:
+            return {"data": str(self.recipes.home / recipe["source"])}
+        return {"data": str(Path(recipe["source"]).expanduser())}
 
-    def folder_stamp(self, run: str) -> str:
-        return stamp_of(Path(self.inputs(run)["data"]))
+    def folder_stamp(self, run: str, trial: str) -> str:
+        data = self.inputs(run, trial).get("data")
+        return stamp_of(Path(data)) if data else ""
 
     @property
     def aligners(self) -> list[str]:
@@ -94,10 +86,39 @@ class FamilyRuns:
         return focus if focus in self.aligners else ""
 
     @property
-    def methods(self) -> list[str]:
-        """Each as model.decoder."""
-        listed = [model_name(source) for source in self.listed]
-        return [*(f"{name}.mea" for name in listed), *(f"{name}.viterbi" for name in self.sources)]
+    def _split(self) -> dict[str, Any]:
+        return {key: self.recipes.config[key] for key in ("seed", "test_fraction")}
 
-    def model_file(self, model: str) -> list[str]:
-        return [self.sources[model]] if self.sources[model] != model else []
+    def _trials_of(self, run: str) -> dict[str, Trial]:
+        config = self.config | _DEMO if run == DEMO else self.config
+        source = self._split | {"source": config["source"], "pattern": config["pattern"]}
+        sizes = {"kind": "sizes", "sets": config["sets"], "notes": [DEMO_NOTE] * (run == DEMO)}
+        conditions = {"kind": "conditions", "conditions": config["conditions"], **config["sets"][0]}
+        scaling = {"kind": "scaling", "sizes": config["scaling"], "seed": source["seed"]}
+        adding = {key: value for key, value in config["adding"].items() if key != "aligners"}
+
+        others: Methods = {}
+        for name in self.aligners:
+            others |= program(name, self.recipes.aligner(name)["command"])
+        adders: Methods = {}
+        for name in config["adding"]["aligners"]:
+            adders |= program(name, ADDING_PRESETS[name])
+        by_size: Methods = {}
+        for name in map(model_name, self.listed):
+            by_size |= ours(f"{name}, MEA", name, self.sources[name])
+        for name, model in self.sources.items():
+            by_size |= ours(f"{name}, Viterbi", name, model, "viterbi")
+
+        # In the other trials, the model for families stands for the default.
+        name, model = next(iter(self.sources.items()))
+        model = AUTO if model == FAMILY_MODEL else model
+        as_given = ours(name, name, model)
+        cleaned = ours(f"{name} --clean", name, model, options=CLEAN)
+        by_decoder = ours(f"{name}, MEA", name, model)
+        by_decoder |= ours(f"{name}, Viterbi", name, model, "viterbi")
+        return {
+            "sizes": Trial(source | sizes, by_size | others),
+            "conditions": Trial(source | conditions, as_given | cleaned | others),
+            "scaling": Trial(scaling, as_given | others),
+            "adding": Trial(source | adding | {"kind": "adding"}, by_decoder | adders),
+        }

@@ -91,7 +91,7 @@ class Recipes:
         self.schemes = [scheme for scheme, gammas in config["gammas"].items() if gammas]
         sources = [*config["models"], config["rfam_all"]["model"]]
         self.model_sources = {model_name(source): source for source in sources}
-        self._digest_of_command = cache(digest_of_command)
+        self.digest_of = cache(digest_of_command)
         self._loaded = cache(lambda source: None if source in FITTERS else load_model(source))
 
     def recipe(self, name: str) -> dict[str, Any]:
@@ -225,4 +225,4 @@ class Recipes:
     def aligner(self, name: str) -> dict[str, str]:
         """With a digest of its program and scripts, so that an edit to one reruns its jobs."""
         command = aligner_command(self.config, name)
-        return {"command": command, "files": self._digest_of_command(command)}
+        return {"command": command, "files": self.digest_of(command)}

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mealign.benchmark.data.randomness import generator
-from mealign.benchmark.families.sets import FamilySet
+from mealign.benchmark.families.sets import FamilySet, without_empty_columns
 from mealign.errors import MealignError
 from mealign.io.sequences import read_sequences
 
@@ -40,11 +40,18 @@ LOCI = {
     "captured": Locus("Captured loci", _INTRON, (0.39, 0.18, 0.024, 0.18, 0.39), 150),
     "gene": Locus("Genes", _GENE, (0.8,), 300, site="CODON"),
 }
+# These stand in for the loci of phylogenomic studies, which are closer.
+_STUDIES = {
+    "short_exon": Locus("Short exons, 12 rows", _GENE, (0.5,), 70, site="CODON", rows=12),
+    "long_exon": Locus("Long exons, 40 rows", _GENE, (0.25,), 250, site="CODON", rows=40),
+    "flanked_exon": Locus("Exons with introns, 40 rows", _INTRON, (0.12, 0.03, 0.12), 400, rows=40),
+}
+FOLDERS = {"short_exon": 40, "long_exon": 10, "flanked_exon": 5}  # the loci in each
 
 
 def indelible_set(kind: str, number: int, seed: int) -> FamilySet:
     name = f"{kind}_{number}"
-    locus = LOCI[kind]
+    locus = (LOCI | _STUDIES)[kind]
     with tempfile.TemporaryDirectory(prefix="mealign-") as folder:
         Path(folder, "control.txt").write_text(_control(locus, generator(seed, PROGRAM, name)))
         try:
@@ -53,8 +60,9 @@ def indelible_set(kind: str, number: int, seed: int) -> FamilySet:
             )
         except (OSError, subprocess.CalledProcessError) as error:
             raise MealignError(f"{PROGRAM} did not run: {error}") from None
-        rows = [record.row for record in read_sequences(Path(folder, "family_TRUE.fas"))]
-    return FamilySet(name, name, name, locus.title, _without_empty_columns(rows), "", kind)
+        records = read_sequences(Path(folder, "family_TRUE.fas"))
+        rows = [record.row.replace("T", "U") for record in records]
+    return FamilySet(name, name, name, locus.title, without_empty_columns(rows), "", kind)
 
 
 def _control(locus: Locus, rng: np.random.Generator) -> str:
@@ -102,9 +110,3 @@ def _birth_tree(rng: np.random.Generator, leaves: list[int], time: float) -> _Tr
         rate = rng.lognormal(0, _OFF_THE_CLOCK)
         children.append((_birth_tree(rng, clade, next_split), (time - next_split) * rate))
     return _Tree("", children)
-
-
-def _without_empty_columns(rows: list[str]) -> tuple[str, ...]:
-    letters = np.array([list(row.replace("T", "U")) for row in rows])
-    is_filled = (letters != "-").any(axis=0)
-    return tuple("".join(row) for row in letters[:, is_filled])

@@ -1,6 +1,6 @@
 """From each method's scores on each set to the benchmark's tables."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -9,25 +9,11 @@ import pandas as pd
 from mealign.benchmark.analysis.intervals import Bootstrap
 from mealign.benchmark.analysis.leads import leads_of
 from mealign.benchmark.families.agreement import Agreement
-from mealign.benchmark.families.methods import EXCESSES, OWN_COLUMNS
+from mealign.benchmark.families.views import calibration_error
 
 DISTANT = 0.65  # mean identity
 METHOD = ["model", "decoder"]
 _SCORES = ["set", *METHOD, *Agreement._fields, "seconds", "failure", "structure_f1"]
-
-
-def joined_runs(parts: Sequence[pd.DataFrame]) -> pd.DataFrame:
-    """A row for each method and set, in an order that does not depend on the shards."""
-    scores = pd.concat([part for part in parts if len(part)], ignore_index=True)
-    scores = scores.reindex(columns=OWN_COLUMNS).fillna({"failure": ""})
-    ranks = scores.groupby(METHOD, sort=False).ngroup()
-    return scores.assign(rank=ranks).sort_values(["rank", "set"]).drop(columns="rank")
-
-
-def kept_runs(runs: pd.DataFrame) -> pd.DataFrame:
-    """Those of the first method, and of the other aligners."""
-    is_first = (runs[METHOD] == runs[METHOD].iloc[0]).all(axis=1)
-    return runs[is_first | (runs["decoder"] == "external")]
 
 
 def label_of(row: Any) -> str:
@@ -73,10 +59,7 @@ def _means(
         row |= {metric: own[metric].mean() for metric in Agreement._fields}
         row["width"] = own["width"].median() if row["failed"] < row["n"] else np.nan
         row |= {"seconds": own["seconds"].sum(), "structure_f1": own["structure_f1"].mean()}
-        residues = own["residues"].sum()
-        row["calibration_error"] = (
-            own[list(EXCESSES)].sum().abs().sum() / residues if residues else np.nan
-        )
+        row["calibration_error"] = calibration_error(own)
         rivals = {
             "over_viterbi": by_method.get((model, "viterbi")) if decoder == "mea" else None,
             "over_best_viterbi": by_method.get(("rna-viterbi", "viterbi"))
@@ -92,4 +75,5 @@ def _means(
             found = bootstrap.mean(values.to_numpy(), sets["group"])
             row |= dict(zip((name, f"{name}_low", f"{name}_high"), found, strict=True))
         row["f1_low"], row["f1_high"] = np.clip([row["f1_low"], row["f1_high"]], 0, 1)
-        yield row | {"best_other": best[0] if best else ""}
+        row["best_other"] = best[0] if best else ""
+        yield row | {"cpu_seconds": own["cpu_seconds"].sum(), "peak_mb": own["peak_mb"].max()}

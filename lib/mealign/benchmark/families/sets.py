@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import combinations
 from typing import Any
 
@@ -17,7 +18,11 @@ from mealign.io.tables import read_rows, write_rows
 from mealign.io.text import PathLike
 from mealign.structure.notation import brackets, partners_in, projected
 
-COLUMNS = ("set", "family", "group", "title", "size", "length", "identity", "structure", "rows")
+COLUMNS = (
+    *("set", "family", "group", "title", "size", "length", "identity", "structure", "rows"),
+    *("condition", "reversed", "held_out"),
+)
+_FOR_IDENTITY = 100  # the rows of a larger set are thinned to about so many
 
 
 @dataclass(frozen=True)
@@ -32,6 +37,7 @@ class FamilySet:
     structure: str  # a bracket or a dot for each column, or nothing
     condition: str = "clean"  # see `faults`
     reversed_rows: tuple[int, ...] = ()  # those that an aligner is given on the other strand
+    held_out: int = 0  # so many of the last rows are to be added to the others
 
     @property
     def sequences(self) -> list[str]:
@@ -42,13 +48,16 @@ class FamilySet:
         ]
 
     @property
+    def has_reference(self) -> bool:
+        return not all(row.islower() for row in self.rows)
+
+    @cached_property
     def identity(self) -> float:
         """The mean over its pairs of identical aligned pairs over the shorter length."""
-        letters = np.array([np.frombuffer(row.encode(), np.uint8) for row in self.rows])
-        aligned, lengths = (
-            (letters >= ord("A")) & (letters <= ord("Z")),
-            list(map(len, self.sequences)),
-        )
+        rows = self.rows[:: max(1, len(self.rows) // _FOR_IDENTITY)]
+        letters = np.array([np.frombuffer(row.encode(), np.uint8) for row in rows])
+        aligned = (letters >= ord("A")) & (letters <= ord("Z"))
+        lengths = (letters != ord("-")).sum(axis=1)
         shares = [
             (aligned[a] & (letters[a] == letters[b])).sum() / min(lengths[a], lengths[b])
             for a, b in combinations(range(len(letters)), 2)
@@ -100,16 +109,31 @@ def draw_sets(
     return [_drawn(*chosen[family], size, seed) for family in sorted(families)]
 
 
-def write_sets(path: PathLike, sets: Sequence[FamilySet], with_faults: bool = False) -> None:
-    rows = (
-        (
-            *(own.name, own.family, own.group, own.title, len(own.rows)),
-            *(max(map(len, own.sequences)), own.identity, own.structure, " ".join(own.rows)),
-            *((own.condition, " ".join(map(str, own.reversed_rows))) if with_faults else ()),
-        )
-        for own in sets
-    )
-    write_rows(path, COLUMNS + ("condition", "reversed") * with_faults, rows)
+def without_empty_columns(rows: Sequence[str]) -> tuple[str, ...]:
+    letters = np.array([np.frombuffer(row.encode(), np.uint8) for row in rows])
+    is_filled = (letters != ord("-")).any(axis=0)
+    return tuple(row.tobytes().decode() for row in letters[:, is_filled])
+
+
+def write_sets(path: PathLike, sets: Sequence[FamilySet]) -> None:
+    write_rows(path, COLUMNS, map(_cells, sets))
+
+
+def _cells(family: FamilySet) -> list[Any]:
+    return [
+        family.name,
+        family.family,
+        family.group,
+        family.title,
+        len(family.rows),
+        max(map(len, family.sequences)),
+        family.identity,
+        family.structure,
+        " ".join(family.rows),
+        family.condition,
+        " ".join(map(str, family.reversed_rows)),
+        family.held_out,
+    ]
 
 
 def read_sets(path: PathLike) -> list[FamilySet]:
@@ -121,8 +145,9 @@ def read_sets(path: PathLike) -> list[FamilySet]:
             row["title"],
             tuple(row["rows"].split()),
             row["structure"],
-            row.get("condition", "clean"),
-            tuple(map(int, row.get("reversed", "").split())),
+            row["condition"],
+            tuple(map(int, row["reversed"].split())),
+            int(row["held_out"]),
         )
         for row in read_rows(path)
     ]

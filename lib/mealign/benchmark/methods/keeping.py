@@ -79,12 +79,21 @@ def write_pair_alignments(folder: Path, runs: pd.DataFrame, pairs: Sequence[Pair
         write_text(folder / f"{method}.afa", "".join(records))
 
 
-def write_set_alignments(folder: Path, runs: pd.DataFrame) -> None:
-    """A folder for each method, with a file for each set. Its rows are those of sets.tsv."""
+def kept_runs(runs: pd.DataFrame) -> pd.DataFrame:
+    """Of a trial on families: those of its first method, and of the other aligners."""
+    is_first = runs["method"] == runs["method"].iloc[0]
+    return runs[is_first | (runs["decoder"] == "external")]
+
+
+def write_set_alignments(folder: Path, scores: pd.DataFrame) -> None:
+    """A folder for each method, with a file for each set. Other trials than `sizes` have a folder
+    within it. The rows are in the order of the set's."""
     folder.mkdir(parents=True, exist_ok=True)
-    for run in runs[runs["failure"] == ""].itertuples():
-        rows = run.rows.split()
-        names = [f"s{number}" for number in range(len(rows))]
-        file_name = re.sub(r"[^\w.-]", "_", run.set)
-        (folder / run.model).mkdir(exist_ok=True)
-        write_text(folder / run.model / f"{file_name}.afa", fasta_text(names, rows))
+    for trial, runs in scores.groupby("trial"):
+        for run in kept_runs(runs).query("rows != ''").itertuples():
+            rows = run.rows.split()
+            names = [f"s{number}" for number in range(len(rows))]
+            place = folder / run.model if trial == "sizes" else folder / run.model / trial
+            place.mkdir(parents=True, exist_ok=True)
+            file_name = re.sub(r"[^\w.-]", "_", run.set)
+            write_text(place / f"{file_name}.afa", fasta_text(names, rows))

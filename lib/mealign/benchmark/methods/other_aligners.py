@@ -5,6 +5,7 @@ import re
 import shlex
 import shutil
 import subprocess
+import sys
 import tempfile
 from collections.abc import Iterator, Mapping, Sequence
 from importlib import metadata
@@ -34,6 +35,7 @@ PRESETS = {
     "mafft": "mafft --globalpair --maxiterate 1000 --nuc --quiet {input}",
     "mafft_linsi": "mafft --localpair --maxiterate 1000 --adjustdirection --nuc --quiet {input}",
     "mafft_auto": "mafft --auto --nuc --quiet {input}",
+    "mafft_plain": "mafft --nuc --quiet {input}",
     "kalign": "kalign --nthreads 1 --format fasta -i {input} -o {output}",
     "kalign4": "kalign-py -n 1 -i {input} -o {output}",
     "kalign4_accurate": "kalign-py -n 1 --mode accurate -i {input} -o {output}",
@@ -50,6 +52,7 @@ ADDING_PRESETS = {
     "cmalign -g --notrunc --cpu 0 --mapali {input}.sto --outformat pfam {input}.cm {input}'",
     "mafft_add": "mafft --globalpair --maxiterate 1000 --nuc --quiet --add {input} {input}.afa",
 }
+OUR_COMMAND = f"{shlex.quote(sys.executable)} -m mealign msa -q {{input}} -o {{output}}"
 PAIRS_ONLY = ("biopython", "locarna")
 # What makes each program print its version.
 _VERSION_FLAGS = {
@@ -126,14 +129,6 @@ def on_pair(command: str, x: str, y: str, timeout: float) -> Attempt:
     if not tried.failure and spellings != [_spelling(x), _spelling(y)]:
         return Attempt([], tried.cost, "changed residues: a sequence was reverse-complemented")
     return tried
-
-
-def rows_from(command: str, texts: Sequence[str], timeout: float) -> list[str]:
-    """Raises at a failure."""
-    tried = on_set(command, texts, timeout)
-    if tried.failure:
-        raise MealignError(tried.failure)
-    return tried.rows
 
 
 def on_set(

@@ -3,6 +3,8 @@
 import hashlib
 import json
 import os
+import platform
+import re
 import resource
 import shlex
 import shutil
@@ -25,6 +27,18 @@ class Cost(NamedTuple):
     seconds: float
     cpu_seconds: float  # with those of its children
     peak_mb: float  # of its largest process
+
+
+@cache
+def processor() -> str:
+    """Its name, and its widest vectors."""
+    described = Path("/proc/cpuinfo")
+    facts = described.read_text() if described.exists() else ""
+    name = re.search(r"model name\s*: (.*)", facts)
+    if not name:
+        return platform.machine()
+    vectors = "AVX-512" if "avx512f" in facts else "AVX2" if "avx2" in facts else "no AVX2"
+    return f"{name[1]}, {vectors}"
 
 
 def in_process(work: Callable[[], T]) -> tuple[T, Cost]:

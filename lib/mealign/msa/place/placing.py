@@ -35,7 +35,7 @@ from mealign.msa.profile.viterbi import best_path
 from mealign.msa.profile.weights import Constants, Lengths, Weights, weights_of_all, within
 from mealign.unknown_runs import is_in_run
 
-# `bench/choose_family.py` chose these.
+# `tools/choose_family.py` chose these.
 NEAREST_ROWS = Focus(
     Constants(
         rows=6.5,

@@ -41,7 +41,7 @@ class Evidence(NamedTuple):
     both_deleted: float  # a factor, since a helix loses whole pairs
 
 
-# `bench/choose_family.py` chose these two.
+# `tools/choose_family.py` chose these two.
 WITH_PAIRS = Focus(
     Constants(
         rows=6.5,

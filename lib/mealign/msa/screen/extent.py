@@ -12,7 +12,7 @@ from mealign.unknown_runs import N
 
 
 class Worth(NamedTuple):
-    """Of a residue to its column. `bench/choose_family.py` chose these."""
+    """Of a residue to its column. `tools/choose_family.py` chose these."""
 
     confidence: float = 0.92  # from which it speaks for the column
     identity: float = 0.3  # between the column's residues, likewise

@@ -18,7 +18,7 @@ from mealign.msa.screen.search import Hits, search
 from mealign.msa.screen.spans import SHORTEST_FLANK, Extents, belonging_parts, overhangs
 from mealign.unknown_runs import N
 
-# `bench/choose_family.py` chose these, but for the gaps' lengths, which must also allow a genome's
+# `tools/choose_family.py` chose these, but for the gaps' lengths, which must also allow a genome's
 # long ones. Their powers are 1, so that sums over paths are odds.
 SEARCH = Constants(
     rows=2.8,

@@ -8,7 +8,7 @@ from unittest import mock
 
 import mealign
 import numpy as np
-from data import training_side
+from data import print_table, training_side
 from mealign.benchmark.families.agreement import agreement
 from mealign.benchmark.families.conditions import CONDITIONS, growing_sets, sets_in_conditions
 from mealign.benchmark.families.faults import UnrelatedRNAs
@@ -16,7 +16,6 @@ from mealign.benchmark.families.sets import FamilySet, draw_sets
 from mealign.benchmark.methods.training_examples import is_validation
 from mealign.msa.corrections import Verdict
 from mealign.msa.mea import USUAL
-from timing import table
 
 SETS = 16  # in each condition
 
@@ -74,7 +73,7 @@ def main() -> None:
                 (width[narrowest], names[narrowest]),
             )
             rows.append((stage, *(f"{value:+.3f}, {name}" for value, name in cells)))
-    table("Stage | Greatest gain in F1 | Least gain | Change in width", rows)
+    print_table("Stage | Greatest gain in F1 | Least gain | Change in width", rows)
 
 
 if __name__ == "__main__":
