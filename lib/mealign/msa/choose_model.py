@@ -46,6 +46,7 @@ def with_model_for(each: list[Codes], method: Method, longest: int) -> tuple[Met
     if len(each) > 1:
         budget = Budget(method.limit)
         trial = trial_of(each, budget)
+        method = method._replace(doubt=trial.doubt)
         genes = genes_in(trial.table)
         rates = _usual_rates(genes) if _are_close(each) else _own_rates(trial, genes, budget)
         if rates:

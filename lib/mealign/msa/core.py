@@ -29,6 +29,9 @@ _SAMPLE_ROWS, _SAMPLE_RESIDUES = 2_000, 1_000_000
 _CORE_ROWS, _CORE_RESIDUES = 240, 300_000
 _MOST_BACKBONE = 59  # unless the caller asks for more
 _FOR_GENES, _FOR_GENOMES = 24, 10  # the least; below it accuracy falls, and above it hardly rises
+_WITHOUT_DOUBT = 8  # rows
+_FULL_DOUBT = 0.15  # below it, a backbone that shrinks in proportion loses under 0.002 F1
+_LONG = 500  # residues; a long row's doubt gathers in a few stretches, and there counts for more
 _WORK = 160_000  # rows squared times their length: about a second of folding and aligning
 _WITHOUT_FOLDING = 10  # times as many pairs take as long
 
@@ -126,11 +129,13 @@ def _representatives(rows: dict[int, Row], copies: dict[int, int], method: Metho
 
 
 def _backbone_size(count: int, length: float, method: Method) -> int:
-    """As many as a fixed amount of work allows. A small family may take four times as much, since
-    all against all is more accurate than placing."""
+    """As many as a fixed amount of work allows, and fewer as the family is less in doubt. A small
+    family may take four times as much, since all against all is more accurate than placing."""
     work = _WORK if isinstance(method.model, StructureModel) else _WORK * _WITHOUT_FOLDING
     least = _FOR_GENES if length <= LONGEST_GENE else _FOR_GENOMES
-    size = int(np.clip(np.sqrt(work / length), least, _MOST_BACKBONE))
+    in_doubt = np.clip(np.sqrt(work / length), least, _MOST_BACKBONE)
+    doubt = method.doubt * (1 + length / _LONG)
+    size = int(np.clip(in_doubt * doubt / _FULL_DOUBT, _WITHOUT_DOUBT, in_doubt))
     return count if count <= min(2 * size, _MOST_BACKBONE) else size
 
 

@@ -31,6 +31,7 @@ class Method(NamedTuple):
     strand: str = "auto"
     rates: Rates | None = None  # those of the model, if the family has its own
     is_structural: bool = False  # whether its rows showed that the trained models suit it
+    doubt: float = 1.0  # as in `Trial`, if there was one
 
     def with_rates(self, rates: Rates) -> "Method":
         return self._replace(model=rates.machine(), rates=rates)
