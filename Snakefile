@@ -39,6 +39,11 @@ include: "workflow/rules/families.smk"
 include: "workflow/rules/shipped.smk"
 
 
+if recipes.has_trees:
+
+    include: "workflow/rules/trees.smk"
+
+
 if recipes.has_published:
 
     include: "workflow/rules/published.smk"
@@ -93,6 +98,11 @@ rule crw:
 rule coding:
     input:
         target("coding"),
+
+
+rule trees:
+    input:
+        target("trees"),
 
 
 rule published:

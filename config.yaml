@@ -1,7 +1,7 @@
 # Every key is optional; the values here are the defaults. docs/config.md is the reference.
 
 # What `snakemake --cores N` runs: rfam, synthetic, demo, study, crw, coding, rfam_all, families,
-# published, align, or a name from own_datasets. Each writes results/<name>/.
+# trees, published, align, or a name from own_datasets. Each writes results/<name>/.
 datasets: [rfam, synthetic]
 
 # The γ values of each MEA weighting of the posterior P. An empty list turns a scheme off.
@@ -94,6 +94,16 @@ families:
   # aligners may list cmalign and mafft_add.
   adding: {old: 20, new: 5, most: null, max_length: 400, aligners: []}
   timeout: 3600 # seconds for another aligner on one set
+
+# Trees from each method's alignments, under each mask: snakemake --cores N trees. It needs INDELible.
+trees:
+  loci: [intron, deep_intron] # or spacer, captured, gene
+  families: 50 # of each; intervals narrow with their number
+  rows: 20
+  length: 400 # bases
+  gammas: [0.5, 0.9] # MEA runs at these, beside its default
+  aligners: [mafft_auto, kalign] # as under aligners
+  builder: fasttree # or iqtree
 
 # Your own sequences, as mealign msa aligns them but in shards: snakemake --cores N align
 align: null # the file; or a folder, each file of which is a family

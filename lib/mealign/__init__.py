@@ -1,4 +1,4 @@
-"""RNA alignment, of pairs and of families, by maximum expected accuracy."""
+"""Alignment of RNA and DNA, of pairs and of families, by maximum expected accuracy."""
 
 from mealign.aligner.functions import align, align_grid, align_many, log_likelihood, posterior
 from mealign.alignment import Alignment
@@ -13,6 +13,7 @@ from mealign.model.mechanisms import editor, mutator
 from mealign.model.profile import Profile
 from mealign.msa.adding.aligner import add
 from mealign.msa.aligner import msa
+from mealign.msa.assessing.assessor import assess
 from mealign.msa.members import Insertion, Member
 from mealign.msa.merging import merge
 from mealign.msa.result import MultipleAlignment
@@ -39,6 +40,7 @@ __all__ = [
     "align_grid",
     "align_many",
     "align_multiway",
+    "assess",
     "classic",
     "editor",
     "load_model",

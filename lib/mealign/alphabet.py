@@ -219,3 +219,10 @@ def is_residue(row: str) -> NDArray[np.bool_]:
 
 COMPLEMENTS = RNA.encode(reverse_complement(RNA.symbols)[::-1])
 _IS_RESIDUE = np.array([chr(byte) not in GAPS for byte in range(256)])
+
+
+def is_usual(is_filled: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """For each column of (rows, columns): whether most rows that reach it have a residue there."""
+    has_begun = np.logical_or.accumulate(is_filled, axis=1)
+    goes_on = np.logical_or.accumulate(is_filled[:, ::-1], axis=1)[:, ::-1]
+    return 2 * is_filled.sum(axis=0) > (has_begun & goes_on).sum(axis=0)

@@ -48,6 +48,7 @@ rule published_report:
         pages=[target(name) for name in published.PAIRS],
         rfam_all=target("rfam_all"),
         scores=f"results/{published.FAMILIES}/all_scores.tsv",
+        trees=["results/trees/summary.tsv"] if published.has_trees(recipes) else [],
         measures=expand("results/published/work/{name}.tsv", name=published.measures()),
     output:
         tables=directory("results/published/tables"),

@@ -175,6 +175,24 @@ properties:
           aligners:
             {type: array, uniqueItems: true, items: {type: string, enum: [cmalign, mafft_add]}, default: []}
       timeout: {type: number, exclusiveMinimum: 0, default: 3600}
+  trees:
+    type: object
+    default: {}
+    additionalProperties: false
+    properties:
+      loci:
+        type: array
+        minItems: 1
+        uniqueItems: true
+        items: {type: string, enum: [intron, deep_intron, spacer, captured, gene]}
+        default: [intron, deep_intron]
+      families: {<<: *positive, default: 50}
+      rows: {type: integer, minimum: 4, maximum: 1000, default: 20}
+      length: {type: integer, minimum: 60, maximum: 10000, default: 400}
+      gammas:
+        {type: array, uniqueItems: true, items: {type: number, exclusiveMinimum: 0, maximum: 1}, default: [0.5, 0.9]}
+      aligners: {type: array, uniqueItems: true, items: {type: string}, default: [mafft_auto, kalign]}
+      builder: {type: string, enum: [fasttree, iqtree], default: fasttree}
   shards: {<<: *positive, default: 1}
   bootstrap: {type: integer, minimum: 100, default: 2000}
   jackknife: {type: boolean, default: true}

@@ -18,6 +18,8 @@ with job(snakemake) as rule:
         write_table(folder / f"{name}.tsv", table)
     for path in rule.input.measures:
         shutil.copy(path, folder)
+    for path in rule.input.trees:
+        shutil.copyfile(path, folder / "trees.tsv")
     for path in rule.output.figures:
         shutil.copyfile(pair_runs["large"] / "figures" / Path(path).name, path)
     page = render(folder, rule.output.figures, rule.params.missing, rule.params.settings)

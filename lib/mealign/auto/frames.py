@@ -6,22 +6,23 @@ and its gaps take whole codons.
 """
 
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 
-from mealign.alphabet import NO_RESIDUE
+from mealign.alphabet import NO_RESIDUE, is_usual
 from mealign.arrays import Bytes, Floats, Integers, Truths
+from mealign.auto.genetic_codes import Codon, stops_in
+from mealign.auto.reading_frames import NOT_CODING, Frames
 from mealign.engine.jit import entry
 
-NOT_CODING = -1
 NO_FRAMES = np.zeros(0, np.int64)  # in place of phases
-_GENE = 13.0  # nats, as a lone open frame of 270 codons has; chance has far fewer
+GENE = 13.0  # nats, as a lone open frame of 270 codons has; chance has far fewer
 _REPEAT = 12  # bases that come again, and so say nothing more of an open frame
 _A, _C, _G, _U = range(4)
-# Log odds of a stop within a gene. Mitochondria read UGA as tryptophan, and ciliates read the other
-# two as glutamine, in which case the third places must tell.
-_STOPS = {(_U, _A, _A): -4.0, (_U, _A, _G): -4.0, (_U, _G, _A): -2.0}
+_STOP = -4.0  # the log odds of a stop within a gene
+# Where the genetic code is not given. Mitochondria read UGA as tryptophan, and ciliates read the
+# other two as glutamine, in which case the third places must tell.
+_STOPS: dict[Codon, float] = {(_U, _A, _A): _STOP, (_U, _A, _G): _STOP, (_U, _G, _A): _STOP / 2}
 VARIATION = np.array([0.7, 0.4, 1.9])  # at a codon's places, over the mean; as `coding` has it
 _EVERY_ROW = slice(None)
 _NEARBY = np.ones(45)  # columns; a place varies more or less than those round it
@@ -29,51 +30,29 @@ _GENE_END = 9.0  # nats; about one in a few thousand bases, in one of six frames
 _WITHOUT_STOP = 20.0  # nats more; so a gene goes on through another that overlaps it
 _IS_STOP = -1.0  # the mean log odds of a codon at which many rows stop
 _FRAMESHIFT = 4.0  # nats; outside genes most gaps are no multiple of three, and within them few
-_TRACE = 0.1  # of the coding columns
 _OTHER_STRAND = 1.5  # nats; most genes are given on their own strand
 
 
-class Frames(NamedTuple):
-    log_odds: float  # of the best path, against there being no gene
-    usual: Integers  # the columns that most rows fill
-    phases: Integers  # of every column: 0, 1 or 2 from a codon's left end, or `NOT_CODING`
-    is_sure: Truths  # for each usual column: it is in a gene, and in no intron or end beside one
-    on_other_strand: int = 0  # the usual columns that genes have there
-
-    @property
-    def is_coding(self) -> Truths:
-        return self.phases != NOT_CODING
-
-    @property
-    def strands(self) -> str:
-        """Those that have more than a trace of the genes, as in `Rates`."""
-        reversed_share = self.on_other_strand / max(int(self.is_coding[self.usual].sum()), 1)
-        return "+" * (reversed_share < 1 - _TRACE) + "-" * (reversed_share > _TRACE)
-
-
-def genes_in(table: Bytes) -> Frames | None:
+def genes_in(table: Bytes, code: int | None = None) -> Frames | None:
     """An alignment's frames, if the evidence that it codes is strong."""
-    frames = frames_of(table)
-    return frames if frames.log_odds > _GENE else None
+    frames = frames_of(table, code)
+    return frames if frames.log_odds > GENE else None
 
 
-def frames_of(table: Bytes, stops_of: slice = _EVERY_ROW) -> Frames:
+def frames_of(table: Bytes, code: int | None = None, stops_of: slice = _EVERY_ROW) -> Frames:
     """From (rows, columns) of nucleotides' codes, with `NO_RESIDUE` for a gap. `stops_of` has the
     rows whose stops count, where the others are only loosely aligned."""
     is_filled = table != NO_RESIDUE
-    reaches = (
-        np.logical_or.accumulate(is_filled, 1)
-        & np.logical_or.accumulate(is_filled[:, ::-1], 1)[:, ::-1]
-    )
-    usual = np.flatnonzero(2 * is_filled.sum(axis=0) > reaches.sum(axis=0))
+    usual = np.flatnonzero(is_usual(is_filled))
     if len(usual) < 3:
         return Frames(0.0, usual, np.full(table.shape[1], NOT_CODING), np.zeros(len(usual), bool))
     bases = np.minimum(table[:, usual], 4)
     by_variation = _by_variation(bases)
     plus, minus = by_variation.copy(), by_variation[:, ::-1].copy()
     bases = bases[stops_of]
-    of_plus = _by_stops(bases)
-    of_minus = _by_stops(np.where(bases < 4, _U - bases, 4)[:, ::-1])[::-1]
+    stops = _STOPS if code is None else dict.fromkeys(stops_in(code), _STOP)
+    of_plus = _by_stops(bases, stops)
+    of_minus = _by_stops(np.where(bases < 4, _U - bases, 4)[:, ::-1], stops)[::-1]
     consensus = np.argmax([(bases == base).sum(axis=0) for base in range(4)], axis=0)
     is_repeat = _is_repeat(consensus)[2:]
     plus[2:, 2] += np.where(is_repeat, np.minimum(of_plus, 0), of_plus)
@@ -159,13 +138,13 @@ def _by_variation(bases: Bytes) -> Floats:
     return np.log1p(telling * (odds - 1))
 
 
-def _by_stops(bases: Bytes) -> Floats:
+def _by_stops(bases: Bytes, stops: dict[Codon, float]) -> Floats:
     """The log odds of the codon from each column on, as the mean of the rows."""
     counts = np.bincount(bases.ravel(), minlength=4)[:4] + 1
-    chances = {codon: (counts[list(codon)] / counts.sum()).prod() for codon in _STOPS}
+    chances = {codon: (counts[list(codon)] / counts.sum()).prod() for codon in stops}
     log_odds = np.zeros((5, 5, 5))
     log_odds[:4, :4, :4] = -np.log(1 - sum(chances.values()))
-    for codon, cost in _STOPS.items():
+    for codon, cost in stops.items():
         log_odds[codon] = cost
     codons = bases[:, :-2], bases[:, 1:-1], bases[:, 2:]
     is_known = np.all([place < 4 for place in codons], axis=0)

@@ -9,7 +9,7 @@ import numpy as np
 from mealign.alignment import Move
 from mealign.alphabet import NO_RESIDUE, Codes
 from mealign.arrays import Bytes, Integers, Singles, Truths
-from mealign.auto.frames import NOT_CODING
+from mealign.auto.reading_frames import NOT_CODING
 from mealign.engine.jit import entry, inner
 
 _DISSENT = 0.25  # the share of the rows that may tell two columns apart

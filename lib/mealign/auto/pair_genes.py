@@ -5,8 +5,9 @@ import math
 import numpy as np
 
 from mealign.alphabet import Codes
-from mealign.auto.frames import VARIATION, Frames, genes_in
+from mealign.auto.frames import VARIATION, genes_in
 from mealign.auto.likeness import LENGTH, X_START, Y_START, chain_of
+from mealign.auto.reading_frames import Frames
 from mealign.engine.jit import entry, inner
 
 _SHORTEST = 300  # bases without a stop; two rows of fewer can hardly show a gene

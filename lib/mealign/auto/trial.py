@@ -24,6 +24,7 @@ _UNKNOWN = 4
 
 class Trial(NamedTuple):
     doubt: float  # the share of the aligned pairs that two draws would not have in common
+    longest_insertion: int  # residues in a row, within one of the others, that face nothing
     patchiness: float  # how much more a place's variation is like its neighbours' than others'
     table: Bytes  # the first sequence, and the bases of the others that face its own
     windows: Batch  # stretches of some pairs, short enough for the fastest kernels
@@ -39,6 +40,7 @@ def trial_of(each: list[Codes], budget: Budget) -> Trial:
     facing = np.tile(np.arange(len(x)), (len(table), 1))
     excess, weight = np.zeros(len(x)), np.zeros(len(x))
     doubts = []
+    longest_insertion = 0
     for pair, band in _posteriors(batch, budget):
         y, p = batch.pair(pair)[1], band.values.astype(float)
         i, j = band.cells()
@@ -49,10 +51,11 @@ def trial_of(each: list[Codes], budget: Budget) -> Trial:
         excess += np.bincount(i, sure * (differs - sure @ differs / (sure.sum() + 1e-9)), len(x))
         weight += np.bincount(i, sure, len(x))
         if (p > 0.5).any():
+            longest_insertion = max(longest_insertion, np.diff(j[p > 0.5]).max(initial=1) - 1)
             facing[1 + pair] = np.interp(np.arange(len(x)), i[p > 0.5], j[p > 0.5])
     patchiness = _patchiness(excess / np.sqrt(weight + 1))
     windows = _windows(sequences.some(np.append(0, others)[:_WINDOWS]), facing[:_WINDOWS])
-    return Trial(float(np.mean(doubts)), patchiness, table, windows)
+    return Trial(float(np.mean(doubts)), int(longest_insertion), patchiness, table, windows)
 
 
 def _posteriors(batch: Batch, budget: Budget) -> Iterator[tuple[int, Band]]:

@@ -30,6 +30,7 @@ from mealign.model.kinds import Model, takes_corridor
 from mealign.model.staged import StagedModel
 from mealign.msa.adding.aligner import add
 from mealign.msa.aligner import msa
+from mealign.msa.assessing.assessor import assess
 from mealign.msa.merging import merge
 from mealign.multiway.aligner import align_multiway
 from mealign.startup import start_quickly
@@ -123,6 +124,7 @@ def _families() -> None:
         family[0][10:24],
         family[0][:30] + "ACGU" * 3 + family[0][30:],
     ]
+    assess(found, backbone=4)
     _ = found.structure, add(found, new, align_insertions=True), merge([found, family[:1]])
     msa(_sequences(4, LONGEST_SHORT + 200, depth=0.3), "rna-structure", backbone=3)
     (arm,) = _sequences(1, 300)

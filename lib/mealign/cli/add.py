@@ -10,12 +10,16 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from mealign.alignment import tenths
+from mealign.alphabet import is_residue
 from mealign.cli.family_options import (
+    add_family_option,
     add_method_options,
     add_output_options,
     add_screen_options,
     checked_outputs,
     corrections_of,
+    further_outputs,
+    mask_of,
 )
 from mealign.cli.family_output import Output, opened, table_at, title_of, write_alignment
 from mealign.cli.msa import paths_in
@@ -29,6 +33,7 @@ from mealign.io.tree_names import Namer, complaint_about
 from mealign.msa.adding.aligner import adder_for, with_progress
 from mealign.msa.adding.rows import NewRow, Options
 from mealign.msa.adding.trusted import Trusted
+from mealign.msa.conservation import column_marks
 from mealign.msa.corrections import Corrections
 from mealign.msa.members import SUMMARY_COLUMNS, Insertion, summary_lines
 from mealign.msa.method import method_for
@@ -58,9 +63,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "file", nargs="*", metavar="FILE", help="the new sequences; - is standard input"
     )
-    parser.add_argument(
-        "--family", metavar="NAME", help="which of ALIGNMENT's: its ID, its accession or its number"
-    )
+    add_family_option(parser)
     parser.add_argument(
         "--keep-columns", action="store_true", help="leave insertions out, and add no column"
     )
@@ -89,17 +92,25 @@ def run(options: argparse.Namespace) -> None:
     if options.alignment == STANDARD_INPUT in paths:
         raise MealignError("only one of the files can be standard input")
     can_stream = form == "a2m" or (options.keep_columns and form in ("fasta", "stockholm"))
-    can_stream = can_stream and options.min_confidence is None and not options.align_insertions
+    needs_all_rows = options.align_insertions or options.codons or further_outputs(options)
+    can_stream = can_stream and mask_of(options).is_empty and not needs_all_rows
     if options.new_only and not (can_stream and form != "stockholm"):
         raise MealignError(
-            "--new-only is for one output of A2M, or FASTA with --keep-columns, and takes neither "
-            "--min-confidence nor --align-insertions"
+            "--new-only is for one output of A2M, or FASTA with --keep-columns, and takes nothing "
+            "that needs all rows, such as a mask or --align-insertions"
         )
     if options.insertions and not options.keep_columns:
         raise MealignError("--insertions lists what --keep-columns leaves out, so give that too")
     limits = options.threads, options.max_memory, not options.quiet
     method = method_for(
-        options.model, "mea", options.gamma, options.exact, *limits, None, options.strand
+        options.model,
+        "mea",
+        options.gamma,
+        options.exact,
+        *limits,
+        None,
+        options.strand,
+        options.code,
     )
     corrections = Corrections.of(method, **corrections_of(options))
     chosen = Options(corrections, options.keep_columns, options.align_insertions, options.letters)
@@ -157,7 +168,9 @@ def _gathered(
 
     new = held(adder, batches)
     found = gathered(adder, new).with_descriptions([row.description for row in new])
-    yield new, write_alignment(found, outputs, title, options)[found.old_rows :]
+    names, members = write_alignment(found, outputs, title, options)
+    new = [row._replace(member=member) for row, member in zip(new, members, strict=True)]
+    yield new, names[found.old_rows :]
 
 
 def _dotted_if_it_fits(
@@ -191,6 +204,10 @@ def _streamed(
     old = [rows.with_dashes(spelled(row, options.letters)) for row in trusted.rows]
     margin = max(_STOCKHOLM_MARGIN, rows.stockholm_margin(names, markup))
     complaint = None if options.new_only else complaint_about(names)
+    depth = np.zeros(adder.width)
+    for row_text in trusted.rows:
+        depth += is_residue(row_text)
+    confidence = depth.copy()  # its sum in each column
     if form == "stockholm":
         out.write(rows.stockholm_head("_".join(title.split()), names, markup))
         out.write(rows.stockholm_rows(names, old, markup, margin))
@@ -209,12 +226,17 @@ def _streamed(
         complaint = complaint or complaint_about(names)
         descriptions = [row.description for row in kept]
         if form == "stockholm":
+            for row in kept:
+                if row.member.mean_confidence:
+                    depth[row.slots // 2] += 1
+                    confidence[row.slots // 2] += row.confidence
             headers = list(map(header_of, given, descriptions))
             out.write(_stockholm_rows(kept, headers, names, texts, markup, margin))
         else:
             out.write(_fasta(names, descriptions, texts, options))
         yield batch, names
     if form == "stockholm":
+        markup.of_columns["PP_cons"] = column_marks(confidence / np.maximum(depth, 1), depth)
         out.write(rows.stockholm_foot(markup, margin))
     for note in adder.notes():
         print_note(note)

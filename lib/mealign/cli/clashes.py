@@ -15,7 +15,8 @@ from mealign.loading import built_in_names
 
 _INPUTS = ("file", "file2", "alignment", "alignments", "predicted", "reference", "matrix")
 _MODELS = ("model", "start")
-_OUTPUTS = ("output", "summary", "insertions", "posterior", "heatmap", "diagram")
+_OUTPUTS: tuple[str, ...] = ("output", "summary", "insertions", "posterior", "heatmap", "diagram")
+_OUTPUTS += ("columns", "consensus", "proteins")
 
 # A file under any spelling of its path: its device and number, or where it will be.
 _Identity = tuple[int, int] | str

@@ -6,8 +6,8 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from mealign.cli.family_options import corrections_of
-from mealign.cli.family_output import opened, table_at, title_of, write_alignment
+from mealign.cli.family_options import corrections_of, further_outputs
+from mealign.cli.family_output import Written, opened, table_at, title_of, write_alignment
 from mealign.errors import MealignError
 from mealign.io.output import together
 from mealign.io.progress import progress
@@ -22,6 +22,8 @@ def targets_of(options: argparse.Namespace) -> dict[str, Path]:
     """Where each file's alignment goes."""
     if options.output:
         raise MealignError("--each names the outputs, so it takes no -o; --format sets their kind")
+    if flags := further_outputs(options):
+        raise MealignError(f"{flags[0]} is for one family, and so not for --each")
     if not options.file:
         raise MealignError("--each needs files, or a folder of them")
     folder = Path(options.each)
@@ -51,8 +53,8 @@ def run_each(options: argparse.Namespace, align: Callable[[str], MultipleAlignme
             try:
                 if isinstance(outcome, MealignError):
                     raise outcome
-                names = _write(outcome, path, target, options)
-                lines = summary_lines(outcome.members, names, drops)
+                names, members = _write(outcome, path, target, options)
+                lines = summary_lines(members, names, drops)
                 add_to_summary((*line, path) for line in lines)
             except MealignError as error:
                 stale = f"; {target} is from an earlier run" if target.is_file() else ""
@@ -65,7 +67,7 @@ def run_each(options: argparse.Namespace, align: Callable[[str], MultipleAlignme
 
 def _write(
     found: MultipleAlignment, path: str, target: Path, options: argparse.Namespace
-) -> list[str]:
+) -> Written:
     try:
         with together(), opened([(str(target), options.format or "fasta")]) as outputs:
             return write_alignment(found, outputs, title_of(path), options, partial(_note_on, path))

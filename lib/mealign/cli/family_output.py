@@ -3,24 +3,26 @@
 import argparse
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
-from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple, TextIO
 
 from mealign.alphabet import GAPS
+from mealign.cli.family_options import mask_of
 from mealign.cli.options import output_at, wants_colour
 from mealign.errors import MealignError
 from mealign.io import rows
-from mealign.io.records import Note, header_of, print_note
+from mealign.io.records import Note, print_note
 from mealign.io.tables import print_rows
 from mealign.io.text import STANDARD_INPUT, unpacked_name
 from mealign.io.tree_names import complaint_about, written_names
-from mealign.msa.display.sheet import summary
-from mealign.msa.members import Names
+from mealign.msa.display.formats import text_of
+from mealign.msa.finishing.masks import Mask
+from mealign.msa.members import Member, Names
 from mealign.msa.result import MultipleAlignment
+from mealign.structure.notation import partners_with_knots
 
 _FOR_TREES = ("fasta", "phylip", "nexus")
-_WITH_HEADERS = ("fasta", "a2m", "html", "svg")  # a description follows the name
+_OF_A_COLUMN = ("column", "occupancy", "confidence", "consensus", "partner", "kept")
 
 AddRows = Callable[[Iterable[Sequence[Any]]], None]
 
@@ -59,33 +61,83 @@ def opened(outputs: Sequence[tuple[str, str]]) -> Iterator[list[Output]]:
         yield [Output(form, stack.enter_context(output_at(path))) for path, form in outputs]
 
 
+class Written(NamedTuple):
+    names: list[str]  # each row's in the first output; "" for one that masking left empty
+    members: tuple[Member, ...]
+
+
 def write_alignment(
     found: MultipleAlignment,
     outputs: Sequence[Output],
     title: str,
     options: argparse.Namespace,
     tell: Note = print_note,
-) -> list[str]:
-    """Gives each row's name in the first output; "" for one that masking left empty."""
-    for note in found.notes:
-        tell(note)
+) -> Written:
+    """As codons and masked, if that is asked for, and with the further outputs."""
+    if options.codons:
+        found = found.codons()
+    _write_columns(found, options)
+    if options.consensus:
+        _write_fasta(options.consensus, [f"{title} consensus"], [found.consensus_sequence])
     by_output = [written_names(found.names, form, options.safe_names) for form, _ in outputs]
-    emptied = set[int]()
-    if options.min_confidence is not None:
-        found, emptied = _masked(found, options.min_confidence, tell)
-    notes = []
-    for output, every_name in zip(outputs, by_output, strict=True):
+    if options.proteins:
+        _write_proteins(found, options, tell)
+    found, emptied = _masked(found, mask_of(options))
+    notes: list[str | None] = [*found.notes]
+    for (form, out), every_name in zip(outputs, by_output, strict=True):
         names = [name for row, name in enumerate(every_name) if row not in emptied]
-        if output.form in _FOR_TREES:
+        if form in _FOR_TREES:
             notes.append(complaint_about(names))
-        if output.form in ("phylip", "nexus") and not options.safe_names:
-            notes.append(_note_on_renaming(found.names, names, output.form))
-        if output.form in _WITH_HEADERS and not options.safe_names:
-            names = list(map(header_of, names, found.descriptions))
-        _write(found, names, output, title, options)
+        if form in ("phylip", "nexus") and not options.safe_names:
+            notes.append(_note_on_renaming(found.names, names, form))
+        text = text_of(
+            found,
+            form,
+            names,
+            title,
+            with_descriptions=not options.safe_names,
+            colour=options.colour,
+            in_colour=wants_colour(out),
+        )
+        out.write(text)
     for note in dict.fromkeys(filter(None, notes)):
         tell(note)
-    return ["" if row in emptied else name for row, name in enumerate(by_output[0])]
+    names = ["" if row in emptied else name for row, name in enumerate(by_output[0])]
+    return Written(names, found.members)
+
+
+def _write_columns(found: MultipleAlignment, options: argparse.Namespace) -> None:
+    if not options.columns:
+        return
+    partners = partners_with_knots(found.structure).tolist()
+    lines = zip(
+        range(1, len(partners) + 1),
+        found.occupancy.tolist(),
+        found.column_confidence.tolist(),
+        [letter.strip("-") for letter in found.consensus],
+        [partner + 1 if partner >= 0 else None for partner in partners],
+        found.kept_columns(options.min_confidence, occupancy=options.min_occupancy).tolist(),
+        strict=True,
+    )
+    with table_at(options.columns, _OF_A_COLUMN) as add_lines:
+        add_lines(lines)
+
+
+def _write_proteins(found: MultipleAlignment, options: argparse.Namespace, tell: Note) -> None:
+    """Of what --codons would write."""
+    codons = found.codons()
+    for note in codons.notes:
+        if note not in found.notes:
+            tell(f"In the proteins: {note}")
+    every_name = written_names(codons.names, "fasta", options.safe_names)
+    masked, emptied = _masked(codons, mask_of(options))
+    names = [name for row, name in enumerate(every_name) if row not in emptied]
+    _write_fasta(options.proteins, names, masked.proteins())
+
+
+def _write_fasta(path: str, names: Sequence[str], texts: Sequence[str]) -> None:
+    with output_at(path) as file:
+        file.write(rows.fasta_text(names, texts))
 
 
 def _note_on_renaming(given: Sequence[str], written: Sequence[str], form: str) -> str | None:
@@ -96,54 +148,17 @@ def _note_on_renaming(given: Sequence[str], written: Sequence[str], form: str) -
     return f"Renamed for the readers of {form.upper()}: {renamed}." if renamed else None
 
 
-def _write(
-    found: MultipleAlignment,
-    names: list[str],
-    output: Output,
-    title: str,
-    options: argparse.Namespace,
-) -> None:
-    form, out = output
-    texts = list(map(rows.with_dashes, found.rows))
-    if form == "stockholm":
-        out.write(found.stockholm("_".join(title.split()), names))
-    elif form == "fasta":
-        out.write(rows.fasta_text(names, texts))
-    elif form == "a2m":
-        out.write(
-            rows.fasta_text(names, [rows.a2m_row(row, found.family_columns) for row in texts])
-        )
-    elif form == "clustal":
-        out.write(rows.clustal_text(names, texts))
-    elif form == "phylip":
-        out.write(rows.phylip_text(names, texts))
-    elif form == "nexus":
-        out.write(rows.nexus_text(names, texts, found.is_nucleotide))
-    else:
-        out.write(_to_look_at(replace(found, names=tuple(names)), form, title, options, out))
-
-
-def _masked(
-    found: MultipleAlignment, least: float, tell: Note
-) -> tuple[MultipleAlignment, set[int]]:
+def _masked(found: MultipleAlignment, mask: Mask) -> tuple[MultipleAlignment, set[int]]:
     """Without the rows that keep no known residue, at which tree builders stop."""
-    width, found = len(found.rows[0]), found.masked(least)
-    tell(f"{len(found.rows[0]):,} of {width:,} columns reach that confidence, and are kept.")
+    if mask.is_empty and not found.is_in_codons:
+        return found, set()
+    if not mask.is_empty:
+        found = found.masked(mask.confidence, occupancy=mask.occupancy, residues=mask.residues)
     unknown = GAPS + ("NnXx" if found.is_nucleotide else "Xx")
     emptied = [row for row, text in enumerate(found.rows) if not text.strip(unknown)]
     if len(emptied) == len(found):
-        raise MealignError("the columns that reach that confidence hold no known residue")
+        raise MealignError("the mask leaves no known residue")
     if emptied:
         names = Names(found.names[row] for row in emptied)
-        tell(f"Left out, since no known residue is in those columns: {names}.")
+        found = found.with_note(f"Left out, since no known residue is in those columns: {names}.")
     return found.without_rows(set(emptied)), set(emptied)
-
-
-def _to_look_at(
-    found: MultipleAlignment, form: str, title: str, options: argparse.Namespace, out: TextIO
-) -> str:
-    if form == "html":
-        return found.page(title, options.colour)
-    if form == "svg":
-        return found.svg(options.colour)
-    return f"# {summary(found)}\n\n{found.view(colour=wants_colour(out))}\n"

@@ -15,7 +15,9 @@ from mealign.startup import start_quickly
 from mealign.version import __version__
 
 COMMANDS = (
-    *("align", "msa", "add", "merge", "fit", "evaluate", "score", "show", "edit", "multiway"),
+    *("align", "msa", "add", "merge", "assess", "fit", "evaluate", "score", "show"),
+    "edit",
+    "multiway",
     "init",
     "compile",
 )
@@ -25,6 +27,7 @@ _EXAMPLES = """examples:
   mealign align a.fa b.fa --format tsv       each record of a.fa against each of b.fa
   mealign msa family.fa -o family.sto        align a whole family
   mealign add seed.sto new.fa -o all.sto     add sequences to an alignment
+  mealign assess mafft.afa -o mafft.html     how far to trust any alignment
   mealign evaluate families.sto              how well a model does on your alignments
   mealign init benchmark                     lay the Snakemake workflow out
 
@@ -34,7 +37,7 @@ _EXAMPLES = """examples:
 def parser(commands_wanted: Sequence[str] = COMMANDS) -> argparse.ArgumentParser:
     top = argparse.ArgumentParser(
         "mealign",
-        description="RNA alignment by maximum expected accuracy.",
+        description="Alignment of RNA and DNA by maximum expected accuracy.",
         epilog=_EXAMPLES,
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )

@@ -44,5 +44,6 @@ def run(options: argparse.Namespace) -> None:
             exact=options.exact,
             letters=options.letters,
             strand=options.strand,
+            code=options.code,
         )
         write_alignment(found, outputs, title_of(options.file[0]), options)

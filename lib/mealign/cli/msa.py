@@ -6,6 +6,7 @@ import sys
 from mealign.cli.compile_ahead import compiling_ahead
 from mealign.cli.each import run_each
 from mealign.cli.family_options import (
+    add_backbone_option,
     add_method_options,
     add_output_options,
     add_screen_options,
@@ -13,7 +14,6 @@ from mealign.cli.family_options import (
     corrections_of,
 )
 from mealign.cli.family_output import opened, table_at, title_of, write_alignment
-from mealign.cli.options import positive
 from mealign.errors import MealignError
 from mealign.io.text import STANDARD_INPUT, label
 from mealign.msa.members import SUMMARY_COLUMNS, summary_lines
@@ -27,7 +27,8 @@ EXAMPLES = """examples:
   mealign msa family.fa -o family.sto            for Infernal's cmbuild
   mealign msa family.fa -o family.html           a page with its base pairs; or family.svg
   mealign msa hits.fa --clean --summary hits.tsv -o hits.sto    search hits, as they come
-  mealign msa a.fa b.fa --min-confidence 0.8 --safe-names -o sure.phy    for a tree builder
+  mealign msa a.fa b.fa --safe-names -o all.phy    for a tree builder
+  mealign msa genes.fa --codons --proteins proteins.afa -o genes.phy    for codeml
   mealign msa amplicons.fa --threads 4 -o amplicons.afa    thousands of rows
   mealign msa loci/*.fa --each aligned --threads 4    many loci, for iqtree2 -p aligned"""
 
@@ -41,12 +42,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="DIR",
         help="align each file, or each file of a folder, by itself, and write it into DIR",
     )
-    parser.add_argument(
-        "--backbone",
-        type=positive,
-        metavar="N",
-        help="the most rows that are aligned all against all (default: follows from the family)",
-    )
+    add_backbone_option(parser)
     add_method_options(parser)
     add_screen_options(parser)
     add_output_options(parser)
@@ -70,6 +66,7 @@ def run(options: argparse.Namespace) -> None:
             backbone=options.backbone,
             letters=options.letters,
             strand=options.strand,
+            code=options.code,
             **corrections,
         )
 
@@ -84,10 +81,10 @@ def run(options: argparse.Namespace) -> None:
     ):
         found = align(paths, threads=options.threads, progress=not options.quiet)
         try:
-            names = write_alignment(found, outputs, title_of(paths[0]), options)
+            names, members = write_alignment(found, outputs, title_of(paths[0]), options)
         except MealignError as error:
             raise MealignError(f"{', '.join(map(label, paths))}: {error}") from None
-        add_to_summary(summary_lines(found.members, names, corrections["drop_unrelated"]))
+        add_to_summary(summary_lines(members, names, corrections["drop_unrelated"]))
 
 
 def paths_in(options: argparse.Namespace, command: str) -> list[str]:

@@ -32,7 +32,7 @@ def joined_markup(
             as_comment = "CC", f"Alignment {number}: {tag} {text}"
             joined.of_file.append(as_comment if tag in taken else (tag, text))
         for tag, marks in part.of_columns.items():
-            if tag == "seq_cons":  # that of all rows takes its place
+            if tag in ("seq_cons", "PP_cons"):  # that of all rows takes its place
                 continue
             if joined.of_columns.setdefault(tag, marks) == marks:
                 continue

@@ -13,7 +13,7 @@ TEXT_COLUMNS = (
     *("pair", "family", "group", "split", "name_x", "name_y", "title", "rna_type"),
     *("row_x", "row_y", "model", "decoder", "scheme", "band", "failure", "best_other"),
     *("viterbi_model", "mea_model", "set", "method", "structure", "rows", "condition", "reversed"),
-    *("version", "file", "trial", "processor"),
+    *("version", "file", "trial", "processor", "frameshifts", "mask"),
 )
 # A spreadsheet would run a cell that starts like this, unless an apostrophe stands before it.
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")

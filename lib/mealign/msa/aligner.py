@@ -31,8 +31,9 @@ def msa(
     drop_unrelated: bool = False,
     backbone: int | None = None,
     letters: str | None = None,
+    code: int | None = None,
 ) -> MultipleAlignment:
-    """Align a family: strings, Biopython `Seq`s or `SeqRecord`s, or a dict of them by name.
+    """Align a family: a file's path, strings, `Seq`s or `SeqRecord`s, or a dict of them by name.
 
     Unless a model is named, the sequences choose one, which `model` names. By default the alignment
     is compact. With `gamma`, at most 1, residues share a column only where their mean probability
@@ -44,13 +45,14 @@ def msa(
     lies on the other strand than the majority is reversed: with `strand="both"` also on less
     evidence, and with "forward" never. `trim` cuts flanking sequence, and `drop_unrelated` drops
     unrelated sequences. Unrelated groups, such as two genes, are aligned apart and stand side by
-    side. `letters`, "dna" or "rna", spells every row with T or with U.
+    side. `letters`, "dna" or "rna", spells every row with T or with U. `code` is NCBI's number of
+    the genetic code, if a gene has an unusual one.
 
     >>> msa(["GGGCUUCGGCCC", "GGGCGAAAGCCC", "GGCUUCGGCC"]).rows
     ('GGGCUUCGGCCC', 'GGGCGAAAGCCC', '-GGCUUCGGCC-')
     """
     work = exact, threads, max_memory, progress
-    method = method_for(model, decoder, gamma, *work, backbone, strand)
+    method = method_for(model, decoder, gamma, *work, backbone, strand, code)
     corrections = Corrections.of(method, trim, drop_unrelated)
     check_letters(letters, method.alphabet)
     given = Given.of(sequences, method.model.alphabet)

@@ -40,7 +40,7 @@ def assembled(
         table = table_of(
             core.aligned.sequences, aligned.columns[: len(core.aligned.columns)], width
         )
-        frameshifts = Frameshifts(frames_of(table))
+        frameshifts = Frameshifts(frames_of(table, core.method.code))
 
     laid_out, means, extents = {}, dict[int, float](), []  # the last two are of the believed rows
     for place, number in enumerate(numbers):
@@ -64,7 +64,8 @@ def assembled(
                 unbelieved.append(len(rows))
             columns, confidence = laid_out[number]
             if number in means and frameshifts.frames:
-                frameshifts.add(name, corrections.row(given.distinct[number], verdict), columns)
+                row = corrections.row(given.distinct[number], verdict)
+                members[-1] = members[-1]._replace(frameshifts=frameshifts.add(name, row, columns))
             names.append(corrections.row_name(members[-1]))
             rows.append(spread_out(corrections.text(text, verdict, with_t), columns, width))
             confidences.append(confidence)
@@ -81,6 +82,7 @@ def assembled(
         notes=(*core.notes, *Findings(*corrections).add(members).notes(), *frameshifts.notes()),
         members=tuple(members),
         model=model,
+        _code=core.method.code,
         _is_family=is_family,
         _unfolded=tuple(unbelieved) if means else (),  # some row must give the structure
     )

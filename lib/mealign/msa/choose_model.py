@@ -11,8 +11,9 @@ import numpy as np
 from mealign.alphabet import Codes
 from mealign.arrays import Bytes, Sequences
 from mealign.auto.fitting import fitted_rates
-from mealign.auto.frames import Frames, genes_in
+from mealign.auto.frames import genes_in
 from mealign.auto.levels import LEVELS, TRAINED, levels_of
+from mealign.auto.reading_frames import Frames
 from mealign.auto.trial import Trial, trial_of
 from mealign.engine.batch import Batch
 from mealign.engine.memory import Budget
@@ -34,6 +35,7 @@ _RELATED = 2.0  # nats for each pair, by which the fitted rates must beat chance
 _SURE = 0.01  # doubt below which neither folding nor a close fit has anything to settle
 # Factors for the fitted rate of gaps, as simulated DNA and viral genes are aligned best.
 _MORE_GAPS, _FEWER_IN_GENES = 1.7, 0.5
+_LONG_INSERTION = 25  # residues; only a backbone's pairs tell whether two such are related
 _ENOUGH_ROWS = 30  # to tell whether a trusted alignment is close
 
 
@@ -46,8 +48,9 @@ def with_model_for(each: list[Codes], method: Method, longest: int) -> tuple[Met
     if len(each) > 1:
         budget = Budget(method.limit)
         trial = trial_of(each, budget)
-        method = method._replace(doubt=trial.doubt)
-        genes = genes_in(trial.table)
+        if trial.longest_insertion < _LONG_INSERTION:
+            method = method._replace(doubt=trial.doubt)
+        genes = genes_in(trial.table, method.code)
         rates = _usual_rates(genes) if _are_close(each) else _own_rates(trial, genes, budget)
         if rates:
             return method.with_rates(rates), [_CODING] if genes else []
@@ -67,7 +70,7 @@ def with_model_for_adding(table: Bytes, method: Method) -> tuple[Method, list[st
     if not method.is_auto:
         return method, []
     each = sorted(rows_in(table), key=len, reverse=True)
-    genes = genes_in(table)
+    genes = genes_in(table, method.code)
     rates = _usual_rates(genes) if genes else None
     if len(each) > 1 and not _are_close(each[:_ENOUGH_ROWS]):
         budget = Budget(method.limit)

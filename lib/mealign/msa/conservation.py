@@ -5,8 +5,9 @@ from enum import IntEnum
 import numpy as np
 from numpy.typing import NDArray
 
+from mealign.alignment import tenths
 from mealign.alphabet import GAPS, NO_RESIDUE, RNA
-from mealign.arrays import Bytes, Integers
+from mealign.arrays import Bytes, Floats, Integers
 
 BROKEN_SHARE = 0.05  # of the rows; in a large family, nearly every pair fails in one or two
 CODES = np.frombuffer(RNA.table, np.uint8)
@@ -37,6 +38,11 @@ def commonest_letters(letters: Bytes, is_family: NDArray[np.bool_], is_nucleotid
     return "".join(
         np.where(is_family & (2 * table.sum(axis=0) >= len(letters)), best, np.char.lower(best))
     )
+
+
+def column_marks(confidence: Floats, depth: Floats) -> str:
+    """Stockholm's PP_cons."""
+    return "".join(np.where(depth > 0, list(tenths(confidence)), "."))
 
 
 def pair_kinds(letters: Bytes, partners: Integers) -> Integers:

@@ -50,30 +50,54 @@ class Core(NamedTuple):
     family_end: int  # the columns from here on hold only rows that are not believed
 
 
-def core_of(given: Given, method: Method, corrections: Corrections) -> Core:
-    most = _most_rows(given.distinct, _SAMPLE_ROWS, _SAMPLE_RESIDUES, method)
-    sample, counts = sample_of(given.copies, most)
-    screen, notes, each = None, list[str](), given.some(sample)
-    found = [Verdict(False, True, 0, len(codes)) for codes in each]
+class Sample(NamedTuple):
+    """The sequences that a family's screen is made from, by their numbers."""
+
+    screen: Screen | None
+    verdicts: dict[int, Verdict]
+    copies: Integers  # for every number: how many rows it stands for, if it is in the sample
+    notes: list[str]
+
+
+def sample_size(given: Given, method: Method) -> int:
+    return _most_rows(given.distinct, _SAMPLE_ROWS, _SAMPLE_RESIDUES, method)
+
+
+def screened_sample(given: Given, method: Method) -> Sample:
+    numbers, counts = sample_of(given.copies, sample_size(given, method))
+    each = given.some(numbers)
+    screen = None
+    notes = list[str]()
+    verdicts = [Verdict(False, True, 0, len(codes)) for codes in each]
     if method.alphabet == RNA and len(given.distinct) > 1:
-        votes = counts + 0.5 * (sample == given.which[0])  # a tie goes to the first row's strand
-        screen, found, notes = screened(each, counts, votes, method)
-    verdicts = dict(zip(sample.tolist(), found, strict=True))
-    copies = dict(zip(sample.tolist(), counts.tolist(), strict=True))
+        votes = counts + 0.5 * (numbers == given.which[0])  # a tie goes to the first row's strand
+        screen, verdicts, notes = screened(each, counts, votes, method)
+    copies = np.zeros(len(given.distinct), np.int64)
+    copies[numbers] = counts
+    return Sample(screen, dict(zip(numbers.tolist(), verdicts, strict=True)), copies, notes)
+
+
+def chosen_model(representatives: list[Row], method: Method) -> tuple[Method, float, list[str]]:
+    """With the mean length of the rows that chose it, and any note."""
+    first = representatives[:_MOST_BACKBONE]
+    believed = [row.codes for row in first if row.is_believed] or [first[0].codes]
+    method, notes = with_model_for(believed, method, max(len(row.codes) for row in first))
+    if any(row.sides().any() for row in first):  # only pairs tell whether flanks are related
+        method = method._replace(doubt=1.0)
+    return method, float(np.mean([len(codes) for codes in believed])), notes
+
+
+def core_of(given: Given, method: Method, corrections: Corrections) -> Core:
+    screen, verdicts, copies, notes = screened_sample(given, method)
     rows = {
         number: corrections.row(given.distinct[number], verdict)
         for number, verdict in verdicts.items()
         if corrections.keeps(verdict)
     }
-
-    numbers = _representatives(rows, copies, method)
-    first = [rows[number] for number in numbers[:_MOST_BACKBONE]]
-    believed = [row.codes for row in first if row.is_believed] or [first[0].codes]
-    method, of_model = with_model_for(believed, method, max(len(row.codes) for row in first))
-    count = len(given.distinct) - (len(sample) - len(rows))  # without those that are dropped
-    size = method.backbone or _backbone_size(
-        count, np.mean(list(map(len, believed))).item(), method
-    )
+    numbers = representatives_of(rows, copies, method)
+    method, length, of_model = chosen_model([rows[number] for number in numbers], method)
+    count = len(given.distinct) - (len(verdicts) - len(rows))  # without those that are dropped
+    size = backbone_size(count, length, method)
     numbers[:size] = sorted(numbers[:size], key=lambda k: (not rows[k].is_believed, k))
     backbone = [rows[number] for number in numbers[:size]]
     aligned = _backbone_of(backbone, method)
@@ -120,17 +144,19 @@ def _backbone_of(rows: list[Row], method: Method) -> Aligned:
     )
 
 
-def _representatives(rows: dict[int, Row], copies: dict[int, int], method: Method) -> list[int]:
+def representatives_of(rows: dict[int, Row], copies: Integers, method: Method) -> list[int]:
     """The numbers of the core's rows, from the one that stands for most of the family."""
     numbers, parts = np.array(list(rows)), [row.codes[row.start : row.end] for row in rows.values()]
-    counts = np.array([copies[number] for number in rows])
+    counts = copies[numbers]
     most = _most_rows(parts, _CORE_ROWS, _CORE_RESIDUES, method)
     return numbers[representatives(parts, counts, len(method.alphabet.letters), most)].tolist()
 
 
-def _backbone_size(count: int, length: float, method: Method) -> int:
+def backbone_size(count: int, length: float, method: Method) -> int:
     """As many as a fixed amount of work allows, and fewer as the family is less in doubt. A small
     family may take four times as much, since all against all is more accurate than placing."""
+    if method.backbone:
+        return method.backbone
     work = _WORK if isinstance(method.model, StructureModel) else _WORK * _WITHOUT_FOLDING
     least = _FOR_GENES if length <= LONGEST_GENE else _FOR_GENOMES
     in_doubt = np.clip(np.sqrt(work / length), least, _MOST_BACKBONE)

@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from mealign.auto.frames import Frames
+from mealign.auto.reading_frames import Frames
 from mealign.msa.corrections import Row
-from mealign.msa.members import Names
+from mealign.msa.members import FRAMESHIFT, Names
 from mealign.unknown_runs import N
 
 _WITHIN = 15  # columns of one frame on either side; nearer a gene's end, it may just end elsewhere
@@ -23,9 +23,10 @@ class Frameshifts:
             is_break = ~frames.is_sure | (np.diff(phases, prepend=0) % 3 != 1)
             self._breaks = is_break.cumsum()
 
-    def add(self, name: str, row: Row, columns: NDArray[np.integer]) -> None:
+    def add(self, name: str, row: Row, columns: NDArray[np.integer]) -> str:
+        """Gives the places, as in `Member.frameshifts`."""
         if not self.frames:
-            return
+            return ""
         residues = np.flatnonzero(self._ranks[columns] >= 0)
         ranks, places = self._ranks[columns[residues]], []
         for k in np.flatnonzero(np.diff(residues - ranks) % 3).tolist():
@@ -38,16 +39,17 @@ class Frameshifts:
             # A run of N need not have the length of what it stands for.
             is_known = N not in row.codes[residues[k] : residues[k + 1] + 1]
             if is_in_gene and is_known and row.start <= residues[k] < row.end:
-                places.append(f"{residues[k] + 1:,}")
+                places.append(int(residues[k]) + 1)
         if places:
             more = f" and {len(places) - 3:,} more" if len(places) > 3 else ""
-            self._names.add(name, f" (near base {' and '.join(places[:3])}{more})")
+            listed = " and ".join(f"{place:,}" for place in places[:3])
+            self._names.add(name, f" (near base {listed}{more})")
+        return ", ".join(map(str, places))
 
     def notes(self) -> list[str]:
         if not self._names:
             return []
         return [
-            f"A frameshift breaks the reading frame of {self._names}. "
-            f"An inserted base also shifts the columns after it, so leave such rows out to read "
-            f"codons by column."
+            f"{FRAMESHIFT} {self._names}. An inserted base also shifts the columns after it; "
+            f"--codons keeps them in frame."
         ]

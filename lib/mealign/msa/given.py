@@ -1,6 +1,8 @@
 """The sequences that a caller gave, checked, and the different ones among them."""
 
-from collections.abc import Iterable, Mapping
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -8,11 +10,13 @@ import numpy as np
 from mealign.alphabet import Alphabet, Codes
 from mealign.arrays import Integers
 from mealign.chunks import SequenceLike, name_of, residues_in
-from mealign.errors import MealignError
-from mealign.io.records import description_of
-from mealign.msa.limits import check_size
+from mealign.errors import MealignError, TooLargeError
+from mealign.io.records import Record, description_of, print_note, with_residues
+from mealign.io.sequences import read_entries
+from mealign.io.text import PathLike, label
+from mealign.msa.limits import MOST_ROWS, check_size
 
-SequencesLike = Iterable[SequenceLike] | Mapping[str, SequenceLike]
+SequencesLike = Iterable[SequenceLike] | Mapping[str, SequenceLike] | PathLike
 
 
 class Given(NamedTuple):
@@ -49,8 +53,10 @@ class Given(NamedTuple):
 
 def named(sequences: SequencesLike, alphabet: Alphabet) -> tuple[list[str], list[str], list[str]]:
     """Their names, their descriptions, and their residues."""
-    if isinstance(sequences, str) or hasattr(sequences, "upper"):
-        raise TypeError("give a list of sequences, not one sequence")
+    if _is_one_sequence(sequences):
+        raise TypeError("give a list of sequences or the path of a file, not one sequence")
+    if isinstance(sequences, str | os.PathLike):
+        sequences = read_family([os.fspath(sequences)], alphabet)
     if isinstance(sequences, Mapping):
         given = [(str(name), sequence) for name, sequence in sequences.items()]
     else:
@@ -67,3 +73,48 @@ def named(sequences: SequencesLike, alphabet: Alphabet) -> tuple[list[str], list
             raise MealignError(f"sequence {name}: {error}") from None
     names = [name for name, _ in given]
     return names, [description_of(sequence) for _, sequence in given], texts
+
+
+def _is_one_sequence(sequences: SequencesLike) -> bool:
+    if isinstance(sequences, str):
+        return sequences.isalpha() and not os.path.exists(sequences)
+    return hasattr(sequences, "upper")
+
+
+def read_family(paths: Sequence[str], alphabet: Alphabet) -> list[str]:
+    """Each has an `id` and a `description`."""
+    records = list[Record]()
+    for path in paths:
+        records += _family_in(path, alphabet, MOST_ROWS - len(records))
+    return [_Named(record) for record in records]
+
+
+def _family_in(path: str, alphabet: Alphabet, room: int) -> list[Record]:
+    records, alignments = list[Record](), 0
+    for entry in read_entries(path, alphabet):
+        own = with_residues(entry.records, label(path), print_note)
+        records += islice(own, room + 1 - len(records))
+        alignments += 1
+        if len(records) > room:
+            raise TooLargeError(
+                f"{label(path)}: a family may have at most {MOST_ROWS:,} sequences; "
+                f"mealign add takes any number"
+            )
+    if alignments > 1:
+        print_note(
+            f"{label(path)} holds {alignments:,} alignments; their rows are taken as one family."
+        )
+    return records
+
+
+class _Named(str):
+    """Residues that are named as a `SeqRecord` is; names may repeat, so a dict will not do."""
+
+    id: str
+    description: str
+
+    def __new__(cls, record: Record) -> "_Named":
+        made = super().__new__(cls, record.residues)
+        made.id = record.name
+        made.description = record.header
+        return made

@@ -18,7 +18,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mealign.arrays import Bytes, Floats, Integers, Singles
-from mealign.auto.frames import NOT_CODING
+from mealign.auto.reading_frames import NOT_CODING
 from mealign.engine.jit import entry, inner
 from mealign.model.rates import AT_CODON_EDGE, WITHIN_CODON, Rates
 from mealign.msa.cells import Cells

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 _LISTED = 5  # names in a note
+FRAMESHIFT = "A frameshift breaks the reading frame of"  # how that note begins
 
 
 class Member(NamedTuple):
@@ -18,6 +19,7 @@ class Member(NamedTuple):
     model: str = ""  # the name of the one that aligned it
     group: int = 1  # of the file's unrelated groups, from the largest; 0 if it is in none
     is_rotated: bool = False  # it runs off one end of the family, and goes on at the other
+    frameshifts: str = ""  # near which bases of its row; after `codons`, also what else was mended
 
     @property
     def has_flanks(self) -> bool:
@@ -25,7 +27,7 @@ class Member(NamedTuple):
 
 
 _FIRST_COLUMNS = Member._fields[: Member._fields.index("model")]
-SUMMARY_COLUMNS = (*_FIRST_COLUMNS, "row_name", "model", "group")
+SUMMARY_COLUMNS = (*_FIRST_COLUMNS, "row_name", "model", "group", "frameshifts")
 
 
 def summary_lines(
@@ -35,7 +37,13 @@ def summary_lines(
     written = iter(names)
     for member in members:
         row_name = next(written) if member.is_related or not drops else ""
-        yield *member[: len(_FIRST_COLUMNS)], row_name, member.model, member.group
+        yield (
+            *member[: len(_FIRST_COLUMNS)],
+            row_name,
+            member.model,
+            member.group,
+            member.frameshifts,
+        )
 
 
 class Insertion(NamedTuple):

@@ -71,6 +71,7 @@ def merged(parts: list[Trusted], method: Method) -> MultipleAlignment:
         method.limit,
         notes=(*notes, *of_markup),
         model=method.model.name,
+        _code=method.code,
         _is_family=is_family,
         _markup=markup,
     )

@@ -25,6 +25,7 @@ def merge(
     exact: bool = False,
     letters: str | None = None,
     strand: str = "auto",
+    code: int | None = None,
 ) -> MultipleAlignment:
     """Join alignments of nucleotides, each of which is anything that `add` takes as one. The rows
     are in the order given. The options are `msa`'s, and an alignment is reversed as a whole.
@@ -34,7 +35,8 @@ def merge(
     """
     if isinstance(alignments, str | PathLike | MultipleAlignment):
         raise TypeError("give a list of alignments, not one alignment")
-    method = method_for(model, "mea", gamma, exact, threads, max_memory, progress, None, strand)
+    work = exact, threads, max_memory, progress
+    method = method_for(model, "mea", gamma, *work, strand=strand, code=code)
     if method.alphabet != RNA:
         raise MealignError("only nucleotides can be merged, and this model has other letters")
     check_letters(letters, RNA)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from mealign.aligner.batches import check_threads
 from mealign.alphabet import RNA, Alphabet
+from mealign.auto.genetic_codes import check_code
 from mealign.decoding import DECODERS
 from mealign.engine.memory import Size, memory_limit
 from mealign.errors import MealignError
@@ -31,7 +32,8 @@ class Method(NamedTuple):
     strand: str = "auto"
     rates: Rates | None = None  # those of the model, if the family has its own
     is_structural: bool = False  # whether its rows showed that the trained models suit it
-    doubt: float = 1.0  # as in `Trial`, if there was one
+    doubt: float = 1.0  # as in `Trial`; or 1 where that does not tell all
+    code: int | None = None  # NCBI's number of the genetic code
 
     def with_rates(self, rates: Rates) -> "Method":
         return self._replace(model=rates.machine(), rates=rates)
@@ -67,6 +69,7 @@ def method_for(
     progress: bool = False,
     backbone: int | None = None,
     strand: str = "auto",
+    code: int | None = None,
 ) -> Method:
     is_auto = model == AUTO
     loaded, limit = load_model(DEFAULT_MODEL if is_auto else model), memory_limit(max_memory)
@@ -75,6 +78,7 @@ def method_for(
     if decoder not in DECODERS:
         raise MealignError(f"decoder {decoder!r} is not one of {', '.join(DECODERS)}")
     check_gamma(gamma)
+    check_code(code)
     check_strand(strand, loaded)
     is_size = isinstance(backbone, Integral) and 1 <= backbone <= MOST_IN_BACKBONE
     if backbone is not None and not is_size:
@@ -82,7 +86,7 @@ def method_for(
             f"backbone must be a whole number from 1 to {MOST_IN_BACKBONE:,}, not {backbone!r}"
         )
     work = exact, threads, limit, progress
-    return Method(loaded, is_auto, decoder, gamma, *work, backbone, strand)
+    return Method(loaded, is_auto, decoder, gamma, *work, backbone, strand, code=code)
 
 
 def check_gamma(gamma: float | None) -> None:

@@ -1,19 +1,23 @@
 """A multiple alignment, with its confidence and its consensus structure."""
 
+import os
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, is_dataclass, replace
 from functools import cached_property
-from numbers import Real
+from itertools import compress
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mealign.alignment import tenths
-from mealign.alphabet import is_residue
+from mealign.alphabet import GAPS, is_residue, is_usual
+from mealign.arrays import Floats, Integers, Singles, Truths
+from mealign.auto.genetic_codes import STANDARD
 from mealign.engine.memory import Budget, memory_limit
-from mealign.errors import MealignError
 from mealign.io.markup import Markup
+from mealign.io.output import write_text
 from mealign.io.rows import (
     as_one_molecule,
     description_lines,
@@ -24,12 +28,21 @@ from mealign.io.rows import (
     with_dashes,
     words_for,
 )
+from mealign.io.text import PathLike, unpacked_name
+from mealign.io.tree_names import written_names
+from mealign.io.writers import format_for
 from mealign.loading import load_model
-from mealign.msa.conservation import commonest_letters, pair_kinds
+from mealign.model.rates import CODING, OWN_RATES
+from mealign.msa.conservation import column_marks, commonest_letters, pair_kinds
 from mealign.msa.display import page, picture, text
+from mealign.msa.display.formats import text_of
 from mealign.msa.display.sheet import Sheet
+from mealign.msa.finishing.codons import in_codons, translated
+from mealign.msa.finishing.genes import gene_frames, sampled_frames
+from mealign.msa.finishing.masks import ColumnFacts, Mask, RowMask, kept_columns, note_on
+from mealign.msa.finishing.triplets import Triplets
 from mealign.msa.layout import ByResidue, spread_out
-from mealign.msa.members import Insertion, Member
+from mealign.msa.members import FRAMESHIFT, Insertion, Member
 from mealign.msa.profile.structure import folder_for
 from mealign.msa.spelling import MIXED, spelled, spellings_in
 from mealign.structure.model import StructureModel
@@ -80,6 +93,8 @@ class MultipleAlignment:
     _markup: Markup = field(default_factory=Markup)  # theirs, or a structure that is already known
     insertions: tuple[Insertion, ...] = ()  # what `keep_columns` left out
     model: str = ""  # the name of the one that aligned it; after `add`, most of the new rows
+    _code: int | None = None  # the genetic code, if one was given
+    is_in_codons: bool = False  # as `codons` leaves it
 
     @classmethod
     def of(
@@ -120,9 +135,8 @@ class MultipleAlignment:
 
     def with_descriptions(self, descriptions: Sequence[str]) -> "MultipleAlignment":
         """From one for each of `members`."""
-        has_all = len(self.members) == len(self) - self.old_rows
         each = zip(descriptions, self.members, strict=True)
-        kept = [text for text, member in each if has_all or member.is_related]
+        kept = [text for text, member in each if self._has_row(member)]
         lines = self._markup.of_sequences + description_lines(kept, self.old_rows)
         markup = replace(self._markup, of_sequences=lines)
         return replace(self, confidence=self._by_residue, _markup=markup)
@@ -161,49 +175,136 @@ class MultipleAlignment:
     def _family_letters(self) -> NDArray[np.uint8]:
         return np.delete(self._letters, self._unfolded, axis=0)
 
+    @cached_property
+    def _column_facts(self) -> ColumnFacts:
+        sums, depth, filled = np.zeros((3, len(self.rows[0])))
+        set_aside = set(self._unfolded)
+        for number, sure in enumerate(self._by_residue.rows):
+            is_filled = is_residue(self.rows[number])
+            filled += is_filled
+            if number not in set_aside:
+                sums[is_filled] += sure
+                depth += is_filled
+        return ColumnFacts(filled / len(self), depth, sums / np.maximum(depth, 1))
+
     @property
     def column_confidence(self) -> NDArray[np.float64]:
         """The mean of each column's residues; 0 for an empty one. Rows set aside do not count."""
-        (sums, depth), set_aside = np.zeros((2, len(self.rows[0]))), set(self._unfolded)
-        for number, sure in enumerate(self._by_residue.rows):
-            if number not in set_aside:
-                is_filled = is_residue(self.rows[number])
-                sums[is_filled] += sure
-                depth += is_filled
-        return sums / np.maximum(depth, 1)
+        return self._column_facts.confidence.copy()
+
+    @property
+    def occupancy(self) -> NDArray[np.float64]:
+        """For each column, the share of the rows that have a residue there."""
+        return self._column_facts.occupancy.copy()
 
     @cached_property
     def consensus(self) -> str:
         """Each column's commonest letter: a small one where most rows have a gap, or in a flank."""
         return commonest_letters(self._family_letters, self.family_columns, self.is_nucleotide)
 
-    def masked(self, least: float) -> "MultipleAlignment":
-        """Only the columns whose mean confidence reaches `least`. The structure stays balanced."""
-        if not (isinstance(least, Real) and 0 <= least <= 1):
-            raise MealignError(f"the least confidence must be from 0 to 1, not {least!r}")
-        is_kept = self.column_confidence >= least
-        kept = np.flatnonzero(is_kept)
-        if not len(kept):
-            raise MealignError(
-                f"no column has a mean confidence of {least:g}; the highest is "
-                f"{self.column_confidence.max():.3f}"
-            )
+    @property
+    def consensus_sequence(self) -> str:
+        """Without gaps: the family's columns that most of the rows which reach them fill."""
+        is_kept = self.family_columns & is_usual(
+            ~np.isin(self._family_letters, list(GAPS.encode()))
+        )
+        return "".join(compress(self.consensus.upper(), is_kept))
+
+    def kept_columns(self, least: float | None, *, occupancy: float | None = None) -> Truths:
+        """For each column, whether `masked` keeps it."""
+        mask = Mask(least, occupancy)
+        mask.check()
+        return kept_columns(self._column_facts, self._triplets, mask)
+
+    def masked(
+        self, least: float | None, *, occupancy: float | None = None, residues: float | None = None
+    ) -> "MultipleAlignment":
+        """Only the columns of two or more residues whose mean confidence reaches `least`, and that
+        an `occupancy` of the rows fill. A residue less sure than `residues` becomes N. None asks
+        for nothing. In a gene whole codons go, and the structure stays balanced."""
+        mask = Mask(least, occupancy, residues)
+        mask.check()
+        is_kept = self.kept_columns(least, occupancy=occupancy)
+        unknown = "N" if self.is_nucleotide else "X"
+        row_mask = RowMask(is_kept, self._triplets, mask, unknown)
+        rows, confidence = zip(*map(row_mask.apply, self.rows, self._by_residue.rows), strict=True)
+        masked = self._in_columns(np.flatnonzero(is_kept), rows, confidence)
+        return masked.with_note(note_on(self.rows, rows, mask, unknown))
+
+    def codons(self) -> "MultipleAlignment":
+        """Whole codons in frame. A frameshift, a stop or a partial codon is mended with N or gaps,
+        and `members` say where. What is no gene is refused."""
+        if self.is_in_codons:
+            return self
+        frames = gene_frames(self._family_letters, self.is_nucleotide, self._code, self._is_gene)
+        code = self._code or STANDARD
+        found = in_codons(self.names, self.rows, self._by_residue.rows, frames, code)
+        mended = iter(found.mended[self.old_rows :])
+        members = [
+            member._replace(frameshifts=next(mended)) if self._has_row(member) else member
+            for member in self.members
+        ]
+        notes = [note for note in self.notes if not note.startswith(FRAMESHIFT)]
+        return replace(
+            self._in_columns(found.columns, found.rows, found.confidence),
+            confidence=ByResidue(found.confidence),
+            notes=(*notes, *found.notes),
+            members=tuple(members),
+            is_in_codons=True,
+        )
+
+    def proteins(self) -> tuple[str, ...]:
+        """The aligned translation of `codons`."""
+        return tuple(translated(row, self._code or STANDARD) for row in self.codons().rows)
+
+    @property
+    def _is_gene(self) -> bool:
+        return self.model == CODING
+
+    @cached_property
+    def _triplets(self) -> Triplets:
+        if self.is_in_codons:
+            return Triplets.throughout(len(self.rows[0]))
+        if self._is_gene:
+            return Triplets.of(sampled_frames(self._family_letters, self._code))
+        return Triplets.none(len(self.rows[0]))
+
+    def _has_row(self, member: Member) -> bool:
+        return member.is_related or len(self.members) == len(self) - self.old_rows
+
+    def _in_columns(
+        self, kept: Integers, rows: Sequence[str], confidence: Sequence[Singles | Floats]
+    ) -> "MultipleAlignment":
+        """With new rows, that stand in some of its columns."""
 
         def cut(tag: str, marks: str) -> str:
-            return (
-                in_columns(marks, kept)
-                if tag.startswith("SS")
-                else "".join(np.array(list(marks))[kept])
-            )
+            if tag.startswith("SS"):
+                return in_columns(marks, kept)
+            return "".join(np.array(list(marks))[kept])
 
-        each = zip(self._by_residue.rows, self.rows, strict=True)
+        # An RNA's structure is found while it has all of its columns.
+        may_fold = self.model not in (CODING, OWN_RATES)
+        markup = self._with_structure() if may_fold else self._markup
         return replace(
             self,
-            rows=tuple(row.tobytes().decode() for row in self._letters[:, kept]),
-            confidence=ByResidue([sure[is_kept[is_residue(row)]] for sure, row in each]),
+            rows=tuple(rows),
+            confidence=ByResidue(confidence),
             _is_family=self.family_columns[kept],
-            _markup=self._with_structure().with_columns(cut),
+            _markup=markup.with_columns(cut),
         )
+
+    def with_note(self, note: str) -> "MultipleAlignment":
+        return replace(self, confidence=self._by_residue, notes=(*self.notes, note))
+
+    def renamed(self, names: Sequence[str]) -> "MultipleAlignment":
+        return replace(self, names=tuple(names), confidence=self._by_residue)
+
+    def write(self, path: PathLike, format: str | None = None, *, safe_names: bool = False) -> None:
+        """As the command's `-o`: the ending sets the format, and the file appears whole."""
+        form = format or format_for(os.fspath(path))
+        names = written_names(self.names, form, safe_names)
+        title = Path(unpacked_name(os.fspath(path))).stem
+        write_text(path, text_of(self, form, names, title, with_descriptions=not safe_names))
 
     def without_rows(self, left_out: Collection[int]) -> "MultipleAlignment":
         """Without the rows of those numbers. `members` stays as it is."""
@@ -220,10 +321,13 @@ class MultipleAlignment:
         )
 
     def stockholm(self, title: str = "family", words: Sequence[str] | None = None) -> str:
-        """With PP, SS_cons, and an RF line that marks the family's columns. `words` name the
+        """With PP, PP_cons, SS_cons, and an RF line for the family's columns. `words` name the
         rows."""
         markup, old = self._with_structure(), self.old_rows
         markup.of_columns.setdefault("RF", "".join(np.where(self.family_columns, "x", ".")))
+        markup.of_columns["PP_cons"] = column_marks(
+            self.column_confidence, self._column_facts.depth
+        )
         if not old:
             markup.of_columns["seq_cons"] = self.consensus
         markup.of_sequences = descriptions_in(self.names) + markup.of_sequences

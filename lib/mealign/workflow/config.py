@@ -147,7 +147,7 @@ def _setting_faults(config: Config) -> Iterator[Fault]:
 
 def _dataset_faults(config: Config) -> Iterator[Fault]:
     own = config["own_datasets"]
-    known = [*BUILT_IN_DATASETS, "families", "published", *HELD_OUT, *own]
+    known = [*BUILT_IN_DATASETS, "families", "trees", "published", *HELD_OUT, *own]
     if config["align"]:
         known.append("align")
     for name in config["datasets"]:
@@ -241,6 +241,9 @@ def _taken(config: Config) -> set[str]:
 
 def _aligner_faults(config: Config) -> Iterator[Fault]:
     known = PRESETS | config["own_aligners"]
+    for name in config["trees"]["aligners"]:
+        if name not in known:
+            yield ["trees", "aligners"], f"{name!r} is not one of {', '.join(known)}"
     for name in config["aligners"]:
         if name not in known:
             yield ["aligners"], f"{name!r} is not one of {', '.join(known)}"

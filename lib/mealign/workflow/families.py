@@ -10,6 +10,7 @@ from mealign.msa.method import FAMILY_MODEL
 from mealign.workflow import published
 from mealign.workflow.config import model_name
 from mealign.workflow.recipes import DEMO_NOTE, Recipes, stamp_of
+from mealign.workflow.trees import TREES, trial_of_trees
 from mealign.workflow.trials import CLEAN, Methods, Trial, ours, program
 
 DEMO = "demo/families"
@@ -34,6 +35,8 @@ class FamilyRuns:
         # A data set of the user's own keeps its name, and then has the folder.
         self.reported = [DEMO] if "families" in recipes.names else [DEMO, "families"]
         self.trials = {run: self._trials_of(run) for run in self.reported}
+        if recipes.has_trees:
+            self.trials[TREES] = {"trees": trial_of_trees(recipes)}
         if recipes.has_published:
             self.trials[published.FAMILIES] = published.trials(self._split)
 

@@ -10,6 +10,7 @@ from typing import Any
 from mealign.benchmark.families import indelible
 from mealign.benchmark.families.conditions import SIMULATED
 from mealign.benchmark.families.outside import CASES
+from mealign.benchmark.families.tree_builders import program_of
 from mealign.benchmark.measures.catalogue import MEASURES
 from mealign.benchmark.methods.other_aligners import (
     ADDING_PRESETS,
@@ -18,7 +19,7 @@ from mealign.benchmark.methods.other_aligners import (
     missing_program,
 )
 from mealign.loading import AUTO
-from mealign.workflow.recipes import PUBLISHED
+from mealign.workflow.recipes import PUBLISHED, Recipes
 from mealign.workflow.trials import CLEAN, Methods, Trial, ours, program
 
 FAMILIES = "published/families"
@@ -100,12 +101,18 @@ def measures() -> list[str]:
     return [name for name, measure in MEASURES.items() if all(map(_is_installed, measure.needs))]
 
 
+def has_trees(recipes: Recipes) -> bool:
+    builder = program_of(recipes.config["trees"]["builder"])
+    return recipes.has_trees and _is_installed(indelible.PROGRAM) and bool(builder)
+
+
 def missing() -> list[str]:
     """The peers, simulators and packages that are not installed."""
     peers = {peer for _, _, peers in _plan({}).values() for peer in peers}
     peers |= {peer for traits in PUBLISHED.values() for peer in traits.peers or ()}
     needs = {indelible.PROGRAM, *(need for measure in MEASURES.values() for need in measure.needs)}
     absent = {peer for peer in peers if missing_program(_COMMANDS[peer])}
+    absent |= set() if program_of("fasttree") else {"fasttree"}
     return sorted(absent | {need for need in needs if not _is_installed(need)})
 
 

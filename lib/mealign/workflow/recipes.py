@@ -82,6 +82,7 @@ class Recipes:
         self.config, self.home = config, home
         self.names = ["rfam", "synthetic", "demo", "study", *config["own_datasets"]]
         # A data set of the user's own keeps its name.
+        self.has_trees = "trees" not in self.names
         self.has_published = "published" not in self.names
         built_in = _TRAITS | (PUBLISHED if self.has_published else {})
         self._traits = {

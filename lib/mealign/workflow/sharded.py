@@ -10,10 +10,9 @@ from mealign.io.rows import fasta_text
 from mealign.io.tables import write_rows
 from mealign.loading import AUTO
 from mealign.msa.corrections import Corrections
-from mealign.msa.given import Given
+from mealign.msa.given import Given, read_family
 from mealign.msa.members import SUMMARY_COLUMNS, summary_lines
 from mealign.msa.method import Method, method_for
-from mealign.msa.reading import read_family
 
 
 def settings_for(options: Mapping[str, Any], threads: int = 1) -> tuple[Method, Corrections]:

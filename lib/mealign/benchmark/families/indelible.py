@@ -50,23 +50,30 @@ FOLDERS = {"short_exon": 40, "long_exon": 10, "flanked_exon": 5}  # the loci in 
 
 
 def indelible_set(kind: str, number: int, seed: int) -> FamilySet:
+    family, _ = with_tree(kind, (LOCI | _STUDIES)[kind], number, seed)
+    return family
+
+
+def with_tree(kind: str, locus: Locus, number: int, seed: int) -> tuple[FamilySet, str]:
+    """Also the shape of its true tree, as `FamilySet.tree` has it."""
     name = f"{kind}_{number}"
-    locus = (LOCI | _STUDIES)[kind]
+    rng = generator(seed, PROGRAM, name)
+    tree = _birth_tree(rng, list(range(locus.rows)), 1.0)
     with tempfile.TemporaryDirectory(prefix="mealign-") as folder:
-        Path(folder, "control.txt").write_text(_control(locus, generator(seed, PROGRAM, name)))
+        Path(folder, "control.txt").write_text(_control(locus, tree, rng))
         try:
             subprocess.run(
                 [PROGRAM], cwd=folder, stdin=subprocess.DEVNULL, capture_output=True, check=True
             )
         except (OSError, subprocess.CalledProcessError) as error:
-            raise MealignError(f"{PROGRAM} did not run: {error}") from None
+            raise MealignError(f"the simulator {PROGRAM} did not run: {error}") from None
         records = read_sequences(Path(folder, "family_TRUE.fas"))
-        rows = [record.row.replace("T", "U") for record in records]
-    return FamilySet(name, name, name, locus.title, without_empty_columns(rows), "", kind)
+        by_name = {record.name: record.row.replace("T", "U") for record in records}
+    rows = without_empty_columns([by_name[f"s{row}"] for row in range(locus.rows)])
+    return FamilySet(name, name, name, locus.title, rows, "", kind), f"{tree.newick(1.0)};"
 
 
-def _control(locus: Locus, rng: np.random.Generator) -> str:
-    tree = _birth_tree(rng, list(range(locus.rows)), 1.0)
+def _control(locus: Locus, tree: "_Tree", rng: np.random.Generator) -> str:
     lines = [
         f"[TYPE] {locus.site} 1",
         f"[SETTINGS] [output] FASTA [randomseed] {rng.integers(1, 10**8)}",
@@ -100,7 +107,7 @@ class _Tree(NamedTuple):
 def _birth_tree(rng: np.random.Generator, leaves: list[int], time: float) -> _Tree:
     """Of a node that lies `time` above its leaves."""
     if len(leaves) == 1:
-        return _Tree(f"row{leaves[0]}", [])
+        return _Tree(f"s{leaves[0]}", [])
     cut = int(rng.integers(1, len(leaves)))
     children = []
     for clade in (leaves[:cut], leaves[cut:]):

@@ -10,10 +10,11 @@ from mealign.benchmark.families.adding import Addition
 from mealign.benchmark.families.agreement import FAILED, agreement, residues_right, structure_f1
 from mealign.benchmark.families.faults import row_for_each
 from mealign.benchmark.families.sets import FamilySet
+from mealign.benchmark.families.trees import tree_lines
 from mealign.benchmark.methods.frame_breaks import frame_breaks_of_rows
 from mealign.benchmark.methods.keeping import OUR_VERSION, once_compiled
 from mealign.benchmark.methods.other_aligners import OUR_COMMAND, Attempt, on_set, version_of
-from mealign.benchmark.methods.programs import processor
+from mealign.benchmark.methods.programs import Cost, processor
 from mealign.errors import MealignError
 from mealign.io.markup import Markup
 from mealign.io.progress import progress
@@ -27,11 +28,13 @@ BINS = 10
 # A bin's excess is its stated confidence less what is right, summed over its residues.
 EXCESSES = tuple(f"excess_{k}" for k in range(BINS))
 # Where rows are added, each new `row` has a line, with its `nearest` identity to an old one.
+# Where a set has a true tree, each `mask` has a line.
 COLUMNS = (
     *("trial", "set", "family", "group", "condition", "size", "identity"),
     *("method", "model", "decoder", "version", "processor"),
     *("row", "nearest", "precision", "recall", "f1", "columns", "width"),
     *("frame_breaks", "structure_f1", "seconds", "cpu_seconds", "peak_mb", "failure"),
+    *("mask", "kept", "tree_error", "tree_length"),
     *("residues", *EXCESSES, "rows"),
 )
 
@@ -43,16 +46,17 @@ class Method(NamedTuple):
 
     label: str
     model: str  # its name, or the program's
-    decoder: str  # "mea", "viterbi" or "external"
+    decoder: str  # "mea", "viterbi", "external", or "reference" for the true alignment
     source: str = ""  # a built-in model, a model file or auto
     options: Mapping[str, Any] = {}  # of `msa`
     command: str = ""
     files: str = ""  # the digest of the command's files, so that an edit to one reruns it
+    tree_builder: str = ""
 
 
 def run(trial: str, method: Method, sets: Sequence[FamilySet], timeout: float) -> Iterator[Line]:
     """Another aligner's failure has its cause, and scores 0."""
-    is_ours = method.source or method.command == OUR_COMMAND
+    is_ours = method.command in ("", OUR_COMMAND)
     of_method = {
         "trial": trial,
         "method": method.label,
@@ -71,7 +75,15 @@ def run(trial: str, method: Method, sets: Sequence[FamilySet], timeout: float) -
             except MealignError as error:
                 raise MealignError(f"model {method.model}, set {family.name}: {error}") from None
             score = _added_rows if family.held_out else _whole_set
-            for line in score(family, tried, alignment):
+            lines = list(score(family, tried, alignment))
+            if family.tree:
+                is_true = method.decoder == "reference"
+                of_masks = tree_lines(
+                    family, tried.rows, alignment, method.tree_builder, not is_true
+                )
+                lines = [lines[0] | {"rows": ""} | of_mask for of_mask in of_masks]
+                lines[0]["rows"] = " ".join(tried.rows)
+            for line in lines:
                 yield of_method | _about(family) | {"failure": tried.failure} | line
             advance(1)
 
@@ -96,6 +108,8 @@ def _attempt(
     method: Method, model: ModelLike, family: FamilySet, timeout: float
 ) -> tuple[Attempt, MultipleAlignment | None]:
     """With our result, for its confidence and its structure."""
+    if method.decoder == "reference":
+        return Attempt(list(family.rows), Cost(0.0, 0.0, 0.0)), None
     task = Addition(family, family.held_out)
     if method.command and family.held_out:
         tried = on_set(method.command, task.new_sequences, timeout, task.old_rows, task.structure)

@@ -20,7 +20,7 @@ from mealign.structure.notation import brackets, partners_in, projected
 
 COLUMNS = (
     *("set", "family", "group", "title", "size", "length", "identity", "structure", "rows"),
-    *("condition", "reversed", "held_out"),
+    *("condition", "reversed", "held_out", "tree"),
 )
 _FOR_IDENTITY = 100  # the rows of a larger set are thinned to about so many
 
@@ -38,6 +38,7 @@ class FamilySet:
     condition: str = "clean"  # see `faults`
     reversed_rows: tuple[int, ...] = ()  # those that an aligner is given on the other strand
     held_out: int = 0  # so many of the last rows are to be added to the others
+    tree: str = ""  # the true one, in Newick; the rows are its leaves s0, s1 and so on
 
     @property
     def sequences(self) -> list[str]:
@@ -133,6 +134,7 @@ def _cells(family: FamilySet) -> list[Any]:
         family.condition,
         " ".join(map(str, family.reversed_rows)),
         family.held_out,
+        family.tree,
     ]
 
 
@@ -148,6 +150,7 @@ def read_sets(path: PathLike) -> list[FamilySet]:
             row["condition"],
             tuple(map(int, row["reversed"].split())),
             int(row["held_out"]),
+            row["tree"],
         )
         for row in read_rows(path)
     ]

@@ -6,7 +6,7 @@ from typing import Any
 
 from mealign.benchmark.families.conditions import growing_sets, sets_in_conditions
 from mealign.benchmark.families.faults import UnrelatedRNAs
-from mealign.benchmark.families.indelible import indelible_set
+from mealign.benchmark.families.indelible import LOCI, indelible_set, with_tree
 from mealign.benchmark.families.outside import outside_sets
 from mealign.benchmark.families.sets import FamilySet, draw_sets, prepare_sets, tested_references
 
@@ -47,6 +47,19 @@ def _indelible(recipe: Recipe, files: Files) -> list[FamilySet]:
     ]
 
 
+def _trees(recipe: Recipe, files: Files) -> list[FamilySet]:
+    sets = []
+    for kind in recipe["loci"]:
+        locus = LOCI[kind]
+        bases = locus.length * len(locus.heights) * (3 if locus.site == "CODON" else 1)
+        length = max(1, round(locus.length * recipe["length"] / bases))
+        locus = locus._replace(rows=recipe["rows"], length=length)
+        for number in range(recipe["families"]):
+            family, tree = with_tree(kind, locus, number, recipe["seed"])
+            sets.append(replace(family, tree=tree))
+    return sets
+
+
 def _outside(recipe: Recipe, files: Files) -> list[FamilySet]:
     return [family for case in recipe["cases"] for family in outside_sets(case, files)]
 
@@ -56,5 +69,6 @@ _KINDS: dict[str, Callable[[Recipe, Files], list[FamilySet]]] = {
     "adding": _adding,
     "scaling": _scaling,
     "indelible": _indelible,
+    "trees": _trees,
     "outside": _outside,
 }

@@ -16,5 +16,6 @@ MEASURES = {
     "adding_speed": Measure("adding", ("crw",), ("cmalign",)),
     "loci": Measure("loci", needs=("indelible", "mafft")),
     "screening": Measure("screening", ("rfam",)),
+    "confidence": Measure("confidence", ("rfam",), ("indelible", "mafft")),
     "base_pairs": Measure("folding", ("rfam",), ("RNA",)),
 }

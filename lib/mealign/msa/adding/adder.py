@@ -49,7 +49,7 @@ class Adder:
         self.trusted, self.options, self.width = trusted, options, len(trusted.rows[0])
         table = trusted.sample()
         self.method, self._notes = with_model_for_adding(table, method)
-        self.frames = frames_of(table) if self.method.keeps_frames else None
+        self.frames = frames_of(table, self.method.code) if self.method.keeps_frames else None
         self._quietly = self.method._replace(show_progress=False)
         self.partners: Integers | None = None  # a genome's are too slow to find
         longest = (table != NO_RESIDUE).sum(axis=1).max()
@@ -166,15 +166,18 @@ class Adder:
         slots, sure = np.zeros(len(row.codes), np.int32), np.zeros(len(row.codes), np.float32)
         slots[inside] = slots_for(np.array([[0, len(place.columns)]]), place.columns, self.width)
         slots[row.end :] = 2 * self.width
+        frameshifts = ""
         is_unplaced = (place.columns == NO_COLUMN).all()
         if is_unplaced or not row.is_believed:
             slots[:] = 2 * self.width
         else:
             sure[inside] = place.confidence
-            self._frameshifts.add(name, row, np.where(slots % 2, slots // 2, NO_COLUMN))
+            columns = np.where(slots % 2, slots // 2, NO_COLUMN)
+            frameshifts = self._frameshifts.add(name, row, columns)
         rates = self._placer.rates_at(place.level) if self.method.is_auto else None
         model = rates.name if rates else self.method.model.name
         member = verdict.member(name, float(sure[inside].mean()), len(given), model)
+        member = member._replace(frameshifts=frameshifts)
         # One note names a row: "unrelated" would say too much of a primer, and enough of another.
         if (
             is_unplaced

@@ -38,6 +38,7 @@ def add(
     drop_unrelated: bool = False,
     align_insertions: bool = False,
     letters: str | None = None,
+    code: int | None = None,
 ) -> MultipleAlignment:
     """Add sequences to an alignment, whose rows come first and keep their columns.
 
@@ -49,7 +50,8 @@ def add(
     >>> add(["GGGCUUCGGCCC", "GGGC-UCGGCCC"], ["GGGCUCGGCCC"]).rows[2]
     'GGGC-UCGGCCC'
     """
-    method = method_for(model, decoder, gamma, exact, threads, max_memory, progress, None, strand)
+    work = exact, threads, max_memory, progress
+    method = method_for(model, decoder, gamma, *work, strand=strand, code=code)
     corrections = Corrections.of(method, trim, drop_unrelated)
     options = Options(corrections, keep_columns, align_insertions, letters)
     names, descriptions, texts = named(sequences, RNA)

@@ -69,6 +69,7 @@ def gathered(adder: Adder, new: list[NewRow]) -> MultipleAlignment:
         adder.method.limit,
         notes=adder.notes(),
         members=tuple(row.member for row in new),
+        _code=adder.method.code,
         _is_family=is_family,
         _unfolded=tuple(
             len(old) + k for k, row in enumerate(kept) if not row.member.mean_confidence

@@ -52,11 +52,11 @@ def family_of(
     repeats = np.full(len(owner), NO_REPEAT)
     if method.slides_gaps:
         repeats = np.concatenate([repeats_in(codes) for codes in sequences.each()])
-    phases = _phases(sequences, links, owner) if method.keeps_frames else NO_FRAMES
+    phases = _phases(sequences, links, owner, method.code) if method.keeps_frames else NO_FRAMES
     return Family(links, weights + weights.T, owner, is_known, sides != 0, repeats, phases)
 
 
-def _phases(sequences: Sequences, links: Links, owner: Integers) -> Integers:
+def _phases(sequences: Sequences, links: Links, owner: Integers, code: int | None) -> Integers:
     """Each sequence's own frames, from its bases and those that most likely face them."""
     phases = []
     for row, (first, length) in enumerate(sequences.spans.tolist()):
@@ -65,7 +65,7 @@ def _phases(sequences: Sequences, links: Links, owner: Integers) -> Integers:
         partners, places = links.partner[likely], np.searchsorted(bounds, likely, "right") - 1
         table = np.full((len(sequences.spans), length), N, np.uint8)
         table[row], table[owner[partners], places] = sequences.one(row), sequences.codes[partners]
-        phases.append(frames_of(table, stops_of=slice(row, row + 1)).phases)
+        phases.append(frames_of(table, code, stops_of=slice(row, row + 1)).phases)
     return np.concatenate(phases)
 
 

@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mealign.arrays import Floats, Integers, Singles, Truths
-from mealign.auto.frames import NOT_CODING
+from mealign.auto.reading_frames import NOT_CODING
 from mealign.engine.jit import entry
 from mealign.engine.long.opening import anchors_in_runs
 from mealign.engine.memory import Budget

@@ -39,20 +39,20 @@ def align_all_pairs(
             join(family, columns, one, other, costs, budget)
             advance(1)
     if method.keeps_frames:
-        for one, other in _steps_for_frame(table_of(sequences, columns)):
+        for one, other in _steps_for_frame(table_of(sequences, columns), method):
             join(family, columns, one, other, costs, budget)
     if method.slides_gaps:
         table = table_of(sequences, columns)
-        phases = frames_of(table).phases if method.keeps_frames else NO_FRAMES
+        phases = frames_of(table, method.code).phases if method.keeps_frames else NO_FRAMES
         slide_in_table(table, count, phases)
         columns = np.nonzero(table != NO_RESIDUE)[1].copy()
     return Aligned(sequences, columns, confidence(family, columns).astype(np.float32))
 
 
-def _steps_for_frame(table: Bytes) -> list[Merge]:
+def _steps_for_frame(table: Bytes, method: Method) -> list[Merge]:
     """Rows whose insertions break the frame hold each other in place, so that no cut of the tree
     frees them. They are all taken out, and come back one at a time."""
-    frames = frames_of(table)
+    frames = frames_of(table, method.code)
     breaks = np.zeros(len(table), bool)
     for k in np.flatnonzero(np.diff(frames.usual) % 3 != 1).tolist():
         before, after = frames.usual[k : k + 2]

@@ -70,7 +70,7 @@ def _with_leftmost_gaps(
     is_first = np.arange(len(sequences.spans)) < split
     for is_moving in (is_first, ~is_first):
         table = table_of(sequences, columns)
-        phases = frames_of(table).phases if method.keeps_frames else NO_FRAMES
+        phases = frames_of(table, method.code).phases if method.keeps_frames else NO_FRAMES
         beside = np.vstack([table[is_moving].min(axis=0), table[~is_moving]])
         slide_in_table(beside, 1, phases)
         residues = np.repeat(is_moving, sequences.lengths)

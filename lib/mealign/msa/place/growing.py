@@ -34,7 +34,7 @@ def placed_on(
     """A row that is not believed stays beyond the family's `end`."""
     each = [row.codes for row in rows]
     table, sequences = aligned.table(), Sequences.of(each)
-    frames = frames_of(table) if method.keeps_frames else None
+    frames = frames_of(table, method.code) if method.keeps_frames else None
     columns = columns_of(table, method.alphabet, partners, frames)
     placed = Placer(columns, method).place(each)
     slots = slots_for(sequences.spans, in_alignment(placed.columns, columns), aligned.width)
@@ -54,6 +54,6 @@ def grown(
     )
     slots = np.concatenate([2 * aligned.columns + 1, *(p.slots for p in parts)], dtype=np.int32)
     confidence = np.concatenate([part.confidence for part in every])
-    frames = frames_of(aligned.table()) if method.keeps_frames else None
+    frames = frames_of(aligned.table(), method.code) if method.keeps_frames else None
     wide = widened(sequences, slots, aligned.width, True, frames)
     return Aligned(sequences, wide.columns, confidence), wide.old_columns

@@ -6,7 +6,7 @@ import numpy as np
 
 from mealign.alphabet import Codes
 from mealign.arrays import Floats, Integers, Sequences, Truths, Words, gathered
-from mealign.auto.frames import Frames
+from mealign.auto.reading_frames import Frames
 from mealign.engine.jit import entry, inner
 from mealign.msa.cells import Cells
 from mealign.msa.mea import Costs, Side, best_join

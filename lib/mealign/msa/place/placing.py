@@ -123,7 +123,9 @@ class Placer:
         focus = Focus(Constants.of(rates), _SHARPNESS) if rates else NEAREST_ROWS
         return Level(focus, costs_for(gamma, rates), rates is not None and gamma is None)
 
-    def place(self, each: list[Codes]) -> Placed:
+    def place(self, each: list[Codes], given: Integers | None = None) -> Placed:
+        """With the residues' `given` columns, it finds only their confidence."""
+        kept = np.zeros(0, np.int64) if given is None else given
         sequences, alphabet = Sequences.of(each), self.method.alphabet
         size = len(sequences.codes)
         is_run_of_n = np.concatenate([is_in_run(codes, alphabet) for codes in each])
@@ -131,7 +133,9 @@ class Placer:
         placed = Placed(*by_residue, np.zeros(len(each)), np.full(len(each), TRAINED))
 
         def kernel(rows: Integers) -> int:
-            return _place_rows(sequences, rows, is_run_of_n, self.columns, self.settings, placed)
+            return _place_rows(
+                sequences, rows, is_run_of_n, kept, self.columns, self.settings, placed
+            )
 
         in_batches(sequences, kernel, self.method, "placing")
         return placed
@@ -142,6 +146,7 @@ def _place_rows(
     sequences: Sequences,
     rows: Integers,
     is_run_of_n: Truths,
+    given: Integers,
     columns: Columns,
     settings: Settings,
     placed: Placed,
@@ -162,10 +167,14 @@ def _place_rows(
             continue
         best, share = _likeliest(found)
         level = settings.levels[best.level - TRAINED]
-        unknown = is_run_of_n[start:stop]
-        path = decode(best.table, best.p, np.zeros(0), unknown, columns, settings, level.costs)
-        if level.slides_gaps:
-            slide_along_row(x, path, columns, best.nearest)
+        if len(given):
+            path = given[start:stop]
+        else:
+            unknown = is_run_of_n[start:stop]
+            no_factors = np.zeros(0)
+            path = decode(best.table, best.p, no_factors, unknown, columns, settings, level.costs)
+            if level.slides_gaps:
+                slide_along_row(x, path, columns, best.nearest)
         into = placed.columns[start:stop], placed.confidence[start:stop]
         write_path(best.table.cells, best.p, path, columns.filled, share, *into)
         placed.doubt[row] = _doubt(best.p)

@@ -36,6 +36,12 @@ def in_alignment(placed: Integers, profile: Columns) -> Integers:
     return np.where(placed == NO_COLUMN, NO_COLUMN, profile.places[placed])
 
 
+def in_profile(columns: Integers, profile: Columns) -> Integers:
+    """The other way. A column that is empty in the profile's rows holds insertions."""
+    places = np.searchsorted(profile.places, columns).clip(max=len(profile.places) - 1)
+    return np.where(profile.places[places] == columns, places, NO_COLUMN)
+
+
 @entry
 def slots_for(spans: Integers, columns: Integers, width: int) -> Words:
     """From each residue's column in an alignment of that width, or `NO_COLUMN`.

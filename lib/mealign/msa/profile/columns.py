@@ -6,7 +6,7 @@ import numpy as np
 
 from mealign.alphabet import NO_RESIDUE, Alphabet
 from mealign.arrays import Bytes, Floats, Integers, Truths, Words
-from mealign.auto.frames import NOT_CODING, Frames
+from mealign.auto.reading_frames import NOT_CODING, Frames
 from mealign.msa.mea import Side
 from mealign.msa.words import word_size, words_in
 from mealign.structure.fold.grammar import PAIR_OF

@@ -1,0 +1,32 @@
+"""What the target `trees` runs."""
+
+from mealign.benchmark.methods.other_aligners import missing_program
+from mealign.loading import AUTO
+from mealign.workflow.config import aligner_command
+from mealign.workflow.recipes import Recipes
+from mealign.workflow.trials import Trial, ours, program
+
+TREES = "trees"
+
+
+def trial_of_trees(recipes: Recipes) -> Trial:
+    config = recipes.config["trees"]
+    recipe = {key: config[key] for key in ("loci", "families", "rows", "length")}
+    methods = ours("MEA", AUTO, AUTO)
+    for gamma in config["gammas"]:
+        methods |= ours(f"MEA, gamma {gamma:g}", AUTO, AUTO, options={"gamma": gamma})
+    methods |= ours("Viterbi", AUTO, AUTO, "viterbi")
+    for name in config["aligners"]:
+        if name not in missing_for_trees(recipes):
+            methods |= program(name, aligner_command(recipes.config, name))
+    methods["the.truth"] = {"label": "True alignment", "model": "true", "decoder": "reference"}
+    builder = {"tree_builder": config["builder"]}
+    return Trial(
+        recipe | {"kind": "trees", "seed": recipes.config["seed"]},
+        {name: method | builder for name, method in methods.items()},
+    )
+
+
+def missing_for_trees(recipes: Recipes) -> list[str]:
+    listed = recipes.config["trees"]["aligners"]
+    return [name for name in listed if missing_program(aligner_command(recipes.config, name))]
