@@ -1,7 +1,7 @@
 """Random sequences and machines, and the enumeration of every path."""
 
 import tracemalloc
-from itertools import pairwise
+from itertools import pairwise, product
 
 import numpy as np
 from mealign import Machine
@@ -94,3 +94,23 @@ def close_copies(rng, root, count):
     is_changed = rng.random(rows.shape) < 0.04
     rows[is_changed] = rng.choice(list("ACGU"), is_changed.sum())
     return ["".join(row) for row in rows]
+
+
+SENSE = [c for c in map("".join, product("ACGU", repeat=3)) if c not in ("UAA", "UAG", "UGA")]
+
+
+def relative_gene(rng, codons, deleted=True):
+    """Most changes are at third places. It lacks a few codons somewhere."""
+    changed = []
+    for codon in codons:
+        new = codon[:2] + sequence(rng, 1) if rng.random() < 0.3 else codon
+        new = rng.choice(SENSE) if rng.random() < 0.03 else new
+        changed.append(new if new in SENSE else codon)
+    start = int(rng.integers(20, len(codons) - 20))
+    return "".join(changed[:start] + changed[start + deleted * int(rng.integers(1, 4)) :])
+
+
+def genes(seed, count=8, length=150):
+    rng = np.random.default_rng(seed)
+    root = ["AUG", *rng.choice(SENSE, length)]
+    return [relative_gene(rng, root, k > 0) for k in range(count)]

@@ -1,35 +1,15 @@
 import re
-from itertools import product
 
 import mealign
 import numpy as np
 import pytest
-from cases import sequence
+from cases import genes, sequence
 from mealign.alphabet import RNA, reverse_complement
 from mealign.auto import frames
 from mealign.benchmark.data.genes import aligned_genes, genes_in
 from mealign.benchmark.methods.frame_breaks import frame_breaks
 from mealign.io.references import read_references
 from mealign.training.codons import changes_in, fit_codons
-
-SENSE = [c for c in map("".join, product("ACGU", repeat=3)) if c not in ("UAA", "UAG", "UGA")]
-
-
-def relative(rng, codons, deleted=True):
-    """Most changes are at third places. It lacks a few codons somewhere."""
-    changed = []
-    for codon in codons:
-        new = codon[:2] + sequence(rng, 1) if rng.random() < 0.3 else codon
-        new = rng.choice(SENSE) if rng.random() < 0.03 else new
-        changed.append(new if new in SENSE else codon)
-    start = int(rng.integers(20, len(codons) - 20))
-    return "".join(changed[:start] + changed[start + deleted * int(rng.integers(1, 4)) :])
-
-
-def genes(seed, count=8, length=150):
-    rng = np.random.default_rng(seed)
-    root = ["AUG", *rng.choice(SENSE, length)]
-    return [relative(rng, root, k > 0) for k in range(count)]
 
 
 def gaps_in(rows):
@@ -121,3 +101,14 @@ def test_columns_of_unlike_rates_are_no_gene_however_many_rows_show_them():
     root, others = rng.integers(3, size=1500), rng.integers(4, size=(200, 1500))
     table = np.where(rng.random(others.shape) < rates, others, root).astype(np.uint8)
     assert frames.genes_in(table) is None
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_an_inserted_base_takes_one_column(seed):
+    texts = genes(seed)
+    width = len(mealign.msa(texts).rows[0])
+    place = 30 + seed
+    texts[0] = texts[0][:place] + "ACGU"[seed % 4] + texts[0][place:]
+    found = mealign.msa(texts)
+    assert len(found.rows[0]) == width + 1
+    assert abs(int(found.members[0].frameshifts) - place) <= 6

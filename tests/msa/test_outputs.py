@@ -85,7 +85,9 @@ def test_masking_keeps_sure_columns_and_whole_base_pairs(texts):
         assert (
             partners_in(found.structure)[kept[partners >= 0]] == kept[partners[partners >= 0]]
         ).all()
-    with pytest.raises(mealign.MealignError, match="no column has a mean confidence of 1"):
+    with pytest.raises(
+        mealign.MealignError, match="no column of two or more residues has a mean confidence of 1"
+    ):
         found.masked(1)
 
 

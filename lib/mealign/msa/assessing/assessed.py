@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mealign.alphabet import NO_RESIDUE, RNA, Codes, residues_of
-from mealign.arrays import Integers, Sequences, Singles
+from mealign.arrays import Floats, Integers, Sequences, Singles
 from mealign.auto.frames import frames_of
 from mealign.msa.adding.trusted import Trusted
 from mealign.msa.assessing.in_columns import confidence_in
@@ -100,8 +100,9 @@ def _assessed_group(given: Given, texts: Sequence[str], method: Method) -> _Grou
     if believed:
         sample, counts = sample_of(copies[list(believed)], sample_size(given, method))
         sampled = np.array(list(believed))[sample].tolist()
-        copies[sampled] = counts
-        core = representatives_of({number: rows[number] for number in sampled}, copies, method)
+        stands_for = np.zeros_like(copies)
+        stands_for[sampled] = counts
+        core = representatives_of({number: rows[number] for number in sampled}, stands_for, method)
         method, length, _ = chosen_model([rows[number] for number in core], method)
         order = [*core, *sorted(believed.keys() - set(core))]
         aligned = confidence_in(
@@ -111,8 +112,10 @@ def _assessed_group(given: Given, texts: Sequence[str], method: Method) -> _Grou
             len(core),
             method,
         )
+        depth = np.bincount(aligned.columns, np.repeat(copies[order], aligned.sequences.lengths))
         for place, number in enumerate(order):
-            confidence[number] = _without_flanks(aligned.row(place)[1], rows[number])
+            sure = _with_copies(aligned.row(place)[1], depth[columns[number]], copies[number])
+            confidence[number] = _without_flanks(sure, rows[number])
         if method.keeps_frames:
             table = np.array([np.frombuffer(key, np.uint8) for key in sequence_of])[core]
             frameshifts = Frameshifts(frames_of(table, method.code))
@@ -139,6 +142,14 @@ def _verdicts(given: Given, method: Method) -> tuple[list[Verdict], list[str]]:
         each: list[Codes] = given.some(rest)
         verdicts |= zip(rest.tolist(), sample.screen.verdicts(each, method), strict=True)
     return [verdicts[number] for number in range(len(given.distinct))], sample.notes
+
+
+def _with_copies(confidence: Singles, depth: Floats, copies: int) -> Singles:
+    """A row's copies share its columns, and belong there with it."""
+    if copies == 1:
+        return confidence
+    belonging = copies - 1 + confidence * (depth - copies)
+    return (belonging / (depth - 1)).astype(np.float32)
 
 
 def _without_flanks(confidence: Singles, row: Row) -> Singles:

@@ -39,7 +39,6 @@ _ROUNDS, _WHILE_GROWING = 5, 10  # reads that tile an RNA are found a neighbour 
 _WIDE, _NARROW = 150, 30
 _SAMPLE, _SAMPLE_RESIDUES = 60, 24_000  # that the rounds search, at most; but `_MEMBERS` always
 _MEMBERS, _RESIDUES = 16, 16_000  # that a profile is made from, at most; but four sequences always
-_PLAIN = 0.4  # nats a residue
 _READS = 3  # times a usual sequence's length, over which reads are spread
 _LONGEST_FOLDED = 200  # a longer sequence shows its family without its base pairs
 
@@ -128,7 +127,7 @@ class _Gathering:
         for round_ in range(_WHILE_GROWING):
             screen, before = self.screen(), len(self.pieces)
             found = screen.searched(self.each, self.method, is_rough=True)
-            if round_ == 0 and (_are_plain(found) or _lie_apart(found, seed)):
+            if round_ == 0 and _lie_apart(found, seed):
                 break
             # A few members may differ at their ends, so those are believed once all have gathered.
             knows_ends = screen.has_flanks and (knows_ends or found.is_hit.sum() <= before)
@@ -170,15 +169,6 @@ class _Gathering:
     def _is_as_given(self, piece: _Piece, is_opposite: bool) -> bool:
         strands = both_strands(self.each[piece.row])
         return strands[piece.is_reversed != is_opposite] in self.as_given
-
-
-def _are_plain(found: Searched) -> bool:
-    """Whether the seed alone shows every sequence to be a close relative, from end to end. More
-    members could then change no verdict."""
-    lengths = np.array([len(codes) for codes in found.each])
-    is_whole = np.diff(found.best_spans)[:, 0] == lengths
-    is_close = found.log_odds.max(axis=1) > _PLAIN * lengths
-    return bool((is_whole & is_close).all())
 
 
 def _lie_apart(found: Searched, seed: int) -> bool:
