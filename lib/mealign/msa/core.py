@@ -30,6 +30,7 @@ _CORE_ROWS, _CORE_RESIDUES = 240, 300_000
 _MOST_BACKBONE = 59  # unless the caller asks for more
 _FOR_GENES, _FOR_GENOMES = 24, 10  # the least; below it accuracy falls, and above it hardly rises
 _WITHOUT_DOUBT = 8  # rows
+_PLACED_FOR_EACH = 20  # of its rows, at most; where more are placed, it is little of the work
 _FULL_DOUBT = 0.15  # below it, a backbone that shrinks in proportion loses under 0.002 F1
 _LONG = 500  # residues; a long row's doubt gathers in a few stretches, and there counts for more
 _WORK = 160_000  # rows squared times their length: about a second of folding and aligning
@@ -161,7 +162,8 @@ def backbone_size(count: int, length: float, method: Method) -> int:
     least = _FOR_GENES if length <= LONGEST_GENE else _FOR_GENOMES
     in_doubt = np.clip(np.sqrt(work / length), least, _MOST_BACKBONE)
     doubt = method.doubt * (1 + length / _LONG)
-    size = int(np.clip(in_doubt * doubt / _FULL_DOUBT, _WITHOUT_DOUBT, in_doubt))
+    without_doubt = max(_WITHOUT_DOUBT, count / _PLACED_FOR_EACH)
+    size = int(min(max(in_doubt * doubt / _FULL_DOUBT, without_doubt), in_doubt))
     return count if count <= min(2 * size, _MOST_BACKBONE) else size
 
 
