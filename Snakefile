@@ -25,6 +25,12 @@ if not IS_MODULE:
 
     report: "workflow/report/workflow.rst"
 
+    onstart:
+        # Snakemake 9.27 wakes for its limit on submissions once a second for every job so far,
+        # which on one machine comes to a third of a core, and limits nothing.
+        if workflow.local_exec:
+            workflow.scheduler.job_rate_limiter = None
+
     onsuccess:
         write_index(Path("results"))
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mealign.alphabet import NO_RESIDUE, RNA, Codes, residues_of
-from mealign.arrays import Floats, Integers, Sequences, Singles
+from mealign.arrays import Integers, Sequences, Singles
 from mealign.auto.frames import frames_of
 from mealign.msa.adding.trusted import Trusted
 from mealign.msa.assessing.in_columns import confidence_in
@@ -144,7 +144,7 @@ def _verdicts(given: Given, method: Method) -> tuple[list[Verdict], list[str]]:
     return [verdicts[number] for number in range(len(given.distinct))], sample.notes
 
 
-def _with_copies(confidence: Singles, depth: Floats, copies: int) -> Singles:
+def _with_copies(confidence: Singles, depth: Integers, copies: int) -> Singles:
     """A row's copies share its columns, and belong there with it."""
     if copies == 1:
         return confidence
