@@ -25,8 +25,8 @@ models:
   [conditional, joint, trained, trained_viterbi, gotoh, smith_waterman, rna, rna-viterbi, rna-structure]
 pseudocount: 0.5 # added to every count of conditional and joint
 
-# Other aligners: probcons, muscle, mafft, mafft_linsi, mafft_auto, kalign, kalign4,
-# kalign4_accurate, clustalw, fsa, biopython, locarna, or a name from own_aligners. One whose
+# Other aligners: probcons, muscle, mafft, mafft_linsi, mafft_auto, mafft_plain, kalign,
+# kalign4, kalign4_accurate, clustalw, fsa, biopython, locarna, or a name from own_aligners. One whose
 # program is not on the PATH is left out, and named.
 aligners: []
 # name: command. {input} is a FASTA file; without {output}, standard output is read.

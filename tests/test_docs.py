@@ -10,6 +10,8 @@ from pathlib import Path
 import pytest
 import yaml
 from mealign.cli.main import COMMANDS, main, parser
+from mealign.report.published.cells import Published
+from mealign.report.published.manual import ASKED, TABLES, with_tables
 
 HOME = Path(__file__).parents[1]
 PAGES = [HOME / "README.md", *sorted(HOME.glob("docs/*.md"))]
@@ -51,6 +53,27 @@ def test_examples(page, tmp_path, monkeypatch):
 def test_links_lead_somewhere(page):
     for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text()):
         assert (page.parent / target).exists(), target
+
+
+def test_every_table_is_the_published_one():
+    """`make docs` writes them."""
+    published = Published(HOME / "resources/published")
+    asked = []
+    for page in PAGES:
+        text = page.read_text()
+        assert with_tables(text, published) == text, page.name
+        asked += [name for _, name in ASKED.findall(text)]
+    assert sorted(asked) == sorted(table.__name__ for table in TABLES)
+
+
+@pytest.mark.parametrize("name", ["README.md", "docs/results.md", "docs/performance.md"])
+def test_a_figure_in_the_text_stands_in_a_table(name):
+    text = (HOME / name).read_text()
+    tables = "".join(asked[0] for asked in ASKED.finditer(text))
+    prose = re.sub(r"`[^`]*`", "", ASKED.sub("", BLOCK.sub("", text)))
+    assert "\n| " not in prose.partition("## Docs")[0]
+    figures = re.findall(r"\b0\.\d+|\d[\d.]* (?:×|times)", prose)
+    assert [figure for figure in figures if figure not in tables] == []
 
 
 def test_the_reference_pages_name_every_option_and_key():

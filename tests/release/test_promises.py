@@ -130,6 +130,7 @@ KEYS = (
     "focus"
 )
 TARGETS = "all demo rfam synthetic study crw coding families align rfam_all shipped_models"
+TARGETS += " trees published"
 OVER_OTHER = "over_other over_other_low over_other_high best_other"
 FAMILY_SCORES = "set family group method seconds failure f1"
 TABLES = {
