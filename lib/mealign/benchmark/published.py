@@ -31,9 +31,12 @@ def small_tables(
     beside_study = read_table(pair_runs["study"] / "published.tsv")
     differences = beside_study.filter(regex="(precision|recall|f1)_difference").abs().max(axis=1)
     largest = differences.groupby(beside_study["decoder"]).agg(n="size", largest_difference="max")
+    summary = joined("summary")
+    settings = summary.query("run == 'large' and split == 'test' and model == 'rna'")
     return {
+        "settings": settings[[*SETTING, "n", "precision", "recall", "f1"]],
         "contest": joined("contest"),
-        "comparison": _with_frame_breaks(joined("comparison"), joined("summary")),
+        "comparison": _with_frame_breaks(joined("comparison"), summary),
         "calibration": pd.DataFrame(errors, columns=["run", "model", "calibration_error"]),
         "study": largest.reset_index(),
         "synthetic": read_table(pair_runs["synthetic"] / "recovery.tsv"),

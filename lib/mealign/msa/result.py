@@ -19,13 +19,10 @@ from mealign.engine.memory import Budget, memory_limit
 from mealign.io.markup import Markup
 from mealign.io.output import write_text
 from mealign.io.rows import (
-    as_one_molecule,
     description_lines,
     descriptions_by_row,
     descriptions_in,
     stockholm_text,
-    under_residues,
-    with_dashes,
     words_for,
 )
 from mealign.io.text import PathLike, unpacked_name
@@ -35,7 +32,7 @@ from mealign.loading import load_model
 from mealign.model.rates import CODING, OWN_RATES
 from mealign.msa.conservation import column_marks, commonest_letters, pair_kinds
 from mealign.msa.display import page, picture, text
-from mealign.msa.display.formats import text_of
+from mealign.msa.display.formats import as_biopython, text_of
 from mealign.msa.display.sheet import Sheet
 from mealign.msa.finishing.codons import in_codons, translated
 from mealign.msa.finishing.genes import gene_frames, sampled_frames
@@ -365,25 +362,7 @@ class MultipleAlignment:
 
     def to_biopython(self) -> Any:
         """A `Bio.Align.MultipleSeqAlignment`, annotated as Biopython's Stockholm reader does."""
-        from Bio.Align import MultipleSeqAlignment
-        from Bio.Seq import Seq
-        from Bio.SeqRecord import SeqRecord
-
-        molecule, rows = as_one_molecule(list(map(with_dashes, self.rows)), self.is_nucleotide)
-        each = zip(self.names, self.descriptions, rows, self.marks, strict=True)
-        records = [
-            SeqRecord(
-                Seq(row),
-                id=name,
-                description=description,
-                annotations={"molecule_type": molecule},
-                letter_annotations={"posterior_probability": under_residues(row, marks)},
-            )
-            for name, description, row, marks in each
-        ]
-        return MultipleSeqAlignment(
-            records, column_annotations={"secondary_structure": self.structure}
-        )
+        return as_biopython(self)
 
     def view(self, width: int = 60, colour: bool = False) -> str:
         """Blocks of `width` columns, each with the structure and the mean confidence under it."""

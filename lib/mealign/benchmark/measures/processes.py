@@ -70,6 +70,7 @@ def _growth(files: Files, folder: Path) -> Iterator[Line]:
     trusted = folder / "trusted.afa"
     process(f"{MEALIGN} msa {write_fasta(folder / 'few.fa', amplicons[:100])} > {trusted}")
     genomes = _simulated(Evolution(3, 160_000, 0.02, 0.05))
+    three = _simulated(Evolution(3, 200, 0.1, 0.05))
     cases = {
         "`align`, 100,000 pairs": ("align --consecutive --format fasta", pairs * 10, pairs),
         "`msa`, 100,000 amplicons": ("msa", amplicons, amplicons[:10_000]),
@@ -79,6 +80,11 @@ def _growth(files: Files, folder: Path) -> Iterator[Line]:
             amplicons[:10_000],
         ),
         "`msa`, three genomes of 160 kb": ("msa", genomes, [row[:16_000] for row in genomes]),
+        "`multiway`, three of 200 nt": (
+            "multiway --ends local",
+            three,
+            [row[:20] for row in three],
+        ),
     }
     for work, (command, whole, tenth) in cases.items():
         cost = process(f"{MEALIGN} {command} {write_fasta(folder / 'whole.fa', whole)}")

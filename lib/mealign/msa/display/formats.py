@@ -1,7 +1,7 @@
-"""A multiple alignment as the text of each format."""
+"""A multiple alignment as the text of each format, and as Biopython's."""
 
 from collections.abc import Sequence
-from typing import Protocol, Self
+from typing import Any, Protocol, Self
 
 from mealign.arrays import Truths
 from mealign.errors import MealignError
@@ -22,6 +22,8 @@ class Written(Shown, Protocol):
     def family_columns(self) -> Truths: ...
     @property
     def is_nucleotide(self) -> bool: ...
+    @property
+    def marks(self) -> list[str]: ...
     def renamed(self, names: Sequence[str]) -> Self: ...
     def stockholm(self, title: str, words: Sequence[str]) -> str: ...
     def page(self, title: str, colour: str) -> str: ...
@@ -64,3 +66,25 @@ def text_of(
         case "view":
             return f"# {summary(alignment)}\n\n{alignment.renamed(names).view(colour=in_colour)}\n"
     raise MealignError(f"an alignment is written as {', '.join(FORMATS)}, and not as {form}")
+
+
+def as_biopython(alignment: Written) -> Any:
+    from Bio.Align import MultipleSeqAlignment
+    from Bio.Seq import Seq
+    from Bio.SeqRecord import SeqRecord
+
+    with_dashes = list(map(rows.with_dashes, alignment.rows))
+    molecule, texts = rows.as_one_molecule(with_dashes, alignment.is_nucleotide)
+    by_row = zip(alignment.names, alignment.descriptions, texts, alignment.marks, strict=True)
+    records = [
+        SeqRecord(
+            Seq(text),
+            id=name,
+            description=description,
+            annotations={"molecule_type": molecule},
+            letter_annotations={"posterior_probability": rows.under_residues(text, marks)},
+        )
+        for name, description, text, marks in by_row
+    ]
+    structure = {"secondary_structure": alignment.structure}
+    return MultipleSeqAlignment(records, column_annotations=structure)

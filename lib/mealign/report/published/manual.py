@@ -13,6 +13,7 @@ TABLES: dict[Callable[[Published], Rows], str] = {
     of_pairs.one_model: "Under the model conditional",
     of_pairs.study: "Beside the study's published rows",
     of_pairs.models: "Under each model",
+    of_pairs.settings: "The settings of MEA, under rna",
     of_pairs.best_against_best: "Best against best",
     of_pairs.pair_peers: "Pairs, beside other aligners",
     of_pairs.gene_pairs: "Pairs of genes",

@@ -16,6 +16,16 @@ _RUNS = {
     "coding": "HIV-1 genes",
 }
 _AMONG = {BEST_WITHOUT_STRUCTURE: "Without structure", BEST: "All"}
+# Each with the least posterior that it aligns.
+_SETTINGS = {
+    ("threshold", 0.1): "0.9",
+    ("threshold", 0.25): "0.75",
+    ("threshold", 0.5): "0.5",
+    ("probcons", 1.5): "0.33",
+    ("threshold", 0.875): "0.125",
+    ("power", 0.95): "None",
+    ("power", 0.01): "None",
+}
 
 
 def _setting(line: pd.Series) -> str:
@@ -67,6 +77,16 @@ def models(tables: Published) -> Rows:
             difference(line, "delta_f1", 4),
             decimal(calibration, "calibration_error"),
         ]
+
+
+def settings(tables: Published) -> Rows:
+    yield ["Setting", "Least P", "Precision", "Recall", "F1"]
+    metrics = "precision", "recall", "f1"
+    for (scheme, gamma), least in _SETTINGS.items():
+        for line in tables.lines("settings", scheme=scheme, gamma=gamma):
+            yield [f"`{scheme}` {gamma:g}", least, *(decimal(line, metric) for metric in metrics)]
+    for line in tables.lines("settings", decoder="viterbi"):
+        yield ["Viterbi", "", *(decimal(line, metric) for metric in metrics)]
 
 
 def best_against_best(tables: Published) -> Rows:
