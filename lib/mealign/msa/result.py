@@ -92,6 +92,7 @@ class MultipleAlignment:
     model: str = ""  # the name of the one that aligned it; after `add`, most of the new rows
     _code: int | None = None  # the genetic code, if one was given
     is_in_codons: bool = False  # as `codons` leaves it
+    _numbers: Integers | None = None  # of its columns, if a mask has left some out
 
     @classmethod
     def of(
@@ -190,6 +191,11 @@ class MultipleAlignment:
         return self._column_facts.confidence.copy()
 
     @property
+    def column_numbers(self) -> Integers:
+        """From 1, as they were before any mask."""
+        return np.arange(1, len(self.rows[0]) + 1) if self._numbers is None else self._numbers
+
+    @property
     def occupancy(self) -> NDArray[np.float64]:
         """For each column, the share of the rows that have a residue there."""
         return self._column_facts.occupancy.copy()
@@ -226,7 +232,12 @@ class MultipleAlignment:
         row_mask = RowMask(is_kept, self._triplets, mask, unknown)
         rows, confidence = zip(*map(row_mask.apply, self.rows, self._by_residue.rows), strict=True)
         masked = self._in_columns(np.flatnonzero(is_kept), rows, confidence)
-        return masked.with_note(note_on(self.rows, rows, mask, unknown))
+        return replace(
+            masked,
+            confidence=ByResidue(confidence),
+            notes=(*self.notes, note_on(self.rows, rows, mask, unknown)),
+            _numbers=self.column_numbers[is_kept],
+        )
 
     def codons(self) -> "MultipleAlignment":
         """Whole codons in frame. A frameshift, a stop or a partial codon is mended with N or gaps,
@@ -248,6 +259,7 @@ class MultipleAlignment:
             notes=(*notes, *found.notes),
             members=tuple(members),
             is_in_codons=True,
+            _numbers=None,
         )
 
     def proteins(self) -> tuple[str, ...]:

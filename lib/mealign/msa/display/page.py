@@ -8,6 +8,9 @@ import base64
 import html
 import struct
 import zlib
+from collections.abc import Iterable
+from itertools import pairwise
+from pathlib import Path
 
 import numpy as np
 
@@ -20,6 +23,7 @@ from mealign.msa.display.sheet import (
     HELIX_KEY,
     PALETTES,
     Sheet,
+    shades_of,
     shortened,
     summary,
 )
@@ -27,40 +31,18 @@ from mealign.msa.members import Member
 
 _ROWS_AT_ONCE = 250
 _ARCS = 110  # pixels
-_STYLE = (
-    """<style>
-.mealign { font: 14px/1.45 system-ui, sans-serif; color: #1c1c1c; background: #fff; }
-.mealign p { margin: .5em 0; }
-.mealign label { margin-right: .8em; }
-.mealign .key span { padding: 0 .5ch; }
-.mealign .key svg { margin: 0 .4ch 0 1ch; }
-.mealign .sheet { overflow: auto; max-height: 78vh; border: 1px solid #ccc; }
-.mealign .block { display: flex; width: max-content; background: #fff; }
-.mealign .head { position: sticky; top: 0; z-index: 2;
-  border-bottom: 1px solid #ccc;
-  align-items: stretch; }
-.mealign .block pre { font: 13px/16px monospace; margin: 0; padding: 0; border: 0;
-  white-space: pre; color: #1c1c1c; background-color: #fff; font-variant-ligatures: none; }
-.mealign .block .names { position: sticky; left: 0; z-index: 1; width: var(--names); flex: none;
-  padding: 0 1ch; overflow: hidden; border-right: 1px solid #ccc; background: #fff;
-  align-content: end; }
-.mealign .block .letters { background-size: 100% 100%; image-rendering: pixelated; }
-.mealign .arcs { display: block; width: 100%; contain: size; fill: none; }
-.mealign .arcs path { vector-effect: non-scaling-stroke; stroke-width: 1.5; }
-.mealign h3 { position: sticky; left: 0; margin: 0; padding: 2px 1ch; font-size: 13px;
-  background: #e8e8e8; }
-.mealign table { border-collapse: collapse; }
-.mealign td, .mealign th { padding: 1px 1.5ch 1px 0; text-align: left; overflow-wrap: anywhere; }
-.mealign .found { color: #a33d00; }
-.mealign [data-key] { display: none; }
-"""
-    + "".join(
-        f".mealign:has([value={by}]:checked) .letters {{ background-image: var(--{by}); }}\n"
-        f".mealign:has([value={by}]:checked) [data-key={by}] {{ display: inline; }}\n"
-        for by in COLOURS
-    )
-    + "</style>"
+_PRINTED_COLUMNS, _PRINTED_ROWS = 80, 60  # of a block, which fits A4 and letter paper
+_MOST_PRINTED = 2 * 10**6  # cells, which take some four hundred sheets
+_IN_VIEW = 120  # columns; a longer alignment has an overview
+_STRETCHES = 200  # of an overview, at most
+_COLOUR_RULES = "".join(
+    f".mealign:has([value={by}]:checked) .letters {{ background-image: var(--{by}); }}\n"
+    f".mealign:has([value={by}]:checked) [data-key={by}] {{ display: inline; }}\n"
+    for by in COLOURS
 )
+_CONFIDENCE_KEY = "The line “confidence” has each column's mean in tenths, and * is 0.95 or more."
+
+Colours = dict[str, Bytes]  # `Sheet.colours`, for each way to colour
 
 
 def page(sheet: Sheet, title: str, colour: str) -> str:
@@ -69,59 +51,157 @@ def page(sheet: Sheet, title: str, colour: str) -> str:
         '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
         f'<link rel="icon" href="data:,"><title>{html.escape(title)}</title></head>\n'
         f'<body><h1 style="font: 600 20px system-ui, sans-serif">{html.escape(title)}</h1>\n'
-        f"{fragment(sheet, colour, with_members=True)}</body></html>\n"
+        f"{fragment(sheet, colour, is_whole_page=True)}</body></html>\n"
     )
 
 
-def fragment(sheet: Sheet, colour: str = "confidence", with_members: bool = False) -> str:
-    """It scrolls, with the names and the structure held in view."""
-    alignment, count = sheet.alignment, len(sheet.letters)
-    names = [shortened(name) for name in alignment.names[:count]]
+def fragment(sheet: Sheet, colour: str = "confidence", is_whole_page: bool = False) -> str:
+    """It scrolls, with the names and the structure held in view. A notebook may show several, so
+    only a whole page has links."""
+    alignment = sheet.alignment
+    count = len(sheet.letters)
+    names = shortened(alignment.names[:count])
     colours = {by: sheet.colours(by) for by in dict.fromkeys((colour, *COLOURS))}
     blocks = []
     for heading, rows in sheet.groups():
-        blocks += [f"<h3>{heading}</h3>"] * bool(heading)
+        if heading:
+            blocks.append(f"<h3>{heading}</h3>")
         for first in rows[::_ROWS_AT_ONCE]:
             some = slice(first, min(first + _ROWS_AT_ONCE, rows.stop))
-            pictures = ";".join(f"--{by}:url({_png(own[some], by)})" for by, own in colours.items())
-            blocks.append(
-                f'<div class="block"><pre class="names">{_lines(names[some])}</pre>'
-                f'<pre class="letters" style="{pictures}">'
-                f"{_lines(alignment.rows[some])}</pre></div>"
-            )
+            blocks.append(_block(sheet, names, colours, some, slice(None)))
+    style = Path(__file__).with_suffix(".css").read_text() + _COLOUR_RULES
     cut = f" The first {count} rows are shown." if count < len(alignment.rows) else ""
-    notes = "".join(f'<p class="found">{html.escape(note)}</p>' for note in alignment.notes)
+    parts = [
+        f"<style>\n{style}</style>",
+        f'<form class="mealign" style="--names:{max(10, *map(len, names))}ch">',
+        f"<p>{summary(alignment)}.{cut}</p>",
+        *(f'<p class="found">{html.escape(note)}</p>' for note in alignment.notes),
+        _keys(colour),
+        f"<p>{_CONFIDENCE_KEY}{_hints(sheet, is_whole_page)}</p>",
+        _overview(sheet) if is_whole_page else "",
+        '<div class="sheet" tabindex="0"><div style="width:max-content">',
+        _head(sheet, is_whole_page),
+        *blocks,
+        "</div></div>",
+    ]
+    if is_whole_page:
+        parts += [_printed(sheet, names, colours), _members(alignment.members)]
+    return "\n".join([*parts, "</form>"])
+
+
+def _hints(sheet: Sheet, has_links: bool) -> str:
+    hints = ""
+    if sheet.alignment.column_numbers[-1] != sheet.width:
+        hints += " Columns have the numbers that they had before masking."
+    if has_links and len(sheet.pairs):
+        hints += '<span class="on-screen"> Click a bracket to find its partner.</span>'
+    return hints
+
+
+def _block(sheet: Sheet, names: list[str], colours: Colours, rows: slice, columns: slice) -> str:
+    pictures = [f"--{by}:url({_png(places[rows, columns], by)})" for by, places in colours.items()]
+    letters = [row[columns] for row in sheet.alignment.rows[rows]]
     return (
-        f'{_STYLE}<form class="mealign" style="--names:{max(10, *map(len, names))}ch">'
-        f"<p>{summary(alignment)}.{cut}</p>{notes}{_keys(colour)}\n"
-        f'<div class="sheet" tabindex="0"><div style="width:max-content">'
-        f"{_head(sheet)}\n{chr(10).join(blocks)}</div></div>"
-        f"{_members(alignment.members) * with_members}</form>"
+        f'<div class="block"><pre class="names">{_lines(names[rows])}</pre>'
+        f'<pre class="letters" style="{";".join(pictures)}">{_lines(letters)}</pre></div>'
     )
 
 
-def _lines(texts: list[str] | tuple[str, ...]) -> str:
+def _lines(texts: Iterable[str]) -> str:
     return "\n".join(html.escape(text) or " " for text in texts)
 
 
-def _head(sheet: Sheet) -> str:
-    alignment, height = sheet.alignment, _ARCS * bool(len(sheet.pairs))
-    lines = {
+def _above_rows(sheet: Sheet) -> dict[str, str]:
+    alignment = sheet.alignment
+    return {
         "structure": alignment.structure,
         "consensus": alignment.consensus,
         "confidence": tenths(alignment.column_confidence),
         "column": sheet.ruler,
     }
+
+
+def _head(sheet: Sheet, has_links: bool) -> str:
+    lines = _above_rows(sheet)
+    structure, *others = lines.values()
+    first_line = _with_links(sheet) if has_links else html.escape(structure)
+    height = _ARCS * bool(len(sheet.pairs))
     paths = "".join(
         f'<path {_stroke(kind)} d="{path}"/>' for kind, path in sheet.arcs(1, _ARCS) if path
     )
     return (
-        f'<div class="block head"><pre class="names">{_lines(list(lines))}</pre><div>'
-        f'<svg class="arcs" height="{height}" viewBox="0 0 {sheet.width} '
-        f'{_ARCS}" preserveAspectRatio="none" '
-        f'role="img" aria-label="base pairs">{paths}</svg><pre>'
-        f"{_lines(list(lines.values()))}</pre></div></div>"
+        f'<div class="block head"><pre class="names">{_lines(lines)}</pre><div>'
+        f'<svg class="arcs" height="{height}" viewBox="0 0 {sheet.width} {_ARCS}" '
+        f'preserveAspectRatio="none" role="img" aria-label="base pairs">{paths}</svg>'
+        f"<pre>{first_line}\n{_lines(others)}</pre></div></div>"
     )
+
+
+def _with_links(sheet: Sheet) -> str:
+    """The structure. A bracket leads to its partner, and the overview to where a stretch begins."""
+    marks = list(map(html.escape, sheet.alignment.structure))
+    numbers = sheet.alignment.column_numbers
+    pairs = sheet.pairs[:, :2].tolist()
+    partners = {column: partner for pair in pairs for column, partner in (pair, pair[::-1])}
+    for column in {*partners, *_stretches(sheet)[:-1]}:
+        link = ""
+        if column in partners:
+            partner = partners[column]
+            link = f' href="#c{partner}" title="{numbers[column]} pairs with {numbers[partner]}"'
+        marks[column] = f'<a id="c{column}"{link}>{marks[column]}</a>'
+    return "".join(marks)
+
+
+def _stretches(sheet: Sheet) -> list[int]:
+    """Where each of the overview's begins, and where the last one ends."""
+    if sheet.width <= _IN_VIEW:
+        return []
+    return np.linspace(0, sheet.width, min(sheet.width, _STRETCHES) + 1).astype(int).tolist()
+
+
+def _overview(sheet: Sheet) -> str:
+    alignment = sheet.alignment
+    occupancy = alignment.occupancy
+    confidence = alignment.column_confidence
+    numbers = alignment.column_numbers
+    fills = list(PALETTES["confidence"])
+    bars = []
+    for start, stop in pairwise(_stretches(sheet)):
+        filled = occupancy[start:stop].mean()
+        sure = np.average(confidence[start:stop], weights=occupancy[start:stop] + 1e-9)
+        fill = fills[int(shades_of(np.array(sure)))]
+        place = f'x="{start}" width="{stop - start}"'
+        title = f"From column {numbers[start]}: confidence {sure:.2f}"
+        bars.append(
+            f'<rect {place} y="{1 - filled:.2f}" height="{filled:.2f}" fill="{fill}"/>'
+            f'<a href="#c{start}"><title>{title}</title><rect {place} height="1"/></a>'
+        )
+    if not bars:
+        return ""
+    return (
+        "<p>The whole length, coloured by confidence. A bar's height is the share of the rows that "
+        'fill it.<span class="on-screen"> Click to go there.</span></p>'
+        f'<svg class="overview" viewBox="0 0 {sheet.width} 1" preserveAspectRatio="none" '
+        f'shape-rendering="crispEdges">{"".join(bars)}</svg>'
+    )
+
+
+def _printed(sheet: Sheet, names: list[str], colours: Colours) -> str:
+    """All of it, wrapped."""
+    if sheet.letters.size > _MOST_PRINTED:
+        return '<p class="printed found">This alignment is too large to print.</p>'
+    above = _above_rows(sheet)
+    sections = []
+    for start in range(0, sheet.width, _PRINTED_COLUMNS):
+        columns = slice(start, start + _PRINTED_COLUMNS)
+        head = (
+            f'<div class="block head"><pre class="names">{_lines(above)}</pre>'
+            f"<pre>{_lines(line[columns] for line in above.values())}</pre></div>"
+        )
+        for first in range(0, len(names), _PRINTED_ROWS):
+            rows = _block(sheet, names, colours, slice(first, first + _PRINTED_ROWS), columns)
+            sections.append(f"<section>{head}{rows}</section>")
+    return f'<div class="printed">{"".join(sections)}</div>'
 
 
 def _stroke(kind: PairKind) -> str:
@@ -147,7 +227,10 @@ def _keys(chosen: str) -> str:
         f'stroke-width="2" d="M0 4h22"/></svg>{text}'
         for kind, (_, _, text) in ARC_STYLES.items()
     )
-    return f'<p class="key">Colour by {buttons}{meanings}</p><p class="key">Base pairs:{arcs}</p>'
+    return (
+        f'<p class="key">Colour by {buttons}{meanings}</p>'
+        f'<p class="key on-screen">Base pairs:{arcs}</p>'
+    )
 
 
 def _members(members: tuple[Member, ...]) -> str:

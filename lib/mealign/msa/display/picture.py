@@ -14,7 +14,7 @@ _BASELINE = 11.5
 
 def svg(sheet: Sheet, colour: str) -> str:
     alignment, places = sheet.alignment, sheet.colours(colour)
-    names = list(map(shortened, alignment.names))
+    names = shortened(alignment.names)
     left, top = round(_STEP * (max(10, *map(len, names)) + 1)), _ARCS * bool(len(sheet.pairs))
     parts = [
         f'<path fill="none" stroke="{ARC_STYLES[kind][0]}" stroke-width="1.4" '
@@ -44,7 +44,7 @@ def svg(sheet: Sheet, colour: str) -> str:
     for column in range(10, sheet.width + 1, 10):
         parts.append(
             f'<text x="{column * _STEP:.1f}" y="{top + _BASELINE:g}" '
-            f'text-anchor="end" fill="#666">{column}</text>'
+            f'text-anchor="end" fill="#666">{alignment.column_numbers[column - 1]}</text>'
         )
     parts += _keys(colour, -left, top + 1.5 * _LINE)
     width, height = (

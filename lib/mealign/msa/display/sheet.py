@@ -1,6 +1,8 @@
 """What the page and the figure both draw: letters on colours, under the arcs of base pairs."""
 
-from collections.abc import Iterator
+import os
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -44,6 +46,10 @@ class Shown(Protocol):
     @property
     def column_confidence(self) -> Floats: ...
     @property
+    def occupancy(self) -> Floats: ...
+    @property
+    def column_numbers(self) -> Integers: ...
+    @property
     def structure(self) -> str: ...
     @property
     def consensus(self) -> str: ...
@@ -66,9 +72,8 @@ class Sheet(NamedTuple):
 
     @property
     def ruler(self) -> str:
-        return "".join(f"{column:>10}" for column in range(10, self.width + 1, 10)).ljust(
-            self.width
-        )
+        numbers = self.alignment.column_numbers[9::10].tolist()
+        return "".join(f"{number:>10}" for number in numbers).ljust(self.width)
 
     def colours(self, by: str) -> Bytes:
         """Each cell's place in the palette, from 1."""
@@ -136,6 +141,25 @@ def _counted(number: int, thing: str) -> str:
     return f"1 {thing}" if number == 1 else f"{number:,} {thing}s"
 
 
-def shortened(name: str) -> str:
-    name = "".join(letter if letter.isprintable() else "?" for letter in name)
-    return name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 9]}…{name[-8:]}"
+def shortened(names: Sequence[str]) -> list[str]:
+    """Different names stay different: they show where they first differ, or else are whole.
+
+    >>> shortened([f"sample_of_the_northern_lake_{k}_in_the_summer_of_2020" for k in "AB"])[0]
+    'sample_o…ake_A_in_the…_of_2020'
+    """
+    whole = ["".join(letter if letter.isprintable() else "?" for letter in name) for name in names]
+    alike = defaultdict[str, set[str]](set)
+    for name in whole:
+        is_long = len(name) > _LONGEST_NAME
+        alike[f"{name[: _LONGEST_NAME - 9]}…{name[-8:]}" if is_long else name].add(name)
+    shown = {}
+    for short, group in alike.items():
+        if len(group) == 1:
+            shown[group.pop()] = short
+            continue
+        shared = os.path.commonprefix(list(group))  # noqa: RUF071 (these are no paths)
+        start = max(len(shared) - 4, 0)
+        telling = {name: f"{name[:8]}…{name[start : start + 12]}…{name[-8:]}" for name in group}
+        are_different = len(set(telling.values())) == len(group)
+        shown |= telling if are_different else {name: name for name in group}
+    return [shown[name] for name in whole]

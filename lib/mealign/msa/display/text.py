@@ -11,7 +11,7 @@ from mealign.msa.display.sheet import Shown, shades_of, shortened
 
 
 def view(alignment: Shown, width: int, colour: bool) -> str:
-    names = [shortened(word) for word in words_for(alignment.names)]
+    names = shortened(words_for(alignment.names))
     margin, shades = max(len("confidence"), *map(len, names)) + 2, shades_of(alignment.confidence)
     below = {"structure": alignment.structure, "confidence": tenths(alignment.column_confidence)}
     blocks = []
