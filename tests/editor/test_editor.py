@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 from browser import chromium
 from cases import mutated, sequence
+from mealign.cli.main import main
 from mealign.io.documents import parse_yaml, yaml_text
 from mealign.loading import BUILT_IN, built_in_names, model_text
 from mealign.model.automaton import Arc
@@ -432,3 +433,71 @@ def test_the_server_answers_only_its_own_page():
         assert status("POST", "/save", own | {"Content-Length": str(LARGEST_REQUEST + 1)}) == 413
         for body in ("[", "[]", '{"began": "other.yaml"}', '{"began": [], "drawing": 3}'):
             assert status("POST", "/save", own, body) == 400
+
+
+def test_a_machine_with_a_fault_opens_is_downloaded_and_mended(editing, mine, tmp_path):
+    mine.write_text(MINE.replace("  - {from: gap, to: pair}\n", "") + "name: mine\n")
+    draft = tmp_path / "draft.yaml"
+    with editing(str(mine), mine) as page:
+        page.wait_for_selector(f"{state('gap')}.faulty")
+        page.click("#add-state")
+        page.keyboard.press("Enter")
+        with page.expect_download() as download:
+            page.click("#draft")
+        download.value.save_as(draft)
+    with pytest.raises(mealign.MealignError, match="no way to finish"):
+        mealign.load_model(draft)
+    with editing(str(draft), draft) as page:
+        assert page.locator(".state.faulty").count() == 2
+        page.click("#run")
+        page.wait_for_selector("#status:has-text('has a fault')")
+        page.click("#save")
+        expect_hint(page, "has a fault")
+        for _ in range(2):
+            page.locator(".state").last.focus()
+            page.keyboard.press("Delete")
+        page.wait_for_selector("#draft", state="hidden")
+        assert "fault" not in page.inner_text("#status") + page.inner_text("#hint")
+        save(page)
+        page.click("#undo")
+        assert "Saved" not in page.inner_text("#hint")
+    mended = mealign.load_model(draft)
+    assert (mended.name, mended.temperature, mended.states) == ("mine", 2, ("pair",))
+
+
+@pytest.mark.long
+def test_a_run_is_the_command_s_and_ends_with_its_sequences(editing, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    with editing("affine", tmp_path / "a.yaml") as page:
+        open_form(page, ".arc")
+        page.fill("#arc-form [name=weight]", "-0.25")
+        save(page)
+        page.click("#run")
+        page.wait_for_selector("#status:has-text('green')")
+        x, y = (page.input_value(side) for side in ("#x", "#y"))
+        page.locator("#viterbi").select_text()
+        copied = page.evaluate("getSelection().toString()").splitlines()
+        assert [copied[line].replace("-", "") for line in (0, 2)] == [x, y]
+        shown = page.inner_text("#mea").splitlines()
+        command = page.inner_text("#mea-command").split()[1:]
+        page.fill("#x", "ACGU")
+        page.wait_for_selector("#results.stale")
+        assert not page.locator(".lit").count()
+    (tmp_path / "pair.fa").write_text(f">x\n{x}\n>y\n{y}\n")
+    assert main([*command, "pair.fa", "--format", "fasta"]) == 0
+    assert capsys.readouterr().out.split()[1::2] == [shown[0], shown[2]]
+    assert "it costs" not in (tmp_path / "a.yaml").read_text()
+    assert mealign.load_model("a.yaml").name == "a"
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("name", ["microsatellite", "frame-sensitive", "rna", "coding"])
+def test_texts_are_legible_and_apart(editing, name):
+    with editing(name, None) as page:
+        texts = [text for text in page.locator("#sheet text").all() if text.is_visible()]
+        boxes = [text.bounding_box() for text in texts]
+    assert len(boxes) >= 6
+    assert min(box["height"] for box in boxes) >= 11
+    for a, b in permutations(boxes, 2):
+        reaches = a["x"] <= b["x"] < a["x"] + a["width"] - 1
+        assert not reaches or abs(a["y"] - b["y"]) > a["height"] - 2

@@ -23,17 +23,18 @@ _ARC_KEYS = ("from", "to", "x", "y", "weight", "differ", "mark")
 
 def body_of(model: Machine | Automaton) -> dict[str, Any]:
     if isinstance(model, Automaton):
-        arcs = (
-            zip(_ARC_KEYS, (*arc._replace(weight=float(arc.weight)), arc.mark), strict=True)
-            for arc in model.arcs
-        )
         return {
             "start": model.start,
             "final": {state: float(weight) for state, weight in model.final.items()},
-            "arcs": [{key: value for key, value in arc if value} for arc in arcs],
+            "arcs": [arc_fields(arc) for arc in model.arcs],
         }
     gaps = gap_parameters(model)
     return {"states": states_of(model)} | ({"gaps": gaps} if gaps else {})
+
+
+def arc_fields(arc: Arc) -> dict[str, Any]:
+    values = *arc._replace(weight=float(arc.weight)), arc.mark
+    return {key: value for key, value in zip(_ARC_KEYS, values, strict=True) if value}
 
 
 def states_of(machine: Machine) -> dict[str, Any]:
@@ -90,7 +91,8 @@ def read_states(field: Field, common: Common) -> Machine:
     )
 
 
-def _automaton(field: Field, common: Common) -> Automaton:
+def automaton_parts(field: Field) -> tuple[str, dict[str, float], list[Arc]]:
+    """The start, the final states and the arcs, whether or not they make a machine."""
     arcs = []
     for arc in field["arcs"].elements():
         arc.mapping(_ARC_KEYS)
@@ -106,6 +108,11 @@ def _automaton(field: Field, common: Common) -> Automaton:
         weights = {
             s.text(): 0.0 for s in (final.elements() if isinstance(final.value, list) else [final])
         }
+    return start, weights, arcs
+
+
+def _automaton(field: Field, common: Common) -> Automaton:
+    start, weights, arcs = automaton_parts(field)
     with _placed(field):
         return Automaton(start=start, final=weights, arcs=tuple(arcs), **common)
 

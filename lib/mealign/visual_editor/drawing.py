@@ -1,6 +1,7 @@
 """A machine as the page holds it, to and from a model."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -46,11 +47,24 @@ class Drawing(NamedTuple):
             states, starts, final, arcs = _as_arcs(
                 model.last if isinstance(model, StagedModel) else model
             )
+        return cls.laid_out(states, starts, final, arcs, model.layout, model.temperature)
+
+    @classmethod
+    def laid_out(
+        cls,
+        states: tuple[str, ...],
+        starts: list[str],
+        final: dict[str, float],
+        arcs: list[Arc],
+        layout: Mapping[str, Any],
+        temperature: float,
+    ) -> "Drawing":
+        """What the `layout` has no place for gets one."""
         check_size(len(states), len(arcs))
         places = automatic_places(states, starts, arcs)
-        places |= {s: own for s, own in model.layout.get("states", {}).items() if s in places}
-        bends = [model.layout.get("bends", {}).get(k, []) for k in range(1, len(arcs) + 1)]
-        return cls(places, starts, final, arcs, bends, model.temperature)
+        places |= {s: own for s, own in layout.get("states", {}).items() if s in places}
+        bends = [layout.get("bends", {}).get(k, []) for k in range(1, len(arcs) + 1)]
+        return cls(places, starts, final, arcs, bends, temperature)
 
     @classmethod
     def from_page(cls, sent: Any) -> "Drawing":
@@ -129,8 +143,9 @@ def automatic_places(
     while new := [s for s in states if s not in seen and any((r, s) in links for r in seen)]:
         columns.append(new)
         seen.update(new)
+    columns.append([state for state in states if state not in seen])  # in a draft
     longest_label = max((len(arc.x + arc.y) for arc in arcs), default=0)
-    width = 200 + 8 * (max(map(len, states)) + longest_label)
+    width = 200 + 8 * (max(map(len, states), default=0) + longest_label)
     return {
         state: _snapped(width * depth, 140 * (row - (len(column) - 1) / 2))
         for depth, column in enumerate(columns)

@@ -16,6 +16,7 @@ from mealign.model.automaton import Automaton
 from mealign.model.describe import recurrences
 from mealign.model.fields import Field
 from mealign.model.kinds import Model
+from mealign.visual_editor.drafts import draft_text, read_draft
 from mealign.visual_editor.drawing import Drawing
 from mealign.visual_editor.faults import Fault, faults_in
 from mealign.visual_editor.saving import saved_text
@@ -32,12 +33,13 @@ class Workbench:
     read or wrote it, or agreed to replace it; no other content is overwritten.
     """
 
-    ACTIONS = ("open", "check", "run", "save", "status")
+    ACTIONS = ("open", "check", "run", "save", "draft", "status")
 
     def __init__(self, source: str | None, target: Path | None) -> None:
         self.target = target
         self.name = Path(unpacked_name(target)).stem if target else "machine"
         self._origins: dict[str | None, tuple[Model | None, str]] = {None: (None, "")}
+        self._drawings: dict[str | None, Drawing] = {None: Drawing.of(None)}
         self._running = threading.Lock()
         self._saving = threading.Lock()
         self._read(source)  # so that a bad one is refused at once
@@ -99,6 +101,11 @@ class Workbench:
             )
         return {"question": question, "found": found}
 
+    def draft(self, sent: Field) -> Reply:
+        """A machine with a fault is only downloaded, so that it replaces no file that works."""
+        _, original = self._origin(sent["began"].value)
+        return {"text": draft_text(Drawing.from_page(sent["drawing"].value), original)}
+
     def status(self, sent: Field) -> Reply:
         from mealign.engine.jit import is_compiling
 
@@ -110,7 +117,7 @@ class Workbench:
         return {
             "began": began,
             "seen": None,
-            "drawing": Drawing.of(model).for_page(),
+            "drawing": self._drawings[began].for_page(),
             "editable": model is None or isinstance(model, Automaton),
             "file": self.target and str(self.target),
             "name": self.name,
@@ -121,11 +128,19 @@ class Workbench:
         """Keep a model as it is now, and give the `began` that stands for it."""
         if source is None:
             return None
-        model = load_model(source)
-        Drawing.of(model)  # refuses one that is too large
-        text = read_document(BUILT_IN / f"{source}.yaml" if source in built_in_names() else source)
+        path = BUILT_IN / f"{source}.yaml" if source in built_in_names() else source
+        try:
+            model = load_model(source)
+            drawing = Drawing.of(model)
+        except MealignError:
+            draft = read_draft(read_document(path), str(path)) if os.path.isfile(path) else None
+            if draft is None:
+                raise
+            drawing, model = draft
+        text = read_document(path)
         began = hashlib.sha256(text.encode()).hexdigest()
         self._origins[began] = model, text
+        self._drawings[began] = drawing
         return began
 
     def _origin(self, began: Any) -> tuple[Model | None, str]:

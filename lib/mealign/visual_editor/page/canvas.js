@@ -1,6 +1,7 @@
 // Draws the machine, and keeps the view of the sheet.
 
 const sheet = byId("sheet");
+const LEGIBLE = 0.85; // the zoom below which texts shrink no further
 const view = { centre: [0, 0], zoom: 1 };
 
 function add(parent, tag, attributes, text) {
@@ -47,6 +48,7 @@ function draw() {
   sheet.classList.toggle("fixed", !store.editable);
   sheet.classList.toggle("crowded", !store.editable && store.drawing.arcs.length > 12);
   mark();
+  declutter();
   if (hadFocus) focusChosen();
 }
 
@@ -85,6 +87,24 @@ function focusChosen() {
 function applyView() {
   const size = [sheet.clientWidth / view.zoom, sheet.clientHeight / view.zoom];
   sheet.setAttribute("viewBox", [...plus(view.centre, size, -0.5), ...size].join(" "));
+  sheet.style.setProperty("--enlarged", Math.max(1, LEGIBLE / view.zoom));
+  declutter();
+}
+
+// A label that would lie on another text is shown only while its arc is chosen or pointed at.
+function declutter() {
+  const placed = [...byId("states").querySelectorAll("text")].map((text) => text.getBoundingClientRect());
+  const overlap = (a, b) => a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
+  let hidden = 0;
+  const longestFirst = [...byId("labels").children].sort((a, b) => b.textContent.length - a.textContent.length);
+  for (const label of longestFirst) {
+    const box = label.getBoundingClientRect();
+    const isCovered = placed.some((other) => overlap(box, other));
+    label.classList.toggle("covered", isCovered);
+    if (isCovered) hidden += 1;
+    else placed.push(box);
+  }
+  byId("covered").textContent = hidden ? `Labels hidden for lack of room: ${hidden}. Zoom in, or click an arc.` : "";
 }
 
 function fitView() {
@@ -93,7 +113,7 @@ function fitView() {
   const corner = (pick) => [0, 1].map((axis) => (points.length ? pick(...points.map((point) => point[axis])) : 0));
   const [low, high] = [corner(Math.min), corner(Math.max)];
   view.centre = plus(between(low, high), [0, 8]);
-  view.zoom = Math.min(1, sheet.clientWidth / (high[0] - low[0] + 200), sheet.clientHeight / (high[1] - low[1] + 90));
+  view.zoom = Math.min(1, (sheet.clientWidth - 120) / (high[0] - low[0] + 80), sheet.clientHeight / (high[1] - low[1] + 90));
   applyView();
 }
 

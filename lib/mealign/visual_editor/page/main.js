@@ -2,6 +2,7 @@
 
 let opened = null; // the server's reply
 let lastTurn = Promise.resolve(); // the opening or saving that was last asked for
+let shown = null; // the drawing that the hint is about
 let checked = null; // the meaning that was last sent to be checked
 
 async function check() {
@@ -17,6 +18,7 @@ async function check() {
     return Object.assign(document.createElement("li"), { textContent: fault.text });
   }));
   byId("recurrences").textContent = reply.recurrences || "They appear once the machine has no faults.";
+  byId("draft").hidden = !reply.faults.length || !store.drawing.states.length;
   mark();
 }
 
@@ -29,7 +31,8 @@ store.onChange = () => {
   byId("redo").disabled = !store.future.length;
   showTemperature();
   byId("file").textContent = fileLine();
-  if (isUnsaved() && !joining) say();
+  if (shown !== snapshot() && !joining) say();
+  shown = snapshot();
 };
 
 function fileLine() {
@@ -69,16 +72,28 @@ async function saveDrawing() {
     if (!confirm(reply.question)) throw new Error("The file is left as it is; reload the page to see it.");
     reply = await askAbout("save", { drawing, seen: reply.found });
   }
-  if (reply.text) {
-    const href = URL.createObjectURL(new Blob([reply.text], { type: "application/yaml" }));
-    Object.assign(document.createElement("a"), { href, download: `${opened.name}.yaml` }).click();
-  }
+  if (reply.text) download(reply.text, `${opened.name}.yaml`);
   store.saved = drawn;
   store.seen = reply.seen;
   store.onChange();
   const isTypedSince = editing || numberIn(temperatureField) !== drawing.temperature;
   if (isTypedSince || isUnsaved()) return;
   say(reply.saved ? `Saved to ${reply.saved}.` : `Downloaded as ${opened.name}.yaml.`);
+}
+
+function download(text, name) {
+  const href = URL.createObjectURL(new Blob([text], { type: "application/yaml" }));
+  Object.assign(document.createElement("a"), { href, download: name }).click();
+}
+
+async function downloadDraft() {
+  const name = `${opened.name}-draft.yaml`;
+  try {
+    download((await askAbout("draft")).text, name);
+    say(`Downloaded as ${name}. mealign edit opens it again.`);
+  } catch (error) {
+    say(error.message, true);
+  }
 }
 
 function save() {
@@ -97,6 +112,7 @@ const BUTTONS = {
   "add-state": () => addState(view.centre),
   "add-arc": () => setJoining(joining ? null : {}),
   delete: deleteChosen,
+  draft: downloadDraft,
   fit: fitView,
   undo,
   redo,

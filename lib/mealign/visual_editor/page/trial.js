@@ -1,6 +1,9 @@
 // Runs the machine, and shows both alignments and the posterior.
 
-let trial = null; // the last reply, with the meaning of the machine that gave it
+let trial = null; // the last reply
+let tried = null; // the machine and the sequences of the last run, even if it was refused
+
+const question = () => JSON.stringify([meaning(), byId("x").value, byId("y").value]);
 
 function report(text, isProblem = false) {
   byId("status").textContent = text;
@@ -9,7 +12,7 @@ function report(text, isProblem = false) {
 
 async function run() {
   if (!takeTyped()) return;
-  const machine = meaning();
+  tried = question();
   byId("run").disabled = true;
   report("Running…");
   const watch = setInterval(async () => {
@@ -17,11 +20,10 @@ async function run() {
     if (compiling && byId("run").disabled) report("Compiling this machine, which takes some seconds once…");
   }, 300);
   try {
-    trial = { ...(await askAbout("run", { x: byId("x").value, y: byId("y").value })), machine };
+    trial = await askAbout("run", { x: byId("x").value, y: byId("y").value });
     byId("results").hidden = false;
     showViterbi();
     showMea();
-    report("Viterbi's path is green. Point at a column to see its arc.");
   } catch (error) {
     trial = null;
     byId("results").hidden = true;
@@ -35,10 +37,13 @@ async function run() {
 }
 
 function lightPath() {
-  const isCurrent = trial?.machine === meaning();
-  store.path = isCurrent ? trial.viterbi : null;
+  const isCurrent = tried === question();
+  store.path = isCurrent && trial ? trial.viterbi : null;
   byId("results").classList.toggle("stale", !isCurrent);
-  if (trial && !isCurrent && !byId("run").disabled) report("The machine has changed; run it again.");
+  if (byId("run").disabled) return;
+  if (trial && isCurrent) report("Viterbi's path is green. Point at a column to see its arc.");
+  else if (trial) report("The machine or a sequence has changed; run it again.");
+  else if (!isCurrent) report("");
 }
 
 const percent = (share) => `${(100 * share).toFixed(1)}%`;
@@ -46,14 +51,13 @@ const percent = (share) => `${(100 * share).toFixed(1)}%`;
 function showViterbi() {
   const { lines, score, accuracy, states } = trial.viterbi;
   byId("viterbi-figures").textContent = `score ${Number(score.toFixed(3))}, expected accuracy ${percent(accuracy)}`;
-  byId("viterbi").replaceChildren(...states.map((state, column) => {
-    const span = document.createElement("span");
-    span.textContent = lines.map((line) => line[column]).join("\n");
-    span.title = state;
+  const cell = (letter, column) => {
+    const span = Object.assign(document.createElement("span"), { textContent: letter, title: states[column] });
     span.addEventListener("pointerenter", () => mark(column));
     span.addEventListener("pointerleave", () => mark());
     return span;
-  }));
+  };
+  byId("viterbi").replaceChildren(...lines.flatMap((line) => [...[...line].map(cell), "\n"]));
 }
 
 function showMea() {
@@ -62,6 +66,9 @@ function showMea() {
   byId("mea-figures").textContent = `${mea.gamma.toFixed(2)}: ${mea.pairs.length} pairs with P ≥ ${least},`
     + ` expected accuracy ${percent(mea.accuracy)}`;
   byId("mea").textContent = mea.lines.join("\n");
+  const file = opened.file ? opened.file.split("/").at(-1) : `${opened.name}.yaml`;
+  byId("mea-command").textContent = `mealign align --model ${file} --decoder mea --scheme threshold`
+    + ` --gamma ${mea.gamma} --strand forward`;
   drawHeatMap(mea.pairs);
 }
 
@@ -86,6 +93,12 @@ function drawHeatMap(meaPairs) {
   }
 }
 
+for (const side of ["x", "y"]) {
+  byId(side).addEventListener("input", () => {
+    lightPath();
+    mark();
+  });
+}
 byId("gamma").addEventListener("input", showMea);
 byId("run-form").addEventListener("submit", (event) => {
   event.preventDefault();
