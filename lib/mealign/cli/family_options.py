@@ -113,7 +113,7 @@ _MASKS = {
 
 
 def _add_mask_options(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group("masks, which in a gene take whole codons")
+    group = parser.add_argument_group("masks; in a gene they take whole codons")
     for flag, text in _MASKS.items():
         group.add_argument(flag, type=float, metavar="P", help=text)
 

@@ -91,20 +91,20 @@ function applyView() {
   declutter();
 }
 
-// A label that would lie on another text is shown only while its arc is chosen or pointed at.
+// A text that would lie on another is shown only while its arc or state is chosen or pointed at.
 function declutter() {
-  const placed = [...byId("states").querySelectorAll("text")].map((text) => text.getBoundingClientRect());
+  const placed = [];
   const overlap = (a, b) => a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
   let hidden = 0;
   const longestFirst = [...byId("labels").children].sort((a, b) => b.textContent.length - a.textContent.length);
-  for (const label of longestFirst) {
+  for (const label of [...byId("states").querySelectorAll("text"), ...longestFirst]) {
     const box = label.getBoundingClientRect();
     const isCovered = placed.some((other) => overlap(box, other));
     label.classList.toggle("covered", isCovered);
     if (isCovered) hidden += 1;
     else placed.push(box);
   }
-  byId("covered").textContent = hidden ? `Labels hidden for lack of room: ${hidden}. Zoom in, or click an arc.` : "";
+  byId("covered").textContent = hidden ? `Labels hidden for lack of room: ${hidden}. Zoom in, or click for one.` : "";
 }
 
 function fitView() {
