@@ -2,6 +2,7 @@
 
 const sheet = byId("sheet");
 const LEGIBLE = 0.85; // the zoom below which texts shrink no further
+const APART = 4; // pixels between two texts of a line
 const view = { centre: [0, 0], zoom: 1 };
 
 function add(parent, tag, attributes, text) {
@@ -94,7 +95,7 @@ function applyView() {
 // A text that would lie on another is shown only while its arc or state is chosen or pointed at.
 function declutter() {
   const placed = [];
-  const overlap = (a, b) => a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
+  const overlap = (a, b) => a.left < b.right + APART && b.left < a.right + APART && a.top < b.bottom && b.top < a.bottom;
   let hidden = 0;
   const longestFirst = [...byId("labels").children].sort((a, b) => b.textContent.length - a.textContent.length);
   for (const label of [...byId("states").querySelectorAll("text"), ...longestFirst]) {
