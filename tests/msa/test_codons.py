@@ -142,7 +142,7 @@ def test_codeml_takes_the_codons(tmp_path, monkeypatch, tool):
     assert [len(row) for row in Path("proteins.afa").read_text().split()[1::2]] == [151] * 5
     assert [bool(row["frameshifts"]) for row in read_rows("rows.tsv")] == [True] * 4 + [False]
     settings = "seqfile = genes.phy\noutfile = out\nseqtype = 1\nrunmode = -2\ncleandata = 0\n"
-    Path("codeml.ctl").write_text(settings + "CodonFreq = 2\nkappa = 2\nomega = 0.5\n")
+    Path("codeml.ctl").write_text(settings + "CodonFreq = 2\nmodel = 0\nNSsites = 0\n")
     subprocess.run([tool("codeml")], stdin=subprocess.DEVNULL, capture_output=True, check=True)
     ratios = re.findall(r"dN/dS= *([\d.]+)", Path("out").read_text())
     assert len(ratios) == 10

@@ -48,8 +48,9 @@ class Costs(NamedTuple):
     bonus: float  # for each shared column, so that columns with few residues fill each other
     filling: float = 0.0  # the same, only for a residue that is unknown or may well belong there
     # The aligned pairs that a frameshift must gain: as a gap in `one`'s rows, and in `other`'s,
-    # which are no fewer. One that the machine believes in gains more.
-    frameshifts: tuple[float, float] = (2.0, 2.5)
+    # which are no fewer. One that the machine believes in gains more. Were they further apart, an
+    # inserted base would pass as three inserted and two deleted.
+    frameshifts: tuple[float, float] = (3.0, 3.5)
     within_codon: float = 0.05  # more, for a gap's end there; it settles ties
 
 
