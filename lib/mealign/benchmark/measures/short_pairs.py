@@ -1,13 +1,13 @@
 """The speed on many short pairs, beside parasail, scikit-bio and Biopython."""
 
+import json
 import os
+import subprocess
+import sys
 from collections.abc import Iterator
-from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from importlib.util import find_spec
-from multiprocessing import get_context
 from typing import Any
-from unittest import mock
 
 import numpy as np
 
@@ -35,24 +35,23 @@ def rfam_pairs(files: Files) -> Pairs:
 
 def short_pairs(files: Files) -> Iterator[Line]:
     """A processor with AVX-512 is measured once more, held to AVX2."""
-    pairs = rfam_pairs(files)
-    speeds = _speeds(pairs)
-    held = dict[tuple[str, str], float]()
-    if "AVX-512" in processor():
-        # numba reads its target once, so another one takes another process.
-        with (
-            mock.patch.dict(os.environ, _AS_AVX2),
-            ProcessPoolExecutor(1, get_context("spawn")) as pool,
-        ):
-            held = pool.submit(_speeds, pairs).result()
-    for (work, peer), speed in speeds.items():
-        yield {"work": work, "peer": peer, "speed": speed, "speed_avx2": held.get((work, peer))}
+    speeds = _in_new_process(files, {})
+    held = _in_new_process(files, _AS_AVX2) if "AVX-512" in processor() else {}
+    for work, (peer, speed) in speeds.items():
+        speed_avx2 = held[work][1] if held else None
+        yield {"work": work, "peer": peer, "speed": speed, "speed_avx2": speed_avx2}
 
 
-def _speeds(pairs: Pairs) -> dict[tuple[str, str], float]:
-    """By the work and its peer."""
-    speeds = {(work, _PARASAIL): speed for work, speed in _in_bulk(pairs)}
-    return speeds | {(work, _BIOPYTHON): speed for work, speed in _in_a_loop(pairs[::10])}
+def _in_new_process(files: Files, variables: dict[str, str]) -> dict[str, tuple[str, float]]:
+    """numba reads its target once; and a job hides SciPy from it, which scikit-bio needs."""
+    command = [sys.executable, "-P", "-m", __name__, files["rfam"]]
+    return json.loads(subprocess.check_output(command, env=os.environ | variables))
+
+
+def _speeds(pairs: Pairs) -> dict[str, tuple[str, float]]:
+    """For each piece of work: its peer, and its speed against that."""
+    speeds = {work: (_PARASAIL, speed) for work, speed in _in_bulk(pairs)}
+    return speeds | {work: (_BIOPYTHON, speed) for work, speed in _in_a_loop(pairs[::10])}
 
 
 def _cigars(pairs: Pairs, model: Any, decoder: str | None = None) -> None:
@@ -115,3 +114,7 @@ def _in_a_loop(pairs: Pairs) -> Iterator[tuple[str, float]]:
     seconds = rounds({_BIOPYTHON: by_biopython} | ours)
     for work in ours:
         yield work, median_ratio(seconds[_BIOPYTHON], seconds[work])
+
+
+if __name__ == "__main__":
+    print(json.dumps(_speeds(rfam_pairs({"rfam": sys.argv[1]}))))
