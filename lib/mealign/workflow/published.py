@@ -80,7 +80,7 @@ def _plan(split: dict[str, Any]) -> dict[str, tuple[dict[str, Any], Methods, lis
         "whole": (
             {"kind": "outside", "cases": [name for name in CASES if name not in added]},
             _AS_A_PROCESS,
-            ["mafft_auto", "mafft_plain", "kalign", "kalign4"],
+            ["mafft_auto", "mafft_plain", "kalign", "kalign4", "kalign4_accurate"],
         ),
     }
 
@@ -93,6 +93,8 @@ def trials(split: dict[str, Any]) -> dict[str, Trial]:
         for peer in peers:
             if not missing_program(_COMMANDS[peer]):
                 methods = methods | program(peer, _COMMANDS[peer])
+        if accurate := methods.get("program.kalign4_accurate"):
+            accurate["needs_reference"] = True
         chosen[name] = Trial(recipe, methods)
     return chosen
 

@@ -52,10 +52,13 @@ class Method(NamedTuple):
     command: str = ""
     files: str = ""  # the digest of the command's files, so that an edit to one reruns it
     tree_builder: str = ""
+    needs_reference: bool = False  # so slow that it is no peer where only time is measured
 
 
 def run(trial: str, method: Method, sets: Sequence[FamilySet], timeout: float) -> Iterator[Line]:
     """Another aligner's failure has its cause, and scores 0."""
+    if method.needs_reference:
+        sets = [family for family in sets if family.has_reference]
     is_ours = method.command in ("", OUR_COMMAND)
     of_method = {
         "trial": trial,

@@ -64,6 +64,7 @@ _VERSION_FLAGS = {
     "clustalw": "-help",
     "fsa": "--version",
     "locarna": "--version",
+    "cmalign": "-h",
 }
 OF_A_RUN = ("version", *Cost._fields, "failure", "rows")
 COLUMNS = ("pair", "model", *METRICS, *OF_A_RUN)

@@ -156,11 +156,11 @@ def whole_f1(tables: Published) -> Rows:
 def whole_time(tables: Published) -> Rows:
     cases = _whole(tables)
     peers = list(next(iter(cases.values())))[1:]
-    yield ["Family", "Seconds", "Peak MB", *(f"Over {method(peer)}" for peer in peers)]
+    yield ["Family", "Seconds", "Peak MB", *map(method, peers)]
     for title, methods in cases.items():
         ours = methods[_OURS]
         costs = decimal(ours, "cpu_seconds", 1), decimal(ours, "peak_mb", 0)
-        yield [title, *costs, *(_time_over(ours, methods[peer]) for peer in peers)]
+        yield [title, *costs, *(_time_over(ours, methods.get(peer)) for peer in peers)]
 
 
 def _tree_method(name: str) -> str:
@@ -177,7 +177,7 @@ def trees(tables: Published) -> Rows:
                 _tree_method(line["method"]),
                 decimal(line, "tree_error"),
                 "" if is_first else difference(line, "over_mea"),
-                times(1 + line["length_excess"]),
+                f"{1 + line['length_excess']:.2f} ×",
             ]
 
 
