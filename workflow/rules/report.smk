@@ -6,7 +6,7 @@ for name in recipes.names:
 
     rule:
         name:
-            f"figures_{name}".replace("-", "__").replace("/", "___")
+            re.sub(r"\W", "__", f"figures_{name}")
         input:
             tables(name),
         output:
