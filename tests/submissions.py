@@ -8,16 +8,14 @@ from pathlib import Path
 LOGS = {
     "fit": r"(.+?)_(.+)",
     "score": r"(.+?)_(.+)_(\d+)_(\d+)",
-    "align_families": r"(.+?)_(.+)_(mea|viterbi)_(\d+)_(\d+)",
     "align_shard": r"(\d+)_(\d+)",
-    "further_job": r"(.+?)_(conditions|scaling|adding)_(.+)_(\d+)_(\d+)",
+    "run_method": r"(.+?)_(sizes|conditions|scaling|adding)_(.+)_(\d+)_(\d+)",
 }
 PATHS = {
     "fit": r"\1/fit/\2",
     "score": r"\1/score/\2.\3-of-\4",
-    "align_families": r"\1/ours/\2.\3.\4-of-\5",
     "align_shard": r"align/\1-of-\2",
-    "further_job": r"\1/\2/\3.\4-of-\5",
+    "run_method": r"\1/\2/\3.\4-of-\5",
 }
 
 
