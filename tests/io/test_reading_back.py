@@ -1,7 +1,7 @@
 """Every output reads back as it was written, whatever its rows are called."""
 
 import io
-from argparse import Namespace
+from argparse import ArgumentParser
 
 import numpy as np
 import pytest
@@ -9,10 +9,14 @@ from Bio import AlignIO
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from mealign import Alignment, MultipleAlignment
+from mealign.cli.family_options import add_output_options
 from mealign.cli.family_output import Output, write_alignment
 from mealign.io.markup import Markup
 from mealign.io.sequences import parse_entries
 from mealign.io.writers import WRITERS
+
+OPTIONS = ArgumentParser()
+add_output_options(OPTIONS)
 
 # What some reader takes for markup, a structure, a number or residues.
 PIECES = [
@@ -59,9 +63,9 @@ def test_a_family_reads_back(form, named_rows, are_safe):
     markup = Markup(of_columns={"SS_cons": "." * width})
     confidence = np.ones((len(rows), width))
     found = MultipleAlignment(names, rows, confidence, "rna", _is_family=is_family, _markup=markup)
-    options = Namespace(safe_names=are_safe, min_confidence=None)
+    options = OPTIONS.parse_args(["--safe-names"] * are_safe)
     out = io.StringIO()
-    written = write_alignment(found, [Output(form, out)], "title", options)
+    written = write_alignment(found, [Output(form, out)], "title", options).names
 
     records = read(out.getvalue(), form)
     assert [record.name for record in records] == written

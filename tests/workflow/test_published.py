@@ -1,9 +1,7 @@
 """The target `published` takes hours, so its plan and its parts are tested."""
 
-import os
 import re
 import shutil
-import sys
 
 import pytest
 from mealign import MealignError
@@ -58,8 +56,11 @@ def test_the_deep_clade_is_cut_from_its_tree(data):
 
 @pytest.mark.workflow
 def test_without_any_peer_it_still_has_a_plan(tmp_path):
-    only_python = os.path.dirname(sys.executable)
-    rules = planned(project(tmp_path), "published", PATH=only_python)
+    (tmp_path / "bin").mkdir()
+    for name in ("which", "sh", "bash"):  # Snakemake and its plugins need these
+        (tmp_path / "bin" / name).symlink_to(shutil.which(name))
+    rules = planned(project(tmp_path), "published", PATH=str(tmp_path / "bin"))
+    assert rules.count("other_aligner") == 1  # Biopython
     assert {"aggregate", "run_method", "measure", "published_report"} <= set(rules)
     assert "tree_report" not in rules
     own = {"own_datasets": {"published": {"source": "resources/families"}}}

@@ -33,6 +33,8 @@ def holding(secret, folder):
 
 def installed_copy(home, folder):
     """Another mealign, for the PYTHONPATH that this gives. Its files keep their dates."""
+    (folder / "resources").mkdir()
+    shutil.copy(home / "resources/datasets.yaml", folder / "resources")
     for name in ("lib", "workflow"):
         shutil.copytree(home / name, folder / name)
     for name in ("Snakefile", "environment.yml"):
