@@ -1,5 +1,8 @@
+import pandas as pd
 import pytest
+from mealign.benchmark.analysis.intervals import Bootstrap
 from mealign.benchmark.families.tree_builders import tree_of
+from mealign.benchmark.families.tree_means import tree_summary
 from mealign.benchmark.families.trees import MASKS, tree_error
 from mealign.io.tables import read_table
 from workflow.running import SMALL, project, snakemake
@@ -14,6 +17,17 @@ def test_a_builder_finds_a_plain_tree(builder, program, tool):
     found = tree_of(ROWS, builder)
     assert tree_error(found, "((s0,s1),(s2,s3));") == 0
     assert tree_error(found, "((s0,s2),(s1,s3));") == 1
+
+
+def test_a_length_s_interval_holds_its_mean_beyond_twice_the_true_one():
+    common = {"condition": "intron", "mask": "none", "tree_error": 0.1, "f1": 1.0, "kept": 1.0}
+    lines = [
+        common | {"set": str(number), "method": decoder, "decoder": decoder, "tree_length": length}
+        for number in range(20)
+        for decoder, length in (("mea", 3.0 + number % 2), ("reference", 1.0))
+    ]
+    line = tree_summary(pd.DataFrame(lines), Bootstrap()).iloc[0]
+    assert 2 < line["length_excess_low"] < line["length_excess"] < line["length_excess_high"] < 3
 
 
 @pytest.mark.workflow

@@ -90,7 +90,8 @@ def read_family(paths: Sequence[str], alphabet: Alphabet) -> list[str]:
 
 
 def _family_in(path: str, alphabet: Alphabet, room: int) -> list[Record]:
-    records, alignments = list[Record](), 0
+    records = list[Record]()
+    alignments = 0
     for entry in read_entries(path, alphabet):
         own = with_residues(entry.records, label(path), print_note)
         records += islice(own, room + 1 - len(records))

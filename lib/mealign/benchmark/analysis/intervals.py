@@ -27,6 +27,7 @@ def student_t(freedom: int) -> float:
 class Bootstrap:
     seed: int = 1
     replicates: int = 2000
+    largest: float = 1.0  # that a mean can be, of either sign
 
     def interval(self, values: Floats, groups: Sequence[str]) -> tuple[Floats, Floats]:
         """The 95% interval of the mean of each column of (pairs, columns). NaN is left out."""
@@ -54,7 +55,8 @@ class Bootstrap:
                 mean = sums[:, column].sum() / counts[:, column].sum()
                 stretch = np.sqrt(groups / (groups - 1)) * student_t(groups - 1) / _NORMAL
                 plain = np.nanquantile(means[:, column], [0.025, 0.975])
-                bounds[:, column] = (mean + stretch * (plain - mean)).clip(-1, 1)
+                stretched = mean + stretch * (plain - mean)
+                bounds[:, column] = stretched.clip(-self.largest, self.largest)
         return bounds[0], bounds[1]
 
     def mean(self, values: Floats, groups: Sequence[str]) -> tuple[float, float, float]:

@@ -1,6 +1,8 @@
 """The summary of the target `trees`, as a view of the table of scores."""
 
+import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -40,6 +42,10 @@ def _lines(scores: pd.DataFrame, bootstrap: Bootstrap) -> Iterator[dict[str, Any
         line["failed"] = int(lines["tree_length"].isna().sum())
         line |= {"f1": lines["f1"].mean(), "kept": lines["kept"].mean()}
         for name, by_set in values.items():
-            means = bootstrap.mean(by_set.to_numpy(), by_set.index.tolist())
+            # A tree may be many times too long, where an error is a share.
+            largest = math.inf if name == "length_excess" else 1.0
+            means = replace(bootstrap, largest=largest).mean(
+                by_set.to_numpy(), by_set.index.tolist()
+            )
             line |= zip((name, f"{name}_low", f"{name}_high"), means, strict=True)
         yield line

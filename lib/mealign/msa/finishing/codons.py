@@ -119,7 +119,8 @@ def _row_in_codons(
 ) -> _Row:
     """A codon that a gap parts goes where its middle base is. A stop or a part of a codon becomes
     N, or a gap if it is at the row's end."""
-    triplet_of, phase_of = np.full((2, len(row)), -1)
+    triplet_of = np.full(len(row), -1)
+    phase_of = np.full(len(row), -1)
     triplet_of[columns] = np.arange(len(columns))[:, None]
     phase_of[columns] = np.arange(3)
     filled = np.flatnonzero(is_residue(row))
