@@ -48,7 +48,8 @@ def f1(machine: Machine, truth: Truth) -> Floats:
 
 
 def main() -> None:
-    references, split = rfam(), Split()
+    references = rfam()
+    split = Split()
     pairs = training_set(references, TRAINING_SAMPLES, split)[::3]
     held = [
         r

@@ -33,7 +33,8 @@ from mealign.structure.notation import partners_in
 from search import improved
 
 RNG = np.random.default_rng(0)
-LOCAL, FOLDING = Method(Homology().machine()), Method(mealign.load_model("rna-structure"))
+LOCAL = Method(Homology().machine())
+FOLDING = Method(mealign.load_model("rna-structure"))
 PRIORS = ("rows", "gap_prior", "transitions", "deletion", "insertion", "near_gaps", "in_helix")
 SHAPE = (*PRIORS, "resume", "extend", "mispair")
 POWERS = ("base_prior", "of_bases", "of_gaps", "of_pairing", "match")
@@ -46,7 +47,8 @@ def aligned(texts: list[str], method: Method) -> Aligned:
 def searching(references: list[Reference]) -> None:
     """The weights under which four distant rows best find a fifth; and the null, by simulation."""
     sets = (own for seed in range(3) for own in draw_sets(references, 5, None, 300, seed))
-    cases, others = [], faults.UnrelatedRNAs(references)
+    cases = []
+    others = faults.UnrelatedRNAs(references)
     for own in (own for own in sets if own.identity < 0.65):
         table = aligned(own.sequences, LOCAL).table()
         columns = columns_of(table[1:], RNA, partners_for(table, LOCAL))
@@ -73,7 +75,8 @@ def extent(references: list[Reference]) -> None:
         own = faults.flanked(clean, RNG)
         belongs = [np.char.isupper(list(row.replace("-", ""))) for row in own.rows]
         wide = aligned(own.sequences, LOCAL)
-        kept, parts = family_columns(wide, np.ones((10, 2), bool)), []
+        kept = family_columns(wide, np.ones((10, 2), bool))
+        parts = []
         for row in range(10):
             start, end = np.searchsorted(wide.row(row)[0], (kept.start, kept.stop)).tolist()
             parts.append(slice(max(start - 30, 0), end + 30))
@@ -97,13 +100,17 @@ class Case:
     """A new row, with the columns that it truly has."""
 
     def __init__(self, placer: Placer, text: str, truth: Any) -> None:
-        self.placer, self.x, self.truth = placer, RNA.encode(text), truth
-        self.with_pairs, self.first = PlacerWithPairs(placer), placer.place([self.x])
+        self.placer = placer
+        self.x = RNA.encode(text)
+        self.truth = truth
+        self.with_pairs = PlacerWithPairs(placer)
+        self.first = placer.place([self.x])
         self.by_rows = posterior_by_rows(self.x, self.first.columns, placer.columns, FOLDING)
 
     def error(self, placed: Placed) -> float:
         """The Brier score of its matches, each for the rows that fill the column."""
-        found, sure = placed.columns, placed.confidence
+        found = placed.columns
+        sure = placed.confidence
         filled = np.append(self.placer.columns.filled, 0)
         stated = filled[found] * sure * (sure - 2 * (found == self.truth))
         return float((stated + filled[self.truth]).mean())
@@ -114,7 +121,8 @@ class Case:
         return self.error(self.placer.place([self.x]))
 
     def error_with_pairs(self, by: Focus, evidence: Evidence) -> float:
-        self.with_pairs.focus, self.with_pairs.evidence = by, evidence
+        self.with_pairs.focus = by
+        self.with_pairs.evidence = evidence
         return self.error(self.with_pairs.again(self.x, self.first, self.by_rows))
 
 

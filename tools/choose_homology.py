@@ -18,10 +18,8 @@ RNG = np.random.default_rng(0)
 
 def machine_and_null(references: list[Reference]) -> None:
     """The machine that misses fewest distant pairs at 1% false alarms, bare and within flanks."""
-    others, drawn = (
-        faults.UnrelatedRNAs(references),
-        sample(references, Request(None, 4, 1, 400, 0, 0.65), 1),
-    )
+    others = faults.UnrelatedRNAs(references)
+    drawn = sample(references, Request(None, 4, 1, 400, 0, 0.65), 1)
     related = [(pair.reference.x, pair.reference.y) for pair in drawn]
     unrelated = [(p.reference.x, others.draw(RNG, p.group, len(p.reference.y))) for p in drawn * 2]
 

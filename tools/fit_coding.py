@@ -18,9 +18,13 @@ CLOSE = 0.7  # any model aligns a pair of genes with this identity, so it would 
 
 
 def main(output: str, *paths: str) -> None:
-    genes, sources, names = [], [], list[str]()
+    genes = []
+    sources = []
+    names = list[str]()
     for path in paths:
-        records, codons, pairs = list(read_sequences(path)), 0, 0
+        records = list(read_sequences(path))
+        codons = 0
+        pairs = 0
         for x, y in np.random.default_rng(1).permutation(
             list(combinations(range(len(records)), 2))
         ):

@@ -22,7 +22,8 @@ def improved(constants: Any, loss: Callable[[Any], Any], names: Sequence[str] = 
                     found = loss(trial)
                     if not found < best - _LEAST_GAIN * abs(best):
                         break
-                    best, constants = found, trial
+                    best = found
+                    constants = trial
                 if constants is not before:
                     break
         print(f"loss {best:.5f}", file=sys.stderr)

@@ -56,7 +56,8 @@ def main() -> None:
     sets = sets_in_conditions(clean, list(CONDITIONS), UnrelatedRNAs(references), 101)
     sets += growing_sets([1000], 101)
     kinds = np.array([own.condition for own in sets[:-1]] + ["large"])
-    names, rows = list(dict.fromkeys(kinds)), []
+    names = list(dict.fromkeys(kinds))
+    rows = []
     with Pool() as pool:
 
         def means(stage: str | None) -> Any:
@@ -66,7 +67,9 @@ def main() -> None:
         whole = means(None)
         for stage in STAGES:
             f1, width = (whole - means(stage)).T
-            best, worst, narrowest = f1.argmax(), f1.argmin(), width.argmin()
+            best = f1.argmax()
+            worst = f1.argmin()
+            narrowest = width.argmin()
             cells = (
                 (f1[best], names[best]),
                 (f1[worst], names[worst]),

@@ -22,7 +22,8 @@ class Move(IntEnum):
     MATCH = 3
 
 
-_X, _Y = bytes([Move.X]), bytes([Move.Y])
+_X = bytes([Move.X])
+_Y = bytes([Move.Y])
 _IS_MATCH = bytes(move == Move.MATCH for move in range(256))
 
 # Posteriors of the aligned pairs as float32 bytes, or a function that finds them on first use.
@@ -75,7 +76,8 @@ class Alignment:
     @classmethod
     def from_rows(cls, row_x: str, row_y: str, names: tuple[str, str] = ("x", "y")) -> "Alignment":
         """Read two gapped rows. Columns that are gaps in both are removed."""
-        row_x, row_y = tidy_row(row_x), tidy_row(row_y)
+        row_x = tidy_row(row_x)
+        row_y = tidy_row(row_y)
         if len(row_x) != len(row_y):
             raise MealignError(f"the rows have {len(row_x)} and {len(row_y)} columns")
         moves = (is_residue(row_x) + 2 * is_residue(row_y)).astype(np.uint8)
@@ -84,12 +86,15 @@ class Alignment:
     def with_moves(self, moves: bytes, confidence: Confidence = None) -> "Alignment":
         """The same sequences in other columns. Without a `confidence`, a pair that is new has 0."""
         moved = copy.copy(self)
-        moved.moves, moved._route = moves, None
+        moved.moves = moves
+        moved._route = None
         if confidence is not None:
             moved._confidence = confidence
         elif isinstance(self._confidence, bytes):
-            partner, sure = np.full(len(self.x), -1), np.zeros(len(self.x), np.float32)
-            partner[self.pairs[:, 0]], sure[self.pairs[:, 0]] = self.pairs[:, 1], self.confidence
+            partner = np.full(len(self.x), -1)
+            sure = np.zeros(len(self.x), np.float32)
+            partner[self.pairs[:, 0]] = self.pairs[:, 1]
+            sure[self.pairs[:, 0]] = self.confidence
             i, j = moved.pairs.T
             moved._confidence = (sure[i] * (partner[i] == j)).tobytes()
         return moved
@@ -201,7 +206,8 @@ class Alignment:
     def _layout(
         self, width: int, escape: Callable[[str], str], paint: Callable[[str, Sequence[Any]], str]
     ) -> str:
-        rows, bars = self.rows, self.mark_line
+        rows = self.rows
+        bars = self.mark_line
         marks = "" if self._confidence is None else self.confidence_line
         margin = max(len(name) for name in self.names)
         digits = len(str(max(len(self.x), len(self.y))))
@@ -211,7 +217,8 @@ class Alignment:
             value = "0123456789*".find(mark) / 10
             return next(shade for shade in SHADES if value < shade[0]) if value >= 0 else None
 
-        blocks, seen = [], [0, 0]
+        blocks = []
+        seen = [0, 0]
         for start in range(0, len(self.moves), width):
             window = slice(start, start + width)
             lines = []
@@ -259,7 +266,8 @@ def tenths(probabilities: NDArray[np.floating]) -> str:
 
 
 def _gapped(residues: str, stretches: list[bytes]) -> str:
-    pieces, start = [], 0
+    pieces = []
+    start = 0
     for stretch in stretches:
         pieces.append(residues[start : (start := start + len(stretch))])
     return "-".join(pieces)

@@ -160,7 +160,9 @@ def tidy_row(text: str) -> str:
     text = text.translate(_DASHES)
     invisible = {ord(c): "\0" for c in set(text) if unicodedata.category(c) == "Cf"}
     text = _NUMBER.sub(lambda number: " " * len(number[0]), text.translate(invisible))
-    parts, residues, columns = [], 0, 0
+    parts = []
+    residues = 0
+    columns = 0
     for found in re.finditer(r"(\d+)|[^\d\s\0]+", text):
         if found[1] is None:
             parts.append(found[0])
@@ -201,7 +203,8 @@ def reverse_complement(residues: str, with_t: bool = False) -> str:
     ('YAcgTT', 'YAcgUU')
     """
     is_dna = (with_t or "T" in residues.upper()) and "U" not in residues.upper()
-    bases, partners = "ACGUTRYKMBVDH", f"{'T' if is_dna else 'U'}GCAAYRMKVBHD"
+    bases = "ACGUTRYKMBVDH"
+    partners = f"{'T' if is_dna else 'U'}GCAAYRMKVBHD"
     return residues[::-1].translate(
         str.maketrans(bases + bases.lower(), partners + partners.lower())
     )

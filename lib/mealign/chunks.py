@@ -39,7 +39,8 @@ def chunks_of(
     pairs: Iterator[Any], alphabet: Alphabet, columns: int, cells: int
 ) -> Iterator[Chunk]:
     """Batches that grow to `_BATCH_PAIRS`, or until they hold that many columns or cells."""
-    first, wanted = 0, 64
+    first = 0
+    wanted = 64
     while True:
         taken: list[Any] = []
         used = 0.0
@@ -77,7 +78,8 @@ def chunk_of(pairs: list[Any], alphabet: Alphabet, first: int) -> Chunk:
             return Chunk(given, [], Batch.of(alphabet, given, first))
     except (TypeError, MealignError):
         pass  # not all plain strings of residues
-    sequences, names = [], []
+    sequences = []
+    names = []
     for k, sequence in enumerate(given):
         names.append(name_of(sequence, "xy"[k % 2]))
         try:

@@ -87,7 +87,8 @@ class Setting:
             raise MealignError(f"decoder {self.decoder!r} is not one of {', '.join(DECODERS)}")
         if self.decoder == "viterbi":
             return
-        scheme, gamma = _scheme(self.scheme), self.gamma
+        scheme = _scheme(self.scheme)
+        gamma = self.gamma
         if (
             isinstance(gamma, bool)
             or not isinstance(gamma, Real)

@@ -20,10 +20,12 @@ if TYPE_CHECKING:
 SIGNIFICANT = 0.01
 SMALL = 10**6  # cells of a table that is cheaper to fill than to search for anchors
 MOST_CELLS = 5 * 10**9  # of a pair without anchors, which take some seconds
-_MARGIN, _GAP = 14, 0.05  # of the corridor; nats for each residue of a gap between anchors
+_MARGIN = 14
+_GAP = 0.05  # of the corridor; nats for each residue of a gap between anchors
 # The log odds that so many unrelated RNAs reach, as `tools/choose_homology.py` finds them on the
 # train side. Beyond the last, the share falls as the odds rise, as for any likelihood ratio.
-NULL_SHARES, NULL_LOG_ODDS = (1.0, 0.5, 0.1, 0.05, 0.01), (-2.5, -0.8, 0.0, 0.5, 2.0)
+NULL_SHARES = (1.0, 0.5, 0.1, 0.05, 0.01)
+NULL_LOG_ODDS = (-2.5, -0.8, 0.0, 0.5, 2.0)
 _N = RNA.symbols.index("N")
 
 

@@ -87,7 +87,8 @@ def model_text(model: Model) -> str:
         version, body = structure_files.body_of(model)
     else:
         assert not isinstance(model, StagedModel)
-        version, body = 1, bodies.body_of(model)
+        version = 1
+        body = bodies.body_of(model)
     has_marks = isinstance(model, Automaton) and any(arc.mark for arc in model.arcs)
     document = {
         "format": FORMAT,

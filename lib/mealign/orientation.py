@@ -15,7 +15,8 @@ from mealign.strand import reverse_margins, takes_reverse
 
 # Nats of `relatedness`. A hairpin is much like its reverse complement, so the other strand's lead
 # is not enough: the given one must show next to nothing.
-_PLAIN, _NOTHING = 10 * math.log(2), 5 * math.log(2)
+_PLAIN = 10 * math.log(2)
+_NOTHING = 5 * math.log(2)
 _ECHO = 0.05  # of its evidence, that a long pair may have on the wrong strand by inverted repeats
 
 
@@ -23,7 +24,8 @@ def oriented(
     chunk: Chunk, strand: str, model: Model, threads: int, limit: int, exact: bool
 ) -> Chunk:
     """Classic scores and automata mean just what they say, so "auto" leaves their strands."""
-    sequences, first = list(chunk.sequences), chunk.batch.first
+    sequences = list(chunk.sequences)
+    first = chunk.batch.first
     if strand == "both":
         turned = takes_reverse(reverse_margins(model, sequences, first, threads, limit, exact))
     elif strand == "auto" and takes_corridor(model):

@@ -21,7 +21,8 @@ _CLOSE = 10.0  # nats; the best paths settle a wider margin as well as the sums 
 _CHEAP_CELLS = 10**7
 _WORD = 12
 _GAP = 0.4  # nats for each residue of an inner gap, in a chain of anchors
-_CLEARLY, _FEW_ANCHORS = 10, 10
+_CLEARLY = 10
+_FEW_ANCHORS = 10
 
 
 def check_strand(strand: str, model: Model) -> None:
@@ -78,7 +79,8 @@ def other_strand_fits(x: str, y: str, limit: Size = None) -> bool:
 
     Long pairs are aligned for this only if the other strand shares more words with x.
     """
-    x, y = canonical(x), canonical(y)
+    x = canonical(x)
+    y = canonical(y)
     if len(x) * len(y) > _CHEAP_CELLS:
         words = _words(x)
         if len(words & _words(reverse_complement(y))) <= len(words & _words(y)):

@@ -24,7 +24,8 @@ def is_in_run(codes: Codes, alphabet: Alphabet) -> Truths:
     >>> is_in_run(RNA.encode("ACGUACGUACGUNNNNNAC"), RNA).sum().item()
     5
     """
-    found, text = np.zeros(len(codes), bool), codes.tobytes()
+    found = np.zeros(len(codes), bool)
+    text = codes.tobytes()
     if RUN in text and alphabet == RNA:
         for run in re.finditer(RUN + b"+", text):
             found[run.start() : run.end()] = True
@@ -33,7 +34,8 @@ def is_in_run(codes: Codes, alphabet: Alphabet) -> Truths:
 
 def pairs_with_runs(batch: Batch) -> Truths:
     """In a batch of at least `SHORTEST_RUN` codes."""
-    is_n, places = batch.codes == N, len(batch.codes) - SHORTEST_RUN + 1
+    is_n = batch.codes == N
+    places = len(batch.codes) - SHORTEST_RUN + 1
     starts = np.flatnonzero(np.all([is_n[k : k + places] for k in range(SHORTEST_RUN)], axis=0))
     firsts, lengths = batch.spans.reshape(-1, 2, 2).T
     stops = firsts + lengths - SHORTEST_RUN + 1
@@ -44,17 +46,22 @@ def pairs_with_runs(batch: Batch) -> Truths:
 def with_closed_runs(alignment: Alignment, confidence: Confidence) -> Alignment:
     """Between the two aligned pairs of known bases on either side of a run, there is at most one
     gap. `confidence` takes the whole table, so in a long pair what only this aligns gets 0."""
-    x, y = RNA.encode(alignment.x), RNA.encode(alignment.y)
+    x = RNA.encode(alignment.x)
+    y = RNA.encode(alignment.y)
     i, j = alignment.columns.T
     is_unknown = (i >= 0) & is_in_run(x, RNA)[i] | (j >= 0) & is_in_run(y, RNA)[j]
     held = np.flatnonzero((i >= 0) & (j >= 0) & ~is_unknown)
     if not len(held):
         return alignment
-    bounds, moves = [-1, *held.tolist(), len(i)], alignment.moves
+    bounds = [-1, *held.tolist(), len(i)]
+    moves = alignment.moves
     for after in np.unique(np.searchsorted(held, np.flatnonzero(is_unknown)))[::-1].tolist():
-        first, stop = bounds[after] + 1, bounds[after + 1]
-        of_x, of_y = int((i[first:stop] >= 0).sum()), int((j[first:stop] >= 0).sum())
-        matches, gap = min(of_x, of_y), bytes([Move.X if of_x > of_y else Move.Y])
+        first = bounds[after] + 1
+        stop = bounds[after + 1]
+        of_x = int((i[first:stop] >= 0).sum())
+        of_y = int((j[first:stop] >= 0).sum())
+        matches = min(of_x, of_y)
+        gap = bytes([Move.X if of_x > of_y else Move.Y])
         before = matches // 2  # the gap goes into the run, or at an end of the pair to that end
         if first == 0:
             before = 0

@@ -5,7 +5,8 @@ from mealign.io.tables import read_table, write_rows
 from mealign.workflow.job import job
 
 with job(snakemake) as rule:
-    pairs, settings = read_pairs(rule.input.pairs), chosen_settings(read_table(rule.input.chosen))
+    pairs = read_pairs(rule.input.pairs)
+    settings = chosen_settings(read_table(rule.input.chosen))
     rows = (
         row
         for model in rule.params.models

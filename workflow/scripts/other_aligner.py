@@ -8,7 +8,8 @@ with job(snakemake) as rule:
     if rule.params.only_test:
         pairs = [pair for pair in pairs if pair.split == "test"]
     pairs = shard_of(pairs, rule.wildcards.shard, rule.wildcards.shards)
-    given, further = rule.params, ["frame_breaks"] * rule.params.with_frame_breaks
+    given = rule.params
+    further = ["frame_breaks"] * rule.params.with_frame_breaks
     command = given.aligner["command"]
     rows = score_pairs(rule.wildcards.aligner, command, pairs, given.timeout, bool(further))
     write_rows(rule.output[0], [*COLUMNS, *further], rows)

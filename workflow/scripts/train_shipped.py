@@ -5,6 +5,8 @@ from mealign.loading import load_model, save_model
 from mealign.workflow.job import job
 
 with job(snakemake) as rule:
-    pairs, about = read_pairs(rule.input.pairs), read_yaml(rule.input.about)
-    build, earlier = BUILDERS[rule.wildcards.model], map(load_model, rule.input.earlier)
+    pairs = read_pairs(rule.input.pairs)
+    about = read_yaml(rule.input.about)
+    build = BUILDERS[rule.wildcards.model]
+    earlier = map(load_model, rule.input.earlier)
     save_model(build(*earlier, pairs, about, about["split"]["seed"], rule.threads), rule.output[0])

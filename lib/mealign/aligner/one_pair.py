@@ -52,10 +52,8 @@ def align_one_pair(
             *(str(getattr(s, "seq", s)) for s in (x, y)),
         )
     table = machine.alphabet.table
-    of_x, of_y = (
-        x.encode("ascii", "replace").translate(table),
-        y.encode("ascii", "replace").translate(table),
-    )
+    of_x = x.encode("ascii", "replace").translate(table)
+    of_y = y.encode("ascii", "replace").translate(table)
     if UNKNOWN in of_x or UNKNOWN in of_y or max(len(of_x), len(of_y)) > LONGEST_SHORT:
         return None
     if RUN in of_x or RUN in of_y:

@@ -48,7 +48,8 @@ def fitted_rates(
                     found = log_odds(moved)
                     if found < best + _LEAST_GAIN:
                         break
-                    rates, best = moved, found
+                    rates = moved
+                    best = found
                 if rates != before:
                     break
     return rates, best

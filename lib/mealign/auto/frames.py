@@ -48,7 +48,8 @@ def frames_of(table: Bytes, code: int | None = None, stops_of: slice = _EVERY_RO
         return Frames(0.0, usual, np.full(table.shape[1], NOT_CODING), np.zeros(len(usual), bool))
     bases = np.minimum(table[:, usual], 4)
     by_variation = _by_variation(bases)
-    plus, minus = by_variation.copy(), by_variation[:, ::-1].copy()
+    plus = by_variation.copy()
+    minus = by_variation[:, ::-1].copy()
     bases = bases[stops_of]
     stops = _STOPS if code is None else dict.fromkeys(stops_in(code), _STOP)
     of_plus = _by_stops(bases, stops)
@@ -123,7 +124,8 @@ def _is_shown(evidence: Floats, states: Integers) -> Truths:
 def _by_variation(bases: Bytes) -> Floats:
     """(columns, 3): log odds for each place of a codon, from how many other bases a column has."""
     counts = np.array([(bases == base).sum(axis=0) for base in range(4)])
-    others, is_compared = np.maximum((counts > 0).sum(axis=0) - 1, 0), counts.sum(axis=0) > 1
+    others = np.maximum((counts > 0).sum(axis=0) - 1, 0)
+    is_compared = counts.sum(axis=0) > 1
     sums, compared = (
         np.convolve(own, _NEARBY)[len(_NEARBY) // 2 :][: len(own)] for own in (others, is_compared)
     )
@@ -154,29 +156,36 @@ def _by_stops(bases: Bytes, stops: dict[Codon, float]) -> Floats:
 @entry
 def _best_path(log_odds: Floats, ending: Floats) -> tuple[float, Integers]:
     """A column's state is 3 * strand + its phase, or `NOT_CODING`, which is kept last."""
-    width, outside = len(log_odds), 6
-    scores, came_from = np.zeros((width + 1, 7)), np.zeros((width, 7), np.int64)
+    width = len(log_odds)
+    outside = 6
+    scores = np.zeros((width + 1, 7))
+    came_from = np.zeros((width, 7), np.int64)
     for state in range(3, 6):
         scores[0, state] = -_OTHER_STRAND
     for c in range(width):
-        left, leaving = outside, scores[c, outside]
+        left = outside
+        leaving = scores[c, outside]
         for state in range(6):
             cost = 0.0 if state >= 3 else ending[c, 0] if state == 2 else _WITHOUT_STOP
             if scores[c, state] - cost > leaving:
-                left, leaving = state, scores[c, state] - cost
+                left = state
+                leaving = scores[c, state] - cost
         for state in range(7):
             before = outside if state == outside else state - state % 3 + (state + 2) % 3
             cost = ending[c, 1] if state == 3 else _WITHOUT_STOP if state in (4, 5) else 0.0
             score = scores[c, before]
             if leaving - cost - _GENE_END > score:
-                before, score = left, leaving - cost - _GENE_END
+                before = left
+                score = leaving - cost - _GENE_END
             came_from[c, state] = before
             scores[c + 1, state] = score if state == outside else score + log_odds[c, state]
-    best, states = outside, np.zeros(width, np.int64)
+    best = outside
+    states = np.zeros(width, np.int64)
     for state in range(6):
         if scores[width, state] > scores[width, best]:
             best = state
     total = scores[width, best]
     for c in range(width - 1, -1, -1):
-        states[c], best = NOT_CODING if best == outside else best, came_from[c, best]
+        states[c] = NOT_CODING if best == outside else best
+        best = came_from[c, best]
     return total, states

@@ -14,7 +14,9 @@ from mealign.engine.jit import entry, inner
 
 _DISSENT = 0.25  # the share of the rows that may tell two columns apart
 _PASSES = 50  # a gap that moves may free the way for another
-_X, _Y, _MATCH = int(Move.X), int(Move.Y), int(Move.MATCH)
+_X = int(Move.X)
+_Y = int(Move.Y)
+_MATCH = int(Move.MATCH)
 
 
 @entry
@@ -91,12 +93,17 @@ def _is_equal(table: Bytes, has_gap: Truths, first: int, stop: int, shift: int) 
     """Whether the last residues that cross the gap, at that shift, are as well off on its other
     side. The rows that tell go on beyond it; so gaps that face unrelated stretches stay side by
     side. Nor do residues leave the columns of other rows for those of an insertion."""
-    source, target, beyond = first + shift, stop + shift, stop
+    source = first + shift
+    target = stop + shift
+    beyond = stop
     if shift > 0:
-        source, target, beyond = stop + shift - 1, first + shift - 1, first - 1
+        source = stop + shift - 1
+        target = first + shift - 1
+        beyond = first - 1
     moving = telling = differing = left_behind = with_this_gap = 0
     for row in range(len(table)):
-        here, there = table[row, source], table[row, target]
+        here = table[row, source]
+        there = table[row, target]
         if has_gap[row] and here == NO_RESIDUE:
             return False
         if has_gap[row]:
@@ -144,7 +151,8 @@ def slide_in_pair(x: Codes, y: Codes, moves: Bytes, confidence: Singles, phases:
         was_at[pairs] = column
         pairs += moves[column] == _MATCH
     for column in range(len(moves)):
-        in_x, in_y = table[0, column] != NO_RESIDUE, table[1, column] != NO_RESIDUE
+        in_x = table[0, column] != NO_RESIDUE
+        in_y = table[1, column] != NO_RESIDUE
         moves[column] = _X * in_x + _Y * in_y
         if in_x and in_y and len(confidence):
             if was_at[moved] != column:

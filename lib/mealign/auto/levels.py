@@ -23,7 +23,8 @@ TRAINED = -1  # in place of a level
 # The loosest level has a structural RNA's substitutions, and so wins only by its long gaps.
 _FOR_TRAINED = 0.05  # nats for each residue, as a prior
 _MOST_PRIOR = 5.0
-_TRAINED_GAP, _TRAINED_END = 0.06, 0.03  # nats for each residue, about as under `rna`
+_TRAINED_GAP = 0.06
+_TRAINED_END = 0.03  # nats for each residue, about as under `rna`
 _MATCH, _MISMATCH, _OPENING, _IDENTITY = range(4)  # the slots of a hypothesis
 _HYPOTHESES = np.array(
     [
@@ -83,7 +84,8 @@ def share_more_reversed(codes: Codes, spans: Integers) -> Truths:
     found = np.zeros(len(spans), np.bool_)
     for pair in range(len(spans)):
         x_start, n, y_start, m = spans[pair]
-        x, y = codes[x_start : x_start + n], codes[y_start : y_start + m]
+        x = codes[x_start : x_start + n]
+        y = codes[y_start : y_start + m]
         opposite = np.zeros(m, np.uint8)
         for j in range(m):
             opposite[j] = COMPLEMENTS[y[m - 1 - j]]

@@ -15,7 +15,9 @@ from mealign.engine.jit import inner
 X_START, Y_START, LENGTH = range(3)  # the slots of a segment
 _SHORTEST_WORD = 8
 _MISMATCH = 2  # against 1 for a match, so that a segment goes on above two thirds identity
-_OPENING, _EXTENSION, _LONG_GAP = 3.0, 0.06, 12.0  # in matches, about as in `model.rates`
+_OPENING = 3.0
+_EXTENSION = 0.06
+_LONG_GAP = 12.0  # in matches, about as in `model.rates`
 _DROP = 10  # an extension stops so far below its best
 _COPIES = 8  # of a repeated word, that are tried
 _LOOK_BACK = 64  # segments

@@ -48,7 +48,8 @@ def machine_for_one(x: bytes, y: bytes) -> Machine | None:
 
 @entry
 def _level_of_one(x: bytes, y: bytes) -> tuple[int, bool]:
-    of_x, of_y = np.frombuffer(x, np.uint8), np.frombuffer(y, np.uint8)
+    of_x = np.frombuffer(x, np.uint8)
+    of_y = np.frombuffer(y, np.uint8)
     return level_of(of_x, of_y, False), may_code(of_x, of_y)
 
 
@@ -91,7 +92,8 @@ def slide_in_paths(batch: Batch, paths: Paths, choice: Choice) -> None:
         phases[batch.spans[pair, 0] :][: len(of_x)] = of_x
         is_gene[pair] = True
     some = np.flatnonzero(has_own_rates)
-    spans, bounds = batch.spans[some], paths.bounds[some, 0]
+    spans = batch.spans[some]
+    bounds = paths.bounds[some, 0]
     _slide_all(batch.codes, spans, paths.moves, paths.confidence, bounds, phases, is_gene[some])
 
 
@@ -120,7 +122,8 @@ def _slide_all(
 
 def slid(x: bytes, y: bytes, moves: bytes, confidence: bytes) -> tuple[bytes, bytes]:
     """One pair's moves and confidence, outside genes."""
-    new_moves, new_confidence = bytearray(moves), bytearray(confidence)
+    new_moves = bytearray(moves)
+    new_confidence = bytearray(confidence)
     _slide_one(x, y, new_moves, new_confidence)
     return bytes(new_moves), bytes(new_confidence)
 

@@ -14,11 +14,13 @@ from mealign.engine.band.values import Band
 from mealign.engine.batch import Batch
 from mealign.engine.memory import Budget
 
-_PAIRS, _RESIDUES = 40, 60_000  # that are tried, at most; but three pairs always
+_PAIRS = 40
+_RESIDUES = 60_000  # that are tried, at most; but three pairs always
 _WINDOWS = 16  # at most, since a fit aligns each of them many times
 _CUTOFF = 0.01
 _WINDOW = 450  # residues
-_NEAR, _FAR = range(1, 4), range(16, 41)  # residues: within a helix or a loop, and beyond one
+_NEAR = range(1, 4)
+_FAR = range(16, 41)  # residues: within a helix or a loop, and beyond one
 _UNKNOWN = 4
 
 
@@ -31,18 +33,21 @@ class Trial(NamedTuple):
 
 
 def trial_of(each: list[Codes], budget: Budget) -> Trial:
-    sequences, x = Sequences.of(each), each[0]
+    sequences = Sequences.of(each)
+    x = each[0]
     count = int(np.clip(_RESIDUES // sequences.lengths.mean(), 3, _PAIRS))
     others = 1 + np.random.default_rng(0).permutation(len(each) - 1)[:count]
     batch = Batch.among(sequences, np.stack([0 * others, others], axis=1))
     table = np.full((1 + len(batch), len(x)), _UNKNOWN, np.uint8)
     table[0] = x
     facing = np.tile(np.arange(len(x)), (len(table), 1))
-    excess, weight = np.zeros(len(x)), np.zeros(len(x))
+    excess = np.zeros(len(x))
+    weight = np.zeros(len(x))
     doubts = []
     longest_insertion = 0
     for pair, band in _posteriors(batch, budget):
-        y, p = batch.pair(pair)[1], band.values.astype(float)
+        y = batch.pair(pair)[1]
+        p = band.values.astype(float)
         i, j = band.cells()
         table[1 + pair, i[p > 0.5]] = y[j[p > 0.5]]
         doubts.append(1 - p @ p / (p.sum() + 1e-9))
@@ -82,7 +87,8 @@ def _windows(sequences: Sequences, facing: Integers) -> Batch:
     pairs = np.stack([np.arange(count), np.roll(np.arange(count), -1)], axis=1)
     places = (np.arange(count) + 0.5) / count * length
     middles = facing[pairs, places.astype(int)[:, None]]
-    starts, lengths = sequences.spans[pairs, 0], sequences.spans[pairs, 1]
+    starts = sequences.spans[pairs, 0]
+    lengths = sequences.spans[pairs, 1]
     sizes = np.minimum(lengths, _WINDOW)
     starts = starts + np.clip(middles - sizes // 2, 0, lengths - sizes)
     windows = Batch(sequences.codes, np.stack([starts, sizes], axis=2).reshape(-1, 4))

@@ -49,7 +49,8 @@ def compile_everything(processes: int) -> Path:
     for own in cache_folders():
         if (own / mark).exists() and not has_damage(own):
             return own
-    folder, names = cache_folder(), list(_tasks())
+    folder = cache_folder()
+    names = list(_tasks())
     if folder is None:
         raise MealignError("no cache folder is writable; name one in MEALIGN_CACHE_DIR")
 
@@ -92,7 +93,8 @@ def _sequences(count: int, length: int, depth: float = 0.1) -> list[str]:
 
 
 def _pairs(model: Model) -> None:
-    short, long = _sequences(2, 40), _sequences(2, LONGEST_SHORT + 100)
+    short = _sequences(2, 40)
+    long = _sequences(2, LONGEST_SHORT + 100)
     is_fast = takes_corridor(model) and not isinstance(model, StagedModel)
     compile_kernels(model)
     for x, y in (short, long):

@@ -86,7 +86,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    paths, asked = paths_in(options, "add"), checked_outputs(options)
+    paths = paths_in(options, "add")
+    asked = checked_outputs(options)
     forms = [form for _, form in asked]
     form = forms[0] if len(forms) == 1 else None  # only one output can stream
     if options.alignment == STANDARD_INPUT in paths:
@@ -114,7 +115,8 @@ def run(options: argparse.Namespace) -> None:
     )
     corrections = Corrections.of(method, **corrections_of(options))
     chosen = Options(corrections, options.keep_columns, options.align_insertions, options.letters)
-    trusted, title = Trusted.of(options.alignment, options.family), title_of(options.alignment)
+    trusted = Trusted.of(options.alignment, options.family)
+    title = title_of(options.alignment)
     with (
         opened(asked) as outputs,
         table_at(options.summary, SUMMARY_COLUMNS) as add_to_summary,
@@ -200,7 +202,8 @@ def _streamed(
     ((form, out),) = outputs
     trusted = adder.trusted
     rename = Namer(options.safe_names) if options.safe_names or form == "stockholm" else list
-    names, markup = rename(trusted.names), _for_stream(adder)
+    names = rename(trusted.names)
+    markup = _for_stream(adder)
     old = [rows.with_dashes(spelled(row, options.letters)) for row in trusted.rows]
     margin = max(_STOCKHOLM_MARGIN, rows.stockholm_margin(names, markup))
     complaint = None if options.new_only else complaint_about(names)
@@ -278,7 +281,8 @@ def _stockholm_rows(
 
 def _for_stream(adder: "Adder") -> Markup:
     """The number of sequences is not known at the start, so no line states it."""
-    trusted, markup = adder.trusted, adder.trusted.markup_with(adder.partners)
+    trusted = adder.trusted
+    markup = adder.trusted.markup_with(adder.partners)
     defaults = {"SS_cons": "." * adder.width, "RF": "".join(np.where(trusted.is_match, "x", "."))}
     return replace(
         markup,

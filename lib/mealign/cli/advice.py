@@ -15,13 +15,16 @@ from mealign.model.rates import CODING
 from mealign.strand import FAR_BETTER, other_strand_fits
 
 _DISTANT = 0.65  # an aligner's identity is a little above the reference's
-_PLAINLY_ALIKE, _MANY = 0.75, 60  # so high an identity, over so many columns, needs no test
-_SHORTEST, _LONGEST = 20, 10_000
+_PLAINLY_ALIKE = 0.75
+_MANY = 60  # so high an identity, over so many columns, needs no test
+_SHORTEST = 20
+_LONGEST = 10_000
 
 
 def advice_on(alignment: Alignment, model: Model, options: argparse.Namespace) -> Iterator[str]:
     is_tested = model.alphabet.is_nucleotide and not _is_plainly_alike(alignment)
-    x, y = alignment.x, alignment.y
+    x = alignment.x
+    y = alignment.y
     if is_tested and options.strand != "both" and advises_other_strand(x, y, options.max_memory):
         yield (
             f"the other strand of {alignment.names[1]!r}, its reverse complement, fits far better; "
@@ -49,7 +52,8 @@ def advises_other_strand(x: str, y: str, max_memory: Size) -> bool:
     if len(x) * len(y) > SMALL:
         return other_strand_fits(x, y, max_memory)
     try:
-        given, opposite = relatedness(x, y), relatedness(x, reverse_complement(y))
+        given = relatedness(x, y)
+        opposite = relatedness(x, reverse_complement(y))
     except MealignError:  # in letters that are no nucleotides
         return False
     return (

@@ -114,10 +114,12 @@ def run(options: argparse.Namespace) -> None:
     pairs, total = _pairs(options, model.alphabet)
     if options.posterior or options.heatmap:
         _check_heat_map(options.heatmap)
-        pairs, total = _only_pair(pairs, options, "--posterior and --heatmap take one pair"), 1
+        pairs = _only_pair(pairs, options, "--posterior and --heatmap take one pair")
+        total = 1
     elif form == "clustal":
         cause = "a Clustal file holds one alignment; for more, use --format stockholm, fasta or tsv"
-        pairs, total = _only_pair(pairs, options, cause), 1
+        pairs = _only_pair(pairs, options, cause)
+        total = 1
     with (
         output_at(options.output) as out,
         compiling_ahead("align") if form == "view" else nullcontext(),
@@ -140,7 +142,8 @@ def run(options: argparse.Namespace) -> None:
 
 
 def _writer(form: str, options: argparse.Namespace, out: TextIO) -> Callable[[Alignment], str]:
-    with_strand, colour = options.strand == "both", wants_colour(out)
+    with_strand = options.strand == "both"
+    colour = wants_colour(out)
 
     def write(alignment: Alignment) -> str:
         related = _relatedness(alignment, options) if options.relatedness else None
@@ -178,7 +181,8 @@ def _aligned(
             waiting.append((x, y))
             yield x.residues, y.residues
 
-    limits, done = (options.threads, options.max_memory), 0
+    limits = (options.threads, options.max_memory)
+    done = 0
     alignments = align_pairs(
         sequences(), model, asked, *limits, _DETAILS[form], options.strand, options.exact
     )
@@ -274,5 +278,6 @@ def _save_posterior(alignment: Alignment, given: ModelLike, options: argparse.Na
         if options.heatmap:
             from mealign.report.heatmap import heat_map
 
-            path, kind = files.enter_context(replacing(options.heatmap)), options.heatmap[-3:]
+            path = files.enter_context(replacing(options.heatmap))
+            kind = options.heatmap[-3:]
             heat_map(table, alignment).savefig(path, format=kind.lower(), dpi=150)

@@ -24,10 +24,8 @@ def compiling_ahead(command: str) -> Iterator[None]:
     def start() -> None:
         if usable_cores() > 1 and not helpers:
             with suppress(OSError):
-                arguments, silent = (
-                    [sys.executable, "-P", "-m", __name__, command],
-                    subprocess.DEVNULL,
-                )
+                arguments = [sys.executable, "-P", "-m", __name__, command]
+                silent = subprocess.DEVNULL
                 helpers.append(
                     subprocess.Popen(arguments, stdin=silent, stdout=silent, stderr=silent)
                 )

@@ -34,7 +34,8 @@ def run(options: argparse.Namespace) -> None:
     from mealign.visual_editor.server import EditorServer
     from mealign.visual_editor.workbench import Workbench
 
-    source, target = options.model, options.output
+    source = options.model
+    target = options.output
     if source and source not in built_in_names():
         target = target or source
         if not os.path.exists(source):

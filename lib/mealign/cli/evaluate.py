@@ -55,7 +55,8 @@ def run(options: argparse.Namespace) -> None:
             )
             print_rows(out, ("pair", "name_x", "name_y", "identity", *columns, *METRICS), rows)
             return
-        f1, groups = scores[:, :, METRICS.index("f1")], [pair.group for pair in pairs]
+        f1 = scores[:, :, METRICS.index("f1")]
+        groups = [pair.group for pair in pairs]
         bootstrap = Bootstrap(abs(options.seed))
         means = (
             (

@@ -61,7 +61,8 @@ def run(options: argparse.Namespace) -> None:
     form = format_of(options.output, options.format, ("view", "fasta"))
     if form not in ("view", "fasta"):
         raise MealignError(f"{options.output}: multiway writes a view or FASTA, not {form}")
-    scores, ends = scores_of(options), options.ends
+    scores = scores_of(options)
+    ends = options.ends
     if "," in ends:
         ends = [
             tuple(own.split(":")) if ":" in own else own for own in ends.replace(" ", "").split(",")

@@ -158,7 +158,8 @@ def references_in(path: str) -> list[Reference]:
 
 
 def reference_pairs(options: argparse.Namespace) -> list[Pair]:
-    references, seen = [], set[str]()
+    references = []
+    seen = set[str]()
     for path in options.alignments:
         found = references_in(path)
         for reference in found:  # files of one name in different folders are different families

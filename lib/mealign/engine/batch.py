@@ -142,9 +142,11 @@ class Paths(NamedTuple):
 
     @classmethod
     def empty(cls, batch: Batch, decodings: int, detail: Detail) -> "Paths":
-        spans, confidence = batch.spans, Detail.PAIRS in detail
+        spans = batch.spans
+        confidence = Detail.PAIRS in detail
         n, m = np.repeat(batch.lengths, decodings, axis=0).T
-        columns, pairs = (n + m).cumsum(), np.minimum(n, m).cumsum() * confidence
+        columns = (n + m).cumsum()
+        pairs = np.minimum(n, m).cumsum() * confidence
         return cls(
             np.zeros((len(spans), decodings)),
             np.stack([columns, columns, pairs, pairs], axis=1).reshape(len(spans), decodings, 4),

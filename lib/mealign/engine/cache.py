@@ -36,7 +36,8 @@ class Locator:
     folder = Path()  # of the kernel that is being compiled or loaded
 
     def __init__(self, source: str) -> None:
-        self._folder, self._py_file = self.folder, source
+        self._folder = self.folder
+        self._py_file = source
 
     @classmethod
     def from_function(cls, function: Callable[..., Any], source: str) -> "Locator":

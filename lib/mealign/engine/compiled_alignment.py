@@ -37,23 +37,28 @@ def _fill_pairs(moves: bytes, pairs: Integers) -> None:
     i = j = count = 0
     for move in moves:
         if move == _MATCH:
-            pairs[count, 0], pairs[count, 1] = i, j
+            pairs[count, 0] = i
+            pairs[count, 1] = j
             count += 1
-        i, j = i + (move & 1), j + (move >> 1)
+        i = i + (move & 1)
+        j = j + (move >> 1)
 
 
 @entry
 def _fill_cigar(moves: bytes, text: bytearray) -> int:
     """From the end of `text`; gives where it starts."""
-    place, end = len(text), len(moves)
+    place = len(text)
+    end = len(moves)
     while end:
         start = end - 1
         while start and moves[start - 1] == moves[start]:
             start -= 1
-        place, length = place - 1, end - start
+        place = place - 1
+        length = end - start
         text[place] = _LETTERS[moves[start]]
         while length:
             place -= 1
-            length, text[place] = length // 10, ord("0") + length % 10
+            text[place] = ord("0") + length % 10
+            length = length // 10
         end = start
     return place

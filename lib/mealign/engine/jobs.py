@@ -57,7 +57,9 @@ class Job:
     def __init__(
         self, model: Plain, batch: Batch, asked: Asked, paths: Paths | None = None
     ) -> None:
-        self.model, self.batch, self.asked = model, batch, asked
+        self.model = model
+        self.batch = batch
+        self.asked = asked
         self.posterior = bool(asked.detail) or asked.cells is not None
         form = short_form(model, batch, asked.decodings, self.posterior, asked.budget.limit)
         is_short = np.maximum(*batch.lengths.T) <= (form.longest if form else -1)
@@ -112,7 +114,8 @@ class Job:
 
     def _run_in_corridor(self, pair: int) -> None:
         assert isinstance(self.model, Machine)
-        (x, y), limit = self.batch.pair(pair), self.asked.budget.limit
+        x, y = self.batch.pair(pair)
+        limit = self.asked.budget.limit
         solver = partial(LongPair, program_of(self.model), x, y, limit)
         if self.batch.evidence is not None:
             evidence = self.batch.evidence.pair(pair)
@@ -129,7 +132,8 @@ class Job:
     def _plan(
         self, pair: int, places: set[int] | None = None, solver: Solver | None = None
     ) -> Plan:
-        decodings, budget = self.asked.decodings, self.asked.budget
+        decodings = self.asked.decodings
+        budget = self.asked.budget
         wanted = {k: d for k, d in enumerate(decodings) if places is None or k in places}
         with _numbered(self.batch, pair):
             solver = solver or solver_for(self.model, self.batch, pair, budget.limit)
@@ -162,19 +166,22 @@ class StagedJob(InParts):
 
     def __init__(self, model: Staged, batch: Batch, asked: Asked) -> None:
         super().__init__(batch, self._decode)
-        self.model, self.asked = model, asked
+        self.model = model
+        self.asked = asked
         self.paths = Paths.empty(batch, len(asked.decodings), asked.detail)
         for pair in np.flatnonzero(batch.lengths.max(axis=1) > 100).tolist():
             with _numbered(batch, pair):
                 require_room(model, batch, pair, asked.budget, asked.exact)
 
     def _decode(self, pairs: Integers) -> None:
-        part, paths = self.batch.some(pairs), self.paths
+        part = self.batch.some(pairs)
+        paths = self.paths
         found = paths._replace(scores=paths.scores[pairs], bounds=paths.bounds[pairs])
         with _numbered(part, 0):  # its largest pair
             part = replace(part, evidence=self.model.source(part, self.asked.budget))
         Job(self.model.machine, part, self.asked, found).work()
-        paths.scores[pairs], paths.bounds[pairs] = found.scores, found.bounds
+        paths.scores[pairs] = found.scores
+        paths.bounds[pairs] = found.bounds
 
 
 class MixedJob:

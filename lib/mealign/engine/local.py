@@ -37,7 +37,8 @@ class LocalSums:
         self._weights = Semiring().weights(program.logs)
         shared = shared_weights(program.logs, program.topology)
         self._topology = replace(program.topology, shared=shared)
-        size, self._symbols = len(program.moves), program.topology.symbols
+        size = len(program.moves)
+        self._symbols = program.topology.symbols
         self._sizes = size, program.carried
         matches = np.array(program.topology.states(Move.MATCH))
         self._tables = (3 + size) * size + matches * self._symbols**2  # see `Recurrence`
@@ -46,7 +47,8 @@ class LocalSums:
     def __call__(self, batch: Batch, corridor: Corridor | None = None) -> Floats:
         """Each pair's log odds: never too high, and too low only by underflow or a corridor, which
         is for one pair."""
-        strips, log_odds = corridor.strips() if corridor else _WHOLE, np.empty(len(batch))
+        strips = corridor.strips() if corridor else _WHOLE
+        log_odds = np.empty(len(batch))
         machine = self._backward, self._sizes, self._weights, self._tables, self._symbols
         _each_pair(*machine, batch.codes, batch.spans, strips, log_odds)
         return log_odds
@@ -67,7 +69,9 @@ def _each_pair(
     table = np.zeros(LANES * len(tables), np.float32)  # one cell's worth, which is written over
     corrected = np.zeros(len(weights), np.float32)
     for pair in range(len(spans)):
-        n, m, strips = spans[pair, X_LENGTH], spans[pair, Y_LENGTH], corridor
+        n = spans[pair, X_LENGTH]
+        m = spans[pair, Y_LENGTH]
+        strips = corridor
         if not len(corridor):
             strips = np.zeros((n // LANES + 1, 3), np.int64)
             fill_whole(strips, len(strips), m + LANES)
@@ -84,7 +88,8 @@ def _each_pair(
 @inner
 def _read(codes: Codes, start: int, length: int, before: int) -> tuple[np.ndarray, Singles]:
     """A sequence padded for the kernels, and its composition."""
-    padded, shares = np.zeros(before + length + PAD + 1, np.int32), np.zeros(_BASES, np.float32)
+    padded = np.zeros(before + length + PAD + 1, np.int32)
+    shares = np.zeros(_BASES, np.float32)
     known = 0
     for place in range(length):
         padded[before + place] = code = codes[start + place]

@@ -58,7 +58,8 @@ class Space:
 
     def take(self, count: int, dtype: Any) -> NDArray[Any]:
         size = count * np.dtype(dtype).itemsize
-        start, self.used = self.used, self.used + size + -size % 64
+        start = self.used
+        self.used = self.used + size + -size % 64
         if start + size > len(self._buffer):
             raise MemoryError("a work space was planned too small")
         return self._buffer[start : start + size].view(dtype)
@@ -72,7 +73,8 @@ class Budget:
 
     def __init__(self, limit: int, stated: int | None = None) -> None:
         """`stated` is the user's limit, where this is only a part of it."""
-        self.limit, self.stated = limit, stated or limit
+        self.limit = limit
+        self.stated = stated or limit
         self._in_use = 0
         self._changed = threading.Condition()
 

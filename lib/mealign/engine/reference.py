@@ -40,7 +40,8 @@ def forward(steps: Steps, start: Floats, a: Floats, e: Floats, best: bool = Fals
     for i in range(rows):
         for j in range(columns):
             for s in range(states):
-                p, q = i - steps[s, 0], j - steps[s, 1]
+                p = i - steps[s, 0]
+                q = j - steps[s, 1]
                 if p < 0 or q < 0:
                     continue
                 total = start[s] if p == 0 and q == 0 else -np.inf
@@ -59,7 +60,8 @@ def backward(steps: Steps, end: Floats, a: Floats, e: Floats) -> Floats:
     for i in range(rows - 1, -1, -1):
         for j in range(columns - 1, -1, -1):
             for s in range(states):
-                p, q = i + steps[s, 0], j + steps[s, 1]
+                p = i + steps[s, 0]
+                q = j + steps[s, 1]
                 if p < rows and q < columns:
                     for r in range(states):
                         b[i, j, r] = np.logaddexp(b[i, j, r], a[r, s] + e[p, q, s] + b[p, q, s])
@@ -85,7 +87,8 @@ def posterior(
 
     `corridor`, (n + 1, m + 1), has the cells that a path may visit.
     """
-    t, steps = machine.temperature, steps_of(machine)
+    t = machine.temperature
+    steps = steps_of(machine)
     e = emissions(machine, x, y, evidence) / t
     if corridor is not None:
         e[~corridor] = -np.inf
@@ -102,12 +105,17 @@ def viterbi(
     steps = steps_of(machine)
     e = emissions(machine, x, y, evidence)
     v = forward(steps, machine.start, machine.transitions, e, True)
-    i, j, onward, moves = len(x), len(y), machine.end, []
+    i = len(x)
+    j = len(y)
+    onward = machine.end
+    moves = []
     score = float(np.max(v[i, j] + onward))
     while (i or j) and score > -np.inf:
         s = int(np.argmax(v[i, j] + onward))
         moves.append(machine.moves[s])
-        i, j, onward = i - steps[s, 0], j - steps[s, 1], machine.transitions[:, s]
+        i = i - steps[s, 0]
+        j = j - steps[s, 1]
+        onward = machine.transitions[:, s]
     return score, bytes(reversed(moves))
 
 
@@ -121,13 +129,16 @@ def mea(weights: Floats) -> tuple[float, bytes]:
     for i in range(1, n + 1):
         for j in range(1, m + 1):
             d[i, j] = max(d[i - 1, j - 1] + weights[i - 1, j - 1], d[i - 1, j], d[i, j - 1])
-    i, j, moves = n, m, []
+    i = n
+    j = m
+    moves = []
     while i or j:
         if i and j and d[i, j] == d[i - 1, j - 1] + weights[i - 1, j - 1]:
             move = Move.MATCH
         else:
             move = Move.X if i and d[i, j] == d[i - 1, j] else Move.Y
         moves.append(move)
-        i, j = i - (move != Move.Y), j - (move != Move.X)
+        i = i - (move != Move.Y)
+        j = j - (move != Move.X)
     runs = bytes(reversed(moves)).split(bytes([Move.MATCH]))
     return float(d[n, m]), bytes([Move.MATCH]).join(bytes(sorted(run)) for run in runs)

@@ -62,7 +62,8 @@ class InParts:
     """A batch cut into parts of pairs of like size, each of which one thread sees through."""
 
     def __init__(self, batch: Batch, run: Callable[[Integers], None]) -> None:
-        self.batch, self._run = batch, run
+        self.batch = batch
+        self._run = run
         order = Groups.of(batch.spans, np.arange(len(batch))).order
         cells = batch.lengths[order].prod(axis=1)
         self._parts: deque[Integers] = deque()

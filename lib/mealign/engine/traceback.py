@@ -11,7 +11,9 @@ from mealign.engine.program import Tables
 from mealign.engine.vector.layout import Layout, columns_of, locate
 from mealign.engine.vector.values import LANES, Masks
 
-MATCH, X, Y = int(Move.MATCH), int(Move.X), int(Move.Y)
+MATCH = int(Move.MATCH)
+X = int(Move.X)
+Y = int(Move.Y)
 ROW, COLUMN, NEXT_STATE, PLACE = range(4)  # the slots of a Viterbi traceback's cursor
 
 
@@ -25,7 +27,8 @@ def trace_mea(
     all weights are negative outside it and in its last column, unless that ends the row. So a
     cell to its left goes up, and one to its right does as the last column does.
     """
-    n, m = i, j  # the residues up to here are not written yet
+    n = i
+    m = j  # the residues up to here are not written yet
     while i > 0 and j > 0:
         if window is not None:
             if j < window[np.uint64(2 * i)]:
@@ -70,9 +73,16 @@ def trace_viterbi(
     cell, its next state is -1 less the last state.
     """
     state_moves, first, sources, bit, scores, symbols = tables
-    size, choices = len(state_moves), bit[-1]
-    ends, terminals, transitions, emissions = size, 2 * size, 3 * size, (3 + size) * size
-    i, j, after, place = cursor[ROW], cursor[COLUMN], cursor[NEXT_STATE], cursor[PLACE]
+    size = len(state_moves)
+    choices = bit[-1]
+    ends = size
+    terminals = 2 * size
+    transitions = 3 * size
+    emissions = (3 + size) * size
+    i = cursor[ROW]
+    j = cursor[COLUMN]
+    after = cursor[NEXT_STATE]
+    place = cursor[PLACE]
     score = 0.0
     while i >= layout.first_row and (i > 0 or j > 0):
         if after < 0:
@@ -86,15 +96,22 @@ def trace_viterbi(
             state = sources[first[after] + k]
             score += scores[transitions + state * size + after]
         move = state_moves[state]
-        a, b = x[i - 1] if i else 0, y[j - 1] if j else 0
+        a = x[i - 1] if i else 0
+        b = y[j - 1] if j else 0
         score += scores[emissions + (state * symbols + a) * symbols + b]
         if (move == X and (j == 0 or j == len(y))) or (move == Y and (i == 0 or i == len(x))):
             score += scores[terminals + state]
-        place, i, j, after = place - 1, i - (move & 1), j - (move >> 1), state
+        place = place - 1
+        i = i - (move & 1)
+        j = j - (move >> 1)
+        after = state
         moves[np.uint64(place)] = move
         if i == 0 and j == 0:
             score += scores[state]
-    cursor[ROW], cursor[COLUMN], cursor[NEXT_STATE], cursor[PLACE] = i, j, after, place
+    cursor[ROW] = i
+    cursor[COLUMN] = j
+    cursor[NEXT_STATE] = after
+    cursor[PLACE] = place
     return score
 
 
@@ -106,11 +123,16 @@ def read_confidence(
     count = 0
     for place in range(bounds[MOVES_START], bounds[MOVES_END]):
         count += moves[np.uint64(place)] == MATCH
-    i, j, place, end = 0, 0, bounds[MOVES_START], bounds[CONFIDENCE_END]
+    i = 0
+    j = 0
+    place = bounds[MOVES_START]
+    end = bounds[CONFIDENCE_END]
     bounds[CONFIDENCE_START] = slot = end - count
     while slot < end:
         move = moves[np.uint64(place)]
-        i, j, place = i + (move & 1), j + (move >> 1), place + 1
+        i = i + (move & 1)
+        j = j + (move >> 1)
+        place = place + 1
         # A gap writes too, and the next aligned pair overwrites it: a branch would cost more.
         if layout.first_row <= i <= layout.last_row:
             cell, lane = locate(layout, i, j)
@@ -134,9 +156,11 @@ def add_margins(posterior: Singles, layout: Layout, of_x: Singles, of_y: Singles
 @inner
 def best_state(last: Singles, scores: Singles, size: int, lane: int) -> tuple[int, float]:
     """The state that a float32 Viterbi path ends in, and its score."""
-    best, best_score = 0, -np.inf
+    best = 0
+    best_score = -np.inf
     for state in range(size):
         score = np.float64(last[state * LANES + lane]) + scores[size + state]
         if score > best_score:
-            best, best_score = state, score
+            best = state
+            best_score = score
     return best, best_score

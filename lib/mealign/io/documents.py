@@ -41,7 +41,8 @@ def read_yaml(path: PathLike) -> Any:
 
 
 def read_document(path: PathLike) -> str:
-    lines, size = [], 0
+    lines = []
+    size = 0
     for line in read_lines(path):
         lines.append(line)
         size += len(line)
@@ -68,7 +69,8 @@ def at_line(path: PathLike, keys: Sequence[str]) -> str:
     """For the end of a message: where these keys lead in a file. A list's items count from 1."""
     if not os.path.isfile(path):
         return ""
-    node, line = yaml.compose(read_document(path), _Loader), None
+    node = yaml.compose(read_document(path), _Loader)
+    line = None
     for key in keys:
         children = {}
         if isinstance(node, yaml.MappingNode):

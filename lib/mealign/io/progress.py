@@ -13,7 +13,8 @@ def progress(
     what: str, unit: str, total: int | None = None, quiet: bool = False
 ) -> Iterator[Callable[[int], object]]:
     """Yields a function that takes the amount just done. The clock runs even when none comes."""
-    done, finished = 0, threading.Event()
+    done = 0
+    finished = threading.Event()
 
     def advance(amount: int) -> None:
         nonlocal done

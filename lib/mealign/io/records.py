@@ -79,8 +79,10 @@ class Source:
     """One file that is being read: it words errors and notes, and makes records."""
 
     def __init__(self, name: str, alphabet: Alphabet, note: Note) -> None:
-        self.name, self.alphabet = name, alphabet
-        self._note, self._noted = note, set[str]()
+        self.name = name
+        self.alphabet = alphabet
+        self._note = note
+        self._noted = set[str]()
 
     def error(self, line: int, cause: str) -> MealignError:
         return MealignError(f"{self.name}, line {line}: {cause}")
@@ -102,7 +104,9 @@ class Draft:
     """The lines of one record so far."""
 
     def __init__(self, source: Source, name: str, line: int) -> None:
-        self.source, self.name, self.line = source, name, line
+        self.source = source
+        self.name = name
+        self.line = line
         self.parts: list[str] = []
         self.numbers: list[int] = []
         self.characters = 0
@@ -237,7 +241,8 @@ def alignment_of(x: Record, y: Record) -> Alignment:
     """The pairwise alignment that two rows of one alignment imply."""
     if not x.has_insertions:
         return Alignment.from_rows(x.row, y.row, (x.name, y.name))
-    moves, inserted = [], []
+    moves = []
+    inserted = []
     for a, b in zip(x.row + "A", y.row + "A", strict=True):  # a last match flushes the insertions
         inserted += [Move.X] * a.islower() + [Move.Y] * b.islower()
         if move := Move.X * a.isupper() + Move.Y * b.isupper():

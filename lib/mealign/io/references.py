@@ -122,7 +122,9 @@ def files_in(folder: Path, pattern: str = "*") -> list[Path]:
 
 def _read_folder(folder: Path, pattern: str, notes: list[str]) -> list[Reference]:
     files = set(files_in(folder, pattern))
-    found, unaligned, others = {}, [], []
+    found = {}
+    unaligned = []
+    others = []
     for path in sorted(files):
         parts = path.relative_to(folder).parts
         if ".raw." in path.name and path.with_name(path.name.replace(".raw.", ".ref.")) in files:

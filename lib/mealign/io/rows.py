@@ -171,7 +171,8 @@ def words_for(names: Sequence[str]) -> list[str]:
     firsts = Counter(own[0] for own in split)
     words = [own[0] if firsts[own[0]] == 1 else "_".join(own) for own in split]
     words = list(map(unreserved, words))
-    counts, numbers = Counter(words), Counter[str]()
+    counts = Counter(words)
+    numbers = Counter[str]()
     for k, word in enumerate(words):
         while counts[word] > 1 and words[k] in counts:
             numbers[word] += 1

@@ -105,7 +105,8 @@ def parse_entries(
     read_fasta = _LIKE_FASTA.get(_ending(name), _FASTA)
     first_text = 0
     while numbered := next(lines, None):
-        number, line = numbered[0], numbered[1].strip(_BLANKS)
+        number = numbered[0]
+        line = numbered[1].strip(_BLANKS)
         if line.startswith(">"):
             yield from read_fasta(_stripped(chain([numbered], lines)), source)
             return

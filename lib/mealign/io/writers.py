@@ -59,7 +59,8 @@ def fasta(alignment: Alignment) -> str:
 
 def stockholm(alignment: Alignment) -> str:
     """PP is the probability of a residue's pair, or for an unaligned one that it is unaligned."""
-    names, marks = words_for(_names(alignment)), []
+    names = words_for(_names(alignment))
+    marks = []
     if isinstance(alignment, DetailedAlignment):
         for side, unaligned in enumerate(alignment.unaligned):
             probabilities = unaligned.copy()

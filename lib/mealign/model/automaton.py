@@ -168,7 +168,8 @@ class Automaton:
 
     def _emissions(self) -> Iterator[tuple[tuple[str, str, Move], Floats]]:
         """A table for each arc. Parallel arcs that never both apply share one."""
-        size, tables = len(self.alphabet.letters), defaultdict[Any, list[Floats]](list)
+        size = len(self.alphabet.letters)
+        tables = defaultdict[Any, list[Floats]](list)
         for arc in self.arcs:
             sides = [
                 np.arange(size) == self.alphabet.encode(p)[0]
@@ -220,7 +221,8 @@ def check_connected(
     states: tuple[str, ...], starts: list[str], finals: list[str], edges: list[tuple[str, str]]
 ) -> None:
     """Every state must lie on some path from a start to a finish."""
-    forward, backward = reached(starts, edges), reached(finals, [(b, a) for a, b in edges])
+    forward = reached(starts, edges)
+    backward = reached(finals, [(b, a) for a, b in edges])
     if not starts:
         raise MealignError("no way to start: no state has a start weight")
     if not forward & set(finals):

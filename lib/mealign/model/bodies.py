@@ -43,7 +43,8 @@ def states_of(machine: Machine) -> dict[str, Any]:
 
     states = {}
     for s, name in enumerate(machine.states):
-        emission, terminal = machine.emissions[s], float(machine.terminal_weights[s])
+        emission = machine.emissions[s]
+        terminal = float(machine.terminal_weights[s])
         states[name] = {
             "consumes": {move: word for word, move in _CONSUMES.items()}[machine.moves[s]],
             **possible(("start", "end"), (machine.start[s], machine.end[s])),
@@ -58,15 +59,18 @@ def states_of(machine: Machine) -> dict[str, Any]:
 
 def read_states(field: Field, common: Common) -> Machine:
     states = dict(field.items())
-    names, letters = tuple(states), len(common["alphabet"].letters)
+    names = tuple(states)
+    letters = len(common["alphabet"].letters)
     transitions = np.full((len(names), len(names)), -np.inf)
-    moves, emissions = [], []
+    moves = []
+    emissions = []
     for s, state in enumerate(states.values()):
         state.mapping(("consumes", "start", "end", "next", "emit", "terminal"))
         moves.append(_CONSUMES[state["consumes"].text(_CONSUMES)])
         for target, weight in state.get("next", {}).items(names):
             transitions[s, names.index(target)] = weight.number()
-        emit, shape = state.get("emit", 0.0), (letters,) * moves[-1].bit_count()
+        emit = state.get("emit", 0.0)
+        shape = (letters,) * moves[-1].bit_count()
         is_table = isinstance(emit.value, list)
         emissions.append(emit.numbers(*shape) if is_table else np.full(shape, emit.number()))
         if moves[-1] == Move.MATCH and "terminal" in state:
@@ -101,7 +105,8 @@ def automaton_parts(field: Field) -> tuple[str, dict[str, float], list[Arc]]:
         x, y, mark = (arc.get(key, "").text() for key in ("x", "y", "mark"))
         weight = arc.get("weight", 0.0).number()
         arcs.append(Arc(arc["from"].text(), arc["to"].text(), x, y, weight, differ, mark))
-    start, final = field["start"].text(), field["final"]
+    start = field["start"].text()
+    final = field["final"]
     if isinstance(final.value, dict):
         weights = {state: weight.number() for state, weight in final.items()}
     else:

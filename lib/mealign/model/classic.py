@@ -45,7 +45,9 @@ def classic(
     check_gaps(gap_open, gap_extend)
     alphabet, scores = substitution_scores(match, mismatch, matrix)
     # A gap's residues each emit gap_extend, so opening adds only the rest.
-    no, rest, gap = -np.inf, gap_open - gap_extend, np.full(len(scores), float(gap_extend))
+    no = -np.inf
+    rest = gap_open - gap_extend
+    gap = np.full(len(scores), float(gap_extend))
     core = np.array([[0, rest, rest], [0, 0, rest], [0, rest, 0]], float)
     parts: dict[str, Any] = {
         "states": ("M", "X", "Y"),

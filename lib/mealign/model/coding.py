@@ -39,7 +39,8 @@ class Codons(NamedTuple):
     def machine(self) -> Machine:
         plain = self.between_genes
         emissions = {"M": match_odds(plain.identity, plain.transitions)}
-        moves, edges = {"M": Move.MATCH}, {("M", "M"): 1 - plain.opening - _GENE_ENDS}
+        moves = {"M": Move.MATCH}
+        edges = {("M", "M"): 1 - plain.opening - _GENE_ENDS}
         for side in (Move.X, Move.Y):
             gap = side.name
             moves |= dict.fromkeys((gap, f"{gap}1", f"{gap}2", f"{gap}3"), side)
@@ -75,7 +76,8 @@ def _machine(
     """A pair may begin and end anywhere in a codon, and either sequence may go on beyond the other,
     with the weight `ragged` for each base."""
     names = list(moves)
-    transitions, (start, end, terminal) = np.zeros((len(names),) * 2), np.ones((3, len(names)))
+    transitions = np.zeros((len(names),) * 2)
+    start, end, terminal = np.ones((3, len(names)))
     for (source, target), weight in edges.items():
         transitions[names.index(source), names.index(target)] = weight
     for state, name in enumerate(names):

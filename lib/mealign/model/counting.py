@@ -33,9 +33,11 @@ class Counts:
 
 def count(alignments: Iterable[Alignment]) -> Counts:
     symbols = len(RNA.symbols)
-    emitted, transitions = np.zeros((3, symbols, symbols)), np.zeros((3, 3))
+    emitted = np.zeros((3, symbols, symbols))
+    transitions = np.zeros((3, 3))
     for alignment in alignments:
-        states, (i, j) = np.frombuffer(alignment.moves, np.uint8) % 3, alignment.columns.T
+        states = np.frombuffer(alignment.moves, np.uint8) % 3
+        i, j = alignment.columns.T
         x, y = (np.append(RNA.encode(side), 0) for side in (alignment.x, alignment.y))
         np.add.at(emitted, (states, x[i], y[j]), 1)  # a gap's -1 reads the appended 0
         np.add.at(transitions, (states[:-1], states[1:]), 1)

@@ -31,7 +31,8 @@ def dot(model: Model) -> str:
     """The state diagram in Graphviz's language."""
     edges: dict[tuple[str, str], list[str]] = defaultdict(list)
     if isinstance(model, Automaton):
-        names, fills = model.states, ["#f0f0f0"] * len(model.states)
+        names = model.states
+        fills = ["#f0f0f0"] * len(model.states)
         edges["begin", f"s{names.index(model.start)}"].append("")
         for arc in model.arcs:
             edges[f"s{names.index(arc.source)}", f"s{names.index(arc.target)}"].append(_label(arc))
@@ -39,7 +40,8 @@ def dot(model: Model) -> str:
             edges[f"s{names.index(state)}", "end"].append(_number(weight) * bool(weight))
     else:
         machine = _machine_of(model)
-        names, fills = machine.states, [_FILLS[move] for move in machine.moves]
+        names = machine.states
+        fills = [_FILLS[move] for move in machine.moves]
         nodes = [f"s{k}" for k in range(len(names))]
         weights = np.block([[machine.start, -np.inf], [machine.transitions, machine.end[:, None]]])
         for r, s in np.argwhere(weights > -np.inf):
@@ -89,7 +91,8 @@ def _kind(model: Model) -> str:
 
 def _of_machine(machine: Machine) -> Iterator[str]:
     for s, (name, move) in enumerate(zip(machine.states, machine.moves, strict=True)):
-        emission, steps = machine.emissions[s], (int(move != Move.Y), int(move != Move.X))
+        emission = machine.emissions[s]
+        steps = (int(move != Move.Y), int(move != Move.X))
         terms = [
             f"{r}{_cell(steps)}{_plus(w)}" for r, w in _possible(machine, machine.transitions[:, s])
         ]

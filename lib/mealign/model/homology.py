@@ -55,7 +55,8 @@ class Homology(NamedTuple):
                 gap = f"{kind}_{side}"
                 edges |= {("diverged", gap): opening, (gap, gap): extension}
                 edges[gap, "diverged"] = 1 - extension
-            before, after = f"before_{side}", f"after_{side}"
+            before = f"before_{side}"
+            after = f"after_{side}"
             edges |= {(before, before): 1.0, (after, after): 1.0}
             edges |= {(before, "diverged"): self.overhang, ("diverged", after): self.overhang}
         names = list(_STATES)

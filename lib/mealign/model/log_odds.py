@@ -37,7 +37,9 @@ class LogOdds:
 
     def machine(self) -> Machine:
         """Gotoh's algorithm with these scores, and no gap in x beside a gap in y."""
-        (open_x, open_y), (extend_x, extend_y), no = self.gap_open, self.gap_extend, -np.inf
+        open_x, open_y = self.gap_open
+        extend_x, extend_y = self.gap_extend
+        no = -np.inf
         return Machine(
             name="log-odds",
             states=STATES,
@@ -73,7 +75,8 @@ def log_odds(hmm: Machine, random: RandomModel | None = None) -> LogOdds:
         raise MealignError(
             "log-odds scores need gaps and letters that are possible; use a pseudocount"
         )
-    going_on, background = np.log1p(-random.stop), np.log([random.x, random.y])
+    going_on = np.log1p(-random.stop)
+    background = np.log([random.x, random.y])
     way_back = a[:, 0] - a[0, 0]
     return LogOdds(
         match=hmm.emissions[0] + a[0, 0] - background[0][:, None] - background[1] - 2 * going_on,

@@ -13,7 +13,8 @@ from mealign.arrays import Floats
 from mealign.errors import MealignError, TooLargeError
 
 MOST_STATES = 512
-_MOST_VECTOR_STATES, _MOST_VECTOR_EDGES = 32, 200
+_MOST_VECTOR_STATES = 32
+_MOST_VECTOR_EDGES = 200
 
 
 def check_size(states: int, name: str) -> None:
@@ -53,7 +54,8 @@ class Machine:
     layout: Mapping[str, Any] = field(default_factory=dict)  # where the editor draws it
 
     def __post_init__(self) -> None:
-        size, letters = len(self.states), len(self.alphabet.letters)
+        size = len(self.states)
+        letters = len(self.alphabet.letters)
         check_size(size, self.name)
         expected: list[tuple[str, Floats, tuple[int, ...]]]
         expected = [("start", self.start, (size,)), ("end", self.end, (size,))]

@@ -16,7 +16,8 @@ from dataclasses import replace
 from mealign.errors import MealignError
 from mealign.model.automaton import Arc, Automaton
 
-BEFORE, AFTER = "scan", "mutated"
+BEFORE = "scan"
+AFTER = "mutated"
 
 
 def mutator(mechanisms: Sequence[Automaton]) -> Automaton:

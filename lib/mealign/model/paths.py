@@ -36,15 +36,18 @@ class Route:
 def machine_path(machine: Machine, alignment: Alignment) -> list[int]:
     """The state of each column."""
     x, y = (np.append(machine.alphabet.encode(side), 0) for side in (alignment.x, alignment.y))
-    (i, j), moves = alignment.columns.T, np.frombuffer(alignment.moves, np.uint8)
+    i, j = alignment.columns.T
+    moves = np.frombuffer(alignment.moves, np.uint8)
     emitted = machine.emission_table[:, x[i], y[j]].T
-    done_x, done_y = (moves != Move.Y).cumsum(), (moves != Move.X).cumsum()
+    done_x = (moves != Move.Y).cumsum()
+    done_y = (moves != Move.X).cumsum()
     is_terminal = np.where(
         moves == Move.X, np.isin(done_y, (0, len(y) - 1)), np.isin(done_x, (0, len(x) - 1))
     )
     emitted += np.outer(is_terminal & (moves != Move.MATCH), machine.terminal_weights)
     emitted[moves[:, None] != np.array(machine.moves)] = -np.inf
-    best, came_from = machine.start + emitted[0], []
+    best = machine.start + emitted[0]
+    came_from = []
     for own in emitted[1:]:
         options = best[:, None] + machine.transitions
         came_from.append(options.argmax(axis=0))
@@ -57,27 +60,34 @@ def machine_path(machine: Machine, alignment: Alignment) -> list[int]:
 
 def automaton_path(automaton: Automaton, alignment: Alignment) -> list[int]:
     """The places of its arcs in `automaton.arcs`, silent ones too."""
-    moves, order = alignment.moves, {state: k for k, state in enumerate(automaton.states)}
+    moves = alignment.moves
+    order = {state: k for k, state in enumerate(automaton.states)}
     x, y = (automaton.alphabet.encode(side).tobytes() for side in (alignment.x, alignment.y))
     arcs = sorted(enumerate(automaton.arcs), key=lambda a: (not a[1].is_silent, order[a[1].source]))
     made = {k: _columns(arc) for k, arc in arcs}
     # By column and state: the best score, and the arc that it came by.
     best: list[dict[str, tuple[float, int]]] = [{} for _ in range(len(moves) + 1)]
-    best[0][automaton.start], i, j = (0.0, -1), 0, 0
+    best[0][automaton.start] = (0.0, -1)
+    i = 0
+    j = 0
     for column, reached in enumerate(best):
         for k, arc in arcs:
             if arc.source in reached and moves.startswith(made[k], column):
-                score, later = reached[arc.source][0] + arc.weight, best[column + len(made[k])]
+                score = reached[arc.source][0] + arc.weight
+                later = best[column + len(made[k])]
                 is_better = score > later.get(arc.target, (-np.inf,))[0]
                 if is_better and _fits(arc, automaton.alphabet, x, y, i, j):
                     later[arc.target] = score, k
         if column < len(moves):
-            i, j = i + (moves[column] != Move.Y), j + (moves[column] != Move.X)
+            i = i + (moves[column] != Move.Y)
+            j = j + (moves[column] != Move.X)
     state = max(best[-1], key=lambda s: best[-1][s][0] + automaton.final.get(s, -np.inf))
-    column, path = len(moves), []
+    column = len(moves)
+    path = []
     while (k := best[column][state][1]) >= 0:
         path.append(k)
-        column, state = column - len(made[k]), automaton.arcs[k].source
+        column = column - len(made[k])
+        state = automaton.arcs[k].source
     return path[::-1]
 
 

@@ -63,7 +63,8 @@ class Profile:
         background = (1 / size,) * size if background is _EVEN else background
         if len(background) != size or min(background) <= 0 or abs(sum(background) - 1) > 1e-6:
             raise MealignError(f"the background must be {size} probabilities above 0 that sum to 1")
-        counts, filled = np.zeros((len(tidy[0]), len(own.symbols))), np.zeros(len(tidy[0]))
+        counts = np.zeros((len(tidy[0]), len(own.symbols)))
+        filled = np.zeros(len(tidy[0]))
         for row in tidy:
             counts[is_residue(row), own.encode(residues_of(row))] += 1
             filled += is_residue(row)

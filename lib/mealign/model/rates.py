@@ -15,14 +15,16 @@ from mealign.alignment import Move
 from mealign.arrays import Floats
 from mealign.model.machine import Defaults, Machine
 
-OWN_RATES, CODING = "own rates", "coding"  # the machines' names
+OWN_RATES = "own rates"
+CODING = "coding"  # the machines' names
 RAGGED = 0.01  # the weight of an end at which one sequence goes on, however far
 LONG_GAP = 1e-7  # about one in 10 kb, with any of a thousand lengths
 BOTH_SIDES = 1e-3  # a factor for either of those, where the other sequence goes on too
 MIDDLING_EXTENSION = 0.92  # for each base
 # Of a gap's beginning, and of its end, for a codon's edge and for each place within. So a gap is
 # nine times as likely between codons: less than any substitution costs between close sequences.
-AT_CODON_EDGE, WITHIN_CODON = 0.6, 0.2
+AT_CODON_EDGE = 0.6
+WITHIN_CODON = 0.2
 _ON_BOTH_STRANDS = 0.43, WITHIN_CODON, 0.37  # genes are more often on the given one
 _FORGETTING = 0.022  # the chance at each base that the kind of stretch is drawn anew
 _OTHER_FRAME = 1e-4  # at each base, since a genome has many genes
@@ -61,7 +63,8 @@ class Rates(NamedTuple):
     @property
     def by_place(self) -> tuple[float, float, float]:
         """A gene's relative rates at the places of a codon, from its left end."""
-        slow, fast = 1.5 * (1 - self.wobble), 3 * self.wobble
+        slow = 1.5 * (1 - self.wobble)
+        fast = 3 * self.wobble
         return (fast, slow, slow) if self.strands == "-" else (slow, slow, fast)
 
     def in_gene(self, strands: str) -> "Rates":
@@ -116,12 +119,14 @@ class Rates(NamedTuple):
     def _in_codons(self, speeds: dict[str, float]) -> tuple[dict[str, Floats], _Edges]:
         """A gap's three states are a codon's places. It forgets where in a codon it began."""
         frameshift = (1 - self.middling) / 2  # for each of its two lengths
-        emissions, edges = dict[str, Floats](), _Edges()
+        emissions = dict[str, Floats]()
+        edges = _Edges()
         before = [AT_CODON_EDGE, WITHIN_CODON, WITHIN_CODON]  # for a gap before each place
         if self.strands == "+-":  # a codon's edge may be on either side of the base that varies
             before = list(_ON_BOTH_STRANDS)
         for kind, place in product(speeds, range(3)):
-            state, speed = f"{kind}{place + 1}", speeds[kind]
+            state = f"{kind}{place + 1}"
+            speed = speeds[kind]
             emissions[state] = self._odds(speed * self.by_place[place])
             opening = self._opening(speed) * 3 * before[(place + 1) % 3]
             closing = speed * self._share(kind) * before[place]

@@ -34,7 +34,8 @@ def pair_hmm(divergence: float, delta: float, epsilon: float, mean_columns: floa
 
 def simulate(machine: Machine, rng: np.random.Generator) -> Iterator[Alignment]:
     """Endless independent draws. Either sequence may be empty."""
-    size, letters = len(machine.states), np.array(list(machine.alphabet.letters))
+    size = len(machine.states)
+    letters = np.array(list(machine.alphabet.letters))
     first = _cumulative(machine.start)
     onward = [
         _cumulative(np.append(*row)) for row in zip(machine.transitions, machine.end, strict=True)

@@ -24,7 +24,8 @@ def assembled(
     given: Given, core: Core, shards: Sequence[Shard], corrections: Corrections
 ) -> MultipleAlignment:
     """What the screen does not believe keeps its columns, and has no confidence."""
-    aligned, verdicts = core.aligned, dict(core.verdicts)
+    aligned = core.aligned
+    verdicts = dict(core.verdicts)
     for shard in shards:
         verdicts |= shard.verdicts
     if placed := [shard.placed for shard in shards if shard.placed]:
@@ -32,7 +33,8 @@ def assembled(
     if len(aligned.sequences.spans) > core.backbone:
         aligned = with_placed_confidence(aligned, core.backbone, core.method.gamma)
     numbers = np.concatenate([core.numbers, *(shard.numbers for shard in shards)]).tolist()
-    width, count = aligned.width, len(given.texts)
+    width = aligned.width
+    count = len(given.texts)
     require(count * width, core.method.limit, f"holding {count:,} rows of {width:,} columns")
 
     frameshifts = Frameshifts(None)
@@ -42,7 +44,9 @@ def assembled(
         )
         frameshifts = Frameshifts(frames_of(table, core.method.code))
 
-    laid_out, means, extents = {}, dict[int, float](), []  # the last two are of the believed rows
+    laid_out = {}
+    means = dict[int, float]()
+    extents = []  # the last two are of the believed rows
     for place, number in enumerate(numbers):
         row = corrections.row(given.distinct[number], verdicts[number])
         columns, confidence = laid_out[number] = aligned.row(place)
@@ -55,7 +59,11 @@ def assembled(
 
     with_t = spellings_in(given.texts) == {"dna"}
     model = core.method.model.name
-    members, names, confidences, unbelieved, rows = [], [], [], [], list[str]()
+    members = []
+    names = []
+    confidences = []
+    unbelieved = []
+    rows = list[str]()
     for name, text, number in zip(given.names, given.texts, given.which.tolist(), strict=True):
         verdict = verdicts[number]
         members.append(verdict.member(name, means.get(number, 0.0), len(text), model))

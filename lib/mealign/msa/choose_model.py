@@ -29,12 +29,14 @@ _CODING = (
     "--model chooses another."
 )
 # The mean and the spread of patchiness: in simulated DNA, and in Rfam's training families.
-_EVEN, _PATCHY = (0.01, 0.015), (0.18, 0.1)
+_EVEN = (0.01, 0.015)
+_PATCHY = (0.18, 0.1)
 _AS_LIKELY = 400  # residues; shorter families are mostly structural RNAs, and longer ones not
 _RELATED = 2.0  # nats for each pair, by which the fitted rates must beat chance
 _SURE = 0.01  # doubt below which neither folding nor a close fit has anything to settle
 # Factors for the fitted rate of gaps, as simulated DNA and viral genes are aligned best.
-_MORE_GAPS, _FEWER_IN_GENES = 1.7, 0.5
+_MORE_GAPS = 1.7
+_FEWER_IN_GENES = 0.5
 _LONG_INSERTION = 25  # residues; only a backbone's pairs tell whether two such are related
 _ENOUGH_ROWS = 30  # to tell whether a trusted alignment is close
 

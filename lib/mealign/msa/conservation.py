@@ -49,13 +49,13 @@ def pair_kinds(letters: Bytes, partners: Integers) -> Integers:
     """(pairs, 3): both columns, and the kind. A row counts if it has a base in either column, lacks
     neither end there, and has no ambiguity code."""
     first = np.flatnonzero(partners > np.arange(len(partners)))
-    codes, last = CODES[letters], partners[first]
+    codes = CODES[letters]
+    last = partners[first]
     is_filled = codes != NO_RESIDUE
-    starts, ends = (
-        is_filled.argmax(axis=1)[:, None],
-        codes.shape[1] - is_filled[:, ::-1].argmax(axis=1)[:, None],
-    )
-    a, b = codes[:, first], codes[:, last]
+    starts = is_filled.argmax(axis=1)[:, None]
+    ends = codes.shape[1] - is_filled[:, ::-1].argmax(axis=1)[:, None]
+    a = codes[:, first]
+    b = codes[:, last]
     is_vague = ((a > 3) & (a != NO_RESIDUE)) | ((b > 3) & (b != NO_RESIDUE))
     counted = (
         (starts <= first) & (last < ends) & ~is_vague & (np.minimum(a, b) != NO_RESIDUE)

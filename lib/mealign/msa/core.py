@@ -25,10 +25,13 @@ from mealign.structure.model import LONGEST_GENE, StructureModel
 
 # The most rows and residues: that the core is chosen from, and that it has. Past them its cost
 # would grow with the family, and more rows gain nothing on simulated families.
-_SAMPLE_ROWS, _SAMPLE_RESIDUES = 2_000, 1_000_000
-_CORE_ROWS, _CORE_RESIDUES = 240, 300_000
+_SAMPLE_ROWS = 2_000
+_SAMPLE_RESIDUES = 1_000_000
+_CORE_ROWS = 240
+_CORE_RESIDUES = 300_000
 _MOST_BACKBONE = 59  # unless the caller asks for more
-_FOR_GENES, _FOR_GENOMES = 24, 10  # the least; below it accuracy falls, and above it hardly rises
+_FOR_GENES = 24
+_FOR_GENOMES = 10  # the least; below it accuracy falls, and above it hardly rises
 _WITHOUT_DOUBT = 8  # rows
 _PLACED_FOR_EACH = 20  # of its rows, at most; where more are placed, it is little of the work
 _FULL_DOUBT = 0.15  # below it, a backbone that shrinks in proportion loses under 0.002 F1
@@ -147,7 +150,8 @@ def _backbone_of(rows: list[Row], method: Method) -> Aligned:
 
 def representatives_of(rows: dict[int, Row], copies: Integers, method: Method) -> list[int]:
     """The numbers of the core's rows, from the one that stands for most of the family."""
-    numbers, parts = np.array(list(rows)), [row.codes[row.start : row.end] for row in rows.values()]
+    numbers = np.array(list(rows))
+    parts = [row.codes[row.start : row.end] for row in rows.values()]
     counts = copies[numbers]
     most = _most_rows(parts, _CORE_ROWS, _CORE_RESIDUES, method)
     return numbers[representatives(parts, counts, len(method.alphabet.letters), most)].tolist()

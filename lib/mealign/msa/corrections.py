@@ -68,9 +68,12 @@ class Corrections(NamedTuple):
         return found.is_related or not self.drop
 
     def row(self, codes: Codes, verdict: Verdict) -> Row:
-        start, end = verdict.start, verdict.end
+        start = verdict.start
+        end = verdict.end
         if self.trim:
-            codes, start, end = codes[start:end], 0, end - start
+            codes = codes[start:end]
+            end = end - start
+            start = 0
         if self.reverse and verdict.is_reversed:
             codes, start, end = other_strand(codes), len(codes) - end, len(codes) - start
         is_on_strand = self.reverse or not verdict.is_reversed

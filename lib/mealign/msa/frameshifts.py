@@ -15,7 +15,8 @@ class Frameshifts:
     """Collects them row by row, for a note. Without frames there are none."""
 
     def __init__(self, frames: Frames | None) -> None:
-        self.frames, self._names = frames, Names()
+        self.frames = frames
+        self._names = Names()
         if frames:
             self._ranks = np.full(len(frames.phases) + 1, -1)  # the last is for an inserted residue
             self._ranks[frames.usual] = np.arange(len(frames.usual))
@@ -28,9 +29,11 @@ class Frameshifts:
         if not self.frames:
             return ""
         residues = np.flatnonzero(self._ranks[columns] >= 0)
-        ranks, places = self._ranks[columns[residues]], []
+        ranks = self._ranks[columns[residues]]
+        places = []
         for k in np.flatnonzero(np.diff(residues - ranks) % 3).tolist():
-            first, last = ranks[k] - _WITHIN, ranks[k + 1] + _WITHIN
+            first = ranks[k] - _WITHIN
+            last = ranks[k + 1] + _WITHIN
             is_in_gene = (
                 first >= 0
                 and last < len(self._breaks)

@@ -69,7 +69,10 @@ def _side_by_side(
     limit = groups[0].core.method.limit
     require(count * width, limit, f"holding {count:,} rows of {width:,} columns")
 
-    members, names, rows, confidence = {}, {}, {}, {}
+    members = {}
+    names = {}
+    rows = {}
+    confidence = {}
     set_aside = set[int]()
     before = 0
     for number, (group, part) in enumerate(zip(groups, parts, strict=True), 1):

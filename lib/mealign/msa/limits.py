@@ -14,7 +14,8 @@ MOST_RESIDUES = 10**9
 LONGEST = MAX_LENGTH
 MOST_IN_BACKBONE = 1_000
 _BYTES_A_LINK = 28  # as it is found, and then in both directions
-_USUAL_LINKS, _GENOME_LINKS = 2.5, 1.5  # for each residue of each pair of sequences
+_USUAL_LINKS = 2.5
+_GENOME_LINKS = 1.5  # for each residue of each pair of sequences
 _HELD_SHARE = 3 / 8  # of the limit, for what the family holds while its pairs are aligned
 
 
@@ -42,7 +43,9 @@ class Holdings:
     """The bytes that a family keeps of its pairs, which only aligning them can tell."""
 
     def __init__(self, limit: int) -> None:
-        self.limit, self._held, self._lock = limit, 0, Lock()
+        self.limit = limit
+        self._held = 0
+        self._lock = Lock()
         self.for_pairs = Budget(limit).less(int(_HELD_SHARE * limit))
 
     def hold(self, size: int) -> None:

@@ -26,7 +26,10 @@ from mealign.msa.cells import Cells
 _BOTH, _ONE, _OTHER = range(3)  # which side a step takes a column of
 # A cell's traceback has its step in two bits, two flags for a gap that was not opened here, and the
 # state of a gap that ends here.
-_STEP, _ONE_GOES_ON, _OTHER_GOES_ON, _STATE = 3, 4, 8, 16
+_STEP = 3
+_ONE_GOES_ON = 4
+_OTHER_GOES_ON = 8
+_STATE = 16
 _IMPOSSIBLE = -1e30
 
 
@@ -84,25 +87,37 @@ def best_join(
 ) -> tuple[Integers, Integers]:
     """The column that each column of either side becomes. `cells` has a row for each of `one`'s.
     `phases` are those of `other`'s columns, as in `Frames`, or else `NO_FRAMES`."""
-    n, m, period = len(one.filled), len(other.filled), 3 if len(phases) else 1
+    n = len(one.filled)
+    m = len(other.filled)
+    period = 3 if len(phases) else 1
     first, start = _nodes(cells, m)
-    trace, (ends, shifts) = np.zeros(start[n + 1], np.uint8), _costs_by_place(costs, phases, m)
+    trace = np.zeros(start[n + 1], np.uint8)
+    ends, shifts = _costs_by_place(costs, phases, m)
     # The best scores: at the nodes of the last row with any gap closed, and within a gap there that
     # takes `one`'s columns; and at the last node, within a gap that takes `other`'s.
-    closed, down, along = np.zeros(m + 1), np.zeros((m + 1, 3)), np.zeros(3)
+    closed = np.zeros(m + 1)
+    down = np.zeros((m + 1, 3))
+    along = np.zeros(3)
     reached = 0
     for i in range(n + 1):
         stop = first[i] + start[i + 1] - start[i]
         for new in range(reached, stop):
             closed[new] = down[new, 0] = down[new, 1] = down[new, 2] = _IMPOSSIBLE
-        reached, filled, spanning = stop, one.filled[i - 1] if i else 0.0, one.spanning[i]
+        reached = stop
+        filled = one.filled[i - 1] if i else 0.0
+        spanning = one.spanning[i]
         gain_cells = range(cells.start[i - 1], cells.start[i]) if i else range(0)
         diagonal = beside = along[0] = along[1] = along[2] = _IMPOSSIBLE
-        row_before, this_row = (i + 2) % period, i % period
-        column_before, this_column = (first[i] + 2) % period, first[i] % period
+        row_before = (i + 2) % period
+        this_row = i % period
+        column_before = (first[i] + 2) % period
+        this_column = first[i] % period
         for column in range(first[i], stop):
-            j, cell = np.uint64(column), gain_cells.start + column - 1 - first[i]
-            best, how, flags = _IMPOSSIBLE, _BOTH, 0
+            j = np.uint64(column)
+            cell = gain_cells.start + column - 1 - first[i]
+            best = _IMPOSSIBLE
+            how = _BOTH
+            flags = 0
             if i == 0 and column == 0:
                 best = 0.0
             elif gain_cells.start <= cell < gain_cells.stop:
@@ -122,7 +137,8 @@ def best_join(
                 )
                 score = down[j, state] - share * ends[j] - shift
                 if score > best:
-                    best, how = score, _ONE + _STATE * state
+                    best = score
+                    how = _ONE + _STATE * state
 
             if column:
                 share = spanning * other.filled[column - 1]
@@ -136,7 +152,8 @@ def best_join(
                     )
                     score = along[state] - share * ends[j] - shift
                     if score > best:
-                        best, how = score, _OTHER + _STATE * state
+                        best = score
+                        how = _OTHER + _STATE * state
 
             closed[j] = beside = best
             trace[np.uint64(start[i] + column - first[i])] = how | flags
@@ -148,7 +165,8 @@ def best_join(
 @inner
 def _costs_by_place(costs: Costs, phases: Integers, m: int) -> tuple[Floats, Floats]:
     """Before each column and after the last: the cost of a gap's end, and 1 within a gene."""
-    ends, shifts = np.zeros(m + 1), np.zeros(m + 1)
+    ends = np.zeros(m + 1)
+    shifts = np.zeros(m + 1)
     for j in range(m + 1):
         ends[j] = costs.opening / 2
         if 0 < j < len(phases) and phases[j - 1] != NOT_CODING and phases[j] != NOT_CODING:
@@ -163,7 +181,8 @@ def _nodes(cells: Cells, m: int) -> tuple[Integers, Integers]:
     """Node (i, j) lies after i columns of one side and j of the other. As `Cells`, these are the
     nodes at either end of a cell's step, and the table's first and last."""
     n = len(cells.low)
-    first, start = np.zeros(n + 1, np.int64), np.zeros(n + 2, np.int64)
+    first = np.zeros(n + 1, np.int64)
+    start = np.zeros(n + 2, np.int64)
     for i in range(n + 1):
         first[i] = cells.low[i - 1] if i else 0
         last = cells.low[i] + cells.start[i + 1] - cells.start[i] if i < n else m
@@ -175,13 +194,19 @@ def _nodes(cells: Cells, m: int) -> tuple[Integers, Integers]:
 def _traced(
     trace: Bytes, first: Integers, start: Integers, m: int, period: int
 ) -> tuple[Integers, Integers]:
-    i, j, count = len(first) - 1, m, 0
-    of_one, of_other = np.zeros(i, np.int64), np.zeros(j, np.int64)  # at first, from the end
-    step, state, goes_on = _BOTH, 0, False
+    i = len(first) - 1
+    j = m
+    count = 0
+    of_one = np.zeros(i, np.int64)
+    of_other = np.zeros(j, np.int64)  # at first, from the end
+    step = _BOTH
+    state = 0
+    goes_on = False
     while i or j:
         here = trace[start[i] + j - first[i]]
         if not goes_on:
-            step, state = here & _STEP, here // _STATE
+            step = here & _STEP
+            state = here // _STATE
         place, flag = (i, _ONE_GOES_ON) if step == _ONE else (j, _OTHER_GOES_ON)
         goes_on = step != _BOTH and ((place - 1) % period != state or bool(here & flag))
         count += 1

@@ -62,7 +62,8 @@ class Names:
     """
 
     def __init__(self, names: Iterable[str] = ()) -> None:
-        self.count, self._first = 0, list[str]()
+        self.count = 0
+        self._first = list[str]()
         for name in names:
             self.add(name)
 
@@ -84,7 +85,9 @@ class Findings:
 
     def __init__(self, reverse: bool, trim: bool, drop: bool) -> None:
         self._are_corrected = reverse, trim, drop
-        self._reversed, self._flanked, self._unrelated = Names(), Names(), Names()
+        self._reversed = Names()
+        self._flanked = Names()
+        self._unrelated = Names()
         self._rotated = Names()
 
     def add(self, members: Sequence[Member]) -> "Findings":

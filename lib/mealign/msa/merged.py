@@ -30,18 +30,18 @@ def merged(parts: list[Trusted], method: Method) -> MultipleAlignment:
     notes += of_model
     depths = [np.sum([is_residue(row) for row in part.rows], axis=0) for part in parts]
     # For each part so far: where its columns are, and how many others there belong with a residue.
-    places, right = [np.arange(len(depths[0]))], [depths[0] - 1.0]
-    table, depth = tables[0], depths[0]
+    places = [np.arange(len(depths[0]))]
+    right = [depths[0] - 1.0]
+    table = tables[0]
+    depth = depths[0]
     for number in range(1, len(parts)):
         if number in strangers:
             joined = Joined.side_by_side(table, tables[number])
         else:
             joined = join_tables(table, tables[number], method)
         width = len(joined.posterior)
-        depth, added = (
-            _spread(depth, joined.of_one, width),
-            _spread(depths[number], joined.of_other, width),
-        )
+        depth = _spread(depth, joined.of_one, width)
+        added = _spread(depths[number], joined.of_other, width)
         places = [joined.of_one[own] for own in places]
         right = [
             old + (added * joined.posterior)[own] for old, own in zip(right, places, strict=True)
@@ -50,11 +50,15 @@ def merged(parts: list[Trusted], method: Method) -> MultipleAlignment:
         right.append(depths[number] - 1 + (depth * joined.posterior)[joined.of_other])
         both = (table, joined.of_one), (tables[number], joined.of_other)
         table = np.concatenate([_spread(side, own, width, NO_RESIDUE) for side, own in both])
-        table, depth = few_rows(table), depth + added
+        table = few_rows(table)
+        depth = depth + added
 
-    count, width = sum(len(part.rows) for part in parts), len(depth)
+    count = sum(len(part.rows) for part in parts)
+    width = len(depth)
     require(5 * count * width, method.limit, f"holding {count:,} rows of {width:,} columns")
-    rows, confidence, is_family = [], [], np.zeros(width, bool)
+    rows = []
+    confidence = []
+    is_family = np.zeros(width, bool)
     for part, own, belonging in zip(parts, places, right, strict=True):
         sure = np.where(depth[own] > 1, belonging / np.maximum(depth[own] - 1, 1), 1.0)
         rows += [spread_out(row, own, width) for row in part.rows]
@@ -88,7 +92,9 @@ def _on_one_strand(
 ) -> tuple[list[Trusted], set[int], list[str]]:
     """That of the first. Each is searched with those before it, until one has a hit. Also gives
     the places of those that have none."""
-    oriented, screens, notes = [parts[0]], [], []
+    oriented = [parts[0]]
+    screens = []
+    notes = []
     strangers = set()
     with_t = spellings_in(row for part in parts for row in part.rows) == {"dna"}
     for number, part in enumerate(parts[1:], 2):

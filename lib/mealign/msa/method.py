@@ -72,7 +72,8 @@ def method_for(
     code: int | None = None,
 ) -> Method:
     is_auto = model == AUTO
-    loaded, limit = load_model(DEFAULT_MODEL if is_auto else model), memory_limit(max_memory)
+    loaded = load_model(DEFAULT_MODEL if is_auto else model)
+    limit = memory_limit(max_memory)
     check_threads(threads)
     require_tools(loaded)
     if decoder not in DECODERS:

@@ -318,7 +318,8 @@ class MultipleAlignment:
     def without_rows(self, left_out: Collection[int]) -> "MultipleAlignment":
         """Without the rows of those numbers. `members` stays as it is."""
         kept = [row for row in range(len(self)) if row not in left_out]
-        numbers, confidence = {old: new for new, old in enumerate(kept)}, self._by_residue.rows
+        numbers = {old: new for new, old in enumerate(kept)}
+        confidence = self._by_residue.rows
         return replace(
             self,
             names=tuple(self.names[row] for row in kept),
@@ -332,7 +333,8 @@ class MultipleAlignment:
     def stockholm(self, title: str = "family", words: Sequence[str] | None = None) -> str:
         """With PP, PP_cons, SS_cons, and an RF line for the family's columns. `words` name the
         rows."""
-        markup, old = self._with_structure(), self.old_rows
+        markup = self._with_structure()
+        old = self.old_rows
         markup.of_columns.setdefault("RF", "".join(np.where(self.family_columns, "x", ".")))
         markup.of_columns["PP_cons"] = column_marks(
             self.column_confidence, self._column_facts.depth

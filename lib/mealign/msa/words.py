@@ -67,7 +67,8 @@ def representatives(each: list[Codes], copies: Integers, letters: int, count: in
     found = [_distinct(words_in(codes, letters, size)) for codes in each]
     counts = [len(own) for own in found]
     pooled = np.unique(np.concatenate(found), return_inverse=True)[1]
-    starts, words = np.cumsum([0, *counts[:-1]]), np.split(pooled, np.cumsum(counts)[:-1])
+    starts = np.cumsum([0, *counts[:-1]])
+    words = np.split(pooled, np.cumsum(counts)[:-1])
     worth = np.log(np.bincount(pooled, np.repeat(copies, counts)))
     worth[0] = 0  # of -1, which every sequence has
     chosen = list[int]()

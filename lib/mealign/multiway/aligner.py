@@ -80,10 +80,14 @@ def align_multiway(
             raise MealignError(f"sequence {number}: {error}") from None
     if not 2 <= len(texts) <= 4:
         raise MealignError(f"a multi-way alignment takes two to four sequences, not {len(texts)}")
-    kinds, lengths = _kinds_of_ends(ends, len(texts)), [len(text) for text in texts]
-    shapes, sizes = shapes_for(gaps, lengths, gap_open, gap_extend), np.array(lengths) + 3
-    cells, limit = math.prod(sizes.tolist()), memory_limit(max_memory)
-    size, shape = 8 * cells * len(shapes.pattern), " × ".join(f"{length:,}" for length in lengths)
+    kinds = _kinds_of_ends(ends, len(texts))
+    lengths = [len(text) for text in texts]
+    shapes = shapes_for(gaps, lengths, gap_open, gap_extend)
+    sizes = np.array(lengths) + 3
+    cells = math.prod(sizes.tolist())
+    limit = memory_limit(max_memory)
+    size = 8 * cells * len(shapes.pattern)
+    shape = " × ".join(f"{length:,}" for length in lengths)
     require(size, limit, f"{shape} residues, or {cells:,} cells,")
     codes = np.zeros((len(texts), max(sizes)), np.uint8)
     for row, text in zip(codes, texts, strict=True):
@@ -103,7 +107,8 @@ def align_multiway(
         total = table.log_total(tempered, sums)
         if 2 * size <= limit:
             probabilities = tuple(table.probabilities(tempered, sums, columns))
-    rows, spans = [], []
+    rows = []
+    spans = []
     for p, text in enumerate(texts):
         used = [place[p] - 2 for pattern, place in columns if pattern >> p & 1]
         spans.append((used[0], used[-1] + 1) if used else (0, 0))

@@ -78,9 +78,11 @@ def _exact(steps: list[float], lengths: Sequence[int | None]) -> Shapes:
     def step(
         runs: tuple[int, ...], pattern: int
     ) -> tuple[Hashable, list[tuple[int, float]]] | None:
-        after, charges = [], []
+        after = []
+        charges = []
         for run, (p, q) in zip(runs, pairs, strict=True):
-            has_p, has_q = pattern >> p & 1, pattern >> q & 1
+            has_p = pattern >> p & 1
+            has_q = pattern >> q & 1
             if has_p == has_q:
                 after.append(0 if has_p else run)  # a column of two gaps is not in the projection
                 continue
@@ -97,7 +99,9 @@ def _exact(steps: list[float], lengths: Sequence[int | None]) -> Shapes:
 
 def _explored(count: int, start: Hashable, step: Step) -> Shapes:
     every = 2**count - 1
-    shapes, numbers, steps = [(start, every)], {(start, every): 0}, []
+    shapes = [(start, every)]
+    numbers = {(start, every): 0}
+    steps = []
     for source, (memory, _) in enumerate(shapes):  # the list grows as new ones are met
         for pattern in range(1, every + 1):
             if found := step(memory, pattern):

@@ -60,7 +60,8 @@ def log_total(problem: Problem, sums: Floats) -> float:
 
 def probabilities(problem: Problem, sums: Floats, columns: list[Column]) -> list[float]:
     """For each column: the chance that an alignment has one with just those residues."""
-    flows, total = np.zeros(sums.shape), log_total(problem, sums)
+    flows = np.zeros(sums.shape)
+    total = log_total(problem, sums)
     for corner in _corners(problem):
         flows[corner] = np.exp(sums[corner] - total)
     tables = [table.reshape(-1, table.shape[-1]) for table in (sums, flows)]
@@ -75,13 +76,18 @@ def probabilities(problem: Problem, sums: Floats, columns: list[Column]) -> list
 
 def trace(problem: Problem, table: Floats) -> tuple[float, list[Column]]:
     """The best score and its columns."""
-    place, shapes = max(_corners(problem), key=lambda corner: table[corner].max()), problem.shapes
-    shape, score, columns = int(table[place].argmax()), float(table[place].max()), []
+    place = max(_corners(problem), key=lambda corner: table[corner].max())
+    shapes = problem.shapes
+    shape = int(table[place].argmax())
+    score = float(table[place].max())
+    columns = []
     while place != _origin(problem):
-        pattern, steps = int(shapes.pattern[shape]), slice(*shapes.first[shape : shape + 2])
+        pattern = int(shapes.pattern[shape])
+        steps = slice(*shapes.first[shape : shape + 2])
         place = _last_residues(problem, table[..., shape], place, pattern)
         columns.append((pattern, place))
-        sources, gaps = shapes.source[steps], shapes.scores[taking_part(problem, place), steps]
+        sources = shapes.source[steps]
+        gaps = shapes.scores[taking_part(problem, place), steps]
         options = []
         for p, k in enumerate(place):
             may_start = _may_start(problem.ends, p, k)
@@ -120,7 +126,8 @@ def _corners(problem: Problem) -> list[Place]:
     """Where an alignment may end. Only a sequence that is local at both ends may be left out."""
     if problem.block:
         return [tuple(problem.sizes - 1), _origin(problem)]
-    ends, options = problem.ends, []
+    ends = problem.ends
+    options = []
     for p, size in enumerate(problem.sizes.tolist()):
         if (ends.left_local & ends.right_local) >> p & 1:
             options.append([size - 1, 0])
@@ -148,11 +155,14 @@ class _Cell(NamedTuple):
 def _look(problem: Problem, cell: int, place: Integers, away: Integers) -> _Cell:
     """Fill in the cell's place; and for each set of sequences, how far `away` the cell is with
     those one back, unstarted, or done."""
-    sizes, ends, stride = problem.sizes, problem.ends, 1
+    sizes = problem.sizes
+    ends = problem.ends
+    stride = 1
     active = has_residue = at_first = at_last = 0
     for p in range(len(sizes) - 1, -1, -1):
         cell, place[p] = divmod(cell, sizes[p])
-        away[0, 1 << p], away[1, 1 << p] = stride, place[p] * stride
+        away[0, 1 << p] = stride
+        away[1, 1 << p] = place[p] * stride
         away[2, 1 << p] = (sizes[p] - 1 - place[p]) * stride
         stride *= sizes[p]
         active |= (0 < place[p] < sizes[p] - 1) << p
@@ -185,16 +195,20 @@ def _substitutions(problem: Problem, place: Integers, totals: Floats) -> None:
 
 @entry
 def _fill(problem: Problem, table: Floats, first: int, last: int, best: bool) -> None:
-    (pattern_of, first_step, source, gaps), patterns = problem.shapes, 1 << len(problem.sizes)
-    place, away = np.zeros(len(problem.sizes), np.int64), np.zeros((3, patterns), np.int64)
-    terms, paired = np.empty(patterns * len(pattern_of)), np.zeros(patterns)
+    pattern_of, first_step, source, gaps = problem.shapes
+    patterns = 1 << len(problem.sizes)
+    place = np.zeros(len(problem.sizes), np.int64)
+    away = np.zeros((3, patterns), np.int64)
+    terms = np.empty(patterns * len(pattern_of))
+    paired = np.zeros(patterns)
     for cell in range(first, last):
         here = _look(problem, cell, place, away)
         _substitutions(problem, place, paired)
         for shape, pattern in enumerate(pattern_of):
             if pattern & ~here.has_residue:
                 continue
-            found, value = 0, -np.inf
+            found = 0
+            value = -np.inf
             for starting in range(patterns):
                 if not starting & ~(pattern & here.may_start):
                     before = np.uint64(cell - away[1, starting] - away[0, pattern & ~starting])
@@ -204,7 +218,8 @@ def _fill(problem: Problem, table: Floats, first: int, last: int, best: bool) ->
                         term = table[before, np.uint64(source[step])] + gaps[here.charged, step]
                         value = max(value, term)
                         if not best and term > -np.inf:
-                            terms[found], found = term, found + 1
+                            terms[found] = term
+                            found = found + 1
             if value == -np.inf:
                 continue
             value = value if best else _log_sum(terms, found, value)
@@ -219,14 +234,18 @@ def _fill(problem: Problem, table: Floats, first: int, last: int, best: bool) ->
 @entry
 def _flow_back(problem: Problem, sums: Floats, flows: Floats, first: int, last: int) -> None:
     """Share each entry's probability out among the entries that it was summed from."""
-    shapes, patterns = problem.shapes, 1 << len(problem.sizes)
-    place, away = np.zeros(len(problem.sizes), np.int64), np.zeros((3, patterns), np.int64)
+    shapes = problem.shapes
+    patterns = 1 << len(problem.sizes)
+    place = np.zeros(len(problem.sizes), np.int64)
+    away = np.zeros((3, patterns), np.int64)
     paired = np.zeros(patterns)
     for cell in range(last - 1, first - 1, -1):
         here = _look(problem, cell, place, away)
         _substitutions(problem, place, paired)
         for shape in range(len(shapes.pattern)):
-            pattern, value, flow = shapes.pattern[shape], sums[cell, shape], flows[cell, shape]
+            pattern = shapes.pattern[shape]
+            value = sums[cell, shape]
+            flow = flows[cell, shape]
             if pattern & ~here.has_residue or value == -np.inf:
                 continue
             for ending in range(1, patterns):
@@ -235,7 +254,8 @@ def _flow_back(problem: Problem, sums: Floats, flows: Floats, first: int, last: 
                     flow += flows[done, shape] * np.exp(value - sums[done, shape])
             if flow < _NEGLIGIBLE:
                 continue
-            flows[cell, shape], arriving = flow, value - paired[pattern]
+            flows[cell, shape] = flow
+            arriving = value - paired[pattern]
             for starting in range(patterns):
                 if not starting & ~(pattern & here.may_start):
                     before = cell - away[1, starting] - away[0, pattern & ~starting]

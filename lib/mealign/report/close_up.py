@@ -25,7 +25,8 @@ def stacked(case: Case) -> list[list[Line]]:
     of_x = [(letter, "") for letter in f"{reference.x} "]
     lines = {"x": [cell for k, n in enumerate(room) for cell in [("-", "pad")] * n + [of_x[k]]]}
     for (name, alignment), own in zip(alignments.items(), slots, strict=True):
-        columns, row = alignment.columns.tolist(), alignment.rows[1]
+        columns = alignment.columns.tolist()
+        row = alignment.rows[1]
         marks = alignment.confidence_line if alignment.has_confidence else " " * len(row)
         letters = lines[f"y, {name}"] = []
         tenths: list[Cell] = []

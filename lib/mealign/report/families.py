@@ -51,10 +51,8 @@ def render(
 ) -> str:
     """`sources` has each model's built-in name or file."""
     sets, scores, summary = (read_table(folder / f"{n}.tsv") for n in ("sets", "scores", "summary"))
-    about, models = (
-        read_yaml(folder / "dataset.yaml"),
-        {n: load_model(s) for n, s in sources.items()},
-    )
+    about = read_yaml(folder / "dataset.yaml")
+    models = {n: load_model(s) for n, s in sources.items()}
     glossary = {name: model_line(name, model) for name, model in models.items()}
     pictures = {n: [Picture.of(folder / f"figures/{n}.png", *own)] for n, own in FIGURES.items()}
     overall = summary[summary["subset"] == "all"]
@@ -118,7 +116,8 @@ def _firsts(summary: pd.DataFrame) -> Iterator[pd.Series]:
 
 def _who_wins(overall: pd.DataFrame, glossary: Mapping[str, str]) -> Iterator[str]:
     for number, row in enumerate(_firsts(overall)):
-        model, best = row["model"], "rna-viterbi"
+        model = row["model"]
+        best = "rna-viterbi"
         if number == 0:
             model, best = (f"{name} ({glossary[name]})" for name in (model, best))
         yield (

@@ -22,7 +22,8 @@ def spell_setting(setting: Setting) -> str:
 
 
 def spell_gain(row: pd.Series, column: str = "delta_f1") -> str:
-    low, high = row[f"{column}_low"], row[f"{column}_high"]
+    low = row[f"{column}_low"]
+    high = row[f"{column}_high"]
     interval = "no interval" if np.isnan(low) else f"95% interval {low:+.4f} to {high:+.4f}"
     return f"{row[column]:+.4f} ({interval})"
 
@@ -64,7 +65,8 @@ def who_wins(results: Results) -> Iterator[str]:
 
 
 def which_pairs(results: Results) -> Iterator[str]:
-    gains, bands = results["gains"]["delta_f1"], results.of_primary("bands")
+    gains = results["gains"]["delta_f1"]
+    bands = results.of_primary("bands")
     is_solid = bands["n"] >= _ENOUGH_PAIRS
     solid = bands[is_solid]
     if len(solid) > 1:
@@ -104,7 +106,8 @@ def which_setting(results: Results) -> Iterator[str]:
 
 
 def model_or_decoder(results: Results) -> Iterator[str]:
-    best, table = results.best["mea_model"], results["comparison"]
+    best = results.best["mea_model"]
+    table = results["comparison"]
     by_decoder = results.mea()["delta_f1"]
     by_model = results.mea(best)["f1"] - results.mea()["f1"]
     if best == results.primary:
@@ -144,7 +147,8 @@ def trust(results: Results) -> Iterator[str]:
 
 
 def firmness(results: Results) -> Iterator[str]:
-    pairs, mea = results["pairs"], results.mea()
+    pairs = results["pairs"]
+    mea = results.mea()
     groups = pairs.loc[pairs["split"] == "test", "group"].nunique()
     if groups == 1:
         yield "Not firm: with one test group there is no interval."
@@ -213,7 +217,8 @@ def _reproduction(published: pd.DataFrame) -> str:
 
 
 def _recovery(results: Results) -> str:
-    cells, bins = results["recovery"], results["calibration"]
+    cells = results["recovery"]
+    bins = results["calibration"]
     gains = cells.groupby("divergence")["delta_f1"].mean()
     error = (cells["fitted_divergence"] - cells["divergence"]).abs().max()
     return (

@@ -58,13 +58,15 @@ def sections(folder: Path) -> Iterator[Section]:
         picture = Picture.of(folder / f"figures/{name}.png", *_CAPTIONS[name])
         return Section(name, question, list(answer), [picture], [table])
 
-    table, question = read_table(folder / "conditions.tsv"), "How does each kind of input come out?"
+    table = read_table(folder / "conditions.tsv")
+    question = "How does each kind of input come out?"
     if len(table):
         yield section("conditions", question, _best_and_worst(table), _conditions_table(table))
     table = read_table(folder / "scaling.tsv")
     if len(table):
         yield section("scaling", "And as the rows grow?", _largest(table), _scaling_table(table))
-    table, question = read_table(folder / "adding.tsv"), "How well are rows added to an alignment?"
+    table = read_table(folder / "adding.tsv")
+    question = "How well are rows added to an alignment?"
     if len(table):
         yield section("adding", question, _additions(table), _adding_table(table))
     else:
@@ -158,10 +160,8 @@ def _adding_table(table: pd.DataFrame) -> Table:
 
 
 def _panels(table: pd.DataFrame, column: str, titles: dict[str, str], label: str) -> Figure:
-    methods, shown = (
-        list(dict.fromkeys(table["method"])),
-        [key for key in titles if key in set(table[column])],
-    )
+    methods = list(dict.fromkeys(table["method"]))
+    shown = [key for key in titles if key in set(table[column])]
     figure, (axes,) = theme.panels(1, max(1, len(shown)), 1.3 + 0.3 * len(methods), sharey=True)
     axes[0].set_yticks(-np.arange(len(methods)), map(theme.shortened, methods))
     for ax, key in zip(axes, shown, strict=False):

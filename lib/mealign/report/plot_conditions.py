@@ -13,10 +13,8 @@ def conditions(table: pd.DataFrame) -> Figure:
     shown, methods = (list(dict.fromkeys(table[column])) for column in ("condition", "method"))
     figure, ((left, right),) = theme.panels(1, 2, 1.5 + 0.36 * len(shown), sharey=True)
     for method, offset in zip(methods, np.linspace(0.22, -0.22, len(methods)), strict=True):
-        own, style = (
-            table[table["method"] == method],
-            theme.model_style(method, methods) | {"ls": ""},
-        )
+        own = table[table["method"] == method]
+        style = theme.model_style(method, methods) | {"ls": ""}
         places = offset - np.array([shown.index(condition) for condition in own["condition"]])
         left.plot(own["f1"], places, label=theme.shortened(method), **style)
         right.plot(own["width"], places, **style)

@@ -17,7 +17,8 @@ _GAIN = "ΔF1 (MEA − Viterbi)"
 
 
 def _contest_label(row: Any) -> str:
-    for_mea, for_viterbi = theme.shortened(row.mea_model), theme.shortened(row.viterbi_model)
+    for_mea = theme.shortened(row.mea_model)
+    for_viterbi = theme.shortened(row.viterbi_model)
     if row.contest == ONE_MODEL:
         return for_mea
     if row.mea_model == row.viterbi_model:

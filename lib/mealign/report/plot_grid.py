@@ -27,7 +27,8 @@ def delta_f1(results: Results) -> Figure:
     figure, axes = theme.panels(2, len(results.schemes), 5.4, sharey="row", sharex="col")
     chosen = results.mea()
     for column, scheme in zip(axes.T, results.schemes, strict=True):
-        own, style = results.grid[results.grid["scheme"] == scheme], theme.SCHEME_STYLES[scheme]
+        own = results.grid[results.grid["scheme"] == scheme]
+        style = theme.SCHEME_STYLES[scheme]
         for ax in column:
             ax.axhline(0, color=theme.VITERBI, ls="--", lw=1, label="Viterbi")
             ax.plot(own["gamma"], own["delta_f1"], **style)
@@ -38,7 +39,8 @@ def delta_f1(results: Results) -> Figure:
         _gamma_axis(column, scheme, own["gamma"])
     best = results.grid.nlargest(max(1, len(results.grid) // 2), "delta_f1")
     shown = [0, *best[["delta_f1", "delta_f1_low", "delta_f1_high"]].to_numpy().ravel()]
-    low, high = np.nanmin(shown), np.nanmax(shown)
+    low = np.nanmin(shown)
+    high = np.nanmax(shown)
     margin = max(0.15 * (high - low), 1e-4)
     axes[1, 0].set(ylim=(low - margin, high + margin), ylabel="ΔF1, magnified")
     axes[0, 0].set_ylabel("ΔF1 (MEA − Viterbi)")

@@ -34,7 +34,8 @@ def dataset(results: Results) -> Figure:
 def parameters(results: Results) -> Figure:
     figure, (axes,) = theme.panels(1, 3, 3.2)
     model = results.baseline
-    gaps, bases = gap_parameters(model), list("ACGU")
+    gaps = gap_parameters(model)
+    bases = list("ACGU")
     transitions = f"Transitions: δ = {gaps['delta']:.4f}, ε = {gaps['epsilon']:.3f}"
     tables = (
         ("Match emissions, P(y | x)", model.emissions[0], bases, bases, "x", "y"),

@@ -23,7 +23,9 @@ from mealign.model.machine import Machine
 class Results:
     def __init__(self, folder: Path, models: Sequence[str], focus: str = "") -> None:
         self.focus = focus  # another aligner that the report is about
-        self.folder, self.name, self.models = folder, folder.name, list(models)
+        self.folder = folder
+        self.name = folder.name
+        self.models = list(models)
         self.primary = self.models[0]
         self.optional: Sequence[str] = ()  # the tables that this data set has and others may not
         self._models: dict[str, Model] = {}
@@ -51,7 +53,8 @@ class Results:
 
     @cached_property
     def cases(self) -> list[Case]:
-        pairs, primary = read_pairs(self.folder / "pairs.tsv"), self.primary
+        pairs = read_pairs(self.folder / "pairs.tsv")
+        primary = self.primary
         return pick_cases(self["gains"], pairs, self.model(primary), self.settings[primary])
 
     def f1_of(self, model: str, decoder: str) -> pd.Series:

@@ -15,8 +15,12 @@ from mealign.io.output import replacing
 
 _UNDATED = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 WIDTH = 10.0  # inches
-VITERBI, MEA, OTHER, REFERENCE = "#333333", "#0072b2", "#8a8a8a", "#009e73"
-GAIN, LOSS = MEA, "#d55e00"
+VITERBI = "#333333"
+MEA = "#0072b2"
+OTHER = "#8a8a8a"
+REFERENCE = "#009e73"
+GAIN = MEA
+LOSS = "#d55e00"
 SCHEME_STYLES: dict[str, dict[str, str]] = {
     "power": {"color": "#e69f00", "marker": "o"},
     "threshold": {"color": "#56b4e9", "marker": "s"},

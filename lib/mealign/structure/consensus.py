@@ -20,9 +20,11 @@ from mealign.structure.notation import brackets
 _HOMOLOGUES = 8  # each row is folded with so many
 _LEAST = 0.3  # the mean probability at which a pair of columns is worth pairing
 _WHOLE = 0.75  # a row whose ends hold less of the family between them is a fragment
-_FAR, _MAIN_PART = 0.15, 0.6  # shares: of the family within a gap, and of a row on one side of it
+_FAR = 0.15
+_MAIN_PART = 0.6  # shares: of the family within a gap, and of a row on one side of it
 _FEW = 0.25  # of the rows
-_WINDOW, _OVERLAP = 3000, 200  # columns of a genome that are folded at once, and more on each side
+_WINDOW = 3000
+_OVERLAP = 200  # columns of a genome that are folded at once, and more on each side
 
 
 class _Effort(NamedTuple):
@@ -30,12 +32,14 @@ class _Effort(NamedTuple):
     refolds: int
 
 
-_FOR_GENES, _FOR_GENOMES = _Effort(24, 2), _Effort(4, 1)
+_FOR_GENES = _Effort(24, 2)
+_FOR_GENOMES = _Effort(4, 1)
 
 
 def consensus(model: StructureModel, rows: Sequence[str], budget: Budget) -> str:
     """A bracket or a dot for each column: the nested pairs of greatest mean probability."""
-    width, rows = len(rows[0]), sorted(set(map(canonical, rows)))
+    width = len(rows[0])
+    rows = sorted(set(map(canonical, rows)))
     if all(len(residues_of(row)) <= LONGEST_GENE for row in rows):
         pairs, p = _column_pairs(model, rows, _FOR_GENES, budget)
     else:
@@ -67,7 +71,8 @@ def _column_pairs(
     chosen = shuffled[np.argsort(-shares[shuffled], kind="stable")[: effort.rows]]
     sequences = Sequences.of([RNA.encode(residues_of(rows[k])) for k in chosen])
     columns = [np.flatnonzero(is_residue(rows[k])) for k in chosen]
-    folds, refolding = folding.fold(model.grammar, sequences, budget), model.rounds[-1].refolding
+    folds = folding.fold(model.grammar, sequences, budget)
+    refolding = model.rounds[-1].refolding
     pairs = _homologues(ends[chosen])
     if refolding and len(pairs):
         band = _as_posteriors(columns, pairs, len(rows[0]))
@@ -93,7 +98,8 @@ def _extents(rows: list[str]) -> tuple[Integers, Floats]:
     reaching = np.maximum((begun - ended).cumsum()[:-1], _FEW * len(rows))
     before = np.append(0, np.minimum(depth / reaching, 1).cumsum())
     shares = (before[ends[:, 1] + 1] - before[ends[:, 0]]) / before[-1]
-    ends[shares >= _WHOLE], shares[shares >= _WHOLE] = (0, len(depth) - 1), 1
+    ends[shares >= _WHOLE] = (0, len(depth) - 1)
+    shares[shares >= _WHOLE] = 1
     return ends, shares
 
 
@@ -112,20 +118,21 @@ def _ends_of(columns: Integers, before: Integers) -> tuple[int, int]:
 
 def _homologues(ends: Integers) -> Integers:
     """Some pairs of rows of like extent. A missing end would count against base pairs."""
-    count, steps = len(ends), range(1, _HOMOLOGUES // 2 + 1)
+    count = len(ends)
+    steps = range(1, _HOMOLOGUES // 2 + 1)
     near = {tuple(sorted((x, (x + step) % count))) for x in range(count) for step in steps}
     pairs = np.array(sorted(near))
-    firsts, lasts = ends[pairs, 0], ends[pairs, 1]
-    in_both, in_either = (
-        lasts.min(axis=1) - firsts.max(axis=1),
-        lasts.max(axis=1) - firsts.min(axis=1),
-    )
+    firsts = ends[pairs, 0]
+    lasts = ends[pairs, 1]
+    in_both = lasts.min(axis=1) - firsts.max(axis=1)
+    in_either = lasts.max(axis=1) - firsts.min(axis=1)
     return pairs[(pairs[:, 0] != pairs[:, 1]) & (in_both >= _WHOLE * in_either)]
 
 
 def nested(pairs: Integers, gains: Floats, width: int) -> Integers:
     """Each position's partner or -1, for the nested pairs with the greatest sum of gains."""
-    pairs, gains = pairs[gains > 0], gains[gains > 0]
+    pairs = pairs[gains > 0]
+    gains = gains[gains > 0]
     order = np.lexsort((-pairs[:, 0], pairs[:, 1]))
     return _nested(np.ascontiguousarray(pairs[order]), gains[order], width)
 
@@ -137,7 +144,8 @@ def _as_posteriors(columns: list[Integers], pairs: Integers, width: int) -> Band
         places = np.full(width, -1)
         places[columns[y]] = np.arange(len(columns[y]))
         facing.append(places[columns[x]])
-    low, rows = np.concatenate(facing), np.cumsum([0, *map(len, facing)])
+    low = np.concatenate(facing)
+    rows = np.cumsum([0, *map(len, facing)])
     return Band(rows, np.maximum(low, 0), np.arange(len(low) + 1), (low >= 0).astype("f4"))
 
 
@@ -160,22 +168,27 @@ def _by_columns(
 def _nested(pairs: Integers, gains: Floats, width: int) -> Integers:
     """`pairs` come by their second position, inner ones first. They are few, so each pair's best
     inside is found by a scan of its own."""
-    worth, best = gains.copy(), np.zeros(width + 1)
+    worth = gains.copy()
+    best = np.zeros(width + 1)
     chosen = np.full(width + 1, -1)  # the last pair of the best structure up to each position
 
     def scan(first: int, last: int) -> None:
-        k, best[first] = np.searchsorted(pairs[:, 1], first), 0.0
+        k = np.searchsorted(pairs[:, 1], first)
+        best[first] = 0.0
         for j in range(first, last):
-            best[j + 1], chosen[j + 1] = best[j], -1
+            best[j + 1] = best[j]
+            chosen[j + 1] = -1
             while k < len(pairs) and pairs[k, 1] == j:
                 if pairs[k, 0] >= first and best[pairs[k, 0]] + worth[k] > best[j + 1]:
-                    best[j + 1], chosen[j + 1] = best[pairs[k, 0]] + worth[k], k
+                    best[j + 1] = best[pairs[k, 0]] + worth[k]
+                    chosen[j + 1] = k
                 k += 1
 
     for k in range(len(pairs)):
         scan(pairs[k, 0] + 1, pairs[k, 1])
         worth[k] += best[pairs[k, 1]]
-    partners, waiting = np.full(width, -1), [(0, width)]
+    partners = np.full(width, -1)
+    waiting = [(0, width)]
     while waiting:
         first, j = waiting.pop()
         scan(first, j)
@@ -183,7 +196,8 @@ def _nested(pairs: Integers, gains: Floats, width: int) -> Integers:
             j -= 1
             if chosen[j + 1] >= 0:
                 i = pairs[chosen[j + 1], 0]
-                partners[i], partners[j] = j, i
+                partners[i] = j
+                partners[j] = i
                 waiting.append((i + 1, j))
                 j = i
     return partners

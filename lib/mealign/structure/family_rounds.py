@@ -42,7 +42,10 @@ class FamilyRounds:
         exact: bool,
     ) -> None:
         self.exact = exact
-        self.model, self.sequences, self.threads, self.budget = model, sequences, threads, budget
+        self.model = model
+        self.sequences = sequences
+        self.threads = threads
+        self.budget = budget
         source = PairRounds(model)
         self.first_folds = self.folds = each_sequence(
             sequences, lambda some: source.first_folds(sequences.some(some), budget), threads
@@ -52,7 +55,8 @@ class FamilyRounds:
 
     def evidence(self, pairs: Integers) -> tuple[Band, Singles]:
         """Every round is taken with the last folds. Also gives the cells' first posteriors."""
-        progress, cutoff = self._begin(pairs), self.model.cutoff
+        progress = self._begin(pairs)
+        cutoff = self.model.cutoff
         with rounds.room_for(progress, self.budget) as room:
             realign = partial(rounds.realigned, cutoff=cutoff, budget=room, exact=self.exact)
             progress = rounds.through_rounds(self.model.rounds, progress, lambda p, _: p, realign)

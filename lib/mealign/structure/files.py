@@ -14,7 +14,9 @@ from mealign.structure.match.features import FEATURES, FIRST_VERSION
 from mealign.structure.match.network import Network
 from mealign.structure.model import Refolding, Round, StructureModel
 
-MOST_ROUNDS, MOST_LAYERS, MOST_UNITS = 16, 8, 1024
+MOST_ROUNDS = 16
+MOST_LAYERS = 8
+MOST_UNITS = 1024
 
 
 def body_of(model: StructureModel) -> tuple[int, dict[str, Any]]:
@@ -87,7 +89,8 @@ def _round_body(round_: Round) -> dict[str, Any]:
 def _round(field: Field, common: Common) -> Round:
     field.mapping(("grammar", "hints", "features", "linear", "layers", "output", "machine"))
     features = tuple(name.text(FEATURES) for name in field["features"].elements())
-    layers, inputs = [], len(features)
+    layers = []
+    inputs = len(features)
     for layer in field["layers"].elements():
         layers.append(_finite(layer, max(1, len(layer.elements())), inputs))
         inputs = len(layers[-1])
@@ -99,7 +102,8 @@ def _round(field: Field, common: Common) -> Round:
         raise field.error(
             f"expected features, and up to {MOST_LAYERS} layers of {MOST_UNITS} units"
         )
-    linear, output = _finite(field["linear"], len(features)), _finite(field["output"], inputs)
+    linear = _finite(field["linear"], len(features))
+    output = _finite(field["output"], inputs)
     refolding = None
     if "grammar" in field or "hints" in field:
         field["hints"].mapping(BONUS_FEATURES)

@@ -14,12 +14,14 @@ def partners_in(marks: str) -> Integers:
     >>> partners_in("(<A.>)a]").tolist()
     [5, 4, -1, -1, 1, 0, -1, -1]
     """
-    partners, opened = np.full(len(marks), -1), list[int]()
+    partners = np.full(len(marks), -1)
+    opened = list[int]()
     for place, mark in enumerate(marks):
         if mark in "<([{":
             opened.append(place)
         elif mark in ">)]}" and opened and marks[opened[-1]] + mark in "<>()[]{}":
-            partners[place], partners[opened[-1]] = opened[-1], place
+            partners[place] = opened[-1]
+            partners[opened[-1]] = place
             opened.pop()
     return partners
 
@@ -42,7 +44,8 @@ def partners_with_knots(marks: str) -> Integers:
     >>> partners_with_knots("(A[)a]").tolist()
     [3, 4, 5, 0, 1, 2]
     """
-    partners, opened = np.full(len(marks), -1), defaultdict[str, list[int]](list)
+    partners = np.full(len(marks), -1)
+    opened = defaultdict[str, list[int]](list)
     for place, mark in enumerate(marks):
         opening = "<([{"[">)]}".index(mark)] if mark in ">)]}" else mark.upper()
         if mark in "<([{" or mark.isupper():
@@ -59,7 +62,8 @@ def brackets_with_knots(partners: Integers) -> str:
     '([)]'
     """
     kinds = ["()", "[]", "{}", *(letter + letter.lower() for letter in ascii_uppercase)]
-    marks, closing = ["."] * len(partners), [list[int]() for _ in kinds]
+    marks = ["."] * len(partners)
+    closing = [list[int]() for _ in kinds]
     for place, partner in enumerate(partners.tolist()):
         if partner <= place:
             continue
@@ -67,7 +71,8 @@ def brackets_with_knots(partners: Integers) -> str:
             while waiting and waiting[-1] < place:
                 waiting.pop()
             if not waiting or partner < waiting[-1]:
-                marks[place], marks[partner] = kind[0], kind[1]
+                marks[place] = kind[0]
+                marks[partner] = kind[1]
                 waiting.append(partner)
                 break
     return "".join(marks)

@@ -27,7 +27,8 @@ class PairRounds:
     """
 
     def __init__(self, model: StructureModel, exact: bool = True) -> None:
-        self.model, self.exact = model, exact
+        self.model = model
+        self.exact = exact
         self._folds: dict[bytes, Folds] = {}
         self._residues = 0
 
@@ -55,7 +56,8 @@ class PairRounds:
         """The first posteriors and the first folds. Each pair has sequences of its own."""
         band = rounds.first_posteriors(self.model, batch, budget, self.exact)
         sequences = Sequences(batch.codes, batch.spans.reshape(-1, 2))
-        folds, pairs = self.first_folds(sequences, budget), np.arange(2 * len(batch)).reshape(-1, 2)
+        folds = self.first_folds(sequences, budget)
+        pairs = np.arange(2 * len(batch)).reshape(-1, 2)
         return Progress(sequences, pairs, folds, folds, band.values, band)
 
     def first_folds(self, sequences: Sequences, budget: Budget) -> Folds:
@@ -63,12 +65,14 @@ class PairRounds:
         kept = self._folds
         new = {key: k for k, key in enumerate(keys) if key not in kept}
         if new:
-            unfolded, grammar = sequences.some(np.array(list(new.values()))), self.model.grammar
+            unfolded = sequences.some(np.array(list(new.values())))
+            grammar = self.model.grammar
             found = folding.fold(grammar, unfolded, budget) if grammar else vienna.fold(unfolded)
             kept.update(zip(new, found.each(), strict=True))
             self._residues += sum(map(len, new))
             if self._residues > min(_KEPT_RESIDUES, _KEPT_SHARE * budget.limit):
-                self._folds, self._residues = {}, 0
+                self._folds = {}
+                self._residues = 0
         return Folds.joined([kept[key] for key in keys])
 
     def _evidence(self, progress: Progress, taken: Sequence[Round], budget: Budget) -> Band:

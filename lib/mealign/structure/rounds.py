@@ -72,9 +72,11 @@ def realigned(
 def room_for(progress: Progress, budget: Budget) -> Iterator[Budget]:
     """Reserve what the rounds take, which only the first posteriors can tell. Gives the budget for
     their steps."""
-    band, lengths = progress.posteriors, progress.sequences.lengths[progress.pairs]
+    band = progress.posteriors
+    lengths = progress.sequences.lengths[progress.pairs]
     cells = np.diff(band.start[band.rows])
-    held, (n, m) = HELD_PER_CELL * int(cells.sum()), lengths[cells.argmax()].tolist()
+    held = HELD_PER_CELL * int(cells.sum())
+    n, m = lengths[cells.argmax()].tolist()
     weighing = BYTES_PER_CELL * int(cells.max()) + BYTES_PER_RESIDUE * (n + m)
     budget.require(
         held + weighing, f"weighing the {cells.max():,} possible matches of {shape_of(n, m)}"
@@ -86,14 +88,16 @@ def room_for(progress: Progress, budget: Budget) -> Iterator[Budget]:
 
 def doubt(band: Band) -> Floats:
     """For each pair: the share of the aligned pairs that two draws would not have in common."""
-    starts, p = band.start[band.rows[:-1]], band.values
+    starts = band.start[band.rows[:-1]]
+    p = band.values
     total = np.add.reduceat(p, starts, dtype=float)
     return 1 - np.add.reduceat(p * p, starts, dtype=float) / np.maximum(total, 1e-9)
 
 
 def some_pairs(progress: Progress, chosen: Integers) -> Progress:
     """Each with sequences of its own."""
-    band, members = progress.posteriors, progress.pairs[chosen].ravel()
+    band = progress.posteriors
+    members = progress.pairs[chosen].ravel()
     posteriors = band.some(chosen)
     first_posteriors = band._replace(values=progress.first_posteriors).some(chosen).values
     return Progress(

@@ -14,7 +14,9 @@ def starting_machine(matches: int = 3, gaps: int = 2, terminal: bool = True) -> 
     identities = np.linspace(0.92, 0.5, matches) if matches > 1 else np.array([0.75])
     extensions = np.linspace(0.45, 0.92, gaps) if gaps > 1 else np.array([0.75])
     moves = (Move.MATCH,) * matches + (Move.X,) * gaps + (Move.Y,) * gaps
-    m, x, y = slice(matches), slice(matches, matches + gaps), slice(matches + gaps, None)
+    m = slice(matches)
+    x = slice(matches, matches + gaps)
+    y = slice(matches + gaps, None)
     opening = 0.02 * np.geomspace(1, 0.2, gaps)
     a = np.zeros((len(moves), len(moves)))
     a[m, m] = np.where(np.eye(matches), 0.93, 0.02)

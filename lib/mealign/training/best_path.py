@@ -22,7 +22,8 @@ def train_viterbi(examples: Sequence[Example], seed: int, threads: int = 1) -> M
     Expected F1 is highest when all the probability is on one path. So the weights grow as it is
     fitted, and the sum over paths anneals to the best path.
     """
-    machine, batch = starting_machine(matches=2, gaps=2), batch_for(examples) // 2
+    machine = starting_machine(matches=2, gaps=2)
+    batch = batch_for(examples) // 2
     steps = Schedule(seed, "margin", 0.08, batch, 1), Schedule(seed, "expected_f1", 0.08, batch, 3)
     machine = descend(machine, examples, steps[0], threads).machine
     machine = parameters.with_weights(machine, _SHARPENING * parameters.flatten(machine))
@@ -37,12 +38,14 @@ def train_viterbi(examples: Sequence[Example], seed: int, threads: int = 1) -> M
 
 def _best_temperature(machine: Machine, examples: Sequence[Example]) -> float:
     """It changes no best path, but keeps such sharp weights from overstating their confidence."""
-    best, lowest = 1.0, np.inf
+    best = 1.0
+    lowest = np.inf
     for temperature in _TEMPERATURES:
         tempered = replace(machine, temperature=temperature)
         found = [(example.weight, brier(tempered, example, None)) for example in examples]
         losses = [weight * own[0] for weight, own in found if own]
         if losses and np.mean(losses) > lowest:
             break
-        best, lowest = temperature, float(np.mean(losses or [np.inf]))
+        best = temperature
+        lowest = float(np.mean(losses or [np.inf]))
     return best

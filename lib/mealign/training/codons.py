@@ -18,7 +18,8 @@ _BETWEEN_GENES = BetweenGenes(identity=0.7, transitions=0.5, opening=0.03, exten
 
 def changes_in(x: Codes, y: Codes, codons: Integers) -> Integers:
     """(columns, 3), from where each column's two codons start. A gap's column is all -1."""
-    of_x, of_y = x[codons[:, :1] + range(3)], y[codons[:, 1:] + range(3)]
+    of_x = x[codons[:, :1] + range(3)]
+    of_y = y[codons[:, 1:] + range(3)]
     changes = np.select(
         [(of_x > 3) | (of_y > 3), of_x == of_y, of_x == of_y ^ 2],
         [UNSEEN, SAME, TRANSITION],
@@ -50,7 +51,8 @@ def fit_codons(genes: Sequence[Integers]) -> Codons:
 
 def _expected(emissions: Floats, steps: Floats) -> tuple[Floats, Floats]:
     """Each column's posterior over the states, and the expected count of each step."""
-    forward, backward = np.empty_like(emissions), np.ones_like(emissions)
+    forward = np.empty_like(emissions)
+    backward = np.ones_like(emissions)
     last = np.ones(len(steps))
     for column, emission in enumerate(emissions):
         last = last @ steps * emission

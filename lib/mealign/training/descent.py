@@ -44,10 +44,14 @@ class _Problem:
         evidence: Evidence | None,
         evidence_weights: Floats | None,
     ) -> None:
-        self.start, self.schedule, self.mapping, self.evidence = start, schedule, mapping, evidence
+        self.start = start
+        self.schedule = schedule
+        self.mapping = mapping
+        self.evidence = evidence
         own = parameters.flatten(start)
         extra = np.empty(0) if evidence_weights is None else evidence_weights
-        self.own, self.origin = len(own), np.append(own, extra)
+        self.own = len(own)
+        self.origin = np.append(own, extra)
         self.movable = np.append(parameters.free(start), np.ones(len(extra)))
         self.ties = np.append(parameters.ties(start), len(own) + np.arange(len(extra)))
         self.adam = Adam(len(self.origin), schedule.rate)
@@ -69,15 +73,19 @@ class _Problem:
             evidence=self.evidence,
             weights=weights,
         )
-        loss, slope, unusable = 0.0, np.zeros(len(change)), 0
+        loss = 0.0
+        slope = np.zeros(len(change))
+        unusable = 0
         for example, found in zip(some, self.mapping(one, some), strict=True):
             unusable += found is None
             if found:
-                loss, slope = loss + example.weight * found[0], slope + example.weight * found[1]
+                loss = loss + example.weight * found[0]
+                slope = slope + example.weight * found[1]
         return loss / len(some), slope / len(some), unusable
 
     def batches(self, examples: Sequence[Example]) -> list[list[Example]]:
-        order, count = self.rng.permutation(len(examples)), -(-len(examples) // self.schedule.batch)
+        order = self.rng.permutation(len(examples))
+        count = -(-len(examples) // self.schedule.batch)
         return [[examples[place] for place in own] for own in np.array_split(order, count)]
 
     def stepped(self, change: Floats, slope: Floats, examples: int) -> Floats:
@@ -103,9 +111,14 @@ def train(
         lowest, _, unusable = problem.measure(best, validation)
         if unusable == len(validation):
             raise MealignError(f"the machine {start.name} can produce none of the validation pairs")
-        change, misses, passes, skipped = best, 0, 0, 0
+        change = best
+        misses = 0
+        passes = 0
+        skipped = 0
         while passes < schedule.max_passes and misses < schedule.halvings:
-            passes, skipped, average = passes + 1, 0, np.zeros(len(best))
+            passes = passes + 1
+            skipped = 0
+            average = np.zeros(len(best))
             with progress(f"pass {passes}", "pairs", len(examples)) as advance:
                 for k, batch in enumerate(problem.batches(examples), 1):
                     _, slope, lost = problem.measure(change, batch)
@@ -117,9 +130,11 @@ def train(
             loss, _, lost = problem.measure(average, validation)
             print(f"pass {passes}: validation loss {loss:.4f}", file=sys.stderr)
             if not (loss < lowest * 0.998 and lost <= unusable):
-                misses, problem.adam.rate = misses + 1, problem.adam.rate / 2
+                misses = misses + 1
+                problem.adam.rate = problem.adam.rate / 2
             if loss < lowest and lost <= unusable:
-                best, lowest = average, loss
+                best = average
+                lowest = loss
     if skipped:
         print(f"{skipped} pairs were left out: the machine cannot produce them", file=sys.stderr)
     record = asdict(schedule) | {"passes": passes, "validation_loss": round(float(lowest), 4)}
@@ -143,20 +158,20 @@ def descend(
     with ThreadPoolExecutor(threads) as pool:
         mapping = pool.map if threads > 1 else map
         problem = _Problem(start, schedule, mapping, evidence, evidence_weights)
-        change, seen = np.zeros(len(problem.origin)), 0
+        change = np.zeros(len(problem.origin))
+        seen = 0
         for number in range(1, schedule.max_passes + 1):
-            total, skipped = 0.0, 0
+            total = 0.0
+            skipped = 0
             with progress(f"pass {number}", "pairs", len(examples)) as advance:
                 for batch in problem.batches(examples):
                     left = 1 - seen / (schedule.max_passes * len(examples))
                     problem.adam.rate = schedule.rate * left
                     loss, slope, lost = problem.measure(change, batch)
                     change = problem.stepped(change, slope, len(examples))
-                    total, seen, skipped = (
-                        total + loss * len(batch),
-                        seen + len(batch),
-                        skipped + lost,
-                    )
+                    total = total + loss * len(batch)
+                    seen = seen + len(batch)
+                    skipped = skipped + lost
                     advance(len(batch))
             left_out = f"; {skipped} pairs were left out" if skipped else ""
             print(f"pass {number}: loss {total / len(examples):.4f}{left_out}", file=sys.stderr)
@@ -165,8 +180,10 @@ def descend(
 
 class Adam:
     def __init__(self, size: int, rate: float) -> None:
-        self.rate, self.steps = rate, 0
-        self.mean, self.square = np.zeros(size), np.zeros(size)
+        self.rate = rate
+        self.steps = 0
+        self.mean = np.zeros(size)
+        self.square = np.zeros(size)
 
     def step(self, slope: Floats) -> Floats:
         self.steps += 1

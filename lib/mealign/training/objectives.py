@@ -30,7 +30,8 @@ class Example:
 
     @classmethod
     def of(cls, reference: Alignment, alphabet: Alphabet, weight: float = 1.0) -> "Example":
-        partners, pairs = np.full(len(reference.x), -1), reference.pairs
+        partners = np.full(len(reference.x), -1)
+        pairs = reference.pairs
         partners[pairs[:, 0]] = pairs[:, 1]
         return cls(alphabet.encode(reference.x), alphabet.encode(reference.y), partners, weight)
 
@@ -83,7 +84,8 @@ def brier(machine: Machine, example: Example, evidence: Floats | None) -> Slopes
 
 def expected_f1(machine: Machine, example: Example, evidence: Floats | None) -> Slopes | None:
     """1 - F1 from the expected numbers of pairs; times the length, as the other losses grow."""
-    true, length = _reference(example), (len(example.x) + len(example.y)) / 2
+    true = _reference(example)
+    length = (len(example.x) + len(example.y)) / 2
 
     def loss(posterior: Floats) -> tuple[float, Floats]:
         total = max(1.0, posterior.sum() + true.sum())
@@ -116,12 +118,14 @@ def _of_posterior(
 def _reference(example: Example) -> Floats:
     """1 at the reference's aligned pairs, in the shape of the evidence."""
     aligned = np.flatnonzero(example.partners >= 0)
-    partners, cells = example.partners[aligned], example.cells
+    partners = example.partners[aligned]
+    cells = example.cells
     if cells is None:
         table = np.zeros((len(example.x), len(example.y)))
         table[aligned, partners] = 1
         return table
-    true, places = np.zeros(len(cells.values)), cells.start[aligned] + partners - cells.low[aligned]
+    true = np.zeros(len(cells.values))
+    places = cells.start[aligned] + partners - cells.low[aligned]
     true[places[(cells.start[aligned] <= places) & (places < cells.start[aligned + 1])]] = 1
     return true
 

@@ -32,14 +32,16 @@ def with_weights(machine: Machine, weights: Floats) -> Machine:
 
 def free(machine: Machine) -> Floats:
     """1 for each weight that training may move: the impossible stays so, as does no terminal."""
-    mask, size = np.isfinite(flatten(machine)), len(machine.states)
+    mask = np.isfinite(flatten(machine))
+    size = len(machine.states)
     mask[2 * size : 3 * size] = machine.terminal_weights != 0
     return mask.astype(float)
 
 
 def gradient(machine: Machine, counts: Floats) -> Floats:
     """From counts by symbol. An ambiguity code's count is shared among its letters."""
-    size, shares = len(machine.states), machine.alphabet.shares
+    size = len(machine.states)
+    shares = machine.alphabet.shares
     head = (3 + size) * size
     parts = [counts[:head]]
     by_symbol = counts[head:].reshape(machine.emission_table.shape)
@@ -73,13 +75,12 @@ def _mirror(machine: Machine) -> np.ndarray:
     weights = flatten(machine)
     places = with_weights(machine, np.arange(len(weights), dtype=float))
     moves = np.array(machine.moves)
-    twin, xs, ys = (
-        np.arange(len(moves)),
-        np.flatnonzero(moves == Move.X),
-        np.flatnonzero(moves == Move.Y),
-    )
+    twin = np.arange(len(moves))
+    xs = np.flatnonzero(moves == Move.X)
+    ys = np.flatnonzero(moves == Move.Y)
     if len(xs) == len(ys):
-        twin[xs], twin[ys] = ys, xs
+        twin[xs] = ys
+        twin[ys] = xs
         swapped = replace(
             places,
             start=places.start[twin],

@@ -21,7 +21,8 @@ def prune(machine: Machine, examples: Sequence[Example], edges: int) -> Machine:
     uses = sum(
         e.weight * expected_counts(machine, e.x, e.y, e.partners).counts[own] for e in examples
     )
-    ties, kept = parameters.ties(machine)[own], np.eye(size, dtype=bool).ravel()
+    ties = parameters.ties(machine)[own]
+    kept = np.eye(size, dtype=bool).ravel()
     for place in np.argsort(
         -(np.bincount(ties, uses) / np.maximum(np.bincount(ties), 1))[ties], kind="stable"
     ):

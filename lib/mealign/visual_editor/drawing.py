@@ -37,12 +37,10 @@ class Drawing(NamedTuple):
         if model is None:
             return cls({}, [], {}, [], [], 1.0)
         if isinstance(model, Automaton):
-            states, starts, final, arcs = (
-                model.states,
-                [model.start],
-                dict(model.final),
-                list(model.arcs),
-            )
+            states = model.states
+            starts = [model.start]
+            final = dict(model.final)
+            arcs = list(model.arcs)
         else:
             states, starts, final, arcs = _as_arcs(
                 model.last if isinstance(model, StagedModel) else model
@@ -69,7 +67,8 @@ class Drawing(NamedTuple):
     @classmethod
     def from_page(cls, sent: Any) -> "Drawing":
         top = Field(sent, "the drawing")
-        states, arcs = top["states"].elements(), top["arcs"].elements()
+        states = top["states"].elements()
+        arcs = top["arcs"].elements()
         check_size(len(states), len(arcs))
         places = {_text(state["name"]): _point(state["at"]) for state in states}
         if len(places) < len(states) or "" in places:
@@ -139,7 +138,8 @@ def automatic_places(
         radius = 35 * len(states) + 20
         points = [(2.2 * radius * math.cos(a), radius * math.sin(a)) for a in angles]
         return {state: _snapped(*point) for state, point in zip(states, points, strict=True)}
-    columns, seen = [starts], set(starts)
+    columns = [starts]
+    seen = set(starts)
     while new := [s for s in states if s not in seen and any((r, s) in links for r in seen)]:
         columns.append(new)
         seen.update(new)
@@ -154,7 +154,8 @@ def automatic_places(
 
 
 def _as_arcs(machine: Machine) -> tuple[tuple[str, ...], list[str], dict[str, float], list[Arc]]:
-    names, arcs = machine.states, []
+    names = machine.states
+    arcs = []
     for r, s in np.argwhere(np.isfinite(machine.transitions)).tolist():
         x, y = ("." * bool(machine.moves[s] & side) for side in (1, 2))
         arcs.append(Arc(names[r], names[s], x, y, float(machine.transitions[r, s])))
@@ -165,7 +166,8 @@ def _as_arcs(machine: Machine) -> tuple[tuple[str, ...], list[str], dict[str, fl
 
 def _arc(sent: Field, states: dict[str, Point]) -> Arc:
     ends = sent["from"].text(states), sent["to"].text(states)
-    patterns, differ = (_text(sent["x"]), _text(sent["y"])), bool(sent["differ"].value)
+    patterns = (_text(sent["x"]), _text(sent["y"]))
+    differ = bool(sent["differ"].value)
     return Arc(*ends, *patterns, sent["weight"].number(), differ, _text(sent["mark"]))
 
 

@@ -29,7 +29,8 @@ class EditorServer(ThreadingHTTPServer):
             super().__init__(("127.0.0.1", port), _Handler)
         except OSError as error:
             raise MealignError(f"cannot listen on port {port}: {error.strerror}") from None
-        self.workbench, self.token = workbench, secrets.token_urlsafe(24)
+        self.workbench = workbench
+        self.token = secrets.token_urlsafe(24)
 
     @property
     def address(self) -> str:
@@ -60,7 +61,8 @@ class _Handler(BaseHTTPRequestHandler):
     def do_POST(self) -> None:
         if not self._is_ours(self.headers.get("X-Token", "")):
             return
-        action, length = self.path.removeprefix("/"), self.headers.get("Content-Length", "")
+        action = self.path.removeprefix("/")
+        length = self.headers.get("Content-Length", "")
         if action not in Workbench.ACTIONS:
             return self._refuse(HTTPStatus.NOT_FOUND, "there is no such action")
         if not (length.isdecimal() and len(length) < 10 and int(length) <= LARGEST_REQUEST):

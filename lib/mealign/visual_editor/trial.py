@@ -22,7 +22,8 @@ _PIXELS = 300
 
 
 def trial(model: Model, drawing: Drawing, pasted_x: str, pasted_y: str) -> dict[str, Any]:
-    x, y = _residues(pasted_x, "x", model), _residues(pasted_y, "y", model)
+    x = _residues(pasted_x, "x", model)
+    y = _residues(pasted_y, "y", model)
     if len(x) * len(y) * len(drawing.arcs) > MOST_STEPS:
         raise TooLargeError(
             "these sequences are too long to try on so many arcs; use mealign align"

@@ -73,7 +73,8 @@ class Workbench:
         return {"faults": [], "recurrences": recurrences(self._model(sent))}
 
     def run(self, sent: Field) -> Reply:
-        model, drawing = self._model(sent), Drawing.from_page(sent["drawing"].value)
+        model = self._model(sent)
+        drawing = Drawing.from_page(sent["drawing"].value)
         if not self._running.acquire(blocking=False):
             raise MealignError("the last run has not finished")
         try:
@@ -150,10 +151,8 @@ class Workbench:
         return self._origins[began]
 
     def _faults(self, sent: Field) -> list[Fault]:
-        base, drawing = (
-            self._origin(sent["began"].value)[0],
-            Drawing.from_page(sent["drawing"].value),
-        )
+        base = self._origin(sent["began"].value)[0]
+        drawing = Drawing.from_page(sent["drawing"].value)
         if base is not None and not isinstance(base, Automaton):
             return []
         return list(faults_in(drawing, base.alphabet if base else NUCLEOTIDES))

@@ -155,7 +155,8 @@ def _dataset_faults(config: Config) -> Iterator[Fault]:
             yield ["datasets"], f"{name!r} is not one of {', '.join(known)}"
     samples = [(["sample"], config["sample"])]
     for name, dataset in own.items():
-        keys, source = ["own_datasets", name], dataset["source"]
+        keys = ["own_datasets", name]
+        source = dataset["source"]
         if name in (*BUILT_IN_DATASETS, "shipped"):
             yield keys, "that name is taken; choose another"
         if source not in ("rfam", "study") and not os.path.exists(os.path.expanduser(source)):

@@ -79,7 +79,8 @@ def stamp_of(folder: Path) -> str:
 
 class Recipes:
     def __init__(self, config: Config, home: Path) -> None:
-        self.config, self.home = config, home
+        self.config = config
+        self.home = home
         self.names = ["rfam", "synthetic", "demo", "study", *config["own_datasets"]]
         # A data set of the user's own keeps its name.
         self.has_trees = "trees" not in self.names
@@ -97,7 +98,8 @@ class Recipes:
 
     def recipe(self, name: str) -> dict[str, Any]:
         """All that decides a data set's pairs."""
-        config, own = self.config, self.config["own_datasets"].get(name)
+        config = self.config
+        own = self.config["own_datasets"].get(name)
         common = {"seed": config["seed"], "test_fraction": config["test_fraction"]}
         if name == "synthetic":
             return common | {"source": "synthetic", "design": config["synthetic"]}

@@ -54,7 +54,8 @@ class Load(NamedTuple):
 
 @lru_cache(16)
 def _read(path: str, changed: int) -> Load:
-    sizes, families = [], set()
+    sizes = []
+    families = set()
     for row in read_rows(path):
         sizes.append((int(row["len_x"]), int(row["len_y"])))
         if row["split"] == "train":

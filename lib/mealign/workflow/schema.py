@@ -38,7 +38,8 @@ def completed(value: Any, schema: Schema) -> Any:
     if value is None and "null" not in types:
         value = {} if "object" in types else [] if "array" in types else None
     if "object" in types and isinstance(value, Mapping):
-        known, others = schema.get("properties", {}), schema.get("additionalProperties") or {}
+        known = schema.get("properties", {})
+        others = schema.get("additionalProperties") or {}
         defaults = {key: own["default"] for key, own in known.items() if "default" in own}
         given = {**defaults, **{str(key): item for key, item in value.items()}}
         return {key: completed(item, known.get(key, others)) for key, item in given.items()}

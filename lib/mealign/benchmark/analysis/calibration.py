@@ -24,7 +24,8 @@ MASS = (
 def among(found: Alignment, other: Alignment) -> Any:
     """For each aligned pair of `found`, whether `other` has it too."""
     partner = np.full(len(found.x), -1)
-    theirs, ours = other.pairs, found.pairs
+    theirs = other.pairs
+    ours = found.pairs
     partner[theirs[:, 0]] = theirs[:, 1]
     return partner[ours[:, 0]] == ours[:, 1]
 
@@ -46,7 +47,9 @@ def diagnose(
     name: str, cases: Sequence[tuple[Model, Sequence[Pair]]], setting: Setting
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Calibration over MEA's aligned pairs, and a row of `MASS` for each sequence pair."""
-    stated, right, rows = [np.empty(0)], [np.empty(0, bool)], []
+    stated = [np.empty(0)]
+    right = [np.empty(0, bool)]
+    rows = []
     for model, pairs in cases:
         sequences = ((pair.reference.x, pair.reference.y) for pair in pairs)
         alignments = align_settings(sequences, model, [VITERBI, setting])
@@ -74,7 +77,8 @@ def diagnose_all(
     models: Mapping[str, Model], pairs: Sequence[Pair], chosen: pd.DataFrame
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """`diagnose` on the test side, for each model at its chosen setting."""
-    tested, settings = [pair for pair in pairs if pair.split == "test"], chosen_settings(chosen)
+    tested = [pair for pair in pairs if pair.split == "test"]
+    settings = chosen_settings(chosen)
     bins, masses = zip(
         *(diagnose(name, [(model, tested)], settings[name]) for name, model in models.items()),
         strict=True,

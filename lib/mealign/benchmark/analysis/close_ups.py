@@ -39,7 +39,8 @@ def pick_cases(
     ]:
         row = ranked.iloc[place]
         pair = by_name[row["pair"]]
-        x, y = pair.reference.x, pair.reference.y
+        x = pair.reference.x
+        y = pair.reference.y
         viterbi, mea = align_settings([(x, y)], model, [VITERBI, setting])
         cases.append(Case(kind, pair, viterbi, mea, posterior(x, y, model), row["delta_f1"]))
     return cases

@@ -11,7 +11,9 @@ from mealign.benchmark.data.bands import DISTANT
 from mealign.model.kinds import Model
 from mealign.model.staged import StagedModel
 
-ONE_MODEL, BEST, BEST_WITHOUT_STRUCTURE = "one model", "best", "best without structure"
+ONE_MODEL = "one model"
+BEST = "best"
+BEST_WITHOUT_STRUCTURE = "best without structure"
 COLUMNS = ["subset", "contest", "viterbi_model", "mea_model", "scheme", "gamma", *GAIN]
 
 

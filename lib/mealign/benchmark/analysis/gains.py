@@ -39,7 +39,8 @@ class Breakdown:
         all_viterbi = self.f1[[viterbi_of(model) for model in self.chosen]].to_numpy()
         all_mea = self.f1[list(self.chosen.values())].to_numpy()
         for value, own in self.pairs.groupby(column):
-            viterbi, mea = all_viterbi[own.index], all_mea[own.index]
+            viterbi = all_viterbi[own.index]
+            mea = all_mea[own.index]
             means = (viterbi.mean(axis=0), mea.mean(axis=0), (mea - viterbi).mean(axis=0))
             bounds = self.bootstrap.interval(mea - viterbi, own["group"])
             for k, model in enumerate(self.chosen):
@@ -50,7 +51,8 @@ class Breakdown:
         return table
 
     def per_pair(self, model: str) -> pd.DataFrame:
-        viterbi, mea = self.f1[viterbi_of(model)], self.f1[self.chosen[model]]
+        viterbi = self.f1[viterbi_of(model)]
+        mea = self.f1[self.chosen[model]]
         return self.pairs.assign(f1_viterbi=viterbi, f1_mea=mea, delta_f1=mea - viterbi)
 
     def leads_of(self, aligner: str) -> pd.DataFrame:

@@ -17,7 +17,8 @@ from mealign.model.counting import count, estimate
 
 COLUMNS = ("model", "family", "refitted", "n", "f1_viterbi", "f1_mea", "delta_f1")
 # Each refit scores the whole test side. So past so many train families, they go out in blocks.
-MOST_FAMILIES, BLOCKS = 400, 100
+MOST_FAMILIES = 400
+BLOCKS = 100
 
 
 def refits(train_families: int) -> int:
@@ -34,7 +35,8 @@ def folds(
     from mealign.benchmark.methods.bulk_accuracy import Truth, evaluate  # this imports numba
 
     fold_of = _fold_names({pair.family for pair in training_pairs(pairs)})
-    trained, places = defaultdict(list), defaultdict[str, list[int]](list)
+    trained = defaultdict(list)
+    places = defaultdict[str, list[int]](list)
     for pair in training_pairs(pairs):
         trained[fold_of[pair.family]].append(pair.reference)
     tested = [pair for pair in pairs if pair.split == "test"]
@@ -51,7 +53,8 @@ def folds(
         f1 = scores[:, :, METRICS.index("f1")]
         return f1, f1.sum(axis=0)
 
-    whole, names = scores_without(""), sorted(trained.keys() | places.keys())
+    whole = scores_without("")
+    names = sorted(trained.keys() | places.keys())
     with (
         ThreadPoolExecutor(threads) as pool,
         progress(f"jackknife of {normalisation}", "folds", len(names)) as advance,

@@ -28,7 +28,8 @@ def recover(
     Each cell's train pairs get a fit of their own. All its pairs are decoded with the true
     model and plain MEA, since there nothing is fitted or chosen.
     """
-    rows, cases = [], []
+    rows = []
+    cases = []
     for family, divergence, delta, model in design.cells():
         own = [pair for pair in pairs if pair.family == family]
         train = [pair for pair in own if pair.split == "train"]

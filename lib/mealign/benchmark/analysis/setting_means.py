@@ -59,7 +59,8 @@ def summarise(
     metrics = [
         column for column in (*METRICS, "column_identity", "frame_breaks") if column in scores
     ]
-    f1, tables = f1_matrix(pairs, scores), []
+    f1 = f1_matrix(pairs, scores)
+    tables = []
     for split in sorted(set(pairs["split"]), reverse=True):
         own = pairs[pairs["split"] == split]
         rows = scores[scores["pair"].isin(own["pair"])].groupby(SETTING, sort=False, dropna=False)
@@ -107,6 +108,7 @@ def beside_published(summary: pd.DataFrame, published: pd.DataFrame) -> pd.DataF
     both = ours.merge(theirs, on=SETTING[1:], suffixes=("", "_published"))
     table = both[SETTING[1:]].copy()
     for metric in (column for column in published if column not in SETTING):
-        table[metric], table[f"{metric}_published"] = both[metric], both[f"{metric}_published"]
+        table[metric] = both[metric]
+        table[f"{metric}_published"] = both[f"{metric}_published"]
         table[f"{metric}_difference"] = both[metric] - both[f"{metric}_published"]
     return table

@@ -24,7 +24,8 @@ def genes_in(genome: str) -> list[Gene]:
     """The long open reading frames of one strand under the standard code, each from an AUG."""
     from Bio.Seq import translate
 
-    genes, text = [], canonical(genome)
+    genes = []
+    text = canonical(genome)
     for frame in range(3):
         protein = translate(text[frame : len(text) - (len(text) - frame) % 3])
         for found in re.finditer(f"M[^*]{{{_SHORTEST},}}", protein):

@@ -34,7 +34,8 @@ def prepare(
     method: list[str] = []
     if path is None:
         pairs = draw_pairs(Design(**recipe["design"]), split.seed)
-        (pairs, notes), origin = split_by_group(pairs, split), {"source": "simulated"}
+        pairs, notes = split_by_group(pairs, split)
+        origin = {"source": "simulated"}
     else:
         origin = origin_of(recipe["source"], path, record)
         if "samples" in recipe:
@@ -57,7 +58,8 @@ def prepare_held_out(
 ) -> tuple[list[Pair], dict[str, Any]]:
     """The train side of an Rfam recipe, and another test side. Each has `data` and `record`."""
     pairs, about = prepare(recipe, rfam["data"], rfam["record"])
-    pairs, own = [pair for pair in pairs if pair.split == "train"], HELD_OUT[name]
+    pairs = [pair for pair in pairs if pair.split == "train"]
+    own = HELD_OUT[name]
     references = read_references(tested["data"])[0]
     if name == "coding":  # FASTA has no name but its file's, which differs from copy to copy
         references = [replace(references[0], family="env")]
@@ -147,7 +149,8 @@ def _sampled(recipe: Mapping[str, Any], path: Path, split: Split, method: list[s
 
 
 def _study(recipe: Mapping[str, Any], path: Path, split: Split) -> Prepared:
-    seen, pairs = Counter[str](), []
+    seen = Counter[str]()
+    pairs = []
     for reference in study.read_pairs(path):
         seen[reference.family] += 1
         pairs.append(Pair.of(reference, 0, 1, seen[reference.family]))

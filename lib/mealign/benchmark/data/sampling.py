@@ -78,12 +78,14 @@ def _of_alignment(
 ) -> Iterator[Choice]:
     """The allowed pairs of rows, in random order."""
     rows = np.flatnonzero(request.allows_length(reference.lengths))
-    codes, lengths = reference.codes, reference.lengths
+    codes = reference.codes
+    lengths = reference.lengths
     # Pair k is the rows (a, b) with a < b and k = b (b - 1) / 2 + a.
     total = len(rows) * (len(rows) - 1) // 2
     for numbers in _shuffled(total, rng):
         b = ((1 + np.sqrt(1 + 8 * numbers)) // 2).astype(np.int64)
-        first, second = rows[numbers - b * (b - 1) // 2], rows[b]
+        first = rows[numbers - b * (b - 1) // 2]
+        second = rows[b]
         both = reference.aligned[first] & reference.aligned[second]
         same = ((codes[first] == codes[second]) & both).sum(axis=1)
         identity = same / np.minimum(lengths[first], lengths[second])

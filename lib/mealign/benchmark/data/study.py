@@ -22,7 +22,8 @@ _RESULTS = re.compile(r"results/metrics/(\w+)_gamma_([\d.]+)\.csv")
 
 def read_pairs(archive: Path) -> list[Reference]:
     """A reference of two rows for each pair. The FASTA file names the two rows that count."""
-    files, references = _read_files(archive), []
+    files = _read_files(archive)
+    references = []
 
     def records(name: str) -> list[Record]:
         if name not in files:

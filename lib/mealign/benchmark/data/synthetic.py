@@ -31,7 +31,9 @@ def draw_pairs(design: Design, seed: int) -> list[Pair]:
     Very short and very long pairs are drawn again. That choice looks at the sequences and not at
     their alignment, so it leaves the true model's posterior true.
     """
-    pairs, low, high = [], design.mean_length / 3, design.mean_length * 2.5
+    pairs = []
+    low = design.mean_length / 3
+    high = design.mean_length * 2.5
     for family, _, _, model in design.cells():
         draws = simulate(model, generator(seed, "synthetic", family))
         kept = (a for a in draws if all(low <= len(side) <= high for side in (a.x, a.y)))

@@ -43,7 +43,8 @@ class Addition(NamedTuple):
     def nearest(self) -> Floats:
         """Each new row's highest identity to an old one."""
         letters = np.array([list(row) for row in self.whole.rows])
-        old, lengths = letters[: -self.held_out], (letters != "-").sum(axis=1)
+        old = letters[: -self.held_out]
+        lengths = (letters != "-").sum(axis=1)
         return np.array(
             [
                 (
@@ -64,11 +65,9 @@ class Addition(NamedTuple):
         """Each new row's F1 against the old ones, and what its residues' confidence predicts."""
         found = []
         for ours, theirs in zip(self.partners(rows), self.partners(self.whole.rows), strict=True):
-            right, stated, true = (
-                ((ours == theirs) & (ours > 0)).sum(axis=1),
-                (ours > 0).sum(axis=1),
-                (theirs > 0).sum(axis=1),
-            )
+            right = ((ours == theirs) & (ours > 0)).sum(axis=1)
+            stated = (ours > 0).sum(axis=1)
+            true = (theirs > 0).sum(axis=1)
             share = np.where(stated > 0, right / np.maximum(stated, 1), 1 - true / ours.shape[1])
             found.append((2 * right.sum() / max(1, stated.sum() + true.sum()), share))
         return found

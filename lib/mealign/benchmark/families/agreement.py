@@ -54,7 +54,8 @@ def structure_f1(
     """Of the base pairs that the two consensus structures give the sequences."""
 
     def base_pairs(own: Sequence[str], marks: str) -> set[tuple[int, int, int]]:
-        partners, found = partners_in(marks), set()
+        partners = partners_in(marks)
+        found = set()
         opening = np.flatnonzero(partners > np.arange(len(partners)))
         for number, row in enumerate(own):
             places = np.where(is_residue(row), is_residue(row).cumsum(), 0)
@@ -62,7 +63,8 @@ def structure_f1(
             found |= {(number, i, j) for i, j in pairs if i and j}
         return found
 
-    ours, theirs = base_pairs(rows, structure), base_pairs(reference, true_structure)
+    ours = base_pairs(rows, structure)
+    theirs = base_pairs(reference, true_structure)
     return 2 * len(ours & theirs) / (len(ours) + len(theirs)) if theirs else np.nan
 
 
@@ -70,10 +72,13 @@ def columns_in(rows: Sequence[str], reference: Sequence[str]) -> Integers:
     """The column of each of the reference's residues, row after row, or -1."""
     found = []
     for row, true_row in zip(rows, reference, strict=True):
-        text, whole = canonical(residues_of(row)), canonical(residues_of(true_row))
-        own, columns = np.flatnonzero(is_residue(row)), np.full(len(whole), -1)
+        text = canonical(residues_of(row))
+        whole = canonical(residues_of(true_row))
+        own = np.flatnonzero(is_residue(row))
+        columns = np.full(len(whole), -1)
         if text not in whole:
-            text, own = reverse_complement(text), own[::-1]
+            text = reverse_complement(text)
+            own = own[::-1]
         start = whole.index(text)
         columns[start : start + len(own)] = own
         found.append(columns)
@@ -82,7 +87,8 @@ def columns_in(rows: Sequence[str], reference: Sequence[str]) -> Integers:
 
 def _company(rows: Sequence[str], reference: Sequence[str]) -> tuple[Integers, Integers, Integers]:
     """For each residue, how many share its column: here, in the reference, and in both."""
-    ours, theirs = columns_in(rows, reference), columns_in(reference, reference)
+    ours = columns_in(rows, reference)
+    theirs = columns_in(reference, reference)
     inserted = np.frombuffer("".join(reference).replace("-", "").encode(), np.uint8) >= ord("a")
     for labels, is_alone in ((ours, ours < 0), (theirs, inserted)):
         labels[is_alone] = labels.max() + 1 + np.arange(is_alone.sum())

@@ -63,7 +63,8 @@ def growing_sets(sizes: Sequence[int], seed: int) -> list[FamilySet]:
     """Simulated amplicons: a family of each size."""
     sets = []
     for size in sizes:
-        name, rng = f"amplicons_{size}", generator(seed, "scaling", size)
+        name = f"amplicons_{size}"
+        rng = generator(seed, "scaling", size)
         rows = simulated_rows(rng, AMPLICONS._replace(rows=size))
         sets.append(FamilySet(name, name, name, "Simulated amplicons", tuple(rows), ""))
     return sets

@@ -76,7 +76,8 @@ def ragged(own: FamilySet, rng: np.random.Generator) -> FamilySet:
 
 def with_runs_of_n(own: FamilySet, rng: np.random.Generator) -> FamilySet:
     """In every other row. Half of those share the place, as when one amplicon drops out."""
-    rows, shared = list(own.rows), rng.random()
+    rows = list(own.rows)
+    shared = rng.random()
     for k in range(0, len(rows), 2):
         columns = np.flatnonzero(is_residue(rows[k]))
         count = round(len(columns) * rng.uniform(*_UNKNOWN))
@@ -89,7 +90,8 @@ def with_runs_of_n(own: FamilySet, rng: np.random.Generator) -> FamilySet:
 
 def with_shared_insertion(own: FamilySet, length: int, rng: np.random.Generator) -> FamilySet:
     """In the first fifth of the rows."""
-    inserted, place = random_bases(rng, length), int(len(own.rows[0]) * rng.uniform(0.2, 0.8))
+    inserted = random_bases(rng, length)
+    place = int(len(own.rows[0]) * rng.uniform(0.2, 0.8))
     rows = tuple(
         row[:place] + (inserted if k < len(own.rows) // 5 else "-" * length) + row[place:]
         for k, row in enumerate(own.rows)

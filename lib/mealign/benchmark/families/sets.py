@@ -73,7 +73,8 @@ def prepare_sets(
     references, notes = tested_references(recipe, path)
     sets = []
     for request in recipe["sets"]:
-        size, longest = request["size"], request["max_length"]
+        size = request["size"]
+        longest = request["max_length"]
         found = draw_sets(references, size, request["most"], longest, recipe["seed"])
         sets += found
         if not found:
@@ -159,7 +160,8 @@ def read_sets(path: PathLike) -> list[FamilySet]:
 def _drawn(reference: Reference, rows: list[int], size: int, seed: int) -> FamilySet:
     picked = generator(seed, "set", reference.family, size).choice(rows, size, replace=False)
     columns = np.flatnonzero((reference.codes[picked] != UNKNOWN).any(axis=0))
-    codes, aligned = reference.codes[picked][:, columns], reference.aligned[picked][:, columns]
+    codes = reference.codes[picked][:, columns]
+    aligned = reference.aligned[picked][:, columns]
     letters = np.array([*RNA.symbols, "-"])[np.minimum(codes, len(RNA.symbols))]
     texts = tuple(map("".join, np.where(aligned, letters, np.char.lower(letters))))
     structure = ""

@@ -49,7 +49,8 @@ def _leaves(
     """The `count` descendants of a node that lies `time` above them."""
     if count == 1:
         return [ancestor]
-    first, leaves = int(rng.integers(1, count)), []
+    first = int(rng.integers(1, count))
+    leaves = []
     for size in (first, count - first):
         # A child splits at the first of its size - 1 splits, which are uniform in time.
         left = time * rng.random() ** (1 / (size - 1)) if size > 1 else 0.0

@@ -48,7 +48,9 @@ def _line(cases: str, peer: str, ours: Floats, theirs: Floats, groups: Sequence[
 
 def _single_sequences(references: list[Reference]) -> Iterator[Line]:
     """The first of each family, folded alone."""
-    folded, sequences, truths = [], [], []
+    folded = []
+    sequences = []
+    truths = []
     for reference in references:
         columns = np.flatnonzero(reference.codes[0] < len(RNA.symbols))
         if not reference.structure or len(columns) > _LONGEST:

@@ -75,10 +75,12 @@ def score_shard(pool: Pool, shard: int, shards: int, model: Model, setting: Sett
     sums = np.zeros((len(pool.names), len(BANDS), len(SUMS)), np.int64)
     recoded = model.alphabet.encode(RNA.symbols)[pool.codes]
     everything = Truth(Batch(recoded, np.empty((0, 4), np.int64)), pool.columns.astype(np.int64))
-    starts, own = pool.lengths.cumsum() - pool.lengths, pool.shard(shard, shards)
+    starts = pool.lengths.cumsum() - pool.lengths
+    own = pool.shard(shard, shards)
     with progress(f"shard {shard} of {shards}", "cells", int(pool.cells[own].sum())) as advance:
         for x, y in _pairs(pool, own):
-            n, m = pool.lengths[x], pool.lengths[y]
+            n = pool.lengths[x]
+            m = pool.lengths[y]
             truth = everything.select(np.stack([starts[x], n, starts[y], m], axis=1))
             scores = evaluate(model, truth, [VITERBI, setting]).reshape(len(x), -1)
             rows = np.column_stack(
@@ -90,7 +92,8 @@ def score_shard(pool: Pool, shard: int, shards: int, model: Model, setting: Sett
 
 
 def _pairs(pool: Pool, sequences: Integers) -> Iterator[tuple[Integers, Integers]]:
-    ends, piece = pool.ends, pool.cells[sequences].cumsum() // _CELLS_AT_ONCE
+    ends = pool.ends
+    piece = pool.cells[sequences].cumsum() // _CELLS_AT_ONCE
     for k in np.unique(piece):
         own = sequences[piece == k]
         later = np.concatenate([np.arange(x + 1, ends[x]) for x in own])

@@ -76,8 +76,12 @@ def _pieces(batch: Batch, columns: int) -> Iterator[Batch]:
 def _score(columns: Integers, spans: Integers, moves: Bytes, bounds: Integers) -> Floats:
     scores = np.empty((len(spans), bounds.shape[1], 4))
     for pair in range(len(spans)):
-        first_x, n, first_y, m = spans[pair, 0], spans[pair, 1], spans[pair, 2], spans[pair, 3]
-        x, y = columns[first_x : first_x + n], columns[first_y : first_y + m]
+        first_x = spans[pair, 0]
+        n = spans[pair, 1]
+        first_y = spans[pair, 2]
+        m = spans[pair, 3]
+        x = columns[first_x : first_x + n]
+        y = columns[first_y : first_y + m]
         taken = np.zeros(max(x[-1], y[-1]) + 1, np.uint8)  # the reference's move in each column
         for column in x:
             taken[column] = 1
@@ -89,10 +93,12 @@ def _score(columns: Integers, spans: Integers, moves: Bytes, bounds: Integers) -
             i = j = found = right = gaps = 0
             for move in moves[bounds[pair, decoding, 0] : bounds[pair, decoding, 1]]:
                 if move == 3:
-                    found, right = found + 1, right + (x[i] == y[j])
+                    found = found + 1
+                    right = right + (x[i] == y[j])
                 else:
                     gaps += taken[x[i] if move == 1 else y[j]] == move
-                i, j = i + (move & 1), j + (move >> 1)
+                i = i + (move & 1)
+                j = j + (move >> 1)
             scores[pair, decoding, 0] = right / max(1, found)
             scores[pair, decoding, 1] = right / max(1, true)
             scores[pair, decoding, 2] = 2 * right / max(1, found + true)
@@ -104,11 +110,18 @@ def _score(columns: Integers, spans: Integers, moves: Bytes, bounds: Integers) -
 def _identity(codes: Codes, columns: Integers, spans: Integers) -> Floats:
     identity = np.empty(len(spans))
     for pair in range(len(spans)):
-        i, n, j, m = spans[pair, 0], spans[pair, 1], spans[pair, 2], spans[pair, 3]
-        end_x, end_y, same = i + n, j + m, 0
+        i = spans[pair, 0]
+        n = spans[pair, 1]
+        j = spans[pair, 2]
+        m = spans[pair, 3]
+        end_x = i + n
+        end_y = j + m
+        same = 0
         while i < end_x and j < end_y:
-            a, b = columns[i], columns[j]
+            a = columns[i]
+            b = columns[j]
             same += a == b and codes[i] == codes[j]
-            i, j = i + (a <= b), j + (b <= a)
+            i = i + (a <= b)
+            j = j + (b <= a)
         identity[pair] = same / min(n, m)
     return identity

@@ -29,7 +29,8 @@ from mealign.training.recipe import train_rna
 # All are in the benchmark's default grid, so that a report can show a model's default.
 CANDIDATES = grid({"threshold": [0.5, 0.625, 0.75, 0.875], "probcons": [1.5], "power": [0.5, 0.95]})
 _USUAL_FAMILY = 13  # pairs
-_WELL_STRUCTURED, _STRUCTURED_WEIGHT = 0.4, 1.5  # a share of paired residues, and what that earns
+_WELL_STRUCTURED = 0.4
+_STRUCTURED_WEIGHT = 1.5  # a share of paired residues, and what that earns
 _HAIRPINS_IN_FOLDING = 0.2  # the weight of a miRNA; there are many, and they teach one shape
 
 
@@ -65,9 +66,12 @@ BUILDERS = {
 
 def known_of(pairs: Sequence[Pair], seed: int, emphasis: Emphasis = Emphasis()) -> list[Known]:
     """The examples for a structure model. A large family counts by the root of its size."""
-    side, sizes, known = with_fragments(pairs, seed, emphasis), Counter(p.family for p in pairs), []
+    side = with_fragments(pairs, seed, emphasis)
+    sizes = Counter(p.family for p in pairs)
+    known = []
     for pair, example in zip(side, weighted(side, RNA, emphasis), strict=True):
-        weight, structures = min(1, _USUAL_FAMILY / sizes[pair.family]) ** 0.5, None
+        weight = min(1, _USUAL_FAMILY / sizes[pair.family]) ** 0.5
+        structures = None
         if pair.structures:
             structures = partners_in(pair.structures[0]), partners_in(pair.structures[1])
             if pair.rna_type != "miRNA" and (structures[0] >= 0).mean() >= _WELL_STRUCTURED:
@@ -84,7 +88,8 @@ def best_defaults(model: Model, validation: Sequence[Pair]) -> tuple[Defaults, f
     truth = Truth.of([pair.reference for pair in validation], RNA)
     scores = evaluate(model, truth, [VITERBI, *CANDIDATES])[:, :, METRICS.index("f1")]
     viterbi, *mea = scores.mean(axis=0).tolist()
-    best, decoder = CANDIDATES[mea.index(max(mea))], model.defaults.decoder
+    best = CANDIDATES[mea.index(max(mea))]
+    decoder = model.defaults.decoder
     defaults = replace(Defaults(**asdict(best)), decoder=decoder)
     return defaults, viterbi if decoder == "viterbi" else max(mea)
 

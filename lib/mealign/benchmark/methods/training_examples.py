@@ -85,7 +85,8 @@ def pieces(pair: Pair, longest: int = LONGEST) -> list[Pair]:
     count = -(-len(pair.reference.moves) // longest)
     if count == 1:
         return [pair]
-    width, rows = -(-len(pair.reference.moves) // count), pair.reference.rows
+    width = -(-len(pair.reference.moves) // count)
+    rows = pair.reference.rows
     cut = (
         Alignment.from_rows(rows[0][k : k + width], rows[1][k : k + width])
         for k in range(0, len(rows[0]), width)
@@ -95,11 +96,10 @@ def pieces(pair: Pair, longest: int = LONGEST) -> list[Pair]:
 
 def fragment(pair: Pair, seed: int) -> Pair:
     """The pair with one sequence cut down to a stretch of 15% to 75% of it, and 20 nt or more."""
-    rng, moves = (
-        generator(seed, "fragment", pair.name),
-        np.frombuffer(pair.reference.moves, np.uint8),
-    )
-    side, sequences = int(rng.integers(2)), [pair.reference.x, pair.reference.y]
+    rng = generator(seed, "fragment", pair.name)
+    moves = np.frombuffer(pair.reference.moves, np.uint8)
+    side = int(rng.integers(2))
+    sequences = [pair.reference.x, pair.reference.y]
     whole = len(sequences[side])
     length = min(whole, max(20, round(whole * rng.uniform(0.15, 0.75))))
     # A third of fragments keep the 5' end, or the 3' end, as partial genes often do.

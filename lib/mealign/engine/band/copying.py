@@ -36,7 +36,8 @@ class Collector(NamedTuple):
 
     @classmethod
     def at(cls, cells: Band) -> "Collector":
-        width, values = np.diff(cells.start), np.empty_like(cells.values)
+        width = np.diff(cells.start)
+        values = np.empty_like(cells.values)
         return cls(cells.rows, cells.low, width, cells.start[:-1], values, _GIVEN)
 
     @property
@@ -48,7 +49,8 @@ class Collector(NamedTuple):
         start = np.append(0, self.width.cumsum())
         if self.has_given_cells:
             return Band(self.rows, self.low, start, self.values)
-        firsts, sizes = self.start[self.rows[:-1]].tolist(), np.diff(start[self.rows]).tolist()
+        firsts = self.start[self.rows[:-1]].tolist()
+        sizes = np.diff(start[self.rows]).tolist()
         values = [
             elsewhere.get(pair, self.values[first : first + size])
             for pair, (first, size) in enumerate(zip(firsts, sizes, strict=True))
@@ -59,17 +61,22 @@ class Collector(NamedTuple):
 @inner
 def collect(posterior: Singles, layout: Layout, m: int, pair: int, into: Collector) -> int:
     """Copy out the rows of a pair that `posterior` holds. Gives the place after the last value."""
-    n, top, end = into.rows[pair + 1] - into.rows[pair], max(1, layout.first_row), 0
+    n = into.rows[pair + 1] - into.rows[pair]
+    top = max(1, layout.first_row)
+    end = 0
     for i in range(top, min(layout.last_row, n) + 1):
-        row, (cell, lane) = into.rows[pair] + i - 1, locate(layout, i, 1)
+        row = into.rows[pair] + i - 1
+        cell, lane = locate(layout, i, 1)
         origin = cell * LANES + lane  # position j of y is j * LANES further on
         first, stop = columns_of(layout, i, m)
-        first, stop = max(first - 1, 0), max(stop - 1, 0)  # as positions
+        first = max(first - 1, 0)
+        stop = max(stop - 1, 0)  # as positions
         if into.cutoff != _GIVEN:
             into.low[row], into.width[row] = _stretch(posterior, origin, first, stop, into.cutoff)
             if i > top:
                 into.start[row] = end
-        low, end = into.low[row], into.start[row] + into.width[row]
+        low = into.low[row]
+        end = into.start[row] + into.width[row]
         for j in range(low, low + into.width[row]):
             p = posterior[np.uint64(origin + j * LANES)] if first <= j < stop else np.float32(0)
             into.values[np.uint64(into.start[row] + j - low)] = p
@@ -81,7 +88,9 @@ def _stretch(
     posterior: Singles, origin: int, first: int, stop: int, cutoff: float
 ) -> tuple[int, int]:
     """Its first position and its width."""
-    low, high, least = first, stop, np.float32(cutoff)
+    low = first
+    high = stop
+    least = np.float32(cutoff)
     while low < stop and posterior[np.uint64(origin + low * LANES)] < least:
         low += 1
     while high > low and posterior[np.uint64(origin + (high - 1) * LANES)] < least:
@@ -108,11 +117,13 @@ def spread(
     evidence: Band, pair: int, layout: Layout, offset: int, logs: np.bool_, table: Singles
 ) -> None:
     """Write a pair's evidence so that its first cell is (offset, offset), as logs or as factors."""
-    first_row, n = evidence.rows[pair], evidence.rows[pair + 1] - evidence.rows[pair]
+    first_row = evidence.rows[pair]
+    n = evidence.rows[pair + 1] - evidence.rows[pair]
     limit = np.float32(EVIDENCE_LIMIT)
     for i in range(max(offset, layout.first_row), min(layout.last_row + 1, n + offset)):
         row = first_row + i - offset
-        low, start = evidence.low[row] + offset, evidence.start[row]
+        low = evidence.low[row] + offset
+        start = evidence.start[row]
         first, stop = columns_of(layout, i, MAX_LENGTH)
         cell, lane = locate(layout, i, 0)
         for j in range(max(low, first), min(low + evidence.start[row + 1] - start, stop)):

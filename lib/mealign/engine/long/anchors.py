@@ -17,11 +17,13 @@ from mealign.engine.long.segments import Pieces, find_pieces
 
 NONE = 0  # in place of a column
 _GAP_OPEN = 4.0  # nats
-_FIRST_GAPS, _RIVALS_GAPS = 0.6, (0.25, 1.0)  # the share of their cost that each chain pays
+_FIRST_GAPS = 0.6
+_RIVALS_GAPS = (0.25, 1.0)  # the share of their cost that each chain pays
 _HANDICAP = 0.6  # the share of its score that the best chain keeps against its rivals
 _MOST_CONTESTS = 4
 _TRIM = 5  # residues at each end of a segment, where it may have overshot a gap
-_LEAST_SIDE, _LEAST_AREA = 24, 64 * 64  # a smaller stretch is cheaper to fill than to search
+_LEAST_SIDE = 24
+_LEAST_AREA = 64 * 64  # a smaller stretch is cheaper to fill than to search
 
 
 class _Gaps(NamedTuple):
@@ -42,19 +44,22 @@ def find_anchors(x: Codes, y: Codes, inner_gap: float, terminal_gap: float) -> I
     waiting = [(0, len(x), 0, len(y))]
     while waiting:
         top, bottom, left, right = waiting.pop()
-        n, m = bottom - top, right - left
+        n = bottom - top
+        m = right - left
         if min(n, m) < _LEAST_SIDE or n * m < _LEAST_AREA:
             continue
         most = min(int((n * m) ** 0.5) // 2, 30_000) + (n + m) // 32
         pieces = find_pieces(x[top:bottom], y[left:right], most)
         first_gap = inner_gap if top > 0 else terminal_gap
         gaps = _Gaps(first_gap, inner_gap, inner_gap if bottom < len(x) else terminal_gap)
-        i, j = top, left
+        i = top
+        j = left
         for row, column, length in _trusted(pieces, n, m, gaps):
             for k in range(1, length + 1):
                 anchors[top + row + k] = left + column + k
             waiting.append((i, top + row, j, left + column))
-            i, j = top + row + length, left + column + length
+            i = top + row + length
+            j = left + column + length
         if i > top:
             waiting.append((i, bottom, j, right))
     return anchors
@@ -64,7 +69,8 @@ def find_anchors(x: Codes, y: Codes, inner_gap: float, terminal_gap: float) -> I
 def _trusted(pieces: Pieces, n: int, m: int, gaps: _Gaps) -> list[tuple[int, int, int]]:
     """The row, column and length of each stretch of anchors, in order."""
     row, column, length, score, is_significant = pieces
-    order, places = np.zeros(len(row), np.int64), counting_sort(row, n)[1]
+    order = np.zeros(len(row), np.int64)
+    places = counting_sort(row, n)[1]
     for k in range(len(row)):
         order[places[k]] = k
     best = _chain(pieces, order, score, m - n, gaps, _FIRST_GAPS)
@@ -86,11 +92,13 @@ def _unrivalled(
 
     One rival cannot leave both copies of a repeat, so they run again against what still stands.
     """
-    stands, score = np.zeros(len(order), np.int64), np.zeros(len(order), np.float64)
+    stands = np.zeros(len(order), np.int64)
+    score = np.zeros(len(order), np.float64)
     for k in best:
         stands[k] = 1
     for _ in range(_MOST_CONTESTS):
-        votes, fallen = np.zeros(len(order), np.int64), 0
+        votes = np.zeros(len(order), np.int64)
+        fallen = 0
         for k in range(len(order)):
             score[k] = pieces.score[k] * (_HANDICAP if stands[k] else 1.0)
         for share in _RIVALS_GAPS:
@@ -98,7 +106,8 @@ def _unrivalled(
                 votes[k] += 1
         for k in best:
             if stands[k] and votes[k] < len(_RIVALS_GAPS):
-                stands[k], fallen = 0, fallen + 1
+                stands[k] = 0
+                fallen = fallen + 1
         if not fallen:
             break
     return stands
@@ -116,7 +125,9 @@ def _overlap(pieces: Pieces, before: int, after: int) -> int:
 @inner
 def _trim(pieces: Pieces, before: int, after: int) -> int:
     """What two neighbours in a chain each give up."""
-    row, column, overlap = pieces.row, pieces.column, _overlap(pieces, before, after)
+    row = pieces.row
+    column = pieces.column
+    overlap = _overlap(pieces, before, after)
     is_one_segment = not overlap and row[after] - row[before] == column[after] - column[before]
     return 0 if is_one_segment else max(overlap, 0) + _TRIM
 
@@ -130,13 +141,18 @@ def _chain(
     def gap(shift: int, cost: float) -> float:
         return _GAP_OPEN + share * cost * abs(shift) if shift else 0.0
 
-    row, column, length = pieces.row, pieces.column, pieces.length
-    total, most_so_far = np.zeros(len(row), np.float64), np.zeros(len(row), np.float64)
+    row = pieces.row
+    column = pieces.column
+    length = pieces.length
+    total = np.zeros(len(row), np.float64)
+    most_so_far = np.zeros(len(row), np.float64)
     came_from = np.zeros(len(row), np.int64)
-    best, last = -gap(end_diagonal, min(gaps.first, gaps.last)), -1
+    best = -gap(end_diagonal, min(gaps.first, gaps.last))
+    last = -1
     for place, k in enumerate(order):
         diagonal = column[k] - row[k]
-        total[k], came_from[k] = score[k] - gap(diagonal, gaps.first), -1
+        total[k] = score[k] - gap(diagonal, gaps.first)
+        came_from[k] = -1
         for earlier in range(place - 1, -1, -1):
             if most_so_far[earlier] + score[k] <= total[k]:
                 break
@@ -148,13 +164,17 @@ def _chain(
                     total[before] + gain - gap(diagonal - column[before] + row[before], gaps.inner)
                 )
                 if joined > total[k]:
-                    total[k], came_from[k] = joined, before
+                    total[k] = joined
+                    came_from[k] = before
         most_so_far[place] = max(total[k], most_so_far[place - 1]) if place else total[k]
         ended = total[k] - gap(end_diagonal - diagonal, gaps.last)
         if ended > best:
-            best, last = ended, k
-    chain, first = np.zeros(len(row), np.int64), len(row)
+            best = ended
+            last = k
+    chain = np.zeros(len(row), np.int64)
+    first = len(row)
     while last >= 0:
         first -= 1
-        chain[first], last = last, came_from[last]
+        chain[first] = last
+        last = came_from[last]
     return chain[first:]

@@ -9,7 +9,8 @@ from mealign.engine.band.values import EVIDENCE_LIMIT, Band
 from mealign.engine.vector.layout import FIRST, ORIGIN, STOP
 from mealign.engine.vector.values import LANES
 
-_STRETCH, _NARROW = 32, 10  # so many rows of a band are narrow at this mean width
+_STRETCH = 32
+_NARROW = 10  # so many rows of a band are narrow at this mean width
 
 
 class Corridor(NamedTuple):
@@ -46,10 +47,15 @@ class Corridor(NamedTuple):
         narrow = np.flatnonzero(running[_STRETCH:] - running[:-_STRETCH] <= _STRETCH * _NARROW)
         if not len(narrow):
             return cls.whole(len(widths), m)
-        first, last = evidence.low + 1, np.where(is_open, evidence.low + widths, 0)
+        first = evidence.low + 1
+        last = np.where(is_open, evidence.low + widths, 0)
         low, high = cls.through(np.append(0, first), np.append(0, last), m, 1)
-        top, bottom = narrow[0] + 1, narrow[-1] + _STRETCH
-        low[:top], high[:top], low[bottom:], high[bottom:] = 0, high[top], low[bottom], m
+        top = narrow[0] + 1
+        bottom = narrow[-1] + _STRETCH
+        high[:top] = high[top]
+        low[bottom:] = low[bottom]
+        low[:top] = 0
+        high[bottom:] = m
         return cls(low, high)
 
     @property
@@ -57,7 +63,8 @@ class Corridor(NamedTuple):
         return int((self.high - self.low + 1).sum())
 
     def widened(self, margin: int, m: int) -> "Corridor":
-        low, high = np.zeros_like(self.low), np.full_like(self.high, m)
+        low = np.zeros_like(self.low)
+        high = np.full_like(self.high, m)
         np.maximum(self.low[:-margin] - margin, 0, out=low[margin:])
         np.minimum(self.high[margin:] + margin, m, out=high[:-margin])
         return Corridor(low, high)

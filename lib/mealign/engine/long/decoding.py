@@ -64,7 +64,8 @@ class Plan:
 
     def decode(self, space: Space, paths: Paths, pair: int, span: Integers) -> None:
         """Fill in `paths[pair]`. Its scores are -inf if the model gives the pair no path."""
-        solver, bounds = self.solver, paths.bounds[pair]
+        solver = self.solver
+        bounds = paths.bounds[pair]
         if (self.confidence or self.weightings) and not solver.find_posterior(space):
             paths.scores[pair] = -np.inf
             return
@@ -84,7 +85,8 @@ class Plan:
             turn = self.weightings[start : start + self.together]
             scores = self._mea([w for _, w in turn], basis, bits)
             for k, (place, _) in enumerate(turn):
-                end, layout = int(bounds[place, MOVES_END]), solver.whole.layout
+                end = int(bounds[place, MOVES_END])
+                layout = solver.whole.layout
                 bounds[place, MOVES_START] = _trace(
                     bits[k], layout, solver.n, solver.m, paths.moves, end
                 )
@@ -103,15 +105,18 @@ class Plan:
                 _add_margins(posterior, block.layout, *aligned)
 
     def _mea(self, weightings: list[Weighting], basis: Singles, bits: Masks) -> Floats:
-        n, m = self.solver.n, self.solver.m
+        n = self.solver.n
+        m = self.solver.m
         borders = np.full((len(weightings), m + 2 * PAD), -np.inf)
         borders[:, PAD] = 0
         for block, posterior in self.solver.posterior_blocks():
             extent = (block.first, block.strips, block.layout.strips, n, m)
-            source, held = posterior, Basis.PROBABILITY
+            source = posterior
+            held = Basis.PROBABILITY
             for k, w in enumerate(weightings):
                 if w.basis != held:
-                    source, held = basis, w.basis
+                    source = basis
+                    held = w.basis
                     transform = address_of(logarithm, held == Basis.LOG_ODDS)
                     run_kernel(transform, block.vectors, posterior, basis)
                 weighting = np.array([w.slope, w.offset], np.float32)
@@ -129,7 +134,8 @@ def banded_posterior(solver: Solver, pair: int, into: Collector, budget: Budget)
         return into.values[:0]
     into = into._replace(values=np.empty(solver.posterior_vectors * LANES, np.float32))
     into.start[into.rows[pair] : into.rows[pair + 1]] = 0
-    pieces, size = [], solver.posterior_size + into.values.nbytes
+    pieces = []
+    size = solver.posterior_size + into.values.nbytes
     for block, posterior in solver.posterior_blocks():
         count = collect_block(posterior, block.layout, solver.m, pair, into)
         size += 8 * count  # once as a piece, and once joined
@@ -144,7 +150,8 @@ def shape_of(n: int, m: int) -> str:
 
 def dense_posterior(solver: Solver) -> Floats:
     """The (n, m) posterior of the whole table, once `log_likelihood` has run."""
-    n, m = solver.n, solver.m
+    n = solver.n
+    m = solver.m
     dense = np.empty(((n // LANES + 1) * LANES, m))
     for (first, count, vectors, _), posterior in solver.posterior_blocks():
         block = posterior[: vectors * LANES].reshape(count, m + LANES, LANES)

@@ -18,7 +18,8 @@ from mealign.model.machine import Machine
 _LENGTH = 300
 _CHANGED = 5  # one residue in so many, in the relative
 _SEGMENT_NATS = 0.61  # for each residue, at that identity
-_LEAST_GAIN, _DEAREST = 0.01, 100.0  # nats for each residue
+_LEAST_GAIN = 0.01
+_DEAREST = 100.0  # nats for each residue
 
 
 class GapCosts(NamedTuple):

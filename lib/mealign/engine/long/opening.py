@@ -16,11 +16,14 @@ from mealign.engine.vector.values import LANES
 MARGIN = 14  # rows and columns round the anchors, and so twice as many diagonals
 _CORE = 11  # the same; what lies outside this is the edge
 _AT_EDGE = 0.01  # a match there with this posterior opens the corridor
-_FIRST_RADIUS, _GROWTH = 32, 4  # of the stretch whose anchors are then given up
+_FIRST_RADIUS = 32
+_GROWTH = 4  # of the stretch whose anchors are then given up
 _APART = 200  # rows without an anchor, which part one cluster of anchors from the next
-_FEW, _LONE = 100, 10  # a cluster is lone with so few, among so many times as many rows without
+_FEW = 100
+_LONE = 10  # a cluster is lone with so few, among so many times as many rows without
 _LITTLE = 3  # and is given up if the table between its neighbours grows by at most this factor
-_LONG_RUN, _RUN_END = 1_000, 200  # residues; the ends of such a run have no anchors
+_LONG_RUN = 1_000
+_RUN_END = 200  # residues; the ends of such a run have no anchors
 _N = RNA.symbols.index("N")
 
 
@@ -28,7 +31,8 @@ class AnchoredCorridor:
     """Show it the posterior within `corridor` through `watch`, and then call `open`."""
 
     def __init__(self, x: Codes, y: Codes, costs: GapCosts) -> None:
-        self.m, self._radius = len(y), _FIRST_RADIUS
+        self.m = len(y)
+        self._radius = _FIRST_RADIUS
         self.anchors = without_lone_anchors(find_anchors(x, y, *costs), self.m)
         self._in_runs = anchors_in_runs(self.anchors, x == _N, y == _N)
         self.anchors += self._in_runs
@@ -42,9 +46,11 @@ class AnchoredCorridor:
         self._strays[self._in_runs != NONE] = 0  # there every place is as likely as the next
         if not ((wholly or self._strays.any()) and self.anchors.any()):
             return False
-        strays, anchored = np.flatnonzero(self._strays), np.flatnonzero(self.anchors)
+        strays = np.flatnonzero(self._strays)
+        anchored = np.flatnonzero(self.anchors)
         # Give up the anchors that a stray match comes near or contradicts, in either sequence.
-        columns, radius = self.anchors[anchored], self._radius
+        columns = self.anchors[anchored]
+        radius = self._radius
         near = ((anchored, strays), (columns, self._strays[strays]))
         first = np.minimum(*(np.searchsorted(of, at - radius) for of, at in near))
         stop = np.maximum(*(np.searchsorted(of, at + radius) for of, at in near))
@@ -79,7 +85,8 @@ def without_lone_anchors(anchors: Integers, m: int) -> Integers:
     """Where a long stretch has no likeness, the sum of its many poor paths can outweigh a short
     segment, however significant. The posterior at the corridor's edge does not show that."""
     rows = np.concatenate([[0], np.flatnonzero(anchors), [len(anchors) - 1]])
-    columns, kept = np.concatenate([[0], anchors[rows[1:-1]], [m]]), anchors.copy()
+    columns = np.concatenate([[0], anchors[rows[1:-1]], [m]])
+    kept = anchors.copy()
     is_apart = np.diff(rows) > _APART
     is_apart[[0, -1]] = True
 
@@ -87,7 +94,9 @@ def without_lone_anchors(anchors: Integers, m: int) -> Integers:
         return int((rows[last] - rows[first]) * (columns[last] - columns[first]))
 
     for before, last in pairwise(np.flatnonzero(is_apart).tolist()):
-        first, after, count = before + 1, last + 1, last - before
+        first = before + 1
+        after = last + 1
+        count = last - before
         is_lone = count < _FEW and _LONE * count < rows[after] - rows[before] - count
         if is_lone and area(before, after) <= _LITTLE * (area(before, first) + area(last, after)):
             kept[rows[first] : rows[last] + 1] = NONE
@@ -101,7 +110,8 @@ def _find_strays(
     """For each row, note the column of a likely match that is not between `low` and `high`."""
     least = np.float32(_AT_EDGE)
     for i in range(max(1, layout.first_row), min(layout.last_row + 1, len(low))):
-        (first, stop), (cell, lane) = columns_of(layout, i, high[-1]), locate(layout, i, 0)
+        first, stop = columns_of(layout, i, high[-1])
+        cell, lane = locate(layout, i, 0)
         for start, end in ((max(first, 1), low[i]), (high[i] + 1, stop)):
             for j in range(start, end):
                 if posterior[np.uint64((cell + j) * LANES + lane)] > least:

@@ -47,8 +47,14 @@ class LongPair:
         watch: Callable[[Singles, Layout], None] | None = None,
     ) -> None:
         """Without a corridor it is exact. `watch` is shown each block of the posterior."""
-        self.program, self.x, self.y, self.n, self.m = program, x, y, len(x), len(y)
-        self.evidence, self.outside, self._watch = evidence, 0, watch
+        self.program = program
+        self.x = x
+        self.y = y
+        self.n = len(x)
+        self.m = len(y)
+        self.evidence = evidence
+        self.outside = 0
+        self._watch = watch
         self.whole = Block.whole((corridor or Corridor.whole(self.n, self.m)).strips())
         if corridor:
             double = self.n + self.m > _SINGLE_IN_CORRIDOR
@@ -82,7 +88,8 @@ class LongPair:
 
     def viterbi(self, space: Space, moves: Bytes, end: int) -> tuple[float, int]:
         """The best score, and where in `moves` its path starts if it ends at `end`."""
-        blocks, program = self._best_blocks, self.program
+        blocks = self._best_blocks
+        program = self.program
         sweep = _Sweep(self, strips.viterbi, Best(double=True), program.scores, False)
         bits = space.take(_most(blocks) * self._choices, MASK)
         *borders, working = sweep.borders(space, len(blocks) + 1)
@@ -132,22 +139,27 @@ class LongPair:
         yield self.whole, self._posterior
 
     def swept(self) -> Swept:
-        x, y = np.zeros(self.n + PAD + 1, np.int32), np.zeros(self.m + 2 * PAD + 1, np.int32)
-        x[1 : self.n + 1], y[PAD + 1 : PAD + 1 + self.m] = self.x, self.y
+        x = np.zeros(self.n + PAD + 1, np.int32)
+        y = np.zeros(self.m + 2 * PAD + 1, np.int32)
+        x[1 : self.n + 1] = self.x
+        y[PAD + 1 : PAD + 1 + self.m] = self.y
         return Swept(self.whole.layout.strips, self.n, self.m, x, y)
 
     def _try_scaled(self, space: Space) -> bool:
-        short, cells = short_weights(self.program), self.whole.vectors * LANES
+        short = short_weights(self.program)
+        cells = self.whole.vectors * LANES
         if not len(short.weights):
             return False
-        table, added = space.take(cells * max(1, self.program.matches), np.float32), []
+        table = space.take(cells * max(1, self.program.matches), np.float32)
+        added = []
         if self.evidence:
             added = [space.take(cells, np.float32) for _ in range(2)]
             for offset, laid_out in enumerate(added):
                 spread_block(self.evidence, self.whole.layout, offset, np.False_, laid_out)
         if not scaled_posterior(short, max(1, self.program.carried), self.swept(), added, table):
             return False
-        self._posterior, self._has_posterior = table, True
+        self._posterior = table
+        self._has_posterior = True
         if self._watch:
             self._watch(table, self.whole.layout)
         return True
@@ -158,7 +170,8 @@ class LongPair:
         forward.clear(self._above)
         for block, border in zip(self._sum_blocks, self._borders, strict=True):
             if block is not self._held:
-                self._below[:], self._held = border, block
+                self._below[:] = border
+                self._held = block
                 self._backward(block, self._below, self._table, True)
             start = block.layout.first_vector * LANES if self._keeps_posterior else 0
             forward(block, self._above, self._table, total, self._posterior[start:])
@@ -186,7 +199,10 @@ class _Sweep:
         logs: Floats,
         backward: bool,
     ) -> None:
-        self.n, self.m, self.semiring, self.backward = pair.n, pair.m, semiring, backward
+        self.n = pair.n
+        self.m = pair.m
+        self.semiring = semiring
+        self.backward = backward
         self.carried = max(1, pair.program.carried)
         size = len(pair.program.moves)
         self.finish = logs[:size] if backward else logs[size : 2 * size]
@@ -195,7 +211,8 @@ class _Sweep:
         )
         self.last = np.zeros((size, semiring.parts, LANES), semiring.dtype)
         *_, self.x, self.y = pair.swept()
-        self.weights, self.evidence = semiring.weights(logs), pair.evidence
+        self.weights = semiring.weights(logs)
+        self.evidence = pair.evidence
 
     def borders(self, space: Space, count: int) -> list[Reals]:
         """Room for `count` borders, of which the last is set to zero."""

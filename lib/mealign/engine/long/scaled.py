@@ -52,15 +52,16 @@ def _is_found(
     added: tuple[Singles, Singles],
     table: Singles,
 ) -> bool:
-    (size, carried), (strips, n, m, x, y), count = sizes, pair, len(pair.strips)
+    size, carried = sizes
+    strips, n, m, x, y = pair
+    count = len(pair.strips)
     lower, backward_scales = backward_pass(kernels[0], sizes, weights, pair, added[0], table, 1)
     if not -np.inf < lower.log < np.inf:
         return False
-    last, border = np.zeros(size * LANES, np.float32), np.zeros((m + 3 * PAD) * carried, np.float32)
-    sweep, forward_scales = (
-        (0, count, strips, n, m, x, y, weights, border, last),
-        np.zeros(count, np.int32),
-    )
+    last = np.zeros(size * LANES, np.float32)
+    border = np.zeros((m + 3 * PAD) * carried, np.float32)
+    sweep = (0, count, strips, n, m, x, y, weights, border, last)
+    forward_scales = np.zeros(count, np.int32)
     reciprocal = np.zeros(1, np.float32)
     reciprocal[0] = lower.reciprocal
     total = lower.exponent, reciprocal
@@ -83,8 +84,10 @@ def backward_pass(
     fills_table: int,
 ) -> tuple[LowerBound, Words]:
     """Also each strip's exponent. `sizes` has the states, and those that a border carries."""
-    (size, carried), (strips, n, m, x, y) = sizes, pair
-    last, border = np.zeros(size * LANES, np.float32), np.zeros((m + 3 * PAD) * carried, np.float32)
+    size, carried = sizes
+    strips, n, m, x, y = pair
+    last = np.zeros(size * LANES, np.float32)
+    border = np.zeros((m + 3 * PAD) * carried, np.float32)
     scales = np.zeros(len(strips), np.int32)
     sweep = (0, len(strips), strips, n, m, x, y, weights, border, last)
     call(kernel, (*sweep, added, scales, table, np.int64(fills_table)))

@@ -12,7 +12,8 @@ from mealign.alphabet import Codes
 from mealign.arrays import Floats, Integers
 from mealign.engine.jit import inner
 
-MATCH, MISMATCH = 5, -4  # the log odds of 65% identity, but for a factor
+MATCH = 5
+MISMATCH = -4  # the log odds of 65% identity, but for a factor
 _DROP = 40  # an extension stops so far below its best
 _CHANCE_SEGMENTS = 5.5  # nats by which a segment may fall short of significance, and still be kept
 _SIGNIFICANT = 3.0  # nats above the log of the area; chance gives such a segment once in 100 tables
@@ -33,26 +34,36 @@ class Pieces(NamedTuple):
 @inner
 def find_pieces(x: Codes, y: Codes, most: int) -> Pieces:
     """In no order. None where there would be over `most`, as between two long tandem repeats."""
-    n, m, nats = len(x), len(y), _nats_a_point(x, y)
-    row, column = np.zeros(most, np.int64), np.zeros(most, np.int64)
-    length, is_significant = np.zeros(most, np.int64), np.zeros(most, np.int64)
-    score, count = np.zeros(most, np.float64), 0
+    n = len(x)
+    m = len(y)
+    nats = _nats_a_point(x, y)
+    row = np.zeros(most, np.int64)
+    column = np.zeros(most, np.int64)
+    length = np.zeros(most, np.int64)
+    is_significant = np.zeros(most, np.int64)
+    score = np.zeros(most, np.float64)
+    count = 0
     codons = 2
     while 16**codons * (n + m) < n * m:  # so that chance gives about one seed a residue
         codons += 1
-    of_x, of_y = _words(x, codons), _words(y, codons)
+    of_x = _words(x, codons)
+    of_y = _words(y, codons)
     # The places of a word in y are a linked list, counted from 1.
-    latest, earlier = np.zeros(16**codons, np.int32), np.zeros(m + 1, np.int32)
-    frequency, too_frequent = np.zeros(16**codons, np.int32), 16 + 4 * m // 16**codons
+    latest = np.zeros(16**codons, np.int32)
+    earlier = np.zeros(m + 1, np.int32)
+    frequency = np.zeros(16**codons, np.int32)
+    too_frequent = 16 + 4 * m // 16**codons
     for j in range(3 * codons - 2, m):
-        earlier[j + 1], latest[of_y[j]] = latest[of_y[j]], j + 1
+        earlier[j + 1] = latest[of_y[j]]
+        latest[of_y[j]] = j + 1
         frequency[of_y[j]] += 1
     extended = np.zeros(n + m, np.int32)  # for each diagonal, up to which row
     log_area = math.log(n * m)
     for i in range(3 * codons - 2, n):
         place = latest[of_x[i]] if frequency[of_x[i]] < too_frequent else 0
         while place:
-            j, place = place - 1, earlier[place]
+            j = place - 1
+            place = earlier[place]
             if extended[j - i + n] > i:
                 continue
             forward, after = _extension(x, y, i, j, min(n - i, m - j), 1)
@@ -61,16 +72,20 @@ def find_pieces(x: Codes, y: Codes, most: int) -> Pieces:
             total = (forward + backward) * nats
             if total < max(log_area - _CHANCE_SEGMENTS, 6.0):
                 continue
-            extended[j - i + n], size = i + after, before + after
+            extended[j - i + n] = i + after
+            size = before + after
             parts = (size + PIECE - 1) // PIECE
             if count + parts > most:
                 return Pieces(row[:0], column[:0], length[:0], score[:0], is_significant[:0])
             for part in range(parts):
-                first, stop = size * part // parts - before, size * (part + 1) // parts - before
+                first = size * part // parts - before
+                stop = size * (part + 1) // parts - before
                 points = 0
                 for k in range(first, stop):
                     points += _points(x[i + k], y[j + k])
-                row[count], column[count], length[count] = i + first, j + first, stop - first
+                row[count] = i + first
+                column[count] = j + first
+                length[count] = stop - first
                 score[count] = max(points, 1) * nats
                 is_significant[count] = total > log_area + _SIGNIFICANT
                 count += 1
@@ -88,7 +103,9 @@ def _points(a: int, b: int) -> int:
 @inner
 def _nats_a_point(x: Codes, y: Codes) -> float:
     """Karlin and Altschul's λ, for these compositions. It is near 0 where chance alone gains."""
-    in_x, in_y, same = np.zeros(_BASES + 1, np.int64), np.zeros(_BASES + 1, np.int64), 0.0
+    in_x = np.zeros(_BASES + 1, np.int64)
+    in_y = np.zeros(_BASES + 1, np.int64)
+    same = 0.0
     for code in x:
         in_x[min(code, _BASES)] += 1
     for code in y:
@@ -96,7 +113,8 @@ def _nats_a_point(x: Codes, y: Codes) -> float:
     for base in range(_BASES):
         same += in_x[base] * in_y[base]
     same = max(same / max(1, (len(x) - in_x[_BASES]) * (len(y) - in_y[_BASES])), 1 / _BASES)
-    low, high = 0.0, 0.25
+    low = 0.0
+    high = 0.25
     for _ in range(12):
         middle = (low + high) / 2
         mean = same * math.exp(middle * MATCH) + (1 - same) * math.exp(middle * MISMATCH)
@@ -120,7 +138,8 @@ def _extension(x: Codes, y: Codes, i: int, j: int, room: int, step: int) -> tupl
     best = length = total = 0
     for k in range(room):
         total += _points(x[np.uint64(i + step * k)], y[np.uint64(j + step * k)])
-        length, best = k + 1 if total > best else length, max(best, total)
+        length = k + 1 if total > best else length
+        best = max(best, total)
         if total < best - _DROP:
             break
     return best, length

@@ -36,13 +36,15 @@ class AutomatonPair(WholeTables):
         return self._total
 
     def _forward(self, space: Space, arcs: Arcs, best: bool) -> Floats:
-        table, start = self._table(space), self.automaton.states.index(self.automaton.start)
+        table = self._table(space)
+        start = self.automaton.states.index(self.automaton.start)
         for first, last in self._slabs():
             _forward(arcs, start, table, first, last, best)
         return table
 
     def _dense_posterior(self) -> Floats:
-        posterior, (f, b) = np.zeros((self.n, self.m)), self._tables
+        posterior = np.zeros((self.n, self.m))
+        f, b = self._tables
         for row in b:
             row[:] = -np.inf
         b[-1, -1] = self._final
@@ -52,7 +54,8 @@ class AutomatonPair(WholeTables):
 
     def _arcs(self, temperature: float) -> tuple[Arcs, Floats]:
         """The arcs as arrays, silent ones last and in order; and each state's final weight."""
-        states, alphabet = self.automaton.states, self.automaton.alphabet
+        states = self.automaton.states
+        alphabet = self.automaton.alphabet
         place = {state: k for k, state in enumerate(states)}
         arcs = sorted(self.automaton.arcs, key=lambda a: (a.is_silent, place[a.source]))
         readers = {(a.x, a.y, a.differ): a for a in arcs}  # arcs that read alike share their keys
@@ -73,11 +76,13 @@ def _keys(arc: Arc, pattern: str, codes: Codes, alphabet: Alphabet) -> Integers:
 
     Each is packed into an integer. The first is -1 where the pattern does not fit.
     """
-    whole, keys = pattern.replace("|", ""), np.full((len(codes) + 1, 2), -1)
+    whole = pattern.replace("|", "")
+    keys = np.full((len(codes) + 1, 2), -1)
     if len(whole) > len(codes):
         return keys
     at = [codes[k : len(codes) - len(whole) + k + 1] for k in range(len(whole))]
-    fits, ending = np.ones(len(codes) - len(whole) + 1, bool), keys[len(whole) :]
+    fits = np.ones(len(codes) - len(whole) + 1, bool)
+    ending = keys[len(whole) :]
     for letter, found in zip(whole, at, strict=True):
         if letter != ".":
             fits &= found == (
@@ -132,7 +137,9 @@ def _backward(
         i, j = divmod(cell, f.shape[1])
         for k in range(len(weights) - 1, -1, -1):
             if _applies(shapes, keys_x, keys_y, k, i, j):
-                p, q, source = i - shapes[k, X_STEPS], j - shapes[k, Y_STEPS], shapes[k, SOURCE]
+                p = i - shapes[k, X_STEPS]
+                q = j - shapes[k, Y_STEPS]
+                source = shapes[k, SOURCE]
                 term = weights[k] + b[i, j, shapes[k, TARGET]]
                 b[p, q, source] = _add(b[p, q, source], term, False)
                 for step in range(min(shapes[k, X_STEPS], shapes[k, Y_STEPS])):
@@ -142,21 +149,26 @@ def _backward(
 @entry
 def _trace(arcs: Arcs, f: Floats, state: int, moves: Bytes, place: int) -> int:
     shapes, weights, keys_x, keys_y = arcs
-    i, j = f.shape[0] - 1, f.shape[1] - 1
+    i = f.shape[0] - 1
+    j = f.shape[1] - 1
     while i > 0 or j > 0:
         for k in range(len(weights)):
             if shapes[k, TARGET] == state and _applies(shapes, keys_x, keys_y, k, i, j):
-                down, along = shapes[k, X_STEPS], shapes[k, Y_STEPS]
+                down = shapes[k, X_STEPS]
+                along = shapes[k, Y_STEPS]
                 if f[i - down, j - along, shapes[k, SOURCE]] + weights[k] == f[i, j, state]:
                     place -= max(down, along)
                     for step in range(max(down, along)):
                         moves[place + step] = (step < down) + 2 * (step < along)
-                    i, j, state = i - down, j - along, shapes[k, SOURCE]
+                    i = i - down
+                    j = j - along
+                    state = shapes[k, SOURCE]
                     break
     return place
 
 
 @inner
 def _add(a: float, b: float, best: bool) -> float:
-    high, low = max(a, b), min(a, b)
+    high = max(a, b)
+    low = min(a, b)
     return high if best or not low > high - 40 else high + np.log1p(np.exp(low - high))

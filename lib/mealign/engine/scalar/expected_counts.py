@@ -49,7 +49,8 @@ def expected_counts(
         stretches = cells.low, cells.start
     fixed = np.empty(0, np.int64) if partners is None else partners
     weights = (program.moves, np.exp(program.logs), program.topology.symbols)
-    counts, posterior = np.zeros(len(program.logs)), np.zeros(factors.shape)
+    counts = np.zeros(len(program.logs))
+    posterior = np.zeros(factors.shape)
     shape = (2, len(x) + 1, len(machine.states), len(y) + 1)
     with scratch(8 * math.prod(shape)) as space:
         tables = space.take(math.prod(shape), np.float64).reshape(shape)
@@ -63,19 +64,21 @@ def expected_counts(
 def _count(
     weights: Weights, pair: Pair, factors: Floats, tables: Floats, counts: Floats, posterior: Floats
 ) -> float:
-    (moves, w, symbols), (x, y, partners, lowest, starts) = weights, pair
-    size, n, m = len(moves), len(x), len(y)
-    start, end, a = (
-        w[:size],
-        w[size : 2 * size],
-        w[3 * size : (3 + size) * size].reshape(size, size),
-    )
+    moves, w, symbols = weights
+    x, y, partners, lowest, starts = pair
+    size = len(moves)
+    n = len(x)
+    m = len(y)
+    start = w[:size]
+    end = w[size : 2 * size]
+    a = w[3 * size : (3 + size) * size].reshape(size, size)
     # Backward is forward on the reversed pair, with the transitions turned round.
     reversed_partners = np.empty_like(partners)
     for i in range(len(partners)):
         reversed_partners[n - 1 - i] = -1 if partners[i] < 0 else m - 1 - partners[i]
     low, high = _ranges(pair)
-    f, h = tables[0], tables[1]
+    f = tables[0]
+    h = tables[1]
     f_scale = _sweep(weights, start, a, pair, factors, f)
     mirrored = (m - lowest - (starts[1:] - starts[:-1]))[::-1].copy(), starts[-1] - starts[::-1]
     turned = (x[::-1].copy(), y[::-1].copy(), reversed_partners, *mirrored)
@@ -89,10 +92,13 @@ def _count(
         return -np.inf
     for s in range(size):
         counts[s] = h[n, s, m] * start[s] / check
-    flows, onward, visits = np.zeros((size, size, m + 1)), np.empty(m + 1), np.zeros((size, m + 1))
+    flows = np.zeros((size, size, m + 1))
+    onward = np.empty(m + 1)
+    visits = np.zeros((size, m + 1))
     for i in range(n + 1):
         scale = np.exp(f_scale[i] + h_scale[n - i] - log_total)
-        first, last = np.uint64(low[i]), np.uint64(high[i])
+        first = np.uint64(low[i])
+        last = np.uint64(high[i])
         for s in range(size):
             for j in range(first, last):
                 onward[j] = h[n - i, s, np.uint64(m) - j] * scale
@@ -110,7 +116,8 @@ def _count(
                 visits[r, m] += counts[size + r]
             table = (3 + size) * size + (r * symbols + (x[i - 1] if i else 0)) * symbols
             for j in range(low[i], high[i]):
-                share, visits[r, j] = visits[r, j], 0.0
+                share = visits[r, j]
+                visits[r, j] = 0.0
                 if share < _NEGLIGIBLE:
                     continue
                 counts[table + (y[j - 1] if j else 0)] += share
@@ -129,15 +136,18 @@ def _ranges(pair: Pair) -> tuple[Integers, Integers]:
     """The columns of each row that a path can visit: from its last fixed pair to its next, or
     else those between the cells with evidence."""
     x, y, partners, lowest, starts = pair
-    n, m = len(x), len(y)
-    low, high = np.zeros(n + 1, np.int64), np.full(n + 1, m + 1, np.int64)
+    n = len(x)
+    m = len(y)
+    low = np.zeros(n + 1, np.int64)
+    high = np.full(n + 1, m + 1, np.int64)
     for i in range(len(partners)):
         low[i + 1] = partners[i] + 1 if partners[i] >= 0 else low[i]
         k = n - 1 - i
         high[k] = partners[k] + 1 if partners[k] >= 0 else high[k + 1]
     if len(partners):
         return low, high
-    least, most = m, 0
+    least = m
+    most = 0
     for i in range(n):
         low[n - i] = least = min(least, lowest[n - 1 - i])
         most = max(most, lowest[i] + starts[i + 1] - starts[i])
@@ -154,14 +164,25 @@ def _sweep(
     `ready` is as in `vector.recurrence`, for two rows by turns, and one column up so that column
     -1 exists. Loops run along a row, with unsigned indices, so that they vectorise.
     """
-    (moves, w, symbols), (x, y, partners, lowest, starts) = weights, pair
-    size, n, m = len(moves), len(x), len(y)
-    terminal, e = w[2 * size : 3 * size], w[(3 + size) * size :].reshape(size, symbols, symbols)
+    moves, w, symbols = weights
+    x, y, partners, lowest, starts = pair
+    size = len(moves)
+    n = len(x)
+    m = len(y)
+    terminal = w[2 * size : 3 * size]
+    e = w[(3 + size) * size :].reshape(size, symbols, symbols)
     low, high = _ranges(pair)
-    ready, sums, log_scale = np.zeros((2, size, m + 2)), np.zeros(m + 2), np.zeros(n + 1)
-    beside, one, shrink = [s for s in range(size) if moves[s] == Y], np.uint64(1), 1.0
+    ready = np.zeros((2, size, m + 2))
+    sums = np.zeros(m + 2)
+    log_scale = np.zeros(n + 1)
+    beside = [s for s in range(size) if moves[s] == Y]
+    one = np.uint64(1)
+    shrink = 1.0
     for i in range(n + 1):
-        first, last, now, before = np.uint64(low[i]), np.uint64(high[i]), i & 1, ~i & 1
+        first = np.uint64(low[i])
+        last = np.uint64(high[i])
+        now = i & 1
+        before = ~i & 1
         is_fixed = len(partners) > 0 and i > 0
         for s in range(size):
             for j in range(np.uint64(low[max(0, i - 2)]), last + one):
@@ -171,7 +192,8 @@ def _sweep(
             if i == 0:
                 ready[now, s, 1] = origin[s]
             elif moves[s] == MATCH and not (is_fixed and partners[i - 1] < 0):
-                u, edge = x[i - 1], np.uint64(lowest[i - 1] + 1)
+                u = x[i - 1]
+                edge = np.uint64(lowest[i - 1] + 1)
                 row_factors = factors[starts[i - 1] : starts[i]]
                 stop = min(
                     edge + np.uint64(starts[i] - starts[i - 1]), first + one if is_fixed else last
@@ -208,7 +230,8 @@ def _sweep(
                 sums[j] += ready[now, s, j + one]
         peak = 0.0
         for j in range(first, last):
-            peak, sums[j] = max(peak, sums[j]), 0.0
+            peak = max(peak, sums[j])
+            sums[j] = 0.0
         shrink = 1 / peak if peak > _TINY else 1.0
         if i < n:
             log_scale[i + 1] = log_scale[i] - np.log(shrink)

@@ -36,24 +36,31 @@ class LargeMachinePair(WholeTables):
         self.machine = machine
 
     def viterbi(self, space: Space, moves: Bytes, end: int) -> tuple[float, int]:
-        machine, table = self.machine, self._sweep(space, 1.0, best=True)
-        i, j, onward = self.n, self.m, machine.end
+        machine = self.machine
+        table = self._sweep(space, 1.0, best=True)
+        i = self.n
+        j = self.m
+        onward = machine.end
         score = float((table[i, j] + onward).max())
         while (i or j) and score > -np.inf:
             state = int((table[i, j] + onward).argmax())
             end -= 1
             move = moves[end] = machine.moves[state]
-            i, j, onward = i - (move & 1), j - (move >> 1), machine.transitions[:, state]
+            i = i - (move & 1)
+            j = j - (move >> 1)
+            onward = machine.transitions[:, state]
         return score, end
 
     def log_likelihood(self, space: Space) -> float:
         temperature = self.machine.temperature
-        self._space, self._forward = space, self._sweep(space, temperature)
+        self._forward = self._sweep(space, temperature)
+        self._space = space
         self._total = np.logaddexp.reduce(self._forward[-1, -1] + self.machine.end / temperature)
         return float(self._total)
 
     def _dense_posterior(self) -> Floats:
-        machine, posterior = self.machine, np.zeros((self.n, self.m))
+        machine = self.machine
+        posterior = np.zeros((self.n, self.m))
         backward = self._sweep(self._space, machine.temperature, backward=True)
         for s in np.flatnonzero(np.array(machine.moves) == Move.MATCH):
             # Both tables hold the cell's emission, so it is taken out once.
@@ -66,7 +73,8 @@ class LargeMachinePair(WholeTables):
     def _sweep(
         self, space: Space, temperature: float, best: bool = False, backward: bool = False
     ) -> Floats:
-        machine, table = self.machine, self._table(space)
+        machine = self.machine
+        table = self._table(space)
         into = np.ascontiguousarray(machine.transitions if backward else machine.transitions.T)
         with np.errstate(over="ignore"):
             weights = _Weights(
@@ -89,12 +97,15 @@ def _fill(
 ) -> None:
     """Cells `first` to `last` of the forward table, counted along the rows."""
     moves, origin, terminal, into, factors, emissions = weights
-    n, m, scaled = len(x) - 1, len(y) - 1, np.empty(len(moves))
+    n = len(x) - 1
+    m = len(y) - 1
+    scaled = np.empty(len(moves))
     for cell in range(first, last):
         i, j = divmod(cell, m + 1)
         f[i, j] = -np.inf
         for move in (X, Y, MATCH):
-            p, q = i - (move & 1), j - (move >> 1)
+            p = i - (move & 1)
+            q = j - (move >> 1)
             if p < 0 or q < 0:
                 continue
             top = f[p, q].max()
@@ -123,7 +134,8 @@ def _arriving(
             total += scaled[r] * factors[r]
         if 1e-100 < total < 1e100:
             return top + np.log(total)
-    largest, total = -np.inf, 0.0
+    largest = -np.inf
+    total = 0.0
     for r in range(len(logs)):
         largest = max(largest, logs[r] + into[r])
     if best or largest == -np.inf:

@@ -19,7 +19,10 @@ class WholeTables:
     """What the scalar solvers share: tables of (row, column, state), filled a slab at a time."""
 
     def __init__(self, x: Codes, y: Codes, states: int, steps_a_cell: int) -> None:
-        self.x, self.y, self.n, self.m = x, y, len(x), len(y)
+        self.x = x
+        self.y = y
+        self.n = len(x)
+        self.m = len(y)
         self.shape = (self.n + 1, self.m + 1, states)
         self.whole = Block.whole(Corridor.whole(self.n, self.m).strips())
         self.posterior_vectors = self.whole.vectors
@@ -48,7 +51,8 @@ class WholeTables:
         return space.take(math.prod(self.shape), np.float64).reshape(self.shape)
 
     def _slabs(self) -> list[tuple[int, int]]:
-        cells, step = (self.n + 1) * (self.m + 1), self._cells_at_once
+        cells = (self.n + 1) * (self.m + 1)
+        step = self._cells_at_once
         return [(first, min(first + step, cells)) for first in range(0, cells, step)]
 
 

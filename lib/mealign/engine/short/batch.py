@@ -49,7 +49,8 @@ class Groups(NamedTuple):
 
     @classmethod
     def of(cls, spans: Integers, chosen: Integers) -> "Groups":
-        n, m = spans[chosen, X_LENGTH], spans[chosen, Y_LENGTH]
+        n = spans[chosen, X_LENGTH]
+        m = spans[chosen, Y_LENGTH]
         size_class = (np.log(n + 16) * 16).astype(np.int64)
         zigzag = np.where(size_class & 1, m, -m)  # so that m changes little between classes
         order = np.argsort(-(size_class * 4096 + zigzag), kind="stable")
@@ -67,7 +68,8 @@ class ShortBatch:
         limit: int,
         with_evidence: bool = False,
     ) -> None:
-        self.program, self.with_evidence = program, with_evidence
+        self.program = program
+        self.with_evidence = with_evidence
         self.posterior = posterior or any(decodings)
         self.viterbi = None in decodings
         self.decodings = decodings
@@ -78,7 +80,8 @@ class ShortBatch:
             LANES * 4 * (self.floats + self.needs_basis + with_evidence) + MASK_SIZE * self.bits
         )
         self.short = short_weights(program)
-        has_sums, has_scores = len(self.short.weights) > 0, len(self.short.scores) > 0
+        has_sums = len(self.short.weights) > 0
+        has_scores = len(self.short.scores) > 0
         usable = (has_sums or not self.posterior) and (has_scores or not self.viterbi)
         # A pair's form depends on its own lengths alone, never on its neighbours.
         affordable = int((0.9 * limit / self.cell_size) ** 0.5) - 1
@@ -96,7 +99,9 @@ class ShortBatch:
             extents = address_of(pair_lanes.extents)
         else:
             windowed = []
-        steps, weightings, basis = [], [], Basis.PROBABILITY
+        steps = []
+        weightings = []
+        basis = Basis.PROBABILITY
         # Decodings with one basis run in a row, so that it is computed once.
         for place, w in sorted(enumerate(self.decodings), key=lambda d: d[1].basis if d[1] else 0):
             transform = 0
@@ -136,10 +141,8 @@ class ShortBatch:
     def dense_posterior(self, batch: Batch, budget: Budget) -> Floats | None:
         """The posterior of a batch's only pair, or None if it needs the long form."""
         _, n, _, m = batch.spans[0].tolist()
-        groups, paths = (
-            Groups.of(batch.spans, np.zeros(1, np.int64)),
-            Paths.empty(batch, 0, Detail.NONE),
-        )
+        groups = Groups.of(batch.spans, np.zeros(1, np.int64))
+        paths = Paths.empty(batch, 0, Detail.NONE)
         with budget.space(self._size(n, m)) as space:
             work = self._work(space, n, m)
             if len(self._run(batch, groups, self.kernels(), paths, work, None)):

@@ -103,11 +103,15 @@ def _run_groups(
     x, y, row, scales, table, basis, added, bits, windows, strips = work
     scores, bounds, moves, confidence, aligned, log_totals = paths
     size = len(tables.moves)
-    lengths, exponents = np.empty(2 * LANES, np.int32), np.empty(LANES, np.int32)
-    last, totals = np.empty(size * LANES, np.float32), np.empty(LANES, np.float32)
-    log_lower, noise = np.empty(LANES, np.float64), np.empty(LANES, np.float64)
+    lengths = np.empty(2 * LANES, np.int32)
+    exponents = np.empty(LANES, np.int32)
+    last = np.empty(size * LANES, np.float32)
+    totals = np.empty(LANES, np.float32)
+    log_lower = np.empty(LANES, np.float64)
+    noise = np.empty(LANES, np.float64)
     cursor = np.empty(4, np.int64)
-    failed, failures = np.empty((len(order) * max(1, len(steps)), 2), np.int64), 0
+    failed = np.empty((len(order) * max(1, len(steps)), 2), np.int64)
+    failures = 0
     while True:
         start = _take_next(taken) * LANES
         if start >= len(order):
@@ -135,12 +139,15 @@ def _run_groups(
                     log_lower[lane], log_upper, exponents[lane], least, TOP
                 )
                 if math.isnan(noise[lane]) or not totals[lane] > 0:
-                    failed[failures, 0], failed[failures, 1] = group[lane], EVERY
-                    failures, noise[lane] = failures + 1, -np.inf
+                    failed[failures, 0] = group[lane]
+                    failed[failures, 1] = EVERY
+                    failures = failures + 1
+                    noise[lane] = -np.inf
                 else:
                     log_totals[group[lane]] = log_lower[lane]
         for lane in range(len(group)):
-            pair, layout = group[lane], Layout(strips, 0, lane, 0, rows - 1, 0)
+            pair = group[lane]
+            layout = Layout(strips, 0, lane, 0, rows - 1, 0)
             if len(aligned):
                 add_margins(table, layout, *_sides(aligned, spans[pair]))
             if band is not None:  # noqa: SIM102 (numba prunes only a plain test for None)
@@ -151,7 +158,8 @@ def _run_groups(
         _set_windows(windows, rows, columns, extents != 0)
         source = table
         for step in range(len(steps)):
-            decoding, decode = steps[step, DECODING], steps[step, DECODE]
+            decoding = steps[step, DECODING]
+            decode = steps[step, DECODE]
             window = windows[steps[step, WINDOW]]
             if steps[step, TRANSFORM]:
                 call(steps[step, TRANSFORM], (rows * columns, table, basis))
@@ -164,8 +172,11 @@ def _run_groups(
                     _spread(evidence, group, strips, rows, columns, np.bool_(True), added)
                 call(viterbi, (*sweep, viterbi_scores, row, last, scales, added, bits))
             for lane in range(len(group)):
-                pair, layout = group[lane], Layout(strips, 0, lane, 0, rows - 1, 0)
-                n, m, path = spans[pair, X_LENGTH], spans[pair, Y_LENGTH], bounds[pair, decoding]
+                pair = group[lane]
+                layout = Layout(strips, 0, lane, 0, rows - 1, 0)
+                n = spans[pair, X_LENGTH]
+                m = spans[pair, Y_LENGTH]
+                path = bounds[pair, decoding]
                 if decode:
                     path[MOVES_START] = trace_mea(
                         bits, layout, window, n, m, moves, path[MOVES_END]
@@ -174,22 +185,26 @@ def _run_groups(
                 else:
                     state, score = best_state(last, viterbi_scores, size, lane)
                     if score > -np.inf:
-                        cursor[ROW], cursor[COLUMN] = n, m
-                        cursor[NEXT_STATE], cursor[PLACE] = -1 - state, path[MOVES_END]
+                        cursor[ROW] = n
+                        cursor[COLUMN] = m
+                        cursor[NEXT_STATE] = -1 - state
+                        cursor[PLACE] = path[MOVES_END]
                         residues = _sides(codes, spans[pair])
                         exact = trace_viterbi(bits, layout, tables, *residues, cursor, moves)
                         score = score if len(added) else exact  # the walk leaves evidence out
                         path[MOVES_START] = cursor[PLACE]
                 scores[pair, decoding] = score
                 if backward and noise[lane] > weightings[step, NOISE_ALLOWED]:
-                    failed[failures, 0], failed[failures, 1] = pair, decoding
+                    failed[failures, 0] = pair
+                    failed[failures, 1] = decoding
                     failures += 1
                 if len(confidence):
                     read_confidence(table, layout, moves, confidence, path)
 
 
 # The first is compiled without the branches for bands, which most callers never need.
-run_plain, run_with_bands = entry(_run_groups), entry(_run_groups)
+run_plain = entry(_run_groups)
+run_with_bands = entry(_run_groups)
 
 
 @inner
@@ -219,10 +234,12 @@ def _set_windows(windows: Integers, rows: int, columns: int, has_extents: bool) 
 
     A window has row i's first column at 2 * i, and its last column next.
     """
-    whole, shared = windows[WHOLE_ROWS], windows[SHARED_WINDOW]
+    whole = windows[WHOLE_ROWS]
+    shared = windows[SHARED_WINDOW]
     whole[1] = shared[1] = 0
     for i in range(1, rows):
-        whole[2 * i], whole[2 * i + 1] = 1, columns - 1
+        whole[2 * i] = 1
+        whole[2 * i + 1] = columns - 1
     if has_extents:
         for i in range(1, rows):
             shared[2 * i + 1] = min(max(shared[2 * i + 1] + 1, shared[2 * i - 1]), columns - 1)
@@ -234,7 +251,8 @@ def _set_windows(windows: Integers, rows: int, columns: int, has_extents: bool) 
 @inner
 def _sides(by_code: NDArray[Any], span: Integers) -> tuple[NDArray[Any], NDArray[Any]]:
     """x's and y's part of an array that has a value for each of the batch's codes."""
-    x, y = span[X_START], span[Y_START]
+    x = span[X_START]
+    y = span[Y_START]
     return by_code[x : x + span[X_LENGTH]], by_code[y : y + span[Y_LENGTH]]
 
 

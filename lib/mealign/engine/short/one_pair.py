@@ -55,7 +55,8 @@ class OnePair:
             # numba takes a plain tuple from Python faster than a named one.
             self._viterbi = partial(_viterbi, address, sizes, weights, tuple(program.tables))
             return
-        odds, is_plain = decoding.basis == Basis.LOG_ODDS, decoding.basis == Basis.PROBABILITY
+        odds = decoding.basis == Basis.LOG_ODDS
+        is_plain = decoding.basis == Basis.PROBABILITY
         addresses = (
             address_of(scaled_strips.backward, short.topology, False),
             address_of(scaled_strips.forward, short.topology, False),
@@ -120,13 +121,22 @@ def _mea(
     y: bytes,
 ) -> tuple[Bytes, float, Singles]:
     """No moves where the short form is not exact."""
-    (backward, forward, transform, mea), (size, carried, matches) = addresses, sizes
-    n, m, count, layout = len(x), len(y), len(x) // LANES + 1, _whole_table(len(x), len(y))
-    cells, extent = count * (m + LANES), (0, count, layout.strips, n, m)
-    table, last = _on_cache_lines(cells * LANES * matches), np.zeros(size * LANES, np.float32)
-    border, scales = np.zeros((m + 3 * PAD) * carried, np.float32), np.empty((2, count), np.int32)
-    backward_scales, forward_scales = scales[0], scales[1]
-    moves, confidence = np.empty(n + m, np.uint8), np.empty(min(n, m), np.float32)
+    backward, forward, transform, mea = addresses
+    size, carried, matches = sizes
+    n = len(x)
+    m = len(y)
+    count = len(x) // LANES + 1
+    layout = _whole_table(len(x), len(y))
+    cells = count * (m + LANES)
+    extent = (0, count, layout.strips, n, m)
+    table = _on_cache_lines(cells * LANES * matches)
+    last = np.zeros(size * LANES, np.float32)
+    border = np.zeros((m + 3 * PAD) * carried, np.float32)
+    scales = np.empty((2, count), np.int32)
+    backward_scales = scales[0]
+    forward_scales = scales[1]
+    moves = np.empty(n + m, np.uint8)
+    confidence = np.empty(min(n, m), np.float32)
     sweep = (*extent, _padded(x, 1), _padded(y, PAD + 1), weights, border, last, 0)
     call(backward, (*sweep, backward_scales, table, 1))
     lower = lower_bound(last, weights, size, 0, backward_scales[0])
@@ -139,7 +149,8 @@ def _mea(
     least = most = backward_scales[0] + forward_scales[0]
     for strip in range(count):
         scale = backward_scales[strip] + forward_scales[strip]
-        least, most = min(least, scale), max(most, scale)
+        least = min(least, scale)
+        most = max(most, scale)
     noise = underflow_noise(lower.log, log_upper, lower.exponent, least, _LARGEST_EXPONENT)
     in_range = lower.exponent + least >= -WIDEST_SHIFT and lower.exponent + most <= WIDEST_SHIFT
     if not (in_range and noise <= weighting[NOISE_ALLOWED]):
@@ -169,11 +180,17 @@ def _viterbi(
     x: bytes,
     y: bytes,
 ) -> tuple[Bytes, float]:
-    (size, carried), tables = sizes, Tables(*fields)
-    n, m, count, layout = len(x), len(y), len(x) // LANES + 1, _whole_table(len(x), len(y))
-    of_x, of_y = _padded(x, 1), _padded(y, PAD + 1)
+    size, carried = sizes
+    tables = Tables(*fields)
+    n = len(x)
+    m = len(y)
+    count = len(x) // LANES + 1
+    layout = _whole_table(len(x), len(y))
+    of_x = _padded(x, 1)
+    of_y = _padded(y, PAD + 1)
     border = np.full((m + 3 * PAD) * carried, -np.inf, np.float32)
-    last, moves = np.zeros(size * LANES, np.float32), np.empty(n + m, np.uint8)
+    last = np.zeros(size * LANES, np.float32)
+    moves = np.empty(n + m, np.uint8)
     bits = np.empty(count * (m + LANES) * max(1, tables.bit[-1]), MASK)
     call(address, (0, count, layout.strips, n, m, of_x, of_y, scores, border, last, 0, bits))
     state, score = best_state(last, scores, size, n % LANES)

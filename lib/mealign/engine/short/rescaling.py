@@ -48,7 +48,8 @@ def short_weights(program: Program) -> ShortWeights:
 
 def _parts(logs: Floats, topology: Topology) -> tuple[Floats, Floats, Floats, Floats]:
     """Views of the start, the end, the transitions and the emissions; see `Recurrence`."""
-    size, symbols = len(topology.moves), topology.symbols
+    size = len(topology.moves)
+    symbols = topology.symbols
     start, end, _, transitions, emissions = np.split(logs, size * np.array([1, 2, 3, 3 + size]))
     return start, end, transitions.reshape(size, size), emissions.reshape(size, symbols, symbols)
 
@@ -61,7 +62,8 @@ def with_level_gaps(logs: Floats, topology: Topology, letters: int) -> tuple[Flo
 
     A free gap among odds against chance stays free: then no likely path is far below a row's peak.
     """
-    logs, moves = logs.copy(), np.array(topology.moves)
+    logs = logs.copy()
+    moves = np.array(topology.moves)
     _, _, transitions, emissions = _parts(logs, topology)
     steps = emissions[:, :letters, :letters].max(axis=(1, 2)) + transitions.diagonal()
     log_factors = np.zeros(2)
@@ -83,11 +85,14 @@ def with_unit_transitions(logs: Floats, topology: Topology) -> Floats:
     logs = logs.copy()
     start, end, transitions, emissions = _parts(logs, topology)
     size = len(start)
-    leaving, entering = np.zeros(size), np.zeros(size)
+    leaving = np.zeros(size)
+    entering = np.zeros(size)
     # The two factors of each state are the nodes of a graph, whose spanning forest gets weight 1.
-    tree_leaving, tree_entering = np.arange(size), size + np.arange(size)
+    tree_leaving = np.arange(size)
+    tree_entering = size + np.arange(size)
     for source, target in sorted(topology.edges, key=lambda edge: (edge[0] != edge[1], edge)):
-        kept, joined = tree_leaving[source], tree_entering[target]
+        kept = tree_leaving[source]
+        joined = tree_entering[target]
         if kept != joined:
             excess = transitions[source, target] - leaving[source] - entering[target]
             entering[tree_entering == joined] += excess

@@ -30,7 +30,9 @@ class Array:
     """Memory seen as vectors (`array[k]`) or as scalars (`array.scalar(k)`)."""
 
     def __init__(self, builder: ir.IRBuilder, base: ir.Value, element: ir.Type) -> None:
-        self.builder, self.base, self.element = builder, base, element
+        self.builder = builder
+        self.base = base
+        self.element = element
 
     def scalar(self, index: Index) -> Value:
         return Value(self.builder, self.builder.load(self._pointer(index), typ=self.element))
@@ -167,7 +169,8 @@ class Code:
         if not binding.get_process_triple().startswith("x86_64"):
             yield
             return
-        slot, signature = _on_stack(self.builder, I32), ir.FunctionType(ir.VoidType(), [POINTER])
+        slot = _on_stack(self.builder, I32)
+        signature = ir.FunctionType(ir.VoidType(), [POINTER])
         read, write = (
             cgutils.get_or_insert_function(self.builder.module, signature, f"llvm.x86.sse.{name}")
             for name in ("stmxcsr", "ldmxcsr")
@@ -198,7 +201,8 @@ class _KernelAt:
     function_type = ir.FunctionType(ir.VoidType(), [I64])
 
     def __init__(self, pointer: ir.Value) -> None:
-        self.type, self.get_reference = pointer.type, pointer.get_reference
+        self.type = pointer.type
+        self.get_reference = pointer.get_reference
 
 
 @intrinsic

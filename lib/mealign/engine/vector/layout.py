@@ -29,15 +29,18 @@ class Layout(NamedTuple):
 @inner
 def locate(layout: Layout, i: int, j: int) -> tuple[int, int]:
     """The vector and the lane of cell (i, j)."""
-    strip, trail = np.uint64(i >> _LANE_BITS if layout.skew else i), i & layout.skew
+    strip = np.uint64(i >> _LANE_BITS if layout.skew else i)
+    trail = i & layout.skew
     return layout.strips[strip, ORIGIN] - layout.first_vector + j + trail, layout.lane + trail
 
 
 @inner
 def columns_of(layout: Layout, i: int, m: int) -> tuple[int, int]:
     """Of the columns 0 to m, the first that row i holds, and the one after its last."""
-    strip, trail = np.uint64(i >> _LANE_BITS if layout.skew else i), i & layout.skew
-    first, stop = layout.strips[strip, FIRST] - trail, layout.strips[strip, STOP] - trail
+    strip = np.uint64(i >> _LANE_BITS if layout.skew else i)
+    trail = i & layout.skew
+    first = layout.strips[strip, FIRST] - trail
+    stop = layout.strips[strip, STOP] - trail
     return max(first, 0), min(stop, m + 1)
 
 
@@ -45,4 +48,6 @@ def columns_of(layout: Layout, i: int, m: int) -> tuple[int, int]:
 def fill_whole(strips: Integers, count: int, steps: int) -> None:
     """Make `count` strips of a whole table."""
     for strip in range(count):
-        strips[strip, FIRST], strips[strip, STOP], strips[strip, ORIGIN] = 0, steps, strip * steps
+        strips[strip, FIRST] = 0
+        strips[strip, STOP] = steps
+        strips[strip, ORIGIN] = strip * steps

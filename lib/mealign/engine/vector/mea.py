@@ -8,7 +8,8 @@ def weigh(code: Code, basis: Value, slope: Value, offset: Value, exponential: bo
     """The MEA weight of a cell; see `Weighting`."""
     if not exponential:
         return basis.times_plus(slope, offset)
-    exponent, weight = basis * slope, Variable(basis.like(0.0))
+    exponent = basis * slope
+    weight = Variable(basis.like(0.0))
     with code.when((exponent > -127.0).any(), is_rare=False):  # far from the path, all are 0
         weight.set(exp2(exponent))
     return weight.value
@@ -25,7 +26,9 @@ def mea_step(
 
 def logarithm(code: Code, odds: bool) -> None:
     """Arguments: cells, posterior, and the table to fill with log2 of P or of P's odds."""
-    cells, posterior, basis = code.integer(), code.array(F32), code.array(F32)
+    cells = code.integer()
+    posterior = code.array(F32)
+    basis = code.array(F32)
     with code.loop(cells) as cell:
         p = posterior[cell]
         if odds:

@@ -46,17 +46,28 @@ class Sweep:
         backward: bool,
         with_evidence: bool,
     ) -> None:
-        self.code, self.topology, self.semiring, self.backward = code, topology, semiring, backward
-        self.rows, self.columns = code.integer(), code.integer()
-        lengths, self.x, self.y = code.array(I32), code.array(I32), code.array(I32)
-        self.n, self.m = lengths[0], lengths[1]
-        weights, self.row, last = code.array(F32), code.array(F32), code.array(F32)
+        self.code = code
+        self.topology = topology
+        self.semiring = semiring
+        self.backward = backward
+        self.rows = code.integer()
+        self.columns = code.integer()
+        lengths = code.array(I32)
+        self.x = code.array(I32)
+        self.y = code.array(I32)
+        self.n = lengths[0]
+        self.m = lengths[1]
+        weights = code.array(F32)
+        self.row = code.array(F32)
+        last = code.array(F32)
         self.recurrence = Recurrence(code, topology, semiring, backward, weights, last)
-        self.scales, evidence = code.array(I32), code.array(F32)
+        self.scales = code.array(I32)
+        evidence = code.array(F32)
         self.evidence = evidence if with_evidence else None
         # `row` has the X states for each column, and then the match states for each diagonal. So
         # a cell finds what it comes from in the place where it leaves its own.
-        self.above, self.matches = topology.states(Move.X), topology.states(Move.MATCH)
+        self.above = topology.states(Move.X)
+        self.matches = topology.states(Move.MATCH)
         self.diagonals = self.rows + self.columns
         self.stops, self.stop_count = self._special_columns()
         # What a Y state emits is the same in every row. It is kept after the rest of `row`.
@@ -73,7 +84,8 @@ class Sweep:
         The sweep's last column is always one of them.
         """
         code = self.code
-        stops, count = code.local(I64, self.columns), Variable(self.columns.like(0))
+        stops = code.local(I64, self.columns)
+        count = Variable(self.columns.like(0))
         with code.loop(self.columns, self.backward) as j:
             is_special = self.m.equals(j.to(I32)) | (self.y[j + self.backward] > 3)
             with code.when(j.equals(0) | is_special.any()):
@@ -82,14 +94,18 @@ class Sweep:
         return stops, count.value
 
     def run(self, visit_row: Callable[[Value], Visit]) -> None:
-        code, backward, scaled = self.code, self.backward, not self.semiring.logarithmic
+        code = self.code
+        backward = self.backward
+        scaled = not self.semiring.logarithmic
         with code.loop(self.carried) as place:
             self.row[place] = self.semiring.zero(code)[0]
         if scaled:
             self.recurrence.origin_scale = 2.0**TOP
-        shift, exponent = Variable(code.constant(I32, 0)), Variable(code.constant(I32, 0))
+        shift = Variable(code.constant(I32, 0))
+        exponent = Variable(code.constant(I32, 0))
         with code.loop(self.rows, backward) as i:
-            top, bottom = i.to(I32).spread().equals(0), self.n.equals(i.to(I32))
+            top = i.to(I32).spread().equals(0)
+            bottom = self.n.equals(i.to(I32))
             if scaled:
                 begins = bottom if backward else top
                 exponent.set(begins.choose(shift.value.like(TOP), exponent.value + shift.value))
@@ -100,14 +116,16 @@ class Sweep:
             shift.set((TOP - exponent_of(peak)).max(-30).min(30))
 
     def _row(self, i: Value, top: Value, bottom: Value, visit: Visit) -> Value:
-        code, backward = self.code, self.backward
+        code = self.code
+        backward = self.backward
         beside = {s: Variable(*self.semiring.zero(code)) for s in self.topology.states(Move.Y)}
         first_diagonal = self.columns * len(self.above) + (self.rows - i) * len(self.matches)
         # A state that all others lead to is large wherever any is, and can stand for them.
         sources = self.recurrence.sources
         fed_by_all = [s for s in self.matches if len(sources[s]) == len(sources)]
         # Floats from 0 up are in the order of their bits, and integers keep more units busy.
-        peak, final_peak = Variable(code.constant(I32, 0)), Variable(code.constant(I32, 0))
+        peak = Variable(code.constant(I32, 0))
+        final_peak = Variable(code.constant(I32, 0))
 
         def body(j: Value, is_special: bool) -> None:
             kept = self.carried + j * len(self.readers)
@@ -115,7 +133,8 @@ class Sweep:
             cell = Cell(i * self.columns + j, self.y[j + backward], of_y=of_y)
             column = j.to(I32).spread()
             if is_special:
-                left, right = column.equals(0), column.equals(self.m)
+                left = column.equals(0)
+                right = column.equals(self.m)
                 cell = cell._replace(edge=left | right, corners=(top & left, bottom & right))
             places = {s: j * len(self.above) + k for k, s in enumerate(self.above)}
             for k, s in enumerate(self.matches):
@@ -161,7 +180,8 @@ def backward(code: Code, topology: Topology, with_evidence: bool) -> None:
     Underflow only loses mass here, so the total is a lower bound on the true one.
     """
     sweep = Sweep(code, topology, Semiring(), True, with_evidence)
-    table, matches = code.array(F32), topology.states(Move.MATCH)
+    table = code.array(F32)
+    matches = topology.states(Move.MATCH)
 
     def visit(cell: Value, inside: list[Number], ready: list[Number]) -> None:
         _prefetch(table, cell - _AHEAD, len(matches))
@@ -179,8 +199,10 @@ def forward(code: Code, topology: Topology, with_evidence: bool) -> None:
     upper bound. Where the two bounds agree, underflow did not matter.
     """
     sweep = Sweep(code, topology, Semiring(floor=FLOOR), False, with_evidence)
-    table, scales = code.array(F32), code.array(I32)
-    exponents, reciprocals = code.array(I32), code.array(F32)
+    table = code.array(F32)
+    scales = code.array(I32)
+    exponents = code.array(I32)
+    reciprocals = code.array(F32)
 
     def visit_row(i: Value) -> Visit:
         # Both tables are near 2**TOP, so one is brought down before they are multiplied.
@@ -194,7 +216,8 @@ def forward(code: Code, topology: Topology, with_evidence: bool) -> None:
 
 def posterior_visit(topology: Topology, table: Array, exponent: Value, reciprocal: Value) -> Visit:
     """Write forward times backward times `reciprocal` times 2**`exponent` over the table."""
-    matches, exponent = topology.states(Move.MATCH), exponent.max(-WIDEST_SHIFT).min(WIDEST_SHIFT)
+    matches = topology.states(Move.MATCH)
+    exponent = exponent.max(-WIDEST_SHIFT).min(WIDEST_SHIFT)
     first = power_of_two(exponent >> 1) * reciprocal
     second = power_of_two(exponent - (exponent >> 1))
 
@@ -219,29 +242,30 @@ def mea(code: Code, exponential: bool) -> None:
 
     Only the cells in the window are worked; see `traceback.trace_mea`.
     """
-    rows, columns, lengths = code.integer(), code.integer(), code.array(I32)
-    window, basis, weighting, row = (
-        code.array(I64),
-        code.array(F32),
-        code.array(F32),
-        code.array(F32),
-    )
-    bits, scores = code.array(BITS), code.array(F32)
-    slope, offset, zero = (
-        weighting.scalar(0).spread(),
-        weighting.scalar(1).spread(),
-        code.constant(F32, 0.0),
-    )
+    rows = code.integer()
+    columns = code.integer()
+    lengths = code.array(I32)
+    window = code.array(I64)
+    basis = code.array(F32)
+    weighting = code.array(F32)
+    row = code.array(F32)
+    bits = code.array(BITS)
+    scores = code.array(F32)
+    slope = weighting.scalar(0).spread()
+    offset = weighting.scalar(1).spread()
+    zero = code.constant(F32, 0.0)
     row[0] = scores[0] = zero
     with code.loop(rows - 1) as before:
         i = before + 1
         reached, first, last = (window.scalar(i * 2 + k) for k in (-1, 0, 1))
         with code.loop(last - reached) as step:
             row[reached + step + 1] = row[reached]
-        diagonal, beside = Variable(row[first - 1]), Variable(row[first - 1])
+        diagonal = Variable(row[first - 1])
+        beside = Variable(row[first - 1])
         with code.loop(last - first + 1) as step:
             j = first + step
-            cell, above = i * columns + j, row[j]
+            cell = i * columns + j
+            above = row[j]
             basis.prefetch(cell + _AHEAD)
             weight = weigh(code, basis[cell], slope, offset, exponential)
             best, choices = mea_step(diagonal.value, above, beside.value, weight)
@@ -261,10 +285,14 @@ def extents(code: Code) -> None:
 
     Each row gets its first and last column where a lane is above the cutoff, or (columns, 0).
     """
-    rows, columns, posterior = code.integer(), code.integer(), code.array(F32)
-    cutoff, found = code.array(F32).scalar(0), code.array(I64)
+    rows = code.integer()
+    columns = code.integer()
+    posterior = code.array(F32)
+    cutoff = code.array(F32).scalar(0)
+    found = code.array(I64)
     with code.loop(rows) as i:
-        first, last = Variable(columns), Variable(columns.like(0))
+        first = Variable(columns)
+        last = Variable(columns.like(0))
         with code.loop(columns) as j:
             above = (posterior[i * columns + j] > cutoff).any()
             first.set(above.choose(j, columns).min(first.value))

@@ -74,8 +74,12 @@ class Recurrence:
         weights: Array,
         last: Array,
     ) -> None:
-        self.code, self.topology, self.semiring, self.backward = code, topology, semiring, backward
-        self.weights, self.last = weights, last
+        self.code = code
+        self.topology = topology
+        self.semiring = semiring
+        self.backward = backward
+        self.weights = weights
+        self.last = last
         self.bits: Array | None = None
         size = len(topology.moves)
         self.origin_scale: float | None = None
@@ -97,7 +101,8 @@ class Recurrence:
 
     def begin_row(self, x: Value, at_edge: Value, scale: Value | None = None) -> None:
         """Look up what depends on x alone. `scale` multiplies whatever enters the row."""
-        moves, width = self.topology.moves, self.topology.symbols
+        moves = self.topology.moves
+        width = self.topology.symbols
         plain = [min(letter, width - 1) for letter in range(4)]
         self.x = x
         self.factors: dict[int, Value] = {}
@@ -130,7 +135,9 @@ class Recurrence:
         self, cell: Cell, arriving: list[Number], evidence: Value | None = None
     ) -> tuple[list[Number], list[Number]]:
         """`inside` and `ready`, from each state's `ready` in the cell that it comes from."""
-        semiring, places, emitted = self.semiring, count(), self._emit(cell)
+        semiring = self.semiring
+        places = count()
+        emitted = self._emit(cell)
         if evidence is not None:
             for s in self.topology.states(Move.MATCH):
                 emitted[s] = semiring.combine(emitted[s], evidence)
@@ -213,5 +220,6 @@ class Recurrence:
 
 def _pick(codes: Value, options: list[Value]) -> Value:
     """Three blends choose among the first four letters. Any other symbol takes a gather."""
-    odd, high = codes.to(TRUTH), codes > 1
+    odd = codes.to(TRUTH)
+    high = codes > 1
     return high.choose(odd.choose(options[3], options[2]), odd.choose(options[1], options[0]))

@@ -35,7 +35,8 @@ class _ScaledSweep(strips.Sweep):
         self.recurrence.origin_scale = 2.0**TOP
 
     def run_scaled(self, visit_strip: Callable[[Value], Visit]) -> None:
-        code, leading = self.code, (LANES - 1) * self.backward
+        code = self.code
+        leading = (LANES - 1) * self.backward
         exponent = Variable(code.constant(I32, TOP))
         with code.loop(self.block.count, self.backward) as strip:
             peak = self._peak(strip)
@@ -48,12 +49,14 @@ class _ScaledSweep(strips.Sweep):
 
     def _peak(self, strip: Value) -> Value:
         """The largest value that the strip reads from the border, padding apart."""
-        code, carried = self.code, len(self.topology.states(Move.MATCH, Move.X))
+        code = self.code
+        carried = len(self.topology.states(Move.MATCH, Move.X))
         first, stop, _ = self.block.steps(strip)
         first, stop = (
             (first - (LANES - 1), stop - (LANES - 2)) if self.backward else (first - 1, stop)
         )
-        start, end = (first.max(0) + PAD) * carried, (stop.min(self.m + 1) + PAD) * carried
+        start = (first.max(0) + PAD) * carried
+        end = (stop.min(self.m + 1) + PAD) * carried
         peak = Variable(code.constant(F32, 0.0))
         with code.between(start, end, LANES) as place:
             is_inside = code.lane_numbers() < (end - place).to(I32)
@@ -64,7 +67,9 @@ class _ScaledSweep(strips.Sweep):
 def backward(code: Code, topology: Topology, with_evidence: bool) -> None:
     """After a scaled sweep's arguments: the table, and whether to fill it; see `pair_lanes`."""
     sweep = _ScaledSweep(code, topology, Semiring(), True, with_evidence)
-    table, keep, matches = code.array(F32), code.integer(), topology.states(Move.MATCH)
+    table = code.array(F32)
+    keep = code.integer()
+    matches = topology.states(Move.MATCH)
 
     def visit(cell: Value, inside: list[Number], ready: list[Number]) -> None:
         for place, s in enumerate(matches):
@@ -77,12 +82,10 @@ def forward(code: Code, topology: Topology, with_evidence: bool) -> None:
     """After a scaled sweep's arguments: that table, the backward sweep's scales, and its total as
     an exponent and the reciprocal of a mantissa; see `pair_lanes.forward`."""
     sweep = _ScaledSweep(code, topology, Semiring(floor=FLOOR), False, with_evidence)
-    table, scales, total, reciprocal = (
-        code.array(F32),
-        code.array(I32),
-        code.integer(),
-        code.array(F32),
-    )
+    table = code.array(F32)
+    scales = code.array(I32)
+    total = code.integer()
+    reciprocal = code.array(F32)
 
     def visit_strip(strip: Value) -> Visit:
         exponent = 0 - total.to(I32) - sweep.scales.scalar(strip) - scales.scalar(strip)

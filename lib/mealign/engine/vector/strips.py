@@ -23,8 +23,11 @@ class Block:
     """Some strips in a row. Arguments: the first, their number, `Layout.strips`, n and m."""
 
     def __init__(self, code: Code) -> None:
-        self.first, self.count, self._strips = code.integer(), code.integer(), code.array(I64)
-        self.n, self.m = code.integer(), code.integer()
+        self.first = code.integer()
+        self.count = code.integer()
+        self._strips = code.array(I64)
+        self.n = code.integer()
+        self.m = code.integer()
         first_step, _, origin = self.steps(self.first.like(0))
         self.first_vector = origin + first_step
 
@@ -49,10 +52,15 @@ class Sweep:
         backward: bool,
         with_evidence: bool,
     ) -> None:
-        self.code, self.topology, self.semiring, self.backward = code, topology, semiring, backward
+        self.code = code
+        self.topology = topology
+        self.semiring = semiring
+        self.backward = backward
         self.block = Block(code)
-        self.n, self.m = self.block.n, self.block.m
-        self.x, self.y = code.array(I32), code.array(I32)
+        self.n = self.block.n
+        self.m = self.block.m
+        self.x = code.array(I32)
+        self.y = code.array(I32)
         weights, self.border, last = (code.array(semiring.element) for _ in range(3))
         evidence = code.array(F32)
         self.evidence = evidence if with_evidence else None
@@ -64,10 +72,14 @@ class Sweep:
 
     def strip(self, strip: Value, visit: Visit, scale: Value | None = None) -> None:
         """`scale` multiplies whatever enters each row."""
-        code, semiring, backward, m = self.code, self.semiring, self.backward, self.m
+        code = self.code
+        semiring = self.semiring
+        backward = self.backward
+        m = self.m
         carried = self.topology.states(Move.MATCH, Move.X)
         i = code.lane_numbers() + ((self.block.first + strip) * LANES).to(I32)
-        top, bottom = i.equals(0), i.equals(self.n.to(I32))
+        top = i.equals(0)
+        bottom = i.equals(self.n.to(I32))
         self.recurrence.begin_row(self.x.gather(i + backward), top | bottom, scale)
         previous = [Variable(*semiring.zero(code)) for _ in self.topology.moves]
         first, stop, origin = self.block.steps(strip)
@@ -78,7 +90,8 @@ class Sweep:
         # What the step before the first would have left behind.
         before = stop if backward else first - 1
         y = Variable(self.y.gather((before + (PAD + backward)).to(I32) - code.lane_numbers()))
-        corner, diagonal = _ends(before, backward)[0], {}
+        corner = _ends(before, backward)[0]
+        diagonal = {}
         for s in self.topology.states(Move.MATCH):
             diagonal[s] = Variable(
                 *_from_above(semiring.zero(code), self.border, slot(corner, s), backward)
@@ -88,13 +101,15 @@ class Sweep:
             cell = Cell(origin - self.block.first_vector + step, y.value)
             if is_special:
                 j = step.to(I32) - code.lane_numbers()
-                left, right = j.equals(0), j.equals(m.to(I32))
+                left = j.equals(0)
+                right = j.equals(m.to(I32))
                 cell = cell._replace(edge=left | right, corners=(top & left, bottom & right))
             arriving = [variable.parts for variable in previous]
             for s in carried:
                 arriving[s] = _from_above(arriving[s], self.border, slot(head, s), backward)
                 if s in diagonal:
-                    above, arriving[s] = arriving[s], diagonal[s].parts
+                    above = arriving[s]
+                    arriving[s] = diagonal[s].parts
                     diagonal[s].set(*above)
             added = self.evidence[cell.number].to(semiring.element) if self.evidence else None
             inside, ready = self.recurrence.step(cell, arriving, added)
@@ -113,7 +128,8 @@ class Sweep:
 
 def _ends(step: Value, backward: bool) -> tuple[Value, Value]:
     """The padded columns of the lane that leads and of the one that trails."""
-    upper, lower = step + PAD, step + (PAD - LANES + 1)
+    upper = step + PAD
+    lower = step + (PAD - LANES + 1)
     return (lower, upper) if backward else (upper, lower)
 
 
@@ -136,7 +152,8 @@ def viterbi(code: Code, topology: Topology, semiring: Semiring, with_evidence: b
 def backward(code: Code, topology: Topology, semiring: Semiring, with_evidence: bool) -> None:
     """After a sweep's arguments: the table for the match states' values, and whether to fill it."""
     sweep = Sweep(code, topology, semiring, True, with_evidence)
-    table, keep = code.array(semiring.element), code.integer()
+    table = code.array(semiring.element)
+    keep = code.integer()
 
     def visit(cell: Value, inside: list[Number], ready: list[Number]) -> None:
         parts = [part for s in topology.states(Move.MATCH) for part in ready[s]]
@@ -149,11 +166,9 @@ def backward(code: Code, topology: Topology, semiring: Semiring, with_evidence: 
 def forward(code: Code, topology: Topology, semiring: Semiring, with_evidence: bool) -> None:
     """After a sweep's arguments: the backward table, the total, and the posterior to fill."""
     sweep = Sweep(code, topology, semiring, False, with_evidence)
-    table, given, posterior = (
-        code.array(semiring.element),
-        code.array(semiring.element),
-        code.array(F32),
-    )
+    table = code.array(semiring.element)
+    given = code.array(semiring.element)
+    posterior = code.array(F32)
     total = tuple(given.scalar(k).spread() for k in range(semiring.parts))
     matches = topology.states(Move.MATCH)
 
@@ -175,11 +190,16 @@ def mea(code: Code, exponential: bool, double: bool) -> None:
     The first border is 0 in column 0, and -inf elsewhere, as is every cell outside the corridor.
     Rows past n add nothing, so that column m of the last border is the score.
     """
-    block, element = Block(code), F64 if double else F32
-    basis, weighting = code.array(F32), code.array(F32)
-    border, bits = code.array(element), code.array(BITS)
-    slope, offset = weighting.scalar(0).spread(), weighting.scalar(1).spread()
-    lane, outside = code.lane_numbers(), (code.constant(element, -math.inf),)
+    block = Block(code)
+    element = F64 if double else F32
+    basis = code.array(F32)
+    weighting = code.array(F32)
+    border = code.array(element)
+    bits = code.array(BITS)
+    slope = weighting.scalar(0).spread()
+    offset = weighting.scalar(1).spread()
+    lane = code.lane_numbers()
+    outside = (code.constant(element, -math.inf),)
     with code.loop(block.count) as strip:
         i = lane + ((block.first + strip) * LANES).to(I32)
         in_x = (i > 0) & (i <= block.n.to(I32))
@@ -187,7 +207,8 @@ def mea(code: Code, exponential: bool, double: bool) -> None:
         diagonal = Variable(*_from_above(outside, border, first + (PAD - 1), False))
         beside = Variable(*outside)
         with code.between(first, stop) as step:
-            (head, tail), cell = _ends(step, False), origin + step
+            head, tail = _ends(step, False)
+            cell = origin + step
             weight = weigh(code, basis[cell - block.first_vector], slope, offset, exponential)
             weight = (in_x & (lane < step.to(I32))).choose(weight, -1.0).to(element)
             (above,) = _from_above(beside.parts, border, head, False)

@@ -18,8 +18,11 @@ LANES = 16 if "+avx512f" in PROCESSOR.features else 8
 MASK: type[np.unsignedinteger] = np.uint16 if LANES == 16 else np.uint8  # a bit for each lane
 MASK_SIZE = LANES // 8
 Masks = NDArray[np.unsignedinteger]
-F32, F64 = ir.FloatType(), ir.DoubleType()
-BITS, I32, I64 = ir.IntType(LANES), ir.IntType(32), ir.IntType(64)
+F32 = ir.FloatType()
+F64 = ir.DoubleType()
+BITS = ir.IntType(LANES)
+I32 = ir.IntType(32)
+I64 = ir.IntType(64)
 TRUTH = ir.IntType(1)
 POINTER = ir.PointerType()
 
@@ -94,7 +97,8 @@ class Value:
 
     def total(self) -> "Value":
         """The sum over the lanes."""
-        value, half = self, LANES // 2
+        value = self
+        half = LANES // 2
         while half:
             value += value._shuffle(value.raw, [(lane + half) % LANES for lane in range(LANES)])
             half //= 2
@@ -223,7 +227,8 @@ def _polynomial(at: Value, coefficients: list[float]) -> Value:
     while len(terms) > 1:
         pairs = zip(terms[::2], terms[1::2], strict=False)
         joined = [high.times_plus(at, low) for low, high in pairs]
-        terms, at = joined + terms[2 * len(joined) :], at * at
+        terms = joined + terms[2 * len(joined) :]
+        at = at * at
     return terms[0]
 
 

@@ -89,9 +89,11 @@ class _Handle(io.TextIOBase):
     """Numbered lines as a file, which remembers those of the record being read."""
 
     def __init__(self, lines: Lines, source: Source) -> None:
-        self._lines, self._source = lines, source
+        self._lines = lines
+        self._source = source
         self._text: Text = []
-        self._size, self._ended = 0, False
+        self._size = 0
+        self._ended = False
 
     def read(self, size: int | None = -1, /) -> str:
         return ""  # Biopython reads nothing, to see that the file is text
@@ -109,7 +111,9 @@ class _Handle(io.TextIOBase):
     def take_record(self) -> Text:
         """The parser has read one line past a record, unless the file has ended."""
         count = len(self._text) - (not self._ended)
-        taken, self._text, self._size = self._text[:count], self._text[count:], 0
+        taken = self._text[:count]
+        self._text = self._text[count:]
+        self._size = 0
         return taken
 
     def fault_line(self) -> int:

@@ -25,7 +25,9 @@ _LOCARNA_ROW = re.compile(r"\S*#(A\d*|C\d*|S|FS)\s+\S*\.|#(A\d*|S|FS)\s|alifold\
 
 
 def read_stockholm(lines: Lines, source: Source) -> Iterator[Entry]:
-    rows, entry, number = _Rows(source), None, 0
+    rows = _Rows(source)
+    entry = None
+    number = 0
     by_name: list[tuple[int, str]] = []  # the lines that annotate a row
     for number, line in lines:
         if STOCKHOLM.match(line):
@@ -33,7 +35,8 @@ def read_stockholm(lines: Lines, source: Source) -> Iterator[Entry]:
                 raise source.error(
                     number, f"the alignment from line {entry.line} has no closing '//'"
                 )
-            rows, entry = _Rows(source, dots_are_gaps=True), Entry(number, [], "Stockholm")
+            rows = _Rows(source, dots_are_gaps=True)
+            entry = Entry(number, [], "Stockholm")
             by_name.clear()
         elif not entry:
             if line and not line.startswith("#"):
@@ -88,12 +91,14 @@ def _attach(lines: list[tuple[int, str]], entry: Entry) -> None:
 
 
 def read_clustal(lines: Lines, source: Source) -> Iterator[Entry]:
-    rows, (start, _) = _Rows(source), next(lines)
+    rows = _Rows(source)
+    start, _ = next(lines)
     for number, line in lines:
         is_header = "alignment" in line or line.startswith("CLUSTAL W ")
         if is_header and CLUSTAL.match(line):
             yield Entry(start, rows.records(start), "Clustal")
-            rows, start = _Rows(source), number
+            rows = _Rows(source)
+            start = number
         elif not line.strip(" \t*:."):
             rows.end_block()
         elif _is_annotation(line):
@@ -116,7 +121,8 @@ class _Rows:
     """The rows of one alignment. Those of one name are told apart by their place in the block."""
 
     def __init__(self, source: Source, dots_are_gaps: bool = False) -> None:
-        self.source, self.dots_are_gaps = source, dots_are_gaps
+        self.source = source
+        self.dots_are_gaps = dots_are_gaps
         self.drafts: dict[tuple[str, int], Draft] = {}
         self.in_block = Counter[str]()
         self.blocks = 0
@@ -188,7 +194,8 @@ class _Rows:
 
     def _is_spelled(self, word: str, like: str) -> bool:
         """Whether it could be a group of the same row: known letters, in the same case."""
-        letters, table = word.strip(GAPS), self.source.alphabet.table
+        letters = word.strip(GAPS)
+        table = self.source.alphabet.table
         is_known = all(
             c in GAPS + "?" or (c.isascii() and table[ord(c)] != UNKNOWN) for c in letters
         )

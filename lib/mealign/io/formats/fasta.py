@@ -39,7 +39,8 @@ def _without_pir(lines: Lines) -> Lines:
     for number, line in lines:
         if line.startswith(">") or size > LONGEST_LINE:
             yield from _as_fasta(held)
-            held, size = [], 0
+            held = []
+            size = 0
         if held or _PIR.match(line):
             held.append((number, line))
             size += len(line) + 1
@@ -59,7 +60,8 @@ def _as_fasta(record: list[tuple[int, str]]) -> list[tuple[int, str]]:
     if not header or not rest:
         return record
     is_residues = re.fullmatch(r"(?i)[ACGTUNRYSWKMBDHV.-]{10,}", record[1][1]) is not None
-    has_star, is_known = rest[-1][1].endswith("*"), header[1] in _PIR_KINDS and "=" not in header[2]
+    has_star = rest[-1][1].endswith("*")
+    is_known = header[1] in _PIR_KINDS and "=" not in header[2]
     if (has_star and is_known) or (not is_residues and (has_star or is_known)):
         return [
             (record[0][0], f">{header[2]}\n{record[1][1]}"),
@@ -101,7 +103,8 @@ class _Annotated:
     """One record's lines: its sequence, and any structure under it."""
 
     def __init__(self, source: Source, number: int, header: str) -> None:
-        self.source, self.structure = source, ""
+        self.source = source
+        self.structure = ""
         name, _, description = header[1:].partition("\n")
         self.description = " ".join(description.split())
         self.draft = Draft(source, " ".join(name.split()) or f"line_{number}", number)
@@ -115,7 +118,8 @@ class _Annotated:
 
     def add(self, number: int, line: str) -> None:
         line = line.replace("!", "-")  # as MACSE marks the gap of a frameshift
-        draft, (residues, _, rest) = self.draft, line.partition(" ")
+        draft = self.draft
+        residues, _, rest = line.partition(" ")
         if rest and residues.isalpha() and annotations.is_structure(rest):  # both on one line
             draft.add(number, residues)
             line = rest.strip()

@@ -16,7 +16,8 @@ def read_msf(lines: Lines, source: Source) -> Iterator[Entry]:
     start, header = next(lines)
     check_width(int(header.split("MSF:")[1].split()[0]), start, source)
     listed = _listed(lines, start, source)
-    by_name, met = dict[str, list[Row]](), Counter[str]()
+    by_name = dict[str, list[Row]]()
+    met = Counter[str]()
     for row, _ in listed:  # truncated names may repeat
         by_name.setdefault(row.name, []).append(row)
     most_words = max((len(name.split()) for name in by_name), default=1)
@@ -48,7 +49,8 @@ def read_msf(lines: Lines, source: Source) -> Iterator[Entry]:
 
 
 def _listed(lines: Lines, start: int, source: Source) -> list[tuple[Row, int]]:
-    listed, number = list[tuple[Row, int]](), start
+    listed = list[tuple[Row, int]]()
+    number = start
     for number, line in lines:
         if line.strip().startswith("//"):
             return listed

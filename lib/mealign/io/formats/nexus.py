@@ -32,9 +32,13 @@ class _Block:
 
 def read_nexus(lines: Lines, source: Source) -> Iterator[Entry]:
     start, first = next(lines)
-    block, taxa, found, last = None, list[Word](), 0, start
+    block = None
+    taxa = list[Word]()
+    found = 0
+    last = start
     for head, *words in commands(chain([(start, first[len("#NEXUS") :])], lines), source):
-        name, last = head.text.lower(), (words or [head])[-1].line
+        name = head.text.lower()
+        last = (words or [head])[-1].line
         if name == "begin" and words:
             block = _Block(words[0].text.lower(), taxa=taxa)
         elif name in ("end", "endblock"):
@@ -66,7 +70,8 @@ def _holds_sequences(block: _Block, words: list[Word]) -> bool:
 
 
 def _settings(words: list[Word]) -> dict[str, str]:
-    texts, found = [word.text for word in words], {}
+    texts = [word.text for word in words]
+    found = {}
     for place, key in enumerate(texts):
         if key != "=" and texts[place - 1 : place] != ["="]:
             has_value = texts[place + 1 : place + 2] == ["="] and place + 2 < len(texts)
@@ -97,7 +102,8 @@ def _joined(words: list[Word]) -> list[Word]:
 def _entry(block: _Block, line: int, words: list[Word], source: Source) -> Entry:
     if not block.settings.get("nchar", "").isdigit():
         raise source.error(line, "not valid NEXUS: no 'dimensions nchar=' stands before the matrix")
-    width, stated = int(block.settings["nchar"]), block.settings.get("ntax", "")
+    width = int(block.settings["nchar"])
+    stated = block.settings.get("ntax", "")
     count = int(stated) if stated.isdigit() else None
     check_width(width, line, source)
     faults = []
@@ -130,7 +136,9 @@ def _label(block: _Block, row: int, line: int) -> Word:
 def _sequential(block: _Block, words: list[Word], count: int, width: int) -> Pieces:
     """A word that starts a line and cannot be letters starts a row, so that a short one is
     found."""
-    rows, columns, taxa = Pieces(), width, {word.text for word in block.taxa}
+    rows = Pieces()
+    columns = width
+    taxa = {word.text for word in block.taxa}
     for place, word in enumerate(words):
         starts_line = not place or words[place - 1].line != word.line
         has_letters = bool(rows and rows[-1][1])
@@ -155,7 +163,10 @@ def _sequential(block: _Block, words: list[Word], count: int, width: int) -> Pie
 
 
 def _interleaved(block: _Block, words: list[Word], count: int, width: int) -> Pieces:
-    rows, by_name, taken, waiting = Pieces(), dict[str, int](), 0, list[Word]()
+    rows = Pieces()
+    by_name = dict[str, int]()
+    taken = 0
+    waiting = list[Word]()
     for line, own in groupby(words, lambda word: word.line):
         labels = [] if _has_labels(block) else [_label(block, taken % max(1, count), line)]
         name, *letters = waiting = [*waiting, *labels, *own]
@@ -168,7 +179,8 @@ def _interleaved(block: _Block, words: list[Word], count: int, width: int) -> Pi
             by_name.setdefault(name.text.lower(), row)
             rows.append((name, []))
         rows[row][1].extend(letters)
-        taken, waiting = taken + 1, []
+        taken = taken + 1
+        waiting = []
     return rows + [(name, []) for name in waiting]
 
 
@@ -177,13 +189,13 @@ def _is_turn_of(name: Word, rows: Pieces, turn: int) -> bool:
 
 
 def _rows(pieces: Pieces, block: _Block, width: int, source: Source) -> list[Row]:
-    settings, rows, first = block.settings, [], ""
+    settings = block.settings
+    rows = []
+    first = ""
     marks = dict(re.findall(r"(\S)\s*=\s*([({][^)}]*[)}]|\S)", settings.get("equate", "")))
     marks |= {settings.get("missing", "?"): "?", settings.get("gap", "-"): "-", "-": "-"}
-    table, same = (
-        {ord(symbol): meaning for symbol, meaning in marks.items() if len(symbol) == 1},
-        settings.get("matchchar"),
-    )
+    table = {ord(symbol): meaning for symbol, meaning in marks.items() if len(symbol) == 1}
+    same = settings.get("matchchar")
     for name, words in pieces:
         row = Row(source, " ".join(name.text.split()) or f"line_{name.line}", name.line)
         for word in words:

@@ -36,7 +36,10 @@ def _words(lines: Lines, source: Source) -> Iterator[Word]:
     depth = opened = 0  # comments nest
     quote = ""  # the start of a quoted word that goes on in the next line
     for number, given in lines:
-        line, quote, place, is_attached = quote + given, "", 0, False
+        line = quote + given
+        quote = ""
+        place = 0
+        is_attached = False
         while place < len(line):
             if depth:
                 bracket = _BRACKET.search(line, place)
@@ -44,20 +47,20 @@ def _words(lines: Lines, source: Source) -> Iterator[Word]:
                 place = bracket.end() if bracket else len(line)
             elif line[place] in "'\"":
                 if not (quoted := _QUOTED.match(line, place)):
-                    quote, opened = (
-                        line[place:] + " ",
-                        opened if place == 0 and line != given else number,
-                    )
+                    quote = line[place:] + " "
+                    opened = opened if place == 0 and line != given else number
                     break
                 yield Word(
                     quoted[2] if quoted[1] is None else quoted[1].replace("''", "'"), number, True
                 )
-                place, is_attached = quoted.end(), False
+                place = quoted.end()
+                is_attached = False
             else:
                 piece = next(_PIECE.finditer(line, place))[0]
                 place += len(piece)
                 if piece == "[":
-                    depth, opened = 1, number
+                    depth = 1
+                    opened = number
                 elif not piece.isspace():
                     yield Word(piece, number, False, is_attached)
                 is_attached = not piece.isspace() and piece != "["

@@ -29,9 +29,11 @@ def read_phylip(lines: Lines, source: Source) -> Iterator[Entry]:
 
 
 def _entry(text: Text, source: Source) -> Entry:
-    (start, header), body = text[0], text[1:]
+    start, header = text[0]
+    body = text[1:]
     count, width = map(int, header.split()[:2])
-    entries, faults = [], []
+    entries = []
+    faults = []
     for layout, cut in product(
         (_interleaved, _sequential), (_at_a_space, _after_ten, _at_two_spaces)
     ):
@@ -102,7 +104,8 @@ def _sequential(body: Text, count: int, width: int, cut: Cut, source: Source) ->
 
 def _misfit(text: Text, count: int, width: int, source: Source) -> MealignError:
     """Where the rows are one to a line, it names the first that is not as long as stated."""
-    line, body = text[0][0], text[1:]
+    line = text[0][0]
+    body = text[1:]
     cause = f"there are not {count} rows of {width} columns, whether interleaved or sequential"
     odd = [
         (number, own)
@@ -110,7 +113,8 @@ def _misfit(text: Text, count: int, width: int, source: Source) -> MealignError:
         if all(columns_in(cut(own)[1]) != width for cut in (_at_a_space, _after_ten))
     ]
     if len(body) == count and 0 < len(odd) < count:
-        line, (name, letters) = odd[0][0], _at_a_space(odd[0][1])
+        line = odd[0][0]
+        name, letters = _at_a_space(odd[0][1])
         cause = f"{name!r} has {columns_in(letters)} columns, and the first line says {width}"
     has_residues = any(re.search(r"(?i)[ACGTU-]{4}", own) for _, own in body[:2])
     return (MealignError if has_residues else WrongKindOfFile)(

@@ -46,7 +46,9 @@ class _Place(NamedTuple):
 
 class Adder:
     def __init__(self, trusted: Trusted, method: Method, options: Options) -> None:
-        self.trusted, self.options, self.width = trusted, options, len(trusted.rows[0])
+        self.trusted = trusted
+        self.options = options
+        self.width = len(trusted.rows[0])
         table = trusted.sample()
         self.method, self._notes = with_model_for_adding(table, method)
         self.frames = frames_of(table, self.method.code) if self.method.keeps_frames else None
@@ -60,9 +62,12 @@ class Adder:
         partners = np.full(self.width, -1) if self.partners is None else self.partners
         self._screen = Screen.of_trusted(table, partners, self._quietly)
         self._placer = Placer(columns_of(table, RNA, partners, self.frames), self._quietly)
-        self._with_pairs, self._scanner = PlacerWithPairs(self._placer), Scanner(table)
-        self._findings, self._left_out = Findings(*options.corrections), 0
-        self._nowhere, self._in_several = Names(), Names()
+        self._with_pairs = PlacerWithPairs(self._placer)
+        self._scanner = Scanner(table)
+        self._findings = Findings(*options.corrections)
+        self._left_out = 0
+        self._nowhere = Names()
+        self._in_several = Names()
         self._frameshifts = Frameshifts(self.frames)
         self._spellings = spellings_in(trusted.rows)
         self._with_t = self._spellings == {"dna"}
@@ -140,7 +145,8 @@ class Adder:
         columns = self._screen.columns
         rows = [self.options.corrections.row(*both) for both in zip(each, verdicts, strict=True)]
         parts = [row.codes[row.start : row.end] for row in rows]
-        first, starts = self._placer.place(parts), Sequences.of(parts).spans[:, 0].tolist()
+        first = self._placer.place(parts)
+        starts = Sequences.of(parts).spans[:, 0].tolist()
 
         def place(k: int) -> _Place:
             own = slice(starts[k], starts[k] + len(parts[k]))
@@ -160,10 +166,12 @@ class Adder:
             return list(pool.map(place, range(len(each))))
 
     def _row(self, name: str, given: str, codes: Codes, place: _Place) -> NewRow:
-        corrections, verdict = self.options.corrections, place.verdict
+        corrections = self.options.corrections
+        verdict = place.verdict
         row = corrections.row(codes, verdict)
         inside = slice(row.start, row.end)
-        slots, sure = np.zeros(len(row.codes), np.int32), np.zeros(len(row.codes), np.float32)
+        slots = np.zeros(len(row.codes), np.int32)
+        sure = np.zeros(len(row.codes), np.float32)
         slots[inside] = slots_for(np.array([[0, len(place.columns)]]), place.columns, self.width)
         slots[row.end :] = 2 * self.width
         frameshifts = ""

@@ -38,10 +38,14 @@ def held(adder: Adder, batches: Iterable[list[NewRow]]) -> list[NewRow]:
 
 
 def gathered(adder: Adder, new: list[NewRow]) -> MultipleAlignment:
-    trusted, options = adder.trusted, adder.options
+    trusted = adder.trusted
+    options = adder.options
     kept = list(filter(adder.is_kept, new))
-    texts, confidence = [""] * len(kept), [row.confidence for row in kept]
-    old_columns, width, columns = np.arange(adder.width), adder.width, {}
+    texts = [""] * len(kept)
+    confidence = [row.confidence for row in kept]
+    old_columns = np.arange(adder.width)
+    width = adder.width
+    columns = {}
     if filled := sorted((row.letters.tobytes(), k) for k, row in enumerate(kept) if len(row.slots)):
         sequences = Sequences.of([RNA.encode(text.decode()) for text, _ in filled])
         slots = np.concatenate([kept[k].slots for _, k in filled])
@@ -51,9 +55,11 @@ def gathered(adder: Adder, new: list[NewRow]) -> MultipleAlignment:
             is_new = ~np.isin(np.arange(wide.width), wide.old_columns)
             residues, factors = support(sequences.codes, wide.columns, is_new)
             sure[residues] *= factors
-        old_columns, width = wide.old_columns, wide.width
+        old_columns = wide.old_columns
+        width = wide.width
         for (_, k), (start, length) in zip(filled, sequences.spans.tolist(), strict=True):
-            columns[k], confidence[k] = wide.columns[start:][:length], sure[start:][:length]
+            columns[k] = wide.columns[start:][:length]
+            confidence[k] = sure[start:][:length]
     _require(adder, new, len(kept), width)
     for k, row in enumerate(kept):
         texts[k] = spread_out(row.letters.tobytes().decode(), columns.get(k, row.slots), width)

@@ -9,7 +9,8 @@ from mealign.alphabet import NO_RESIDUE, RNA, Codes, other_strand
 from mealign.arrays import Bytes, Integers
 from mealign.engine.jit import entry
 
-SHORTEST, LONGEST = 12, 40  # bases; a shorter one fits by chance, and a longer one is a read
+SHORTEST = 12
+LONGEST = 40  # bases; a shorter one fits by chance, and a longer one is a read
 _BY_CHANCE = 0.02  # the expected number of sites in random sequence, up to which mismatches pass
 _BASES = ((RNA.shares > 0) @ (1, 2, 4, 8)).astype(np.uint8)  # each code's, as bits
 _N = 15

@@ -31,7 +31,8 @@ class NewRow(NamedTuple):
         is_match = self.slots % 2 == 1
         if is_match.all():
             return self
-        slots, letters = self.slots[~is_match], self.letters[~is_match]
+        slots = self.slots[~is_match]
+        letters = self.letters[~is_match]
         starts = np.flatnonzero(np.diff(slots, prepend=-1))
         left_out = tuple(
             Insertion(name, slot // 2, bases.tobytes().decode())

@@ -77,7 +77,8 @@ class Trusted:
     def _checked(self) -> "Trusted":
         if not any(map(residues_of, self.rows)):
             raise MealignError("it has no residues")
-        count, width = len(self.rows), len(self.rows[0])
+        count = len(self.rows)
+        width = len(self.rows[0])
         if count > MOST_ROWS or count * width > MOST_CELLS:
             raise TooLargeError(
                 f"it has {count:,} rows of {width:,} columns, and may have {MOST_ROWS:,} "
@@ -110,7 +111,9 @@ class Trusted:
 
 
 def _read(path: PathLike, family: str | None) -> Trusted:
-    chosen, titles, notes = list[Entry](), [], list[str]()
+    chosen = list[Entry]()
+    titles = []
+    notes = list[str]()
     for number, entry in enumerate(read_entries(path, note=notes.append), 1):
         entry.records = list(entry.records)
         if entry.form in NEVER_ALIGNED and len(entry.records) > 1:
@@ -143,7 +146,8 @@ def _read(path: PathLike, family: str | None) -> Trusted:
             f"{label(path)}, from line {chosen[0].stray_markup}: annotation of rows "
             f"that are not there is left out."
         )
-    names, rows = [record.name for record in records], [record.row for record in records]
+    names = [record.name for record in records]
+    rows = [record.row for record in records]
     inserted = tuple[int, ...]()
     if records[0].has_insertions:
         inserted = tuple(k for k, mark in enumerate(rows[0]) if mark == "." or mark.islower())
@@ -153,10 +157,12 @@ def _read(path: PathLike, family: str | None) -> Trusted:
 def _given(alignment: Any) -> Trusted:
     if isinstance(alignment, MultipleAlignment):
         inserted = tuple(np.flatnonzero(~alignment.family_columns).tolist())
-        names, rows = list(alignment.names), list(alignment.rows)
+        names = list(alignment.names)
+        rows = list(alignment.rows)
         return Trusted(names, rows, replace(alignment._markup), insert_columns=inserted)
     if isinstance(alignment, Mapping):
-        names, rows = list(map(str, alignment)), list(alignment.values())
+        names = list(map(str, alignment))
+        rows = list(alignment.values())
     else:
         rows = list(alignment)
         names = [name_of(row, f"row{k}") for k, row in enumerate(rows, 1)]

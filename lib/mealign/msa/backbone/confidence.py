@@ -15,7 +15,8 @@ def confidence(family: Family, columns: Integers) -> Floats:
 
     A column that many sequences settled on is right more often than any pair expects.
     """
-    count, (here, anywhere) = len(family.weights), linked(family, columns)
+    count = len(family.weights)
+    here, anywhere = linked(family, columns)
     known_others = np.bincount(columns, family.is_known)[columns] - family.is_known
     is_alone = np.bincount(columns)[columns] == 1
     mean = np.where(is_alone, 1 - anywhere / (count - 1), here / np.maximum(known_others, 1))
@@ -28,7 +29,8 @@ def confidence(family: Family, columns: Integers) -> Floats:
 def linked(family: Family, columns: Integers) -> tuple[Floats, Floats]:
     """Each residue's sums of posteriors: with the known residues of its column, and with any."""
     start, partner, p = family.links
-    here, anywhere = np.zeros(len(columns)), np.zeros(len(columns))
+    here = np.zeros(len(columns))
+    anywhere = np.zeros(len(columns))
     for residue in range(len(columns)):
         for link in range(start[residue], start[residue + 1]):
             anywhere[residue] += p[link]

@@ -17,7 +17,8 @@ from mealign.unknown_runs import N, is_in_run
 # A model aligns even two reads that do not overlap. So a pair of nucleotide sequences weighs by the
 # chance that it is related, from its log odds at this identity.
 _IDENTITY = 0.7
-_BY_CHANCE, _SPREAD = 6.0, 3.0  # nats: what an aligner can make of unrelated sequences
+_BY_CHANCE = 6.0
+_SPREAD = 3.0  # nats: what an aligner can make of unrelated sequences
 _ONCE_ALIGNED = 0.45  # the identity that a model makes of random bases
 _UNRELATED = 0.01  # the weight of such a pair, since distant relatives look the same
 
@@ -38,11 +39,13 @@ def family_of(
     sequences: Sequences, pairs: Integers, method: Method, sides: NDArray[np.int8] | None = None
 ) -> Family:
     """`sides` has, for each residue, -1 or 1 in a flank before or after the family, and else 0."""
-    count, alphabet = len(sequences.spans), method.alphabet
+    count = len(sequences.spans)
+    alphabet = method.alphabet
     owner = np.repeat(np.arange(count), sequences.lengths)
     if sides is None:
         sides = np.zeros(len(owner), np.int8)
-    parts, weights = posteriors_of(sequences, pairs, method), np.zeros((count, count))
+    parts = posteriors_of(sequences, pairs, method)
+    weights = np.zeros((count, count))
     for found in parts:
         weights[found.pairs[:, 0], found.pairs[:, 1]] = _weights_of(found, alphabet)
         if sides.any():
@@ -62,9 +65,11 @@ def _phases(sequences: Sequences, links: Links, owner: Integers, code: int | Non
     for row, (first, length) in enumerate(sequences.spans.tolist()):
         bounds = links.start[first : first + length + 1]
         likely = bounds[0] + np.flatnonzero(links.p[bounds[0] : bounds[-1]] > 0.5)
-        partners, places = links.partner[likely], np.searchsorted(bounds, likely, "right") - 1
+        partners = links.partner[likely]
+        places = np.searchsorted(bounds, likely, "right") - 1
         table = np.full((len(sequences.spans), length), N, np.uint8)
-        table[row], table[owner[partners], places] = sequences.one(row), sequences.codes[partners]
+        table[row] = sequences.one(row)
+        table[owner[partners], places] = sequences.codes[partners]
         phases.append(frames_of(table, code, stops_of=slice(row, row + 1)).phases)
     return np.concatenate(phases)
 

@@ -50,7 +50,8 @@ def join(
     """Change the `columns` of two groups of sequences, each of which is aligned within itself."""
     if len(one) > len(other):  # only the first group's links are read
         one, other = other, one
-    one, other = np.sort(one), np.sort(other)
+    one = np.sort(one)
+    other = np.sort(other)
     across = family.weights[np.ix_(one, other)]
     total = across.sum()
     first = _group(family, columns, one, across.sum(axis=1) / total)
@@ -74,12 +75,14 @@ def _group(family: Family, columns: Integers, members: Integers, shares: Floats)
     share_of[members] = shares
     residues = np.flatnonzero(share_of[family.owner] >= 0)
     owners = family.owner[residues]
-    own, weights = without_empty_columns(columns[residues]), share_of[owners]
+    own = without_empty_columns(columns[residues])
+    weights = share_of[owners]
     firsts = np.searchsorted(owners, members)
     lasts = np.searchsorted(owners, members, "right") - 1
     side = Side.of_rows(np.bincount(own, weights).astype(float), own[firsts], own[lasts], shares)
     known = np.bincount(own, weights * family.is_known[residues]).astype(float)
-    repeats, is_repeat = np.full(len(known), -1), family.repeats[residues] >= 0
+    repeats = np.full(len(known), -1)
+    is_repeat = family.repeats[residues] >= 0
     repeats[own[is_repeat]] = family.repeats[residues[is_repeat]]
     is_flank = np.bincount(own, ~family.is_flank[residues]) == 0
     return _Group(residues, own, side, known, is_flank, repeats)
@@ -95,7 +98,8 @@ def _cells_round_links(family: Family, group: _Group, other: _Group, facing: Int
     has no links, and counts as sure along its middle."""
     width = len(other.known)
     shape = 2, len(group.known) + 2  # of any link and of sure ones, with a column at either end
-    leftmost, rightmost = np.full(shape, width - 1), np.zeros(shape, np.int64)
+    leftmost = np.full(shape, width - 1)
+    rightmost = np.zeros(shape, np.int64)
     _find_extents(family, group, facing, leftmost, rightmost)
     is_sure = leftmost[_SURE, :-1] <= rightmost[_SURE, :-1]
     anchors = is_sure * (1 + np.maximum.accumulate(rightmost[_SURE, :-1]))
@@ -114,7 +118,8 @@ def _find_extents(
 ) -> None:
     start, partner, p = family.links
     for k in range(len(group.residues)):
-        residue, place = group.residues[k], group.columns[k] + 1
+        residue = group.residues[k]
+        place = group.columns[k] + 1
         for link in range(start[residue], start[residue + 1]):
             opposite = facing[partner[link]]
             if opposite >= 0 and family.is_known[residue]:
@@ -146,10 +151,12 @@ def _fill_gains(
             if group.is_flank[i] | other.is_flank[j]:
                 gains[cell] -= costs.bonus
     for k in range(len(group.residues)):
-        residue, i = group.residues[k], group.columns[k]
+        residue = group.residues[k]
+        i = group.columns[k]
         if not family.is_known[residue]:
             continue
-        weights, origin = family.weights[family.owner[residue]], cells.start[i] - cells.low[i]
+        weights = family.weights[family.owner[residue]]
+        origin = cells.start[i] - cells.low[i]
         for link in range(links.start[residue], links.start[residue + 1]):
             partner = links.partner[link]
             if facing[partner] >= 0:

@@ -54,17 +54,21 @@ class Links(NamedTuple):
 
 @entry
 def _fill(found: Found, band: Band, sequences: Sequences, letters: int) -> None:
-    (codes, spans), link = sequences, 0
+    codes, spans = sequences
+    link = 0
     for pair in range(len(found.pairs)):
-        x, y = found.pairs[pair, 0], found.pairs[pair, 1]
+        x = found.pairs[pair, 0]
+        y = found.pairs[pair, 1]
         for i in range(spans[x, 1]):
-            row, residue = band.rows[pair] + i, spans[x, 0] + i
+            row = band.rows[pair] + i
+            residue = spans[x, 0] + i
             for cell in range(band.start[row], band.start[row + 1]):
                 p = band.values[cell]
                 if p < np.float32(CUTOFF):
                     continue
                 partner = spans[y, 0] + band.low[row] + cell - band.start[row]
-                found.residues[link, 0], found.residues[link, 1] = residue, partner
+                found.residues[link, 0] = residue
+                found.residues[link, 1] = partner
                 found.p[link] = p
                 link += 1
                 found.accuracy[pair] += p * p / min(spans[x, 1], spans[y, 1])

@@ -27,7 +27,8 @@ from mealign.structure.model import StructureModel
 # Folds are often wrong in the variable parts of a long RNA, and a family's rows copy each other's
 # errors. So this share of a long pair's posterior is the one that it had before any folding.
 _FROM_SEQUENCE = 0.25
-_NEAREST, _OTHERS = 3, 4  # each sequence is folded with so many homologues; more gain nothing
+_NEAREST = 3
+_OTHERS = 4  # each sequence is folded with so many homologues; more gain nothing
 
 
 def every_pair(count: int) -> Integers:
@@ -37,7 +38,8 @@ def every_pair(count: int) -> Integers:
 def posteriors_of(sequences: Sequences, pairs: Integers, method: Method) -> list[Found]:
     """Under Viterbi, a link is a pair on the best path."""
     holdings = Holdings(method.limit)
-    budget, exact = holdings.for_pairs, method.fills_whole_tables
+    budget = holdings.for_pairs
+    exact = method.fills_whole_tables
 
     def band_of(machine: Plain, part: Batch) -> Band:
         if method.decoder == "viterbi":
@@ -84,7 +86,8 @@ def _by_model(
 ) -> Iterator[tuple[Model, Integers]]:
     """Under `auto`, a pair that is closer than its family has the rates of its level. So has one
     that only overlaps, under any model that was trained on whole sequences and has no such path."""
-    spans, levels = Batch.among(sequences, pairs).spans, np.full(len(pairs), TRAINED)
+    spans = Batch.among(sequences, pairs).spans
+    levels = np.full(len(pairs), TRAINED)
     if method.is_auto:
         levels = levels_of(sequences.codes, spans, method.is_structural)
     elif is_trained(method.model):
@@ -101,7 +104,8 @@ def _homologues(sequences: Sequences) -> Integers:
     count = len(sequences.spans)
     if count <= _NEAREST + _OTHERS + 1:
         return every_pair(count)
-    everyone, ring = np.arange(count), np.random.default_rng(0).permutation(count)
+    everyone = np.arange(count)
+    ring = np.random.default_rng(0).permutation(count)
     nearest = np.argsort(-shared_words(sequences), axis=1, kind="stable")[:, : _NEAREST + 1]
     parts = [np.stack([everyone, column], axis=1) for column in nearest.T]
     parts += [np.stack([ring, np.roll(ring, step + 1)], axis=1) for step in range(_OTHERS // 2)]
@@ -112,11 +116,13 @@ def _homologues(sequences: Sequences) -> Integers:
 def _best_paths(model: Plain, batch: Batch, budget: Budget) -> Band:
     """Viterbi's paths as posteriors of 0 and 1."""
     (paths,) = run.decode(model, [batch], [None], max_memory=budget)
-    lows, values = [], []
+    lows = []
+    values = []
     for pair in range(len(batch)):
         moves = paths.moves_of(pair, 0)
         of_x = moves != Move.Y
         lows.append(np.maximum((moves != Move.X).cumsum() - 1, 0)[of_x])
         values.append(moves[of_x] == Move.MATCH)
-    low, rows = np.concatenate(lows), np.append(0, batch.lengths[:, 0].cumsum())
+    low = np.concatenate(lows)
+    rows = np.append(0, batch.lengths[:, 0].cumsum())
     return Band(rows, low, np.arange(len(low) + 1), np.concatenate(values).astype(np.float32))

@@ -17,7 +17,8 @@ from mealign.msa.mea import costs_for
 from mealign.msa.method import Method
 from mealign.msa.words import representatives
 
-_ROWS, _RESIDUES = 12, 60_000  # that stand for each side of a join, at most; but two rows always
+_ROWS = 12
+_RESIDUES = 60_000  # that stand for each side of a join, at most; but two rows always
 
 
 class Joined(NamedTuple):
@@ -34,7 +35,8 @@ class Joined(NamedTuple):
 
 def join_tables(one: Bytes, other: Bytes, method: Method) -> Joined:
     sequences = Sequences.of(rows_in(one) + rows_in(other))
-    first, second = np.arange(len(one)), len(one) + np.arange(len(other))
+    first = np.arange(len(one))
+    second = len(one) + np.arange(len(other))
     pairs = np.stack([np.repeat(first, len(second)), np.tile(second, len(first))], axis=1)
     family = family_of(sequences, pairs, method)
     before = [np.nonzero(table != NO_RESIDUE)[1] for table in (one, other)]
@@ -46,7 +48,8 @@ def join_tables(one: Bytes, other: Bytes, method: Method) -> Joined:
         columns = _with_leftmost_gaps(sequences, columns, len(one), method)
 
     # A column that none of these rows fills follows its neighbour, and faces nothing.
-    after, keys = np.split(columns, [len(before[0])]), []
+    after = np.split(columns, [len(before[0])])
+    keys = []
     for side, (table, old, new) in enumerate(zip((one, other), before, after, strict=True)):
         became = np.full(table.shape[1], -1)
         became[old] = new
@@ -56,7 +59,8 @@ def join_tables(one: Bytes, other: Bytes, method: Method) -> Joined:
         np.unique(np.concatenate(keys), return_inverse=True)[1], [one.shape[1]]
     )
 
-    width, at = max(of_one[-1], of_other[-1]) + 1, (of_one[before[0]], of_other[before[1]])
+    width = max(of_one[-1], of_other[-1]) + 1
+    at = (of_one[before[0]], of_other[before[1]])
     sums = np.bincount(at[0], linked(family, columns)[0][: len(at[0])], width)
     across = np.bincount(at[0], minlength=width) * np.bincount(at[1], minlength=width)
     return Joined(of_one, of_other, np.minimum(sums / np.maximum(across, 1), 1))

@@ -20,7 +20,8 @@ def merges_for(similarity: Floats) -> list[Merge]:
     merges = []
     for _ in range(count - 1):
         kept, joined = divmod(int(means.argmax()), count)
-        one, other = groups[kept], groups[joined]
+        one = groups[kept]
+        other = groups[joined]
         merges.append((one, other))
         groups[kept] = np.concatenate([one, other])
         mean = (len(one) * means[kept] + len(other) * means[joined]) / len(groups[kept])

@@ -31,7 +31,8 @@ from mealign.msa.members import Member
 
 _ROWS_AT_ONCE = 250
 _ARCS = 110  # pixels
-_PRINTED_COLUMNS, _PRINTED_ROWS = 80, 60  # of a block, which fits A4 and letter paper
+_PRINTED_COLUMNS = 80
+_PRINTED_ROWS = 60  # of a block, which fits A4 and letter paper
 _MOST_PRINTED = 2 * 10**6  # cells, which take some four hundred sheets
 _IN_VIEW = 120  # columns; a longer alignment has an overview
 _STRETCHES = 200  # of an overview, at most

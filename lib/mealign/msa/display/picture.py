@@ -8,14 +8,19 @@ import numpy as np
 from mealign.arrays import Bytes
 from mealign.msa.display.sheet import ARC_STYLES, HELIX_KEY, PALETTES, Sheet, shortened
 
-_STEP, _LINE, _ARCS, _EDGE = 7.2, 15, 100, 8  # a letter's width and height, the arcs', the margin
+_STEP = 7.2
+_LINE = 15
+_ARCS = 100
+_EDGE = 8  # a letter's width and height, the arcs', the margin
 _BASELINE = 11.5
 
 
 def svg(sheet: Sheet, colour: str) -> str:
-    alignment, places = sheet.alignment, sheet.colours(colour)
+    alignment = sheet.alignment
+    places = sheet.colours(colour)
     names = shortened(alignment.names)
-    left, top = round(_STEP * (max(10, *map(len, names)) + 1)), _ARCS * bool(len(sheet.pairs))
+    left = round(_STEP * (max(10, *map(len, names)) + 1))
+    top = _ARCS * bool(len(sheet.pairs))
     parts = [
         f'<path fill="none" stroke="{ARC_STYLES[kind][0]}" stroke-width="1.4" '
         f'stroke-dasharray="{ARC_STYLES[kind][1] or "none"}" d="{path}"/>'
@@ -47,10 +52,8 @@ def svg(sheet: Sheet, colour: str) -> str:
             f'text-anchor="end" fill="#666">{alignment.column_numbers[column - 1]}</text>'
         )
     parts += _keys(colour, -left, top + 1.5 * _LINE)
-    width, height = (
-        round(max(left + sheet.width * _STEP, 480)) + 2 * _EDGE,
-        top + 4 * _LINE + 2 * _EDGE,
-    )
+    width = round(max(left + sheet.width * _STEP, 480)) + 2 * _EDGE
+    height = top + 4 * _LINE + 2 * _EDGE
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" '
         f'viewBox="0 0 {width} {height}" '

@@ -112,7 +112,8 @@ class Sheet(NamedTuple):
 
     def groups(self) -> list[tuple[str, range]]:
         """The old rows and the new, each with a heading; or all of them, with none."""
-        old, count = min(self.alignment.old_rows, len(self.letters)), len(self.letters)
+        old = min(self.alignment.old_rows, len(self.letters))
+        count = len(self.letters)
         if not old:
             return [("", range(count))]
         return [("Given rows", range(old)), ("New rows", range(old, count))][: 1 + (count > old)]
@@ -127,10 +128,8 @@ def shades_of(confidence: Floats) -> Integers:
 
 def summary(alignment: Shown) -> str:
     rows, columns = alignment.confidence.shape
-    pairs, sure = (
-        (len(alignment.structure) - alignment.structure.count(".")) // 2,
-        alignment.confidence[alignment.old_rows :],
-    )
+    pairs = (len(alignment.structure) - alignment.structure.count(".")) // 2
+    sure = alignment.confidence[alignment.old_rows :]
     return (
         f"{_counted(rows, 'sequence')}, {_counted(columns, 'column')}, mean confidence "
         f"{np.nanmean(sure) if np.isfinite(sure).any() else 0:.1%}, {_counted(pairs, 'base pair')}"

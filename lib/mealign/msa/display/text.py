@@ -12,11 +12,13 @@ from mealign.msa.display.sheet import Shown, shades_of, shortened
 
 def view(alignment: Shown, width: int, colour: bool) -> str:
     names = shortened(words_for(alignment.names))
-    margin, shades = max(len("confidence"), *map(len, names)) + 2, shades_of(alignment.confidence)
+    margin = max(len("confidence"), *map(len, names)) + 2
+    shades = shades_of(alignment.confidence)
     below = {"structure": alignment.structure, "confidence": tenths(alignment.column_confidence)}
     blocks = []
     for start in range(0, len(alignment.rows[0]), width):
-        window, lines = slice(start, start + width), []
+        window = slice(start, start + width)
+        lines = []
         for name, row, shade in zip(names, alignment.rows, shades, strict=True):
             letters = row[window]
             if colour:

@@ -35,13 +35,16 @@ _POWER = 3  # of a row's expected accuracy, in its weight
 
 def posterior_by_rows(x: Codes, placed: Integers, columns: Columns, method: Method) -> Floats:
     """(residues, columns): the rows' mean posterior. `placed` tells which rows are nearest."""
-    is_matched, states = placed != NO_COLUMN, columns.states.T
+    is_matched = placed != NO_COLUMN
+    states = columns.states.T
     same = (states[:, placed[is_matched]] == LETTER + x[is_matched]).sum(axis=1)
     chosen = np.argsort(-same / (len(x) + (states > GAP).sum(axis=1)), kind="stable")[:_ROWS]
     places = [np.flatnonzero(states[row] > GAP) for row in chosen]
     letters = np.where(states >= LETTER, states - LETTER, N).astype(np.uint8)
     each = [letters[row, own] for row, own in zip(chosen, places, strict=True)]
-    sequences, model, budget = Sequences.of([x, *each]), method.model, Budget(method.limit)
+    sequences = Sequences.of([x, *each])
+    model = method.model
+    budget = Budget(method.limit)
     pairs = np.stack([np.zeros(len(each), np.int64), np.arange(1, len(each) + 1)], axis=1)
     if isinstance(model, Plain):
         band = run.banded_posteriors(model, Batch.among(sequences, pairs), _CUTOFF, budget)
@@ -56,7 +59,8 @@ def posterior_by_rows(x: Codes, placed: Integers, columns: Columns, method: Meth
     pair, i = np.divmod(rows, len(x))
     column = np.concatenate(places)[sequences.spans[pair + 1, 0] - len(x) + positions]
     accuracy = np.bincount(pair, band.values**2, len(each))
-    weights, width = accuracy**_POWER * columns.row_weights[chosen] + 1e-30, states.shape[1]
+    weights = accuracy**_POWER * columns.row_weights[chosen] + 1e-30
+    width = states.shape[1]
     sums = np.bincount(i * width + column, band.values * weights[pair], len(x) * width)
     return sums.reshape(len(x), width) / weights.sum()
 

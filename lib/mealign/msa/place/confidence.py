@@ -10,7 +10,8 @@ from mealign.msa.layout import Aligned
 
 THIN = 0.1  # of the rows
 _NEARBY = np.ones(15)  # residues, since one letter agrees by chance too often
-_BY_CHANCE, _RELATED = 0.6, 0.9  # an aligner makes the first identity of random bases
+_BY_CHANCE = 0.6
+_RELATED = 0.9  # an aligner makes the first identity of random bases
 
 
 def support(codes: Codes, columns: NDArray[np.integer], is_thin: Truths) -> tuple[Integers, Floats]:
@@ -37,7 +38,8 @@ def with_placed_confidence(aligned: Aligned, backbone: int, gamma: float | None)
     Under a γ, a residue that is less sure than it asks gets a column of its own.
     """
     sequences, columns, confidence = aligned
-    depth, first_placed = np.bincount(columns), sequences.spans[backbone, 0]
+    depth = np.bincount(columns)
+    first_placed = sequences.spans[backbone, 0]
     in_backbone = np.bincount(columns[:first_placed], minlength=len(depth))
     sums = np.bincount(columns[:first_placed], confidence[:first_placed], len(depth))
     of_column = np.where(in_backbone > 1, sums / np.maximum(in_backbone, 1), 1).astype(np.float32)

@@ -41,12 +41,14 @@ def focused(
 ) -> Weights:
     """For the columns from `first` up to `stop`. `identity` is as `identities` gives it."""
     counts = _counts_of_nearest(columns, identity, by.sharpness, first, stop)
-    weights, letters = weights_for(columns, by.constants, counts, first), len(columns.background)
+    weights = weights_for(columns, by.constants, counts, first)
+    letters = len(columns.background)
     for c in range(first, stop):
         partner = columns.partners[c] - guess.first
         if columns.partners[c] >= 0 and 0 <= partner < len(guess.expected):
             power = by.constants.of_pairing * columns.pairing[c]
-            opposite, odds = guess.expected[partner], weights.odds[c - first]
+            opposite = guess.expected[partner]
+            odds = weights.odds[c - first]
             _favour_pairing(odds, columns.background, opposite, power, by.constants.mispair)
     is_filled = np.zeros(len(columns.meanings), np.uint8)
     for symbol in x:
@@ -59,10 +61,15 @@ def focused(
 @inner
 def identities(columns: Columns, guess: Guess) -> Floats:
     """Each row's identity to the sequence, over the columns that either fills."""
-    rows, letters, filled = len(columns.row_weights), len(columns.background), 0
-    same, lacked = np.zeros(rows, np.int32), np.zeros(rows, np.int32)
+    rows = len(columns.row_weights)
+    letters = len(columns.background)
+    filled = 0
+    same = np.zeros(rows, np.int32)
+    lacked = np.zeros(rows, np.int32)
     for c in range(len(guess.expected)):
-        states, total, likeliest = columns.states[guess.first + c], guess.expected[c, letters], 0
+        states = columns.states[guess.first + c]
+        total = guess.expected[c, letters]
+        likeliest = 0
         for letter in range(letters):
             total += guess.expected[c, letter]
             if guess.expected[c, letter] > guess.expected[c, likeliest]:
@@ -84,13 +91,15 @@ def identities(columns: Columns, guess: Guess) -> Floats:
 @inner
 def _nearest(identity: Floats) -> Integers:
     """Falling, by insertion."""
-    nearest, count = np.zeros(NEAREST + 1, np.int64), 0
+    nearest = np.zeros(NEAREST + 1, np.int64)
+    count = 0
     for row in range(len(identity)):
         place = count
         while place and identity[nearest[place - 1]] < identity[row]:
             nearest[place] = nearest[place - 1]
             place -= 1
-        nearest[place], count = row, min(count + 1, NEAREST)
+        nearest[place] = row
+        count = min(count + 1, NEAREST)
     return nearest[:count]
 
 
@@ -99,20 +108,20 @@ def _counts_of_nearest(
     columns: Columns, identity: Floats, sharpness: float, first: int, stop: int
 ) -> Floats:
     nearest = _nearest(identity)
-    weights, total = np.zeros(len(nearest)), 0.0
+    weights = np.zeros(len(nearest))
+    total = 0.0
     for k, row in enumerate(nearest):
         closeness = math.exp(sharpness * (identity[row] - identity[nearest[0]]))
         weights[k] = columns.row_weights[row] * closeness
         total += weights[k]
     for k in range(len(nearest)):
         weights[k] *= (1 - _OF_ALL) / total
-    counts, states = np.zeros((stop - first, 2, columns.counts.shape[2])), columns.states
+    counts = np.zeros((stop - first, 2, columns.counts.shape[2]))
+    states = columns.states
     for column in range(first, stop):
-        c, before, here = (
-            np.uint64(column),
-            np.uint64(max(column - 1, 0)),
-            np.uint64(column - first),
-        )
+        c = np.uint64(column)
+        before = np.uint64(max(column - 1, 0))
+        here = np.uint64(column - first)
         for state in range(counts.shape[2]):
             counts[here, 0, state] = _OF_ALL * columns.counts[c, 0, state]
             counts[here, 1, state] = _OF_ALL * columns.counts[c, 1, state]

@@ -33,7 +33,8 @@ def placed_on(
 ) -> PlacedRows:
     """A row that is not believed stays beyond the family's `end`."""
     each = [row.codes for row in rows]
-    table, sequences = aligned.table(), Sequences.of(each)
+    table = aligned.table()
+    sequences = Sequences.of(each)
     frames = frames_of(table, method.code) if method.keeps_frames else None
     columns = columns_of(table, method.alphabet, partners, frames)
     placed = Placer(columns, method).place(each)

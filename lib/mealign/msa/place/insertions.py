@@ -30,7 +30,8 @@ def widened(
     """If it `aligns`, the insertions in a slot are aligned with each other. Or else each only lies
     next to its row's matches."""
     found = Insertions.among(sequences, slots)
-    bounds, order = np.append(0, found.length.cumsum()), np.arange(found.length.sum())
+    bounds = np.append(0, found.length.cumsum())
+    order = np.arange(found.length.sum())
     residues = order + np.repeat(found.start - bounds[:-1], found.length)
     sizes = np.arange(2 * width + 1) % 2
     np.maximum.at(sizes, found.slot, found.length)
@@ -80,15 +81,19 @@ def _align_in_slot(pieces: _Pieces, group: Integers, offsets: Integers) -> int:
 
     A column keeps the number that it was made with, and `order` has the numbers from left to right.
     """
-    (codes, bounds, _, _), symbols = pieces, 1
+    codes, bounds, _, _ = pieces
+    symbols = 1
     for piece in group:
         for i in range(bounds[piece], bounds[piece + 1]):
             symbols = max(symbols, codes[i] + 1)
-    counts, order = np.zeros((0, symbols + 1)), np.zeros(0, np.int64)  # the last count is of all
+    counts = np.zeros((0, symbols + 1))
+    order = np.zeros(0, np.int64)  # the last count is of all
     for done, piece in enumerate(group):
-        start, x = bounds[piece], codes[bounds[piece] : bounds[piece + 1]]
+        start = bounds[piece]
+        x = codes[bounds[piece] : bounds[piece + 1]]
         own = Side(ones(len(x)), ones(len(x) + 1))
-        own.spanning[0], own.spanning[-1] = not pieces.begins_row[piece], not pieces.ends_row[piece]
+        own.spanning[0] = not pieces.begins_row[piece]
+        own.spanning[-1] = not pieces.ends_row[piece]
         of_piece, of_slot = _joined(x, own, counts, order, done)
         width = max(of_piece[-1], of_slot[-1] if len(order) else 0) + 1
         if width > len(order):
@@ -110,16 +115,19 @@ def _align_in_slot(pieces: _Pieces, group: Integers, offsets: Integers) -> int:
 def _joined(
     x: Codes, own: Side, counts: Floats, order: Integers, done: int
 ) -> tuple[Integers, Integers]:
-    n, m = len(x), len(order)
+    n = len(x)
+    m = len(order)
     if not m or n * (m - n + 2 * _SHIFT) > _MOST_CELLS:
         return np.arange(n) + (
             max(m - n, 0) if own.spanning[0] < own.spanning[n] else 0
         ), np.arange(m)
-    low, start = np.zeros(n, np.int64), np.zeros(n + 1, np.int64)
+    low = np.zeros(n, np.int64)
+    start = np.zeros(n + 1, np.int64)
     for i in range(n):
         low[i] = max(i - _SHIFT, 0)
         start[i + 1] = start[i] + min(i + m - n + _SHIFT + 1, m) - low[i]
-    gains, filled = np.zeros(start[n], np.float32), np.zeros(m)
+    gains = np.zeros(start[n], np.float32)
+    filled = np.zeros(m)
     for c in range(m):
         filled[c] = counts[order[c], -1] / done
     for i in range(n):
@@ -139,7 +147,8 @@ def _joined(
 def _with_new_columns(
     counts: Floats, order: Integers, moved_to: Integers, width: int
 ) -> tuple[Floats, Integers]:
-    wider, new_order = np.zeros((width, counts.shape[1])), np.zeros(width, np.int64)
+    wider = np.zeros((width, counts.shape[1]))
+    new_order = np.zeros(width, np.int64)
     for column in range(len(counts)):
         for symbol in range(counts.shape[1]):
             wider[column, symbol] = counts[column, symbol]

@@ -63,12 +63,14 @@ def slide_along_row(x: Codes, path: Integers, columns: Columns, row: int) -> Non
 @inner
 def _columns_facing(path: Integers, columns: Columns, row: int) -> Integers:
     """Along the path: the row's own columns, and those of each of its gaps that the path enters."""
-    first, last = len(columns.position), -1
+    first = len(columns.position)
+    last = -1
     taken = np.zeros(len(path) + 1, np.int64)
     count = 0
     for column in path:
         if column != NO_COLUMN:
-            first, last = min(first, column), column
+            first = min(first, column)
+            last = column
             taken[count] = column
             count += 1
     facing = np.zeros(max(last + 1 - first, 0), np.int64)

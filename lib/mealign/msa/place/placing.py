@@ -100,7 +100,8 @@ class Placer:
     """Any number of threads may use one at once."""
 
     def __init__(self, columns: Columns, method: Method) -> None:
-        self.columns, self.method = columns, method
+        self.columns = columns
+        self.method = method
         self.settings = Settings(
             weights_of_all(columns, _ALL_ROWS),
             tuple(map(self._level, range(TRAINED, len(LEVELS)))),
@@ -119,14 +120,16 @@ class Placer:
         return rates_at(level, self.method.rates)
 
     def _level(self, level: int) -> Level:
-        rates, gamma = self.rates_at(level), self.method.gamma
+        rates = self.rates_at(level)
+        gamma = self.method.gamma
         focus = Focus(Constants.of(rates), _SHARPNESS) if rates else NEAREST_ROWS
         return Level(focus, costs_for(gamma, rates), rates is not None and gamma is None)
 
     def place(self, each: list[Codes], given: Integers | None = None) -> Placed:
         """With the residues' `given` columns, it finds only their confidence."""
         kept = np.zeros(0, np.int64) if given is None else given
-        sequences, alphabet = Sequences.of(each), self.method.alphabet
+        sequences = Sequences.of(each)
+        alphabet = self.method.alphabet
         size = len(sequences.codes)
         is_run_of_n = np.concatenate([is_in_run(codes, alphabet) for codes in each])
         by_residue = np.full(size, NO_COLUMN), np.zeros(size, np.float32)
@@ -153,7 +156,8 @@ def _place_rows(
 ) -> int:
     room = settings.room
     for row in rows:
-        start, stop = sequences.spans[row, 0], sequences.spans[row, 0] + sequences.spans[row, 1]
+        start = sequences.spans[row, 0]
+        stop = sequences.spans[row, 0] + sequences.spans[row, 1]
         x = sequences.codes[start:stop]
         found = []
         for anchors, score in chains_of(x, columns, room):
@@ -268,7 +272,8 @@ def _guess_from_anchors(
 ) -> tuple[Guess, int]:
     """Also how many there are."""
     first, stop = window_of(cells)
-    expected, count = np.zeros((stop - first, letters + 1)), 0
+    expected = np.zeros((stop - first, letters + 1))
+    count = 0
     for i in range(len(x)):
         if first <= anchors[i] < stop:
             expected[anchors[i] - first, x[i]] = 1
@@ -278,9 +283,11 @@ def _guess_from_anchors(
 
 @inner
 def _doubt(p: Floats) -> float:
-    total, squares = 1e-9, 0.0
+    total = 1e-9
+    squares = 0.0
     for value in p:
-        total, squares = total + value, squares + value * value
+        total = total + value
+        squares = squares + value * value
     return 1 - squares / total
 
 
@@ -299,12 +306,16 @@ def _most_accurate(
     cells: Cells, p: Floats, is_run_of_n: Truths, columns: Columns, costs: Costs
 ) -> Integers:
     """A match is worth its posterior less the cutoff, for each row that fills the column."""
-    (first, stop), n = window_of(cells), len(cells.low)
-    gains, low = np.zeros(len(p), np.float32), np.zeros(n, np.int64)
+    first, stop = window_of(cells)
+    n = len(cells.low)
+    gains = np.zeros(len(p), np.float32)
+    low = np.zeros(n, np.int64)
     for i in range(n):
-        low[i], origin = cells.low[i] - first, cells.start[i] - cells.low[i]
+        low[i] = cells.low[i] - first
+        origin = cells.start[i] - cells.low[i]
         for cell in range(cells.start[i], cells.start[i + 1]):
-            here, column = np.uint64(cell), np.uint64(cell - origin)
+            here = np.uint64(cell)
+            column = np.uint64(cell - origin)
             if is_run_of_n[i]:
                 gains[here] = costs.filling
             else:
@@ -315,7 +326,8 @@ def _most_accurate(
     profile = Side(columns.filled[first:stop], columns.side.spanning[first : stop + 1])
     phases = columns.phases[first : stop if columns.has_genes else first]
     of_own, of_profile = best_join(gains, Cells(low, cells.start), own, profile, costs, phases)
-    found, c = no_columns(n), 0
+    found = no_columns(n)
+    c = 0
     for i in range(n):
         while c < stop - first - 1 and of_profile[c] < of_own[i]:
             c += 1

@@ -26,7 +26,8 @@ class Insertions(NamedTuple):
         is_first[sequences.spans[:, 0]] = is_first[-1] = True
         inserted = np.flatnonzero(slots % 2 == 0)
         firsts = np.flatnonzero(is_first[inserted] | (slots[inserted] != slots[inserted - 1]))
-        start, length = inserted[firsts], np.diff(firsts, append=len(inserted))
+        start = inserted[firsts]
+        length = np.diff(firsts, append=len(inserted))
         slot = slots[start].astype(np.int64)
         return cls(start, length, slot, is_first[start], is_first[start + length])
 
@@ -51,8 +52,10 @@ def slots_for(spans: Integers, columns: Integers, width: int) -> Words:
     """
     slots = np.zeros(len(columns), np.int32)
     for row in range(len(spans)):
-        start, stop = spans[row, 0], spans[row, 0] + spans[row, 1]
-        first, last = start, stop - 1
+        start = spans[row, 0]
+        stop = spans[row, 0] + spans[row, 1]
+        first = start
+        last = stop - 1
         while first < stop and columns[first] == NO_COLUMN:
             first += 1
         while last >= start and columns[last] == NO_COLUMN:

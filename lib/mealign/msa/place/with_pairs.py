@@ -66,7 +66,9 @@ _MOST_CELLS = 4_000_000  # of the matrices; a row that needs more keeps its plac
 
 class PlacerWithPairs:
     def __init__(self, placer: Placer) -> None:
-        self.placer, self.focus, self.evidence = placer, WITH_PAIRS, EVIDENCE
+        self.placer = placer
+        self.focus = WITH_PAIRS
+        self.evidence = EVIDENCE
         columns = placer.columns
         is_nested = np.isin(list(brackets_with_knots(columns.partners)), ["(", ")"])
         self.partners = np.where(is_nested, columns.partners, -1)
@@ -83,9 +85,11 @@ class PlacerWithPairs:
         return self.again(x, first, by_rows)
 
     def again(self, x: Codes, first: Placed, by_rows: Floats) -> Placed:
-        columns, settings = self.placer.columns, self.placer.settings
+        columns = self.placer.columns
+        settings = self.placer.settings
         cells = Cells.whole(len(x), len(self.partners))
-        expected, is_matched = np.zeros((len(self.partners), 5)), first.columns != NO_COLUMN
+        expected = np.zeros((len(self.partners), 5))
+        is_matched = first.columns != NO_COLUMN
         expected[first.columns[is_matched], np.minimum(x[is_matched], OTHER)] = 1
         guess = Guess(0, expected, np.bool_(True))
         weights, unpaired = _without_pairs(x, cells, self.with_knots, guess, self.focus)
@@ -106,7 +110,8 @@ class PlacerWithPairs:
 
     def _factors(self, weights: Weights) -> Floats:
         """Two bases gain as they can pair, and as the rows have them together."""
-        columns, by = self.placer.columns, self.focus.constants
+        columns = self.placer.columns
+        by = self.focus.constants
         can_pair = np.array(
             [[plain(pair_weight)(a, b, by.mispair) for b in range(4)] for a in range(4)]
         )

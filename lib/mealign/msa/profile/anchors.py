@@ -19,14 +19,16 @@ from mealign.msa.profile.columns import Columns
 NO_COLUMN = -1
 _SIGNIFICANT = 20.0  # nats; a chain with less gives no anchors
 _TRUSTED = 12.0  # nats; a weaker segment may help a chain, but is no anchor
-_LINK, _SHIFT = 2.0, 0.03  # nats: for a step from segment to segment, and for each residue of gap
+_LINK = 2.0
+_SHIFT = 0.03  # nats: for a step from segment to segment, and for each residue of gap
 _LONG_SHIFT = 8.0  # nats; no gap costs more, beyond the choice of its length
 _LOOK_BACK = 40  # segments
 _MOST_COPIES = 32  # of a repeat, that are tried
 _MARGIN = 8  # residues by which a path may be ahead of its anchors, or behind
 # Between anchors a path may be so many residues off their diagonals, and more with the square root
 # of the distance, as in a random walk.
-_SLACK, _DRIFT = 30, 5
+_SLACK = 30
+_DRIFT = 5
 
 
 class Room(NamedTuple):
@@ -65,10 +67,14 @@ def _chain(hits: Integers, columns: Columns) -> Chain:
     position = columns.position
     firsts, lasts = _segments(hits, position)
     worth = columns.words.surprise + math.log(len(position))  # of a segment's first word
-    totals, before = np.zeros(len(firsts)), np.zeros(len(firsts), np.int64)
-    score, best = 0.0, -1
+    totals = np.zeros(len(firsts))
+    before = np.zeros(len(firsts), np.int64)
+    score = 0.0
+    best = -1
     for k in range(len(firsts)):
-        i, total, before[k] = firsts[k], -math.log(len(hits) * len(position)), -1
+        i = firsts[k]
+        total = -math.log(len(hits) * len(position))
+        before[k] = -1
         for earlier in range(k - 1, max(k - _LOOK_BACK, 0) - 1, -1):
             j = lasts[earlier]
             if hits[j] < hits[i] and totals[earlier] > total:
@@ -77,10 +83,12 @@ def _chain(hits: Integers, columns: Columns) -> Chain:
                 cost += min(_SHIFT * shift, _LONG_SHIFT)
                 cost = max(cost, worth - (i - j))  # words that overlap count their residues once
                 if totals[earlier] - cost > total:
-                    total, before[k] = totals[earlier] - cost, earlier
+                    total = totals[earlier] - cost
+                    before[k] = earlier
         totals[k] = total + worth + lasts[k] - i
         if totals[k] > score:
-            score, best = totals[k], k
+            score = totals[k]
+            best = k
     anchors = no_columns(len(hits))
     if score < _SIGNIFICANT:
         return Chain(anchors, 0.0)
@@ -103,7 +111,8 @@ def no_columns(count: int) -> Integers:
 @inner
 def _entries(x: Codes, columns: Columns) -> Integers:
     """For each residue, what the index has for the word that ends there."""
-    letters, index = len(columns.background), columns.words
+    letters = len(columns.background)
+    index = columns.words
     entries = np.zeros(len(x), np.int64)
     leading = len(index.columns) // letters
     word = known = 0
@@ -113,7 +122,8 @@ def _entries(x: Codes, columns: Columns) -> Integers:
             continue
         if known >= index.size:
             word -= leading * x[i - index.size]
-        word, known = word * letters + x[i], known + 1
+        word = word * letters + x[i]
+        known = known + 1
         if known >= index.size:
             entries[i] = index.columns[word]
     return entries
@@ -123,7 +133,8 @@ def _entries(x: Codes, columns: Columns) -> Integers:
 def _hits(entries: Integers, columns: Columns, origin: float) -> Integers:
     """Each word's column. A repeat has that of the copy in which the sequence would begin at the
     position `origin`, or with NaN none."""
-    hits, copies = no_columns(len(entries)), columns.words.copies
+    hits = no_columns(len(entries))
+    copies = columns.words.copies
     for i in range(len(entries)):
         if entries[i] > 0:
             hits[i] = entries[i] - 1
@@ -161,7 +172,9 @@ def _origins_in_repeat(entries: Integers, columns: Columns) -> list[float]:
 @inner
 def _segments(hits: Integers, position: Floats) -> tuple[Integers, Integers]:
     """The first and the last residue of each run of hits that go on from column to column."""
-    firsts, lasts, count = np.zeros(len(hits), np.int64), np.zeros(len(hits), np.int64), 0
+    firsts = np.zeros(len(hits), np.int64)
+    lasts = np.zeros(len(hits), np.int64)
+    count = 0
     for i in range(len(hits)):
         if hits[i] == NO_COLUMN:
             continue
@@ -176,31 +189,41 @@ def _segments(hits: Integers, position: Floats) -> tuple[Integers, Integers]:
 @inner
 def cells_round(anchors: Integers, position: Floats) -> Cells:
     """The ways from one anchor to the next, with a margin. Without anchors, the whole table."""
-    n, width = len(anchors), len(position)
-    low, start = np.zeros(n, np.int64), np.zeros(n + 1, np.int64)
-    anchored, count = np.zeros(n, np.int64), 0
+    n = len(anchors)
+    width = len(position)
+    low = np.zeros(n, np.int64)
+    start = np.zeros(n + 1, np.int64)
+    anchored = np.zeros(n, np.int64)
+    count = 0
     for i in range(n):
         if anchors[i] != NO_COLUMN:
             anchored[count] = i
             count += 1
-    left, right, passed, ahead = 0, 0 if count else width - 1, 0, 0
+    left = 0
+    right = 0 if count else width - 1
+    passed = 0
+    ahead = 0
     for i in range(n):
         if count:
             while passed < count and anchored[passed] <= i - _MARGIN:
                 passed += 1
             while ahead < count and anchored[ahead] < i + _MARGIN:
                 ahead += 1
-            a, b = anchored[max(passed - 1, 0)], anchored[min(ahead, count - 1)]
-            by_a, by_b = position[anchors[a]] + i - a, position[anchors[b]] + i - b
+            a = anchored[max(passed - 1, 0)]
+            b = anchored[min(ahead, count - 1)]
+            by_a = position[anchors[a]] + i - a
+            by_b = position[anchors[b]] + i - b
             slack = _SLACK + _DRIFT * math.sqrt(min(abs(i - a), abs(i - b)))
-            left, furthest = max(left, anchors[a] if passed else 0), right if i else width - 1
+            left = max(left, anchors[a] if passed else 0)
+            furthest = right if i else width - 1
             rightmost = anchors[b] if ahead < count else width - 1
             while right < rightmost and position[right] < max(by_a, by_b) + slack:
                 right += 1
             while left < min(right, furthest) and position[left] < min(by_a, by_b) - slack:
                 left += 1
             left = min(left, right, furthest)
-        low[i], start[i + 1] = left, start[i] + right + 1 - left
+        low[i] = left
+        start[i + 1] = start[i] + right + 1 - left
     return Cells(low, start)
 
 

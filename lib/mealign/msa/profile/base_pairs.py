@@ -15,19 +15,24 @@ from mealign.msa.profile.passes import overhang
 from mealign.msa.profile.weights import BEGIN, DD, DM, END, INSERT, MD, MM, Weights
 
 # The states of a column are its matches, then its deletions, then these two.
-_WAITING, _ENDED = -2, -1
-OTHER, DELETED = 4, 5  # in a pair's factors, after the four bases
+_WAITING = -2
+_ENDED = -1
+OTHER = 4
+DELETED = 5  # in a pair's factors, after the four bases
 _LIKELY = 1e-4  # the posterior, without base pairs, of a match that is kept
 
 
 def bands_of(p: Floats) -> list[Integers]:
     """The residues that each column may match or follow, from posteriors (residues, columns)."""
-    is_likely, last = p > _LIKELY, len(p) - 1
+    is_likely = p > _LIKELY
+    last = len(p) - 1
     is_used = is_likely.any(axis=0)
     firsts = np.where(is_used, is_likely.argmax(axis=0), last)
     lasts = np.where(is_used, last - is_likely[::-1].argmax(axis=0), 0)
-    before, reached = np.minimum.accumulate(firsts[::-1])[::-1] - 1, np.maximum.accumulate(lasts)
-    lows, highs = np.minimum(before, reached).clip(0), np.maximum(before, reached)
+    before = np.minimum.accumulate(firsts[::-1])[::-1] - 1
+    reached = np.maximum.accumulate(lasts)
+    lows = np.minimum(before, reached).clip(0)
+    highs = np.maximum(before, reached)
     return [np.arange(low, high + 1) for low, high in zip(lows, highs, strict=True)]
 
 
@@ -45,22 +50,28 @@ def posterior_with_pairs(
     Every matrix is rescaled freely, since each column's posteriors sum to 1.
     """
     chain = _Chain(x, weights, by_cell, bands)
-    steps, reached, closed, waiting = [], [], {}, list[Floats]()
+    steps = []
+    reached = []
+    closed = {}
+    waiting = list[Floats]()
     product = np.array([[1.0, 0.0]])
     for c, partner in enumerate(partners.tolist()):
         steps.append(chain.step_into(c))
         product = product @ steps[c]
         if 0 <= partner < c:
             factor = factors[partner][chain.letters(partner)][:, chain.letters(c)]
-            outer, inner = waiting.pop(), product * factor
-            closed[c], product = (outer, inner, factor), outer @ inner
+            outer = waiting.pop()
+            inner = product * factor
+            closed[c] = (outer, inner, factor)
+            product = outer @ inner
         product /= product.max()
         reached.append(product)
         if partner > c:
             waiting.append(product)
             product = np.eye(product.shape[1])
 
-    p, onward = np.zeros((len(x), len(partners))), chain.endings(len(partners) - 1)[None]
+    p = np.zeros((len(x), len(partners)))
+    onward = chain.endings(len(partners) - 1)[None]
     for c in reversed(range(len(partners))):
         if partners[c] > c:
             onward = waiting.pop()
@@ -77,7 +88,9 @@ def posterior_with_pairs(
 
 class _Chain:
     def __init__(self, x: Codes, weights: Weights, by_cell: Floats, bands: list[Integers]) -> None:
-        self.x, self.weights, self.bands = x, weights, bands
+        self.x = x
+        self.weights = weights
+        self.bands = bands
         self.odds = weights.odds.T[x] * by_cell
         self.overhang = np.array([plain(overhang)(i, weights.flank) for i in range(len(x))])
         # By the number of inserted residues. A number below 0 counts from the end, and has 0.
@@ -99,14 +112,17 @@ class _Chain:
 
     def step_into(self, c: int) -> Floats:
         """(states of the column before, states of this one)"""
-        here, gaps = self.bands[c], self.weights.gaps[c]
+        here = self.bands[c]
+        gaps = self.weights.gaps[c]
         before = self.bands[c - 1] if c else here[:0]
-        m, n = len(before), len(here)
+        m = len(before)
+        n = len(here)
         step = np.zeros((2 * m + 2, 2 * n + 2))
         step[_WAITING, :n] = self.overhang[here] * gaps[BEGIN]
         step[_WAITING, _WAITING] = 1
         if c:
-            advance, opening = here - before[:, None], self.weights.gaps[c - 1, INSERT]
+            advance = here - before[:, None]
+            opening = self.weights.gaps[c - 1, INSERT]
             to_match = self.inserted[advance - 1] * (opening * gaps[MM])
             to_delete = self.inserted[advance] * (opening * gaps[MD])
             step[:m, :n] = to_match + (advance == 1) * gaps[MM]

@@ -52,10 +52,13 @@ def columns_of(
     table: Bytes, alphabet: Alphabet, partners: Integers, frames: Frames | None = None
 ) -> Columns:
     """`table` is (rows, columns) of codes, with `NO_RESIDUE` for a gap. No row is empty."""
-    letters, places = len(alphabet.letters), np.flatnonzero((table != NO_RESIDUE).any(axis=0))
-    table, width = table[:, places], len(places)
+    letters = len(alphabet.letters)
+    places = np.flatnonzero((table != NO_RESIDUE).any(axis=0))
+    table = table[:, places]
+    width = len(places)
     is_filled = table != NO_RESIDUE
-    firsts, lasts = is_filled.argmax(axis=1), width - 1 - is_filled[:, ::-1].argmax(axis=1)
+    firsts = is_filled.argmax(axis=1)
+    lasts = width - 1 - is_filled[:, ::-1].argmax(axis=1)
     is_within = (firsts[:, None] <= np.arange(width)) & (np.arange(width) <= lasts[:, None])
     states = np.where(is_within, GAP, MISSING).astype(np.uint8)
     states[is_filled] = np.where(table < letters, table + LETTER, AMBIGUOUS)[is_filled]
@@ -64,7 +67,8 @@ def columns_of(
     counts = _counts(states, weights, LETTER + letters)
     depth = counts[:, :, AMBIGUOUS:].sum(axis=(1, 2))
     filled = depth / counts[:, :, GAP:].sum(axis=(1, 2))
-    side, position = Side.of_rows(depth, firsts, lasts, weights), filled.cumsum()
+    side = Side.of_rows(depth, firsts, lasts, weights)
+    position = filled.cumsum()
     changes = weights @ np.diff(states == GAP, axis=1, prepend=False)
     ends = _ends(firsts, weights, width), _ends(width - 1 - lasts, weights, width)[::-1]
     partners = projected(partners, places)
@@ -115,8 +119,10 @@ def _ends(firsts: Integers, weights: Floats, width: int) -> Floats:
 
 
 def _pairing(table: Bytes, weights: Floats, partners: Integers) -> Floats:
-    pairing, paired = np.zeros(len(partners)), np.flatnonzero(partners >= 0)
-    here, there = table[:, paired], table[:, partners[paired]]
+    pairing = np.zeros(len(partners))
+    paired = np.flatnonzero(partners >= 0)
+    here = table[:, paired]
+    there = table[:, partners[paired]]
     can_pair = PAIR_OF[np.minimum(here, 4), np.minimum(there, 4)] >= 0
     pairing[paired] = (
         weights @ can_pair / (weights @ ((here != NO_RESIDUE) & (there != NO_RESIDUE)) + 1e-9)
@@ -130,7 +136,8 @@ def _word_index(table: Bytes, letters: int, position: Floats) -> WordIndex:
     columns = np.nonzero(parted != NO_RESIDUE)[1]
     size = word_size(letters, _RARE * len(columns))
     words = words_in(parted[parted != NO_RESIDUE], letters, size)
-    words, columns = words[words >= 0], columns[words >= 0]
+    columns = columns[words >= 0]
+    words = words[words >= 0]
     index = np.zeros(letters**size, np.int32)
     index[words] = columns + 1
     is_apart = abs(position[columns] - position[index[words] - 1]) > _SAME_PLACE

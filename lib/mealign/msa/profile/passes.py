@@ -60,7 +60,8 @@ def forward(table: Table) -> Forward:
     """Column c is kept at place c + 1."""
     x, (low, start), (odds, gaps, extend, flank, lengths), by_symbol = table
     n = len(x)
-    matches, scales = np.empty(start[n]), np.zeros(n)
+    matches = np.empty(start[n])
+    scales = np.zeros(n)
     kept = np.zeros((len(gaps) + 1, _SLOTS))
     total = scale = peak = 0.0
     passed = 0.0  # long insertions after columns that the cells have left behind
@@ -75,23 +76,28 @@ def forward(table: Table) -> Forward:
             passed /= _LARGE
             unit /= _LARGE
             scale += math.log(_LARGE)
-        from_present, from_delete = kept[first, _PRESENT], kept[first, _DELETE]
+        from_present = kept[first, _PRESENT]
+        from_delete = kept[first, _DELETE]
         for stale in range(cleared, first + 1):
             passed += kept[stale, _LONG] + kept[stale, _MATCH]
             _clear(kept, stale)
-        begin, symbol, factor = overhang(i, flank) * unit, x[i], by_symbol[x[i]]
+        begin = overhang(i, flank) * unit
+        symbol = x[i]
+        factor = by_symbol[x[i]]
         turn = _MIDDLING + i % lengths.stride
         present = deleted = ended = peak = 0.0
         long_deleted = BOTH_SIDES * passed
         one_back = two_back = three_back = 0.0  # middling deletions, by where they may go on from
         for column in range(first, stop):
             # An unsigned index saves numba a test for its sign.
-            cell, c = np.uint64(start[i] + column - first), np.uint64(column)
+            cell = np.uint64(start[i] + column - first)
+            c = np.uint64(column)
             place = np.uint64(column + 1)
             arriving = from_present * gaps[c, MM] + from_delete * gaps[c, DM]
             matched = odds[c, symbol] * factor * (arriving + begin * gaps[c, BEGIN])
             above = kept[place, _MATCH]
-            from_present, from_delete = kept[place, _PRESENT], kept[place, _DELETE]
+            from_present = kept[place, _PRESENT]
+            from_delete = kept[place, _DELETE]
             inserted = (above + from_delete) * gaps[c, INSERT] + kept[place, _INSERT] * extend
             deleted = present * gaps[c, MD] + deleted * gaps[c, DD]
             long_inserted = kept[place, _LONG] + above
@@ -104,10 +110,13 @@ def forward(table: Table) -> Forward:
                 present += middling_inserted + middling_deleted
                 opened = matched * gaps[c, MIDDLING]
                 kept[place, turn] = opened + middling_inserted * lengths.middling
-                three_back, two_back = two_back, one_back
+                three_back = two_back
+                two_back = one_back
                 one_back = opened + middling_deleted * lengths.middling
-            kept[place, _MATCH], kept[place, _PRESENT] = matched, present
-            kept[place, _INSERT], kept[place, _DELETE] = inserted, deleted
+            kept[place, _MATCH] = matched
+            kept[place, _PRESENT] = present
+            kept[place, _INSERT] = inserted
+            kept[place, _DELETE] = deleted
             kept[place, _LONG] = long_inserted
             matches[cell] = matched
             ended += matched * gaps[c, END]
@@ -128,7 +137,8 @@ def posterior(table: Table, found: Forward) -> Floats:
 
     It keeps all ways to finish after each state; for a match, times its odds."""
     x, (low, start), (odds, gaps, extend, flank, lengths), by_symbol = table
-    n, matches = len(x), found.matches
+    n = len(x)
+    matches = found.matches
     kept = np.zeros((len(gaps) + 1, _SLOTS))
     scale = peak = 0.0
     passed = 0.0  # the ways to finish after a long insertion that the cells leave behind
@@ -147,7 +157,9 @@ def posterior(table: Table, found: Forward) -> Floats:
             passed /= _LARGE
             unit /= _LARGE
             scale += math.log(_LARGE)
-        end, symbol, factor = overhang(n - 1 - i, flank) * unit, x[i], by_symbol[x[i]]
+        end = overhang(n - 1 - i, flank) * unit
+        symbol = x[i]
+        factor = by_symbol[x[i]]
         root = math.exp(min((found.scales[i] + scale - found.log_total) / 2, 350.0))
         following = kept[stop, _MATCH]
         for stale in range(stop, cleared + 1):
@@ -156,7 +168,8 @@ def posterior(table: Table, found: Forward) -> Floats:
         deleted = long_deleted = peak = 0.0
         one_ahead = two_ahead = three_ahead = 0.0
         for column in range(stop - 1, first - 1, -1):
-            cell, c = np.uint64(start[i] + column - first), np.uint64(column)
+            cell = np.uint64(start[i] + column - first)
+            c = np.uint64(column)
             after = np.uint64(min(column + 1, len(gaps) - 1))
             present = following * gaps[after, MM] + deleted * gaps[after, MD]
             opened = kept[c, _INSERT] * gaps[c, INSERT]
@@ -170,7 +183,8 @@ def posterior(table: Table, found: Forward) -> Floats:
                 middling_deleted = three_ahead if lengths.stride == 3 else one_ahead
                 matched += gaps[c, MIDDLING] * (middling_inserted + middling_deleted)
                 kept[c, turn] = present + middling_inserted * lengths.middling
-                three_ahead, two_ahead = two_ahead, one_ahead
+                three_ahead = two_ahead
+                two_ahead = one_ahead
                 one_ahead = present + middling_deleted * lengths.middling
             following = kept[c, _MATCH]
             kept[c, _MATCH] = matched * odds[c, symbol] * factor
@@ -198,9 +212,11 @@ def _clear(kept: Floats, place: int) -> None:
 @inner
 def expected_letters(x: Codes, cells: Cells, p: Floats, size: int, letters: int) -> Floats:
     """(columns, letters + 1): the chance that the sequence has each letter there, or a code."""
-    (low, start), expected = cells, np.zeros((size, letters + 1))
+    low, start = cells
+    expected = np.zeros((size, letters + 1))
     for i in range(len(x)):
-        letter, origin = min(x[i], letters), start[i] - (low[i] - low[0])
+        letter = min(x[i], letters)
+        origin = start[i] - (low[i] - low[0])
         for cell in range(start[i], start[i + 1]):
             expected[np.uint64(cell - origin), letter] += p[np.uint64(cell)]
     return expected

@@ -20,12 +20,16 @@ _NO_CELL = -1
 def best_path(table: Table, by_cell: Floats) -> Integers:
     """Each residue's column, or `NO_COLUMN`. `by_cell` has a factor for each match, or is empty."""
     x, (low, start), weights, by_symbol = table
-    gaps, n = np.log(weights.gaps), len(x)
-    extend, close = math.log(weights.extend), math.log(1 - weights.extend)
-    long, longer = np.log(weights.lengths.long), np.log(weights.lengths.middling)
+    gaps = np.log(weights.gaps)
+    n = len(x)
+    extend = math.log(weights.extend)
+    close = math.log(1 - weights.extend)
+    long = np.log(weights.lengths.long)
+    longer = np.log(weights.lengths.middling)
     if not weights.lengths.middling:
         gaps[:, MIDDLING] = -np.inf
-    both, stride = math.log(BOTH_SIDES), weights.lengths.stride
+    both = math.log(BOTH_SIDES)
+    stride = weights.lengths.stride
     # For each state of the last rows: its score, and the cell of the last match on its path.
     scores = np.full((_ROWS, len(gaps) + 1, _STATES), -np.inf)
     lasts = np.zeros((_ROWS, len(gaps) + 1, _STATES), np.int64)
@@ -89,10 +93,12 @@ def best_path(table: Table, by_cell: Floats) -> Integers:
             keep(i, c + 1, _MIDDLING_INSERT, middling_inserted)
             keep(i, c + 1, _MIDDLING_DELETE, middling_deleted)
             best = _best_of(best, (matched[0] + gaps[c, END] + end, cell))
-    columns, cell = no_columns(n), best[1]
+    columns = no_columns(n)
+    cell = best[1]
     for i in range(n - 1, -1, -1):
         if cell >= start[i]:
-            columns[i], cell = low[i] + cell - start[i], before[cell]
+            columns[i] = low[i] + cell - start[i]
+            cell = before[cell]
     return columns
 
 

@@ -117,8 +117,10 @@ def within(weights: Weights, first: int, stop: int) -> Weights:
 @inner
 def weights_for(columns: Columns, by: Constants, counts: Floats, first: int) -> Weights:
     """`counts` are as in `Columns`, from column `first` on. Ambiguity codes are left at 0."""
-    size, background = len(counts), columns.background
-    odds, gaps = np.zeros((size, len(columns.meanings))), np.zeros((size, GAP_SLOTS))
+    size = len(counts)
+    background = columns.background
+    odds = np.zeros((size, len(columns.meanings)))
+    gaps = np.zeros((size, GAP_SLOTS))
     for c in range(size):
         phase = columns.phases[first + c]
         prior = by.base_prior * (by.by_phase[phase] if phase >= 0 else 1.0)
@@ -147,7 +149,9 @@ def fill_ambiguous(odds: Floats, columns: Columns, symbol: int) -> None:
 def _fill_chances(
     counts: Floats, c: int, by: Constants, base_prior: float, background: Floats, chances: Floats
 ) -> None:
-    letters, total, sum_of_all = len(background), 1e-9, 0.0
+    letters = len(background)
+    total = 1e-9
+    sum_of_all = 0.0
     for state in range(LETTER, LETTER + letters):
         total += counts[c, 0, state] + counts[c, 1, state]
     pseudocounts = base_prior * min(1.0, 0.3 + total)
@@ -169,16 +173,20 @@ def _fill_gaps(counts: Floats, c: int, by: Constants, proneness: float, gaps: Fl
     for state in range(AMBIGUOUS, counts.shape[2]):
         stayed += by.rows * counts[c, 0, state]
         resumed += by.rows * counts[c, 1, state]
-    opened, went_on = by.rows * counts[c, 0, GAP], by.rows * counts[c, 1, GAP]
-    deletion, insertion = min(by.deletion * proneness, 0.5), min(by.insertion * proneness, 0.5)
+    opened = by.rows * counts[c, 0, GAP]
+    went_on = by.rows * counts[c, 1, GAP]
+    deletion = min(by.deletion * proneness, 0.5)
+    insertion = min(by.insertion * proneness, 0.5)
     # The prior follows the rows that came the other way, since a column that they skip is rare.
     empty = (opened + went_on) / (opened + went_on + stayed + resumed + 0.5)
     empty *= empty
     prior = by.gap_prior
     opens = (opened + prior * (deletion + (1 - deletion) * empty)) / (opened + stayed + prior)
     resumes = (resumed + prior * min(by.resume, 0.99) * (1 - empty)) / (went_on + resumed + prior)
-    gaps[c, MM], gaps[c, MD] = (1 - opens) * (1 - insertion), opens
-    gaps[c, DM], gaps[c, DD] = resumes * (1 - insertion), 1 - resumes
+    gaps[c, MM] = (1 - opens) * (1 - insertion)
+    gaps[c, MD] = opens
+    gaps[c, DM] = resumes * (1 - insertion)
+    gaps[c, DD] = 1 - resumes
     gaps[c, INSERT] = insertion
     if by.of_gaps != 1:
         for slot in range(INSERT + 1):

@@ -25,9 +25,13 @@ _NEAR_END = 5  # columns
 _ALONE = 0.1  # what a residue that is aligned to nothing counts against its column
 # So many of the rows, within so many residues and such a share of the median, end together. Flanks
 # of random lengths do so in about one family of fifty.
-_MOST, _SLACK, _SLACK_SHARE = 0.6, 4, 0.1
+_MOST = 0.6
+_SLACK = 4
+_SLACK_SHARE = 0.1
 # Identities: of close rows, and the most that an aligner makes of so many random bases or more.
-_CLOSE, _BY_CHANCE, _TELLING = 0.7, 0.4, 30
+_CLOSE = 0.7
+_BY_CHANCE = 0.4
+_TELLING = 30
 _ENOUGH_PAIRS = 4  # in fewer, the end may just have changed
 
 
@@ -38,10 +42,12 @@ def family_columns(aligned: Aligned, is_cut: Truths) -> slice:
     stop = int((sums - np.minimum.accumulate(sums)).argmax())
     if not stop:
         return slice(0, aligned.width)
-    first, table = int(sums[:stop].argmin()), aligned.table()
+    first = int(sums[:stop].argmin())
+    table = aligned.table()
     are_close = _identities(table[:, first:stop]) >= _CLOSE
     # Reads that tile a longer RNA stop one after another: only two meet at the end of the run.
-    depth, enough = (table != NO_RESIDUE).sum(axis=0), min(3, len(table))
+    depth = (table != NO_RESIDUE).sum(axis=0)
+    enough = min(3, len(table))
     meet = (
         depth[first : first + _NEAR_END].max() >= enough,
         depth[:stop][-_NEAR_END:].max() >= enough,

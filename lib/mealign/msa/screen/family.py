@@ -33,12 +33,16 @@ from mealign.msa.screen.verdicts import (
 )
 from mealign.msa.words import representatives, sample_of
 
-_ROUNDS, _WHILE_GROWING = 5, 10  # reads that tile an RNA are found a neighbour at a time
+_ROUNDS = 5
+_WHILE_GROWING = 10  # reads that tile an RNA are found a neighbour at a time
 # A member is aligned with some residues round its hit. Until the profile ends where the family
 # does, that is so many and the hit's length more; after that, few enough for the global models.
-_WIDE, _NARROW = 150, 30
-_SAMPLE, _SAMPLE_RESIDUES = 60, 24_000  # that the rounds search, at most; but `_MEMBERS` always
-_MEMBERS, _RESIDUES = 16, 16_000  # that a profile is made from, at most; but four sequences always
+_WIDE = 150
+_NARROW = 30
+_SAMPLE = 60
+_SAMPLE_RESIDUES = 24_000  # that the rounds search, at most; but `_MEMBERS` always
+_MEMBERS = 16
+_RESIDUES = 16_000  # that a profile is made from, at most; but four sequences always
 _READS = 3  # times a usual sequence's length, over which reads are spread
 _LONGEST_FOLDED = 200  # a longer sequence shows its family without its base pairs
 
@@ -65,14 +69,16 @@ def screened(
         screen = gathering.screen()
         found = screen.searched(each, method)
     screen.is_opposite = is_opposite
-    best, is_hit = found.log_odds.max(axis=1), found.is_hit
+    best = found.log_odds.max(axis=1)
+    is_hit = found.is_hit
     lengths = np.minimum(np.diff(found.best_spans)[:, 0], screen.length)
     screen.usual = _usual_score((best / lengths)[is_hit], copies[is_hit].sum() / copies.sum())
     screen.weakest = float((best / lengths)[is_hit].min(initial=np.inf))
     screen.members = min(int(copies[is_hit].clip(max=2).sum()), ENOUGH_MEMBERS)
 
     found = _with_rotations(found, screen, method)
-    notes, verdicts = [], screen.judged(found, method)
+    notes = []
+    verdicts = screen.judged(found, method)
     could_be_tested = np.array([len(codes) >= SHORTEST_FLANK for codes in each])
     is_unsettled = could_be_tested & (best <= UNRELATED) & [own.is_related for own in verdicts]
     is_unsettled |= (found.best_spans != [(own.start, own.end) for own in verdicts]).any(axis=1)
@@ -125,7 +131,8 @@ class _Gathering:
         self._screen: Screen | None = None
         knows_ends = False
         for round_ in range(_WHILE_GROWING):
-            screen, before = self.screen(), len(self.pieces)
+            screen = self.screen()
+            before = len(self.pieces)
             found = screen.searched(self.each, self.method, is_rough=True)
             if round_ == 0 and _lie_apart(found, seed):
                 break
@@ -139,7 +146,8 @@ class _Gathering:
                 is_short = screen.length <= _LONGEST_FOLDED
                 model = load_model(FAMILY_MODEL if is_short else DEFAULT_MODEL)
             self.method = self.method._replace(model=model)
-            self.pieces, self._screen = members, None
+            self.pieces = members
+            self._screen = None
 
     def screen(self) -> Screen:
         if self._screen is None:
@@ -199,7 +207,8 @@ def _sample_on_one_strand(each: list[Codes], copies: Integers) -> tuple[list[Cod
     every_count = np.array([counts[key] for key in keys])
     rows, copies = sample_of(every_count, most)
     if len(rows) < len(each) and (centre := _best_linked(each, every_count)) not in rows:
-        rows, copies = np.append(rows, centre), np.append(copies, 1)
+        rows = np.append(rows, centre)
+        copies = np.append(copies, 1)
     return [each[row] for row in rows.tolist()], copies
 
 
@@ -211,15 +220,18 @@ def _best_linked(each: list[Codes], copies: Integers) -> int:
 def _members(found: Searched, copies: Integers, before: int, knows_ends: bool) -> list[_Piece]:
     """Of those that were found. Once those are no more than `before`, the better half is taken in
     any case, so that a distant family can gather."""
-    each, best = found.each, found.log_odds.max(axis=1)
+    each = found.each
+    best = found.log_odds.max(axis=1)
     order = np.argsort(-best, kind="stable")
     is_in_better_half = copies[order].cumsum() - copies[order] <= copies.sum() / 2
     is_in_better_half &= found.is_hit.sum() <= before
-    pieces, spans = [], found.best_spans
+    pieces = []
+    spans = found.best_spans
     for row in np.sort(order[is_in_better_half | found.is_hit[order]]).tolist():
         start, end = spans[row].tolist()
         margin = _NARROW if knows_ends else _WIDE + end - start
-        start, end = max(start - margin, 0), min(end + margin, len(each[row]))
+        start = max(start - margin, 0)
+        end = min(end + margin, len(each[row]))
         pieces.append(_Piece(row, bool(found.log_odds[row].argmax()), start, end))
     parts = [_codes_of(piece, each) for piece in pieces]
     most = int(np.clip(_RESIDUES // max(map(len, parts)), 4, _MEMBERS))
@@ -238,15 +250,19 @@ def _screen_of(pieces: list[_Piece], each: list[Codes], copies: Integers, method
     parts = [_codes_of(piece, each) for piece in pieces]
     aligned = align_all_pairs(Sequences.of(parts), method)
     is_cut = np.array([(piece.start > 0, piece.end < len(each[piece.row])) for piece in pieces])
-    whole, own = aligned.table(), family_columns(aligned, is_cut)
+    whole = aligned.table()
+    own = family_columns(aligned, is_cut)
     before, after = (
         (part != NO_RESIDUE).sum(axis=1) for part in (whole[:, : own.start], whole[:, own.stop :])
     )
-    table, flanked = whole[:, own], float(np.mean(before + after >= SHORTEST_FLANK))
+    table = whole[:, own]
+    flanked = float(np.mean(before + after >= SHORTEST_FLANK))
     on_both_sides = float(np.mean(np.minimum(before, after) >= SHORTEST_FLANK / 2))
     is_inside = (table != NO_RESIDUE).any(axis=1)
-    table, rows = table[is_inside], np.array([piece.row for piece in pieces])[is_inside]
-    partners, left_out = np.full(table.shape[1], -1), dict[bytes, int]()
+    table = table[is_inside]
+    rows = np.array([piece.row for piece in pieces])[is_inside]
+    partners = np.full(table.shape[1], -1)
+    left_out = dict[bytes, int]()
     if len(table) > 1:
         if np.median((table != NO_RESIDUE).sum(axis=1)) <= _LONGEST_FOLDED:
             partners = partners_for(table, method)

@@ -59,7 +59,8 @@ class Hits(NamedTuple):
 
 
 def search(sequences: Sequences, columns: Columns, by: Constants, method: Method) -> Hits:
-    hits, weights = Hits.empty(len(sequences.spans)), weights_of_all(columns, by)
+    hits = Hits.empty(len(sequences.spans))
+    weights = weights_of_all(columns, by)
 
     def kernel(rows: Integers) -> int:
         return _search_rows(sequences, rows, columns, weights, by, room_for(method), hits)
@@ -82,8 +83,10 @@ def _search_rows(
     for partner in columns.partners:
         has_pairs |= partner >= 0
     for row in rows:
-        start, n = sequences.spans[row, 0], sequences.spans[row, 1]
-        given, opposite = sequences.codes[start : start + n], np.zeros(n, np.uint8)
+        start = sequences.spans[row, 0]
+        n = sequences.spans[row, 1]
+        given = sequences.codes[start : start + n]
+        opposite = np.zeros(n, np.uint8)
         for i in range(n):
             opposite[i] = COMPLEMENTS[given[n - 1 - i]]
         chains = chains_of(given, columns, room)[0], chains_of(opposite, columns, room)[0]
@@ -108,20 +111,24 @@ def _search_rows(
                 other = forward(other_table)
                 if_converted = other.log_total - _by_chance(other_table, other.log_total)
                 if if_converted + _CONVERTED > log_odds:
-                    table, found, log_odds = other_table, other, if_converted + _CONVERTED
+                    table = other_table
+                    found = other
+                    log_odds = if_converted + _CONVERTED
             if log_odds > min(best, 0.0) or has_pairs:
                 p = posterior(table, found)
                 _find_span(cells, p, hits.spans[row, strand], hits.columns[row, strand])
                 if has_pairs:
                     log_odds += by.of_pairing * _log_odds_of_pairs(table, p, columns, by.mispair)
-            hits.log_odds[row, strand], best = log_odds, max(best, log_odds)
+            hits.log_odds[row, strand] = log_odds
+            best = max(best, log_odds)
     return 0
 
 
 @inner
 def _table_for(x: Codes, cells: Cells, columns: Columns, weights: Weights) -> Table:
     """Its odds are against the sequence's own composition."""
-    by_symbol, counts = ones(len(COMPLEMENTS)), ones(4)
+    by_symbol = ones(len(COMPLEMENTS))
+    counts = ones(4)
     for symbol in x:
         if symbol != N:
             for base in range(4):
@@ -144,13 +151,15 @@ def _lacking_base(x: Codes, background: Floats) -> int:
     counts = ones(len(COMPLEMENTS))
     for symbol in x:
         counts[symbol] += 1
-    lacking, least = -1, _LACKING
+    lacking = -1
+    least = _LACKING
     for base in range(4):
         partner = (base + 2) % 4
         share = counts[base] / (counts[base] + counts[partner])
         usual = background[base] / (background[base] + background[partner])
         if share / usual < least:
-            lacking, least = base, share / usual
+            lacking = base
+            least = share / usual
     return lacking
 
 
@@ -176,18 +185,17 @@ def _by_chance(table: Table, log_total: float) -> float:
 
 @inner
 def _log_odds_of_pairs(table: Table, p: Floats, columns: Columns, mispair: float) -> float:
-    log_odds, background, odds, first = (
-        0.0,
-        columns.background,
-        table.weights.odds,
-        table.cells.low[0],
-    )
+    log_odds = 0.0
+    background = columns.background
+    odds = table.weights.odds
+    first = table.cells.low[0]
     expected = expected_letters(table.x, table.cells, p, len(odds), 4)
     for c in range(len(expected)):
         d = columns.partners[first + c] - first
         if not c < d < len(expected):
             continue
-        by_chance, gain = 0.0, 1.0
+        by_chance = 0.0
+        gain = 1.0
         for b in range(4):
             by_chance += (
                 odds[d, b] * background[b] * mean_pair_weight(odds[c], background, b, mispair)
@@ -205,8 +213,11 @@ def _log_odds_of_pairs(table: Table, p: Floats, columns: Columns, mispair: float
 def _find_span(cells: Cells, p: Floats, span: Integers, end_columns: Integers) -> None:
     """From the first residue to the last that is matched half as surely as the surest. So two
     copies of a family, which share the posterior, are both within."""
-    (low, start), n = cells, len(cells.low)
-    matched, likeliest, surest = np.zeros(n), np.zeros(n, np.int64), 0.0
+    low, start = cells
+    n = len(cells.low)
+    matched = np.zeros(n)
+    likeliest = np.zeros(n, np.int64)
+    surest = 0.0
     for i in range(n):
         for cell in range(start[i], start[i + 1]):
             matched[i] += p[cell]
@@ -216,5 +227,7 @@ def _find_span(cells: Cells, p: Floats, span: Integers, end_columns: Integers) -
     for i in range(n):
         if matched[i] > surest / 2:
             if not span[1]:
-                span[0], end_columns[0] = i, low[i] + likeliest[i]
-            span[1], end_columns[1] = i + 1, low[i] + likeliest[i]
+                span[0] = i
+                end_columns[0] = low[i] + likeliest[i]
+            span[1] = i + 1
+            end_columns[1] = low[i] + likeliest[i]

@@ -13,7 +13,8 @@ from mealign.unknown_runs import N
 
 SHORTEST_FLANK = 20  # known bases; references themselves differ by about as many at their ends
 _UNTRANSLATED = 300  # the same for a genome, whose own ends may share nothing with its relatives'
-_AGREEING, _NEAR_END = 2, 10  # so many rows must have the hit's last columns, for it to end there
+_AGREEING = 2
+_NEAR_END = 10  # so many rows must have the hit's last columns, for it to end there
 
 
 class Extents(NamedTuple):
@@ -56,7 +57,8 @@ def belonging_parts(each: list[Codes], spans: Integers, is_hit: Truths, least: f
 
 def overhangs(codes: Codes, span: Integers, missing: Floats) -> list[Codes]:
     """What runs off one end of the family, while the hit lacks the other, as a circle's does."""
-    before, after = codes[: span[0]], codes[span[1] :]
+    before = codes[: span[0]]
+    after = codes[span[1] :]
     found = []
     if len(before) > missing[0] and min(len(before), missing[1]) >= SHORTEST_FLANK:
         found.append(before)

@@ -44,14 +44,17 @@ UNRELATED = 0.0  # nats; with less, the odds are against a relation
 _CLOSE = 0.2, 0.7
 # To have so little says something only if members have much more. A few rows say little of how
 # diverse a family is, so it is the sum over its members, up to a dozen, that must be clear.
-CLEAR, ENOUGH_MEMBERS = 200.0, 12
-_TRIED, _LEFT_OUT_UP_TO = 9, 60  # rows of a trusted alignment; among more, one makes no difference
+CLEAR = 200.0
+ENOUGH_MEMBERS = 12
+_TRIED = 9
+_LEFT_OUT_UP_TO = 60  # rows of a trusted alignment; among more, one makes no difference
 _FLANK = 1e-4, 0.05  # the weight of a flank, where no member has one and where all have
 _NEW_ROWS_FLANKED = 0.1  # a prior, since no row that is added may depend on the others
 _FRAGMENT = 0.002, 0.05  # likewise, of a hit that ends before the family does
 # A hairpin is much like its reverse complement, so the given strand keeps the benefit of the doubt;
 # but less so among flanks, since raw search hits do come on both strands.
-_FITS_BETTER, _BY_A_SHARE = 5.0, 0.35
+_FITS_BETTER = 5.0
+_BY_A_SHARE = 0.35
 # Of the other strand's score, that a row may have on its own and still be plainly reversed. Rfam's
 # hairpins have a third or more.
 _ECHO = 0.28
@@ -132,7 +135,8 @@ class Screen:
         fragment = float(np.interp(self.flanked, (0, 1), _FRAGMENT))
         rows = SEARCH.rows * float(np.interp(len(self.table), *_MORE_ROWS))
         by = SEARCH._replace(rows=rows, flank=flank, fragment=fragment)
-        sequences, hits = Sequences.of(each), Hits.empty(len(each))
+        sequences = Sequences.of(each)
+        hits = Hits.empty(len(each))
         extents = Extents(np.zeros_like(hits.spans), np.zeros(hits.spans.shape))
         for own_row in np.unique(own_rows).tolist():
             these = np.flatnonzero(own_rows == own_row)
@@ -149,7 +153,8 @@ class Screen:
     ) -> Truths:
         """Whether what overhangs a row's hit has a hit of its own, on the same strand."""
         is_rotated = np.zeros(len(each), bool)
-        rows, pieces = [], []
+        rows = []
+        pieces = []
         for row in np.flatnonzero(hits.log_odds.max(axis=1) > _BEYOND_CHANCE).tolist():
             strand = int(hits.log_odds[row].argmax())
             first, last = hits.columns[row, strand]
@@ -176,7 +181,8 @@ class Screen:
 
         The scores are against the profile, whose strand may be opposite to the family's. Then a
         row that is on the family's strand fits the profile by its reverse complement."""
-        best, if_kept = found.log_odds.max(axis=1), found.log_odds[:, int(self.is_opposite)]
+        best = found.log_odds.max(axis=1)
+        if_kept = found.log_odds[:, int(self.is_opposite)]
         margin = np.maximum(_FITS_BETTER, _BY_A_SHARE * (1 - self.flanked) * if_kept.clip(0))
         is_related = best > np.interp(self.usual, _CLOSE, (UNRELATED, HIT))
         is_reversed = found.is_hit & (best > if_kept + margin)
@@ -194,7 +200,8 @@ class Screen:
             # profile may hold only the best conserved part.
             spans[row] = 0, len(codes)
             if best[row] < _BEYOND_CHANCE:
-                is_related[row], is_reversed[row] = True, False
+                is_related[row] = True
+                is_reversed[row] = False
         fields = is_reversed, is_related, *spans.T, found.is_rotated
         return [Verdict(*row) for row in zip(*(own.tolist() for own in fields), strict=True)]
 

@@ -85,7 +85,8 @@ class BonusTerms(NamedTuple):
 def bonus_terms(homologues: Homologues, chosen: Integers) -> BonusTerms:
     start, places = gathered(homologues.start, chosen)
     lengths = np.repeat(homologues.sequences.lengths[chosen], np.diff(start))
-    factor_start, room = np.append(0, 2 * TERMS * lengths.cumsum()), 16 * int(lengths.sum())
+    factor_start = np.append(0, 2 * TERMS * lengths.cumsum())
+    room = 16 * int(lengths.sum())
     while True:
         terms = BonusTerms(
             start,
@@ -115,9 +116,12 @@ class _Links(NamedTuple):
 def _fill(homologues: Homologues, roles: Integers, terms: BonusTerms) -> None:
     """Supported pairs for which there is no room are counted, but not written."""
     for k in range(len(roles)):
-        pair, is_y = roles[k] // 2, roles[k] % 2
-        folded, other = homologues.pairs[pair, is_y], homologues.pairs[pair, 1 - is_y]
-        x, y = codes_of(homologues.sequences, folded), codes_of(homologues.sequences, other)
+        pair = roles[k] // 2
+        is_y = roles[k] % 2
+        folded = homologues.pairs[pair, is_y]
+        other = homologues.pairs[pair, 1 - is_y]
+        x = codes_of(homologues.sequences, folded)
+        y = codes_of(homologues.sequences, other)
         outward = _links(homologues.posteriors, pair, is_y, len(x))
         back = _links(homologues.posteriors, pair, 1 - is_y, len(y))
         factors = terms.factors[terms.factor_start[k] : terms.factor_start[k + 1]]
@@ -130,34 +134,46 @@ def _fill(homologues: Homologues, roles: Integers, terms: BonusTerms) -> None:
 @inner
 def _links(band: Band, pair: int, by_y: int, n: int) -> _Links:
     """By the positions of the pair's x, or of its y."""
-    first_row, stop_row, count = band.rows[pair], band.rows[pair + 1], 0
+    first_row = band.rows[pair]
+    stop_row = band.rows[pair + 1]
+    count = 0
     for cell in range(band.start[first_row], band.start[stop_row]):
         count += band.values[np.uint64(cell)] > LEAST_LINK
-    positions, others = np.zeros(count, np.int64), np.zeros(count, np.int64)
-    cells, count = np.zeros(count, np.int64), 0
+    positions = np.zeros(count, np.int64)
+    others = np.zeros(count, np.int64)
+    cells = np.zeros(count, np.int64)
+    count = 0
     for row in range(first_row, stop_row):
         for cell in range(band.start[row], band.start[row + 1]):
             if band.values[np.uint64(cell)] > LEAST_LINK:
-                i, j = row - first_row, band.low[row] + cell - band.start[row]
+                i = row - first_row
+                j = band.low[row] + cell - band.start[row]
                 positions[count], others[count] = (j, i) if by_y else (i, j)
-                cells[count], count = cell, count + 1
+                cells[count] = cell
+                count = count + 1
     start, places = counting_sort(positions, n)
-    counterpart, p = np.zeros(count, np.int64), np.zeros(count, np.float32)
+    counterpart = np.zeros(count, np.int64)
+    p = np.zeros(count, np.float32)
     for k in range(count):
-        counterpart[places[k]], p[places[k]] = others[k], band.values[cells[k]]
+        counterpart[places[k]] = others[k]
+        p[places[k]] = band.values[cells[k]]
     return _Links(start, counterpart, p)
 
 
 @inner
 def _factors(x: Codes, y: Codes, links: _Links, pairing: Singles, out: Singles) -> float:
     """Fill in each term's left and right factor. Gives the closeness."""
-    n, same, aligned = len(x), 1.0, 2.0
-    left, right = np.zeros(TERMS, np.float32), np.zeros(TERMS, np.float32)
+    n = len(x)
+    same = 1.0
+    aligned = 2.0
+    left = np.zeros(TERMS, np.float32)
+    right = np.zeros(TERMS, np.float32)
     for i in range(n):
         for term in range(TERMS):
             left[term] = right[term] = 0
         for link in range(links.start[i], links.start[i + 1]):
-            j, p = links.counterpart[link], links.p[link]
+            j = links.counterpart[link]
+            p = links.p[link]
             left[I_ALIGNED] += p
             left[I_UNPAIRED] += p * math.sqrt(pairing[UNPAIRED, j])
             left[RIGHT_SIDES] += p * math.sqrt(pairing[DOWNSTREAM, j])
@@ -168,14 +184,17 @@ def _factors(x: Codes, y: Codes, links: _Links, pairing: Singles, out: Singles) 
         left[BIAS] = right[BIAS] = 1
         right[I_ALIGNED] = right[I_UNPAIRED] = left[K_ALIGNED] = left[K_UNPAIRED] = 1
         right[K_ALIGNED] = left[BOTH_ALIGNED] = right[BOTH_ALIGNED] = left[I_ALIGNED]
-        right[K_UNPAIRED], right[BOTH_SAME] = left[I_UNPAIRED], left[BOTH_SAME]
+        right[K_UNPAIRED] = left[I_UNPAIRED]
+        right[BOTH_SAME] = left[BOTH_SAME]
         for a in range(4):
             for b in range(4):
                 right[CAN_PAIR + a] += _PAIRS_WITH[a, b] * left[CAN_PAIR + b]
                 right[COVARY + a] += _PAIRS_WITH[a, b] * left[COVARY + b]
         for term in range(TERMS):
-            out[term * n + i], out[(TERMS + term) * n + i] = left[term], right[term]
-        same, aligned = same + left[BOTH_SAME], aligned + left[I_ALIGNED]
+            out[term * n + i] = left[term]
+            out[(TERMS + term) * n + i] = right[term]
+        same = same + left[BOTH_SAME]
+        aligned = aligned + left[I_ALIGNED]
     return 4 * (same / aligned - 0.7)
 
 
@@ -185,7 +204,8 @@ def _support(
 ) -> int:
     """√(P √B Pᵀ), P √B Pᵀ and P B Pᵀ, where B is the homologue's fold. Gives the new count."""
     n = len(outward.start) - 1
-    support, strong = np.zeros(n, np.float32), np.zeros(n, np.float32)  # of row i
+    support = np.zeros(n, np.float32)
+    strong = np.zeros(n, np.float32)  # of row i
     touched = np.zeros(n + 1, np.int64)
     for i in range(n):
         found = 0
@@ -194,7 +214,8 @@ def _support(
             for pair in range(partners.start[j], partners.start[j + 1]):
                 q = partners.partner[pair]
                 for other in range(np.uint64(back.start[q]), np.uint64(back.start[q + 1])):
-                    k, both = np.uint64(back.counterpart[other]), outward.p[link] * back.p[other]
+                    k = np.uint64(back.counterpart[other])
+                    both = outward.p[link] * back.p[other]
                     touched[np.uint64(found)] = k
                     found += support[k] == 0
                     support[k] += both * partners.root[pair]
@@ -202,7 +223,8 @@ def _support(
         for place in range(found):
             k = touched[place]
             if k > i and count < len(terms.cells):
-                terms.cells[count, 0], terms.cells[count, 1] = i, k
+                terms.cells[count, 0] = i
+                terms.cells[count, 1] = k
                 terms.support[count, ROOT_SUPPORT] = math.sqrt(support[k])
                 terms.support[count, SUPPORT] = support[k]
                 terms.support[count, STRONG_SUPPORT] = strong[k]

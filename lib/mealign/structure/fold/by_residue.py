@@ -45,15 +45,20 @@ class Partners(NamedTuple):
 
 @inner
 def partners_by(end: int, folds: Folds, index: int, length: int) -> Partners:
-    first, count = folds.start[index], folds.start[index + 1] - folds.start[index]
-    ends, residue = np.zeros(count, np.int64), np.zeros(count, np.int64)
+    first = folds.start[index]
+    count = folds.start[index + 1] - folds.start[index]
+    ends = np.zeros(count, np.int64)
+    residue = np.zeros(count, np.int64)
     partner = np.zeros(count, np.int64)
-    p, root = np.zeros(count, np.float32), np.zeros(count, np.float32)
+    p = np.zeros(count, np.float32)
+    root = np.zeros(count, np.float32)
     for k in range(count):
         ends[k] = folds.pairs[first + k, end]
     start, places = counting_sort(ends, length)
     for k in range(count):
         place = places[k]
-        residue[place], partner[place] = ends[k], folds.pairs[first + k, 1 - end]
-        p[place], root[place] = folds.p[first + k], math.sqrt(folds.p[first + k])
+        residue[place] = ends[k]
+        partner[place] = folds.pairs[first + k, 1 - end]
+        p[place] = folds.p[first + k]
+        root[place] = math.sqrt(folds.p[first + k])
     return Partners(start, residue, partner, p, root)

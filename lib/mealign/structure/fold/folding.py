@@ -18,7 +18,8 @@ ATTEMPTS = (
     *((False, more) for more in (0.0, 0.15, -0.1, 0.35, 0.6)),
     *((True, more) for more in (0.0, 0.8, 1.6, 2.4, 3.2)),
 )
-_BYTES_A_RESIDUE, _BYTES_A_HOMOLOGUE = 2000, 600  # for each residue, besides the tables
+_BYTES_A_RESIDUE = 2000
+_BYTES_A_HOMOLOGUE = 600  # for each residue, besides the tables
 _AT_ONCE = 2**22  # so many of those bytes, or one sequence's
 
 
@@ -35,20 +36,24 @@ def refold(
     chosen: Integers | None = None,
 ) -> Folds:
     """The sequences, or some. `weights` is as `Refolding.bonus_weights`."""
-    lengths, span = homologues.sequences.lengths, grammar.long_span
+    lengths = homologues.sequences.lengths
+    span = grammar.long_span
     chosen = np.arange(len(lengths)) if chosen is None else chosen
     sizes = lengths * (_BYTES_A_RESIDUE + _BYTES_A_HOMOLOGUE * np.diff(homologues.start))
 
     def attempt(some: Integers, double: bool, more: float) -> list[Folds | None]:
-        kernels, sequences = compiled(grammar, double), homologues.sequences.some(some)
+        kernels = compiled(grammar, double)
+        sequences = homologues.sequences.some(some)
         longest = max(set(sequences.lengths.tolist()), key=lambda n: table_size(n, span))
         size = _table_bytes(longest, double, span) + int(sizes[some].sum())
         budget.require(size, f"folding {longest:,} residues")
         room = int(sequences.lengths.sum() / 2 / CUTOFF) + 1  # base pairs
         floats = len(TABLES) * table_size(longest, span)
         with budget.space(floats * kernels.beside.itemsize + 12 * room, size) as space:
-            start, failed = np.zeros(len(some) + 1, np.int64), np.zeros(len(some), np.int64)
-            pairs, p = space.take(2 * room, np.int32).reshape(-1, 2), space.take(room, np.float32)
+            start = np.zeros(len(some) + 1, np.int64)
+            failed = np.zeros(len(some), np.int64)
+            pairs = space.take(2 * room, np.int32).reshape(-1, 2)
+            p = space.take(room, np.float32)
             tables = space.take(floats, kernels.beside.dtype)
             given = Refold(weights, bonus_terms(homologues, some), homologues.folds, some, more)
             FOLD_EACH[double](kernels, sequences, given, tables, Folds(start, pairs, p), failed)

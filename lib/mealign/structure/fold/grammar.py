@@ -12,9 +12,11 @@ from mealign.arrays import Floats, Integers
 
 PAIRS = ("AU", "UA", "CG", "GC", "GU", "UG")
 OTHER = 4  # an ambiguity code, which does not pair; or the place beyond an end
-SHORTEST_HAIRPIN, LONGEST_HAIRPIN = 3, 30  # unpaired residues; a longer one is geometric
+SHORTEST_HAIRPIN = 3
+LONGEST_HAIRPIN = 30  # unpaired residues; a longer one is geometric
 SMALL = 6  # an interior loop with up to so many residues on each side has a weight of its own
-WHOLE, SPAN = 800, 400  # in a sequence longer than WHOLE, partners are at most SPAN apart
+WHOLE = 800
+SPAN = 400  # in a sequence longer than WHOLE, partners are at most SPAN apart
 NARROW_SPAN = 150  # several times faster, and a family of rRNAs is aligned as well with it
 
 # What a base pair closes, which reads the two bases inside it; and what it lies in, which reads
@@ -83,7 +85,8 @@ def hairpin(bases: Integers, i: int, j: int) -> list[Use]:
 
 def between(bases: Integers, i: int, j: int, k: int, q: int) -> list[list[Use]]:
     """The ways to score the loop between (i, j) and the one pair (k, q) inside it. They add up."""
-    left, right = k - i - 1, j - q - 1
+    left = k - i - 1
+    right = j - q - 1
     ends = [closing(INTERIOR, bases, i, j), lying(IN_INTERIOR, bases, k, q)]
     ways: list[list[Use]] = [[*ends, ("far", (), 1), ("loop_residue", (), left + right)]]
     if left == right == 0:
@@ -150,7 +153,8 @@ def score(grammar: Grammar, uses: Uses) -> tuple[float, Floats]:
 
 def allowed(codes: Codes, partners: Integers) -> Integers:
     """A structure without the pairs that the grammar cannot form."""
-    bases, places = bases_of(codes), np.arange(len(codes))
+    bases = bases_of(codes)
+    places = np.arange(len(codes))
     apart = np.abs(partners - places)
     can_pair = (PAIR_OF[bases[:-1], bases[partners]] >= 0) & (partners >= 0)
     fits = (apart > SHORTEST_HAIRPIN) & (apart <= span_for(len(codes)))

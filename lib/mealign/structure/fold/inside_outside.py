@@ -39,7 +39,8 @@ Reals = NDArray[np.floating]
 _USUAL_GAIN = 0.12  # a guess at log Z for each residue, by which its weights are scaled down
 # While the inside and outside sums are under these, underflow takes under 1e-8 from a probability.
 _LARGEST = {False: 1e30, True: 1e290}
-_CUTOFF, _LN2 = np.float32(CUTOFF), math.log(2)
+_CUTOFF = np.float32(CUTOFF)
+_LN2 = math.log(2)
 _PAIRED = TABLES.index("paired")
 _READINGS = (OTHER + 1) ** 2  # a base with its neighbour
 
@@ -130,7 +131,8 @@ def _fold_each(
             column = _PAIRED * size + (j + EDGE) * stride + PAD
             for i in range(max(0, j - span), j):
                 if tables[np.uint64(column + i)] > _CUTOFF:
-                    out.pairs[count, 0], out.pairs[count, 1] = i, j
+                    out.pairs[count, 0] = i
+                    out.pairs[count, 1] = j
                     out.p[count] = min(tables[column + i], 1)
                     count += 1
         out.start[place + 1] = count
@@ -143,34 +145,36 @@ FOLD_EACH = {double: entry(_fold_each) for double in (False, True)}
 def bonus_for(given: Refold, place: int, n: int, long_span: int) -> Bonus:
     """The mean of the bonuses that a sequence's homologues give."""
     weights, terms, folds, chosen, more_scale = given
-    first, count = terms.start[place], terms.start[place + 1] - terms.start[place]
+    first = terms.start[place]
+    count = terms.start[place + 1] - terms.start[place]
     span, stride, size, line = layout(n, long_span)
     left = np.zeros((TERMS * count, line), np.float32)
     right = np.zeros((TERMS * count, line), np.float32)
     added = np.zeros(size if count else 0, np.float32)
     if not count:
         return Bonus(-1, left, right, added, -_USUAL_GAIN - more_scale)
-    bits, first_sparse = np.zeros(len(BONUS_FEATURES), np.float32), len(BONUS_FEATURES) - SPARSE
+    bits = np.zeros(len(BONUS_FEATURES), np.float32)
+    first_sparse = len(BONUS_FEATURES) - SPARSE
     for homologue in range(first, first + count):
         for feature in range(len(BONUS_FEATURES)):
             weight = weights[0, feature] + weights[1, feature] * terms.closeness[homologue]
             bits[feature] = weight / (count * _LN2)
         for term in range(TERMS):
-            row, start = (
-                (homologue - first) * TERMS + term,
-                terms.factor_start[homologue] + term * n,
-            )
+            row = (homologue - first) * TERMS + term
+            start = terms.factor_start[homologue] + term * n
             for i in range(n):
                 left[row, i] = terms.factors[np.uint64(start + i)] * bits[FEATURE_OF_TERM[term]]
                 right[row, i] = terms.factors[np.uint64(start + TERMS * n + i)]
         for cell in range(terms.cell_start[homologue], terms.cell_start[homologue + 1]):
-            i, j = terms.cells[cell, 0], terms.cells[cell, 1]
+            i = terms.cells[cell, 0]
+            j = terms.cells[cell, 1]
             if j - i <= span:
                 for k in range(SPARSE):
                     added[j * stride + i] += terms.support[cell, k] * bits[first_sparse + k]
     gain = 0.0  # what the likely pairs of the last fold get
     for k in range(folds.start[chosen[place]], folds.start[chosen[place] + 1]):
-        i, j = folds.pairs[k, 0], folds.pairs[k, 1]
+        i = folds.pairs[k, 0]
+        j = folds.pairs[k, 1]
         if folds.p[k] > 0.1:
             of_pair = added[j * stride + i]
             for term in range(len(left)):
@@ -184,14 +188,17 @@ def inside_outside(
     kernels: Compiled, codes: Codes, bonus: Bonus, tables: Reals, both: np.bool_
 ) -> float:
     """Fill the tables, or those of the inside pass. Gives log Z, or NaN if out of range."""
-    n, scale = len(codes), bonus.scale
+    n = len(codes)
+    scale = bonus.scale
     span, stride, size, line = layout(n, kernels.long_span)
     bases = bases_of(codes)
-    lines, check = np.zeros(4 * line, tables.dtype), np.zeros(1, tables.dtype)
+    lines = np.zeros(4 * line, tables.dtype)
+    check = np.zeros(1, tables.dtype)
     lines[0] = lines[3 * line + n] = 1
     beside, places = _by_position(kernels.beside, bases, line)
     partners, ranks = _partners(bases)
-    by_span, constants = _by_span(kernels, span, line, scale), _constants(kernels, scale)
+    by_span = _by_span(kernels, span, line, scale)
+    constants = _constants(kernels, scale)
     shared = (n, span, stride, size, tables, line, lines, beside, places, by_span, constants)
     call(
         kernels.inside,
@@ -223,10 +230,13 @@ def _by_position(factors: Reals, bases: Integers, line: int) -> tuple[Reals, Int
     Also each column's places: in those for what it closes and what it lies in, and in the ranks.
     """
     n = len(bases) - 1
-    beside, places = np.empty(_READINGS * KINDS * line, factors.dtype), np.zeros(3 * n, np.int64)
-    done, readings = np.zeros(2 * _READINGS, np.int64), np.zeros(2 * n, np.int64)
+    beside = np.empty(_READINGS * KINDS * line, factors.dtype)
+    places = np.zeros(3 * n, np.int64)
+    done = np.zeros(2 * _READINGS, np.int64)
+    readings = np.zeros(2 * n, np.int64)
     for i in range(n):
-        readings[i], readings[n + i] = bases[i] * 5 + bases[i + 1], bases[i] * 5 + bases[i - 1]
+        readings[i] = bases[i] * 5 + bases[i + 1]
+        readings[n + i] = bases[i] * 5 + bases[i - 1]
     for j in range(n):
         for lies in range(2):
             closer = bases[j] * 5 + bases[j + 1 if lies else j - 1]
@@ -249,7 +259,8 @@ def _by_position(factors: Reals, bases: Integers, line: int) -> tuple[Reals, Int
 def _partners(bases: Integers) -> tuple[Words, Words]:
     """For each base, the residues that it can pair with; and how many of those precede each."""
     n = len(bases) - 1
-    partners, ranks = np.zeros(5 * (n + 2), np.int32), np.zeros(5 * (n + 2), np.int32)
+    partners = np.zeros(5 * (n + 2), np.int32)
+    ranks = np.zeros(5 * (n + 2), np.int32)
     for base in range(5):
         count = base * (n + 2)
         for i in range(n + 2):
@@ -264,11 +275,10 @@ def _partners(bases: Integers) -> tuple[Words, Words]:
 @inner
 def _by_span(kernels: Compiled, span: int, line: int, scale: float) -> Reals:
     """Two lines, backward from the longest span: the factor of a pair, and of a hairpin."""
-    by_span, step = (
-        np.zeros(2 * line, kernels.beside.dtype),
-        math.exp(kernels.scalars[LOOP_RESIDUE] + scale),
-    )
-    factor, of_pair = 0.0, math.exp(2 * scale)
+    by_span = np.zeros(2 * line, kernels.beside.dtype)
+    step = math.exp(kernels.scalars[LOOP_RESIDUE] + scale)
+    factor = 0.0
+    of_pair = math.exp(2 * scale)
     for size in range(SHORTEST_HAIRPIN, span):
         if size <= LONGEST_HAIRPIN:
             factor = math.exp(kernels.hairpin[size] + size * scale)
@@ -286,16 +296,12 @@ def _constants(kernels: Compiled, scale: float) -> Reals:
     for a in range(SMALL + 1):
         for b in range(SMALL + 1):
             constants[a * (SMALL + 1) + b] = math.exp(kernels.small[a, b] + (a + b) * scale)
-    constants[named], constants[named + 1] = (
-        math.exp(kernels.scalars[FAR]),
-        math.exp(kernels.scalars[MULTI_BRANCH]),
-    )
+    constants[named] = math.exp(kernels.scalars[FAR])
+    constants[named + 1] = math.exp(kernels.scalars[MULTI_BRANCH])
     constants[named + 2] = math.exp(scale)
     for which in range(2):  # the factor for a residue of an interior loop, and of a multiloop
-        first, step = (
-            named + 3 + which * 2 * (LANES + 1),
-            math.exp(kernels.scalars[LOOP_RESIDUE + which] + scale),
-        )
+        first = named + 3 + which * 2 * (LANES + 1)
+        step = math.exp(kernels.scalars[LOOP_RESIDUE + which] + scale)
         power = 1.0
         for k in range(LANES + 1):
             constants[first + k] = constants[first + 2 * LANES + 1 - k] = power

@@ -53,24 +53,31 @@ class _Fold:
     has reached at each position, and a sum for the check of range."""
 
     def __init__(self, code: Code, element: ir.Type) -> None:
-        self.code, self.element = code, element
+        self.code = code
+        self.element = element
         self.n, self.span, self.stride, size = (code.integer() for _ in range(4))
-        tables, self.line, lines = code.array(element), code.integer(), code.array(element)
+        tables = code.array(element)
+        self.line = code.integer()
+        lines = code.array(element)
         first = self.stride * EDGE + PAD
         self.tables = {name: tables.offset(size * k + first) for k, name in enumerate(TABLES)}
         self.ratio, self.branch, self.spare, self.cut = (
             lines.offset(self.line * k) for k in range(4)
         )
-        self.beside, self.places = code.array(element), code.array(I64)
-        self.by_span, self.constants = code.array(element), code.array(element)
-        self.partners, self.ranks = code.array(I32), code.array(I32)
+        self.beside = code.array(element)
+        self.places = code.array(I64)
+        self.by_span = code.array(element)
+        self.constants = code.array(element)
+        self.partners = code.array(I32)
+        self.ranks = code.array(I32)
         self.check = code.array(element)
         self.zero = code.constant(element, 0.0)
 
     def begin(self, j: Value) -> None:
         """Work on column j: the starts from `low` up to `high`, in whole vectors."""
         self.j = j
-        self.low, self.high = (j - self.span).max(0) & -LANES, (j.max(0) & -LANES) + LANES
+        self.low = (j - self.span).max(0) & -LANES
+        self.high = (j.max(0) & -LANES) + LANES
 
     def column(self, name: str, later: Value | int = 0) -> Array:
         return self.tables[name].offset((self.j + later) * self.stride)
@@ -109,7 +116,8 @@ class _Fold:
 
     def running(self, value: Value, of: str, carry: Variable, upward: bool) -> Value:
         """Each lane plus the powers of g or u times the lanes above it, or below with `upward`."""
-        powers, step = self.powers(of), 1
+        powers = self.powers(of)
+        step = 1
         while step < LANES:
             value = value.moved(step if upward else -step).times_plus(powers.scalar(step), value)
             step *= 2
@@ -122,9 +130,14 @@ def inside(code: Code, double: bool) -> None:
     """After `_Fold`'s arguments, each pair's bonus in bits: the number of terms or -1 for none,
     their left and right factors by position, and a table to add."""
     f = _Fold(code, F64 if double else F32)
-    terms, left, right, added = code.integer(), code.array(F32), code.array(F32), code.array(F32)
-    u, g = f.powers("u").scalar(1), f.powers("g").scalar(1)
-    total, read_later = Variable(f.zero), ("closed", "inner", "any", "one", "two", "before")
+    terms = code.integer()
+    left = code.array(F32)
+    right = code.array(F32)
+    added = code.array(F32)
+    u = f.powers("u").scalar(1)
+    g = f.powers("g").scalar(1)
+    total = Variable(f.zero)
+    read_later = ("closed", "inner", "any", "one", "two", "before")
 
     def bonus_at(i: Value) -> Value:
         bonus = Variable(f.by_span.at(i - f.j + f.span + PAD))
@@ -151,10 +164,13 @@ def inside(code: Code, double: bool) -> None:
     with code.loop(f.n) as j:
         f.begin(j)
         f.clear(read_later)
-        loops, firsts, exterior = Variable(f.zero), Variable(f.zero), Variable(f.zero)
+        loops = Variable(f.zero)
+        firsts = Variable(f.zero)
+        exterior = Variable(f.zero)
         shrink = (f.ratio.scalar(j).like(1.0) / f.ratio.scalar(j)).spread()
         with code.between(f.high - LANES, f.low - 1, -LANES) as i:
-            bonus, length = bonus_at(i), f.by_span.at(f.line + i - j + f.span + PAD)
+            bonus = bonus_at(i)
+            length = f.by_span.at(f.line + i - j + f.span + PAD)
             interior = f.column("any", -1).at(i + 1) * f.constant("far")
             interior += f.small_loops("inner", i, 1)
             closed = bonus * (
@@ -163,7 +179,8 @@ def inside(code: Code, double: bool) -> None:
                 + f.weight(INTERIOR, i) * interior
                 + f.weight(MULTI, i) * f.column("two", -1).at(i + 1)
             )
-            inner, branch = closed * f.weight(IN_INTERIOR, i), closed * f.weight(BRANCH, i)
+            inner = closed * f.weight(IN_INTERIOR, i)
+            branch = closed * f.weight(BRANCH, i)
             is_last = (code.lane_numbers() + i.to(I32)).equals(j.to(I32))
             before = is_last.choose(f.zero.like(1.0), f.column("before", -1).at(i) * shrink)
             exterior.set(before.times_plus(branch, exterior.value))
@@ -189,14 +206,16 @@ def outside(code: Code, double: bool) -> None:
     which it lies in an interior loop. `cut` is the chance that the exterior loop has a cut just
     before a residue; it must come in as zeros with a last 1."""
     f = _Fold(code, F64 if double else F32)
-    u, g = f.powers("u").scalar(1), f.powers("g").scalar(1)
+    u = f.powers("u").scalar(1)
+    g = f.powers("g").scalar(1)
     total = Variable(f.zero)
     read_later = ("d_any", "d_two", "d_stack", "d_interior", "d_multi")
 
     def through_splits() -> None:
         """Pass the derivative of `split`, which is in `spare`, on to its two factors."""
         with code.between(f.rank(f.low + 1), f.rank(f.j - SHORTEST_HAIRPIN)) as place:
-            k, dot = f.partners.scalar(place).to(I64), Variable(f.zero)
+            k = f.partners.scalar(place).to(I64)
+            dot = Variable(f.zero)
             branch = f.branch.scalar(k)
             one, d_one = (f.tables[name].offset((k - 1) * f.stride) for name in ("one", "d_one"))
             with code.between(f.low, k - (SHORTEST_HAIRPIN + 1), LANES) as i:
@@ -223,7 +242,8 @@ def outside(code: Code, double: bool) -> None:
         through_splits()
         onward = f.cut.scalar(j + 1) / f.ratio.scalar(j + 1)
         f.cut.set_scalar(j, f.cut.scalar(j) + onward * f.constant("exterior_residue").lane(0))
-        loops, firsts = Variable(f.zero), Variable(f.zero)
+        loops = Variable(f.zero)
+        firsts = Variable(f.zero)
         with code.between(f.low, f.high, LANES) as i:
             d_any = f.column("d_interior", 1).at(i - 1) * f.constant("far")
             d_any += f.column("d_any", 1).at(i) * g
@@ -231,7 +251,8 @@ def outside(code: Code, double: bool) -> None:
             in_multi = f.branch.at(i) + f.running(f.column("d_one").at(i), "u", firsts, True)
             in_exterior = f.column("before").at(i) * onward
             d_branch = in_multi.times_plus(f.constant("multi_branch"), in_exterior)
-            closed, as_branch = f.column("closed").at(i), f.weight(BRANCH, i)
+            closed = f.column("closed").at(i)
+            as_branch = f.weight(BRANCH, i)
             f.cut.set_at(i, (closed * as_branch).times_plus(in_exterior, f.cut.at(i)))
             d_inner *= f.weight(IN_INTERIOR, i)
             d_closed = f.column("d_stack", 1).at(i - 1) + d_inner + d_branch * as_branch

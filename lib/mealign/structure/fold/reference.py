@@ -28,11 +28,15 @@ def bonus_features(
     """Each of `BONUS_FEATURES` as (n, n), for x with its homologue y; and their closeness."""
     p = np.where(posterior > LEAST_LINK, posterior, 0)
     bases_x, bases_y = (np.eye(OTHER + 1)[np.minimum(codes, OTHER), :OTHER] for codes in (x, y))
-    downstream, upstream = fold_y.sum(axis=1), fold_y.sum(axis=0)
-    aligned, unpaired = p.sum(axis=1), p @ np.maximum(1 - downstream - upstream, 0) ** 0.5
+    downstream = fold_y.sum(axis=1)
+    upstream = fold_y.sum(axis=0)
+    aligned = p.sum(axis=1)
+    unpaired = p @ np.maximum(1 - downstream - upstream, 0) ** 0.5
     facing = p @ bases_y  # the chance that each residue's counterpart is each base
-    same, changed = (facing * bases_x).sum(axis=1), facing * (1 - bases_x)
-    can_pair, support = PAIR_OF[:OTHER, :OTHER] >= 0, p @ fold_y**0.5 @ p.T
+    same = (facing * bases_x).sum(axis=1)
+    changed = facing * (1 - bases_x)
+    can_pair = PAIR_OF[:OTHER, :OTHER] >= 0
+    support = p @ fold_y**0.5 @ p.T
     features = {
         "bias": np.ones((len(x), len(x))),
         "aligned": np.add.outer(aligned, aligned),
@@ -58,7 +62,8 @@ def bonus(weights: Floats, x: Codes, y: Codes, posterior: Floats, fold_y: Floats
 
 def productions(grammar: Grammar, codes: Codes, bonus: Floats, span: int) -> Iterator[Production]:
     """Each item after all those that it is made of."""
-    bases, unpaired = rules.bases_of(codes), float(grammar.parts["multi_residue"])
+    bases = rules.bases_of(codes)
+    unpaired = float(grammar.parts["multi_residue"])
 
     def can_pair(i: int, j: int) -> bool:
         return SHORTEST_HAIRPIN < j - i <= span and PAIR_OF[bases[i], bases[j]] >= 0
@@ -80,7 +85,8 @@ def productions(grammar: Grammar, codes: Codes, bonus: Floats, span: int) -> Ite
             for kind in ("one", "two"):
                 yield (kind, i, j), unpaired, [(kind, i, j - 1)]
             for k, branch in branches.items():
-                weight, last = branch + float(grammar.parts["multi_branch"]), ("closed", k, j)
+                weight = branch + float(grammar.parts["multi_branch"])
+                last = ("closed", k, j)
                 yield ("one", i, j), weight + (k - i) * unpaired, [last]
                 for kind in ("one", "two"):
                     yield (kind, i, j), weight, [("one", i, k - 1), last]

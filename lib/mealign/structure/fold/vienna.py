@@ -13,7 +13,8 @@ from mealign.errors import MealignError
 from mealign.structure.fold.base_pairs import CUTOFF, Folds
 
 WHOLE = 600  # a longer sequence is folded in windows, since folding it whole takes cubic time
-WINDOW, SPAN = 250, 200
+WINDOW = 250
+SPAN = 200
 
 # ViennaRNA's own defaults. Any that is not given would come from its global settings.
 _SETTINGS = {

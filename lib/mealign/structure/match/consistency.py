@@ -25,21 +25,29 @@ def add_consistency(
     folds: Folds, of_x: int, of_y: int, x: Codes, y: Codes, rows: Rows, tracks: Singles, first: int
 ) -> None:
     """Fill the four forms, from the track `first` on."""
-    (low, start), cells = rows, rows[1][-1]
+    low, start = rows
+    cells = rows[1][-1]
     # Each cell's posterior in its four forms, a row of Bx times those, and the sums.
-    forms, half = np.zeros((cells, 4), np.float32), np.zeros(4 * len(y), np.float32)
+    forms = np.zeros((cells, 4), np.float32)
+    half = np.zeros(4 * len(y), np.float32)
     sums = np.zeros(4 * cells, np.float32)
     for i in range(len(x)):
         for k in range(start[i + 1] - start[i]):
             cell = start[i] + k
-            p, place = tracks[POSTERIOR, np.uint64(PAD + cell)], np.uint64(cell)
-            forms[place, PLAIN], forms[place, STRONG], forms[place, SOFT] = p, p, math.sqrt(p)
+            p = tracks[POSTERIOR, np.uint64(PAD + cell)]
+            place = np.uint64(cell)
+            forms[place, PLAIN] = p
+            forms[place, STRONG] = p
+            forms[place, SOFT] = math.sqrt(p)
             forms[place, KEPT] = p * _SAME[x[i], y[np.uint64(low[i] + k)]]
     for end in range(2):
-        in_x, in_y = partners_by(end, folds, of_x, len(x)), partners_by(end, folds, of_y, len(y))
+        in_x = partners_by(end, folds, of_x, len(x))
+        in_y = partners_by(end, folds, of_y, len(y))
         for i in range(len(x)):
             for entry in range(in_x.start[i], in_x.start[i + 1]):
-                k, p, root = in_x.partner[entry], in_x.p[entry], in_x.root[entry]
+                k = in_x.partner[entry]
+                p = in_x.p[entry]
+                root = in_x.root[entry]
                 for step in range(start[k + 1] - start[k]):
                     _add_four(half, low[k] + step, forms, start[k] + step, root, p)
             if in_x.start[i] == in_x.start[i + 1]:

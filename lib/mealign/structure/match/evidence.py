@@ -84,10 +84,14 @@ def _each_pair(
     sequences, pairs, first_folds, folds, first_posteriors, band = progress
     cutoff, _ = numbers
     for pair in range(len(pairs)):
-        of_x, of_y = pairs[pair, 0], pairs[pair, 1]
-        x, y = codes_of(sequences, of_x), codes_of(sequences, of_y)
-        first_row, last_row = band.rows[pair], band.rows[pair + 1]
-        first, last = band.start[first_row], band.start[last_row]
+        of_x = pairs[pair, 0]
+        of_y = pairs[pair, 1]
+        x = codes_of(sequences, of_x)
+        y = codes_of(sequences, of_y)
+        first_row = band.rows[pair]
+        last_row = band.rows[pair + 1]
+        first = band.start[first_row]
+        last = band.start[last_row]
         rows = band.low[first_row:last_row], np.zeros(len(x) + 1, np.int64)
         for row in range(len(x) + 1):
             rows[1][row] = band.start[first_row + row] - first
@@ -124,8 +128,10 @@ class _VectorView:
     """
 
     def __init__(self, code: Code) -> None:
-        self.code, self.n = code, code.integer()
-        self.low, self.start = code.array(I64), code.array(I64)
+        self.code = code
+        self.n = code.integer()
+        self.low = code.array(I64)
+        self.start = code.array(I64)
         self._x, self._y, self._cells = ((code.array(F32), code.integer()) for _ in range(3))
         self.i = self.j = self.n
 
@@ -161,10 +167,15 @@ def _kernel(code: Code, features: tuple[str, ...], shape: tuple[int, ...], keep:
     with `keep` the features to fill and the length of one. A row's last vector runs on into the
     next row, which is written later."""
     view = _VectorView(code)
-    cutoff, weights, work = code.array(F32).scalar(0), code.array(F32), code.array(F32)
-    evidence, kept, length = code.array(F32), code.array(F32), code.integer()
+    cutoff = code.array(F32).scalar(0)
+    weights = code.array(F32)
+    work = code.array(F32)
+    evidence = code.array(F32)
+    kept = code.array(F32)
+    length = code.integer()
     with code.loop(view.n) as view.i:
-        first, low = view.start.scalar(view.i), view.low.scalar(view.i)
+        first = view.start.scalar(view.i)
+        low = view.low.scalar(view.i)
         with code.between(first, view.start.scalar(view.i + 1), LANES) as cell:
             view.j = low + cell - first
             is_possible = view.cell("first_posterior") >= cutoff
@@ -189,7 +200,8 @@ def _forward(
             sums[k % 4] = work[k].times_plus(weights.scalar(k), sums[k % 4])
         return (sums[0] + sums[1]) + (sums[2] + sums[3])
 
-    total, weights = weighed(sizes[0]), weights.offset(sizes[0])
+    total = weighed(sizes[0])
+    weights = weights.offset(sizes[0])
     for inputs, units in pairwise(sizes):
         with code.loop(whole.like(units // TOGETHER)) as group:
             sums = [Variable(code.constant(F32, 0.0)) for _ in range(TOGETHER)]
@@ -199,5 +211,6 @@ def _forward(
                     so_far.set(work[k].times_plus(of_input.scalar(unit), so_far.value))
             for unit, so_far in enumerate(sums):
                 work[group * TOGETHER + (inputs + unit)] = so_far.value.max(0.0)
-        work, weights = work.offset(inputs * LANES), weights.offset(inputs * units)
+        work = work.offset(inputs * LANES)
+        weights = weights.offset(inputs * units)
     return total + weighed(sizes[-1])

@@ -23,7 +23,8 @@ class Network:
     @classmethod
     def starting(cls, features: tuple[str, ...], units: tuple[int, ...], seed: int) -> "Network":
         """It adds nothing, but its units differ."""
-        rng, sizes = np.random.default_rng(seed), pairwise((len(features), *units))
+        rng = np.random.default_rng(seed)
+        sizes = pairwise((len(features), *units))
         layers = tuple(rng.normal(0, (2 / inputs) ** 0.5, (size, inputs)) for inputs, size in sizes)
         return cls(features, np.zeros(len(features)), layers, np.zeros(units[-1]))
 
@@ -44,7 +45,8 @@ class Network:
 
     def gradient(self, features: Singles, slope: Floats) -> Floats:
         """In the order of `flat`, from the gradient by each cell's output."""
-        units, by_layer = self._units(features.astype(np.float64)), []
+        units = self._units(features.astype(np.float64))
+        by_layer = []
         back = np.outer(self.output, slope)
         for layer, inputs, outputs in reversed(
             list(zip(self.layers, units, units[1:], strict=False))
@@ -66,7 +68,8 @@ class Network:
     @cached_property
     def packed(self) -> Singles:
         """For the kernel: linear; each layer by group of units, input, and unit; output."""
-        parts, inputs = [self.linear], len(self.features)
+        parts = [self.linear]
+        inputs = len(self.features)
         for layer, units in zip(self.layers, self.shape, strict=True):
             padded = np.zeros((units, inputs))
             padded[: layer.shape[0], : layer.shape[1]] = layer

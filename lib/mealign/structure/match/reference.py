@@ -35,7 +35,8 @@ def features(
     cells |= _consistency(*folds, posterior, same)
     cells |= {f"first_{k}": v for k, v in _consistency(*first_folds, posterior, same).items()}
     cells = {name: np.where(first_posterior > 0, table, 0) for name, table in cells.items()}
-    p, consistency = cells["posterior"], cells["consistency"]
+    p = cells["posterior"]
+    consistency = cells["consistency"]
     of_x = _of_sequence(x, folds[0], first_folds[0]) | _of_pair(y, folds[0], p, same, consistency)
     of_y = _of_sequence(y, folds[1], first_folds[1]) | _of_pair(
         x, folds[1], p.T, same.T, consistency.T
@@ -58,14 +59,16 @@ def _consistency(fold_x: Floats, fold_y: Floats, p: Floats, same: Floats) -> Tra
 
 def _of_sequence(codes: Codes, fold: Floats, first_fold: Floats) -> Tracks:
     def pairing(table: Floats) -> tuple[Floats, Floats, Floats]:
-        down, up = table.sum(axis=1), table.sum(axis=0)
+        down = table.sum(axis=1)
+        up = table.sum(axis=0)
         return down, up, np.maximum(1 - down - up, 0)
 
     def unpaired_run(free: Floats) -> Floats:
         run = np.array(list(accumulate(free.tolist(), lambda run, p: p * (1 + run))))
         return run / (run + 4)
 
-    n, places = len(codes), np.arange(len(codes))
+    n = len(codes)
+    places = np.arange(len(codes))
     down, up, free = pairing(fold)
     log_distance = fold * np.log(np.maximum(places - places[:, None], 1)) / 4
     tracks = dict(zip("ACGU", RNA.shares[codes].T, strict=True))
@@ -97,7 +100,10 @@ def _of_pair(other: Codes, fold: Floats, p: Floats, same: Floats, consistency: F
             ]
         return np.array(track)
 
-    partners, matched, total, ones = fold + fold.T, p.sum(axis=1), p.sum(), np.ones(len(p))
+    partners = fold + fold.T
+    matched = p.sum(axis=1)
+    total = p.sum()
+    ones = np.ones(len(p))
     could = partners @ p @ RNA.shares[other] @ (PAIR_OF[:4, :4] >= 0)
     return {f"could_{base}": track for base, track in zip("ACGU", could.T, strict=True)} | {
         "known": partners @ matched,
@@ -115,10 +121,13 @@ def _of_pair(other: Codes, fold: Floats, p: Floats, same: Floats, consistency: F
 class _TableView:
     """A `features.View` of every cell at once."""
 
-    sqrt, log2 = staticmethod(np.sqrt), staticmethod(np.log2)
+    sqrt = staticmethod(np.sqrt)
+    log2 = staticmethod(np.log2)
 
     def __init__(self, of_x: Tracks, of_y: Tracks, cells: Tracks) -> None:
-        self._x, self._y, self._cells = of_x, of_y, cells
+        self._x = of_x
+        self._y = of_y
+        self._cells = cells
 
     def x(self, track: str, along: int = 0) -> Floats:
         return _moved(self._x[track], along)[:, None]

@@ -15,7 +15,8 @@ from mealign.engine.jit import entry, inner
 from mealign.structure.fold.by_residue import codes_of
 
 FAR = 30  # positions between a residue's likeliest counterpart and a rival one
-WINDOW, LEAST_SAME = 32, 24  # round two counterparts, so many residues are the same in a repeat
+WINDOW = 32
+LEAST_SAME = 24  # round two counterparts, so many residues are the same in a repeat
 LEAST_RESIDUES = 8  # of a run with rivals must show that
 
 
@@ -26,11 +27,16 @@ def level_repeats(sequences: Sequences, pairs: Integers, first: Band, evidence: 
     `first` is the first posterior.
     """
     for pair in range(len(pairs)):
-        x, y = codes_of(sequences, pairs[pair, 0]), codes_of(sequences, pairs[pair, 1])
-        n, size, top = len(x), len(x) + len(y), first.rows[pair]
+        x = codes_of(sequences, pairs[pair, 0])
+        y = codes_of(sequences, pairs[pair, 1])
+        n = len(x)
+        size = len(x) + len(y)
+        top = first.rows[pair]
         # Residue r is x[r], or y[r - n].
-        likeliest, rival = np.zeros(size, np.int64), np.zeros(size, np.int64)
-        of_likeliest, of_rival = np.zeros(size, np.float32), np.zeros(size, np.float32)
+        likeliest = np.zeros(size, np.int64)
+        rival = np.zeros(size, np.int64)
+        of_likeliest = np.zeros(size, np.float32)
+        of_rival = np.zeros(size, np.float32)
         for counterpart, best, least_distance in (
             (likeliest, of_likeliest, 0),
             (rival, of_rival, FAR),
@@ -38,17 +44,21 @@ def level_repeats(sequences: Sequences, pairs: Integers, first: Band, evidence: 
             for i in range(n):
                 start = first.start[top + i]
                 for cell in range(start, first.start[top + i + 1]):
-                    j, p = first.low[top + i] + cell - start, first.values[np.uint64(cell)]
+                    j = first.low[top + i] + cell - start
+                    p = first.values[np.uint64(cell)]
                     if p > best[i] and abs(j - likeliest[i]) >= least_distance:
-                        counterpart[i], best[i] = j, p
+                        counterpart[i] = j
+                        best[i] = p
                     if p > best[np.uint64(n + j)] and abs(i - likeliest[n + j]) >= least_distance:
-                        counterpart[n + j], best[n + j] = i, p
+                        counterpart[n + j] = i
+                        best[n + j] = p
         in_repeat = np.zeros(size, np.bool_)
         count = _mark(y, likeliest[:n], rival[:n], of_rival[:n], in_repeat[:n])
         count += _mark(x, likeliest[n:], rival[n:], of_rival[n:], in_repeat[n:])
         if not count:
             continue
-        strongest, level = np.zeros(size, np.float32), 0.0
+        strongest = np.zeros(size, np.float32)
+        level = 0.0
         for r in range(size):
             strongest[r] = -EVIDENCE_LIMIT
         for i in range(n):
@@ -78,7 +88,8 @@ def _mark(
     start = alike = count = 0
     for r in range(len(rival) + 1):
         if r < len(rival) and of_rival[r] > 0:
-            first, second = min(likeliest[r], rival[r]), max(likeliest[r], rival[r])
+            first = min(likeliest[r], rival[r])
+            second = max(likeliest[r], rival[r])
             same = 0
             for k in range(-min(first, WINDOW // 2), min(len(other) - second, WINDOW // 2)):
                 same += other[np.uint64(first + k)] == other[np.uint64(second + k)]
@@ -88,5 +99,6 @@ def _mark(
             count += r - start
             for marked in range(start, r):
                 in_repeat[marked] = True
-        start, alike = r + 1, 0
+        start = r + 1
+        alike = 0
     return count

@@ -37,18 +37,27 @@ def sequence_tracks(codes: Codes, folds: Folds, first_folds: Folds, index: int) 
     """(RESIDUE_TRACKS, PAD + n + PAD), with those filled that need no posterior."""
     n = len(codes)
     tracks = np.zeros((len(RESIDUE_TRACKS), n + 2 * PAD), np.float32)
-    pairing, first_pairing = pairing_of(folds, index, n), pairing_of(first_folds, index, n)
+    pairing = pairing_of(folds, index, n)
+    first_pairing = pairing_of(first_folds, index, n)
     for k in range(folds.start[index], folds.start[index + 1]):
-        i, j, p = folds.pairs[k, 0] + PAD, folds.pairs[k, 1] + PAD, folds.p[k]
+        i = folds.pairs[k, 0] + PAD
+        j = folds.pairs[k, 1] + PAD
+        p = folds.p[k]
         tracks[STRONGEST, i] = max(tracks[STRONGEST, i], p)
         tracks[STRONGEST, j] = max(tracks[STRONGEST, j], p)
         distance = p * math.log(np.float32(j - i)) / 4
         tracks[DISTANCE, i] += distance
         tracks[DISTANCE, j] -= distance
-    height, before, after, end, length = 0.0, 0.0, 0.0, 1.0, math.log(min(n, 500) / 120)
+    height = 0.0
+    before = 0.0
+    after = 0.0
+    end = 1.0
+    length = math.log(min(n, 500) / 120)
     for i in range(n):
-        here, mirrored = PAD + i, PAD + n - 1 - i
-        tracks[VALID, here], tracks[PAIRED, here] = 1, 1 - pairing[UNPAIRED, i]
+        here = PAD + i
+        mirrored = PAD + n - 1 - i
+        tracks[VALID, here] = 1
+        tracks[PAIRED, here] = 1 - pairing[UNPAIRED, i]
         for base in range(4):
             tracks[BASES + base, here] = _SHARES[codes[i], base]
         for side in range(3):
@@ -58,17 +67,14 @@ def sequence_tracks(codes: Codes, folds: Folds, first_folds: Folds, index: int) 
             min(height + (pairing[DOWNSTREAM, i] - pairing[UPSTREAM, i]) / 2, 100) / 20
         )
         height += pairing[DOWNSTREAM, i] - pairing[UPSTREAM, i]
-        before, after = (
-            pairing[UNPAIRED, i] * (1 + before),
-            pairing[UNPAIRED, n - 1 - i] * (1 + after),
-        )
-        tracks[RUN_BEFORE, here], tracks[RUN_AFTER, mirrored] = (
-            before / (before + 4),
-            after / (after + 4),
-        )
+        before = pairing[UNPAIRED, i] * (1 + before)
+        after = pairing[UNPAIRED, n - 1 - i] * (1 + after)
+        tracks[RUN_BEFORE, here] = before / (before + 4)
+        tracks[RUN_AFTER, mirrored] = after / (after + 4)
         tracks[NEAR_START, here] = tracks[NEAR_END, mirrored] = end
         end = end * float(_FADING) if end > 1e-6 else 0.0
-        tracks[PLACE, here], tracks[LENGTH, here] = (i + 0.5) / n, length
+        tracks[PLACE, here] = (i + 0.5) / n
+        tracks[LENGTH, here] = length
     return tracks
 
 
@@ -77,15 +83,20 @@ def add_pair_tracks(
     folds: Folds, of_x: int, of_y: int, rows: Rows, cells: Singles, x: Singles, y: Singles
 ) -> None:
     """Fill the tracks of x and of y that need the posterior."""
-    (low, start), n = rows, len(rows[0])
-    seen_x, seen_y = np.zeros((4, x.shape[1]), np.float32), np.zeros((4, y.shape[1]), np.float32)
+    low, start = rows
+    n = len(rows[0])
+    seen_x = np.zeros((4, x.shape[1]), np.float32)
+    seen_y = np.zeros((4, y.shape[1]), np.float32)
     total = squares = identical = agreeing = 0.0
     for row in range(n):
         i = np.uint64(PAD + row)
         for k in range(start[row + 1] - start[row]):
-            cell, j = np.uint64(PAD + start[row] + k), np.uint64(PAD + low[row] + k)
-            p, consistency = cells[POSTERIOR, cell], cells[CONSISTENCY, cell]
-            x[RIVAL, i], y[RIVAL, j] = max(x[RIVAL, i], consistency), max(y[RIVAL, j], consistency)
+            cell = np.uint64(PAD + start[row] + k)
+            j = np.uint64(PAD + low[row] + k)
+            p = cells[POSTERIOR, cell]
+            consistency = cells[CONSISTENCY, cell]
+            x[RIVAL, i] = max(x[RIVAL, i], consistency)
+            y[RIVAL, j] = max(y[RIVAL, j], consistency)
             if p < 1e-6:
                 continue
             same = np.float32(0)
@@ -93,13 +104,16 @@ def add_pair_tracks(
                 seen_x[base, i] += p * y[BASES + base, j]
                 seen_y[base, j] += p * x[BASES + base, i]
                 same += x[BASES + base, i] * y[BASES + base, j]
-            x[SURE, i], y[SURE, j] = max(x[SURE, i], p), max(y[SURE, j], p)
+            x[SURE, i] = max(x[SURE, i], p)
+            y[SURE, j] = max(y[SURE, j], p)
             x[LOCAL_IDENTITY, i] += p * same
             y[LOCAL_IDENTITY, j] += p * same
             x[LOCAL_NEAR, i] += p * consistency
             y[LOCAL_NEAR, j] += p * consistency
-            total, squares = total + p, squares + p * p
-            identical, agreeing = identical + p * same, agreeing + p * consistency
+            total = total + p
+            squares = squares + p * p
+            identical = identical + p * same
+            agreeing = agreeing + p * consistency
     identity = 4 * (identical + 1) / (total + 2) - 2.8  # near 0 at 70%
     whole = identity, 2 * (total - squares) / (total + 1), 2 * agreeing / (total + 1)
     _finish(x, seen_x, folds, of_x, whole)
@@ -121,7 +135,8 @@ def _finish(
                 pairs_with[other, i] += seen[base, i] * _CAN_PAIR[base, other]
     for k in range(folds.start[index], folds.start[index + 1]):
         for end in range(2):
-            i, partner = PAD + folds.pairs[k, end], PAD + folds.pairs[k, 1 - end]
+            i = PAD + folds.pairs[k, end]
+            partner = PAD + folds.pairs[k, 1 - end]
             tracks[KNOWN, i] += folds.p[k] * tracks[MATCHED, partner]
             for base in range(4):
                 tracks[COULD + base, i] += folds.p[k] * pairs_with[base, partner]

@@ -39,8 +39,10 @@ class Folded(NamedTuple):
 
 def starting_grammar() -> Grammar:
     """Stacks gain by the strength of their pairs, and loops cost."""
-    grammar, strength = Grammar(np.zeros(sum(SIZES))), np.array([0.5, 0.5, 1.0, 1.0, 0.0, 0.0])
-    beside, sizes = grammar.parts["beside"], np.add.outer(range(SMALL + 1), range(SMALL + 1))
+    grammar = Grammar(np.zeros(sum(SIZES)))
+    strength = np.array([0.5, 0.5, 1.0, 1.0, 0.0, 0.0])
+    beside = grammar.parts["beside"]
+    sizes = np.add.outer(range(SMALL + 1), range(SMALL + 1))
     for pair in range(len(PAIRS)):
         beside[STACK, pair] = np.where(PAIR_OF >= 0, strength[pair] + strength[PAIR_OF], 0)
     beside[rules.MULTI] = -4.0
@@ -52,7 +54,8 @@ def starting_grammar() -> Grammar:
 
 def loss_and_gradient(folding: Refolding, example: Folded) -> tuple[float, Floats] | None:
     """-log P(structure), by the grammar's weights and the bonuses'. None if out of range."""
-    grammar, bonus_weights = folding.grammar, folding.bonus_weights
+    grammar = folding.grammar
+    bonus_weights = folding.bonus_weights
     log_total, counts, by_bonus = expected_uses(grammar, bonus_weights, *example[:3])
     if np.isnan(log_total):
         return None
@@ -73,7 +76,8 @@ def train_folding(
     A weight of `beside` is the sum of three: its own, one for its kind and pair, and one for its
     kind and neighbours. So a rare one follows those like it.
     """
-    origin, rng = np.append(start.grammar.weights, start.bonus_weights), np.random.default_rng(seed)
+    origin = np.append(start.grammar.weights, start.bonus_weights)
+    rng = np.random.default_rng(seed)
     places = np.arange(SIZES[0])
     groups = [np.arange(len(origin)), places // 25, places // 150 * 25 + places % 25]
     changes = [np.zeros(group.max() + 1) for group in groups]
@@ -91,17 +95,16 @@ def train_folding(
         for number in range(1, passes + 1):
             total = 0.0
             for batch in np.array_split(rng.permutation(len(examples)), steps // passes):
-                some, slope = [examples[place] for place in batch], np.zeros(len(origin))
+                some = [examples[place] for place in batch]
+                slope = np.zeros(len(origin))
                 results = (pool.map if threads > 1 else map)(
                     partial(loss_and_gradient, current()), some
                 )
                 for example, found in zip(some, results, strict=True):
                     if found:
                         weight = example.weight * 100 / len(example.partners)
-                        total, slope = (
-                            total + weight * found[0],
-                            slope + weight * found[1] / len(some),
-                        )
+                        total = total + weight * found[0]
+                        slope = slope + weight * found[1] / len(some)
                 for group, change, adam in zip(groups, changes, adams, strict=True):
                     adam.rate = rate * (1 - adam.steps / steps)
                     prior = 10 * change / len(examples)

@@ -61,14 +61,17 @@ def expected_uses(
 ) -> tuple[float, Floats, Floats]:
     """log Z less the bonus of the structure `partners`, and its gradient by the grammar's weights
     and by the bonuses'. The first is NaN if it is out of range."""
-    counts, by_bonus = Grammar(np.zeros(len(grammar.weights))), np.zeros(weights.shape)
+    counts = Grammar(np.zeros(len(grammar.weights)))
+    by_bonus = np.zeros(weights.shape)
     size = len(TABLES) * table_size(len(partners))
     beside, hairpin, small, *_ = counts.parts.values()
     parts = beside, hairpin, small, counts.weights[-4:]
-    chosen, codes = np.array([index]), homologues.sequences.one(index)
+    chosen = np.array([index])
+    codes = homologues.sequences.one(index)
     given = Refold(weights, bonus_terms(homologues, chosen), homologues.folds, chosen, 0.0)
     with scratch(8 * size) as space:
-        kernels, tables = compiled(grammar, True), space.take(size, np.float64)
+        kernels = compiled(grammar, True)
+        tables = space.take(size, np.float64)
         value = _count(kernels, codes, given, partners, tables, parts, by_bonus)
     return value, counts.weights, by_bonus
 
@@ -83,19 +86,21 @@ def _count(
     counts: tuple[Floats, Floats, Floats, Floats],
     by_bonus: Floats,
 ) -> float:
-    (weights, terms, _, _, _), n = given, len(codes)
+    weights, terms, _, _, _ = given
+    n = len(codes)
     by_scalar = counts[-1]
-    bonus, true_bonus = bonus_for(given, 0, n, SPAN), 0.0
+    bonus = bonus_for(given, 0, n, SPAN)
+    true_bonus = 0.0
     log_total = inside_outside(kernels, codes, bonus, tables, np.bool_(True))
     _count_pairs(kernels, codes, bonus, tables, counts)
     _, stride, size, _ = layout(n, SPAN)
-    paired, count = tables[PAIRED * size + EDGE * stride + PAD :], len(terms.closeness)
+    paired = tables[PAIRED * size + EDGE * stride + PAD :]
+    count = len(terms.closeness)
     for homologue in range(count):
-        factors, closeness = (
-            terms.factors[terms.factor_start[homologue] :],
-            terms.closeness[homologue],
-        )
-        expected, true = np.zeros(len(BONUS_FEATURES)), np.zeros(len(BONUS_FEATURES))
+        factors = terms.factors[terms.factor_start[homologue] :]
+        closeness = terms.closeness[homologue]
+        expected = np.zeros(len(BONUS_FEATURES))
+        true = np.zeros(len(BONUS_FEATURES))
         for j in range(n):
             for i in range(j):
                 if paired[j * stride + i] > _NEGLIGIBLE or partners[i] == j:
@@ -104,7 +109,8 @@ def _count(
                         expected[FEATURE_OF_TERM[term]] += value * paired[j * stride + i]
                         true[FEATURE_OF_TERM[term]] += value * (partners[i] == j)
         for cell in range(terms.cell_start[homologue], terms.cell_start[homologue + 1]):
-            i, j = terms.cells[cell, 0], terms.cells[cell, 1]
+            i = terms.cells[cell, 0]
+            j = terms.cells[cell, 1]
             for feature in range(SPARSE):
                 expected[feature - SPARSE] += terms.support[cell, feature] * paired[j * stride + i]
                 true[feature - SPARSE] += terms.support[cell, feature] * (partners[i] == j)
@@ -134,9 +140,11 @@ def _count_pairs(
     counts: tuple[Floats, Floats, Floats, Floats],
 ) -> None:
     """Share each pair's probability out among what it closes, and among what it lies in."""
-    (beside, hairpin, small, scalars), n = counts, len(codes)
+    beside, hairpin, small, scalars = counts
+    n = len(codes)
     _, stride, size, _ = layout(n, SPAN)
-    scale, bases = bonus.scale, bases_of(codes)
+    scale = bonus.scale
+    bases = bases_of(codes)
     factors = np.empty((SMALL + 1, SMALL + 1))
     for a in range(SMALL + 1):
         for b in range(SMALL + 1):
@@ -144,7 +152,8 @@ def _count_pairs(
     for j in range(n):
         for i in range(j):
             here = (j + EDGE) * stride + PAD + i
-            p, within = tables[PAIRED * size + here], here - stride + 1
+            p = tables[PAIRED * size + here]
+            within = here - stride + 1
             if not p > _NEGLIGIBLE:
                 continue
             d_interior = tables[D_INTERIOR * size + here]

@@ -67,7 +67,10 @@ class Trainer:
     def __init__(
         self, first: Machine, known: Sequence[Known], seed: int, threads: int, recipe: Recipe
     ) -> None:
-        self.known, self.seed, self.threads, self.recipe = known, seed, threads, recipe
+        self.known = known
+        self.seed = seed
+        self.threads = threads
+        self.recipe = recipe
         self.model = StructureModel("structure", first, (), None, recipe.cutoff, recipe.least_doubt)
         self.budget = Budget(memory_limit())
         self.sure: list[tuple[Integers, Progress]] = []
@@ -93,10 +96,8 @@ class Trainer:
         sequences = Sequences.of(
             [s for known in self.known for s in (known.example.x, known.example.y)]
         )
-        batch, source = (
-            Batch(sequences.codes, sequences.spans.reshape(-1, 4)),
-            PairRounds(self.model),
-        )
+        batch = Batch(sequences.codes, sequences.spans.reshape(-1, 4))
+        source = PairRounds(self.model)
 
         def begin_part(places: Integers) -> None:
             progress = source.begin(batch.some(places), self.budget)
@@ -112,9 +113,11 @@ class Trainer:
             parts.sort(key=lambda part: part[0][0])  # threads finish in any order
 
     def add_round(self, passes: int, is_last: bool) -> None:
-        model, refolding = self.model, None
+        model = self.model
+        refolding = None
         features = tuple(name for name in FEATURES if not name.startswith("first_"))
-        network, machine = Network.starting(features, self.recipe.units, self.seed), model.first
+        network = Network.starting(features, self.recipe.units, self.seed)
+        machine = model.first
         if model.rounds:
             earlier = model.rounds[-1]
             self._advance(
@@ -122,14 +125,16 @@ class Trainer:
             )
             refolding = self._refolding(earlier.refolding)
             self._advance(lambda progress: rounds.refolded(progress, refolding, self.budget))
-            network, machine = _widened(earlier.network), earlier.machine
+            network = _widened(earlier.network)
+            machine = earlier.machine
         examples = [
             replace(self.known[place].example, features=progress, cells=progress.posteriors)
             for place, progress in self._each(
                 self.doubtful + self.sure if is_last else self.doubtful
             )
         ]
-        weights, evidence = network.flat(), partial(_evidence, network, model.cutoff)
+        weights = network.flat()
+        evidence = partial(_evidence, network, model.cutoff)
         schedule = Schedule(
             self.seed, "brier", self.recipe.rate, 32, passes, prior=self.recipe.prior
         )
