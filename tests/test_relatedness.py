@@ -4,12 +4,12 @@ import mealign
 import numpy as np
 import pytest
 from cases import mutated, sequence
+from mealign.aligner.relatedness import local_sums
 from mealign.alphabet import RNA
 from mealign.cli.main import main
-from mealign.engine import reference
 from mealign.engine.batch import Batch
-from mealign.homology import local_sums
 from mealign.model.homology import Homology
+from plain import engine as reference
 
 
 @pytest.mark.parametrize(("n", "m"), [(1, 1), (1, 20), (17, 9), (30, 25)])

@@ -4,9 +4,9 @@ import mealign
 import numpy as np
 import pytest
 from cases import mutated, sequence
+from mealign.aligner.strand import other_strand_fits
 from mealign.alphabet import reverse_complement
 from mealign.io.sequences import read_sequences
-from mealign.strand import other_strand_fits
 
 rng = np.random.default_rng(0)
 X = sequence(rng, 90)

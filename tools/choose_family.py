@@ -56,7 +56,7 @@ def searching(references: list[Reference]) -> None:
         cases.append((columns, Sequences.of(list(map(RNA.encode, [own.sequences[0], *unrelated])))))
 
     def loss(by: Constants) -> Any:
-        found = [search(x.some(np.zeros(1, int)), c, by, LOCAL).log_odds[0, 0] for c, x in cases]
+        found = [search(x.select(np.zeros(1, int)), c, by, LOCAL).log_odds[0, 0] for c, x in cases]
         return np.log1p(np.exp((6 - np.array(found)) / 3)).mean()
 
     print("SEARCH =", by := improved(SEARCH, loss, (*PRIORS, "mispair")))

@@ -3,7 +3,7 @@
 import mealign
 import numpy as np
 from data import training_side
-from mealign import homology
+from mealign.aligner import relatedness
 from mealign.alphabet import RNA
 from mealign.benchmark.data.sampling import Request, sample
 from mealign.benchmark.families import faults
@@ -44,7 +44,7 @@ def machine_and_null(references: list[Reference]) -> None:
 
     print(improved(Homology(), loss))
     log_odds = [mealign.relatedness(x, y).bits * np.log(2) for x, y in unrelated]
-    print("NULL_LOG_ODDS =", np.quantile(log_odds, 1 - np.array(homology.NULL_SHARES)).round(1))
+    print("NULL_LOG_ODDS =", np.quantile(log_odds, 1 - np.array(relatedness.NULL_SHARES)).round(1))
 
 
 if __name__ == "__main__":

@@ -1,9 +1,9 @@
 """Alignment of RNA and DNA, of pairs and of families, by maximum expected accuracy."""
 
 from mealign.aligner.functions import align, align_grid, align_many, log_likelihood, posterior
+from mealign.aligner.relatedness import Relatedness, relatedness
 from mealign.alignment import Alignment
 from mealign.errors import MealignError, TooLargeError
-from mealign.homology import Relatedness, relatedness
 from mealign.loading import load_model, save_model
 from mealign.model.automaton import Arc, Automaton
 from mealign.model.classic import classic

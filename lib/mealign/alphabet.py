@@ -137,6 +137,7 @@ RNA = Alphabet(
         ("N", "ACGU"),
     ),
 )
+N = RNA.symbols.index("N")  # the code of an unknown base
 _AMINO_ACIDS = "ACDEFGHIKLMNPQRSTVWY"
 PROTEIN = Alphabet(_AMINO_ACIDS, (("B", "DN"), ("Z", "EQ"), ("J", "IL"), ("X", _AMINO_ACIDS)))
 # For scores rather than probabilities: each ambiguity code is a letter of its own.

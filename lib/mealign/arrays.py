@@ -32,14 +32,14 @@ class Sequences(NamedTuple):
     def lengths(self) -> Integers:
         return self.spans[:, 1]
 
-    def some(self, chosen: Integers) -> "Sequences":
+    def select(self, chosen: Integers) -> "Sequences":
         return self._replace(spans=self.spans[chosen])
 
-    def one(self, index: int) -> Codes:
+    def codes_of(self, index: int) -> Codes:
         start, length = self.spans[index].tolist()
         return self.codes[start : start + length]
 
-    def each(self) -> list[Codes]:
+    def unpacked(self) -> list[Codes]:
         return [self.codes[start : start + length] for start, length in self.spans.tolist()]
 
 

@@ -5,7 +5,6 @@ import numpy as np
 import pytest
 from cases import SHAPES, mutated, peak_of, random_machine, sequence
 from mealign.alphabet import RNA
-from mealign.engine import reference
 from mealign.engine.band.copying import Collector
 from mealign.engine.band.values import Band
 from mealign.engine.long import passes
@@ -17,6 +16,7 @@ from mealign.engine.memory import Budget, scratch
 from mealign.engine.program import program_of
 from mealign.engine.vector.layout import FIRST, STOP
 from mealign.engine.vector.values import LANES
+from plain import engine as reference
 
 
 def random_corridor(rng, n, m):

@@ -7,9 +7,10 @@ import numba
 import numpy as np
 import pytest
 from cases import mutated, sequence
-from mealign.engine import jobs, reference
+from mealign.engine import jobs
 from mealign.engine.long import passes
 from mealign.engine.short import batch
+from plain import engine as reference
 
 pytestmark = pytest.mark.long
 

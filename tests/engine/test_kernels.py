@@ -9,7 +9,7 @@ from mealign.aligner import one_pair
 from mealign.aligner.batches import align_settings
 from mealign.alphabet import RNA
 from mealign.decoding import SCHEMES, VITERBI, Setting, grid
-from mealign.engine import jobs, reference, run
+from mealign.engine import jobs, run
 from mealign.engine.band.values import EVIDENCE_LIMIT, Band
 from mealign.engine.batch import Batch, Detail
 from mealign.engine.long import blocks, passes
@@ -17,6 +17,7 @@ from mealign.engine.memory import Budget
 from mealign.engine.program import program_of
 from mealign.engine.scalar.expected_counts import expected_counts
 from mealign.engine.short import batch, rescaling
+from plain import engine as reference
 
 SETTINGS = grid({"power": [0.3, 1, 5], "threshold": [0.9], "probcons": [2], "log_odds": [0.8]})
 

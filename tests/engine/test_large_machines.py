@@ -2,9 +2,9 @@ import mealign
 import numpy as np
 import pytest
 from cases import random_machine, sequence
-from mealign.engine import reference
 from mealign.engine.scalar import tables
 from mealign.model.machine import MOST_STATES
+from plain import engine as reference
 
 
 @pytest.mark.parametrize("temperature", [1, 0.002])  # the second leaves float64's range

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from cases import SHAPES, every_path, random_machine, sequence, totals
 from mealign import Alignment, load_model
-from mealign.engine import reference
+from plain import engine as reference
 
 
 @pytest.mark.parametrize("moves", SHAPES)

@@ -2,6 +2,7 @@ import mealign
 import numpy as np
 import pytest
 from cases import mutated, sequence
+from mealign.aligner.unknown_runs import pairs_with_runs
 from mealign.alphabet import RNA, reverse_complement
 from mealign.benchmark.families.agreement import agreement
 from mealign.benchmark.families.faults import UnrelatedRNAs, row_for_each, with_faults
@@ -12,7 +13,6 @@ from mealign.engine.memory import Budget
 from mealign.io.rows import fasta_text
 from mealign.io.tables import read_rows
 from mealign.structure.consensus import consensus
-from mealign.unknown_runs import pairs_with_runs
 
 CLEAN = {"trim": True, "drop_unrelated": True}
 

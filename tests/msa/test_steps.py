@@ -4,7 +4,6 @@ from itertools import combinations, product
 
 import mealign
 import numpy as np
-import plain_msa as plain
 import pytest
 from cases import mutated, sequence
 from mealign.alphabet import RNA
@@ -12,7 +11,7 @@ from mealign.arrays import Sequences
 from mealign.auto.fitting import _BOUNDS
 from mealign.auto.frames import NO_FRAMES
 from mealign.auto.levels import LEVELS
-from mealign.engine import reference, run
+from mealign.engine import run
 from mealign.engine.batch import Batch
 from mealign.engine.memory import Budget
 from mealign.engine.program import program_of
@@ -33,6 +32,8 @@ from mealign.msa.profile.weights import GAP_SLOTS, Lengths, Weights
 from mealign.structure.consensus import nested
 from mealign.structure.notation import partners_in
 from numba import njit
+from plain import engine as reference
+from plain import profiles as plain
 
 
 @njit

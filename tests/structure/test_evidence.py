@@ -6,17 +6,17 @@ import pytest
 from cases import mutated, sequence
 from mealign.alphabet import RNA
 from mealign.arrays import Sequences
-from mealign.engine import reference
 from mealign.engine.band.values import EVIDENCE_LIMIT, Band
 from mealign.engine.batch import Batch
 from mealign.engine.memory import Budget
 from mealign.structure import rounds
 from mealign.structure.fold import folding, vienna
 from mealign.structure.match import evidence
-from mealign.structure.match import reference as plain
 from mealign.structure.match.features import FEATURES
 from mealign.structure.match.network import Network
 from mealign.structure.pair_rounds import PairRounds
+from plain import engine as reference
+from plain import features as plain
 
 rng = np.random.default_rng(0)
 X = "GGGGCUAUAGCUCAGCUGGGAGAGCGCCUGCUUUGCACGCAGGAGG"
@@ -57,7 +57,7 @@ def features_of(model, x, y):
 def test_every_compiled_feature_is_the_plain_one(model, x, y):
     found, output, progress = features_of(model, x, y)
     folds, first_folds = (
-        [fold.dense(len(s)) for fold, s in zip(some.each(), (x, y), strict=True)]
+        [fold.dense(len(s)) for fold, s in zip(some.unpacked(), (x, y), strict=True)]
         for some in (progress.folds, progress.first_folds)
     )
     last = progress.posteriors.dense(len(y))

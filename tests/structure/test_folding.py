@@ -8,13 +8,14 @@ from mealign.alphabet import RNA
 from mealign.arrays import Sequences
 from mealign.engine.band.values import Band
 from mealign.engine.memory import Budget
-from mealign.structure.fold import folding, reference
+from mealign.structure.fold import folding
 from mealign.structure.fold import grammar as rules
 from mealign.structure.fold.base_pairs import CUTOFF
 from mealign.structure.fold.bonus_features import BONUS_FEATURES
 from mealign.structure.fold.bonuses import Homologues
 from mealign.structure.model import Refolding
 from mealign.structure.train import folding as train_folding
+from plain import folding as reference
 
 BUDGET = Budget(2**30)
 
@@ -96,15 +97,15 @@ def test_refolding_agrees_with_the_reference(length, others):
     bonuses = [
         reference.bonus(
             weights,
-            sequences.one(0),
-            sequences.one(k),
+            sequences.codes_of(0),
+            sequences.codes_of(k),
             p.T if k == 2 else p,
-            folds.each()[k].dense(len(texts[k])),
+            folds.unpacked()[k].dense(len(texts[k])),
         )
         for k, p in enumerate(tables, 1)
     ]
-    expected = reference.fold(grammar, sequences.one(0), np.mean(bonuses, axis=0))[1]
-    found = folding.refold(grammar, weights, homologues, BUDGET).each()[0].dense(length)
+    expected = reference.fold(grammar, sequences.codes_of(0), np.mean(bonuses, axis=0))[1]
+    found = folding.refold(grammar, weights, homologues, BUDGET).unpacked()[0].dense(length)
     np.testing.assert_allclose(found, np.where(expected > CUTOFF, expected, 0), atol=2e-5)
 
 

@@ -1,4 +1,4 @@
-from mealign.imports import PACKAGE
+from mealign.engine.imports import PACKAGE
 
 
 rule compile_kernels:

@@ -9,10 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mealign.aligner.choices import decoding_for
+from mealign.aligner.chunks import Chunk, Pairs, chunks_of
 from mealign.aligner.deferred import ChosenRoute, ViterbiConfidence
+from mealign.aligner.orientation import oriented
+from mealign.aligner.strand import check_strand
+from mealign.aligner.unknown_runs import RUN, pairs_with_runs, with_closed_runs
 from mealign.alignment import Alignment, Confidence, DetailedAlignment, Route
 from mealign.arrays import Integers
-from mealign.chunks import Chunk, Pairs, chunks_of
 from mealign.decoding import VITERBI, Setting
 from mealign.engine.batch import (
     CONFIDENCE_START,
@@ -27,9 +30,6 @@ from mealign.errors import MealignError
 from mealign.loading import AUTO, DEFAULT_MODEL, ModelLike, load_model, require_tools, runnable
 from mealign.model.kinds import Model, is_trained, takes_corridor
 from mealign.model.paths import Route as BestPath
-from mealign.orientation import oriented
-from mealign.strand import check_strand
-from mealign.unknown_runs import RUN, pairs_with_runs, with_closed_runs
 
 _BATCH_CELLS = 2**28  # so that long pairs come out as they are done
 _BATCH_COLUMNS = 2**23  # of all settings together; a column's results take up to 8 bytes

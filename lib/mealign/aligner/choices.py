@@ -3,7 +3,7 @@
 from functools import lru_cache
 from typing import Any
 
-from mealign.chunks import SequenceLike, chunk_of
+from mealign.aligner.chunks import SequenceLike, chunk_of
 from mealign.decoding import Setting
 from mealign.engine.batch import (
     Batch,

@@ -5,10 +5,10 @@ from typing import Any
 
 from mealign.aligner.batches import align_pairs, align_settings
 from mealign.aligner.choices import batch_of_one
+from mealign.aligner.chunks import Pairs, SequenceLike
 from mealign.aligner.one_pair import align_one_pair
 from mealign.alignment import Alignment
 from mealign.arrays import Floats
-from mealign.chunks import Pairs, SequenceLike
 from mealign.decoding import grid
 from mealign.engine.batch import (
     Detail,

@@ -7,10 +7,11 @@ from types import ModuleType
 from typing import TYPE_CHECKING
 
 from mealign.aligner.choices import decoding_for
+from mealign.aligner.chunks import SequenceLike, name_of
 from mealign.aligner.deferred import ViterbiConfidence
+from mealign.aligner.unknown_runs import RUN
 from mealign.alignment import Alignment
 from mealign.alphabet import UNKNOWN
-from mealign.chunks import SequenceLike, name_of
 from mealign.engine.batch import (
     LONGEST_SHORT,
     Decoding,
@@ -19,7 +20,6 @@ from mealign.loading import AUTO, DEFAULT_MODEL, ModelLike, load_model
 from mealign.model.automaton import Automaton
 from mealign.model.machine import Machine
 from mealign.model.paths import Route as BestPath
-from mealign.unknown_runs import RUN
 
 if TYPE_CHECKING:
     from mealign.engine.short.one_pair import OnePair

@@ -59,7 +59,7 @@ def trial_of(each: list[Codes], budget: Budget) -> Trial:
             longest_insertion = max(longest_insertion, np.diff(j[p > 0.5]).max(initial=1) - 1)
             facing[1 + pair] = np.interp(np.arange(len(x)), i[p > 0.5], j[p > 0.5])
     patchiness = _patchiness(excess / np.sqrt(weight + 1))
-    windows = _windows(sequences.some(np.append(0, others)[:_WINDOWS]), facing[:_WINDOWS])
+    windows = _windows(sequences.select(np.append(0, others)[:_WINDOWS]), facing[:_WINDOWS])
     return Trial(float(np.mean(doubts)), int(longest_insertion), patchiness, table, windows)
 
 
@@ -68,7 +68,9 @@ def _posteriors(batch: Batch, budget: Budget) -> Iterator[tuple[int, Band]]:
     levels = levels_of(batch.codes, batch.spans, False)
     for level in np.unique(levels).tolist():
         pairs = np.flatnonzero(levels == level)
-        band = run.banded_posteriors(machine_for(level), batch.some(pairs), _CUTOFF, budget, False)
+        band = run.banded_posteriors(
+            machine_for(level), batch.select(pairs), _CUTOFF, budget, False
+        )
         for place, pair in enumerate(pairs.tolist()):
             yield pair, band.pair(place)
 
@@ -93,4 +95,4 @@ def _windows(sequences: Sequences, facing: Integers) -> Batch:
     starts = starts + np.clip(middles - sizes // 2, 0, lengths - sizes)
     windows = Batch(sequences.codes, np.stack([starts, sizes], axis=2).reshape(-1, 4))
     is_distant = levels_of(windows.codes, windows.spans, False) <= 0
-    return windows.some(np.flatnonzero(is_distant)) if is_distant.any() else windows
+    return windows.select(np.flatnonzero(is_distant)) if is_distant.any() else windows

@@ -12,6 +12,7 @@ import numpy as np
 
 from mealign.aligner.batches import align_settings
 from mealign.aligner.functions import align, align_many, log_likelihood, posterior
+from mealign.aligner.relatedness import relatedness
 from mealign.alignment import Alignment
 from mealign.alphabet import reverse_complement
 from mealign.auto.levels import LEVELS
@@ -19,9 +20,9 @@ from mealign.benchmark.families.simulation import Evolution, simulated_rows
 from mealign.benchmark.methods.bulk_accuracy import Truth, evaluate
 from mealign.decoding import SCHEMES, VITERBI, grid
 from mealign.engine.batch import LONGEST_SHORT, Detail
+from mealign.engine.imports import digest_of
+from mealign.engine.startup import start_quickly
 from mealign.errors import MealignError
-from mealign.homology import relatedness
-from mealign.imports import digest_of
 from mealign.io.progress import progress
 from mealign.loading import BUILT_IN, built_in_names, load_model
 from mealign.model.classic import MODES, classic
@@ -33,7 +34,6 @@ from mealign.msa.aligner import msa
 from mealign.msa.assessing.assessor import assess
 from mealign.msa.merging import merge
 from mealign.multiway.aligner import align_multiway
-from mealign.startup import start_quickly
 
 _SETTINGS = [VITERBI, *grid({name: [0.9 * scheme.default] for name, scheme in SCHEMES.items()})]
 _SENSE = [first + second + "C" for first in "ACG" for second in "ACGU"]  # codons

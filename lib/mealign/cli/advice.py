@@ -4,15 +4,15 @@ import argparse
 import math
 from collections.abc import Iterator
 
+from mealign.aligner.relatedness import SIGNIFICANT, SMALL, relatedness
+from mealign.aligner.strand import FAR_BETTER, other_strand_fits
 from mealign.alignment import Alignment
 from mealign.alphabet import reverse_complement
 from mealign.engine.memory import Size
 from mealign.errors import MealignError
-from mealign.homology import SIGNIFICANT, SMALL, relatedness
 from mealign.loading import AUTO, DEFAULT_MODEL
 from mealign.model.kinds import Model
 from mealign.model.rates import CODING
-from mealign.strand import FAR_BETTER, other_strand_fits
 
 _DISTANT = 0.65  # an aligner's identity is a little above the reference's
 _PLAINLY_ALIKE = 0.75

@@ -15,6 +15,8 @@ import numpy as np
 from mealign.aligner.batches import align_pairs
 from mealign.aligner.choices import model_for
 from mealign.aligner.functions import posterior
+from mealign.aligner.relatedness import Relatedness, relatedness
+from mealign.aligner.strand import STRANDS
 from mealign.alignment import Alignment
 from mealign.alphabet import Alphabet
 from mealign.cli.advice import advice_on
@@ -31,7 +33,6 @@ from mealign.cli.options import (
 )
 from mealign.engine.batch import Detail
 from mealign.errors import MealignError, PairError
-from mealign.homology import Relatedness, relatedness
 from mealign.io.output import replacing
 from mealign.io.progress import progress
 from mealign.io.records import Record, print_note
@@ -39,7 +40,6 @@ from mealign.io.sequences import read_sequences
 from mealign.io.text import STANDARD_INPUT, label
 from mealign.io.writers import WRITERS, tsv, tsv_header, view
 from mealign.loading import AUTO, DEFAULT_MODEL, ModelLike, load_model
-from mealign.strand import STRANDS
 
 SUMMARY = "align pairs of sequences"
 EXAMPLES = """examples:

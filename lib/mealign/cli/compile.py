@@ -3,7 +3,7 @@
 import argparse
 
 from mealign.cli.options import positive
-from mealign.startup import usable_cores
+from mealign.engine.startup import usable_cores
 
 SUMMARY = "build the machine code that the built-in models need, so that no later run waits"
 EXAMPLES = """examples:

@@ -9,7 +9,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
-from mealign.startup import start_quickly, usable_cores
+from mealign.engine.startup import start_quickly, usable_cores
 
 _FAMILY = ("GGGGCUUCGGCCCCA", "GGGCGAAAGCCCA", "GGCUUCGGCCA")
 
@@ -42,7 +42,7 @@ def compiling_ahead(command: str) -> Iterator[None]:
 
 def _for_align() -> None:
     from mealign.aligner.functions import align_many
-    from mealign.homology import relatedness
+    from mealign.aligner.relatedness import relatedness
 
     list(align_many([(_FAMILY[0], _FAMILY[1])], model="rna"))
     relatedness(*_FAMILY[:2])

@@ -4,6 +4,7 @@ import argparse
 import sys
 from typing import Any
 
+from mealign.aligner.strand import STRANDS
 from mealign.auto.genetic_codes import check_code
 from mealign.cli.options import add_exact_option, format_of, positive
 from mealign.errors import MealignError
@@ -13,7 +14,6 @@ from mealign.msa.display.sheet import COLOURS
 from mealign.msa.finishing.masks import Mask
 from mealign.msa.method import check_gamma
 from mealign.msa.spelling import LETTERS
-from mealign.strand import STRANDS
 
 
 def add_method_options(parser: argparse.ArgumentParser, with_gamma: bool = True) -> None:

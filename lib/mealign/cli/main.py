@@ -9,9 +9,9 @@ from contextlib import suppress
 from importlib import import_module
 
 from mealign.cli.clashes import check_paths
+from mealign.engine.startup import start_quickly
 from mealign.errors import MealignError
 from mealign.io.output import together
-from mealign.startup import start_quickly
 from mealign.version import __version__
 
 COMMANDS = (

@@ -93,7 +93,7 @@ class Batch:
         x, n, y, m = self.spans[index].tolist()
         return self.codes[x : x + n], self.codes[y : y + m]
 
-    def some(self, pairs: Integers) -> "Batch":
+    def select(self, pairs: Integers) -> "Batch":
         """Without the evidence."""
         return Batch(self.codes, self.spans[pairs], self.first)
 

@@ -23,8 +23,8 @@ import numba
 import numpy as np
 import platformdirs
 
+from mealign.engine.imports import digest_of, imported_by
 from mealign.engine.target import PROCESSOR, SETTINGS, check_jit
-from mealign.imports import digest_of, imported_by
 
 _SEAL = "seal"
 _NUMBAS_FILES = "*.nb[ic]"

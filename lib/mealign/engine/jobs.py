@@ -174,7 +174,7 @@ class StagedJob(InParts):
                 require_room(model, batch, pair, asked.budget, asked.exact)
 
     def _decode(self, pairs: Integers) -> None:
-        part = self.batch.some(pairs)
+        part = self.batch.select(pairs)
         paths = self.paths
         found = paths._replace(scores=paths.scores[pairs], bounds=paths.bounds[pairs])
         with _numbered(part, 0):  # its largest pair
@@ -198,7 +198,7 @@ class MixedJob:
                 log_totals=self._paths.log_totals[pairs],
             )
             with renumbered(batch, pairs):
-                job = Job(machine, batch.some(pairs), replace(asked, decodings=decodings), found)
+                job = Job(machine, batch.select(pairs), replace(asked, decodings=decodings), found)
             self._jobs.append((pairs, job))
 
     def work(self) -> None:

@@ -143,7 +143,7 @@ def log_likelihoods(model: Machine, batch: Batch, budget: Budget) -> Floats:
     job.work()
     found = job.paths.log_totals - batch.lengths @ short_weights(program_of(model)).log_factors
     for pair in np.flatnonzero(np.isnan(found)):
-        found[pair] = log_likelihood(model, batch.some(np.array([pair])), budget.limit)
+        found[pair] = log_likelihood(model, batch.select(np.array([pair])), budget.limit)
     return found
 
 

@@ -86,7 +86,7 @@ class InParts:
 
 @contextmanager
 def renumbered(batch: Batch, pairs: Integers) -> Iterator[None]:
-    """An error in `batch.some(pairs)` gets its pair's number in the whole batch."""
+    """An error in `batch.select(pairs)` gets its pair's number in the whole batch."""
     try:
         yield
     except PairError as error:

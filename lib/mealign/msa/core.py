@@ -69,7 +69,7 @@ def sample_size(given: Given, method: Method) -> int:
 
 def screened_sample(given: Given, method: Method) -> Sample:
     numbers, counts = sample_of(given.copies, sample_size(given, method))
-    each = given.some(numbers)
+    each = given.select(numbers)
     screen = None
     notes = list[str]()
     verdicts = [Verdict(False, True, 0, len(codes)) for codes in each]

@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from mealign.alphabet import N
 from mealign.auto.reading_frames import Frames
 from mealign.msa.corrections import Row
 from mealign.msa.members import FRAMESHIFT, Names
-from mealign.unknown_runs import N
 
 _WITHIN = 15  # columns of one frame on either side; nearer a gene's end, it may just end elsewhere
 

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mealign.aligner.chunks import SequenceLike, name_of, residues_in
 from mealign.alphabet import Alphabet, Codes
 from mealign.arrays import Integers
-from mealign.chunks import SequenceLike, name_of, residues_in
 from mealign.errors import MealignError, TooLargeError
 from mealign.io.records import Record, description_of, print_note, with_residues
 from mealign.io.sequences import read_entries
@@ -45,9 +45,9 @@ class Given(NamedTuple):
         names = [self.names[place] for place in places.tolist()]
         descriptions = [self.descriptions[place] for place in places.tolist()]
         texts = [self.texts[place] for place in places.tolist()]
-        return Given(names, descriptions, texts, self.some(numbers), which)
+        return Given(names, descriptions, texts, self.select(numbers), which)
 
-    def some(self, rows: Integers) -> list[Codes]:
+    def select(self, rows: Integers) -> list[Codes]:
         return [self.distinct[row] for row in rows.tolist()]
 
 

@@ -4,6 +4,7 @@ from numbers import Integral, Real
 from typing import NamedTuple
 
 from mealign.aligner.batches import check_threads
+from mealign.aligner.strand import check_strand
 from mealign.alphabet import RNA, Alphabet
 from mealign.auto.genetic_codes import check_code
 from mealign.decoding import DECODERS
@@ -14,7 +15,6 @@ from mealign.model.coding import is_coding_model
 from mealign.model.kinds import Model, takes_corridor
 from mealign.model.rates import Rates
 from mealign.msa.limits import MOST_IN_BACKBONE
-from mealign.strand import check_strand
 
 FAMILY_MODEL = "rna-structure"  # the trained one for families
 

@@ -25,7 +25,7 @@ def shard_of(
     rest = np.delete(np.arange(len(given.distinct)), core.numbers)
     rows = np.array_split(rest, count)[number].tolist()
     unscreened = np.array([row for row in rows if row not in core.verdicts], np.int64)
-    each = given.some(unscreened)
+    each = given.select(unscreened)
     if core.screen and each:
         found = core.screen.verdicts(each, core.method)
     else:

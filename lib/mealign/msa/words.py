@@ -33,7 +33,7 @@ def shared_words(sequences: Sequences) -> Floats:
     """The cosine between the counts of words in each two nucleotide sequences."""
     size = word_size(4, 2 * float(np.median(sequences.lengths)))
     counts = np.zeros((len(sequences.spans), 4**size + 1), np.float32)
-    for row, codes in zip(counts, sequences.each(), strict=True):
+    for row, codes in zip(counts, sequences.unpacked(), strict=True):
         np.add.at(row, words_in(codes, 4, size), 1)
     counts = np.minimum(counts[:, :-1], 3)  # whole numbers, so that the product is exact
     shared = (counts @ counts.T).astype(np.float64)

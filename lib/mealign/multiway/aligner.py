@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from mealign.chunks import SequenceLike, residues_in
+from mealign.aligner.chunks import SequenceLike, residues_in
 from mealign.engine.memory import Size, memory_limit, require
 from mealign.errors import MealignError
 from mealign.model.classic import check_gaps, substitution_scores

@@ -154,7 +154,7 @@ def _by_columns(
 ) -> tuple[Integers, Floats]:
     """The mean is over the rows that reach both columns."""
     placed = np.concatenate(
-        [of_row[fold.pairs] for of_row, fold in zip(columns, folds.each(), strict=True)]
+        [of_row[fold.pairs] for of_row, fold in zip(columns, folds.unpacked(), strict=True)]
     )
     owners = np.repeat(np.arange(len(columns)), np.diff(folds.start))
     is_within = (ends[owners, 0] <= placed[:, 0]) & (placed[:, 1] <= ends[owners, 1])

@@ -48,7 +48,7 @@ class FamilyRounds:
         self.budget = budget
         source = PairRounds(model)
         self.first_folds = self.folds = each_sequence(
-            sequences, lambda some: source.first_folds(sequences.some(some), budget), threads
+            sequences, lambda some: source.first_folds(sequences.select(some), budget), threads
         )
         if len(homologues) and any(round_.refolding for round_ in model.rounds):
             self._refold_by_turns(homologues, hold)
@@ -114,6 +114,6 @@ def each_sequence(sequences: Sequences, fold: Callable[[Integers], Folds], threa
     found = {
         place: one
         for places, folds in in_parts(batch, fold, threads)
-        for place, one in zip(places.tolist(), folds.each(), strict=True)
+        for place, one in zip(places.tolist(), folds.unpacked(), strict=True)
     }
     return Folds.joined([found[place] for place in range(len(found))])

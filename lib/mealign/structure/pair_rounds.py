@@ -61,14 +61,14 @@ class PairRounds:
         return Progress(sequences, pairs, folds, folds, band.values, band)
 
     def first_folds(self, sequences: Sequences, budget: Budget) -> Folds:
-        keys = [sequences.one(k).tobytes() for k in range(len(sequences.spans))]
+        keys = [sequences.codes_of(k).tobytes() for k in range(len(sequences.spans))]
         kept = self._folds
         new = {key: k for k, key in enumerate(keys) if key not in kept}
         if new:
-            unfolded = sequences.some(np.array(list(new.values())))
+            unfolded = sequences.select(np.array(list(new.values())))
             grammar = self.model.grammar
             found = folding.fold(grammar, unfolded, budget) if grammar else vienna.fold(unfolded)
-            kept.update(zip(new, found.each(), strict=True))
+            kept.update(zip(new, found.unpacked(), strict=True))
             self._residues += sum(map(len, new))
             if self._residues > min(_KEPT_RESIDUES, _KEPT_SHARE * budget.limit):
                 self._folds = {}

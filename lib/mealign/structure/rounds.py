@@ -98,13 +98,13 @@ def some_pairs(progress: Progress, chosen: Integers) -> Progress:
     """Each with sequences of its own."""
     band = progress.posteriors
     members = progress.pairs[chosen].ravel()
-    posteriors = band.some(chosen)
-    first_posteriors = band._replace(values=progress.first_posteriors).some(chosen).values
+    posteriors = band.select(chosen)
+    first_posteriors = band._replace(values=progress.first_posteriors).select(chosen).values
     return Progress(
-        progress.sequences.some(members),
+        progress.sequences.select(members),
         np.arange(len(members)).reshape(-1, 2),
-        progress.first_folds.some(members),
-        progress.folds.some(members),
+        progress.first_folds.select(members),
+        progress.folds.select(members),
         first_posteriors,
         posteriors,
     )

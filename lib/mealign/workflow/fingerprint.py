@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from mealign.imports import PACKAGE, digest_of, imported_by
+from mealign.engine.imports import PACKAGE, digest_of, imported_by
 
 # Modules that read data files, with a pattern for those.
 _DATA = {"loading.py": "model/builtin/*", "report/layout.py": "report/*.[hcj]*"}

@@ -9,8 +9,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stderr
 from typing import Any, TextIO
 
+from mealign.engine.startup import start_quickly
 from mealign.errors import MealignError
-from mealign.startup import start_quickly
 
 
 class _Tee(io.TextIOBase):

@@ -72,7 +72,7 @@ def _single_sequences(references: list[Reference]) -> Iterator[Line]:
 
 def _f1(folds: Folds, truths: list[Integers]) -> Floats:
     scores = []
-    for fold, true in zip(folds.each(), truths, strict=True):
+    for fold, true in zip(folds.unpacked(), truths, strict=True):
         found = nested(fold.pairs.astype(np.int64), fold.p.astype(float) - _LIKELY, len(true))
         right = ((found == true) & (true >= 0)).sum()
         scores.append(2 * right / ((found >= 0).sum() + (true >= 0).sum()))

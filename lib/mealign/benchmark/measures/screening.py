@@ -4,6 +4,8 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from mealign.aligner.relatedness import relatedness
+from mealign.aligner.strand import reverse_margins, takes_reverse
 from mealign.alphabet import RNA, canonical, reverse_complement
 from mealign.benchmark.data.bands import DISTANT
 from mealign.benchmark.data.sampling import Request, sample
@@ -11,13 +13,11 @@ from mealign.benchmark.data.splitting import Split
 from mealign.benchmark.families.faults import UnrelatedRNAs
 from mealign.benchmark.families.sets import draw_sets
 from mealign.benchmark.measures.timing import Files, Line
-from mealign.homology import relatedness
 from mealign.io.references import Reference, read_references
 from mealign.loading import AUTO, load_model
 from mealign.msa.aligner import msa
 from mealign.msa.choose_model import with_model_for
 from mealign.msa.method import method_for
-from mealign.strand import reverse_margins, takes_reverse
 
 _SIGNIFICANT = 0.01
 _REVERSED = 3  # rows of ten

@@ -50,7 +50,7 @@ class Band(NamedTuple):
         values = self.values[start[0] : start[-1]]
         return Band(np.array([0, last - first]), self.low[first:last], start - start[0], values)
 
-    def some(self, pairs: Integers) -> "Band":
+    def select(self, pairs: Integers) -> "Band":
         rows, kept = gathered(self.rows, pairs)
         bounds = self.start[self.rows].tolist()
         values = np.concatenate([self.values[bounds[p] : bounds[p + 1]] for p in pairs.tolist()])

@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from mealign.alphabet import RNA, Codes
+from mealign.alphabet import Codes, N
 from mealign.arrays import Integers, Singles, Truths
 from mealign.engine.jit import entry
 from mealign.engine.long.anchors import NONE, find_anchors
@@ -24,7 +24,6 @@ _LONE = 10  # a cluster is lone with so few, among so many times as many rows wi
 _LITTLE = 3  # and is given up if the table between its neighbours grows by at most this factor
 _LONG_RUN = 1_000
 _RUN_END = 200  # residues; the ends of such a run have no anchors
-_N = RNA.symbols.index("N")
 
 
 class AnchoredCorridor:
@@ -34,7 +33,7 @@ class AnchoredCorridor:
         self.m = len(y)
         self._radius = _FIRST_RADIUS
         self.anchors = without_lone_anchors(find_anchors(x, y, *costs), self.m)
-        self._in_runs = anchors_in_runs(self.anchors, x == _N, y == _N)
+        self._in_runs = anchors_in_runs(self.anchors, x == N, y == N)
         self.anchors += self._in_runs
         self._lay()
 

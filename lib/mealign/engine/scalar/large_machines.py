@@ -1,6 +1,6 @@
 """A machine too large for the vector kernels, whose compile time grows with its transitions.
 
-It runs one cell at a time in float64 logarithms, as `reference` does, with the states as data.
+It runs one cell at a time in float64 logarithms, with the states as data.
 """
 
 from typing import NamedTuple

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from mealign.aligner.chunks import name_of
 from mealign.alphabet import NO_RESIDUE, RNA, is_residue, is_tidy, residues_of
 from mealign.arrays import Bytes, Integers, Truths
-from mealign.chunks import name_of
 from mealign.errors import MealignError, TooLargeError
 from mealign.io.aligned import PADDED, aligned_records, check_in_step, padded
 from mealign.io.markup import Markup

@@ -139,7 +139,7 @@ def _verdicts(given: Given, method: Method) -> tuple[list[Verdict], list[str]]:
     rest: Integers = np.delete(np.arange(len(given.distinct)), list(sample.verdicts))
     verdicts = dict(sample.verdicts)
     if sample.screen and len(rest):
-        each: list[Codes] = given.some(rest)
+        each: list[Codes] = given.select(rest)
         verdicts |= zip(rest.tolist(), sample.screen.verdicts(each, method), strict=True)
     return [verdicts[number] for number in range(len(given.distinct))], sample.notes
 

@@ -51,7 +51,7 @@ def confidence_in(
         frames = frames_of(table, method.code) if method.keeps_frames else None
         profile = columns_of(table, method.alphabet, partners, frames)
         residues = slice(starts[done], starts[stop])
-        each = [sequences.one(row) for row in range(done, stop)]
+        each = [sequences.codes_of(row) for row in range(done, stop)]
         placed = Placer(profile, method).place(each, in_profile(columns[residues], profile))
         sure[residues] = placed.confidence
         done = stop

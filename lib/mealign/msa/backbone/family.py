@@ -5,14 +5,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mealign.alphabet import Alphabet, Codes
+from mealign.aligner.unknown_runs import is_in_run
+from mealign.alphabet import Alphabet, Codes, N
 from mealign.arrays import Floats, Integers, Sequences, Truths
 from mealign.auto.frames import NO_FRAMES, frames_of
 from mealign.msa.backbone.links import Found, Links
 from mealign.msa.backbone.posteriors import posteriors_of
 from mealign.msa.backbone.repeats import NO_REPEAT, repeats_in
 from mealign.msa.method import Method
-from mealign.unknown_runs import N, is_in_run
 
 # A model aligns even two reads that do not overlap. So a pair of nucleotide sequences weighs by the
 # chance that it is related, from its log odds at this identity.
@@ -50,11 +50,11 @@ def family_of(
         weights[found.pairs[:, 0], found.pairs[:, 1]] = _weights_of(found, alphabet)
         if sides.any():
             _weigh_flanks(found, sequences.codes, owner, sides)
-    is_known = np.concatenate([~is_in_run(codes, alphabet) for codes in sequences.each()])
+    is_known = np.concatenate([~is_in_run(codes, alphabet) for codes in sequences.unpacked()])
     links = Links.of(parts, len(owner))
     repeats = np.full(len(owner), NO_REPEAT)
     if method.slides_gaps:
-        repeats = np.concatenate([repeats_in(codes) for codes in sequences.each()])
+        repeats = np.concatenate([repeats_in(codes) for codes in sequences.unpacked()])
     phases = _phases(sequences, links, owner, method.code) if method.keeps_frames else NO_FRAMES
     return Family(links, weights + weights.T, owner, is_known, sides != 0, repeats, phases)
 
@@ -68,7 +68,7 @@ def _phases(sequences: Sequences, links: Links, owner: Integers, code: int | Non
         partners = links.partner[likely]
         places = np.searchsorted(bounds, likely, "right") - 1
         table = np.full((len(sequences.spans), length), N, np.uint8)
-        table[row] = sequences.one(row)
+        table[row] = sequences.codes_of(row)
         table[owner[partners], places] = sequences.codes[partners]
         phases.append(frames_of(table, code, stops_of=slice(row, row + 1)).phases)
     return np.concatenate(phases)

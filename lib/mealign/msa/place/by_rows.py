@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from mealign.alphabet import Codes
+from mealign.alphabet import Codes, N
 from mealign.arrays import Floats, Integers, Sequences
 from mealign.engine import run
 from mealign.engine.band.values import Band
@@ -25,7 +25,6 @@ from mealign.structure.match.evidence import Progress
 from mealign.structure.model import Refolding, StructureModel
 from mealign.structure.notation import projected
 from mealign.structure.pair_rounds import PairRounds
-from mealign.unknown_runs import N
 
 _ROWS = 12  # the nearest; more gain nothing
 _CUTOFF = 1e-3
@@ -80,7 +79,7 @@ def _with_structure(
 ) -> Band:
     new = np.zeros(1, np.int64)
     band = rounds.first_posteriors(model, Batch.among(sequences, pairs), budget, exact=True)
-    folds = Folds.joined([PairRounds(model).first_folds(sequences.some(new), budget), *known])
+    folds = Folds.joined([PairRounds(model).first_folds(sequences.select(new), budget), *known])
     progress = Progress(sequences, pairs, folds, folds, band.values, band)
     with rounds.room_for(progress, budget) as room:
 

@@ -2,13 +2,12 @@
 
 import numpy as np
 
-from mealign.alphabet import NO_RESIDUE, Codes
+from mealign.alphabet import NO_RESIDUE, Codes, N
 from mealign.arrays import Integers
 from mealign.auto.leftmost import slide_gaps
 from mealign.engine.jit import inner
 from mealign.msa.profile.anchors import NO_COLUMN
 from mealign.msa.profile.columns import AMBIGUOUS, GAP, LETTER, Columns
-from mealign.unknown_runs import N
 
 
 @inner

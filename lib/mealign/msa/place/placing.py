@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mealign.aligner.unknown_runs import is_in_run
 from mealign.alphabet import Codes
 from mealign.arrays import Floats, Integers, Sequences, Singles, Truths
 from mealign.auto.levels import LEVELS, TRAINED, level_of, rates_at
@@ -33,7 +34,6 @@ from mealign.msa.profile.columns import Columns
 from mealign.msa.profile.passes import Table, expected_letters, forward, ones, posterior
 from mealign.msa.profile.viterbi import best_path
 from mealign.msa.profile.weights import Constants, Lengths, Weights, weights_of_all, within
-from mealign.unknown_runs import is_in_run
 
 # `tools/choose_family.py` chose these.
 NEAREST_ROWS = Focus(

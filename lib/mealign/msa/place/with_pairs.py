@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mealign.aligner.unknown_runs import is_in_run
 from mealign.alphabet import Codes
 from mealign.arrays import Floats, Truths
 from mealign.engine.jit import entry, plain
@@ -31,7 +32,6 @@ from mealign.msa.profile.passes import Table, forward, ones, posterior
 from mealign.msa.profile.weights import Constants, Weights, pair_weight
 from mealign.structure.fold.grammar import WHOLE
 from mealign.structure.notation import brackets_with_knots
-from mealign.unknown_runs import is_in_run
 
 
 class Evidence(NamedTuple):

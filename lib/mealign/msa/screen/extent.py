@@ -4,11 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mealign.alphabet import NO_RESIDUE
+from mealign.alphabet import NO_RESIDUE, N
 from mealign.arrays import Bytes, Floats, Truths
 from mealign.msa.backbone.posteriors import every_pair
 from mealign.msa.layout import Aligned
-from mealign.unknown_runs import N
 
 
 class Worth(NamedTuple):

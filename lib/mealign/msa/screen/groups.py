@@ -10,13 +10,13 @@ from itertools import combinations
 
 import numpy as np
 
+from mealign.aligner.relatedness import local_sums, log_odds_of
 from mealign.alphabet import Codes, other_strand
 from mealign.arrays import Integers, Sequences, Truths
 from mealign.engine import run
 from mealign.engine.batch import Batch
 from mealign.engine.memory import Budget
 from mealign.errors import TooLargeError
-from mealign.homology import local_sums, log_odds_of
 from mealign.model.machine import Machine
 from mealign.model.rates import Rates
 from mealign.msa.given import Given
@@ -37,13 +37,13 @@ _IN_PASSING = 0.01  # nats a residue, that unrelated rows may owe to a primer or
 def group_labels(given: Given, method: Method) -> Integers:
     """For each distinct sequence. One that belongs nowhere goes with the largest group."""
     sample, copies = sample_of(given.copies, _rows_within(given.distinct, *_SAMPLE))
-    groups = _plain_groups(given.some(sample), copies, Budget(method.limit))
+    groups = _plain_groups(given.select(sample), copies, Budget(method.limit))
     if len(groups) < 2:
         return np.zeros(len(given.distinct), np.int64)
     log_odds = np.empty((len(groups), len(given.distinct)))
     for label, rows in enumerate(groups):
         votes = copies[rows].astype(float)
-        screen, *_ = screened(given.some(sample[rows]), copies[rows], votes, method)
+        screen, *_ = screened(given.select(sample[rows]), copies[rows], votes, method)
         log_odds[label] = screen.searched(given.distinct, method).log_odds.max(axis=1)
         log_odds[label, sample[rows]] = np.inf
     # A profile sees further than a pair, so two groups are one unless each shows that they are not.

@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mealign.alphabet import COMPLEMENTS, RNA, Codes
+from mealign.alphabet import COMPLEMENTS, RNA, Codes, N
 from mealign.arrays import Floats, Integers, Sequences
 from mealign.engine.jit import entry, inner
 from mealign.msa.cells import Cells
@@ -34,7 +34,6 @@ from mealign.msa.profile.weights import (
     weights_of_all,
     within,
 )
-from mealign.unknown_runs import N
 
 # A strand whose chain of anchors has less of the other's score is passed over, and so counts as not
 # fitting. It must be well below what a hairpin has.

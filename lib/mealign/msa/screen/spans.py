@@ -4,12 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mealign.alphabet import Codes
+from mealign.alphabet import Codes, N
 from mealign.arrays import Floats, Integers, Truths
 from mealign.msa.profile.columns import Columns
 from mealign.msa.screen.search import Hits
 from mealign.structure.model import LONGEST_GENE
-from mealign.unknown_runs import N
 
 SHORTEST_FLANK = 20  # known bases; references themselves differ by about as many at their ends
 _UNTRANSLATED = 300  # the same for a genome, whose own ends may share nothing with its relatives'

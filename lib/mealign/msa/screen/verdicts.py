@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mealign.alphabet import NO_RESIDUE, RNA, Codes, other_strand
+from mealign.alphabet import NO_RESIDUE, RNA, Codes, N, other_strand
 from mealign.arrays import Bytes, Floats, Integers, Sequences, Truths
 from mealign.model.rates import LONG_GAP
 from mealign.msa.corrections import Verdict
@@ -16,7 +16,6 @@ from mealign.msa.profile.columns import Columns, columns_of
 from mealign.msa.profile.weights import Constants, Lengths
 from mealign.msa.screen.search import Hits, search
 from mealign.msa.screen.spans import SHORTEST_FLANK, Extents, belonging_parts, overhangs
-from mealign.unknown_runs import N
 
 # `tools/choose_family.py` chose these, but for the gaps' lengths, which must also allow a genome's
 # long ones. Their powers are 1, so that sums over paths are odds.
@@ -141,7 +140,7 @@ class Screen:
         for own_row in np.unique(own_rows).tolist():
             these = np.flatnonzero(own_rows == own_row)
             columns = self.columns if own_row < 0 else self._without(own_row)
-            found = search(sequences.some(these), columns, by, method)
+            found = search(sequences.select(these), columns, by, method)
             hits.log_odds[these] = found.log_odds
             hits.columns[these] = found.columns
             own = Extents.of(found, columns, sequences.lengths[these])

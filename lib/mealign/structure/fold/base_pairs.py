@@ -31,11 +31,11 @@ class Folds(NamedTuple):
         _, pairs, p = zip(*parts, strict=True)
         return cls(start, np.concatenate(pairs), np.concatenate(p))
 
-    def some(self, chosen: Integers) -> "Folds":
+    def select(self, chosen: Integers) -> "Folds":
         start, places = gathered(self.start, chosen)
         return Folds(start, self.pairs[places], self.p[places])
 
-    def each(self) -> list["Folds"]:
+    def unpacked(self) -> list["Folds"]:
         bounds = self.start.tolist()
         starts = np.stack([0 * self.start[1:], np.diff(self.start)], axis=1)
         return [

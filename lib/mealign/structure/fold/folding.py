@@ -43,7 +43,7 @@ def refold(
 
     def attempt(some: Integers, double: bool, more: float) -> list[Folds | None]:
         kernels = compiled(grammar, double)
-        sequences = homologues.sequences.some(some)
+        sequences = homologues.sequences.select(some)
         longest = max(set(sequences.lengths.tolist()), key=lambda n: table_size(n, span))
         size = _table_bytes(longest, double, span) + int(sizes[some].sum())
         budget.require(size, f"folding {longest:,} residues")
@@ -58,7 +58,9 @@ def refold(
             given = Refold(weights, bonus_terms(homologues, some), homologues.folds, some, more)
             FOLD_EACH[double](kernels, sequences, given, tables, Folds(start, pairs, p), failed)
             folds = Folds(start, pairs[: start[-1]].copy(), p[: start[-1]].copy())
-        return [None if failure else one for one, failure in zip(folds.each(), failed, strict=True)]
+        return [
+            None if failure else one for one, failure in zip(folds.unpacked(), failed, strict=True)
+        ]
 
     def retried(index: int) -> Folds:
         for how in ATTEMPTS[1:]:

@@ -40,7 +40,7 @@ def vienna() -> Any:
 def fold(sequences: Sequences) -> Folds:
     package = vienna()
     with _its_globals, _turner_2004(package):
-        each = [_predict(package, sequences.one(k)) for k in range(len(sequences.spans))]
+        each = [_predict(package, sequences.codes_of(k)) for k in range(len(sequences.spans))]
     return Folds.joined([Folds.of(pairs) for pairs in each])
 
 

@@ -1,7 +1,7 @@
 """What the network reads of a possible match (i, j). Every feature is symmetric in x and y.
 
 Each is a formula over tracks, which `tracks` computes. A `View` of those gives vectors in the
-kernel, and whole tables in `reference`. The features' names are keys of the model file.
+kernel, and whole tables in the tests. The features' names are keys of the model file.
 """
 
 from collections.abc import Callable

@@ -32,7 +32,7 @@ class Folded(NamedTuple):
     def of(
         cls, homologues: Homologues, sequence: int, partners: Integers, weight: float
     ) -> "Folded":
-        codes = homologues.sequences.one(sequence)
+        codes = homologues.sequences.codes_of(sequence)
         partners = rules.allowed(codes, partners)
         return cls(homologues, sequence, partners, rules.uses_of(codes, partners), weight)
 

@@ -67,7 +67,7 @@ def expected_uses(
     beside, hairpin, small, *_ = counts.parts.values()
     parts = beside, hairpin, small, counts.weights[-4:]
     chosen = np.array([index])
-    codes = homologues.sequences.one(index)
+    codes = homologues.sequences.codes_of(index)
     given = Refold(weights, bonus_terms(homologues, chosen), homologues.folds, chosen, 0.0)
     with scratch(8 * size) as space:
         kernels = compiled(grammar, True)

@@ -100,7 +100,7 @@ class Trainer:
         source = PairRounds(self.model)
 
         def begin_part(places: Integers) -> None:
-            progress = source.begin(batch.some(places), self.budget)
+            progress = source.begin(batch.select(places), self.budget)
             is_doubtful = rounds.doubt(progress.posteriors) >= self.model.least_doubt
             for chosen, parts in ((is_doubtful, self.doubtful), (~is_doubtful, self.sure)):
                 if chosen.any():

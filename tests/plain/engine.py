@@ -5,11 +5,10 @@ Nothing here is fast. It is what the kernels are tested against. Tables are inde
 """
 
 import numpy as np
-from numpy.typing import NDArray
-
 from mealign.alignment import Move
 from mealign.arrays import Floats
 from mealign.model.machine import Machine
+from numpy.typing import NDArray
 
 Steps = NDArray[np.int64]  # (K, 2): the residues of x and of y that each state consumes
 

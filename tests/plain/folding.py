@@ -8,7 +8,6 @@ from collections.abc import Iterator
 from itertools import combinations
 
 import numpy as np
-
 from mealign.alphabet import Codes
 from mealign.arrays import Floats
 from mealign.structure.fold import grammar as rules

@@ -9,13 +9,12 @@ import re
 import numpy as np
 
 from mealign.alignment import Alignment, Confidence, Move
-from mealign.alphabet import RNA, Alphabet, Codes
+from mealign.alphabet import RNA, Alphabet, Codes, N
 from mealign.arrays import Truths
 from mealign.engine.batch import Batch
 
 SHORTEST_RUN = 5
 _CHEAP_CELLS = 10**7
-N = RNA.symbols.index("N")
 RUN = bytes([N]) * SHORTEST_RUN  # as codes
 
 

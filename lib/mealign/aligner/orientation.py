@@ -4,14 +4,14 @@ import math
 
 import numpy as np
 
+from mealign.aligner.chunks import Chunk
+from mealign.aligner.relatedness import local_sums, log_odds_of
+from mealign.aligner.strand import reverse_margins, takes_reverse
 from mealign.alphabet import other_strand, reverse_complement
 from mealign.arrays import Truths
-from mealign.chunks import Chunk
 from mealign.engine.batch import Batch
 from mealign.errors import TooLargeError
-from mealign.homology import local_sums, log_odds_of
 from mealign.model.kinds import Model, takes_corridor
-from mealign.strand import reverse_margins, takes_reverse
 
 # Nats of `relatedness`. A hairpin is much like its reverse complement, so the other strand's lead
 # is not enough: the given one must show next to nothing.

@@ -7,14 +7,13 @@ from collections.abc import Iterable
 from itertools import accumulate
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
-from numpy.typing import NDArray
-
 from mealign.alphabet import RNA, Codes
 from mealign.arrays import Floats
 from mealign.structure.fold.grammar import PAIR_OF
 from mealign.structure.match import repeats
 from mealign.structure.match.features import FEATURES
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 
 Tracks = dict[str, Floats]
 _FADING = 0.8

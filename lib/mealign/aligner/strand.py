@@ -55,14 +55,14 @@ def reverse_margins(
     unsettled = np.flatnonzero(np.repeat(scores[::2] == scores[1::2], 2))
     try:
         if len(unsettled):
-            scores[unsettled] = run.best_scores(machine, batch.some(unsettled), threads, limit)
+            scores[unsettled] = run.best_scores(machine, batch.select(unsettled), threads, limit)
     except PairError as error:
         raise type(error)(first + int(unsettled[error.index]) // 2, error.cause) from None
     with np.errstate(invalid="ignore"):  # neither strand may have a path
         margins = scores[1::2] - scores[::2]
     if model.defaults.decoder == "mea":
         for pair in np.flatnonzero(abs(margins) < _CLOSE).tolist():
-            ways = [batch.some(np.array([place])) for place in (2 * pair, 2 * pair + 1)]
+            ways = [batch.select(np.array([place])) for place in (2 * pair, 2 * pair + 1)]
             with suppress(TooLargeError):  # a sum takes more memory than a best path
                 given, turned = (run.log_likelihood(runnable(model), way, limit) for way in ways)
                 margins[pair] = turned - given

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 
-PACKAGE = Path(__file__).parent
+PACKAGE = Path(__file__).parents[1]
 _IMPORT = re.compile(rb"^ *from mealign\b([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 
 

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from mealign.alphabet import MAX_LENGTH, RNA
+from mealign.aligner.chunks import SequenceLike, chunk_of
+from mealign.alphabet import MAX_LENGTH, RNA, N
 from mealign.arrays import Floats, Integers
-from mealign.chunks import SequenceLike, chunk_of
 from mealign.engine.batch import Batch
 from mealign.errors import PairError, TooLargeError
 from mealign.model.homology import Homology
@@ -26,7 +26,6 @@ _GAP = 0.05  # of the corridor; nats for each residue of a gap between anchors
 # train side. Beyond the last, the share falls as the odds rise, as for any likelihood ratio.
 NULL_SHARES = (1.0, 0.5, 0.1, 0.05, 0.01)
 NULL_LOG_ODDS = (-2.5, -0.8, 0.0, 0.5, 2.0)
-_N = RNA.symbols.index("N")
 
 
 class Relatedness(NamedTuple):
@@ -57,7 +56,7 @@ def log_odds_of(pair: Batch, sums: "LocalSums", most_cells: int = MOST_CELLS) ->
     """The sum over all paths, over its mean by chance, which is the sum for sequences of N."""
     n, m = pair.lengths[0].tolist()
     if n * m <= SMALL:
-        codes = np.concatenate([pair.codes, np.full(max(n, m), _N, np.uint8)])
+        codes = np.concatenate([pair.codes, np.full(max(n, m), N, np.uint8)])
         spans = np.array([pair.spans[0], [len(pair.codes), n, len(pair.codes), m]])
         found, by_chance = sums(Batch(codes, spans)).tolist()
         return float(found - by_chance)

@@ -1,0 +1,1 @@
+"""Slow and plain forms of the algorithms, which the fast ones are tested against."""
