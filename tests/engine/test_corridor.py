@@ -8,7 +8,7 @@ from mealign.alphabet import RNA
 from mealign.engine.band.copying import Collector
 from mealign.engine.band.values import Band
 from mealign.engine.long import passes
-from mealign.engine.long.corridor import Corridor
+from mealign.engine.long.corridor import corridor_through, strips_of
 from mealign.engine.long.decoding import banded_posterior
 from mealign.engine.long.gap_costs import gap_costs
 from mealign.engine.long.opening import AnchoredCorridor, without_lone_anchors
@@ -21,13 +21,13 @@ from plain import engine as reference
 
 def random_corridor(rng, n, m):
     columns = np.sort(rng.integers(1, m + 1, n + 1)) * (rng.random(n + 1) < 0.7)
-    return Corridor.through(columns, columns, m, int(rng.integers(1, 4)))
+    return corridor_through(columns, columns, m, int(rng.integers(1, 4)))
 
 
 def cells_of(corridor, m):
     """With those that its strips take in."""
     i, j = np.ogrid[: len(corridor.low), : m + 1]
-    strips, step = corridor.strips()[i // LANES], j + i % LANES
+    strips, step = strips_of(corridor)[i // LANES], j + i % LANES
     cells = (strips[..., FIRST] <= step) & (step < strips[..., STOP])
     assert cells[(corridor.low[:, None] <= j) & (j <= corridor.high[:, None])].all()
     return cells
@@ -100,8 +100,8 @@ def test_a_corridor_neither_loses_sure_pairs_nor_invents_confidence(kind, model)
 def test_related_sequences_get_a_narrow_corridor_and_unrelated_ones_the_table():
     def width(kind):
         costs = gap_costs(mealign.load_model("rna"))
-        low, high = AnchoredCorridor(*map(RNA.encode, hard_pair(kind)), costs).corridor
-        return (high - low).mean()
+        corridor = AnchoredCorridor(*map(RNA.encode, hard_pair(kind)), costs).corridor
+        return (corridor.high - corridor.low).mean()
 
     assert width("close") < 150
     assert width("unrelated") == 900

@@ -12,6 +12,7 @@ from mealign.decoding import SCHEMES, VITERBI, Setting, grid
 from mealign.engine import jobs, run
 from mealign.engine.band.values import EVIDENCE_LIMIT, Band
 from mealign.engine.batch import Batch, Detail
+from mealign.engine.cells import Cells
 from mealign.engine.long import blocks, passes
 from mealign.engine.memory import Budget
 from mealign.engine.program import program_of
@@ -67,7 +68,9 @@ def check_evidence(machine, rng):
     for n, m in sizes:
         low = rng.integers(0, m, n)
         start = np.append(0, rng.integers(1, m - low + 1).cumsum())
-        bands.append(Band(np.array([0, n]), low, start, rng.normal(0, 2, start[-1]).astype("f4")))
+        bands.append(
+            Band(np.array([0, n]), Cells(low, start), rng.normal(0, 2, start[-1]).astype("f4"))
+        )
     pairs = replace(Batch.of(RNA, texts), evidence=Band.joined(bands))
     (paths,) = run.decode(machine, [pairs], [None, SETTINGS[1].decoding], Detail.PAIRS)
     at_cells = run.banded_posteriors(machine, pairs, pairs.evidence, Budget(2**30))
@@ -77,7 +80,9 @@ def check_evidence(machine, rng):
         truth = reference.posterior(machine, x, y, added)
         best = [reference.viterbi(machine, x, y, added)[0], reference.mea(truth)[0]]
         np.testing.assert_allclose(paths.scores[k], best, rtol=1e-5, atol=1e-5)
-        np.testing.assert_allclose(at_cells.pair(k).values, truth[band.cells()], atol=1e-5)
+        np.testing.assert_allclose(
+            at_cells.pair(k).values, truth[band.cells.positions()], atol=1e-5
+        )
         kept = above.pair(k).dense(len(y))
         np.testing.assert_allclose(kept[truth > 0.0101], truth[truth > 0.0101], atol=1e-5)
 

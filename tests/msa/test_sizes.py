@@ -17,7 +17,7 @@ LEFT, HIDDEN, RIGHT = (sequence(RNG, length) for length in (600, 2400, 600))
 def test_a_long_run_of_n_keeps_a_narrow_corridor_and_the_exact_alignment(run, is_first):
     texts = [LEFT + "N" * run + RIGHT, LEFT + HIDDEN + RIGHT][:: 1 if is_first else -1]
     anchored = AnchoredCorridor(*map(RNA.encode, texts), gap_costs(mealign.load_model("rna")))
-    assert anchored.corridor.cells < 0.15 * run * len(HIDDEN)
+    assert anchored.corridor.size < 0.15 * run * len(HIDDEN)
     found, exact = (mealign.msa(texts, exact=exact) for exact in (False, True))
     for alignment in (found, exact):
         assert {(row[:600], row[-600:]) for row in alignment.rows} == {(LEFT, RIGHT)}

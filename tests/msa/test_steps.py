@@ -13,6 +13,7 @@ from mealign.auto.frames import NO_FRAMES
 from mealign.auto.levels import LEVELS
 from mealign.engine import run
 from mealign.engine.batch import Batch
+from mealign.engine.cells import Cells
 from mealign.engine.memory import Budget
 from mealign.engine.program import program_of
 from mealign.engine.short.rescaling import short_weights
@@ -22,7 +23,6 @@ from mealign.msa.backbone.family import family_of
 from mealign.msa.backbone.joining import join
 from mealign.msa.backbone.links import CUTOFF
 from mealign.msa.backbone.posteriors import every_pair
-from mealign.msa.cells import Cells
 from mealign.msa.mea import Costs, Side, _costs_by_place, join_sides
 from mealign.msa.method import method_for
 from mealign.msa.profile.base_pairs import DELETED, OTHER, posterior_with_pairs

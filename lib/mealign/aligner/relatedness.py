@@ -10,12 +10,12 @@ from mealign.aligner.chunks import SequenceLike, chunk_of
 from mealign.alphabet import MAX_LENGTH, RNA, N
 from mealign.arrays import Floats, Integers
 from mealign.engine.batch import Batch
+from mealign.engine.cells import Cells
 from mealign.errors import PairError, TooLargeError
 from mealign.model.homology import Homology
 
 if TYPE_CHECKING:
     from mealign.engine.local import LocalSums
-    from mealign.engine.long.corridor import Corridor
 
 SIGNIFICANT = 0.01
 SMALL = 10**6  # cells of a table that is cheaper to fill than to search for anchors
@@ -63,7 +63,7 @@ def log_odds_of(pair: Batch, sums: "LocalSums", most_cells: int = MOST_CELLS) ->
     if max(n, m) > MAX_LENGTH:
         raise TooLargeError(f"a sequence may have at most {MAX_LENGTH:,} residues")
     corridor = corridor_of(pair)
-    if corridor.cells > most_cells:
+    if corridor.size > most_cells:
         raise TooLargeError(
             f"{n:,} against {m:,} residues share too few anchors, and the relatedness of such a "
             f"pair may take at most {most_cells:.0e} cells"
@@ -77,14 +77,14 @@ def log_chance(lengths: Integers) -> Floats:
     return np.log(0.25 + 4e-4 * abs(n - m) + n * m * (1e-5 + 3e-8 * np.minimum(n, m)))
 
 
-def corridor_of(pair: Batch) -> "Corridor":
+def corridor_of(pair: Batch) -> Cells:
     """It never opens, since a sum that is too low cannot make unrelated sequences look related."""
     from mealign.engine.long.anchors import find_anchors
-    from mealign.engine.long.corridor import Corridor
+    from mealign.engine.long.corridor import corridor_through
 
     x, y = pair.pair(0)
     anchors = find_anchors(x, y, _GAP, 0.0)
-    return Corridor.through(anchors, anchors, len(y), _MARGIN)
+    return corridor_through(anchors, anchors, len(y), _MARGIN)
 
 
 @cache

@@ -48,7 +48,7 @@ def trial_of(each: list[Codes], budget: Budget) -> Trial:
     for pair, band in _posteriors(batch, budget):
         y = batch.pair(pair)[1]
         p = band.values.astype(float)
-        i, j = band.cells()
+        i, j = band.cells.positions()
         table[1 + pair, i[p > 0.5]] = y[j[p > 0.5]]
         doubts.append(1 - p @ p / (p.sum() + 1e-9))
         sure = p * p * (x[i] < _UNKNOWN) * (y[j] < _UNKNOWN)

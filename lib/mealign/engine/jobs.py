@@ -23,7 +23,7 @@ from mealign.engine.batch import (
     Plain,
     Staged,
 )
-from mealign.engine.long.corridor import Corridor
+from mealign.engine.long.corridor import corridor_of_evidence
 from mealign.engine.long.decoding import Plan, Solver, banded_posterior, shape_of
 from mealign.engine.long.gap_costs import gap_costs
 from mealign.engine.long.opening import AnchoredCorridor
@@ -119,7 +119,7 @@ class Job:
         solver = partial(LongPair, program_of(self.model), x, y, limit)
         if self.batch.evidence is not None:
             evidence = self.batch.evidence.pair(pair)
-            within = solver(evidence, corridor=Corridor.of_evidence(evidence, len(y)))
+            within = solver(evidence, corridor=corridor_of_evidence(evidence, len(y)))
             self._run_long(pair, self._plan(pair, solver=within))
             return
         anchored = AnchoredCorridor(x, y, gap_costs(self.model))

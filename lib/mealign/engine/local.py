@@ -12,8 +12,9 @@ from mealign.alignment import Move
 from mealign.alphabet import Codes
 from mealign.arrays import Floats, Integers, Singles
 from mealign.engine.batch import X_LENGTH, X_START, Y_LENGTH, Y_START, Batch
+from mealign.engine.cells import Cells
 from mealign.engine.jit import entry, inner
-from mealign.engine.long.corridor import Corridor
+from mealign.engine.long.corridor import strips_of
 from mealign.engine.long.scaled import Swept, backward_pass
 from mealign.engine.program import program_of
 from mealign.engine.short.rescaling import shared_weights
@@ -44,10 +45,10 @@ class LocalSums:
         self._tables = (3 + size) * size + matches * self._symbols**2  # see `Recurrence`
         self._backward = address_of(scaled_strips.backward, self._topology, False)
 
-    def __call__(self, batch: Batch, corridor: Corridor | None = None) -> Floats:
+    def __call__(self, batch: Batch, corridor: Cells | None = None) -> Floats:
         """Each pair's log odds: never too high, and too low only by underflow or a corridor, which
         is for one pair."""
-        strips = corridor.strips() if corridor else _WHOLE
+        strips = strips_of(corridor) if corridor else _WHOLE
         log_odds = np.empty(len(batch))
         machine = self._backward, self._sizes, self._weights, self._tables, self._symbols
         _each_pair(*machine, batch.codes, batch.spans, strips, log_odds)

@@ -19,9 +19,9 @@ import numpy as np
 
 from mealign.arrays import Bytes, Floats, Integers, Singles
 from mealign.auto.reading_frames import NOT_CODING
+from mealign.engine.cells import Cells
 from mealign.engine.jit import entry, inner
 from mealign.model.rates import AT_CODON_EDGE, WITHIN_CODON, Rates
-from mealign.msa.cells import Cells
 
 _BOTH, _ONE, _OTHER = range(3)  # which side a step takes a column of
 # A cell's traceback has its step in two bits, two flags for a gap that was not opened here, and the

@@ -8,6 +8,7 @@ import numpy as np
 from mealign.alphabet import RNA, canonical, is_residue, residues_of
 from mealign.arrays import Floats, Integers, Sequences
 from mealign.engine.band.values import Band
+from mealign.engine.cells import Cells
 from mealign.engine.jit import entry
 from mealign.engine.memory import Budget
 from mealign.structure.family_rounds import refolded_together
@@ -146,7 +147,7 @@ def _as_posteriors(columns: list[Integers], pairs: Integers, width: int) -> Band
         facing.append(places[columns[x]])
     low = np.concatenate(facing)
     rows = np.cumsum([0, *map(len, facing)])
-    return Band(rows, np.maximum(low, 0), np.arange(len(low) + 1), (low >= 0).astype("f4"))
+    return Band(rows, Cells.one_a_row(np.maximum(low, 0)), (low >= 0).astype("f4"))
 
 
 def _by_columns(

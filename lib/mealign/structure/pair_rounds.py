@@ -38,7 +38,7 @@ class PairRounds:
     def __call__(self, batch: Batch, budget: Budget) -> Band:
         progress = self.begin(batch, budget)
         evidence = np.empty_like(progress.first_posteriors)
-        cells = np.diff(progress.posteriors.start[progress.posteriors.rows])
+        cells = np.diff(progress.posteriors.bounds)
         is_doubtful = rounds.doubt(progress.posteriors) >= self.model.least_doubt
         with rounds.room_for(progress, budget) as room:
             for chosen, taken in ((is_doubtful, self.model.rounds), (~is_doubtful, ())):

@@ -74,7 +74,7 @@ def room_for(progress: Progress, budget: Budget) -> Iterator[Budget]:
     their steps."""
     band = progress.posteriors
     lengths = progress.sequences.lengths[progress.pairs]
-    cells = np.diff(band.start[band.rows])
+    cells = np.diff(band.bounds)
     held = HELD_PER_CELL * int(cells.sum())
     n, m = lengths[cells.argmax()].tolist()
     weighing = BYTES_PER_CELL * int(cells.max()) + BYTES_PER_RESIDUE * (n + m)
@@ -88,7 +88,7 @@ def room_for(progress: Progress, budget: Budget) -> Iterator[Budget]:
 
 def doubt(band: Band) -> Floats:
     """For each pair: the share of the aligned pairs that two draws would not have in common."""
-    starts = band.start[band.rows[:-1]]
+    starts = band.bounds[:-1]
     p = band.values
     total = np.add.reduceat(p, starts, dtype=float)
     return 1 - np.add.reduceat(p * p, starts, dtype=float) / np.maximum(total, 1e-9)

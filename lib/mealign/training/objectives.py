@@ -9,7 +9,7 @@ import numpy as np
 from mealign.alignment import Alignment
 from mealign.alphabet import Alphabet, Codes
 from mealign.arrays import Floats, Integers
-from mealign.engine.band.values import Band
+from mealign.engine.cells import Cells
 from mealign.engine.scalar.expected_counts import Expected, expected_counts
 from mealign.model.machine import Machine
 from mealign.training import parameters
@@ -26,7 +26,7 @@ class Example:
     partners: Integers  # for each residue of x, its place in y or -1
     weight: float = 1.0
     features: Any = None  # what an `Evidence` reads
-    cells: Band | None = None  # the only matches allowed, if the evidence is for those alone
+    cells: Cells | None = None  # the only matches allowed, if the evidence is for those alone
 
     @classmethod
     def of(cls, reference: Alignment, alphabet: Alphabet, weight: float = 1.0) -> "Example":
@@ -124,7 +124,7 @@ def _reference(example: Example) -> Floats:
         table = np.zeros((len(example.x), len(example.y)))
         table[aligned, partners] = 1
         return table
-    true = np.zeros(len(cells.values))
+    true = np.zeros(cells.size)
     places = cells.start[aligned] + partners - cells.low[aligned]
     true[places[(cells.start[aligned] <= places) & (places < cells.start[aligned + 1])]] = 1
     return true

@@ -8,6 +8,7 @@ import numpy as np
 from mealign.alphabet import MAX_LENGTH
 from mealign.arrays import Integers, Singles
 from mealign.engine.band.values import EVIDENCE_LIMIT, Band
+from mealign.engine.cells import Cells
 from mealign.engine.jit import entry, inner
 from mealign.engine.vector.layout import Layout, columns_of, locate
 from mealign.engine.vector.values import LANES
@@ -35,10 +36,11 @@ class Collector(NamedTuple):
         return cls(rows, low, width, start, np.empty(room.sum(), np.float32), float(cutoff))
 
     @classmethod
-    def at(cls, cells: Band) -> "Collector":
-        width = np.diff(cells.start)
-        values = np.empty_like(cells.values)
-        return cls(cells.rows, cells.low, width, cells.start[:-1], values, _GIVEN)
+    def at(cls, band: Band) -> "Collector":
+        """Keeps the cells of that band."""
+        cells = band.cells
+        values = np.empty_like(band.values)
+        return cls(band.rows, cells.low, cells.widths, cells.start[:-1], values, _GIVEN)
 
     @property
     def has_given_cells(self) -> bool:
@@ -48,14 +50,14 @@ class Collector(NamedTuple):
         """`elsewhere` has the values of the pairs that were not given room here."""
         start = np.append(0, self.width.cumsum())
         if self.has_given_cells:
-            return Band(self.rows, self.low, start, self.values)
+            return Band(self.rows, Cells(self.low, start), self.values)
         firsts = self.start[self.rows[:-1]].tolist()
         sizes = np.diff(start[self.rows]).tolist()
         values = [
             elsewhere.get(pair, self.values[first : first + size])
             for pair, (first, size) in enumerate(zip(firsts, sizes, strict=True))
         ]
-        return Band(self.rows, self.low.copy(), start, np.concatenate(values))
+        return Band(self.rows, Cells(self.low.copy(), start), np.concatenate(values))
 
 
 @inner
@@ -122,11 +124,11 @@ def spread(
     limit = np.float32(EVIDENCE_LIMIT)
     for i in range(max(offset, layout.first_row), min(layout.last_row + 1, n + offset)):
         row = first_row + i - offset
-        low = evidence.low[row] + offset
-        start = evidence.start[row]
+        low = evidence.cells.low[row] + offset
+        start = evidence.cells.start[row]
         first, stop = columns_of(layout, i, MAX_LENGTH)
         cell, lane = locate(layout, i, 0)
-        for j in range(max(low, first), min(low + evidence.start[row + 1] - start, stop)):
+        for j in range(max(low, first), min(low + evidence.cells.start[row + 1] - start, stop)):
             value = min(max(evidence.values[np.uint64(start + j - low)], -limit), limit)
             table[np.uint64((cell + j) * LANES + lane)] = value if logs else np.exp(value)
 

@@ -7,69 +7,66 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mealign.arrays import Integers, Singles, gathered
+from mealign.engine.cells import Cells
 
 EVIDENCE_LIMIT = 30.0  # nats: evidence is clipped to ± this; outside its band it is minus this
 
 
 class Band(NamedTuple):
-    """Row i of pair p is row `rows[p] + i` here. Positions count from 0.
-
-    A row r holds the columns from `low[r]`, as `values[start[r] : start[r + 1]]`.
-    """
+    """Row i of pair p is row `rows[p] + i` of the cells. Positions count from 0."""
 
     rows: Integers  # (pairs + 1,)
-    low: Integers  # (rows,)
-    start: Integers  # (rows + 1,)
-    values: Singles
+    cells: Cells
+    values: Singles  # for each cell
 
     @classmethod
     def of(cls, table: NDArray[np.floating]) -> "Band":
         """Every cell of one pair."""
         n, m = table.shape
         values = np.ascontiguousarray(table, np.float32).ravel()
-        return cls(np.array([0, n]), np.zeros(n, np.int64), np.arange(n + 1) * m, values)
+        return cls(np.array([0, n]), Cells.whole(n, m), values)
 
     @classmethod
     def empty(cls, row_counts: Integers) -> "Band":
         """No cell of some pairs."""
-        rows = np.append(0, row_counts.cumsum())
-        start = np.zeros(rows[-1] + 1, np.int64)
-        return cls(rows, start[:-1], start, np.zeros(0, np.float32))
+        rows = _running_total(row_counts)
+        return cls(rows, Cells.whole(rows[-1], 0), np.zeros(0, np.float32))
 
     @classmethod
     def joined(cls, bands: Sequence["Band"]) -> "Band":
-        def running(parts: list[Integers]) -> Integers:
-            return np.append(0, np.concatenate([np.diff(part) for part in parts]).cumsum())
+        row_counts = np.concatenate([np.diff(band.rows) for band in bands])
+        widths = np.concatenate([band.cells.widths for band in bands])
+        low = np.concatenate([band.cells.low for band in bands])
+        values = np.concatenate([band.values for band in bands])
+        return cls(_running_total(row_counts), Cells(low, _running_total(widths)), values)
 
-        rows, low, start, values = map(list, zip(*bands, strict=True))
-        return cls(running(rows), np.concatenate(low), running(start), np.concatenate(values))
+    @property
+    def bounds(self) -> Integers:
+        """Where each pair's values start, and where the last one's end."""
+        return self.cells.start[self.rows]
 
     def pair(self, index: int) -> "Band":
-        first, last = self.rows[index : index + 2].tolist()
-        start = self.start[first : last + 1]
-        values = self.values[start[0] : start[-1]]
-        return Band(np.array([0, last - first]), self.low[first:last], start - start[0], values)
+        first, stop = self.rows[index : index + 2].tolist()
+        start = self.cells.start[first : stop + 1]
+        cells = Cells(self.cells.low[first:stop], start - start[0])
+        return Band(np.array([0, stop - first]), cells, self.values[start[0] : start[-1]])
 
     def select(self, pairs: Integers) -> "Band":
-        rows, kept = gathered(self.rows, pairs)
-        bounds = self.start[self.rows].tolist()
+        rows, kept_rows = gathered(self.rows, pairs)
+        bounds = self.bounds.tolist()
         values = np.concatenate([self.values[bounds[p] : bounds[p + 1]] for p in pairs.tolist()])
-        start = np.append(0, (self.start[kept + 1] - self.start[kept]).cumsum())
-        return Band(rows, self.low[kept], start, values)
-
-    def cells(self) -> tuple[Integers, Integers]:
-        """The row and the column of each value."""
-        widths = np.diff(self.start)
-        rows = np.repeat(np.arange(len(self.low)), widths)
-        return rows, np.arange(len(rows)) + np.repeat(self.low - self.start[:-1], widths)
+        widths = self.cells.start[kept_rows + 1] - self.cells.start[kept_rows]
+        return Band(rows, Cells(self.cells.low[kept_rows], _running_total(widths)), values)
 
     def dense(self, m: int, outside: float = 0.0) -> NDArray[np.float64]:
         """(n, m), of a band of one pair."""
-        table = np.full((len(self.low), m), outside)
-        table[self.cells()] = self.values
+        table = np.full((len(self.cells.low), m), outside)
+        table[self.cells.positions()] = self.values
         return table
 
 
-NO_BAND = Band(
-    np.zeros(1, np.int64), np.zeros(0, np.int64), np.zeros(1, np.int64), np.zeros(0, "f4")
-)
+def _running_total(counts: Integers) -> Integers:
+    return np.append(0, counts.cumsum())
+
+
+NO_BAND = Band.empty(np.zeros(0, np.int64))

@@ -1,79 +1,84 @@
-"""A corridor: the cells of a pair's table that its paths may use. The widest is the whole table."""
+"""A corridor: the cells of a pair's table that its paths may use. The widest is the whole table.
 
-from typing import NamedTuple
+It has the rows 0 to n. Neither a row's first column nor its last falls from row to row, each row
+shares a column with the next, and (0, 0) and (n, m) are inside.
+"""
 
 import numpy as np
 
 from mealign.arrays import Integers
 from mealign.engine.band.values import EVIDENCE_LIMIT, Band
+from mealign.engine.cells import Cells
 from mealign.engine.vector.layout import FIRST, ORIGIN, STOP
 from mealign.engine.vector.values import LANES
 
-_STRETCH = 32
-_NARROW = 10  # so many rows of a band are narrow at this mean width
+_STRETCH = 32  # rows of a band, over which its width is averaged
+_NARROW = 10  # columns; such a mean width is narrow
 
 
-class Corridor(NamedTuple):
-    """The first and the last column in each of the rows 0 to n. Neither falls from row to row, each
-    row shares a column with the next, and (0, 0) and (n, m) are inside."""
+def whole_table(n: int, m: int) -> Cells:
+    return Cells.whole(n + 1, m + 1)
 
-    low: Integers
-    high: Integers
 
-    @classmethod
-    def whole(cls, n: int, m: int) -> "Corridor":
-        return cls(np.zeros(n + 1, np.int64), np.full(n + 1, m))
+def corridor_through(first: Integers, last: Integers, m: int, margin: int) -> Cells:
+    """It holds each row from column `first` to `last`, unless `last` is 0, and every way from one
+    such row to the next. It is `margin` rows and columns wider than that, from 1 up."""
+    leftmost = np.minimum.accumulate(np.where(last > 0, first, m)[::-1])[::-1]
+    rightmost = np.maximum.accumulate(last)
+    low = np.minimum(leftmost, rightmost)
+    high = np.maximum(leftmost, rightmost)
+    return _with_margin(low, high, margin, m)
 
-    @classmethod
-    def through(cls, first: Integers, last: Integers, m: int, margin: int) -> "Corridor":
-        """It holds each row from column `first` to `last`, unless `last` is 0, and every way from
-        one such row to the next. It is `margin` rows and columns wider than that, from 1 up."""
-        leftmost = np.minimum.accumulate(np.where(last > 0, first, m)[::-1])[::-1]
-        rightmost = np.maximum.accumulate(last)
-        return cls(np.minimum(leftmost, rightmost), np.maximum(leftmost, rightmost)).widened(
-            margin, m
-        )
 
-    @classmethod
-    def of_evidence(cls, evidence: Band, m: int) -> "Corridor":
-        """For a band of one pair. A path that leaves it can only take gaps there.
+def corridor_of_evidence(evidence: Band, m: int) -> Cells:
+    """For a band of one pair. A path that leaves it can only take gaps there.
 
-        Gaps along the table's edge are cheap, so it is open up to the first place where the band is
-        narrow, and from the last.
-        """
-        widths = np.diff(evidence.start)
-        is_open = (widths > 1) | (evidence.values[evidence.start[:-1]] > -EVIDENCE_LIMIT)
-        running = np.where(is_open, widths, m).cumsum()
-        narrow = np.flatnonzero(running[_STRETCH:] - running[:-_STRETCH] <= _STRETCH * _NARROW)
-        if not len(narrow):
-            return cls.whole(len(widths), m)
-        first = evidence.low + 1
-        last = np.where(is_open, evidence.low + widths, 0)
-        low, high = cls.through(np.append(0, first), np.append(0, last), m, 1)
-        top = narrow[0] + 1
-        bottom = narrow[-1] + _STRETCH
-        high[:top] = high[top]
-        low[bottom:] = low[bottom]
-        low[:top] = 0
-        high[bottom:] = m
-        return cls(low, high)
+    Gaps along the table's edge are cheap, so it is open up to the first place where the band is
+    narrow, and from the last.
+    """
+    cells = evidence.cells
+    widths = cells.widths
+    is_open = (widths > 1) | (evidence.values[cells.start[:-1]] > -EVIDENCE_LIMIT)
+    running = np.where(is_open, widths, m).cumsum()
+    narrow = np.flatnonzero(running[_STRETCH:] - running[:-_STRETCH] <= _STRETCH * _NARROW)
+    if not len(narrow):
+        return whole_table(len(widths), m)
 
-    @property
-    def cells(self) -> int:
-        return int((self.high - self.low + 1).sum())
+    first = np.append(0, cells.low + 1)
+    last = np.append(0, np.where(is_open, cells.low + widths, 0))
+    corridor = corridor_through(first, last, m, margin=1)
+    low = corridor.low
+    high = corridor.high
+    top = narrow[0] + 1
+    bottom = narrow[-1] + _STRETCH
+    low_at_bottom = low[bottom]
+    high_at_top = high[top]
+    low[:top] = 0
+    high[:top] = high_at_top
+    low[bottom:] = low_at_bottom
+    high[bottom:] = m
+    return Cells.between(low, high)
 
-    def widened(self, margin: int, m: int) -> "Corridor":
-        low = np.zeros_like(self.low)
-        high = np.full_like(self.high, m)
-        np.maximum(self.low[:-margin] - margin, 0, out=low[margin:])
-        np.minimum(self.high[margin:] + margin, m, out=high[:-margin])
-        return Corridor(low, high)
 
-    def strips(self) -> Integers:
-        """As `Layout.strips`: the fewest steps that cover it. They take in some more cells."""
-        tops = np.arange(0, len(self.low), LANES)
-        strips = np.empty((len(tops), 3), np.int64)
-        strips[:, FIRST] = self.low[tops]
-        strips[:, STOP] = self.high[np.minimum(tops + LANES - 1, len(self.low) - 1)] + LANES
-        strips[:, ORIGIN] = (strips[:, STOP] - strips[:, FIRST]).cumsum() - strips[:, STOP]
-        return strips
+def widened(corridor: Cells, margin: int, m: int) -> Cells:
+    return _with_margin(corridor.low, corridor.high, margin, m)
+
+
+def _with_margin(low: Integers, high: Integers, margin: int, m: int) -> Cells:
+    new_low = np.zeros_like(low)
+    new_high = np.full_like(high, m)
+    np.maximum(low[:-margin] - margin, 0, out=new_low[margin:])
+    np.minimum(high[margin:] + margin, m, out=new_high[:-margin])
+    return Cells.between(new_low, new_high)
+
+
+def strips_of(corridor: Cells) -> Integers:
+    """As `Layout.strips`: the fewest steps that cover it. They take in some more cells."""
+    rows = len(corridor.low)
+    tops = np.arange(0, rows, LANES)
+    bottoms = np.minimum(tops + LANES - 1, rows - 1)
+    strips = np.empty((len(tops), 3), np.int64)
+    strips[:, FIRST] = corridor.low[tops]
+    strips[:, STOP] = corridor.high[bottoms] + LANES
+    strips[:, ORIGIN] = (strips[:, STOP] - strips[:, FIRST]).cumsum() - strips[:, STOP]
+    return strips

@@ -8,7 +8,7 @@ from mealign.alphabet import Codes, N
 from mealign.arrays import Integers, Singles, Truths
 from mealign.engine.jit import entry
 from mealign.engine.long.anchors import NONE, find_anchors
-from mealign.engine.long.corridor import Corridor
+from mealign.engine.long.corridor import corridor_through, widened
 from mealign.engine.long.gap_costs import GapCosts
 from mealign.engine.vector.layout import Layout, columns_of, locate
 from mealign.engine.vector.values import LANES
@@ -60,8 +60,8 @@ class AnchoredCorridor:
         return True
 
     def _lay(self) -> None:
-        self._core = Corridor.through(self.anchors, self.anchors, self.m, _CORE)
-        self.corridor = self._core.widened(MARGIN - _CORE, self.m)
+        self._core = corridor_through(self.anchors, self.anchors, self.m, _CORE)
+        self.corridor = widened(self._core, MARGIN - _CORE, self.m)
         self._strays = np.zeros_like(self.anchors)
 
 

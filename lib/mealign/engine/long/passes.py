@@ -12,9 +12,10 @@ from mealign.alphabet import Codes
 from mealign.arrays import Bytes, Floats, Integers, Singles
 from mealign.engine.band.copying import spread_block
 from mealign.engine.band.values import Band
+from mealign.engine.cells import Cells
 from mealign.engine.jit import entry
 from mealign.engine.long.blocks import Block, blocks_of, fits_whole
-from mealign.engine.long.corridor import Corridor
+from mealign.engine.long.corridor import strips_of, whole_table
 from mealign.engine.long.scaled import Swept, scaled_posterior
 from mealign.engine.memory import Space
 from mealign.engine.program import Program, Tables
@@ -43,7 +44,7 @@ class LongPair:
         limit: int,
         evidence: Band | None = None,
         double: bool = False,
-        corridor: Corridor | None = None,
+        corridor: Cells | None = None,
         watch: Callable[[Singles, Layout], None] | None = None,
     ) -> None:
         """Without a corridor it is exact. `watch` is shown each block of the posterior."""
@@ -55,7 +56,7 @@ class LongPair:
         self.evidence = evidence
         self.outside = 0
         self._watch = watch
-        self.whole = Block.whole((corridor or Corridor.whole(self.n, self.m)).strips())
+        self.whole = Block.whole(strips_of(corridor or whole_table(self.n, self.m)))
         if corridor:
             double = self.n + self.m > _SINGLE_IN_CORRIDOR
         elif evidence is not None or self.n + self.m > SINGLE_UP_TO:

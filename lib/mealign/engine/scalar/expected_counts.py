@@ -10,7 +10,7 @@ import numpy as np
 
 from mealign.alphabet import Codes
 from mealign.arrays import Floats, Integers
-from mealign.engine.band.values import Band
+from mealign.engine.cells import Cells
 from mealign.engine.jit import entry, inner
 from mealign.engine.memory import scratch
 from mealign.engine.program import program_of
@@ -18,7 +18,7 @@ from mealign.engine.traceback import MATCH, X, Y
 from mealign.model.machine import Machine
 
 Weights = tuple[Integers, Floats, int]  # each state's move, `Program.logs` as factors, symbols
-Pair = tuple[Codes, Codes, Integers, Integers, Integers]  # x, y, partners, a band's low and start
+Pair = tuple[Codes, Codes, Integers, Cells]  # x, y, partners, and the cells that may match
 _TINY = 1e-290  # a smaller value counts as 0, since denormals are slow
 _NEGLIGIBLE = 1e-10  # an emission with less posterior than this is not counted
 
@@ -35,7 +35,7 @@ def expected_counts(
     y: Codes,
     partners: Integers | None = None,
     evidence: Floats | None = None,
-    cells: Band | None = None,
+    cells: Cells | None = None,
 ) -> Expected:
     """Over all paths, or over those that align each x[i] to y[partners[i]], or to nothing at -1.
 
@@ -44,9 +44,7 @@ def expected_counts(
     program = program_of(machine)
     factors = np.empty(0) if evidence is None else np.exp(evidence, dtype=np.float64)
     if cells is None:
-        stretches = np.zeros(len(x), np.int64), np.arange(len(x) + 1) * len(y)
-    else:
-        stretches = cells.low, cells.start
+        cells = Cells.whole(len(x), len(y))
     fixed = np.empty(0, np.int64) if partners is None else partners
     weights = (program.moves, np.exp(program.logs), program.topology.symbols)
     counts = np.zeros(len(program.logs))
@@ -55,7 +53,7 @@ def expected_counts(
     with scratch(8 * math.prod(shape)) as space:
         tables = space.take(math.prod(shape), np.float64).reshape(shape)
         log_total = _count(
-            weights, (x, y, fixed, *stretches), factors.ravel(), tables, counts, posterior.ravel()
+            weights, (x, y, fixed, cells), factors.ravel(), tables, counts, posterior.ravel()
         )
     return Expected(log_total, counts, posterior)
 
@@ -65,7 +63,7 @@ def _count(
     weights: Weights, pair: Pair, factors: Floats, tables: Floats, counts: Floats, posterior: Floats
 ) -> float:
     moves, w, symbols = weights
-    x, y, partners, lowest, starts = pair
+    x, y, partners, (lowest, starts) = pair
     size = len(moves)
     n = len(x)
     m = len(y)
@@ -80,8 +78,9 @@ def _count(
     f = tables[0]
     h = tables[1]
     f_scale = _sweep(weights, start, a, pair, factors, f)
-    mirrored = (m - lowest - (starts[1:] - starts[:-1]))[::-1].copy(), starts[-1] - starts[::-1]
-    turned = (x[::-1].copy(), y[::-1].copy(), reversed_partners, *mirrored)
+    widths = starts[1:] - starts[:-1]
+    mirrored = Cells((m - lowest - widths)[::-1].copy(), starts[-1] - starts[::-1])
+    turned = (x[::-1].copy(), y[::-1].copy(), reversed_partners, mirrored)
     h_scale = _sweep(weights, end, a.T.copy(), turned, factors[::-1].copy(), h)
     total = check = 0.0
     for s in range(size):
@@ -135,7 +134,7 @@ def _count(
 def _ranges(pair: Pair) -> tuple[Integers, Integers]:
     """The columns of each row that a path can visit: from its last fixed pair to its next, or
     else those between the cells with evidence."""
-    x, y, partners, lowest, starts = pair
+    x, y, partners, (lowest, starts) = pair
     n = len(x)
     m = len(y)
     low = np.zeros(n + 1, np.int64)
@@ -165,7 +164,7 @@ def _sweep(
     -1 exists. Loops run along a row, with unsigned indices, so that they vectorise.
     """
     moves, w, symbols = weights
-    x, y, partners, lowest, starts = pair
+    x, y, partners, (lowest, starts) = pair
     size = len(moves)
     n = len(x)
     m = len(y)

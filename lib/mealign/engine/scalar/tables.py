@@ -8,7 +8,7 @@ import numpy as np
 from mealign.alphabet import Codes
 from mealign.arrays import Floats, Singles
 from mealign.engine.long.blocks import Block
-from mealign.engine.long.corridor import Corridor
+from mealign.engine.long.corridor import strips_of, whole_table
 from mealign.engine.memory import Space
 from mealign.engine.vector.values import LANES
 
@@ -24,7 +24,7 @@ class WholeTables:
         self.n = len(x)
         self.m = len(y)
         self.shape = (self.n + 1, self.m + 1, states)
-        self.whole = Block.whole(Corridor.whole(self.n, self.m).strips())
+        self.whole = Block.whole(strips_of(whole_table(self.n, self.m)))
         self.posterior_vectors = self.whole.vectors
         self.viterbi_size = 8 * math.prod(self.shape)
         self.posterior_size = 2 * self.viterbi_size

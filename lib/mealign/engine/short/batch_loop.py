@@ -266,7 +266,7 @@ def _spread(
     logs: np.bool_,
     table: Singles,
 ) -> None:
-    if not len(evidence.low):
+    if not len(evidence.cells.low):
         return
     clear_evidence(table, ((rows + 1) * columns + 1) * LANES, logs)
     for lane, pair in enumerate(group):

@@ -17,11 +17,11 @@ import numpy as np
 
 from mealign.arrays import Floats, Integers, Singles, Truths
 from mealign.auto.reading_frames import NOT_CODING
+from mealign.engine.cells import Cells
 from mealign.engine.jit import entry
 from mealign.engine.long.opening import anchors_in_runs
 from mealign.engine.memory import Budget
 from mealign.msa.backbone.family import Family
-from mealign.msa.cells import Cells
 from mealign.msa.layout import without_empty_columns
 from mealign.msa.mea import Costs, Side, join_sides
 

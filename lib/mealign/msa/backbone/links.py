@@ -62,11 +62,11 @@ def _fill(found: Found, band: Band, sequences: Sequences, letters: int) -> None:
         for i in range(spans[x, 1]):
             row = band.rows[pair] + i
             residue = spans[x, 0] + i
-            for cell in range(band.start[row], band.start[row + 1]):
+            for cell in range(band.cells.start[row], band.cells.start[row + 1]):
                 p = band.values[cell]
                 if p < np.float32(CUTOFF):
                     continue
-                partner = spans[y, 0] + band.low[row] + cell - band.start[row]
+                partner = spans[y, 0] + band.cells.low[row] + cell - band.cells.start[row]
                 found.residues[link, 0] = residue
                 found.residues[link, 1] = partner
                 found.p[link] = p

@@ -11,6 +11,7 @@ from mealign.auto.levels import TRAINED, levels_of, overlap_by_ends, rates_at
 from mealign.engine import run
 from mealign.engine.band.values import Band
 from mealign.engine.batch import Batch, Plain
+from mealign.engine.cells import Cells
 from mealign.engine.memory import Budget
 from mealign.engine.threads import in_parts
 from mealign.errors import PairError
@@ -51,7 +52,7 @@ def posteriors_of(sequences: Sequences, pairs: Integers, method: Method) -> list
         band = band_of(rounds.model.last, Batch.among(sequences, some, evidence))
         is_long = sequences.lengths[some].min(axis=1) > WHOLE
         if method.decoder == "mea" and is_long.any():
-            share = np.repeat(_FROM_SEQUENCE * is_long, np.diff(band.start[band.rows]))
+            share = np.repeat(_FROM_SEQUENCE * is_long, np.diff(band.bounds))
             band.values[:] += share * (unfolded - band.values)
         return band
 
@@ -125,4 +126,4 @@ def _best_paths(model: Plain, batch: Batch, budget: Budget) -> Band:
         values.append(moves[of_x] == Move.MATCH)
     low = np.concatenate(lows)
     rows = np.append(0, batch.lengths[:, 0].cumsum())
-    return Band(rows, low, np.arange(len(low) + 1), np.concatenate(values).astype(np.float32))
+    return Band(rows, Cells.one_a_row(low), np.concatenate(values).astype(np.float32))

@@ -54,7 +54,7 @@ def posterior_by_rows(x: Codes, placed: Integers, columns: Columns, method: Meth
             for own, at in zip(each, places, strict=True)
         ]
         band = _with_structure(model, sequences, pairs, folds, budget)
-    rows, positions = band.cells()
+    rows, positions = band.cells.positions()
     pair, i = np.divmod(rows, len(x))
     column = np.concatenate(places)[sequences.spans[pair + 1, 0] - len(x) + positions]
     accuracy = np.bincount(pair, band.values**2, len(each))

@@ -7,8 +7,8 @@ import numpy as np
 from mealign.alphabet import Codes
 from mealign.arrays import Floats, Integers, Sequences, Truths, Words, gathered
 from mealign.auto.reading_frames import Frames
+from mealign.engine.cells import Cells
 from mealign.engine.jit import entry, inner
-from mealign.msa.cells import Cells
 from mealign.msa.mea import Costs, Side, best_join
 from mealign.msa.place.slots import Insertions
 from mealign.msa.profile.passes import ones

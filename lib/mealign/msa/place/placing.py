@@ -14,9 +14,9 @@ from mealign.aligner.unknown_runs import is_in_run
 from mealign.alphabet import Codes
 from mealign.arrays import Floats, Integers, Sequences, Singles, Truths
 from mealign.auto.levels import LEVELS, TRAINED, level_of, rates_at
+from mealign.engine.cells import Cells
 from mealign.engine.jit import entry, inner
 from mealign.model.rates import LONG_GAP, Rates
-from mealign.msa.cells import Cells
 from mealign.msa.mea import Costs, Side, best_join, costs_for
 from mealign.msa.method import Method
 from mealign.msa.place.focus import Focus, Guess, focused, identities

@@ -12,8 +12,8 @@ import numpy as np
 from mealign.aligner.unknown_runs import is_in_run
 from mealign.alphabet import Codes
 from mealign.arrays import Floats, Truths
+from mealign.engine.cells import Cells
 from mealign.engine.jit import entry, plain
-from mealign.msa.cells import Cells
 from mealign.msa.place.by_rows import posterior_by_rows
 from mealign.msa.place.focus import Focus, Guess, focused, identities
 from mealign.msa.place.placing import (

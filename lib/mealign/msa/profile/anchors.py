@@ -12,8 +12,8 @@ import numpy as np
 
 from mealign.alphabet import Codes
 from mealign.arrays import Floats, Integers
+from mealign.engine.cells import Cells
 from mealign.engine.jit import inner
-from mealign.msa.cells import Cells
 from mealign.msa.profile.columns import Columns
 
 NO_COLUMN = -1

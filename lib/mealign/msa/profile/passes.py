@@ -19,9 +19,9 @@ import numpy as np
 
 from mealign.alphabet import Codes
 from mealign.arrays import Floats
+from mealign.engine.cells import Cells
 from mealign.engine.jit import inner
 from mealign.model.rates import BOTH_SIDES
-from mealign.msa.cells import Cells
 from mealign.msa.profile.weights import BEGIN, DD, DM, END, INSERT, MD, MIDDLING, MM, Weights
 
 _LARGE = 1e100  # a row that passes this is divided by it

@@ -19,8 +19,8 @@ import numpy as np
 
 from mealign.alphabet import COMPLEMENTS, RNA, Codes, N
 from mealign.arrays import Floats, Integers, Sequences
+from mealign.engine.cells import Cells
 from mealign.engine.jit import entry, inner
-from mealign.msa.cells import Cells
 from mealign.msa.method import Method
 from mealign.msa.profile.anchors import Room, cells_round, chains_of, window_of
 from mealign.msa.profile.batches import in_batches, room_for

@@ -137,17 +137,17 @@ def _links(band: Band, pair: int, by_y: int, n: int) -> _Links:
     first_row = band.rows[pair]
     stop_row = band.rows[pair + 1]
     count = 0
-    for cell in range(band.start[first_row], band.start[stop_row]):
+    for cell in range(band.cells.start[first_row], band.cells.start[stop_row]):
         count += band.values[np.uint64(cell)] > LEAST_LINK
     positions = np.zeros(count, np.int64)
     others = np.zeros(count, np.int64)
     cells = np.zeros(count, np.int64)
     count = 0
     for row in range(first_row, stop_row):
-        for cell in range(band.start[row], band.start[row + 1]):
+        for cell in range(band.cells.start[row], band.cells.start[row + 1]):
             if band.values[np.uint64(cell)] > LEAST_LINK:
                 i = row - first_row
-                j = band.low[row] + cell - band.start[row]
+                j = band.cells.low[row] + cell - band.cells.start[row]
                 positions[count], others[count] = (j, i) if by_y else (i, j)
                 cells[count] = cell
                 count = count + 1

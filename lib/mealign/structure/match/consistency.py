@@ -10,11 +10,12 @@ from numba.extending import intrinsic
 
 from mealign.alphabet import RNA, Codes
 from mealign.arrays import Singles
+from mealign.engine.cells import Cells
 from mealign.engine.jit import inner
 from mealign.engine.vector.values import F32, I32, I64, POINTER
 from mealign.structure.fold.base_pairs import Folds
 from mealign.structure.fold.by_residue import partners_by
-from mealign.structure.match.tracks import PAD, POSTERIOR, Rows
+from mealign.structure.match.tracks import PAD, POSTERIOR
 
 PLAIN, STRONG, SOFT, KEPT = range(4)  # the forms, in the order of `CELL_TRACKS`
 _SAME = (RNA.shares @ RNA.shares.T).astype(np.float32)
@@ -22,15 +23,22 @@ _SAME = (RNA.shares @ RNA.shares.T).astype(np.float32)
 
 @inner
 def add_consistency(
-    folds: Folds, of_x: int, of_y: int, x: Codes, y: Codes, rows: Rows, tracks: Singles, first: int
+    folds: Folds,
+    of_x: int,
+    of_y: int,
+    x: Codes,
+    y: Codes,
+    cells: Cells,
+    tracks: Singles,
+    first: int,
 ) -> None:
     """Fill the four forms, from the track `first` on."""
-    low, start = rows
-    cells = rows[1][-1]
+    low, start = cells
+    size = start[-1]
     # Each cell's posterior in its four forms, a row of Bx times those, and the sums.
-    forms = np.zeros((cells, 4), np.float32)
+    forms = np.zeros((size, 4), np.float32)
     half = np.zeros(4 * len(y), np.float32)
-    sums = np.zeros(4 * cells, np.float32)
+    sums = np.zeros(4 * size, np.float32)
     for i in range(len(x)):
         for k in range(start[i + 1] - start[i]):
             cell = start[i] + k
@@ -61,7 +69,7 @@ def add_consistency(
                 for step in range(4 * (start[k + 1] - start[k])):
                     half[np.uint64(4 * low[k] + step)] = 0
     for form in range(4):
-        for cell in range(cells):
+        for cell in range(size):
             tracks[first + form, np.uint64(PAD + cell)] = sums[np.uint64(4 * cell + form)]
 
 

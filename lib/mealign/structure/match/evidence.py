@@ -7,6 +7,7 @@ import numpy as np
 
 from mealign.arrays import Integers, Sequences, Singles
 from mealign.engine.band.values import EVIDENCE_LIMIT, Band
+from mealign.engine.cells import Cells
 from mealign.engine.jit import entry
 from mealign.engine.vector.code import Array, Code, Variable, address_of, call
 from mealign.engine.vector.values import F32, I32, I64, LANES, Value, log2
@@ -90,25 +91,25 @@ def _each_pair(
         y = codes_of(sequences, of_y)
         first_row = band.rows[pair]
         last_row = band.rows[pair + 1]
-        first = band.start[first_row]
-        last = band.start[last_row]
-        rows = band.low[first_row:last_row], np.zeros(len(x) + 1, np.int64)
+        first = band.cells.start[first_row]
+        last = band.cells.start[last_row]
+        cells = Cells(band.cells.low[first_row:last_row], np.zeros(len(x) + 1, np.int64))
         for row in range(len(x) + 1):
-            rows[1][row] = band.start[first_row + row] - first
+            cells.start[row] = band.cells.start[first_row + row] - first
         cell_tracks = np.zeros((len(CELL_TRACKS), last - first + 2 * PAD), np.float32)
         for cell in range(last - first):
             cell_tracks[POSTERIOR, PAD + cell] = band.values[np.uint64(first + cell)]
             cell_tracks[FIRST_POSTERIOR, PAD + cell] = first_posteriors[np.uint64(first + cell)]
         for opinion in range(1 + with_first):
             read, track = (first_folds, FIRST_CONSISTENCY) if opinion else (folds, CONSISTENCY)
-            add_consistency(read, of_x, of_y, x, y, rows, cell_tracks, track)
+            add_consistency(read, of_x, of_y, x, y, cells, cell_tracks, track)
         for cell in range(PAD, PAD + last - first):  # or the band's shape would tell x from y
             if cell_tracks[FIRST_POSTERIOR, cell] < cutoff[0]:
                 for track in range(len(CELL_TRACKS)):
                     cell_tracks[track, cell] = 0
         tracks_x = sequence_tracks(x, folds, first_folds, of_x)
         tracks_y = sequence_tracks(y, folds, first_folds, of_y)
-        add_pair_tracks(folds, of_x, of_y, rows, cell_tracks, tracks_x, tracks_y)
+        add_pair_tracks(folds, of_x, of_y, cells, cell_tracks, tracks_x, tracks_y)
         tables = (
             tracks_x,
             tracks_x.shape[1],
@@ -117,7 +118,20 @@ def _each_pair(
             cell_tracks,
             cell_tracks.shape[1],
         )
-        call(kernel, (len(x), *rows, *tables, *numbers, work, values[first:], kept, kept.shape[1]))
+        call(
+            kernel,
+            (
+                len(x),
+                cells.low,
+                cells.start,
+                *tables,
+                *numbers,
+                work,
+                values[first:],
+                kept,
+                kept.shape[1],
+            ),
+        )
 
 
 class _VectorView:

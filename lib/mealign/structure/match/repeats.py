@@ -42,9 +42,9 @@ def level_repeats(sequences: Sequences, pairs: Integers, first: Band, evidence: 
             (rival, of_rival, FAR),
         ):
             for i in range(n):
-                start = first.start[top + i]
-                for cell in range(start, first.start[top + i + 1]):
-                    j = first.low[top + i] + cell - start
+                start = first.cells.start[top + i]
+                for cell in range(start, first.cells.start[top + i + 1]):
+                    j = first.cells.low[top + i] + cell - start
                     p = first.values[np.uint64(cell)]
                     if p > best[i] and abs(j - likeliest[i]) >= least_distance:
                         counterpart[i] = j
@@ -62,16 +62,16 @@ def level_repeats(sequences: Sequences, pairs: Integers, first: Band, evidence: 
         for r in range(size):
             strongest[r] = -EVIDENCE_LIMIT
         for i in range(n):
-            start = first.start[top + i]
-            for cell in range(start, first.start[top + i + 1]):
-                for r in (i, n + first.low[top + i] + cell - start):
+            start = first.cells.start[top + i]
+            for cell in range(start, first.cells.start[top + i + 1]):
+                for r in (i, n + first.cells.low[top + i] + cell - start):
                     strongest[r] = max(strongest[r], evidence[cell])
         for r in range(size):
             level += strongest[r] * in_repeat[r] / count
         for i in range(n):
-            start = first.start[top + i]
-            for cell in range(start, first.start[top + i + 1]):
-                j = first.low[top + i] + cell - start
+            start = first.cells.start[top + i]
+            for cell in range(start, first.cells.start[top + i + 1]):
+                j = first.cells.low[top + i] + cell - start
                 if first.values[cell] > 0 and (in_repeat[i] or in_repeat[n + j]):
                     evidence[cell] = level
 

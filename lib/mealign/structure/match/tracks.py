@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from mealign.alphabet import RNA, Codes
-from mealign.arrays import Integers, Singles
+from mealign.arrays import Singles
+from mealign.engine.cells import Cells
 from mealign.engine.jit import inner
 from mealign.structure.fold.base_pairs import Folds
 from mealign.structure.fold.by_residue import DOWNSTREAM, UNPAIRED, UPSTREAM, pairing_of
@@ -28,8 +29,6 @@ POSTERIOR, FIRST_POSTERIOR, CONSISTENCY, FIRST_CONSISTENCY = map(
     CELL_TRACKS.index, ("posterior", "first_posterior", "consistency", "first_consistency")
 )
 _FADING = np.float32(0.8)  # from one residue to the next, in "nearby"
-
-Rows = tuple[Integers, Integers]  # one pair's `Band.low` and `Band.start`
 
 
 @inner
@@ -80,11 +79,11 @@ def sequence_tracks(codes: Codes, folds: Folds, first_folds: Folds, index: int) 
 
 @inner
 def add_pair_tracks(
-    folds: Folds, of_x: int, of_y: int, rows: Rows, cells: Singles, x: Singles, y: Singles
+    folds: Folds, of_x: int, of_y: int, cells: Cells, cell_tracks: Singles, x: Singles, y: Singles
 ) -> None:
     """Fill the tracks of x and of y that need the posterior."""
-    low, start = rows
-    n = len(rows[0])
+    low, start = cells
+    n = len(low)
     seen_x = np.zeros((4, x.shape[1]), np.float32)
     seen_y = np.zeros((4, y.shape[1]), np.float32)
     total = squares = identical = agreeing = 0.0
@@ -93,8 +92,8 @@ def add_pair_tracks(
         for k in range(start[row + 1] - start[row]):
             cell = np.uint64(PAD + start[row] + k)
             j = np.uint64(PAD + low[row] + k)
-            p = cells[POSTERIOR, cell]
-            consistency = cells[CONSISTENCY, cell]
+            p = cell_tracks[POSTERIOR, cell]
+            consistency = cell_tracks[CONSISTENCY, cell]
             x[RIVAL, i] = max(x[RIVAL, i], consistency)
             y[RIVAL, j] = max(y[RIVAL, j], consistency)
             if p < 1e-6:

@@ -128,7 +128,7 @@ class Trainer:
             network = _widened(earlier.network)
             machine = earlier.machine
         examples = [
-            replace(self.known[place].example, features=progress, cells=progress.posteriors)
+            replace(self.known[place].example, features=progress, cells=progress.posteriors.cells)
             for place, progress in self._each(
                 self.doubtful + self.sure if is_last else self.doubtful
             )
