@@ -15,29 +15,40 @@ from mealign.benchmark.families.adding import DISTANT, Addition
 from mealign.benchmark.families.sets import FamilySet, draw_sets
 from mealign.io.references import Reference
 from mealign.model.homology import Homology
-from mealign.msa.adding.trusted import Trusted
-from mealign.msa.backbone.progressive import align_all_pairs
+from mealign.msa.adding.base_pairs import EVIDENCE, WITH_PAIRS, Evidence, PlacerWithPairs
+from mealign.msa.adding.by_rows import posterior_by_rows
 from mealign.msa.layout import Aligned
 from mealign.msa.method import Method
-from mealign.msa.place.by_rows import posterior_by_rows
-from mealign.msa.place.focus import Focus
-from mealign.msa.place.placing import DOUBTFUL, NEAREST_ROWS, Placed, Placer
-from mealign.msa.place.with_pairs import EVIDENCE, WITH_PAIRS, Evidence, PlacerWithPairs
-from mealign.msa.profile.columns import columns_of
+from mealign.msa.profile.columns import profile_of
 from mealign.msa.profile.structure import partners_for
 from mealign.msa.profile.weights import Constants
-from mealign.msa.screen.extent import WORTH, Worth, family_columns
-from mealign.msa.screen.search import search
-from mealign.msa.screen.verdicts import HIT, SEARCH, UNRELATED
+from mealign.msa.progressive.aligner import align_all_pairs
+from mealign.msa.step1_read.trusted import Trusted
+from mealign.msa.step2_screen.extent import WORTH, Worth, family_columns
+from mealign.msa.step2_screen.screen import HIT, SEARCH
+from mealign.msa.step2_screen.search import search
+from mealign.msa.step2_screen.verdicts import UNRELATED
+from mealign.msa.step5_place.nearest_profile import NearestConstants
+from mealign.msa.step5_place.placer import Placer, ProfilePaths
+from mealign.msa.step5_place.posterior import UNCERTAIN
+from mealign.msa.step5_place.settings import NEAREST_ROWS
 from mealign.structure.notation import partners_in
 from search import improved
 
 RNG = np.random.default_rng(0)
 LOCAL = Method(Homology().machine())
 FOLDING = Method(mealign.load_model("rna-structure"))
-PRIORS = ("rows", "gap_prior", "transitions", "deletion", "insertion", "near_gaps", "in_helix")
+PRIORS = (
+    "effective_rows",
+    "gap_prior",
+    "transitions",
+    "deletion",
+    "insertion",
+    "near_gaps",
+    "in_helix",
+)
 SHAPE = (*PRIORS, "resume", "extend", "mispair")
-POWERS = ("base_prior", "of_bases", "of_gaps", "of_pairing", "match")
+POWERS = ("base_prior", "base_power", "gap_power", "pairing_power", "match")
 
 
 def aligned(texts: list[str], method: Method) -> Aligned:
@@ -51,7 +62,7 @@ def searching(references: list[Reference]) -> None:
     others = faults.UnrelatedRNAs(references)
     for own in (own for own in sets if own.identity < 0.65):
         table = aligned(own.sequences, LOCAL).table()
-        columns = columns_of(table[1:], RNA, partners_for(table, LOCAL))
+        columns = profile_of(table[1:], RNA, partners_for(table, LOCAL))
         unrelated = [others.draw(RNG, own.group, len(own.sequences[0])) for _ in range(10)]
         cases.append((columns, Sequences.of(list(map(RNA.encode, [own.sequences[0], *unrelated])))))
 
@@ -105,23 +116,23 @@ class Case:
         self.truth = truth
         self.with_pairs = PlacerWithPairs(placer)
         self.first = placer.place([self.x])
-        self.by_rows = posterior_by_rows(self.x, self.first.columns, placer.columns, FOLDING)
+        self.by_rows = posterior_by_rows(self.x, self.first.columns, placer.profile, FOLDING)
 
-    def error(self, placed: Placed) -> float:
+    def error(self, placed: ProfilePaths) -> float:
         """The Brier score of its matches, each for the rows that fill the column."""
         found = placed.columns
         sure = placed.confidence
-        filled = np.append(self.placer.columns.filled, 0)
+        filled = np.append(self.placer.profile.filled, 0)
         stated = filled[found] * sure * (sure - 2 * (found == self.truth))
         return float((stated + filled[self.truth]).mean())
 
-    def error_at_first(self, by: Focus) -> float:
-        levels = tuple(level._replace(focus=by) for level in self.placer.settings.levels)
+    def error_at_first(self, by: NearestConstants) -> float:
+        levels = tuple(level._replace(nearest=by) for level in self.placer.settings.levels)
         self.placer.settings = self.placer.settings._replace(levels=levels)
         return self.error(self.placer.place([self.x]))
 
-    def error_with_pairs(self, by: Focus, evidence: Evidence) -> float:
-        self.with_pairs.focus = by
+    def error_with_pairs(self, by: NearestConstants, evidence: Evidence) -> float:
+        self.with_pairs.nearest = by
         self.with_pairs.evidence = evidence
         return self.error(self.with_pairs.again(self.x, self.first, self.by_rows))
 
@@ -132,7 +143,7 @@ def cases_of(own: FamilySet) -> list[Case]:
     old = len(task.old_rows)
     table = Trusted([""] * old, task.old_rows).sample()
     partners = partners_in(task.structure) if old > 5 else partners_for(table, FOLDING)
-    placer = Placer(columns_of(table, RNA, partners), FOLDING)
+    placer = Placer(profile_of(table, RNA, partners), FOLDING)
     places = np.full(len(own.rows[0]), -1)
     places[task.old_columns] = np.arange(len(task.old_columns))
     rows = enumerate(zip(own.rows[old:], task.new_sequences, task.nearest, strict=True))
@@ -143,7 +154,9 @@ def cases_of(own: FamilySet) -> list[Case]:
     ]
 
 
-def with_best_constants(first: Focus, loss: Callable[[Focus], Any]) -> Focus:
+def with_best_constants(
+    first: NearestConstants, loss: Callable[[NearestConstants], Any]
+) -> NearestConstants:
     by = improved(first.constants, lambda own: loss(first._replace(constants=own)), SHAPE + POWERS)
     return first._replace(constants=by)
 
@@ -151,7 +164,7 @@ def with_best_constants(first: Focus, loss: Callable[[Focus], Any]) -> Focus:
 def placing(references: list[Reference]) -> None:
     cases = [case for own in draw_sets(references, 25, None, 220, seed=1) for case in cases_of(own)]
 
-    def loss(by: Focus) -> Any:
+    def loss(by: NearestConstants) -> Any:
         return np.mean([case.error_at_first(by) for case in cases])
 
     best = improved(with_best_constants(NEAREST_ROWS, loss), loss, ["sharpness"])
@@ -162,9 +175,11 @@ def placing_with_pairs(references: list[Reference]) -> None:
     """Onto twenty rows, onto two, and onto one."""
     sets = draw_sets(references, 25, None, 220, seed=1)
     sets += [own for size in (2, 4) for own in draw_sets(references, size, 200, 220, seed=1)]
-    cases = [case for own in sets for case in cases_of(own) if case.first.doubt[0] > DOUBTFUL]
+    cases = [
+        case for own in sets for case in cases_of(own) if case.first.uncertainty[0] > UNCERTAIN
+    ]
 
-    def loss(by: Focus, evidence: Evidence) -> Any:
+    def loss(by: NearestConstants, evidence: Evidence) -> Any:
         return np.mean([case.error_with_pairs(by, evidence) for case in cases])
 
     evidence = improved(EVIDENCE, lambda own: loss(WITH_PAIRS, own))

@@ -14,27 +14,30 @@ from mealign.benchmark.families.conditions import CONDITIONS, growing_sets, sets
 from mealign.benchmark.families.faults import UnrelatedRNAs
 from mealign.benchmark.families.sets import FamilySet, draw_sets
 from mealign.benchmark.methods.training_examples import is_validation
-from mealign.msa.corrections import Verdict
 from mealign.msa.mea import USUAL
+from mealign.msa.step2_screen.corrections import Verdict
 
 SETS = 16  # in each condition
 
 
 def no_screen(each: list[Any], *_: Any) -> Any:
-    return None, [Verdict(False, True, 0, len(codes)) for codes in each], []
+    return None, [Verdict.whole(len(codes)) for codes in each], []
 
 
 # Each has the name that is replaced within `mealign.msa`, and what takes its place.
 STAGES: dict[str, tuple[str, Any]] = {
-    "The screen": ("core.screened", no_screen),
-    "Own rates": ("choose_model._own_rates", lambda *_: None),
-    "Weights of pairs": ("backbone.family._weights_of", lambda found, _: 1 + 0 * found.accuracy),
-    "Runs of N": ("backbone.family.is_in_run", lambda codes, _: codes > 255),
-    "Weaker links to flanks": ("backbone.family._weigh_flanks", lambda *_: None),
+    "The screen": ("step2_screen.sample.gather_screen", no_screen),
+    "Own rates": ("step3_model.choosing._own_rates", lambda *_: None),
+    "Weights of pairs": (
+        "progressive.library._weights_of",
+        lambda found, _: 1 + 0 * found.accuracy,
+    ),
+    "Runs of N": ("progressive.library.is_in_run", lambda codes, _: codes > 255),
+    "Weaker links to flanks": ("progressive.library._weigh_flanks", lambda *_: None),
     "The cost of a gap": ("mea.USUAL", USUAL._replace(opening=0.0)),
     "The bonus for a column": ("mea.USUAL", USUAL._replace(bonus=0.0)),
-    "Refinement": ("backbone.progressive.cuts_of", lambda merges: []),
-    "Growing the core": ("core._CORE_ROWS", 1),
+    "Refinement": ("progressive.aligner.cuts_of", lambda merges: []),
+    "Growing the core": ("step2_screen.sample._CORE_ROWS", 1),
 }
 
 

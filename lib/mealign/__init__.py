@@ -14,9 +14,9 @@ from mealign.model.profile import Profile
 from mealign.msa.adding.aligner import add
 from mealign.msa.aligner import msa
 from mealign.msa.assessing.assessor import assess
-from mealign.msa.members import Insertion, Member
-from mealign.msa.merging import merge
-from mealign.msa.result import MultipleAlignment
+from mealign.msa.merging.aligner import merge
+from mealign.msa.result.alignment import MultipleAlignment
+from mealign.msa.result.members import Insertion, Member
 from mealign.multiway.aligner import MultiwayAlignment, align_multiway
 from mealign.version import __version__
 

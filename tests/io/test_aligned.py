@@ -6,7 +6,7 @@ import pytest
 from cases import sequence
 from mealign.io.references import read_references
 from mealign.io.rows import fasta_text
-from mealign.msa.adding.trusted import Trusted
+from mealign.msa.step1_read.trusted import Trusted
 
 RNG = np.random.default_rng(0)
 GENE = sequence(RNG, 150)

@@ -62,7 +62,7 @@ def test_a_family_reads_back(form, named_rows, are_safe):
     is_family = np.arange(width) % 5 < 3
     markup = Markup(of_columns={"SS_cons": "." * width})
     confidence = np.ones((len(rows), width))
-    found = MultipleAlignment(names, rows, confidence, "rna", _is_family=is_family, _markup=markup)
+    found = MultipleAlignment(names, rows, confidence, "rna", is_family=is_family, markup=markup)
     options = OPTIONS.parse_args(["--safe-names"] * are_safe)
     out = io.StringIO()
     written = write_alignment(found, [Output(form, out)], "title", options).names

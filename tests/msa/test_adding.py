@@ -13,7 +13,7 @@ from mealign.cli.main import main
 from mealign.io.rows import fasta_text
 from mealign.io.sequences import read_sequences
 from mealign.io.tables import read_rows
-from mealign.msa.place import with_pairs
+from mealign.msa.adding import base_pairs
 
 OLD = """# STOCKHOLM 1.0
 #=GF ID hairpin
@@ -184,10 +184,10 @@ def test_base_pairs_and_single_rows_each_help_a_doubtful_row(families, monkeypat
 
     with_both = f1()
     with monkeypatch.context() as patch:
-        patch.setattr(with_pairs, "EVIDENCE", with_pairs.EVIDENCE._replace(power=0.0))
+        patch.setattr(base_pairs, "EVIDENCE", base_pairs.EVIDENCE._replace(power=0.0))
         assert f1() < with_both - 0.005
     no_factors = np.ones((len(task.old_rows[0]), 6, 6))
-    monkeypatch.setattr(with_pairs.PlacerWithPairs, "_factors", lambda *_: no_factors)
+    monkeypatch.setattr(base_pairs.PlacerWithPairs, "_pair_factors", lambda *_: no_factors)
     assert f1() < with_both - 0.005
 
 

@@ -15,7 +15,7 @@ from mealign.auto.genetic_codes import known_codes
 from mealign.cli.main import main
 from mealign.io.rows import fasta_text
 from mealign.io.tables import read_rows
-from mealign.msa.finishing.codons import translated
+from mealign.msa.result.codons import translated
 
 
 def codons_of(row):

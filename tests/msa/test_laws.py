@@ -95,7 +95,7 @@ def test_rfams_families_keep_the_trained_model(families):
 
 
 def test_refinement_pays(families, monkeypatch):
-    from mealign.msa.backbone import progressive
+    from mealign.msa.progressive import aligner as progressive
 
     def f1():
         sets = draw_sets(families, 16, None, 300, 1)

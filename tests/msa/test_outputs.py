@@ -10,7 +10,7 @@ from mealign.benchmark.families.sets import draw_sets
 from mealign.cli.main import main
 from mealign.io.rows import fasta_text
 from mealign.io.sequences import read_sequences
-from mealign.msa.conservation import PairKind, pair_kinds
+from mealign.msa.result.conservation import PairKind, pair_kinds
 from mealign.structure.notation import partners_in
 
 NAMES = ["Vibrio sp. 1", "Vibrio sp. 2", "chr1:1-9(+)", "chr1:1-9(-)", "5'end [x];", "Müller <b>&"]

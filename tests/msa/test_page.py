@@ -5,7 +5,7 @@ import pytest
 from browser import page_in_chromium
 from mealign import MultipleAlignment
 from mealign.io.markup import Markup
-from mealign.msa.display.sheet import shortened
+from mealign.msa.result.display.sheet import shortened
 
 NAMES = [f"a_sample_from_the_northern_lake_{number}_in_the_summer_of_2020" for number in range(70)]
 

@@ -18,17 +18,17 @@ from mealign.engine.memory import Budget
 from mealign.engine.program import program_of
 from mealign.engine.short.rescaling import short_weights
 from mealign.model.rates import Rates
-from mealign.msa.backbone.confidence import linked
-from mealign.msa.backbone.family import family_of
-from mealign.msa.backbone.joining import join
-from mealign.msa.backbone.links import CUTOFF
-from mealign.msa.backbone.posteriors import every_pair
+from mealign.msa.layout import every_pair
 from mealign.msa.mea import Costs, Side, _costs_by_place, join_sides
 from mealign.msa.method import method_for
 from mealign.msa.profile.base_pairs import DELETED, OTHER, posterior_with_pairs
 from mealign.msa.profile.passes import Table, forward, posterior
 from mealign.msa.profile.viterbi import best_path
-from mealign.msa.profile.weights import GAP_SLOTS, Lengths, Weights
+from mealign.msa.profile.weights import TRANSITIONS, LongerGaps, Weights
+from mealign.msa.progressive.confidence import summed_links
+from mealign.msa.progressive.joining import join
+from mealign.msa.progressive.library import library_of
+from mealign.msa.progressive.links import CUTOFF
 from mealign.structure.consensus import nested
 from mealign.structure.notation import partners_in
 from numba import njit
@@ -47,10 +47,10 @@ def family_for(seed):
     root = sequence(rng, 25)
     texts = [mutated(rng, root, 0.4) + "A" for _ in range(3)] + ["G"]
     sequences = Sequences.of(list(map(RNA.encode, texts)))
-    family = family_of(sequences, every_pair(4), method_for("rna"))
+    family = library_of(sequences, every_pair(4), method_for("rna"))
     table = np.zeros((len(family.owner),) * 2)
     residues = np.repeat(np.arange(len(table)), np.diff(family.links.start))
-    table[residues, family.links.partner] = family.links.p
+    table[residues, family.links.partner] = family.links.posterior
     return texts, sequences, family, table
 
 
@@ -65,7 +65,7 @@ def test_links_are_the_likely_cells_of_each_posterior(seed):
     assert (table == table.T).all()
     columns = np.concatenate([np.arange(length) for length in sequences.lengths])
     expected = (table * (columns[:, None] == columns)).sum(axis=1), table.sum(axis=1)
-    np.testing.assert_allclose(linked(family, columns), expected, atol=1e-6)
+    np.testing.assert_allclose(summed_links(family, columns), expected, atol=1e-6)
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -109,7 +109,8 @@ def test_mea_with_gap_costs_finds_the_best_of_every_join(seed):
 
 @pytest.mark.parametrize("seed", range(16))
 @pytest.mark.parametrize(
-    "lengths", [Lengths(), Lengths(900.0), Lengths(0.1, 1.0, 0.7, 1), Lengths(0.0, 1.0, 0.7, 3)]
+    "lengths",
+    [LongerGaps(), LongerGaps(900.0), LongerGaps(0.1, 1.0, 0.7, 1), LongerGaps(0.0, 1.0, 0.7, 3)],
 )
 def test_a_profiles_passes_agree_with_every_path(seed, lengths):
     rng = np.random.default_rng(seed)
@@ -122,7 +123,7 @@ def test_a_profiles_passes_agree_with_every_path(seed, lengths):
     size = cells.high[-1] + 1 - cells.low[0]
     # The largest odds make a row pass 1e100, so that it is rescaled.
     odds = rng.random((size, 15)) * (1e55 if seed % 4 == 3 else 9)
-    weights = Weights(odds, rng.random((size, GAP_SLOTS)), 0.4, 0.05, lengths)
+    weights = Weights(odds, rng.random((size, TRANSITIONS)), 0.4, 0.05, lengths)
     table = Table(x, cells, weights, 0.5 + rng.random(15))
     by_cell = 0.1 + rng.random(cells.size * (seed % 3 > 0))
     paths, expected = list(plain.every_path(table)), np.zeros(cells.size)
@@ -142,8 +143,8 @@ def test_a_profiles_passes_agree_with_every_path(seed, lengths):
 def test_the_sum_with_base_pairs_agrees_with_every_path(marks, n):
     rng, width, partners = np.random.default_rng(n), len(marks), partners_in(marks)
     x = rng.choice(np.array([0, 1, 2, 3, 14], np.uint8), n)
-    gaps = rng.random((width, GAP_SLOTS))
-    weights = Weights(9 * rng.random((width, 15)), gaps, 0.4, 0.05, Lengths())
+    gaps = rng.random((width, TRANSITIONS))
+    weights = Weights(9 * rng.random((width, 15)), gaps, 0.4, 0.05, LongerGaps())
     by_cell, factors = 0.1 + rng.random((n, width)), 3 * rng.random((width, 6, 6))
     factors[:, OTHER] = factors[:, :, OTHER] = 1
     table = Table(x, Cells.whole(n, width), weights, np.ones(15))
@@ -157,7 +158,7 @@ def test_the_sum_with_base_pairs_agrees_with_every_path(marks, n):
             weight *= factors[c, letters[c], letters[partners[c]]]
         expected[list(matched.values()), list(matched)] += weight
         total += weight
-    p = posterior_with_pairs(x, weights, by_cell, [np.arange(n)] * width, partners, factors)
+    p = posterior_with_pairs(x, weights, by_cell, Cells.whole(width, n), partners, factors)
     np.testing.assert_allclose(p, expected / total, atol=1e-9)
 
 

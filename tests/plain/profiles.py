@@ -75,7 +75,9 @@ def score_of(steps, gains, one, other, costs, ends, shifts):
 
     def gap(kind, i, j, length):
         def whole(first, stop):
-            in_one, in_other = np.array(costs.frameshifts) * ((stop - first) % 3 > 0)
+            in_one, in_other = np.array([costs.frameshift_in_x, costs.frameshift_in_y]) * (
+                (stop - first) % 3 > 0
+            )
             if kind == "1":
                 filled = one.filled[i + first] + one.filled[i + stop - 1]
                 return other.spanning[j] * (filled * ends[j] + shifts[j] * in_other)

@@ -25,7 +25,7 @@ _UNKNOWN = 4
 
 
 class Trial(NamedTuple):
-    doubt: float  # the share of the aligned pairs that two draws would not have in common
+    uncertainty: float  # the share of the aligned pairs that two draws would not have in common
     longest_insertion: int  # residues in a row, within one of the others, that face nothing
     patchiness: float  # how much more a place's variation is like its neighbours' than others'
     table: Bytes  # the first sequence, and the bases of the others that face its own
@@ -43,14 +43,14 @@ def trial_of(each: list[Codes], budget: Budget) -> Trial:
     facing = np.tile(np.arange(len(x)), (len(table), 1))
     excess = np.zeros(len(x))
     weight = np.zeros(len(x))
-    doubts = []
+    uncertainties = []
     longest_insertion = 0
     for pair, band in _posteriors(batch, budget):
         y = batch.pair(pair)[1]
         p = band.values.astype(float)
         i, j = band.cells.positions()
         table[1 + pair, i[p > 0.5]] = y[j[p > 0.5]]
-        doubts.append(1 - p @ p / (p.sum() + 1e-9))
+        uncertainties.append(1 - p @ p / (p.sum() + 1e-9))
         sure = p * p * (x[i] < _UNKNOWN) * (y[j] < _UNKNOWN)
         differs = x[i] != y[j]
         excess += np.bincount(i, sure * (differs - sure @ differs / (sure.sum() + 1e-9)), len(x))
@@ -60,7 +60,7 @@ def trial_of(each: list[Codes], budget: Budget) -> Trial:
             facing[1 + pair] = np.interp(np.arange(len(x)), i[p > 0.5], j[p > 0.5])
     patchiness = _patchiness(excess / np.sqrt(weight + 1))
     windows = _windows(sequences.select(np.append(0, others)[:_WINDOWS]), facing[:_WINDOWS])
-    return Trial(float(np.mean(doubts)), int(longest_insertion), patchiness, table, windows)
+    return Trial(float(np.mean(uncertainties)), int(longest_insertion), patchiness, table, windows)
 
 
 def _posteriors(batch: Batch, budget: Budget) -> Iterator[tuple[int, Band]]:

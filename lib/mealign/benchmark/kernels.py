@@ -32,7 +32,7 @@ from mealign.model.staged import StagedModel
 from mealign.msa.adding.aligner import add
 from mealign.msa.aligner import msa
 from mealign.msa.assessing.assessor import assess
-from mealign.msa.merging import merge
+from mealign.msa.merging.aligner import merge
 from mealign.multiway.aligner import align_multiway
 
 _SETTINGS = [VITERBI, *grid({name: [0.9 * scheme.default] for name, scheme in SCHEMES.items()})]

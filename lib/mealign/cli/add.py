@@ -31,16 +31,17 @@ from mealign.io.sequences import read_sequences
 from mealign.io.text import STANDARD_INPUT, label
 from mealign.io.tree_names import Namer, complaint_about
 from mealign.msa.adding.aligner import adder_for, with_progress
-from mealign.msa.adding.rows import NewRow, Options
-from mealign.msa.adding.trusted import Trusted
-from mealign.msa.conservation import column_marks
-from mealign.msa.corrections import Corrections
-from mealign.msa.members import SUMMARY_COLUMNS, Insertion, summary_lines
+from mealign.msa.adding.options import Options
 from mealign.msa.method import method_for
-from mealign.msa.spelling import spelled
+from mealign.msa.result.conservation import column_marks
+from mealign.msa.result.members import SUMMARY_COLUMNS, Insertion, summary_lines
+from mealign.msa.result.spelling import spelled
+from mealign.msa.step1_read.trusted import Trusted
+from mealign.msa.step2_screen.corrections import Corrections
 
 if TYPE_CHECKING:
     from mealign.msa.adding.adder import Adder
+    from mealign.msa.adding.new_row import NewRow
 
 SUMMARY = "add sequences to a trusted alignment"
 EXAMPLES = """examples:
@@ -51,7 +52,7 @@ EXAMPLES = """examples:
   mealign add ssu.sto shard.fa --new-only -o shard.a2m    streams, with the insertions kept"""
 _STOCKHOLM_MARGIN = 40  # a stream cannot know its longest name
 
-Written = Iterator[tuple[list[NewRow], list[str]]]  # some new rows, and the kept ones' names
+Written = Iterator[tuple[list["NewRow"], list[str]]]  # some new rows, and the kept ones' names
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -102,16 +103,15 @@ def run(options: argparse.Namespace) -> None:
         )
     if options.insertions and not options.keep_columns:
         raise MealignError("--insertions lists what --keep-columns leaves out, so give that too")
-    limits = options.threads, options.max_memory, not options.quiet
     method = method_for(
         options.model,
-        "mea",
-        options.gamma,
-        options.exact,
-        *limits,
-        None,
-        options.strand,
-        options.code,
+        gamma=options.gamma,
+        exact=options.exact,
+        threads=options.threads,
+        max_memory=options.max_memory,
+        progress=not options.quiet,
+        strand=options.strand,
+        code=options.code,
     )
     corrections = Corrections.of(method, **corrections_of(options))
     chosen = Options(corrections, options.keep_columns, options.align_insertions, options.letters)
@@ -135,7 +135,7 @@ def run(options: argparse.Namespace) -> None:
             )
 
 
-def _batches(adder: "Adder", paths: list[str]) -> Iterator[list[NewRow]]:
+def _batches(adder: "Adder", paths: list[str]) -> Iterator[list["NewRow"]]:
     descriptions = deque[str]()  # of the sequences that are being placed
     for path in paths:
         try:
@@ -161,15 +161,15 @@ def _named(path: str, descriptions: deque[str]) -> Iterator[tuple[str, str]]:
 
 def _gathered(
     adder: "Adder",
-    batches: Iterator[list[NewRow]],
+    batches: Iterator[list["NewRow"]],
     outputs: list[Output],
     title: str,
     options: argparse.Namespace,
 ) -> Written:
-    from mealign.msa.adding.gathering import gathered, held
+    from mealign.msa.adding.assembly import assemble, collect_rows
 
-    new = held(adder, batches)
-    found = gathered(adder, new).with_descriptions([row.description for row in new])
+    new = collect_rows(adder, batches)
+    found = assemble(adder, new).with_descriptions([row.description for row in new])
     names, members = write_alignment(found, outputs, title, options)
     new = [row._replace(member=member) for row, member in zip(new, members, strict=True)]
     yield new, names[found.old_rows :]
@@ -177,24 +177,24 @@ def _gathered(
 
 def _dotted_if_it_fits(
     adder: "Adder",
-    batches: Iterator[list[NewRow]],
+    batches: Iterator[list["NewRow"]],
     outputs: list[Output],
     title: str,
     options: argparse.Namespace,
 ) -> Written:
     """A2M's dots stand for the other rows' insertions, so they need all rows in memory."""
-    from mealign.msa.adding.gathering import OutgrownError
+    from mealign.msa.adding.assembly import OutgrownError
 
     try:
         yield from _gathered(adder, batches, outputs, title, options)
     except OutgrownError as error:
         print_note("The rows outgrow --max-memory, and so are written without A2M's dots.")
-        yield from _streamed(adder, chain([error.new], batches), outputs, title, options)
+        yield from _streamed(adder, chain([error.new_rows], batches), outputs, title, options)
 
 
 def _streamed(
     adder: "Adder",
-    batches: Iterator[list[NewRow]],
+    batches: Iterator[list["NewRow"]],
     outputs: list[Output],
     title: str,
     options: argparse.Namespace,
@@ -231,8 +231,8 @@ def _streamed(
         if form == "stockholm":
             for row in kept:
                 if row.member.mean_confidence:
-                    depth[row.slots // 2] += 1
-                    confidence[row.slots // 2] += row.confidence
+                    depth[row.columns] += 1
+                    confidence[row.columns] += row.confidence
             headers = list(map(header_of, given, descriptions))
             out.write(_stockholm_rows(kept, headers, names, texts, markup, margin))
         else:
@@ -247,7 +247,7 @@ def _streamed(
         print_note(complaint)
 
 
-def _text(row: NewRow, adder: "Adder", form: str) -> str:
+def _text(row: "NewRow", adder: "Adder", form: str) -> str:
     if not adder.options.keep_columns:
         return row.a2m(adder.trusted.is_match)
     text = row.text(adder.width)
@@ -262,7 +262,7 @@ def _fasta(
 
 
 def _stockholm_rows(
-    new: list[NewRow],
+    new: list["NewRow"],
     headers: list[str],
     names: list[str],
     texts: list[str],

@@ -14,7 +14,7 @@ from mealign.cli.family_output import opened, table_at, title_of, write_alignmen
 from mealign.errors import MealignError
 from mealign.io.text import label
 from mealign.msa.assessing.assessor import assess
-from mealign.msa.members import SUMMARY_COLUMNS, summary_lines
+from mealign.msa.result.members import SUMMARY_COLUMNS, summary_lines
 
 SUMMARY = "give any alignment its confidence, with its rows and columns as they are"
 EXAMPLES = """examples:

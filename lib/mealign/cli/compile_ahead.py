@@ -51,8 +51,9 @@ def _for_align() -> None:
 def _for_msa() -> None:
     from mealign.alphabet import RNA
     from mealign.arrays import Sequences
-    from mealign.msa.backbone.posteriors import every_pair, posteriors_of
+    from mealign.msa.layout import every_pair
     from mealign.msa.method import method_for
+    from mealign.msa.progressive.posteriors import posteriors_of
 
     sequences = Sequences.of(list(map(RNA.encode, _FAMILY)))
     for model in ("rna", "rna-structure"):

@@ -14,8 +14,8 @@ from mealign.io.progress import progress
 from mealign.io.records import print_note
 from mealign.io.writers import ENDINGS
 from mealign.msa.loci import LOCI_COLUMNS, files_by_stem, outcomes_of
-from mealign.msa.members import Names, summary_lines
-from mealign.msa.result import MultipleAlignment
+from mealign.msa.result.alignment import MultipleAlignment
+from mealign.msa.result.members import Names, summary_lines
 
 
 def targets_of(options: argparse.Namespace) -> dict[str, Path]:

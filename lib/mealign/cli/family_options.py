@@ -9,11 +9,11 @@ from mealign.auto.genetic_codes import check_code
 from mealign.cli.options import add_exact_option, format_of, positive
 from mealign.errors import MealignError
 from mealign.loading import AUTO
-from mealign.msa.display.formats import FORMATS
-from mealign.msa.display.sheet import COLOURS
-from mealign.msa.finishing.masks import Mask
 from mealign.msa.method import check_gamma
-from mealign.msa.spelling import LETTERS
+from mealign.msa.result.display.formats import FORMATS
+from mealign.msa.result.display.sheet import COLOURS
+from mealign.msa.result.masks import Mask
+from mealign.msa.result.spelling import LETTERS
 
 
 def add_method_options(parser: argparse.ArgumentParser, with_gamma: bool = True) -> None:

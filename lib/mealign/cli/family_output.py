@@ -15,10 +15,10 @@ from mealign.io.records import Note, print_note
 from mealign.io.tables import print_rows
 from mealign.io.text import STANDARD_INPUT, unpacked_name
 from mealign.io.tree_names import complaint_about, written_names
-from mealign.msa.display.formats import text_of
-from mealign.msa.finishing.masks import Mask
-from mealign.msa.members import Member, Names
-from mealign.msa.result import MultipleAlignment
+from mealign.msa.result.alignment import MultipleAlignment
+from mealign.msa.result.display.formats import text_of
+from mealign.msa.result.masks import Mask
+from mealign.msa.result.members import Member, Names
 from mealign.structure.notation import partners_with_knots
 
 _FOR_TREES = ("fasta", "phylip", "nexus")
@@ -116,7 +116,7 @@ def _write_columns(found: MultipleAlignment, options: argparse.Namespace) -> Non
         found.column_confidence.tolist(),
         [letter.strip("-") for letter in found.consensus],
         [partner + 1 if partner >= 0 else None for partner in partners],
-        found.kept_columns(options.min_confidence, occupancy=options.min_occupancy).tolist(),
+        found.columns_kept_by(mask_of(options)).tolist(),
         strict=True,
     )
     with table_at(options.columns, _OF_A_COLUMN) as add_lines:
@@ -153,7 +153,7 @@ def _masked(found: MultipleAlignment, mask: Mask) -> tuple[MultipleAlignment, se
     if mask.is_empty and not found.is_in_codons:
         return found, set()
     if not mask.is_empty:
-        found = found.masked(mask.confidence, occupancy=mask.occupancy, residues=mask.residues)
+        found = found.masked_by(mask)
     unknown = GAPS + ("NnXx" if found.is_nucleotide else "Xx")
     emptied = [row for row, text in enumerate(found.rows) if not text.strip(unknown)]
     if len(emptied) == len(found):

@@ -11,7 +11,7 @@ from mealign.cli.family_options import (
 from mealign.cli.family_output import opened, title_of, write_alignment
 from mealign.errors import MealignError
 from mealign.io.text import STANDARD_INPUT
-from mealign.msa.merging import merge
+from mealign.msa.merging.aligner import merge
 
 SUMMARY = "join alignments into one, in which each keeps its own columns"
 EXAMPLES = """examples:

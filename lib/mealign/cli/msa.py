@@ -16,10 +16,10 @@ from mealign.cli.family_options import (
 from mealign.cli.family_output import opened, table_at, title_of, write_alignment
 from mealign.errors import MealignError
 from mealign.io.text import STANDARD_INPUT, label
-from mealign.msa.members import SUMMARY_COLUMNS, summary_lines
+from mealign.msa.aligner import aligned_files
 from mealign.msa.method import method_for
-from mealign.msa.reading import aligned_files
-from mealign.msa.result import MultipleAlignment
+from mealign.msa.result.alignment import MultipleAlignment
+from mealign.msa.result.members import SUMMARY_COLUMNS, summary_lines
 
 SUMMARY = "align a whole family, with confidence and a consensus structure"
 EXAMPLES = """examples:

@@ -1,19 +1,17 @@
-"""Sequences in, a multiple alignment out. Its steps are in this order:
+"""Sequences in, a multiple alignment out."""
 
-1. `groups` parts unrelated groups of rows. Mostly there is one, and each takes the next steps.
-2. `core` screens a sample of the rows (`screen`), corrects them as asked (`corrections`), chooses
-   a model (`choose_model`), and aligns the rows that stand for the family (`backbone`).
-3. `shards` screens and corrects any other rows in the same way, and places them (`place`).
-4. `assembly` joins the two, and writes the rows.
-"""
+from collections.abc import Sequence
+from typing import Any
 
 from mealign.engine.memory import Size
+from mealign.errors import MealignError
+from mealign.io.text import label
 from mealign.loading import AUTO, ModelLike
-from mealign.msa.corrections import Corrections
-from mealign.msa.given import Given, SequencesLike
 from mealign.msa.method import method_for
-from mealign.msa.result import MultipleAlignment
-from mealign.msa.spelling import check_letters
+from mealign.msa.result.alignment import MultipleAlignment
+from mealign.msa.result.spelling import check_letters
+from mealign.msa.step1_read.given import SequencesLike, read_family
+from mealign.msa.step2_screen.corrections import Corrections
 
 
 def msa(
@@ -51,14 +49,30 @@ def msa(
     >>> msa(["GGGCUUCGGCCC", "GGGCGAAAGCCC", "GGCUUCGGCC"]).rows
     ('GGGCUUCGGCCC', 'GGGCGAAAGCCC', '-GGCUUCGGCC-')
     """
-    work = exact, threads, max_memory, progress
-    method = method_for(model, decoder, gamma, *work, backbone, strand, code)
+    method = method_for(
+        model,
+        decoder=decoder,
+        gamma=gamma,
+        exact=exact,
+        threads=threads,
+        max_memory=max_memory,
+        progress=progress,
+        backbone=backbone,
+        strand=strand,
+        code=code,
+    )
     corrections = Corrections.of(method, trim, drop_unrelated)
     check_letters(letters, method.alphabet)
-    given = Given.of(sequences, method.model.alphabet)
 
-    from mealign.msa.groups import aligned_groups, groups_of  # numba takes a while to import
+    from mealign.msa.steps import align_family  # numba takes a while to import
 
-    groups = groups_of(given, method, corrections)
-    shards = [group.shard(corrections) for group in groups]
-    return aligned_groups(groups, [shards], corrections).spelled(letters)
+    return align_family(sequences, method, corrections).spelled(letters)
+
+
+def aligned_files(paths: Sequence[str], *, model: ModelLike, **options: Any) -> MultipleAlignment:
+    """All their sequences as one family. The options are those of `msa`."""
+    sequences = read_family(paths, method_for(model).model.alphabet)
+    try:
+        return msa(sequences, model, **options)
+    except MealignError as error:
+        raise MealignError(f"{', '.join(map(label, paths))}: {error}") from None

@@ -9,8 +9,8 @@ from pathlib import Path
 from mealign.errors import MealignError
 from mealign.io.references import files_in
 from mealign.io.text import STANDARD_INPUT, unpacked_name
-from mealign.msa.members import SUMMARY_COLUMNS
-from mealign.msa.result import MultipleAlignment
+from mealign.msa.result.alignment import MultipleAlignment
+from mealign.msa.result.members import SUMMARY_COLUMNS
 
 LOCI_COLUMNS = (*SUMMARY_COLUMNS, "file")
 _AHEAD = 8  # files for each thread, so that one slow file keeps no thread waiting
@@ -24,10 +24,10 @@ def files_by_stem(paths: Sequence[str]) -> dict[str, str]:
     for path in paths:
         if path == STANDARD_INPUT:
             raise MealignError("standard input has no name for its alignment; give files")
-        found = [str(file) for file in files_in(Path(path))] if os.path.isdir(path) else [path]
-        if not found:
+        listed = [str(file) for file in files_in(Path(path))] if os.path.isdir(path) else [path]
+        if not listed:
             raise MealignError(f"{path}: this folder holds no file")
-        for file in found:
+        for file in listed:
             stem = Path(unpacked_name(file)).stem
             if stem in files:
                 raise MealignError(

@@ -21,7 +21,7 @@ FAMILY_MODEL = "rna-structure"  # the trained one for families
 
 class Method(NamedTuple):
     model: Model
-    is_auto: bool = False  # then `choose_model` replaces the model, and close pairs have their own
+    is_auto: bool = False  # then step 3 replaces the model, and close pairs have their own
     decoder: str = "mea"
     gamma: float | None = None
     exact: bool = False
@@ -30,9 +30,9 @@ class Method(NamedTuple):
     show_progress: bool = False
     backbone: int | None = None
     strand: str = "auto"
-    rates: Rates | None = None  # those of the model, if the family has its own
+    rates: Rates | None = None  # those of the model, if they were fitted to the family
     is_structural: bool = False  # whether its rows showed that the trained models suit it
-    doubt: float = 1.0  # as in `Trial`; or 1 where that does not tell all
+    uncertainty: float = 1.0  # as in `Trial`; or 1 where that does not tell all
     code: int | None = None  # NCBI's number of the genetic code
 
     def with_rates(self, rates: Rates) -> "Method":
@@ -41,7 +41,9 @@ class Method(NamedTuple):
     @property
     def alphabet(self) -> Alphabet:
         """As a profile sees it. Classic scores take each ambiguity code for a letter."""
-        return RNA if self.model.alphabet.symbols == RNA.symbols else self.model.alphabet
+        if self.model.alphabet.symbols == RNA.symbols:
+            return RNA
+        return self.model.alphabet
 
     @property
     def keeps_frames(self) -> bool:
@@ -61,6 +63,7 @@ class Method(NamedTuple):
 
 def method_for(
     model: ModelLike,
+    *,
     decoder: str = "mea",
     gamma: float | None = None,
     exact: bool = False,
@@ -86,8 +89,19 @@ def method_for(
         raise MealignError(
             f"backbone must be a whole number from 1 to {MOST_IN_BACKBONE:,}, not {backbone!r}"
         )
-    work = exact, threads, limit, progress
-    return Method(loaded, is_auto, decoder, gamma, *work, backbone, strand, code=code)
+    return Method(
+        model=loaded,
+        is_auto=is_auto,
+        decoder=decoder,
+        gamma=gamma,
+        exact=exact,
+        threads=threads,
+        limit=limit,
+        show_progress=progress,
+        backbone=backbone,
+        strand=strand,
+        code=code,
+    )
 
 
 def check_gamma(gamma: float | None) -> None:

@@ -8,13 +8,15 @@ from mealign.arrays import Floats, Integers, Sequences
 _MOST_WORDS = 4**11  # in a table that has a place for each
 _RARE = 16  # so many times more words are possible than occur, so that few are shared by chance
 _COVERED = 0.2  # the share of its worth that a word keeps, each time that a chosen row has it
+_MOST_COUNTED = 3  # copies of a word in one sequence
 
 
 def word_size(letters: int, possible: float) -> int:
     """The least size at which there are so many words, or else the largest for a table."""
     base = max(letters, 2)
-    most = int(np.log(_MOST_WORDS) / np.log(base) + 1e-9)
-    return int(np.clip(np.ceil(np.log(max(possible, 2)) / np.log(base)), 1, most))
+    largest = int(np.log(_MOST_WORDS) / np.log(base) + 1e-9)
+    needed = np.ceil(np.log(max(possible, 2)) / np.log(base))
+    return int(np.clip(needed, 1, largest))
 
 
 def words_in(codes: Codes, letters: int, size: int) -> Integers:
@@ -29,54 +31,59 @@ def words_in(codes: Codes, letters: int, size: int) -> Integers:
     return np.maximum(words, -1).astype(np.int64)
 
 
-def shared_words(sequences: Sequences) -> Floats:
+def word_similarity(sequences: Sequences) -> Floats:
     """The cosine between the counts of words in each two nucleotide sequences."""
     size = word_size(4, 2 * float(np.median(sequences.lengths)))
     counts = np.zeros((len(sequences.spans), 4**size + 1), np.float32)
     for row, codes in zip(counts, sequences.unpacked(), strict=True):
         np.add.at(row, words_in(codes, 4, size), 1)
-    counts = np.minimum(counts[:, :-1], 3)  # whole numbers, so that the product is exact
+    counts = np.minimum(counts[:, :-1], _MOST_COUNTED)  # whole numbers, so the product is exact
     shared = (counts @ counts.T).astype(np.float64)
     return shared / np.sqrt(np.outer(shared.diagonal(), shared.diagonal()) + 1e-9)
 
 
-def words_in_common(each: list[Codes]) -> Floats:
+def words_in_common(sequences: list[Codes]) -> Floats:
     """The long words that each two nucleotide sequences share, on their better strand. Chance
     shares as many with the worse one, so those are taken off."""
     size = word_size(4, _MOST_WORDS)
-    both = [*each, *map(other_strand, each)]
-    found = [_distinct(words_in(codes, 4, size))[1:] for codes in both]
-    counts = np.array([len(own) for own in found])
-    _, words, holders = np.unique(np.concatenate(found), return_inverse=True, return_counts=True)
+    strands = [*sequences, *map(other_strand, sequences)]
+    vocabularies = [_vocabulary(codes, 4, size)[1:] for codes in strands]
+    counts = np.array([len(vocabulary) for vocabulary in vocabularies])
+    owners = np.repeat(np.arange(len(strands)), counts)
+    every_word = np.concatenate(vocabularies)
+    _, words, holders = np.unique(every_word, return_inverse=True, return_counts=True)
+
     is_shared = holders[words] > 1
-    shared, places = np.unique(words[is_shared], return_inverse=True)
-    has_word = np.zeros((len(both), len(shared)), np.float32)
-    has_word[np.repeat(np.arange(len(both)), counts)[is_shared], places] = 1
-    given, opposite = np.split(has_word, 2)
-    beyond_chance = abs(given @ (given - opposite).T).astype(float)
-    np.fill_diagonal(beyond_chance, counts[: len(each)])
+    shared, ranks = np.unique(words[is_shared], return_inverse=True)
+    has_word = np.zeros((len(strands), len(shared)), np.float32)
+    has_word[owners[is_shared], ranks] = 1
+    forward, reverse = np.split(has_word, 2)
+    beyond_chance = abs(forward @ (forward - reverse).T).astype(float)
+    np.fill_diagonal(beyond_chance, counts[: len(sequences)])
     return beyond_chance
 
 
-def representatives(each: list[Codes], copies: Integers, letters: int, count: int) -> Integers:
+def representatives(sequences: list[Codes], copies: Integers, letters: int, count: int) -> Integers:
     """Up to `count` sequences, each of which adds the most words that others share.
 
     So every clade gets its turn, and fragments and unrelated sequences come last.
     """
-    size = word_size(letters, _RARE * sum(map(len, each)))
-    found = [_distinct(words_in(codes, letters, size)) for codes in each]
-    counts = [len(own) for own in found]
-    pooled = np.unique(np.concatenate(found), return_inverse=True)[1]
+    size = word_size(letters, _RARE * sum(map(len, sequences)))
+    vocabularies = [_vocabulary(codes, letters, size) for codes in sequences]
+    counts = [len(vocabulary) for vocabulary in vocabularies]
+    _, words = np.unique(np.concatenate(vocabularies), return_inverse=True)
     starts = np.cumsum([0, *counts[:-1]])
-    words = np.split(pooled, np.cumsum(counts)[:-1])
-    worth = np.log(np.bincount(pooled, np.repeat(copies, counts)))
+    words_by_row = np.split(words, starts[1:])
+    worth = np.log(np.bincount(words, np.repeat(copies, counts)))
     worth[0] = 0  # of -1, which every sequence has
+
     chosen = list[int]()
-    while len(chosen) < min(count, len(each)):
-        gains = np.add.reduceat(worth[pooled], starts)
+    while len(chosen) < min(count, len(sequences)):
+        gains = np.add.reduceat(worth[words], starts)
         gains[chosen] = -1
-        chosen.append(int(gains.argmax()))
-        worth[words[chosen[-1]]] *= _COVERED
+        best = int(gains.argmax())
+        chosen.append(best)
+        worth[words_by_row[best]] *= _COVERED
     return np.array(chosen, np.int64)
 
 
@@ -85,11 +92,12 @@ def sample_of(copies: Integers, most: int) -> tuple[Integers, Integers]:
     if len(copies) <= most:
         return np.arange(len(copies)), copies
     order = np.random.default_rng(0).permutation(len(copies))
-    marks = (np.arange(most) + 0.5) * copies.sum() / most
-    return np.unique(order[np.searchsorted(copies[order].cumsum(), marks)], return_counts=True)
+    even_steps = (np.arange(most) + 0.5) * copies.sum() / most
+    drawn = order[np.searchsorted(copies[order].cumsum(), even_steps)]
+    return np.unique(drawn, return_counts=True)
 
 
-def _distinct(values: Integers) -> Integers:
-    """With -1. It is far quicker than `np.unique` on short arrays."""
-    values = np.sort(np.append(values, -1))
-    return values[np.diff(values, prepend=-2) > 0]
+def _vocabulary(codes: Codes, letters: int, size: int) -> Integers:
+    """Its different words in rising order, from -1. `np.unique` is far slower on short arrays."""
+    words = np.sort(np.append(words_in(codes, letters, size), -1))
+    return words[np.diff(words, prepend=-2) > 0]

@@ -13,9 +13,9 @@ from mealign.io.records import header_of, print_note
 from mealign.io.rows import fasta_text
 from mealign.io.tables import read_rows, write_rows
 from mealign.loading import AUTO
+from mealign.msa.aligner import aligned_files
 from mealign.msa.loci import LOCI_COLUMNS, files_by_stem, outcomes_of
-from mealign.msa.members import summary_lines
-from mealign.msa.reading import aligned_files
+from mealign.msa.result.members import summary_lines
 
 _SUMMARY = "summary.tsv"
 

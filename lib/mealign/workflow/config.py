@@ -20,9 +20,9 @@ from mealign.io.installed import ROOT
 from mealign.io.records import print_note
 from mealign.loading import built_in_names, load_model, require_tools
 from mealign.msa.loci import files_by_stem
+from mealign.workflow.align_settings import settings_for
 from mealign.workflow.folder import needs_upgrade
 from mealign.workflow.schema import completed, first_fault, merged
-from mealign.workflow.sharded import settings_for
 
 Config = dict[str, Any]
 Fault = tuple[list[str], str]

@@ -8,47 +8,43 @@ from mealign.io.output import replacing, together, write_text
 from mealign.io.records import header_of, print_note
 from mealign.io.rows import fasta_text
 from mealign.io.tables import write_rows
-from mealign.loading import AUTO
-from mealign.msa.corrections import Corrections
-from mealign.msa.given import Given, read_family
-from mealign.msa.members import SUMMARY_COLUMNS, summary_lines
-from mealign.msa.method import Method, method_for
-
-
-def settings_for(options: Mapping[str, Any], threads: int = 1) -> tuple[Method, Corrections]:
-    method = method_for(
-        options["model"] or AUTO,
-        gamma=options["gamma"],
-        threads=threads,
-        max_memory=options["max_memory"],
-        backbone=options["backbone"],
-        strand=options["strand"],
-    )
-    return method, Corrections.of(method, options["trim"], options["drop_unrelated"])
+from mealign.msa.result.members import SUMMARY_COLUMNS, summary_lines
+from mealign.msa.step1_read.given import Given, read_family
+from mealign.msa.step2_screen.groups import unrelated_groups
+from mealign.msa.step2_screen.sample import screen_family
+from mealign.msa.step3_model.choosing import choose_model
+from mealign.msa.step4_backbone.backbone import align_backbone
+from mealign.msa.step5_place.core import grow_core
+from mealign.msa.step5_place.shards import place_shard
+from mealign.msa.step6_assemble.assembly import assemble
+from mealign.msa.step6_assemble.side_by_side import join_groups
+from mealign.workflow.align_settings import settings_for
 
 
 def write_core(source: str, options: Mapping[str, Any], threads: int, target: str) -> None:
-    from mealign.msa.groups import groups_of  # numba takes a while to import
-
+    """The steps of `align_family`, up to the core."""
     method, corrections = settings_for(options, threads)
     alphabet = method.model.alphabet
-    given = Given.of(read_family([source], alphabet), alphabet)
-    _save((groups_of(given, method, corrections), corrections), target)
+    groups = unrelated_groups(Given.of(read_family([source], alphabet), alphabet), method)
+    cores = []
+    for group in groups:
+        family = screen_family(group.given, method, corrections)
+        choice = choose_model(family.representative_rows, method)
+        cores.append(grow_core(family, choice, align_backbone(family, choice)))
+    _save((groups, cores, corrections), target)
 
 
 def write_shard(core_file: str, number: int, count: int, target: str) -> None:
-    """`number` counts from 1."""
-    groups, corrections = _load(core_file)
-    shards = [group.on_one_thread().shard(corrections, number - 1, count) for group in groups]
-    _save(shards, target)
+    """One shard of every group. `number` counts from 1."""
+    _, cores, _ = _load(core_file)
+    _save([place_shard(core.on_one_thread(), number - 1, count) for core in cores], target)
 
 
 def write_alignment(core_file: str, shard_files: Sequence[str], target: str, summary: str) -> None:
-    from mealign.msa.groups import aligned_groups
-
-    groups, corrections = _load(core_file)
-    shards = [_load(path) for path in shard_files]
-    found = aligned_groups(groups, shards, corrections).spelled(None)
+    groups, cores, corrections = _load(core_file)
+    shards_by_group = zip(*map(_load, shard_files), strict=True)
+    alignments = list(map(assemble, cores, shards_by_group))
+    found = join_groups(groups, alignments, corrections).spelled(None)
     for note in found.notes:
         print_note(note)
     lines = summary_lines(found.members, found.names, corrections.drop)

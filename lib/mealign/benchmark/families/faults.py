@@ -9,7 +9,7 @@ from mealign.alphabet import canonical, is_residue
 from mealign.benchmark.data.randomness import generator
 from mealign.benchmark.families.sets import FamilySet
 from mealign.io.references import Reference
-from mealign.msa.result import MultipleAlignment
+from mealign.msa.result.alignment import MultipleAlignment
 
 LONGEST_FLANK = 150
 _FRAGMENT = (0.3, 0.6)  # of a row's residues

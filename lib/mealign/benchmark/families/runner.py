@@ -20,9 +20,9 @@ from mealign.io.markup import Markup
 from mealign.io.progress import progress
 from mealign.loading import AUTO, ModelLike, load_model
 from mealign.msa.adding.aligner import add
-from mealign.msa.adding.trusted import Trusted
 from mealign.msa.aligner import msa
-from mealign.msa.result import MultipleAlignment
+from mealign.msa.result.alignment import MultipleAlignment
+from mealign.msa.step1_read.trusted import Trusted
 
 BINS = 10
 # A bin's excess is its stated confidence less what is right, summed over its residues.

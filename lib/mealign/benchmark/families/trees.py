@@ -12,8 +12,8 @@ from mealign.benchmark.families.sets import FamilySet
 from mealign.benchmark.families.tree_builders import tree_of
 from mealign.errors import MealignError
 from mealign.msa.assessing.assessor import assess
-from mealign.msa.finishing.masks import Mask
-from mealign.msa.result import MultipleAlignment
+from mealign.msa.result.alignment import MultipleAlignment
+from mealign.msa.result.masks import Mask
 
 UNMASKED = "none"
 MASKS = {

@@ -16,8 +16,8 @@ from mealign.benchmark.measures.timing import Files, Line
 from mealign.io.references import Reference, read_references
 from mealign.loading import AUTO, load_model
 from mealign.msa.aligner import msa
-from mealign.msa.choose_model import with_model_for
 from mealign.msa.method import method_for
+from mealign.msa.step3_model.choosing import with_model_for
 
 _SIGNIFICANT = 0.01
 _REVERSED = 3  # rows of ten

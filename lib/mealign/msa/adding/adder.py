@@ -1,47 +1,33 @@
-"""Screen and place a stream of sequences in a trusted alignment, each by itself."""
+"""A stream of sequences into a trusted alignment, each by itself, and the notes on them all."""
 
 from collections.abc import Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from itertools import islice
-from typing import NamedTuple
 
 import numpy as np
 
-from mealign.alphabet import NO_RESIDUE, RNA, Codes
-from mealign.arrays import Integers, Sequences, Singles
+from mealign.alphabet import RNA, Codes
+from mealign.arrays import Bytes, Integers
 from mealign.auto.frames import frames_of
-from mealign.auto.levels import LEVELS, TRAINED
 from mealign.errors import TooLargeError
-from mealign.msa.adding.oligos import Scanner
-from mealign.msa.adding.rows import NewRow, Options
-from mealign.msa.adding.trusted import Trusted
-from mealign.msa.choose_model import with_model_for_adding
-from mealign.msa.corrections import Verdict
-from mealign.msa.frameshifts import Frameshifts
+from mealign.msa.adding.fitter import Fit, Fitter
+from mealign.msa.adding.new_row import NewRow
+from mealign.msa.adding.options import Options
+from mealign.msa.layout import NO_COLUMN, lengths_in, no_partners
 from mealign.msa.limits import LONGEST
-from mealign.msa.members import Findings, Names
 from mealign.msa.method import Method
-from mealign.msa.place.placing import Placed, Placer
-from mealign.msa.place.slots import in_alignment, slots_for
-from mealign.msa.place.with_pairs import PlacerWithPairs
-from mealign.msa.profile.anchors import NO_COLUMN
-from mealign.msa.profile.columns import columns_of
 from mealign.msa.profile.structure import partners_for
-from mealign.msa.screen.verdicts import Screen
-from mealign.msa.spelling import MIXED, spelled, spellings_in
+from mealign.msa.result.members import Findings, Names
+from mealign.msa.result.spelling import MIXED, spelled, spellings_in
+from mealign.msa.step1_read.trusted import Trusted
+from mealign.msa.step2_screen.corrections import Row
+from mealign.msa.step3_model.choosing import with_model_for_adding
+from mealign.msa.step5_place.settings import placing_rates
+from mealign.msa.step5_place.slots import Slots, column_of, slot_before, slots_for
+from mealign.msa.step6_assemble.frameshifts import Frameshifts
 from mealign.structure.model import LONGEST_GENE
 from mealign.structure.notation import partners_with_knots
 
 _AT_ONCE = 128  # sequences for each thread
-
-
-class _Place(NamedTuple):
-    """Of the part of a row that belongs."""
-
-    verdict: Verdict
-    columns: Integers  # of the trusted alignment, or `NO_COLUMN`
-    confidence: Singles
-    level: int = TRAINED
 
 
 class Adder:
@@ -50,61 +36,104 @@ class Adder:
         self.options = options
         self.width = len(trusted.rows[0])
         table = trusted.sample()
-        self.method, self._notes = with_model_for_adding(table, method)
+        self.method, self._model_notes = with_model_for_adding(table, method)
         self.frames = frames_of(table, self.method.code) if self.method.keeps_frames else None
-        self._quietly = self.method._replace(show_progress=False)
-        self.partners: Integers | None = None  # a genome's are too slow to find
-        longest = (table != NO_RESIDUE).sum(axis=1).max()
-        if structure := trusted.markup.of_columns.get("SS_cons"):
-            self.partners = partners_with_knots(structure)
-        elif not (self.frames or self.method.rates) and longest <= LONGEST_GENE:
-            self.partners = partners_for(table, self.method)
-        partners = np.full(self.width, -1) if self.partners is None else self.partners
-        self._screen = Screen.of_trusted(table, partners, self._quietly)
-        self._placer = Placer(columns_of(table, RNA, partners, self.frames), self._quietly)
-        self._with_pairs = PlacerWithPairs(self._placer)
-        self._scanner = Scanner(table)
+        self.partners = self._base_pairs(table)
+        partners = no_partners(self.width) if self.partners is None else self.partners
+        self._fitter = Fitter(table, partners, self.frames, self.method, options.corrections)
+        self._with_t = spellings_in(trusted.rows) == {"dna"}
+
+        # What the notes will say.
         self._findings = Findings(*options.corrections)
-        self._left_out = 0
-        self._nowhere = Names()
-        self._in_several = Names()
         self._frameshifts = Frameshifts(self.frames)
+        self._fit_nowhere = Names()
+        self._fit_several_sites = Names()
+        self._left_out = 0
         self._spellings = spellings_in(trusted.rows)
-        self._with_t = self._spellings == {"dna"}
+
+    def _base_pairs(self, table: Bytes) -> Integers | None:
+        """The alignment's own, or else those of an RNA. A genome's are too slow to find."""
+        if structure := self.trusted.markup.of_columns.get("SS_cons"):
+            return partners_with_knots(structure)
+        if self.frames or self.method.rates or lengths_in(table).max() > LONGEST_GENE:
+            return None
+        return partners_for(table, self.method)
 
     def batches(self, named: Iterable[tuple[str, str]]) -> Iterator[list[NewRow]]:
-        """In order, dropped sequences too."""
+        """From names and residues. In order, dropped sequences too."""
         waiting = iter(named)
-        while some := list(islice(waiting, _AT_ONCE * self.method.threads)):
-            for name, text in some:
+        while batch := list(islice(waiting, _AT_ONCE * self.method.threads)):
+            names, texts = zip(*batch, strict=True)
+            for name, text in batch:
                 if len(text) > LONGEST:
                     raise TooLargeError(
                         f"sequence {name}: it has {len(text):,} residues, and may have {LONGEST:,}"
                     )
-            each = [RNA.encode(text) for _, text in some]
-            places = self._places([name for name, _ in some], each)
-            rows = [
-                self._row(name, text, codes, place)
-                for (name, text), codes, place in zip(some, each, places, strict=True)
-            ]
+            sequences = list(map(RNA.encode, texts))
+            fits = self._fitter.fits(sequences)
+            rows = list(map(self._new_row, names, texts, sequences, fits))
             self._left_out += sum(row.member.left_out for row in rows if self.is_kept(row))
-            self._spellings |= spellings_in(text for _, text in some)
+            self._spellings |= spellings_in(texts)
             yield rows
 
     def is_kept(self, row: NewRow) -> bool:
         return self.options.corrections.keeps(row.member)
 
+    def _new_row(self, name: str, text: str, codes: Codes, fit: Fit) -> NewRow:
+        corrections = self.options.corrections
+        verdict = fit.verdict
+        row = corrections.row(codes, verdict)
+        confidence = np.zeros(len(row.codes), np.float32)
+        frameshifts = ""
+        fits_nowhere = (fit.columns == NO_COLUMN).all()
+        if fits_nowhere or row.is_set_aside:
+            slots = np.full(len(row.codes), slot_before(self.width), np.int32)
+        else:
+            slots = self._slots(row, fit)
+            confidence[row.start : row.end] = fit.confidence
+            frameshifts = self._frameshifts.add(name, row, column_of(slots))
+        mean_confidence = float(confidence[row.start : row.end].mean())
+        member = verdict.member(name, mean_confidence, len(text), self._model_name(fit.level))
+        member = member._replace(frameshifts=frameshifts)
+
+        # One note names a row: "unrelated" would say too much of a primer, and enough of another.
+        may_belong = verdict.is_related or self._fitter.is_oligo(codes)
+        if fits_nowhere and may_belong and corrections.keeps(verdict):
+            self._fit_nowhere.add(name)
+        else:
+            self._findings.add([member])
+        if fit.sites > 1:
+            self._fit_several_sites.add(name, f" ({fit.sites:,})")
+
+        corrected = spelled(corrections.text(text, verdict, self._with_t), self.options.letters)
+        new_row = NewRow(member, np.frombuffer(corrected.encode(), np.uint8), slots, confidence)
+        if self.options.keep_columns:
+            return new_row.without_insertions(corrections.row_name(member))
+        return new_row
+
+    def _slots(self, row: Row, fit: Fit) -> Slots:
+        """Flanks stand before the first column, and after the last."""
+        slots = np.full(len(row.codes), slot_before(0), np.int32)
+        span = np.array([[0, len(fit.columns)]])
+        slots[row.start : row.end] = slots_for(span, fit.columns, self.width)
+        slots[row.end :] = slot_before(self.width)
+        return slots
+
+    def _model_name(self, level: int) -> str:
+        rates = placing_rates(level, self.method) if self.method.is_auto else None
+        return rates.name if rates else self.method.model.name
+
     def notes(self) -> tuple[str, ...]:
         notes = [
             *self.trusted.notes,
-            *self._notes,
+            *self._model_notes,
             *self._findings.notes(),
             *self._frameshifts.notes(),
         ]
-        if self._nowhere:
-            notes.append(f"Fits nowhere, and so stands after the last column: {self._nowhere}.")
-        if self._in_several:
-            notes.append(f"Fits several places, and stands at the first: {self._in_several}.")
+        if names := self._fit_nowhere:
+            notes.append(f"Fits nowhere, and so stands after the last column: {names}.")
+        if names := self._fit_several_sites:
+            notes.append(f"Fits several places, and stands at the first: {names}.")
         if self._left_out:
             notes.append(
                 f"Inserted residues are left out, {self._left_out:,} in all; "
@@ -113,92 +142,3 @@ class Adder:
         if len(self._spellings) > 1 and not self.options.letters:
             notes.append(MIXED)
         return tuple(notes)
-
-    def _places(self, names: list[str], each: list[Codes]) -> list[_Place]:
-        """An oligo stands at its site without a gap, unless the profile finds it a better place."""
-        scanner = self._scanner
-        sites = [scanner.sites(codes) if scanner.takes(codes) else None for codes in each]
-        rest = [k for k, found in enumerate(sites) if found is None or found.mismatches > 1]
-        places = {}
-        if rest:
-            places = dict(zip(rest, self._by_profile([each[k] for k in rest]), strict=True))
-        for k, found in enumerate(sites):
-            if found is None:
-                continue
-            if k in places and self._differences(each[k], places[k]) < found.mismatches:
-                continue
-            verdict = Verdict(found.is_reversed, True, 0, len(each[k]))
-            sure = np.full(len(each[k]), 1 / found.number, np.float32)
-            places[k] = _Place(verdict, found.columns, sure, len(LEVELS) - 1)
-            if found.number > 1:
-                self._in_several.add(names[k], f" ({found.number:,})")
-        return [places[k] for k in range(len(each))]
-
-    def _differences(self, codes: Codes, place: _Place) -> int:
-        row = self.options.corrections.row(codes, place.verdict)
-        part = row.codes[row.start : row.end]
-        return len(codes) - len(part) + self._scanner.differences(part, place.columns)
-
-    def _by_profile(self, each: list[Codes]) -> list[_Place]:
-        found = self._screen.searched(each, self._quietly)
-        verdicts = self._screen.judged(found, self.method)
-        columns = self._screen.columns
-        rows = [self.options.corrections.row(*both) for both in zip(each, verdicts, strict=True)]
-        parts = [row.codes[row.start : row.end] for row in rows]
-        first = self._placer.place(parts)
-        starts = Sequences.of(parts).spans[:, 0].tolist()
-
-        def place(k: int) -> _Place:
-            own = slice(starts[k], starts[k] + len(parts[k]))
-            by_row = first.doubt[k : k + 1], first.levels[k : k + 1]
-            placed = Placed(first.columns[own], first.confidence[own], *by_row)
-            if self._scanner.takes(each[k]) and not found.is_hit[k]:
-                nowhere = np.full(len(parts[k]), NO_COLUMN)
-                return _Place(verdicts[k]._replace(is_related=False), nowhere, placed.confidence)
-            if rows[k].is_believed:
-                placed = self._with_pairs.place(parts[k], placed)
-            slots = in_alignment(placed.columns, columns)
-            return _Place(verdicts[k], slots, placed.confidence, int(first.levels[k]))
-
-        if self.method.threads == 1:
-            return list(map(place, range(len(each))))
-        with ThreadPoolExecutor(self.method.threads) as pool:
-            return list(pool.map(place, range(len(each))))
-
-    def _row(self, name: str, given: str, codes: Codes, place: _Place) -> NewRow:
-        corrections = self.options.corrections
-        verdict = place.verdict
-        row = corrections.row(codes, verdict)
-        inside = slice(row.start, row.end)
-        slots = np.zeros(len(row.codes), np.int32)
-        sure = np.zeros(len(row.codes), np.float32)
-        slots[inside] = slots_for(np.array([[0, len(place.columns)]]), place.columns, self.width)
-        slots[row.end :] = 2 * self.width
-        frameshifts = ""
-        is_unplaced = (place.columns == NO_COLUMN).all()
-        if is_unplaced or not row.is_believed:
-            slots[:] = 2 * self.width
-        else:
-            sure[inside] = place.confidence
-            columns = np.where(slots % 2, slots // 2, NO_COLUMN)
-            frameshifts = self._frameshifts.add(name, row, columns)
-        rates = self._placer.rates_at(place.level) if self.method.is_auto else None
-        model = rates.name if rates else self.method.model.name
-        member = verdict.member(name, float(sure[inside].mean()), len(given), model)
-        member = member._replace(frameshifts=frameshifts)
-        # One note names a row: "unrelated" would say too much of a primer, and enough of another.
-        if (
-            is_unplaced
-            and corrections.keeps(verdict)
-            and (verdict.is_related or self._scanner.takes(codes))
-        ):
-            self._nowhere.add(name)
-        else:
-            self._findings.add([member])
-        text = spelled(corrections.text(given, verdict, self._with_t), self.options.letters)
-        new = NewRow(member, np.frombuffer(text.encode(), np.uint8), slots, sure)
-        return (
-            new.without_insertions(corrections.row_name(member))
-            if self.options.keep_columns
-            else new
-        )

@@ -8,16 +8,17 @@ from mealign.engine.memory import Size
 from mealign.errors import MealignError
 from mealign.io.progress import progress as progress_of
 from mealign.loading import AUTO, ModelLike
-from mealign.msa.adding.rows import NewRow, Options
-from mealign.msa.adding.trusted import Trusted
-from mealign.msa.corrections import Corrections
-from mealign.msa.given import SequencesLike, named
+from mealign.msa.adding.options import Options
 from mealign.msa.method import Method, method_for
-from mealign.msa.result import MultipleAlignment
-from mealign.msa.spelling import check_letters
+from mealign.msa.result.alignment import MultipleAlignment
+from mealign.msa.result.spelling import check_letters
+from mealign.msa.step1_read.given import SequencesLike, named
+from mealign.msa.step1_read.trusted import Trusted
+from mealign.msa.step2_screen.corrections import Corrections
 
 if TYPE_CHECKING:
     from mealign.msa.adding.adder import Adder
+    from mealign.msa.adding.new_row import NewRow
 
 
 def add(
@@ -50,17 +51,26 @@ def add(
     >>> add(["GGGCUUCGGCCC", "GGGC-UCGGCCC"], ["GGGCUCGGCCC"]).rows[2]
     'GGGC-UCGGCCC'
     """
-    work = exact, threads, max_memory, progress
-    method = method_for(model, decoder, gamma, *work, strand=strand, code=code)
+    method = method_for(
+        model,
+        decoder=decoder,
+        gamma=gamma,
+        exact=exact,
+        threads=threads,
+        max_memory=max_memory,
+        progress=progress,
+        strand=strand,
+        code=code,
+    )
     corrections = Corrections.of(method, trim, drop_unrelated)
     options = Options(corrections, keep_columns, align_insertions, letters)
     names, descriptions, texts = named(sequences, RNA)
     adder = adder_for(Trusted.of(alignment, family), method, options)
 
-    from mealign.msa.adding.gathering import gathered, held  # numba takes a while to import
+    from mealign.msa.adding.assembly import assemble, collect_rows  # numba takes a while to import
 
     batches = with_progress(adder, zip(names, texts, strict=True), len(names))
-    return gathered(adder, held(adder, batches)).with_descriptions(descriptions)
+    return assemble(adder, collect_rows(adder, batches)).with_descriptions(descriptions)
 
 
 def adder_for(trusted: Trusted, method: Method, options: Options) -> "Adder":
@@ -76,7 +86,7 @@ def adder_for(trusted: Trusted, method: Method, options: Options) -> "Adder":
 
 def with_progress(
     adder: "Adder", named: Iterable[tuple[str, str]], total: int | None = None
-) -> Iterator[list[NewRow]]:
+) -> Iterator[list["NewRow"]]:
     with progress_of("adding", "sequences", total, not adder.method.show_progress) as advance:
         for rows in adder.batches(named):
             advance(len(rows))

@@ -5,15 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mealign.alphabet import NO_RESIDUE, RNA, Codes, other_strand
-from mealign.arrays import Bytes, Integers
+from mealign.alphabet import NO_RESIDUE, RNA, Codes, N, other_strand
+from mealign.arrays import Bytes, Integers, Truths
 from mealign.engine.jit import entry
+from mealign.msa.layout import NO_COLUMN, columns_in, lengths_in
 
-SHORTEST = 12
-LONGEST = 40  # bases; a shorter one fits by chance, and a longer one is a read
+_SHORTEST = 12  # bases; a shorter one fits by chance
+_LONGEST = 40  # and a longer one is a read
 _BY_CHANCE = 0.02  # the expected number of sites in random sequence, up to which mismatches pass
-_BASES = ((RNA.shares > 0) @ (1, 2, 4, 8)).astype(np.uint8)  # each code's, as bits
-_N = 15
+_BITS = ((RNA.shares > 0) @ (1, 2, 4, 8)).astype(np.uint8)  # for each code, a bit for each base
 
 
 class Sites(NamedTuple):
@@ -21,53 +21,62 @@ class Sites(NamedTuple):
 
     number: int
     mismatches: int
-    is_reversed: bool  # of the first
-    columns: Integers  # for each base, along the alignment
+    is_reversed: bool  # at the first
+    columns: Integers  # of the first: for each base, along the alignment
 
 
 class Scanner:
     def __init__(self, table: Bytes) -> None:
         self._table = table
         parted = np.pad(table, ((0, 0), (0, 1)))  # a last column that no base fits
-        self._columns = np.nonzero(parted != NO_RESIDUE)[1]
-        self._bases = _BASES[parted[parted != NO_RESIDUE]]
-        self._bases[self._bases == _N] = 0  # or every oligo would fit a run of N
+        self._columns = columns_in(parted)
+        self._bits = _BITS[parted[parted != NO_RESIDUE]]
+        self._bits[self._bits == _BITS[N]] = 0  # or every oligo would fit a run of N
         self._is_end = self._columns == table.shape[1]
-        self._length = int((table != NO_RESIDUE).sum(axis=1).max())
+        self._length = int(lengths_in(table).max())
 
     def takes(self, codes: Codes) -> bool:
-        return SHORTEST <= len(codes) <= min(LONGEST, self._length // 2)
+        return _SHORTEST <= len(codes) <= min(_LONGEST, self._length // 2)
 
     def sites(self, codes: Codes) -> Sites | None:
-        allowed = self._mismatches_allowed(codes)
-        strands = codes, other_strand(codes)
-        found = np.array(
-            [_mismatches(_BASES[x], self._bases, self._is_end, allowed) for x in strands]
-        )
-        if found.min() > allowed:
+        """None if it is no oligo, or fits nowhere better than by chance."""
+        if not self.takes(codes):
             return None
-        strand, starts = np.nonzero(found == found.min())
-        # The rows' sites are one where they overlap, as are the two strands of a palindrome.
+        allowed = self._mismatches_allowed(codes)
+        forward = _mismatches(_BITS[codes], self._bits, self._is_end, allowed)
+        reverse = _mismatches(_BITS[other_strand(codes)], self._bits, self._is_end, allowed)
+        mismatches = np.array([forward, reverse])
+        fewest = int(mismatches.min())
+        if fewest > allowed:
+            return None
+
+        strands, starts = np.nonzero(mismatches == fewest)
         order = np.argsort(self._columns[starts], kind="stable")
-        firsts, lasts = (self._columns[starts[order] + k] for k in (0, len(codes) // 2))
-        number = 1 + int((firsts[1:] > np.maximum.accumulate(lasts)[:-1]).sum())
-        first = starts[order[0]]
-        columns = self._columns[first : first + len(codes)]
-        return Sites(number, int(found.min()), bool(strand[order[0]]), columns)
+        starts = starts[order]
+        # The rows' sites are one where they overlap, as are the two strands of a palindrome.
+        firsts = self._columns[starts]
+        middles = self._columns[starts + len(codes) // 2]
+        is_new_site = firsts[1:] > np.maximum.accumulate(middles)[:-1]
+        return Sites(
+            number=1 + int(is_new_site.sum()),
+            mismatches=fewest,
+            is_reversed=bool(strands[order[0]]),
+            columns=self._columns[starts[0] : starts[0] + len(codes)],
+        )
 
     def differences(self, codes: Codes, columns: Integers) -> int:
         """Of an oligo in those columns, from the nearest row: mismatches, gaps and insertions."""
-        is_placed = columns >= 0
-        if not is_placed.any():
+        is_matched = columns != NO_COLUMN
+        if not is_matched.any():
             return len(codes)
-        placed = columns[is_placed]
-        table = self._table[:, placed[0] : placed[-1] + 1]
-        own = np.zeros(table.shape[1], np.uint8)
-        own[placed - placed[0]] = _BASES[codes[is_placed]]
+        matched = columns[is_matched]
+        table = self._table[:, matched[0] : matched[-1] + 1]
+        oligo = np.zeros(table.shape[1], np.uint8)
+        oligo[matched - matched[0]] = _BITS[codes[is_matched]]
         is_filled = table != NO_RESIDUE
-        fits = (_BASES[table * is_filled] & own > 0) & is_filled
-        is_lacked = is_filled & (own == 0)
-        gaps = (is_lacked[:, 1:] & ~is_lacked[:, :-1]).sum(axis=1)
+        fits = is_filled & ((_BITS[table * is_filled] & oligo) > 0)
+        is_deleted = is_filled & (oligo == 0)
+        gaps = (is_deleted[:, 1:] & ~is_deleted[:, :-1]).sum(axis=1)
         return int((len(codes) - fits.sum(axis=1) + gaps).min())
 
     def _mismatches_allowed(self, codes: Codes) -> int:
@@ -76,20 +85,20 @@ class Scanner:
         by_mismatches = np.ones(1)
         for chance in chances.tolist():
             by_mismatches = np.convolve(by_mismatches, (chance, 1 - chance))
-        expected = 2 * self._length * by_mismatches.cumsum()
-        return max(int(np.searchsorted(expected, _BY_CHANCE)) - 1, 0)
+        expected_sites = 2 * self._length * by_mismatches.cumsum()
+        return max(int(np.searchsorted(expected_sites, _BY_CHANCE)) - 1, 0)
 
 
 @entry
-def _mismatches(oligo: Bytes, bases: Bytes, is_end: np.ndarray, allowed: int) -> Integers:
+def _mismatches(oligo: Bytes, bits: Bytes, is_end: Truths, allowed: int) -> Integers:
     """From each base on; one more than `allowed` stands for any number above."""
-    found = np.zeros(len(bases), np.int64)
-    for start in range(len(bases)):
+    mismatches = np.zeros(len(bits), np.int64)
+    for start in range(len(bits)):
         for k in range(len(oligo)):
             if is_end[start + k]:
-                found[start] = allowed + 1
-            elif not oligo[k] & bases[start + k]:
-                found[start] += 1
-            if found[start] > allowed:
+                mismatches[start] = allowed + 1
+            elif not oligo[k] & bits[start + k]:
+                mismatches[start] += 1
+            if mismatches[start] > allowed:
                 break
-    return found
+    return mismatches

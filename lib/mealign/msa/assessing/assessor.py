@@ -6,10 +6,10 @@ from mealign.alphabet import RNA
 from mealign.engine.memory import Size
 from mealign.errors import MealignError
 from mealign.loading import AUTO, ModelLike
-from mealign.msa.adding.trusted import Trusted
 from mealign.msa.method import method_for
-from mealign.msa.result import MultipleAlignment
-from mealign.msa.spelling import check_letters
+from mealign.msa.result.alignment import MultipleAlignment
+from mealign.msa.result.spelling import check_letters
+from mealign.msa.step1_read.trusted import Trusted
 
 
 def assess(
@@ -30,8 +30,8 @@ def assess(
     `alignment` is anything that `add` takes as one. `notes` and `members` name the rows that look
     reversed, unrelated or badly placed. The other options are `msa`'s.
 
-    >>> found = assess(["GGGCUUCGGCCCAUGC--", "GGGCUUCGGCCCAUGC--", "--GGGCUUCGGCCCAUGC"])
-    >>> [member.mean_confidence > 0.3 for member in found.members]
+    >>> alignment = assess(["GGGCUUCGGCCCAUGC--", "GGGCUUCGGCCCAUGC--", "--GGGCUUCGGCCCAUGC"])
+    >>> [member.mean_confidence > 0.3 for member in alignment.members]
     [True, True, False]
     """
     method = method_for(

@@ -2,19 +2,17 @@
 
 import numpy as np
 
-from mealign.arrays import Integers, Sequences
+from mealign.arrays import Bytes, Integers, Sequences
 from mealign.auto.frames import frames_of
-from mealign.msa.backbone.confidence import confidence
-from mealign.msa.backbone.family import family_of
-from mealign.msa.backbone.posteriors import every_pair
-from mealign.msa.layout import Aligned, table_of
+from mealign.msa.layout import Aligned, every_pair, no_partners, table_of
 from mealign.msa.limits import check_backbone
 from mealign.msa.method import Method
-from mealign.msa.place.confidence import with_placed_confidence
-from mealign.msa.place.placing import Placer
-from mealign.msa.place.slots import in_profile
-from mealign.msa.profile.columns import columns_of
+from mealign.msa.profile.columns import in_profile, profile_of
 from mealign.msa.profile.structure import partners_for
+from mealign.msa.progressive.confidence import confidence_of
+from mealign.msa.progressive.library import library_of
+from mealign.msa.step5_place.confidence import with_placed_confidence
+from mealign.msa.step5_place.placer import Placer
 from mealign.structure.model import StructureModel
 
 
@@ -26,33 +24,34 @@ def confidence_in(
     count = len(sequences.spans)
     starts = np.append(sequences.spans[:, 0], len(columns))
     width = int(columns.max()) + 1
-    sure = np.ones(len(columns), np.float32)
+    confidence = np.ones(len(columns), np.float32)
 
-    def first_rows(rows: int) -> tuple[Sequences, Integers]:
-        residues = slice(starts[rows])
-        return Sequences(sequences.codes[residues], sequences.spans[:rows]), columns[residues]
+    def first_sequences(rows: int) -> Sequences:
+        return Sequences(sequences.codes[: starts[rows]], sequences.spans[:rows])
+
+    def first_rows(rows: int) -> Bytes:
+        return table_of(first_sequences(rows), columns[: starts[rows]], width)
 
     backbone = min(backbone, count)
     if backbone > 1:
-        some, their_columns = first_rows(backbone)
-        check_backbone(some.lengths, method.limit)
-        family = family_of(some, every_pair(backbone), method)
-        sure[: starts[backbone]] = confidence(family, their_columns)
+        check_backbone(sequences.lengths[:backbone], method.limit)
+        library = library_of(first_sequences(backbone), every_pair(backbone), method)
+        confidence[: starts[backbone]] = confidence_of(library, columns[: starts[backbone]])
     if backbone == count:
-        return Aligned(sequences, columns, sure)
+        return Aligned(sequences, columns, confidence)
 
-    partners = np.full(width, -1)
+    partners = no_partners(width)
     if isinstance(method.model, StructureModel):
-        partners = partners_for(table_of(*first_rows(backbone), width), method)
+        partners = partners_for(first_rows(backbone), method)
     done = backbone
     while done < count:
         stop = min(2 * done, core) if done < core else count
-        table = table_of(*first_rows(done), width)
+        table = first_rows(done)
         frames = frames_of(table, method.code) if method.keeps_frames else None
-        profile = columns_of(table, method.alphabet, partners, frames)
+        profile = profile_of(table, method.alphabet, partners, frames)
         residues = slice(starts[done], starts[stop])
-        each = [sequences.codes_of(row) for row in range(done, stop)]
-        placed = Placer(profile, method).place(each, in_profile(columns[residues], profile))
-        sure[residues] = placed.confidence
+        rows = [sequences.codes_of(row) for row in range(done, stop)]
+        paths = Placer(profile, method).place(rows, in_profile(columns[residues], profile))
+        confidence[residues] = paths.confidence
         done = stop
-    return with_placed_confidence(Aligned(sequences, columns, sure), backbone, None)
+    return with_placed_confidence(Aligned(sequences, columns, confidence), backbone, gamma=None)

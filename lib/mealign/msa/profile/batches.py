@@ -9,27 +9,29 @@ from mealign.arrays import Integers, Sequences
 from mealign.engine.memory import require
 from mealign.io.progress import progress
 from mealign.msa.method import Method
-from mealign.msa.profile.anchors import Room
+from mealign.msa.profile.anchors import CellLimits
 
-_WHOLE = 40_000  # cells that take about as long to fill as one focused round's weights
-_UNANCHORED = 10**7  # as many as two whole rRNAs have; longer relatives always share words
+_WHOLE_TABLE = 40_000  # cells that take about as long to fill as a profile's weights to find
+_WITHOUT_ANCHORS = 10**7  # as many as two whole rRNAs have; longer relatives always share words
+_NO_LIMIT = 2**62
 _BYTES_A_CELL = 24
 _AT_ONCE = 20_000  # residues
 
 
-def room_for(method: Method) -> Room:
+def limits_for(method: Method) -> CellLimits:
     most = method.limit // (_BYTES_A_CELL * method.threads)
-    return Room(2**62, 2**62, most) if method.exact else Room(_WHOLE, _UNANCHORED, most)
+    if method.exact:
+        return CellLimits(whole_table=_NO_LIMIT, without_anchors=_NO_LIMIT, most=most)
+    return CellLimits(whole_table=_WHOLE_TABLE, without_anchors=_WITHOUT_ANCHORS, most=most)
 
 
 def in_batches(
     sequences: Sequences, kernel: Callable[[Integers], int], method: Method, doing: str
 ) -> None:
-    """`kernel` takes some rows' numbers, and gives the cells of one that it had no room for."""
+    """`kernel` takes some rows' numbers. It gives 0, or the cells of a row that needs too many."""
     count = len(sequences.spans)
-    batches = np.split(
-        np.arange(count), 1 + np.flatnonzero(np.diff(sequences.lengths.cumsum() // _AT_ONCE))
-    )
+    batch_of_row = sequences.lengths.cumsum() // _AT_ONCE
+    batches = np.split(np.arange(count), 1 + np.flatnonzero(np.diff(batch_of_row)))
 
     def run(rows: Integers) -> None:
         size = kernel(rows) * _BYTES_A_CELL * method.threads

@@ -14,7 +14,7 @@ from mealign.structure.notation import partners_in
 _SPELLING = np.frombuffer(RNA.symbols.ljust(256, "-").encode(), np.uint8)
 
 
-def folder_for(model: Model) -> StructureModel | str | None:
+def folding_model_for(model: Model) -> StructureModel | str | None:
     """The model that folds an alignment made with this one."""
     if isinstance(model, StructureModel) and model.grammar and model.name != FAMILY_MODEL:
         return model
@@ -25,7 +25,7 @@ def partners_for(table: Bytes, method: Method) -> Integers:
     """The consensus structure of an alignment of nucleotides' codes."""
     from mealign.structure.consensus import consensus  # numba takes a while to import
 
-    model = load_model(folder_for(method.model) or FAMILY_MODEL)
+    model = load_model(folding_model_for(method.model) or FAMILY_MODEL)
     assert isinstance(model, StructureModel)
     rows = [row.tobytes().decode() for row in _SPELLING[table]]
     return partners_in(consensus(model, rows, Budget(method.limit)))

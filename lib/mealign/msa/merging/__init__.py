@@ -1,0 +1,1 @@
+"""Join finished alignments, each of which keeps its own columns. `aligner` is the front."""

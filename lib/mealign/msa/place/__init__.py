@@ -1,1 +1,0 @@
-"""Rows onto an alignment, for `add` and for large families."""

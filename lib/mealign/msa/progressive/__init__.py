@@ -1,0 +1,1 @@
+"""Rows all against all: the posteriors of every pair, a guide tree, and joining along it."""

@@ -1,0 +1,1 @@
+"""Step 3: the family's model, unless the caller named one."""
