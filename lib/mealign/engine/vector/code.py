@@ -21,6 +21,7 @@ from mealign.engine.jit import callback
 from mealign.engine.vector.values import I32, I64, LANES, POINTER, Value, lanes_of
 
 _KERNEL = ctypes.CFUNCTYPE(None, ctypes.POINTER(ctypes.c_int64))
+_FLUSH_DENORMALS = 0x8040  # the bits of x86's MXCSR for flush-to-zero and denormals-are-zero
 
 Index = Value | int
 Number = tuple[Value, ...]  # one weight in a semiring; some semirings need several floats for it
@@ -146,8 +147,8 @@ class Code:
     @contextmanager
     def between(self, start: Value, stop: Value, step: int = 1) -> Iterator[Value]:
         """Run the body for `range(start, stop, step)`."""
-        bounds = (start.raw, stop.raw, I64(step))
-        with cgutils.for_range_slice(self.builder, *bounds, inc=step > 0) as (index, _):
+        loop = cgutils.for_range_slice(self.builder, start.raw, stop.raw, I64(step), inc=step > 0)
+        with loop as (index, _):
             yield Value(self.builder, index)
 
     @contextmanager
@@ -171,13 +172,13 @@ class Code:
             return
         slot = _on_stack(self.builder, I32)
         signature = ir.FunctionType(ir.VoidType(), [POINTER])
-        read, write = (
-            cgutils.get_or_insert_function(self.builder.module, signature, f"llvm.x86.sse.{name}")
-            for name in ("stmxcsr", "ldmxcsr")
-        )
+        module = self.builder.module
+        read = cgutils.get_or_insert_function(module, signature, "llvm.x86.sse.stmxcsr")
+        write = cgutils.get_or_insert_function(module, signature, "llvm.x86.sse.ldmxcsr")
+
         self.builder.call(read, [slot.base])
         before = slot.scalar(0)
-        slot.set_scalar(0, before | 0x8040)
+        slot.set_scalar(0, before | _FLUSH_DENORMALS)
         self.builder.call(write, [slot.base])
         yield
         slot.set_scalar(0, before)
@@ -214,9 +215,8 @@ def call(typing_context: Any, address: Any, arguments: Any) -> Any:
         for place, kind in enumerate(arguments):
             value = builder.extract_value(values[1], place)
             if isinstance(kind, numba.types.Array):
-                value = builder.ptrtoint(
-                    context.make_array(kind)(context, builder, value).data, I64
-                )
+                array = context.make_array(kind)(context, builder, value)
+                value = builder.ptrtoint(array.data, I64)
             else:
                 value = context.cast(builder, value, kind, numba.int64)
             packed.set_scalar(place, Value(builder, value))

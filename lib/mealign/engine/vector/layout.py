@@ -20,10 +20,10 @@ class Layout(NamedTuple):
 
     strips: Integers  # (strips, 3), of the whole table
     skew: int  # 0 where the pair has one lane to itself
-    lane: int  # that lane
+    lane: int  # the pair's lane where it has one, and else 0
     first_row: int
     last_row: int
-    first_vector: int  # the one that the array begins with
+    first_vector: int  # the vector of the whole table that the array begins with
 
 
 @inner
@@ -31,7 +31,8 @@ def locate(layout: Layout, i: int, j: int) -> tuple[int, int]:
     """The vector and the lane of cell (i, j)."""
     strip = np.uint64(i >> _LANE_BITS if layout.skew else i)
     trail = i & layout.skew
-    return layout.strips[strip, ORIGIN] - layout.first_vector + j + trail, layout.lane + trail
+    vector = layout.strips[strip, ORIGIN] - layout.first_vector + j + trail
+    return vector, layout.lane + trail
 
 
 @inner

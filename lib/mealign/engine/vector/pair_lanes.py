@@ -64,12 +64,14 @@ class Sweep:
         self.scales = code.array(I32)
         evidence = code.array(F32)
         self.evidence = evidence if with_evidence else None
+
         # `row` has the X states for each column, and then the match states for each diagonal. So
         # a cell finds what it comes from in the place where it leaves its own.
         self.above = topology.states(Move.X)
         self.matches = topology.states(Move.MATCH)
         self.diagonals = self.rows + self.columns
         self.stops, self.stop_count = self._special_columns()
+
         # What a Y state emits is the same in every row. It is kept after the rest of `row`.
         self.carried = self.columns * len(self.above) + self.diagonals * len(self.matches)
         self.readers = [s for s in topology.states(Move.Y) if s not in topology.flat]
@@ -96,21 +98,22 @@ class Sweep:
     def run(self, visit_row: Callable[[Value], Visit]) -> None:
         code = self.code
         backward = self.backward
-        scaled = not self.semiring.logarithmic
+        is_scaled = not self.semiring.logarithmic
         with code.loop(self.carried) as place:
             self.row[place] = self.semiring.zero(code)[0]
-        if scaled:
+        if is_scaled:
             self.recurrence.origin_scale = 2.0**TOP
+
         shift = Variable(code.constant(I32, 0))
         exponent = Variable(code.constant(I32, 0))
         with code.loop(self.rows, backward) as i:
             top = i.to(I32).spread().equals(0)
             bottom = self.n.equals(i.to(I32))
-            if scaled:
+            if is_scaled:
                 begins = bottom if backward else top
                 exponent.set(begins.choose(shift.value.like(TOP), exponent.value + shift.value))
                 self.scales[i] = exponent.value
-            scale = power_of_two(shift.value) if scaled else None
+            scale = power_of_two(shift.value) if is_scaled else None
             self.recurrence.begin_row(self.x[i + backward], top | bottom, scale)
             peak = self._row(i, top, bottom, visit_row(i))
             shift.set((TOP - exponent_of(peak)).max(-30).min(30))
@@ -128,14 +131,15 @@ class Sweep:
         final_peak = Variable(code.constant(I32, 0))
 
         def body(j: Value, is_special: bool) -> None:
-            kept = self.carried + j * len(self.readers)
-            of_y = tuple((s, self.row[kept + k]) for k, s in enumerate(self.readers))
+            first_emission = self.carried + j * len(self.readers)
+            of_y = tuple((s, self.row[first_emission + k]) for k, s in enumerate(self.readers))
             cell = Cell(i * self.columns + j, self.y[j + backward], of_y=of_y)
             column = j.to(I32).spread()
             if is_special:
                 left = column.equals(0)
                 right = column.equals(self.m)
                 cell = cell._replace(edge=left | right, corners=(top & left, bottom & right))
+
             places = {s: j * len(self.above) + k for k, s in enumerate(self.above)}
             for k, s in enumerate(self.matches):
                 places[s] = first_diagonal + j * len(self.matches) + k
@@ -143,17 +147,22 @@ class Sweep:
                 beside[s].parts if s in beside else (self.row[places[s]],)
                 for s in range(len(self.topology.moves))
             ]
+
             emitting = cell.number + (self.columns + 1) if backward else cell.number
-            added = self.evidence[emitting] if self.evidence else None
-            inside, ready = self.recurrence.step(cell, arriving, added)
+            evidence = self.evidence[emitting] if self.evidence else None
+            inside, ready = self.recurrence.step(cell, arriving, evidence)
+
             for s, variable in beside.items():
                 variable.set(*ready[s])
             for s, place in places.items():
                 self.row[place] = ready[s][0]
-            watched = places if is_special else fed_by_all[:1] or places
-            peak.set(reduce(Value.max, [*(ready[s][0].recast() for s in watched), peak.value]))
+
+            watched = fed_by_all[:1] if fed_by_all and not is_special else list(places)
+            watched_bits = [ready[s][0].recast() for s in watched]
+            peak.set(reduce(Value.max, [*watched_bits, peak.value]))
             if is_special:  # going forward, what follows a lane's last column is padding
-                final_peak.set((left if backward else right).choose(peak.value, final_peak.value))
+                ends_row = left if backward else right
+                final_peak.set(ends_row.choose(peak.value, final_peak.value))
             visit(cell.number, inside, ready)
 
         step = -1 if backward else 1
@@ -161,15 +170,15 @@ class Sweep:
         with code.loop(self.stop_count) as place:
             stop = self.stops.scalar(place)
             with code.between(start.value, stop, step) as j:
-                body(j, False)
-            body(stop, True)
+                body(j, is_special=False)
+            body(stop, is_special=True)
             start.set(stop + step)
         return final_peak.value
 
 
 def viterbi(code: Code, topology: Topology, with_evidence: bool) -> None:
     """After a sweep's arguments: the traceback bits to fill."""
-    sweep = Sweep(code, topology, Best(), False, with_evidence)
+    sweep = Sweep(code, topology, Best(), backward=False, with_evidence=with_evidence)
     sweep.recurrence.bits = code.array(BITS)
     sweep.run(lambda i: lambda cell, inside, ready: None)
 
@@ -179,7 +188,7 @@ def backward(code: Code, topology: Topology, with_evidence: bool) -> None:
 
     Underflow only loses mass here, so the total is a lower bound on the true one.
     """
-    sweep = Sweep(code, topology, Semiring(), True, with_evidence)
+    sweep = Sweep(code, topology, Semiring(), backward=True, with_evidence=with_evidence)
     table = code.array(F32)
     matches = topology.states(Move.MATCH)
 
@@ -198,17 +207,19 @@ def forward(code: Code, topology: Topology, with_evidence: bool) -> None:
     exponent and the reciprocal of a mantissa. Each cell gets `FLOOR` added, so the total is an
     upper bound. Where the two bounds agree, underflow did not matter.
     """
-    sweep = Sweep(code, topology, Semiring(floor=FLOOR), False, with_evidence)
+    semiring = Semiring(floor=FLOOR)
+    sweep = Sweep(code, topology, semiring, backward=False, with_evidence=with_evidence)
     table = code.array(F32)
-    scales = code.array(I32)
+    backward_scales = code.array(I32)
     exponents = code.array(I32)
     reciprocals = code.array(F32)
 
     def visit_row(i: Value) -> Visit:
         # Both tables are near 2**TOP, so one is brought down before they are multiplied.
-        exponent = 0 - exponents[0] - sweep.scales[i] - scales[i]
-        lost = ((exponent < -WIDEST_SHIFT) | (exponent > WIDEST_SHIFT)) & (sweep.n >= i.to(I32))
-        reciprocals[0] = lost.choose(code.constant(F32, 0.0), reciprocals[0])
+        exponent = 0 - exponents[0] - sweep.scales[i] - backward_scales[i]
+        is_out_of_range = (exponent < -WIDEST_SHIFT) | (exponent > WIDEST_SHIFT)
+        is_lost = is_out_of_range & (sweep.n >= i.to(I32))
+        reciprocals[0] = is_lost.choose(code.constant(F32, 0.0), reciprocals[0])
         return posterior_visit(topology, table, exponent, reciprocals[0])
 
     sweep.run(visit_row)
@@ -218,16 +229,16 @@ def posterior_visit(topology: Topology, table: Array, exponent: Value, reciproca
     """Write forward times backward times `reciprocal` times 2**`exponent` over the table."""
     matches = topology.states(Move.MATCH)
     exponent = exponent.max(-WIDEST_SHIFT).min(WIDEST_SHIFT)
-    first = power_of_two(exponent >> 1) * reciprocal
-    second = power_of_two(exponent - (exponent >> 1))
+    first_factor = power_of_two(exponent >> 1) * reciprocal
+    second_factor = power_of_two(exponent - (exponent >> 1))
 
     def visit(cell: Value, inside: list[Number], ready: list[Number]) -> None:
         _prefetch(table, cell + _AHEAD, len(matches))
-        total = first.like(0.0)
+        total = first_factor.like(0.0)
         for place, s in enumerate(matches):
-            onward = table[cell * len(matches) + place] * first
+            onward = table[cell * len(matches) + place] * first_factor
             total = inside[s][0].times_plus(onward, total)
-        table[cell] = (total * second).max(0.0).min(1.0)
+        table[cell] = (total * second_factor).max(0.0).min(1.0)
 
     return visit
 
@@ -251,15 +262,21 @@ def mea(code: Code, exponential: bool) -> None:
     row = code.array(F32)
     bits = code.array(BITS)
     scores = code.array(F32)
+
     slope = weighting.scalar(0).spread()
     offset = weighting.scalar(1).spread()
     zero = code.constant(F32, 0.0)
-    row[0] = scores[0] = zero
+    row[0] = zero
+    scores[0] = zero
+
     with code.loop(rows - 1) as before:
         i = before + 1
-        reached, first, last = (window.scalar(i * 2 + k) for k in (-1, 0, 1))
+        reached = window.scalar(i * 2 - 1)  # the last column of the row above
+        first = window.scalar(i * 2)
+        last = window.scalar(i * 2 + 1)
         with code.loop(last - reached) as step:
             row[reached + step + 1] = row[reached]
+
         diagonal = Variable(row[first - 1])
         beside = Variable(row[first - 1])
         with code.loop(last - first + 1) as step:
@@ -274,6 +291,7 @@ def mea(code: Code, exponential: bool) -> None:
             beside.set(best)
             for place, choice in enumerate(choices):
                 bits.set_scalar(cell * 2 + place, choice.packed())
+
         bottom = lengths[0].equals(i.to(I32))
         with code.when(bottom.any()):
             corner = lengths[1].min(last.to(I32)) * LANES + code.lane_numbers()
@@ -289,13 +307,13 @@ def extents(code: Code) -> None:
     columns = code.integer()
     posterior = code.array(F32)
     cutoff = code.array(F32).scalar(0)
-    found = code.array(I64)
+    row_extents = code.array(I64)
     with code.loop(rows) as i:
         first = Variable(columns)
         last = Variable(columns.like(0))
         with code.loop(columns) as j:
-            above = (posterior[i * columns + j] > cutoff).any()
-            first.set(above.choose(j, columns).min(first.value))
-            last.set(above.choose(j, last.value))
-        found.set_scalar(i * 2, first.value)
-        found.set_scalar(i * 2 + 1, last.value)
+            is_above = (posterior[i * columns + j] > cutoff).any()
+            first.set(is_above.choose(j, columns).min(first.value))
+            last.set(is_above.choose(j, last.value))
+        row_extents.set_scalar(i * 2, first.value)
+        row_extents.set_scalar(i * 2 + 1, last.value)

@@ -42,15 +42,15 @@ class Topology:
 
 
 class Cell(NamedTuple):
-    """Where a cell lies. Most are ordinary: in no lane at an edge, or reading an ambiguity code.
+    """Where a cell lies. In most cells, no lane is at an edge or reads an ambiguity code.
 
     Those leave `edge` and `corners` out, and get a body with no branch in it.
     """
 
     number: Value
-    y: Value  # the code that it reads
+    y: Value  # the code of y that it reads
     edge: Value | None = None  # the lanes for which it is in the first or the last column
-    corners: tuple[Value, Value] | None = None  # those for which it is (0, 0), and (n, m)
+    corners: tuple[Value, Value] | None = None  # the lanes for which it is (0, 0), and (n, m)
     of_y: tuple[tuple[int, Value], ...] = ()  # Y states with their emissions, if those are at hand
 
 
@@ -81,10 +81,12 @@ class Recurrence:
         self.weights = weights
         self.last = last
         self.bits: Array | None = None
-        size = len(topology.moves)
         self.origin_scale: float | None = None
-        # Places in `weights`, of which there are too many for registers.
-        self.origin = [backward * size + s for s in range(size)]
+        size = len(topology.moves)
+
+        # These are places in `weights`, since there are too many weights for registers.
+        first_origin = size if backward else 0
+        self.origin = [first_origin + s for s in range(size)]
         self.terminal = {s: 2 * size + s for s in topology.terminal}
         self.sources: list[list[tuple[int, int]]] = [[] for _ in range(size)]
         places = [(3 + source) * size + target for source, target in topology.edges]
@@ -93,50 +95,53 @@ class Recurrence:
         for (source, target), place in zip(topology.edges, places, strict=True):
             r, s = (target, source) if backward else (source, target)
             self.sources[s].append((r, place))
-        # AVX-512 spreads a scalar from memory as it uses it. AVX2 does better with whole vectors.
-        ahead = sorted(set(places) - {UNIT}) if LANES == 8 else []
-        self._spread = {place: weights.scalar(place).spread() for place in ahead}
         self.tables = [(3 + size) * size + s * topology.symbols**2 for s in range(size)]
         self.reads_y = [s for s in topology.states(Move.MATCH, Move.Y) if s not in topology.flat]
+
+        # AVX-512 spreads a scalar from memory as it uses it. AVX2 does better with whole vectors.
+        spread_ahead = sorted(set(places) - {UNIT}) if LANES == 8 else []
+        self._spread = {place: weights.scalar(place).spread() for place in spread_ahead}
 
     def begin_row(self, x: Value, at_edge: Value, scale: Value | None = None) -> None:
         """Look up what depends on x alone. `scale` multiplies whatever enters the row."""
         moves = self.topology.moves
         width = self.topology.symbols
-        plain = [min(letter, width - 1) for letter in range(4)]
+        letters = [min(letter, width - 1) for letter in range(4)]
         self.x = x
         self.factors: dict[int, Value] = {}
         # by_y[s][b] is what state s emits in this row if y's letter is b.
         self.by_y: list[list[Value]] = []
-        places = [
-            [table + b for b in (plain if s in self.reads_y else [0])]
-            for s, table in enumerate(self.tables)
-        ]
-        found = {place: Variable(self.semiring.zero(self.code)[0]) for place in chain(*places)}
+
+        places = []
+        for s, table in enumerate(self.tables):
+            y_letters = letters if s in self.reads_y else [0]
+            places.append([table + b for b in y_letters])
+        emissions = {place: Variable(self.semiring.zero(self.code)[0]) for place in chain(*places)}
 
         def look_up(is_ambiguous: bool) -> None:
-            for place, variable in found.items():
+            for place, emission in emissions.items():
                 if is_ambiguous:
-                    variable.set(self.weights.gather(x * width + place))
+                    emission.set(self.weights.gather(x * width + place))
                 else:
-                    variable.set(_pick(x, [self.weights.scalar(place + a * width) for a in plain]))
+                    by_x = [self.weights.scalar(place + a * width) for a in letters]
+                    emission.set(_pick(x, by_x))
 
         self.code.either((x > 3).any(), look_up)
+
+        neutral = 0.0 if self.semiring.logarithmic else 1.0
         for s, move in enumerate(moves):
             if move == Move.Y and s in self.terminal:
-                self.factors[s] = at_edge.choose(
-                    self._weight(self.terminal[s]), not self.semiring.logarithmic
-                )
+                self.factors[s] = at_edge.choose(self._weight(self.terminal[s]), neutral)
             elif move != Move.Y and scale is not None:
                 self.factors[s] = scale
-            self.by_y.append([self._factored(s, found[place].value) for place in places[s]])
+            self.by_y.append([self._factored(s, emissions[place].value) for place in places[s]])
 
     def step(
         self, cell: Cell, arriving: list[Number], evidence: Value | None = None
     ) -> tuple[list[Number], list[Number]]:
         """`inside` and `ready`, from each state's `ready` in the cell that it comes from."""
         semiring = self.semiring
-        places = count()
+        bit_numbers = count()
         emitted = self._emit(cell)
         if evidence is not None:
             for s in self.topology.states(Move.MATCH):
@@ -144,16 +149,20 @@ class Recurrence:
 
         def note(choice: Value) -> None:
             if self.bits:
-                place = cell.number * self.topology.choices + next(places)
+                place = cell.number * self.topology.choices + next(bit_numbers)
                 self.bits.set_scalar(place, choice.packed())
 
         inside = [semiring.times(*pair) for pair in zip(arriving, emitted, strict=True)]
         ready = [self._sum(inside, sources, note) for sources in self.sources]
         if cell.corners:
-            begins, finishes = cell.corners[:: -1 if self.backward else 1]
+            if self.backward:
+                finishes, begins = cell.corners
+            else:
+                begins, finishes = cell.corners
             for s in range(len(ready)):
                 origin = self._weight(self.origin[s])
-                origin = origin * self.origin_scale if self.origin_scale else origin
+                if self.origin_scale:
+                    origin = origin * self.origin_scale
                 ready[s] = tuple(map(begins.choose, semiring.lift(origin), ready[s]))
             with self.code.when(finishes.any()):  # AVX2's masked stores are slow
                 for place, part in enumerate(chain.from_iterable(inside)):
@@ -166,17 +175,22 @@ class Recurrence:
         if not sources:
             return self.semiring.zero(self.code)
         if not self.topology.shared:
-            return self.semiring.sum(
-                [(inside[r], self._weight(place)) for r, place in sources], note
-            )
+            terms = [(inside[r], self._weight(place)) for r, place in sources]
+            return self.semiring.sum(terms, note)
+
         # LLVM computes once what two sums begin with. So the match states come first, which a gap
         # in x and its twin in y share, and twins that have one weight are added before it is used.
         moves = self.topology.moves
         twins: dict[tuple[bool, int, int], Value] = {}
         for r, place in sources:
             rank = moves[:r].count(moves[r])
-            key = (moves[r] != Move.MATCH, place, rank)
-            twins[key] = twins[key] + inside[r][0] if key in twins else inside[r][0]
+            is_gap = moves[r] != Move.MATCH
+            key = (is_gap, place, rank)
+            if key in twins:
+                twins[key] += inside[r][0]
+            else:
+                twins[key] = inside[r][0]
+
         total = self.code.constant(F32, self.semiring.floor) if self.semiring.floor else None
         for (_, place, _), term in sorted(twins.items(), key=lambda item: item[0]):
             if place == UNIT:
@@ -189,23 +203,25 @@ class Recurrence:
         return (total,)
 
     def _emit(self, cell: Cell) -> list[Value]:
-        emitted = [
-            _pick(cell.y, options) if len(options) > 1 else options[0] for options in self.by_y
-        ]
+        emitted = []
+        for options in self.by_y:
+            emitted.append(_pick(cell.y, options) if len(options) > 1 else options[0])
         for s, weight in cell.of_y:
             emitted[s] = self._factored(s, weight)
         if cell.edge is None:
             return emitted
+
         for s in self.topology.states(Move.X):
             if s in self.terminal:
-                outer = self.semiring.combine(emitted[s], self._weight(self.terminal[s]))
-                emitted[s] = cell.edge.choose(outer, emitted[s])
-        found = [Variable(weight) for weight in emitted]
+                terminal = self.semiring.combine(emitted[s], self._weight(self.terminal[s]))
+                emitted[s] = cell.edge.choose(terminal, emitted[s])
+
+        variables = [Variable(weight) for weight in emitted]
         with self.code.when((cell.y > 3).any()):
             for s in self.reads_y:
                 place = self.x * self.topology.symbols + cell.y + self.tables[s]
-                found[s].set(self._factored(s, self.weights.gather(place)))
-        return [variable.value for variable in found]
+                variables[s].set(self._factored(s, self.weights.gather(place)))
+        return [variable.value for variable in variables]
 
     def _weight(self, place: int) -> Value:
         if place in self._spread:
@@ -213,13 +229,15 @@ class Recurrence:
         return self.weights.scalar(place).spread()
 
     def _factored(self, state: int, weight: Value) -> Value:
-        return (
-            self.semiring.combine(weight, self.factors[state]) if state in self.factors else weight
-        )
+        if state not in self.factors:
+            return weight
+        return self.semiring.combine(weight, self.factors[state])
 
 
 def _pick(codes: Value, options: list[Value]) -> Value:
     """Three blends choose among the first four letters. Any other symbol takes a gather."""
-    odd = codes.to(TRUTH)
-    high = codes > 1
-    return high.choose(odd.choose(options[3], options[2]), odd.choose(options[1], options[0]))
+    is_odd = codes.to(TRUTH)
+    is_high = codes > 1
+    if_high = is_odd.choose(options[3], options[2])
+    if_low = is_odd.choose(options[1], options[0])
+    return is_high.choose(if_high, if_low)

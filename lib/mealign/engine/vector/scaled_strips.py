@@ -36,7 +36,7 @@ class _ScaledSweep(strips.Sweep):
 
     def run_scaled(self, visit_strip: Callable[[Value], Visit]) -> None:
         code = self.code
-        leading = (LANES - 1) * self.backward
+        leading_lane = LANES - 1 if self.backward else 0
         exponent = Variable(code.constant(I32, TOP))
         with code.loop(self.block.count, self.backward) as strip:
             peak = self._peak(strip)
@@ -44,7 +44,8 @@ class _ScaledSweep(strips.Sweep):
             shift = (peak > 0.0).choose(shift, 0).spread()
             exponent.set(exponent.value + shift)
             self.scales.set_scalar(strip, exponent.value.lane(0))
-            scale = code.lane_numbers().equals(leading).choose(power_of_two(shift), 1.0)
+            is_leading = code.lane_numbers().equals(leading_lane)
+            scale = is_leading.choose(power_of_two(shift), 1.0)
             self.strip(strip, visit_strip(strip), scale)
 
     def _peak(self, strip: Value) -> Value:
@@ -52,11 +53,14 @@ class _ScaledSweep(strips.Sweep):
         code = self.code
         carried = len(self.topology.states(Move.MATCH, Move.X))
         first, stop, _ = self.block.steps(strip)
-        first, stop = (
-            (first - (LANES - 1), stop - (LANES - 2)) if self.backward else (first - 1, stop)
-        )
+        if self.backward:
+            first -= LANES - 1
+            stop -= LANES - 2
+        else:
+            first -= 1
         start = (first.max(0) + PAD) * carried
         end = (stop.min(self.m + 1) + PAD) * carried
+
         peak = Variable(code.constant(F32, 0.0))
         with code.between(start, end, LANES) as place:
             is_inside = code.lane_numbers() < (end - place).to(I32)
@@ -66,9 +70,9 @@ class _ScaledSweep(strips.Sweep):
 
 def backward(code: Code, topology: Topology, with_evidence: bool) -> None:
     """After a scaled sweep's arguments: the table, and whether to fill it; see `pair_lanes`."""
-    sweep = _ScaledSweep(code, topology, Semiring(), True, with_evidence)
+    sweep = _ScaledSweep(code, topology, Semiring(), backward=True, with_evidence=with_evidence)
     table = code.array(F32)
-    keep = code.integer()
+    keep = code.integer()  # if 0, every cell is written over the first
     matches = topology.states(Move.MATCH)
 
     def visit(cell: Value, inside: list[Number], ready: list[Number]) -> None:
@@ -81,14 +85,17 @@ def backward(code: Code, topology: Topology, with_evidence: bool) -> None:
 def forward(code: Code, topology: Topology, with_evidence: bool) -> None:
     """After a scaled sweep's arguments: that table, the backward sweep's scales, and its total as
     an exponent and the reciprocal of a mantissa; see `pair_lanes.forward`."""
-    sweep = _ScaledSweep(code, topology, Semiring(floor=FLOOR), False, with_evidence)
+    semiring = Semiring(floor=FLOOR)
+    sweep = _ScaledSweep(code, topology, semiring, backward=False, with_evidence=with_evidence)
     table = code.array(F32)
-    scales = code.array(I32)
-    total = code.integer()
+    backward_scales = code.array(I32)
+    total_exponent = code.integer()
     reciprocal = code.array(F32)
 
     def visit_strip(strip: Value) -> Visit:
-        exponent = 0 - total.to(I32) - sweep.scales.scalar(strip) - scales.scalar(strip)
+        exponent = 0 - total_exponent.to(I32)
+        exponent -= sweep.scales.scalar(strip)
+        exponent -= backward_scales.scalar(strip)
         return posterior_visit(topology, table, exponent.spread(), reciprocal.scalar(0).spread())
 
     sweep.run_scaled(visit_strip)

@@ -50,7 +50,7 @@ class Semiring:
         return (self.combine(number[0], weight),)
 
     def sum(self, terms: Terms, note: Callable[[Value], None]) -> Number:
-        """Add the products up. One that keeps a single term tells `note` if each rival won."""
+        """Add the products up. A semiring that keeps one term tells `note` if each rival won."""
         total = terms[0][1].like(self.floor)
         for (number,), weight in terms:
             total = number.times_plus(weight, total)
@@ -82,23 +82,24 @@ class Best(Semiring):
     nothing: ClassVar[float] = -np.inf
 
     def sum(self, terms: Terms, note: Callable[[Value], None]) -> Number:
-        best, *rivals = (number + weight for (number,), weight in terms)
-        for rival in rivals:
+        scores = [number + weight for (number,), weight in terms]
+        best = scores[0]
+        for rival in scores[1:]:
             note(rival > best)
             best = rival.max(best)
         return (best,)
 
 
 class _Format(NamedTuple):
-    fraction: int  # bits
+    fraction_bits: int
     bias: int
     negligible: int  # a term this many powers of two below the largest cannot matter in a sum
     zero: int  # the exponent that stands for 0
     integer: type[np.signedinteger]
 
 
-_SINGLE = _Format(23, 127, 120, -(2**28), np.int32)
-_DOUBLE = _Format(52, 1023, 600, -(2**40), np.int64)
+_SINGLE = _Format(fraction_bits=23, bias=127, negligible=120, zero=-(2**28), integer=np.int32)
+_DOUBLE = _Format(fraction_bits=52, bias=1023, negligible=600, zero=-(2**40), integer=np.int64)
 
 
 @dataclass(frozen=True)
@@ -121,25 +122,28 @@ class Extended(Semiring):
         return _DOUBLE if self.double else _SINGLE
 
     def zero(self, code: Code) -> Number:
-        one = code.constant(self.element, 1.0)
-        return one, one.recast().like(self._format.zero).recast()
+        mantissa = code.constant(self.element, 1.0)
+        exponent = mantissa.recast().like(self._format.zero)
+        return mantissa, exponent.recast()
 
     def lift(self, weight: Value) -> Number:
         return self.times((weight.like(1.0), weight.like(0.0)), weight)
 
     def times(self, number: Number, weight: Value) -> Number:
-        fraction, bias, _, zero, _ = self._format
+        fraction_bits = self._format.fraction_bits
+        bias = self._format.bias
         bits = (number[0] * weight).recast()
-        exponent = number[1].recast() + ((bits >> fraction) - bias)
-        mantissa = (bits & (2**fraction - 1)) | (bias << fraction)
-        return mantissa.recast(), (bits > 0).choose(exponent, zero).recast()
+        exponent = number[1].recast() + ((bits >> fraction_bits) - bias)
+        mantissa = (bits & (2**fraction_bits - 1)) | (bias << fraction_bits)
+        return mantissa.recast(), (bits > 0).choose(exponent, self._format.zero).recast()
 
     def sum(self, terms: Terms, note: Callable[[Value], None]) -> Number:
-        fraction, _, negligible, _, _ = self._format
         top = reduce(Value.max, (number[1].recast() for number, _ in terms))
         total = terms[0][1].like(0.0)
         for (mantissa, exponent), weight in terms:
-            lowered = mantissa.recast() + ((exponent.recast() - top).max(-negligible) << fraction)
+            bits = mantissa.recast()
+            shift = (exponent.recast() - top).max(-self._format.negligible)
+            lowered = bits + (shift << self._format.fraction_bits)
             total = lowered.recast().times_plus(weight, total)
         return total, top.recast()
 
@@ -153,9 +157,14 @@ class Extended(Semiring):
 
     def from_log(self, log: float) -> Reals:
         """As `share` takes a total: the reciprocal of the mantissa, and the exponent."""
-        exponent = round(log / np.log(2)) if log > -np.inf else self._format.zero
+        if log > -np.inf:
+            exponent = round(log / np.log(2))
+            reciprocal = np.exp(exponent * np.log(2) - log)
+        else:
+            exponent = self._format.zero
+            reciprocal = 1.0
         number = np.empty(2, self.dtype)
-        number[0] = np.exp(exponent * np.log(2) - log) if log > -np.inf else 1.0
+        number[0] = reciprocal
         number.view(self._format.integer)[1] = exponent
         return number
 

@@ -61,7 +61,9 @@ class Sweep:
         self.m = self.block.m
         self.x = code.array(I32)
         self.y = code.array(I32)
-        weights, self.border, last = (code.array(semiring.element) for _ in range(3))
+        weights = code.array(semiring.element)
+        self.border = code.array(semiring.element)
+        last = code.array(semiring.element)
         evidence = code.array(F32)
         self.evidence = evidence if with_evidence else None
         self.recurrence = Recurrence(code, topology, semiring, backward, weights, last)
@@ -77,6 +79,7 @@ class Sweep:
         backward = self.backward
         m = self.m
         carried = self.topology.states(Move.MATCH, Move.X)
+
         i = code.lane_numbers() + ((self.block.first + strip) * LANES).to(I32)
         top = i.equals(0)
         bottom = i.equals(self.n.to(I32))
@@ -89,13 +92,13 @@ class Sweep:
 
         # What the step before the first would have left behind.
         before = stop if backward else first - 1
-        y = Variable(self.y.gather((before + (PAD + backward)).to(I32) - code.lane_numbers()))
-        corner = _ends(before, backward)[0]
+        y_places = (before + (PAD + backward)).to(I32) - code.lane_numbers()
+        y = Variable(self.y.gather(y_places))
+        corner, _ = _ends(before, backward)
         diagonal = {}
         for s in self.topology.states(Move.MATCH):
-            diagonal[s] = Variable(
-                *_from_above(semiring.zero(code), self.border, slot(corner, s), backward)
-            )
+            entering = _from_above(semiring.zero(code), self.border, slot(corner, s), backward)
+            diagonal[s] = Variable(*entering)
 
         def body(is_special: bool) -> None:
             cell = Cell(origin - self.block.first_vector + step, y.value)
@@ -104,6 +107,7 @@ class Sweep:
                 left = j.equals(0)
                 right = j.equals(m.to(I32))
                 cell = cell._replace(edge=left | right, corners=(top & left, bottom & right))
+
             arriving = [variable.parts for variable in previous]
             for s in carried:
                 arriving[s] = _from_above(arriving[s], self.border, slot(head, s), backward)
@@ -111,8 +115,10 @@ class Sweep:
                     above = arriving[s]
                     arriving[s] = diagonal[s].parts
                     diagonal[s].set(*above)
-            added = self.evidence[cell.number].to(semiring.element) if self.evidence else None
-            inside, ready = self.recurrence.step(cell, arriving, added)
+
+            evidence = self.evidence[cell.number].to(semiring.element) if self.evidence else None
+            inside, ready = self.recurrence.step(cell, arriving, evidence)
+
             for variable, number in zip(previous, ready, strict=True):
                 variable.set(*number)
             for s in carried:
@@ -123,7 +129,9 @@ class Sweep:
             step = first + taken
             head, tail = _ends(step, backward)
             y.set(y.value.shifted(self.y.scalar(head + backward), backward))
-            code.either((step < LANES) | (step >= m) | (y.value > 3).any(), body)
+            touches_edge = (step < LANES) | (step >= m)
+            is_ambiguous = (y.value > 3).any()
+            code.either(touches_edge | is_ambiguous, body)
 
 
 def _ends(step: Value, backward: bool) -> tuple[Value, Value]:
@@ -144,16 +152,16 @@ def _to_border(number: Number, border: Array, slot: Value, backward: bool) -> No
 
 def viterbi(code: Code, topology: Topology, semiring: Semiring, with_evidence: bool) -> None:
     """After a sweep's arguments: the traceback bits to fill."""
-    sweep = Sweep(code, topology, semiring, False, with_evidence)
+    sweep = Sweep(code, topology, semiring, backward=False, with_evidence=with_evidence)
     sweep.recurrence.bits = code.array(BITS)
     sweep.run(lambda cell, inside, ready: None)
 
 
 def backward(code: Code, topology: Topology, semiring: Semiring, with_evidence: bool) -> None:
     """After a sweep's arguments: the table for the match states' values, and whether to fill it."""
-    sweep = Sweep(code, topology, semiring, True, with_evidence)
+    sweep = Sweep(code, topology, semiring, backward=True, with_evidence=with_evidence)
     table = code.array(semiring.element)
-    keep = code.integer()
+    keep = code.integer()  # if 0, every cell is written over the first
 
     def visit(cell: Value, inside: list[Number], ready: list[Number]) -> None:
         parts = [part for s in topology.states(Move.MATCH) for part in ready[s]]
@@ -165,20 +173,19 @@ def backward(code: Code, topology: Topology, semiring: Semiring, with_evidence: 
 
 def forward(code: Code, topology: Topology, semiring: Semiring, with_evidence: bool) -> None:
     """After a sweep's arguments: the backward table, the total, and the posterior to fill."""
-    sweep = Sweep(code, topology, semiring, False, with_evidence)
+    sweep = Sweep(code, topology, semiring, backward=False, with_evidence=with_evidence)
     table = code.array(semiring.element)
-    given = code.array(semiring.element)
+    total_parts = code.array(semiring.element)
     posterior = code.array(F32)
-    total = tuple(given.scalar(k).spread() for k in range(semiring.parts))
+    total = tuple(total_parts.scalar(k).spread() for k in range(semiring.parts))
     matches = topology.states(Move.MATCH)
 
     def visit(cell: Value, inside: list[Number], ready: list[Number]) -> None:
         p = code.constant(semiring.element, 0.0)
         for place, s in enumerate(matches):
             slot = (cell * len(matches) + place) * semiring.parts
-            p += semiring.share(
-                inside[s], tuple(table[slot + k] for k in range(semiring.parts)), total
-            )
+            onward = tuple(table[slot + k] for k in range(semiring.parts))
+            p += semiring.share(inside[s], onward, total)
         posterior[cell] = p.to(F32).min(1.0)
 
     sweep.run(visit)
@@ -196,25 +203,28 @@ def mea(code: Code, exponential: bool, double: bool) -> None:
     weighting = code.array(F32)
     border = code.array(element)
     bits = code.array(BITS)
+
     slope = weighting.scalar(0).spread()
     offset = weighting.scalar(1).spread()
     lane = code.lane_numbers()
     outside = (code.constant(element, -math.inf),)
+
     with code.loop(block.count) as strip:
         i = lane + ((block.first + strip) * LANES).to(I32)
         in_x = (i > 0) & (i <= block.n.to(I32))
         first, stop, origin = block.steps(strip)
-        diagonal = Variable(*_from_above(outside, border, first + (PAD - 1), False))
+        diagonal = Variable(*_from_above(outside, border, first + (PAD - 1), backward=False))
         beside = Variable(*outside)
         with code.between(first, stop) as step:
-            head, tail = _ends(step, False)
+            head, tail = _ends(step, backward=False)
             cell = origin + step
             weight = weigh(code, basis[cell - block.first_vector], slope, offset, exponential)
-            weight = (in_x & (lane < step.to(I32))).choose(weight, -1.0).to(element)
-            (above,) = _from_above(beside.parts, border, head, False)
+            may_match = in_x & (lane < step.to(I32))
+            weight = may_match.choose(weight, -1.0).to(element)
+            (above,) = _from_above(beside.parts, border, head, backward=False)
             best, choices = mea_step(diagonal.value, above, beside.value, weight)
             diagonal.set(above)
             beside.set(best)
-            _to_border((best,), border, tail, False)
+            _to_border((best,), border, tail, backward=False)
             for place, choice in enumerate(choices):
                 bits.set_scalar(cell * 2 + place, choice.packed())

@@ -61,11 +61,13 @@ class Value:
 
     def shifted(self, incoming: "Value", backward: bool) -> "Value":
         """Move every lane up by one, or down; the scalar `incoming` fills the free lane."""
-        order = [*range(1, LANES), LANES] if backward else [2 * LANES - 1, *range(LANES - 1)]
+        down = [*range(1, LANES), LANES]
+        up = [2 * LANES - 1, *range(LANES - 1)]
+        order = down if backward else up
         return self._shuffle(self.raw, order, incoming.spread().raw)
 
     def moved(self, lanes: int) -> "Value":
-        """Every lane that many higher, or lower, with zeros coming in."""
+        """Move every lane up by `lanes`, or down if that is negative. Zeros fill the rest."""
         order = [lane - lanes if 0 <= lane - lanes < LANES else LANES for lane in range(LANES)]
         return self._shuffle(self.raw, order, self.like(0).raw)
 
@@ -75,12 +77,15 @@ class Value:
         if element == self.element:
             return self
         if self.is_float:
-            convert = {F32: self.builder.fptrunc, F64: self.builder.fpext}.get(element)
-            return self._new((convert or self.builder.fptosi)(self.raw, target))
-        if element in (F32, F64):
-            return self._new(self.builder.sitofp(self.raw, target))
-        widen = element.width > self.element.width
-        return self._new((self.builder.sext if widen else self.builder.trunc)(self.raw, target))
+            between_floats = {F32: self.builder.fptrunc, F64: self.builder.fpext}
+            convert = between_floats.get(element, self.builder.fptosi)
+        elif element in (F32, F64):
+            convert = self.builder.sitofp
+        elif element.width > self.element.width:
+            convert = self.builder.sext
+        else:
+            convert = self.builder.trunc
+        return self._new(convert(self.raw, target))
 
     def recast(self) -> "Value":
         """The same bits, a float's as an integer and an integer's as a float."""
@@ -180,9 +185,9 @@ class Value:
 
     def _apply(self, instruction: str, other: Operand, *first: Any) -> "Value":
         right = self.like(other)
-        return self._new(
-            getattr(self.builder, instruction)(*first, right.like(self).raw, right.raw)
-        )
+        left = right.like(self)
+        emit = getattr(self.builder, instruction)
+        return self._new(emit(*first, left.raw, right.raw))
 
     def _compare(self, relation: str, other: Operand) -> "Value":
         return self._apply("fcmp_ordered" if self.is_float else "icmp_signed", other, relation)
@@ -209,33 +214,37 @@ def exponent_of(bits: Value) -> Value:
 def exp2(t: Value) -> Value:
     """2**t in float32 for t under 127, to 3e-7; 0 below the normal range."""
     # Adding 1.5 * 2**23 rounds to an integer, which then sits in the low bits.
-    rounded = t.max(-127.0) + (1.5 * 2**23 + 127)
-    fraction = t.max(-127.0) - (rounded - (1.5 * 2**23 + 127))
-    return _polynomial(fraction, _EXP2) * (rounded.recast() << 23).recast()
+    rounder = 1.5 * 2**23 + 127  # with the exponent's bias
+    rounded = t.max(-127.0) + rounder
+    fraction = t.max(-127.0) - (rounded - rounder)
+    mantissa = _polynomial(fraction, _EXP2)
+    power = (rounded.recast() << 23).recast()
+    return mantissa * power
 
 
 def log2(p: Value) -> Value:
     """log2(p) in float32 for normal p > 0, to 2e-7 plus rounding."""
     exponent = (p.recast() - 0x3F3504F3) >> 23  # leaves a mantissa from √½ to √2
-    rest = (p.recast() - (exponent << 23)).recast() - 1.0
+    mantissa = (p.recast() - (exponent << 23)).recast()
+    rest = mantissa - 1.0
     return rest.times_plus(_polynomial(rest, _LOG2), exponent.to(F32))
 
 
-def _polynomial(at: Value, coefficients: list[float]) -> Value:
+def _polynomial(x: Value, coefficients: list[float]) -> Value:
     """By Estrin's scheme, whose chain of dependent steps is half as long as Horner's."""
-    terms = [at.like(coefficient) for coefficient in coefficients]
+    terms = [x.like(coefficient) for coefficient in coefficients]
     while len(terms) > 1:
         pairs = zip(terms[::2], terms[1::2], strict=False)
-        joined = [high.times_plus(at, low) for low, high in pairs]
+        joined = [high.times_plus(x, low) for low, high in pairs]
         terms = joined + terms[2 * len(joined) :]
-        at = at * at
+        x = x * x
     return terms[0]
 
 
 def _interpolate(function: Any, low: float, high: float, degree: int) -> list[float]:
-    nodes = (low + high) / 2 + (high - low) / 2 * np.cos(
-        (np.arange(degree + 1) + 0.5) * math.pi / (degree + 1)
-    )
+    """The coefficients of the polynomial that meets `function` at Chebyshev's nodes."""
+    angles = (np.arange(degree + 1) + 0.5) * math.pi / (degree + 1)
+    nodes = (low + high) / 2 + (high - low) / 2 * np.cos(angles)
     return np.linalg.solve(np.vander(nodes, increasing=True), function(nodes)).tolist()
 
 
