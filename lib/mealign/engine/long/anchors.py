@@ -17,13 +17,14 @@ from mealign.engine.long.segments import Pieces, find_pieces
 
 NONE = 0  # in place of a column
 _GAP_OPEN = 4.0  # nats
-_FIRST_GAPS = 0.6
-_RIVALS_GAPS = (0.25, 1.0)  # the share of their cost that each chain pays
+_FIRST_GAPS = 0.6  # the share of the gaps' cost that the best chain pays
+_RIVALS_GAPS = (0.25, 1.0)  # the share that each of its rivals pays
 _HANDICAP = 0.6  # the share of its score that the best chain keeps against its rivals
 _MOST_CONTESTS = 4
 _TRIM = 5  # residues at each end of a segment, where it may have overshot a gap
-_LEAST_SIDE = 24
-_LEAST_AREA = 64 * 64  # a smaller stretch is cheaper to fill than to search
+# A stretch that is narrower or smaller than these is cheaper to fill than to search.
+_LEAST_SIDE = 24  # residues
+_LEAST_AREA = 64 * 64  # cells
 
 
 class _Gaps(NamedTuple):
@@ -48,10 +49,13 @@ def find_anchors(x: Codes, y: Codes, inner_gap: float, terminal_gap: float) -> I
         m = right - left
         if min(n, m) < _LEAST_SIDE or n * m < _LEAST_AREA:
             continue
-        most = min(int((n * m) ** 0.5) // 2, 30_000) + (n + m) // 32
-        pieces = find_pieces(x[top:bottom], y[left:right], most)
+
+        most_pieces = min(int((n * m) ** 0.5) // 2, 30_000) + (n + m) // 32
+        pieces = find_pieces(x[top:bottom], y[left:right], most_pieces)
         first_gap = inner_gap if top > 0 else terminal_gap
-        gaps = _Gaps(first_gap, inner_gap, inner_gap if bottom < len(x) else terminal_gap)
+        last_gap = inner_gap if bottom < len(x) else terminal_gap
+        gaps = _Gaps(first_gap, inner_gap, last_gap)
+
         i = top
         j = left
         for row, column, length in _trusted(pieces, n, m, gaps):
@@ -73,14 +77,17 @@ def _trusted(pieces: Pieces, n: int, m: int, gaps: _Gaps) -> list[tuple[int, int
     places = counting_sort(row, n)[1]
     for k in range(len(row)):
         order[places[k]] = k
+
     best = _chain(pieces, order, score, m - n, gaps, _FIRST_GAPS)
     stands = _unrivalled(pieces, order, best, m - n, gaps)
-    stretches = [(0, 0, 0) for _ in range(0)]
+
+    stretches = [(0, 0, 0) for _ in range(0)]  # empty, with a type that numba can tell
     for place, k in enumerate(best):
-        first = _trim(pieces, best[place - 1], k) if place else _TRIM
-        last = _trim(pieces, k, best[place + 1]) if place + 1 < len(best) else _TRIM
-        if is_significant[k] and stands[k] and first + last < length[k]:
-            stretches.append((row[k] + first, column[k] + first, length[k] - first - last))
+        start_trim = _trim(pieces, best[place - 1], k) if place else _TRIM
+        end_trim = _trim(pieces, k, best[place + 1]) if place + 1 < len(best) else _TRIM
+        if is_significant[k] and stands[k] and start_trim + end_trim < length[k]:
+            kept_length = length[k] - start_trim - end_trim
+            stretches.append((row[k] + start_trim, column[k] + start_trim, kept_length))
     return stretches
 
 
@@ -96,18 +103,20 @@ def _unrivalled(
     score = np.zeros(len(order), np.float64)
     for k in best:
         stands[k] = 1
+
     for _ in range(_MOST_CONTESTS):
         votes = np.zeros(len(order), np.int64)
-        fallen = 0
         for k in range(len(order)):
             score[k] = pieces.score[k] * (_HANDICAP if stands[k] else 1.0)
         for share in _RIVALS_GAPS:
             for k in _chain(pieces, order, score, end_diagonal, gaps, share):
                 votes[k] += 1
+
+        fallen = 0
         for k in best:
             if stands[k] and votes[k] < len(_RIVALS_GAPS):
                 stands[k] = 0
-                fallen = fallen + 1
+                fallen += 1
         if not fallen:
             break
     return stands
@@ -116,10 +125,9 @@ def _unrivalled(
 @inner
 def _overlap(pieces: Pieces, before: int, after: int) -> int:
     """The residues that two pieces would share; negative where they are apart."""
-    nearer = min(
-        pieces.row[after] - pieces.row[before], pieces.column[after] - pieces.column[before]
-    )
-    return pieces.length[before] - nearer
+    rows_apart = pieces.row[after] - pieces.row[before]
+    columns_apart = pieces.column[after] - pieces.column[before]
+    return pieces.length[before] - min(rows_apart, columns_apart)
 
 
 @inner
@@ -149,6 +157,7 @@ def _chain(
     came_from = np.zeros(len(row), np.int64)
     best = -gap(end_diagonal, min(gaps.first, gaps.last))
     last = -1
+
     for place, k in enumerate(order):
         diagonal = column[k] - row[k]
         total[k] = score[k] - gap(diagonal, gaps.first)
@@ -160,17 +169,18 @@ def _chain(
             overlap = max(_overlap(pieces, before, k), 0)
             if overlap < min(length[before], length[k]):
                 gain = score[k] * (1 - overlap / length[k])
-                joined = (
-                    total[before] + gain - gap(diagonal - column[before] + row[before], gaps.inner)
-                )
+                diagonals_apart = diagonal - column[before] + row[before]
+                joined = total[before] + gain - gap(diagonals_apart, gaps.inner)
                 if joined > total[k]:
                     total[k] = joined
                     came_from[k] = before
+
         most_so_far[place] = max(total[k], most_so_far[place - 1]) if place else total[k]
         ended = total[k] - gap(end_diagonal - diagonal, gaps.last)
         if ended > best:
             best = ended
             last = k
+
     chain = np.zeros(len(row), np.int64)
     first = len(row)
     while last >= 0:

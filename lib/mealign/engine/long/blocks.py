@@ -14,8 +14,8 @@ _ONE_BLOCK = 100 * 2**20  # a table up to this many bytes is kept whole, and com
 
 
 class Block(NamedTuple):
-    first: int  # strip
-    strips: int
+    first: int  # the number of its first strip
+    strips: int  # how many it has
     vectors: int
     layout: Layout
 
@@ -23,7 +23,9 @@ class Block(NamedTuple):
     def of(cls, strips: Integers, first: int, stop: int) -> "Block":
         start = int(strips[first, ORIGIN] + strips[first, FIRST])
         end = int(strips[stop - 1, ORIGIN] + strips[stop - 1, STOP])
-        layout = Layout(strips, SKEWED, 0, first * LANES, stop * LANES - 1, start)
+        first_row = first * LANES
+        last_row = stop * LANES - 1
+        layout = Layout(strips, SKEWED, 0, first_row, last_row, first_vector=start)
         return cls(first, stop - first, end - start, layout)
 
     @classmethod
@@ -39,8 +41,11 @@ def blocks_of(whole: Block, vector_size: int, border_size: int, limit: int) -> l
     """One block if it fits. Else so many that their borders take about as much as one of them."""
     if fits_whole(whole.vectors * vector_size, limit):
         return [whole]
+
     strips = whole.layout.strips
-    vectors = math.sqrt(whole.vectors * border_size / vector_size)
-    number = (strips[:, ORIGIN] + strips[:, FIRST]) // max(1, int(vectors))
-    cuts = [0, *(np.flatnonzero(np.diff(number)) + 1).tolist(), len(strips)]
+    vectors_a_block = math.sqrt(whole.vectors * border_size / vector_size)
+    first_vectors = strips[:, ORIGIN] + strips[:, FIRST]
+    block_numbers = first_vectors // max(1, int(vectors_a_block))
+    later_starts = np.flatnonzero(np.diff(block_numbers)) + 1
+    cuts = [0, *later_starts.tolist(), len(strips)]
     return [Block.of(strips, first, stop) for first, stop in pairwise(cuts)]

@@ -21,9 +21,10 @@ def whole_table(n: int, m: int) -> Cells:
 
 
 def corridor_through(first: Integers, last: Integers, m: int, margin: int) -> Cells:
-    """It holds each row from column `first` to `last`, unless `last` is 0, and every way from one
-    such row to the next. It is `margin` rows and columns wider than that, from 1 up."""
-    leftmost = np.minimum.accumulate(np.where(last > 0, first, m)[::-1])[::-1]
+    """A corridor that holds each row from column `first` to `last`, unless `last` is 0, and every
+    way from one such row to the next. It is `margin` rows and columns wider, which is 1 or more."""
+    first_or_m = np.where(last > 0, first, m)
+    leftmost = np.minimum.accumulate(first_or_m[::-1])[::-1]
     rightmost = np.maximum.accumulate(last)
     low = np.minimum(leftmost, rightmost)
     high = np.maximum(leftmost, rightmost)
@@ -31,7 +32,7 @@ def corridor_through(first: Integers, last: Integers, m: int, margin: int) -> Ce
 
 
 def corridor_of_evidence(evidence: Band, m: int) -> Cells:
-    """For a band of one pair. A path that leaves it can only take gaps there.
+    """A corridor round one pair's band. A path that leaves the band can only take gaps there.
 
     Gaps along the table's edge are cheap, so it is open up to the first place where the band is
     narrow, and from the last.
@@ -40,13 +41,15 @@ def corridor_of_evidence(evidence: Band, m: int) -> Cells:
     widths = cells.widths
     is_open = (widths > 1) | (evidence.values[cells.start[:-1]] > -EVIDENCE_LIMIT)
     running = np.where(is_open, widths, m).cumsum()
-    narrow = np.flatnonzero(running[_STRETCH:] - running[:-_STRETCH] <= _STRETCH * _NARROW)
+    stretch_cells = running[_STRETCH:] - running[:-_STRETCH]
+    narrow = np.flatnonzero(stretch_cells <= _STRETCH * _NARROW)
     if not len(narrow):
         return whole_table(len(widths), m)
 
     first = np.append(0, cells.low + 1)
     last = np.append(0, np.where(is_open, cells.low + widths, 0))
     corridor = corridor_through(first, last, m, margin=1)
+
     low = corridor.low
     high = corridor.high
     top = narrow[0] + 1
@@ -80,5 +83,6 @@ def strips_of(corridor: Cells) -> Integers:
     strips = np.empty((len(tops), 3), np.int64)
     strips[:, FIRST] = corridor.low[tops]
     strips[:, STOP] = corridor.high[bottoms] + LANES
-    strips[:, ORIGIN] = (strips[:, STOP] - strips[:, FIRST]).cumsum() - strips[:, STOP]
+    steps = strips[:, STOP] - strips[:, FIRST]
+    strips[:, ORIGIN] = steps.cumsum() - strips[:, STOP]
     return strips

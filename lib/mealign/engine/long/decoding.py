@@ -47,20 +47,26 @@ class Plan:
         self, solver: Solver, decodings: Mapping[int, Decoding], confidence: bool, limit: int
     ) -> None:
         self.solver = solver
-        self.weightings = sorted(
-            ((place, w) for place, w in decodings.items() if w), key=lambda d: d[1].basis
-        )
-        self.viterbi = [place for place, w in decodings.items() if w is None]
+        weightings = [(place, weighting) for place, weighting in decodings.items() if weighting]
+        self.weightings = sorted(weightings, key=lambda numbered: numbered[1].basis)
+        self.viterbi = [place for place, weighting in decodings.items() if weighting is None]
         self.confidence = confidence
         self.places = [*decodings] or [0]  # with none, place 0 holds a given path
-        self.bits = 2 * solver.whole.vectors
-        self.basis = solver.posterior_vectors * LANES * any(w.basis for _, w in self.weightings)
-        fixed = solver.outside + solver.viterbi_size * bool(self.viterbi) + 4 * self.basis
-        fixed += solver.posterior_size * (confidence or bool(self.weightings))
+
+        needs_basis = any(weighting.basis != Basis.PROBABILITY for _, weighting in weightings)
+        self.basis = solver.posterior_vectors * LANES if needs_basis else 0  # floats
+        fixed_size = solver.outside + 4 * self.basis
+        if self.viterbi:
+            fixed_size += solver.viterbi_size
+        if confidence or weightings:
+            fixed_size += solver.posterior_size
+
         # Each weighting keeps two bits a cell. Those that do not fit together take turns.
-        each = MASK_SIZE * self.bits + 8 * (solver.m + 2 * PAD)
-        self.together = min(len(self.weightings), max(1, (limit - fixed) // each))
-        self.size = fixed + self.together * each
+        self.bits = 2 * solver.whole.vectors
+        weighting_size = MASK_SIZE * self.bits + 8 * (solver.m + 2 * PAD)
+        affordable = (limit - fixed_size) // weighting_size
+        self.together = min(len(weightings), max(1, affordable))
+        self.size = fixed_size + self.together * weighting_size
 
     def decode(self, space: Space, paths: Paths, pair: int, span: Integers) -> None:
         """Fill in `paths[pair]`. Its scores are -inf if the model gives the pair no path."""
@@ -69,69 +75,77 @@ class Plan:
         if (self.confidence or self.weightings) and not solver.find_posterior(space):
             paths.scores[pair] = -np.inf
             return
+
         if self.viterbi:
             first, *repeats = self.viterbi
             score, start = solver.viterbi(space, paths.moves, bounds[first, MOVES_END])
             bounds[first, MOVES_START] = start
             paths.scores[pair, self.viterbi] = score
             for place in repeats:
-                bounds[place, MOVES_START] = bounds[place, MOVES_END] - len(
-                    paths.moves_of(pair, first)
-                )
-                paths.moves_of(pair, place)[:] = paths.moves_of(pair, first)
+                path = paths.moves_of(pair, first)
+                bounds[place, MOVES_START] = bounds[place, MOVES_END] - len(path)
+                paths.moves_of(pair, place)[:] = path
+
         basis = space.take(self.basis, np.float32)
         bits = space.take(self.together * self.bits, MASK).reshape(self.together, self.bits)
-        for start in range(0, len(self.weightings), max(1, self.together)):
-            turn = self.weightings[start : start + self.together]
-            scores = self._mea([w for _, w in turn], basis, bits)
+        layout = solver.whole.layout
+        for turn_start in range(0, len(self.weightings), max(1, self.together)):
+            turn = self.weightings[turn_start : turn_start + self.together]
+            scores = self._mea([weighting for _, weighting in turn], basis, bits)
             for k, (place, _) in enumerate(turn):
                 end = int(bounds[place, MOVES_END])
-                layout = solver.whole.layout
-                bounds[place, MOVES_START] = _trace(
-                    bits[k], layout, solver.n, solver.m, paths.moves, end
-                )
+                start = _trace(bits[k], layout, solver.n, solver.m, paths.moves, end)
+                bounds[place, MOVES_START] = start
                 paths.scores[pair, place] = scores[k]
+
         if self.confidence:
             self._read_confidence(paths, bounds, span)
 
     def _read_confidence(self, paths: Paths, bounds: Integers, span: Integers) -> None:
-        x, n, y, m = span.tolist()
-        aligned = paths.aligned[x : x + n], paths.aligned[y : y + m]
-        aligned[0][:] = aligned[1][:] = 0
+        x_start, n, y_start, m = span.tolist()
+        x_aligned = paths.aligned[x_start : x_start + n]
+        y_aligned = paths.aligned[y_start : y_start + m]
+        x_aligned[:] = 0
+        y_aligned[:] = 0
         for block, posterior in self.solver.posterior_blocks():
             for place in self.places:
                 _confidence(posterior, block.layout, paths.moves, paths.confidence, bounds[place])
             if len(paths.aligned):
-                _add_margins(posterior, block.layout, *aligned)
+                _add_margins(posterior, block.layout, x_aligned, y_aligned)
 
     def _mea(self, weightings: list[Weighting], basis: Singles, bits: Masks) -> Floats:
+        """Fill each weighting's traceback bits, and return their scores."""
         n = self.solver.n
         m = self.solver.m
         borders = np.full((len(weightings), m + 2 * PAD), -np.inf)
         borders[:, PAD] = 0
         for block, posterior in self.solver.posterior_blocks():
-            extent = (block.first, block.strips, block.layout.strips, n, m)
+            block_arguments = (block.first, block.strips, block.layout.strips, n, m)
             source = posterior
-            held = Basis.PROBABILITY
-            for k, w in enumerate(weightings):
-                if w.basis != held:
+            source_basis = Basis.PROBABILITY
+            for k, weighting in enumerate(weightings):
+                if weighting.basis != source_basis:
                     source = basis
-                    held = w.basis
-                    transform = address_of(logarithm, held == Basis.LOG_ODDS)
+                    source_basis = weighting.basis
+                    transform = address_of(logarithm, source_basis == Basis.LOG_ODDS)
                     run_kernel(transform, block.vectors, posterior, basis)
-                weighting = np.array([w.slope, w.offset], np.float32)
-                kernel = address_of(strips.mea, held == Basis.LOG, True)
-                run_kernel(kernel, *extent, source, weighting, borders[k], bits[k])
+                slope_offset = np.array([weighting.slope, weighting.offset], np.float32)
+                kernel = address_of(strips.mea, source_basis == Basis.LOG, True)
+                run_kernel(kernel, *block_arguments, source, slope_offset, borders[k], bits[k])
         return borders[:, PAD + m]
 
 
 def banded_posterior(solver: Solver, pair: int, into: Collector, budget: Budget) -> Singles:
-    """Once `find_posterior` has run. Cells that are not given can be any number, so their values
-    come back, and only their places go into the collector."""
+    """Collect a pair's posterior, once `find_posterior` has run.
+
+    Cells that are not given can be any number, so their values come back, and only their places go
+    into the collector.
+    """
     if into.has_given_cells:
         for block, posterior in solver.posterior_blocks():
             collect_block(posterior, block.layout, solver.m, pair, into)
         return into.values[:0]
+
     into = into._replace(values=np.empty(solver.posterior_vectors * LANES, np.float32))
     into.start[into.rows[pair] : into.rows[pair + 1]] = 0
     pieces = []
@@ -153,11 +167,12 @@ def dense_posterior(solver: Solver) -> Floats:
     n = solver.n
     m = solver.m
     dense = np.empty(((n // LANES + 1) * LANES, m))
-    for (first, count, vectors, _), posterior in solver.posterior_blocks():
-        block = posterior[: vectors * LANES].reshape(count, m + LANES, LANES)
+    for block, posterior in solver.posterior_blocks():
+        by_strip = posterior[: block.vectors * LANES].reshape(block.strips, m + LANES, LANES)
+        first_row = block.first * LANES
+        stop_row = (block.first + block.strips) * LANES
         for lane in range(LANES):
-            rows = slice(first * LANES + lane, (first + count) * LANES, LANES)
-            dense[rows] = block[:, lane + 1 : lane + 1 + m, lane]
+            dense[first_row + lane : stop_row : LANES] = by_strip[:, lane + 1 : lane + 1 + m, lane]
     return dense[1 : n + 1]
 
 

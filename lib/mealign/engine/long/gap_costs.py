@@ -15,15 +15,15 @@ from mealign.engine.memory import scratch
 from mealign.engine.program import program_of
 from mealign.model.machine import Machine
 
-_LENGTH = 300
-_CHANGED = 5  # one residue in so many, in the relative
-_SEGMENT_NATS = 0.61  # for each residue, at that identity
-_LEAST_GAIN = 0.01
-_DEAREST = 100.0  # nats for each residue
+_LENGTH = 300  # residues in the random sequence
+_CHANGED = 5  # the relative differs in one residue of so many
+_SEGMENT_NATS = 0.61  # what a segment gains for each residue, at that identity
+_LEAST_GAIN = 0.01  # nats for each residue, that the relative is taken to gain over the stranger
+_DEAREST = 100.0  # nats for each residue, that a gap costs at most
 
 
 class GapCosts(NamedTuple):
-    """For each residue, beyond what it would get if it were aligned to something unrelated."""
+    """Nats that a residue loses in a gap, against being aligned to something unrelated."""
 
     inner: float
     terminal: float
@@ -42,19 +42,22 @@ def _measured(machine: Machine) -> GapCosts:
     x, stranger = np.random.default_rng(0).integers(0, 4, (2, _LENGTH), np.uint8)
     relative = x.copy()
     relative[::_CHANGED] = (x[::_CHANGED] + stranger[::_CHANGED] % 3 + 1) % 4
+
     per_residue = []
     for y in (stranger, relative):
-        pair = LongPair(program_of(machine), x, y, 2**30)
+        pair = LongPair(program_of(machine), x, y, limit=2**30)
         with scratch(pair.posterior_size) as space:
             per_residue.append(pair.log_likelihood(space) / _LENGTH)
     unrelated, related = per_residue
     scale = _SEGMENT_NATS / max(related - unrelated, _LEAST_GAIN)
+
     moves = np.array(machine.moves)
     steps = machine.transitions.diagonal() + machine.emission_table[:, :4, :4].mean(axis=(1, 2))
 
     def cost(steps: np.ndarray) -> float:
-        both = sum(float(steps[moves == move].max(initial=-np.inf)) for move in (Move.X, Move.Y))
-        lost = (unrelated - both / machine.temperature) / 2 * scale
+        x_step = float(steps[moves == Move.X].max(initial=-np.inf))
+        y_step = float(steps[moves == Move.Y].max(initial=-np.inf))
+        lost = (unrelated - (x_step + y_step) / machine.temperature) / 2 * scale
         return float(np.clip(np.nan_to_num(lost, nan=_DEAREST), 0, _DEAREST))
 
-    return GapCosts(cost(steps), cost(steps + machine.terminal_weights))
+    return GapCosts(inner=cost(steps), terminal=cost(steps + machine.terminal_weights))

@@ -14,16 +14,18 @@ from mealign.engine.vector.layout import Layout, columns_of, locate
 from mealign.engine.vector.values import LANES
 
 MARGIN = 14  # rows and columns round the anchors, and so twice as many diagonals
-_CORE = 11  # the same; what lies outside this is the edge
-_AT_EDGE = 0.01  # a match there with this posterior opens the corridor
-_FIRST_RADIUS = 32
-_GROWTH = 4  # of the stretch whose anchors are then given up
+_CORE = 11  # rows and columns round the anchors; the rest of the margin is the edge
+_AT_EDGE = 0.01  # a match at the edge with this posterior is a stray, and opens the corridor
+_FIRST_RADIUS = 32  # residues round a stray, within which anchors are given up
+_GROWTH = 4  # the factor by which that radius grows at each opening
+
 _APART = 200  # rows without an anchor, which part one cluster of anchors from the next
-_FEW = 100
-_LONE = 10  # a cluster is lone with so few, among so many times as many rows without
-_LITTLE = 3  # and is given up if the table between its neighbours grows by at most this factor
-_LONG_RUN = 1_000
-_RUN_END = 200  # residues; the ends of such a run have no anchors
+_FEW = 100  # a lone cluster has fewer anchors than this
+_LONE = 10  # and lies among over so many times as many rows without an anchor
+_LITTLE = 3  # it is given up if the table between its neighbours grows by at most this factor
+
+_LONG_RUN = 1_000  # residues; a longer run of N gets anchors
+_RUN_END = 200  # residues at each end of such a run, which get none
 
 
 class AnchoredCorridor:
@@ -32,7 +34,8 @@ class AnchoredCorridor:
     def __init__(self, x: Codes, y: Codes, costs: GapCosts) -> None:
         self.m = len(y)
         self._radius = _FIRST_RADIUS
-        self.anchors = without_lone_anchors(find_anchors(x, y, *costs), self.m)
+        anchors = find_anchors(x, y, costs.inner, costs.terminal)
+        self.anchors = without_lone_anchors(anchors, self.m)
         self._in_runs = anchors_in_runs(self.anchors, x == N, y == N)
         self.anchors += self._in_runs
         self._lay()
@@ -43,21 +46,35 @@ class AnchoredCorridor:
     def open(self, wholly: bool = False) -> bool:
         """Whether it had to open, so that the pair must be computed again."""
         self._strays[self._in_runs != NONE] = 0  # there every place is as likely as the next
-        if not ((wholly or self._strays.any()) and self.anchors.any()):
+        must_open = wholly or self._strays.any()
+        if not must_open or not self.anchors.any():
             return False
-        strays = np.flatnonzero(self._strays)
-        anchored = np.flatnonzero(self.anchors)
-        # Give up the anchors that a stray match comes near or contradicts, in either sequence.
-        columns = self.anchors[anchored]
-        radius = self._radius
-        near = ((anchored, strays), (columns, self._strays[strays]))
-        first = np.minimum(*(np.searchsorted(of, at - radius) for of, at in near))
-        stop = np.maximum(*(np.searchsorted(of, at + radius) for of, at in near))
-        begun, ended = (np.bincount(ends, minlength=len(anchored) + 1) for ends in (first, stop))
-        self.anchors[anchored[((begun - ended).cumsum()[:-1] > 0) | wholly]] = NONE
+
+        anchor_rows = np.flatnonzero(self.anchors)
+        is_given_up = self._are_near_strays(anchor_rows) | wholly
+        self.anchors[anchor_rows[is_given_up]] = NONE
         self._radius *= _GROWTH
         self._lay()
         return True
+
+    def _are_near_strays(self, anchor_rows: Integers) -> Truths:
+        """Which anchors a stray match comes near or contradicts, in either sequence."""
+        anchor_columns = self.anchors[anchor_rows]
+        stray_rows = np.flatnonzero(self._strays)
+        stray_columns = self._strays[stray_rows]
+
+        # Each stray reaches the anchors from `first` up to `stop`.
+        first = np.minimum(
+            np.searchsorted(anchor_rows, stray_rows - self._radius),
+            np.searchsorted(anchor_columns, stray_columns - self._radius),
+        )
+        stop = np.maximum(
+            np.searchsorted(anchor_rows, stray_rows + self._radius),
+            np.searchsorted(anchor_columns, stray_columns + self._radius),
+        )
+        begun = np.bincount(first, minlength=len(anchor_rows) + 1)
+        ended = np.bincount(stop, minlength=len(anchor_rows) + 1)
+        return (begun - ended).cumsum()[:-1] > 0
 
     def _lay(self) -> None:
         self._core = corridor_through(self.anchors, self.anchors, self.m, _CORE)
@@ -66,8 +83,11 @@ class AnchoredCorridor:
 
 
 def anchors_in_runs(anchors: Integers, x_is_n: Truths, y_is_n: Truths) -> Integers:
-    """Along a long run of N, which has no likeness to go by. A gap may lie at either end of it."""
-    found = np.zeros_like(anchors)
+    """New anchors along each long run of N, which has no likeness to go by.
+
+    A gap may lie at either end of the run.
+    """
+    in_runs = np.zeros_like(anchors)
     rows = np.concatenate([[0], np.flatnonzero(anchors), [len(x_is_n)]])
     columns = np.concatenate([[0], anchors[rows[1:-1]], [len(y_is_n)]])
     sides = np.minimum(np.diff(rows), np.diff(columns))
@@ -76,13 +96,17 @@ def anchors_in_runs(anchors: Integers, x_is_n: Truths, y_is_n: Truths) -> Intege
         from_start = rows[before] + steps, columns[before] + steps
         from_end = rows[before + 1] - steps, columns[before + 1] - steps
         if all((x_is_n[i] | y_is_n[j]).all() for i, j in (from_start, from_end)):
-            found[from_start[0]] = from_start[1]
-    return found
+            run_rows, run_columns = from_start
+            in_runs[run_rows] = run_columns
+    return in_runs
 
 
 def without_lone_anchors(anchors: Integers, m: int) -> Integers:
-    """Where a long stretch has no likeness, the sum of its many poor paths can outweigh a short
-    segment, however significant. The posterior at the corridor's edge does not show that."""
+    """Drop the small clusters of anchors that lie far from all others.
+
+    Where a long stretch has no likeness, the sum of its many poor paths can outweigh a short
+    segment, however significant. The posterior at the corridor's edge does not show that.
+    """
     rows = np.concatenate([[0], np.flatnonzero(anchors), [len(anchors) - 1]])
     columns = np.concatenate([[0], anchors[rows[1:-1]], [m]])
     kept = anchors.copy()
@@ -96,8 +120,12 @@ def without_lone_anchors(anchors: Integers, m: int) -> Integers:
         first = before + 1
         after = last + 1
         count = last - before
-        is_lone = count < _FEW and _LONE * count < rows[after] - rows[before] - count
-        if is_lone and area(before, after) <= _LITTLE * (area(before, first) + area(last, after)):
+        rows_without = rows[after] - rows[before] - count
+        is_lone = count < _FEW and _LONE * count < rows_without
+        if not is_lone:
+            continue
+        area_if_kept = area(before, first) + area(last, after)
+        if area(before, after) <= _LITTLE * area_if_kept:
             kept[rows[first] : rows[last] + 1] = NONE
     return kept
 

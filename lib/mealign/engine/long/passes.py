@@ -29,8 +29,8 @@ from mealign.engine.vector.strips import PAD
 from mealign.engine.vector.values import LANES, MASK, MASK_SIZE, Masks
 
 SINGLE_UP_TO = 10_000  # residues in a pair; float32's rounding grows with them, to 1e-5 here
-_SINGLE_IN_CORRIDOR = 200_000  # where less is promised
-_FLOATS = 4 * LANES  # bytes in a vector of float32
+_SINGLE_IN_CORRIDOR = 200_000  # the same within a corridor, where less precision is promised
+_VECTOR_SIZE = 4 * LANES  # bytes in a vector of float32
 
 
 class LongPair:
@@ -57,42 +57,52 @@ class LongPair:
         self.outside = 0
         self._watch = watch
         self.whole = Block.whole(strips_of(corridor or whole_table(self.n, self.m)))
+
         if corridor:
             double = self.n + self.m > _SINGLE_IN_CORRIDOR
         elif evidence is not None or self.n + self.m > SINGLE_UP_TO:
             double = True
         self.semiring = program.long_semiring(double)
-        added = _FLOATS * (evidence is not None)  # a block's evidence is laid out for each sweep
-        border = (self.m + 2 * PAD + 1) * max(1, program.carried)
 
-        number = self.semiring.parts * self.semiring.dtype.itemsize
-        self._table_floats = LANES * self.semiring.parts * max(1, program.matches)
-        vector = self._table_floats * self.semiring.dtype.itemsize + added
-        self._sum_blocks = blocks_of(self.whole, vector + _FLOATS, border * number, limit)
-        self._keeps_posterior = len(self._sum_blocks) == 1 or fits_whole(
-            self.whole.vectors * _FLOATS, limit
-        )
-        self.posterior_vectors = (
-            self.whole.vectors if self._keeps_posterior else _most(self._sum_blocks)
-        )
-        self.posterior_size = _size(self._sum_blocks, vector, border * number)
-        self.posterior_size += self.posterior_vectors * _FLOATS
-        scaled_size = self.whole.vectors * (_FLOATS * max(1, program.matches) + 2 * added)
+        # A block's evidence is laid out for each sweep. All sizes are in bytes.
+        evidence_size = 0 if evidence is None else _VECTOR_SIZE
+        border_numbers = (self.m + 2 * PAD + 1) * max(1, program.carried)
+        matches = max(1, program.matches)
+
+        # Plan the sums, whose cell is a vector of the backward table and of the evidence.
+        float_size = self.semiring.dtype.itemsize
+        self._table_floats = LANES * self.semiring.parts * matches
+        cell_size = self._table_floats * float_size + evidence_size
+        border_size = border_numbers * self.semiring.parts * float_size
+        self._sum_blocks = blocks_of(self.whole, cell_size + _VECTOR_SIZE, border_size, limit)
+
+        posterior_fits = fits_whole(self.whole.vectors * _VECTOR_SIZE, limit)
+        self._keeps_posterior = len(self._sum_blocks) == 1 or posterior_fits
+        if self._keeps_posterior:
+            self.posterior_vectors = self.whole.vectors
+        else:
+            self.posterior_vectors = _most_vectors(self._sum_blocks)
+        self.posterior_size = _size(self._sum_blocks, cell_size, border_size)
+        self.posterior_size += self.posterior_vectors * _VECTOR_SIZE
+
+        scaled_size = self.whole.vectors * (_VECTOR_SIZE * matches + 2 * evidence_size)
         self._tries_scaled = corridor is not None and fits_whole(scaled_size, limit)
         if self._tries_scaled:
             self.posterior_size = max(self.posterior_size, scaled_size)
 
+        # Plan Viterbi, whose cell is traceback bits and evidence, and whose border is float64.
         self._choices = max(1, program.topology.choices)
-        vector = MASK_SIZE * self._choices + added
-        self._best_blocks = blocks_of(self.whole, vector, border * 8, limit)
-        self.viterbi_size = _size(self._best_blocks, vector, border * 8)
+        cell_size = MASK_SIZE * self._choices + evidence_size
+        border_size = border_numbers * 8
+        self._best_blocks = blocks_of(self.whole, cell_size, border_size, limit)
+        self.viterbi_size = _size(self._best_blocks, cell_size, border_size)
 
     def viterbi(self, space: Space, moves: Bytes, end: int) -> tuple[float, int]:
         """The best score, and where in `moves` its path starts if it ends at `end`."""
         blocks = self._best_blocks
         program = self.program
-        sweep = _Sweep(self, strips.viterbi, Best(double=True), program.scores, False)
-        bits = space.take(_most(blocks) * self._choices, MASK)
+        sweep = _Sweep(self, strips.viterbi, Best(double=True), program.scores, backward=False)
+        bits = space.take(_most_vectors(blocks) * self._choices, MASK)
         *borders, working = sweep.borders(space, len(blocks) + 1)
         for block, border in zip(blocks, borders, strict=True):
             border[:] = working
@@ -100,6 +110,7 @@ class LongPair:
         totals = sweep.totals()
         if totals.max() == -np.inf:
             return -np.inf, end
+
         cursor = np.array([self.n, self.m, -1 - totals.argmax(), end])
         for block, border in zip(blocks[::-1], borders[::-1], strict=True):
             if block is not blocks[-1]:
@@ -118,25 +129,31 @@ class LongPair:
     def log_likelihood(self, space: Space) -> float:
         """The log of the sum over all paths. This too prepares for `posterior_blocks`."""
         blocks = self._sum_blocks
-        self._backward = _Sweep(self, strips.backward, self.semiring, self.program.logs, True)
-        self._table = space.take(_most(blocks) * self._table_floats, self.semiring.dtype)
+        logs = self.program.logs
+        self._backward = _Sweep(self, strips.backward, self.semiring, logs, backward=True)
+        self._table = space.take(_most_vectors(blocks) * self._table_floats, self.semiring.dtype)
         self._posterior = space.take(self.posterior_vectors * LANES, np.float32)
         *self._borders, self._above, self._below = self._backward.borders(space, len(blocks) + 2)
+
         for block, border in zip(blocks[::-1], self._borders[::-1], strict=True):
             border[:] = self._below
-            self._backward(block, self._below, self._table, block is blocks[0])
+            fills_table = block is blocks[0]
+            self._backward(block, self._below, self._table, fills_table)
+
         self._log_total = float(np.logaddexp.reduce(self._backward.totals()))
-        self._held = blocks[0]  # whose backward table is in memory
+        self._block_in_table = blocks[0]
         self._has_posterior = False
         return self._log_total
 
     def posterior_blocks(self) -> Iterator[tuple[Block, Singles]]:
-        """Some strips at a time, from the top, each with its posterior."""
+        """Each block with its posterior, from the top."""
         if not self._keeps_posterior:
             yield from self._forward()
             return
         if not self._has_posterior:
-            self._has_posterior = bool(list(self._forward()))
+            for _ in self._forward():
+                pass  # each block goes to its place in the whole posterior
+            self._has_posterior = True
         yield self.whole, self._posterior
 
     def swept(self) -> Swept:
@@ -151,14 +168,17 @@ class LongPair:
         cells = self.whole.vectors * LANES
         if not len(short.weights):
             return False
+
         table = space.take(cells * max(1, self.program.matches), np.float32)
-        added = []
+        evidence = []
         if self.evidence:
-            added = [space.take(cells, np.float32) for _ in range(2)]
-            for offset, laid_out in enumerate(added):
+            evidence = [space.take(cells, np.float32) for _ in range(2)]
+            for offset, laid_out in enumerate(evidence):
                 spread_block(self.evidence, self.whole.layout, offset, np.False_, laid_out)
-        if not scaled_posterior(short, max(1, self.program.carried), self.swept(), added, table):
+        carried = max(1, self.program.carried)
+        if not scaled_posterior(short, carried, self.swept(), evidence, table):
             return False
+
         self._posterior = table
         self._has_posterior = True
         if self._watch:
@@ -166,27 +186,28 @@ class LongPair:
         return True
 
     def _forward(self) -> Iterator[tuple[Block, Singles]]:
-        forward = _Sweep(self, strips.forward, self.semiring, self.program.logs, False)
+        forward = _Sweep(self, strips.forward, self.semiring, self.program.logs, backward=False)
         total = self.semiring.from_log(self._log_total)
         forward.clear(self._above)
         for block, border in zip(self._sum_blocks, self._borders, strict=True):
-            if block is not self._held:
+            if block is not self._block_in_table:
                 self._below[:] = border
-                self._held = block
+                self._block_in_table = block
                 self._backward(block, self._below, self._table, True)
             start = block.layout.first_vector * LANES if self._keeps_posterior else 0
-            forward(block, self._above, self._table, total, self._posterior[start:])
+            posterior = self._posterior[start:]
+            forward(block, self._above, self._table, total, posterior)
             if self._watch:
-                self._watch(self._posterior[start:], block.layout)
-            yield block, self._posterior[start:]
+                self._watch(posterior, block.layout)
+            yield block, posterior
 
 
-def _most(blocks: list[Block]) -> int:
+def _most_vectors(blocks: list[Block]) -> int:
     return max(block.vectors for block in blocks)
 
 
 def _size(blocks: list[Block], vector_size: int, border_size: int) -> int:
-    return _most(blocks) * vector_size + (len(blocks) + 2) * border_size
+    return _most_vectors(blocks) * vector_size + (len(blocks) + 2) * border_size
 
 
 class _Sweep:
@@ -207,11 +228,12 @@ class _Sweep:
         self.carried = max(1, pair.program.carried)
         size = len(pair.program.moves)
         self.finish = logs[:size] if backward else logs[size : 2 * size]
-        self.address = address_of(
-            kernel, pair.program.topology, semiring, pair.evidence is not None
-        )
+        with_evidence = pair.evidence is not None
+        self.address = address_of(kernel, pair.program.topology, semiring, with_evidence)
         self.last = np.zeros((size, semiring.parts, LANES), semiring.dtype)
-        *_, self.x, self.y = pair.swept()
+        swept = pair.swept()
+        self.x = swept.x
+        self.y = swept.y
         self.weights = semiring.weights(logs)
         self.evidence = pair.evidence
 
@@ -233,13 +255,14 @@ class _Sweep:
         return self.semiring.to_logs(self.last[:, :, lane]) + self.finish
 
     def __call__(self, block: Block, border: Reals, *outputs: Reals | Masks | int) -> None:
-        added = np.empty(block.vectors * LANES if self.evidence else 0, np.float32)
+        evidence = np.empty(block.vectors * LANES if self.evidence else 0, np.float32)
         if self.evidence:
             logs = np.bool_(self.semiring.logarithmic)
-            spread_block(self.evidence, block.layout, 1 - self.backward, logs, added)
-        extent = (block.first, block.strips, block.layout.strips, self.n, self.m)
-        arrays = (self.x, self.y, self.weights, border, self.last, added, *outputs)
-        run_kernel(self.address, *extent, *arrays)
+            offset = 0 if self.backward else 1
+            spread_block(self.evidence, block.layout, offset, logs, evidence)
+        block_arguments = (block.first, block.strips, block.layout.strips, self.n, self.m)
+        sweep_arguments = (self.x, self.y, self.weights, border, self.last, evidence)
+        run_kernel(self.address, *block_arguments, *sweep_arguments, *outputs)
 
 
 @entry

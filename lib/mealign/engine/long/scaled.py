@@ -36,36 +36,40 @@ def scaled_posterior(
 ) -> bool:
     """Whether the start of `table` now holds the posterior. `evidence` is empty, or laid out for
     the backward and for the forward pass."""
-    kernels = (scaled_strips.backward, scaled_strips.forward)
-    backward, forward = (address_of(kernel, short.topology, bool(evidence)) for kernel in kernels)
-    added = evidence or [table, table]  # which are then not read
+    backward = address_of(scaled_strips.backward, short.topology, bool(evidence))
+    forward = address_of(scaled_strips.forward, short.topology, bool(evidence))
     sizes = len(short.topology.moves), carried
-    return _is_found((backward, forward), sizes, short.weights, pair, (added[0], added[1]), table)
+    # Kernels without evidence do not read it, so any array will do.
+    by_pass = (evidence[0], evidence[1]) if evidence else (table, table)
+    return _fill_posterior((backward, forward), sizes, short.weights, pair, by_pass, table)
 
 
 @entry
-def _is_found(
+def _fill_posterior(
     kernels: tuple[int, int],
     sizes: tuple[int, int],
     weights: Singles,
     pair: Swept,
-    added: tuple[Singles, Singles],
+    evidence: tuple[Singles, Singles],
     table: Singles,
 ) -> bool:
+    """Run both passes, and return whether their result stands."""
+    backward, forward = kernels
     size, carried = sizes
     strips, n, m, x, y = pair
-    count = len(pair.strips)
-    lower, backward_scales = backward_pass(kernels[0], sizes, weights, pair, added[0], table, 1)
+    count = len(strips)
+    lower, backward_scales = backward_pass(backward, sizes, weights, pair, evidence[0], table, 1)
     if not -np.inf < lower.log < np.inf:
         return False
+
     last = np.zeros(size * LANES, np.float32)
     border = np.zeros((m + 3 * PAD) * carried, np.float32)
-    sweep = (0, count, strips, n, m, x, y, weights, border, last)
     forward_scales = np.zeros(count, np.int32)
     reciprocal = np.zeros(1, np.float32)
     reciprocal[0] = lower.reciprocal
-    total = lower.exponent, reciprocal
-    call(kernels[1], (*sweep, added[1], forward_scales, table, backward_scales, *total))
+    sweep = (0, count, strips, n, m, x, y, weights, border, last, evidence[1])
+    call(forward, (*sweep, forward_scales, table, backward_scales, lower.exponent, reciprocal))
+
     for strip in range(count):
         if abs(lower.exponent + backward_scales[strip] + forward_scales[strip]) > WIDEST_SHIFT:
             return False
@@ -79,16 +83,19 @@ def backward_pass(
     sizes: tuple[int, int],
     weights: Singles,
     pair: Swept,
-    added: Singles,
+    evidence: Singles,
     table: Singles,
     fills_table: int,
 ) -> tuple[LowerBound, Words]:
-    """Also each strip's exponent. `sizes` has the states, and those that a border carries."""
+    """The lower bound on Z, and each strip's exponent.
+
+    `sizes` has the number of states, and of those that a border carries.
+    """
     size, carried = sizes
     strips, n, m, x, y = pair
     last = np.zeros(size * LANES, np.float32)
     border = np.zeros((m + 3 * PAD) * carried, np.float32)
     scales = np.zeros(len(strips), np.int32)
-    sweep = (0, len(strips), strips, n, m, x, y, weights, border, last)
-    call(kernel, (*sweep, added, scales, table, np.int64(fills_table)))
+    sweep = (0, len(strips), strips, n, m, x, y, weights, border, last, evidence)
+    call(kernel, (*sweep, scales, table, np.int64(fills_table)))
     return lower_bound(last, weights, size, 0, scales[0]), scales

@@ -12,9 +12,10 @@ from mealign.alphabet import Codes
 from mealign.arrays import Floats, Integers
 from mealign.engine.jit import inner
 
+# These points are the log odds of 65% identity, but for a factor.
 MATCH = 5
-MISMATCH = -4  # the log odds of 65% identity, but for a factor
-_DROP = 40  # an extension stops so far below its best
+MISMATCH = -4
+_DROP = 40  # points; an extension stops so far below its best
 _CHANCE_SEGMENTS = 5.5  # nats by which a segment may fall short of significance, and still be kept
 _SIGNIFICANT = 3.0  # nats above the log of the area; chance gives such a segment once in 100 tables
 PIECE = 64  # residues; a longer segment is cut up, so that a chain can take a part of it
@@ -33,7 +34,10 @@ class Pieces(NamedTuple):
 
 @inner
 def find_pieces(x: Codes, y: Codes, most: int) -> Pieces:
-    """In no order. None where there would be over `most`, as between two long tandem repeats."""
+    """The pieces of all segments, in no order.
+
+    There are none where there would be over `most`, as between two long tandem repeats.
+    """
     n = len(x)
     m = len(y)
     nats = _nats_a_point(x, y)
@@ -43,36 +47,45 @@ def find_pieces(x: Codes, y: Codes, most: int) -> Pieces:
     is_significant = np.zeros(most, np.int64)
     score = np.zeros(most, np.float64)
     count = 0
+
     codons = 2
     while 16**codons * (n + m) < n * m:  # so that chance gives about one seed a residue
         codons += 1
-    of_x = _words(x, codons)
-    of_y = _words(y, codons)
+    x_words = _words(x, codons)
+    y_words = _words(y, codons)
+    first_word = 3 * codons - 2  # the position at which the first whole word ends
+
     # The places of a word in y are a linked list, counted from 1.
     latest = np.zeros(16**codons, np.int32)
     earlier = np.zeros(m + 1, np.int32)
     frequency = np.zeros(16**codons, np.int32)
     too_frequent = 16 + 4 * m // 16**codons
-    for j in range(3 * codons - 2, m):
-        earlier[j + 1] = latest[of_y[j]]
-        latest[of_y[j]] = j + 1
-        frequency[of_y[j]] += 1
-    extended = np.zeros(n + m, np.int32)  # for each diagonal, up to which row
+    for j in range(first_word, m):
+        earlier[j + 1] = latest[y_words[j]]
+        latest[y_words[j]] = j + 1
+        frequency[y_words[j]] += 1
+
+    extended = np.zeros(n + m, np.int32)  # for each diagonal, the row that its last segment reached
     log_area = math.log(n * m)
-    for i in range(3 * codons - 2, n):
-        place = latest[of_x[i]] if frequency[of_x[i]] < too_frequent else 0
+    for i in range(first_word, n):
+        word = x_words[i]
+        place = latest[word] if frequency[word] < too_frequent else 0
         while place:
             j = place - 1
             place = earlier[place]
-            if extended[j - i + n] > i:
+            diagonal = j - i + n
+            if extended[diagonal] > i:
                 continue
-            forward, after = _extension(x, y, i, j, min(n - i, m - j), 1)
-            room = min(i - extended[j - i + n], j)
-            backward, before = _extension(x, y, i - 1, j - 1, room, -1)
-            total = (forward + backward) * nats
+
+            most_after = min(n - i, m - j)
+            points_after, after = _extension(x, y, i, j, most_after, 1)
+            most_before = min(i - extended[diagonal], j)
+            points_before, before = _extension(x, y, i - 1, j - 1, most_before, -1)
+            total = (points_after + points_before) * nats
             if total < max(log_area - _CHANCE_SEGMENTS, 6.0):
                 continue
-            extended[j - i + n] = i + after
+            extended[diagonal] = i + after
+
             size = before + after
             parts = (size + PIECE - 1) // PIECE
             if count + parts > most:
@@ -112,13 +125,18 @@ def _nats_a_point(x: Codes, y: Codes) -> float:
         in_y[min(code, _BASES)] += 1
     for base in range(_BASES):
         same += in_x[base] * in_y[base]
-    same = max(same / max(1, (len(x) - in_x[_BASES]) * (len(y) - in_y[_BASES])), 1 / _BASES)
+    known_pairs = (len(x) - in_x[_BASES]) * (len(y) - in_y[_BASES])
+    same = max(same / max(1, known_pairs), 1 / _BASES)  # the chance that two bases are the same
+
     low = 0.0
     high = 0.25
     for _ in range(12):
         middle = (low + high) / 2
         mean = same * math.exp(middle * MATCH) + (1 - same) * math.exp(middle * MISMATCH)
-        low, high = (middle, high) if mean < 1 else (low, middle)
+        if mean < 1:
+            low = middle
+        else:
+            high = middle
     return low
 
 
@@ -133,10 +151,12 @@ def _words(codes: Codes, codons: int) -> Integers:
 
 
 @inner
-def _extension(x: Codes, y: Codes, i: int, j: int, room: int, step: int) -> tuple[int, int]:
+def _extension(x: Codes, y: Codes, i: int, j: int, longest: int, step: int) -> tuple[int, int]:
     """The best score from (i, j) on, and its length."""
-    best = length = total = 0
-    for k in range(room):
+    best = 0
+    length = 0
+    total = 0
+    for k in range(longest):
         total += _points(x[np.uint64(i + step * k)], y[np.uint64(j + step * k)])
         length = k + 1 if total > best else length
         best = max(best, total)

@@ -27,12 +27,14 @@ class AutomatonPair(WholeTables):
         totals = table[-1, -1] + final
         if totals.max() == -np.inf:
             return -np.inf, end
-        return float(totals.max()), _trace(arcs, table, int(totals.argmax()), moves, int(end))
+        start = _trace(arcs, table, int(totals.argmax()), moves, int(end))
+        return float(totals.max()), start
 
     def log_likelihood(self, space: Space) -> float:
         self._compiled, self._final = self._arcs(self.automaton.temperature)
-        self._tables = self._forward(space, self._compiled, best=False), self._table(space)
-        self._total = float(np.logaddexp.reduce(self._tables[0][-1, -1] + self._final))
+        self._forward_table = self._forward(space, self._compiled, best=False)
+        self._backward_table = self._table(space)
+        self._total = float(np.logaddexp.reduce(self._forward_table[-1, -1] + self._final))
         return self._total
 
     def _forward(self, space: Space, arcs: Arcs, best: bool) -> Floats:
@@ -44,7 +46,8 @@ class AutomatonPair(WholeTables):
 
     def _dense_posterior(self) -> Floats:
         posterior = np.zeros((self.n, self.m))
-        f, b = self._tables
+        f = self._forward_table
+        b = self._backward_table
         for row in b:
             row[:] = -np.inf
         b[-1, -1] = self._final
@@ -56,16 +59,19 @@ class AutomatonPair(WholeTables):
         """The arcs as arrays, silent ones last and in order; and each state's final weight."""
         states = self.automaton.states
         alphabet = self.automaton.alphabet
-        place = {state: k for k, state in enumerate(states)}
-        arcs = sorted(self.automaton.arcs, key=lambda a: (a.is_silent, place[a.source]))
-        readers = {(a.x, a.y, a.differ): a for a in arcs}  # arcs that read alike share their keys
-        column = {reads: k for k, reads in enumerate(readers)}
-        shapes = [
-            (place[a.source], place[a.target], *a.steps, a.differ, column[a.x, a.y, a.differ])
-            for a in arcs
-        ]
-        keys_x = np.stack([_keys(a, a.x, self.x, alphabet) for a in readers.values()], axis=1)
-        keys_y = np.stack([_keys(a, a.y, self.y, alphabet) for a in readers.values()], axis=1)
+        number = {state: k for k, state in enumerate(states)}
+        arcs = sorted(self.automaton.arcs, key=lambda arc: (arc.is_silent, number[arc.source]))
+
+        # Arcs that read alike share their keys.
+        readers = {(arc.x, arc.y, arc.differ): arc for arc in arcs}
+        reader_number = {reads: k for k, reads in enumerate(readers)}
+        keys_x = np.stack([_keys(arc, arc.x, self.x, alphabet) for arc in readers.values()], axis=1)
+        keys_y = np.stack([_keys(arc, arc.y, self.y, alphabet) for arc in readers.values()], axis=1)
+
+        shapes = []
+        for arc in arcs:
+            reader = reader_number[arc.x, arc.y, arc.differ]
+            shapes.append((number[arc.source], number[arc.target], *arc.steps, arc.differ, reader))
         weights = np.array([arc.weight for arc in arcs], float) / temperature
         final = np.array([self.automaton.final.get(state, -np.inf) for state in states])
         return (np.array(shapes, np.int64), weights, keys_x, keys_y), final / temperature
@@ -76,23 +82,28 @@ def _keys(arc: Arc, pattern: str, codes: Codes, alphabet: Alphabet) -> Integers:
 
     Each is packed into an integer. The first is -1 where the pattern does not fit.
     """
-    whole = pattern.replace("|", "")
+    letters = pattern.replace("|", "")
     keys = np.full((len(codes) + 1, 2), -1)
-    if len(whole) > len(codes):
+    if len(letters) > len(codes):
         return keys
-    at = [codes[k : len(codes) - len(whole) + k + 1] for k in range(len(whole))]
-    fits = np.ones(len(codes) - len(whole) + 1, bool)
-    ending = keys[len(whole) :]
-    for letter, found in zip(whole, at, strict=True):
-        if letter != ".":
-            fits &= found == (
-                alphabet.encode(letter) if letter.isupper() else at[whole.index(letter)]
-            )
+
+    # under[k] has the residue under the pattern's letter k, for each place of the pattern.
+    places = len(codes) - len(letters) + 1
+    under = [codes[k : k + places] for k in range(len(letters))]
+    fits = np.ones(places, bool)
+    for letter, residues in zip(letters, under, strict=True):
+        if letter.isupper():
+            fits &= residues == alphabet.encode(letter)
+        elif letter != ".":
+            fits &= residues == under[letters.index(letter)]
+
+    ending = keys[len(letters) :]
     ending[:] = 0
     for variable in arc.shared_variables:
-        ending[:, VARIABLES] = ending[:, VARIABLES] * 32 + at[whole.index(variable)]
-    for found in at[len(at) - arc.steps[0] :] if arc.differ else ():
-        ending[:, CONSUMED] = ending[:, CONSUMED] * 32 + found
+        ending[:, VARIABLES] = ending[:, VARIABLES] * 32 + under[letters.index(variable)]
+    if arc.differ:
+        for residues in under[len(under) - arc.steps[0] :]:
+            ending[:, CONSUMED] = ending[:, CONSUMED] * 32 + residues
     ending[~fits, VARIABLES] = -1
     return keys
 
@@ -101,17 +112,15 @@ def _keys(arc: Arc, pattern: str, codes: Codes, alphabet: Alphabet) -> Integers:
 def _applies(shapes: Integers, keys_x: Integers, keys_y: Integers, k: int, i: int, j: int) -> bool:
     """Whether arc k can end at (i, j)."""
     reader = shapes[k, READER]
-    if (
-        keys_x[i, reader, VARIABLES] < 0
-        or keys_x[i, reader, VARIABLES] != keys_y[j, reader, VARIABLES]
-    ):
+    x_variables = keys_x[i, reader, VARIABLES]
+    if x_variables < 0 or x_variables != keys_y[j, reader, VARIABLES]:
         return False
     return not (shapes[k, DIFFER] and keys_x[i, reader, CONSUMED] == keys_y[j, reader, CONSUMED])
 
 
 @entry
 def _forward(arcs: Arcs, start: int, f: Floats, first: int, last: int, best: bool) -> None:
-    """Cells `first` to `last`, counted along the rows."""
+    """Fill the forward table's cells from `first` up to `last`, counted along the rows."""
     shapes, weights, keys_x, keys_y = arcs
     for cell in range(first, last):
         i, j = divmod(cell, f.shape[1])
@@ -120,11 +129,11 @@ def _forward(arcs: Arcs, start: int, f: Floats, first: int, last: int, best: boo
             f[0, 0, start] = 0.0
         for k in range(len(weights)):
             if _applies(shapes, keys_x, keys_y, k, i, j):
-                term = (
-                    f[i - shapes[k, X_STEPS], j - shapes[k, Y_STEPS], shapes[k, SOURCE]]
-                    + weights[k]
-                )
-                f[i, j, shapes[k, TARGET]] = _add(f[i, j, shapes[k, TARGET]], term, best)
+                p = i - shapes[k, X_STEPS]
+                q = j - shapes[k, Y_STEPS]
+                target = shapes[k, TARGET]
+                term = f[p, q, shapes[k, SOURCE]] + weights[k]
+                f[i, j, target] = _add(f[i, j, target], term, best)
 
 
 @entry
@@ -160,8 +169,8 @@ def _trace(arcs: Arcs, f: Floats, state: int, moves: Bytes, place: int) -> int:
                     place -= max(down, along)
                     for step in range(max(down, along)):
                         moves[place + step] = (step < down) + 2 * (step < along)
-                    i = i - down
-                    j = j - along
+                    i -= down
+                    j -= along
                     state = shapes[k, SOURCE]
                     break
     return place
@@ -171,4 +180,6 @@ def _trace(arcs: Arcs, f: Floats, state: int, moves: Bytes, place: int) -> int:
 def _add(a: float, b: float, best: bool) -> float:
     high = max(a, b)
     low = min(a, b)
-    return high if best or not low > high - 40 else high + np.log1p(np.exp(low - high))
+    if best or not low > high - 40:  # anything smaller is lost in float64
+        return high
+    return high + np.log1p(np.exp(low - high))

@@ -21,6 +21,7 @@ Weights = tuple[Integers, Floats, int]  # each state's move, `Program.logs` as f
 Pair = tuple[Codes, Codes, Integers, Cells]  # x, y, partners, and the cells that may match
 _TINY = 1e-290  # a smaller value counts as 0, since denormals are slow
 _NEGLIGIBLE = 1e-10  # an emission with less posterior than this is not counted
+_ONE = np.uint64(1)  # a plain 1 would make an unsigned index signed
 
 
 class Expected(NamedTuple):
@@ -46,15 +47,15 @@ def expected_counts(
     if cells is None:
         cells = Cells.whole(len(x), len(y))
     fixed = np.empty(0, np.int64) if partners is None else partners
+    pair = (x, y, fixed, cells)
     weights = (program.moves, np.exp(program.logs), program.topology.symbols)
+
     counts = np.zeros(len(program.logs))
     posterior = np.zeros(factors.shape)
     shape = (2, len(x) + 1, len(machine.states), len(y) + 1)
     with scratch(8 * math.prod(shape)) as space:
         tables = space.take(math.prod(shape), np.float64).reshape(shape)
-        log_total = _count(
-            weights, (x, y, fixed, cells), factors.ravel(), tables, counts, posterior.ravel()
-        )
+        log_total = _count(weights, pair, factors.ravel(), tables, counts, posterior.ravel())
     return Expected(log_total, counts, posterior)
 
 
@@ -62,68 +63,80 @@ def expected_counts(
 def _count(
     weights: Weights, pair: Pair, factors: Floats, tables: Floats, counts: Floats, posterior: Floats
 ) -> float:
-    moves, w, symbols = weights
+    """Fill in `counts` and `posterior`, and return log Z; see `Expected`."""
+    moves, all_weights, symbols = weights
     x, y, partners, (lowest, starts) = pair
     size = len(moves)
     n = len(x)
     m = len(y)
-    start = w[:size]
-    end = w[size : 2 * size]
-    a = w[3 * size : (3 + size) * size].reshape(size, size)
+    start = all_weights[:size]
+    end = all_weights[size : 2 * size]
+    transitions = all_weights[3 * size : (3 + size) * size].reshape(size, size)
+    low, high = _ranges(pair)
+
+    forward = tables[0]
+    forward_scale = _sweep(weights, start, transitions, pair, factors, forward)
+
     # Backward is forward on the reversed pair, with the transitions turned round.
     reversed_partners = np.empty_like(partners)
     for i in range(len(partners)):
         reversed_partners[n - 1 - i] = -1 if partners[i] < 0 else m - 1 - partners[i]
-    low, high = _ranges(pair)
-    f = tables[0]
-    h = tables[1]
-    f_scale = _sweep(weights, start, a, pair, factors, f)
     widths = starts[1:] - starts[:-1]
-    mirrored = Cells((m - lowest - widths)[::-1].copy(), starts[-1] - starts[::-1])
-    turned = (x[::-1].copy(), y[::-1].copy(), reversed_partners, mirrored)
-    h_scale = _sweep(weights, end, a.T.copy(), turned, factors[::-1].copy(), h)
-    total = check = 0.0
+    reversed_cells = Cells((m - lowest - widths)[::-1].copy(), starts[-1] - starts[::-1])
+    reversed_pair = (x[::-1].copy(), y[::-1].copy(), reversed_partners, reversed_cells)
+    reversed_factors = factors[::-1].copy()
+    turned = transitions.T.copy()
+    backward = tables[1]
+    backward_scale = _sweep(weights, end, turned, reversed_pair, reversed_factors, backward)
+
+    forward_total = 0.0
+    backward_total = 0.0
     for s in range(size):
-        total += f[n, s, m] * end[s]
-        check += h[n, s, m] * start[s]
-    log_total = np.log(total) + f_scale[n]
-    if not abs(log_total - np.log(check) - h_scale[n]) < 1e-6:
+        forward_total += forward[n, s, m] * end[s]
+        backward_total += backward[n, s, m] * start[s]
+    log_total = np.log(forward_total) + forward_scale[n]
+    if not abs(log_total - np.log(backward_total) - backward_scale[n]) < 1e-6:
         return -np.inf
+
     for s in range(size):
-        counts[s] = h[n, s, m] * start[s] / check
+        counts[s] = backward[n, s, m] * start[s] / backward_total
     flows = np.zeros((size, size, m + 1))
     onward = np.empty(m + 1)
     visits = np.zeros((size, m + 1))
     for i in range(n + 1):
-        scale = np.exp(f_scale[i] + h_scale[n - i] - log_total)
+        scale = np.exp(forward_scale[i] + backward_scale[n - i] - log_total)
         first = np.uint64(low[i])
         last = np.uint64(high[i])
         for s in range(size):
             for j in range(first, last):
-                onward[j] = h[n - i, s, np.uint64(m) - j] * scale
+                onward[j] = backward[n - i, s, np.uint64(m) - j] * scale
             for r in range(size):
-                weight = a[r, s]
+                weight = transitions[r, s]
                 if weight == 0:
                     continue
                 for j in range(first, last):
-                    flow = f[i, r, j] * weight * onward[j]
+                    flow = forward[i, r, j] * weight * onward[j]
                     flows[r, s, j] += flow
                     visits[r, j] += flow
+
         for r in range(size):
             if i == n:
-                counts[size + r] = f[n, r, m] * end[r] / total
+                counts[size + r] = forward[n, r, m] * end[r] / forward_total
                 visits[r, m] += counts[size + r]
-            table = (3 + size) * size + (r * symbols + (x[i - 1] if i else 0)) * symbols
+            a = x[i - 1] if i else 0
+            emission_row = (3 + size) * size + (r * symbols + a) * symbols
             for j in range(low[i], high[i]):
                 share = visits[r, j]
                 visits[r, j] = 0.0
                 if share < _NEGLIGIBLE:
                     continue
-                counts[table + (y[j - 1] if j else 0)] += share
+                b = y[j - 1] if j else 0
+                counts[emission_row + b] += share
                 if (moves[r] == X and (j == 0 or j == m)) or (moves[r] == Y and (i == 0 or i == n)):
                     counts[2 * size + r] += share
                 if moves[r] == MATCH and len(posterior):
                     posterior[starts[i - 1] + j - 1 - lowest[i - 1]] += share
+
     for r in range(size):
         for s in range(size):
             counts[(3 + r) * size + s] = flows[r, s].sum()
@@ -145,10 +158,12 @@ def _ranges(pair: Pair) -> tuple[Integers, Integers]:
         high[k] = partners[k] + 1 if partners[k] >= 0 else high[k + 1]
     if len(partners):
         return low, high
+
     least = m
     most = 0
     for i in range(n):
-        low[n - i] = least = min(least, lowest[n - 1 - i])
+        least = min(least, lowest[n - 1 - i])
+        low[n - i] = least
         most = max(most, lowest[i] + starts[i + 1] - starts[i])
         high[i] = most + 1
     return low, high
@@ -156,26 +171,31 @@ def _ranges(pair: Pair) -> tuple[Integers, Integers]:
 
 @inner
 def _sweep(
-    weights: Weights, origin: Floats, a: Floats, pair: Pair, factors: Floats, inside: Floats
+    weights: Weights,
+    origin: Floats,
+    transitions: Floats,
+    pair: Pair,
+    factors: Floats,
+    inside: Floats,
 ) -> Floats:
     """Fill the forward table (row, state, column) within `_ranges`. Returns each row's log scale.
 
     `ready` is as in `vector.recurrence`, for two rows by turns, and one column up so that column
     -1 exists. Loops run along a row, with unsigned indices, so that they vectorise.
     """
-    moves, w, symbols = weights
+    moves, all_weights, symbols = weights
     x, y, partners, (lowest, starts) = pair
     size = len(moves)
     n = len(x)
     m = len(y)
-    terminal = w[2 * size : 3 * size]
-    e = w[(3 + size) * size :].reshape(size, symbols, symbols)
+    terminal = all_weights[2 * size : 3 * size]
+    emissions = all_weights[(3 + size) * size :].reshape(size, symbols, symbols)
     low, high = _ranges(pair)
+
     ready = np.zeros((2, size, m + 2))
     sums = np.zeros(m + 2)
     log_scale = np.zeros(n + 1)
-    beside = [s for s in range(size) if moves[s] == Y]
-    one = np.uint64(1)
+    y_states = [s for s in range(size) if moves[s] == Y]
     shrink = 1.0
     for i in range(n + 1):
         first = np.uint64(low[i])
@@ -183,50 +203,56 @@ def _sweep(
         now = i & 1
         before = ~i & 1
         is_fixed = len(partners) > 0 and i > 0
+
+        # The match and X states come from the row above.
         for s in range(size):
-            for j in range(np.uint64(low[max(0, i - 2)]), last + one):
+            for j in range(np.uint64(low[max(0, i - 2)]), last + _ONE):
                 ready[now, s, j] = 0.0
             for j in range(first, last):
                 inside[i, s, j] = 0.0
             if i == 0:
                 ready[now, s, 1] = origin[s]
             elif moves[s] == MATCH and not (is_fixed and partners[i - 1] < 0):
-                u = x[i - 1]
-                edge = np.uint64(lowest[i - 1] + 1)
+                a = x[i - 1]
                 row_factors = factors[starts[i - 1] : starts[i]]
-                stop = min(
-                    edge + np.uint64(starts[i] - starts[i - 1]), first + one if is_fixed else last
-                )
-                for j in range(max(first, edge), stop):
-                    inside[i, s, j] = ready[before, s, j] * shrink * e[s, u, y[j - one]]
+                first_cell = np.uint64(lowest[i - 1] + 1)
+                cells_stop = first_cell + np.uint64(starts[i] - starts[i - 1])
+                path_stop = first + _ONE if is_fixed else last
+                stop = min(cells_stop, path_stop)
+                for j in range(max(first, first_cell), stop):
+                    inside[i, s, j] = ready[before, s, j] * shrink * emissions[s, a, y[j - _ONE]]
                 if len(factors):
-                    for j in range(max(first, edge), stop):
-                        inside[i, s, j] *= row_factors[j - edge]
+                    for j in range(max(first, first_cell), stop):
+                        inside[i, s, j] *= row_factors[j - first_cell]
             elif moves[s] == X and not (is_fixed and partners[i - 1] >= 0):
-                weight = shrink * e[s, x[i - 1], 0]
+                weight = shrink * emissions[s, x[i - 1], 0]
                 for j in range(first, last):
-                    inside[i, s, j] = ready[before, s, j + one] * weight
+                    inside[i, s, j] = ready[before, s, j + _ONE] * weight
                 inside[i, s, 0] *= terminal[s]
                 inside[i, s, m] *= terminal[s]
         for r in range(size):
             if moves[r] != Y:
                 for s in range(size):
-                    _pass_on(inside[i, r], a[r, s], ready[now, s], first, last)
+                    _pass_on(inside[i, r], transitions[r, s], ready[now, s], first, last)
+
         # Only among the Y states does a cell depend on the one beside it.
-        for j in range(first + one, last):
-            for r in beside:
-                value = ready[now, r, j] * e[r, 0, y[j - one]]
+        for j in range(first + _ONE, last):
+            for r in y_states:
+                value = ready[now, r, j] * emissions[r, 0, y[j - _ONE]]
                 value *= terminal[r] if i == 0 or i == n else 1.0
-                inside[i, r, j] = value = value if value > _TINY else 0.0
-                for s in beside:
-                    ready[now, s, j + one] += value * a[r, s]
-        for r in beside:
+                value = value if value > _TINY else 0.0
+                inside[i, r, j] = value
+                for s in y_states:
+                    ready[now, s, j + _ONE] += value * transitions[r, s]
+        for r in y_states:
             for s in range(size):
                 if moves[s] != Y:
-                    _pass_on(inside[i, r], a[r, s], ready[now, s], first, last)
+                    _pass_on(inside[i, r], transitions[r, s], ready[now, s], first, last)
+
+        # The next row is scaled by this one's largest sum.
         for s in range(size):
             for j in range(first, last):
-                sums[j] += ready[now, s, j + one]
+                sums[j] += ready[now, s, j + _ONE]
         peak = 0.0
         for j in range(first, last):
             peak = max(peak, sums[j])
@@ -241,7 +267,7 @@ def _sweep(
 def _pass_on(
     inside: Floats, weight: float, ready: Floats, first: np.uint64, last: np.uint64
 ) -> None:
-    """Along one transition, for some columns of a row."""
+    """Add to `ready` what one transition brings it, in some columns of a row."""
     if weight > 0:
         for j in range(first, last):
-            ready[j + np.uint64(1)] += inside[j] * weight
+            ready[j + _ONE] += inside[j] * weight

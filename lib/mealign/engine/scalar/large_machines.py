@@ -18,7 +18,7 @@ from mealign.model.machine import Machine
 
 
 class _Weights(NamedTuple):
-    """For one direction. `into[s, r]` is the step from r to s, and `factors` its exponential."""
+    """One direction's logs. `into[s, r]` is the step from r to s, and `factors` its exponential."""
 
     moves: Integers
     origin: Floats
@@ -32,22 +32,25 @@ class LargeMachinePair(WholeTables):
     """A `Solver`. The backward table is the forward table of the reversed pair."""
 
     def __init__(self, machine: Machine, x: Codes, y: Codes) -> None:
-        super().__init__(x, y, len(machine.states), len(machine.states) ** 2)
+        states = len(machine.states)
+        super().__init__(x, y, states, steps_a_cell=states**2)
         self.machine = machine
 
     def viterbi(self, space: Space, moves: Bytes, end: int) -> tuple[float, int]:
         machine = self.machine
-        table = self._sweep(space, 1.0, best=True)
+        table = self._sweep(space, temperature=1.0, best=True)
+
         i = self.n
         j = self.m
         onward = machine.end
         score = float((table[i, j] + onward).max())
         while (i or j) and score > -np.inf:
             state = int((table[i, j] + onward).argmax())
+            move = machine.moves[state]
             end -= 1
-            move = moves[end] = machine.moves[state]
-            i = i - (move & 1)
-            j = j - (move >> 1)
+            moves[end] = move
+            i -= move & 1
+            j -= move >> 1
             onward = machine.transitions[:, state]
         return score, end
 
@@ -76,16 +79,20 @@ class LargeMachinePair(WholeTables):
         machine = self.machine
         table = self._table(space)
         into = np.ascontiguousarray(machine.transitions if backward else machine.transitions.T)
+        origin = machine.end if backward else machine.start
         with np.errstate(over="ignore"):
             weights = _Weights(
-                np.array(machine.moves, np.int64),
-                (machine.end if backward else machine.start) / temperature,
-                machine.terminal_weights / temperature,
-                into / temperature,
-                np.exp(into / temperature),
-                machine.emission_table / temperature,
+                moves=np.array(machine.moves, np.int64),
+                origin=origin / temperature,
+                terminal=machine.terminal_weights / temperature,
+                into=into / temperature,
+                factors=np.exp(into / temperature),
+                emissions=machine.emission_table / temperature,
             )
-        x, y = (np.append(0, side[::-1] if backward else side) for side in (self.x, self.y))
+
+        direction = -1 if backward else 1
+        x = np.append(0, self.x[::direction])
+        y = np.append(0, self.y[::direction])
         for first, last in self._slabs():
             _fill(weights, x, y, table, first, last, best)
         return table
@@ -95,7 +102,7 @@ class LargeMachinePair(WholeTables):
 def _fill(
     weights: _Weights, x: Integers, y: Integers, f: Floats, first: int, last: int, best: bool
 ) -> None:
-    """Cells `first` to `last` of the forward table, counted along the rows."""
+    """Fill the forward table's cells from `first` up to `last`, counted along the rows."""
     moves, origin, terminal, into, factors, emissions = weights
     n = len(x) - 1
     m = len(y) - 1
@@ -108,10 +115,12 @@ def _fill(
             q = j - (move >> 1)
             if p < 0 or q < 0:
                 continue
+
             top = f[p, q].max()
             if not best:
                 for r in range(len(moves)):
                     scaled[r] = np.exp(f[p, q, r] - top)
+
             is_terminal = (move == X and j in (0, m)) or (move == Y and i in (0, n))
             for s in range(len(moves)):
                 if moves[s] != move:
@@ -134,12 +143,14 @@ def _arriving(
             total += scaled[r] * factors[r]
         if 1e-100 < total < 1e100:
             return top + np.log(total)
+
     largest = -np.inf
-    total = 0.0
     for r in range(len(logs)):
         largest = max(largest, logs[r] + into[r])
     if best or largest == -np.inf:
         return largest
+
+    total = 0.0
     for r in range(len(logs)):
         total += np.exp(logs[r] + into[r] - largest)
     return largest + np.log(total)

@@ -28,7 +28,7 @@ class WholeTables:
         self.posterior_vectors = self.whole.vectors
         self.viterbi_size = 8 * math.prod(self.shape)
         self.posterior_size = 2 * self.viterbi_size
-        self.outside = 12 * LANES * self.whole.vectors
+        self.outside = 12 * LANES * self.whole.vectors  # the posterior, in float64 and in float32
         self._cells_at_once = max(1, _STEPS_AT_ONCE // steps_a_cell)
         self._posterior: Singles | None = None
 

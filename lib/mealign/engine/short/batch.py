@@ -74,18 +74,20 @@ class ShortBatch:
         self.viterbi = None in decodings
         self.decodings = decodings
         self.needs_basis = any(w and w.basis != Basis.PROBABILITY for w in decodings)
-        self.bits = max(2, program.topology.choices * self.viterbi)
-        self.floats = max(1, program.matches) * self.posterior
-        self.cell_size = (
-            LANES * 4 * (self.floats + self.needs_basis + with_evidence) + MASK_SIZE * self.bits
-        )
+
+        # What one cell of a group takes: masks of traceback bits, vectors of floats, and bytes.
+        self.bits = max(2, program.topology.choices) if self.viterbi else 2
+        self.floats = max(1, program.matches) if self.posterior else 0
+        vectors = self.floats + int(self.needs_basis) + int(with_evidence)
+        self.cell_size = LANES * 4 * vectors + MASK_SIZE * self.bits
+
         self.short = short_weights(program)
         has_sums = len(self.short.weights) > 0
         has_scores = len(self.short.scores) > 0
-        usable = (has_sums or not self.posterior) and (has_scores or not self.viterbi)
+        is_usable = (has_sums or not self.posterior) and (has_scores or not self.viterbi)
         # A pair's form depends on its own lengths alone, never on its neighbours.
         affordable = int((0.9 * limit / self.cell_size) ** 0.5) - 1
-        self.longest = min(LONGEST_SHORT, affordable) if usable else -1
+        self.longest = min(LONGEST_SHORT, affordable) if is_usable else -1
 
     def kernels(self) -> Kernels:
         backward = forward = viterbi = extents = 0
@@ -94,31 +96,40 @@ class ShortBatch:
             forward = address_of(pair_lanes.forward, self.short.topology, self.with_evidence)
         if self.viterbi:
             viterbi = address_of(pair_lanes.viterbi, self.program.topology, self.with_evidence)
+
         windowed = [w for w in self.decodings if w and w.break_even >= _WINDOWED]
         if len(windowed) > 1:  # finding the window costs about one decoding
             extents = address_of(pair_lanes.extents)
         else:
             windowed = []
+        window_cutoff = min((w.break_even for w in windowed), default=0) / 2
+
         steps = []
         weightings = []
         basis = Basis.PROBABILITY
         # Decodings with one basis run in a row, so that it is computed once.
-        for place, w in sorted(enumerate(self.decodings), key=lambda d: d[1].basis if d[1] else 0):
+        for place, weighting in sorted(enumerate(self.decodings), key=_basis_of):
+            if weighting is None:
+                steps.append((place, 0, 0, WHOLE_ROWS))
+                weightings.append((0.0, 0.0, np.inf))
+                continue
             transform = 0
-            if w and w.basis != basis:
-                basis = w.basis
+            if weighting.basis != basis:
+                basis = weighting.basis
                 transform = address_of(logarithm, basis == Basis.LOG_ODDS)
-            decode = address_of(pair_lanes.mea, basis == Basis.LOG) if w else 0
-            steps.append((place, transform, decode, SHARED_WINDOW if w in windowed else WHOLE_ROWS))
-            weightings.append((w.slope, w.offset, noise_allowed(w)) if w else (0, 0, np.inf))
+            decode = address_of(pair_lanes.mea, basis == Basis.LOG)
+            window = SHARED_WINDOW if weighting in windowed else WHOLE_ROWS
+            steps.append((place, transform, decode, window))
+            weightings.append((weighting.slope, weighting.offset, noise_allowed(weighting)))
+
         return Kernels(
             backward,
             forward,
             viterbi,
             extents,
-            np.array([min((w.break_even for w in windowed), default=0) / 2], "f4"),
-            np.array(steps, np.int64).reshape(-1, 4),
-            np.array(weightings, "f4").reshape(-1, 3),
+            window_cutoff=np.array([window_cutoff], np.float32),
+            steps=np.array(steps, np.int64).reshape(-1, 4),
+            weightings=np.array(weightings, np.float32).reshape(-1, 3),
         )
 
     def task(
@@ -134,7 +145,8 @@ class ShortBatch:
 
         def run() -> Integers:
             with budget.space(self._size(n, m)) as space:
-                return self._run(batch, groups, kernels, paths, self._work(space, n, m), band)
+                work = self._work(space, n, m)
+                return self._run(batch, groups, kernels, paths, work, band)
 
         return run
 
@@ -145,7 +157,8 @@ class ShortBatch:
         paths = Paths.empty(batch, 0, Detail.NONE)
         with budget.space(self._size(n, m)) as space:
             work = self._work(space, n, m)
-            if len(self._run(batch, groups, self.kernels(), paths, work, None)):
+            failed = self._run(batch, groups, self.kernels(), paths, work, band=None)
+            if len(failed):
                 return None
             cells = work.table[: (n + 1) * (m + 1) * LANES : LANES]
             return cells.reshape(n + 1, m + 1)[1:, 1:].astype(np.float64)
@@ -160,27 +173,39 @@ class ShortBatch:
         band: Collector | None,
     ) -> Integers:
         machine = (self.short.weights, self.short.scores, self.program.tables)
-        pairs = (batch.codes, batch.spans, *groups)
+        pairs = (batch.codes, batch.spans, groups.order, groups.taken)
         if batch.evidence is None and band is None:
             return run_plain(pairs, machine, kernels, work, paths, None, None)
-        bands = batch.evidence or NO_BAND, band or _NO_COLLECTOR
-        return run_with_bands(pairs, machine, kernels, work, paths, *bands)
+        evidence = batch.evidence or NO_BAND
+        collector = band or _NO_COLLECTOR
+        return run_with_bands(pairs, machine, kernels, work, paths, evidence, collector)
 
     def _size(self, n: int, m: int) -> int:
-        edges = 4 * (n + 2) + (m + 2) + len(self.program.moves) * (n + m + 2)
-        return int((n + 1) * (m + 1) * self.cell_size + 4 * LANES * (edges + m + 2) + 56 * (n + 1))
+        """Bytes that are enough for the arrays of `_work`."""
+        tables = (n + 1) * (m + 1) * self.cell_size
+        edge_vectors = 4 * (n + 2) + 2 * (m + 2) + len(self.program.moves) * (n + m + 2)
+        windows_and_strips = 8 * (4 + 3) * (n + 1)
+        return int(tables + 4 * LANES * edge_vectors + windows_and_strips)
 
     def _work(self, space: Space, n: int, m: int) -> Work:
         cells = (n + 1) * (m + 1)
+        basis_vectors = cells if self.needs_basis else 0
+        evidence_vectors = cells + m + 2 if self.with_evidence else 0
         return Work(
-            space.take((n + 2) * LANES, np.int32),
-            space.take((m + 2) * LANES, np.int32),
-            space.take((n + m + 2) * LANES * len(self.program.moves), np.float32),
-            space.take((n + 2) * LANES * 2, np.int32),
-            space.take(cells * LANES * self.floats, np.float32),
-            space.take(cells * LANES * self.needs_basis, np.float32),
-            space.take((cells + m + 2) * LANES * self.with_evidence, np.float32),
-            space.take(cells * self.bits, MASK),
-            space.take(4 * (n + 1), np.int64).reshape(2, -1),
-            space.take(3 * (n + 1), np.int64).reshape(-1, 3),
+            x=space.take((n + 2) * LANES, np.int32),
+            y=space.take((m + 2) * LANES, np.int32),
+            row=space.take((n + m + 2) * LANES * len(self.program.moves), np.float32),
+            scales=space.take((n + 2) * LANES * 2, np.int32),
+            table=space.take(cells * LANES * self.floats, np.float32),
+            basis=space.take(basis_vectors * LANES, np.float32),
+            evidence=space.take(evidence_vectors * LANES, np.float32),
+            bits=space.take(cells * self.bits, MASK),
+            windows=space.take(4 * (n + 1), np.int64).reshape(2, -1),
+            strips=space.take(3 * (n + 1), np.int64).reshape(-1, 3),
         )
+
+
+def _basis_of(numbered: tuple[int, Decoding]) -> Basis:
+    """Viterbi has no basis, and goes with the decodings that need no transform."""
+    _, weighting = numbered
+    return weighting.basis if weighting else Basis.PROBABILITY

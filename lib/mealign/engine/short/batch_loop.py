@@ -69,7 +69,7 @@ class Work(NamedTuple):
     x: Words
     y: Words
     row: Singles
-    scales: Words  # backward and then forward
+    scales: Words  # each row's exponent in the backward sweep, and then in the forward one
     table: Singles  # the backward table, and then the posterior
     basis: Singles
     evidence: Singles
@@ -100,8 +100,9 @@ def _run_groups(
     codes, spans, order, taken = pairs
     weights, viterbi_scores, tables = machine
     backward, forward, viterbi, extents, window_cutoff, steps, weightings = kernels
-    x, y, row, scales, table, basis, added, bits, windows, strips = work
+    x, y, row, scales, table, basis, cell_evidence, bits, windows, strips = work
     scores, bounds, moves, confidence, aligned, log_totals = paths
+
     size = len(tables.moves)
     lengths = np.empty(2 * LANES, np.int32)
     exponents = np.empty(LANES, np.int32)
@@ -112,6 +113,7 @@ def _run_groups(
     cursor = np.empty(4, np.int64)
     failed = np.empty((len(order) * max(1, len(steps)), 2), np.int64)
     failures = 0
+
     while True:
         start = _take_next(taken) * LANES
         if start >= len(order):
@@ -120,67 +122,77 @@ def _run_groups(
         rows = _pack(codes, spans, group, X_START, lengths[:LANES], x)
         columns = _pack(codes, spans, group, Y_START, lengths[LANES:], y)
         fill_whole(strips, rows, columns)
-        sweep = (rows, columns, lengths, x, y)
+        sweep = (rows, columns, lengths, x, y)  # what every sweep's arguments begin with
+
+        # Find the posterior, and note the pairs for which underflow may have mattered.
         if backward:
             if evidence is not None:
-                _spread(evidence, group, strips, rows, columns, np.bool_(False), added)
-            later = scales[rows * LANES :]
-            call(backward, (*sweep, weights, row, last, scales, added, table))
+                _spread(evidence, group, strips, rows, columns, np.bool_(False), cell_evidence)
+            forward_scales = scales[rows * LANES :]
+            call(backward, (*sweep, weights, row, last, scales, cell_evidence, table))
             for lane in range(LANES):
                 bound = lower_bound(last, weights, size, lane, scales[lane])
                 log_lower[lane], exponents[lane], totals[lane] = bound
-            backwards = (table, scales, exponents, totals)
-            call(forward, (*sweep, weights, row, last, later, added, *backwards))
+
+            forward_sweep = (*sweep, weights, row, last, forward_scales, cell_evidence)
+            call(forward, (*forward_sweep, table, scales, exponents, totals))
             for lane in range(len(group)):
                 n = lengths[lane]
-                log_upper = log_upper_bound(last, weights, size, lane, later[n * LANES + lane])
-                least = _least_scale(scales, later, n, lane)
+                last_scale = forward_scales[n * LANES + lane]
+                log_upper = log_upper_bound(last, weights, size, lane, last_scale)
+                least_scale = _least_scale(scales, forward_scales, n, lane)
                 noise[lane] = underflow_noise(
-                    log_lower[lane], log_upper, exponents[lane], least, TOP
+                    log_lower[lane], log_upper, exponents[lane], least_scale, TOP
                 )
                 if math.isnan(noise[lane]) or not totals[lane] > 0:
                     failed[failures, 0] = group[lane]
                     failed[failures, 1] = EVERY
-                    failures = failures + 1
+                    failures += 1
                     noise[lane] = -np.inf
                 else:
                     log_totals[group[lane]] = log_lower[lane]
+
+        # Copy out what was asked of the posterior itself.
         for lane in range(len(group)):
             pair = group[lane]
-            layout = Layout(strips, 0, lane, 0, rows - 1, 0)
+            layout = Layout(strips, 0, lane, first_row=0, last_row=rows - 1, first_vector=0)
             if len(aligned):
-                add_margins(table, layout, *_sides(aligned, spans[pair]))
+                x_aligned, y_aligned = _sides(aligned, spans[pair])
+                add_margins(table, layout, x_aligned, y_aligned)
             if band is not None:  # noqa: SIM102 (numba prunes only a plain test for None)
                 if len(band.low):
                     collect(table, layout, spans[pair, Y_LENGTH], pair, band)
+
         if extents:
             call(extents, (rows, columns, table, window_cutoff, windows[SHARED_WINDOW]))
         _set_windows(windows, rows, columns, extents != 0)
+
+        # Run each decoding for the whole group, and trace each pair back.
         source = table
         for step in range(len(steps)):
             decoding = steps[step, DECODING]
-            decode = steps[step, DECODE]
+            mea = steps[step, DECODE]
             window = windows[steps[step, WINDOW]]
             if steps[step, TRANSFORM]:
                 call(steps[step, TRANSFORM], (rows * columns, table, basis))
                 source = basis
-            if decode:
-                weighting = (window, source, weightings[step])
-                call(decode, (rows, columns, lengths, *weighting, row, bits, totals))
+            if mea:
+                weighting = weightings[step]
+                call(mea, (rows, columns, lengths, window, source, weighting, row, bits, totals))
             else:
                 if evidence is not None:
-                    _spread(evidence, group, strips, rows, columns, np.bool_(True), added)
-                call(viterbi, (*sweep, viterbi_scores, row, last, scales, added, bits))
+                    _spread(evidence, group, strips, rows, columns, np.bool_(True), cell_evidence)
+                call(viterbi, (*sweep, viterbi_scores, row, last, scales, cell_evidence, bits))
+
             for lane in range(len(group)):
                 pair = group[lane]
-                layout = Layout(strips, 0, lane, 0, rows - 1, 0)
+                layout = Layout(strips, 0, lane, first_row=0, last_row=rows - 1, first_vector=0)
                 n = spans[pair, X_LENGTH]
                 m = spans[pair, Y_LENGTH]
                 path = bounds[pair, decoding]
-                if decode:
-                    path[MOVES_START] = trace_mea(
-                        bits, layout, window, n, m, moves, path[MOVES_END]
-                    )
+                if mea:
+                    end = path[MOVES_END]
+                    path[MOVES_START] = trace_mea(bits, layout, window, n, m, moves, end)
                     score = float(totals[lane])
                 else:
                     state, score = best_state(last, viterbi_scores, size, lane)
@@ -189,11 +201,13 @@ def _run_groups(
                         cursor[COLUMN] = m
                         cursor[NEXT_STATE] = -1 - state
                         cursor[PLACE] = path[MOVES_END]
-                        residues = _sides(codes, spans[pair])
-                        exact = trace_viterbi(bits, layout, tables, *residues, cursor, moves)
-                        score = score if len(added) else exact  # the walk leaves evidence out
+                        x_codes, y_codes = _sides(codes, spans[pair])
+                        exact = trace_viterbi(bits, layout, tables, x_codes, y_codes, cursor, moves)
+                        if not len(cell_evidence):  # the walk leaves evidence out
+                            score = exact
                         path[MOVES_START] = cursor[PLACE]
                 scores[pair, decoding] = score
+
                 if backward and noise[lane] > weightings[step, NOISE_ALLOWED]:
                     failed[failures, 0] = pair
                     failed[failures, 1] = decoding
@@ -217,8 +231,10 @@ def _pack(
     """
     longest = 0
     for lane in range(LANES):
-        lengths[lane] = spans[group[lane if lane < len(group) else 0], side + 1]
+        pair = group[lane if lane < len(group) else 0]
+        lengths[lane] = spans[pair, side + 1]
         longest = max(longest, lengths[lane])
+
     for place in range((longest + 2) * LANES):
         out[place] = 0
     for lane in range(len(group)):
@@ -236,24 +252,31 @@ def _set_windows(windows: Integers, rows: int, columns: int, has_extents: bool) 
     """
     whole = windows[WHOLE_ROWS]
     shared = windows[SHARED_WINDOW]
-    whole[1] = shared[1] = 0
+    whole[1] = 0
+    shared[1] = 0
     for i in range(1, rows):
         whole[2 * i] = 1
         whole[2 * i + 1] = columns - 1
-    if has_extents:
-        for i in range(1, rows):
-            shared[2 * i + 1] = min(max(shared[2 * i + 1] + 1, shared[2 * i - 1]), columns - 1)
-        first = columns
-        for i in range(rows - 1, 0, -1):
-            first = shared[2 * i] = max(1, min(first, shared[2 * i], shared[2 * i + 1]))
+    if not has_extents:
+        return
+
+    for i in range(1, rows):
+        last = max(shared[2 * i + 1] + 1, shared[2 * i - 1])
+        shared[2 * i + 1] = min(last, columns - 1)
+    first = columns
+    for i in range(rows - 1, 0, -1):
+        first = max(1, min(first, shared[2 * i], shared[2 * i + 1]))
+        shared[2 * i] = first
 
 
 @inner
 def _sides(by_code: NDArray[Any], span: Integers) -> tuple[NDArray[Any], NDArray[Any]]:
     """x's and y's part of an array that has a value for each of the batch's codes."""
-    x = span[X_START]
-    y = span[Y_START]
-    return by_code[x : x + span[X_LENGTH]], by_code[y : y + span[Y_LENGTH]]
+    x_start = span[X_START]
+    y_start = span[Y_START]
+    x_part = by_code[x_start : x_start + span[X_LENGTH]]
+    y_part = by_code[y_start : y_start + span[Y_LENGTH]]
+    return x_part, y_part
 
 
 @inner
@@ -270,7 +293,8 @@ def _spread(
         return
     clear_evidence(table, ((rows + 1) * columns + 1) * LANES, logs)
     for lane, pair in enumerate(group):
-        spread(evidence, pair, Layout(strips, 0, lane, 0, rows - 1, 0), 1, logs, table)
+        layout = Layout(strips, 0, lane, first_row=0, last_row=rows - 1, first_vector=0)
+        spread(evidence, pair, layout, 1, logs, table)
 
 
 @inner

@@ -36,12 +36,14 @@ def lower_bound(last: Singles, weights: Singles, size: int, lane: int, scale: in
     """`scale` is the exponent of the pass's last row."""
     total = _weighed_total(last, weights, 0, size, lane)
     power = int(np.log2(total)) if 1e-300 < total < 1e300 else 0
-    return LowerBound(np.log(total) - scale * np.log(2), power - scale, 2.0**power / total)
+    log_total = np.log(total) - scale * np.log(2)
+    return LowerBound(log_total, power - scale, 2.0**power / total)
 
 
 @inner
 def log_upper_bound(last: Singles, weights: Singles, size: int, lane: int, scale: int) -> float:
-    return np.log(_weighed_total(last, weights, size, size, lane)) - scale * np.log(2)
+    total = _weighed_total(last, weights, size, size, lane)
+    return np.log(total) - scale * np.log(2)
 
 
 @inner
@@ -67,6 +69,7 @@ def noise_allowed(weighting: Weighting) -> float:
 
 @inner
 def _weighed_total(last: Singles, weights: Singles, first: int, size: int, lane: int) -> float:
+    """The last cell's values times the weights from `first` on: the start's, or the end's."""
     total = 0.0
     for state in range(size):
         total += np.float64(last[state * LANES + lane]) * weights[first + state]

@@ -29,7 +29,7 @@ from mealign.engine.vector.strips import PAD
 from mealign.engine.vector.values import LANES, MASK
 from mealign.model.machine import Machine
 
-_LARGEST_EXPONENT = 127  # of a float32; values grow within a strip, so nothing less is sure
+_LARGEST_EXPONENT = 127  # of a float32; values grow within a strip, so no tighter bound holds
 
 
 class Found(NamedTuple):
@@ -49,25 +49,29 @@ class OnePair:
         self.is_mea = decoding is not None
         if not self.longest:
             return
-        sizes = len(program.moves), max(1, program.carried)
+
+        size = len(program.moves)
+        carried = max(1, program.carried)
         if decoding is None:
             address = address_of(strips.viterbi, program.topology, Best(), False)
             # numba takes a plain tuple from Python faster than a named one.
-            self._viterbi = partial(_viterbi, address, sizes, weights, tuple(program.tables))
+            tables = tuple(program.tables)
+            self._viterbi = partial(_viterbi, address, (size, carried), weights, tables)
             return
-        odds = decoding.basis == Basis.LOG_ODDS
-        is_plain = decoding.basis == Basis.PROBABILITY
-        addresses = (
-            address_of(scaled_strips.backward, short.topology, False),
-            address_of(scaled_strips.forward, short.topology, False),
-            0 if is_plain else address_of(logarithm, odds),
-            address_of(strips.mea, decoding.basis == Basis.LOG, False),
-        )
+
+        backward = address_of(scaled_strips.backward, short.topology, False)
+        forward = address_of(scaled_strips.forward, short.topology, False)
+        transform = 0
+        if decoding.basis != Basis.PROBABILITY:
+            transform = address_of(logarithm, decoding.basis == Basis.LOG_ODDS)
+        mea = address_of(strips.mea, decoding.basis == Basis.LOG, False)
+        addresses = backward, forward, transform, mea
+        sizes = size, carried, max(1, program.matches)
         weighting = np.array([decoding.slope, decoding.offset, noise_allowed(decoding)], np.float32)
-        self._mea = partial(_mea, addresses, (*sizes, max(1, program.matches)), weights, weighting)
+        self._mea = partial(_mea, addresses, sizes, weights, weighting)
 
     def align(self, x: bytes, y: bytes) -> Found | None:
-        """From codes. None if the pair has no path, or needs another form."""
+        """x and y are codes. Gives None if the pair has no path, or needs another form."""
         if not (0 < len(x) <= self.longest and 0 < len(y) <= self.longest):
             return None
         if not self.is_mea:
@@ -84,7 +88,8 @@ _MOST_KEPT = 256  # decodings for a machine
 def one_pair_for(machine: Machine, decoding: Decoding) -> OnePair:
     by_decoding = _kept.get(machine)
     if by_decoding is None or len(by_decoding) > _MOST_KEPT:
-        by_decoding = _kept[machine] = {}
+        by_decoding = {}
+        _kept[machine] = by_decoding
     if decoding not in by_decoding:
         by_decoding[decoding] = OnePair(machine, decoding)
     return by_decoding[decoding]
@@ -101,14 +106,15 @@ def _padded(codes: bytes, before: int) -> Words:
 @inner
 def _on_cache_lines(count: int) -> Singles:
     floats = np.empty(count + 16, np.float32)
-    return floats[-floats.ctypes.data % 64 // 4 :]
+    bytes_to_next_line = -floats.ctypes.data % 64
+    return floats[bytes_to_next_line // 4 :]
 
 
 @inner
 def _whole_table(n: int, m: int) -> Layout:
     table = np.empty((n // LANES + 1, 3), np.int64)
     fill_whole(table, len(table), m + LANES)
-    return Layout(table, SKEWED, 0, 0, n, 0)
+    return Layout(table, SKEWED, lane=0, first_row=0, last_row=n, first_vector=0)
 
 
 @entry
@@ -120,34 +126,40 @@ def _mea(
     x: bytes,
     y: bytes,
 ) -> tuple[Bytes, float, Singles]:
-    """No moves where the short form is not exact."""
+    """The moves, the score and the confidence. Where this form is not exact, no moves."""
     backward, forward, transform, mea = addresses
     size, carried, matches = sizes
     n = len(x)
     m = len(y)
-    count = len(x) // LANES + 1
-    layout = _whole_table(len(x), len(y))
-    cells = count * (m + LANES)
-    extent = (0, count, layout.strips, n, m)
+    strip_count = n // LANES + 1
+    layout = _whole_table(n, m)
+    cells = strip_count * (m + LANES)
+
     table = _on_cache_lines(cells * LANES * matches)
     last = np.zeros(size * LANES, np.float32)
     border = np.zeros((m + 3 * PAD) * carried, np.float32)
-    scales = np.empty((2, count), np.int32)
+    scales = np.empty((2, strip_count), np.int32)
     backward_scales = scales[0]
     forward_scales = scales[1]
     moves = np.empty(n + m, np.uint8)
     confidence = np.empty(min(n, m), np.float32)
-    sweep = (*extent, _padded(x, 1), _padded(y, PAD + 1), weights, border, last, 0)
+
+    # These are the arguments of `strips.Block` and of `strips.Sweep`, without evidence.
+    block = (0, strip_count, layout.strips, n, m)
+    sweep = (*block, _padded(x, 1), _padded(y, PAD + 1), weights, border, last, 0)
     call(backward, (*sweep, backward_scales, table, 1))
     lower = lower_bound(last, weights, size, 0, backward_scales[0])
     if not np.isfinite(lower.log):
         return moves[:0], 0.0, confidence
+
     border[:] = 0
-    total = lower.exponent, np.full(1, lower.reciprocal, np.float32)
-    call(forward, (*sweep, forward_scales, table, backward_scales, *total))
+    reciprocal = np.full(1, lower.reciprocal, np.float32)
+    call(forward, (*sweep, forward_scales, table, backward_scales, lower.exponent, reciprocal))
     log_upper = log_upper_bound(last, weights, size, n % LANES, forward_scales[-1])
-    least = most = backward_scales[0] + forward_scales[0]
-    for strip in range(count):
+
+    least = backward_scales[0] + forward_scales[0]
+    most = least
+    for strip in range(strip_count):
         scale = backward_scales[strip] + forward_scales[strip]
         least = min(least, scale)
         most = max(most, scale)
@@ -155,6 +167,7 @@ def _mea(
     in_range = lower.exponent + least >= -WIDEST_SHIFT and lower.exponent + most <= WIDEST_SHIFT
     if not (in_range and noise <= weighting[NOISE_ALLOWED]):
         return moves[:0], 0.0, confidence
+
     basis = table
     if transform:
         basis = _on_cache_lines(cells * LANES)
@@ -162,10 +175,10 @@ def _mea(
     border[:] = -np.inf
     border[PAD] = 0
     bits = np.empty(2 * cells, MASK)
-    call(mea, (*extent, basis, weighting, border, bits))
-    bounds = np.array(
-        [trace_mea(bits, layout, None, n, m, moves, n + m), n + m, 0, len(confidence)]
-    )
+    call(mea, (*block, basis, weighting, border, bits))
+
+    start = trace_mea(bits, layout, None, n, m, moves, n + m)
+    bounds = np.array([start, n + m, 0, len(confidence)])
     read_confidence(table, layout, moves, confidence, bounds)
     score = float(border[PAD + m])
     return moves[bounds[MOVES_START] :], score, confidence[bounds[CONFIDENCE_START] :]
@@ -184,19 +197,24 @@ def _viterbi(
     tables = Tables(*fields)
     n = len(x)
     m = len(y)
-    count = len(x) // LANES + 1
-    layout = _whole_table(len(x), len(y))
-    of_x = _padded(x, 1)
-    of_y = _padded(y, PAD + 1)
+    strip_count = n // LANES + 1
+    layout = _whole_table(n, m)
+
+    padded_x = _padded(x, 1)
+    padded_y = _padded(y, PAD + 1)
     border = np.full((m + 3 * PAD) * carried, -np.inf, np.float32)
     last = np.zeros(size * LANES, np.float32)
     moves = np.empty(n + m, np.uint8)
-    bits = np.empty(count * (m + LANES) * max(1, tables.bit[-1]), MASK)
-    call(address, (0, count, layout.strips, n, m, of_x, of_y, scores, border, last, 0, bits))
+    bits = np.empty(strip_count * (m + LANES) * max(1, tables.bit[-1]), MASK)
+
+    block = (0, strip_count, layout.strips, n, m)
+    call(address, (*block, padded_x, padded_y, scores, border, last, 0, bits))
     state, score = best_state(last, scores, size, n % LANES)
     if score == -np.inf:
         return moves[:0], score
+
     cursor = np.array([n, m, -1 - state, n + m])
-    residues = of_x[1 : n + 1], of_y[PAD + 1 : PAD + 1 + m]
-    score = trace_viterbi(bits, layout, tables, *residues, cursor, moves)
+    x_codes = padded_x[1 : n + 1]
+    y_codes = padded_y[PAD + 1 : PAD + 1 + m]
+    score = trace_viterbi(bits, layout, tables, x_codes, y_codes, cursor, moves)
     return moves[cursor[PLACE] :], score

@@ -21,8 +21,8 @@ class ShortWeights(NamedTuple):
 
     scores: Singles  # for Viterbi
     weights: Singles  # for sums
-    topology: Topology  # what the kernels for those are compiled for
-    log_factors: Floats  # what they add to log Z for each residue of x, and of y
+    topology: Topology  # what the kernels for sums are compiled for
+    log_factors: Floats  # what `weights` add to log Z for each residue of x, and of y
 
 
 _short_weights: WeakKeyDictionary[Program, ShortWeights] = WeakKeyDictionary()
@@ -30,20 +30,26 @@ _short_weights: WeakKeyDictionary[Program, ShortWeights] = WeakKeyDictionary()
 
 def short_weights(program: Program) -> ShortWeights:
     if program not in _short_weights:
-        scores = weights = np.empty(0, np.float32)
-        topology = program.topology
-        if within(program.scores, -_LARGEST_SCORE, _LARGEST_SCORE):
-            scores = Best().weights(program.scores)
-        level, log_factors = with_level_gaps(program.logs, topology, program.letters)
-        rescaled = with_unit_transitions(level, topology)
-        if within(rescaled, -2 * LOG_WEIGHT_LIMIT, LOG_WEIGHT_LIMIT):
-            weights = Semiring().weights(rescaled)
-            topology = replace(topology, shared=_shared_when_rescaled(level, topology))
-        elif within(level, -2 * LOG_WEIGHT_LIMIT, LOG_WEIGHT_LIMIT):
-            weights = Semiring().weights(level)
-            topology = replace(topology, shared=shared_weights(level, topology))
-        _short_weights[program] = ShortWeights(scores, weights, topology, log_factors)
+        _short_weights[program] = _rescaled(program)
     return _short_weights[program]
+
+
+def _rescaled(program: Program) -> ShortWeights:
+    scores = np.empty(0, np.float32)
+    if within(program.scores, -_LARGEST_SCORE, _LARGEST_SCORE):
+        scores = Best().weights(program.scores)
+
+    weights = np.empty(0, np.float32)
+    topology = program.topology
+    level, log_factors = with_level_gaps(program.logs, topology, program.letters)
+    rescaled = with_unit_transitions(level, topology)
+    if within(rescaled, -2 * LOG_WEIGHT_LIMIT, LOG_WEIGHT_LIMIT):
+        weights = Semiring().weights(rescaled)
+        topology = replace(topology, shared=_shared_when_rescaled(level, topology))
+    elif within(level, -2 * LOG_WEIGHT_LIMIT, LOG_WEIGHT_LIMIT):
+        weights = Semiring().weights(level)
+        topology = replace(topology, shared=shared_weights(level, topology))
+    return ShortWeights(scores, weights, topology, log_factors)
 
 
 def _parts(logs: Floats, topology: Topology) -> tuple[Floats, Floats, Floats, Floats]:
@@ -70,9 +76,11 @@ def with_level_gaps(logs: Floats, topology: Topology, letters: int) -> tuple[Flo
     are_odds = emissions.max() <= np.log(letters)
     for side, move in enumerate((Move.X, Move.Y)):
         step = steps[moves == move].max(initial=-np.inf)
-        if np.isfinite(step) and not (are_odds and abs(step) < 1e-12):
+        is_free = are_odds and abs(step) < 1e-12
+        if np.isfinite(step) and not is_free:
             log_factors[side] = np.log(0.6) - step
-            emissions[moves & move > 0] += log_factors[side]
+            consumes_side = (moves & move) > 0
+            emissions[consumes_side] += log_factors[side]
     return logs, log_factors
 
 
@@ -87,17 +95,21 @@ def with_unit_transitions(logs: Floats, topology: Topology) -> Floats:
     size = len(start)
     leaving = np.zeros(size)
     entering = np.zeros(size)
+
     # The two factors of each state are the nodes of a graph, whose spanning forest gets weight 1.
     tree_leaving = np.arange(size)
     tree_entering = size + np.arange(size)
-    for source, target in sorted(topology.edges, key=lambda edge: (edge[0] != edge[1], edge)):
+    loops_first = sorted(topology.edges, key=lambda edge: (edge[0] != edge[1], edge))
+    for source, target in loops_first:
         kept = tree_leaving[source]
         joined = tree_entering[target]
         if kept != joined:
             excess = transitions[source, target] - leaving[source] - entering[target]
             entering[tree_entering == joined] += excess
             leaving[tree_leaving == joined] -= excess
-            tree_entering[tree_entering == joined] = tree_leaving[tree_leaving == joined] = kept
+            tree_entering[tree_entering == joined] = kept
+            tree_leaving[tree_leaving == joined] = kept
+
     start -= entering
     end -= leaving
     transitions -= leaving[:, None] + entering
@@ -120,13 +132,14 @@ def _shared_when_rescaled(logs: Floats, topology: Topology) -> tuple[int, ...]:
 
     It is tried on arbitrary logs, which are whole numbers so that nothing is rounded.
     """
-    edges = tuple(np.array(topology.edges, int).reshape(-1, 2).T)
+    sources, targets = np.array(topology.edges, int).reshape(-1, 2).T
     arbitrary = np.random.default_rng(0).integers(2**40, size=len(topology.edges))
     trial = np.zeros(len(logs))
     _, _, transitions, _ = _parts(trial, topology)
-    transitions[edges] = arbitrary[_first_twins(logs, topology)]
+    transitions[sources, targets] = arbitrary[_first_twins(logs, topology)]
+
     _, _, rescaled, _ = _parts(with_unit_transitions(trial, topology), topology)
-    by_edge = rescaled[edges].tolist()
+    by_edge = rescaled[sources, targets].tolist()
     return tuple(UNIT if log == 0 else by_edge.index(log) for log in by_edge)
 
 
@@ -137,6 +150,7 @@ def _first_twins(logs: Floats, topology: Topology) -> list[int]:
     for x, y in zip(topology.states(Move.X), topology.states(Move.Y), strict=False):
         mirror[x] = y
         mirror[y] = x
+
     numbers = {edge: number for number, edge in enumerate(topology.edges)}
     firsts = []
     for (source, target), number in numbers.items():
