@@ -67,9 +67,10 @@ class Batch:
 
     @classmethod
     def of(cls, alphabet: Alphabet, sequences: Sequence[str], first: int = 0) -> "Batch":
-        """From x, y, x, y, and so on, which hold nothing but residues."""
+        """`sequences` is x, y, x, y, and so on, which hold nothing but residues."""
         lengths = np.fromiter(map(len, sequences), np.int64, len(sequences))
-        spans = np.stack([lengths.cumsum() - lengths, lengths], axis=1).reshape(-1, 4)
+        starts = lengths.cumsum() - lengths
+        spans = np.stack([starts, lengths], axis=1).reshape(-1, 4)
         return cls(alphabet.encode("".join(sequences)), spans, first)
 
     @classmethod
@@ -90,16 +91,16 @@ class Batch:
         return self.spans[:, X_LENGTH::2]
 
     def pair(self, index: int) -> tuple[Codes, Codes]:
-        x, n, y, m = self.spans[index].tolist()
-        return self.codes[x : x + n], self.codes[y : y + m]
+        x_start, n, y_start, m = self.spans[index].tolist()
+        return self.codes[x_start : x_start + n], self.codes[y_start : y_start + m]
 
     def select(self, pairs: Integers) -> "Batch":
-        """Without the evidence."""
+        """A batch of these pairs alone, without the evidence."""
         return Batch(self.codes, self.spans[pairs], self.first)
 
 
 class EvidenceSource(Protocol):
-    """Any number of threads may use one at once."""
+    """What finds a batch's evidence. Any number of threads may use one at once."""
 
     def least_size(self, n: int, m: int) -> int:
         """Bytes that a pair's evidence takes to find, whatever its residues."""
@@ -137,27 +138,34 @@ class Paths(NamedTuple):
     bounds: Integers  # (pairs, decodings, 4)
     moves: Bytes
     confidence: Singles  # empty unless asked for
-    aligned: Singles  # likewise; one for each of the batch's codes
+    aligned: Singles  # empty unless asked for; a probability for each of the batch's codes
     log_totals: Floats  # log Z under the short form's weights, where that form served; else NaN
 
     @classmethod
     def empty(cls, batch: Batch, decodings: int, detail: Detail) -> "Paths":
-        spans = batch.spans
-        confidence = Detail.PAIRS in detail
         n, m = np.repeat(batch.lengths, decodings, axis=0).T
-        columns = (n + m).cumsum()
-        pairs = np.minimum(n, m).cumsum() * confidence
+        moves_end = (n + m).cumsum()
+        if Detail.PAIRS in detail:
+            confidence_end = np.minimum(n, m).cumsum()
+        else:
+            confidence_end = np.zeros_like(moves_end)
+        bounds = np.stack([moves_end, moves_end, confidence_end, confidence_end], axis=1)
+        residues = len(batch.codes) if Detail.RESIDUES in detail else 0
         return cls(
-            np.zeros((len(spans), decodings)),
-            np.stack([columns, columns, pairs, pairs], axis=1).reshape(len(spans), decodings, 4),
-            np.empty(columns.max(initial=0), np.uint8),
-            np.empty(pairs.max(initial=0), np.float32),
-            np.zeros(len(batch.codes) * (Detail.RESIDUES in detail), np.float32),
-            np.full(len(spans), np.nan),
+            scores=np.zeros((len(batch), decodings)),
+            bounds=bounds.reshape(len(batch), decodings, 4),
+            moves=np.empty(moves_end.max(initial=0), np.uint8),
+            confidence=np.empty(confidence_end.max(initial=0), np.float32),
+            aligned=np.zeros(residues, np.float32),
+            log_totals=np.full(len(batch), np.nan),
         )
 
     def moves_of(self, pair: int, decoding: int) -> NDArray[np.uint8]:
-        return self.moves[slice(*self.bounds[pair, decoding, :2])]
+        start = self.bounds[pair, decoding, MOVES_START]
+        end = self.bounds[pair, decoding, MOVES_END]
+        return self.moves[start:end]
 
     def confidence_of(self, pair: int, decoding: int) -> NDArray[np.float32]:
-        return self.confidence[slice(*self.bounds[pair, decoding, 2:])]
+        start = self.bounds[pair, decoding, CONFIDENCE_START]
+        end = self.bounds[pair, decoding, CONFIDENCE_END]
+        return self.confidence[start:end]

@@ -103,6 +103,7 @@ def cache_folders() -> Iterator[Path]:
 
 @cache
 def _build() -> str:
+    """The name of the folder for this processor, these versions and these settings."""
     check_jit()
     system = llvmlite.binding.get_process_triple()
     versions = sys.implementation.cache_tag, numba.__version__, llvmlite.__version__, np.__version__
@@ -135,7 +136,7 @@ def _bases() -> Iterator[Path]:
 
 
 def stamp_of(function: Callable[..., Any]) -> str:
-    """Changes with the function's file, and with any file that this imports."""
+    """A digest that changes with the function's file, and with any file that this imports."""
     return _stamp(function.__code__.co_filename)
 
 

@@ -24,41 +24,45 @@ class Decoded(Alignment):
     @property
     def cigar(self) -> str:
         text = bytearray(2 * len(self.moves))
-        return text[_fill_cigar(self.moves, text) :].decode()
+        start = _fill_cigar(self.moves, text)
+        return text[start:].decode()
 
     def __reduce__(self) -> tuple[object, ...]:
         """As a plain `Alignment`, which loads without numba."""
         fields = (self.x, self.y, self.moves, self.score, self._confidence, self.names)
-        return Alignment, fields, (None, {"strand": self.strand, "_route": self._route})
+        slots = {"strand": self.strand, "_route": self._route}
+        return Alignment, fields, (None, slots)
 
 
 @entry
 def _fill_pairs(moves: bytes, pairs: Integers) -> None:
-    i = j = count = 0
+    i = 0
+    j = 0
+    count = 0
     for move in moves:
         if move == _MATCH:
             pairs[count, 0] = i
             pairs[count, 1] = j
             count += 1
-        i = i + (move & 1)
-        j = j + (move >> 1)
+        i += move & 1
+        j += move >> 1
 
 
 @entry
 def _fill_cigar(moves: bytes, text: bytearray) -> int:
-    """From the end of `text`; gives where it starts."""
+    """Write the CIGAR so that it ends where `text` does, and return where it starts."""
     place = len(text)
     end = len(moves)
     while end:
         start = end - 1
         while start and moves[start - 1] == moves[start]:
             start -= 1
-        place = place - 1
-        length = end - start
+        place -= 1
         text[place] = _LETTERS[moves[start]]
+        length = end - start
         while length:
             place -= 1
             text[place] = ord("0") + length % 10
-            length = length // 10
+            length //= 10
         end = start
     return place

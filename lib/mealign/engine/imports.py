@@ -11,14 +11,14 @@ _IMPORT = re.compile(rb"^ *from mealign\b([\w.]*) import (\([^)]*\)|.*)", re.MUL
 
 
 def imported_by(source: Path) -> set[Path]:
-    """At any depth, deferred imports too."""
-    found: set[Path] = set()
+    """The files that it imports at any depth, by deferred imports too."""
+    imported: set[Path] = set()
     waiting = [source]
     while waiting:
-        new = _direct_imports(waiting.pop()) - found
-        found |= new
+        new = _direct_imports(waiting.pop()) - imported
+        imported |= new
         waiting += new
-    return found
+    return imported
 
 
 def digest_of(paths: Iterable[Path]) -> str:
@@ -28,14 +28,14 @@ def digest_of(paths: Iterable[Path]) -> str:
 
 @cache
 def _direct_imports(source: Path) -> set[Path]:
-    found = set()
+    imported = set()
     for module, names in _IMPORT.findall(source.read_bytes()):
-        found |= _files_of(module.decode().lstrip("."), names.decode())
-    return found
+        imported |= _files_of(module.decode().lstrip("."), names.decode())
+    return imported
 
 
 def _files_of(module: str, names: str) -> set[Path]:
-    """For `from module import names`. The names in a package are modules themselves."""
+    """What `from module import names` reads. The names in a package are modules themselves."""
     if path := _file_of(module):
         return {path}
     paths = (_file_of(f"{module}.{name}".lstrip(".")) for name in re.findall(r"\w+", names))

@@ -31,7 +31,7 @@ R = TypeVar("R")
 
 _OPTIONS = {"nopython": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 _compiling = threading.RLock()
-_at_work: list[str] = []  # what is being compiled, rather than loaded
+_at_work: list[str] = []  # the names of the functions that are being compiled, not loaded
 # Code that was compiled under other settings than `SETTINGS` may be linked into any later kernel.
 _settings_changed = threading.Event()
 before_compiling: list[Callable[[], None]] = []  # each is called before any compile
@@ -77,7 +77,8 @@ def entry(function: Callable[P, R]) -> Callable[P, R]:
 
 def callback(function: Callable[[int], None]) -> Any:
     """Compile a C function of one integer now. It has an `address` for as long as it is kept."""
-    kernel = _Callback(function, ((numba.int64,), numba.void), locals={}, options={})
+    signature = (numba.int64,), numba.void
+    kernel = _Callback(function, signature, locals={}, options={})
     with _compiling:
         _load_or_compile(kernel, (), kernel.compile)
     return kernel
@@ -95,6 +96,7 @@ def _load_or_compile(kernel: Any, types: tuple[Any, ...], build: Callable[[], ob
             return
         if folder == cache_folder():  # it is to be filled, whatever a later one may hold
             break
+
     if current_settings() != SETTINGS:
         _settings_changed.set()
     check_jit()
@@ -153,8 +155,9 @@ def _announced(function: Callable[..., Any]) -> Iterator[None]:
 
 @cache
 def _announce() -> None:
-    later = "Later runs reuse them, and mealign compile builds them all."
-    if not cache_folder():
+    if cache_folder():
+        later = "Later runs reuse them, and mealign compile builds them all."
+    else:
         later = "Every run must, since no cache folder is writable; name one in MEALIGN_CACHE_DIR."
     print(
         f"mealign: compiling kernels for this processor, which takes some seconds. {later}",

@@ -61,22 +61,29 @@ class Job:
         self.batch = batch
         self.asked = asked
         self.posterior = bool(asked.detail) or asked.cells is not None
+
         form = short_form(model, batch, asked.decodings, self.posterior, asked.budget.limit)
-        is_short = np.maximum(*batch.lengths.T) <= (form.longest if form else -1)
+        longest_short = form.longest if form else -1
+        n, m = batch.lengths.T
+        is_short = np.maximum(n, m) <= longest_short
         # Planning refuses a pair that is too large, before any work is done.
         self.long = deque[tuple[int, Plan | None]]()
         for pair in np.flatnonzero(~is_short).tolist():
-            self.long.append((pair, None if self._takes_corridor(pair) else self._plan(pair)))
+            plan = None if self._takes_corridor(pair) else self._plan(pair)
+            self.long.append((pair, plan))
         self.groups = Groups.of(batch.spans, np.flatnonzero(is_short))
+
         self.paths = paths or Paths.empty(batch, len(asked.decodings), asked.detail)
         self._long_values: dict[int, Singles] = {}
         self._without_path: set[int] = set()
-        self._collector = self._run_short = None
+        self._collector = None
         if isinstance(asked.cells, Band):
             self._collector = Collector.at(asked.cells)
         elif asked.cells is not None:
-            n, m = batch.lengths.T
-            self._collector = Collector.above(asked.cells, n, n * m * is_short)
+            short_cells = np.where(is_short, n * m, 0)
+            self._collector = Collector.above(asked.cells, row_counts=n, most_cells=short_cells)
+
+        self._run_short = None
         if form and is_short.any():
             self._run_short = form.task(
                 batch, self.groups, self.paths, asked.budget, self._collector
@@ -90,11 +97,13 @@ class Job:
                 self._run_in_corridor(pair)
         if not self._run_short:
             return
+
         redo: dict[int, set[int]] = {}
         for pair, place in self._run_short().tolist():
             redo.setdefault(pair, set()).add(place)
         for pair, places in redo.items():
-            self._run_long(pair, self._plan(pair, None if EVERY in places else places))
+            plan = self._plan(pair, None if EVERY in places else places)
+            self._run_long(pair, plan)
 
     def abandon(self) -> None:
         self.long.clear()
@@ -116,16 +125,17 @@ class Job:
         assert isinstance(self.model, Machine)
         x, y = self.batch.pair(pair)
         limit = self.asked.budget.limit
-        solver = partial(LongPair, program_of(self.model), x, y, limit)
+        new_solver = partial(LongPair, program_of(self.model), x, y, limit)
         if self.batch.evidence is not None:
             evidence = self.batch.evidence.pair(pair)
-            within = solver(evidence, corridor=corridor_of_evidence(evidence, len(y)))
-            self._run_long(pair, self._plan(pair, solver=within))
+            solver = new_solver(evidence, corridor=corridor_of_evidence(evidence, len(y)))
+            self._run_long(pair, self._plan(pair, solver=solver))
             return
+
         anchored = AnchoredCorridor(x, y, gap_costs(self.model))
         while True:
-            within = solver(corridor=anchored.corridor, watch=anchored.watch)
-            has_path = self._run_long(pair, self._plan(pair, solver=within))
+            solver = new_solver(corridor=anchored.corridor, watch=anchored.watch)
+            has_path = self._run_long(pair, self._plan(pair, solver=solver))
             if not anchored.open(wholly=not has_path):
                 return
 
@@ -134,18 +144,22 @@ class Job:
     ) -> Plan:
         decodings = self.asked.decodings
         budget = self.asked.budget
-        wanted = {k: d for k, d in enumerate(decodings) if places is None or k in places}
+        wanted = {
+            place: decoding
+            for place, decoding in enumerate(decodings)
+            if places is None or place in places
+        }
         with _numbered(self.batch, pair):
             solver = solver or solver_for(self.model, self.batch, pair, budget.limit)
-            plan = Plan(solver, wanted, self.posterior, budget.limit)
+            plan = Plan(solver, wanted, confidence=self.posterior, limit=budget.limit)
             is_optional = Detail.OPTIONAL in self.asked.detail and not any(decodings)
             if plan.size > budget.limit and is_optional:
-                plan = Plan(solver, wanted, False, budget.limit)
+                plan = Plan(solver, wanted, confidence=False, limit=budget.limit)
             budget.require(plan.size, shape_of(solver.n, solver.m))
         return plan
 
     def _run_long(self, pair: int, plan: Plan) -> bool:
-        """Whether the pair has a path."""
+        """Carry out a plan, and return whether the pair has a path."""
         budget = self.asked.budget
         with _numbered(self.batch, pair), budget.space(plan.size) as space:
             if self._collector is None:
@@ -153,6 +167,7 @@ class Job:
                 if self.posterior and not plan.confidence:
                     self.paths.bounds[pair, :, CONFIDENCE_START] = -1
                 return bool((self.paths.scores[pair] > -np.inf).all())
+
             if not plan.solver.find_posterior(space):
                 self._without_path.add(pair)
                 return False
@@ -176,12 +191,12 @@ class StagedJob(InParts):
     def _decode(self, pairs: Integers) -> None:
         part = self.batch.select(pairs)
         paths = self.paths
-        found = paths._replace(scores=paths.scores[pairs], bounds=paths.bounds[pairs])
-        with _numbered(part, 0):  # its largest pair
+        part_paths = paths._replace(scores=paths.scores[pairs], bounds=paths.bounds[pairs])
+        with _numbered(part, 0):  # a part's first pair is its largest
             part = replace(part, evidence=self.model.source(part, self.asked.budget))
-        Job(self.model.machine, part, self.asked, found).work()
-        paths.scores[pairs] = found.scores
-        paths.bounds[pairs] = found.bounds
+        Job(self.model.machine, part, self.asked, part_paths).work()
+        paths.scores[pairs] = part_paths.scores
+        paths.bounds[pairs] = part_paths.bounds
 
 
 class MixedJob:
@@ -192,13 +207,14 @@ class MixedJob:
         self._paths = Paths.empty(batch, len(parts[0].decodings), asked.detail)
         self._jobs: list[tuple[Integers, Job]] = []
         for machine, decodings, pairs in parts:
-            found = self._paths._replace(
+            part_paths = self._paths._replace(
                 scores=self._paths.scores[pairs],
                 bounds=self._paths.bounds[pairs],
                 log_totals=self._paths.log_totals[pairs],
             )
+            part_asked = replace(asked, decodings=decodings)
             with renumbered(batch, pairs):
-                job = Job(machine, batch.select(pairs), replace(asked, decodings=decodings), found)
+                job = Job(machine, batch.select(pairs), part_asked, part_paths)
             self._jobs.append((pairs, job))
 
     def work(self) -> None:
@@ -212,7 +228,7 @@ class MixedJob:
 
     @property
     def paths(self) -> Paths:
-        """Once the work is done."""
+        """The paths of all parts, once the work is done."""
         for pairs, job in self._jobs:
             self._paths.scores[pairs] = job.paths.scores
             self._paths.bounds[pairs] = job.paths.bounds
@@ -226,7 +242,8 @@ def require_room(
     n, m = batch.lengths[pair].tolist()
     _check_lengths(n, m)
     traceback = n * m // 4 if exact else 0  # MEA's takes two bits a cell
-    budget.require(max(model.source.least_size(n, m), traceback), shape_of(n, m))
+    least_size = max(model.source.least_size(n, m), traceback)
+    budget.require(least_size, shape_of(n, m))
 
 
 def short_form(

@@ -38,11 +38,13 @@ class LocalSums:
         self._weights = Semiring().weights(program.logs)
         shared = shared_weights(program.logs, program.topology)
         self._topology = replace(program.topology, shared=shared)
+
         size = len(program.moves)
         self._symbols = program.topology.symbols
         self._sizes = size, program.carried
         matches = np.array(program.topology.states(Move.MATCH))
-        self._tables = (3 + size) * size + matches * self._symbols**2  # see `Recurrence`
+        first_emission = (3 + size) * size  # among the weights; see `Recurrence`
+        self._match_tables = first_emission + matches * self._symbols**2
         self._backward = address_of(scaled_strips.backward, self._topology, False)
 
     def __call__(self, batch: Batch, corridor: Cells | None = None) -> Floats:
@@ -50,8 +52,17 @@ class LocalSums:
         is for one pair."""
         strips = strips_of(corridor) if corridor else _WHOLE
         log_odds = np.empty(len(batch))
-        machine = self._backward, self._sizes, self._weights, self._tables, self._symbols
-        _each_pair(*machine, batch.codes, batch.spans, strips, log_odds)
+        _each_pair(
+            self._backward,
+            self._sizes,
+            self._weights,
+            self._match_tables,
+            self._symbols,
+            batch.codes,
+            batch.spans,
+            strips,
+            log_odds,
+        )
         return log_odds
 
 
@@ -60,14 +71,14 @@ def _each_pair(
     backward: int,
     sizes: tuple[int, int],
     weights: Singles,
-    tables: Integers,
+    match_tables: Integers,
     symbols: int,
     codes: Codes,
     spans: Integers,
     corridor: Integers,
     log_odds: Floats,
 ) -> None:
-    table = np.zeros(LANES * len(tables), np.float32)  # one cell's worth, which is written over
+    table = np.zeros(LANES * len(match_tables), np.float32)  # one cell, which is written over
     corrected = np.zeros(len(weights), np.float32)
     for pair in range(len(spans)):
         n = spans[pair, X_LENGTH]
@@ -76,14 +87,17 @@ def _each_pair(
         if not len(corridor):
             strips = np.zeros((n // LANES + 1, 3), np.int64)
             fill_whole(strips, len(strips), m + LANES)
-        x, in_x = _read(codes, spans[pair, X_START], n, 1)
-        y, in_y = _read(codes, spans[pair, Y_START], m, PAD + 1)
+
+        x, x_shares = _read(codes, spans[pair, X_START], n, 1)
+        y, y_shares = _read(codes, spans[pair, Y_START], m, PAD + 1)
         for place in range(len(weights)):
             corrected[place] = weights[place]
-        for first in tables:
-            _correct(corrected, first, symbols, in_x, in_y)
+        for first in match_tables:
+            _correct(corrected, first, symbols, x_shares, y_shares)
+
         swept = Swept(strips, n, m, x, y)
-        log_odds[pair] = backward_pass(backward, sizes, corrected, swept, table, table, 0)[0].log
+        lower, _ = backward_pass(backward, sizes, corrected, swept, table, table, 0)
+        log_odds[pair] = lower.log
 
 
 @inner
@@ -93,7 +107,8 @@ def _read(codes: Codes, start: int, length: int, before: int) -> tuple[np.ndarra
     shares = np.zeros(_BASES, np.float32)
     known = 0
     for place in range(length):
-        padded[before + place] = code = codes[start + place]
+        code = codes[start + place]
+        padded[before + place] = code
         if code < _BASES:
             shares[code] += 1
             known += 1
@@ -103,12 +118,17 @@ def _read(codes: Codes, start: int, length: int, before: int) -> tuple[np.ndarra
 
 
 @inner
-def _correct(weights: Singles, first: int, symbols: int, in_x: Singles, in_y: Singles) -> None:
-    """Ambiguity codes are left as they are, so that N is no evidence either way."""
+def _correct(
+    weights: Singles, first: int, symbols: int, x_shares: Singles, y_shares: Singles
+) -> None:
+    """Divide the emissions that start at `first` by their mean under the two compositions.
+
+    Ambiguity codes are left as they are, so that N is no evidence either way.
+    """
     mean = 0.0
     for a in range(_BASES):
         for b in range(_BASES):
-            mean += in_x[a] * in_y[b] * weights[first + a * symbols + b]
+            mean += x_shares[a] * y_shares[b] * weights[first + a * symbols + b]
     for a in range(_BASES):
         for b in range(_BASES):
             weights[first + a * symbols + b] /= mean

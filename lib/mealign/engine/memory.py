@@ -20,16 +20,20 @@ _spare: list[NDArray[np.uint8]] = []
 Size = int | float | str | None
 
 
-def memory_limit(given: Size = None) -> int:
+def memory_limit(max_memory: Size = None) -> int:
     """Bytes, from a number or a text such as `4G`; else from MEALIGN_MAX_MEMORY or the default.
 
     >>> memory_limit("1.5 GB")
     1610612736
     """
-    where = "MEALIGN_MAX_MEMORY" if given is None else "max_memory"
-    text = str(os.environ.get(where) or DEFAULT_LIMIT if given is None else given)
-    found = re.fullmatch(r"(\d+\.?\d*(?:E\+?\d+)?) *([KMGT]?)I?B?", text.strip().upper())
-    size = int(float(found[1]) * _UNITS[found[2]]) if found else 0
+    if max_memory is None:
+        where = "MEALIGN_MAX_MEMORY"
+        text = os.environ.get(where) or DEFAULT_LIMIT
+    else:
+        where = "max_memory"
+        text = str(max_memory)
+    match = re.fullmatch(r"(\d+\.?\d*(?:E\+?\d+)?) *([KMGT]?)I?B?", text.strip().upper())
+    size = int(float(match[1]) * _UNITS[match[2]]) if match else 0
     if size < 2**20:
         raise MealignError(f"{where} must be a size of 1M or more, such as 500M or 4G: {text!r}")
     return size
@@ -38,7 +42,8 @@ def memory_limit(given: Size = None) -> int:
 def spell_size(size: float) -> str:
     """A size rounded up, as `memory_limit` reads it."""
     unit = next(unit for unit in "MGT" if size < 1000 * _UNITS[unit] or unit == "T")
-    return f"{np.ceil(size / _UNITS[unit] * 10) / 10:g}{unit}"
+    tenths = np.ceil(size / _UNITS[unit] * 10)
+    return f"{tenths / 10:g}{unit}"
 
 
 def require(need: float, limit: int, what: str) -> None:
@@ -59,7 +64,8 @@ class Space:
     def take(self, count: int, dtype: Any) -> NDArray[Any]:
         size = count * np.dtype(dtype).itemsize
         start = self.used
-        self.used = self.used + size + -size % 64
+        padding = -size % 64
+        self.used += size + padding
         if start + size > len(self._buffer):
             raise MemoryError("a work space was planned too small")
         return self._buffer[start : start + size].view(dtype)
@@ -87,7 +93,7 @@ class Budget:
 
     @contextmanager
     def reserved(self, size: int) -> Iterator[None]:
-        """For work that takes its memory itself."""
+        """Wait until `size` bytes are free, for work that takes its memory itself."""
         with self._changed:
             self._changed.wait_for(lambda: not self._in_use or self._in_use + size <= self.limit)
             self._in_use += size
@@ -101,13 +107,14 @@ class Budget:
     @contextmanager
     def space(self, size: int, in_all: int = 0) -> Iterator[Space]:
         """`in_all` is the size with what the work takes besides."""
-        with self.reserved(max(size, in_all)), scratch(size, min(_KEPT, self.stated // 8)) as space:
+        kept = min(_KEPT, self.stated // 8)
+        with self.reserved(max(size, in_all)), scratch(size, kept) as space:
             yield space
 
 
 @contextmanager
 def scratch(size: int, kept: int = _KEPT) -> Iterator[Space]:
-    """A buffer of up to `kept` bytes serves again."""
+    """A work space of `size` bytes. Its buffer is reused later if it has at most `kept`."""
     size += 1024  # room to round each array up to a cache line
     try:
         buffer = _spare.pop()

@@ -40,14 +40,22 @@ class Program:
         self.matches = len(self.topology.states(Move.MATCH))
         self.carried = len(self.topology.states(Move.MATCH, Move.X))
         self.letters = min(4, len(machine.alphabet.letters))
+
         # The transitions into state s are sources[first[s]:first[s + 1]]. The traceback bit of
         # the k-th of them, for k from 1, is bit[s] + k - 1.
         degree = np.bincount(targets, minlength=len(self.moves))
         self.first = np.append(0, degree.cumsum())
         self.bit = np.append(0, np.maximum(degree - 1, 0).cumsum())
         self.sources = np.ascontiguousarray(sources)
-        parts = (machine.start, machine.end, machine.terminal_weights, machine.transitions)
-        self.scores = np.concatenate([np.ravel(p) for p in (*parts, machine.emission_table)])
+
+        parts = (
+            machine.start,
+            machine.end,
+            machine.terminal_weights,
+            machine.transitions,
+            machine.emission_table,
+        )
+        self.scores = np.concatenate([np.ravel(part) for part in parts])
         self.logs = self.scores / machine.temperature
         self._largest_log = abs(self.logs[self.logs != -np.inf]).max(initial=0)
 
@@ -79,4 +87,6 @@ def program_of(machine: Machine) -> Program:
 
 
 def within(logs: Floats, low: float, high: float) -> bool:
-    return bool(np.all((logs == -np.inf) | ((low <= logs) & (logs <= high))))
+    """Whether the log of every weight that is not 0 lies from `low` to `high`."""
+    is_in_range = (low <= logs) & (logs <= high)
+    return bool(np.all((logs == -np.inf) | is_in_range))

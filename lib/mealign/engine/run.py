@@ -90,7 +90,8 @@ def banded_posteriors(
     model: Plain, batch: Batch, cells: Band | float, budget: Budget, exact: bool = True
 ) -> Band:
     """Each pair's posterior at the cells of a band, or where it is above a cutoff."""
-    job = Job(_fastest(model), batch, Asked([], Detail.NONE, budget, cells, exact))
+    asked = Asked([], Detail.NONE, budget, cells, exact)
+    job = Job(_fastest(model), batch, asked)
     job.work()
     return job.band()
 
@@ -102,11 +103,13 @@ def posterior(model: Runnable, batch: Batch, max_memory: Size = None) -> Floats:
     solver = solver_for(plain, batch, 0, budget.limit)
     size = solver.posterior_size + solver.outside + 8 * solver.n * solver.m
     budget.require(size, f"the posterior of {shape_of(solver.n, solver.m)}")
-    form = short_form(plain, batch, [], True, budget.limit)
+
+    form = short_form(plain, batch, decodings=[], posterior=True, limit=budget.limit)
     if form and max(solver.n, solver.m) <= form.longest:
         dense = form.dense_posterior(batch, budget)
         if dense is not None:
             return dense
+
     with budget.space(solver.posterior_size) as space:
         if solver.log_likelihood(space) == -np.inf:
             raise MealignError(NO_PATH)
@@ -117,8 +120,10 @@ def confidence_of(model: Runnable, batch: Batch, moves: bytes, max_memory: Size 
     """The posterior of each aligned pair of a given alignment of a batch's only pair."""
     budget = Budget(memory_limit(max_memory))
     plain, batch = _last_stage(model, batch, budget)
-    plan = Plan(solver_for(plain, batch, 0, budget.limit), {}, True, budget.limit)
-    budget.require(plan.size, f"the confidence of {shape_of(plan.solver.n, plan.solver.m)}")
+    solver = solver_for(plain, batch, 0, budget.limit)
+    plan = Plan(solver, decodings={}, confidence=True, limit=budget.limit)
+    budget.require(plan.size, f"the confidence of {shape_of(solver.n, solver.m)}")
+
     paths = Paths.empty(batch, 1, Detail.PAIRS)
     paths.bounds[0, 0, MOVES_START] -= len(moves)
     paths.moves_of(0, 0)[:] = np.frombuffer(moves, np.uint8)
@@ -139,12 +144,15 @@ def log_likelihood(model: Runnable, batch: Batch, max_memory: Size = None) -> fl
 
 def log_likelihoods(model: Machine, batch: Batch, budget: Budget) -> Floats:
     """`log_likelihood` for each pair, in the short form's precision where that serves."""
-    job = Job(model, batch, Asked([], Detail.NONE, budget, Band.empty(batch.lengths[:, 0])))
+    no_cells = Band.empty(batch.lengths[:, 0])
+    job = Job(model, batch, Asked([], Detail.NONE, budget, no_cells))
     job.work()
-    found = job.paths.log_totals - batch.lengths @ short_weights(program_of(model)).log_factors
-    for pair in np.flatnonzero(np.isnan(found)):
-        found[pair] = log_likelihood(model, batch.select(np.array([pair])), budget.limit)
-    return found
+
+    log_factors = short_weights(program_of(model)).log_factors
+    log_totals = job.paths.log_totals - batch.lengths @ log_factors
+    for pair in np.flatnonzero(np.isnan(log_totals)):
+        log_totals[pair] = log_likelihood(model, batch.select(np.array([pair])), budget.limit)
+    return log_totals
 
 
 def _last_stage(model: Runnable, batch: Batch, budget: Budget) -> tuple[Plain, Batch]:
@@ -159,4 +167,6 @@ def _last_stage(model: Runnable, batch: Batch, budget: Budget) -> tuple[Plain, B
 
 
 def _fastest(model: Plain) -> Plain:
-    return model.as_machine or model if isinstance(model, Automaton) else model
+    if isinstance(model, Automaton):
+        return model.as_machine or model
+    return model

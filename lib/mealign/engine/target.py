@@ -48,7 +48,7 @@ def level_for(features: set[str]) -> str | None:
 
 
 def current_settings() -> dict[str, str]:
-    """Those that numba would compile with now; it reads the environment anew each time."""
+    """The settings that numba would compile with now; it reads the environment anew each time."""
     numba.config.reload_config()
     return {name: repr(getattr(numba.config, name, None)) for name in _SETTINGS}
 
@@ -61,13 +61,16 @@ def check_jit() -> None:
 def _processor() -> Processor:
     """A level rather than this very processor, unless the user has told numba otherwise."""
     config = numba.config
-    of_host = get_host_cpu_features()
-    level = level_for({name[1:] for name in of_host.split(",") if name.startswith("+")})
+    host_features = get_host_cpu_features()
+    level = level_for({name[1:] for name in host_features.split(",") if name.startswith("+")})
     is_chosen = config.CPU_NAME is not None or config.CPU_FEATURES is not None
     if level and config.ENABLE_AVX and not is_chosen:
-        return Processor(level, ",".join(f"+{name}" for name in sorted(_LEVELS[level])))
+        features = ",".join(f"+{name}" for name in sorted(_LEVELS[level]))
+        return Processor(level, features)
+
     name = config.CPU_NAME or llvmlite.binding.get_host_cpu_name()
-    return Processor(name, of_host if config.CPU_FEATURES is None else config.CPU_FEATURES)
+    features = host_features if config.CPU_FEATURES is None else config.CPU_FEATURES
+    return Processor(name, features)
 
 
 # Both hold for the whole process, whatever the caller sets later.
@@ -84,7 +87,7 @@ class _Generator(JITCPUCodegen):
 
 
 class _Target(CPUTarget):
-    """numba's own in all but the generator, so that each can call the other's functions."""
+    """numba's target in all but the generator, so that each can call the other's functions."""
 
     def __init__(self) -> None:
         super().__init__("cpu")

@@ -15,6 +15,7 @@ from mealign.engine.vector.values import LANES
 from mealign.errors import PairError
 
 _CELLS_A_PART = 10**6  # enough that a part's Python takes little of its time
+_MOST_GROUPS_A_PART = 16
 
 
 class Work(Protocol):
@@ -29,7 +30,10 @@ W = TypeVar("W", bound=Work)
 
 
 def finished(jobs: Iterable[W], threads: int) -> Iterator[W]:
-    """In order. The calling thread is one of the `threads`; the others run a job ahead of it."""
+    """Each job once it is done, in order.
+
+    The calling thread is one of the `threads`; the others run a job ahead of it.
+    """
 
     def finish(job: W, helpers: list[Future[None]]) -> W:
         job.work()
@@ -41,11 +45,13 @@ def finished(jobs: Iterable[W], threads: int) -> Iterator[W]:
     if threads == 1:
         yield from (finish(job, []) for job in jobs)
         return
+
     waiting: deque[tuple[W, list[Future[None]]]] = deque()
     pool = ThreadPoolExecutor(threads - 1)
     try:
         for job in jobs:
-            waiting.append((job, [pool.submit(job.work) for _ in range(threads - 1)]))
+            helpers = [pool.submit(job.work) for _ in range(threads - 1)]
+            waiting.append((job, helpers))
             if len(waiting) > 1:
                 done = finish(*waiting[0])
                 waiting.popleft()
@@ -69,9 +75,12 @@ class InParts:
         self._parts: deque[Integers] = deque()
         start = 0
         while start < len(order):
-            is_long = cells[start] > _CELLS_A_PART // 2
-            groups = max(1, _CELLS_A_PART // (LANES * int(cells[start : start + LANES].max())))
-            count = 1 if is_long else LANES * min(groups, 16)
+            if cells[start] > _CELLS_A_PART // 2:
+                count = 1
+            else:
+                cells_a_group = LANES * int(cells[start : start + LANES].max())
+                groups = max(1, _CELLS_A_PART // cells_a_group)
+                count = LANES * min(groups, _MOST_GROUPS_A_PART)
             self._parts.append(order[start : start + count])
             start += count
 
@@ -96,9 +105,13 @@ def renumbered(batch: Batch, pairs: Integers) -> Iterator[None]:
 
 def in_parts(batch: Batch, run: Callable[[Integers], T], threads: int) -> list[tuple[Integers, T]]:
     """Each part's pairs and result, in an order that does not depend on the threads."""
-    found: list[tuple[Integers, T]] = []
-    list(finished([InParts(batch, lambda pairs: found.append((pairs, run(pairs))))], threads))
-    return sorted(found, key=lambda part: part[0][0])
+    results: list[tuple[Integers, T]] = []
+
+    def run_part(pairs: Integers) -> None:
+        results.append((pairs, run(pairs)))
+
+    list(finished([InParts(batch, run_part)], threads))
+    return sorted(results, key=lambda part: part[0][0])
 
 
 def taken_from(queue: deque[T]) -> Iterator[T]:

@@ -27,8 +27,9 @@ def trace_mea(
     all weights are negative outside it and in its last column, unless that ends the row. So a
     cell to its left goes up, and one to its right does as the last column does.
     """
+    # The first n residues of x, and the first m of y, are not written yet.
     n = i
-    m = j  # the residues up to here are not written yet
+    m = j
     while i > 0 and j > 0:
         if window is not None:
             if j < window[np.uint64(2 * i)]:
@@ -41,7 +42,10 @@ def trace_mea(
                 place = _unaligned(moves, place, n - i, m - j)
             place -= 1
             moves[np.uint64(place)] = MATCH
-            n, m = i, j = i - 1, j - 1
+            i -= 1
+            j -= 1
+            n = i
+            m = j
         elif bits[np.uint64(2 * cell + 1)] >> lane & 1:
             i -= 1
         else:
@@ -50,11 +54,11 @@ def trace_mea(
 
 
 @inner
-def _unaligned(moves: Bytes, place: int, of_x: int, of_y: int) -> int:
-    """Between two aligned pairs, x's residues come first."""
-    for k in range(of_x + of_y):
-        moves[np.uint64(place - 1 - k)] = Y if k < of_y else X
-    return place - of_x - of_y
+def _unaligned(moves: Bytes, place: int, x_count: int, y_count: int) -> int:
+    """Write the gaps between two aligned pairs. x's residues come first."""
+    for k in range(x_count + y_count):
+        moves[np.uint64(place - 1 - k)] = Y if k < y_count else X
+    return place - x_count - y_count
 
 
 @inner
@@ -75,42 +79,51 @@ def trace_viterbi(
     state_moves, first, sources, bit, scores, symbols = tables
     size = len(state_moves)
     choices = bit[-1]
+
+    # Where each part of `scores` begins; see `Recurrence`.
     ends = size
     terminals = 2 * size
     transitions = 3 * size
     emissions = (3 + size) * size
+
     i = cursor[ROW]
     j = cursor[COLUMN]
-    after = cursor[NEXT_STATE]
+    next_state = cursor[NEXT_STATE]
     place = cursor[PLACE]
     score = 0.0
     while i >= layout.first_row and (i > 0 or j > 0):
-        if after < 0:
-            state = -1 - after
+        if next_state < 0:
+            state = -1 - next_state
             score += scores[ends + state]
         else:
+            # The best transition is the last one that beat all before it.
             cell, lane = locate(layout, i, j)
-            k = first[after + 1] - first[after] - 1
-            while k > 0 and not bits[np.uint64(cell * choices + bit[after] + k - 1)] >> lane & 1:
+            k = first[next_state + 1] - first[next_state] - 1
+            while k > 0:
+                if bits[np.uint64(cell * choices + bit[next_state] + k - 1)] >> lane & 1:
+                    break
                 k -= 1
-            state = sources[first[after] + k]
-            score += scores[transitions + state * size + after]
+            state = sources[first[next_state] + k]
+            score += scores[transitions + state * size + next_state]
+
         move = state_moves[state]
         a = x[i - 1] if i else 0
         b = y[j - 1] if j else 0
         score += scores[emissions + (state * symbols + a) * symbols + b]
         if (move == X and (j == 0 or j == len(y))) or (move == Y and (i == 0 or i == len(x))):
             score += scores[terminals + state]
-        place = place - 1
-        i = i - (move & 1)
-        j = j - (move >> 1)
-        after = state
+
+        place -= 1
         moves[np.uint64(place)] = move
+        i -= move & 1
+        j -= move >> 1
+        next_state = state
         if i == 0 and j == 0:
             score += scores[state]
+
     cursor[ROW] = i
     cursor[COLUMN] = j
-    cursor[NEXT_STATE] = after
+    cursor[NEXT_STATE] = next_state
     cursor[PLACE] = place
     return score
 
@@ -123,16 +136,18 @@ def read_confidence(
     count = 0
     for place in range(bounds[MOVES_START], bounds[MOVES_END]):
         count += moves[np.uint64(place)] == MATCH
+
     i = 0
     j = 0
     place = bounds[MOVES_START]
     end = bounds[CONFIDENCE_END]
-    bounds[CONFIDENCE_START] = slot = end - count
+    slot = end - count
+    bounds[CONFIDENCE_START] = slot
     while slot < end:
         move = moves[np.uint64(place)]
-        i = i + (move & 1)
-        j = j + (move >> 1)
-        place = place + 1
+        i += move & 1
+        j += move >> 1
+        place += 1
         # A gap writes too, and the next aligned pair overwrites it: a branch would cost more.
         if layout.first_row <= i <= layout.last_row:
             cell, lane = locate(layout, i, j)

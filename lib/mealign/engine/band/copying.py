@@ -13,7 +13,7 @@ from mealign.engine.jit import entry, inner
 from mealign.engine.vector.layout import Layout, columns_of, locate
 from mealign.engine.vector.values import LANES
 
-_GIVEN = -1.0  # in place of a cutoff
+_GIVEN = -1.0  # in place of a cutoff, where the cells to keep are given
 
 
 class Collector(NamedTuple):
@@ -27,13 +27,14 @@ class Collector(NamedTuple):
     cutoff: float
 
     @classmethod
-    def above(cls, cutoff: float, row_counts: Integers, room: Integers) -> "Collector":
+    def above(cls, cutoff: float, row_counts: Integers, most_cells: Integers) -> "Collector":
         """Keeps each row from its first cell that has `cutoff` to its last, however far apart
-        those are, or else its likeliest cell. `room` is the most that each pair can need."""
+        those are, or else its likeliest cell. `most_cells` is what each pair can need."""
         rows = np.append(0, row_counts.cumsum())
         low, width, start = np.zeros((3, rows[-1]), np.int64)
-        start[rows[:-1]] = room.cumsum() - room
-        return cls(rows, low, width, start, np.empty(room.sum(), np.float32), float(cutoff))
+        start[rows[:-1]] = most_cells.cumsum() - most_cells
+        values = np.empty(most_cells.sum(), np.float32)
+        return cls(rows, low, width, start, values, float(cutoff))
 
     @classmethod
     def at(cls, band: Band) -> "Collector":
@@ -51,6 +52,7 @@ class Collector(NamedTuple):
         start = np.append(0, self.width.cumsum())
         if self.has_given_cells:
             return Band(self.rows, Cells(self.low, start), self.values)
+
         firsts = self.start[self.rows[:-1]].tolist()
         sizes = np.diff(start[self.rows]).tolist()
         values = [
@@ -71,12 +73,14 @@ def collect(posterior: Singles, layout: Layout, m: int, pair: int, into: Collect
         cell, lane = locate(layout, i, 1)
         origin = cell * LANES + lane  # position j of y is j * LANES further on
         first, stop = columns_of(layout, i, m)
+        # Column j of the table is position j - 1 of y.
         first = max(first - 1, 0)
-        stop = max(stop - 1, 0)  # as positions
+        stop = max(stop - 1, 0)
         if into.cutoff != _GIVEN:
             into.low[row], into.width[row] = _stretch(posterior, origin, first, stop, into.cutoff)
             if i > top:
                 into.start[row] = end
+
         low = into.low[row]
         end = into.start[row] + into.width[row]
         for j in range(low, low + into.width[row]):
@@ -89,7 +93,7 @@ def collect(posterior: Singles, layout: Layout, m: int, pair: int, into: Collect
 def _stretch(
     posterior: Singles, origin: int, first: int, stop: int, cutoff: float
 ) -> tuple[int, int]:
-    """Its first position and its width."""
+    """The first position and the width of what a row keeps; see `Collector.above`."""
     low = first
     high = stop
     least = np.float32(cutoff)
@@ -99,6 +103,7 @@ def _stretch(
         high -= 1
     if high > low:
         return low, high - low
+
     peak = first
     for j in range(first, stop):
         if posterior[np.uint64(origin + j * LANES)] > posterior[np.uint64(origin + peak * LANES)]:
@@ -128,7 +133,8 @@ def spread(
         start = evidence.cells.start[row]
         first, stop = columns_of(layout, i, MAX_LENGTH)
         cell, lane = locate(layout, i, 0)
-        for j in range(max(low, first), min(low + evidence.cells.start[row + 1] - start, stop)):
+        band_stop = low + evidence.cells.start[row + 1] - start
+        for j in range(max(low, first), min(band_stop, stop)):
             value = min(max(evidence.values[np.uint64(start + j - low)], -limit), limit)
             table[np.uint64((cell + j) * LANES + lane)] = value if logs else np.exp(value)
 

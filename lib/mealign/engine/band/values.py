@@ -21,14 +21,14 @@ class Band(NamedTuple):
 
     @classmethod
     def of(cls, table: NDArray[np.floating]) -> "Band":
-        """Every cell of one pair."""
+        """A band of one pair, with every cell of its table."""
         n, m = table.shape
         values = np.ascontiguousarray(table, np.float32).ravel()
         return cls(np.array([0, n]), Cells.whole(n, m), values)
 
     @classmethod
     def empty(cls, row_counts: Integers) -> "Band":
-        """No cell of some pairs."""
+        """A band without cells, for pairs that have so many rows."""
         rows = _running_total(row_counts)
         return cls(rows, Cells.whole(rows[-1], 0), np.zeros(0, np.float32))
 
@@ -59,7 +59,7 @@ class Band(NamedTuple):
         return Band(rows, Cells(self.cells.low[kept_rows], _running_total(widths)), values)
 
     def dense(self, m: int, outside: float = 0.0) -> NDArray[np.float64]:
-        """(n, m), of a band of one pair."""
+        """The (n, m) table of a band of one pair."""
         table = np.full((len(self.cells.low), m), outside)
         table[self.cells.positions()] = self.values
         return table
