@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from mealign.aligner.chunks import SequenceLike, residues_in
+from mealign.alphabet import Alphabet
 from mealign.engine.memory import Size, memory_limit, require
 from mealign.errors import MealignError
 from mealign.model.classic import check_gaps, substitution_scores
@@ -29,7 +30,7 @@ class MultiwayAlignment:
     spans: tuple[tuple[int, int], ...]  # the slice of each sequence that is in its row
     score: float
     log_partition: float | None = field(default=None)  # if a temperature was given
-    probabilities: tuple[float, ...] | None = None  # then each column's, memory allowing
+    probabilities: tuple[float, ...] | None = None  # of each column; also needs enough memory
 
     def __str__(self) -> str:
         return "\n".join(self.rows)
@@ -72,6 +73,62 @@ def align_multiway(
     if temperature is not None and not 0 < temperature < math.inf:
         raise MealignError(f"temperature must be above 0, not {temperature}")
     alphabet, scores = substitution_scores(match, mismatch, matrix)
+    texts = _texts_of(sequences, alphabet)
+    kinds = _kinds_of_ends(ends, len(texts))
+    lengths = [len(text) for text in texts]
+    shapes = shapes_for(gaps, lengths, gap_open, gap_extend)
+
+    sizes = np.array(lengths) + 3  # places on each axis; see `table`
+    cells = math.prod(sizes.tolist())
+    limit = memory_limit(max_memory)
+    size = 8 * cells * len(shapes.pattern)
+    shape = " × ".join(f"{length:,}" for length in lengths)
+    require(size, limit, f"{shape} residues, or {cells:,} cells,")
+
+    codes = np.zeros((len(texts), max(sizes)), np.uint8)
+    for row, text in zip(codes, texts, strict=True):
+        row[2 : 2 + len(text)] = alphabet.encode(text)
+    lefts = [left for left, _ in kinds]
+    rights = [right for _, right in kinds]
+    end_bits = table.Ends(
+        left_open=_bits_of(lefts, ("local", "free")),
+        right_open=_bits_of(rights, ("local", "free")),
+        left_local=_bits_of(lefts, ("local",)),
+        right_local=_bits_of(rights, ("local",)),
+    )
+    problem = table.Problem(codes, sizes, scores, shapes, end_bits, block=ends == "block")
+    score, columns = table.trace(problem, table.fill(problem, best=True))
+
+    log_partition = None
+    probabilities = None
+    if temperature is not None:
+        shapes = shapes._replace(scores=shapes.scores / temperature)
+        tempered = problem._replace(scores=scores / temperature, shapes=shapes)
+        sums = table.fill(tempered, best=False)
+        log_partition = table.log_total(tempered, sums)
+        if 2 * size <= limit:
+            probabilities = tuple(table.probabilities(tempered, sums, columns))
+
+    rows = []
+    spans = []
+    for p, text in enumerate(texts):
+        positions = []
+        letters = []
+        for pattern, place in columns:
+            if pattern >> p & 1:
+                position = place[p] - 2
+                positions.append(position)
+                letters.append(text[position])
+            elif table.taking_part(problem, place) >> p & 1:
+                letters.append("-")
+            else:
+                letters.append(".")
+        rows.append("".join(letters))
+        spans.append((positions[0], positions[-1] + 1) if positions else (0, 0))
+    return MultiwayAlignment(tuple(rows), tuple(spans), score, log_partition, probabilities)
+
+
+def _texts_of(sequences: Iterable[SequenceLike], alphabet: Alphabet) -> list[str]:
     texts = []
     for number, sequence in enumerate(sequences, 1):
         try:
@@ -80,46 +137,12 @@ def align_multiway(
             raise MealignError(f"sequence {number}: {error}") from None
     if not 2 <= len(texts) <= 4:
         raise MealignError(f"a multi-way alignment takes two to four sequences, not {len(texts)}")
-    kinds = _kinds_of_ends(ends, len(texts))
-    lengths = [len(text) for text in texts]
-    shapes = shapes_for(gaps, lengths, gap_open, gap_extend)
-    sizes = np.array(lengths) + 3
-    cells = math.prod(sizes.tolist())
-    limit = memory_limit(max_memory)
-    size = 8 * cells * len(shapes.pattern)
-    shape = " × ".join(f"{length:,}" for length in lengths)
-    require(size, limit, f"{shape} residues, or {cells:,} cells,")
-    codes = np.zeros((len(texts), max(sizes)), np.uint8)
-    for row, text in zip(codes, texts, strict=True):
-        row[2 : 2 + len(text)] = alphabet.encode(text)
-    masks = [
-        sum((own[side] in wanted) << p for p, own in enumerate(kinds))
-        for wanted in (("local", "free"), ("local",))
-        for side in (0, 1)
-    ]
-    problem = table.Problem(codes, sizes, scores, shapes, table.Ends(*masks), ends == "block")
-    score, columns = table.trace(problem, table.fill(problem, best=True))
-    total = probabilities = None
-    if temperature is not None:
-        shapes = shapes._replace(scores=shapes.scores / temperature)
-        tempered = problem._replace(scores=scores / temperature, shapes=shapes)
-        sums = table.fill(tempered, best=False)
-        total = table.log_total(tempered, sums)
-        if 2 * size <= limit:
-            probabilities = tuple(table.probabilities(tempered, sums, columns))
-    rows = []
-    spans = []
-    for p, text in enumerate(texts):
-        used = [place[p] - 2 for pattern, place in columns if pattern >> p & 1]
-        spans.append((used[0], used[-1] + 1) if used else (0, 0))
-        letters = (
-            text[place[p] - 2]
-            if pattern >> p & 1
-            else ".-"[table.taking_part(problem, place) >> p & 1]
-            for pattern, place in columns
-        )
-        rows.append("".join(letters))
-    return MultiwayAlignment(tuple(rows), tuple(spans), score, total, probabilities)
+    return texts
+
+
+def _bits_of(kinds: list[str], wanted: tuple[str, ...]) -> int:
+    """A bit for each sequence whose end is of a wanted kind."""
+    return sum(1 << p for p, kind in enumerate(kinds) if kind in wanted)
 
 
 def _kinds_of_ends(ends: Ends, count: int) -> list[tuple[str, ...]]:
@@ -131,13 +154,18 @@ def _kinds_of_ends(ends: Ends, count: int) -> list[tuple[str, ...]]:
             raise MealignError(
                 f"breakpoint takes a reference, a prefix and a suffix, not {count} sequences"
             )
-        each = "local" if ends == "block" else ends
-        ends = ("global", "prefix", "suffix") if ends == "breakpoint" else (each,) * count
+        if ends == "breakpoint":
+            ends = ("global", "prefix", "suffix")
+        elif ends == "block":
+            ends = ("local",) * count
+        else:
+            ends = (ends,) * count
     if len(ends) != count:
         raise MealignError(f"there are {count} sequences, but ends for {len(ends)}")
-    kinds = [_NAMED.get(own, (own,)) if isinstance(own, str) else tuple(own) for own in ends]
-    for p, own in enumerate(kinds):
-        if len(own) != 2 or not all(kind in KINDS for kind in own):
+
+    kinds = [_NAMED.get(end, (end,)) if isinstance(end, str) else tuple(end) for end in ends]
+    for p, left_and_right in enumerate(kinds):
+        if len(left_and_right) != 2 or not all(kind in KINDS for kind in left_and_right):
             raise MealignError(
                 f"the ends {ends[p]!r} of sequence {p + 1} are not one of {', '.join(_NAMED)}, "
                 "nor a left and a right that are each global, local or free"

@@ -8,6 +8,7 @@ import math
 from collections.abc import Callable, Hashable, Sequence
 from itertools import combinations
 from numbers import Real
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -41,7 +42,9 @@ def shapes_for(gaps: Gaps, lengths: Sequence[int], gap_open: float, gap_extend: 
                 f"with gap scores by length, {count} sequences may have {LONGEST_BY_LENGTH[count]} "
                 f"residues each, and one has {max(lengths):,}"
             )
-        return _exact(np.diff([0.0, *_by_length(gaps, max(lengths))]).tolist(), lengths)
+        whole_gaps = _by_length(gaps, max(lengths))
+        by_residue = np.diff([0.0, *whole_gaps]).tolist()
+        return _exact(by_residue, lengths)
     if gaps not in MODELS:
         raise MealignError(f"gaps {gaps!r} is not one of {', '.join(MODELS)}")
     if gaps == "exact":
@@ -55,15 +58,15 @@ def _simple(count: int, gap_open: float, gap_extend: float) -> Shapes:
     def step(last: int, pattern: int) -> tuple[int, list[tuple[int, float]]]:
         filled = [p for p in range(count) if pattern >> p & 1]
         gapped = [q for q in range(count) if q not in filled]
-        return pattern, [
-            (1 << p | 1 << q, gap_open if last >> q & 1 else gap_extend)
-            for p in filled
-            for q in gapped
-        ]
+        charges = []
+        for p in filled:
+            for q in gapped:
+                score = gap_open if last >> q & 1 else gap_extend
+                charges.append((1 << p | 1 << q, score))
+        return pattern, charges
 
-    return _explored(
-        count, 2**count - 1, step
-    )  # as if all had a residue, so that a first gap opens
+    start = 2**count - 1  # as if all had a residue, so that a first gap opens
+    return _explored(count, start, step)
 
 
 def _exact(steps: list[float], lengths: Sequence[int | None]) -> Shapes:
@@ -86,7 +89,8 @@ def _exact(steps: list[float], lengths: Sequence[int | None]) -> Shapes:
             if has_p == has_q:
                 after.append(0 if has_p else run)  # a column of two gaps is not in the projection
                 continue
-            sign, longest = (1, lengths[p]) if has_p else (-1, lengths[q])
+            sign = 1 if has_p else -1
+            longest = lengths[p] if has_p else lengths[q]
             so_far = max(run * sign, 0)
             if so_far == longest:
                 return None
@@ -98,30 +102,36 @@ def _exact(steps: list[float], lengths: Sequence[int | None]) -> Shapes:
 
 
 def _explored(count: int, start: Hashable, step: Step) -> Shapes:
+    """Every shape that `step` can reach from `start`, and the steps between them."""
     every = 2**count - 1
     shapes = [(start, every)]
     numbers = {(start, every): 0}
     steps = []
     for source, (memory, _) in enumerate(shapes):  # the list grows as new ones are met
         for pattern in range(1, every + 1):
-            if found := step(memory, pattern):
-                shape = found[0], pattern
-                if shape not in numbers:
-                    numbers[shape] = len(shapes)
-                    shapes.append(shape)
-                steps.append((numbers[shape], source, found[1]))
-    steps.sort(key=lambda own: own[0])
+            outcome = step(memory, pattern)
+            if outcome is None:
+                continue
+            next_memory, charges = outcome
+            shape = next_memory, pattern
+            if shape not in numbers:
+                numbers[shape] = len(shapes)
+                shapes.append(shape)
+            steps.append((numbers[shape], source, charges))
+    steps.sort(key=itemgetter(0))  # by target
+
     by_pair = np.zeros((every + 1, len(steps)))
     for place, (_, _, charges) in enumerate(steps):
         for pair, score in charges:
             by_pair[pair, place] += score
     sets = np.arange(every + 1)
     takes_part = (sets[:, None] & sets) == sets
+    targets = [target for target, _, _ in steps]
     return Shapes(
-        np.array([pattern for _, pattern in shapes]),
-        np.searchsorted([target for target, _, _ in steps], np.arange(len(shapes) + 1)),
-        np.array([source for _, source, _ in steps]),
-        takes_part @ by_pair,
+        pattern=np.array([pattern for _, pattern in shapes]),
+        first=np.searchsorted(targets, np.arange(len(shapes) + 1)),
+        source=np.array([source for _, source, _ in steps]),
+        scores=takes_part @ by_pair,
     )
 
 
@@ -134,10 +144,12 @@ def _by_length(gaps: Callable[[int], float] | Sequence[float], longest: int) -> 
                 f"a gap of length {length} has the score {score!r}; scores are added, so it must "
                 "be a finite number, 0 or less"
             )
+
     last_step = scores[-1] - (scores[-2] if len(scores) > 1 else 0)
     if last_step > 0 and longest > len(scores):
         raise MealignError(
             f"the gap scores end in {scores[-2]:g}, {scores[-1]:g}, so longer gaps would score "
             "ever higher; each is the score of a whole gap, as in -10, -11, -12"
         )
-    return scores + [scores[-1] + last_step * k for k in range(1, longest - len(scores) + 1)]
+    missing = longest - len(scores)
+    return scores + [scores[-1] + last_step * k for k in range(1, missing + 1)]
