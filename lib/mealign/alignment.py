@@ -2,10 +2,10 @@
 
 import copy
 import html
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from enum import IntEnum
 from itertools import groupby, zip_longest
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,8 +29,19 @@ _IS_MATCH = bytes(move == Move.MATCH for move in range(256))
 # Posteriors of the aligned pairs as float32 bytes, or a function that finds them on first use.
 Confidence = bytes | Callable[["Alignment"], NDArray[np.floating]] | None
 
-# Confidence under each bound gets this ANSI and CSS colour (Okabe and Ito's palette).
-SHADES = ((0.5, "31", "#d55e00"), (0.85, "33", "#e69f00"), (np.inf, "34", "#0072b2"))
+
+class _Shade(NamedTuple):
+    bound: float  # a confidence gets the first shade whose bound is above it
+    ansi: str
+    css: str
+
+
+# The colours are from Okabe and Ito's palette.
+SHADES = (
+    _Shade(0.5, "31", "#d55e00"),
+    _Shade(0.85, "33", "#e69f00"),
+    _Shade(np.inf, "34", "#0072b2"),
+)
 
 
 class Route(Protocol):
@@ -91,25 +102,31 @@ class Alignment:
         if confidence is not None:
             moved._confidence = confidence
         elif isinstance(self._confidence, bytes):
-            partner = np.full(len(self.x), -1)
-            sure = np.zeros(len(self.x), np.float32)
-            partner[self.pairs[:, 0]] = self.pairs[:, 1]
-            sure[self.pairs[:, 0]] = self.confidence
+            old_i, old_j = self.pairs.T
+            old_partner = np.full(len(self.x), -1)
+            old_partner[old_i] = old_j
+            old_confidence = np.zeros(len(self.x), np.float32)
+            old_confidence[old_i] = self.confidence
+
             i, j = moved.pairs.T
-            moved._confidence = (sure[i] * (partner[i] == j)).tobytes()
+            is_kept = old_partner[i] == j
+            moved._confidence = (old_confidence[i] * is_kept).tobytes()
         return moved
 
     @property
     def columns(self) -> NDArray[np.int64]:
         """(columns, 2): the position in x and in y of each column, from 0, or -1 for a gap."""
-        consumed = (np.frombuffer(self.moves, np.uint8)[:, None] & np.array([Move.X, Move.Y])) > 0
+        moves = np.frombuffer(self.moves, np.uint8)
+        consumed = (moves[:, None] & np.array([Move.X, Move.Y])) > 0
         return np.where(consumed, consumed.cumsum(axis=0) - 1, -1)
 
     @property
     def pairs(self) -> NDArray[np.int64]:
         """(k, 2): the aligned positions, from 0."""
-        aligned = (self.moves.translate(_IS_MATCH, other) for other in (_Y, _X))  # by residue
-        return np.array([np.frombuffer(own, bool).nonzero()[0] for own in aligned]).T.copy()
+        # Without the columns of y alone there is one move for each residue of x, and vice versa.
+        x_is_aligned = np.frombuffer(self.moves.translate(_IS_MATCH, _Y), bool)
+        y_is_aligned = np.frombuffer(self.moves.translate(_IS_MATCH, _X), bool)
+        return np.array([x_is_aligned.nonzero()[0], y_is_aligned.nonzero()[0]]).T.copy()
 
     @property
     def rows(self) -> tuple[str, str]:
@@ -148,7 +165,9 @@ class Alignment:
     @property
     def identity_line(self) -> str:
         """A mark a column: `|` where the two residues are the same."""
-        top, bottom = (np.frombuffer(canonical(row).encode(), np.uint8) for row in self.rows)
+        row_x, row_y = self.rows
+        top = np.frombuffer(canonical(row_x).encode(), np.uint8)
+        bottom = np.frombuffer(canonical(row_y).encode(), np.uint8)
         return np.where(top == bottom, b"|", b" ").tobytes().decode()
 
     @property
@@ -161,7 +180,7 @@ class Alignment:
     def mark_line(self) -> str:
         """`identity_line`, but with its arc's mark in each column whose arc has one."""
         marks = self._route.marks(self) if self._route else []
-        return "".join(own or bar for own, bar in zip_longest(marks, self.identity_line))
+        return "".join(mark or bar for mark, bar in zip_longest(marks, self.identity_line))
 
     @property
     def confidence_line(self) -> str:
@@ -179,7 +198,12 @@ class Alignment:
         for move, run in groupby(self.moves):
             length = len(list(run))
             i, j = corners[-1]
-            corners.append((i + length * (move != Move.Y), j + length * (move != Move.X)))
+            if move != Move.Y:
+                i += length
+            if move != Move.X:
+                j += length
+            corners.append((i, j))
+
         records = [
             SeqRecord(Seq(residues), id=name, description="")
             for residues, name in zip((self.x, self.y), self.names, strict=True)
@@ -190,21 +214,17 @@ class Alignment:
 
     def view(self, width: int = 60, colour: bool = False) -> str:
         """Blocks of `width` columns: x, identities, y and confidence. `colour` is ANSI."""
-        if not colour:
-            return self._layout(width, str, lambda text, _: text)
-        return self._layout(width, str, lambda text, shade: f"\033[{shade[1]}m{text}\033[0m")
+        return self._layout(width, escape=str, paint=_in_ansi if colour else _unpainted)
 
     def _repr_html_(self) -> str:
-        body = self._layout(
-            80, html.escape, lambda text, shade: f'<span style="color:{shade[2]}">{text}</span>'
-        )
+        body = self._layout(80, escape=html.escape, paint=_in_html)
         return f"<pre>{body}</pre>"
 
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
         printer.text(str(self))
 
     def _layout(
-        self, width: int, escape: Callable[[str], str], paint: Callable[[str, Sequence[Any]], str]
+        self, width: int, escape: Callable[[str], str], paint: Callable[[str, _Shade], str]
     ) -> str:
         rows = self.rows
         bars = self.mark_line
@@ -213,38 +233,36 @@ class Alignment:
         digits = len(str(max(len(self.x), len(self.y))))
         indent = " " * (margin + digits + 2)
 
-        def shade_of(mark: str) -> Sequence[Any] | None:
-            value = "0123456789*".find(mark) / 10
-            return next(shade for shade in SHADES if value < shade[0]) if value >= 0 else None
-
         blocks = []
-        seen = [0, 0]
+        residues_shown = [0, 0]
         for start in range(0, len(self.moves), width):
             window = slice(start, start + width)
             lines = []
             for side, row in enumerate(rows):
-                first = seen[side]
-                seen[side] += len(row[window]) - row[window].count("-")
-                label = f"{self.names[side]:<{margin}} {min(first + 1, seen[side]):>{digits}}"
-                lines.append(escape(f"{label} {row[window]} {seen[side]}"))
+                piece = row[window]
+                last = residues_shown[side] + len(piece) - piece.count("-")
+                first = min(residues_shown[side] + 1, last)  # a piece may be all gaps
+                residues_shown[side] = last
+                label = f"{self.names[side]:<{margin}} {first:>{digits}}"
+                lines.append(escape(f"{label} {piece} {last}"))
             lines.insert(1, escape(indent + bars[window]).rstrip())
             if marks:
-                runs = ((shade, "".join(run)) for shade, run in groupby(marks[window], shade_of))
-                lines.append(indent + "".join(paint(t, s) if s else t for s, t in runs))
+                lines.append(indent + _painted(marks[window], paint))
             blocks.append("\n".join(lines))
         return "\n\n".join(blocks)
 
     def __setstate__(self, state: tuple[None, dict[str, Any]]) -> None:
         """A pickle from an earlier version lacks the later slots."""
-        for slot, value in ({"strand": "+", "_route": None} | state[1]).items():
+        slots = {"strand": "+", "_route": None} | state[1]
+        for slot, value in slots.items():
             setattr(self, slot, value)
 
     def __str__(self) -> str:
         return self.view()
 
     def __repr__(self) -> str:
-        rows = (row if len(row) <= 60 else row[:57] + "..." for row in self.rows)
-        return "Alignment({!r}, {!r}, score={:.4g})".format(*rows, self.score)
+        row_x, row_y = self.rows
+        return f"Alignment({_shortened(row_x)!r}, {_shortened(row_y)!r}, score={self.score:.4g})"
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Alignment):
@@ -266,15 +284,50 @@ def tenths(probabilities: NDArray[np.floating]) -> str:
 
 
 def _gapped(residues: str, stretches: list[bytes]) -> str:
+    """A row, from the stretches of moves that lie between its gaps."""
     pieces = []
     start = 0
     for stretch in stretches:
-        pieces.append(residues[start : (start := start + len(stretch))])
+        end = start + len(stretch)
+        pieces.append(residues[start:end])
+        start = end
     return "-".join(pieces)
 
 
+def _shortened(row: str) -> str:
+    return row if len(row) <= 60 else row[:57] + "..."
+
+
+def _painted(marks: str, paint: Callable[[str, _Shade], str]) -> str:
+    """Marks of confidence, each run in its shade."""
+    pieces = []
+    for shade, run in groupby(marks, _shade_of):
+        text = "".join(run)
+        pieces.append(paint(text, shade) if shade else text)
+    return "".join(pieces)
+
+
+def _shade_of(mark: str) -> _Shade | None:
+    confidence = "0123456789*".find(mark) / 10
+    if confidence < 0:  # a gap's mark
+        return None
+    return next(shade for shade in SHADES if confidence < shade.bound)
+
+
+def _unpainted(text: str, shade: _Shade) -> str:
+    return text
+
+
+def _in_ansi(text: str, shade: _Shade) -> str:
+    return f"\033[{shade.ansi}m{text}\033[0m"
+
+
+def _in_html(text: str, shade: _Shade) -> str:
+    return f'<span style="color:{shade.css}">{text}</span>'
+
+
 class DetailedAlignment(Alignment):
-    """One that also has, for x and for y, the probability that each residue is unaligned."""
+    """An alignment with, for x and for y, the probability that each residue is unaligned."""
 
     __slots__ = ("unaligned",)
     unaligned: tuple[NDArray[np.float32], NDArray[np.float32]]

@@ -70,8 +70,8 @@ class Alphabet:
     def shares(self) -> NDArray[np.float64]:
         """(symbols, letters): each symbol as a uniform distribution over its letters."""
         meanings = [*self.letters, *(letters for _, letters in self.ambiguous)]
-        member = np.array([[letter in meaning for letter in self.letters] for meaning in meanings])
-        return member / member.sum(axis=1, keepdims=True)
+        is_meant = np.array([[letter in meant for letter in self.letters] for meant in meanings])
+        return is_meant / is_meant.sum(axis=1, keepdims=True)
 
     def encode(self, residues: str) -> Codes:
         """One code a residue. Anything else is an error that names it."""
@@ -92,28 +92,28 @@ class Alphabet:
             self.encode(residues)
             return row
         except ResidueError:
-            codes = sum(letter in "RYSWKMBDHV" for letter in residues.upper())
-            may_be_protein = "I" in residues.upper() and codes > 0.25 * len(residues)
+            ambiguity_codes = sum(letter in "RYSWKMBDHV" for letter in residues.upper())
+            may_be_protein = "I" in residues.upper() and ambiguity_codes > 0.25 * len(residues)
             if not self.is_nucleotide or may_be_protein:
                 raise
+
         row = _FINAL_STOP.sub("-", row.removesuffix("*")).translate(_STAND_INS)
-        place = (
-            row.translate(_NO_GAPS).encode("ascii", "replace").translate(self.table).find(UNKNOWN)
-        )
+        codes = row.translate(_NO_GAPS).encode("ascii", "replace").translate(self.table)
+        place = codes.find(UNKNOWN)
         if place >= 0:
             raise ResidueError(self._complaint(residues, place), place)
         return row
 
     def _complaint(self, residues: str, place: int) -> str:
-        found = f"{residues[place]!r} at position {place + 1}"
+        culprit = f"{residues[place]!r} at position {place + 1}"
         if not self.is_nucleotide:
-            return f"{found} is not in the model's alphabet ({self.symbols})"
+            return f"{culprit} is not in the model's alphabet ({self.symbols})"
         hint = "; this looks like protein" if looks_like_protein(residues) else ""
-        return f"{found} is not a nucleotide that the model knows ({self.symbols}){hint}"
+        return f"{culprit} is not a nucleotide that the model knows ({self.symbols}){hint}"
 
 
 def looks_like_protein(residues: str) -> bool:
-    """Rather than like nucleotides with a slip of the finger."""
+    """Whether they look like amino acids, rather than nucleotides with a slip of the finger."""
     amino_acids = sum(letter in _AMINO_ACIDS_ONLY for letter in residues.upper())
     bases = sum(letter in "ACGUN" for letter in canonical(residues))
     if amino_acids > max(1, len(residues) / 10):
@@ -157,29 +157,46 @@ def tidy_row(text: str) -> str:
     """
     if is_tidy(text):
         return text
+
     # Each step keeps the length, so that an error's place is right.
     text = text.translate(_DASHES)
     invisible = {ord(c): "\0" for c in set(text) if unicodedata.category(c) == "Cf"}
-    text = _NUMBER.sub(lambda number: " " * len(number[0]), text.translate(invisible))
+    text = text.translate(invisible)
+    text = _NUMBER.sub(lambda number: " " * len(number[0]), text)
+
     parts = []
     residues = 0
     columns = 0
-    for found in re.finditer(r"(\d+)|[^\d\s\0]+", text):
-        if found[1] is None:
-            parts.append(found[0])
-            residues += len(found[0].translate(_NO_GAPS))
-            columns += len(found[0])
-            continue
-        before = text[max(0, found.start() - 8) : found.start()].rstrip("\0")[-1:].strip()
-        after = text[found.end() : found.end() + 8].lstrip("\0")[:1].strip()
-        right = {str(count + bool(after)) for count in (residues, columns)}
-        if (before and after) or ((before or after) and found[1] not in right):
+    for token in re.finditer(r"(\d+)|[^\d\s\0]+", text):
+        digits = token[1]
+        if digits is None:
+            letters = token[0]
+            parts.append(letters)
+            residues += len(letters.translate(_NO_GAPS))
+            columns += len(letters)
+        elif not _is_position_number(token, residues, columns):
             raise ResidueError(
-                f"{found[1][:9]!r} at position {residues + 1} is no position number; if it is a "
+                f"{digits[:9]!r} at position {residues + 1} is no position number; if it is a "
                 "modified base, write the base that it stands for, or N",
-                found.start(),
+                token.start(),
             )
     return "".join(parts)
+
+
+def _is_position_number(digits: re.Match[str], residues: int, columns: int) -> bool:
+    """Whether digits that follow so many residues, in so many columns, only count them."""
+    text = digits.string
+    start, end = digits.span()
+    # The visible character that touches the digits on each side, if there is one.
+    before = text[max(0, start - 8) : start].rstrip("\0")[-1:].strip()
+    after = text[end : end + 8].lstrip("\0")[:1].strip()
+    if before and after:
+        return False
+    if before:
+        return digits[0] in (str(residues), str(columns))
+    if after:
+        return digits[0] in (str(residues + 1), str(columns + 1))
+    return True
 
 
 def residues_of(text: str) -> str:
@@ -205,10 +222,9 @@ def reverse_complement(residues: str, with_t: bool = False) -> str:
     """
     is_dna = (with_t or "T" in residues.upper()) and "U" not in residues.upper()
     bases = "ACGUTRYKMBVDH"
-    partners = f"{'T' if is_dna else 'U'}GCAAYRMKVBHD"
-    return residues[::-1].translate(
-        str.maketrans(bases + bases.lower(), partners + partners.lower())
-    )
+    partners = "TGCAAYRMKVBHD" if is_dna else "UGCAAYRMKVBHD"
+    complements = str.maketrans(bases + bases.lower(), partners + partners.lower())
+    return residues[::-1].translate(complements)
 
 
 def other_strand(codes: Codes) -> Codes:

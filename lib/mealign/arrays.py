@@ -21,12 +21,14 @@ class Sequences(NamedTuple):
     spans: Integers  # (sequences, 2): where each starts, and its length
 
     @classmethod
-    def of(cls, each: Sequence[Codes]) -> "Sequences":
-        return cls.cut(np.concatenate(each), np.array([len(codes) for codes in each], np.int64))
+    def of(cls, sequences: Sequence[Codes]) -> "Sequences":
+        lengths = np.array([len(codes) for codes in sequences], np.int64)
+        return cls.cut(np.concatenate(sequences), lengths)
 
     @classmethod
     def cut(cls, codes: Codes, lengths: Integers) -> "Sequences":
-        return cls(codes, np.stack([lengths.cumsum() - lengths, lengths], axis=1))
+        starts = lengths.cumsum() - lengths
+        return cls(codes, np.stack([starts, lengths], axis=1))
 
     @property
     def lengths(self) -> Integers:
@@ -44,14 +46,17 @@ class Sequences(NamedTuple):
 
 
 def gathered(start: Integers, chosen: Integers) -> tuple[Integers, Integers]:
-    """Of some runs, where run k goes from `start[k]`: their new starts, and all their places.
+    """Lay the chosen runs end to end, where run k goes from `start[k]` to `start[k + 1]`.
+
+    The result is each run's new start, and each element's old place.
 
     >>> gathered(np.array([0, 2, 3, 6]), np.array([2, 0]))
     (array([0, 3, 5]), array([3, 4, 5, 0, 1]))
     """
     sizes = start[chosen + 1] - start[chosen]
-    new = np.append(0, sizes.cumsum())
-    return new, np.arange(new[-1]) + np.repeat(start[chosen] - new[:-1], sizes)
+    new_start = np.append(0, sizes.cumsum())
+    shifts = start[chosen] - new_start[:-1]
+    return new_start, np.arange(new_start[-1]) + np.repeat(shifts, sizes)
 
 
 def grouped(keys: Integers, count: int) -> tuple[Integers, Integers]:

@@ -90,9 +90,12 @@ def model_text(model: Model) -> str:
         version = 1
         body = bodies.body_of(model)
     has_marks = isinstance(model, Automaton) and any(arc.mark for arc in model.arcs)
+    if has_marks or model.layout:
+        version = 2
+
     document = {
         "format": FORMAT,
-        "version": 2 if has_marks or model.layout else version,
+        "version": version,
         **header.header_of(model),
         **body,
         "provenance": dict(model.provenance),
@@ -115,6 +118,7 @@ def _read(path: PathLike) -> Model:
         raise top.error("the file is empty")
     if not isinstance(top.value, dict) or top.value.get("format") != FORMAT:
         raise top.error(f"not a model file; one starts with 'format: {FORMAT}'")
+
     version = top["version"]
     if version.number() > VERSION:
         raise version.error(
@@ -123,11 +127,14 @@ def _read(path: PathLike) -> Model:
         )
     if version.value not in range(1, VERSION + 1):
         raise version.error(f"there is no version {version.value}")
+
     kind = next((key for key in _READERS if key in top), None)
     if kind is None:
         raise top.error(f"a model needs one of the keys {', '.join(_READERS)}")
     if kind == "rounds" and version.value < 2:
         raise version.error("a model with rounds needs version 2")
-    read, keys = _READERS[kind]
-    top.mapping((*header.KEYS, kind, *keys))
-    return read(top, header.read_header(top, has_arcs=kind in ("arcs", "mechanisms")))
+
+    read_body, other_keys = _READERS[kind]
+    top.mapping(allowed=(*header.KEYS, kind, *other_keys))
+    common = header.read_header(top, has_arcs=kind in ("arcs", "mechanisms"))
+    return read_body(top, common)
