@@ -15,7 +15,7 @@ PADDED = "some rows lack their last gaps, and are padded."
 _SAMPLED = 20  # rows that are compared
 _FEWEST_COLUMNS = 50  # with fewer, distant homologues cannot be told from chance
 _END = 20  # residues, by which a row that has lost its inner gaps is known
-_DEVIATIONS = 3  # above chance, that show a relation
+_DEVIATIONS = 3  # an identity so many standard deviations above chance shows a relation
 _BIAS = 0.05  # the identity above chance that long strangers may have, as by their codons
 
 
@@ -23,9 +23,14 @@ def aligned_records(entry: Entry, source: str, note: Note) -> list[Record]:
     """A reference's records, all of one width. One with a name of its own is taken at its word."""
     records = list(entry.records)
     rows = [record.row for record in records]
-    if entry.form == "FASTA" and (whole := padded(rows)) != rows:
-        records = [record._replace(row=row) for record, row in zip(records, whole, strict=True)]
-        note(f"{source}: {PADDED}")
+    if entry.form == "FASTA":
+        padded_rows = padded(rows)
+        if padded_rows != rows:
+            records = [
+                record._replace(row=row) for record, row in zip(records, padded_rows, strict=True)
+            ]
+            note(f"{source}: {PADDED}")
+
     check_aligned(records, source)
     if not (entry.tags.get("AC") or entry.tags.get("ID")):
         try:
@@ -36,13 +41,13 @@ def aligned_records(entry: Entry, source: str, note: Note) -> list[Record]:
 
 
 def padded(rows: list[str]) -> list[str]:
-    """With the last gaps that they lack, as IMGT's do, if they are plainly aligned all the same."""
+    """Add the last gaps that rows lack, as IMGT's do, if they are plainly aligned all the same."""
     width = max(map(len, rows), default=0)
     short = [row for row in rows if len(row) < width]
     if not short or not any(map(_has_inner_gaps, rows)) or _may_be_a3m(rows):
         return rows
-    for row in _some(short):
-        others = _some([other for other in rows if len(other) != len(row)])
+    for row in _sample(short):
+        others = _sample([other for other in rows if len(other) != len(row)])
         if _is_out_of_step(row, others):
             return rows
     return [row.ljust(width, "-") for row in rows]
@@ -52,8 +57,8 @@ def check_in_step(rows: list[str]) -> None:
     """Refuse rows that only happen to be equally long."""
     if any(map(_has_inner_gaps, rows)):
         return
-    strangers = [_agree_by_chance(*pair) for pair in combinations(_some(rows), 2)]
-    if 2 * sum(strangers) > len(strangers):
+    by_chance = [_agree_by_chance(row, other) for row, other in combinations(_sample(rows), 2)]
+    if 2 * sum(by_chance) > len(by_chance):
         raise MealignError(
             "the sequences are not aligned: they have no inner gaps, and most agree no better than "
             "chance; give unrelated ones, such as a genome's segments, one at a time, and align "
@@ -67,21 +72,25 @@ def _has_inner_gaps(row: str) -> bool:
 
 
 def _may_be_a3m(rows: list[str]) -> bool:
-    """Its rows are ragged too, but have equally many capitals and dashes."""
+    """A3M's rows are ragged too, but have equally many capitals and dashes."""
     counts = {sum(map(str.isupper, row)) + row.count("-") for row in rows}
     has_both_cases = any(row not in (row.upper(), row.lower()) for row in rows)
     return has_both_cases and len(counts) == 1
 
 
 def _is_out_of_step(row: str, others: list[str]) -> bool:
-    """As is a sequence, or another alignment, that was put in the same file."""
+    """Whether a row seems to be a bare sequence, or from another alignment in the same file."""
     if all(_agree_by_chance(row, other) for other in others):
         return True
+
     residues = residues_of(row)
     with_gaps = _matches(row, others)
     without_gaps = _matches(residues, map(residues_of, others))
+
+    # A row that has lost its inner gaps ends as the others do, but in earlier columns.
     end = slice(-_END, None)
-    end_in_place = _matches(row[end], (other.ljust(len(row))[: len(row)][end] for other in others))
+    cut_to_length = (other.ljust(len(row))[: len(row)] for other in others)
+    end_in_place = _matches(row[end], (other[end] for other in cut_to_length))
     end_to_end = _matches(residues[end], (residues_of(other)[end] for other in others))
     has_slipped = row == residues and end_to_end > end_in_place + len(others) * _END / 4
     return has_slipped or without_gaps > 1.1 * with_gaps  # a tenth more is beyond luck
@@ -104,12 +113,14 @@ def _compared(row: str, other: str) -> tuple[int, int, float]:
     width = min(len(row), len(other))
     text = (row[:width] + other[:width]).encode("ascii", "replace")
     codes = np.frombuffer(text.translate(RNA.table), np.uint8).reshape(2, width)
-    x, y = codes[:, (codes < len(RNA.letters)).all(axis=0)]
-    chance = np.bincount(x, minlength=4) @ np.bincount(y, minlength=4) / max(1, len(x)) ** 2
+    both_are_bases = (codes < len(RNA.letters)).all(axis=0)
+    x, y = codes[:, both_are_bases]
+    equal_pairs = np.bincount(x, minlength=4) @ np.bincount(y, minlength=4)
+    chance = equal_pairs / max(1, len(x)) ** 2
     return int((x == y).sum()), len(x), float(chance)
 
 
-def _some(rows: list[str]) -> list[str]:
-    """Evenly spread, with the first and the last."""
+def _sample(rows: list[str]) -> list[str]:
+    """Up to `_SAMPLED` rows, evenly spread, with the first and the last."""
     places = np.linspace(0, len(rows) - 1, min(len(rows), _SAMPLED))
     return [rows[round(place)] for place in places]

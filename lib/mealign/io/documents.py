@@ -56,13 +56,14 @@ def parse_yaml(text: str, path: PathLike) -> Any:
         return yaml.load(text, _Loader)
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line if error.problem_mark else 0
-        tabbed = "\t" in "".join(text.split("\n")[line : line + 1])
-        hint = " (indent with spaces, not tabs)" if tabbed else ""
+        has_tab = "\t" in "".join(text.split("\n")[line : line + 1])
+        hint = " (indent with spaces, not tabs)" if has_tab else ""
         raise MealignError(
             f"{label(path)}, line {line + 1}: not valid YAML: {error.problem}{hint}"
         ) from None
     except (yaml.YAMLError, ValueError) as error:
-        raise MealignError(f"{label(path)}: not valid YAML: {error}".splitlines()[0]) from None
+        message = f"{label(path)}: not valid YAML: {error}"
+        raise MealignError(message.splitlines()[0]) from None
 
 
 def at_line(path: PathLike, keys: Sequence[str]) -> str:

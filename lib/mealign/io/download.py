@@ -54,8 +54,8 @@ class FetchError(MealignError):
 
     def __init__(self, cause: str, may_pass: bool, retry_after: float = 0.0) -> None:
         super().__init__(cause)
-        self.may_pass = may_pass
-        self.retry_after = retry_after
+        self.may_pass = may_pass  # whether another attempt may succeed
+        self.retry_after = retry_after  # seconds that the server asks to wait
 
 
 def fetch(
@@ -74,13 +74,17 @@ def fetch(
         except FetchError as error:
             count = attempts.statistics["attempt_number"]
             tries = f" ({count} attempts)" if count > 1 else ""
-            raise FetchError(f"could not get {shown(source)}: {error}{tries}", False) from None
+            cause = f"could not get {shown(source)}: {error}{tries}"
+            raise FetchError(cause, may_pass=False) from None
         accept(partial, digests)
     return digests
 
 
 def _attempts(patience: Patience) -> tenacity.Retrying:
     doubling = tenacity.wait_exponential(patience.pause)
+
+    def may_pass(error: BaseException) -> bool:
+        return isinstance(error, FetchError) and error.may_pass
 
     def wait(state: Any) -> float:
         asked = min(state.outcome.exception().retry_after, patience.longest_wait)
@@ -91,7 +95,7 @@ def _attempts(patience: Patience) -> tenacity.Retrying:
         print(f"{failed}: {state.outcome.exception()}", file=sys.stderr)
 
     return tenacity.Retrying(
-        retry=tenacity.retry_if_exception(lambda e: isinstance(e, FetchError) and e.may_pass),
+        retry=tenacity.retry_if_exception(may_pass),
         stop=tenacity.stop_after_attempt(patience.attempts),
         wait=wait,
         before_sleep=tell,
@@ -103,7 +107,7 @@ def _copy(source: str, target: Path, patience: Patience) -> None:
     try:
         shutil.copyfile(source, target)
     except OSError as error:
-        raise FetchError(error.strerror or str(error), False) from None
+        raise FetchError(error.strerror or str(error), may_pass=False) from None
 
 
 def _request(url: str) -> urllib.request.Request:
@@ -123,7 +127,7 @@ def _request(url: str) -> urllib.request.Request:
 def _download(url: str, target: Path, patience: Patience) -> None:
     """The words of urllib and of the server may quote the address, so few are passed on."""
     if shown(url) == MALFORMED:
-        raise FetchError(_NOT_VALID, False)
+        raise FetchError(_NOT_VALID, may_pass=False)
     try:
         with urllib.request.urlopen(_request(url), timeout=patience.timeout) as reply:
             length = reply.headers.get("Content-Length", "")
@@ -145,19 +149,22 @@ def _download(url: str, target: Path, patience: Patience) -> None:
         may_pass = error.code >= 500 or error.code in (408, 429)
         phrase = http.client.responses.get(error.code, "")
         cause = f"the server answered {error.code} {phrase}".rstrip()
-        raise FetchError(cause, may_pass, _seconds(error.headers.get("Retry-After", ""))) from None
+        retry_after = _seconds(error.headers.get("Retry-After", ""))
+        raise FetchError(cause, may_pass, retry_after) from None
     except http.client.IncompleteRead:
-        raise FetchError("the transfer was cut short", True) from None
+        raise FetchError("the transfer was cut short", may_pass=True) from None
     except (ValueError, http.client.InvalidURL):
-        raise FetchError(_NOT_VALID, False) from None
+        raise FetchError(_NOT_VALID, may_pass=False) from None
     except (OSError, http.client.HTTPException) as error:
         reason = getattr(error, "reason", error)
         if isinstance(reason, TimeoutError):
             reason = f"timed out after {patience.timeout:g} s of silence"
         without_query = re.sub(r"[?][^\s']+", "", str(reason))
-        raise FetchError(without_query, True) from None
+        raise FetchError(without_query, may_pass=True) from None
+
     if expected is not None and received < expected:
-        raise FetchError(f"the transfer was cut short at {received} of {expected} bytes", True)
+        cause = f"the transfer was cut short at {received} of {expected} bytes"
+        raise FetchError(cause, may_pass=True)
 
 
 def _seconds(retry_after: str) -> float:
@@ -175,4 +182,5 @@ def _digests(path: Path) -> Digests:
         with unpacked(path) as content:
             return Digests(archive, hashlib.file_digest(content, "sha256").hexdigest())
     except Exception as error:  # each decompressor has a class of its own
-        raise FetchError(f"its compressed data is cut short or damaged ({error})", True) from None
+        cause = f"its compressed data is cut short or damaged ({error})"
+        raise FetchError(cause, may_pass=True) from None

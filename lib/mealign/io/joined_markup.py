@@ -14,8 +14,9 @@ _MIRRORED = str.maketrans("<>()[]{}", "><)(][}{")
 def joined_markup(
     parts: Sequence[Markup], sizes: Sequence[int], is_family: Truths
 ) -> tuple[Markup, list[str]]:
-    """With any note. The parts are spread over the merged columns, and have so many rows each.
+    """The merged alignment's markup, and any notes for the user.
 
+    The parts are already spread over the merged columns, and `sizes` counts the rows of each.
     A tag of the file or of the columns belongs to the first part that has it. A later part's line
     becomes a comment, or gets a tag with the part's number.
     """
@@ -27,12 +28,16 @@ def joined_markup(
         first_row += size
         joined.of_sequences += moved.of_sequences
         joined.of_residues |= moved.of_residues
+
         taken = {tag for tag, _ in joined.of_file if tag}
         for tag, text in part.of_file:
-            as_comment = "CC", f"Alignment {number}: {tag} {text}"
-            joined.of_file.append(as_comment if tag in taken else (tag, text))
+            if tag in taken:
+                joined.of_file.append(("CC", f"Alignment {number}: {tag} {text}"))
+            else:
+                joined.of_file.append((tag, text))
+
         for tag, marks in part.of_columns.items():
-            if tag in ("seq_cons", "PP_cons"):  # that of all rows takes its place
+            if tag in ("seq_cons", "PP_cons"):  # the merged alignment gets a consensus of all rows
                 continue
             if joined.of_columns.setdefault(tag, marks) == marks:
                 continue
@@ -42,6 +47,7 @@ def joined_markup(
             joined.of_columns[new_tag] = marks
             if tag == "SS_cons":
                 notes.append(f"Alignment {number} has another structure; it is kept as {new_tag}.")
+
     if reference := joined.of_columns.get("RF"):
         is_unmarked = is_family & ~is_residue(reference)
         joined.of_columns["RF"] = "".join(np.where(is_unmarked, "x", list(reference)))

@@ -19,7 +19,7 @@ class Markup:
     of_columns: dict[str, str] = field(default_factory=dict)  # GC
 
     def spread_out(self, columns: Integers, width: int) -> "Markup":
-        """For a wider alignment, in which its columns are those."""
+        """The markup for a wider alignment, in which the present columns stand at `columns`."""
 
         def spread(tag: str, marks: str) -> str:
             wide = np.full(width, ".")
@@ -29,17 +29,16 @@ class Markup:
         return self.with_columns(spread)
 
     def with_rows(self, numbers: Mapping[int, int]) -> "Markup":
-        """For those of the rows that have a new number."""
-        return Markup(
-            self.of_file,
-            [(numbers[row], tag, text) for row, tag, text in self.of_sequences if row in numbers],
-            {
-                (numbers[row], tag): own
-                for (row, tag), own in self.of_residues.items()
-                if row in numbers
-            },
-            self.of_columns,
-        )
+        """The markup with its rows renumbered. Rows that have no new number are left out."""
+        of_sequences = [
+            (numbers[row], tag, text) for row, tag, text in self.of_sequences if row in numbers
+        ]
+        of_residues = {
+            (numbers[row], tag): marks
+            for (row, tag), marks in self.of_residues.items()
+            if row in numbers
+        }
+        return Markup(self.of_file, of_sequences, of_residues, self.of_columns)
 
     def weight_for_new_rows(self) -> str | None:
         """The mean of the rows' weights, if they have any. Infernal wants all or none."""
@@ -51,10 +50,9 @@ class Markup:
         return f"{sum(weights) / len(weights):.4g}" if weights else None
 
     def with_columns(self, change: Callable[[str, str], str]) -> "Markup":
-        """`change` gets each line's tag and marks."""
-        return Markup(
-            self.of_file,
-            self.of_sequences,
-            {(row, tag): change(tag, marks) for (row, tag), marks in self.of_residues.items()},
-            {tag: change(tag, marks) for tag, marks in self.of_columns.items()},
-        )
+        """`change` gets each line's tag and marks, and gives its new marks."""
+        of_residues = {
+            (row, tag): change(tag, marks) for (row, tag), marks in self.of_residues.items()
+        }
+        of_columns = {tag: change(tag, marks) for tag, marks in self.of_columns.items()}
+        return Markup(self.of_file, self.of_sequences, of_residues, of_columns)

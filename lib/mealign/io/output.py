@@ -39,6 +39,7 @@ def replacing(path: PathLike) -> Iterator[Path]:
     if os.path.exists(path) and not os.path.isfile(path):  # a device or a pipe
         yield Path(path)
         return
+
     target = Path(os.path.realpath(path))
     partial = target.with_name(f".{target.name[:100]}.{os.getpid()}.partial")
     try:

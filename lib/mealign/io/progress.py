@@ -21,22 +21,22 @@ def progress(
         done += amount
 
     def show() -> None:
-        if finished.wait(_DELAY):
+        if quiet or finished.wait(_DELAY):
             return
         from tqdm import tqdm
 
         stream = sys.__stderr__
         pause = 0.25 if stream and stream.isatty() else 10.0
-        scaled = (total or 0) > 10**5
+        is_large = (total or 0) > 10**5
         with tqdm(
-            desc=what, unit=f" {unit}", total=total, initial=done, unit_scale=scaled, file=stream
+            desc=what, unit=f" {unit}", total=total, initial=done, unit_scale=is_large, file=stream
         ) as bar:
             while not finished.wait(pause):
                 bar.n = done
                 bar.refresh()
             bar.n = done
 
-    thread = threading.Thread(target=(lambda: None) if quiet else show, daemon=True)
+    thread = threading.Thread(target=show, daemon=True)
     thread.start()
     try:
         yield advance

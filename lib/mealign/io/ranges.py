@@ -18,12 +18,13 @@ class Range(NamedTuple):
         >>> Range.of("chr8/30-21", 10), Range.of("chr8/30-21", 5).source
         (Range(source='chr8', first=30, step=-1), 'chr8/30-21')
         """
-        found = _RANGED.fullmatch(word)
-        if not found or abs(int(found[3]) - int(found[2])) + 1 != length:
-            return cls(word, 1, 1)
-        first = int(found[2])
-        return cls(found[1], first, 1 if first <= int(found[3]) else -1)
+        if ranged := _RANGED.fullmatch(word):
+            first = int(ranged[2])
+            last = int(ranged[3])
+            if abs(last - first) + 1 == length:
+                return cls(ranged[1], first, 1 if first <= last else -1)
+        return cls(word, first=1, step=1)
 
     def position_of(self, residue: int) -> int:
-        """In the source, of a residue that is counted from 0."""
+        """The position in the source of a residue, which is counted from 0."""
         return self.first + self.step * residue

@@ -44,12 +44,12 @@ class Record(NamedTuple):
 
 
 def header_of(name: str, description: str) -> str:
-    """As FASTA has them."""
+    """A name and its description on one line, as FASTA has them."""
     return f"{name} {description}" if description else name
 
 
 def description_of(sequence: Any) -> str:
-    """A `SeqRecord`'s, on one line. Biopython's may start with the `id`, which is left out."""
+    """A `SeqRecord`'s description on one line, without the `id` that it may start with."""
     words = str(getattr(sequence, "description", "") or "").split()
     name = str(getattr(sequence, "id", "")).split()
     if words[: len(name)] == name:
@@ -67,8 +67,8 @@ class Entry:
     form: str
     tags: dict[str, str] = field(default_factory=dict)  # Stockholm's #=GF lines
     structure: str = ""  # Stockholm's SS_cons
-    markup: Markup = field(default_factory=Markup)  # all of Stockholm's
-    stray_markup: int = 0  # the first line of it that names no row
+    markup: Markup = field(default_factory=Markup)  # all of Stockholm's annotation
+    stray_markup: int = 0  # the number of the first line of markup that names no row
 
 
 def print_note(text: str) -> None:
@@ -108,23 +108,26 @@ class Draft:
         self.name = name
         self.line = line
         self.parts: list[str] = []
-        self.numbers: list[int] = []
+        self.numbers: list[int] = []  # each part's line
         self.characters = 0
-        self._letters = self._counted = 0  # in so many parts; only a long record is counted
+        self._letters = 0  # they are counted only once the record is long
+        self._counted_parts = 0
 
     def add(self, number: int, text: str) -> None:
         self.parts.append(text)
         self.numbers.append(number)
         self.characters += len(text)
         if self.characters > MAX_LENGTH:
-            self._letters += len(_NOT_LETTERS.sub("", "".join(self.parts[self._counted :])))
-            self._counted = len(self.parts)
+            uncounted = "".join(self.parts[self._counted_parts :])
+            self._letters += len(_NOT_LETTERS.sub("", uncounted))
+            self._counted_parts = len(self.parts)
             if self._letters > MAX_LENGTH or self.characters > LONGEST_LINE:
                 raise self.source.too_long(number, self.name)
 
     def drop_last(self) -> None:
         self.characters -= len(self.parts[-1])
-        del self.numbers[-1], self.parts[-1]
+        self.numbers.pop()
+        self.parts.pop()
 
     def row(self) -> str:
         joined = "".join(self.parts)
@@ -136,20 +139,22 @@ class Draft:
             raise self._fault(error, (len(part) + 1 for part in self.parts)) from None
 
     def record(self) -> Record:
-        given = self.row()
+        as_written = self.row()
         try:
-            row = self.source.alphabet.respelled(given)
+            row = self.source.alphabet.respelled(as_written)
         except ResidueError as error:
             counts = (len(residues_of(re.sub(r"\d", " ", part))) for part in self.parts)
             raise self._fault(error, counts) from None
         if not row:
             raise self.source.error(self.line, f"record {self.name!r} has no residues")
-        if row != given:
+        if row != as_written:
             self.source.note(self.line, ODD_LETTERS)
         return Record(self.name, row, residues_of(row), self.line)
 
     def _fault(self, error: ResidueError, sizes: Iterable[int]) -> MealignError:
-        part = min(bisect_right(list(accumulate(sizes)), error.place), len(self.parts) - 1)
+        """The error with its line. `sizes` are the parts', in the unit of the error's place."""
+        part_ends = list(accumulate(sizes))
+        part = min(bisect_right(part_ends, error.place), len(self.parts) - 1)
         return self.source.error(self.numbers[part], f"record {self.name!r}: {error}")
 
 
@@ -168,18 +173,24 @@ def check_aligned(records: list[Record], source: str) -> None:
                 f"nothing of {record.name!r} is aligned"
             )
         if len(record.row) != len(records[0].row):
-            gapless = all(len(other.row) == len(other.residues) for other in records)
-            cause = "the sequences are not aligned (no gaps)" if gapless else "the rows are ragged"
-            fits_a3m = set(map(_columns, records)) == {_columns(record)} != {0}
-            hint = "; if this is A3M, end its name in .a3m" if fits_a3m else ""
-            raise MealignError(
-                f"{source}, line {record.line}: {cause}: {record.name!r} has {len(record.row)} "
-                f"columns and {records[0].name!r} has {len(records[0].row)}{hint}"
-            )
+            raise _unequal_rows_error(record, records, source)
+
+
+def _unequal_rows_error(record: Record, records: list[Record], source: str) -> MealignError:
+    first = records[0]
+    is_gapless = all(len(other.row) == len(other.residues) for other in records)
+    cause = "the sequences are not aligned (no gaps)" if is_gapless else "the rows are ragged"
+    a3m_widths = set(map(_columns, records))
+    fits_a3m = len(a3m_widths) == 1 and 0 not in a3m_widths
+    hint = "; if this is A3M, end its name in .a3m" if fits_a3m else ""
+    return MealignError(
+        f"{source}, line {record.line}: {cause}: {record.name!r} has {len(record.row)} "
+        f"columns and {first.name!r} has {len(first.row)}{hint}"
+    )
 
 
 def _columns(record: Record) -> int:
-    """As A3M counts them."""
+    """The row's width as A3M counts it, without insertions."""
     return len(re.sub("[a-z.]", "", record.row))
 
 
@@ -191,13 +202,14 @@ def without_ditto_dots(
     A file whose first row has dots uses them for gaps. Where the format says that they are gaps,
     only dots scattered among a row's letters are doubted.
     """
-    full: list[Record] = []  # the first row with no dots, and the latest
+    undotted: list[str] = []  # the first row, if it has no dots, and the latest that has none
     for number, record in enumerate(records):
-        dots = record.row.count(".")
-        if not dots and (full or not number):
-            full[1:] = [record]
-        elif 4 * dots >= len(record.row) and any(_repeats(record.row, own.row) for own in full):
-            is_scattered = 2 * dots > len(record.row) and "." in record.row.strip(GAPS)
+        row = record.row
+        dots = row.count(".")
+        if not dots and (undotted or number == 0):
+            undotted[1:] = [row]
+        elif 4 * dots >= len(row) and any(_repeats(row, above) for above in undotted):
+            is_scattered = 2 * dots > len(row) and "." in row.strip(GAPS)
             if is_scattered or not dots_are_gaps:
                 raise ditto_error(source, record.line, record.name)
         yield record
@@ -205,11 +217,11 @@ def without_ditto_dots(
 
 def _repeats(row: str, above: str) -> bool:
     """Whether the row has letters only where they differ from those above, or nearly."""
-    columns = list(zip(canonical(above), canonical(row), strict=False))
-    facing = [a == b for a, b in columns if a.isalpha() and b.isalpha() and b in "ACGU"]
-    is_fragment = not facing and bool(row.strip(GAPS))
+    columns = zip(canonical(above), canonical(row), strict=False)
+    is_same = [a == b for a, b in columns if a.isalpha() and b.isalpha() and b in "ACGU"]
+    is_fragment = not is_same and bool(row.strip(GAPS))
     fits = len(above) == len(row) or 2 * row.count(".") > len(row)
-    return fits and not is_fragment and 10 * sum(facing) <= len(facing)
+    return fits and not is_fragment and 10 * sum(is_same) <= len(is_same)
 
 
 def ditto_error(source: Source, line: int, name: str) -> MealignError:
@@ -231,7 +243,7 @@ def with_residues(records: Iterable[Record], source: str, note: Note) -> Iterato
 
 
 def require_residues(record: Record, source: str) -> Record:
-    """For where leaving a row out would change which rows are partners."""
+    """Refuse an empty record, where leaving it out would change which rows are partners."""
     if not record.residues:
         raise MealignError(f"{source}, line {record.line}: record {record.name!r} has no residues")
     return record
@@ -240,12 +252,17 @@ def require_residues(record: Record, source: str) -> Record:
 def alignment_of(x: Record, y: Record) -> Alignment:
     """The pairwise alignment that two rows of one alignment imply."""
     if not x.has_insertions:
-        return Alignment.from_rows(x.row, y.row, (x.name, y.name))
+        return Alignment.from_rows(x.row, y.row, names=(x.name, y.name))
+
     moves = []
     inserted = []
     for a, b in zip(x.row + "A", y.row + "A", strict=True):  # a last match flushes the insertions
-        inserted += [Move.X] * a.islower() + [Move.Y] * b.islower()
-        if move := Move.X * a.isupper() + Move.Y * b.isupper():
+        if a.islower():
+            inserted.append(Move.X)
+        if b.islower():
+            inserted.append(Move.Y)
+        move = Move.X * a.isupper() + Move.Y * b.isupper()
+        if move:
             moves += [*sorted(inserted), move]
             inserted = []
     return Alignment(x.residues, y.residues, bytes(moves[:-1]), names=(x.name, y.name))

@@ -49,7 +49,9 @@ class Reference:
         words = [word.strip() for word in self.tags.get("TP", "").split(";") if word.strip()]
         if "snoRNA" in words:
             return "snoRNA"
-        return words[min(1, len(words) - 1)] if words else "unknown"
+        if not words:
+            return "unknown"
+        return words[1] if len(words) > 1 else words[0]
 
     @cached_property
     def codes(self) -> NDArray[np.uint8]:
@@ -82,22 +84,25 @@ def read_references(path: PathLike, pattern: str = "*") -> tuple[list[Reference]
         references = _read_folder(Path(path), pattern, notes)
     else:
         references = _read_file(path, notes)
-    single = [reference for reference in references if len(reference.records) < 2]
-    if len(single) == len(references):
-        record = single[0].records[0]
+
+    singletons = [reference for reference in references if len(reference.records) < 2]
+    if len(singletons) == len(references):
+        record = singletons[0].records[0]
         raise MealignError(
             f"{label(path)}, line {record.line}: {record.name!r} is the only sequence of its "
             "alignment, and a reference needs two or more"
         )
-    if single:
-        notes.append(
-            _listing("Alignments of one sequence give no pair", [r.family for r in single])
-        )
+    if singletons:
+        families = [reference.family for reference in singletons]
+        notes.append(_listing("Alignments of one sequence give no pair", families))
+
     references = [reference for reference in references if len(reference.records) > 1]
-    if gapless := [reference.family for reference in references if _may_be_unaligned(reference)]:
+    gapless = [reference.family for reference in references if _may_be_unaligned(reference)]
+    if gapless:
         what = "References that have no gaps, unless as padding at the end, may be unaligned"
         notes.append(_listing(what, gapless))
-    if len(notes) > _MOST_NOTES:
+
+    if len(notes) > _MOST_NOTES:  # the last three stay, since they may sum up the whole folder
         notes[_MOST_NOTES - 3 : -3] = [f"There are {len(notes) - _MOST_NOTES:,} more such notes."]
     return references, notes
 
@@ -111,38 +116,39 @@ def _may_be_unaligned(reference: Reference) -> bool:
 
 def files_in(folder: Path, pattern: str = "*") -> list[Path]:
     """The files below a folder that are not hidden, in a fixed order."""
-    found = [
-        Path(parent, name)
-        for parent, _, names in os.walk(folder, followlinks=True)
-        for name in names
-        if not any(part.startswith(".") for part in Path(parent, name).relative_to(folder).parts)
-    ]
-    return sorted(path for path in found if path.match(pattern))
+    files = []
+    for parent, _, names in os.walk(folder, followlinks=True):
+        for name in names:
+            path = Path(parent, name)
+            is_hidden = any(part.startswith(".") for part in path.relative_to(folder).parts)
+            if not is_hidden and path.match(pattern):
+                files.append(path)
+    return sorted(files)
 
 
 def _read_folder(folder: Path, pattern: str, notes: list[str]) -> list[Reference]:
     files = set(files_in(folder, pattern))
-    found = {}
+    by_file = {}  # the key is the parts of a file's path below the folder
     unaligned = []
     others = []
     for path in sorted(files):
         parts = path.relative_to(folder).parts
         if ".raw." in path.name and path.with_name(path.name.replace(".raw.", ".ref.")) in files:
             unaligned.append(path.name)
-        elif own := _read_if_alignments(path, notes):
-            found[parts] = own
+        elif alignments := _read_if_alignments(path, notes):
+            by_file[parts] = alignments
         else:
             others.append("/".join(parts))
-    depth = 0  # folders that wrap every alignment are not families
-    while len({p[depth] for p in found}) == 1 and all(len(p) > depth + 2 for p in found):
-        depth += 1
-    references = [
-        reference
-        if len(parts) == depth + 1 or reference.is_named
-        else replace(reference, family=parts[depth])
-        for parts, own in found.items()
-        for reference in own
-    ]
+
+    depth = _family_depth(list(by_file))
+    references = []
+    for parts, alignments in by_file.items():
+        has_family_folder = len(parts) != depth + 1
+        for reference in alignments:
+            if has_family_folder and not reference.is_named:
+                reference = replace(reference, family=parts[depth])
+            references.append(reference)
+
     if unaligned:
         notes.append(_listing("Unaligned twins of .ref. files were passed over", unaligned))
     if others:
@@ -152,14 +158,24 @@ def _read_folder(folder: Path, pattern: str, notes: list[str]) -> list[Reference
     return references
 
 
+def _family_depth(paths: list[tuple[str, ...]]) -> int:
+    """Which part of a path names its family. Folders that wrap every alignment are not families."""
+    depth = 0
+    while True:
+        is_shared = len({parts[depth] for parts in paths}) == 1
+        if not is_shared or any(len(parts) <= depth + 2 for parts in paths):
+            return depth
+        depth += 1
+
+
 def _read_if_alignments(path: Path, notes: list[str]) -> list[Reference]:
-    promised = format_for(path.name) in ("fasta", "stockholm", "clustal")
-    if not promised and (path.suffix == ".md" or path.name.upper().startswith("README")):
+    is_promised = format_for(path.name) in ("fasta", "stockholm", "clustal")  # by its name
+    if not is_promised and (path.suffix == ".md" or path.name.upper().startswith("README")):
         return []
     try:
         return _read_file(path, notes, passing_over=NEVER_ALIGNED)
     except WrongKindOfFile:
-        if promised:
+        if is_promised:
             raise
         return []
 
@@ -176,19 +192,18 @@ def _read_file(
             raise MealignError(f"{label(path)}, line {entry.line}: every row is all gaps")
         entry.records = aligned_records(entry, label(path), notes.append)
         entries.append(entry)
+
     stem = Path(unpacked_name(label(path))).stem
-    return [
-        Reference(
-            entry.tags.get("AC")
-            or entry.tags.get("ID")
-            or (f"{stem}_{number}" if len(entries) > 1 else stem),
-            list(entry.records),
-            entry.tags,
-            entry.structure,
-        )
-        for number, entry in enumerate(entries, 1)
-    ]
+    references = []
+    for number, entry in enumerate(entries, 1):
+        name_by_file = f"{stem}_{number}" if len(entries) > 1 else stem
+        family = entry.tags.get("AC") or entry.tags.get("ID") or name_by_file
+        references.append(Reference(family, list(entry.records), entry.tags, entry.structure))
+    return references
 
 
 def _listing(what: str, names: list[str]) -> str:
-    return f"{what} ({len(names)}): {', '.join(names[:5])}{', …' * (len(names) > 5)}."
+    examples = ", ".join(names[:5])
+    if len(names) > 5:
+        examples += ", …"
+    return f"{what} ({len(names)}): {examples}."

@@ -15,7 +15,7 @@ from mealign.io.markup import Markup
 
 # A row whose name starts like this would be taken for markup, or for another file's header.
 _RESERVED = re.compile(r"#|//|[*:.]+$|(CLUSTAL|MUSCLE|PROBCONS|MSAPROBS|Kalign|Biopython)")
-_BLOCK = 60
+_BLOCK = 60  # columns in a block of Clustal
 _DASHES = str.maketrans(dict.fromkeys(GAPS, "-"))
 
 
@@ -32,8 +32,12 @@ def stockholm_text(
 ) -> str:
     """`marks` has the PP of each residue, for each row or for none."""
     markup = markup or Markup()
-    of_residues = {(k, "PP"): under_residues(rows[k], own) for k, own in enumerate(marks) if own}
-    markup = replace(markup, of_residues=markup.of_residues | of_residues)
+    pp_lines = {
+        (row, "PP"): under_residues(rows[row], row_marks)
+        for row, row_marks in enumerate(marks)
+        if row_marks
+    }
+    markup = replace(markup, of_residues=markup.of_residues | pp_lines)
     width = stockholm_margin(words, markup)
     return (
         stockholm_head(title, words, markup)
@@ -43,35 +47,42 @@ def stockholm_text(
 
 
 def stockholm_margin(words: Sequence[str], markup: Markup) -> int:
-    of_row = max(len(tag) for tag in ("PP", *(tag for _, tag in markup.of_residues)))
-    of_all = max(map(len, ("SS_cons", *markup.of_columns)))
-    return max(len("#=GC ") + of_all, len("#=GR  ") + max(map(len, words), default=0) + of_row)
+    """The width of the longest label before a row or a line of marks."""
+    row_tags = ["PP", *(tag for _, tag in markup.of_residues)]
+    column_tags = ["SS_cons", *markup.of_columns]
+    longest_word = max(map(len, words), default=0)
+    row_label = len("#=GR  ") + longest_word + max(map(len, row_tags))
+    column_label = len("#=GC ") + max(map(len, column_tags))
+    return max(column_label, row_label)
 
 
 def stockholm_head(title: str, words: Sequence[str], markup: Markup) -> str:
     lines = ["# STOCKHOLM 1.0"]
     if "ID" not in dict(markup.of_file):
         lines.append(f"#=GF ID {title}")  # cmbuild wants a name
-    lines += [f"#=GF {tag} {text}".rstrip() if tag else text for tag, text in markup.of_file]
+    for tag, text in markup.of_file:
+        lines.append(f"#=GF {tag} {text}".rstrip() if tag else text)  # a comment has no tag
     lines += [f"#=GS {words[row]} {tag} {text}" for row, tag, text in markup.of_sequences]
     return "\n".join(lines) + "\n\n"
 
 
 def stockholm_rows(words: Sequence[str], rows: Sequence[str], markup: Markup, width: int) -> str:
     """Every gap is a dash, since Biopython refuses a column that has two kinds."""
-    lines = [
+    lines_by_row = [
         [f"{word:<{width}} {with_dashes(row)}\n"] for word, row in zip(words, rows, strict=True)
     ]
     for (row, tag), marks in markup.of_residues.items():
-        lines[row].append(f"{f'#=GR {words[row]} {tag}':<{width}} {marks}\n")
-    return "".join(chain.from_iterable(lines))
+        label = f"#=GR {words[row]} {tag}"
+        lines_by_row[row].append(f"{label:<{width}} {marks}\n")
+    return "".join(chain.from_iterable(lines_by_row))
 
 
 def stockholm_foot(markup: Markup, width: int) -> str:
-    return (
-        "".join(f"{'#=GC ' + tag:<{width}} {marks}\n" for tag, marks in markup.of_columns.items())
-        + "//\n"
-    )
+    lines = []
+    for tag, marks in markup.of_columns.items():
+        label = f"#=GC {tag}"
+        lines.append(f"{label:<{width}} {marks}\n")
+    return "".join(lines) + "//\n"
 
 
 def descriptions_in(names: Sequence[str]) -> list[tuple[int, str, str]]:
@@ -80,7 +91,7 @@ def descriptions_in(names: Sequence[str]) -> list[tuple[int, str, str]]:
 
 
 def description_lines(descriptions: Iterable[str], first: int = 0) -> list[tuple[int, str, str]]:
-    """Those of the rows from `first` on, as `Markup.of_sequences`."""
+    """The descriptions of the rows from `first` on, as `Markup.of_sequences`."""
     return [(row, "DE", text) for row, text in enumerate(descriptions, first) if text]
 
 
@@ -98,7 +109,7 @@ def phylip_text(words: Sequence[str], rows: Sequence[str]) -> str:
 
 
 def nexus_text(words: Sequence[str], rows: Sequence[str], is_nucleotide: bool) -> str:
-    """`words` need no quotes."""
+    """The `words` must be names that need no quotes."""
     molecule, rows = as_one_molecule(rows, is_nucleotide)
     return (
         f"#NEXUS\nbegin data;\ndimensions ntax={len(rows)} nchar={len(rows[0])};\n"
@@ -114,24 +125,24 @@ def _matrix(words: Sequence[str], rows: Sequence[str]) -> str:
 
 
 def as_one_molecule(rows: Sequence[str], is_nucleotide: bool) -> tuple[str, list[str]]:
-    """Its kind as Biopython names it, and the rows as NEXUS allows: never both T and U, nor X."""
+    """Biopython's name for the molecule, and rows as NEXUS allows: never both T and U, nor X."""
     if not is_nucleotide:
         return "protein", list(rows)
     is_dna = any("T" in row.upper() for row in rows)
     spelling = str.maketrans("XxUu", "NnTt" if is_dna else "NnUu")
-    return "DNA" if is_dna else "RNA", [row.translate(spelling) for row in rows]
+    molecule = "DNA" if is_dna else "RNA"
+    return molecule, [row.translate(spelling) for row in rows]
 
 
 def a2m_row(row: str, is_match: NDArray[np.bool_]) -> str:
-    """
+    """Capitals and dashes in match columns, and small letters and dots in the others.
+
     >>> a2m_row("A-c-", np.array([False, False, True, True]))
     'a.C-'
     """
-    cases = (
-        np.frombuffer(text.encode(), np.uint8)
-        for text in (row.upper(), row.lower().replace("-", "."))
-    )
-    return np.where(is_match, *cases).tobytes().decode()
+    as_match = np.frombuffer(row.upper().encode(), np.uint8)
+    as_insertion = np.frombuffer(row.lower().replace("-", ".").encode(), np.uint8)
+    return np.where(is_match, as_match, as_insertion).tobytes().decode()
 
 
 def with_dashes(row: str) -> str:
@@ -143,11 +154,13 @@ def clustal_text(names: Sequence[str], rows: Sequence[str]) -> str:
     words = words_for([in_ascii(name) for name in names])
     width = max(map(len, words)) + 6
     columns = zip(*map(canonical, rows), strict=True)
-    stars = "".join("*" if len(set(own)) == 1 else " " for own in columns)
+    stars = "".join("*" if len(set(column)) == 1 else " " for column in columns)
+    labelled_rows = [*zip(words, rows, strict=True), ("", stars)]
+
     lines = ["CLUSTAL W multiple sequence alignment", ""]
     for start in range(0, len(stars), _BLOCK):
-        block = zip((*words, ""), (*rows, stars), strict=True)
-        lines += ["", *(f"{word:<{width}}{row[start : start + _BLOCK]}" for word, row in block)]
+        lines.append("")
+        lines += [f"{word:<{width}}{row[start : start + _BLOCK]}" for word, row in labelled_rows]
     return "\n".join(lines) + "\n\n"
 
 
@@ -167,10 +180,12 @@ def words_for(names: Sequence[str]) -> list[str]:
     >>> words_for(["a first", "b one", "b two", "c", "c"])
     ['a', 'b_one', 'b_two', 'c_1', 'c_2']
     """
-    split = [name.split() or ["_"] for name in names]
-    firsts = Counter(own[0] for own in split)
-    words = [own[0] if firsts[own[0]] == 1 else "_".join(own) for own in split]
+    split_names = [name.split() or ["_"] for name in names]
+    first_words = Counter(parts[0] for parts in split_names)
+    words = [parts[0] if first_words[parts[0]] == 1 else "_".join(parts) for parts in split_names]
     words = list(map(unreserved, words))
+
+    # Words that are still the same get the next number that makes no other row's word.
     counts = Counter(words)
     numbers = Counter[str]()
     for k, word in enumerate(words):
@@ -181,7 +196,7 @@ def words_for(names: Sequence[str]) -> list[str]:
 
 
 def unreserved(word: str) -> str:
-    """One that can start a line. Readers strip an invisible character from there."""
+    """A word that can start a line. Readers strip an invisible character from there."""
     is_invisible = unicodedata.category(word[0]) in ("Cc", "Cf")
     return f"_{word}" if is_invisible or _RESERVED.match(word) else word
 

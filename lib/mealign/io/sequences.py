@@ -36,6 +36,7 @@ _TO_CONVERT = {
     (".2bit",): "a 2bit genome; convert it with twoBitToFa",
 }
 
+# With Unicode's spaces and invisible marks, which come with pasted text.
 _BLANKS = " \t\x0b\x0c\u00a0\u00ad\ufeff" + "".join(
     map(chr, [*range(0x2000, 0x2010), *range(0x202A, 0x2030), *range(0x2060, 0x2070)])
 )
@@ -50,27 +51,41 @@ class _Format(NamedTuple):
 def _stream(
     form: str, read: Callable[[Lines, Source], Iterator[Record]]
 ) -> Callable[..., Iterator[Entry]]:
+    """A reader of records as a reader of entries, to which the whole file is one entry."""
+
     def entries(lines: Lines, source: Source) -> Iterator[Entry]:
         first = next(lines)
-        yield Entry(first[0], read(chain([first], lines), source), form)
+        records = read(chain([first], lines), source)
+        yield Entry(line=first[0], records=records, form=form)
 
     return entries
 
 
-_FASTA = _stream("FASTA", lambda lines, s: without_ditto_dots(fasta.read_fasta(lines, s), s))
-_A2M = _stream("A2M", lambda lines, s: without_ditto_dots(fasta.read_a2m(lines, s), s, True))
-_A3M = _stream("A3M", lambda lines, s: without_ditto_dots(fasta.read_a3m(lines, s), s, True))
+def _fasta_stream(
+    form: str, read: Callable[[Lines, Source], Iterator[Record]], dots_are_gaps: bool
+) -> Callable[..., Iterator[Entry]]:
+    def checked(lines: Lines, source: Source) -> Iterator[Record]:
+        return without_ditto_dots(read(lines, source), source, dots_are_gaps)
+
+    return _stream(form, checked)
+
+
+_FASTA = _fasta_stream("FASTA", fasta.read_fasta, dots_are_gaps=False)
+_A2M = _fasta_stream("A2M", fasta.read_a2m, dots_are_gaps=True)
+_A3M = _fasta_stream("A3M", fasta.read_a3m, dots_are_gaps=True)
 _LIKE_FASTA = {".a2m": _A2M, ".a3m": _A3M}  # nothing in them says what they are
 _FORMATS = (
     _Format(blocks.STOCKHOLM, blocks.read_stockholm),
     _Format(blocks.CLUSTAL, blocks.read_clustal),
-    _Format(re.compile(r"LOCUS\s+\S"), _stream("GenBank", archives.read_genbank), True),
-    _Format(re.compile(r"ID   \S"), _stream("EMBL", archives.read_embl), True),
+    _Format(
+        re.compile(r"LOCUS\s+\S"), _stream("GenBank", archives.read_genbank), keeps_indents=True
+    ),
+    _Format(re.compile(r"ID   \S"), _stream("EMBL", archives.read_embl), keeps_indents=True),
     _Format(re.compile("@(?!(HD|SQ|RG|PG)\t)"), _stream("FASTQ", archives.read_fastq)),  # no SAM
-    _Format(phylip.PHYLIP, phylip.read_phylip, True),
+    _Format(phylip.PHYLIP, phylip.read_phylip, keeps_indents=True),
     _Format(re.compile(r"(?i)#NEXUS"), nexus.read_nexus),
     _Format(re.compile(r"#Name:"), _stream("dot-bracket", fasta.read_bprna)),
-    _Format(msf.MSF, msf.read_msf, True),
+    _Format(msf.MSF, msf.read_msf, keeps_indents=True),
 )
 
 
@@ -103,30 +118,36 @@ def parse_entries(
     source = Source(name, alphabet, note)
     lines: Lines = enumerate(text, 1)
     read_fasta = _LIKE_FASTA.get(_ending(name), _FASTA)
-    first_text = 0
+    first_with_text = 0  # the number of the first line that is not blank
     while numbered := next(lines, None):
         number = numbered[0]
         line = numbered[1].strip(_BLANKS)
         if line.startswith(">"):
             yield from read_fasta(_stripped(chain([numbered], lines)), source)
             return
-        if found := next((form for form in _FORMATS if form.first_line.match(line)), None):
+
+        if form := _format_starting_with(line):
             ahead = list(islice(lines, 8))
             lines = chain(ahead, lines)
-            if found.read == blocks.read_stockholm or not _is_title(line, ahead):
-                rest = chain(
-                    [(number, line)], ((k, text.replace("\u00a0", " ")) for k, text in lines)
-                )
-                yield from found.read(rest if found.keeps_indents else _stripped(rest), source)
+            if form.read == blocks.read_stockholm or not _is_title(line, ahead):
+                rest = chain([(number, line)], _with_plain_spaces(lines))
+                yield from form.read(rest if form.keeps_indents else _stripped(rest), source)
                 return
         elif _is_sequence(line):
             raise source.error(number, "a sequence with no '>' header line above it")
+
         if line == "#A3M#":
             read_fasta = _A3M
-        first_text = first_text or number * bool(line)
-    if not first_text:
+        if line and not first_with_text:
+            first_with_text = number
+
+    if not first_with_text:
         raise WrongKindOfFile(f"{name}: the file is empty")
-    raise WrongKindOfFile(f"{name}, line {first_text}: not {FORMAT_NAMES}")
+    raise WrongKindOfFile(f"{name}, line {first_with_text}: not {FORMAT_NAMES}")
+
+
+def _format_starting_with(line: str) -> _Format | None:
+    return next((form for form in _FORMATS if form.first_line.match(line)), None)
 
 
 def _ending(name: str) -> str:
@@ -135,6 +156,10 @@ def _ending(name: str) -> str:
 
 def _stripped(lines: Lines) -> Lines:
     return ((number, line.strip(_BLANKS)) for number, line in lines)
+
+
+def _with_plain_spaces(lines: Lines) -> Lines:
+    return ((number, line.replace("\u00a0", " ")) for number, line in lines)
 
 
 def _is_title(first: str, following: list[tuple[int, str]]) -> bool:
@@ -158,7 +183,7 @@ def _is_row(line: str, first: str) -> bool:
 
 
 def _is_sequence(line: str) -> bool:
-    """Rather than a title, which may be passed over."""
+    """Whether a line is residues, rather than a title, which may be passed over."""
     letters = canonical(re.sub(r"[\s\d\-._~]", "", line))
     bases = sum(letter in "ACGUN" for letter in letters)
     return bases >= max(4, 0.7 * len(letters)) and set(letters) <= {*RNA.symbols, "X"}

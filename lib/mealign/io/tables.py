@@ -36,13 +36,15 @@ def from_text(text: str) -> str:
 
 def cell(column: str, value: Any) -> str:
     """Six decimals, but γ in full; nothing for a missing value."""
-    if value is None or value != value:
+    if value is None or value != value:  # only NaN differs from itself
         return ""
     if isinstance(value, str):
         return value if column in _VERBATIM else as_text(value)
     if not isinstance(value, float):
         return str(value)
-    return repr(float(value)) if column == "gamma" else f"{round(value, 6) + 0.0:.6f}"
+    if column == "gamma":
+        return repr(float(value))
+    return f"{round(value, 6) + 0.0:.6f}"  # adding 0.0 turns -0.0 into 0.0
 
 
 def write_rows(path: PathLike, columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
@@ -53,7 +55,8 @@ def write_rows(path: PathLike, columns: Sequence[str], rows: Iterable[Sequence[A
 def print_rows(
     file: TextIO, columns: Sequence[str], rows: Iterable[Sequence[Any]], with_header: bool = True
 ) -> None:
-    _print_cells(file, columns if with_header else (), (map(cell, columns, row) for row in rows))
+    cells = (map(cell, columns, row) for row in rows)
+    _print_cells(file, columns if with_header else (), cells)
 
 
 def _print_cells(file: TextIO, columns: Sequence[str], rows: Iterable[Iterable[str]]) -> None:
@@ -70,18 +73,19 @@ def read_rows(path: PathLike) -> Iterator[dict[str, str]]:
 
 
 def write_table(path: PathLike, table: Any) -> None:
-    """From a pandas DataFrame. Values repeat, so each different one is spelled once."""
+    """Write a pandas DataFrame. Values repeat, so each different one is spelled once."""
     cells = []
     for column, values in table.items():
-        places, different = values.factorize()
-        spelled = [*(cell(column, value) for value in different.tolist()), ""]  # -1 is missing
+        places, distinct = values.factorize()
+        spelled = [cell(column, value) for value in distinct.tolist()]
+        spelled.append("")  # a missing value has the place -1
         cells.append(map(spelled.__getitem__, places))
     with writing(path) as file:
         _print_cells(file, list(table.columns), zip(*cells, strict=True))
 
 
 def read_table(path: PathLike) -> Any:
-    """As a pandas DataFrame. A missing text is "", and a missing number NaN."""
+    """Read a pandas DataFrame. A missing text is "", and a missing number NaN."""
     import pandas as pd
 
     columns = pd.read_csv(path, sep="\t", nrows=0).columns

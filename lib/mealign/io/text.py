@@ -72,7 +72,7 @@ def read_lines(path: PathLike) -> Iterator[str]:
     try:
         with unpacked(path) as content:
             encoding = _encoding(content.peek(256)[:256], path)
-            text = io.TextIOWrapper(content, encoding, "mealign-legacy")
+            text = io.TextIOWrapper(content, encoding, errors="mealign-legacy")
             while line := text.readline(LONGEST_LINE + 1):
                 count += 1
                 if len(line) > LONGEST_LINE:
@@ -99,8 +99,8 @@ def _encoding(head: bytes, path: PathLike) -> str:
     for magic, kind in _REFUSED.items():
         if head.startswith(magic):
             raise WrongKindOfFile(f"{label(path)}: this is {kind}")
-    unmarked = next((name for name, start in _UNMARKED.items() if re.match(start, head)), "utf-8")
-    text, encoding = webencodings.decode(head, unmarked)
+    fitting = (name for name, pattern in _UNMARKED.items() if re.match(pattern, head))
+    text, encoding = webencodings.decode(head, fallback_encoding=next(fitting, "utf-8"))
     if "\0" in text:
         raise WrongKindOfFile(f"{label(path)}: this is a binary file, not plain text")
     return str(encoding.name)
@@ -111,7 +111,8 @@ def _as_legacy(error: UnicodeError) -> tuple[str, int]:
     if not isinstance(error, UnicodeDecodeError) or error.encoding != "utf-8":
         raise error
     byte = error.object[error.start : error.start + 1]
-    return byte.decode("cp1252", "ignore") or byte.decode("latin-1"), error.start + 1
+    character = byte.decode("cp1252", "ignore") or byte.decode("latin-1")
+    return character, error.start + 1
 
 
 codecs.register_error("mealign-legacy", _as_legacy)

@@ -7,18 +7,20 @@ from collections.abc import Sequence
 from mealign.io.rows import in_ascii, unreserved, words_for
 
 _UNSAFE = re.compile(r"[^A-Za-z0-9_.|/-]+")  # IQ-TREE rewrites these; FastTree refuses some
-_REFUSED = re.compile(r"[()\[\]:;,']")
+_REFUSED = re.compile(r"[()\[\]:;,']")  # Newick's punctuation
 _LONGEST = 200  # RAxML's limit is 256
 _LONGEST_FOR_PAML = 90  # its limit is 96 and MrBayes's 99, and a number may follow
 
 
 def written_names(names: Sequence[str], form: str, are_safe: bool) -> list[str]:
-    """Those that a file of that format has. In NEXUS they are always safe."""
+    """The names as a file of that format has them. In NEXUS they are always safe."""
     if form in ("clustal", "phylip") and not are_safe:
         names = list(map(in_ascii, names))
     if are_safe or form in ("phylip", "nexus"):
         return Namer(are_safe, form)(names)
-    return words_for(names) if form in ("clustal", "stockholm") else list(names)
+    if form in ("clustal", "stockholm"):
+        return words_for(names)
+    return list(names)
 
 
 class Namer:
@@ -27,7 +29,7 @@ class Namer:
     def __init__(self, is_safe: bool, form: str = "fasta") -> None:
         self._is_safe = is_safe
         self._form = form
-        self._numbers = dict[str, int]()
+        self._numbers = dict[str, int]()  # for each name in use, the last number put after it
 
     def __call__(self, names: Sequence[str]) -> list[str]:
         """
@@ -41,7 +43,9 @@ class Namer:
             word = _unquoted(_safe(word))
         elif self._is_safe:
             word = unreserved(_safe(word))
-        return word[:_LONGEST_FOR_PAML] if self._form in ("phylip", "nexus") else word
+        if self._form in ("phylip", "nexus"):
+            return word[:_LONGEST_FOR_PAML]
+        return word
 
     def _unused(self, word: str) -> str:
         name = word
@@ -68,7 +72,7 @@ def complaint_about(names: Sequence[str]) -> str | None:
 
 
 def _unquoted(word: str) -> str:
-    """One that NEXUS needs no quotes for, since MrBayes takes none."""
+    """A word that NEXUS needs no quotes for, since MrBayes takes none."""
     word = re.sub(r"[^A-Za-z0-9_.]+", "_", word)
     return word if word[0].isalpha() else f"n{word}"
 

@@ -12,8 +12,15 @@ from mealign.io.tables import as_text
 from mealign.io.text import unpacked_name
 
 TSV_COLUMNS = (
-    *("name_x", "name_y", "len_x", "len_y", "aligned", "identity", "score"),
-    *("expected_accuracy", "cigar"),
+    "name_x",
+    "name_y",
+    "len_x",
+    "len_y",
+    "aligned",
+    "identity",
+    "score",
+    "expected_accuracy",
+    "cigar",
 )
 ENDINGS = {
     "fasta": ("fa", "fas", "fasta", "fna", "afa", "mfa"),
@@ -27,7 +34,7 @@ ENDINGS = {
     "svg": ("svg",),
     "view": ("txt", "text", "out", "log", "view"),
 }
-# Neither a version, as in NC_045512.2, nor the ten random characters of mktemp.
+# An ending is neither a version, as in NC_045512.2, nor the ten random characters of mktemp.
 _ENDING = re.compile(r"(?!\d+$)[a-z0-9]{1,9}")
 
 
@@ -38,18 +45,22 @@ def view(
     related: tuple[float, float] | None = None,
 ) -> str:
     shown = copy.copy(alignment)
-    x, y = words_for(_names(alignment))
-    shown.names = x, y
-    heading = "# {} against {}".format(*alignment.names)
+    word_x, word_y = words_for(_names(alignment))
+    shown.names = word_x, word_y
+
+    name_x, name_y = alignment.names
+    heading = f"# {name_x} against {name_y}"
     if alignment.strand == "-":
         heading += ", strand -: its reverse complement, along which its positions count"
     elif with_strand:
         heading += ", strand +"
+
     figures = f"# score {alignment.score:.2f}, identity {alignment.identity:.1%}"
     if alignment.has_confidence:
         figures += f", expected accuracy {alignment.expected_accuracy:.1%}"
     if related:
-        figures += "\n# relatedness {:.1f} bits, p-value {:.2g}".format(*related)
+        bits, p_value = related
+        figures += f"\n# relatedness {bits:.1f} bits, p-value {p_value:.2g}"
     return f"{heading}\n{figures}\n\n{shown.view(colour=colour)}\n\n"
 
 
@@ -67,7 +78,7 @@ def stockholm(alignment: Alignment) -> str:
             probabilities[alignment.pairs[:, side]] = alignment.confidence
             marks.append(tenths(probabilities))
     markup = Markup(of_sequences=descriptions_in(alignment.names))
-    return stockholm_text("{}_vs_{}".format(*names), names, alignment.rows, marks, markup)
+    return stockholm_text("_vs_".join(names), names, alignment.rows, marks, markup)
 
 
 def clustal(alignment: Alignment) -> str:
@@ -75,15 +86,20 @@ def clustal(alignment: Alignment) -> str:
 
 
 def tsv_header(with_strand: bool = False, with_relatedness: bool = False) -> str:
-    more = ["strand"] * with_strand + ["bits", "p_value"] * with_relatedness
-    return "\t".join([*TSV_COLUMNS, *more]) + "\n"
+    columns = list(TSV_COLUMNS)
+    if with_strand:
+        columns.append("strand")
+    if with_relatedness:
+        columns += ["bits", "p_value"]
+    return "\t".join(columns) + "\n"
 
 
 def tsv(
     alignment: Alignment, with_strand: bool = False, related: tuple[float, float] | None = None
 ) -> str:
+    names = alignment.names if with_strand else _names(alignment)
     fields = [
-        *map(_cell, alignment.names if with_strand else _names(alignment)),
+        *map(_cell, names),
         len(alignment.x),
         len(alignment.y),
         alignment.moves.count(Move.MATCH),
@@ -95,7 +111,8 @@ def tsv(
     if with_strand:
         fields.append(alignment.strand)
     if related:
-        fields += [f"{related[0]:.2f}", f"{related[1]:.3g}"]
+        bits, p_value = related
+        fields += [f"{bits:.2f}", f"{p_value:.3g}"]
     return "\t".join(map(str, fields)) + "\n"
 
 
@@ -110,7 +127,10 @@ WRITERS: dict[str, Callable[[Alignment], str]] = {
 
 def _cell(name: str) -> str:
     text = as_text(name)
-    return '"' + text.replace('"', '""') + '"' if '"' in text else text
+    if '"' not in text:
+        return text
+    escaped = text.replace('"', '""')
+    return f'"{escaped}"'
 
 
 def _names(alignment: Alignment) -> tuple[str, str]:
@@ -128,9 +148,12 @@ def format_for(path: str | None) -> str:
     >>> format_for("out.sto.gz"), format_for("out.txt"), format_for("out"), format_for("out.vcf")
     ('stockholm', 'view', 'view', 'vcf')
     """
-    stem, _, ending = os.path.basename(unpacked_name(path or "")).lower().rpartition(".")
+    name = os.path.basename(unpacked_name(path or "")).lower()
+    stem, _, ending = name.rpartition(".")
     for form, endings in ENDINGS.items():
         if ending in endings:
             return form
     is_device = path is not None and os.path.exists(path) and not os.path.isfile(path)
-    return ending if stem and _ENDING.fullmatch(ending) and not is_device else "view"
+    if stem and _ENDING.fullmatch(ending) and not is_device:
+        return ending
+    return "view"

@@ -35,7 +35,7 @@ def is_structure(text: str) -> bool:
 
 
 def is_folding(text: str) -> bool:
-    """A structure, perhaps of no pairs if its energy follows."""
+    """Whether this is a structure, which may have no pairs if its energy follows."""
     body = _ENERGY.sub("", text)
     return is_structure(text) or (body != text and set(body) <= _MARKS)
 
@@ -46,17 +46,21 @@ def is_annotation(line: str, columns: int, structure: str) -> bool:
     if is_folding(line) or _ENSEMBLE.match(line):
         return True
     if tag := _TAG.search(line):
-        return len(line[: tag.start()].strip()) == columns or "." in line or bool(structure)
+        marks = line[: tag.start()].strip()
+        return len(marks) == columns or "." in line or bool(structure)
     if set(line) <= _MARKS:
         return bool(structure) or not set(line) <= set("-._~")
     if set(line) <= set(".x|") and columns:  # constraints, unless they are masked residues
         return "|" in line or len(line) == columns or (bool(structure) and "." in line)
     if _MARKS.isdisjoint(line) or "-" in line or not columns:
         return False
-    is_unfinished = 0 < len(structure) < columns
+
+    # What is left has both letters and marks: a structure with a pseudoknot, or a row with dots.
+    if 0 < len(structure) < columns:  # the structure is unfinished
+        return True
     # cmalign wraps rows into lines such as "Cc....", at a width that is a multiple of ten.
     is_lone_page = len(line) == columns and columns % 10 > 0 and "A" in line
-    return is_unfinished or ((bool(structure) or is_lone_page) and _letters_pair_up(line))
+    return (bool(structure) or is_lone_page) and _letters_pair_up(line)
 
 
 def is_closed(structure: str) -> bool:
@@ -66,6 +70,6 @@ def is_closed(structure: str) -> bool:
 
 def _letters_pair_up(text: str) -> bool:
     letters = [c for c in text if c.isalpha() and c != "x"]  # x forbids a pair
-    return Counter(c for c in letters if c.islower()) == Counter(
-        c.lower() for c in letters if c.isupper()
-    )
+    closing = Counter(c for c in letters if c.islower())
+    opening = Counter(c.lower() for c in letters if c.isupper())
+    return closing == opening

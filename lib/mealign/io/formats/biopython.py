@@ -7,29 +7,26 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from mealign.errors import MealignError
-from mealign.io.records import (
-    Draft,
-    Record,
-    Source,
-)
+from mealign.io.records import Draft, Record, Source
 
-Text = list[tuple[int, str]]
+Text = list[tuple[int, str]]  # lines, with their numbers
 
 
 def record_of(name: str, letters: str, text: Text, source: Source, start: int) -> Record:
     """Biopython has joined the lines. If the letters are at fault, find those lines again."""
     name = " ".join(name.split()) or f"line_{start}"
 
-    def made(pieces: Text) -> Record:
+    def record_from(pieces: Text) -> Record:
         draft = Draft(source, name, start)
         for number, piece in pieces:
             draft.add(number, piece)
         return draft.record()
 
     try:
-        return made([(start, letters)])
+        return record_from([(start, letters)])
     except MealignError:
-        made(list(_pieces(letters, [own for own in text if own[0] >= start], start)))
+        lines = [(number, line) for number, line in text if number >= start]
+        record_from(list(_pieces(letters, lines, start)))  # it raises, naming the line at fault
         raise
 
 
@@ -45,7 +42,8 @@ def _pieces(letters: str, text: Text, number: int) -> Iterator[tuple[int, str]]:
                 break
         if not letters:
             return
-    yield text[0][0] if text else number, letters
+    first_line = text[0][0] if text else number
+    yield first_line, letters
 
 
 class Unparsed(MealignError):
@@ -65,7 +63,8 @@ def parsing(form: str, text: Text, source: Source) -> Iterator[io.StringIO]:
         except MemoryError:
             raise
         except Exception as error:  # on damaged text, the parsers raise nearly every kind
-            read = whole.count("\n", 0, handle.tell())
-            cause = "".join(str(error).strip().splitlines()[:1])[:200] or "it cannot be parsed"
-            line = text[max(0, read - 1)][0]
+            lines_read = whole.count("\n", 0, handle.tell())
+            line = text[max(0, lines_read - 1)][0]
+            complaint = str(error).strip().splitlines()
+            cause = complaint[0][:200] if complaint else "it cannot be parsed"
             raise Unparsed(f"{source.name}, line {line}: not valid {form}: {cause}") from None

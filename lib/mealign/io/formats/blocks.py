@@ -28,22 +28,21 @@ def read_stockholm(lines: Lines, source: Source) -> Iterator[Entry]:
     rows = _Rows(source)
     entry = None
     number = 0
-    by_name: list[tuple[int, str]] = []  # the lines that annotate a row
+    row_markup: list[tuple[int, str]] = []  # it waits until the rows that it names are known
     for number, line in lines:
         if STOCKHOLM.match(line):
             if entry:
-                raise source.error(
-                    number, f"the alignment from line {entry.line} has no closing '//'"
-                )
+                cause = f"the alignment from line {entry.line} has no closing '//'"
+                raise source.error(number, cause)
             rows = _Rows(source, dots_are_gaps=True)
-            entry = Entry(number, [], "Stockholm")
-            by_name.clear()
+            entry = Entry(line=number, records=[], form="Stockholm")
+            row_markup.clear()
         elif not entry:
             if line and not line.startswith("#"):
                 raise source.error(number, "text after '//' that is not '# STOCKHOLM 1.0'")
         elif line == "//":
             entry.records = rows.records(entry.line)
-            _attach(by_name, entry)
+            _attach(row_markup, entry)
             yield entry
             entry = None
         elif line.startswith("#"):
@@ -55,7 +54,7 @@ def read_stockholm(lines: Lines, source: Source) -> Iterator[Entry]:
                 entry.markup.of_columns[tag] = entry.markup.of_columns.get(tag, "") + value
                 entry.structure = entry.markup.of_columns.get("SS_cons", "")
             elif kind in ("#=GS", "#=GR"):
-                by_name.append((number, line))
+                row_markup.append((number, line))
             else:
                 entry.markup.of_file.append(("", line))
         elif not line:
@@ -72,6 +71,7 @@ def read_stockholm(lines: Lines, source: Source) -> Iterator[Entry]:
 
 
 def _attach(lines: list[tuple[int, str]], entry: Entry) -> None:
+    """Put the #=GS and #=GR lines into the entry's markup, and their descriptions on its rows."""
     rows = {record.name: row for row, record in enumerate(entry.records)}
     markup = entry.markup
     for number, line in lines:
@@ -81,12 +81,13 @@ def _attach(lines: list[tuple[int, str]], entry: Entry) -> None:
         elif kind == "#=GS":
             markup.of_sequences.append((rows[name], tag, value))
         else:
-            markup.of_residues[rows[name], tag] = (
-                markup.of_residues.get((rows[name], tag), "") + value
-            )
-    described = zip(entry.records, descriptions_by_row(markup, len(rows)), strict=True)
+            key = rows[name], tag
+            markup.of_residues[key] = markup.of_residues.get(key, "") + value
+
+    descriptions = descriptions_by_row(markup, len(rows))
     entry.records = [
-        record._replace(description=text) if text else record for record, text in described
+        record._replace(description=text) if text else record
+        for record, text in zip(entry.records, descriptions, strict=True)
     ]
 
 
@@ -109,7 +110,7 @@ def read_clustal(lines: Lines, source: Source) -> Iterator[Entry]:
 
 
 def _is_annotation(line: str) -> bool:
-    """A structure or LocARNA's anchors, rather than a row whose name looks like one."""
+    """Whether a line is a structure or LocARNA's anchors, not a row whose name looks like one."""
     if _NAME_AND_ROW.fullmatch(line):
         return False
     if _LOCARNA_ROW.match(line):
@@ -131,9 +132,11 @@ class _Rows:
         name, *words = line.split()
         key = name, self.in_block[name]
         self.in_block[name] += 1
-        self.blocks += self.in_block.total() == 1
+        if self.in_block.total() == 1:
+            self.blocks += 1
         if key not in self.drafts:
             self.drafts[key] = Draft(self.source, name, number)
+
         if len(words) > 1 and words[-1].isdigit():  # a running count
             words.pop()
         if len(words) > 1:
@@ -157,8 +160,10 @@ class _Rows:
                 drafts[period].line,
                 f"the names start again at {names[0]!r}; is a blank line missing between blocks?",
             )
+
         records = [draft.record() for draft in drafts]
         check_aligned(records, self.source.name)
+        # This runs only for the error that it may raise.
         list(without_ditto_dots(records, self.source, self.dots_are_gaps))
         return records
 
@@ -172,20 +177,20 @@ class _Rows:
         if all(map(self._is_plain, words)) and len({word.islower() for word in words}) == 1:
             is_label = len(words) == 2 and len(words[0]) in (1, 3) and len(words[1]) > 5
             return words[1:] if is_label else words  # a chain, or an anticodon
-        first = last = max(range(len(words)), key=lambda k: (self._likeness(words[k]), k))
-        size = len(words[first])
-        while (
-            first
-            and len(words[first - 1]) == size
-            and self._is_spelled(words[first - 1], words[last])
-        ):
+
+        likeliest = max(range(len(words)), key=lambda k: (self._likeness(words[k]), k))
+        size = len(words[likeliest])
+        first = likeliest
+        while first > 0:
+            before = words[first - 1]
+            if len(before) != size or not self._is_spelled(before, like=words[likeliest]):
+                break
             first -= 1
-        while (
-            len(words[last]) == size
-            and last + 1 < len(words)
-            and len(words[last + 1]) <= size
-            and self._is_spelled(words[last + 1], words[first])
-        ):
+        last = likeliest
+        while len(words[last]) == size and last + 1 < len(words):
+            after = words[last + 1]
+            if len(after) > size or not self._is_spelled(after, like=words[first]):
+                break
             last += 1
         return words[first : last + 1]
 
@@ -199,15 +204,16 @@ class _Rows:
         is_known = all(
             c in GAPS + "?" or (c.isascii() and table[ord(c)] != UNKNOWN) for c in letters
         )
-        is_mixed = not (like.isupper() or like.islower())
-        has_case = (
-            is_mixed
-            or not letters
-            or letters == (letters.upper() if like.isupper() else letters.lower())
-        )
+        if like.isupper():
+            has_case = letters == letters.upper()
+        elif like.islower():
+            has_case = letters == letters.lower()
+        else:
+            has_case = True
         return is_known and has_case and canonical(word) not in ("RNA", "DNA")
 
     def _likeness(self, word: str) -> int:
+        """How many of a word's letters are usual in a row."""
         if not self.source.alphabet.is_nucleotide:
             return len(word)
         return sum(letter in "ACGUNX" + GAPS for letter in canonical(word))

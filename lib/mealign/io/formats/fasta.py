@@ -21,7 +21,8 @@ _HH_SUITE = re.compile(r">(s[sa]_(dssp|pred|conf)|aa_(dssp|pred)|\S*_consensus)(
 def read_fasta(lines: Lines, source: Source) -> Iterator[Record]:
     """`lines` start at a header."""
     current = None
-    for (number, line), (_, following) in pairwise(chain(_without_pir(lines), [(0, "")])):
+    with_blank_end = chain(_without_pir(lines), [(0, "")])
+    for (number, line), (_, following) in pairwise(with_blank_end):
         if line.startswith(">") and not (current and current.is_continued_by(line, following)):
             if current:
                 yield from current.finish()
@@ -33,20 +34,20 @@ def read_fasta(lines: Lines, source: Source) -> Iterator[Record]:
 
 
 def _without_pir(lines: Lines) -> Lines:
-    """PIR records as FASTA's. One is held back only if its header looks like PIR's."""
-    held: list[tuple[int, str]] = []
+    """PIR records as FASTA's. A record is held back only if its header looks like PIR's."""
+    record: list[tuple[int, str]] = []
     size = 0
     for number, line in lines:
         if line.startswith(">") or size > LONGEST_LINE:
-            yield from _as_fasta(held)
-            held = []
+            yield from _as_fasta(record)
+            record = []
             size = 0
-        if held or _PIR.match(line):
-            held.append((number, line))
+        if record or _PIR.match(line):
+            record.append((number, line))
             size += len(line) + 1
         else:
             yield number, line
-    yield from _as_fasta(held)
+    yield from _as_fasta(record)
 
 
 def _as_fasta(record: list[tuple[int, str]]) -> list[tuple[int, str]]:
@@ -59,16 +60,21 @@ def _as_fasta(record: list[tuple[int, str]]) -> list[tuple[int, str]]:
     rest = [(number, line) for number, line in record[2:] if line and not _PIR_NOTE.match(line)]
     if not header or not rest:
         return record
-    is_residues = re.fullmatch(r"(?i)[ACGTUNRYSWKMBDHV.-]{10,}", record[1][1]) is not None
-    has_star = rest[-1][1].endswith("*")
-    is_known = header[1] in _PIR_KINDS and "=" not in header[2]
-    if (has_star and is_known) or (not is_residues and (has_star or is_known)):
-        return [
-            (record[0][0], f">{header[2]}\n{record[1][1]}"),
-            *rest[:-1],
-            (rest[-1][0], rest[-1][1].removesuffix("*")),
-        ]
-    return record
+
+    kind, name = header.groups()
+    second_line = record[1][1]
+    last_number, last_line = rest[-1]
+    has_star = last_line.endswith("*")
+    is_known = kind in _PIR_KINDS and "=" not in name
+    if re.fullmatch(r"(?i)[ACGTUNRYSWKMBDHV.-]{10,}", second_line):  # it looks like residues
+        is_pir = has_star and is_known
+    else:
+        is_pir = has_star or is_known
+    if not is_pir:
+        return record
+
+    fasta_header = (record[0][0], f">{name}\n{second_line}")
+    return [fasta_header, *rest[:-1], (last_number, last_line.removesuffix("*"))]
 
 
 def read_a2m(lines: Lines, source: Source) -> Iterator[Record]:
@@ -91,11 +97,12 @@ def read_a3m(lines: Lines, source: Source) -> Iterator[Record]:
 
 def read_bprna(lines: Lines, source: Source) -> Iterator[Record]:
     """bpRNA's dot-bracket files have '#Name:' for '>'."""
-    return read_fasta(((k, re.sub("^#Name:", ">", line)) for k, line in lines), source)
+    as_fasta = ((number, re.sub("^#Name:", ">", line)) for number, line in lines)
+    return read_fasta(as_fasta, source)
 
 
 def _is_comment(line: str) -> bool:
-    """Rather than residues that start with one of the symbols for a modified base."""
+    """Whether a line is a comment, not residues that start with a symbol for a modified base."""
     return line.startswith((";", "#")) and not re.fullmatch(r"\S*[ACGU]{6}\S*", line)
 
 
@@ -123,6 +130,7 @@ class _Annotated:
         if rest and residues.isalpha() and annotations.is_structure(rest):  # both on one line
             draft.add(number, residues)
             line = rest.strip()
+
         if self._is_annotation(line):
             self.source.note(number, annotations.NOTE)
             if not self.structure:
@@ -144,16 +152,14 @@ class _Annotated:
     def finish(self) -> Iterator[Record]:
         parts = self.draft.parts
         is_unpaired = bool(parts) and not "".join(parts).strip(".")
-        if (is_unpaired or (self.structure and not parts)) and _NO_SEQUENCE.search(self.draft.name):
+        is_only_structure = is_unpaired or (self.structure and not parts)
+        if is_only_structure and _NO_SEQUENCE.search(self.draft.name):
             self.source.note(self.draft.line, annotations.NOTE)
             return
+
         # A dot for each residue is a structure of no pairs, unless lines wrap at just that width.
-        if (
-            len(parts) == 2
-            and parts[0].isalpha()
-            and parts[1] == "." * len(parts[0])
-            and len(parts[0]) % 10
-        ):
+        has_dots_below = len(parts) == 2 and parts[0].isalpha() and parts[1] == "." * len(parts[0])
+        if has_dots_below and len(parts[0]) % 10 != 0:
             self.source.note(self.draft.numbers[1], annotations.NOTE)
             self.draft.drop_last()
         record = self.draft.record()
@@ -187,10 +193,12 @@ def _with_insertions(records: Iterable[Record]) -> Iterator[Record]:
     records = list(records)
     pieces = [re.split(r"([A-Z-])", record.row.replace(".", "")) for record in records]
     has_dots = len({record.row.translate(_KIND_OF_COLUMN) for record in records}) == 1
-    if has_dots or len({len(own) for own in pieces}) > 1:
+    if has_dots or len(set(map(len, pieces))) > 1:
         yield from (record._replace(has_insertions=True) for record in records)
         return
+
     widths = [max(map(len, column)) for column in zip(*pieces, strict=True)]
-    for record, own in zip(records, pieces, strict=True):
-        row = "".join(piece.ljust(width, ".") for piece, width in zip(own, widths, strict=True))
+    for record, row_pieces in zip(records, pieces, strict=True):
+        padded = (piece.ljust(width, ".") for piece, width in zip(row_pieces, widths, strict=True))
+        row = "".join(padded)
         yield record._replace(row=row, has_insertions=True)

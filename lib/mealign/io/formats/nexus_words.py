@@ -20,7 +20,7 @@ class Word(NamedTuple):
 
 
 def commands(lines: Lines, source: Source) -> Iterator[list[Word]]:
-    """Without their semicolons. The last may lack one."""
+    """Each command's words, without its semicolon. The last command may lack one."""
     command: list[Word] = []
     for word in _words(lines, source):
         if word.text != ";" or word.is_quoted:
@@ -33,26 +33,32 @@ def commands(lines: Lines, source: Source) -> Iterator[list[Word]]:
 
 
 def _words(lines: Lines, source: Source) -> Iterator[Word]:
-    depth = opened = 0  # comments nest
-    quote = ""  # the start of a quoted word that goes on in the next line
-    for number, given in lines:
-        line = quote + given
-        quote = ""
+    depth = 0  # of comments, which nest
+    open_quote = ""  # the start of a quoted word that goes on in the next line
+    opened_at = 0  # the line on which the latest comment or open quote began
+    for number, new_text in lines:
+        line = open_quote + new_text
+        continues_quote = bool(open_quote)
+        open_quote = ""
         place = 0
         is_attached = False
         while place < len(line):
             if depth:
                 bracket = _BRACKET.search(line, place)
-                depth += 0 if not bracket else 1 if bracket[0] == "[" else -1
-                place = bracket.end() if bracket else len(line)
-            elif line[place] in "'\"":
-                if not (quoted := _QUOTED.match(line, place)):
-                    quote = line[place:] + " "
-                    opened = opened if place == 0 and line != given else number
+                if not bracket:
                     break
-                yield Word(
-                    quoted[2] if quoted[1] is None else quoted[1].replace("''", "'"), number, True
-                )
+                depth += 1 if bracket[0] == "[" else -1
+                place = bracket.end()
+            elif line[place] in "'\"":
+                quoted = _QUOTED.match(line, place)
+                if not quoted:
+                    open_quote = line[place:] + " "
+                    if place > 0 or not continues_quote:
+                        opened_at = number
+                    break
+                in_single, in_double = quoted.groups()
+                text = in_double if in_single is None else in_single.replace("''", "'")
+                yield Word(text, number, is_quoted=True)
                 place = quoted.end()
                 is_attached = False
             else:
@@ -60,13 +66,16 @@ def _words(lines: Lines, source: Source) -> Iterator[Word]:
                 place += len(piece)
                 if piece == "[":
                     depth = 1
-                    opened = number
-                elif not piece.isspace():
-                    yield Word(piece, number, False, is_attached)
-                is_attached = not piece.isspace() and piece != "["
-        if len(quote) > _LONGEST_QUOTE:
+                    opened_at = number
+                    is_attached = False
+                elif piece.isspace():
+                    is_attached = False
+                else:
+                    yield Word(piece, number, is_attached=is_attached)
+                    is_attached = True
+        if len(open_quote) > _LONGEST_QUOTE:
             break
-    if depth or quote:
-        raise source.error(
-            opened, f"not valid NEXUS: a {'comment' if depth else 'quote'} is never closed"
-        )
+
+    if depth or open_quote:
+        what = "comment" if depth else "quote"
+        raise source.error(opened_at, f"not valid NEXUS: a {what} is never closed")

@@ -11,8 +11,8 @@ from mealign.io.text import WrongKindOfFile
 
 PHYLIP = re.compile(r"\s*(\d+)\s+(\d+)(\s+[A-Za-z]{1,2})*\s*$")
 
-Text = list[tuple[int, str]]
-Cut = Callable[[str], tuple[str, str]]  # a line into its name and the rest
+Text = list[tuple[int, str]]  # lines, with their numbers
+Cut = Callable[[str], tuple[str, str]]  # it cuts a line into its name and the rest
 
 
 def read_phylip(lines: Lines, source: Source) -> Iterator[Entry]:
@@ -32,11 +32,12 @@ def _entry(text: Text, source: Source) -> Entry:
     start, header = text[0]
     body = text[1:]
     count, width = map(int, header.split()[:2])
+
     entries = []
     faults = []
-    for layout, cut in product(
-        (_interleaved, _sequential), (_at_a_space, _after_ten, _at_two_spaces)
-    ):
+    layouts = (_interleaved, _sequential)
+    cuts = (_at_a_space, _after_ten, _at_two_spaces)
+    for layout, cut in product(layouts, cuts):
         rows = layout(body, count, width, cut, source) if 0 < count <= len(body) else []
         if len(rows) != count or any(row.columns != width for row in rows):
             continue
@@ -44,9 +45,11 @@ def _entry(text: Text, source: Source) -> Entry:
             entries.append(entry_of("PHYLIP", rows, start, source))
         except MealignError as error:
             faults.append(error)
+
     if not entries:
         raise faults[0] if faults else _misfit(text, count, width, source)
-    if len({tuple(record.row for record in entry.records) for entry in entries}) > 1:
+    readings = {tuple(record.row for record in entry.records) for entry in entries}
+    if len(readings) > 1:
         raise source.error(
             start, "this PHYLIP reads as interleaved and as sequential; save it as FASTA"
         )
@@ -66,7 +69,7 @@ def _after_ten(line: str) -> tuple[str, str]:
 
 
 def _at_two_spaces(line: str) -> tuple[str, str]:
-    """As PAML has it."""
+    """PAML ends a name at two spaces or a tab."""
     name, *rest = re.split(r"  |\t", line.strip(), maxsplit=1)
     return name, "".join(rest)
 
@@ -86,8 +89,9 @@ def _interleaved(body: Text, count: int, width: int, cut: Cut, source: Source) -
         cut(line)[0].split() == rows[k % count].name.split() for k, (_, line) in enumerate(later)
     )
     for k, (number, line) in enumerate(later):
-        rows[k % count].add(number, cut(line)[1] if has_names else line)
-        if rows[k % count].columns > width:
+        row = rows[k % count]
+        row.add(number, cut(line)[1] if has_names else line)
+        if row.columns > width:
             break
     return rows
 
@@ -103,20 +107,21 @@ def _sequential(body: Text, count: int, width: int, cut: Cut, source: Source) ->
 
 
 def _misfit(text: Text, count: int, width: int, source: Source) -> MealignError:
-    """Where the rows are one to a line, it names the first that is not as long as stated."""
-    line = text[0][0]
+    """Where the rows are one to a line, the error names the first that is not as long as stated."""
     body = text[1:]
-    cause = f"there are not {count} rows of {width} columns, whether interleaved or sequential"
-    odd = [
-        (number, own)
-        for number, own in body
-        if all(columns_in(cut(own)[1]) != width for cut in (_at_a_space, _after_ten))
+    misfits = [
+        (number, line)
+        for number, line in body
+        if all(columns_in(cut(line)[1]) != width for cut in (_at_a_space, _after_ten))
     ]
-    if len(body) == count and 0 < len(odd) < count:
-        line = odd[0][0]
-        name, letters = _at_a_space(odd[0][1])
+    if len(body) == count and 0 < len(misfits) < count:
+        number, line = misfits[0]
+        name, letters = _at_a_space(line)
         cause = f"{name!r} has {columns_in(letters)} columns, and the first line says {width}"
-    has_residues = any(re.search(r"(?i)[ACGTU-]{4}", own) for _, own in body[:2])
-    return (MealignError if has_residues else WrongKindOfFile)(
-        f"{source.name}, line {line}: not valid PHYLIP: {cause}"
-    )
+    else:
+        number = text[0][0]
+        cause = f"there are not {count} rows of {width} columns, whether interleaved or sequential"
+
+    message = f"{source.name}, line {number}: not valid PHYLIP: {cause}"
+    has_residues = any(re.search(r"(?i)[ACGTU-]{4}", line) for _, line in body[:2])
+    return MealignError(message) if has_residues else WrongKindOfFile(message)

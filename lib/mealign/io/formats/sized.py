@@ -7,7 +7,7 @@ from mealign.io.records import Draft, Entry, Source, check_aligned
 
 
 class Row(Draft):
-    """It counts its columns as they come. Position numbers are none."""
+    """A draft that counts its columns as they come. Position numbers are not columns."""
 
     columns = 0
 
