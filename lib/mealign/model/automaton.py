@@ -15,13 +15,16 @@ import numpy as np
 
 from mealign.alignment import Move
 from mealign.alphabet import NUCLEOTIDES, Alphabet
-from mealign.arrays import Floats
+from mealign.arrays import Floats, Truths
 from mealign.errors import MealignError, TooLargeError
 from mealign.model.machine import Defaults, Machine
 
 LONGEST_KEY = 12  # residues that one comparison can pack into 64 bits
 MOST_ARCS = 2**18
 _MOST_VECTOR_STATES = 16
+
+# For each state, the arcs that leave it and consume: each one's kind of arrival, and its weight.
+_Leaving = dict[str, list[tuple[int, float]]]
 
 
 class _Reading(NamedTuple):
@@ -66,6 +69,7 @@ class Arc(_Reading):
 
     @property
     def steps(self) -> tuple[int, int]:
+        """The residues that it consumes, of x and of y."""
         return len(self.x.rpartition("|")[2]), len(self.y.rpartition("|")[2])
 
     @property
@@ -109,7 +113,8 @@ class Automaton:
     @cached_property
     def states(self) -> tuple[str, ...]:
         """In an order in which silent arcs only go forward."""
-        named = [self.start, *(s for arc in self.arcs for s in arc[:2]), *self.final]
+        arc_ends = (state for arc in self.arcs for state in (arc.source, arc.target))
+        named = [self.start, *arc_ends, *self.final]
         order = TopologicalSorter[str](dict.fromkeys(named, ()))
         for arc in self.arcs:
             if arc.is_silent:
@@ -117,9 +122,8 @@ class Automaton:
         try:
             return tuple(order.static_order())
         except CycleError as error:
-            raise MealignError(
-                f"silent cycle: {' -> '.join(error.args[1])} consumes no residue"
-            ) from None
+            cycle = " -> ".join(error.args[1])
+            raise MealignError(f"silent cycle: {cycle} consumes no residue") from None
 
     @cached_property
     def as_machine(self) -> Machine | None:
@@ -130,26 +134,21 @@ class Automaton:
         """
         if any(len(side) > 1 or "|" in side for arc in self.arcs for side in (arc.x, arc.y)):
             return None
+
         kinds: dict[tuple[str, Move, bytes], Floats] = {}
-        leaving = defaultdict(list)
+        leaving: _Leaving = defaultdict(list)
         for (source, target, move), emission in self._emissions():
-            kind = (target, move, (emission - emission.max()).tobytes())
-            kinds.setdefault(kind, emission - emission.max())
+            weight = emission.max()
+            relative = emission - weight
+            kind = (target, move, relative.tobytes())
+            kinds.setdefault(kind, relative)
             if len(kinds) > _MOST_VECTOR_STATES:
                 return None
-            leaving[source].append((list(kinds).index(kind), emission.max()))
+            leaving[source].append((list(kinds).index(kind), weight))
         if not kinds:
             return None
-        onward: dict[str, Floats] = {}  # from each state: into each kind, and last to the end
-        for state in reversed(self.states):
-            routes = [*leaving[state], (len(kinds), self.final.get(state, -np.inf))]
-            for arc in self.arcs:
-                if arc.is_silent and arc.source == state:
-                    routes += enumerate(onward[arc.target] + arc.weight)
-            onward[state] = row = np.full(len(kinds) + 1, -np.inf)
-            for k, weight in routes:
-                if weight != -np.inf:
-                    row[k] = weight if row[k] == -np.inf else np.nan  # NaN marks several routes
+
+        onward = self._onward_weights(leaving, len(kinds))
         rows = np.array([onward[target] for target, _, _ in kinds])
         if np.isnan(rows).any() or np.isnan(onward[self.start][:-1]).any():
             return None
@@ -166,30 +165,60 @@ class Automaton:
             defaults=self.defaults,
         )
 
+    def _onward_weights(self, leaving: _Leaving, kind_count: int) -> dict[str, Floats]:
+        """From each state, by way of silent arcs: the weight into each kind of arrival, and last
+        that to the end. NaN marks a weight that several routes would share."""
+        onward: dict[str, Floats] = {}
+        for state in reversed(self.states):
+            routes = [*leaving[state], (kind_count, self.final.get(state, -np.inf))]
+            for arc in self.arcs:
+                if arc.is_silent and arc.source == state:
+                    routes += enumerate(onward[arc.target] + arc.weight)
+            row = np.full(kind_count + 1, -np.inf)
+            for k, weight in routes:
+                if weight != -np.inf:
+                    row[k] = weight if row[k] == -np.inf else np.nan
+            onward[state] = row
+        return onward
+
     def _emissions(self) -> Iterator[tuple[tuple[str, str, Move], Floats]]:
         """A table for each arc. Parallel arcs that never both apply share one."""
-        size = len(self.alphabet.letters)
-        tables = defaultdict[Any, list[Floats]](list)
+        tables_by_edge = defaultdict[tuple[str, str, Move], list[Floats]](list)
         for arc in self.arcs:
-            sides = [
-                np.arange(size) == self.alphabet.encode(p)[0]
-                if p.isupper()
-                else np.ones(size, bool)
-                for p in (arc.x, arc.y)
-                if p
-            ]
-            if not sides:
+            if not arc.x and not arc.y:
                 continue
-            applies = sides[0] if len(sides) == 1 else np.outer(*sides)
-            if len(sides) == 2 and arc.shared_variables:
-                applies = applies & np.eye(size, dtype=bool)
-            if len(sides) == 2 and arc.differ:
-                applies = applies & ~np.eye(size, dtype=bool)
-            own = tables[arc.source, arc.target, Move(bool(arc.x) + 2 * bool(arc.y))]
-            if not own or (own[-1][applies] > -np.inf).any():
-                own.append(np.full(applies.shape, -np.inf))
-            own[-1][applies] = arc.weight
-        return ((key, t) for key, own in tables.items() for t in own if t.max() > -np.inf)
+            applies = _where_applies(arc, self.alphabet)
+            move = Move(bool(arc.x) + 2 * bool(arc.y))
+            tables = tables_by_edge[arc.source, arc.target, move]
+            if not tables or (tables[-1][applies] > -np.inf).any():
+                tables.append(np.full(applies.shape, -np.inf))
+            tables[-1][applies] = arc.weight
+        return (
+            (edge, table)
+            for edge, tables in tables_by_edge.items()
+            for table in tables
+            if table.max() > -np.inf
+        )
+
+
+def _where_applies(arc: Arc, alphabet: Alphabet) -> Truths:
+    """For an arc that reads at most one residue a side: which letters, or pairs, it takes."""
+    if not arc.x or not arc.y:
+        return _letters_fitting(arc.x or arc.y, alphabet)
+    applies = np.outer(_letters_fitting(arc.x, alphabet), _letters_fitting(arc.y, alphabet))
+    size = len(alphabet.letters)
+    if arc.shared_variables:
+        applies = applies & np.eye(size, dtype=bool)
+    if arc.differ:
+        applies = applies & ~np.eye(size, dtype=bool)
+    return applies
+
+
+def _letters_fitting(pattern: str, alphabet: Alphabet) -> Truths:
+    size = len(alphabet.letters)
+    if pattern.isupper():
+        return np.arange(size) == alphabet.encode(pattern)[0]
+    return np.ones(size, bool)
 
 
 def fault_in(arc: Arc, alphabet: Alphabet) -> str | None:
@@ -207,14 +236,17 @@ def fault_in(arc: Arc, alphabet: Alphabet) -> str | None:
         return f"x and y may share at most {LONGEST_KEY} variables"
     if len(arc.mark) > 1 or not arc.mark.isprintable():
         return "a mark is one character"
-    return None if arc.weight < np.inf else "its weight is NaN or +inf"
+    if not arc.weight < np.inf:
+        return "its weight is NaN or +inf"
+    return None
 
 
 def reached(seeds: list[str], links: list[tuple[str, str]]) -> set[str]:
-    found = set(seeds)
-    while new := {target for source, target in links if source in found} - found:
-        found |= new
-    return found
+    """The seeds, and every state to which links lead from them."""
+    states = set(seeds)
+    while new := {target for source, target in links if source in states} - states:
+        states |= new
+    return states
 
 
 def check_connected(
@@ -222,7 +254,7 @@ def check_connected(
 ) -> None:
     """Every state must lie on some path from a start to a finish."""
     forward = reached(starts, edges)
-    backward = reached(finals, [(b, a) for a, b in edges])
+    backward = reached(finals, [(target, source) for source, target in edges])
     if not starts:
         raise MealignError("no way to start: no state has a start weight")
     if not forward & set(finals):

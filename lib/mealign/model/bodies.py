@@ -15,9 +15,10 @@ from mealign.model.fields import Field
 from mealign.model.machine import Machine
 from mealign.model.mechanisms import editor, mutator
 
-Common = Mapping[str, Any]
+Common = Mapping[str, Any]  # what `read_header` gives: the fields that every kind of model has
 
 _CONSUMES = {"xy": Move.MATCH, "x": Move.X, "y": Move.Y}
+_CONSUMES_BY_MOVE = {move: word for word, move in _CONSUMES.items()}
 _ARC_KEYS = ("from", "to", "x", "y", "weight", "differ", "mark")
 
 
@@ -28,12 +29,15 @@ def body_of(model: Machine | Automaton) -> dict[str, Any]:
             "final": {state: float(weight) for state, weight in model.final.items()},
             "arcs": [arc_fields(arc) for arc in model.arcs],
         }
-    gaps = gap_parameters(model)
-    return {"states": states_of(model)} | ({"gaps": gaps} if gaps else {})
+    body: dict[str, Any] = {"states": states_of(model)}
+    if gaps := gap_parameters(model):
+        body["gaps"] = gaps
+    return body
 
 
 def arc_fields(arc: Arc) -> dict[str, Any]:
-    values = *arc._replace(weight=float(arc.weight)), arc.mark
+    """An arc as a file has it, without the keys that are at their defaults."""
+    values = (arc.source, arc.target, arc.x, arc.y, float(arc.weight), arc.differ, arc.mark)
     return {key: value for key, value in zip(_ARC_KEYS, values, strict=True) if value}
 
 
@@ -44,16 +48,16 @@ def states_of(machine: Machine) -> dict[str, Any]:
     states = {}
     for s, name in enumerate(machine.states):
         emission = machine.emissions[s]
-        terminal = float(machine.terminal_weights[s])
-        states[name] = {
-            "consumes": {move: word for word, move in _CONSUMES.items()}[machine.moves[s]],
+        is_flat = (emission == emission.flat[0]).all()
+        state = {
+            "consumes": _CONSUMES_BY_MOVE[machine.moves[s]],
             **possible(("start", "end"), (machine.start[s], machine.end[s])),
             "next": possible(machine.states, machine.transitions[s]),
-            "emit": (
-                emission.flat[0] if (emission == emission.flat[0]).all() else emission
-            ).tolist(),
-            **({"terminal": terminal} if terminal else {}),
+            "emit": emission.flat[0].tolist() if is_flat else emission.tolist(),
         }
+        if terminal := float(machine.terminal_weights[s]):
+            state["terminal"] = terminal
+        states[name] = state
     return states
 
 
@@ -65,23 +69,26 @@ def read_states(field: Field, common: Common) -> Machine:
     moves = []
     emissions = []
     for s, state in enumerate(states.values()):
-        state.mapping(("consumes", "start", "end", "next", "emit", "terminal"))
-        moves.append(_CONSUMES[state["consumes"].text(_CONSUMES)])
-        for target, weight in state.get("next", {}).items(names):
+        state.mapping(allowed=("consumes", "start", "end", "next", "emit", "terminal"))
+        move = _CONSUMES[state["consumes"].text(allowed=_CONSUMES)]
+        moves.append(move)
+        for target, weight in state.get("next", {}).items(allowed=names):
             transitions[s, names.index(target)] = weight.number()
         emit = state.get("emit", 0.0)
-        shape = (letters,) * moves[-1].bit_count()
+        shape = (letters,) * move.bit_count()
         is_table = isinstance(emit.value, list)
         emissions.append(emit.numbers(*shape) if is_table else np.full(shape, emit.number()))
-        if moves[-1] == Move.MATCH and "terminal" in state:
+        if move == Move.MATCH and "terminal" in state:
             raise state["terminal"].error("only a gap state can have a terminal weight")
-    start, end, terminal = (
-        np.array([state.get(key, default).number() for state in states.values()])
-        for key, default in (("start", -np.inf), ("end", -np.inf), ("terminal", 0.0))
-    )
+
+    start = np.array([state.get("start", -np.inf).number() for state in states.values()])
+    end = np.array([state.get("end", -np.inf).number() for state in states.values()])
+    terminal = np.array([state.get("terminal", 0.0).number() for state in states.values()])
+
+    starts = [names[s] for s in np.flatnonzero(start > -np.inf)]
+    finals = [names[s] for s in np.flatnonzero(end > -np.inf)]
+    edges = [(names[r], names[s]) for r, s in np.argwhere(transitions > -np.inf)]
     with _placed(field):
-        starts, finals = ([names[s] for s in np.flatnonzero(w > -np.inf)] for w in (start, end))
-        edges = [(names[r], names[s]) for r, s in np.argwhere(transitions > -np.inf)]
         check_connected(names, starts, finals, edges)
     return Machine(
         states=names,
@@ -97,23 +104,30 @@ def read_states(field: Field, common: Common) -> Machine:
 
 def automaton_parts(field: Field) -> tuple[str, dict[str, float], list[Arc]]:
     """The start, the final states and the arcs, whether or not they make a machine."""
-    arcs = []
-    for arc in field["arcs"].elements():
-        arc.mapping(_ARC_KEYS)
-        if not isinstance(differ := arc.get("differ", False).value, bool):
-            raise arc["differ"].error("expected true or false")
-        x, y, mark = (arc.get(key, "").text() for key in ("x", "y", "mark"))
-        weight = arc.get("weight", 0.0).number()
-        arcs.append(Arc(arc["from"].text(), arc["to"].text(), x, y, weight, differ, mark))
+    arcs = [_read_arc(arc) for arc in field["arcs"].elements()]
     start = field["start"].text()
     final = field["final"]
     if isinstance(final.value, dict):
         weights = {state: weight.number() for state, weight in final.items()}
+    elif isinstance(final.value, list):
+        weights = {state.text(): 0.0 for state in final.elements()}
     else:
-        weights = {
-            s.text(): 0.0 for s in (final.elements() if isinstance(final.value, list) else [final])
-        }
+        weights = {final.text(): 0.0}
     return start, weights, arcs
+
+
+def _read_arc(field: Field) -> Arc:
+    field.mapping(allowed=_ARC_KEYS)
+    differ = field.get("differ", False).value
+    if not isinstance(differ, bool):
+        raise field["differ"].error("expected true or false")
+    x = field.get("x", "").text()
+    y = field.get("y", "").text()
+    mark = field.get("mark", "").text()
+    weight = field.get("weight", 0.0).number()
+    source = field["from"].text()
+    target = field["to"].text()
+    return Arc(source, target, x, y, weight, differ, mark)
 
 
 def _automaton(field: Field, common: Common) -> Automaton:
@@ -125,7 +139,7 @@ def _automaton(field: Field, common: Common) -> Automaton:
 def _editor(top: Field, common: Common) -> Automaton:
     mechanisms = []
     for name, field in top["mechanisms"].items():
-        field.mapping(("start", "final", "arcs"))
+        field.mapping(allowed=("start", "final", "arcs"))
         mechanisms.append(_automaton(field, {**common, "name": name}))
     with _placed(top["mechanisms"]):
         return replace(editor(mutator(mechanisms)), **common)

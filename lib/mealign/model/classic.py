@@ -10,12 +10,14 @@ import numpy as np
 
 from mealign.alignment import Move
 from mealign.alphabet import NUCLEOTIDES, Alphabet
-from mealign.arrays import Floats
+from mealign.arrays import Floats, Truths
 from mealign.errors import MealignError
 from mealign.io.text import read_lines
 from mealign.model.machine import Defaults, Machine
 
 MODES = ("global", "local", "overlap", "semiglobal")
+
+_Parts = dict[str, Any]  # a `Machine`'s states and weights, by the names of its fields
 
 
 def classic(
@@ -44,50 +46,72 @@ def classic(
         raise MealignError(f"mode {mode!r} is not one of {', '.join(MODES)}")
     check_gaps(gap_open, gap_extend)
     alphabet, scores = substitution_scores(match, mismatch, matrix)
-    # A gap's residues each emit gap_extend, so opening adds only the rest.
-    no = -np.inf
-    rest = gap_open - gap_extend
-    gap = np.full(len(scores), float(gap_extend))
-    core = np.array([[0, rest, rest], [0, 0, rest], [0, rest, 0]], float)
-    parts: dict[str, Any] = {
-        "states": ("M", "X", "Y"),
-        "moves": (Move.MATCH, Move.X, Move.Y),
-        "start": core[0],
-        "transitions": core,
-        "end": np.zeros(3),
-        "emissions": (scores, gap, gap),
-    }
+
+    parts = _global_parts(scores, gap_open, gap_extend)
     if mode in ("overlap", "semiglobal"):
-        # A free gap's residues get their cost back, and so does its opening.
         is_free = np.array([False, True, mode == "overlap"])
-        parts |= {
-            "start": np.where(is_free, 0, core[0]),
-            "end": np.where(is_free, -core[0], 0),
-            "terminal": np.where(is_free, -float(gap_extend), 0),
-        }
+        parts = _with_free_ends(parts, is_free, gap_extend)
     if mode == "local":
-        # Each flank reads x and then y, so that an alignment has one path.
-        a = np.full((7, 7), no)
-        a[:3, :3] = core
-        a[[3, 3, 3, 4, 4, 0, 0, 5, 5, 6], [3, 4, 0, 4, 0, 5, 6, 5, 6, 6]] = 0
-        parts = {
-            "states": (*parts["states"], "X_before", "Y_before", "X_after", "Y_after"),
-            "moves": (*parts["moves"], *(Move.X, Move.Y) * 2),
-            "start": np.array([0, no, no, 0, 0, no, no]),
-            "transitions": a,
-            "end": np.array([0, no, no, no, 0, 0, 0]),
-            "emissions": (*parts["emissions"], *[np.zeros(len(scores))] * 4),
-        }
-    given = {"match": match, "mismatch": mismatch} if matrix is None else {}
-    given |= {"gap_open": gap_open, "gap_extend": gap_extend}
+        parts = _with_flanks(parts, len(scores))
+
+    settings = {"match": match, "mismatch": mismatch} if matrix is None else {}
+    settings |= {"gap_open": gap_open, "gap_extend": gap_extend}
     return Machine(
         name=mode,
         alphabet=alphabet,
         temperature=temperature,
         defaults=Defaults("viterbi"),
-        provenance={"mode": mode, "scores": {key: float(value) for key, value in given.items()}},
+        provenance={"mode": mode, "scores": {key: float(value) for key, value in settings.items()}},
         **parts,
     )
+
+
+def _global_parts(scores: Floats, gap_open: float, gap_extend: float) -> _Parts:
+    # A gap's residues each emit gap_extend, so opening adds only the rest.
+    opening = gap_open - gap_extend
+    gap = np.full(len(scores), float(gap_extend))
+    transitions = np.array([[0, opening, opening], [0, 0, opening], [0, opening, 0]], float)
+    return {
+        "states": ("M", "X", "Y"),
+        "moves": (Move.MATCH, Move.X, Move.Y),
+        "start": transitions[0],
+        "transitions": transitions,
+        "end": np.zeros(3),
+        "emissions": (scores, gap, gap),
+    }
+
+
+def _with_free_ends(parts: _Parts, is_free: Truths, gap_extend: float) -> _Parts:
+    """In a free state, an end gap's residues get their cost back, and so does its opening."""
+    openings = parts["transitions"][0]
+    return parts | {
+        "start": np.where(is_free, 0, openings),
+        "end": np.where(is_free, -openings, 0),
+        "terminal": np.where(is_free, -float(gap_extend), 0),
+    }
+
+
+def _with_flanks(parts: _Parts, letters: int) -> _Parts:
+    """Each flank reads x and then y at no cost, so that a local alignment has one path."""
+    match = 0
+    x_before, y_before, x_after, y_after = range(3, 7)
+    no = -np.inf
+    transitions = np.full((7, 7), no)
+    transitions[:3, :3] = parts["transitions"]
+    transitions[x_before, [x_before, y_before, match]] = 0
+    transitions[y_before, [y_before, match]] = 0
+    transitions[match, [x_after, y_after]] = 0
+    transitions[x_after, [x_after, y_after]] = 0
+    transitions[y_after, y_after] = 0
+    free = np.zeros(letters)
+    return {
+        "states": (*parts["states"], "X_before", "Y_before", "X_after", "Y_after"),
+        "moves": (*parts["moves"], Move.X, Move.Y, Move.X, Move.Y),
+        "start": np.array([0, no, no, 0, 0, no, no]),
+        "transitions": transitions,
+        "end": np.array([0, no, no, no, 0, 0, 0]),
+        "emissions": (*parts["emissions"], free, free, free, free),
+    }
 
 
 def check_gaps(gap_open: float, gap_extend: float) -> None:
@@ -103,11 +127,12 @@ def substitution_scores(match: float, mismatch: float, matrix: Any) -> tuple[Alp
         return NUCLEOTIDES, np.where(same, _finite("match", match), _finite("mismatch", mismatch))
     if isinstance(matrix, str | os.PathLike):
         matrix = _load_matrix(os.fspath(matrix))
-    if np.ndim(matrix) != 2 or not all(len(a) == 1 for a in getattr(matrix, "alphabet", [""])):
+    letters = getattr(matrix, "alphabet", [""])  # a plain array has none, and is refused
+    if np.ndim(matrix) != 2 or not all(len(letter) == 1 for letter in letters):
         raise MealignError("matrix must be a Biopython substitution matrix of single letters")
     if not np.isfinite(np.array(matrix, float)).all():
         raise MealignError("the matrix holds a score that is not a finite number")
-    return Alphabet("".join(matrix.alphabet).upper()), np.array(matrix, float)
+    return Alphabet("".join(letters).upper()), np.array(matrix, float)
 
 
 def _finite(name: str, value: Any) -> float:

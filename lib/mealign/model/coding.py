@@ -16,14 +16,14 @@ from mealign.model.machine import Defaults, Machine
 from mealign.model.rates import CODING, RAGGED, match_odds
 
 KINDS = ("conserved", "diverged")
-GAP = len(KINDS)  # after them, in `Codons.steps`
+GAP = len(KINDS)  # a gap's index in `Codons.steps`, after the kinds of codon
 _STRANDS = {"plus": 0.8, "minus": 0.2}  # most genes are given on their own strand
-_GENE_ENDS = 1e-3  # at each codon, and as often one begins at each base between genes
+_GENE_ENDS = 1e-3  # the chance at each codon; a gene begins as often at each base between genes
 
 
 class BetweenGenes(NamedTuple):
     identity: float
-    transitions: float
+    transitions: float  # the share of the substitutions that are A-G or C-U
     opening: float  # of a gap, in either sequence
     extension: float
 
@@ -41,27 +41,39 @@ class Codons(NamedTuple):
         emissions = {"M": match_odds(plain.identity, plain.transitions)}
         moves = {"M": Move.MATCH}
         edges = {("M", "M"): 1 - plain.opening - _GENE_ENDS}
+
+        # X and Y are the gaps between genes. X1 to X3, and Y1 to Y3, take a codon within one.
         for side in (Move.X, Move.Y):
             gap = side.name
             moves |= dict.fromkeys((gap, f"{gap}1", f"{gap}2", f"{gap}3"), side)
-            edges |= {("M", gap): plain.opening / 2, (gap, gap): plain.extension}
-            edges |= {(gap, "M"): 1 - plain.extension, (f"{gap}3", f"{gap}1"): self.steps[GAP, GAP]}
-            edges |= {(f"{gap}1", f"{gap}2"): 1.0, (f"{gap}2", f"{gap}3"): 1.0}
+            edges["M", gap] = plain.opening / 2
+            edges[gap, gap] = plain.extension
+            edges[gap, "M"] = 1 - plain.extension
+            edges[f"{gap}1", f"{gap}2"] = 1.0
+            edges[f"{gap}2", f"{gap}3"] = 1.0
+            edges[f"{gap}3", f"{gap}1"] = self.steps[GAP, GAP]
+
         for strand, share in _STRANDS.items():
-            places = range(3) if strand == "plus" else range(2, -1, -1)
+            places = (0, 1, 2) if strand == "plus" else (2, 1, 0)
             codons = [[f"{strand}_{kind}{place + 1}" for place in places] for kind in KINDS]
-            for kind, (first, second, last) in enumerate(codons):
-                for name, place in zip(codons[kind], places, strict=True):
+            for kind, codon in enumerate(codons):
+                for name, place in zip(codon, places, strict=True):
+                    identity = self.identity[kind, place]
+                    transitions = self.transitions[kind, place]
                     moves[name] = Move.MATCH
-                    emissions[name] = match_odds(
-                        self.identity[kind, place], self.transitions[kind, place]
-                    )
-                edges |= {(first, second): 1.0, (second, last): 1.0}
-                edges |= {(last, after[0]): self.steps[kind, k] for k, after in enumerate(codons)}
-                edges |= {(last, "M"): _GENE_ENDS, ("M", first): _GENE_ENDS * share / len(KINDS)}
+                    emissions[name] = match_odds(identity, transitions)
+
+                first, second, last = codon
+                edges[first, second] = 1.0
+                edges[second, last] = 1.0
+                for next_kind, next_codon in enumerate(codons):
+                    edges[last, next_codon[0]] = self.steps[kind, next_kind]
+                edges[last, "M"] = _GENE_ENDS
+                edges["M", first] = _GENE_ENDS * share / len(KINDS)
                 for gap in "XY":
                     edges[last, f"{gap}1"] = self.steps[kind, GAP] / 2
                     edges[f"{gap}3", first] = self.steps[GAP, kind]
+
         # A ragged end must cost less than any inner gap, or a fragment would be drawn apart.
         ragged = self.steps[GAP, GAP] ** (1 / 4)
         return _machine(moves, emissions, edges, ragged)
@@ -76,19 +88,25 @@ def _machine(
     """A pair may begin and end anywhere in a codon, and either sequence may go on beyond the other,
     with the weight `ragged` for each base."""
     names = list(moves)
-    transitions = np.zeros((len(names),) * 2)
-    start, end, terminal = np.ones((3, len(names)))
+    transitions = np.zeros((len(names), len(names)))
     for (source, target), weight in edges.items():
         transitions[names.index(source), names.index(target)] = weight
+
+    start = np.ones(len(names))
+    end = np.ones(len(names))
+    terminal = np.ones(len(names))
     for state, name in enumerate(names):
-        if name in "XY":
+        if name in ("X", "Y"):
             terminal[state] = ragged / edges[name, name]
             start[state] = RAGGED / edges[name, "M"] / terminal[state]
             end[state] = RAGGED / edges["M", name] / terminal[state]
         elif moves[name] != Move.MATCH:
-            start[state] = end[state] = 0
+            start[state] = 0
+            end[state] = 0
         else:
-            start[state] = _STRANDS.get(name.partition("_")[0], 1.0) / 6
+            strand = name.partition("_")[0]
+            start[state] = _STRANDS.get(strand, 1.0) / 6
+
     with np.errstate(divide="ignore"):
         return Machine(
             name=CODING,

@@ -27,7 +27,9 @@ class Counts:
 
     def __sub__(self, other: "Counts") -> "Counts":
         return Counts(
-            self.match - other.match, self.gaps - other.gaps, self.transitions - other.transitions
+            match=self.match - other.match,
+            gaps=self.gaps - other.gaps,
+            transitions=self.transitions - other.transitions,
         )
 
 
@@ -36,12 +38,14 @@ def count(alignments: Iterable[Alignment]) -> Counts:
     emitted = np.zeros((3, symbols, symbols))
     transitions = np.zeros((3, 3))
     for alignment in alignments:
-        states = np.frombuffer(alignment.moves, np.uint8) % 3
+        states = np.frombuffer(alignment.moves, np.uint8) % 3  # places in `STATES`
         i, j = alignment.columns.T
-        x, y = (np.append(RNA.encode(side), 0) for side in (alignment.x, alignment.y))
+        x = np.append(RNA.encode(alignment.x), 0)
+        y = np.append(RNA.encode(alignment.y), 0)
         np.add.at(emitted, (states, x[i], y[j]), 1)  # a gap's -1 reads the appended 0
         np.add.at(transitions, (states[:-1], states[1:]), 1)
-    return Counts(emitted[0, :4, :4], np.array([emitted[1, :4, 0], emitted[2, 0, :4]]), transitions)
+    gaps = np.array([emitted[1, :4, 0], emitted[2, 0, :4]])
+    return Counts(match=emitted[0, :4, :4], gaps=gaps, transitions=transitions)
 
 
 def estimate(

@@ -3,7 +3,7 @@
 import shutil
 import subprocess
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -18,47 +18,66 @@ from mealign.model.staged import StagedModel
 _READS = {Move.MATCH: "x[i], y[j]", Move.X: "x[i]", Move.Y: "y[j]"}
 _FILLS = {Move.MATCH: "#cfe6f5", Move.X: "#fbe3b8", Move.Y: "#c9eadf"}
 
+_Edges = dict[tuple[str, str], list[str]]  # the lines of the label between two nodes of a diagram
+
 
 def recurrences(model: Model) -> str:
     """Viterbi's recurrences. With log-sum-exp for max, they are the forward algorithm."""
-    lines = (
-        _of_automaton(model) if isinstance(model, Automaton) else _of_machine(_machine_of(model))
-    )
+    if isinstance(model, Automaton):
+        lines = _of_automaton(model)
+    else:
+        lines = _of_machine(_machine_of(model))
     return "\n".join([f"{model.name}: {_kind(model)}", "", *lines]) + "\n"
 
 
 def dot(model: Model) -> str:
     """The state diagram in Graphviz's language."""
-    edges: dict[tuple[str, str], list[str]] = defaultdict(list)
     if isinstance(model, Automaton):
         names = model.states
         fills = ["#f0f0f0"] * len(model.states)
-        edges["begin", f"s{names.index(model.start)}"].append("")
-        for arc in model.arcs:
-            edges[f"s{names.index(arc.source)}", f"s{names.index(arc.target)}"].append(_label(arc))
-        for state, weight in model.final.items():
-            edges[f"s{names.index(state)}", "end"].append(_number(weight) * bool(weight))
+        edges = _automaton_edges(model)
     else:
         machine = _machine_of(model)
         names = machine.states
         fills = [_FILLS[move] for move in machine.moves]
-        nodes = [f"s{k}" for k in range(len(names))]
-        weights = np.block([[machine.start, -np.inf], [machine.transitions, machine.end[:, None]]])
-        for r, s in np.argwhere(weights > -np.inf):
-            edges[["begin", *nodes][r], [*nodes, "end"][s]].append(_number(weights[r, s]))
-    crowded = len(edges) > 40  # labels would bury the states; the recurrences have the weights
+        edges = _machine_edges(machine)
+
+    is_crowded = len(edges) > 40  # labels would bury the states; the recurrences have the weights
     lines = [
         "digraph machine {",
-        "layout=circo;" if crowded else "rankdir=LR;",
+        "layout=circo;" if is_crowded else "rankdir=LR;",
         "edge [fontname=Helvetica, fontsize=10, arrowsize=0.7];",
         "node [fontname=Helvetica, shape=plaintext]; begin; end;",
         "node [shape=ellipse, style=filled];",
-        *(f's{k} [label={_quoted(n)}, fillcolor="{fills[k]}"];' for k, n in enumerate(names)),
     ]
+    for k, name in enumerate(names):
+        lines.append(f's{k} [label={_quoted(name)}, fillcolor="{fills[k]}"];')
     for (source, target), labels in edges.items():
-        style = 'color="#999999"' if crowded else f"label={_quoted(*labels)}"
+        style = 'color="#999999"' if is_crowded else f"label={_quoted(*labels)}"
         lines.append(f"{source} -> {target} [{style}];")
     return "\n".join([*lines, "}\n"])
+
+
+def _automaton_edges(automaton: Automaton) -> _Edges:
+    nodes = {state: f"s{k}" for k, state in enumerate(automaton.states)}
+    edges: _Edges = defaultdict(list)
+    edges["begin", nodes[automaton.start]].append("")
+    for arc in automaton.arcs:
+        edges[nodes[arc.source], nodes[arc.target]].append(_label(arc))
+    for state, weight in automaton.final.items():
+        edges[nodes[state], "end"].append(_number(weight) if weight else "")
+    return edges
+
+
+def _machine_edges(machine: Machine) -> _Edges:
+    nodes = [f"s{k}" for k in range(len(machine.states))]
+    sources = ["begin", *nodes]
+    targets = [*nodes, "end"]
+    weights = np.block([[machine.start, -np.inf], [machine.transitions, machine.end[:, None]]])
+    return {
+        (sources[r], targets[s]): [_number(weights[r, s])]
+        for r, s in np.argwhere(weights > -np.inf)
+    }
 
 
 def can_draw() -> bool:
@@ -86,40 +105,56 @@ def _kind(model: Model) -> str:
         return "its last round, in which each match also gets base-pairing evidence"
     machine = model.as_machine if isinstance(model, Automaton) else model
     kernels = "vector" if machine and not machine.is_large else "compiled, scalar"
-    return f"{len(model.states)} state{'s' * (len(model.states) > 1)}, on the {kernels} kernels"
+    noun = "states" if len(model.states) > 1 else "state"
+    return f"{len(model.states)} {noun}, on the {kernels} kernels"
 
 
 def _of_machine(machine: Machine) -> Iterator[str]:
     for s, (name, move) in enumerate(zip(machine.states, machine.moves, strict=True)):
-        emission = machine.emissions[s]
         steps = (int(move != Move.Y), int(move != Move.X))
-        terms = [
-            f"{r}{_cell(steps)}{_plus(w)}" for r, w in _possible(machine, machine.transitions[:, s])
-        ]
+        sources = _possible(machine, machine.transitions[:, s])
+        terms = [f"{source}{_cell(steps)}{_plus(weight)}" for source, weight in sources]
         if machine.start[s] > -np.inf:
             terms.append(f"{_number(machine.start[s])}  if (i, j) = {steps}")
+
+        emission = machine.emissions[s]
         is_flat = (emission == emission.flat[0]).all()
         emitted = _number(emission.flat[0]) if is_flat else f"e_{name}({_READS[move]})"
         if machine.terminal_weights[s]:
             emitted += f" + ({_number(machine.terminal_weights[s])} in a terminal gap)"
-        yield from _maximum(f"{name}[i, j] = {f'{emitted} + ' * (emitted != '0')}", terms)
-    yield from _maximum(
-        "score = ", [f"{s}[n, m]{_plus(w)}" for s, w in _possible(machine, machine.end)]
-    )
+
+        head = f"{name}[i, j] = "
+        if emitted != "0":
+            head += f"{emitted} + "
+        yield from _maximum(head, terms)
+    yield from _score(_possible(machine, machine.end))
 
 
 def _of_automaton(automaton: Automaton) -> Iterator[str]:
     for state in automaton.states:
-        terms = ["0  if (i, j) = (0, 0)"] * (state == automaton.start)
-        for arc in (arc for arc in automaton.arcs if arc.target == state):
-            tests = [
-                f"{s} reads {p}" for s, p in zip("xy", (arc.x, arc.y), strict=True) if p.strip(".")
-            ]
-            tests += ["the residues differ"] * arc.differ
-            condition = f"  if {' and '.join(tests)}" * bool(tests)
-            terms.append(f"{arc.source}{_cell(arc.steps)}{_plus(arc.weight)}{condition}")
+        terms = []
+        if state == automaton.start:
+            terms.append("0  if (i, j) = (0, 0)")
+        for arc in automaton.arcs:
+            if arc.target == state:
+                terms.append(f"{arc.source}{_cell(arc.steps)}{_plus(arc.weight)}{_condition(arc)}")
         yield from _maximum(f"{state}[i, j] = ", terms)
-    yield from _maximum("score = ", [f"{s}[n, m]{_plus(w)}" for s, w in automaton.final.items()])
+    yield from _score(automaton.final.items())
+
+
+def _condition(arc: Arc) -> str:
+    tests = []
+    if arc.x.strip("."):
+        tests.append(f"x reads {arc.x}")
+    if arc.y.strip("."):
+        tests.append(f"y reads {arc.y}")
+    if arc.differ:
+        tests.append("the residues differ")
+    return f"  if {' and '.join(tests)}" if tests else ""
+
+
+def _score(finals: Iterable[tuple[str, float]]) -> list[str]:
+    return _maximum("score = ", [f"{state}[n, m]{_plus(weight)}" for state, weight in finals])
 
 
 def _possible(machine: Machine, weights: Floats) -> list[tuple[str, float]]:
@@ -127,25 +162,35 @@ def _possible(machine: Machine, weights: Floats) -> list[tuple[str, float]]:
 
 
 def _maximum(head: str, terms: list[str]) -> list[str]:
-    return [head + terms[0]] if len(terms) == 1 else [f"{head}max of", *(f"    {t}" for t in terms)]
+    if len(terms) == 1:
+        return [head + terms[0]]
+    return [f"{head}max of", *(f"    {term}" for term in terms)]
 
 
 def _cell(steps: tuple[int, int]) -> str:
-    return "[{}, {}]".format(*(f"{n}-{k}" if k else n for n, k in zip("ij", steps, strict=True)))
+    of_x, of_y = steps
+    i = f"i-{of_x}" if of_x else "i"
+    j = f"j-{of_y}" if of_y else "j"
+    return f"[{i}, {j}]"
 
 
 def _number(weight: float) -> str:
-    return f"{weight + 0.0:.3g}"
+    return f"{weight + 0.0:.3g}"  # adding 0.0 turns -0.0 into 0.0
 
 
 def _plus(weight: float) -> str:
-    return f" {'-' if weight < 0 else '+'} {_number(abs(weight))}" if weight else ""
+    if not weight:
+        return ""
+    sign = "-" if weight < 0 else "+"
+    return f" {sign} {_number(abs(weight))}"
 
 
 def _label(arc: Arc) -> str:
-    reads = "ε" if arc.is_silent else f"{arc.x or '-'} {'≠' if arc.differ else ':'} {arc.y or '-'}"
+    relation = "≠" if arc.differ else ":"
+    reads = "ε" if arc.is_silent else f"{arc.x or '-'} {relation} {arc.y or '-'}"
     return f"{reads}  ({_number(arc.weight)})" if arc.weight else reads
 
 
 def _quoted(*lines: str) -> str:
-    return '"' + "\\n".join(line.replace("\\", "\\\\").replace('"', '\\"') for line in lines) + '"'
+    escaped = (line.replace("\\", "\\\\").replace('"', '\\"') for line in lines)
+    return '"' + "\\n".join(escaped) + '"'

@@ -52,7 +52,10 @@ class Field:
         if not isinstance(self.value, list) or count not in (None, len(self.value)):
             wanted = "a list" if count is None else f"a list of {count}"
             raise self.error(f"wrong shape: expected {wanted}, found {self._found()}")
-        return [Field(v, self.source, (*self.path, str(k))) for k, v in enumerate(self.value, 1)]
+        return [
+            Field(element, self.source, (*self.path, str(number)))
+            for number, element in enumerate(self.value, 1)
+        ]
 
     def text(self, allowed: Collection[str] | None = None) -> str:
         if isinstance(self.value, bool) or not isinstance(self.value, str | int):
@@ -73,13 +76,16 @@ class Field:
     def numbers(self, *shape: int) -> Floats:
         row = self.value
         is_plain = isinstance(row, list) and shape == (len(row),) and set(map(type, row)) == {float}
-        if is_plain and (found := np.array(row)).max() < np.inf:  # a network has thousands
-            return found
+        if is_plain:  # a network has thousands of numbers, too many for a `Field` each
+            weights = np.array(row)
+            if weights.max() < np.inf:
+                return weights
         if not shape:
             return np.array(self.number())
         return np.array([element.numbers(*shape[1:]) for element in self.elements(shape[0])])
 
     def _found(self) -> str:
+        """The value, as an error message describes it."""
         if isinstance(self.value, list):
             return f"a list of {len(self.value)}"
         return "nothing" if self.value is None else repr(self.value)[:60]

@@ -25,7 +25,7 @@ _ALPHABETS = {"rna": RNA, "nucleotides": NUCLEOTIDES}
 
 
 def header_of(model: Model) -> dict[str, Any]:
-    """Those that stand before the body."""
+    """The keys that stand before the body."""
     alphabets = {alphabet: name for name, alphabet in _ALPHABETS.items()}
     return {
         "name": model.name,
@@ -40,17 +40,20 @@ def read_header(top: Field, has_arcs: bool) -> Mapping[str, Any]:
     if temperature.number() <= 0:
         raise temperature.error("the temperature must be above 0")
     defaults = top.get("defaults", {})
-    defaults.mapping(("decoder", "scheme", "gamma"))
+    defaults.mapping(allowed=("decoder", "scheme", "gamma"))
+    decoder = defaults.get("decoder", "viterbi" if has_arcs else "mea")
     alphabet = _alphabet(top.get("alphabet", "rna"))
+    if has_arcs and alphabet == RNA:
+        # An arc's pattern either fits or does not, so there an ambiguity code is just a letter.
+        alphabet = NUCLEOTIDES
     return {
         "name": top.get("name", Path(top.source).stem).text(),
-        # An arc's pattern either fits or does not, so there an ambiguity code is just a letter.
-        "alphabet": NUCLEOTIDES if has_arcs and alphabet == RNA else alphabet,
+        "alphabet": alphabet,
         "temperature": temperature.number(),
         "defaults": Defaults(
-            defaults.get("decoder", "viterbi" if has_arcs else "mea").text(("mea", "viterbi")),
-            defaults.get("scheme", Defaults.scheme).text(),
-            defaults.get("gamma", Defaults.gamma).number(),
+            decoder=decoder.text(allowed=("mea", "viterbi")),
+            scheme=defaults.get("scheme", Defaults.scheme).text(),
+            gamma=defaults.get("gamma", Defaults.gamma).number(),
         ),
         "provenance": top.get("provenance", {}).mapping(),
         "layout": _layout(top.get("layout", {})),
@@ -63,12 +66,13 @@ def _layout(field: Field) -> dict[str, Any]:
     def point(place: Field) -> list[int]:
         return [round(value) for value in place.numbers(2).clip(-1e5, 1e5)]
 
+    field.mapping(allowed=("states", "bends"))
     layout: dict[str, Any] = {}
-    if "states" in field.mapping(("states", "bends")):
+    if "states" in field:
         layout["states"] = {name: point(place) for name, place in field["states"].items()}
     if "bends" in field:
         bends = field["bends"]
-        layout["bends"] = {k: [*map(point, bends[k].elements())] for k in bends.mapping()}
+        layout["bends"] = {arc: list(map(point, bends[arc].elements())) for arc in bends.mapping()}
     return layout
 
 

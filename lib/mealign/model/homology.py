@@ -14,9 +14,16 @@ from mealign.model.machine import Machine
 from mealign.model.rates import match_odds
 
 _STATES = {
-    **{"before_x": Move.X, "before_y": Move.Y, "conserved": Move.MATCH, "diverged": Move.MATCH},
-    **{"short_x": Move.X, "short_y": Move.Y, "long_x": Move.X, "long_y": Move.Y},
-    **{"after_x": Move.X, "after_y": Move.Y},
+    "before_x": Move.X,
+    "before_y": Move.Y,
+    "conserved": Move.MATCH,
+    "diverged": Move.MATCH,
+    "short_x": Move.X,
+    "short_y": Move.Y,
+    "long_x": Move.X,
+    "long_y": Move.Y,
+    "after_x": Move.X,
+    "after_y": Move.Y,
 }
 
 
@@ -34,7 +41,7 @@ class Homology(NamedTuple):
     long_open: float = 0.0012
     long_extend: float = 0.95
     overhang: float = 0.02  # the weight of an end at which one sequence goes on
-    flanks: float = 0.0004  # and at which both do
+    flanks: float = 0.0004  # the weight of an end at which both go on
 
     def machine(self) -> Machine:
         opened = 2 * (self.short_open + self.long_open)
@@ -53,12 +60,16 @@ class Homology(NamedTuple):
         for side in "xy":
             for kind, (opening, extension) in gaps.items():
                 gap = f"{kind}_{side}"
-                edges |= {("diverged", gap): opening, (gap, gap): extension}
+                edges["diverged", gap] = opening
+                edges[gap, gap] = extension
                 edges[gap, "diverged"] = 1 - extension
             before = f"before_{side}"
             after = f"after_{side}"
-            edges |= {(before, before): 1.0, (after, after): 1.0}
-            edges |= {(before, "diverged"): self.overhang, ("diverged", after): self.overhang}
+            edges[before, before] = 1.0
+            edges[before, "diverged"] = self.overhang
+            edges["diverged", after] = self.overhang
+            edges[after, after] = 1.0
+
         names = list(_STATES)
         transitions = np.full((len(names), len(names)), -np.inf)
         for (source, target), weight in edges.items():
@@ -67,12 +78,14 @@ class Homology(NamedTuple):
             "conserved": match_odds(self.conserved_identity, self.conserved_transitions),
             "diverged": match_odds(self.diverged_identity, self.diverged_transitions),
         }
+        cannot_start = [name.startswith(("after", "long")) for name in names]
+        cannot_end = [name.startswith(("before", "long")) for name in names]
         return Machine(
             name="homology",
             states=tuple(names),
             moves=tuple(_STATES.values()),
-            start=np.array([-np.inf if n.startswith(("after", "long")) else 0.0 for n in names]),
+            start=np.where(cannot_start, -np.inf, 0.0),
             transitions=transitions,
-            end=np.array([-np.inf if n.startswith(("before", "long")) else 0.0 for n in names]),
+            end=np.where(cannot_end, -np.inf, 0.0),
             emissions=tuple(odds.get(name, np.zeros(4)) for name in names),
         )

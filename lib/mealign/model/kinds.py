@@ -9,7 +9,8 @@ Model = Machine | Automaton | StagedModel
 
 
 def is_trained(model: Model) -> bool:
-    """On RNA families. The study's model, and those that users define, mean just what they say."""
+    """Whether a model was trained on RNA families. The study's model, and those that users define,
+    mean just what they say."""
     return "trained_on" in model.provenance and model.alphabet == RNA
 
 

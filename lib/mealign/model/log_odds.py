@@ -19,7 +19,7 @@ class RandomModel:
     stop: float = 0.01
 
     def log_probability(self, x: np.ndarray, y: np.ndarray) -> float:
-        """Of two encoded sequences."""
+        """The log probability of two encoded sequences."""
         letters = np.log(self.x[x]).sum() + np.log(self.y[y]).sum()
         return float(letters + 2 * np.log(self.stop) + (len(x) + len(y)) * np.log1p(-self.stop))
 
@@ -71,10 +71,13 @@ def log_odds(hmm: Machine, random: RandomModel | None = None) -> LogOdds:
     if hmm.moves != MOVES or hmm.terminal_weights.any() or max(a[1, 2], a[2, 1]) > -np.inf:
         raise MealignError("log-odds scores need three states M, X and Y, with no X↔Y transition")
     random = random or background_of(hmm)
-    if not (np.isfinite([a[0], a[:, 0]]).all() and min(*random.x, *random.y) > 0):
+    gaps_are_possible = np.isfinite([a[0], a[:, 0]]).all()
+    letters_are_possible = min(*random.x, *random.y) > 0
+    if not (gaps_are_possible and letters_are_possible):
         raise MealignError(
             "log-odds scores need gaps and letters that are possible; use a pseudocount"
         )
+
     going_on = np.log1p(-random.stop)
     background = np.log([random.x, random.y])
     way_back = a[:, 0] - a[0, 0]

@@ -57,10 +57,13 @@ class Machine:
         size = len(self.states)
         letters = len(self.alphabet.letters)
         check_size(size, self.name)
-        expected: list[tuple[str, Floats, tuple[int, ...]]]
-        expected = [("start", self.start, (size,)), ("end", self.end, (size,))]
-        expected += [("terminal", self.terminal_weights, (size,))]
-        expected += [("transitions", self.transitions, (size, size))]
+
+        expected: list[tuple[str, Floats, tuple[int, ...]]] = [
+            ("start", self.start, (size,)),
+            ("end", self.end, (size,)),
+            ("terminal", self.terminal_weights, (size,)),
+            ("transitions", self.transitions, (size, size)),
+        ]
         for state, move, emission in zip(self.states, self.moves, self.emissions, strict=True):
             expected.append((f"{state}'s emissions", emission, (letters,) * move.bit_count()))
         for what, weights, shape in expected:

@@ -27,11 +27,19 @@ def mutator(mechanisms: Sequence[Automaton]) -> Automaton:
         raise MealignError(f"a mutator needs mechanisms with different names, not {names}")
     arcs = [Arc(state, state, "a", "a") for state in (BEFORE, AFTER)]
     for mechanism in mechanisms:
-        own = {state: f"{mechanism.name}.{state}" for state in mechanism.states}
-        arcs.append(Arc(BEFORE, own[mechanism.start]))
-        arcs += [a._replace(source=own[a.source], target=own[a.target]) for a in mechanism.arcs]
-        arcs += [Arc(own[state], AFTER, weight=weight) for state, weight in mechanism.final.items()]
-    return Automaton("mutator", BEFORE, {AFTER: 0.0}, tuple(arcs), mechanisms[0].alphabet)
+        renamed = {state: f"{mechanism.name}.{state}" for state in mechanism.states}
+        arcs.append(Arc(BEFORE, renamed[mechanism.start]))
+        for arc in mechanism.arcs:
+            arcs.append(arc._replace(source=renamed[arc.source], target=renamed[arc.target]))
+        for state, weight in mechanism.final.items():
+            arcs.append(Arc(renamed[state], AFTER, weight=weight))
+    return Automaton(
+        name="mutator",
+        start=BEFORE,
+        final={AFTER: 0.0},
+        arcs=tuple(arcs),
+        alphabet=mechanisms[0].alphabet,
+    )
 
 
 def editor(mutator: Automaton) -> Automaton:

@@ -4,6 +4,7 @@ import numpy as np
 
 from mealign.alignment import Alignment, Move
 from mealign.alphabet import Alphabet
+from mealign.arrays import Floats
 from mealign.model.automaton import Arc, Automaton
 from mealign.model.machine import Machine
 from mealign.model.staged import StagedModel
@@ -29,42 +30,59 @@ class Route:
 
     @staticmethod
     def _by_column(automaton: Automaton, alignment: Alignment) -> list[Arc]:
+        """Each column's arc. An arc is repeated for each of its columns."""
         arcs = (automaton.arcs[k] for k in automaton_path(automaton, alignment))
         return [arc for arc in arcs for _ in range(max(arc.steps))]
 
 
 def machine_path(machine: Machine, alignment: Alignment) -> list[int]:
     """The state of each column."""
-    x, y = (np.append(machine.alphabet.encode(side), 0) for side in (alignment.x, alignment.y))
-    i, j = alignment.columns.T
-    moves = np.frombuffer(alignment.moves, np.uint8)
-    emitted = machine.emission_table[:, x[i], y[j]].T
-    done_x = (moves != Move.Y).cumsum()
-    done_y = (moves != Move.X).cumsum()
-    is_terminal = np.where(
-        moves == Move.X, np.isin(done_y, (0, len(y) - 1)), np.isin(done_x, (0, len(x) - 1))
-    )
-    emitted += np.outer(is_terminal & (moves != Move.MATCH), machine.terminal_weights)
-    emitted[moves[:, None] != np.array(machine.moves)] = -np.inf
+    emitted = _column_emissions(machine, alignment)
     best = machine.start + emitted[0]
     came_from = []
-    for own in emitted[1:]:
+    for emission in emitted[1:]:
         options = best[:, None] + machine.transitions
         came_from.append(options.argmax(axis=0))
-        best = options.max(axis=0) + own
+        best = options.max(axis=0) + emission
+
     path = [int((best + machine.end).argmax())]
     for sources in reversed(came_from):
         path.append(int(sources[path[-1]]))
     return path[::-1]
 
 
+def _column_emissions(machine: Machine, alignment: Alignment) -> Floats:
+    """(columns, states): each state's weight for a column, or -inf if it makes another move."""
+    # A gap's position, -1, reads the appended 0.
+    x = np.append(machine.alphabet.encode(alignment.x), 0)
+    y = np.append(machine.alphabet.encode(alignment.y), 0)
+    i, j = alignment.columns.T
+    emitted = machine.emission_table[:, x[i], y[j]].T
+
+    moves = np.frombuffer(alignment.moves, np.uint8)
+    done_x = (moves != Move.Y).cumsum()
+    done_y = (moves != Move.X).cumsum()
+    is_outside_x = np.isin(done_x, (0, len(x) - 1))
+    is_outside_y = np.isin(done_y, (0, len(y) - 1))
+    is_terminal = np.where(moves == Move.X, is_outside_y, is_outside_x) & (moves != Move.MATCH)
+    emitted += np.outer(is_terminal, machine.terminal_weights)
+
+    emitted[moves[:, None] != np.array(machine.moves)] = -np.inf
+    return emitted
+
+
 def automaton_path(automaton: Automaton, alignment: Alignment) -> list[int]:
     """The places of its arcs in `automaton.arcs`, silent ones too."""
     moves = alignment.moves
     order = {state: k for k, state in enumerate(automaton.states)}
-    x, y = (automaton.alphabet.encode(side).tobytes() for side in (alignment.x, alignment.y))
-    arcs = sorted(enumerate(automaton.arcs), key=lambda a: (not a[1].is_silent, order[a[1].source]))
-    made = {k: _columns(arc) for k, arc in arcs}
+    x = automaton.alphabet.encode(alignment.x).tobytes()
+    y = automaton.alphabet.encode(alignment.y).tobytes()
+
+    # Silent arcs stay within a column, so they go first, in the order of their states.
+    arcs = list(enumerate(automaton.arcs))
+    arcs.sort(key=lambda numbered: (not numbered[1].is_silent, order[numbered[1].source]))
+    arc_moves = {k: _moves_of(arc) for k, arc in arcs}
+
     # By column and state: the best score, and the arc that it came by.
     best: list[dict[str, tuple[float, int]]] = [{} for _ in range(len(moves) + 1)]
     best[0][automaton.start] = (0.0, -1)
@@ -72,44 +90,55 @@ def automaton_path(automaton: Automaton, alignment: Alignment) -> list[int]:
     j = 0
     for column, reached in enumerate(best):
         for k, arc in arcs:
-            if arc.source in reached and moves.startswith(made[k], column):
+            if arc.source in reached and moves.startswith(arc_moves[k], column):
                 score = reached[arc.source][0] + arc.weight
-                later = best[column + len(made[k])]
-                is_better = score > later.get(arc.target, (-np.inf,))[0]
-                if is_better and _fits(arc, automaton.alphabet, x, y, i, j):
+                later = best[column + len(arc_moves[k])]
+                score_to_beat, _ = later.get(arc.target, (-np.inf, -1))
+                if score > score_to_beat and _fits(arc, automaton.alphabet, x, y, i, j):
                     later[arc.target] = score, k
         if column < len(moves):
-            i = i + (moves[column] != Move.Y)
-            j = j + (moves[column] != Move.X)
-    state = max(best[-1], key=lambda s: best[-1][s][0] + automaton.final.get(s, -np.inf))
+            if moves[column] != Move.Y:
+                i += 1
+            if moves[column] != Move.X:
+                j += 1
+
+    at_end = best[-1]
+    state = max(at_end, key=lambda last: at_end[last][0] + automaton.final.get(last, -np.inf))
     column = len(moves)
     path = []
     while (k := best[column][state][1]) >= 0:
         path.append(k)
-        column = column - len(made[k])
+        column -= len(arc_moves[k])
         state = automaton.arcs[k].source
     return path[::-1]
 
 
-def _columns(arc: Arc) -> bytes:
+def _moves_of(arc: Arc) -> bytes:
     of_x, of_y = arc.steps
     both = min(of_x, of_y)
     return bytes([Move.MATCH] * both + [Move.X] * (of_x - both) + [Move.Y] * (of_y - both))
 
 
 def _fits(arc: Arc, alphabet: Alphabet, x: bytes, y: bytes, i: int, j: int) -> bool:
-    """Whether the arc can be taken after so many residues."""
-    bound: dict[str, int] = {}
+    """Whether the arc can be taken after i residues of x and j of y."""
+    variables: dict[str, int] = {}
     for pattern, codes, done in ((arc.x, x, i), (arc.y, y, j)):
-        start = done - max(pattern.find("|"), 0)
+        look_back = max(pattern.find("|"), 0)
+        start = done - look_back
         if start < 0:
             return False
-        for letter, code in zip(
-            pattern.replace("|", ""), codes[start : start + len(pattern)], strict=False
-        ):
-            wanted = (
-                alphabet.table[ord(letter)] if letter.isupper() else bound.setdefault(letter, code)
-            )
-            if letter != "." and code != wanted:
+        window = codes[start : start + len(pattern)]
+        for letter, code in zip(pattern.replace("|", ""), window, strict=False):
+            if letter == ".":
+                continue
+            if letter.isupper():
+                wanted = alphabet.table[ord(letter)]
+            else:
+                wanted = variables.setdefault(letter, code)
+            if code != wanted:
                 return False
-    return not (arc.differ and x[i : i + arc.steps[0]] == y[j : j + arc.steps[1]])
+
+    if not arc.differ:
+        return True
+    of_x, of_y = arc.steps
+    return x[i : i + of_x] != y[j : j + of_y]

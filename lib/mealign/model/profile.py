@@ -58,24 +58,28 @@ class Profile:
             raise MealignError("a profile needs one or more rows, all equally long")
         if not 0 <= pseudocount < np.inf:
             raise MealignError(f"the pseudocount must be 0 or more, not {pseudocount}")
-        own = _alphabet_of(residues_of("".join(tidy)), alphabet)
-        size = len(own.letters)
-        background = (1 / size,) * size if background is _EVEN else background
+
+        chosen_alphabet = _alphabet_of(residues_of("".join(tidy)), alphabet)
+        size = len(chosen_alphabet.letters)
+        if background is _EVEN:
+            background = (1 / size,) * size
         if len(background) != size or min(background) <= 0 or abs(sum(background) - 1) > 1e-6:
             raise MealignError(f"the background must be {size} probabilities above 0 that sum to 1")
-        counts = np.zeros((len(tidy[0]), len(own.symbols)))
+
+        counts = np.zeros((len(tidy[0]), len(chosen_alphabet.symbols)))
         filled = np.zeros(len(tidy[0]))
         for row in tidy:
-            counts[is_residue(row), own.encode(residues_of(row))] += 1
+            counts[is_residue(row), chosen_alphabet.encode(residues_of(row))] += 1
             filled += is_residue(row)
         columns = np.flatnonzero(2 * filled >= len(tidy))
         if not len(columns):
             raise MealignError("every column of the alignment is mostly gaps")
+
         counts = counts[columns, :size] + pseudocount
         counts[counts.sum(axis=1) == 0] = background
         with np.errstate(divide="ignore"):
             scores = np.log2(counts / counts.sum(axis=1, keepdims=True) / background)
-        return cls(scores, tuple(columns.tolist()), own)
+        return cls(scores, tuple(columns.tolist()), chosen_alphabet)
 
     def __len__(self) -> int:
         return len(self.scores)
@@ -91,7 +95,7 @@ class Profile:
         return totals
 
     def score(self, sequence: Any) -> float:
-        """Of a sequence as long as the profile."""
+        """The score of a sequence as long as the profile."""
         length = len(residues_of(_text(sequence)))
         if length != len(self):
             raise MealignError(

@@ -15,14 +15,14 @@ from mealign.alignment import Move
 from mealign.arrays import Floats
 from mealign.model.machine import Defaults, Machine
 
-OWN_RATES = "own rates"
-CODING = "coding"  # the machines' names
+OWN_RATES = "own rates"  # the name of a machine for sequences outside genes
+CODING = "coding"  # the name of a machine for genes
 RAGGED = 0.01  # the weight of an end at which one sequence goes on, however far
 LONG_GAP = 1e-7  # about one in 10 kb, with any of a thousand lengths
-BOTH_SIDES = 1e-3  # a factor for either of those, where the other sequence goes on too
+BOTH_SIDES = 1e-3  # a factor for a ragged end or a long gap, where both sequences go on
 MIDDLING_EXTENSION = 0.92  # for each base
-# Of a gap's beginning, and of its end, for a codon's edge and for each place within. So a gap is
-# nine times as likely between codons: less than any substitution costs between close sequences.
+# The weights of a gap's beginning, and of its end, at a codon's edge and at each place within. So a
+# gap is nine times as likely between codons: less than a substitution costs in close sequences.
 AT_CODON_EDGE = 0.6
 WITHIN_CODON = 0.2
 _ON_BOTH_STRANDS = 0.43, WITHIN_CODON, 0.37  # genes are more often on the given one
@@ -75,8 +75,8 @@ class Rates(NamedTuple):
     def machine(self) -> Machine:
         excess = self.contrast * (1 - self.fast) / self.fast
         speeds = {"slow": 1 - self.contrast, "fast": 1 + excess}
-        parts = self._in_codons(speeds) if self.wobble else self._in_bases(speeds)
-        return _machine(self.name, *parts)
+        emissions, edges = self._in_codons(speeds) if self.wobble else self._in_bases(speeds)
+        return _machine(self.name, emissions, edges)
 
     def _share(self, kind: str) -> float:
         return self.fast if kind == "fast" else 1 - self.fast
@@ -84,7 +84,8 @@ class Rates(NamedTuple):
     def _step(self, kind: str, after: str, bases: int) -> float:
         """The chance of a kind of stretch, so many bases after one."""
         forgotten = bases * _FORGETTING
-        return (1 - forgotten) * (after == kind) + forgotten * self._share(after)
+        kept = 1 - forgotten if after == kind else 0.0
+        return kept + forgotten * self._share(after)
 
     def _opening(self, speed: float) -> float:
         return min(self.opening * speed, 0.2)
@@ -105,7 +106,7 @@ class Rates(NamedTuple):
         for kind, speed in speeds.items():
             opening = self._opening(speed)
             for after in speeds:
-                edges[kind, after] = (1 - opening) * self._step(kind, after, 1)
+                edges[kind, after] = (1 - opening) * self._step(kind, after, bases=1)
             for side in "xy":
                 for length, (share, extension) in gaps.items():
                     gap = f"{length}_{side}"
@@ -124,25 +125,29 @@ class Rates(NamedTuple):
         before = [AT_CODON_EDGE, WITHIN_CODON, WITHIN_CODON]  # for a gap before each place
         if self.strands == "+-":  # a codon's edge may be on either side of the base that varies
             before = list(_ON_BOTH_STRANDS)
+
         for kind, place in product(speeds, range(3)):
             state = f"{kind}{place + 1}"
             speed = speeds[kind]
             emissions[state] = self._odds(speed * self.by_place[place])
             opening = self._opening(speed) * 3 * before[(place + 1) % 3]
             closing = speed * self._share(kind) * before[place]
+
             if place < 2:
                 edges[state, f"{kind}{place + 2}"] = 1 - opening
             else:
                 for after in speeds:
-                    edges[state, f"{after}1"] = (1 - opening) * self._step(kind, after, 3)
+                    edges[state, f"{after}1"] = (1 - opening) * self._step(kind, after, bases=3)
             for skipped in (0, 2):
                 edges[state, f"{kind}{(place + skipped) % 3 + 1}"] = _OTHER_FRAME
+
             for side in "xy":
                 edges[state, f"first_{side}"] = opening / 2
                 edges[state, f"last_{side}"] = opening / 2 * frameshift
                 edges[f"last_{side}", state] = (1 - self.extension) * closing
                 edges[state, f"long_{side}"] = _LONG_OPENING
                 edges[f"long_{side}", state] = LONG_GAP / _LONG_OPENING / 6
+
         for side in "xy":
             edges[f"first_{side}", f"second_{side}"] = self.middling
             edges[f"first_{side}", f"last_{side}"] = frameshift
@@ -160,6 +165,7 @@ def _machine(name: str, emissions: dict[str, Floats], edges: _Edges) -> Machine:
     transitions = np.zeros((len(states), len(states)))
     for (source, target), weight in edges.items():
         transitions[states.index(source), states.index(target)] = weight
+
     is_match = np.array([state in emissions for state in states])
     is_long = np.array([state.startswith("long") for state in states])
     start = is_match / len(emissions) + is_long * RAGGED * _LONG_OPENING / LONG_GAP
@@ -181,5 +187,7 @@ def _machine(name: str, emissions: dict[str, Floats], edges: _Edges) -> Machine:
 def match_odds(identity: float, transitions: float) -> Floats:
     """(4, 4) log odds. In the order A, C, G, U, a transition is two places on."""
     transversion = (1 - identity) * (1 - transitions) / 2
-    by_step = np.array([identity, transversion, (1 - identity) * transitions, transversion])
-    return np.log(4 * by_step[np.subtract.outer(range(4), range(4)) % 4])
+    transition = (1 - identity) * transitions
+    by_step = np.array([identity, transversion, transition, transversion])
+    steps = np.subtract.outer(range(4), range(4)) % 4
+    return np.log(4 * by_step[steps])

@@ -18,15 +18,19 @@ def pair_hmm(divergence: float, delta: float, epsilon: float, mean_columns: floa
     A gap opens with probability `delta`, half of it on each side, and goes on with `epsilon`.
     """
     stop = 1 / mean_columns
-    a = [[1 - delta, delta / 2, delta / 2], [1 - epsilon, epsilon, 0], [1 - epsilon, 0, epsilon]]
+    transitions = [
+        [1 - delta, delta / 2, delta / 2],
+        [1 - epsilon, epsilon, 0],
+        [1 - epsilon, 0, epsilon],
+    ]
     match = np.where(np.eye(4), (1 - divergence) / 4, divergence / 12)
     with np.errstate(divide="ignore"):
         return Machine(
             name="true",
             states=STATES,
             moves=MOVES,
-            start=np.log(a[0]),
-            transitions=np.log(a) + np.log1p(-stop),
+            start=np.log(transitions[0]),
+            transitions=np.log(transitions) + np.log1p(-stop),
             end=np.full(3, np.log(stop)),
             emissions=(np.log(match), np.log([0.25] * 4), np.log([0.25] * 4)),
         )
@@ -37,8 +41,9 @@ def simulate(machine: Machine, rng: np.random.Generator) -> Iterator[Alignment]:
     size = len(machine.states)
     letters = np.array(list(machine.alphabet.letters))
     first = _cumulative(machine.start)
-    onward = [
-        _cumulative(np.append(*row)) for row in zip(machine.transitions, machine.end, strict=True)
+    onward = [  # from each state: into each state, and last to the end
+        _cumulative(np.append(row, end))
+        for row, end in zip(machine.transitions, machine.end, strict=True)
     ]
     emitted = [_cumulative(emission.ravel()) for emission in machine.emissions]
     while True:
@@ -46,9 +51,10 @@ def simulate(machine: Machine, rng: np.random.Generator) -> Iterator[Alignment]:
         while (state := bisect(onward[path[-1]], rng.random())) < size:
             path.append(state)
         moves = np.array([machine.moves[state] for state in path], np.uint8)
-        drawn = np.array(
-            [bisect(emitted[s], u) for s, u in zip(path, rng.random(len(path)), strict=True)]
-        )
+
+        # Each column draws a place in its state's flattened table, in which x is a match's row.
+        uniforms = rng.random(len(path))
+        drawn = np.array([bisect(emitted[s], u) for s, u in zip(path, uniforms, strict=True)])
         x = np.where(moves == Move.MATCH, drawn // len(letters), drawn)[moves != Move.Y]
         y = (drawn % len(letters))[moves != Move.X]
         yield Alignment("".join(letters[x]), "".join(letters[y]), moves.tobytes())

@@ -11,7 +11,7 @@ from mealign.model.machine import Defaults, Machine
 
 @dataclass(frozen=True, eq=False, repr=False)
 class StagedModel(ABC):
-    """All that the layers below `structure/` know of one. That has the only kind."""
+    """All that the layers below `structure/` know of a staged model. Its only subclass is there."""
 
     name: str
     first: Machine  # aligns from the sequences alone

@@ -29,19 +29,25 @@ def draft_text(drawing: Drawing, original: str) -> str:
 
 
 def read_draft(text: str, source: str) -> tuple[Drawing, Automaton] | None:
-    """With a machine that has all of it that is not drawn. None if it is no file of arcs."""
+    """A draft's drawing, and a stand-in machine that carries all of the file that is not drawn.
+    None if it is no file of arcs."""
     document = parse_yaml(text, source)
     if not (isinstance(document, dict) and document.get("format") == FORMAT and "arcs" in document):
         return None
     top = Field(document, source)
     if top["version"].value not in range(1, VERSION + 1):
         return None
-    top.mapping((*header.KEYS, "start", "final", "arcs"))
+
+    top.mapping(allowed=(*header.KEYS, "start", "final", "arcs"))
     common = header.read_header(top, has_arcs=True)
+    layout = common["layout"]
     start, final, arcs = automaton_parts(top)
     starts = [start] if start != _NO_STATE else []
-    named = [*starts, *(state for arc in arcs for state in arc[:2]), *final]
-    states = tuple(dict.fromkeys([*named, *common["layout"].get("states", ())]))
-    drawing = Drawing.laid_out(states, starts, final, arcs, common["layout"], common["temperature"])
+    arc_ends = (state for arc in arcs for state in (arc.source, arc.target))
+    named = [*starts, *arc_ends, *final, *layout.get("states", ())]
+    states = tuple(dict.fromkeys(named))
+    drawing = Drawing.laid_out(states, starts, final, arcs, layout, common["temperature"])
+
     only_arc = Arc(_NO_STATE, _NO_STATE, x=".")
-    return drawing, Automaton(start=_NO_STATE, final={_NO_STATE: 0.0}, arcs=(only_arc,), **common)
+    stand_in = Automaton(start=_NO_STATE, final={_NO_STATE: 0.0}, arcs=(only_arc,), **common)
+    return drawing, stand_in

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from mealign.alignment import Move
 from mealign.errors import MealignError, TooLargeError
 from mealign.model.automaton import Arc, Automaton
 from mealign.model.fields import Field
@@ -22,7 +23,7 @@ Point = list[float]
 
 
 class Drawing(NamedTuple):
-    """It may have faults, which an `Automaton` cannot."""
+    """A drawing may have faults, which an `Automaton` cannot."""
 
     places: dict[str, Point]  # every state's
     starts: list[str]
@@ -35,16 +36,15 @@ class Drawing(NamedTuple):
     def of(cls, model: Model | None) -> "Drawing":
         """A pair-HMM is drawn with an arc for each transition, which reads as its target does."""
         if model is None:
-            return cls({}, [], {}, [], [], 1.0)
+            return cls(places={}, starts=[], final={}, arcs=[], bends=[], temperature=1.0)
         if isinstance(model, Automaton):
             states = model.states
             starts = [model.start]
             final = dict(model.final)
             arcs = list(model.arcs)
         else:
-            states, starts, final, arcs = _as_arcs(
-                model.last if isinstance(model, StagedModel) else model
-            )
+            machine = model.last if isinstance(model, StagedModel) else model
+            states, starts, final, arcs = _as_arcs(machine)
         return cls.laid_out(states, starts, final, arcs, model.layout, model.temperature)
 
     @classmethod
@@ -57,11 +57,13 @@ class Drawing(NamedTuple):
         layout: Mapping[str, Any],
         temperature: float,
     ) -> "Drawing":
-        """What the `layout` has no place for gets one."""
+        """A state that has no place in the `layout` gets an automatic one."""
         check_size(len(states), len(arcs))
         places = automatic_places(states, starts, arcs)
-        places |= {s: own for s, own in layout.get("states", {}).items() if s in places}
-        bends = [layout.get("bends", {}).get(k, []) for k in range(1, len(arcs) + 1)]
+        saved_places = layout.get("states", {})
+        places |= {state: point for state, point in saved_places.items() if state in places}
+        saved_bends = layout.get("bends", {})
+        bends = [saved_bends.get(number, []) for number in range(1, len(arcs) + 1)]
         return cls(places, starts, final, arcs, bends, temperature)
 
     @classmethod
@@ -70,42 +72,62 @@ class Drawing(NamedTuple):
         states = top["states"].elements()
         arcs = top["arcs"].elements()
         check_size(len(states), len(arcs))
+
         places = {_text(state["name"]): _point(state["at"]) for state in states}
         if len(places) < len(states) or "" in places:
             raise MealignError("each state needs a name of its own")
-        if not (temperature := top["temperature"].number()) > 0:
+        temperature = top["temperature"].number()
+        if not temperature > 0:
             raise MealignError("the temperature must be above 0")
+
+        starts = [_text(state["name"]) for state in states if state["start"].value]
+        final = {
+            _text(state["name"]): state["final"].number()
+            for state in states
+            if state["final"].value is not None
+        }
         return cls(
-            places,
-            [_text(state["name"]) for state in states if state["start"].value],
-            {_text(s["name"]): s["final"].number() for s in states if s["final"].value is not None},
-            [_arc(own, places) for own in arcs],
-            [[*map(_point, own["bends"].elements())] for own in arcs],
-            temperature,
+            places=places,
+            starts=starts,
+            final=final,
+            arcs=[_arc(arc, places) for arc in arcs],
+            bends=[list(map(_point, arc["bends"].elements())) for arc in arcs],
+            temperature=temperature,
         )
 
     def for_page(self) -> dict[str, Any]:
         states = [
             {
                 "name": name,
-                "at": at,
+                "at": point,
                 "start": name in self.starts,
                 "final": _json(self.final.get(name)),
             }
-            for name, at in self.places.items()
+            for name, point in self.places.items()
         ]
         arcs = [
-            {"from": arc.source, "to": arc.target, "x": arc.x, "y": arc.y, "differ": arc.differ}
-            | {"weight": _json(arc.weight), "mark": arc.mark, "bends": bends}
+            {
+                "from": arc.source,
+                "to": arc.target,
+                "x": arc.x,
+                "y": arc.y,
+                "differ": arc.differ,
+                "weight": _json(arc.weight),
+                "mark": arc.mark,
+                "bends": bends,
+            }
             for arc, bends in zip(self.arcs, self.bends, strict=True)
         ]
         return {"states": states, "arcs": arcs, "temperature": self.temperature}
 
     @property
     def layout(self) -> dict[str, Any]:
-        """As the model file has it, where arcs count from 1."""
-        bends = {number: own for number, own in enumerate(self.bends, 1) if own}
-        return {"states": self.places} | ({"bends": bends} if bends else {})
+        """The layout as the model file has it, where arcs count from 1."""
+        layout: dict[str, Any] = {"states": self.places}
+        bends = {number: points for number, points in enumerate(self.bends, 1) if points}
+        if bends:
+            layout["bends"] = bends
+        return layout
 
     def model(self, base: Model | None, name: str) -> Model:
         """`base` gives all that is not drawn. Of a pair-HMM, only the layout can change."""
@@ -115,8 +137,9 @@ class Drawing(NamedTuple):
             "start": self.starts[0],
             "final": self.final,
             "arcs": tuple(self.arcs),
+            "temperature": self.temperature,
+            "layout": self.layout,
         }
-        drawn |= {"temperature": self.temperature, "layout": self.layout}
         return Automaton(name, **drawn) if base is None else replace(base, **drawn)
 
 
@@ -134,16 +157,9 @@ def automatic_places(
     """In columns by the distance from the start; or on a ring, where the states are well joined."""
     links = {(arc.source, arc.target) for arc in arcs if arc.source != arc.target}
     if len(links) > 2 * len(states):
-        angles = math.pi + np.arange(len(states)) * 2 * math.pi / len(states)
-        radius = 35 * len(states) + 20
-        points = [(2.2 * radius * math.cos(a), radius * math.sin(a)) for a in angles]
-        return {state: _snapped(*point) for state, point in zip(states, points, strict=True)}
-    columns = [starts]
-    seen = set(starts)
-    while new := [s for s in states if s not in seen and any((r, s) in links for r in seen)]:
-        columns.append(new)
-        seen.update(new)
-    columns.append([state for state in states if state not in seen])  # in a draft
+        return _on_ring(states)
+
+    columns = _by_distance(states, starts, links)
     longest_label = max((len(arc.x + arc.y) for arc in arcs), default=0)
     width = 200 + 8 * (max(map(len, states), default=0) + longest_label)
     return {
@@ -153,11 +169,36 @@ def automatic_places(
     }
 
 
+def _on_ring(states: tuple[str, ...]) -> dict[str, Point]:
+    angles = math.pi + np.arange(len(states)) * 2 * math.pi / len(states)
+    radius = 35 * len(states) + 20
+    return {
+        state: _snapped(2.2 * radius * math.cos(angle), radius * math.sin(angle))
+        for state, angle in zip(states, angles, strict=True)
+    }
+
+
+def _by_distance(
+    states: tuple[str, ...], starts: list[str], links: set[tuple[str, str]]
+) -> list[list[str]]:
+    """The states at each distance from a start. Last come a draft's that nothing leads to."""
+    columns = [starts]
+    seen = set(starts)
+    while True:
+        unseen = [state for state in states if state not in seen]
+        column = [state for state in unseen if any((source, state) in links for source in seen)]
+        if not column:
+            return [*columns, unseen]
+        columns.append(column)
+        seen.update(column)
+
+
 def _as_arcs(machine: Machine) -> tuple[tuple[str, ...], list[str], dict[str, float], list[Arc]]:
     names = machine.states
     arcs = []
     for r, s in np.argwhere(np.isfinite(machine.transitions)).tolist():
-        x, y = ("." * bool(machine.moves[s] & side) for side in (1, 2))
+        x = "." if machine.moves[s] & Move.X else ""
+        y = "." if machine.moves[s] & Move.Y else ""
         arcs.append(Arc(names[r], names[s], x, y, float(machine.transitions[r, s])))
     starts = [name for name, weight in zip(names, machine.start, strict=True) if weight > -np.inf]
     final = {name: float(w) for name, w in zip(names, machine.end, strict=True) if w > -np.inf}
@@ -165,16 +206,22 @@ def _as_arcs(machine: Machine) -> tuple[tuple[str, ...], list[str], dict[str, fl
 
 
 def _arc(sent: Field, states: dict[str, Point]) -> Arc:
-    ends = sent["from"].text(states), sent["to"].text(states)
-    patterns = (_text(sent["x"]), _text(sent["y"]))
-    differ = bool(sent["differ"].value)
-    return Arc(*ends, *patterns, sent["weight"].number(), differ, _text(sent["mark"]))
+    return Arc(
+        source=sent["from"].text(allowed=states),
+        target=sent["to"].text(allowed=states),
+        x=_text(sent["x"]),
+        y=_text(sent["y"]),
+        differ=bool(sent["differ"].value),
+        weight=sent["weight"].number(),
+        mark=_text(sent["mark"]),
+    )
 
 
 def _text(sent: Field) -> str:
-    if len(sent.text()) > LONGEST_TEXT or not sent.text().isprintable():
+    text = sent.text()
+    if len(text) > LONGEST_TEXT or not text.isprintable():
         raise sent.error(f"expected up to {LONGEST_TEXT} printable characters")
-    return sent.text()
+    return text
 
 
 def _point(sent: Field) -> Point:

@@ -26,7 +26,9 @@ def faults_in(drawing: Drawing, alphabet: Alphabet) -> Iterator[Fault]:
     if all(arc.is_silent for arc in drawing.arcs):
         yield Fault("No arc consumes a residue.")
     yield from _silent_cycles(drawing)
+
     links = [(arc.source, arc.target) for arc in drawing.arcs if arc.weight > -np.inf]
+    back_links = [(target, source) for source, target in links]
     finals = [state for state, weight in drawing.final.items() if weight > -np.inf]
     if len(drawing.starts) != 1:
         yield Fault("One state must be the start.", drawing.starts)
@@ -34,18 +36,19 @@ def faults_in(drawing: Drawing, alphabet: Alphabet) -> Iterator[Fault]:
         yield Fault(f"Unreachable: nothing leads from the start to {', '.join(lost)}.", lost)
     if not finals:
         yield Fault("No state is final.")
-    elif stuck := _others(drawing, reached(finals, [(b, a) for a, b in links])):
+    elif stuck := _others(drawing, reached(finals, back_links)):
         yield Fault(f"There is no way to finish from {', '.join(stuck)}.", stuck)
 
 
 def _silent_cycles(drawing: Drawing) -> Iterator[Fault]:
     silent = {k: (arc.source, arc.target) for k, arc in enumerate(drawing.arcs) if arc.is_silent}
-    onward = {state: reached([state], list(silent.values())) for state in drawing.places}
-    if cyclic := [k for k, (source, target) in silent.items() if source in onward[target]]:
-        states = list(dict.fromkeys(silent[k][0] for k in cyclic))
-        yield Fault(
-            f"A silent cycle through {', '.join(states)} consumes no residue.", states, cyclic
-        )
+    links = list(silent.values())
+    onward = {state: reached([state], links) for state in drawing.places}
+    cyclic = [k for k, (source, target) in silent.items() if source in onward[target]]
+    if cyclic:
+        states = list(dict.fromkeys(drawing.arcs[k].source for k in cyclic))
+        text = f"A silent cycle through {', '.join(states)} consumes no residue."
+        yield Fault(text, states, arcs=cyclic)
 
 
 def _others(drawing: Drawing, states: set[str]) -> list[str]:

@@ -61,13 +61,13 @@ def _check_reads_back(text: str, model: Model) -> None:
         raise MealignError("The file would be read as another machine than this one.")
 
 
-def _arcs_differ(one: Model, other: Model) -> bool:
+def _arcs_differ(model: Model, other: Model) -> bool:
     """A pair-HMM has no arcs that the editor can change."""
-    if not isinstance(one, Automaton) or not isinstance(other, Automaton):
+    if not isinstance(model, Automaton) or not isinstance(other, Automaton):
         return False
     return (
-        one.start != other.start
-        or one.final != other.final
-        or one.arcs != other.arcs
-        or [arc.mark for arc in one.arcs] != [arc.mark for arc in other.arcs]
+        model.start != other.start
+        or model.final != other.final
+        or model.arcs != other.arcs
+        or [arc.mark for arc in model.arcs] != [arc.mark for arc in other.arcs]
     )

@@ -47,10 +47,12 @@ class _Handler(BaseHTTPRequestHandler):
 
     def do_GET(self) -> None:
         url = urlsplit(self.path)
-        if not self._is_ours(parse_qs(url.query).get("token", [""])[0]):
+        token = parse_qs(url.query).get("token", [""])[0]
+        if not self._is_ours(token):
             return
         if url.path != "/":
             return self._refuse(HTTPStatus.NOT_FOUND, "there is only one page")
+
         nonce = secrets.token_urlsafe(16)
         policy = (
             f"default-src 'none'; script-src 'nonce-{nonce}'; style-src 'nonce-{nonce}'; "
@@ -67,6 +69,7 @@ class _Handler(BaseHTTPRequestHandler):
             return self._refuse(HTTPStatus.NOT_FOUND, "there is no such action")
         if not (length.isdecimal() and len(length) < 10 and int(length) <= LARGEST_REQUEST):
             return self._refuse(HTTPStatus.REQUEST_ENTITY_TOO_LARGE, "a request may have 1 MB")
+
         try:
             sent = json.loads(self.rfile.read(int(length)))
         except (ValueError, RecursionError):
@@ -117,6 +120,8 @@ def _page(nonce: str) -> str:
     def text(name: str) -> str:
         return (_PAGE / name).read_text(encoding="utf-8")
 
-    style = f'<style nonce="{nonce}">\n{text("editor.css")}</style>'
-    script = f'<script nonce="{nonce}">\n"use strict";\n{"".join(map(text, _SCRIPTS))}</script>'
+    css = text("editor.css")
+    javascript = "".join(map(text, _SCRIPTS))
+    style = f'<style nonce="{nonce}">\n{css}</style>'
+    script = f'<script nonce="{nonce}">\n"use strict";\n{javascript}</script>'
     return text("editor.html").replace("<!--style-->", style).replace("<!--script-->", script)

@@ -1,6 +1,7 @@
 """Run a model on two pasted sequences, for the page to show."""
 
 import base64
+import math
 from itertools import pairwise
 from typing import Any
 
@@ -8,6 +9,7 @@ import numpy as np
 
 from mealign.aligner.functions import align, align_grid, posterior
 from mealign.alignment import Alignment
+from mealign.arrays import Floats
 from mealign.errors import MealignError, TooLargeError
 from mealign.io.sequences import parse_entries
 from mealign.model.automaton import Automaton
@@ -18,7 +20,7 @@ from mealign.visual_editor.drawing import Drawing
 LONGEST = 1000  # residues
 MOST_STEPS = 10**8  # cells times arcs
 GAMMAS = [round(0.05 * step, 2) for step in range(1, 21)]  # of the threshold scheme
-_PIXELS = 300
+_PIXELS = 300  # at most, along each side of the posterior's picture
 
 
 def trial(model: Model, drawing: Drawing, pasted_x: str, pasted_y: str) -> dict[str, Any]:
@@ -28,32 +30,43 @@ def trial(model: Model, drawing: Drawing, pasted_x: str, pasted_y: str) -> dict[
         raise TooLargeError(
             "these sequences are too long to try on so many arcs; use mealign align"
         )
+
     best = align(x, y, model, "viterbi")
     (by_gamma,) = align_grid([(x, y)], {"threshold": GAMMAS}, model=model)
-    table = posterior(x, y, model)
-    for axis, length in enumerate(table.shape):  # by maxima, so that a thin ridge survives
-        table = np.maximum.reduceat(table, np.arange(0, length, -(-length // _PIXELS)), axis)
+    table = _shrunk(posterior(x, y, model))
+    pixels = (255 * np.sqrt(table)).astype(np.uint8)
     return {
         "viterbi": _shown(best) | _path(model, drawing, best),
-        "mea": [_shown(own) | {"gamma": gamma} for (_, gamma), own in by_gamma.items()],
+        "mea": [_shown(mea) | {"gamma": gamma} for (_, gamma), mea in by_gamma.items()],
         "lengths": [len(x), len(y)],
         "shape": table.shape,
-        "posterior": base64.b64encode((255 * np.sqrt(table)).astype(np.uint8).tobytes()).decode(),
+        "posterior": base64.b64encode(pixels.tobytes()).decode(),
     }
+
+
+def _shrunk(table: Floats) -> Floats:
+    """Each pixel is the maximum of its cells, so that a thin ridge survives."""
+    for axis, length in enumerate(table.shape):
+        cells_per_pixel = math.ceil(length / _PIXELS)
+        table = np.maximum.reduceat(table, np.arange(0, length, cells_per_pixel), axis)
+    return table
 
 
 def _residues(pasted: str, side: str, model: Model) -> str:
     text = pasted if pasted.lstrip().startswith(">") else f">{side}\n{pasted}"
-    entries = parse_entries(text.splitlines(), f"sequence {side}", model.alphabet, note=id)
+    lines = text.splitlines()
+    entries = parse_entries(lines, f"sequence {side}", model.alphabet, note=lambda _: None)
     records = [record for entry in entries for record in entry.records]
     if len(records) != 1:
         raise MealignError(f"sequence {side}: paste one sequence, not {len(records)}")
-    if len(records[0].residues) > LONGEST:
+
+    residues = records[0].residues
+    if len(residues) > LONGEST:
         raise TooLargeError(
-            f"sequence {side} has {len(records[0].residues):,} residues, and the editor takes "
+            f"sequence {side} has {len(residues):,} residues, and the editor takes "
             f"{LONGEST:,}; save the model, and use mealign align"
         )
-    return records[0].residues
+    return residues
 
 
 def _shown(alignment: Alignment) -> dict[str, Any]:

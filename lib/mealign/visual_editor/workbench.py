@@ -38,6 +38,7 @@ class Workbench:
     def __init__(self, source: str | None, target: Path | None) -> None:
         self.target = target
         self.name = Path(unpacked_name(target)).stem if target else "machine"
+        # The key of both is a `began`. An origin is a model and the text of its file.
         self._origins: dict[str | None, tuple[Model | None, str]] = {None: (None, "")}
         self._drawings: dict[str | None, Drawing] = {None: Drawing.of(None)}
         self._running = threading.Lock()
@@ -55,7 +56,10 @@ class Workbench:
         """The chosen model; or else the target as it is now; or else the source."""
         if "choice" in sent:
             choice = sent["choice"]
-            return self._opened(None if choice.value is None else choice.text(self._choices))
+            if choice.value is None:
+                return self._opened(None)
+            return self._opened(choice.text(allowed=self._choices))
+
         seen = _digest(self.target)  # before reading, so that a change in between is asked about
         if seen is None:
             return self._opened(self._source)
@@ -84,15 +88,19 @@ class Workbench:
 
     def save(self, sent: Field) -> Reply:
         """With no file to write, the page offers the text as a download."""
-        text = saved_text(self._model(sent), *self._origin(sent["began"].value))
+        model = self._model(sent)
+        base, original = self._origin(sent["began"].value)
+        text = saved_text(model, base, original)
         if self.target is None:
             return {"text": text}
+
         with self._saving:
             seen = sent["seen"].value
-            found = _digest(self.target)
-            if found in (None, seen):
+            on_disk = _digest(self.target)
+            if on_disk in (None, seen):
                 write_text(self.target, text)
                 return {"saved": str(self.target), "seen": _digest(self.target)}
+
         if seen is None:
             question = f"{self.target} exists. Replace it with this machine?"
         else:
@@ -100,12 +108,13 @@ class Workbench:
                 f"{self.target} has changed since this page opened or saved it. "
                 "Replace it with this machine, and lose those changes?"
             )
-        return {"question": question, "found": found}
+        return {"question": question, "found": on_disk}
 
     def draft(self, sent: Field) -> Reply:
         """A machine with a fault is only downloaded, so that it replaces no file that works."""
         _, original = self._origin(sent["began"].value)
-        return {"text": draft_text(Drawing.from_page(sent["drawing"].value), original)}
+        drawing = Drawing.from_page(sent["drawing"].value)
+        return {"text": draft_text(drawing, original)}
 
     def status(self, sent: Field) -> Reply:
         from mealign.engine.jit import is_compiling
@@ -120,7 +129,7 @@ class Workbench:
             "seen": None,
             "drawing": self._drawings[began].for_page(),
             "editable": model is None or isinstance(model, Automaton),
-            "file": self.target and str(self.target),
+            "file": str(self.target) if self.target else None,
             "name": self.name,
             "choices": self._choices,
         }
@@ -138,6 +147,7 @@ class Workbench:
             if draft is None:
                 raise
             drawing, model = draft
+
         text = read_document(path)
         began = hashlib.sha256(text.encode()).hexdigest()
         self._origins[began] = model, text
@@ -151,7 +161,7 @@ class Workbench:
         return self._origins[began]
 
     def _faults(self, sent: Field) -> list[Fault]:
-        base = self._origin(sent["began"].value)[0]
+        base, _ = self._origin(sent["began"].value)
         drawing = Drawing.from_page(sent["drawing"].value)
         if base is not None and not isinstance(base, Automaton):
             return []
@@ -160,12 +170,12 @@ class Workbench:
     def _model(self, sent: Field) -> Model:
         if faults := self._faults(sent):
             raise MealignError(f"The machine has a fault. {faults[0].text}")
-        base = self._origin(sent["began"].value)[0]
+        base, _ = self._origin(sent["began"].value)
         return Drawing.from_page(sent["drawing"].value).model(base, self.name)
 
 
 def _digest(path: Path | None) -> str | None:
-    """Of the content, since a file can change and keep its date and size."""
+    """A digest of the content, since a file can change and keep its date and size."""
     if path is None or not os.path.isfile(path):
         return None
     with path.open("rb") as file:
