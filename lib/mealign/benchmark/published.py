@@ -19,7 +19,8 @@ _PACKAGES = {"numba": "numba", "parasail": "parasail", "skbio": "scikit-bio", "R
 def small_tables(
     pair_runs: Mapping[str, Path], rfam_all: Path, families: Path, bootstrap: Bootstrap
 ) -> dict[str, pd.DataFrame]:
-    """`pair_runs` has each data set's folder. The others are a summary, and a table of scores."""
+    """`pair_runs` has each data set's folder. `rfam_all` is the path of a summary, and `families`
+    that of a table of scores."""
 
     def joined(name: str) -> pd.DataFrame:
         tables = {run: read_table(folder / f"{name}.tsv") for run, folder in pair_runs.items()}
@@ -27,10 +28,12 @@ def small_tables(
 
     scores = read_table(families)
     by_model = joined("calibration").groupby(["run", "model"], sort=False)
-    errors = [(*key, calibration_error(bins)) for key, bins in by_model]
+    errors = [(run, model, calibration_error(bins)) for (run, model), bins in by_model]
+
     beside_study = read_table(pair_runs["study"] / "published.tsv")
     differences = beside_study.filter(regex="(precision|recall|f1)_difference").abs().max(axis=1)
     largest = differences.groupby(beside_study["decoder"]).agg(n="size", largest_difference="max")
+
     summary = joined("summary")
     settings = summary.query("run == 'large' and split == 'test' and model == 'rna'")
     return {

@@ -11,18 +11,19 @@ from mealign.benchmark.data.bands import BANDS
 from mealign.benchmark.data.splitting import SIDES, Split
 from mealign.benchmark.methods.all_pairs import SUMS, UNIT, Pool
 
+_COUNTS = SUMS[:2]
 _SCORES = list(SUMS[2:])
 
 
 def reduce_sums(
     pool: Pool, sums: Integers, split: Split, bootstrap: Bootstrap
 ) -> dict[str, pd.DataFrame]:
-    """`summary`, `bands` and `families`."""
+    """The tables `summary`, `bands` and `families`, from (families, bands, `SUMS`) sums."""
     names = pd.DataFrame(pool.names, columns=["family", "group", "title", "rna_type"])
     names["split"] = names["group"].map(split.side)
 
-    def means(own: Integers) -> pd.DataFrame:
-        table = pd.concat([names, pd.DataFrame(own, columns=SUMS)], axis=1).query("n > 0")
+    def means(family_sums: Integers) -> pd.DataFrame:
+        table = pd.concat([names, pd.DataFrame(family_sums, columns=SUMS)], axis=1).query("n > 0")
         table[_SCORES] = table[_SCORES].div(table["n"] * UNIT, axis=0)
         return table.assign(delta_f1=table["f1_mea"] - table["f1_viterbi"])
 
@@ -40,20 +41,23 @@ def reduce_sums(
 
 
 def _averages(families: pd.DataFrame, bootstrap: Bootstrap) -> list[dict[str, Any]]:
-    """For each side and for both: with every pair counting once, and with every family."""
+    """The means of each side and of both: with every pair counting once, and with every family."""
     rows = []
     for side in (*SIDES, "all"):
-        own = families if side == "all" else families[families["split"] == side]
-        for unit in ("pair", "family") if len(own) else ():
-            weight = own["n"] if unit == "pair" else pd.Series(1, own.index)
-            groups = (
-                pd.concat([own["delta_f1"] * weight, weight], axis=1).groupby(own["group"]).sum()
-            )
-            low, high = bootstrap.interval_of_sums(*np.hsplit(groups.to_numpy(float), 2))
-            rows.append(
-                {"split": side, "weighted_by": unit, "families": len(own)}
-                | {column: own[column].sum() for column in SUMS[:2]}
-                | {c: np.average(own[c], weights=weight) for c in (*_SCORES, "delta_f1")}
-                | {"delta_f1_low": low[0], "delta_f1_high": high[0]}
-            )
+        of_side = families if side == "all" else families[families["split"] == side]
+        if of_side.empty:
+            continue
+        for unit in ("pair", "family"):
+            weight = of_side["n"] if unit == "pair" else pd.Series(1, of_side.index)
+            gains_and_weights = pd.concat([of_side["delta_f1"] * weight, weight], axis=1)
+            by_group = gains_and_weights.groupby(of_side["group"]).sum()
+            group_gains, group_weights = np.hsplit(by_group.to_numpy(float), 2)
+            low, high = bootstrap.interval_of_sums(group_gains, group_weights)
+
+            row = {"split": side, "weighted_by": unit, "families": len(of_side)}
+            for column in _COUNTS:
+                row[column] = of_side[column].sum()
+            for column in (*_SCORES, "delta_f1"):
+                row[column] = np.average(of_side[column], weights=weight)
+            rows.append(row | {"delta_f1_low": low[0], "delta_f1_high": high[0]})
     return rows

@@ -21,11 +21,11 @@ MASS = (
 )
 
 
-def among(found: Alignment, other: Alignment) -> Any:
-    """For each aligned pair of `found`, whether `other` has it too."""
-    partner = np.full(len(found.x), -1)
+def among(alignment: Alignment, other: Alignment) -> Any:
+    """For each aligned pair of `alignment`, whether `other` has it too."""
+    ours = alignment.pairs
     theirs = other.pairs
-    ours = found.pairs
+    partner = np.full(len(alignment.x), -1)
     partner[theirs[:, 0]] = theirs[:, 1]
     return partner[ours[:, 0]] == ours[:, 1]
 
@@ -34,13 +34,14 @@ def calibration_bins(stated: Floats, right: Any) -> Iterator[tuple[int, int, flo
     """For each tenth of stated probability: its number, count, mean, and share that is right."""
     bins = np.minimum(stated * BINS, BINS - 1).astype(int)
     for k in np.unique(bins).tolist():
-        own = bins == k
-        yield k, int(own.sum()), float(stated[own].mean()), float(right[own].mean())
+        in_bin = bins == k
+        yield k, int(in_bin.sum()), float(stated[in_bin].mean()), float(right[in_bin].mean())
 
 
 def calibration_error(bins: pd.DataFrame) -> float:
     """The expected calibration error: how far stated is from observed, weighted by count."""
-    return float((bins["n"] * (bins["stated"] - bins["observed"]).abs()).sum() / bins["n"].sum())
+    errors = (bins["stated"] - bins["observed"]).abs()
+    return float((bins["n"] * errors).sum() / bins["n"].sum())
 
 
 def diagnose(
@@ -53,15 +54,20 @@ def diagnose(
     for model, pairs in cases:
         sequences = ((pair.reference.x, pair.reference.y) for pair in pairs)
         alignments = align_settings(sequences, model, [VITERBI, setting])
+        # The alignments come two for each pair, one for each setting.
         for pair, viterbi, mea in zip(pairs, alignments, alignments, strict=True):
-            stated.append(mea.confidence)
-            right.append(among(mea, pair.reference))
-            masses = (viterbi.confidence, stated[-1], stated[-1][among(mea, viterbi)])
-            counts = (len(masses[0]), len(masses[1]))
-            accuracy = right[-1].sum() / max(1, counts[1])
-            rows.append(
-                (name, pair.name, *counts, *map(np.sum, masses), mea.expected_accuracy, accuracy)
-            )
+            mea_confidence = mea.confidence
+            viterbi_confidence = viterbi.confidence
+            is_right = among(mea, pair.reference)
+            stated.append(mea_confidence)
+            right.append(is_right)
+
+            shared_confidence = mea_confidence[among(mea, viterbi)]
+            counts = len(viterbi_confidence), len(mea_confidence)
+            masses = viterbi_confidence.sum(), mea_confidence.sum(), shared_confidence.sum()
+            accuracy = is_right.sum() / max(1, len(mea_confidence))
+            rows.append((name, pair.name, *counts, *masses, mea.expected_accuracy, accuracy))
+
     bins = calibration_bins(np.concatenate(stated), np.concatenate(right))
     return (
         pd.DataFrame([(name, *row) for row in bins], columns=CALIBRATION),
@@ -79,8 +85,10 @@ def diagnose_all(
     """`diagnose` on the test side, for each model at its chosen setting."""
     tested = [pair for pair in pairs if pair.split == "test"]
     settings = chosen_settings(chosen)
-    bins, masses = zip(
-        *(diagnose(name, [(model, tested)], settings[name]) for name, model in models.items()),
-        strict=True,
-    )
+    bins = []
+    masses = []
+    for name, model in models.items():
+        model_bins, model_masses = diagnose(name, [(model, tested)], settings[name])
+        bins.append(model_bins)
+        masses.append(model_masses)
     return pd.concat(bins), pd.concat(masses)

@@ -32,11 +32,13 @@ def pick_cases(
     by_name = {p.name: p for p in pairs if len(p.reference.x) * len(p.reference.y) <= LARGEST}
     ranked = gains[gains["pair"].isin(by_name)].sort_values(["delta_f1", "pair"])
     changed = ranked[ranked["delta_f1"] != 0]
-    ranked = changed if len(changed) else ranked
+    if len(changed):
+        ranked = changed
+    if ranked.empty:
+        return []
+
     cases = []
-    for kind, place in (("Best", -1), ("Typical", len(ranked) // 2), ("Worst", 0))[
-        : 3 * len(ranked)
-    ]:
+    for kind, place in (("Best", -1), ("Typical", len(ranked) // 2), ("Worst", 0)):
         row = ranked.iloc[place]
         pair = by_name[row["pair"]]
         x = pair.reference.x

@@ -17,7 +17,9 @@ BEST_WITHOUT_STRUCTURE = "best without structure"
 COLUMNS = ["subset", "contest", "viterbi_model", "mea_model", "scheme", "gamma", *GAIN]
 
 
-def contest(parts: Breakdown, summary: pd.DataFrame, models: Mapping[str, Model]) -> pd.DataFrame:
+def contest(
+    breakdown: Breakdown, summary: pd.DataFrame, models: Mapping[str, Model]
+) -> pd.DataFrame:
     """The best models are those with the highest F1 on train, each at its chosen setting.
 
     A model that folds has evidence that the others lack, so the best are also found without those.
@@ -27,20 +29,29 @@ def contest(parts: Breakdown, summary: pd.DataFrame, models: Mapping[str, Model]
 
     def best_of(names: list[str]) -> tuple[str, str]:
         for_viterbi = max(names, key=lambda name: f1[viterbi_of(name)])
-        return for_viterbi, max(names, key=lambda name: f1[parts.chosen[name]])
+        for_mea = max(names, key=lambda name: f1[breakdown.chosen[name]])
+        return for_viterbi, for_mea
 
     contests = [(ONE_MODEL, name, name) for name in models]
-    contests.append((BEST, *best_of(list(models))))
-    plain = [name for name, model in models.items() if not isinstance(model, StagedModel)]
-    if plain and best_of(plain) != contests[-1][1:]:
-        contests.append((BEST_WITHOUT_STRUCTURE, *best_of(plain)))
+    best = best_of(list(models))
+    contests.append((BEST, *best))
+    without_structure = [
+        name for name, model in models.items() if not isinstance(model, StagedModel)
+    ]
+    if without_structure and best_of(without_structure) != best:
+        contests.append((BEST_WITHOUT_STRUCTURE, *best_of(without_structure)))
+
     rows: list[list[Any]] = []
-    distant = parts.pairs[parts.pairs["identity"] < DISTANT]
-    for subset, own in (("all", parts.pairs), ("distant", distant)):
-        for kind, for_viterbi, for_mea in contests if len(own) else ():
-            viterbi = parts.f1.loc[own.index, viterbi_of(for_viterbi)]
-            mea = parts.f1.loc[own.index, parts.chosen[for_mea]]
-            gain = parts.bootstrap.mean(mea - viterbi, own["group"])
-            means = (len(own), viterbi.mean(), mea.mean(), *gain)
-            rows.append([subset, kind, for_viterbi, for_mea, *parts.chosen[for_mea][2:], *means])
+    distant = breakdown.pairs[breakdown.pairs["identity"] < DISTANT]
+    for subset, pairs in (("all", breakdown.pairs), ("distant", distant)):
+        if pairs.empty:
+            continue
+        for kind, for_viterbi, for_mea in contests:
+            mea_key = breakdown.chosen[for_mea]
+            _, _, scheme, gamma = mea_key
+            viterbi = breakdown.f1.loc[pairs.index, viterbi_of(for_viterbi)]
+            mea = breakdown.f1.loc[pairs.index, mea_key]
+            gain = breakdown.bootstrap.mean(mea - viterbi, pairs["group"])
+            row = [subset, kind, for_viterbi, for_mea, scheme, gamma]
+            rows.append([*row, len(pairs), viterbi.mean(), mea.mean(), *gain])
     return pd.DataFrame(rows, columns=COLUMNS)

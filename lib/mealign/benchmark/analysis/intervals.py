@@ -27,35 +27,37 @@ def student_t(freedom: int) -> float:
 class Bootstrap:
     seed: int = 1
     replicates: int = 2000
-    largest: float = 1.0  # that a mean can be, of either sign
+    largest: float = 1.0  # the largest that a mean can be, of either sign
 
     def interval(self, values: Floats, groups: Sequence[str]) -> tuple[Floats, Floats]:
         """The 95% interval of the mean of each column of (pairs, columns). NaN is left out."""
-        names, member = np.unique(np.asarray(groups, str), return_inverse=True)
+        names, group_of = np.unique(np.asarray(groups, str), return_inverse=True)
         sums, counts = np.zeros((2, len(names), values.shape[1]))
-        np.add.at(sums, member, np.nan_to_num(values))
-        np.add.at(counts, member, ~np.isnan(values))
+        np.add.at(sums, group_of, np.nan_to_num(values))
+        np.add.at(counts, group_of, ~np.isnan(values))
         return self.interval_of_sums(sums, counts)
 
     def interval_of_sums(self, sums: Floats, counts: Floats) -> tuple[Floats, Floats]:
-        """The same, from each group's (groups, columns) sums and counts.
+        """The 95% interval of each column's mean, from (groups, columns) sums and counts.
 
         Whole groups are drawn with replacement. Plain percentiles are too narrow when groups are
         few, so they are stretched about the mean to match Student's t. One group gives none.
         """
-        size = len(sums)
-        if size < 2:
-            return np.full(sums.shape[1], np.nan), np.full(sums.shape[1], np.nan)
-        draws = _draws(self.seed, size, self.replicates)
+        group_count, column_count = sums.shape
+        if group_count < 2:
+            return np.full(column_count, np.nan), np.full(column_count, np.nan)
+        draws = _draws(self.seed, group_count, self.replicates)
         with np.errstate(invalid="ignore"):
             means = (draws @ sums) / (draws @ counts)
-        bounds = np.full((2, sums.shape[1]), np.nan)
-        for column, groups in enumerate((counts > 0).sum(axis=0).tolist()):
+
+        bounds = np.full((2, column_count), np.nan)
+        groups_with_values = (counts > 0).sum(axis=0).tolist()
+        for column, groups in enumerate(groups_with_values):
             if groups > 1:
                 mean = sums[:, column].sum() / counts[:, column].sum()
                 stretch = np.sqrt(groups / (groups - 1)) * student_t(groups - 1) / _NORMAL
-                plain = np.nanquantile(means[:, column], [0.025, 0.975])
-                stretched = mean + stretch * (plain - mean)
+                percentiles = np.nanquantile(means[:, column], [0.025, 0.975])
+                stretched = mean + stretch * (percentiles - mean)
                 bounds[:, column] = stretched.clip(-self.largest, self.largest)
         return bounds[0], bounds[1]
 
@@ -77,6 +79,6 @@ def _draws(seed: int, groups: int, replicates: int) -> Floats:
 
 def jackknife_error(estimates: Floats) -> float:
     """The standard error, from the estimates with each family left out."""
-    return (
-        float(np.sqrt((len(estimates) - 1) * np.var(estimates))) if len(estimates) > 1 else np.nan
-    )
+    if len(estimates) < 2:
+        return np.nan
+    return float(np.sqrt((len(estimates) - 1) * np.var(estimates)))

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -35,35 +36,44 @@ def folds(
     from mealign.benchmark.methods.bulk_accuracy import Truth, evaluate  # this imports numba
 
     fold_of = _fold_names({pair.family for pair in training_pairs(pairs)})
-    trained = defaultdict(list)
-    places = defaultdict[str, list[int]](list)
+    train_references = defaultdict(list)  # by fold
     for pair in training_pairs(pairs):
-        trained[fold_of[pair.family]].append(pair.reference)
+        train_references[fold_of[pair.family]].append(pair.reference)
+    counts = count(chain.from_iterable(train_references.values()))
+
     tested = [pair for pair in pairs if pair.split == "test"]
+    test_places = defaultdict[str, list[int]](list)  # by fold
     for place, pair in enumerate(tested):
-        places[fold_of.get(pair.family, pair.family)].append(place)
-    counts = count(reference for own in trained.values() for reference in own)
+        test_places[fold_of.get(pair.family, pair.family)].append(place)
     truth = Truth.of([pair.reference for pair in tested], RNA)
 
-    def scores_without(fold: str) -> tuple[Floats, Floats]:
+    def refitted_without(fold: str) -> tuple[Floats, Floats]:
         """Each test pair's F1 by decoder, and the sums."""
-        model = estimate(counts - count(trained.get(fold, ())), normalisation, pseudocount)
-        # Apart, as in the scoring jobs, or Viterbi's ties could fall otherwise than there.
-        scores = np.hstack([evaluate(model, truth, [own]) for own in (VITERBI, setting)])
-        f1 = scores[:, :, METRICS.index("f1")]
+        left_out = count(train_references.get(fold, ()))
+        model = estimate(counts - left_out, normalisation, pseudocount)
+        # The decoders run apart, as in the scoring jobs, so that Viterbi's ties fall as there.
+        viterbi = evaluate(model, truth, [VITERBI])
+        mea = evaluate(model, truth, [setting])
+        f1 = np.hstack([viterbi, mea])[:, :, METRICS.index("f1")]
         return f1, f1.sum(axis=0)
 
-    whole = scores_without("")
-    names = sorted(trained.keys() | places.keys())
+    with_every_fold = refitted_without("")
+
+    def scores_without(fold: str) -> tuple[Floats, Floats]:
+        return refitted_without(fold) if fold in train_references else with_every_fold
+
+    names = sorted(train_references.keys() | test_places.keys())
     with (
         ThreadPoolExecutor(threads) as pool,
         progress(f"jackknife of {normalisation}", "folds", len(names)) as advance,
     ):
-        scores = pool.map(lambda fold: scores_without(fold) if fold in trained else whole, names)
-        for fold, (f1, sums) in zip(names, scores, strict=True):
-            if kept := len(tested) - len(places[fold]):
-                viterbi, mea = (sums - f1[np.array(places[fold], int)].sum(axis=0)) / kept
-                yield normalisation, fold, fold in trained, kept, viterbi, mea, mea - viterbi
+        for fold, (f1, sums) in zip(names, pool.map(scores_without, names), strict=True):
+            left_out = np.array(test_places[fold], int)
+            kept = len(tested) - len(left_out)
+            if kept:
+                viterbi, mea = (sums - f1[left_out].sum(axis=0)) / kept
+                is_refitted = fold in train_references
+                yield normalisation, fold, is_refitted, kept, viterbi, mea, mea - viterbi
             advance(1)
 
 

@@ -21,7 +21,9 @@ def leads_of(
         if groups.empty:
             continue
         scores = f1.loc[groups.index]
-        for method, mean in scores.mean().sort_values(ascending=False, kind="stable").items():
-            lead = bootstrap.mean((scores[focus] - scores[method]).to_numpy(), groups.tolist())
+        best_first = scores.mean().sort_values(ascending=False, kind="stable")
+        for method, mean in best_first.items():
+            differences = scores[focus] - scores[method]
+            lead = bootstrap.mean(differences.to_numpy(), groups.tolist())
             rows.append([subset, method, len(scores), mean, *lead])
     return pd.DataFrame(rows, columns=COLUMNS)

@@ -31,19 +31,22 @@ def recover(
     rows = []
     cases = []
     for family, divergence, delta, model in design.cells():
-        own = [pair for pair in pairs if pair.family == family]
-        train = [pair for pair in own if pair.split == "train"]
-        fitted = estimate(count(pair.reference for pair in train), "joint", pseudocount)
+        cell_pairs = [pair for pair in pairs if pair.family == family]
+        row = [family, divergence, delta, design.epsilon]
+
+        counts = count(pair.reference for pair in cell_pairs if pair.split == "train")
+        fitted = estimate(counts, "joint", pseudocount)
+        fitted_divergence = 1 - np.exp(fitted.emissions[0]).trace()
         gaps = gap_parameters(fitted)
-        truth = Truth.of([pair.reference for pair in own], model.alphabet)
-        viterbi, mea = evaluate(model, truth, [VITERBI, PLAIN_MEA])[:, :, METRICS.index("f1")].T
-        rows.append(
-            (
-                *(family, divergence, delta, design.epsilon),
-                *(1 - np.exp(fitted.emissions[0]).trace(), gaps["delta"], gaps["epsilon"]),
-                *(len(own), viterbi.mean(), mea.mean()),
-                *bootstrap.mean(mea - viterbi, [pair.group for pair in own]),
-            )
-        )
-        cases.append((model, own))
-    return pd.DataFrame(rows, columns=COLUMNS), diagnose("true", cases, PLAIN_MEA)[0]
+        row += [fitted_divergence, gaps["delta"], gaps["epsilon"]]
+
+        truth = Truth.of([pair.reference for pair in cell_pairs], model.alphabet)
+        scores = evaluate(model, truth, [VITERBI, PLAIN_MEA])
+        viterbi, mea = scores[:, :, METRICS.index("f1")].T
+        gain = bootstrap.mean(mea - viterbi, [pair.group for pair in cell_pairs])
+        row += [len(cell_pairs), viterbi.mean(), mea.mean(), *gain]
+
+        rows.append(row)
+        cases.append((model, cell_pairs))
+    calibration, _ = diagnose("true", cases, PLAIN_MEA)
+    return pd.DataFrame(rows, columns=COLUMNS), calibration

@@ -26,37 +26,41 @@ def aggregate(
     `focus` names another aligner, whose leads are then a table too."""
     pairs = read_table(pairs_file)
     runs = read_runs(aligner_files)
-    scores = join_scores(pairs, [*map(read_table, score_files)], runs, list(model_files))
+    job_scores = [read_table(path) for path in score_files]
+    scores = join_scores(pairs, job_scores, runs, list(model_files))
     summary = summarise(pairs, scores, runs, bootstrap)
+
     models = {name: load_model(path) for name, path in model_files.items()}
     fixed = {
-        name: Setting.choose(model.defaults, "mea", None, None)
+        name: Setting.choose(model.defaults, "mea", scheme=None, gamma=None)
         for name, model in models.items()
         if "trained_on" in model.provenance
     }
     chosen = choose(summary, fixed)
-    parts = Breakdown(pairs, scores, chosen, bootstrap)
-    gains = parts.per_pair(next(iter(model_files)))
+
+    breakdown = Breakdown(pairs, scores, chosen, bootstrap)
+    first_model = next(iter(model_files))
+    gains = breakdown.per_pair(first_model)
     failures = runs.loc[runs["failure"] != "", ["model", "pair", "failure"]]
     tables = {
         "scores": scores,
         "summary": summary,
         "chosen": chosen,
-        "contest": contest(parts, summary, models),
-        "comparison": parts.comparison(),
-        "bands": parts.by("band"),
-        "families": parts.by("family"),
-        "types": parts.by("rna_type"),
+        "contest": contest(breakdown, summary, models),
+        "comparison": breakdown.comparison(),
+        "bands": breakdown.gains_by("band"),
+        "families": breakdown.gains_by("family"),
+        "types": breakdown.gains_by("rna_type"),
         "gains": gains[["pair", "band", "f1_viterbi", "f1_mea", "delta_f1"]],
         "failures": failures.sort_values(["model", "pair"]),
     }
     if focus:
-        tables["focus"] = parts.leads_of(focus)
+        tables["focus"] = breakdown.leads_of(focus)
     return tables
 
 
 def read_runs(aligner_files: Sequence[str]) -> pd.DataFrame:
-    found = [table for table in map(read_table, aligner_files) if len(table)]
-    if not found:
+    tables = [table for table in map(read_table, aligner_files) if len(table)]
+    if not tables:
         return pd.DataFrame(columns=other_aligners.COLUMNS)
-    return pd.concat(found, ignore_index=True)
+    return pd.concat(tables, ignore_index=True)

@@ -13,11 +13,12 @@ from mealign.decoding import SCHEMES, VITERBI, Setting
 
 SETTING = ["model", "decoder", "scheme", "gamma"]
 BASELINE = "conditional"
-Key = tuple[str, str, str, float]  # a setting; γ is 0 where there is none
+Key = tuple[str, str, str, float]  # the values of `SETTING`; γ is 0 where there is none
 
 
 def key_of(row: Any) -> Key:
-    return row.model, row.decoder, row.scheme, 0.0 if np.isnan(row.gamma) else row.gamma
+    gamma = 0.0 if np.isnan(row.gamma) else row.gamma
+    return row.model, row.decoder, row.scheme, gamma
 
 
 def viterbi_of(model: str) -> Key:
@@ -25,8 +26,9 @@ def viterbi_of(model: str) -> Key:
 
 
 def baseline_of(key: Key) -> Key:
-    """What `delta_f1` is against."""
-    return viterbi_of(BASELINE if key[1] == "external" else key[0])
+    """The setting that `delta_f1` is measured against."""
+    model, decoder, _, _ = key
+    return viterbi_of(BASELINE if decoder == "external" else model)
 
 
 def f1_matrix(pairs: pd.DataFrame, scores: pd.DataFrame) -> pd.DataFrame:
@@ -46,10 +48,12 @@ def join_scores(
         "scheme": {name: rank for rank, name in enumerate(["", *SCHEMES])},
         "pair": {name: rank for rank, name in enumerate(pairs["pair"])},
     }
-    return scores.sort_values(
-        ["model", "scheme", "gamma", "pair"],
-        key=lambda column: column.map(ranks[column.name]) if column.name in ranks else column,
-    ).reset_index(drop=True)
+
+    def ranked(column: pd.Series) -> pd.Series:
+        return column.map(ranks[column.name]) if column.name in ranks else column
+
+    scores = scores.sort_values(["model", "scheme", "gamma", "pair"], key=ranked)
+    return scores.reset_index(drop=True)
 
 
 def summarise(
@@ -62,15 +66,19 @@ def summarise(
     f1 = f1_matrix(pairs, scores)
     tables = []
     for split in sorted(set(pairs["split"]), reverse=True):
-        own = pairs[pairs["split"] == split]
-        rows = scores[scores["pair"].isin(own["pair"])].groupby(SETTING, sort=False, dropna=False)
-        table = rows.agg(n=("f1", "size"), **{m: (m, "mean") for m in metrics}).reset_index()
+        side = pairs[pairs["split"] == split]
+        side_scores = scores[scores["pair"].isin(side["pair"])]
+        by_setting = side_scores.groupby(SETTING, sort=False, dropna=False)
+        means = {metric: (metric, "mean") for metric in metrics}
+        table = by_setting.agg(n=("f1", "size"), **means).reset_index()
+
         keys = [key_of(row) for row in table.itertuples()]
-        gains = f1.loc[own.index, keys].to_numpy()
-        gains = gains - f1.loc[own.index, [baseline_of(key) for key in keys]].to_numpy()
+        baselines = [baseline_of(key) for key in keys]
+        gains = f1.loc[side.index, keys].to_numpy() - f1.loc[side.index, baselines].to_numpy()
         table["delta_f1"] = np.nanmean(gains, axis=0)
-        table["delta_f1_low"], table["delta_f1_high"] = bootstrap.interval(gains, own["group"])
-        table = _with_runs(table, runs[runs["pair"].isin(own["pair"])])
+        table["delta_f1_low"], table["delta_f1_high"] = bootstrap.interval(gains, side["group"])
+
+        table = _with_runs(table, runs[runs["pair"].isin(side["pair"])])
         table.insert(0, "split", split)
         tables.append(table)
     return pd.concat(tables, ignore_index=True)
@@ -93,11 +101,16 @@ def choose(summary: pd.DataFrame, fixed: Mapping[str, Setting]) -> pd.DataFrame:
     side = "train" if "train" in set(summary["split"]) else "test"
     candidates = summary[(summary["split"] == side) & (summary["decoder"] == "mea")]
     rows = []
-    for model, own in candidates.groupby("model", sort=False):
-        wanted = fixed.get(model, VITERBI)
-        same = own[(own["scheme"] == wanted.scheme) & (own["gamma"] == wanted.gamma)]
-        best = same.iloc[0] if len(same) else own.loc[own["f1"].round(6).idxmax()]
-        rows.append([*best[SETTING], "default" if len(same) else side])
+    for model, settings in candidates.groupby("model", sort=False):
+        wanted = fixed.get(model, VITERBI)  # Viterbi has no scheme, and so matches no candidate
+        is_wanted = (settings["scheme"] == wanted.scheme) & (settings["gamma"] == wanted.gamma)
+        if is_wanted.any():
+            best = settings[is_wanted].iloc[0]
+            chosen_on = "default"
+        else:
+            best = settings.loc[settings["f1"].round(6).idxmax()]
+            chosen_on = side
+        rows.append([*best[SETTING], chosen_on])
     return pd.DataFrame(rows, columns=[*SETTING, "chosen_on"])
 
 
@@ -107,7 +120,8 @@ def beside_published(summary: pd.DataFrame, published: pd.DataFrame) -> pd.DataF
     theirs = published.fillna({"scheme": ""})
     both = ours.merge(theirs, on=SETTING[1:], suffixes=("", "_published"))
     table = both[SETTING[1:]].copy()
-    for metric in (column for column in published if column not in SETTING):
+    metrics = [column for column in published if column not in SETTING]
+    for metric in metrics:
         table[metric] = both[metric]
         table[f"{metric}_published"] = both[f"{metric}_published"]
         table[f"{metric}_difference"] = both[metric] - both[f"{metric}_published"]

@@ -14,7 +14,7 @@ class Download(NamedTuple):
     preparation: str
     sha256: str = ""
     residues_sha256: str = ""
-    releases: dict[str, list[str]] | None = None  # the digests of each
+    releases: dict[str, list[str]] | None = None  # the known digests of each release
 
 
 DOWNLOADS = {

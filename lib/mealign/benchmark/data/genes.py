@@ -27,20 +27,26 @@ def genes_in(genome: str) -> list[Gene]:
     genes = []
     text = canonical(genome)
     for frame in range(3):
-        protein = translate(text[frame : len(text) - (len(text) - frame) % 3])
-        for found in re.finditer(f"M[^*]{{{_SHORTEST},}}", protein):
-            genes.append(Gene(frame + 3 * found.start(), found[0]))
+        end_of_codons = len(text) - (len(text) - frame) % 3
+        protein = translate(text[frame:end_of_codons])
+        for open_frame in re.finditer(f"M[^*]{{{_SHORTEST},}}", protein):
+            genes.append(Gene(frame + 3 * open_frame.start(), open_frame[0]))
     return sorted(genes)
 
 
 def aligned_genes(x: Sequence[Gene], y: Sequence[Gene]) -> Iterator[Integers]:
     """For each gene of x with a relative in y: (columns, 2) of where the codons start, or -1."""
     scores = classic(matrix="BLOSUM62", gap_open=-11, gap_extend=-1)
-    for own in x:
-        alike = [other for other in y if 0.5 < len(other.protein) / len(own.protein) < 2]
-        found = [(align(own.protein, other.protein, scores), other) for other in alike]
-        best, other = max(found, key=lambda pair: pair[0].score, default=(None, None))
-        if best and other and best.score > _RELATED:
+    for gene in x:
+        of_like_length = [other for other in y if 0.5 < len(other.protein) / len(gene.protein) < 2]
+        candidates = [
+            (align(gene.protein, other.protein, scores), other) for other in of_like_length
+        ]
+        if not candidates:
+            continue
+        best, relative = max(candidates, key=lambda candidate: candidate[0].score)
+        if best.score > _RELATED:
             matched = np.flatnonzero((best.columns >= 0).all(axis=1))
             columns = best.columns[matched[0] : matched[-1] + 1]  # a ragged end is no gap
-            yield np.where(columns >= 0, 3 * columns + (own.start, other.start), -1)
+            codon_starts = 3 * columns + (gene.start, relative.start)
+            yield np.where(columns >= 0, codon_starts, -1)

@@ -12,8 +12,8 @@ from mealign.io.references import Reference
 
 class HeldOut(NamedTuple):
     rna_type: str
-    note: str  # these two are for the report
-    method: str
+    note: str  # for the report's notes
+    method: str  # for the report's section Method
 
 
 # By the name of the data set, which is that of its download too.
@@ -44,9 +44,13 @@ def pairs_of(references: Sequence[Reference], seed: int, rna_type: str = "rRNA")
     number is odd, one is in two pairs, and those make one group."""
     pairs = []
     for reference in references:
-        rows = generator(seed, "crw", reference.family).permutation(len(reference.records)).tolist()
-        for number, first, second in zip(count(1), rows[::2], [*rows, rows[0]][1::2]):
+        rng = generator(seed, "crw", reference.family)
+        rows = rng.permutation(len(reference.records)).tolist()
+        firsts = rows[::2]
+        seconds = [*rows, rows[0]][1::2]
+        for number, first, second in zip(count(1), firsts, seconds):
             pair = Pair.of(reference, first, second, number)
-            group = f"{reference.family}_{1 if second == rows[0] else number}"
+            group_number = 1 if second == rows[0] else number
+            group = f"{reference.family}_{group_number}"
             pairs.append(replace(pair, group=group, rna_type=rna_type))
     return pairs

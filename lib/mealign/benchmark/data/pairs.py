@@ -33,10 +33,10 @@ class Pair:
     def of(cls, source: Reference, first: int, second: int, number: int) -> "Pair":
         """Two rows of an alignment, as its family's pair `number`."""
         return cls(
-            f"{source.family}_{number}",
-            source.family,
-            source.group,
-            source.pair(first, second),
+            name=f"{source.family}_{number}",
+            family=source.family,
+            group=source.group,
+            reference=source.pair(first, second),
             title=source.title,
             rna_type=source.rna_type,
         )
@@ -45,32 +45,34 @@ class Pair:
 def write_pairs(path: PathLike, pairs: Iterable[Pair]) -> None:
     pairs = list(pairs)
     extra = STRUCTURES if any(pair.structures for pair in pairs) else ()
-    rows = (
-        (
-            *(pair.name, pair.family, pair.group, pair.split, *pair.reference.names),
-            *(len(pair.reference.x), len(pair.reference.y), pair.reference.identity),
-            *(pair.title, pair.rna_type, *pair.reference.rows),
-            *(pair.structures or [""] * len(extra)),
-        )
-        for pair in pairs
-    )
-    write_rows(path, COLUMNS + extra, rows)
+
+    def row_of(pair: Pair) -> list[object]:
+        reference = pair.reference
+        row: list[object] = [pair.name, pair.family, pair.group, pair.split, *reference.names]
+        row += [len(reference.x), len(reference.y), reference.identity]
+        row += [pair.title, pair.rna_type, *reference.rows]
+        row += pair.structures or [""] * len(extra)
+        return row
+
+    write_rows(path, COLUMNS + extra, map(row_of, pairs))
 
 
 def read_pairs(path: PathLike) -> list[Pair]:
-    return [
-        Pair(
-            row["pair"],
-            row["family"],
-            row["group"],
-            Alignment.from_rows(row["row_x"], row["row_y"], (row["name_x"], row["name_y"])),
-            row["split"],
-            row["title"],
-            row["rna_type"],
-            tuple(row[column] for column in STRUCTURES if row.get(column)),
+    pairs = []
+    for row in read_rows(path):
+        names = row["name_x"], row["name_y"]
+        pair = Pair(
+            name=row["pair"],
+            family=row["family"],
+            group=row["group"],
+            reference=Alignment.from_rows(row["row_x"], row["row_y"], names),
+            split=row["split"],
+            title=row["title"],
+            rna_type=row["rna_type"],
+            structures=tuple(row[column] for column in STRUCTURES if row.get(column)),
         )
-        for row in read_rows(path)
-    ]
+        pairs.append(pair)
+    return pairs
 
 
 def training_pairs(pairs: list[Pair]) -> list[Pair]:

@@ -23,7 +23,7 @@ from mealign.io.documents import read_yaml
 from mealign.io.references import Reference, files_in, read_references
 from mealign.structure.notation import brackets, partners_in, projected
 
-Prepared = tuple[list[Pair], list[str]]
+Prepared = tuple[list[Pair], list[str]]  # the pairs, and notes on them
 
 
 def prepare(
@@ -39,7 +39,8 @@ def prepare(
     else:
         origin = origin_of(recipe["source"], path, record)
         if "samples" in recipe:
-            pairs = training_set(read_references(path)[0], recipe["samples"], split)
+            references, _ = read_references(path)
+            pairs = training_set(references, recipe["samples"], split)
             return pairs, {
                 "origin": origin,
                 "notes": [],
@@ -59,14 +60,17 @@ def prepare_held_out(
     """The train side of an Rfam recipe, and another test side. Each has `data` and `record`."""
     pairs, about = prepare(recipe, rfam["data"], rfam["record"])
     pairs = [pair for pair in pairs if pair.split == "train"]
-    own = HELD_OUT[name]
-    references = read_references(tested["data"])[0]
+
+    held_out = HELD_OUT[name]
+    references, _ = read_references(tested["data"])
     if name == "coding":  # FASTA has no name but its file's, which differs from copy to copy
         references = [replace(references[0], family="env")]
-    pairs += pairs_of(references, recipe["seed"], own.rna_type)
+    pairs += pairs_of(references, recipe["seed"], held_out.rna_type)
+
     origin = _recorded(tested["record"]) | {"trained_on": about["origin"]["source"]}
-    method = [DOWNLOADS[name].credit, own.method, *about["method"]]
-    return pairs, {"origin": origin, "notes": [own.note, *about["notes"]], "method": method}
+    notes = [held_out.note, *about["notes"]]
+    method = [DOWNLOADS[name].credit, held_out.method, *about["method"]]
+    return pairs, {"origin": origin, "notes": notes, "method": method}
 
 
 def prepare_unsplit(
@@ -74,23 +78,25 @@ def prepare_unsplit(
 ) -> tuple[list[Pair], dict[str, Any]]:
     """A user's references, all as test. The train side is Rfam's, less any group that they have."""
     tested, about = prepare(recipe, path)
-    rfam_pairs, of_rfam = prepare(rfam_recipe, rfam["data"], rfam["record"])
+    rfam_pairs, about_rfam = prepare(rfam_recipe, rfam["data"], rfam["record"])
     families = {pair.family for pair in tested}
     groups = {pair.group for pair in (*tested, *rfam_pairs) if pair.family in families}
     train = [pair for pair in rfam_pairs if pair.split == "train" and pair.group not in groups]
     if not train:
         raise MealignError(f"{path}: it has every group of Rfam's train side, so it needs a split")
-    about["origin"]["trained_on"] = of_rfam["origin"]["source"]
+    about["origin"]["trained_on"] = about_rfam["origin"]["source"]
     about["method"].append("All of these references are test data. Models are fitted on Rfam.")
     return train + tested, about
 
 
 def origin_of(source: str, path: str, record: str | None) -> dict[str, Any]:
-    return _recorded(record) if record else {"source": source, "sha256": _sha(path)}
+    if record:
+        return _recorded(record)
+    return {"source": source, "sha256": _sha256_of(path)}
 
 
 def _recorded(record: str) -> dict[str, Any]:
-    """A record that an earlier release wrote holds the whole address."""
+    """The address is made fit to show, since a record by an earlier release holds all of it."""
     origin: dict[str, Any] = read_yaml(record)
     return origin | {"source": shown(origin["source"])}
 
@@ -99,25 +105,23 @@ def training_set(
     references: Sequence[Reference], samples: Sequence[Mapping[str, Any]], split: Split
 ) -> list[Pair]:
     """The union of some samples of the train side."""
-    own = [reference for reference in references if split.side(reference.group) == "train"]
-    drawn = (pair for request in samples for pair in sample(own, Request(**request), split.seed))
-    distinct = {(pair.family, pair.reference.names): pair for pair in drawn}.values()
+    train = [reference for reference in references if split.side(reference.group) == "train"]
+    distinct = {}
+    for request in samples:
+        for pair in sample(train, Request(**request), split.seed):
+            distinct[pair.family, pair.reference.names] = pair
     structures = {
         (reference.family, record.name): structure
-        for reference in own
+        for reference in train
         for record, structure in zip(reference.records, structures_of(reference), strict=False)
     }
-    return [
-        replace(
-            pair,
-            name=f"{pair.family}_{number}",
-            split="train",
-            structures=tuple(
-                filter(None, (structures.get((pair.family, n)) for n in pair.reference.names))
-            ),
-        )
-        for number, pair in enumerate(distinct, 1)
-    ]
+
+    pairs = []
+    for number, pair in enumerate(distinct.values(), 1):
+        of_rows = [structures.get((pair.family, name)) for name in pair.reference.names]
+        known = tuple(structure for structure in of_rows if structure)
+        pairs.append(replace(pair, name=f"{pair.family}_{number}", split="train", structures=known))
+    return pairs
 
 
 def structures_of(reference: Reference) -> list[str]:
@@ -131,21 +135,25 @@ def structures_of(reference: Reference) -> list[str]:
 
 
 def _sampled(recipe: Mapping[str, Any], path: Path, split: Split, method: list[str]) -> Prepared:
-    """What is routine goes into `method`, and is no note."""
+    """A routine remark is appended to `method`, and is not among the notes."""
     references, notes = read_references(path, recipe.get("pattern", "*"))
     request = Request(**recipe["sample"])
-    outside = sum(int((~request.allows_length(r.lengths)).sum()) for r in references)
+    outside = sum(np.count_nonzero(~request.allows_length(r.lengths)) for r in references)
     if outside:
         total = sum(len(reference.records) for reference in references)
-        said = method if outside < total / 2 else notes
-        said.append(f"{outside:,} of {total:,} sequences lie outside the sample's length range.")
+        remark = f"{outside:,} of {total:,} sequences lie outside the sample's length range."
+        if outside < total / 2:
+            method.append(remark)
+        else:
+            notes.append(remark)
+
     try:
         if not recipe.get("split", True):
             return sample(references, request, split.seed), notes
-        pairs, more = sample_and_split(references, request, split)
+        pairs, split_notes = sample_and_split(references, request, split)
     except MealignError as error:
         raise MealignError(f"{recipe['source']}: {error} under {recipe['sample_key']}") from None
-    return pairs, notes + more
+    return pairs, notes + split_notes
 
 
 def _study(recipe: Mapping[str, Any], path: Path, split: Split) -> Prepared:
@@ -154,11 +162,14 @@ def _study(recipe: Mapping[str, Any], path: Path, split: Split) -> Prepared:
     for reference in study.read_pairs(path):
         seen[reference.family] += 1
         pairs.append(Pair.of(reference, 0, 1, seen[reference.family]))
-    return split_by_group(pairs, split) if recipe.get("split", True) else (pairs, [])
+    if recipe.get("split", True):
+        return split_by_group(pairs, split)
+    return pairs, []
 
 
-def _sha(path: str) -> str:
+def _sha256_of(path: str) -> str:
+    files = files_in(Path(path)) if Path(path).is_dir() else [Path(path)]
     digest = hashlib.sha256()
-    for file in files_in(Path(path)) if Path(path).is_dir() else [Path(path)]:
+    for file in files:
         digest.update(file.read_bytes())
     return digest.hexdigest()

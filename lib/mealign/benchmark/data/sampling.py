@@ -15,7 +15,7 @@ from mealign.errors import MealignError
 from mealign.io.references import Reference
 
 T = TypeVar("T")
-Choice = tuple[Reference, int, int]
+Choice = tuple[Reference, int, int]  # an alignment, and two of its rows
 
 
 @dataclass(frozen=True)
@@ -41,10 +41,13 @@ def sample(references: Sequence[Reference], request: Request, seed: int) -> list
     families = defaultdict(list)
     for reference in references:
         families[reference.family].append(reference)
-    streams = (
-        enumerate(islice(_of_family(families[family], request, seed), request.per_family), 1)
-        for family in sorted(families, key=lambda family: draw(seed, "order", family))
-    )
+
+    def numbered_choices(family: str) -> Iterator[tuple[int, Choice]]:
+        choices = _of_family(families[family], request, seed)
+        return enumerate(islice(choices, request.per_family), 1)
+
+    shuffled = sorted(families, key=lambda family: draw(seed, "order", family))
+    streams = map(numbered_choices, shuffled)
     drawn = list(islice(_in_turns(streams), request.pairs))
     if len(drawn) < (request.pairs or 1):
         cap = f"at most {request.per_family} a family, " if request.per_family else ""
@@ -54,11 +57,17 @@ def sample(references: Sequence[Reference], request: Request, seed: int) -> list
             f"{request.max_length or 'any'}, identity {request.min_identity} to "
             f"{request.max_identity}, no identical sequences); ask for fewer, or widen the limits"
         )
-    drawn.sort(key=lambda item: (item[1][0].family, item[0]))
-    return [Pair.of(*choice, number) for number, choice in drawn]
+
+    def family_and_number(numbered: tuple[int, Choice]) -> tuple[str, int]:
+        number, (reference, _, _) = numbered
+        return reference.family, number
+
+    drawn.sort(key=family_and_number)
+    return [Pair.of(reference, i, j, number) for number, (reference, i, j) in drawn]
 
 
 def _in_turns(streams: Iterable[Iterator[T]]) -> Iterator[T]:
+    """An item from each stream in turn, until all have ended."""
     waiting = deque(streams)
     while waiting:
         stream = waiting.popleft()
@@ -86,12 +95,14 @@ def _of_alignment(
         b = ((1 + np.sqrt(1 + 8 * numbers)) // 2).astype(np.int64)
         first = rows[numbers - b * (b - 1) // 2]
         second = rows[b]
-        both = reference.aligned[first] & reference.aligned[second]
-        same = ((codes[first] == codes[second]) & both).sum(axis=1)
-        identity = same / np.minimum(lengths[first], lengths[second])
+
+        aligned_in_both = reference.aligned[first] & reference.aligned[second]
+        identical = ((codes[first] == codes[second]) & aligned_in_both).sum(axis=1)
+        identity = identical / np.minimum(lengths[first], lengths[second])
         allowed = (identity >= request.min_identity) & (identity <= request.max_identity)
         for i, j in zip(first[allowed].tolist(), second[allowed].tolist(), strict=True):
-            x, y = (codes[row][codes[row] != UNKNOWN] for row in (i, j))
+            x = codes[i][codes[i] != UNKNOWN]
+            y = codes[j][codes[j] != UNKNOWN]
             if not np.array_equal(x, y):
                 yield reference, i, j
 

@@ -38,7 +38,12 @@ def fetch_rfam(
 ) -> None:
     """`sha256` overrides the known digests. Another `source` has none unless it is given."""
     where = source or copy or RFAM_URL.format(release=release)
-    expected = {sha256.lower()} if sha256 else set() if source else KNOWN_RELEASES.get(release)
+    if sha256:
+        expected = {sha256.lower()}
+    elif source:
+        expected = set()
+    else:
+        expected = KNOWN_RELEASES.get(release, set())
 
     def accept(path: Path, digests: Digests) -> None:
         if expected and not expected & {digests.archive, digests.content}:
@@ -47,13 +52,20 @@ def fetch_rfam(
                 f"{' or '.join(sorted(expected))} was expected. If you trust the file, accept "
                 f"it with --config rfam_sha256={digests.archive}"
             )
-        if digests.archive == digests.content:  # compressed data has checked itself
+        # Compressed data has checked itself. A plain file is checked by reading it through.
+        if digests.archive == digests.content:
             deque(parse_entries(read_lines(path), shown(where)), 0)
 
     digests = _fetch("rfam", where, target, patience, accept)
-    known = [r for r, d in KNOWN_RELEASES.items() if d & {digests.archive, digests.content}]
-    unverified = "not a release whose checksum is known" if source else f"{release}, unverified"
-    _record(record, where, digests, release=f"{known[0]}, by checksum" if known else unverified)
+    received = {digests.archive, digests.content}
+    matching = [name for name, known in KNOWN_RELEASES.items() if known & received]
+    if matching:
+        description = f"{matching[0]}, by checksum"
+    elif source:
+        description = "not a release whose checksum is known"
+    else:
+        description = f"{release}, unverified"
+    _record(record, where, digests, release=description)
 
 
 def fetch_study(
@@ -68,12 +80,14 @@ def fetch_study(
 
     def accept(path: Path, digests: Digests) -> None:
         if not tarfile.is_tarfile(path):
-            raise FetchError(f"could not get {shown(where)}: it is not a tar archive", False)
+            cause = f"could not get {shown(where)}: it is not a tar archive"
+            raise FetchError(cause, may_pass=False)
         if not source:
             records = [record for pair in study.read_pairs(path) for record in pair.records]
             _require(where, DOWNLOADS["study"].residues_sha256, _residues_digest(records))
 
-    _record(record, where, _fetch("study", where, target, patience, accept))
+    digests = _fetch("study", where, target, patience, accept)
+    _record(record, where, digests)
 
 
 def fetch_reference(
@@ -89,7 +103,8 @@ def fetch_reference(
         elif download.sha256 != digests.archive:
             _require(where, download.sha256, digests.content)
 
-    _record(record, where, _fetch(name, where, target, patience, accept))
+    digests = _fetch(name, where, target, patience, accept)
+    _record(record, where, digests)
 
 
 def _residues_digest(records: Iterable[Record]) -> str:

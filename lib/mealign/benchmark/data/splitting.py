@@ -20,14 +20,14 @@ class Split:
 
     def side(self, name: str) -> str:
         """A group's side, which depends only on its name and the seed."""
-        return SIDES[draw(self.seed, "split", name) < self.test_fraction]
+        return "test" if draw(self.seed, "split", name) < self.test_fraction else "train"
 
     def sides(self, names: Iterable[str], least: int = 1) -> dict[str, str]:
-        """As `side`, but names nearest the boundary move until each side has `least`."""
+        """Each name's `side`, but those nearest the boundary move until each side has `least`."""
         ranked = sorted(set(names), key=lambda name: draw(self.seed, "split", name))
         tested = sum(self.side(name) == "test" for name in ranked)
         tested = min(max(tested, least), len(ranked) - least)
-        return {name: SIDES[rank < tested] for rank, name in enumerate(ranked)}
+        return {name: "test" if rank < tested else "train" for rank, name in enumerate(ranked)}
 
 
 def split_by_group(pairs: Sequence[Pair], split: Split) -> tuple[list[Pair], list[str]]:
@@ -48,16 +48,18 @@ def sample_and_split(
     pairs = sample(references, request, split.seed)
     if len({pair.group for pair in pairs}) > 1:
         return split_by_group(pairs, split)
+
     group = pairs[0].group
-    own = [reference for reference in references if reference.group == group]
-    sides = split.sides((canonical(r.residues) for ref in own for r in ref.records), least=2)
-    halves = [
-        replace(reference, records=records)
-        for reference in own
-        for side in SIDES
-        if len(records := [r for r in reference.records if sides[canonical(r.residues)] == side])
-        > 1
-    ]
+    of_group = [reference for reference in references if reference.group == group]
+    sequences = (canonical(r.residues) for reference in of_group for r in reference.records)
+    sides = split.sides(sequences, least=2)
+    halves = []
+    for reference in of_group:
+        for side in SIDES:
+            records = [r for r in reference.records if sides[canonical(r.residues)] == side]
+            if len(records) > 1:
+                halves.append(replace(reference, records=records))
+
     pairs = sample(halves, request, split.seed) if halves else []
     pairs = [replace(pair, split=sides[canonical(pair.reference.x)]) for pair in pairs]
     if {pair.split for pair in pairs} != set(SIDES):

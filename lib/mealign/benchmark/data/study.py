@@ -31,12 +31,14 @@ def read_pairs(archive: Path) -> list[Reference]:
         entries = parse_entries(files[name], f"{archive}: {name}")
         return [record for entry in entries for record in entry.records]
 
-    for stem in sorted(Path(name).stem for name in files if name.endswith(".sto")):
+    stems = sorted(Path(name).stem for name in files if name.endswith(".sto"))
+    for stem in stems:
         named = {record.name.split()[0] for record in records(f"data/fasta/{stem}.fa")}
         rows = [r for r in records(f"data/alignments/{stem}.sto") if r.name in named]
         if len(rows) != 2:
             raise MealignError(f"{archive}: {stem}.fa names {len(rows)} rows of {stem}.sto, not 2")
-        references.append(Reference(stem[:7], rows))
+        accession = stem[:7]  # Rfam's, such as RF00005
+        references.append(Reference(accession, rows))
     if not references:
         raise MealignError(f"{archive}: it holds no data/alignments/*.sto; is it the study's?")
     return references
@@ -44,20 +46,23 @@ def read_pairs(archive: Path) -> list[Reference]:
 
 def read_published(archive: Path) -> Iterator[dict[str, object]]:
     """The study's mean scores: Viterbi's row, then one for each scheme and γ."""
-    tables = [
-        (m, lines) for name, lines in _read_files(archive).items() if (m := _RESULTS.match(name))
-    ]
-    if not tables:
+    files = _read_files(archive)
+    matches = [match for name in files if (match := _RESULTS.match(name))]
+    if not matches:
         raise MealignError(f"{archive}: it holds no results/metrics/*.csv; is it the study's?")
-    for number, (found, lines) in enumerate(sorted(tables, key=lambda table: table[0][0])):
+
+    matches.sort(key=lambda match: match[0])
+    for number, match in enumerate(matches):
+        scheme, gamma = match.groups()
         try:
-            means = {(r["Aligner"], r["Metric"]): float(r["Mean"]) for r in csv.DictReader(lines)}
+            rows = csv.DictReader(files[match.string])
+            means = {(row["Aligner"], row["Metric"]): float(row["Mean"]) for row in rows}
             if number == 0:
                 yield {"decoder": "viterbi"} | {m: means["viterbi", m] for m in METRICS}
-            setting = {"decoder": "mea", "scheme": found[1], "gamma": float(found[2])}
+            setting = {"decoder": "mea", "scheme": scheme, "gamma": float(gamma)}
             yield setting | {m: means["mea", m] for m in METRICS}
         except (KeyError, ValueError) as error:
-            raise MealignError(f"{archive}: {found[0]} lacks a mean: {error}") from None
+            raise MealignError(f"{archive}: {match[0]} lacks a mean: {error}") from None
 
 
 def _read_files(archive: Path) -> dict[str, list[str]]:
@@ -66,9 +71,9 @@ def _read_files(archive: Path) -> dict[str, list[str]]:
     try:
         with tarfile.open(archive) as tar:
             for member in tar:
-                found = _WANTED.fullmatch(member.name.removeprefix("./"))
-                if found and member.isfile() and (file := tar.extractfile(member)):
-                    files[found[1]] = file.read().decode("utf-8", "replace").splitlines()
+                match = _WANTED.fullmatch(member.name.removeprefix("./"))
+                if match and member.isfile() and (file := tar.extractfile(member)):
+                    files[match[1]] = file.read().decode("utf-8", "replace").splitlines()
     except (tarfile.TarError, OSError, EOFError, zlib.error) as error:
         cause = str(error).splitlines()[0].rstrip(":")
         raise MealignError(f"{archive}: not a whole tar archive: {cause}") from None

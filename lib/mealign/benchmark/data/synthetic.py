@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice, product
 
+from mealign.alignment import Alignment
 from mealign.benchmark.data.pairs import Pair
 from mealign.benchmark.data.randomness import generator
 from mealign.model.machine import Machine
@@ -32,12 +33,19 @@ def draw_pairs(design: Design, seed: int) -> list[Pair]:
     their alignment, so it leaves the true model's posterior true.
     """
     pairs = []
-    low = design.mean_length / 3
-    high = design.mean_length * 2.5
+    shortest = design.mean_length / 3
+    longest = design.mean_length * 2.5
+
+    def has_usual_lengths(alignment: Alignment) -> bool:
+        return all(shortest <= len(side) <= longest for side in (alignment.x, alignment.y))
+
     for family, _, _, model in design.cells():
         draws = simulate(model, generator(seed, "synthetic", family))
-        kept = (a for a in draws if all(low <= len(side) <= high for side in (a.x, a.y)))
+        kept = filter(has_usual_lengths, draws)
         for number, alignment in enumerate(islice(kept, design.pairs_per_cell), 1):
             name = f"{family}_{number}"
-            pairs.append(Pair(name, family, name, alignment, title=family, rna_type="synthetic"))
+            pair = Pair(
+                name, family, group=name, reference=alignment, title=family, rna_type="synthetic"
+            )
+            pairs.append(pair)
     return pairs
