@@ -36,19 +36,20 @@ from mealign.msa.merging.aligner import merge
 from mealign.multiway.aligner import align_multiway
 
 _SETTINGS = [VITERBI, *grid({name: [0.9 * scheme.default] for name, scheme in SCHEMES.items()})]
-_SENSE = [first + second + "C" for first in "ACG" for second in "ACGU"]  # codons
+_SENSE_CODONS = [first + second + "C" for first in "ACG" for second in "ACGU"]
 _IN_DOUBLE = 5_100  # residues of each sequence, past which whole tables take float64
 
 
 def compile_everything(processes: int) -> Path:
-    """Gives the folder. Where that holds all of this version's kernels already, it is quick."""
+    """Gives the cache's folder, at once if that holds all of this version's kernels already."""
     from mealign.engine.cache import cache_folder, cache_folders, has_damage
 
     sources = {*BUILT_IN.parents[1].rglob("*.py"), *BUILT_IN.glob("*.yaml")}
     mark = f"complete-{digest_of(sources)}"
-    for own in cache_folders():
-        if (own / mark).exists() and not has_damage(own):
-            return own
+    for candidate in cache_folders():
+        if (candidate / mark).exists() and not has_damage(candidate):
+            return candidate
+
     folder = cache_folder()
     names = list(_tasks())
     if folder is None:
@@ -58,7 +59,8 @@ def compile_everything(processes: int) -> Path:
         command = [sys.executable, "-P", "-m", __name__, name]
         done = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, text=True)
         if done.returncode:
-            cause = "".join(done.stderr.splitlines()[-1:]) or f"exit status {done.returncode}"
+            last_line = "".join(done.stderr.splitlines()[-1:])
+            cause = last_line or f"exit status {done.returncode}"
             raise MealignError(f"compiling the kernels for {name} failed: {cause}")
         advance(1)
 
@@ -73,14 +75,16 @@ def compile_everything(processes: int) -> Path:
 
 def compile_kernels(model: Model) -> None:
     """Run a short and a long pair through every decoder. Most kernels serve all models."""
-    short, long = (Alignment.from_rows("A" * n, "A" * n) for n in (8, LONGEST_SHORT + 1))
+    short = "A" * 8
+    long = "A" * (LONGEST_SHORT + 1)
+    reference = Alignment.from_rows(short, short)
     with suppress(MealignError):  # a user's machine may allow these pairs no path
-        list(align_settings([(a.x, a.y) for a in (short, long)], model, _SETTINGS))
-        evaluate(model, Truth.of([short], model.alphabet), [VITERBI])
+        list(align_settings([(short, short), (long, long)], model, _SETTINGS))
+        evaluate(model, Truth.of([reference], model.alphabet), [VITERBI])
 
 
 def _tasks() -> dict[str, Callable[[], None]]:
-    """Each runs in a process of its own. The first ones share few kernels."""
+    """Each task runs in a process of its own. The first ones share few kernels."""
     tasks: dict[str, Callable[[], None]] = {"families": _families, "others": _others}
     tasks |= {name: partial(_pairs, load_model(name)) for name in built_in_names()}
     tasks |= {f"classic {mode}": partial(_pairs, classic(mode=mode)) for mode in MODES}
@@ -88,30 +92,37 @@ def _tasks() -> dict[str, Callable[[], None]]:
 
 
 def _sequences(count: int, length: int, depth: float = 0.1) -> list[str]:
-    rows = simulated_rows(np.random.default_rng(0), Evolution(count, length, depth, 0.05))
+    rows = simulated_rows(np.random.default_rng(0), Evolution(count, length, depth, indels=0.05))
     return [row.replace("-", "") for row in rows]
 
 
 def _pairs(model: Model) -> None:
     short = _sequences(2, 40)
     long = _sequences(2, LONGEST_SHORT + 100)
-    is_fast = takes_corridor(model) and not isinstance(model, StagedModel)
     compile_kernels(model)
+
     for x, y in (short, long):
         with suppress(MealignError):
             for setting in _SETTINGS:
-                found = align(x, y, model, setting.decoder, setting.scheme or None, setting.gamma)
-                _ = found.cigar, found.pairs, found.confidence
+                scheme = setting.scheme or None
+                alignment = align(x, y, model, setting.decoder, scheme, setting.gamma)
+                _ = alignment.cigar, alignment.pairs, alignment.confidence
             for exact in (False, True):
                 detail = Detail.PAIRS | Detail.RESIDUES
                 list(align_settings([(x, y)], model, _SETTINGS[1:], detail=detail, exact=exact))
             posterior(x, y, model)
             log_likelihood(x, y, model)
             align(x, y, model, strand="both")
-    for size in (LONGEST_SHORT + 100, _IN_DOUBLE)[: 1 + is_fast]:
+
+    exact_sizes = [LONGEST_SHORT + 100]
+    is_fast = takes_corridor(model) and not isinstance(model, StagedModel)
+    if is_fast:
+        exact_sizes.append(_IN_DOUBLE)
+    for size in exact_sizes:
         with suppress(MealignError):
             x, y = _sequences(2, size)
             align(x, y, model, "mea", exact=True)
+
     for decoder in ("mea", "viterbi"):
         with suppress(MealignError):
             for family in (_sequences(3, 40), long):
@@ -120,14 +131,15 @@ def _pairs(model: Model) -> None:
 
 def _families() -> None:
     family = _sequences(12, 60, depth=0.4)
-    found = msa([*family, reverse_complement(family[0])], strand="both", backbone=4)
-    new = [
-        *_sequences(3, 60, depth=0.4),
-        family[0][10:24],
-        family[0][:30] + "ACGU" * 3 + family[0][30:],
-    ]
-    assess(found, backbone=4)
-    _ = found.structure, add(found, new, align_insertions=True), merge([found, family[:1]])
+    alignment = msa([*family, reverse_complement(family[0])], strand="both", backbone=4)
+    fragment = family[0][10:24]
+    with_insertion = family[0][:30] + "ACGU" * 3 + family[0][30:]
+    new = [*_sequences(3, 60, depth=0.4), fragment, with_insertion]
+    assess(alignment, backbone=4)
+    _ = alignment.structure
+    add(alignment, new, align_insertions=True)
+    merge([alignment, family[:1]])
+
     msa(_sequences(4, LONGEST_SHORT + 200, depth=0.3), "rna-structure", backbone=3)
     (arm,) = _sequences(1, 300)
     hairpin = arm + reverse_complement(arm)  # too stable for single precision
@@ -135,19 +147,25 @@ def _families() -> None:
 
 
 def _chosen_models() -> None:
-    """Those that only a family can choose, and the screen's."""
+    """The models that only a family can choose, and the screen's."""
     for rates in (LEVELS[0], LEVELS[0].in_gene("+"), LEVELS[0].in_gene("+-")):
         _pairs(rates.machine())
-    gene = "AUG" + "".join(np.random.default_rng(0).choice(_SENSE, 400))
+
+    gene = "AUG" + "".join(np.random.default_rng(0).choice(_SENSE_CODONS, 400))
     for x in (gene[:90], gene):
         y = x[:30] + x[36:]
         list(align_many([(x, reverse_complement(y))], strand="auto"))
-        _ = align(x, y), list(align_many([(x, y)])), add([x], [y]), merge([[x], [y]])
+        align(x, y)
+        list(align_many([(x, y)]))
+        add([x], [y])
+        merge([[x], [y]])
         msa([x, y, x[3:], x[:60] + x[:9] + x[60:]], backbone=2)
+
     for size in (300, LONGEST_SHORT + 100):
         family = _sequences(4, size, depth=0.3)
         msa(family, backbone=3)
         msa([family[0] + "ACGU" * size, *family])
+
     x, y = _sequences(2, LONGEST_SHORT + 100)
     align(x, y, Homology().machine(), exact=True)
 

@@ -14,16 +14,16 @@ DISTANT = 0.75  # a new row is distant if no old one is this identical to it
 
 
 class Addition(NamedTuple):
-    """The last rows of a set are new."""
+    """A set whose last `held_out` rows are new, and whose other rows are old."""
 
     whole: FamilySet
     held_out: int
 
     @property
     def old_columns(self) -> Integers:
-        return np.flatnonzero(
-            np.any([is_residue(row) for row in self.whole.rows[: -self.held_out]], axis=0)
-        )
+        """The columns in which some old row has a residue."""
+        has_residue = [is_residue(row) for row in self.whole.rows[: -self.held_out]]
+        return np.flatnonzero(np.any(has_residue, axis=0))
 
     @property
     def old_rows(self) -> list[str]:
@@ -32,8 +32,9 @@ class Addition(NamedTuple):
 
     @property
     def structure(self) -> str:
-        marks = self.whole.structure
-        return marks and brackets(projected(partners_in(marks), self.old_columns))
+        if not self.whole.structure:
+            return ""
+        return brackets(projected(partners_in(self.whole.structure), self.old_columns))
 
     @property
     def new_sequences(self) -> list[str]:
@@ -43,17 +44,15 @@ class Addition(NamedTuple):
     def nearest(self) -> Floats:
         """Each new row's highest identity to an old one."""
         letters = np.array([list(row) for row in self.whole.rows])
-        old = letters[: -self.held_out]
         lengths = (letters != "-").sum(axis=1)
-        return np.array(
-            [
-                (
-                    ((old == row) & (row != "-")).sum(axis=1)
-                    / np.minimum(lengths[: len(old)], length)
-                ).max()
-                for row, length in zip(letters[len(old) :], lengths[len(old) :], strict=True)
-            ]
-        )
+        old = letters[: -self.held_out]
+        old_lengths = lengths[: len(old)]
+        highest = []
+        for row, length in zip(letters[len(old) :], lengths[len(old) :], strict=True):
+            identical = ((old == row) & (row != "-")).sum(axis=1)
+            identities = identical / np.minimum(old_lengths, length)
+            highest.append(identities.max())
+        return np.array(highest)
 
     def partners(self, rows: Sequence[str]) -> list[Integers]:
         """For each new row, (residues, old rows): the residue that each faces, from 1, or 0."""
@@ -63,11 +62,15 @@ class Addition(NamedTuple):
 
     def scores(self, rows: Sequence[str]) -> list[tuple[float, Floats]]:
         """Each new row's F1 against the old ones, and what its residues' confidence predicts."""
-        found = []
+        scores = []
         for ours, theirs in zip(self.partners(rows), self.partners(self.whole.rows), strict=True):
+            # These count the partners of each residue.
             right = ((ours == theirs) & (ours > 0)).sum(axis=1)
             stated = (ours > 0).sum(axis=1)
             true = (theirs > 0).sum(axis=1)
-            share = np.where(stated > 0, right / np.maximum(stated, 1), 1 - true / ours.shape[1])
-            found.append((2 * right.sum() / max(1, stated.sum() + true.sum()), share))
-        return found
+            f1 = 2 * right.sum() / max(1, stated.sum() + true.sum())
+
+            if_aligned = right / np.maximum(stated, 1)
+            if_alone = 1 - true / ours.shape[1]
+            scores.append((f1, np.where(stated > 0, if_aligned, if_alone)))
+        return scores

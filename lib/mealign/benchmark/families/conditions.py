@@ -28,7 +28,7 @@ CONDITIONS = {
 
 class Simulated(NamedTuple):
     evolution: Evolution
-    share: float  # sets for each real one
+    share: float  # how many sets are simulated for each real one
 
 
 SIMULATED = {
@@ -36,7 +36,9 @@ SIMULATED = {
     "diverged": Simulated(Evolution(16, 400, depth=0.2, indels=0.05), 0.1),
     "insertion": Simulated(Evolution(16, 400, depth=0.06, indels=0.05), 0.1),
     "dropouts": Simulated(Evolution(16, 400, depth=0.02, indels=0.05), 0.1),
-    "deep": Simulated(Evolution(40, 700, 0.65, 0.008, indel_length=5, rate_shape=None), 0.02),
+    "deep": Simulated(
+        Evolution(40, 700, depth=0.65, indels=0.008, indel_length=5, rate_shape=None), 0.02
+    ),
 }
 AMPLICONS = Evolution(1000, 250, depth=0.2, indels=0.03, rate_shape=0.4)
 _INSERTED = 30  # bases
@@ -55,7 +57,7 @@ def sets_in_conditions(
             count = math.ceil(len(clean) * SIMULATED[condition].share)
             sets += [simulated_set(condition, number, seed) for number in range(1, count + 1)]
         else:
-            sets += [faults.with_faults(own, condition, unrelated, seed) for own in clean]
+            sets += [faults.with_faults(family, condition, unrelated, seed) for family in clean]
     return sets
 
 
@@ -66,7 +68,7 @@ def growing_sets(sizes: Sequence[int], seed: int) -> list[FamilySet]:
         name = f"amplicons_{size}"
         rng = generator(seed, "scaling", size)
         rows = simulated_rows(rng, AMPLICONS._replace(rows=size))
-        sets.append(FamilySet(name, name, name, "Simulated amplicons", tuple(rows), ""))
+        sets.append(FamilySet.simulated(name, "Simulated amplicons", tuple(rows)))
     return sets
 
 
@@ -74,11 +76,11 @@ def simulated_set(condition: str, number: int, seed: int) -> FamilySet:
     name = f"{condition}_{number}"
     rng = generator(seed, "simulated", name)
     rows = tuple(simulated_rows(rng, SIMULATED[condition].evolution))
-    own = FamilySet(name, name, name, CONDITIONS[condition], rows, "", condition)
+    family = FamilySet.simulated(name, CONDITIONS[condition], rows, condition)
     if condition in ("close", "diverged"):
-        return faults.ragged(own, rng)
+        return faults.ragged(family, rng)
     if condition == "insertion":
-        return faults.with_shared_insertion(own, _INSERTED, rng)
+        return faults.with_shared_insertion(family, _INSERTED, rng)
     if condition == "dropouts":
-        return faults.with_runs_of_n(own, rng)
-    return own
+        return faults.with_runs_of_n(family, rng)
+    return family

@@ -55,10 +55,11 @@ def indelible_set(kind: str, number: int, seed: int) -> FamilySet:
 
 
 def with_tree(kind: str, locus: Locus, number: int, seed: int) -> tuple[FamilySet, str]:
-    """Also the shape of its true tree, as `FamilySet.tree` has it."""
+    """A simulated set, and the shape of its true tree as `FamilySet.tree` has it."""
     name = f"{kind}_{number}"
     rng = generator(seed, PROGRAM, name)
-    tree = _birth_tree(rng, list(range(locus.rows)), 1.0)
+    tree = _birth_tree(rng, list(range(locus.rows)), time=1.0)
+
     with tempfile.TemporaryDirectory(prefix="mealign-") as folder:
         Path(folder, "control.txt").write_text(_control(locus, tree, rng))
         try:
@@ -69,8 +70,10 @@ def with_tree(kind: str, locus: Locus, number: int, seed: int) -> tuple[FamilySe
             raise MealignError(f"the simulator {PROGRAM} did not run: {error}") from None
         records = read_sequences(Path(folder, "family_TRUE.fas"))
         by_name = {record.name: record.row.replace("T", "U") for record in records}
+
     rows = without_empty_columns([by_name[f"s{row}"] for row in range(locus.rows)])
-    return FamilySet(name, name, name, locus.title, rows, "", kind), f"{tree.newick(1.0)};"
+    family = FamilySet.simulated(name, locus.title, rows, condition=kind)
+    return family, f"{tree.newick(scale=1.0)};"
 
 
 def _control(locus: Locus, tree: "_Tree", rng: np.random.Generator) -> str:
@@ -105,7 +108,7 @@ class _Tree(NamedTuple):
 
 
 def _birth_tree(rng: np.random.Generator, leaves: list[int], time: float) -> _Tree:
-    """Of a node that lies `time` above its leaves."""
+    """A random tree whose root lies `time` above its leaves."""
     if len(leaves) == 1:
         return _Tree(f"s{leaves[0]}", [])
     cut = int(rng.integers(1, len(leaves)))
@@ -115,5 +118,6 @@ def _birth_tree(rng: np.random.Generator, leaves: list[int], time: float) -> _Tr
         splits = time * rng.random(len(clade) - 1) ** 1.5
         next_split = float(splits.max(initial=0))
         rate = rng.lognormal(0, _OFF_THE_CLOCK)
-        children.append((_birth_tree(rng, clade, next_split), (time - next_split) * rate))
+        branch_length = (time - next_split) * rate
+        children.append((_birth_tree(rng, clade, next_split), branch_length))
     return _Tree("", children)

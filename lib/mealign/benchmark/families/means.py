@@ -33,14 +33,15 @@ def family_leads(
 def family_tables(
     sets: pd.DataFrame, scores: pd.DataFrame, bootstrap: Bootstrap
 ) -> dict[str, pd.DataFrame]:
-    """`scores`, with a row for each set and method, and `summary`."""
+    """The tables `scores`, with a row for each set and method, and `summary`."""
     rows = []
-    for size, own in sets.groupby("size"):
-        for subset, some in (("all", own), ("distant", own[own["identity"] < DISTANT])):
-            if len(some):
-                rows += [
-                    {"size": size, "subset": subset} | r for r in _means(some, scores, bootstrap)
-                ]
+    for size, of_size in sets.groupby("size"):
+        distant = of_size[of_size["identity"] < DISTANT]
+        for subset, chosen in (("all", of_size), ("distant", distant)):
+            if chosen.empty:
+                continue
+            for means in _means(chosen, scores, bootstrap):
+                rows.append({"size": size, "subset": subset} | means)
     return {"scores": scores[_SCORES], "summary": pd.DataFrame(rows)}
 
 
@@ -48,32 +49,32 @@ def _means(
     sets: pd.DataFrame, scores: pd.DataFrame, bootstrap: Bootstrap
 ) -> Iterator[dict[str, Any]]:
     by_method = {
-        method: own.set_index("set").reindex(sets["set"])
-        for method, own in scores.groupby(METHOD, sort=False)
+        method: lines.set_index("set").reindex(sets["set"])
+        for method, lines in scores.groupby(METHOD, sort=False)
     }
     others = [method for method in by_method if method[1] == "external"]
-    best = max(others, key=lambda method: by_method[method]["f1"].sum(), default=None)
-    for (model, decoder), own in by_method.items():
-        row = {"model": model, "decoder": decoder, "n": len(own)}
-        row["failed"] = int((own["failure"] != "").sum())
-        row |= {metric: own[metric].mean() for metric in Agreement._fields}
-        row["width"] = own["width"].median() if row["failed"] < row["n"] else np.nan
-        row |= {"seconds": own["seconds"].sum(), "structure_f1": own["structure_f1"].mean()}
-        row["calibration_error"] = calibration_error(own)
-        rivals = {
-            "over_viterbi": by_method.get((model, "viterbi")) if decoder == "mea" else None,
-            "over_best_viterbi": by_method.get(("rna-viterbi", "viterbi"))
-            if decoder == "mea"
-            else None,
-            "over_other": by_method.get(best),
-        }
-        gains = {"f1": own["f1"]}
-        gains |= {
-            name: own["f1"] - (np.nan if r is None else r["f1"]) for name, r in rivals.items()
-        }
-        for name, values in gains.items():
-            found = bootstrap.mean(values.to_numpy(), sets["group"])
-            row |= dict(zip((name, f"{name}_low", f"{name}_high"), found, strict=True))
+    best_other = max(others, key=lambda method: by_method[method]["f1"].sum(), default=None)
+    for (model, decoder), lines in by_method.items():
+        row = {"model": model, "decoder": decoder, "n": len(lines)}
+        row["failed"] = int((lines["failure"] != "").sum())
+        row |= {metric: lines[metric].mean() for metric in Agreement._fields}
+        row["width"] = lines["width"].median() if row["failed"] < row["n"] else np.nan
+        row |= {"seconds": lines["seconds"].sum(), "structure_f1": lines["structure_f1"].mean()}
+        row["calibration_error"] = calibration_error(lines)
+
+        rivals = {"over_viterbi": None, "over_best_viterbi": None}
+        if decoder == "mea":
+            rivals["over_viterbi"] = by_method.get((model, "viterbi"))
+            rivals["over_best_viterbi"] = by_method.get(("rna-viterbi", "viterbi"))
+        rivals["over_other"] = by_method.get(best_other)
+        by_set = {"f1": lines["f1"]}
+        for name, rival in rivals.items():
+            rival_f1 = np.nan if rival is None else rival["f1"]
+            by_set[name] = lines["f1"] - rival_f1
+
+        for name, values in by_set.items():
+            mean, low, high = bootstrap.mean(values.to_numpy(), sets["group"])
+            row |= {name: mean, f"{name}_low": low, f"{name}_high": high}
         row["f1_low"], row["f1_high"] = np.clip([row["f1_low"], row["f1_high"]], 0, 1)
-        row["best_other"] = best[0] if best else ""
-        yield row | {"cpu_seconds": own["cpu_seconds"].sum(), "peak_mb": own["peak_mb"].max()}
+        row["best_other"] = best_other[0] if best_other else ""
+        yield row | {"cpu_seconds": lines["cpu_seconds"].sum(), "peak_mb": lines["peak_mb"].max()}

@@ -47,7 +47,9 @@ CASES = {
 
 def downloads_for(cases: Sequence[str]) -> list[str]:
     names = {CASES[case].download for case in cases}
-    return sorted(names | {"rose_tree"} if "rose" in names else names)
+    if "rose" in names:
+        names.add("rose_tree")
+    return sorted(names)
 
 
 def outside_sets(name: str, files: Mapping[str, str]) -> list[FamilySet]:
@@ -73,7 +75,10 @@ def _of_a_family(case: Case, files: Mapping[str, str]) -> list[FamilySet]:
     (reference,) = (reference for reference in references if reference.family == case.family)
     size = case.size or len({canonical(record.residues) for record in reference.records})
     longest = int(reference.lengths.max())
-    return [draw_sets([reference], size, None, longest, 1 + seed)[0] for seed in range(case.draws)]
+    seeds = range(1, case.draws + 1)
+    return [
+        draw_sets([reference], size, most=None, longest=longest, seed=seed)[0] for seed in seeds
+    ]
 
 
 def _of_a_file(case: Case, files: Mapping[str, str]) -> list[FamilySet]:
@@ -85,17 +90,19 @@ def _of_a_file(case: Case, files: Mapping[str, str]) -> list[FamilySet]:
     if not case.is_aligned:
         width = max(map(len, rows))
         rows = [residues_of(row).lower().ljust(width, "-") for row in rows]
+
     sets = []
     for seed in range(case.draws):
         picked = np.arange(len(rows))
         if case.size:
             picked = np.random.default_rng(seed).choice(len(rows), case.size, replace=False)
-        sets.append(FamilySet("", "", "", "", without_empty_columns([rows[k] for k in picked]), ""))
+        drawn = without_empty_columns([rows[k] for k in picked])
+        sets.append(FamilySet(name="", family="", group="", title="", rows=drawn, structure=""))
     return sets
 
 
 def _plain(row: str) -> str:
-    """In capitals, with U for T and one sign for a gap."""
+    """The row in capitals, with U for T and one sign for a gap."""
     letters = np.array(list(row.upper().replace("T", "U")))
     return "".join(np.where(is_residue(row), letters, "-"))
 

@@ -18,11 +18,13 @@ def overview(scores: pd.DataFrame, bootstrap: Bootstrap) -> pd.DataFrame:
 def _lines(scores: pd.DataFrame, bootstrap: Bootstrap) -> Iterator[dict[str, Any]]:
     for (trial, condition), lines in scores.groupby(["trial", "condition"], sort=False):
         is_distant = lines["identity"] < means.DISTANT
-        if lines["row"].notna().any():
+        has_added_rows = lines["row"].notna().any()
+        if has_added_rows:
             is_distant = lines["nearest"] < adding.DISTANT
         subsets = {"all": lines}
         if is_distant.any() and not is_distant.all():
             subsets["distant"] = lines[is_distant]
+
         for subset, chosen in subsets.items():
             by_method = dict(list(chosen.groupby("method", sort=False)))
             first = next(iter(by_method.values()))
@@ -32,7 +34,7 @@ def _lines(scores: pd.DataFrame, bootstrap: Bootstrap) -> Iterator[dict[str, Any
 
 
 def _means(lines: pd.DataFrame, first: pd.DataFrame, bootstrap: Bootstrap) -> dict[str, Any]:
-    """Both have the same sets, in the same order."""
+    """`first` is the first method's lines. It has the same sets as `lines`, in the same order."""
     leads = first["f1"].to_numpy() - lines["f1"].to_numpy()
     lead, low, high = bootstrap.mean(leads, lines["group"])
     return {

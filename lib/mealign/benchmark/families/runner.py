@@ -42,7 +42,7 @@ Line = dict[str, Any]  # by column; what it lacks does not apply
 
 
 class Method(NamedTuple):
-    """Ours has a `source`, and runs within the job. A program has a `command`."""
+    """A method of ours has a `source`, and runs within the job. A program has a `command`."""
 
     label: str
     model: str  # its name, or the program's
@@ -71,6 +71,7 @@ def run(trial: str, method: Method, sets: Sequence[FamilySet], timeout: float) -
     model = AUTO if method.source in ("", AUTO) else load_model(method.source)
     if method.source and sets:
         msa(["GGGAAACCC", "GGGAAAACCC", "GGAAACC"], model, decoder=method.decoder)  # loads kernels
+
     with progress(method.label, "sets", len(sets)) as advance:
         for family in sets:
             try:
@@ -80,20 +81,30 @@ def run(trial: str, method: Method, sets: Sequence[FamilySet], timeout: float) -
             score = _added_rows if family.held_out else _whole_set
             lines = list(score(family, tried, alignment))
             if family.tree:
-                is_true = method.decoder == "reference"
-                of_masks = tree_lines(
-                    family, tried.rows, alignment, method.tree_builder, not is_true
-                )
-                lines = [lines[0] | {"rows": ""} | of_mask for of_mask in of_masks]
-                lines[0]["rows"] = " ".join(tried.rows)
+                lines = _for_each_mask(lines[0], method, family, tried, alignment)
             for line in lines:
                 yield of_method | _about(family) | {"failure": tried.failure} | line
             advance(1)
 
 
+def _for_each_mask(
+    line: Line,
+    method: Method,
+    family: FamilySet,
+    tried: Attempt,
+    alignment: MultipleAlignment | None,
+) -> list[Line]:
+    """A copy of the line with each mask's tree. Only the first copy holds the rows."""
+    with_masks = method.decoder != "reference"
+    of_masks = tree_lines(family, tried.rows, alignment, method.tree_builder, with_masks)
+    lines = [line | {"rows": ""} | of_mask for of_mask in of_masks]
+    lines[0]["rows"] = " ".join(tried.rows)
+    return lines
+
+
 def excesses(stated: Floats, right: Floats) -> Floats:
     bins = np.minimum(stated * BINS, BINS - 1).astype(int)
-    return np.bincount(bins, stated - right, BINS).astype(float)
+    return np.bincount(bins, weights=stated - right, minlength=BINS).astype(float)
 
 
 def _about(family: FamilySet) -> Line:
@@ -110,7 +121,7 @@ def _about(family: FamilySet) -> Line:
 def _attempt(
     method: Method, model: ModelLike, family: FamilySet, timeout: float
 ) -> tuple[Attempt, MultipleAlignment | None]:
-    """With our result, for its confidence and its structure."""
+    """A method of ours also gives its alignment, for the confidence and the structure."""
     if method.decoder == "reference":
         return Attempt(list(family.rows), Cost(0.0, 0.0, 0.0)), None
     task = Addition(family, family.held_out)
@@ -119,6 +130,7 @@ def _attempt(
         return tried, None
     if method.command:
         return on_set(method.command, family.sequences, timeout), None
+
     options = {"decoder": method.decoder, **method.options}
     if family.held_out:
         names = [f"old{k}" for k in range(len(task.old_rows))]
@@ -151,7 +163,7 @@ def _whole_set(
 
 
 def _is_as_given(alignment: MultipleAlignment, family: FamilySet) -> bool:
-    """Whether it has the reference's residues, in their order."""
+    """Whether the alignment has the reference's residues, in their order."""
     sequences = [row.replace("-", "") for row in alignment.rows]
     return sequences == [row.replace("-", "").upper() for row in family.rows]
 
@@ -160,12 +172,14 @@ def _added_rows(
     family: FamilySet, tried: Attempt, alignment: MultipleAlignment | None
 ) -> Iterator[Line]:
     task = Addition(family, family.held_out)
-    scores = [] if tried.failure else task.scores(tried.rows)
+    if_failed = [(0.0, np.empty(0))] * task.held_out
+    scores = if_failed if tried.failure else task.scores(tried.rows)
     for row, nearest in enumerate(task.nearest.tolist()):
+        f1, right = scores[row]
         line: Line = {
             "row": row + 1,
             "nearest": nearest,
-            "f1": 0.0 if tried.failure else scores[row][0],
+            "f1": f1,
             "seconds": tried.cost.seconds / task.held_out,
             "cpu_seconds": tried.cost.cpu_seconds / task.held_out,
             "peak_mb": tried.cost.peak_mb,
@@ -173,7 +187,7 @@ def _added_rows(
         }
         if alignment:
             confidence = alignment.confidence[row - task.held_out]
-            line |= _calibration(confidence[~np.isnan(confidence)], scores[row][1])
+            line |= _calibration(confidence[~np.isnan(confidence)], right)
         yield line
 
 

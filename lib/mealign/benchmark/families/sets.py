@@ -40,9 +40,18 @@ class FamilySet:
     held_out: int = 0  # so many of the last rows are to be added to the others
     tree: str = ""  # the true one, in Newick; the rows are its leaves s0, s1 and so on
 
+    @classmethod
+    def simulated(
+        cls, name: str, title: str, rows: tuple[str, ...], condition: str = "clean"
+    ) -> "FamilySet":
+        """A simulated set is a family and a group of its own, and has no structure."""
+        return cls(
+            name, family=name, group=name, title=title, rows=rows, structure="", condition=condition
+        )
+
     @property
     def sequences(self) -> list[str]:
-        """As an aligner is given them."""
+        """The sequences as an aligner is given them."""
         texts = [row.replace("-", "").upper() for row in self.rows]
         return [
             reverse_complement(t) if k in self.reversed_rows else t for k, t in enumerate(texts)
@@ -54,7 +63,7 @@ class FamilySet:
 
     @cached_property
     def identity(self) -> float:
-        """The mean over its pairs of identical aligned pairs over the shorter length."""
+        """The mean identity of two rows: their identical aligned pairs over the shorter length."""
         rows = self.rows[:: max(1, len(self.rows) // _FOR_IDENTITY)]
         letters = np.array([np.frombuffer(row.encode(), np.uint8) for row in rows])
         aligned = (letters >= ord("A")) & (letters <= ord("Z"))
@@ -75,9 +84,9 @@ def prepare_sets(
     for request in recipe["sets"]:
         size = request["size"]
         longest = request["max_length"]
-        found = draw_sets(references, size, request["most"], longest, recipe["seed"])
-        sets += found
-        if not found:
+        drawn = draw_sets(references, size, request["most"], longest, recipe["seed"])
+        sets += drawn
+        if not drawn:
             notes.append(f"No family has {size} different sequences of up to {longest} nt.")
     if not sets:
         raise MealignError(f"{recipe['source']}: {notes[-1]} Change the sizes under families.sets")
@@ -86,19 +95,21 @@ def prepare_sets(
 
 
 def tested_references(recipe: Mapping[str, Any], path: str) -> tuple[list[Reference], list[str]]:
-    """With notes. Of Rfam, only the test side is taken."""
+    """The references, and notes on them. Of Rfam, only the test side is taken."""
     references, notes = read_references(path, recipe["pattern"])
     if recipe["source"] == "rfam":
         split = Split(recipe["seed"], recipe["test_fraction"])
-        references = [own for own in references if split.side(own.group) == "test"]
+        references = [
+            reference for reference in references if split.side(reference.group) == "test"
+        ]
     return references, notes
 
 
 def draw_sets(
     references: Sequence[Reference], size: int, most: int | None, longest: int, seed: int
 ) -> list[FamilySet]:
-    """One from each family that has so many different sequences, or from `most` such families."""
-    chosen: dict[str, tuple[Reference, list[int]]] = {}
+    """A set from each family that has `size` different sequences, or from `most` such families."""
+    chosen: dict[str, tuple[Reference, list[int]]] = {}  # with the rows to draw from
     for reference in references:
         distinct = {
             canonical(record.residues): row
@@ -108,7 +119,12 @@ def draw_sets(
         if len(distinct) >= size:
             chosen.setdefault(reference.family, (reference, list(distinct.values())))
     families = sorted(chosen, key=lambda family: draw(seed, "sets", family))[:most]
-    return [_drawn(*chosen[family], size, seed) for family in sorted(families)]
+
+    sets = []
+    for family in sorted(families):
+        reference, rows = chosen[family]
+        sets.append(_drawn(reference, rows, size, seed))
+    return sets
 
 
 def without_empty_columns(rows: Sequence[str]) -> tuple[str, ...]:
@@ -142,28 +158,32 @@ def _cells(family: FamilySet) -> list[Any]:
 def read_sets(path: PathLike) -> list[FamilySet]:
     return [
         FamilySet(
-            row["set"],
-            row["family"],
-            row["group"],
-            row["title"],
-            tuple(row["rows"].split()),
-            row["structure"],
-            row["condition"],
-            tuple(map(int, row["reversed"].split())),
-            int(row["held_out"]),
-            row["tree"],
+            name=row["set"],
+            family=row["family"],
+            group=row["group"],
+            title=row["title"],
+            rows=tuple(row["rows"].split()),
+            structure=row["structure"],
+            condition=row["condition"],
+            reversed_rows=tuple(map(int, row["reversed"].split())),
+            held_out=int(row["held_out"]),
+            tree=row["tree"],
         )
         for row in read_rows(path)
     ]
 
 
 def _drawn(reference: Reference, rows: list[int], size: int, seed: int) -> FamilySet:
-    picked = generator(seed, "set", reference.family, size).choice(rows, size, replace=False)
+    rng = generator(seed, "set", reference.family, size)
+    picked = rng.choice(rows, size, replace=False)
     columns = np.flatnonzero((reference.codes[picked] != UNKNOWN).any(axis=0))
+
     codes = reference.codes[picked][:, columns]
     aligned = reference.aligned[picked][:, columns]
     letters = np.array([*RNA.symbols, "-"])[np.minimum(codes, len(RNA.symbols))]
-    texts = tuple(map("".join, np.where(aligned, letters, np.char.lower(letters))))
+    letters = np.where(aligned, letters, np.char.lower(letters))
+    texts = tuple("".join(row) for row in letters)
+
     structure = ""
     if len(reference.structure) == reference.codes.shape[1]:
         structure = brackets(projected(partners_in(reference.structure), columns))

@@ -53,40 +53,48 @@ def _leaves(
     leaves = []
     for size in (first, count - first):
         # A child splits at the first of its size - 1 splits, which are uniform in time.
-        left = time * rng.random() ** (1 / (size - 1)) if size > 1 else 0.0
-        child = _evolved(rng, ancestor, time - left, evolution)
-        leaves += _leaves(rng, child, size, left, evolution)
+        time_left = time * rng.random() ** (1 / (size - 1)) if size > 1 else 0.0
+        child = _evolved(rng, ancestor, time - time_left, evolution)
+        leaves += _leaves(rng, child, size, time_left, evolution)
     return leaves
 
 
-def _evolved(rng: np.random.Generator, own: _Lineage, time: float, by: Evolution) -> _Lineage:
-    events = rng.poisson(time * own.rates)
+def _evolved(
+    rng: np.random.Generator, lineage: _Lineage, time: float, evolution: Evolution
+) -> _Lineage:
+    events = rng.poisson(time * lineage.rates)
     transitions = rng.binomial(events, _TRANSITIONS)
     transversions = events - transitions
     # In the order A, C, G, U, a transition is two places on, and a transversion one or three.
     steps = 2 * transitions + transversions + 2 * rng.binomial(transversions, 0.5)
-    own = own._replace(bases=(own.bases + steps) % 4)
-    for _ in range(rng.poisson(time * by.indels * len(own.bases))):
-        site = int(rng.choice(len(own.rates), p=own.rates / own.rates.sum()))
-        length = int(rng.geometric(1 / by.indel_length))
+    lineage = lineage._replace(bases=(lineage.bases + steps) % 4)
+
+    indels = rng.poisson(time * evolution.indels * len(lineage.bases))
+    for _ in range(indels):
+        site = int(rng.choice(len(lineage.rates), p=lineage.rates / lineage.rates.sum()))
+        length = int(rng.geometric(1 / evolution.indel_length))
         if rng.random() < 0.5:
-            own = _with_insertion(rng, own, site, length, by)
-        elif length < len(own.bases):
-            own = _Lineage._make(np.delete(part, np.s_[site : site + length]) for part in own)
-    return own
+            lineage = _with_insertion(rng, lineage, site, length, evolution)
+        elif length < len(lineage.bases):
+            deleted = slice(site, site + length)
+            lineage = _Lineage._make(np.delete(part, deleted) for part in lineage)
+    return lineage
 
 
 def _with_insertion(
-    rng: np.random.Generator, own: _Lineage, site: int, length: int, by: Evolution
+    rng: np.random.Generator, lineage: _Lineage, site: int, length: int, evolution: Evolution
 ) -> _Lineage:
-    before = own.places[site - 1] if site else own.places[0] - 1
-    start, end = np.sort(rng.uniform(before, own.places[site], 2))
-    new = _new_sites(rng, np.linspace(start, end, length), by)
-    return _Lineage._make(np.insert(old, site, part) for old, part in zip(own, new, strict=True))
+    before = lineage.places[site - 1] if site else lineage.places[0] - 1
+    start, end = np.sort(rng.uniform(before, lineage.places[site], 2))
+    new = _new_sites(rng, np.linspace(start, end, length), evolution)
+    return _Lineage._make(
+        np.insert(old, site, part) for old, part in zip(lineage, new, strict=True)
+    )
 
 
-def _new_sites(rng: np.random.Generator, places: Floats, by: Evolution) -> _Lineage:
+def _new_sites(rng: np.random.Generator, places: Floats, evolution: Evolution) -> _Lineage:
     rates = np.ones(len(places))
-    if by.rate_shape:
-        rates = rng.gamma(by.rate_shape, 1 / by.rate_shape, len(places))
-    return _Lineage(places, rng.integers(0, 4, len(places)), rates)
+    if evolution.rate_shape:
+        rates = rng.gamma(evolution.rate_shape, 1 / evolution.rate_shape, len(places))
+    bases = rng.integers(0, 4, len(places))
+    return _Lineage(places, bases, rates)

@@ -22,17 +22,20 @@ def program_of(builder: str) -> str | None:
 
 
 def tree_of(rows: Sequence[str], builder: str) -> str | None:
-    """In Newick, with the leaves s0, s1 and so on. None if the builder refuses the rows."""
+    """A tree in Newick, with the leaves s0, s1 and so on. None if the builder refuses the rows."""
     program = program_of(builder)
     if not program:
         raise MealignError(f"trees need {_PROGRAMS[builder][0]}, which is not on the PATH")
     with tempfile.TemporaryDirectory(prefix="mealign-") as folder:
-        given = Path(folder, "rows.afa")
+        rows_file = Path(folder, "rows.afa")
         printed = Path(folder, "out")
         names = [f"s{number}" for number in range(len(rows))]
-        given.write_text(fasta_text(names, [row.upper().replace("U", "T") for row in rows]))
-        words = [program, *_OPTIONS[builder].split(), str(given)]
+        as_dna = [row.upper().replace("U", "T") for row in rows]
+        rows_file.write_text(fasta_text(names, as_dna))
+
+        words = [program, *_OPTIONS[builder].split(), str(rows_file)]
         _, failure = run_program(words, printed, Path(folder, "err"), _PATIENCE)
         if failure:
             return None
-        return (printed if builder == "fasttree" else Path(f"{given}.treefile")).read_text()
+        tree_file = printed if builder == "fasttree" else Path(f"{rows_file}.treefile")
+        return tree_file.read_text()

@@ -41,11 +41,11 @@ def _lines(scores: pd.DataFrame, bootstrap: Bootstrap) -> Iterator[dict[str, Any
         line = {"method": method, "mask": mask, "n": len(lines)}
         line["failed"] = int(lines["tree_length"].isna().sum())
         line |= {"f1": lines["f1"].mean(), "kept": lines["kept"].mean()}
+
         for name, by_set in values.items():
-            # A tree may be many times too long, where an error is a share.
+            # A tree may be many times too long, whereas an error is a share.
             largest = math.inf if name == "length_excess" else 1.0
-            means = replace(bootstrap, largest=largest).mean(
-                by_set.to_numpy(), by_set.index.tolist()
-            )
-            line |= zip((name, f"{name}_low", f"{name}_high"), means, strict=True)
+            bounded = replace(bootstrap, largest=largest)
+            mean, low, high = bounded.mean(by_set.to_numpy(), by_set.index.tolist())
+            line |= {name: mean, f"{name}_low": low, f"{name}_high": high}
         yield line

@@ -35,11 +35,17 @@ def tree_lines(
     failure or a mask that leaves nothing, every branch is missed."""
     by_mask = {UNMASKED: tuple(rows)}
     if with_masks:
-        alignment = ours or (assess(rows) if rows else None)
+        alignment = ours
+        if not alignment and rows:
+            alignment = assess(rows)
         by_mask |= {name: _masked_rows(alignment, mask) for name, mask in MASKS.items()}
-    built = cache(lambda masked: tree_of(masked, builder) if masked else None)
+
+    @cache  # two masks may leave the same rows
+    def newick_of(masked: tuple[str, ...]) -> str | None:
+        return tree_of(masked, builder) if masked else None
+
     for name, masked in by_mask.items():
-        newick = built(masked)
+        newick = newick_of(masked)
         yield {
             "mask": name,
             "kept": _known_residues(masked) / _known_residues(family.rows),
@@ -62,14 +68,14 @@ def _known_residues(rows: Sequence[str]) -> int:
     return sum(len(residues_of(row).upper().replace("N", "")) for row in rows)
 
 
-def tree_error(found: str, true: str) -> float:
+def tree_error(inferred: str, true: str) -> float:
     """The share of the true tree's inner branches that the other lacks.
 
     >>> tree_error("((a,b),(c,d),e);", "(((a,b),c),(d,e));")
     0.5
     """
     true_splits = _splits(true)
-    return len(true_splits - _splits(found)) / len(true_splits)
+    return len(true_splits - _splits(inferred)) / len(true_splits)
 
 
 def _parsed(newick: str) -> Any:

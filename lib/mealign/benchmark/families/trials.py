@@ -15,7 +15,7 @@ Files = Mapping[str, str]  # `data` and its `record`, or downloads by their name
 
 
 def sets_of(recipe: Recipe, files: Files) -> tuple[list[FamilySet], dict[str, Any]]:
-    """With their provenance, if they are a family report's main sets."""
+    """The sets, with their provenance if they are a family report's main sets."""
     if recipe["kind"] == "sizes":
         return prepare_sets(recipe, files["data"], files.get("record"))
     return _KINDS[recipe["kind"]](recipe, files), {}
@@ -51,7 +51,8 @@ def _trees(recipe: Recipe, files: Files) -> list[FamilySet]:
     sets = []
     for kind in recipe["loci"]:
         locus = LOCI[kind]
-        bases = locus.length * len(locus.heights) * (3 if locus.site == "CODON" else 1)
+        bases_per_site = 3 if locus.site == "CODON" else 1
+        bases = locus.length * len(locus.heights) * bases_per_site
         length = max(1, round(locus.length * recipe["length"] / bases))
         locus = locus._replace(rows=recipe["rows"], length=length)
         for number in range(recipe["families"]):

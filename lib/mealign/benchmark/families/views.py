@@ -17,7 +17,8 @@ _OF_A_SET = ["set", "family", "group", "method", "seconds", "failure", "f1"]
 
 def joined_scores(parts: Sequence[pd.DataFrame]) -> pd.DataFrame:
     """The jobs' lines, in an order that does not depend on the shards."""
-    scores = pd.concat([part for part in parts if len(part)] or parts[:1], ignore_index=True)
+    with_lines = [part for part in parts if len(part)]
+    scores = pd.concat(with_lines or parts[:1], ignore_index=True)
     ranks = scores.groupby(["trial", "method"], sort=False).ngroup()
     scores = scores.assign(rank=ranks).sort_values(["rank", "set"], kind="stable")
     return scores[list(COLUMNS)].reset_index(drop=True)
@@ -25,7 +26,10 @@ def joined_scores(parts: Sequence[pd.DataFrame]) -> pd.DataFrame:
 
 def calibration_error(scores: pd.DataFrame) -> float:
     residues = scores["residues"].sum()
-    return scores[list(EXCESSES)].sum().abs().sum() / residues if residues else np.nan
+    if not residues:
+        return np.nan
+    excess_by_bin = scores[list(EXCESSES)].sum()
+    return excess_by_bin.abs().sum() / residues
 
 
 def further_tables(scores: pd.DataFrame, bootstrap: Bootstrap) -> dict[str, pd.DataFrame]:
@@ -46,12 +50,13 @@ def further_tables(scores: pd.DataFrame, bootstrap: Bootstrap) -> dict[str, pd.D
 def _conditions(scores: pd.DataFrame, bootstrap: Bootstrap) -> Iterator[list[Any]]:
     """`delta_f1` is against the same method on the clean set, which a simulated set lacks."""
     for _, of_method in scores.groupby("method", sort=False):
-        clean = of_method[of_method["condition"] == "clean"].set_index("family")["f1"]
+        clean_f1 = of_method[of_method["condition"] == "clean"].set_index("family")["f1"]
         for condition in CONDITIONS:
             lines = of_method[of_method["condition"] == condition]
             if lines.empty:
                 continue
-            means = _means(lines, lines["f1"] - lines["family"].map(clean), bootstrap)
+            gains = lines["f1"] - lines["family"].map(clean_f1)
+            means = _means(lines, gains, bootstrap)
             widths = lines["width"].astype(float)
             worst = lines.sort_values("f1", kind="stable").iloc[0]
             yield [condition, *means, widths.mean(), widths.max(), worst["set"], worst["f1"]]
@@ -59,7 +64,8 @@ def _conditions(scores: pd.DataFrame, bootstrap: Bootstrap) -> Iterator[list[Any
 
 def _adding(scores: pd.DataFrame, bootstrap: Bootstrap) -> Iterator[list[Any]]:
     """`delta_f1` is how far the first method is ahead of each."""
-    for subset, chosen in (("all", scores), ("distant", scores[scores["nearest"] < DISTANT])):
+    distant = scores[scores["nearest"] < DISTANT]
+    for subset, chosen in (("all", scores), ("distant", distant)):
         by_row = chosen.set_index(["set", "row"])
         by_method = [lines for _, lines in by_row.groupby("method", sort=False)]
         for lines in by_method:

@@ -24,7 +24,7 @@ from mealign.benchmark.methods.programs import in_process
 from mealign.errors import MealignError
 from mealign.msa.assessing.assessor import assess
 
-_MISPLACED = 0.5  # a residue is, if less than this share of its column belongs with it
+_MISPLACED = 0.5  # a residue is misplaced if less than this share of its column belongs with it
 _SEED = 2026  # no constant was chosen on it
 
 
@@ -36,22 +36,23 @@ class Judged(NamedTuple):
 
 def confidence(files: Files) -> Iterator[Line]:
     """Kalign judges only its own alignments, so those are assessed too."""
-    simulated = [
-        with_tree(kind, LOCI[kind]._replace(rows=12, length=400), number, _SEED)[0]
-        for kind in ("intron", "deep_intron")
-        for number in range(6)
-    ]
-    kinds = {
-        "Rfam, sets of ten": draw_sets(tested_families(files), 10, 100, 300, 1),
-        "Simulated introns": simulated,
-    }
+    simulated = []
+    for kind in ("intron", "deep_intron"):
+        locus = LOCI[kind]._replace(rows=12, length=400)
+        for number in range(6):
+            family, _ = with_tree(kind, locus, number, _SEED)
+            simulated.append(family)
+    real = draw_sets(tested_families(files), size=10, most=100, longest=300, seed=1)
+    kinds = {"Rfam, sets of ten": real, "Simulated introns": simulated}
+
     for cases, sets in kinds.items():
         by_mafft = [_by_mafft(family) for family in sets]
         judges: dict[str, Callable[[Sequence[str]], Judged]] = {"`mealign assess`": _assessed}
         if shutil.which("t_coffee"):
             judges["T-Coffee's TCS"] = _by_tcs
-        for judge, judged in judges.items():
-            yield _line(cases, "MAFFT", judge, sets, list(map(judged, by_mafft)))
+        for name, judge in judges.items():
+            yield _line(cases, "MAFFT", name, sets, [judge(rows) for rows in by_mafft])
+
         if find_spec("kalign"):
             by_kalign = [_by_kalign(family) for family in sets]
             ours = [_assessed(judged.rows) for judged in by_kalign]
@@ -60,21 +61,24 @@ def confidence(files: Files) -> Iterator[Line]:
 
 
 def _line(
-    cases: str, aligner: str, judge: str, sets: Sequence[FamilySet], judged: Sequence[Judged]
+    cases: str, aligner: str, judge: str, sets: Sequence[FamilySet], alignments: Sequence[Judged]
 ) -> Line:
-    stated = np.concatenate([one.confidence for one in judged])
-    right = np.concatenate(
-        [residues_right(one.rows, family.rows) for one, family in zip(judged, sets, strict=True)]
-    )
+    stated = np.concatenate([judged.confidence for judged in alignments])
+    right_by_set = [
+        residues_right(judged.rows, family.rows)
+        for judged, family in zip(alignments, sets, strict=True)
+    ]
+    right = np.concatenate(right_by_set)
+    is_misplaced = right < _MISPLACED
     return {
         "cases": cases,
         "aligner": aligner,
         "judge": judge,
         "n": len(sets),
-        "misplaced": np.mean(right < _MISPLACED),
-        "area": area_under_roc(stated, right < _MISPLACED),
+        "misplaced": np.mean(is_misplaced),
+        "area": area_under_roc(stated, is_misplaced),
         "calibration_error": abs(excesses(stated, right)).sum() / len(stated),
-        "cpu_seconds": np.mean([one.cpu_seconds for one in judged]),
+        "cpu_seconds": np.mean([judged.cpu_seconds for judged in alignments]),
     }
 
 
@@ -91,29 +95,33 @@ def area_under_roc(stated: Floats, is_misplaced: Truths) -> float:
 
 
 def _by_mafft(family: FamilySet) -> list[str]:
-    tried = on_set(PRESETS["mafft_auto"], family.sequences, 3600)
+    tried = on_set(PRESETS["mafft_auto"], family.sequences, timeout=3600)
     if tried.failure:
         raise MealignError(f"MAFFT, on {family.name}: {tried.failure}")
     return [row.upper() for row in tried.rows]
 
 
 def _assessed(rows: Sequence[str]) -> Judged:
-    found, cost = once_compiled(lambda: assess(rows))
-    return Judged(rows, found.confidence[~np.isnan(found.confidence)], cost.cpu_seconds)
+    alignment, cost = once_compiled(lambda: assess(rows))
+    stated = alignment.confidence[~np.isnan(alignment.confidence)]
+    return Judged(rows, stated, cost.cpu_seconds)
 
 
 def _by_tcs(rows: Sequence[str]) -> Judged:
     """A digit stands for the middle of its tenth. A residue that is alone has none, and counts as
     unsure."""
     with tempfile.TemporaryDirectory(prefix="mealign-") as folder:
-        given = write_fasta(Path(folder, "rows.afa"), rows)
+        rows_file = write_fasta(Path(folder, "rows.afa"), rows)
         options = "-evaluate -output score_ascii -type rna -n_core 1 -quiet -outfile scores"
-        cost = process(f"cd {folder} && HOME={folder} t_coffee -infile {given} {options}")
-        marks = dict.fromkeys((f"s{number}" for number in range(len(rows))), "")
-        for words in map(str.split, Path(folder, "scores").read_text().splitlines()):
+        cost = process(f"cd {folder} && HOME={folder} t_coffee -infile {rows_file} {options}")
+        marks = {f"s{number}": "" for number in range(len(rows))}
+        for line in Path(folder, "scores").read_text().splitlines():
+            words = line.split()
             if len(words) == 2 and words[0] in marks:
                 marks[words[0]] += words[1]
-    digits = np.array(list("".join(marks.values())))[is_residue("".join(rows))]
+
+    every_mark = np.array(list("".join(marks.values())))
+    digits = every_mark[is_residue("".join(rows))]
     stated = [(int(digit) + 0.5) / 10 if digit.isdigit() else 0.0 for digit in digits]
     return Judged(rows, np.array(stated), cost.cpu_seconds)
 
@@ -122,12 +130,14 @@ def _by_kalign(family: FamilySet) -> Judged:
     import kalign
 
     with tempfile.TemporaryDirectory(prefix="mealign-") as folder:
-        given = Path(folder, "given.fa")
-        write_fasta(given, family.sequences)
-        found, cost = in_process(
-            lambda: kalign.align_from_file(str(given), mode="accurate", n_threads=1)
+        input_file = Path(folder, "given.fa")
+        write_fasta(input_file, family.sequences)
+        alignment, cost = in_process(
+            lambda: kalign.align_from_file(str(input_file), mode="accurate", n_threads=1)
         )
-    order = np.argsort([int(name.removeprefix("s")) for name in found.names])
-    rows = [found.sequences[row].upper() for row in order]
-    stated = np.array(found.residue_confidence)[order].ravel()[is_residue("".join(rows))]
+
+    order = np.argsort([int(name.removeprefix("s")) for name in alignment.names])
+    rows = [alignment.sequences[row].upper() for row in order]
+    by_cell = np.array(alignment.residue_confidence)[order].ravel()
+    stated = by_cell[is_residue("".join(rows))]
     return Judged(rows, stated, cost.cpu_seconds)

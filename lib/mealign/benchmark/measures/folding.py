@@ -23,7 +23,7 @@ from mealign.structure.model import StructureModel
 from mealign.structure.notation import partners_in, projected
 
 _LIKELY = 0.3  # the probability from which a base pair counts
-_LONGEST = 500
+_LONGEST = 500  # bases of a sequence that is folded alone
 
 
 def base_pairs(files: Files) -> Iterator[Line]:
@@ -47,7 +47,7 @@ def _line(cases: str, peer: str, ours: Floats, theirs: Floats, groups: Sequence[
 
 
 def _single_sequences(references: list[Reference]) -> Iterator[Line]:
-    """The first of each family, folded alone."""
+    """The first sequence of each family, folded alone."""
     folded = []
     sequences = []
     truths = []
@@ -60,10 +60,13 @@ def _single_sequences(references: list[Reference]) -> Iterator[Line]:
             folded.append(reference)
             sequences.append(reference.codes[0, columns])
             truths.append(partners)
+
     grammar = cast(StructureModel, load_model("rna-structure")).grammar
     assert grammar
-    ours = _f1(folding.fold(grammar, Sequences.of(sequences), Budget(memory_limit())), truths)
+    our_folds = folding.fold(grammar, Sequences.of(sequences), Budget(memory_limit()))
+    ours = _f1(our_folds, truths)
     theirs = _f1(vienna.fold(Sequences.of(sequences)), truths)
+
     groups = np.array([reference.group for reference in folded])
     is_hairpin = np.array([reference.rna_type == "miRNA" for reference in folded])
     for cases, chosen in (("One miRNA", is_hairpin), ("One RNA of another kind", ~is_hairpin)):
@@ -73,20 +76,22 @@ def _single_sequences(references: list[Reference]) -> Iterator[Line]:
 def _f1(folds: Folds, truths: list[Integers]) -> Floats:
     scores = []
     for fold, true in zip(folds.unpacked(), truths, strict=True):
-        found = nested(fold.pairs.astype(np.int64), fold.p.astype(float) - _LIKELY, len(true))
-        right = ((found == true) & (true >= 0)).sum()
-        scores.append(2 * right / ((found >= 0).sum() + (true >= 0).sum()))
+        gains = fold.p.astype(float) - _LIKELY
+        predicted = nested(fold.pairs.astype(np.int64), gains, len(true))
+        right = ((predicted == true) & (true >= 0)).sum()
+        scores.append(2 * right / ((predicted >= 0).sum() + (true >= 0).sum()))
     return np.array(scores)
 
 
 def _consensus(references: list[Reference]) -> Line:
-    """Both fold our alignment."""
-    sets = draw_sets(references, 10, 200, 400, seed=1)
+    """Our consensus and RNAalifold's are both folded from our alignment."""
+    sets = draw_sets(references, size=10, most=200, longest=400, seed=1)
     ours, theirs = np.empty((2, len(sets)))
     for number, family in enumerate(sets):
-        found = msa(family.sequences)
-        by_vienna, _ = vienna.vienna().alifold(list(found.rows))
-        ours[number] = structure_f1(found.rows, found.structure, family.rows, family.structure)
-        theirs[number] = structure_f1(found.rows, by_vienna, family.rows, family.structure)
+        alignment = msa(family.sequences)
+        rows = alignment.rows
+        by_vienna, _ = vienna.vienna().alifold(list(rows))
+        ours[number] = structure_f1(rows, alignment.structure, family.rows, family.structure)
+        theirs[number] = structure_f1(rows, by_vienna, family.rows, family.structure)
     groups = [family.group for family in sets]
     return _line("The consensus of ten", "RNAalifold", ours, theirs, groups)

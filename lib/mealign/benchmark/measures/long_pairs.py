@@ -10,23 +10,25 @@ from mealign.io.references import read_references
 from mealign.io.sequences import read_sequences
 
 Pairs = list[tuple[str, str]]
-_SURE = 0.6  # a pair's posterior in the whole table
+_CONFIDENT = 0.6  # the corridor should keep aligned pairs of a higher posterior in the whole table
 
 
 def corridor(files: Files) -> Iterator[Line]:
     for title, pairs in _pairs(files).items():
         exact, exact_seconds = _timed(pairs, exact=True)
         ours, seconds = _timed(pairs, exact=False)
-        kept = sure = 0
-        for whole, found in zip(exact, ours, strict=True):
-            wanted = set(map(tuple, whole.pairs[whole.confidence > _SURE].tolist()))
-            kept += len(wanted & set(map(tuple, found.pairs.tolist())))
-            sure += len(wanted)
+        kept = 0
+        confident = 0
+        for whole, in_corridor in zip(exact, ours, strict=True):
+            wanted = set(map(tuple, whole.pairs[whole.confidence > _CONFIDENT].tolist()))
+            aligned = set(map(tuple, in_corridor.pairs.tolist()))
+            kept += len(wanted & aligned)
+            confident += len(wanted)
         yield {
             "work": title,
             "n": len(pairs),
             "speed": exact_seconds / seconds,
-            "kept": kept / sure,
+            "kept": kept / confident,
         }
 
 
@@ -34,14 +36,15 @@ def _timed(pairs: Pairs, exact: bool) -> tuple[list[Alignment], float]:
     x, y = pairs[0]
     list(align_many([(x[:6000], y[:6000])], model="rna", exact=exact))  # loads the kernels
     start = time.process_time()
-    found = list(align_many(pairs, model="rna", exact=exact))
-    return found, time.process_time() - start
+    alignments = list(align_many(pairs, model="rna", exact=exact))
+    return alignments, time.process_time() - start
 
 
 def _pairs(files: Files) -> dict[str, Pairs]:
+    references, _ = read_references(files["crw"])
     rrnas = {
         reference.family: [record.residues for record in reference.records]
-        for reference in read_references(files["crw"])[0]
+        for reference in references
     }
     noroviruses = [record.residues for record in read_sequences(files["noroviruses"])]
     coronaviruses = [record.residues for record in read_sequences(files["coronaviruses"])]

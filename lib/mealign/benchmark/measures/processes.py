@@ -20,7 +20,7 @@ _VARIED = 0.03  # the share of a variant's bases that are drawn anew
 
 
 def variants(sequences: Sequence[str], count: int, rng: np.random.Generator) -> list[str]:
-    """Of each sequence in turn, as a real sample has them."""
+    """`count` slightly changed copies, of each sequence in turn, as a real sample has them."""
     texts = []
     for number in range(count):
         letters = np.frombuffer(sequences[number % len(sequences)].encode(), np.uint8).copy()
@@ -32,7 +32,8 @@ def variants(sequences: Sequence[str], count: int, rng: np.random.Generator) -> 
 
 def write_fasta(path: Path, sequences: Sequence[str]) -> str:
     """Gives the path as a shell's word."""
-    path.write_text(fasta_text([f"s{number}" for number in range(len(sequences))], sequences))
+    names = [f"s{number}" for number in range(len(sequences))]
+    path.write_text(fasta_text(names, sequences))
     return shlex.quote(str(path))
 
 
@@ -54,23 +55,29 @@ def _line(work: str, cost: Cost, peer: str, peer_cost: Cost) -> Line:
 
 
 def _start_up(files: Files, folder: Path) -> Iterator[Line]:
-    peer = process(f"{shlex.quote(sys.executable)} -c 'import numba'", 7)
+    peer = process(f"{shlex.quote(sys.executable)} -c 'import numba'", repeats=7)
     pair = write_fasta(folder / "pair.fa", rfam_pairs(files)[0])
-    family = write_fasta(folder / "family.fa", _simulated(Evolution(4, 75, 0.4, 0.05)))
+    four = _simulated(Evolution(rows=4, length=75, depth=0.4, indels=0.05))
+    family = write_fasta(folder / "family.fa", four)
     for name, path in (("align", pair), ("msa", family)):
         cache = shlex.quote(str(folder / name))
         command = f"MEALIGN_CACHE_DIR={cache} XDG_CACHE_HOME={cache} {MEALIGN} {name} {path}"
-        yield _line(f"A first `{name}`, which compiles", process(command), "`import numba`", peer)
-        yield _line(f"A later `{name}`", process(command, 7), "`import numba`", peer)
+        first = process(command)
+        yield _line(f"A first `{name}`, which compiles", first, "`import numba`", peer)
+        later = process(command, repeats=7)
+        yield _line(f"A later `{name}`", later, "`import numba`", peer)
 
 
 def _growth(files: Files, folder: Path) -> Iterator[Line]:
     pairs = [sequence for pair in rfam_pairs(files) for sequence in pair]
     amplicons = variants(_simulated(AMPLICONS), 100_000, np.random.default_rng(0))
+    few = write_fasta(folder / "few.fa", amplicons[:100])
     trusted = folder / "trusted.afa"
-    process(f"{MEALIGN} msa {write_fasta(folder / 'few.fa', amplicons[:100])} > {trusted}")
-    genomes = _simulated(Evolution(3, 160_000, 0.02, 0.05))
-    three = _simulated(Evolution(3, 200, 0.1, 0.05))
+    process(f"{MEALIGN} msa {few} > {trusted}")
+    genomes = _simulated(Evolution(rows=3, length=160_000, depth=0.02, indels=0.05))
+    three = _simulated(Evolution(rows=3, length=200, depth=0.1, indels=0.05))
+
+    # Each case has its command, its whole input, and a tenth of that.
     cases = {
         "`align`, 100,000 pairs": ("align --consecutive --format fasta", pairs * 10, pairs),
         "`msa`, 100,000 amplicons": ("msa", amplicons, amplicons[:10_000]),
@@ -87,10 +94,13 @@ def _growth(files: Files, folder: Path) -> Iterator[Line]:
         ),
     }
     for work, (command, whole, tenth) in cases.items():
-        cost = process(f"{MEALIGN} {command} {write_fasta(folder / 'whole.fa', whole)}")
-        of_tenth = process(f"{MEALIGN} {command} {write_fasta(folder / 'tenth.fa', tenth)}")
-        yield _line(work, cost, "A tenth of the input", of_tenth)
+        whole_file = write_fasta(folder / "whole.fa", whole)
+        cost = process(f"{MEALIGN} {command} {whole_file}")
+        tenth_file = write_fasta(folder / "tenth.fa", tenth)
+        cost_of_tenth = process(f"{MEALIGN} {command} {tenth_file}")
+        yield _line(work, cost, "A tenth of the input", cost_of_tenth)
 
 
 def _simulated(evolution: Evolution) -> list[str]:
-    return list(map(residues_of, simulated_rows(np.random.default_rng(0), evolution)))
+    rows = simulated_rows(np.random.default_rng(0), evolution)
+    return [residues_of(row) for row in rows]

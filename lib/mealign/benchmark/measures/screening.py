@@ -41,18 +41,26 @@ def _share(cases: str, event: str, happened: Iterable[bool]) -> Line:
 
 
 def _families(references: list[Reference]) -> Iterator[Line]:
-    fives = [family for seed in (1, 2) for family in draw_sets(references, 5, None, 300, seed)]
+    fives = []
+    for seed in (1, 2):
+        fives += draw_sets(references, size=5, most=None, longest=300, seed=seed)
     distant = [family.sequences for family in fives if family.identity < 0.7]
     yield _share("Clean sets of five, under 70% identity", "Any alarm", map(_has_alarm, distant))
 
-    tens = [family.sequences for family in draw_sets(references, 10, 300, 400, 1)]
-    yield _share("Clean sets of ten", "A row is reversed", map(any, map(_reversed_rows, tens)))
-    mixed = [[*map(reverse_complement, rows[:_REVERSED]), *rows[_REVERSED:]] for rows in tens]
-    found = [is_found for rows in mixed for is_found in _reversed_rows(rows)[:_REVERSED]]
-    yield _share("Reversed rows, three in a set of ten", "It is found", found)
+    tens = draw_sets(references, size=10, most=300, longest=400, seed=1)
+    has_reversed_row = [any(_reversed_rows(family.sequences)) for family in tens]
+    yield _share("Clean sets of ten", "A row is reversed", has_reversed_row)
 
-    every_ten = [family.sequences for family in draw_sets(references, 10, None, 5000, 1)]
-    yield _share("Sets of ten of any length", "Taken for a gene", map(_is_coding, every_ten))
+    are_found = []
+    for family in tens:
+        sequences = family.sequences
+        mixed = [*map(reverse_complement, sequences[:_REVERSED]), *sequences[_REVERSED:]]
+        are_found += _reversed_rows(mixed)[:_REVERSED]
+    yield _share("Reversed rows, three in a set of ten", "It is found", are_found)
+
+    every_ten = draw_sets(references, size=10, most=None, longest=5000, seed=1)
+    are_coding = [_is_coding(family.sequences) for family in every_ten]
+    yield _share("Sets of ten of any length", "Taken for a gene", are_coding)
 
 
 def _has_alarm(sequences: list[str]) -> bool:
@@ -65,14 +73,15 @@ def _reversed_rows(sequences: list[str]) -> list[bool]:
 
 
 def _is_coding(sequences: list[str]) -> bool:
-    method, _ = with_model_for(list(map(RNA.encode, sequences)), method_for(AUTO), 0)
+    codes = [RNA.encode(sequence) for sequence in sequences]
+    method, _ = with_model_for(codes, method_for(AUTO), longest=0)
     return method.keeps_frames
 
 
 def _relatedness(references: list[Reference]) -> Iterator[Line]:
     rng = np.random.default_rng(0)
     others = UnrelatedRNAs(references)
-    drawn = sample(references, Request(per_family=2, max_length=1000, max_identity=0.65), 1)
+    drawn = sample(references, Request(per_family=2, max_length=1000, max_identity=0.65), seed=1)
     related = [(pair.reference.x, pair.reference.y) for pair in drawn]
     strangers = [others.draw(rng, pair.group, len(pair.reference.y)) for pair in drawn]
     kinds = {
@@ -87,7 +96,7 @@ def _relatedness(references: list[Reference]) -> Iterator[Line]:
 
 def _strands_of_pairs(references: list[Reference]) -> Iterator[Line]:
     """Each pair is given once on each strand."""
-    drawn = sample(references, Request(None, 1, max_length=1000), seed=1)
+    drawn = sample(references, Request(per_family=1, max_length=1000), seed=1)
     subsets = {
         "Pairs": drawn,
         "Pairs of miRNA hairpins": [pair for pair in drawn if pair.rna_type == "miRNA"],
@@ -98,5 +107,7 @@ def _strands_of_pairs(references: list[Reference]) -> Iterator[Line]:
             canonical(text) for pair in pairs for text in (pair.reference.x, pair.reference.y)
         ]
         margins = reverse_margins(load_model("rna"), sequences)
-        are_right = np.append(~takes_reverse(margins), takes_reverse(-margins))
+        is_right_as_given = ~takes_reverse(margins)
+        is_right_if_reversed = takes_reverse(-margins)
+        are_right = np.append(is_right_as_given, is_right_if_reversed)
         yield _share(f"{cases}, on either strand", "`--strand both` is right", are_right)

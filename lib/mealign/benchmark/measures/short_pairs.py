@@ -29,21 +29,22 @@ _BIOPYTHON = "Biopython's `PairwiseAligner`"
 
 def rfam_pairs(files: Files) -> Pairs:
     references, _ = read_references(files["rfam"])
-    drawn = sample(references, Request(10_000, 5, max_length=500), seed=1)
+    drawn = sample(references, Request(pairs=10_000, per_family=5, max_length=500), seed=1)
     return [(canonical(pair.reference.x), canonical(pair.reference.y)) for pair in drawn]
 
 
 def short_pairs(files: Files) -> Iterator[Line]:
     """A processor with AVX-512 is measured once more, held to AVX2."""
     speeds = _in_new_process(files, {})
-    held = _in_new_process(files, _AS_AVX2) if "AVX-512" in processor() else {}
+    avx2_speeds = _in_new_process(files, _AS_AVX2) if "AVX-512" in processor() else {}
     for work, (peer, speed) in speeds.items():
-        speed_avx2 = held[work][1] if held else None
+        speed_avx2 = avx2_speeds[work][1] if avx2_speeds else None
         yield {"work": work, "peer": peer, "speed": speed, "speed_avx2": speed_avx2}
 
 
 def _in_new_process(files: Files, variables: dict[str, str]) -> dict[str, tuple[str, float]]:
-    """numba reads its target once; and a job hides SciPy from it, which scikit-bio needs."""
+    """The speeds need a new process: numba reads its target only once, and a job hides SciPy from
+    it, which scikit-bio needs."""
     command = [sys.executable, "-P", "-m", __name__, files["rfam"]]
     return json.loads(subprocess.check_output(command, env=os.environ | variables))
 
@@ -55,7 +56,7 @@ def _speeds(pairs: Pairs) -> dict[str, tuple[str, float]]:
 
 
 def _cigars(pairs: Pairs, model: Any, decoder: str | None = None) -> None:
-    drain(found.cigar for found in align_many(pairs, model=model, decoder=decoder))
+    drain(alignment.cigar for alignment in align_many(pairs, model=model, decoder=decoder))
 
 
 def _in_bulk(pairs: Pairs) -> Iterator[tuple[str, float]]:
@@ -79,10 +80,11 @@ def _in_bulk(pairs: Pairs) -> Iterator[tuple[str, float]]:
     on_few: Work = {"MEA, `rna-structure`, with folding": partial(_cigars, few, "rna-structure")}
     if find_spec("skbio"):
         on_few["scikit-bio's `pair_align`"] = partial(_by_skbio, few)
+
     seconds = rounds({_PARASAIL: by_parasail} | on_all | on_few)
     for work in on_all | on_few:
-        share = _cells(few) / _cells(pairs) if work in on_few else 1
-        yield work, share * median_ratio(seconds[_PARASAIL], seconds[work])
+        share_of_cells = _cells(few) / _cells(pairs) if work in on_few else 1
+        yield work, share_of_cells * median_ratio(seconds[_PARASAIL], seconds[work])
 
 
 def _cells(pairs: Pairs) -> int:

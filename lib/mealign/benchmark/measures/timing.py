@@ -39,8 +39,8 @@ def rounds(work: Work, repeats: int = 7) -> dict[str, Floats]:
     return {name: np.array(times[1:]) for name, times in seconds.items()}
 
 
-def median_ratio(these: Floats, those: Floats) -> float:
-    return float(np.median(these / those))
+def median_ratio(numerators: Floats, denominators: Floats) -> float:
+    return float(np.median(numerators / denominators))
 
 
 def process(command: str, repeats: int = 1) -> Cost:
