@@ -51,27 +51,45 @@ SHAPE = (*PRIORS, "resume", "extend", "mispair")
 POWERS = ("base_prior", "base_power", "gap_power", "pairing_power", "match")
 
 
+def encoded(texts: list[str]) -> Sequences:
+    return Sequences.of([RNA.encode(text) for text in texts])
+
+
 def aligned(texts: list[str], method: Method) -> Aligned:
-    return align_all_pairs(Sequences.of(list(map(RNA.encode, texts))), method)
+    return align_all_pairs(encoded(texts), method)
 
 
 def searching(references: list[Reference]) -> None:
     """The weights under which four distant rows best find a fifth; and the null, by simulation."""
-    sets = (own for seed in range(3) for own in draw_sets(references, 5, None, 300, seed))
-    cases = []
+    sets = []
+    for seed in range(3):
+        sets += draw_sets(references, size=5, most=None, longest=300, seed=seed)
+    distant = [family for family in sets if family.identity < 0.65]
+
     others = faults.UnrelatedRNAs(references)
-    for own in (own for own in sets if own.identity < 0.65):
-        table = aligned(own.sequences, LOCAL).table()
-        columns = profile_of(table[1:], RNA, partners_for(table, LOCAL))
-        unrelated = [others.draw(RNG, own.group, len(own.sequences[0])) for _ in range(10)]
-        cases.append((columns, Sequences.of(list(map(RNA.encode, [own.sequences[0], *unrelated])))))
+    cases = []  # a profile, and its targets: first the member, and then unrelated RNAs
+    for family in distant:
+        table = aligned(family.sequences, LOCAL).table()
+        profile = profile_of(table[1:], RNA, partners_for(table, LOCAL))
+        member = family.sequences[0]
+        unrelated = [others.draw(RNG, family.group, len(member)) for _ in range(10)]
+        cases.append((profile, encoded([member, *unrelated])))
 
-    def loss(by: Constants) -> Any:
-        found = [search(x.select(np.zeros(1, int)), c, by, LOCAL).log_odds[0, 0] for c, x in cases]
-        return np.log1p(np.exp((6 - np.array(found)) / 3)).mean()
+    def loss(constants: Constants) -> Any:
+        log_odds = []
+        for profile, targets in cases:
+            only_member = targets.select(np.zeros(1, int))
+            log_odds.append(search(only_member, profile, constants, LOCAL).log_odds[0, 0])
+        return np.log1p(np.exp((6 - np.array(log_odds)) / 3)).mean()
 
-    print("SEARCH =", by := improved(SEARCH, loss, (*PRIORS, "mispair")))
-    null = np.array([search(x, c, by, LOCAL).log_odds[1:].max(axis=1) for c, x in cases])
+    best = improved(SEARCH, loss, (*PRIORS, "mispair"))
+    print("SEARCH =", best)
+
+    of_unrelated = []
+    for profile, targets in cases:
+        hits = search(targets, profile, best, LOCAL)
+        of_unrelated.append(hits.log_odds[1:].max(axis=1))
+    null = np.array(of_unrelated)
     print(
         f"Of {null.size:,} unrelated RNAs, {(null > HIT).mean():.2%} are a hit, and "
         f"{(null > UNRELATED).mean():.1%} are not called unrelated."
@@ -82,26 +100,31 @@ def extent(references: list[Reference]) -> None:
     """The family's ends within flanks, as the screen's wide and then narrow rounds see them. A base
     that is cut costs F1 half as much again as one of a flank that is kept."""
     cases = []
-    for clean in draw_sets(references, 10, 120, 200, seed=7):
-        own = faults.flanked(clean, RNG)
-        belongs = [np.char.isupper(list(row.replace("-", ""))) for row in own.rows]
-        wide = aligned(own.sequences, LOCAL)
+    for clean in draw_sets(references, size=10, most=120, longest=200, seed=7):
+        family = faults.flanked(clean, RNG)
+        belongs = [np.char.isupper(list(row.replace("-", ""))) for row in family.rows]
+        wide = aligned(family.sequences, LOCAL)
         kept = family_columns(wide, np.ones((10, 2), bool))
-        parts = []
-        for row in range(10):
+
+        texts = []
+        belongs_in_narrow = []
+        for row, text in enumerate(family.sequences):
             start, end = np.searchsorted(wide.row(row)[0], (kept.start, kept.stop)).tolist()
-            parts.append(slice(max(start - 30, 0), end + 30))
-        narrow = aligned([text[at] for text, at in zip(own.sequences, parts, strict=True)], FOLDING)
-        inside = np.concatenate([row[at] for row, at in zip(belongs, parts, strict=True)])
-        cases.append((narrow, inside, np.concatenate(belongs).sum()))
+            part = slice(max(start - 30, 0), end + 30)
+            texts.append(text[part])
+            belongs_in_narrow.append(belongs[row][part])
+        narrow = aligned(texts, FOLDING)
+        cases.append((narrow, np.concatenate(belongs_in_narrow), np.concatenate(belongs).sum()))
 
     def error(narrow: Aligned, belongs: Any, total: int) -> float:
         columns = family_columns(narrow, np.ones((10, 2), bool))
         kept = (columns.start <= narrow.columns) & (narrow.columns < columns.stop)
-        return float(((kept & ~belongs).sum() + 1.5 * (total - (kept & belongs).sum())) / total)
+        wrongly_kept = (kept & ~belongs).sum()
+        wrongly_cut = total - (kept & belongs).sum()
+        return float((wrongly_kept + 1.5 * wrongly_cut) / total)
 
-    def loss(by: Worth) -> Any:
-        with mock.patch.object(import_module(Worth.__module__), "WORTH", by):
+    def loss(worth: Worth) -> Any:
+        with mock.patch.object(import_module(Worth.__module__), "WORTH", worth):
             return np.mean([error(*case) for case in cases])
 
     print("WORTH =", improved(WORTH, loss))
@@ -120,33 +143,34 @@ class Case:
 
     def error(self, placed: ProfilePaths) -> float:
         """The Brier score of its matches, each for the rows that fill the column."""
-        found = placed.columns
-        sure = placed.confidence
-        filled = np.append(self.placer.profile.filled, 0)
-        stated = filled[found] * sure * (sure - 2 * (found == self.truth))
+        confidence = placed.confidence
+        is_right = placed.columns == self.truth
+        filled = np.append(self.placer.profile.filled, 0)  # the last is for no column, -1
+        stated = filled[placed.columns] * confidence * (confidence - 2 * is_right)
         return float((stated + filled[self.truth]).mean())
 
-    def error_at_first(self, by: NearestConstants) -> float:
-        levels = tuple(level._replace(nearest=by) for level in self.placer.settings.levels)
+    def error_at_first(self, nearest: NearestConstants) -> float:
+        levels = tuple(level._replace(nearest=nearest) for level in self.placer.settings.levels)
         self.placer.settings = self.placer.settings._replace(levels=levels)
         return self.error(self.placer.place([self.x]))
 
-    def error_with_pairs(self, by: NearestConstants, evidence: Evidence) -> float:
-        self.with_pairs.nearest = by
+    def error_with_pairs(self, nearest: NearestConstants, evidence: Evidence) -> float:
+        self.with_pairs.nearest = nearest
         self.with_pairs.evidence = evidence
         return self.error(self.with_pairs.again(self.x, self.first, self.by_rows))
 
 
-def cases_of(own: FamilySet) -> list[Case]:
+def cases_of(family: FamilySet) -> list[Case]:
     """Every distant row of the last five, and one other. A few old rows come without structure."""
-    task = Addition(own, min(5, len(own.rows) // 2))
+    task = Addition(family, min(5, len(family.rows) // 2))
     old = len(task.old_rows)
     table = Trusted([""] * old, task.old_rows).sample()
     partners = partners_in(task.structure) if old > 5 else partners_for(table, FOLDING)
     placer = Placer(profile_of(table, RNA, partners), FOLDING)
-    places = np.full(len(own.rows[0]), -1)
+
+    places = np.full(len(family.rows[0]), -1)
     places[task.old_columns] = np.arange(len(task.old_columns))
-    rows = enumerate(zip(own.rows[old:], task.new_sequences, task.nearest, strict=True))
+    rows = enumerate(zip(family.rows[old:], task.new_sequences, task.nearest, strict=True))
     return [
         Case(placer, text, places[is_residue(row)])
         for k, (row, text, nearest) in rows
@@ -157,34 +181,38 @@ def cases_of(own: FamilySet) -> list[Case]:
 def with_best_constants(
     first: NearestConstants, loss: Callable[[NearestConstants], Any]
 ) -> NearestConstants:
-    by = improved(first.constants, lambda own: loss(first._replace(constants=own)), SHAPE + POWERS)
-    return first._replace(constants=by)
+    def loss_with(constants: Constants) -> Any:
+        return loss(first._replace(constants=constants))
+
+    best = improved(first.constants, loss_with, SHAPE + POWERS)
+    return first._replace(constants=best)
 
 
 def placing(references: list[Reference]) -> None:
-    cases = [case for own in draw_sets(references, 25, None, 220, seed=1) for case in cases_of(own)]
+    sets = draw_sets(references, size=25, most=None, longest=220, seed=1)
+    cases = [case for family in sets for case in cases_of(family)]
 
-    def loss(by: NearestConstants) -> Any:
-        return np.mean([case.error_at_first(by) for case in cases])
+    def loss(nearest: NearestConstants) -> Any:
+        return np.mean([case.error_at_first(nearest) for case in cases])
 
     best = improved(with_best_constants(NEAREST_ROWS, loss), loss, ["sharpness"])
     print("NEAREST_ROWS =", best, flush=True)
 
 
 def placing_with_pairs(references: list[Reference]) -> None:
-    """Onto twenty rows, onto two, and onto one."""
-    sets = draw_sets(references, 25, None, 220, seed=1)
-    sets += [own for size in (2, 4) for own in draw_sets(references, size, 200, 220, seed=1)]
-    cases = [
-        case for own in sets for case in cases_of(own) if case.first.uncertainty[0] > UNCERTAIN
-    ]
+    """The constants for placing uncertain rows again: onto twenty rows, onto two, and onto one."""
+    sets = draw_sets(references, size=25, most=None, longest=220, seed=1)
+    for size in (2, 4):
+        sets += draw_sets(references, size, most=200, longest=220, seed=1)
+    every_case = (case for family in sets for case in cases_of(family))
+    cases = [case for case in every_case if case.first.uncertainty[0] > UNCERTAIN]
 
-    def loss(by: NearestConstants, evidence: Evidence) -> Any:
-        return np.mean([case.error_with_pairs(by, evidence) for case in cases])
+    def loss(nearest: NearestConstants, evidence: Evidence) -> Any:
+        return np.mean([case.error_with_pairs(nearest, evidence) for case in cases])
 
-    evidence = improved(EVIDENCE, lambda own: loss(WITH_PAIRS, own))
+    evidence = improved(EVIDENCE, lambda trial: loss(WITH_PAIRS, trial))
     print("EVIDENCE =", evidence, flush=True)
-    print("WITH_PAIRS =", with_best_constants(WITH_PAIRS, lambda own: loss(own, evidence)))
+    print("WITH_PAIRS =", with_best_constants(WITH_PAIRS, lambda trial: loss(trial, evidence)))
 
 
 if __name__ == "__main__":

@@ -19,18 +19,24 @@ RNG = np.random.default_rng(0)
 def machine_and_null(references: list[Reference]) -> None:
     """The machine that misses fewest distant pairs at 1% false alarms, bare and within flanks."""
     others = faults.UnrelatedRNAs(references)
-    drawn = sample(references, Request(None, 4, 1, 400, 0, 0.65), 1)
+    request = Request(per_family=4, max_length=400, min_identity=0, max_identity=0.65)
+    drawn = sample(references, request, seed=1)
     related = [(pair.reference.x, pair.reference.y) for pair in drawn]
     unrelated = [(p.reference.x, others.draw(RNG, p.group, len(p.reference.y))) for p in drawn * 2]
 
-    def flanked(text: str) -> str:
-        return text.join(faults.random_bases(RNG, int(RNG.integers(100))) for _ in range(2))
+    def flank() -> str:
+        return faults.random_bases(RNG, int(RNG.integers(100)))
 
-    bare = [Batch.of(RNA, [text for pair in own for text in pair]) for own in (related, unrelated)]
-    within = [
-        Batch.of(RNA, [flanked(t) for pair in own[::3] for t in pair])
-        for own in (related, unrelated)
-    ]
+    def bare_batch(pairs: list[tuple[str, str]]) -> Batch:
+        return Batch.of(RNA, [text for pair in pairs for text in pair])
+
+    def flanked_batch(pairs: list[tuple[str, str]]) -> Batch:
+        return Batch.of(RNA, [flank() + text + flank() for pair in pairs for text in pair])
+
+    bare_related = bare_batch(related)
+    bare_unrelated = bare_batch(unrelated)
+    flanked_related = flanked_batch(related[::3])
+    flanked_unrelated = flanked_batch(unrelated[::3])
 
     def missed(sums: LocalSums, true: Batch, false: Batch) -> float:
         margins = sums(true) - np.quantile(sums(false), 0.99)
@@ -40,11 +46,14 @@ def machine_and_null(references: list[Reference]) -> None:
         if max(constants) >= 1:
             return np.inf
         sums = LocalSums(constants.machine())
-        return missed(sums, *bare) + missed(sums, *within) / 4
+        missed_bare = missed(sums, bare_related, bare_unrelated)
+        missed_within_flanks = missed(sums, flanked_related, flanked_unrelated)
+        return missed_bare + missed_within_flanks / 4
 
     print(improved(Homology(), loss))
     log_odds = [mealign.relatedness(x, y).bits * np.log(2) for x, y in unrelated]
-    print("NULL_LOG_ODDS =", np.quantile(log_odds, 1 - np.array(relatedness.NULL_SHARES)).round(1))
+    quantiles = np.quantile(log_odds, 1 - np.array(relatedness.NULL_SHARES))
+    print("NULL_LOG_ODDS =", quantiles.round(1))
 
 
 if __name__ == "__main__":

@@ -9,18 +9,21 @@ from mealign.io.references import Reference, read_references
 
 
 def rfam() -> list[Reference]:
-    """From the path on the command line, or else from what the workflow downloaded."""
+    """Rfam's seeds, from the path on the command line, or else as the workflow downloaded them."""
     paths = sys.argv[1:2] or sorted(map(str, Path("resources/downloads").glob("Rfam-*.seed.gz")))
     if not paths:
         sys.exit("give the path of Rfam.seed.gz (make ... RFAM=path), or run the workflow first")
-    return read_references(paths[0])[0]
+    references, _ = read_references(paths[0])
+    return references
 
 
 def training_side() -> list[Reference]:
-    return [own for own in rfam() if Split().side(own.group) == "train"]
+    return [reference for reference in rfam() if Split().side(reference.group) == "train"]
 
 
 def print_table(header: str, rows: Iterable[Iterable[object]]) -> None:
-    print(f"\n| {header} |\n|{'---|' * (header.count('|') + 1)}")
+    columns = header.count("|") + 1
+    print(f"\n| {header} |")
+    print("|" + "---|" * columns)
     for row in rows:
         print("|", " | ".join(map(str, row)), "|")

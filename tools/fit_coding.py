@@ -25,23 +25,26 @@ def main(output: str, *paths: str) -> None:
         records = list(read_sequences(path))
         codons = 0
         pairs = 0
-        for x, y in np.random.default_rng(1).permutation(
-            list(combinations(range(len(records)), 2))
-        ):
-            texts = records[x].residues, records[y].residues
-            for columns in aligned_genes(*map(genes_in, texts)):
-                changes = changes_in(RNA.encode(texts[0]), RNA.encode(texts[1]), columns)
+        every_pair = list(combinations(range(len(records)), 2))
+        for i, j in np.random.default_rng(1).permutation(every_pair):
+            x = records[i].residues
+            y = records[j].residues
+            for columns in aligned_genes(genes_in(x), genes_in(y)):
+                changes = changes_in(RNA.encode(x), RNA.encode(y), columns)
                 if (changes == SAME).mean() < CLOSE:
                     genes.append(changes)
                     codons += len(columns)
             pairs += 1
             if codons >= CODONS_A_FILE:
                 break
-        digest = hashlib.sha256("\n".join(own.residues for own in records).encode()).hexdigest()
+
+        residues = "\n".join(record.residues for record in records)
+        digest = hashlib.sha256(residues.encode()).hexdigest()
         sources.append(
             {"file": Path(path).name, "residues_sha256": digest, "pairs": pairs, "codons": codons}
         )
-        names += [own.name.split()[0] for own in records]
+        names += [record.name.split()[0] for record in records]
+
     fitted = fit_codons(genes)
     print(fitted)
     provenance = {

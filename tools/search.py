@@ -16,13 +16,14 @@ def improved(constants: Any, loss: Callable[[Any], Any], names: Sequence[str] = 
             for step in (factor, 1 / factor):
                 before = constants
                 while True:
-                    trial = constants._replace(
-                        **{name: float(f"{getattr(constants, name) * step:.3g}")}
-                    )
-                    found = loss(trial)
-                    if not found < best - _LEAST_GAIN * abs(best):
+                    value = getattr(constants, name) * step
+                    rounded = float(f"{value:.3g}")
+                    trial = constants._replace(**{name: rounded})
+                    trial_loss = loss(trial)
+                    is_better = trial_loss < best - _LEAST_GAIN * abs(best)
+                    if not is_better:
                         break
-                    best = found
+                    best = trial_loss
                     constants = trial
                 if constants is not before:
                     break

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from mealign.alignment import Alignment
+from mealign.arrays import Integers
 
 
 class Scores(NamedTuple):
@@ -24,15 +25,21 @@ def compare(predicted: Alignment, reference: Alignment) -> Scores:
     >>> compare(Alignment.from_rows("ACG-", "A-GU"), Alignment.from_rows("ACG", "AGU")).precision
     0.5
     """
-    found, true = ({*map(tuple, a.pairs.tolist())} for a in (predicted, reference))
-    columns, true_columns = ({*map(tuple, a.columns.tolist())} for a in (predicted, reference))
-    right = len(found & true)
+    pairs = _set_of_rows(predicted.pairs)
+    true_pairs = _set_of_rows(reference.pairs)
+    columns = _set_of_rows(predicted.columns)
+    true_columns = _set_of_rows(reference.columns)
+    right = len(pairs & true_pairs)
     return Scores(
-        right / max(1, len(found)),
-        right / max(1, len(true)),
-        2 * right / max(1, len(found) + len(true)),
-        len(columns & true_columns) / len(true_columns),
+        precision=right / max(1, len(pairs)),
+        recall=right / max(1, len(true_pairs)),
+        f1=2 * right / max(1, len(pairs) + len(true_pairs)),
+        column_score=len(columns & true_columns) / len(true_columns),
     )
+
+
+def _set_of_rows(table: Integers) -> set[tuple[int, ...]]:
+    return set(map(tuple, table.tolist()))
 
 
 def column_identity(predicted: Alignment, reference: Alignment) -> float:
@@ -40,6 +47,7 @@ def column_identity(predicted: Alignment, reference: Alignment) -> float:
 
     One extra gap spoils all that follows it, so it serves only to compare with the study.
     """
-    columns = (zip(*(row.upper() for row in a.rows), strict=True) for a in (predicted, reference))
-    same = sum(a == b for a, b in zip(*columns, strict=False))
+    columns = zip(*map(str.upper, predicted.rows), strict=True)
+    true_columns = zip(*map(str.upper, reference.rows), strict=True)
+    same = sum(column == true for column, true in zip(columns, true_columns, strict=False))
     return same / max(len(predicted.moves), len(reference.moves))

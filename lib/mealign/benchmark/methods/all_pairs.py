@@ -34,13 +34,19 @@ class Pool(NamedTuple):
 
     @classmethod
     def of(cls, references: Sequence[Reference]) -> "Pool":
-        present = [reference.codes != UNKNOWN for reference in references]
+        codes = []
+        columns = []
+        for reference in references:
+            is_residue = reference.codes != UNKNOWN
+            codes.append(reference.codes[is_residue])
+            columns.append(np.nonzero(is_residue)[1].astype(np.int32))
+        sizes = [len(reference.records) for reference in references]
         return cls(
-            np.concatenate([r.codes[own] for r, own in zip(references, present, strict=True)]),
-            np.concatenate([np.nonzero(own)[1].astype(np.int32) for own in present]),
-            np.concatenate([reference.lengths for reference in references]),
-            np.repeat(np.arange(len(references)), [len(r.records) for r in references]),
-            np.array([(r.family, r.group, r.title, r.rna_type) for r in references]),
+            codes=np.concatenate(codes),
+            columns=np.concatenate(columns),
+            lengths=np.concatenate([reference.lengths for reference in references]),
+            family=np.repeat(np.arange(len(references)), sizes),
+            names=np.array([(r.family, r.group, r.title, r.rna_type) for r in references]),
         )
 
     @classmethod
@@ -61,40 +67,46 @@ class Pool(NamedTuple):
     def cells(self) -> Integers:
         """For each sequence, the cells of its pairs."""
         running = self.lengths.cumsum()
-        return self.lengths * (running[self.ends - 1] - running)
+        later_residues = running[self.ends - 1] - running  # of its family
+        return self.lengths * later_residues
 
     def shard(self, shard: int, shards: int) -> Integers:
         """The sequences of shard 1, 2, ..., cut so that all have about equally many cells."""
         cells = self.cells
         middles = (cells.cumsum() - cells / 2) / cells.sum()
-        return np.flatnonzero((cells > 0) & ((middles * shards).astype(int) == shard - 1))
+        is_in_shard = (middles * shards).astype(int) == shard - 1
+        return np.flatnonzero((cells > 0) & is_in_shard)
 
 
 def score_shard(pool: Pool, shard: int, shards: int, model: Model, setting: Setting) -> Integers:
-    """(families, bands, `SUMS`)"""
+    """The sums over a shard's pairs, as (families, bands, `SUMS`)."""
     sums = np.zeros((len(pool.names), len(BANDS), len(SUMS)), np.int64)
     recoded = model.alphabet.encode(RNA.symbols)[pool.codes]
-    everything = Truth(Batch(recoded, np.empty((0, 4), np.int64)), pool.columns.astype(np.int64))
+    without_pairs = Batch(recoded, np.empty((0, 4), np.int64))
+    everything = Truth(without_pairs, pool.columns.astype(np.int64))
     starts = pool.lengths.cumsum() - pool.lengths
-    own = pool.shard(shard, shards)
-    with progress(f"shard {shard} of {shards}", "cells", int(pool.cells[own].sum())) as advance:
-        for x, y in _pairs(pool, own):
+    sequences = pool.shard(shard, shards)
+    cell_count = int(pool.cells[sequences].sum())
+
+    with progress(f"shard {shard} of {shards}", "cells", cell_count) as advance:
+        for x, y in _pairs(pool, sequences):
             n = pool.lengths[x]
             m = pool.lengths[y]
             truth = everything.select(np.stack([starts[x], n, starts[y], m], axis=1))
             scores = evaluate(model, truth, [VITERBI, setting]).reshape(len(x), -1)
-            rows = np.column_stack(
-                [np.ones_like(n), n * m, np.rint(scores * UNIT).astype(np.int64)]
-            )
+            integer_scores = np.rint(scores * UNIT).astype(np.int64)
+            rows = np.column_stack([np.ones_like(n), n * m, integer_scores])
             np.add.at(sums, (pool.family[x], band_of(truth.identity())), rows)
             advance(int(n @ m))
     return sums
 
 
 def _pairs(pool: Pool, sequences: Integers) -> Iterator[tuple[Integers, Integers]]:
+    """Each sequence with every later one of its family, as x and y, a piece at a time."""
     ends = pool.ends
     piece = pool.cells[sequences].cumsum() // _CELLS_AT_ONCE
     for k in np.unique(piece):
-        own = sequences[piece == k]
-        later = np.concatenate([np.arange(x + 1, ends[x]) for x in own])
-        yield np.repeat(own, ends[own] - own - 1), later
+        firsts = sequences[piece == k]
+        later_counts = ends[firsts] - firsts - 1
+        later = np.concatenate([np.arange(x + 1, ends[x]) for x in firsts])
+        yield np.repeat(firsts, later_counts), later

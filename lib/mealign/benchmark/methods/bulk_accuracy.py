@@ -28,20 +28,23 @@ class Truth:
     @classmethod
     def of(cls, references: Sequence[Alignment], alphabet: Alphabet) -> "Truth":
         batch = Batch.of(alphabet, [side for a in references for side in (a.x, a.y)])
-        moves = (np.frombuffer(a.moves, np.uint8) for a in references)
-        columns = [np.flatnonzero(m & side) for m in moves for side in (Move.X, Move.Y)]
-        return cls(batch, np.concatenate([np.empty(0, np.int64), *columns]))
+        columns = [np.empty(0, np.int64)]
+        for reference in references:
+            moves = np.frombuffer(reference.moves, np.uint8)
+            columns.append(np.flatnonzero(moves & Move.X))
+            columns.append(np.flatnonzero(moves & Move.Y))
+        return cls(batch, np.concatenate(columns))
 
     def select(self, spans: Integers) -> "Truth":
         """Other pairs of the same sequences."""
         return Truth(Batch(self.batch.codes, np.ascontiguousarray(spans)), self.columns)
 
     def identity(self) -> Floats:
-        """Of each pair: identical aligned pairs over the shorter length."""
+        """The identity of each pair: identical aligned pairs over the shorter length."""
         return _identity(self.batch.codes, self.columns, self.batch.spans)
 
     def score(self, batch: Batch, paths: Paths) -> Floats:
-        """(pairs, decodings, metrics)"""
+        """The scores of the paths, as (pairs, decodings, metrics)."""
         return _score(self.columns, batch.spans, paths.moves, paths.bounds)
 
 
@@ -52,12 +55,13 @@ def evaluate(
     threads: int = 1,
     advance: Callable[[int], object] = int,
 ) -> Floats:
-    """(pairs, settings, metrics). A pair's posterior is computed once.
+    """The scores, as (pairs, settings, metrics). A pair's posterior is computed once.
 
     `advance` is told of each number of pairs done.
     """
     batches = list(_pieces(truth.batch, _COLUMNS_AT_ONCE // len(settings)))
-    results = run.decode(runnable(model), batches, [s.decoding for s in settings], threads=threads)
+    decodings = [setting.decoding for setting in settings]
+    results = run.decode(runnable(model), batches, decodings, threads=threads)
     scores = [np.empty((0, len(settings), len(METRICS)))]
     for batch, paths in zip(batches, results, strict=True):
         scores.append(truth.score(batch, paths))
@@ -66,7 +70,9 @@ def evaluate(
 
 
 def _pieces(batch: Batch, columns: int) -> Iterator[Batch]:
-    piece = (batch.spans[:, 1] + batch.spans[:, 3]).cumsum() // columns
+    """The batch in pieces whose alignments have at most about so many columns together."""
+    residues = batch.spans[:, 1] + batch.spans[:, 3]
+    piece = residues.cumsum() // columns
     firsts = np.flatnonzero(np.diff(piece, prepend=-1)).tolist()
     for first, end in zip(firsts, [*firsts[1:], len(batch)], strict=False):
         yield Batch(batch.codes, batch.spans[first:end], first)
@@ -74,6 +80,7 @@ def _pieces(batch: Batch, columns: int) -> Iterator[Batch]:
 
 @entry
 def _score(columns: Integers, spans: Integers, moves: Bytes, bounds: Integers) -> Floats:
+    """A move is the value of a `Move`: 1 takes a residue of x, 2 one of y, and 3 both."""
     scores = np.empty((len(spans), bounds.shape[1], 4))
     for pair in range(len(spans)):
         first_x = spans[pair, 0]
@@ -82,27 +89,31 @@ def _score(columns: Integers, spans: Integers, moves: Bytes, bounds: Integers) -
         m = spans[pair, 3]
         x = columns[first_x : first_x + n]
         y = columns[first_y : first_y + m]
-        taken = np.zeros(max(x[-1], y[-1]) + 1, np.uint8)  # the reference's move in each column
+
+        true_moves = np.zeros(max(x[-1], y[-1]) + 1, np.uint8)  # for each column of the reference
         for column in x:
-            taken[column] = 1
+            true_moves[column] = 1
         true = 0
         for column in y:
-            true += taken[column]
-            taken[column] += 2
+            true += true_moves[column]
+            true_moves[column] += 2
+
         for decoding in range(bounds.shape[1]):
-            i = j = found = right = gaps = 0
+            i = j = 0
+            predicted = right = right_gaps = 0
             for move in moves[bounds[pair, decoding, 0] : bounds[pair, decoding, 1]]:
                 if move == 3:
-                    found = found + 1
+                    predicted = predicted + 1
                     right = right + (x[i] == y[j])
                 else:
-                    gaps += taken[x[i] if move == 1 else y[j]] == move
+                    true_column = x[i] if move == 1 else y[j]
+                    right_gaps += true_moves[true_column] == move
                 i = i + (move & 1)
                 j = j + (move >> 1)
-            scores[pair, decoding, 0] = right / max(1, found)
+            scores[pair, decoding, 0] = right / max(1, predicted)
             scores[pair, decoding, 1] = right / max(1, true)
-            scores[pair, decoding, 2] = 2 * right / max(1, found + true)
-            scores[pair, decoding, 3] = (right + gaps) / (n + m - true)
+            scores[pair, decoding, 2] = 2 * right / max(1, predicted + true)
+            scores[pair, decoding, 3] = (right + right_gaps) / (n + m - true)
     return scores
 
 
@@ -118,10 +129,10 @@ def _identity(codes: Codes, columns: Integers, spans: Integers) -> Floats:
         end_y = j + m
         same = 0
         while i < end_x and j < end_y:
-            a = columns[i]
-            b = columns[j]
-            same += a == b and codes[i] == codes[j]
-            i = i + (a <= b)
-            j = j + (b <= a)
+            column_x = columns[i]
+            column_y = columns[j]
+            same += column_x == column_y and codes[i] == codes[j]
+            i = i + (column_x <= column_y)
+            j = j + (column_y <= column_x)
         identity[pair] = same / min(n, m)
     return identity

@@ -25,19 +25,22 @@ def tune(pairs: Sequence[Pair], mode: str) -> Machine:
     truth = Truth.of([pair.reference for pair in pairs], NUCLEOTIDES)
 
     def machine(scores: tuple[float, ...], temperature: float) -> Machine:
-        return classic(MATCH, scores[0], scores[1], scores[2], mode, temperature=temperature)
+        mismatch, gap_open, gap_extend = scores
+        return classic(MATCH, mismatch, gap_open, gap_extend, mode, temperature=temperature)
 
     @cache
     def f1(scores: tuple[float, ...], temperature: float = 1, setting: Setting = VITERBI) -> float:
-        found = evaluate(machine(scores, temperature), truth, [setting])
-        return float(found[:, 0, METRICS.index("f1")].mean())
+        metrics = evaluate(machine(scores, temperature), truth, [setting])
+        return float(metrics[:, 0, METRICS.index("f1")].mean())
 
     best: tuple[float, ...] = (-2, -14, -1)
     before = None
     while best != before:
         before = best
         for k, values in enumerate(_CHOICES):
-            best = max([best, *((*best[:k], value, *best[k + 1 :]) for value in values)], key=f1)
-    return machine(
-        best, max(_TEMPERATURES, key=lambda t: f1(best, t, Setting("mea", "power", 1.0)))
-    )
+            changed = [(*best[:k], value, *best[k + 1 :]) for value in values]
+            best = max([best, *changed], key=f1)
+
+    mea = Setting("mea", "power", 1.0)
+    best_temperature = max(_TEMPERATURES, key=lambda temperature: f1(best, temperature, mea))
+    return machine(best, best_temperature)

@@ -30,7 +30,7 @@ def settings_of(scheme: str, gammas: Sequence[float]) -> list[Setting]:
 def score_pairs(
     model: Model, pairs: Sequence[Pair], settings: Sequence[Setting], threads: int = 1
 ) -> Floats:
-    """(pairs, settings, metrics), with errors that name the pair."""
+    """The scores, as (pairs, settings, metrics). An error names its pair."""
     for pair in pairs:
         try:
             model.alphabet.encode(pair.reference.x)
@@ -58,16 +58,17 @@ def write_scores(
     if with_column_identity:
         further["column_identity"] = column_identity
     if with_frame_breaks:
-        further["frame_breaks"] = lambda found, _: frame_breaks(found.moves)
+        further["frame_breaks"] = lambda predicted, _: frame_breaks(predicted.moves)
 
     def rows(name: str, model: Model, pairs: Sequence[Pair]) -> Iterator[tuple[Any, ...]]:
         scores = score_pairs(model, pairs, settings)
         for measure in further.values():
-            found = align_settings(((p.reference.x, p.reference.y) for p in pairs), model, settings)
-            extra = [measure(next(found), p.reference) for p in pairs for _ in settings]
+            sequences = ((pair.reference.x, pair.reference.y) for pair in pairs)
+            alignments = align_settings(sequences, model, settings)
+            extra = [measure(next(alignments), pair.reference) for pair in pairs for _ in settings]
             scores = np.dstack([scores, np.reshape(extra, scores.shape[:2])])
-        for pair, own in zip(pairs, scores, strict=True):
-            for setting, metrics in zip(settings, own.tolist(), strict=True):
+        for pair, pair_scores in zip(pairs, scores, strict=True):
+            for setting, metrics in zip(settings, pair_scores.tolist(), strict=True):
                 yield pair.name, name, setting.decoder, setting.scheme, setting.gamma, *metrics
 
     columns = ["pair", *SETTING, *METRICS, *further]

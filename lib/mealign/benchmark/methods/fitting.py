@@ -25,9 +25,11 @@ Fitter = Callable[[Sequence[Pair], Options], Model]
 
 
 def _counted(normalisation: str) -> Fitter:
-    return lambda pairs, options: estimate(
-        count(pair.reference for pair in pairs), normalisation, options.pseudocount
-    )
+    def fit(pairs: Sequence[Pair], options: Options) -> Model:
+        counts = count(pair.reference for pair in pairs)
+        return estimate(counts, normalisation, options.pseudocount)
+
+    return fit
 
 
 def _trained(pairs: Sequence[Pair], options: Options) -> Model:
@@ -36,15 +38,17 @@ def _trained(pairs: Sequence[Pair], options: Options) -> Model:
     from mealign.training.recipe import train_rna
 
     if options.start is None:
-        return train_rna(*examples_of(pairs, options.seed), options.seed, options.threads)
+        examples, validation = examples_of(pairs, options.seed)
+        return train_rna(examples, validation, options.seed, options.threads)
+
     start = load_model(options.start)
     machine = start.as_machine if isinstance(start, Automaton) else start
     if not isinstance(machine, Machine):
         raise MealignError(
             f"{options.start}: only a machine that fits the vector kernels can be trained"
         )
-    sides = examples_of(pairs, options.seed, machine.alphabet)
-    return train(machine, *sides, Schedule(options.seed), options.threads).machine
+    examples, validation = examples_of(pairs, options.seed, machine.alphabet)
+    return train(machine, examples, validation, Schedule(options.seed), options.threads).machine
 
 
 def _trained_viterbi(pairs: Sequence[Pair], options: Options) -> Model:
@@ -85,24 +89,35 @@ def model_for(source: str, pairs: list[Pair], options: Options) -> Model:
 
 def familiarity(models: Mapping[str, Model], families: set[str]) -> Iterator[str]:
     """Warnings if models are scored on families that they were trained on, or may be."""
-    names_by_met = dict[tuple[str, ...], list[str]]()
+    names_by_overlap = dict[tuple[str, ...], list[str]]()
     is_unchecked = False
     for name, model in models.items():
-        listed = model.provenance.get("trained_on", ())
-        seen = set(map(str, listed if isinstance(listed, list | tuple) else str(listed).split()))
-        if met := tuple(sorted(seen & families)):
-            names_by_met.setdefault(met, []).append(name)
-        elif any(map(_IN_RFAM.fullmatch, seen)) and not all(map(_IN_RFAM.fullmatch, families)):
-            is_unchecked = True
-    for met, names in names_by_met.items():
+        trained_on = _families_trained_on(model)
+        overlap = tuple(sorted(trained_on & families))
+        if overlap:
+            names_by_overlap.setdefault(overlap, []).append(name)
+        elif any(map(_IN_RFAM.fullmatch, trained_on)):
+            is_unchecked |= not all(map(_IN_RFAM.fullmatch, families))
+
+    for overlap, names in names_by_overlap.items():
         were, their = ("was", "its") if len(names) == 1 else ("were", "their")
+        examples = ", ".join(overlap[:5])
+        if len(overlap) > 5:
+            examples += ", …"
         yield (
-            f"Warning: {', '.join(names)} {were} trained on {len(met)} of the {len(families)} "
-            f"families scored ({', '.join(met[:5])}{', …' * (len(met) > 5)}), which flatters "
-            f"{their} scores."
+            f"Warning: {', '.join(names)} {were} trained on {len(overlap)} of the {len(families)} "
+            f"families scored ({examples}), which flatters {their} scores."
         )
     if is_unchecked:
         yield (
             "Some models were trained on Rfam, and some families here have no Rfam accession, so "
             "whether they have met could not be checked."
         )
+
+
+def _families_trained_on(model: Model) -> set[str]:
+    """A model's file has them as a list, or as words."""
+    listed = model.provenance.get("trained_on", ())
+    if isinstance(listed, list | tuple):
+        return set(map(str, listed))
+    return set(str(listed).split())

@@ -14,7 +14,7 @@ from mealign.loading import load_model, save_model
 from mealign.model.kinds import Model
 
 FOLDS = 3
-Folds = dict[str, int]  # by a train pair's name
+Folds = dict[str, int]  # the fold of each train pair, by its name
 
 
 def folds_of(pairs: Sequence[Pair], seed: int) -> Folds:
@@ -36,7 +36,7 @@ def save_fold_models(source: str, pairs: list[Pair], options: Options, folder: P
         return
     folds = folds_of(pairs, options.seed)
     for fold in sorted(set(folds.values())):
-        others = [pair for pair in pairs if folds.get(pair.name, fold) != fold]
+        others = [pair for pair in pairs if pair.name in folds and folds[pair.name] != fold]
         save_model(model_for(source, others, options), folder / f"{fold}.yaml")
 
 
@@ -47,7 +47,8 @@ def with_unseen_pairs(
     fold_files = {int(path.stem): str(path) for path in Path(folder).glob("*.yaml")}
     by_file = dict[str, list[Pair]]()
     for pair in pairs:
-        file = fold_files.get(folds.get(pair.name, -1), model_file)
+        fold = folds.get(pair.name, -1)  # a test pair has none
+        file = fold_files.get(fold, model_file)
         by_file.setdefault(file, []).append(pair)
     for file, unseen in by_file.items():
         yield load_model(file), unseen

@@ -24,7 +24,7 @@ def frame_breaks(moves: bytes) -> int:
 
 
 def frame_breaks_of_rows(rows: Sequence[str]) -> float:
-    """The mean over the pairs of a dozen evenly spaced rows.
+    """The mean of `frame_breaks` over the pairs of a dozen evenly spaced rows.
 
     >>> frame_breaks_of_rows(["ACGUACGU", "AC---CGU", "AC-UACGU"])
     0.6666666666666666
@@ -32,6 +32,7 @@ def frame_breaks_of_rows(rows: Sequence[str]) -> float:
     step = max(1, len(rows) // _SAMPLED_ROWS)
     counts = []
     for in_x, in_y in combinations([is_residue(row) for row in rows[::step]], 2):
-        moves = np.where(in_x & in_y, Move.MATCH, np.where(in_x, Move.X, Move.Y))
+        if_gap = np.where(in_x, Move.X, Move.Y)
+        moves = np.where(in_x & in_y, Move.MATCH, if_gap)
         counts.append(frame_breaks(moves[in_x | in_y].astype(np.uint8).tobytes()))
     return float(np.mean(counts))

@@ -61,8 +61,10 @@ class Matcher:
             places = self._in_one_reference(records)
             self._met[places[0].reference].update(place.row for place in places)
             true = [_columns_of(self._record_at(place)) for place in places]
-            each = zip(records, places, true, strict=True)
-            predicted = [_on_reference(record, place, len(row)) for record, place, row in each]
+            predicted = [
+                _on_reference(record, place, len(true_columns))
+                for record, place, true_columns in zip(records, places, true, strict=True)
+            ]
             yield Matched([record.name for record in records], predicted, true)
 
     def _in_one_reference(self, records: list[Record]) -> list[_Place]:
@@ -76,19 +78,22 @@ class Matcher:
                     f"{label(self._path)}, line {records[0].line}: no reference alignment holds "
                     f"both {records[0].name!r} and {record.name!r}"
                 )
+
         reference = min(shared)
-        taken = Counter[int]()
+        times_taken = Counter[int]()  # by row
         chosen = []
         for places in choices:
             within = (place for place in places if place.reference == reference)
-            chosen.append(min(within, key=lambda place: taken[place.row]))
-            taken[chosen[-1].row] += 1
+            least_taken = min(within, key=lambda place: times_taken[place.row])
+            chosen.append(least_taken)
+            times_taken[least_taken.row] += 1
         return chosen
 
     def notes(self) -> Iterator[str]:
-        """Once the alignments have been taken."""
+        """A note on missing rows. It is right only once all the alignments have been taken."""
         total = sum(len(self._references[number].records) for number in self._met)
-        if missing := total - sum(map(len, self._met.values())):
+        missing = total - sum(map(len, self._met.values()))
+        if missing:
             yield (
                 f"{label(self._path)} lacks {missing:,} of the reference's {total:,} rows. Only "
                 "the others are scored, which flatters it if the hard ones were left out."
@@ -99,14 +104,17 @@ class Matcher:
             word = record.name.split()[0]
             named = [place for place in places if self._record_at(place).name.split()[0] == word]
             return named or places
-        of_its_source = self._by_source.get(_range_of(record).source, [])
-        found = [_through_range(record, self._record_at(place), place) for place in of_its_source]
-        if not any(found):
+
+        overlapping = []
+        for place in self._by_source.get(_range_of(record).source, []):
+            if shifted := _through_range(record, self._record_at(place), place):
+                overlapping.append(shifted)
+        if not overlapping:
             raise MealignError(
                 f"{label(self._path)}, line {record.line}: the residues of {record.name!r} are not "
                 "those of any sequence in the reference"
             )
-        return [place for place in found if place]
+        return overlapping
 
     def _record_at(self, place: _Place) -> Record:
         return self._references[place.reference].records[place.row]
@@ -117,17 +125,25 @@ def _range_of(record: Record) -> Range:
 
 
 def _through_range(record: Record, true: Record, place: _Place) -> _Place | None:
-    """None unless their ranges overlap, and have the same bases there."""
+    """Where the record lies in the true one, by the ranges in their names. None unless those
+    overlap, and have the same bases there."""
     predicted_range = _range_of(record)
     true_range = _range_of(true)
     if predicted_range.source == record.name.split()[0]:
         return None  # it has no range
+
     offset = (predicted_range.first - true_range.first) * true_range.step
     step = predicted_range.step * true_range.step
-    residues = record.residues if step > 0 else reverse_complement(record.residues)
-    start = offset if step > 0 else offset - len(residues) + 1
+    if step > 0:
+        residues = record.residues
+        start = offset
+    else:
+        residues = reverse_complement(record.residues)
+        start = offset - len(residues) + 1
+
     shared = true.residues[max(start, 0) : max(start + len(residues), 0)]
-    if not shared or not _key(residues[max(-start, 0) :]).startswith(_key(shared)):
+    overhang = max(-start, 0)  # residues before the true record's first
+    if not shared or not _key(residues[overhang:]).startswith(_key(shared)):
         return None
     return place._replace(offset=offset, step=step)
 
@@ -135,7 +151,8 @@ def _through_range(record: Record, true: Record, place: _Place) -> _Place | None
 def _columns_of(record: Record) -> Integers:
     columns = np.flatnonzero(is_residue(record.row))
     if record.has_insertions:
-        columns[[record.row[column].islower() for column in columns.tolist()]] = ALONE
+        is_inserted = [record.row[column].islower() for column in columns.tolist()]
+        columns[is_inserted] = ALONE
     return columns
 
 
@@ -147,13 +164,13 @@ def _on_reference(record: Record, place: _Place, length: int) -> Integers:
         columns[columns != ALONE] += len(record.row)
     residues = place.offset + place.step * np.arange(len(columns))
     is_within = (residues >= 0) & (residues < length)
-    found = np.full(length, ALONE)
-    found[residues[is_within]] = columns[is_within]
-    return found
+    predicted = np.full(length, ALONE)
+    predicted[residues[is_within]] = columns[is_within]
+    return predicted
 
 
 def _key(residues: str) -> bytes:
-    """As the readers compare letters: T is U, X is N, and case is ignored."""
+    """The residues as the readers compare them: T is U, X is N, and case is ignored."""
     return residues.encode().translate(RNA.table)
 
 
@@ -161,10 +178,12 @@ def _predicted_alignments(path: PathLike, consecutive: bool) -> Iterator[list[Re
     """FASTA that cannot be one alignment is read two by two."""
     for entry in read_entries(path):
         records = list(entry.records)
-        repeats = len({(r.name, r.residues) for r in records}) < len(records)
-        ragged = len({len(r.row) for r in records}) > 1
+        has_repeats = len({(r.name, r.residues) for r in records}) < len(records)
+        is_ragged = len({len(r.row) for r in records}) > 1
         is_fasta = entry.form == "FASTA"
-        in_twos = consecutive or (is_fasta and (repeats or ragged) and len(records) % 2 == 0)
+        looks_like_pairs = is_fasta and (has_repeats or is_ragged) and len(records) % 2 == 0
+        in_twos = consecutive or looks_like_pairs
+
         if in_twos or sum(bool(record.residues) for record in records) < 2:
             records = [require_residues(record, label(path)) for record in records]
         records = list(with_residues(records, label(path), print_note))
@@ -176,7 +195,9 @@ def _predicted_alignments(path: PathLike, consecutive: bool) -> Iterator[list[Re
         if is_fasta and len(records) > 2 and not consecutive:
             how = "consecutive pairs" if in_twos else "one alignment; for pairs, pass --consecutive"
             print(f"{label(path)}: its {len(records):,} records are read as {how}", file=sys.stderr)
+
         size = 2 if in_twos else len(records)
         for start in range(0, len(records), size):
-            check_aligned(records[start : start + size], label(path))
-            yield records[start : start + size]
+            alignment = records[start : start + size]
+            check_aligned(alignment, label(path))
+            yield alignment

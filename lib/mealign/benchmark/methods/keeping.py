@@ -23,7 +23,7 @@ OUR_VERSION = f"mealign {__version__}"
 
 
 def once_compiled(work: Callable[[], T]) -> tuple[T, Cost]:
-    """Work that had to compile a kernel is measured again."""
+    """The work's result and cost. Work that had to compile a kernel is measured again."""
     from mealign.engine.jit import before_compiling  # numba takes a while to import
 
     has_compiled = threading.Event()
@@ -36,10 +36,10 @@ def once_compiled(work: Callable[[], T]) -> tuple[T, Cost]:
 
 
 def our_runs(name: str, model: Model, setting: Setting, pairs: Sequence[Pair]) -> pd.DataFrame:
-    """As `other_aligners.score_pairs` has them, but without the scores."""
+    """A row for each pair, as `other_aligners.score_pairs` has it, but without the scores."""
     texts = [(pair.reference.x, pair.reference.y) for pair in pairs]
     list(align_settings(texts[:1], model, [setting]))  # loads the kernels
-    found, cost = once_compiled(lambda: list(align_settings(texts, model, [setting])))
+    alignments, cost = once_compiled(lambda: list(align_settings(texts, model, [setting])))
     return pd.DataFrame(
         {
             "pair": [pair.name for pair in pairs],
@@ -48,7 +48,7 @@ def our_runs(name: str, model: Model, setting: Setting, pairs: Sequence[Pair]) -
             "failure": "",
             "cpu_seconds": cost.cpu_seconds / len(pairs),
             "peak_mb": cost.peak_mb,
-            "rows": [" ".join(alignment.rows) for alignment in found],
+            "rows": [" ".join(alignment.rows) for alignment in alignments],
         }
     )
 
@@ -71,16 +71,16 @@ def write_pair_alignments(folder: Path, runs: pd.DataFrame, pairs: Sequence[Pair
     for method, its_runs in runs.groupby("model"):
         worked = its_runs[its_runs["failure"] == ""]
         rows = dict(zip(worked["pair"], worked["rows"], strict=True))
-        records = [
-            fasta_text([f"{name} {pair.name}" for name in pair.reference.names], text.split())
-            for pair in pairs
-            if (text := rows.get(pair.name))
-        ]
+        records = []
+        for pair in pairs:
+            if text := rows.get(pair.name):
+                names = [f"{name} {pair.name}" for name in pair.reference.names]
+                records.append(fasta_text(names, text.split()))
         write_text(folder / f"{method}.afa", "".join(records))
 
 
 def kept_runs(runs: pd.DataFrame) -> pd.DataFrame:
-    """Of a trial on families: those of its first method, and of the other aligners."""
+    """The runs of a trial on families that are kept: its first method's, and other aligners'."""
     is_first = runs["method"] == runs["method"].iloc[0]
     return runs[is_first | (runs["decoder"] == "external")]
 
@@ -93,7 +93,9 @@ def write_set_alignments(folder: Path, scores: pd.DataFrame) -> None:
         for run in kept_runs(runs).query("rows != ''").itertuples():
             rows = run.rows.split()
             names = [f"s{number}" for number in range(len(rows))]
-            place = folder / run.model if trial == "sizes" else folder / run.model / trial
+            place = folder / run.model
+            if trial != "sizes":
+                place /= trial
             place.mkdir(parents=True, exist_ok=True)
             file_name = re.sub(r"[^\w.-]", "_", run.set)
             write_text(place / f"{file_name}.afa", fasta_text(names, rows))

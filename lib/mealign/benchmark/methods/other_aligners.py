@@ -20,7 +20,7 @@ from mealign.benchmark.methods.frame_breaks import frame_breaks
 from mealign.benchmark.methods.programs import Cost, digest_of_command, in_process, run_program
 from mealign.errors import MealignError
 from mealign.io.markup import Markup
-from mealign.io.records import check_aligned
+from mealign.io.records import Record, check_aligned
 from mealign.io.rows import fasta_text, stockholm_text
 from mealign.io.sequences import parse_entries
 from mealign.io.text import read_lines
@@ -76,14 +76,16 @@ class Attempt(NamedTuple):
     failure: str = ""
 
     def fields(self, version: str) -> tuple[Any, ...]:
-        """Those of `OF_A_RUN`."""
+        """The values of the columns `OF_A_RUN`."""
         return version, *self.cost, self.failure, " ".join(self.rows)
 
 
 def missing_program(command: str) -> str | None:
     """The program that a template needs, if it is not installed."""
     program = _program_of(command)
-    return None if command == IN_PROCESS or shutil.which(program) else program
+    if command == IN_PROCESS or shutil.which(program):
+        return None
+    return program
 
 
 def _program_of(command: str) -> str:
@@ -115,16 +117,17 @@ def score_pairs(
         scores = Scores(0.0, 0.0, 0.0, 0.0)
         breaks = None
         if not tried.failure:
-            found = Alignment.from_rows(tried.rows[0], tried.rows[1])
-            scores = compare(found, pair.reference)
-            breaks = frame_breaks(found.moves)
+            predicted = Alignment.from_rows(tried.rows[0], tried.rows[1])
+            scores = compare(predicted, pair.reference)
+            breaks = frame_breaks(predicted.moves)
         row = pair.name, name, *scores, *tried.fields(version)
         yield (*row, breaks) if with_frame_breaks else row
 
 
 def on_pair(command: str, x: str, y: str, timeout: float) -> Attempt:
     if command == IN_PROCESS:
-        return Attempt(*in_process(lambda: _biopython(x, y)))
+        rows, cost = in_process(lambda: _biopython(x, y))
+        return Attempt(rows, cost)
     tried = attempt(command, {"seqx": x, "seqy": y}, timeout)
     spellings = [_spelling(residues_of(row)) for row in tried.rows]
     if not tried.failure and spellings != [_spelling(x), _spelling(y)]:
@@ -153,40 +156,53 @@ def attempt(
     """It fails if the program crashes, times out, or writes anything but their alignment, after any
     `old_rows`. It may turn a sequence to its other strand."""
     old_names = [f"old{k}" for k in range(len(old_rows))]
-    with tempfile.TemporaryDirectory(prefix="mealign-") as name:
-        given, output, printed, errors = (Path(name, f) for f in ("in.fa", "out.afa", "out", "err"))
-        given.write_text(fasta_text(list(sequences), list(sequences.values())))
+    with tempfile.TemporaryDirectory(prefix="mealign-") as folder:
+        input_file = Path(folder, "in.fa")
+        output = Path(folder, "out.afa")
+        printed = Path(folder, "out")
+        errors = Path(folder, "err")
+        input_file.write_text(fasta_text(list(sequences), list(sequences.values())))
         if old_rows:
             markup = Markup(of_columns={"SS_cons": structure or "." * len(old_rows[0])})
-            Path(f"{given}.sto").write_text(
-                stockholm_text("old", old_names, old_rows, markup=markup)
-            )
-            Path(f"{given}.afa").write_text(fasta_text(old_names, old_rows))
+            stockholm = stockholm_text("old", old_names, old_rows, markup=markup)
+            Path(f"{input_file}.sto").write_text(stockholm)
+            Path(f"{input_file}.afa").write_text(fasta_text(old_names, old_rows))
+
         words = [
-            word.replace("{input}", str(given)).replace("{output}", str(output))
+            word.replace("{input}", str(input_file)).replace("{output}", str(output))
             for word in shlex.split(command)
         ]
         cost, failure = run_program(words, printed, errors, timeout)
         if failure:
             return Attempt([], cost, failure)
         try:
-            lines = read_lines(output if "{output}" in command else printed)
-            entries = parse_entries(lines, "output", note=id)  # structure lines are expected
-            records = [record for entry in entries for record in entry.records]
-            check_aligned(records, "output")
+            records = _read_alignment(output if "{output}" in command else printed)
         except MealignError as error:
-            return Attempt([], cost, f"unreadable: {error}".replace(name + os.sep, ""))
-    texts = [*map(residues_of, old_rows), *sequences.values()]
+            return Attempt([], cost, f"unreadable: {error}".replace(folder + os.sep, ""))
+
     places = {name: place for place, name in enumerate([*old_names, *sequences])}
-    records.sort(
-        key=lambda record: places.get(re.split(r"\W", record.name.removeprefix("_R_"))[0], 0)
-    )
-    if len(records) != len(texts) or any(
-        _spelling(record.residues) not in (_spelling(text), _spelling(reverse_complement(text)))
-        for record, text in zip(records, texts, strict=True)
-    ):
+    records.sort(key=lambda record: places.get(_given_name(record), 0))
+    texts = [*map(residues_of, old_rows), *sequences.values()]
+    if len(records) != len(texts) or not all(map(_is_on_either_strand, records, texts)):
         return Attempt([], cost, "changed residues: the output is not the input sequences")
     return Attempt([record.row for record in records], cost)
+
+
+def _read_alignment(path: Path) -> list[Record]:
+    entries = parse_entries(read_lines(path), "output", note=id)  # structure lines are expected
+    records = [record for entry in entries for record in entry.records]
+    check_aligned(records, "output")
+    return records
+
+
+def _given_name(record: Record) -> str:
+    """The name without what a program adds, such as MAFFT's `_R_` before a row that it reversed."""
+    return re.split(r"\W", record.name.removeprefix("_R_"))[0]
+
+
+def _is_on_either_strand(record: Record, text: str) -> bool:
+    """Whether the record has the residues of `text`, or of its reverse complement."""
+    return _spelling(record.residues) in (_spelling(text), _spelling(reverse_complement(text)))
 
 
 def _spelling(residues: str) -> str:

@@ -31,18 +31,23 @@ class Cost(NamedTuple):
 
 @cache
 def processor() -> str:
-    """Its name, and its widest vectors."""
-    described = Path("/proc/cpuinfo")
-    facts = described.read_text() if described.exists() else ""
+    """The processor's name, and its widest vectors."""
+    cpuinfo = Path("/proc/cpuinfo")
+    facts = cpuinfo.read_text() if cpuinfo.exists() else ""
     name = re.search(r"model name\s*: (.*)", facts)
     if not name:
         return platform.machine()
-    vectors = "AVX-512" if "avx512f" in facts else "AVX2" if "avx2" in facts else "no AVX2"
+    if "avx512f" in facts:
+        vectors = "AVX-512"
+    elif "avx2" in facts:
+        vectors = "AVX2"
+    else:
+        vectors = "no AVX2"
     return f"{name[1]}, {vectors}"
 
 
 def in_process(work: Callable[[], T]) -> tuple[T, Cost]:
-    """The peak is that of this whole process."""
+    """The work's result and cost. The peak memory is that of this whole process."""
     started = time.perf_counter()
     used_before = time.process_time()
     result = work()
@@ -53,7 +58,7 @@ def in_process(work: Callable[[], T]) -> tuple[T, Cost]:
 
 
 def run_program(words: list[str], out: Path, err: Path, timeout: float) -> tuple[Cost, str]:
-    """With the cause of a failure, or an empty one."""
+    """The run's cost, and the cause of its failure, which is empty if it worked."""
     request = {
         "words": words,
         "folder": os.getcwd(),
@@ -72,6 +77,7 @@ def run_program(words: list[str], out: Path, err: Path, timeout: float) -> tuple
         _supervisor_of.cache_clear()
         process.communicate()  # which ends the program
         raise
+
     cost = Cost(*measured)
     if status == -signal.SIGKILL and cost.seconds >= timeout:
         return cost, f"time-out: no answer within {timeout:g} s"
@@ -83,7 +89,7 @@ def run_program(words: list[str], out: Path, err: Path, timeout: float) -> tuple
 
 @cache
 def _supervisor_of(client: int) -> "subprocess.Popen[str]":
-    """One for each process, since a fork cannot share its parent's."""
+    """Each process has a supervisor of its own, since a fork cannot share its parent's."""
     return subprocess.Popen(
         [sys.executable, "-I", "-S", supervisor.__file__],
         stdin=subprocess.PIPE,
@@ -94,7 +100,7 @@ def _supervisor_of(client: int) -> "subprocess.Popen[str]":
 
 
 def digest_of_command(command: str) -> str:
-    """Changes with its program, and with any script or other file that it names."""
+    """It changes with the command's program, and with any script or other file that it names."""
     digest = hashlib.sha256()
     for path in _files_named(command):
         with suppress(OSError), open(path, "rb") as file:
@@ -103,14 +109,15 @@ def digest_of_command(command: str) -> str:
 
 
 def _files_named(command: str) -> Iterator[str]:
-    """Also within the command that `sh -c` takes. A file that it writes to is no part of it."""
+    """The files that a command names, also within what `sh -c` takes, but none that it writes."""
     words = shlex.shlex(command, posix=True, punctuation_chars=True)
     words.whitespace_split = True
     previous = ";"
     with suppress(ValueError):  # a quoted word need not be a command
         for word in words:
-            program = shutil.which(word) if previous in (";", "|", "&&") else None
-            path = program or word.rpartition("=")[2]
+            starts_command = previous in (";", "|", "&&")
+            program = shutil.which(word) if starts_command else None
+            path = program or word.rpartition("=")[2]  # the word may be --option=file
             if os.path.isfile(path) and ">" not in previous:
                 yield path
             elif previous == "-c":

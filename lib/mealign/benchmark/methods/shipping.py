@@ -29,20 +29,22 @@ from mealign.training.recipe import train_rna
 # All are in the benchmark's default grid, so that a report can show a model's default.
 CANDIDATES = grid({"threshold": [0.5, 0.625, 0.75, 0.875], "probcons": [1.5], "power": [0.5, 0.95]})
 _USUAL_FAMILY = 13  # pairs
-_WELL_STRUCTURED = 0.4
-_STRUCTURED_WEIGHT = 1.5  # a share of paired residues, and what that earns
+_WELL_STRUCTURED = 0.4  # the share of paired residues from which a sequence is well structured
+_STRUCTURED_WEIGHT = 1.5  # the factor on the weight of a well structured pair
 _HAIRPINS_IN_FOLDING = 0.2  # the weight of a miRNA; there are many, and they teach one shape
 
 
 def build_rna(pairs: Sequence[Pair], about: Mapping[str, Any], seed: int, threads: int) -> Machine:
-    machine = train_rna(*examples_of(pairs, seed), seed, threads)
+    examples, validation = examples_of(pairs, seed)
+    machine = train_rna(examples, validation, seed, threads)
     return replace(machine, name="rna", **_finishing(machine, pairs, about, seed))
 
 
 def build_rna_viterbi(
     pairs: Sequence[Pair], about: Mapping[str, Any], seed: int, threads: int
 ) -> Machine:
-    machine = train_viterbi(every_example(hold_out(pairs, seed)[0], seed), seed, threads)
+    to_fit, _ = hold_out(pairs, seed)
+    machine = train_viterbi(every_example(to_fit, seed), seed, threads)
     return replace(machine, name="rna-viterbi", **_finishing(machine, pairs, about, seed))
 
 
@@ -67,19 +69,19 @@ BUILDERS = {
 def known_of(pairs: Sequence[Pair], seed: int, emphasis: Emphasis = Emphasis()) -> list[Known]:
     """The examples for a structure model. A large family counts by the root of its size."""
     side = with_fragments(pairs, seed, emphasis)
-    sizes = Counter(p.family for p in pairs)
+    sizes = Counter(pair.family for pair in pairs)
     known = []
     for pair, example in zip(side, weighted(side, RNA, emphasis), strict=True):
+        is_hairpin = pair.rna_type == "miRNA"
         weight = min(1, _USUAL_FAMILY / sizes[pair.family]) ** 0.5
         structures = None
         if pair.structures:
             structures = partners_in(pair.structures[0]), partners_in(pair.structures[1])
-            if pair.rna_type != "miRNA" and (structures[0] >= 0).mean() >= _WELL_STRUCTURED:
+            if not is_hairpin and (structures[0] >= 0).mean() >= _WELL_STRUCTURED:
                 weight *= _STRUCTURED_WEIGHT
-        fold_weight = weight * (_HAIRPINS_IN_FOLDING if pair.rna_type == "miRNA" else 1)
-        known.append(
-            Known(replace(example, weight=example.weight * weight), structures, fold_weight)
-        )
+        fold_weight = weight * _HAIRPINS_IN_FOLDING if is_hairpin else weight
+        reweighted = replace(example, weight=example.weight * weight)
+        known.append(Known(reweighted, structures, fold_weight))
     return known
 
 
@@ -91,13 +93,16 @@ def best_defaults(model: Model, validation: Sequence[Pair]) -> tuple[Defaults, f
     best = CANDIDATES[mea.index(max(mea))]
     decoder = model.defaults.decoder
     defaults = replace(Defaults(**asdict(best)), decoder=decoder)
-    return defaults, viterbi if decoder == "viterbi" else max(mea)
+    f1 = viterbi if decoder == "viterbi" else max(mea)
+    return defaults, f1
 
 
 def _finishing(
     model: Model, pairs: Sequence[Pair], about: Mapping[str, Any], seed: int
 ) -> dict[str, Any]:
-    defaults, f1 = best_defaults(model, hold_out(pairs, seed)[1])
+    """The fields `defaults` and `provenance` that a trained model ships with."""
+    _, validation = hold_out(pairs, seed)
+    defaults, f1 = best_defaults(model, validation)
     provenance = {
         "data": {key: about["origin"][key] for key in ("release", "content_sha256")},
         "samples": about["samples"],

@@ -39,7 +39,8 @@ def run(
         except OSError as error:
             errors.write(f"cannot start {words[0]}: {error.strerror}".encode())
             return 127, 0.0, 0.0, 0.0
-    finished, finish = os.pipe()
+
+    finished, finish = os.pipe()  # closing `finish` tells the guard that the program has ended
     guard = threading.Thread(target=_end_group, args=(process.pid, finished, timeout))
     guard.start()
     _, status, usage = os.wait4(process.pid, 0)
@@ -53,7 +54,7 @@ def run(
 
 
 def _end_group(leader: int, finished: int, timeout: float) -> None:
-    """Once the program has finished or is late, or the client is gone. It may have children."""
+    """End the program and any children, once it has finished or is late, or the client is gone."""
     select.select([sys.stdin, finished], [], [], timeout)
     with suppress(ProcessLookupError, PermissionError):
         os.killpg(leader, signal.SIGKILL)

@@ -1,5 +1,6 @@
 """Turn benchmark pairs into what training takes."""
 
+import math
 import sys
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -27,8 +28,12 @@ class Emphasis:
 
     def weight(self, pair: Pair) -> float:
         """A loss grows with a pair's length, but each pair counts the same in mean F1."""
-        weight = 1 / len(pair.reference.moves) * (self.mirna if pair.rna_type == "miRNA" else 1)
-        return weight * (self.distant if pair.reference.identity < DISTANT else 1)
+        weight = 1 / len(pair.reference.moves)
+        if pair.rna_type == "miRNA":
+            weight *= self.mirna
+        if pair.reference.identity < DISTANT:
+            weight *= self.distant
+        return weight
 
 
 def is_validation(group: str, seed: int) -> bool:
@@ -44,32 +49,41 @@ def hold_out(pairs: Sequence[Pair], seed: int) -> tuple[list[Pair], list[Pair]]:
     if len(set(units)) == 1:
         print("Warning: with one group, validation pairs are related to the rest", file=sys.stderr)
         units = [pair.name for pair in pairs]
+
     ranked = sorted(set(units), key=lambda unit: draw(seed, "validation", unit))
-    count = min(max(1, sum(is_validation(unit, seed) for unit in ranked)), len(ranked) - 1)
-    held = set(ranked[:count])
-    sides: tuple[list[Pair], list[Pair]] = ([], [])
+    count = sum(is_validation(unit, seed) for unit in ranked)
+    count = min(max(1, count), len(ranked) - 1)  # neither side may be empty
+    validation_units = set(ranked[:count])
+
+    to_fit = []
+    validation = []
     for pair, unit in zip(pairs, units, strict=True):
-        sides[unit in held].append(pair)
-    return sides
+        if unit in validation_units:
+            validation.append(pair)
+        else:
+            to_fit.append(pair)
+    return to_fit, validation
 
 
 def examples_of(
     pairs: Sequence[Pair], seed: int, alphabet: Alphabet = RNA, emphasis: Emphasis = Emphasis()
 ) -> tuple[list[Example], list[Example]]:
     """The examples to fit and those to stop on."""
-    fitted, held = (with_fragments(side, seed, emphasis) for side in hold_out(pairs, seed))
-    return weighted(fitted, alphabet, emphasis), weighted(held, alphabet, emphasis)
+    to_fit, validation = hold_out(pairs, seed)
+    to_fit = with_fragments(to_fit, seed, emphasis)
+    validation = with_fragments(validation, seed, emphasis)
+    return weighted(to_fit, alphabet, emphasis), weighted(validation, alphabet, emphasis)
 
 
 def every_example(pairs: Sequence[Pair], seed: int) -> list[Example]:
-    """For a recipe that needs none to stop on. Shorter pieces save time."""
+    """The examples for a recipe that needs none to stop on. Shorter pieces save time."""
     return weighted(with_fragments(pairs, seed, Emphasis(), longest=400), RNA, Emphasis())
 
 
 def with_fragments(
     pairs: Sequence[Pair], seed: int, emphasis: Emphasis, longest: int = LONGEST
 ) -> list[Pair]:
-    """And with each long pair in pieces."""
+    """The pairs, and then fragments of some of them, with each long one in pieces."""
     cut = [fragment(p, seed) for p in pairs if draw(seed, "cut", p.name) < emphasis.fragments]
     return [piece for pair in (*pairs, *cut) for piece in pieces(pair, longest)]
 
@@ -82,14 +96,15 @@ def weighted(pairs: Sequence[Pair], alphabet: Alphabet, emphasis: Emphasis) -> l
 
 def pieces(pair: Pair, longest: int = LONGEST) -> list[Pair]:
     """A long reference cut into stretches. One that lies wholly in a gap teaches nothing."""
-    count = -(-len(pair.reference.moves) // longest)
+    columns = len(pair.reference.moves)
+    count = math.ceil(columns / longest)
     if count == 1:
         return [pair]
-    width = -(-len(pair.reference.moves) // count)
-    rows = pair.reference.rows
+    width = math.ceil(columns / count)
+    row_x, row_y = pair.reference.rows
     cut = (
-        Alignment.from_rows(rows[0][k : k + width], rows[1][k : k + width])
-        for k in range(0, len(rows[0]), width)
+        Alignment.from_rows(row_x[start : start + width], row_y[start : start + width])
+        for start in range(0, len(row_x), width)
     )
     return [replace(pair, reference=piece, structures=()) for piece in cut if piece.x and piece.y]
 
@@ -97,19 +112,19 @@ def pieces(pair: Pair, longest: int = LONGEST) -> list[Pair]:
 def fragment(pair: Pair, seed: int) -> Pair:
     """The pair with one sequence cut down to a stretch of 15% to 75% of it, and 20 nt or more."""
     rng = generator(seed, "fragment", pair.name)
-    moves = np.frombuffer(pair.reference.moves, np.uint8)
     side = int(rng.integers(2))
     sequences = [pair.reference.x, pair.reference.y]
     whole = len(sequences[side])
     length = min(whole, max(20, round(whole * rng.uniform(0.15, 0.75))))
     # A third of fragments keep the 5' end, or the 3' end, as partial genes often do.
     start = int(np.clip(rng.uniform(-0.25, 1.25), 0, 1) * (whole - length))
+    kept = slice(start, start + length)
+
+    moves = np.frombuffer(pair.reference.moves, np.uint8).copy()
     bit = (Move.X, Move.Y)[side]
     columns = np.flatnonzero(moves & bit)
-    moves = moves.copy()
-    moves[np.delete(columns, slice(start, start + length))] -= np.uint8(bit)
-    sequences[side] = sequences[side][start : start + length]
-    cut = Alignment(
-        sequences[0], sequences[1], moves[moves > 0].tobytes(), names=pair.reference.names
-    )
+    moves[np.delete(columns, kept)] -= np.uint8(bit)
+    sequences[side] = sequences[side][kept]
+    x, y = sequences
+    cut = Alignment(x, y, moves[moves > 0].tobytes(), names=pair.reference.names)
     return replace(pair, name=f"{pair.name}_fragment", reference=cut, structures=())
