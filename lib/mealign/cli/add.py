@@ -3,14 +3,9 @@
 import argparse
 from collections import deque
 from collections.abc import Iterator
-from dataclasses import replace
 from itertools import chain
 from typing import TYPE_CHECKING
 
-import numpy as np
-
-from mealign.alignment import tenths
-from mealign.alphabet import is_residue
 from mealign.cli.family_options import (
     add_family_option,
     add_method_options,
@@ -23,19 +18,15 @@ from mealign.cli.family_options import (
 )
 from mealign.cli.family_output import Output, opened, table_at, title_of, write_alignment
 from mealign.cli.msa import paths_in
+from mealign.cli.streamed_rows import Batches, WrittenBatches, write_streamed
 from mealign.errors import MealignError
-from mealign.io import rows
-from mealign.io.markup import Markup
-from mealign.io.records import header_of, print_note
+from mealign.io.records import print_note
 from mealign.io.sequences import read_sequences
 from mealign.io.text import STANDARD_INPUT, label
-from mealign.io.tree_names import Namer, complaint_about
 from mealign.msa.adding.aligner import adder_for, with_progress
 from mealign.msa.adding.options import Options
 from mealign.msa.method import method_for
-from mealign.msa.result.conservation import column_marks
 from mealign.msa.result.members import SUMMARY_COLUMNS, Insertion, summary_lines
-from mealign.msa.result.spelling import spelled
 from mealign.msa.step1_read.trusted import Trusted
 from mealign.msa.step2_screen.corrections import Corrections
 
@@ -50,9 +41,6 @@ EXAMPLES = """examples:
   mealign add reference.gb genomes.fa --keep-columns --insertions inserted.tsv -o all.afa
   mealign add ssu.sto reads.fq.gz --keep-columns --summary reads.tsv -o all.afa.gz    streams
   mealign add ssu.sto shard.fa --new-only -o shard.a2m    streams, with the insertions kept"""
-_STOCKHOLM_MARGIN = 40  # a stream cannot know its longest name
-
-Written = Iterator[tuple[list["NewRow"], list[str]]]  # some new rows, and the kept ones' names
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -88,21 +76,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> None:
     paths = paths_in(options, "add")
-    asked = checked_outputs(options)
-    forms = [form for _, form in asked]
-    form = forms[0] if len(forms) == 1 else None  # only one output can stream
-    if options.alignment == STANDARD_INPUT in paths:
-        raise MealignError("only one of the files can be standard input")
-    can_stream = form == "a2m" or (options.keep_columns and form in ("fasta", "stockholm"))
-    needs_all_rows = options.align_insertions or options.codons or further_outputs(options)
-    can_stream = can_stream and mask_of(options).is_empty and not needs_all_rows
-    if options.new_only and not (can_stream and form != "stockholm"):
-        raise MealignError(
-            "--new-only is for one output of A2M, or FASTA with --keep-columns, and takes nothing "
-            "that needs all rows, such as a mask or --align-insertions"
-        )
-    if options.insertions and not options.keep_columns:
-        raise MealignError("--insertions lists what --keep-columns leaves out, so give that too")
+    destinations = checked_outputs(options)
+    forms = [form for _, form in destinations]
+    only_form = forms[0] if len(forms) == 1 else None  # only one output can stream
+    can_stream = _can_stream(only_form, options)
+    _check_options(options, paths, only_form, can_stream)
+
     method = method_for(
         options.model,
         gamma=options.gamma,
@@ -114,39 +93,82 @@ def run(options: argparse.Namespace) -> None:
         code=options.code,
     )
     corrections = Corrections.of(method, **corrections_of(options))
-    chosen = Options(corrections, options.keep_columns, options.align_insertions, options.letters)
+    adding_options = Options(
+        corrections,
+        keep_columns=options.keep_columns,
+        align_insertions=options.align_insertions,
+        letters=options.letters,
+    )
     trusted = Trusted.of(options.alignment, options.family)
     title = title_of(options.alignment)
+
+    if not can_stream:
+        write = _write_gathered
+    elif options.keep_columns or options.new_only:
+        write = write_streamed
+    else:
+        write = _write_with_dots_if_it_fits
+
     with (
-        opened(asked) as outputs,
+        opened(destinations) as outputs,
         table_at(options.summary, SUMMARY_COLUMNS) as add_to_summary,
         table_at(options.insertions, Insertion._fields) as add_to_insertions,
     ):
-        adder = adder_for(trusted, method, chosen)
-        write = _gathered
-        if can_stream:
-            write = _streamed if options.keep_columns or options.new_only else _dotted_if_it_fits
-        for batch, names in write(adder, _batches(adder, paths), outputs, title, options):
+        adder = adder_for(trusted, method, adding_options)
+        batches = _placed_batches(adder, paths)
+        for batch, names in write(adder, batches, outputs, title, options):
             members = [row.member for row in batch]
             add_to_summary(summary_lines(members, names, corrections.drop))
-            kept = zip(filter(adder.is_kept, batch), names, strict=True)
-            add_to_insertions(
-                own._replace(name=name or own.name) for row, name in kept for own in row.left_out
-            )
+            add_to_insertions(_insertions_left_out(adder, batch, names))
 
 
-def _batches(adder: "Adder", paths: list[str]) -> Iterator[list["NewRow"]]:
+def _can_stream(form: str | None, options: argparse.Namespace) -> bool:
+    """Whether each row can be written before the later ones are placed."""
+    needs_all_rows = options.align_insertions or options.codons or further_outputs(options)
+    if needs_all_rows or not mask_of(options).is_empty:
+        return False
+    if form == "a2m":
+        return True
+    return options.keep_columns and form in ("fasta", "stockholm")
+
+
+def _check_options(
+    options: argparse.Namespace, paths: list[str], form: str | None, can_stream: bool
+) -> None:
+    if options.alignment == STANDARD_INPUT and STANDARD_INPUT in paths:
+        raise MealignError("only one of the files can be standard input")
+    if options.new_only and (not can_stream or form == "stockholm"):
+        raise MealignError(
+            "--new-only is for one output of A2M, or FASTA with --keep-columns, and takes nothing "
+            "that needs all rows, such as a mask or --align-insertions"
+        )
+    if options.insertions and not options.keep_columns:
+        raise MealignError("--insertions lists what --keep-columns leaves out, so give that too")
+
+
+def _insertions_left_out(
+    adder: "Adder", batch: list["NewRow"], names: list[str]
+) -> Iterator[Insertion]:
+    """Each is listed under its row's written name, unless masking left that row out."""
+    kept = filter(adder.is_kept, batch)
+    for row, name in zip(kept, names, strict=True):
+        for insertion in row.left_out:
+            yield insertion._replace(name=name or insertion.name)
+
+
+def _placed_batches(adder: "Adder", paths: list[str]) -> Batches:
     descriptions = deque[str]()  # of the sequences that are being placed
     for path in paths:
         try:
-            for batch in with_progress(adder, _named(path, descriptions)):
+            for batch in with_progress(adder, _named_sequences(path, descriptions)):
                 yield [row._replace(description=descriptions.popleft()) for row in batch]
         except MealignError as error:
             where = "" if str(error).startswith(label(path)) else f"{label(path)}: "
             raise MealignError(f"{where}{error}") from None
 
 
-def _named(path: str, descriptions: deque[str]) -> Iterator[tuple[str, str]]:
+def _named_sequences(path: str, descriptions: deque[str]) -> Iterator[tuple[str, str]]:
+    """Each record's name and residues. Its description is put in the queue as it is read."""
     has_gaps = False
     for record in read_sequences(path):
         if record.row != record.residues and not has_gaps:
@@ -159,134 +181,37 @@ def _named(path: str, descriptions: deque[str]) -> Iterator[tuple[str, str]]:
         yield record.name, record.residues
 
 
-def _gathered(
+def _write_gathered(
     adder: "Adder",
-    batches: Iterator[list["NewRow"]],
+    batches: Batches,
     outputs: list[Output],
     title: str,
     options: argparse.Namespace,
-) -> Written:
+) -> WrittenBatches:
+    """All rows are placed first, and then written as one batch."""
     from mealign.msa.adding.assembly import assemble, collect_rows
 
-    new = collect_rows(adder, batches)
-    found = assemble(adder, new).with_descriptions([row.description for row in new])
-    names, members = write_alignment(found, outputs, title, options)
-    new = [row._replace(member=member) for row, member in zip(new, members, strict=True)]
-    yield new, names[found.old_rows :]
+    new_rows = collect_rows(adder, batches)
+    descriptions = [row.description for row in new_rows]
+    alignment = assemble(adder, new_rows).with_descriptions(descriptions)
+    names, members = write_alignment(alignment, outputs, title, options)
+    new_rows = [row._replace(member=member) for row, member in zip(new_rows, members, strict=True)]
+    yield new_rows, names[alignment.old_rows :]
 
 
-def _dotted_if_it_fits(
+def _write_with_dots_if_it_fits(
     adder: "Adder",
-    batches: Iterator[list["NewRow"]],
+    batches: Batches,
     outputs: list[Output],
     title: str,
     options: argparse.Namespace,
-) -> Written:
+) -> WrittenBatches:
     """A2M's dots stand for the other rows' insertions, so they need all rows in memory."""
     from mealign.msa.adding.assembly import OutgrownError
 
     try:
-        yield from _gathered(adder, batches, outputs, title, options)
+        yield from _write_gathered(adder, batches, outputs, title, options)
     except OutgrownError as error:
         print_note("The rows outgrow --max-memory, and so are written without A2M's dots.")
-        yield from _streamed(adder, chain([error.new_rows], batches), outputs, title, options)
-
-
-def _streamed(
-    adder: "Adder",
-    batches: Iterator[list["NewRow"]],
-    outputs: list[Output],
-    title: str,
-    options: argparse.Namespace,
-) -> Written:
-    ((form, out),) = outputs
-    trusted = adder.trusted
-    rename = Namer(options.safe_names) if options.safe_names or form == "stockholm" else list
-    names = rename(trusted.names)
-    markup = _for_stream(adder)
-    old = [rows.with_dashes(spelled(row, options.letters)) for row in trusted.rows]
-    margin = max(_STOCKHOLM_MARGIN, rows.stockholm_margin(names, markup))
-    complaint = None if options.new_only else complaint_about(names)
-    depth = np.zeros(adder.width)
-    for row_text in trusted.rows:
-        depth += is_residue(row_text)
-    confidence = depth.copy()  # its sum in each column
-    if form == "stockholm":
-        out.write(rows.stockholm_head("_".join(title.split()), names, markup))
-        out.write(rows.stockholm_rows(names, old, markup, margin))
-    elif not options.new_only:
-        if form == "a2m":
-            old = [rows.a2m_row(row, trusted.is_match) for row in old]
-        if form == "a2m" and not options.keep_columns:
-            old = [row.replace(".", "") for row in old]
-        descriptions = rows.descriptions_by_row(trusted.markup, len(old))
-        out.write(_fasta(names, descriptions, old, options))
-    for batch in batches:
-        kept = list(filter(adder.is_kept, batch))
-        given = [adder.options.corrections.row_name(row.member) for row in kept]
-        texts = [_text(row, adder, form) for row in kept]
-        names = rename(given)
-        complaint = complaint or complaint_about(names)
-        descriptions = [row.description for row in kept]
-        if form == "stockholm":
-            for row in kept:
-                if row.member.mean_confidence:
-                    depth[row.columns] += 1
-                    confidence[row.columns] += row.confidence
-            headers = list(map(header_of, given, descriptions))
-            out.write(_stockholm_rows(kept, headers, names, texts, markup, margin))
-        else:
-            out.write(_fasta(names, descriptions, texts, options))
-        yield batch, names
-    if form == "stockholm":
-        markup.of_columns["PP_cons"] = column_marks(confidence / np.maximum(depth, 1), depth)
-        out.write(rows.stockholm_foot(markup, margin))
-    for note in adder.notes():
-        print_note(note)
-    if complaint and form == "fasta":
-        print_note(complaint)
-
-
-def _text(row: "NewRow", adder: "Adder", form: str) -> str:
-    if not adder.options.keep_columns:
-        return row.a2m(adder.trusted.is_match)
-    text = row.text(adder.width)
-    return rows.a2m_row(text, adder.trusted.is_match) if form == "a2m" else text
-
-
-def _fasta(
-    names: list[str], descriptions: list[str], texts: list[str], options: argparse.Namespace
-) -> str:
-    headers = names if options.safe_names else list(map(header_of, names, descriptions))
-    return rows.fasta_text(headers, texts)
-
-
-def _stockholm_rows(
-    new: list["NewRow"],
-    headers: list[str],
-    names: list[str],
-    texts: list[str],
-    old: Markup,
-    margin: int,
-) -> str:
-    lines = [f"#=GS {names[k]} {tag} {text}\n" for k, tag, text in rows.descriptions_in(headers)]
-    if weight := old.weight_for_new_rows():
-        lines = [f"#=GS {name} WT {weight}\n" for name in names] + lines
-    marks = {
-        (k, "PP"): rows.under_residues(texts[k], tenths(row.confidence.astype(float)))
-        for k, row in enumerate(new)
-    }
-    return "".join(lines) + rows.stockholm_rows(names, texts, Markup(of_residues=marks), margin)
-
-
-def _for_stream(adder: "Adder") -> Markup:
-    """The number of sequences is not known at the start, so no line states it."""
-    trusted = adder.trusted
-    markup = adder.trusted.markup_with(adder.partners)
-    defaults = {"SS_cons": "." * adder.width, "RF": "".join(np.where(trusted.is_match, "x", "."))}
-    return replace(
-        markup,
-        of_file=[line for line in markup.of_file if line[0] != "SQ"],
-        of_sequences=markup.of_sequences + rows.descriptions_in(trusted.names),
-        of_columns=defaults | markup.of_columns,
-    )
+        all_batches = chain([error.new_rows], batches)
+        yield from write_streamed(adder, all_batches, outputs, title, options)
