@@ -15,8 +15,9 @@ from mealign.model.kinds import Model
 from mealign.model.rates import CODING
 
 _DISTANT = 0.65  # an aligner's identity is a little above the reference's
-_PLAINLY_ALIKE = 0.75
-_MANY = 60  # so high an identity, over so many columns, needs no test
+_PLAINLY_ALIKE = 0.75  # a pair of so high an identity needs no test of relatedness
+_FEWEST_COLUMNS = 60  # for that identity, a shorter alignment counts as this long
+# The lengths of sequence for which the model that folds is suggested.
 _SHORTEST = 20
 _LONGEST = 10_000
 
@@ -33,9 +34,8 @@ def advice_on(alignment: Alignment, model: Model, options: argparse.Namespace) -
         return
     if is_tested and (p_value := _p_value(alignment)) >= SIGNIFICANT:
         yield (
-            f"their bases give no evidence that these sequences are related "
-            f"(p-value {p_value:.2g}); the "
-            "alignment and its confidence assume that they are."
+            "their bases give no evidence that these sequences are related "
+            f"(p-value {p_value:.2g}); the alignment and its confidence assume that they are."
         )
     if model.name == CODING and options.model in (None, AUTO):
         yield "these sequences code for protein, so gaps prefer the reading frame (model coding)."
@@ -44,28 +44,28 @@ def advice_on(alignment: Alignment, model: Model, options: argparse.Namespace) -
 
 
 def _is_plainly_alike(alignment: Alignment) -> bool:
-    return alignment.identity_line.count("|") >= _PLAINLY_ALIKE * max(len(alignment.moves), _MANY)
+    identical_columns = alignment.identity_line.count("|")
+    return identical_columns >= _PLAINLY_ALIKE * max(len(alignment.moves), _FEWEST_COLUMNS)
 
 
 def advises_other_strand(x: str, y: str, max_memory: Size) -> bool:
-    """A short pair is asked by the test of relatedness, which then is the only one to compile."""
+    """A short pair is judged by the test of relatedness, so that no other kernel must compile."""
     if len(x) * len(y) > SMALL:
         return other_strand_fits(x, y, max_memory)
     try:
-        given = relatedness(x, y)
+        forward = relatedness(x, y)
         opposite = relatedness(x, reverse_complement(y))
-    except MealignError:  # in letters that are no nucleotides
+    except MealignError:  # some letters are not nucleotides
         return False
-    return (
-        opposite.p_value < SIGNIFICANT and (opposite.bits - given.bits) * math.log(2) > FAR_BETTER
-    )
+    lead_in_nats = (opposite.bits - forward.bits) * math.log(2)
+    return opposite.p_value < SIGNIFICANT and lead_in_nats > FAR_BETTER
 
 
 def _p_value(alignment: Alignment) -> float:
     """0 where no test can be made."""
     try:
         return relatedness(alignment.x, alignment.y).p_value
-    except MealignError:  # too large, or in letters that are no nucleotides
+    except MealignError:  # the pair is too large, or some letters are not nucleotides
         return 0.0
 
 

@@ -101,18 +101,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    given = model_of(options, AUTO)
-    model = load_model(DEFAULT_MODEL if given == AUTO else given)
-    setting_of(options, model)
+    asked_model = model_of(options, AUTO)
+    model = load_model(DEFAULT_MODEL if asked_model == AUTO else asked_model)
+    setting_of(options, model)  # so that a bad setting fails before any input is read
     form = format_of(options.output, options.format, WRITERS)
-    if options.relatedness and form not in ("view", "tsv"):
-        raise MealignError(
-            f"--relatedness goes with the view or with --format tsv, not with {form}"
-        )
-    if options.relatedness and not model.alphabet.is_nucleotide:
-        raise MealignError("--relatedness is for nucleotides, and this model is for proteins")
+    if options.relatedness:
+        _check_relatedness(form, model.alphabet)
+
     pairs, total = _pairs(options, model.alphabet)
-    if options.posterior or options.heatmap:
+    saves_posterior = options.posterior or options.heatmap
+    if saves_posterior:
         _check_heat_map(options.heatmap)
         pairs = _only_pair(pairs, options, "--posterior and --heatmap take one pair")
         total = 1
@@ -120,25 +118,37 @@ def run(options: argparse.Namespace) -> None:
         cause = "a Clustal file holds one alignment; for more, use --format stockholm, fasta or tsv"
         pairs = _only_pair(pairs, options, cause)
         total = 1
+
     with (
         output_at(options.output) as out,
         compiling_ahead("align") if form == "view" else nullcontext(),
     ):
         write = _writer(form, options, out)
         quiet = options.quiet or (out.isatty() and total != 1)  # results scrolling by are progress
-        alignments = _aligned(pairs, given, form, options, total, quiet)
+        alignments = _aligned(pairs, asked_model, form, options, total=total, quiet=quiet)
         for number, alignment in enumerate(alignments):
-            if options.posterior or options.heatmap:
-                _save_posterior(alignment, given, options)
+            if saves_posterior:
+                _save_posterior(alignment, asked_model, options)
             if form == "tsv" and number == 0:
                 out.write(tsv_header(options.strand == "both", options.relatedness))
             out.write(write(alignment))
             if _DETAILS[form] and not alignment.has_confidence:
                 print_note(_NO_CONFIDENCE.format(*alignment.names))
-        if form == "view" and number == 0:
+
+        if form == "view" and number == 0:  # only a single pair gets advice
             out.flush()
-            for advice in advice_on(alignment, model_for(alignment.x, alignment.y, given), options):
+            pair_model = model_for(alignment.x, alignment.y, asked_model)
+            for advice in advice_on(alignment, pair_model, options):
                 print_note(advice)
+
+
+def _check_relatedness(form: str, alphabet: Alphabet) -> None:
+    if form not in ("view", "tsv"):
+        raise MealignError(
+            f"--relatedness goes with the view or with --format tsv, not with {form}"
+        )
+    if not alphabet.is_nucleotide:
+        raise MealignError("--relatedness is for nucleotides, and this model is for proteins")
 
 
 def _writer(form: str, options: argparse.Namespace, out: TextIO) -> Callable[[Alignment], str]:
@@ -172,20 +182,25 @@ def _aligned(
     total: int | None,
     quiet: bool,
 ) -> Iterator[Alignment]:
-    """The alignments under their records' names, which an error gives too."""
-    waiting: deque[tuple[Record, Record]] = deque()
-    asked = options.decoder, options.scheme, options.gamma
+    """Each alignment carries its records' names, and so does the error of a pair that fails."""
+    waiting: deque[tuple[Record, Record]] = deque()  # read, and not yet aligned
 
     def sequences() -> Iterator[tuple[str, str]]:
         for x, y in pairs:
             waiting.append((x, y))
             yield x.residues, y.residues
 
-    limits = (options.threads, options.max_memory)
-    done = 0
     alignments = align_pairs(
-        sequences(), model, asked, *limits, _DETAILS[form], options.strand, options.exact
+        sequences(),
+        model,
+        (options.decoder, options.scheme, options.gamma),
+        threads=options.threads,
+        max_memory=options.max_memory,
+        detail=_DETAILS[form],
+        strand=options.strand,
+        exact=options.exact,
     )
+    done = 0
     with ExitStack() as stack:
         advance = stack.enter_context(progress("aligning", "pairs", total, quiet))
         try:
@@ -211,31 +226,39 @@ def _pairs(options: argparse.Namespace, alphabet: Alphabet) -> tuple[RecordPairs
             raise MealignError("give a file of sequences, or pipe one in; see mealign align --help")
         options.file = STANDARD_INPUT
     source = label(options.file)
-    records = _some(read_sequences(options.file, alphabet, by_place=options.consecutive), source)
+    records = read_sequences(options.file, alphabet, by_place=options.consecutive)
+    records = _at_least_one(records, source)
+
     if options.file2 is not None:
         if options.all_pairs or options.consecutive:
             raise MealignError("--all-pairs and --consecutive take one file, not two")
         if options.file == options.file2 == STANDARD_INPUT:
             raise MealignError("only one of the two files can be standard input")
-        targets = list(_some(read_sequences(options.file2, alphabet), label(options.file2)))
+        targets = list(_at_least_one(read_sequences(options.file2, alphabet), label(options.file2)))
         return ((x, y) for x in records for y in targets), None
     if options.consecutive:
         return _consecutive(records, source), None
-    found = list(islice(records, None if options.all_pairs else 3))
-    if len(found) == 1:
+    return _every_pair(records, source, options.all_pairs)
+
+
+def _every_pair(records: Iterator[Record], source: str, all_pairs: bool) -> tuple[RecordPairs, int]:
+    """The pairs and their number. Without `all_pairs`, there must be just two records."""
+    listed = list(islice(records, None if all_pairs else 3))
+    count = len(listed)
+    if count == 1:
         raise MealignError(
-            f"{source}, line {found[0].line}: {found[0].name!r} is the only sequence, and two are "
-            "needed; add another, or give a second file"
+            f"{source}, line {listed[0].line}: {listed[0].name!r} is the only sequence, and two "
+            "are needed; add another, or give a second file"
         )
-    if len(found) > 2 and not options.all_pairs:
+    if count > 2 and not all_pairs:
         raise MealignError(
-            f"{source}, line {found[2].line}: there are more than two sequences; align them "
+            f"{source}, line {listed[2].line}: there are more than two sequences; align them "
             "together with mealign msa, or in pairs with --all-pairs or --consecutive"
         )
-    return combinations(found, 2), len(found) * (len(found) - 1) // 2
+    return combinations(listed, 2), count * (count - 1) // 2
 
 
-def _some(records: Iterator[Record], source: str) -> Iterator[Record]:
+def _at_least_one(records: Iterator[Record], source: str) -> Iterator[Record]:
     if (first := next(records, None)) is None:
         raise MealignError(f"{source}: every row is all gaps")
     yield first
@@ -266,8 +289,10 @@ def _only_pair(pairs: RecordPairs, options: argparse.Namespace, cause: str) -> R
     return first
 
 
-def _save_posterior(alignment: Alignment, given: ModelLike, options: argparse.Namespace) -> None:
-    model = model_for(alignment.x, alignment.y, given)
+def _save_posterior(
+    alignment: Alignment, asked_model: ModelLike, options: argparse.Namespace
+) -> None:
+    model = model_for(alignment.x, alignment.y, asked_model)
     table = posterior(alignment.x, alignment.y, model, max_memory=options.max_memory)
     with ExitStack() as files:  # neither is replaced unless both are written
         if options.posterior and options.posterior.endswith(".npy"):

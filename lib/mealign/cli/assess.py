@@ -37,7 +37,7 @@ def run(options: argparse.Namespace) -> None:
         opened(checked_outputs(options)) as outputs,
         table_at(options.summary, SUMMARY_COLUMNS) as add_to_summary,
     ):
-        found = assess(
+        assessed = assess(
             options.alignment,
             options.model,
             family=options.family,
@@ -49,8 +49,9 @@ def run(options: argparse.Namespace) -> None:
             letters=options.letters,
             code=options.code,
         )
+        title = title_of(options.alignment)
         try:
-            names, members = write_alignment(found, outputs, title_of(options.alignment), options)
+            names, members = write_alignment(assessed, outputs, title, options)
         except MealignError as error:
             raise MealignError(f"{label(options.alignment)}: {error}") from None
         add_to_summary(summary_lines(members, names, drops=False))

@@ -15,8 +15,17 @@ from mealign.loading import built_in_names
 
 _INPUTS = ("file", "file2", "alignment", "alignments", "predicted", "reference", "matrix")
 _MODELS = ("model", "start")
-_OUTPUTS: tuple[str, ...] = ("output", "summary", "insertions", "posterior", "heatmap", "diagram")
-_OUTPUTS += ("columns", "consensus", "proteins")
+_OUTPUTS = (
+    "output",
+    "summary",
+    "insertions",
+    "posterior",
+    "heatmap",
+    "diagram",
+    "columns",
+    "consensus",
+    "proteins",
+)
 
 # A file under any spelling of its path: its device and number, or where it will be.
 _Identity = tuple[int, int] | str
@@ -34,24 +43,30 @@ def check_paths(options: argparse.Namespace) -> None:
 
 
 def _inputs(options: argparse.Namespace) -> Iterator[_Identity]:
-    models = [path for path in _given(options, _MODELS) if path not in built_in_names()]
-    files = _given(options, _INPUTS)
+    models = [path for path in _paths_under(options, _MODELS) if path not in built_in_names()]
+    files = _paths_under(options, _INPUTS)
     if STANDARD_INPUT in files or not files:
         yield from _of_stream(sys.stdin)
     for path in filter(os.path.exists, files + models):
-        for file in Path(path).rglob("*") if os.path.isdir(path) else [Path(path)]:
-            yield from _of_path(file)
+        if os.path.isdir(path):
+            for file in Path(path).rglob("*"):
+                yield from _of_path(file)
+        else:
+            yield from _of_path(Path(path))
 
 
 def _outputs(options: argparse.Namespace) -> Iterator[tuple[str, _Identity]]:
-    paths = _given(options, _OUTPUTS)
+    paths = _paths_under(options, _OUTPUTS)
     has_files = bool(getattr(options, "output", None))
     if getattr(options, "each", None):
         from mealign.cli.each import targets_of  # other commands need none of its imports
 
         paths += map(str, targets_of(options).values())
         has_files = True
-    printed = paths.count(STANDARD_INPUT) + (not has_files)
+
+    printed = paths.count(STANDARD_INPUT)  # as an output, "-" is standard output
+    if not has_files:
+        printed += 1
     if printed > 1:
         raise MealignError("standard output: two outputs go there; send one to a file, as with -o")
     if printed:
@@ -63,7 +78,7 @@ def _outputs(options: argparse.Namespace) -> Iterator[tuple[str, _Identity]]:
                 yield path, identity
 
 
-def _given(options: argparse.Namespace, names: tuple[str, ...]) -> list[str]:
+def _paths_under(options: argparse.Namespace, names: tuple[str, ...]) -> list[str]:
     paths = []
     for name in names:
         value = getattr(options, name, None) or []

@@ -18,4 +18,5 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> None:
     from mealign.benchmark.kernels import compile_everything  # numba is slow to import
 
-    print(f"The kernels are in {compile_everything(options.threads or usable_cores())}")
+    folder = compile_everything(options.threads or usable_cores())
+    print(f"The kernels are in {folder}")

@@ -26,9 +26,8 @@ def compiling_ahead(command: str) -> Iterator[None]:
             with suppress(OSError):
                 arguments = [sys.executable, "-P", "-m", __name__, command]
                 silent = subprocess.DEVNULL
-                helpers.append(
-                    subprocess.Popen(arguments, stdin=silent, stdout=silent, stderr=silent)
-                )
+                helper = subprocess.Popen(arguments, stdin=silent, stdout=silent, stderr=silent)
+                helpers.append(helper)
 
     before_compiling.append(start)
     try:
@@ -44,8 +43,9 @@ def _for_align() -> None:
     from mealign.aligner.functions import align_many
     from mealign.aligner.relatedness import relatedness
 
-    list(align_many([(_FAMILY[0], _FAMILY[1])], model="rna"))
-    relatedness(*_FAMILY[:2])
+    x, y = _FAMILY[:2]
+    list(align_many([(x, y)], model="rna"))
+    relatedness(x, y)
 
 
 def _for_msa() -> None:
@@ -62,4 +62,5 @@ def _for_msa() -> None:
 
 if __name__ == "__main__":
     start_quickly()
-    {"align": _for_align, "msa": _for_msa}[sys.argv[1]]()
+    warm_ups = {"align": _for_align, "msa": _for_msa}
+    warm_ups[sys.argv[1]]()

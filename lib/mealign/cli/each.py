@@ -32,7 +32,8 @@ def targets_of(options: argparse.Namespace) -> dict[str, Path]:
             f"{options.summary}: a tree builder would take it for an alignment; "
             f"put it outside {folder}"
         )
-    ending = ENDINGS[options.format][0] if options.format not in (None, "fasta") else "afa"
+
+    ending = "afa" if options.format in (None, "fasta") else ENDINGS[options.format][0]
     files = files_by_stem(options.file)
     return {file: folder / f"{stem}.{ending}" for stem, file in files.items()}
 
@@ -42,6 +43,7 @@ def run_each(options: argparse.Namespace, align: Callable[[str], MultipleAlignme
     targets = targets_of(options)
     drops = corrections_of(options)["drop_unrelated"]
     Path(options.each).mkdir(parents=True, exist_ok=True)
+
     failed = Names()
     with (
         together(),
@@ -66,11 +68,13 @@ def run_each(options: argparse.Namespace, align: Callable[[str], MultipleAlignme
 
 
 def _write(
-    found: MultipleAlignment, path: str, target: Path, options: argparse.Namespace
+    alignment: MultipleAlignment, path: str, target: Path, options: argparse.Namespace
 ) -> Written:
+    form = options.format or "fasta"
+    tell = partial(_note_on, path)
     try:
-        with together(), opened([(str(target), options.format or "fasta")]) as outputs:
-            return write_alignment(found, outputs, title_of(path), options, partial(_note_on, path))
+        with together(), opened([(str(target), form)]) as outputs:
+            return write_alignment(alignment, outputs, title_of(path), options, tell)
     except MealignError as error:
         raise MealignError(f"{path}: {error}") from None
 

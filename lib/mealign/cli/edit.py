@@ -40,11 +40,13 @@ def run(options: argparse.Namespace) -> None:
         target = target or source
         if not os.path.exists(source):
             if options.output or not unpacked_name(source).endswith((".yaml", ".yml")):
-                load_model(source)  # says what there is
+                load_model(source)  # fails, with a message that lists the built-in models
             source = None
     if target and (os.path.isdir(target) or not os.path.isdir(Path(target).parent)):
         raise MealignError(f"{target}: give the name of a file, in a folder that exists")
-    with EditorServer(Workbench(source, target and Path(target)), options.port) as server:
+
+    workbench = Workbench(source, target and Path(target))
+    with EditorServer(workbench, options.port) as server:
         print(f"The editor is at {server.address}\nPress Ctrl-C here to stop it.", flush=True)
         if not options.no_browser:
             threading.Thread(target=webbrowser.open, args=(server.address,), daemon=True).start()

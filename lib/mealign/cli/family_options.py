@@ -139,18 +139,21 @@ def further_outputs(options: argparse.Namespace) -> list[str]:
 
 
 def checked_outputs(options: argparse.Namespace) -> list[tuple[str, str]]:
-    """Each one's path and format, after the checks that need no input."""
+    """Each output's path and format, after the checks that need no input."""
     check_gamma(getattr(options, "gamma", None))
     check_code(options.code)
-    for flag, least in zip(_MASKS, mask_of(options), strict=True):
-        if least is not None and not 0 <= least <= 1:
-            raise MealignError(f"{flag} must be from 0 to 1, not {least:g}")
-    outputs = []
+    for flag, threshold in zip(_MASKS, mask_of(options), strict=True):
+        if threshold is not None and not 0 <= threshold <= 1:
+            raise MealignError(f"{flag} must be from 0 to 1, not {threshold:g}")
+
+    destinations = []
     for path in options.output or ["-"]:
         is_piped = path == "-" and not sys.stdout.isatty()
-        asked = options.format or ("fasta" if is_piped else None)
-        outputs.append((path, format_of(path, asked, FORMATS)))
-    return outputs
+        form = options.format
+        if is_piped and not form:
+            form = "fasta"
+        destinations.append((path, format_of(path, form, FORMATS)))
+    return destinations
 
 
 def corrections_of(options: argparse.Namespace) -> dict[str, Any]:

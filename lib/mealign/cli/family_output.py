@@ -22,7 +22,7 @@ from mealign.msa.result.members import Member, Names
 from mealign.structure.notation import partners_with_knots
 
 _FOR_TREES = ("fasta", "phylip", "nexus")
-_OF_A_COLUMN = ("column", "occupancy", "confidence", "consensus", "partner", "kept")
+_COLUMNS_HEADER = ("column", "occupancy", "confidence", "consensus", "partner", "kept")
 
 AddRows = Callable[[Iterable[Sequence[Any]]], None]
 
@@ -55,10 +55,10 @@ class Output(NamedTuple):
 
 
 @contextmanager
-def opened(outputs: Sequence[tuple[str, str]]) -> Iterator[list[Output]]:
-    """From each one's path and format."""
+def opened(destinations: Sequence[tuple[str, str]]) -> Iterator[list[Output]]:
+    """Each destination is a path and a format."""
     with ExitStack() as stack:
-        yield [Output(form, stack.enter_context(output_at(path))) for path, form in outputs]
+        yield [Output(form, stack.enter_context(output_at(path))) for path, form in destinations]
 
 
 class Written(NamedTuple):
@@ -67,31 +67,35 @@ class Written(NamedTuple):
 
 
 def write_alignment(
-    found: MultipleAlignment,
+    alignment: MultipleAlignment,
     outputs: Sequence[Output],
     title: str,
     options: argparse.Namespace,
     tell: Note = print_note,
 ) -> Written:
-    """As codons and masked, if that is asked for, and with the further outputs."""
+    """Write every output that the options ask for, as codons and masked if they ask for that."""
     if options.codons:
-        found = found.codons()
-    _write_columns(found, options)
+        alignment = alignment.codons()
+    _write_columns(alignment, options)
     if options.consensus:
-        _write_fasta(options.consensus, [f"{title} consensus"], [found.consensus_sequence])
-    by_output = [written_names(found.names, form, options.safe_names) for form, _ in outputs]
+        _write_fasta(options.consensus, [f"{title} consensus"], [alignment.consensus_sequence])
+    # Rows are named before the mask leaves any out, so that it changes no other row's name.
+    names_by_output = [
+        written_names(alignment.names, form, options.safe_names) for form, _ in outputs
+    ]
     if options.proteins:
-        _write_proteins(found, options, tell)
-    found, emptied = _masked(found, mask_of(options))
-    notes: list[str | None] = [*found.notes]
-    for (form, out), every_name in zip(outputs, by_output, strict=True):
+        _write_proteins(alignment, options, tell)
+
+    alignment, emptied = _masked(alignment, mask_of(options))
+    notes: list[str | None] = [*alignment.notes]
+    for (form, out), every_name in zip(outputs, names_by_output, strict=True):
         names = [name for row, name in enumerate(every_name) if row not in emptied]
         if form in _FOR_TREES:
             notes.append(complaint_about(names))
         if form in ("phylip", "nexus") and not options.safe_names:
-            notes.append(_note_on_renaming(found.names, names, form))
+            notes.append(_note_on_renaming(alignment.names, names, form))
         text = text_of(
-            found,
+            alignment,
             form,
             names,
             title,
@@ -100,34 +104,35 @@ def write_alignment(
             in_colour=wants_colour(out),
         )
         out.write(text)
+
     for note in dict.fromkeys(filter(None, notes)):
         tell(note)
-    names = ["" if row in emptied else name for row, name in enumerate(by_output[0])]
-    return Written(names, found.members)
+    names = ["" if row in emptied else name for row, name in enumerate(names_by_output[0])]
+    return Written(names, alignment.members)
 
 
-def _write_columns(found: MultipleAlignment, options: argparse.Namespace) -> None:
+def _write_columns(alignment: MultipleAlignment, options: argparse.Namespace) -> None:
     if not options.columns:
         return
-    partners = partners_with_knots(found.structure).tolist()
+    partners = partners_with_knots(alignment.structure).tolist()
     lines = zip(
         range(1, len(partners) + 1),
-        found.occupancy.tolist(),
-        found.column_confidence.tolist(),
-        [letter.strip("-") for letter in found.consensus],
+        alignment.occupancy.tolist(),
+        alignment.column_confidence.tolist(),
+        [letter.strip("-") for letter in alignment.consensus],
         [partner + 1 if partner >= 0 else None for partner in partners],
-        found.columns_kept_by(mask_of(options)).tolist(),
+        alignment.columns_kept_by(mask_of(options)).tolist(),
         strict=True,
     )
-    with table_at(options.columns, _OF_A_COLUMN) as add_lines:
+    with table_at(options.columns, _COLUMNS_HEADER) as add_lines:
         add_lines(lines)
 
 
-def _write_proteins(found: MultipleAlignment, options: argparse.Namespace, tell: Note) -> None:
-    """Of what --codons would write."""
-    codons = found.codons()
+def _write_proteins(alignment: MultipleAlignment, options: argparse.Namespace, tell: Note) -> None:
+    """The translation of what --codons would write."""
+    codons = alignment.codons()
     for note in codons.notes:
-        if note not in found.notes:
+        if note not in alignment.notes:
             tell(f"In the proteins: {note}")
     every_name = written_names(codons.names, "fasta", options.safe_names)
     masked, emptied = _masked(codons, mask_of(options))
@@ -140,25 +145,30 @@ def _write_fasta(path: str, names: Sequence[str], texts: Sequence[str]) -> None:
         file.write(rows.fasta_text(names, texts))
 
 
-def _note_on_renaming(given: Sequence[str], written: Sequence[str], form: str) -> str | None:
+def _note_on_renaming(original: Sequence[str], written: Sequence[str], form: str) -> str | None:
     renamed = Names()
-    for word, name in zip(rows.words_for(given), written, strict=True):
+    for word, name in zip(rows.words_for(original), written, strict=True):
         if name != word:
             renamed.add(word, f" as {name}")
     return f"Renamed for the readers of {form.upper()}: {renamed}." if renamed else None
 
 
-def _masked(found: MultipleAlignment, mask: Mask) -> tuple[MultipleAlignment, set[int]]:
-    """Without the rows that keep no known residue, at which tree builders stop."""
-    if mask.is_empty and not found.is_in_codons:
-        return found, set()
+def _masked(alignment: MultipleAlignment, mask: Mask) -> tuple[MultipleAlignment, set[int]]:
+    """The masked alignment, and the rows that it leaves out.
+
+    Those keep no known residue, and tree builders stop at such a row.
+    """
+    if mask.is_empty and not alignment.is_in_codons:
+        return alignment, set()
     if not mask.is_empty:
-        found = found.masked_by(mask)
-    unknown = GAPS + ("NnXx" if found.is_nucleotide else "Xx")
-    emptied = [row for row, text in enumerate(found.rows) if not text.strip(unknown)]
-    if len(emptied) == len(found):
+        alignment = alignment.masked_by(mask)
+
+    unknown = GAPS + ("NnXx" if alignment.is_nucleotide else "Xx")
+    emptied = [row for row, text in enumerate(alignment.rows) if not text.strip(unknown)]
+    if len(emptied) == len(alignment):
         raise MealignError("the mask leaves no known residue")
     if emptied:
-        names = Names(found.names[row] for row in emptied)
-        found = found.with_note(f"Left out, since no known residue is in those columns: {names}.")
-    return found.without_rows(set(emptied)), set(emptied)
+        names = Names(alignment.names[row] for row in emptied)
+        note = f"Left out, since no known residue is in those columns: {names}."
+        alignment = alignment.with_note(note)
+    return alignment.without_rows(set(emptied)), set(emptied)

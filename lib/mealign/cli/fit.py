@@ -34,16 +34,25 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    method = options.method or ("trained" if options.start else "conditional")
+    default_method = "trained" if options.start else "conditional"
+    method = options.method or default_method
     if options.start and method != "trained":
         raise MealignError(f"--start is for --method trained, and cannot go with {method}")
+
     with output_at(options.output) as out:  # so that a bad path fails before the work
         pairs = reference_pairs(options)
-        fitting = Options(abs(options.seed), options.pseudocount, options.start, options.threads)
+        fitting = Options(
+            seed=abs(options.seed),
+            pseudocount=options.pseudocount,
+            start=options.start,
+            threads=options.threads,
+        )
         model = model_for(method, pairs, fitting)
-        origin = {"data": [Path(path).name for path in options.alignments], "seed": options.seed}
         name = method if options.output == "-" else Path(unpacked_name(options.output)).stem
-        out.write(model_text(replace(model, name=name, provenance={**model.provenance, **origin})))
+        file_names = [Path(path).name for path in options.alignments]
+        provenance = {**model.provenance, "data": file_names, "seed": options.seed}
+        out.write(model_text(replace(model, name=name, provenance=provenance)))
+
     gaps = gap_parameters(model)
     summary = f": δ = {gaps['delta']:.6f}, ε = {gaps['epsilon']:.6f}" if gaps else ""
     print(f"Wrote {options.output}{summary}", file=sys.stderr)

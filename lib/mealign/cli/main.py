@@ -15,7 +15,15 @@ from mealign.io.output import together
 from mealign.version import __version__
 
 COMMANDS = (
-    *("align", "msa", "add", "merge", "assess", "fit", "evaluate", "score", "show"),
+    "align",
+    "msa",
+    "add",
+    "merge",
+    "assess",
+    "fit",
+    "evaluate",
+    "score",
+    "show",
     "edit",
     "multiway",
     "init",
@@ -45,22 +53,22 @@ def parser(commands_wanted: Sequence[str] = COMMANDS) -> argparse.ArgumentParser
     commands = top.add_subparsers(title="commands", metavar="COMMAND")
     for name in commands_wanted:
         module = import_module(f"mealign.cli.{name}")
-        own = commands.add_parser(
+        subparser = commands.add_parser(
             name,
             help=module.SUMMARY,
             description=f"{module.SUMMARY[0].upper()}{module.SUMMARY[1:]}.",
             epilog=module.EXAMPLES,
             formatter_class=argparse.RawDescriptionHelpFormatter,
         )
-        module.add_arguments(own)
-        own.set_defaults(run=module.run, command=name)
+        module.add_arguments(subparser)
+        subparser.set_defaults(run=module.run, command=name)
     return top
 
 
 def _own_the_process() -> None:
-    signal.signal(
-        signal.SIGTERM, lambda number, _: sys.exit(128 + number)
-    )  # so that files are tidied
+    """Settings of the whole process, which a Python caller of `main` would not want changed."""
+    # An exit unwinds the stack, as the signal's default action does not, so files are tidied.
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     start_quickly()
 
@@ -91,21 +99,37 @@ def _run(options: argparse.Namespace) -> None:
     sys.stdout.flush()
 
 
+def _is_flag(word: str) -> bool:
+    return word.startswith("-") and word != "-"
+
+
+def _path_at_fault(error: OSError, options: argparse.Namespace) -> str:
+    """An error in writing names no file, so the outputs are named in its place."""
+    if error.filename:
+        return error.filename
+    outputs = getattr(options, "output", None) or "standard output"
+    return outputs if isinstance(outputs, str) else " or ".join(outputs)
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     if arguments is None:
         _own_the_process()
-    first = list(sys.argv[1:] if arguments is None else arguments)[:1]
-    top = parser([name for name in first if name in COMMANDS] or COMMANDS)  # each has its imports
+
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    commands: Sequence[str] = COMMANDS
+    if words and words[0] in COMMANDS:
+        commands = [words[0]]  # which spares the other commands' imports
+    top = parser(commands)
     options, rest = top.parse_known_args(arguments)
-    if isinstance(getattr(options, "file", None), list) and all(
-        w == "-" or w[:1] != "-" for w in rest
-    ):
+    takes_many_files = isinstance(getattr(options, "file", None), list)
+    if takes_many_files and not any(map(_is_flag, rest)):
         options.file += rest  # files may stand after options too
     elif rest:
         top.error(f"unrecognized arguments: {' '.join(rest)}")
     if "run" not in options:
         top.print_help(sys.stderr)
         return 2
+
     try:
         _run(options)
     except BrokenPipeError:
@@ -122,8 +146,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
         print("mealign: this machine ran out of memory; lower --max-memory", file=sys.stderr)
         return 1
     except OSError as error:
-        outputs = getattr(options, "output", None) or "standard output"
-        where = error.filename or (outputs if isinstance(outputs, str) else " or ".join(outputs))
-        print(f"mealign: {where}: {error.strerror}", file=sys.stderr)
+        print(f"mealign: {_path_at_fault(error, options)}: {error.strerror}", file=sys.stderr)
         return 1
     return 0

@@ -28,13 +28,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    asked = checked_outputs(options)
+    destinations = checked_outputs(options)
     if len(options.file) < 2:
         raise MealignError("give two alignments or more; see mealign merge --help")
     if options.file.count(STANDARD_INPUT) > 1:
         raise MealignError("only one of the files can be standard input")
-    with opened(asked) as outputs:
-        found = merge(
+    with opened(destinations) as outputs:
+        merged = merge(
             options.file,
             options.model,
             gamma=options.gamma,
@@ -46,4 +46,4 @@ def run(options: argparse.Namespace) -> None:
             strand=options.strand,
             code=options.code,
         )
-        write_alignment(found, outputs, title_of(options.file[0]), options)
+        write_alignment(merged, outputs, title_of(options.file[0]), options)

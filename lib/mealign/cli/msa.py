@@ -50,9 +50,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> None:
     paths = paths_in(options, "msa")
-    asked = checked_outputs(options)
+    destinations = checked_outputs(options)
     corrections = corrections_of(options)
-    method_for(options.model, max_memory=options.max_memory, backbone=options.backbone)  # checks
+    # So that a bad option fails once, before any file is read or opened.
+    method_for(options.model, max_memory=options.max_memory, backbone=options.backbone)
 
     def align(files: list[str], threads: int = 1, progress: bool = False) -> MultipleAlignment:
         return aligned_files(
@@ -74,14 +75,15 @@ def run(options: argparse.Namespace) -> None:
         with compiling_ahead("msa"):
             run_each(options, lambda path: align([path]))
         return
+
     with (
-        opened(asked) as outputs,
+        opened(destinations) as outputs,
         table_at(options.summary, SUMMARY_COLUMNS) as add_to_summary,
         compiling_ahead("msa"),
     ):
-        found = align(paths, threads=options.threads, progress=not options.quiet)
+        alignment = align(paths, threads=options.threads, progress=not options.quiet)
         try:
-            names, members = write_alignment(found, outputs, title_of(paths[0]), options)
+            names, members = write_alignment(alignment, outputs, title_of(paths[0]), options)
         except MealignError as error:
             raise MealignError(f"{', '.join(map(label, paths))}: {error}") from None
         add_to_summary(summary_lines(members, names, corrections["drop_unrelated"]))

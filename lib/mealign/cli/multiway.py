@@ -3,6 +3,7 @@
 import argparse
 import sys
 from itertools import islice
+from typing import Any, TextIO
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from mealign.cli.options import (
 )
 from mealign.errors import MealignError
 from mealign.io.progress import progress
-from mealign.io.records import print_note
+from mealign.io.records import Record, print_note
 from mealign.io.sequences import read_sequences
 from mealign.io.text import label
 from mealign.model.classic import substitution_scores
@@ -32,6 +33,7 @@ EXAMPLES = """examples:
 
 In the view, - is a gap, and . a column in which that sequence takes no part. With a
 temperature, the last line is each column's probability in tenths; * is 0.95 or more."""
+_BLOCK_WIDTH = 60  # columns of the view
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -62,26 +64,17 @@ def run(options: argparse.Namespace) -> None:
     if form not in ("view", "fasta"):
         raise MealignError(f"{options.output}: multiway writes a view or FASTA, not {form}")
     scores = scores_of(options)
-    ends = options.ends
-    if "," in ends:
-        ends = [
-            tuple(own.split(":")) if ":" in own else own for own in ends.replace(" ", "").split(",")
-        ]
-    is_placed = ends not in ("global", "local", "free", "block")  # each row has ends of its own
+    ends = _parsed_ends(options.ends)
     if options.gap_scores and scores.keys() & {"gap_open", "gap_extend"}:
         raise MealignError("--gap-scores takes the place of --gap-open and --gap-extend")
-    alphabet, _ = substitution_scores(1, 0, options.matrix)
-    records = list(islice(read_sequences(options.file, alphabet, by_place=is_placed), 5))
-    if len(records) > 4:
-        raise MealignError(
-            f"{label(options.file)}, line {records[4].line}: there are more than four sequences"
-        )
+    has_ends_by_row = ends not in ("global", "local", "free", "block")
+    records = _read_records(options, by_place=has_ends_by_row)
+
     with output_at(options.output) as out:
         try:
             with progress("aligning", "alignments", 1) as advance:
-                sequences = [record.residues for record in records]
-                found = align_multiway(
-                    sequences,
+                alignment = align_multiway(
+                    [record.residues for record in records],
                     ends,
                     max_memory=options.max_memory,
                     gaps=options.gap_scores or options.gaps,
@@ -90,26 +83,61 @@ def run(options: argparse.Namespace) -> None:
                 advance(1)
         except MealignError as error:
             raise MealignError(f"{label(options.file)}: {error}") from None
-        names = [
-            f"{record.name.split()[0]}/{f'{start + 1}-{end}' if end else 'none'}"
-            for record, (start, end) in zip(records, found.spans, strict=True)
-        ]
+
+        names = _names_with_spans(records, alignment)
         if form == "fasta":
-            sys.stderr.write(_heading(found))
-            out.writelines(
-                f">{n}\n{row.replace('.', '-')}\n" for n, row in zip(names, found.rows, strict=True)
-            )
-            return
-        out.write(_heading(found))
-        lines = list(zip(names, found.rows, strict=True))
-        if found.probabilities:
-            lines.append(("", tenths(np.array(found.probabilities))))
-        elif found.probabilities is None and options.temperature:
-            print_note("the columns' probabilities are left out; they need a higher --max-memory.")
-        for start in range(0, len(found.rows[0]), 60):
-            out.write("\n")
-            for name, row in lines:
-                out.write(f"{name:<{max(map(len, names))}}  {row[start : start + 60]}\n")
+            _write_fasta(out, alignment, names)
+        else:
+            _write_view(out, alignment, names, has_temperature=bool(options.temperature))
+
+
+def _parsed_ends(text: str) -> Any:
+    """One name for all rows; or for each row a name, or a pair of them for its left and right."""
+    if "," not in text:
+        return text
+    words = text.replace(" ", "").split(",")
+    return [tuple(word.split(":")) if ":" in word else word for word in words]
+
+
+def _read_records(options: argparse.Namespace, by_place: bool) -> list[Record]:
+    alphabet, _ = substitution_scores(match=1, mismatch=0, matrix=options.matrix)
+    records = list(islice(read_sequences(options.file, alphabet, by_place=by_place), 5))
+    if len(records) > 4:
+        raise MealignError(
+            f"{label(options.file)}, line {records[4].line}: there are more than four sequences"
+        )
+    return records
+
+
+def _names_with_spans(records: list[Record], alignment: MultiwayAlignment) -> list[str]:
+    names = []
+    for record, (start, end) in zip(records, alignment.spans, strict=True):
+        span = f"{start + 1}-{end}" if end else "none"
+        names.append(f"{record.name.split()[0]}/{span}")
+    return names
+
+
+def _write_fasta(out: TextIO, alignment: MultiwayAlignment, names: list[str]) -> None:
+    sys.stderr.write(_heading(alignment))
+    for name, row in zip(names, alignment.rows, strict=True):
+        out.write(f">{name}\n{row.replace('.', '-')}\n")
+
+
+def _write_view(
+    out: TextIO, alignment: MultiwayAlignment, names: list[str], has_temperature: bool
+) -> None:
+    out.write(_heading(alignment))
+    lines = list(zip(names, alignment.rows, strict=True))
+    if alignment.probabilities:
+        lines.append(("", tenths(np.array(alignment.probabilities))))
+    elif alignment.probabilities is None and has_temperature:
+        print_note("the columns' probabilities are left out; they need a higher --max-memory.")
+
+    margin = max(map(len, names))
+    for start in range(0, len(alignment.rows[0]), _BLOCK_WIDTH):
+        out.write("\n")
+        for name, row in lines:
+            out.write(f"{name:<{margin}}  {row[start : start + _BLOCK_WIDTH]}\n")
 
 
 def _scores(text: str) -> list[float]:
@@ -119,8 +147,8 @@ def _scores(text: str) -> list[float]:
         raise argparse.ArgumentTypeError(f"{text!r} is not numbers with commas between") from None
 
 
-def _heading(found: MultiwayAlignment) -> str:
-    total = (
-        "" if found.log_partition is None else f", log partition function {found.log_partition:.6f}"
-    )
-    return f"# score {found.score:g}{total}\n"
+def _heading(alignment: MultiwayAlignment) -> str:
+    heading = f"# score {alignment.score:g}"
+    if alignment.log_partition is not None:
+        heading += f", log partition function {alignment.log_partition:.6f}"
+    return heading + "\n"

@@ -37,6 +37,7 @@ def add_model_options(parser: argparse.ArgumentParser, default: str) -> None:
         "--gamma", type=float, help="the scheme's γ; under threshold, lower aligns only surer pairs"
     )
     group.add_argument("--threads", type=positive, default=1, metavar="N", help="default: 1")
+
     group = parser.add_argument_group(
         "classic scoring, in place of a model; any of these turns it on"
     )
@@ -70,17 +71,20 @@ def add_score_options(group: Any) -> None:
 
 def scores_of(options: argparse.Namespace) -> dict[str, Any]:
     """The score options that were given."""
-    names = ("match", "mismatch", "matrix", "gap_open", "gap_extend", "temperature", "mode")
-    given = {name: value for name in names if (value := getattr(options, name, None)) is not None}
-    if "matrix" in given and given.keys() & {"match", "mismatch"}:
+    scores = {}
+    for name in ("match", "mismatch", "matrix", "gap_open", "gap_extend", "temperature", "mode"):
+        value = getattr(options, name, None)
+        if value is not None:
+            scores[name] = value
+    if "matrix" in scores and scores.keys() & {"match", "mismatch"}:
         raise MealignError(
             "--matrix takes the place of --match and --mismatch; give one or the other"
         )
-    return given
+    return scores
 
 
 def model_of(options: argparse.Namespace, default: str) -> ModelLike:
-    """Loaded, unless it is `AUTO`."""
+    """The loaded model, or `AUTO` if the sequences are to choose one."""
     scores = scores_of(options)
     if scores and options.model:
         flag = next(iter(scores)).replace("_", "-")
@@ -150,32 +154,41 @@ def add_reference_options(parser: argparse.ArgumentParser) -> None:
 
 
 def references_in(path: str) -> list[Reference]:
-    """Read them, and print the notes."""
-    found, notes = read_references(path)
+    """The alignments of a file or a folder. Any notes on reading them are printed."""
+    references, notes = read_references(path)
     for note in notes:
         print_note(note if note.startswith(label(path)) else f"{label(path)}: {note}")
-    return found
+    return references
 
 
 def reference_pairs(options: argparse.Namespace) -> list[Pair]:
-    references = []
-    seen = set[str]()
-    for path in options.alignments:
-        found = references_in(path)
-        for reference in found:  # files of one name in different folders are different families
-            clashes = os.path.isfile(path) and not reference.is_named and reference.family in seen
-            references.append(
-                replace(reference, family=f"{path}:{reference.family}") if clashes else reference
-            )
-        seen |= {reference.family for reference in found}
+    references = _distinct_references(options.alignments)
+    request = Request(pairs=options.pairs, per_family=options.per_family)
     try:
-        pairs = sample(references, Request(options.pairs, options.per_family), options.seed)
+        pairs = sample(references, request, options.seed)
     except MealignError as error:
         raise MealignError(f"{', '.join(options.alignments)}: {error}") from None
-    possible = sum(len(r.records) * (len(r.records) - 1) // 2 for r in references)
+
+    sizes = [len(reference.records) for reference in references]
+    possible = sum(size * (size - 1) // 2 for size in sizes)
     print(
         f"Using {len(pairs):,} of {possible:,} pairs: at most {options.per_family} a family, "
         "and none of identical sequences.",
         file=sys.stderr,
     )
     return pairs
+
+
+def _distinct_references(paths: list[str]) -> list[Reference]:
+    """Files of one name in different folders are different families, so a later one is renamed."""
+    references = []
+    seen = set[str]()
+    for path in paths:
+        path_references = references_in(path)
+        for reference in path_references:
+            is_named_by_file = os.path.isfile(path) and not reference.is_named
+            if is_named_by_file and reference.family in seen:
+                reference = replace(reference, family=f"{path}:{reference.family}")
+            references.append(reference)
+        seen |= {reference.family for reference in path_references}
+    return references

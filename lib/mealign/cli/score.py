@@ -44,8 +44,8 @@ def run(options: argparse.Namespace) -> None:
 def _each_pair(alignments: list[Matched]) -> Iterator[tuple[Any, ...]]:
     for names, predicted, true in alignments:
         for row, scores in enumerate(pair_scores(predicted, true)):
-            for other, of_pair in zip(names[row + 1 :], scores.tolist(), strict=True):
-                yield names[row], other, *of_pair
+            for other, metrics in zip(names[row + 1 :], scores.tolist(), strict=True):
+                yield names[row], other, *metrics
 
 
 def _means(alignments: list[Matched]) -> tuple[Any, ...]:
@@ -55,4 +55,5 @@ def _means(alignments: list[Matched]) -> tuple[Any, ...]:
         for scores in pair_scores(alignment.predicted, alignment.true):
             count += len(scores)
             sums += scores.sum(axis=0)
-    return count, *sums / count
+    means = sums / count
+    return count, *means

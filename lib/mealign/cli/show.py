@@ -34,5 +34,6 @@ def run(options: argparse.Namespace) -> None:
                 f"{options.diagram}: a diagram's name must end in .svg, .png, .pdf or .dot"
             )
         with replacing(options.diagram) as partial:
-            partial.write_bytes(dot(model).encode() if form == "dot" else diagram(model, form))
+            content = dot(model).encode() if form == "dot" else diagram(model, form)
+            partial.write_bytes(content)
     sys.stdout.write(recurrences(model))
