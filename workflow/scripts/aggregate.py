@@ -4,11 +4,12 @@ from mealign.io.tables import write_table
 from mealign.workflow.job import job
 
 with job(snakemake) as rule:
+    model_files = dict(zip(rule.params.models, rule.input.models, strict=True))
     tables = aggregate(
         rule.input.pairs,
         rule.input.scores,
         rule.input.aligners,
-        dict(zip(rule.params.models, rule.input.models, strict=True)),
+        model_files,
         Bootstrap(**rule.params.bootstrap),
         rule.params.focus,
     )

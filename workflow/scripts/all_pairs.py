@@ -6,8 +6,9 @@ from mealign.loading import load_model
 from mealign.workflow.job import job
 
 with job(snakemake) as rule, replacing(rule.output[0]) as partial, partial.open("wb") as file:
-    shard = int(rule.wildcards.shard), int(rule.wildcards.shards)
+    number = int(rule.wildcards.shard)
+    count = int(rule.wildcards.shards)
     setting = Setting("mea", rule.params.scheme, rule.params.gamma)
-    np.save(
-        file, score_shard(Pool.load(rule.input.pool), *shard, load_model(rule.input.model), setting)
-    )
+    pool = Pool.load(rule.input.pool)
+    model = load_model(rule.input.model)
+    np.save(file, score_shard(pool, number, count, model, setting))

@@ -8,4 +8,5 @@ from mealign.workflow.job import job
 
 with job(snakemake) as rule:
     published = pd.DataFrame(read_published(Path(rule.input.archive)))
-    write_table(rule.output[0], beside_published(read_table(rule.input.summary), published))
+    summary = read_table(rule.input.summary)
+    write_table(rule.output[0], beside_published(summary, published))

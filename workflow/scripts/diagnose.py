@@ -7,6 +7,9 @@ from mealign.workflow.job import job
 
 with job(snakemake) as rule:
     models = dict(zip(rule.params.models, map(load_model, rule.input.models), strict=True))
-    bins, mass = diagnose_all(models, read_pairs(rule.input.pairs), read_table(rule.input.chosen))
-    write_table(rule.output.calibration, pd.concat([bins, *map(read_table, rule.input.true)]))
+    pairs = read_pairs(rule.input.pairs)
+    chosen = read_table(rule.input.chosen)
+    bins, mass = diagnose_all(models, pairs, chosen)
+    true_model_bins = [read_table(path) for path in rule.input.true]
+    write_table(rule.output.calibration, pd.concat([bins, *true_model_bins]))
     write_table(rule.output.mass, mass)

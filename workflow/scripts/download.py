@@ -5,15 +5,23 @@ from mealign.workflow.job import job
 from mealign.workflow.saved import is_saved
 
 with job(snakemake) as rule:
-    given = rule.params
+    params = rule.params
     data = Path(rule.output.data)
     record = Path(rule.output.record)
     copy = rule.input[0] if rule.input else None
-    if copy or not is_saved(data, record, given.sha256):
-        common = data, record, given.patience
-        if given.name == "rfam":
-            fetch_rfam(*common, given.release, given.source, given.sha256, copy)
-        elif given.name == "study":
-            fetch_study(*common, given.source, copy)
+    if copy or not is_saved(data, record, params.sha256):
+        if params.name == "rfam":
+            fetch_rfam(
+                data,
+                record,
+                params.patience,
+                release=params.release,
+                source=params.source,
+                sha256=params.sha256,
+                copy=copy,
+            )
+        elif params.name == "study":
+            fetch_study(data, record, params.patience, source=params.source, copy=copy)
         else:
-            fetch_reference(given.name, *common, given.source or copy)
+            source = params.source or copy
+            fetch_reference(params.name, data, record, params.patience, source=source)

@@ -14,6 +14,7 @@ from mealign.workflow.job import job
 with job(snakemake) as rule:
     shutil.copyfile(rule.input.sets, rule.output.sets)
     shutil.copyfile(rule.input.about, rule.output.about)
+
     bootstrap = Bootstrap(**rule.params.bootstrap)
     focus = rule.params.focus
     sets = read_table(rule.input.sets)
@@ -25,6 +26,7 @@ with job(snakemake) as rule:
         tables["focus"] = family_leads(focus, sets, by_size, bootstrap)
     for name, table in tables.items():
         write_table(rule.output[name], table)
+
     folder = Path(rule.output.page).parent
     draw(folder, focus)
     further_jobs.draw(folder)

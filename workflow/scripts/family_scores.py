@@ -6,6 +6,6 @@ from mealign.io.tables import read_table, write_table
 from mealign.workflow.job import job
 
 with job(snakemake) as rule:
-    scores = joined_scores([*map(read_table, rule.input.parts)])
+    scores = joined_scores([read_table(path) for path in rule.input.parts])
     write_set_alignments(Path(rule.output.alignments), scores)
     write_table(rule.output.scores, scores.drop(columns="rows"))

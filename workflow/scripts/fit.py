@@ -9,5 +9,6 @@ from mealign.workflow.job import job
 with job(snakemake) as rule:
     pairs = read_pairs(rule.input.pairs)
     options = Options(**rule.params.options)
-    save_model(model_for(rule.params.source, pairs, options), rule.output.model)
+    model = model_for(rule.params.source, pairs, options)
+    save_model(model, rule.output.model)
     save_fold_models(rule.params.source, pairs, options, Path(rule.output.folds))

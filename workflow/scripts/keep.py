@@ -12,8 +12,9 @@ from mealign.workflow.job import job
 with job(snakemake) as rule:
     pairs = read_pairs(rule.input.pairs)
     name = rule.params.models[0]
-    setting = dict(chosen_settings(read_table(rule.input.chosen)))[name]
-    runs = our_runs(name, load_model(rule.input.models[0]), setting, pairs)
+    settings = dict(chosen_settings(read_table(rule.input.chosen)))
+    model = load_model(rule.input.models[0])
+    runs = our_runs(name, model, settings[name], pairs)
     if rule.input.aligners:
         runs = pd.concat([runs, read_runs(rule.input.aligners)])
     write_table(rule.output.methods, costs_of(runs))

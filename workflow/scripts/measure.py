@@ -6,5 +6,6 @@ from mealign.workflow.job import job
 
 with job(snakemake) as rule:
     module = import_module(f"mealign.benchmark.measures.{rule.params.module}")
-    lines = getattr(module, rule.wildcards.measure)(dict(rule.input.items()))
+    measure = getattr(module, rule.wildcards.measure)
+    lines = measure(dict(rule.input.items()))
     write_table(rule.output[0], pd.DataFrame(lines))

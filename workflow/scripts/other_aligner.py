@@ -8,8 +8,15 @@ with job(snakemake) as rule:
     if rule.params.only_test:
         pairs = [pair for pair in pairs if pair.split == "test"]
     pairs = shard_of(pairs, rule.wildcards.shard, rule.wildcards.shards)
-    given = rule.params
-    further = ["frame_breaks"] * rule.params.with_frame_breaks
-    command = given.aligner["command"]
-    rows = score_pairs(rule.wildcards.aligner, command, pairs, given.timeout, bool(further))
-    write_rows(rule.output[0], [*COLUMNS, *further], rows)
+
+    columns = list(COLUMNS)
+    if rule.params.with_frame_breaks:
+        columns.append("frame_breaks")
+    rows = score_pairs(
+        rule.wildcards.aligner,
+        rule.params.aligner["command"],
+        pairs,
+        timeout=rule.params.timeout,
+        with_frame_breaks=rule.params.with_frame_breaks,
+    )
+    write_rows(rule.output[0], columns, rows)

@@ -16,11 +16,13 @@ with job(snakemake) as rule:
     tables = small_tables(pair_runs, Path(rule.input.rfam_all), Path(rule.input.scores), bootstrap)
     for name, table in tables.items():
         write_table(folder / f"{name}.tsv", table)
+
     for path in rule.input.measures:
         shutil.copy(path, folder)
     for path in rule.input.trees:
         shutil.copyfile(path, folder / "trees.tsv")
     for path in rule.output.figures:
         shutil.copyfile(pair_runs["large"] / "figures" / Path(path).name, path)
+
     page = render(folder, rule.output.figures, rule.params.missing, rule.params.settings)
     write_text(rule.output.page, page)

@@ -6,5 +6,7 @@ from mealign.workflow.job import job
 
 with job(snakemake) as rule:
     sets = shard_of(read_sets(rule.input.sets), rule.wildcards.shard, rule.wildcards.shards)
-    lines = run(rule.wildcards.trial, Method(**rule.params.method), sets, rule.params.timeout)
-    write_rows(rule.output[0], COLUMNS, ([*map(line.get, COLUMNS)] for line in lines))
+    method = Method(**rule.params.method)
+    lines = run(rule.wildcards.trial, method, sets, rule.params.timeout)
+    rows = ([line.get(column) for column in COLUMNS] for line in lines)
+    write_rows(rule.output[0], COLUMNS, rows)

@@ -15,6 +15,7 @@ with job(snakemake) as rule:
         pairs, about = prepare_unsplit(rule.params.of_rfam, rfam, rule.params.recipe, references)
     else:
         pairs, about = prepare(rule.params.recipe, rule.input.get("data"), rule.input.get("record"))
+
     write_pairs(rule.output.pairs, pairs)
     write_yaml(rule.output.about, about)
     for note in (*about["notes"], *about.get("method", ())):

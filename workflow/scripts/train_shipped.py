@@ -9,4 +9,6 @@ with job(snakemake) as rule:
     about = read_yaml(rule.input.about)
     build = BUILDERS[rule.wildcards.model]
     earlier = map(load_model, rule.input.earlier)
-    save_model(build(*earlier, pairs, about, about["split"]["seed"], rule.threads), rule.output[0])
+    seed = about["split"]["seed"]
+    model = build(*earlier, pairs, about, seed, rule.threads)
+    save_model(model, rule.output[0])

@@ -8,8 +8,10 @@ from mealign.report.trees import draw, render
 from mealign.workflow.job import job
 
 with job(snakemake) as rule:
-    summary = tree_summary(read_table(rule.input.scores), Bootstrap(**rule.params.bootstrap))
+    scores = read_table(rule.input.scores)
+    summary = tree_summary(scores, Bootstrap(**rule.params.bootstrap))
     write_table(rule.output.summary, summary)
+
     folder = Path(rule.output.page).parent
     draw(summary, folder)
     settings = rule.params.settings | {"missing_aligners": rule.params.missing}

@@ -33,10 +33,12 @@ def stamp_of_batch(batch: Mapping[str, str]) -> str:
 
 
 def write_batch(batch: Mapping[str, str], options: Mapping[str, Any], folder: Path) -> None:
-    """It names every bad file, and then fails."""
+    """If files are bad, it tries them all before it fails, so that one error names every one."""
     settings = {**options, "model": options["model"] or AUTO}
-    outcomes = outcomes_of(list(batch.values()), lambda path: aligned_files([path], **settings), 1)
+    paths = list(batch.values())
+    outcomes = outcomes_of(paths, lambda path: aligned_files([path], **settings), threads=1)
     folder.mkdir(parents=True, exist_ok=True)
+
     errors = []
     lines = []
     for (stem, path), outcome in zip(batch.items(), outcomes, strict=True):
@@ -49,6 +51,7 @@ def write_batch(batch: Mapping[str, str], options: Mapping[str, Any], folder: Pa
         write_text(folder / f"{stem}.afa", fasta_text(headers, outcome.rows))
         for line in summary_lines(outcome.members, outcome.names, options["drop_unrelated"]):
             lines.append((*line, path))
+
     if errors:
         raise MealignError("\nmealign: ".join(errors))
     write_rows(folder / _SUMMARY, LOCI_COLUMNS, lines)

@@ -25,11 +25,12 @@ from mealign.workflow.folder import needs_upgrade
 from mealign.workflow.schema import completed, first_fault, merged
 
 Config = dict[str, Any]
-Fault = tuple[list[str], str]
+Fault = tuple[list[str], str]  # the keys that lead to it, and what is wrong there
 
 BUILT_IN_DATASETS = ("rfam", "synthetic", "demo", "study", "rfam_all")
 _SOURCE_KEYS = [f"{name}_source" for name in WITH_A_SOURCE_KEY]
-_UNSAMPLED = {"pairs": None, "per_family": 50, "max_length": None}  # an own data set's defaults
+# The `sample` of a user's data set that gives none.
+_UNSAMPLED = {"pairs": None, "per_family": 50, "max_length": None}
 
 
 def load_config(home: Path, overrides: Mapping[str, Any], is_module: bool = False) -> Config:
@@ -41,20 +42,20 @@ def load_config(home: Path, overrides: Mapping[str, Any], is_module: bool = Fals
     if needs_upgrade(home):
         command = f"mealign init --upgrade {shlex.quote(str(home))}"
         raise MealignError(f"this folder holds the rules of an older version; run: {command}")
-    is_own = os.path.exists("config.yaml") and not is_module
-    path = Path("config.yaml") if is_own else home / "config.yaml"
+
+    is_in_working_folder = os.path.exists("config.yaml") and not is_module
+    path = Path("config.yaml") if is_in_working_folder else home / "config.yaml"
     schema = read_yaml(ROOT / "workflow" / "schemas" / "config.schema.yaml")
-    written = (read_yaml(path) if path.exists() else None) or {}
-    if not isinstance(written, dict):
-        raise MealignError(f"{path}: expected keys with values, such as 'seed: 1'")
-    config = completed(merged(written, overrides), schema)
+    config = completed(merged(_written_config(path), overrides), schema)
     if type(config["rfam_release"]) in (int, float) and not _may_have_lost_a_zero(config):
         config["rfam_release"] = str(float(config["rfam_release"]))
+
     for keys, cause in _faults(shown_config(config), schema):
         if _has(shown_config(overrides), keys):
             where = "the module's config" if is_module else "--config or --configfile"
             raise MealignError(f"{where}: {'.'.join(keys)}: {cause}")
         raise MealignError(f"{path}: {'.'.join(keys)}: {cause}{at_line(path, keys)}")
+
     _conceal_sources(config)
     _leave_out_missing_aligners(config)
     return config
@@ -68,6 +69,16 @@ def model_name(source: str) -> str:
 
 def aligner_command(config: Config, name: str) -> str:
     return (PRESETS | config["own_aligners"])[name]
+
+
+def _written_config(path: Path) -> Config:
+    """A file that is missing or empty sets nothing."""
+    if not path.exists():
+        return {}
+    written = read_yaml(path) or {}
+    if not isinstance(written, dict):
+        raise MealignError(f"{path}: expected keys with values, such as 'seed: 1'")
+    return written
 
 
 def _leave_out_missing_aligners(config: Config) -> None:
@@ -98,46 +109,59 @@ def _quoted(missing: str) -> str:
 
 
 def _may_have_lost_a_zero(config: Config) -> bool:
+    """Without quotes, YAML reads release 14.10 as the number 14.1."""
     return str(config["rfam_release"]).endswith(".1")
 
 
 def _has(mapping: Any, keys: list[str]) -> bool:
-    return not keys or (
-        isinstance(mapping, Mapping)
-        and keys[0] in mapping
-        and (not isinstance(mapping[keys[0]], Mapping) or _has(mapping[keys[0]], keys[1:]))
-    )
+    """Whether it sets what the keys lead to, itself or as part of a value that is no mapping."""
+    if not keys:
+        return True
+    if not isinstance(mapping, Mapping) or keys[0] not in mapping:
+        return False
+    value = mapping[keys[0]]
+    return not isinstance(value, Mapping) or _has(value, keys[1:])
 
 
 def _faults(config: Config, schema: Mapping[str, Any]) -> Iterator[Fault]:
-    if isinstance(release := config["rfam_release"], float):
-        yield (
-            ["rfam_release"],
-            (
-                f'{release} without quotes may have been {release}0; write "{release}" or '
-                f'"{release}0" in quotes (on the command line: rfam_release=\'"{release}"\')'
-            ),
-        )
-    if config["rfam_release"] == "CURRENT" and not config["rfam_source"]:
-        cause = "CURRENT names another release each year, and a saved copy would go stale"
-        yield ["rfam_release"], f'{cause}; give its number, such as "15.0"'
+    """Only the first may be taken, since each check relies on those before it having passed."""
+    yield from _release_faults(config)
     if fault := first_fault(config, schema):
         yield fault
     yield from _setting_faults(config)
     yield from _dataset_faults(config)
+    yield from _sample_faults(config)
+    yield from _family_faults(config)
+    yield from _source_faults(config)
     yield from _model_faults(config)
     yield from _aligner_faults(config)
     yield from _focus_faults(config)
     yield from _align_faults(config)
 
 
+def _release_faults(config: Config) -> Iterator[Fault]:
+    release = config["rfam_release"]
+    if isinstance(release, float):
+        cause = (
+            f'{release} without quotes may have been {release}0; write "{release}" or '
+            f'"{release}0" in quotes (on the command line: rfam_release=\'"{release}"\')'
+        )
+        yield ["rfam_release"], cause
+    if release == "CURRENT" and not config["rfam_source"]:
+        cause = "CURRENT names another release each year, and a saved copy would go stale"
+        yield ["rfam_release"], f'{cause}; give its number, such as "15.0"'
+
+
 def _setting_faults(config: Config) -> Iterator[Fault]:
-    settings = [(["gammas", s], s, g) for s, gammas in config["gammas"].items() for g in gammas]
+    settings = [
+        (["gammas", scheme], scheme, gamma)
+        for scheme, gammas in config["gammas"].items()
+        for gamma in gammas
+    ]
     if not settings:
         yield ["gammas"], "every list is empty; give at least one scheme a γ"
-    settings.append(
-        (["rfam_all", "gamma"], config["rfam_all"]["scheme"], config["rfam_all"]["gamma"])
-    )
+    rfam_all = config["rfam_all"]
+    settings.append((["rfam_all", "gamma"], rfam_all["scheme"], rfam_all["gamma"]))
     for keys, scheme, gamma in settings:
         try:
             Setting("mea", scheme, gamma)
@@ -146,15 +170,15 @@ def _setting_faults(config: Config) -> Iterator[Fault]:
 
 
 def _dataset_faults(config: Config) -> Iterator[Fault]:
-    own = config["own_datasets"]
-    known = [*BUILT_IN_DATASETS, "families", "trees", "published", *HELD_OUT, *own]
+    own_datasets = config["own_datasets"]
+    known = [*BUILT_IN_DATASETS, "families", "trees", "published", *HELD_OUT, *own_datasets]
     if config["align"]:
         known.append("align")
     for name in config["datasets"]:
         if name not in known:
             yield ["datasets"], f"{name!r} is not one of {', '.join(known)}"
-    samples = [(["sample"], config["sample"])]
-    for name, dataset in own.items():
+
+    for name, dataset in own_datasets.items():
         keys = ["own_datasets", name]
         source = dataset["source"]
         if name in (*BUILT_IN_DATASETS, "shipped"):
@@ -164,14 +188,21 @@ def _dataset_faults(config: Config) -> Iterator[Fault]:
             yield [*keys, "source"], cause
         if source in ("rfam", "study") and not dataset["split"]:
             yield [*keys, "split"], "models are then fitted on Rfam, so it cannot be the source too"
-        asked = config["sample"] | dataset["sample"]
         if source == "study" and dataset["sample"] != _UNSAMPLED:
             yield [*keys, "sample"], "the study's pairs are taken whole, so they take no sample"
-        samples.append(([*keys, "sample"], asked))
+
+
+def _sample_faults(config: Config) -> Iterator[Fault]:
+    samples = [(["sample"], config["sample"])]
+    for name, dataset in config["own_datasets"].items():
+        samples.append((["own_datasets", name, "sample"], config["sample"] | dataset["sample"]))
     for keys, sample in samples:
         for low, high in (("min_length", "max_length"), ("min_identity", "max_identity")):
             if sample[high] is not None and sample[low] > sample[high]:
                 yield [*keys, low], f"{sample[low]} is above {high}, which is {sample[high]}"
+
+
+def _family_faults(config: Config) -> Iterator[Fault]:
     source = config["families"]["source"]
     if source != "rfam" and not os.path.exists(os.path.expanduser(source)):
         cause = f"{_quoted(source)} is not rfam, or an existing file or folder"
@@ -179,6 +210,9 @@ def _dataset_faults(config: Config) -> Iterator[Fault]:
     sizes = [request["size"] for request in config["families"]["sets"]]
     if len(set(sizes)) < len(sizes):
         yield ["families", "sets"], "a size is listed twice"
+
+
+def _source_faults(config: Config) -> Iterator[Fault]:
     folder = config["local_sources"]
     if folder and not os.path.isdir(os.path.expanduser(folder)):
         yield ["local_sources"], f"{_quoted(folder)} is not an existing folder"
@@ -207,6 +241,7 @@ def _align_faults(config: Config) -> Iterator[Fault]:
 def _model_faults(config: Config) -> Iterator[Fault]:
     if "conditional" not in config["models"]:
         yield ["models"], f"{config['models']} must include conditional, the baseline"
+
     known = [*FITTERS, *built_in_names()]
     listed = [(["models"], source) for source in config["models"]]
     listed.append((["rfam_all", "model"], config["rfam_all"]["model"]))
@@ -226,8 +261,11 @@ def _model_faults(config: Config) -> Iterator[Fault]:
             Setting.choose(model.defaults, "mea", None, None)
             model.alphabet.encode("ACGU")
         except MealignError as error:
-            yield keys, str(error) if str(error).startswith(source) else f"{source}: {error}"
-    names = [*map(model_name, {source for _, source in listed}), *config["aligners"]]
+            where = "" if str(error).startswith(source) else f"{source}: "
+            yield keys, f"{where}{error}"
+
+    sources = {source for _, source in listed}
+    names = [*map(model_name, sources), *config["aligners"]]
     for name in names:
         if names.count(name) > 1:
             yield ["models"], f"two models or aligners are called {name!r}; rename one"

@@ -30,6 +30,7 @@ class FamilyRuns:
         self.recipes = recipes
         self.config = recipes.config["families"]
         focus = recipes.config["focus"]
+        # The model in focus comes first, and the others keep their order.
         self.listed = sorted(self.config["models"], key=lambda source: model_name(source) != focus)
         self.sources = {model_name(source): source for source in (*self.listed, BEST_FOR_VITERBI)}
         # A data set of the user's own keeps its name, and then has the folder.
@@ -79,9 +80,9 @@ class FamilyRuns:
 
     @property
     def aligners(self) -> list[str]:
-        own = self.recipes.config["own_aligners"]
+        own_aligners = self.recipes.config["own_aligners"]
         listed = self.recipes.config["aligners"]
-        return [name for name in listed if name in own or name not in PAIRS_ONLY]
+        return [name for name in listed if name in own_aligners or name not in PAIRS_ONLY]
 
     @property
     def aligner_in_focus(self) -> str:
@@ -93,35 +94,48 @@ class FamilyRuns:
         return {key: self.recipes.config[key] for key in ("seed", "test_fraction")}
 
     def _trials_of(self, run: str) -> dict[str, Trial]:
-        config = self.config | _DEMO if run == DEMO else self.config
-        source = self._split | {"source": config["source"], "pattern": config["pattern"]}
-        sizes = {"kind": "sizes", "sets": config["sets"], "notes": [DEMO_NOTE] * (run == DEMO)}
-        conditions = {"kind": "conditions", "conditions": config["conditions"], **config["sets"][0]}
-        scaling = {"kind": "scaling", "sizes": config["scaling"], "seed": source["seed"]}
-        adding = {key: value for key, value in config["adding"].items() if key != "aligners"}
-
+        by_trial = self._trial_recipes(run)
         others: Methods = {}
         for name in self.aligners:
             others |= program(name, self.recipes.aligner(name)["command"])
         adders: Methods = {}
-        for name in config["adding"]["aligners"]:
+        for name in self.config["adding"]["aligners"]:
             adders |= program(name, ADDING_PRESETS[name])
+
         by_size: Methods = {}
         for name in map(model_name, self.listed):
             by_size |= ours(f"{name}, MEA", name, self.sources[name])
-        for name, model in self.sources.items():
-            by_size |= ours(f"{name}, Viterbi", name, model, "viterbi")
+        for name, source in self.sources.items():
+            by_size |= ours(f"{name}, Viterbi", name, source, decoder="viterbi")
 
-        # In the other trials, the model for families stands for the default.
-        name, model = next(iter(self.sources.items()))
-        model = AUTO if model == FAMILY_MODEL else model
-        as_given = ours(name, name, model)
-        cleaned = ours(f"{name} --clean", name, model, options=CLEAN)
-        by_decoder = ours(f"{name}, MEA", name, model)
-        by_decoder |= ours(f"{name}, Viterbi", name, model, "viterbi")
+        # The other trials run the first model alone. There the model for families stands for the
+        # default.
+        name, source = next(iter(self.sources.items()))
+        if source == FAMILY_MODEL:
+            source = AUTO
+        as_given = ours(name, name, source)
+        cleaned = ours(f"{name} --clean", name, source, options=CLEAN)
+        by_decoder = ours(f"{name}, MEA", name, source)
+        by_decoder |= ours(f"{name}, Viterbi", name, source, decoder="viterbi")
         return {
-            "sizes": Trial(source | sizes, by_size | others),
-            "conditions": Trial(source | conditions, as_given | cleaned | others),
-            "scaling": Trial(scaling, as_given | others),
-            "adding": Trial(source | adding | {"kind": "adding"}, by_decoder | adders),
+            "sizes": Trial(by_trial["sizes"], by_size | others),
+            "conditions": Trial(by_trial["conditions"], as_given | cleaned | others),
+            "scaling": Trial(by_trial["scaling"], as_given | others),
+            "adding": Trial(by_trial["adding"], by_decoder | adders),
+        }
+
+    def _trial_recipes(self, run: str) -> dict[str, dict[str, Any]]:
+        config = self.config
+        notes = []
+        if run == DEMO:
+            config = config | _DEMO
+            notes.append(DEMO_NOTE)
+        source = self._split | {"source": config["source"], "pattern": config["pattern"]}
+        conditions = {"kind": "conditions", "conditions": config["conditions"], **config["sets"][0]}
+        adding = {key: value for key, value in config["adding"].items() if key != "aligners"}
+        return {
+            "sizes": source | {"kind": "sizes", "sets": config["sets"], "notes": notes},
+            "conditions": source | conditions,
+            "scaling": {"kind": "scaling", "sizes": config["scaling"], "seed": source["seed"]},
+            "adding": source | adding | {"kind": "adding"},
         }

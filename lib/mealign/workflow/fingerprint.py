@@ -14,6 +14,9 @@ def fingerprint(script: Path) -> str:
 
 def dependencies(script: Path) -> set[Path]:
     """The package's files that a script imports or reads, at any depth."""
-    found = imported_by(script)
-    data = (pattern for module, pattern in _DATA.items() if PACKAGE / module in found)
-    return found | {path for pattern in data for path in PACKAGE.glob(pattern) if path.is_file()}
+    modules = imported_by(script)
+    data_files = set[Path]()
+    for module, pattern in _DATA.items():
+        if PACKAGE / module in modules:
+            data_files.update(path for path in PACKAGE.glob(pattern) if path.is_file())
+    return modules | data_files

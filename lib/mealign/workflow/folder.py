@@ -9,7 +9,7 @@ from mealign.errors import MealignError
 from mealign.io.installed import ROOT, SNAKEFILE, is_clone
 from mealign.io.references import files_in
 
-# By their places in a folder. pyproject.toml puts each into the wheel.
+# Each file's place in a user's folder, and its source. pyproject.toml puts each into the wheel.
 _FILES = {
     "Snakefile": ROOT / "workflow" / "folder.smk",
     "config.yaml": ROOT / "config.yaml",
@@ -55,6 +55,7 @@ def upgrade(folder: Path) -> Path | None:
     if (folder / "workflow").is_symlink():
         cause = "this is a link, and other folders may use the rules behind it"
         raise MealignError(f"{folder / 'workflow'}: {cause}; put a copy in its place")
+
     aside = _unused_name(folder, "before-upgrade")
     with ExitStack() as undo:
         for parent in (aside, aside / "workflow"):

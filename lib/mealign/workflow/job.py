@@ -39,7 +39,13 @@ def job(snakemake: Any) -> Iterator[Any]:
         except Exception:
             traceback.print_exc(file=log)
             raise
-        processes = (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)
-        peak = max(resource.getrusage(which).ru_maxrss for which in processes)
-        megabytes = peak / (2**20 if sys.platform == "darwin" else 2**10)
-        print(f"{time.perf_counter() - started:.1f} s, {megabytes:.0f} MB", file=log)
+        print(f"{time.perf_counter() - started:.1f} s, {_peak_megabytes():.0f} MB", file=log)
+
+
+def _peak_megabytes() -> float:
+    """The most that this process, or any one of its children, has held."""
+    processes = (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)
+    peak = max(resource.getrusage(process).ru_maxrss for process in processes)
+    if sys.platform == "darwin":  # it counts bytes, and Linux kilobytes
+        return peak / 2**20
+    return peak / 2**10

@@ -25,14 +25,13 @@ from mealign.workflow.trials import CLEAN, Methods, Trial, ours, program
 FAMILIES = "published/families"
 PAIRS = ("rfam", "synthetic", "study", *PUBLISHED)
 _COMMANDS = PRESETS | ADDING_PRESETS
-_SIMULATIONS = 2026  # a seed that no constant was chosen on
+_UNTUNED_SEED = 2026  # no constant was chosen on its simulations
 
-_DEFAULT = ours("mealign", AUTO, AUTO)
-_VITERBI = ours("mealign, Viterbi", AUTO, AUTO, "viterbi")
-_FROM_SEQUENCE = ours("rna", "rna", "rna") | ours(
-    "rna-viterbi", "rna-viterbi", "rna-viterbi", "viterbi"
-)
-_CLEANED = ours("mealign --clean", AUTO, AUTO, options=CLEAN)
+_DEFAULT = ours("mealign", model=AUTO, source=AUTO)
+_VITERBI = ours("mealign, Viterbi", model=AUTO, source=AUTO, decoder="viterbi")
+_RNA = ours("rna", model="rna", source="rna")
+_RNA_VITERBI = ours("rna-viterbi", model="rna-viterbi", source="rna-viterbi", decoder="viterbi")
+_CLEANED = ours("mealign --clean", model=AUTO, source=AUTO, options=CLEAN)
 _AS_A_PROCESS = program("mealign", OUR_COMMAND)
 
 
@@ -43,7 +42,7 @@ def _plan(split: dict[str, Any]) -> dict[str, tuple[dict[str, Any], Methods, lis
     hundred = {"size": 100, "most": 16, "max_length": 110}
     faulty = rfam | {"kind": "conditions", "size": 10, "max_length": 300}
     faults = ["ragged", "unknown", "copies", "fragments", *SIMULATED]
-    by_size = _DEFAULT | _VITERBI | _FROM_SEQUENCE
+    by_size = _DEFAULT | _VITERBI | _RNA | _RNA_VITERBI
     added = [name for name, case in CASES.items() if case.held_out]
     return {
         "ten": (
@@ -73,7 +72,7 @@ def _plan(split: dict[str, Any]) -> dict[str, tuple[dict[str, Any], Methods, lis
         ),
         "adding_rrnas": ({"kind": "outside", "cases": added}, _DEFAULT, ["cmalign"]),
         "dna": (
-            {"kind": "indelible", "loci": [*indelible.LOCI], "families": 5, "seed": _SIMULATIONS},
+            {"kind": "indelible", "loci": [*indelible.LOCI], "families": 5, "seed": _UNTUNED_SEED},
             _DEFAULT,
             ["mafft_auto", "kalign4_accurate"],
         ),
@@ -86,7 +85,7 @@ def _plan(split: dict[str, Any]) -> dict[str, tuple[dict[str, Any], Methods, lis
 
 
 def trials(split: dict[str, Any]) -> dict[str, Trial]:
-    chosen = {}
+    runnable = {}
     for name, (recipe, methods, peers) in _plan(split).items():
         if recipe["kind"] == "indelible" and not _is_installed(indelible.PROGRAM):
             continue
@@ -95,8 +94,8 @@ def trials(split: dict[str, Any]) -> dict[str, Trial]:
                 methods = methods | program(peer, _COMMANDS[peer])
         if accurate := methods.get("program.kalign4_accurate"):
             accurate["needs_reference"] = True
-        chosen[name] = Trial(recipe, methods)
-    return chosen
+        runnable[name] = Trial(recipe, methods)
+    return runnable
 
 
 def measures() -> list[str]:
@@ -110,14 +109,22 @@ def has_trees(recipes: Recipes) -> bool:
 
 def missing() -> list[str]:
     """The peers, simulators and packages that are not installed."""
-    peers = {peer for _, _, peers in _plan({}).values() for peer in peers}
-    peers |= {peer for traits in PUBLISHED.values() for peer in traits.peers or ()}
-    needs = {indelible.PROGRAM, *(need for measure in MEASURES.values() for need in measure.needs)}
+    peers = set[str]()
+    for _, _, trial_peers in _plan({}).values():
+        peers.update(trial_peers)
+    for traits in PUBLISHED.values():
+        peers.update(traits.peers or ())
+    needs = {indelible.PROGRAM}
+    for measure in MEASURES.values():
+        needs.update(measure.needs)
+
     absent = {peer for peer in peers if missing_program(_COMMANDS[peer])}
-    absent |= set() if program_of("fasttree") else {"fasttree"}
-    return sorted(absent | {need for need in needs if not _is_installed(need)})
+    if not program_of("fasttree"):
+        absent.add("fasttree")
+    absent |= {need for need in needs if not _is_installed(need)}
+    return sorted(absent)
 
 
 def _is_installed(name: str) -> bool:
-    """A program, or a Python package."""
+    """`name` is that of a program or of a Python package."""
     return bool(shutil.which(name) or find_spec(name))

@@ -73,7 +73,10 @@ def stamp_of(folder: Path) -> str:
     The files are not inputs, since Snakemake gives some characters in a name a meaning.
     """
     files = files_in(folder) if folder.is_dir() else []
-    stamps = [(f.relative_to(folder), f.stat().st_size, f.stat().st_mtime_ns) for f in files]
+    stamps = []
+    for file in files:
+        status = file.stat()
+        stamps.append((file.relative_to(folder), status.st_size, status.st_mtime_ns))
     return hashlib.sha256(repr(stamps).encode()).hexdigest()
 
 
@@ -90,6 +93,7 @@ class Recipes:
             name: traits for name, traits in built_in.items() if name not in config["own_datasets"]
         }
         self.names += [name for name in self._traits if name not in self.names]
+
         self.schemes = [scheme for scheme, gammas in config["gammas"].items() if gammas]
         sources = [*config["models"], config["rfam_all"]["model"]]
         self.model_sources = {model_name(source): source for source in sources}
@@ -99,22 +103,22 @@ class Recipes:
     def recipe(self, name: str) -> dict[str, Any]:
         """All that decides a data set's pairs."""
         config = self.config
-        own = self.config["own_datasets"].get(name)
+        own_dataset = self.config["own_datasets"].get(name)
         common = {"seed": config["seed"], "test_fraction": config["test_fraction"]}
         if name == "synthetic":
             return common | {"source": "synthetic", "design": config["synthetic"]}
-        if name in TRAINING_SETS and not own:
+        if name in TRAINING_SETS and not own_dataset:
             return common | {"source": "rfam", "samples": TRAINING_SETS[name]}
         if name == "study":
             return common | {"source": "study", "split": False, "notes": [_STUDY_NOTE]}
-        if name == "published/study_split" or (own and own["source"] == "study"):
+        if name == "published/study_split" or (own_dataset and own_dataset["source"] == "study"):
             return common | {"source": "study"}
         if name == "demo":
             sample = {"sample": {"per_family": 30}, "sample_key": "the demo", "notes": [DEMO_NOTE]}
             return common | {"source": "resources/families"} | sample
-        if own:
-            sample = {"sample": config["sample"] | own["sample"]}
-            return common | own | sample | {"sample_key": f"own_datasets.{name}.sample"}
+        if own_dataset:
+            sample = {"sample": config["sample"] | own_dataset["sample"]}
+            return common | own_dataset | sample | {"sample_key": f"own_datasets.{name}.sample"}
         request = config["sample"] | (self.traits(name).sample or {})
         return common | {"source": "rfam", "sample": request, "sample_key": "sample"}
 
@@ -130,17 +134,18 @@ class Recipes:
             return self.fetched(source)
         if self.is_unsplit(name):
             return self.fetched("rfam") | {"references": str(Path(source).expanduser())}
-        return {"data": str(self.home / source if name == "demo" else Path(source).expanduser())}
+        if name == "demo":
+            return {"data": str(self.home / source)}
+        return {"data": str(Path(source).expanduser())}
 
     def folder_stamp(self, name: str) -> str:
         inputs = self.inputs(name)
         return stamp_of(Path(inputs.get("references") or inputs.get("data", os.devnull)))
 
     def is_unsplit(self, name: str) -> bool:
-        """Whether it is a user's own, and all test."""
-        return (
-            name in self.config["own_datasets"] and not self.config["own_datasets"][name]["split"]
-        )
+        """Whether it is a user's own data set, and all of it is the test side."""
+        own_datasets = self.config["own_datasets"]
+        return name in own_datasets and not own_datasets[name]["split"]
 
     def fetched(self, source: str) -> dict[str, str]:
         """Where a fetched file lives. Each origin has its own place, so none stands for another."""
@@ -172,7 +177,7 @@ class Recipes:
         return self._traits.get(name, Traits())
 
     def is_coding(self, name: str) -> bool:
-        """Then frame-breaking gaps are counted."""
+        """Whether its pairs are genes, whose frame-breaking gaps are counted."""
         return self.traits(name).held_out == "coding"
 
     def aligners(self, name: str) -> list[str]:
@@ -180,7 +185,9 @@ class Recipes:
         if peers is None:
             return self.config["aligners"]
         installed = [peer for peer in peers if not missing_program(PRESETS[peer])]
-        return list(dict.fromkeys(filter(None, [*installed, self.aligner_in_focus])))
+        if self.aligner_in_focus:
+            installed.append(self.aligner_in_focus)
+        return list(dict.fromkeys(installed))
 
     def models(self, name: str) -> list[str]:
         """The report looks closely at the first."""
@@ -198,26 +205,28 @@ class Recipes:
 
     def settings(self, name: str) -> int:
         """How many rows of scores a pair gets."""
-        each = 1 + sum(map(len, self.config["gammas"].values()))
-        return each * len(self.models(name)) + len(self.aligners(name))
+        mea_settings = sum(map(len, self.config["gammas"].values()))
+        settings_a_model = 1 + mea_settings  # with Viterbi
+        return settings_a_model * len(self.models(name)) + len(self.aligners(name))
 
     def optional_tables(self, name: str) -> list[str]:
         # The jackknife would score their long pairs again for each of Rfam's families.
         is_costly = bool(self.traits(name).held_out) or name in PUBLISHED
-        has = {
+        tables = {
             "jackknife": self.config["jackknife"] and not is_costly,
             "recovery": self.traits(name).is_simulated,
             "focus": bool(self.aligner_in_focus),
             "published": self.traits(name).is_published,
         }
-        return [table for table, wanted in has.items() if wanted]
+        return [table for table, is_wanted in tables.items() if is_wanted]
 
     def model_source(self, model: str) -> str:
         return self.model_sources.get(model, model)
 
     def model_file(self, model: str) -> list[str]:
         """The user's file that a model comes from, if any."""
-        return [source] if (source := self.model_source(model)) != model else []
+        source = self.model_source(model)
+        return [source] if source != model else []
 
     @property
     def aligner_in_focus(self) -> str:
@@ -226,6 +235,6 @@ class Recipes:
         return focus if focus in self.config["aligners"] else ""
 
     def aligner(self, name: str) -> dict[str, str]:
-        """With a digest of its program and scripts, so that an edit to one reruns its jobs."""
+        """Its command, and a digest of the files that it runs, so that an edit reruns its jobs."""
         command = aligner_command(self.config, name)
         return {"command": command, "files": self.digest_of(command)}

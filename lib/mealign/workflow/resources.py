@@ -29,7 +29,11 @@ class Need(NamedTuple):
 
     @classmethod
     def of(cls, megabytes: float, seconds: float) -> "Need":
-        return cls(math.ceil(_START_MB + megabytes), math.ceil((_START_SECONDS + seconds) / 60))
+        """What the work itself takes, with what it takes to start a job added."""
+        return cls(
+            mem_mb=math.ceil(_START_MB + megabytes),
+            runtime=math.ceil((_START_SECONDS + seconds) / 60),
+        )
 
 
 class Load(NamedTuple):
@@ -43,17 +47,21 @@ class Load(NamedTuple):
 
     @classmethod
     def of(cls, path: str) -> "Load":
-        """Nothing, while Snakemake is only planning and the table is still to be made."""
-        return _read(path, os.stat(path).st_mtime_ns) if os.path.exists(path) else cls()
+        """It is empty while Snakemake is only planning, and the table is still to be made."""
+        if not os.path.exists(path):
+            return cls()
+        return _read(path, os.stat(path).st_mtime_ns)
 
     @property
     def held_mb(self) -> float:
         """The pairs themselves, and the work space for the largest."""
-        return 40e-6 * self.residues + min(100 + 40e-6 * self.largest, memory_limit() / 2**20)
+        work_space = min(100 + 40e-6 * self.largest, memory_limit() / 2**20)
+        return 40e-6 * self.residues + work_space
 
 
 @lru_cache(16)
 def _read(path: str, changed: int) -> Load:
+    """`changed` is only a key of the cache, so that a table that is made anew is read anew."""
     sizes = []
     families = set()
     for row in read_rows(path):
@@ -61,12 +69,20 @@ def _read(path: str, changed: int) -> Load:
         if row["split"] == "train":
             families.add(row["family"])
     cells = [n * m for n, m in sizes]
-    return Load(len(sizes), sum(map(sum, sizes)), sum(cells), max(cells, default=0), len(families))
+    return Load(
+        pairs=len(sizes),
+        residues=sum(map(sum, sizes)),
+        cells=sum(cells),
+        largest=max(cells, default=0),
+        train_families=len(families),
+    )
 
 
 def for_fit(load: Load) -> Need:
-    """Training passes over the train side some thirty times, in float64. Its folds, twice that."""
-    return Need.of(load.held_mb + 200, 3 * (0.05 * load.pairs + 6e-6 * load.cells))
+    """Training passes over the train side some thirty times, in float64. Its folds take twice as
+    long again."""
+    training_seconds = 0.05 * load.pairs + 6e-6 * load.cells
+    return Need.of(megabytes=load.held_mb + 200, seconds=3 * training_seconds)
 
 
 def for_decoding(
@@ -75,45 +91,48 @@ def for_decoding(
     """A model that is still to be fitted is None. A shard may get every long pair."""
     cells = min(load.cells, load.cells / shards + 20 * load.largest)
     rows = load.pairs / shards * settings * len(models)
-    per_cell = sum(_seconds_a_cell(model) + 4e-9 * settings for model in models)
+    seconds_a_cell = sum(_seconds_a_cell(model) + 4e-9 * settings for model in models)
     is_lean = all(model is None or _has_vector_kernels(model) for model in models)
-    whole_tables = 0 if is_lean else min(300e-6 * load.largest, memory_limit() / 2**20)
-    return Need.of(load.held_mb + whole_tables + 1e-4 * rows, per_cell * cells + 1e-4 * rows)
+    whole_tables_mb = 0 if is_lean else min(300e-6 * load.largest, memory_limit() / 2**20)
+    return Need.of(
+        megabytes=load.held_mb + whole_tables_mb + 1e-4 * rows,
+        seconds=seconds_a_cell * cells + 1e-4 * rows,
+    )
 
 
 def for_aligner(load: Load, shards: int) -> Need:
     """MAFFT takes a third of a second to start, and ProbCons and FSA much memory."""
     seconds = (1.5 * load.pairs + 4e-6 * load.cells) / shards + 1e-5 * load.largest
-    return Need.of(300 + 160e-6 * load.largest, seconds)
+    return Need.of(megabytes=300 + 160e-6 * load.largest, seconds=seconds)
 
 
 def for_tables(load: Load, settings: int) -> Need:
     """`settings` counts those of every model."""
     rows = load.pairs * settings
-    return Need.of(40e-6 * load.residues + 6e-4 * rows, 1e-4 * rows)
+    return Need.of(megabytes=40e-6 * load.residues + 6e-4 * rows, seconds=1e-4 * rows)
 
 
 def for_jackknife(load: Load, models: int) -> Need:
     runs = models * (refits(load.train_families) + 1)
-    return Need.of(2 * load.held_mb, runs * (2e-8 * load.cells + 1e-4 * load.pairs))
+    seconds_a_run = 2e-8 * load.cells + 1e-4 * load.pairs
+    return Need.of(megabytes=2 * load.held_mb, seconds=runs * seconds_a_run)
 
 
 def for_family_sets(path: str, shards: int, is_ours: bool) -> Need:
-    """From sets.tsv. The other aligners' time grows with the cube of a set's size."""
-    sets = (
-        [(int(r["size"]), int(r["length"])) for r in read_rows(path)]
-        if os.path.exists(path)
-        else []
-    )
+    """`path` is that of sets.tsv. The other aligners' time grows with the cube of a set's size."""
+    sets = []
+    if os.path.exists(path):
+        sets = [(int(row["size"]), int(row["length"])) for row in read_rows(path)]
+
     if is_ours:
         times = [1 + 3e-7 * size * min(size, 60) * length**2 for size, length in sets]
     else:
         times = [2 + 1e-6 * (size * length) ** 2 + 4e-6 * size**3 * length for size, length in sets]
-    largest = max(
-        (size * min(size, 300) * length + 2 * length**2 for size, length in sets), default=0
-    )
     seconds = min(sum(times), 1.5 * sum(times) / shards + max(times, default=0))
-    return Need.of(200 + 2e-4 * largest, seconds)
+
+    cells = [size * min(size, 300) * length + 2 * length**2 for size, length in sets]
+    megabytes = 200 + 2e-4 * max(cells, default=0)
+    return Need.of(megabytes, seconds)
 
 
 def for_alignment(path: str, share: float, limit: Size) -> Need:
@@ -121,14 +140,16 @@ def for_alignment(path: str, share: float, limit: Size) -> Need:
     ten minutes are for a backbone of long RNAs."""
     residues = _residues_in(path)
     megabytes = memory_limit(limit) / 2**20 + 60e-6 * residues
-    return Need.of(megabytes, 600 + (2e-6 + 1e-4 * share) * residues)
+    seconds = 600 + (2e-6 + 1e-4 * share) * residues
+    return Need.of(megabytes, seconds)
 
 
 def for_batch(paths: Iterable[str], limit: Size) -> Need:
     """Loci, one after another. A backbone takes up to a millisecond for each residue."""
     residues = [_residues_in(path) for path in paths]
     megabytes = memory_limit(limit) / 2**20 + 60e-6 * max(residues, default=0)
-    return Need.of(megabytes, sum(min(1e-3 * count, 600) + 1e-4 * count for count in residues))
+    seconds = sum(min(1e-3 * count, 600) + 1e-4 * count for count in residues)
+    return Need.of(megabytes, seconds)
 
 
 def _residues_in(path: str) -> int:

@@ -21,6 +21,7 @@ _TYPES = {
     "string": "text",
 }
 _BOUNDS = {"minimum": "≥", "exclusiveMinimum": ">", "maximum": "≤", "exclusiveMaximum": "<"}
+_BOOLEANS = {"true": True, "yes": True, "false": False, "no": False}
 
 
 def merged(base: Any, changes: Any) -> Any:
@@ -36,28 +37,48 @@ def completed(value: Any, schema: Schema) -> Any:
     if isinstance(value, str) and value.strip().lower() in ("", "null", "none", "~"):
         value = None
     if value is None and "null" not in types:
-        value = {} if "object" in types else [] if "array" in types else None
+        if "object" in types:
+            value = {}
+        elif "array" in types:
+            value = []
+
     if "object" in types and isinstance(value, Mapping):
-        known = schema.get("properties", {})
-        others = schema.get("additionalProperties") or {}
-        defaults = {key: own["default"] for key, own in known.items() if "default" in own}
-        given = {**defaults, **{str(key): item for key, item in value.items()}}
-        return {key: completed(item, known.get(key, others)) for key, item in given.items()}
+        return _completed_mapping(value, schema)
     if "array" in types and not isinstance(value, Mapping):
-        if not isinstance(value, list):
-            is_words = isinstance(value, str) and schema["items"]["type"] == "string"
-            value = [word.strip() for word in value.split(",")] if is_words else [value]
-        return [completed(item, schema["items"]) for item in value]
+        return [completed(item, schema["items"]) for item in _as_list(value, schema)]
     if isinstance(value, str) and "boolean" in types:
-        return {"true": True, "yes": True, "false": False, "no": False}.get(value.lower(), value)
+        return _BOOLEANS.get(value.lower(), value)
     if types & {"number", "integer"} and type(value) in (str, int, float):
-        with suppress(ValueError, OverflowError):
-            number = float(value)
-            if not math.isfinite(number):
-                return str(value)
-            if "integer" in types and number.is_integer():
-                return value if isinstance(value, int) else int(number)
-            return number
+        return _as_number(value, may_be_integer="integer" in types)
+    return value
+
+
+def _completed_mapping(mapping: Mapping[Any, Any], schema: Schema) -> dict[str, Any]:
+    properties = schema.get("properties", {})
+    other_schema = schema.get("additionalProperties") or {}
+    items = {key: part["default"] for key, part in properties.items() if "default" in part}
+    items |= {str(key): item for key, item in mapping.items()}
+    return {key: completed(item, properties.get(key, other_schema)) for key, item in items.items()}
+
+
+def _as_list(value: Any, schema: Schema) -> list[Any]:
+    """A lone value stands for a list of one, and words with commas between for a list of words."""
+    if isinstance(value, list):
+        return value
+    if isinstance(value, str) and schema["items"]["type"] == "string":
+        return [word.strip() for word in value.split(",")]
+    return [value]
+
+
+def _as_number(value: str | float, may_be_integer: bool) -> str | float:
+    """Infinity and NaN become text, so that the validator refuses them."""
+    with suppress(ValueError, OverflowError):
+        number = float(value)
+        if not math.isfinite(number):
+            return str(value)
+        if may_be_integer and number.is_integer():
+            return value if isinstance(value, int) else int(number)
+        return number
     return value
 
 
@@ -75,11 +96,10 @@ def _explain(keys: list[str], error: ValidationError) -> tuple[list[str], str]:
     if error.validator == "additionalProperties":
         known = list(schema["properties"])
         key = next(key for key in instance if key not in known)
-        guess = "".join(f" Did you mean {g!r}?" for g in difflib.get_close_matches(key, known, 1))
-        return [
-            *keys,
-            key,
-        ], f"unknown key (value {instance[key]!r}).{guess} Allowed: {', '.join(known)}"
+        closest = difflib.get_close_matches(key, known, n=1)
+        guess = f" Did you mean {closest[0]!r}?" if closest else ""
+        cause = f"unknown key (value {instance[key]!r}).{guess} Allowed: {', '.join(known)}"
+        return [*keys, key], cause
     if error.validator == "required":
         return keys, error.message.replace("is a required property", "is missing")
     if error.validator == "uniqueItems":
@@ -87,14 +107,17 @@ def _explain(keys: list[str], error: ValidationError) -> tuple[list[str], str]:
         return keys, f"{twice!r} is listed twice; each value is allowed once"
     if error.validator == "minItems":
         return keys, "[] is not allowed; give at least one value"
-    allowed = " or ".join(
-        _TYPES[name] for name in sorted(_types(schema), key=lambda t: t == "null")
-    )
-    bounds = " and ".join(f"{sign} {schema[key]}" for key, sign in _BOUNDS.items() if key in schema)
-    allowed = f"{allowed} ({bounds})" if bounds else allowed
+    expected = schema.get("title", _allowed_values(schema))
+    return keys, f"{instance!r} is not allowed; expected {expected}"
+
+
+def _allowed_values(schema: Schema) -> str:
     if "enum" in schema:
-        allowed = f"one of {', '.join(schema['enum'])}"
-    return keys, f"{instance!r} is not allowed; expected {schema.get('title', allowed)}"
+        return f"one of {', '.join(schema['enum'])}"
+    with_null_last = sorted(_types(schema), key=lambda name: name == "null")
+    types = " or ".join(_TYPES[name] for name in with_null_last)
+    bounds = " and ".join(f"{sign} {schema[key]}" for key, sign in _BOUNDS.items() if key in schema)
+    return f"{types} ({bounds})" if bounds else types
 
 
 def _types(schema: Schema) -> set[str]:

@@ -25,12 +25,14 @@ def write_core(source: str, options: Mapping[str, Any], threads: int, target: st
     """The steps of `align_family`, up to the core."""
     method, corrections = settings_for(options, threads)
     alphabet = method.model.alphabet
-    groups = unrelated_groups(Given.of(read_family([source], alphabet), alphabet), method)
+    given = Given.of(read_family([source], alphabet), alphabet)
+    groups = unrelated_groups(given, method)
     cores = []
     for group in groups:
         family = screen_family(group.given, method, corrections)
         choice = choose_model(family.representative_rows, method)
-        cores.append(grow_core(family, choice, align_backbone(family, choice)))
+        backbone = align_backbone(family, choice)
+        cores.append(grow_core(family, choice, backbone))
     _save((groups, cores, corrections), target)
 
 
@@ -44,13 +46,14 @@ def write_alignment(core_file: str, shard_files: Sequence[str], target: str, sum
     groups, cores, corrections = _load(core_file)
     shards_by_group = zip(*map(_load, shard_files), strict=True)
     alignments = list(map(assemble, cores, shards_by_group))
-    found = join_groups(groups, alignments, corrections).spelled(None)
-    for note in found.notes:
+    alignment = join_groups(groups, alignments, corrections).spelled(None)
+
+    for note in alignment.notes:
         print_note(note)
-    lines = summary_lines(found.members, found.names, corrections.drop)
-    headers = list(map(header_of, found.names, found.descriptions))
+    lines = summary_lines(alignment.members, alignment.names, corrections.drop)
+    headers = list(map(header_of, alignment.names, alignment.descriptions))
     with together():
-        write_text(target, fasta_text(headers, found.rows))
+        write_text(target, fasta_text(headers, alignment.rows))
         write_rows(summary, SUMMARY_COLUMNS, lines)
 
 

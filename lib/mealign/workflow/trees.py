@@ -12,19 +12,19 @@ TREES = "trees"
 def trial_of_trees(recipes: Recipes) -> Trial:
     config = recipes.config["trees"]
     recipe = {key: config[key] for key in ("loci", "families", "rows", "length")}
-    methods = ours("MEA", AUTO, AUTO)
+    recipe |= {"kind": "trees", "seed": recipes.config["seed"]}
+
+    methods = ours("MEA", model=AUTO, source=AUTO)
     for gamma in config["gammas"]:
-        methods |= ours(f"MEA, gamma {gamma:g}", AUTO, AUTO, options={"gamma": gamma})
-    methods |= ours("Viterbi", AUTO, AUTO, "viterbi")
+        methods |= ours(f"MEA, gamma {gamma:g}", model=AUTO, source=AUTO, options={"gamma": gamma})
+    methods |= ours("Viterbi", model=AUTO, source=AUTO, decoder="viterbi")
     for name in config["aligners"]:
         if name not in missing_for_trees(recipes):
             methods |= program(name, aligner_command(recipes.config, name))
     methods["the.truth"] = {"label": "True alignment", "model": "true", "decoder": "reference"}
+
     builder = {"tree_builder": config["builder"]}
-    return Trial(
-        recipe | {"kind": "trees", "seed": recipes.config["seed"]},
-        {name: method | builder for name, method in methods.items()},
-    )
+    return Trial(recipe, {name: method | builder for name, method in methods.items()})
 
 
 def missing_for_trees(recipes: Recipes) -> list[str]:
