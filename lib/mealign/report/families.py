@@ -50,56 +50,28 @@ def render(
     folder: Path, sources: Mapping[str, str], config: Mapping[str, Any], aligner: str = ""
 ) -> str:
     """`sources` has each model's built-in name or file."""
-    sets, scores, summary = (read_table(folder / f"{n}.tsv") for n in ("sets", "scores", "summary"))
-    about = read_yaml(folder / "dataset.yaml")
-    models = {n: load_model(s) for n, s in sources.items()}
-    glossary = {name: model_line(name, model) for name, model in models.items()}
-    pictures = {n: [Picture.of(folder / f"figures/{n}.png", *own)] for n, own in FIGURES.items()}
-    overall = summary[summary["subset"] == "all"]
-    sections = [
-        Section(
-            "finding",
-            "Does MEA beat Viterbi?",
-            [*_who_wins(overall, glossary)],
-            pictures["contest"],
-        ),
-        Section(
-            "others",
-            "How do the aligners compare?",
-            [*_against_others(summary)],
-            pictures["methods"],
-            [_finder(sets, scores)],
-        ),
-        Section("cost", "How wide, and how fast?", [*_cost(overall)], pictures["cost"]),
-        Section(
-            "confidence", "Can the confidence and the structure be trusted?", [*_trust(overall)], []
-        ),
-        *further_jobs.sections(folder),
-    ]
-    title = "MEA against Viterbi: whole families"
+    sets = read_table(folder / "sets.tsv")
+    scores = read_table(folder / "scores.tsv")
+    summary = read_table(folder / "summary.tsv")
     costs = read_table(folder / "methods.tsv")
+    about = read_yaml(folder / "dataset.yaml")
+    models = {name: load_model(source) for name, source in sources.items()}
+    glossary = {name: model_line(name, model) for name, model in models.items()}
+
+    title = "MEA against Viterbi: whole families"
+    sections = _sections(folder, summary, glossary, _finder(sets, scores))
     if aligner:
         title = f"{aligner} beside the other methods: whole families"
-        sections.insert(0, focus.section(folder, aligner, read_table(folder / "focus.tsv"), costs))
-    warnings = list(familiarity(models, set(sets["family"])))
-    for name, own in scores[scores["failure"] != ""].groupby("model"):
-        warnings.append(
-            f"{name} failed on {len(own)} of {len(sets)} sets. Each counts as an F1 of 0; "
-            "scores.tsv has the causes."
-        )
-    rough = [
-        f"The sets of {size} come from only {groups} groups, so their intervals are rough."
-        if groups > 1
-        else f"The sets of {size} come from one group, so they have no intervals."
-        for size, groups in sets.groupby("size")["group"].nunique().items()
-        if groups < 20
-    ]
+        leads = read_table(folder / "focus.tsv")
+        sections.insert(0, focus.section(folder, aligner, leads, costs))
+
+    warnings = [*familiarity(models, set(sets["family"])), *_failures(sets, scores)]
     means = [_means(rows) for _, rows in summary.groupby(["size", "subset"])]
     return fill(
         "families.html",
         config,
         title=title,
-        notes=[*about["notes"], *rough, *notes_on_missing(config)],
+        notes=[*about["notes"], *_notes_on_few_groups(sets), *notes_on_missing(config)],
         sections=sections,
         glossary=glossary,
         warnings=list(dict.fromkeys(warnings)),
@@ -108,18 +80,75 @@ def render(
     )
 
 
-def _firsts(summary: pd.DataFrame) -> Iterator[pd.Series]:
+def _sections(
+    folder: Path, summary: pd.DataFrame, glossary: Mapping[str, str], finder: Table
+) -> list[Section]:
+    pictures = {
+        name: Picture.of(folder / f"figures/{name}.png", title, caption)
+        for name, (title, caption) in FIGURES.items()
+    }
+    overall = summary[summary["subset"] == "all"]
+    return [
+        Section(
+            "finding",
+            "Does MEA beat Viterbi?",
+            answer=list(_who_wins(overall, glossary)),
+            figures=[pictures["contest"]],
+        ),
+        Section(
+            "others",
+            "How do the aligners compare?",
+            answer=list(_against_others(summary)),
+            figures=[pictures["methods"]],
+            tables=[finder],
+        ),
+        Section(
+            "cost",
+            "How wide, and how fast?",
+            answer=list(_cost(overall)),
+            figures=[pictures["cost"]],
+        ),
+        Section(
+            "confidence",
+            "Can the confidence and the structure be trusted?",
+            answer=list(_trust(overall)),
+            figures=[],
+        ),
+        *further_jobs.sections(folder),
+    ]
+
+
+def _failures(sets: pd.DataFrame, scores: pd.DataFrame) -> Iterator[str]:
+    for name, failed in scores[scores["failure"] != ""].groupby("model"):
+        yield (
+            f"{name} failed on {len(failed)} of {len(sets)} sets. Each counts as an F1 of 0; "
+            "scores.tsv has the causes."
+        )
+
+
+def _notes_on_few_groups(sets: pd.DataFrame) -> Iterator[str]:
+    for size, groups in sets.groupby("size")["group"].nunique().items():
+        if groups <= 1:
+            yield f"The sets of {size} come from one group, so they have no intervals."
+        elif groups < 20:
+            yield (
+                f"The sets of {size} come from only {groups} groups, so their intervals are rough."
+            )
+
+
+def _first_model_rows(summary: pd.DataFrame) -> Iterator[pd.Series]:
     """The first model's MEA row, for each size and subset."""
-    for _, own in summary[summary["decoder"] == "mea"].groupby(["size", "subset"]):
-        yield own.iloc[0]
+    for _, rows in summary[summary["decoder"] == "mea"].groupby(["size", "subset"]):
+        yield rows.iloc[0]
 
 
 def _who_wins(overall: pd.DataFrame, glossary: Mapping[str, str]) -> Iterator[str]:
-    for number, row in enumerate(_firsts(overall)):
+    for number, row in enumerate(_first_model_rows(overall)):
         model = row["model"]
         best = "rna-viterbi"
-        if number == 0:
-            model, best = (f"{name} ({glossary[name]})" for name in (model, best))
+        if number == 0:  # a model is explained where it is first named
+            model = f"{model} ({glossary[model]})"
+            best = f"{best} ({glossary[best]})"
         yield (
             f"On {row['n']:,} sets of {row['size']}, {verdict(row, 'over_best_viterbi')}: the "
             f"difference in mean F1 is {spell_gain(row, 'over_best_viterbi')}, with posteriors "
@@ -129,7 +158,7 @@ def _who_wins(overall: pd.DataFrame, glossary: Mapping[str, str]) -> Iterator[st
 
 
 def _against_others(summary: pd.DataFrame) -> Iterator[str]:
-    for row in _firsts(summary):
+    for row in _first_model_rows(summary):
         where = f"sets of {row['size']}"
         if row["subset"] == "distant":
             where = f"the {row['n']:,} of those under {DISTANT:.0%} identity"
@@ -143,7 +172,7 @@ def _against_others(summary: pd.DataFrame) -> Iterator[str]:
 
 
 def _cost(overall: pd.DataFrame) -> Iterator[str]:
-    for row in _firsts(overall):
+    for row in _first_model_rows(overall):
         yield (
             f"For sets of {row['size']}, {row['model']} takes {row['seconds'] / row['n']:.2g} s a "
             f"set, and its median width is {row['width']:.2f} times the reference's."
@@ -151,7 +180,7 @@ def _cost(overall: pd.DataFrame) -> Iterator[str]:
 
 
 def _trust(overall: pd.DataFrame) -> Iterator[str]:
-    for row in _firsts(overall):
+    for row in _first_model_rows(overall):
         structure = "The references have no structure to compare with."
         if not np.isnan(row["structure_f1"]):
             structure = f"The consensus structure's base-pair F1 is {row['structure_f1']:.3f}."
@@ -181,27 +210,31 @@ def _finder(sets: pd.DataFrame, scores: pd.DataFrame) -> Table:
         "Each set's F1.",
         ["Family", "Name", "Size", "Identity", *methods],
         rows,
-        "finder",
+        style="finder",
     )
 
 
-def _means(own: pd.DataFrame) -> Table:
-    first = own.iloc[0]
-    which = "" if first["subset"] == "all" else f", under {DISTANT:.0%} identity"
+def _means(summary: pd.DataFrame) -> Table:
+    """`summary` has the rows of one size and subset."""
+    first = summary.iloc[0]
+    title = f"Sets of {first['size']}"
+    if first["subset"] != "all":
+        title += f", under {DISTANT:.0%} identity"
+    rivals = {"over_viterbi": "its Viterbi"}
+    if first["best_other"]:
+        rivals["over_other"] = first["best_other"]
+
     header = ["Method", "Sets", "Precision", "Recall", "F1", "Whole columns", "Width", "Seconds"]
-    rivals = {"over_viterbi": "its Viterbi", "over_other": first["best_other"]}
-    rivals = {column: name for column, name in rivals.items() if name}
-    return Table(
-        f"Sets of {first['size']}{which}",
-        "From summary.tsv. Differences in F1 are paired, with 95% intervals.",
-        [*header, *(f"Above {name}" for name in rivals.values())],
+    header += [f"Above {name}" for name in rivals.values()]
+    rows = [
         [
-            [
-                *(label_of(row), f"{row['n']:,}"),
-                *numbers(row, "precision", "recall", "f1", "columns", "width"),
-                f"{row['seconds']:,.1f}",
-                *(gain(row, column) for column in rivals),
-            ]
-            for _, row in own.iterrows()
-        ],
-    )
+            label_of(row),
+            f"{row['n']:,}",
+            *numbers(row, "precision", "recall", "f1", "columns", "width"),
+            f"{row['seconds']:,.1f}",
+            *(gain(row, column) for column in rivals),
+        ]
+        for _, row in summary.iterrows()
+    ]
+    note = "From summary.tsv. Differences in F1 are paired, with 95% intervals."
+    return Table(title, note, header, rows)

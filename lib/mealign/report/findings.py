@@ -40,9 +40,11 @@ def who_wins(results: Results) -> Iterator[str]:
     introduced = set[str]()
 
     def named(model: str) -> str:
-        line = "" if model in introduced else f" ({model_line(model, results.model(model))})"
+        """A model is explained where it is first named."""
+        if model in introduced:
+            return model
         introduced.add(model)
-        return model + line
+        return f"{model} ({model_line(model, results.model(model))})"
 
     mea = results.mea()
     contests = results["contest"].query("subset == 'all'")
@@ -51,6 +53,7 @@ def who_wins(results: Results) -> Iterator[str]:
         f"{mea['f1']:.4f} against {results.viterbi()['f1']:.4f} on {mea['n']:,} test pairs, under "
         f"{named(results.primary)}."
     )
+
     where = "train" if "train" in set(results["pairs"]["split"]) else "these same pairs"
     openings = {
         BEST: f"With the best model for each decoder, both chosen on {where}",
@@ -89,19 +92,23 @@ def which_pairs(results: Results) -> Iterator[str]:
 
 
 def which_setting(results: Results) -> Iterator[str]:
-    how = {
+    openings = {
         "train": "The setting chosen on train",
         "test": "The best setting on these same pairs",
         "default": "The default setting",
-    }[results.of_primary("chosen")["chosen_on"].iloc[0]]
+    }
+    chosen_on = results.of_primary("chosen")["chosen_on"].iloc[0]
+    chosen = results.settings[results.primary]
+    yield f"{openings[chosen_on]} for {results.primary} is {spell_setting(chosen)}."
+
     grid = results.grid
-    yield f"{how} for {results.primary} is {spell_setting(results.settings[results.primary])}."
+    wins = (grid["delta_f1_low"] > 0).sum()
+    losses = (grid["delta_f1_high"] < 0).sum()
     worst = grid.loc[grid["delta_f1"].idxmin()]
+    worst_setting = Setting("mea", worst["scheme"], worst["gamma"])
     yield (
-        f"Of the {len(grid)} settings, {(grid['delta_f1_low'] > 0).sum()} beat Viterbi on test and "
-        f"{(grid['delta_f1_high'] < 0).sum()} lose to it, by their intervals. The lowest is "
-        f"{spell_setting(Setting('mea', worst['scheme'], worst['gamma']))}, with "
-        f"{spell_gain(worst)}."
+        f"Of the {len(grid)} settings, {wins} beat Viterbi on test and {losses} lose to it, by "
+        f"their intervals. The lowest is {spell_setting(worst_setting)}, with {spell_gain(worst)}."
     )
 
 
@@ -131,7 +138,7 @@ def model_or_decoder(results: Results) -> Iterator[str]:
 
 def trust(results: Results) -> Iterator[str]:
     bins = results["calibration"][results["calibration"]["model"].isin(results.models)]
-    errors = {name: calibration_error(own) for name, own in bins.groupby("model", sort=False)}
+    errors = {name: calibration_error(rows) for name, rows in bins.groupby("model", sort=False)}
     listed = {name: f"{name} ({error:.3f})" for name, error in errors.items()}
     good = [listed[name] for name in errors if errors[name] < _WELL_CALIBRATED]
     bad = [listed[name] for name in errors if errors[name] >= _WELL_CALIBRATED]
@@ -157,16 +164,8 @@ def firmness(results: Results) -> Iterator[str]:
             f"The difference under {results.primary} rests on {groups:,} independent groups, and "
             f"its interval is {mea['delta_f1_high'] - mea['delta_f1_low']:.4f} wide."
         )
-    if "jackknife" in results.optional and len(folds := results["jackknife"]):
-        model = folds["model"].iloc[0]
-        own = folds[folds["model"] == model]
-        tested = own.loc[own["n"] < results.mea(model)["n"], "delta_f1"].to_numpy()
-        error = jackknife_error(tested)
-        yield (
-            f"With families left out in turn, of the fit or of the test, the difference under "
-            f"{model} stays between {own['delta_f1'].min():+.4f} and {own['delta_f1'].max():+.4f}"
-            + ("." if np.isnan(error) else f", with a standard error of {error:.4f}.")
-        )
+    if "jackknife" in results.optional and len(results["jackknife"]):
+        yield _jackknife(results)
     if "recovery" in results.optional:
         yield _recovery(results)
 
@@ -195,25 +194,41 @@ def warnings(results: Results) -> Iterator[str]:
         models = {name: results.model(name) for name in results.models}
         yield from familiarity(models, set(tested["family"]))
     runs = results["methods"].set_index("method")["n"]
-    for name, own in results["failures"].groupby("model"):
-        kinds = own["failure"].str.split(":").str[0].value_counts()
+    for name, failed in results["failures"].groupby("model"):
+        kinds = failed["failure"].str.split(":").str[0].value_counts()
+        counts = ", ".join(f"{kind}: {count}" for kind, count in kinds.items())
         yield (
-            f"{name} failed on {len(own):,} of {runs[name]:,} pairs "
-            f"({', '.join(f'{kind}: {n}' for kind, n in kinds.items())}). Each counts as an "
-            "F1 of 0; failures.tsv lists them."
+            f"{name} failed on {len(failed):,} of {runs[name]:,} pairs ({counts}). "
+            "Each counts as an F1 of 0; failures.tsv lists them."
         )
 
 
+def _jackknife(results: Results) -> str:
+    every_fold = results["jackknife"]
+    model = every_fold["model"].iloc[0]
+    folds = every_fold[every_fold["model"] == model]
+    gains = folds["delta_f1"]
+    omits_test_family = folds["n"] < results.mea(model)["n"]
+    error = jackknife_error(gains[omits_test_family].to_numpy())
+    text = (
+        "With families left out in turn, of the fit or of the test, the difference under "
+        f"{model} stays between {gains.min():+.4f} and {gains.max():+.4f}"
+    )
+    if not np.isnan(error):
+        text += f", with a standard error of {error:.4f}"
+    return f"{text}."
+
+
 def _reproduction(published: pd.DataFrame) -> str:
-    gaps = published[[f"{m}_difference" for m in ("precision", "recall", "f1")]].abs().max(axis=1)
+    columns = ["precision_difference", "recall_difference", "f1_difference"]
+    differences = published[columns].abs().max(axis=1)
     is_mea = published["decoder"] == "mea"
     text = f"This run has {len(published)} of the study's published rows. "
     text += "In precision, recall and F1, "
     if is_mea.any():
-        text += f"our MEA rows differ from theirs by at most {gaps[is_mea].max():.6f}, and "
-    return (
-        text + f"our Viterbi row differs by {gaps[~is_mea].max():.6f}; its ties fall by rounding."
-    )
+        text += f"our MEA rows differ from theirs by at most {differences[is_mea].max():.6f}, and "
+    text += f"our Viterbi row differs by {differences[~is_mea].max():.6f}; "
+    return text + "its ties fall by rounding."
 
 
 def _recovery(results: Results) -> str:

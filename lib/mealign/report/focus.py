@@ -20,18 +20,19 @@ def section(folder: Path, name: str, leads: pd.DataFrame, costs: pd.DataFrame) -
     entry = FIGURES["focus"]
     picture = Picture.of(folder / "figures" / "focus.png", entry.title, entry.caption)
     answer = [*_standing(name, leads), _cost(name, costs)]
-    return Section("focus", f"How does {name} compare?", answer, [picture], [_table(name, leads)])
+    question = f"How does {name} compare?"
+    return Section("focus", question, answer, figures=[picture], tables=[_table(name, leads)])
 
 
 def _standing(name: str, leads: pd.DataFrame) -> Iterator[str]:
     for subset, rows in leads.groupby("subset", sort=False):
-        mine = rows[rows["method"] == name].iloc[0]
+        row = rows[rows["method"] == name].iloc[0]
         others = rows[rows["method"] != name]
-        place = 1 + (others["f1"] > mine["f1"]).sum()
+        rank = 1 + (others["f1"] > row["f1"]).sum()
         best = others.iloc[0]
         text = (
-            f"On {mine['n']:,} {subset}, {name} has a mean F1 of {mine['f1']:.4f}, which ranks "
-            f"{place} of {len(rows)}. It differs from the best of the others ({best['method']}) by "
+            f"On {row['n']:,} {subset}, {name} has a mean F1 of {row['f1']:.4f}, which ranks "
+            f"{rank} of {len(rows)}. It differs from the best of the others ({best['method']}) by "
             f"{spell_gain(best, 'lead')}."
         )
         if others["lead_low"].notna().any():
@@ -56,7 +57,7 @@ def _table(name: str, leads: pd.DataFrame) -> Table:
         for _, row in leads.iterrows()
     ]
     header = ["On", "Method", "F1", f"{name}'s lead [95% interval]"]
-    return Table("The figures", "From focus.tsv.", header, rows, "folded")
+    return Table("The figures", "From focus.tsv.", header, rows, style="folded")
 
 
 def focus(results: Results) -> Figure:

@@ -29,25 +29,18 @@ _CAPTIONS = {
     ),
     "adding": (
         "Adding rows",
-        "Mean paired difference in F1, with 95% intervals. Right of the "
-        "line, the first method is ahead.",
+        "Mean paired difference in F1, with 95% intervals. "
+        "Right of the line, the first method is ahead.",
     ),
 }
 _INFERNAL = "Many of Rfam's seeds were made with Infernal, which favours cmalign on them."
 
 
 def draw(folder: Path) -> None:
-    conditions, adding = (read_table(folder / f"{name}.tsv") for name in ("conditions", "adding"))
-    first = adding["method"].iloc[0] if len(adding) else ""
     figures = {
-        "conditions": plot_conditions.conditions(conditions),
+        "conditions": plot_conditions.conditions(read_table(folder / "conditions.tsv")),
         "scaling": plot_conditions.scaling(read_table(folder / "scaling.tsv")),
-        "adding": _panels(
-            adding[adding["method"] != first],
-            "subset",
-            _SUBSETS,
-            f"F1 of {first}, less the method's",
-        ),
+        "adding": _adding_figure(read_table(folder / "adding.tsv")),
     }
     for name, figure in figures.items():
         theme.save(figure, *(folder / "figures" / f"{name}.{form}" for form in FORMS))
@@ -62,22 +55,23 @@ def sections(folder: Path) -> Iterator[Section]:
     question = "How does each kind of input come out?"
     if len(table):
         yield section("conditions", question, _best_and_worst(table), _conditions_table(table))
+
     table = read_table(folder / "scaling.tsv")
     if len(table):
         yield section("scaling", "And as the rows grow?", _largest(table), _scaling_table(table))
+
     table = read_table(folder / "adding.tsv")
     question = "How well are rows added to an alignment?"
     if len(table):
         yield section("adding", question, _additions(table), _adding_table(table))
     else:
-        yield Section(
-            "adding", question, ["No family has enough different sequences for this."], []
-        )
+        answer = ["No family has enough different sequences for this."]
+        yield Section("adding", question, answer, figures=[])
 
 
 def _best_and_worst(table: pd.DataFrame) -> Iterator[str]:
     f1 = table.pivot(index="condition", columns="method", values="f1")
-    ours, _, *others = dict.fromkeys(table["method"])
+    ours, _, *others = dict.fromkeys(table["method"])  # the second is ours with --clean
     hardest = str(f1[ours].idxmin())
     text = f"{ours} has its lowest mean F1, {f1[ours][hardest]:.3f}, in “{CONDITIONS[hardest]}”."
     if "clean" in f1.index and hardest != "clean":
@@ -98,17 +92,35 @@ def _largest(table: pd.DataFrame) -> Iterator[str]:
 
 
 def _conditions_table(table: pd.DataFrame) -> Table:
-    header = ["Condition", "Method", "Sets", "Failed", "F1", "Less clean", "Width", "Widest"]
+    header = [
+        "Condition",
+        "Method",
+        "Sets",
+        "Failed",
+        "F1",
+        "Less clean",
+        "Width",
+        "Widest",
+        "Worst set",
+        "Its F1",
+        "Seconds",
+    ]
     rows = [
         [
-            *(CONDITIONS[row["condition"]], row["method"], f"{row['n']:,}", f"{row['failed']:,}"),
-            *(*numbers(row, "f1"), gain(row, "delta_f1"), *numbers(row, "width", "widest")),
-            *(row["worst_set"], *numbers(row, "worst_f1"), f"{row['seconds']:,.1f}"),
+            CONDITIONS[row["condition"]],
+            row["method"],
+            f"{row['n']:,}",
+            f"{row['failed']:,}",
+            *numbers(row, "f1"),
+            gain(row, "delta_f1"),
+            *numbers(row, "width", "widest"),
+            row["worst_set"],
+            *numbers(row, "worst_f1"),
+            f"{row['seconds']:,.1f}",
         ]
         for _, row in table.iterrows()
     ]
-    header += ["Worst set", "Its F1", "Seconds"]
-    return Table("The figures", "From conditions.tsv.", header, rows, "folded")
+    return Table("The figures", "From conditions.tsv.", header, rows, style="folded")
 
 
 def _scaling_table(table: pd.DataFrame) -> Table:
@@ -117,17 +129,17 @@ def _scaling_table(table: pd.DataFrame) -> Table:
         for _, row in table.sort_values("size", kind="stable").iterrows()
     ]
     header = ["Rows", "Method", "F1", "Width", "Seconds"]
-    return Table("The figures", "From scaling.tsv.", header, rows, "folded")
+    return Table("The figures", "From scaling.tsv.", header, rows, style="folded")
 
 
 def _additions(table: pd.DataFrame) -> Iterator[str]:
-    for subset, own in table.groupby("subset"):
-        first, viterbi, *others = (row for _, row in own.iterrows())
-        which = (
-            "new rows"
-            if subset == "all"
-            else f"of them that are under {DISTANT:.0%} identical to every old row"
-        )
+    for subset, rows in table.groupby("subset"):
+        by_method = [row for _, row in rows.iterrows()]
+        first, viterbi, *others = by_method
+        if subset == "all":
+            which = "new rows"
+        else:
+            which = f"of them that are under {DISTANT:.0%} identical to every old row"
         text = (
             f"On the {first['n']:,} {which}, {verdict(viterbi)}: {spell_gain(viterbi)}. "
             f"{first['method']} has a mean F1 of {first['f1']:.4f}"
@@ -156,19 +168,24 @@ def _adding_table(table: pd.DataFrame) -> Table:
         for _, row in table.iterrows()
     ]
     header = ["Subset", "Method", "Rows", "Failed", "F1", "Difference", "Seconds"]
-    return Table("The figures", "From adding.tsv.", header, rows, "folded")
+    return Table("The figures", "From adding.tsv.", header, rows, style="folded")
 
 
-def _panels(table: pd.DataFrame, column: str, titles: dict[str, str], label: str) -> Figure:
-    methods = list(dict.fromkeys(table["method"]))
-    shown = [key for key in titles if key in set(table[column])]
-    figure, (axes,) = theme.panels(1, max(1, len(shown)), 1.3 + 0.3 * len(methods), sharey=True)
+def _adding_figure(table: pd.DataFrame) -> Figure:
+    """A panel for each subset, with the first method's lead over each other method."""
+    first = table["method"].iloc[0] if len(table) else ""
+    others = table[table["method"] != first]
+    methods = list(dict.fromkeys(others["method"]))
+    subsets = [subset for subset in _SUBSETS if subset in set(others["subset"])]
+    label = f"F1 of {first}, less the method's"
+
+    figure, (axes,) = theme.panels(1, max(1, len(subsets)), 1.3 + 0.3 * len(methods), sharey=True)
     axes[0].set_yticks(-np.arange(len(methods)), map(theme.shortened, methods))
-    for ax, key in zip(axes, shown, strict=False):
-        own = table[table[column] == key]
-        places = -np.array([methods.index(method) for method in own["method"]])
-        draw_intervals(ax, places, own, "delta_f1", color=theme.MEA, marker="o")
+    for ax, subset in zip(axes, subsets, strict=False):
+        rows = others[others["subset"] == subset]
+        places = -np.array([methods.index(method) for method in rows["method"]])
+        draw_intervals(ax, places, rows, "delta_f1", color=theme.MEA, marker="o")
         ax.axvline(0, color=theme.VITERBI, ls="--", lw=1)
-        ax.set(title=titles[key], xlabel=label, ylim=(0.4 - len(methods), 0.6))
+        ax.set(title=_SUBSETS[subset], xlabel=label, ylim=(0.4 - len(methods), 0.6))
         ax.locator_params(axis="x", nbins=5)
     return figure

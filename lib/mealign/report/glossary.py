@@ -25,5 +25,6 @@ def model_line(name: str, model: Model) -> str:
     if isinstance(model, StagedModel):
         return "a model that also folds both sequences, taken as it is from its file"
     kind = "an automaton" if isinstance(model, Automaton) else "a machine"
-    states = f"{len(model.states)} state{'s' if len(model.states) > 1 else ''}"
-    return f"{kind} of {states}, taken as it is from its file"
+    count = len(model.states)
+    noun = "states" if count > 1 else "state"
+    return f"{kind} of {count} {noun}, taken as it is from its file"

@@ -1,5 +1,6 @@
 """A posterior with paths on it. This needs only matplotlib, since the command line draws it too."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -19,14 +20,15 @@ def draw_posterior(ax: Axes, posterior: Floats) -> AxesImage:
     """Positions count from 1. A large table is shrunk by maxima, so that a thin ridge survives."""
     n, m = posterior.shape
     for axis, length in enumerate((n, m)):
-        starts = np.arange(0, length, -(-length // _PIXELS))
+        cells_a_pixel = math.ceil(length / _PIXELS)
+        starts = np.arange(0, length, cells_a_pixel)
         posterior = np.maximum.reduceat(posterior, starts, axis)
     ax.grid(False)
     ax.set(xlabel="Position in y", ylabel="Position in x")
     return ax.imshow(
         posterior,
-        _COLOURS,
-        PowerNorm(0.5, 0, 1),
+        cmap=_COLOURS,
+        norm=PowerNorm(gamma=0.5, vmin=0, vmax=1),
         aspect="auto",
         interpolation="nearest",
         extent=(0.5, m + 0.5, n + 0.5, 0.5),

@@ -38,5 +38,5 @@ def _entry(report: Path, results: Path) -> dict[str, str]:
 
 
 def _text_of(element: re.Pattern[str], page: str) -> str:
-    found = element.search(page)
-    return html.unescape(found[1]) if found else ""
+    match = element.search(page)
+    return html.unescape(match[1]) if match else ""

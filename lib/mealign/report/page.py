@@ -43,7 +43,13 @@ def render(results: Results, optional: list[str], config: Mapping[str, Any]) -> 
         ]
 
     sections = [
-        Section(name, question, [*answer(results)], pictures(name), [t(results) for t in tables])
+        Section(
+            name,
+            question,
+            answer=list(answer(results)),
+            figures=pictures(name),
+            tables=[table(results) for table in tables],
+        )
         for name, (question, answer, tables) in QUESTIONS.items()
     ]
     title = f"MEA against Viterbi: {results.name}"
@@ -72,11 +78,16 @@ def render(results: Results, optional: list[str], config: Mapping[str, Any]) -> 
 
 def _close_up(case: Case) -> dict[str, Any]:
     reference = case.pair.reference
-    viterbi, mea = (compare(found, reference).f1 for found in (case.viterbi, case.mea))
+    x_name, y_name = reference.names
+    viterbi_f1 = compare(case.viterbi, reference).f1
+    mea_f1 = compare(case.mea, reference).f1
+    note = (
+        f"x is {x_name} and y is {y_name}. Identity {reference.identity:.0%}; "
+        f"F1 {viterbi_f1:.3f} for Viterbi and {mea_f1:.3f} for MEA."
+    )
     return {
         "title": f"{case.kind}: {case.pair.name} ({case.pair.title})",
-        "note": "x is {} and y is {}. ".format(*reference.names)
-        + f"Identity {reference.identity:.0%}; F1 {viterbi:.3f} for Viterbi and {mea:.3f} for MEA.",
+        "note": note,
         "blocks": stacked(case),
     }
 

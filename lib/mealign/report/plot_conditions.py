@@ -10,14 +10,15 @@ from mealign.report import theme
 
 
 def conditions(table: pd.DataFrame) -> Figure:
-    shown, methods = (list(dict.fromkeys(table[column])) for column in ("condition", "method"))
+    shown = list(dict.fromkeys(table["condition"]))
+    methods = list(dict.fromkeys(table["method"]))
     figure, ((left, right),) = theme.panels(1, 2, 1.5 + 0.36 * len(shown), sharey=True)
     for method, offset in zip(methods, np.linspace(0.22, -0.22, len(methods)), strict=True):
-        own = table[table["method"] == method]
+        rows = table[table["method"] == method]
         style = theme.model_style(method, methods) | {"ls": ""}
-        places = offset - np.array([shown.index(condition) for condition in own["condition"]])
-        left.plot(own["f1"], places, label=theme.shortened(method), **style)
-        right.plot(own["width"], places, **style)
+        places = offset - np.array([shown.index(condition) for condition in rows["condition"]])
+        left.plot(rows["f1"], places, label=theme.shortened(method), **style)
+        right.plot(rows["width"], places, **style)
     left.set_yticks(-np.arange(len(shown)), [CONDITIONS[condition] for condition in shown])
     left.set_xlabel("F1")
     right.axvline(1, color=theme.VITERBI, ls="--", lw=1)
@@ -30,14 +31,14 @@ def scaling(table: pd.DataFrame) -> Figure:
     figure, ((ax,),) = theme.panels(1, 1, 3.8)
     methods = list(dict.fromkeys(table["method"]))
     for method in methods:
-        own = table[table["method"] == method].dropna(subset="f1").sort_values("size")
+        runs = table[table["method"] == method].dropna(subset="f1").sort_values("size")
         style = theme.model_style(method, methods)
-        ax.plot(own["seconds"], own["f1"], label=theme.shortened(method), **style)
-        for rows, *place in own[["size", "seconds", "f1"]].itertuples(index=False):
+        ax.plot(runs["seconds"], runs["f1"], label=theme.shortened(method), **style)
+        for size, seconds, f1 in runs[["size", "seconds", "f1"]].itertuples(index=False):
             ax.annotate(
-                f"{rows:,}",
-                (place[0], place[1]),
-                (4, 5),
+                f"{size:,}",
+                xy=(seconds, f1),
+                xytext=(4, 5),
                 textcoords="offset points",
                 size=7,
                 color=style["color"],

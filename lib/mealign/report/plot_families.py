@@ -1,5 +1,6 @@
 """Figures of the benchmark of multiple alignments, each from its summary."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -21,11 +22,11 @@ _STYLES: dict[str, dict[str, Any]] = {
 
 def contest(summary: pd.DataFrame) -> Figure:
     figure, panels = _panels(summary[summary["decoder"] == "mea"], lambda row: row.model)
-    for ax, own, places in panels:
+    for ax, rows, places in panels:
         best: Any = {"color": theme.LOSS, "marker": "D", "label": "Over rna-viterbi's paths"}
         same: Any = {"color": theme.MEA, "marker": "o", "label": "Over the same model's paths"}
-        draw_intervals(ax, places + 0.15, own, "over_best_viterbi", **best)
-        draw_intervals(ax, places - 0.15, own, "over_viterbi", **same)
+        draw_intervals(ax, places + 0.15, rows, "over_best_viterbi", **best)
+        draw_intervals(ax, places - 0.15, rows, "over_viterbi", **same)
         ax.axvline(0, color=theme.VITERBI, ls="--", lw=1)
         ax.set(xlabel="ΔF1 (MEA − Viterbi)", ylim=(-0.6, len(places) - 0.4))
     theme.legend_above(figure, panels[0][0])
@@ -34,13 +35,13 @@ def contest(summary: pd.DataFrame) -> Figure:
 
 def methods(summary: pd.DataFrame) -> Figure:
     figure, panels = _panels(summary, label_of)
-    for ax, own, places in panels:
-        other = own["best_other"].iloc[0]
+    for ax, rows, places in panels:
+        other = rows["best_other"].iloc[0]
+        column = "over_other" if other else "f1"
         for decoder, style in _STYLES.items():
-            if (chosen := (own["decoder"] == decoder).to_numpy()).any():
-                draw_intervals(
-                    ax, places[chosen], own[chosen], "over_other" if other else "f1", **style
-                )
+            has_decoder = (rows["decoder"] == decoder).to_numpy()
+            if has_decoder.any():
+                draw_intervals(ax, places[has_decoder], rows[has_decoder], column, **style)
         if other:
             ax.axvline(0, color=theme.VITERBI, ls="--", lw=1)
         ax.set_xlabel(f"F1 above {theme.shortened(other, 14)}" if other else "F1")
@@ -53,11 +54,11 @@ def cost(summary: pd.DataFrame) -> Figure:
     labels = list(dict.fromkeys(map(label_of, overall.itertuples())))
     figure, ((left, right),) = theme.panels(1, 2, 1.3 + 0.3 * len(labels), sharey=True)
     sizes = [str(size) for size in overall["size"].unique()]
-    for size, own in overall.groupby("size"):
-        places = [-labels.index(label_of(row)) for row in own.itertuples()]
+    for size, rows in overall.groupby("size"):
+        places = [-labels.index(label_of(row)) for row in rows.itertuples()]
         style = theme.model_style(str(size), sizes) | {"ls": ""}
-        left.plot(own["width"], places, label=f"Sets of {size}", **style)
-        right.plot(own["seconds"] / own["n"], places, **style)
+        left.plot(rows["width"], places, label=f"Sets of {size}", **style)
+        right.plot(rows["seconds"] / rows["n"], places, **style)
     left.axvline(1, color=theme.VITERBI, ls="--", lw=1)
     left.set_yticks(-np.arange(len(labels)), map(theme.shortened, labels))
     left.set_xlabel("Width over the reference's")
@@ -71,18 +72,18 @@ def cost(summary: pd.DataFrame) -> Figure:
 def _panels(
     summary: pd.DataFrame, label: Any
 ) -> tuple[Figure, list[tuple[Axes, pd.DataFrame, Any]]]:
-    """One for each size and subset, with a line for each method."""
-    groups = [own for _, own in summary.groupby(["size", "subset"])]
+    """A panel for each size and subset: its axes, its rows of the summary, and their heights."""
+    groups = [group for _, group in summary.groupby(["size", "subset"])]
     labels = [theme.shortened(label(row)) for row in groups[0].itertuples()]
     columns = min(len(groups), 4)
-    rows = -(-len(groups) // columns)
+    rows = math.ceil(len(groups) / columns)
     figure, axes = theme.panels(rows, columns, rows * (1.6 + 0.3 * len(labels)), sharey=True)
     places = np.arange(len(labels))[::-1]
     axes[0, 0].set_yticks(places, labels)
     for ax in axes.flat[len(groups) :]:
         ax.set_visible(False)
-    for ax, own in zip(axes.flat, groups, strict=False):
-        which = "all" if own["subset"].iloc[0] == "all" else f"under {DISTANT:.0%}"
-        ax.set_title(f"Sets of {own['size'].iloc[0]}, {which} ({own['n'].max():,})")
+    for ax, group in zip(axes.flat, groups, strict=False):
+        which = "all" if group["subset"].iloc[0] == "all" else f"under {DISTANT:.0%}"
+        ax.set_title(f"Sets of {group['size'].iloc[0]}, {which} ({group['n'].max():,})")
         ax.locator_params(axis="x", nbins=4)
-    return figure, [(ax, own, places) for ax, own in zip(axes.flat, groups, strict=False)]
+    return figure, [(ax, group, places) for ax, group in zip(axes.flat, groups, strict=False)]

@@ -30,22 +30,22 @@ def contest(results: Results) -> Figure:
     table = results["contest"]
     subsets = list(table["subset"].unique())
     labels = [_contest_label(row) for row in table[table["subset"] == "all"].itertuples()]
-    count = len(results.models)
-    places = np.array([*range(count - 1, -1, -1), *range(len(labels) - 1, count - 1, -1)])
+    # A subset has a row for each model, and then the contests of the best, which are drawn above.
+    model_count = len(results.models)
+    shared_places = range(model_count - 1, -1, -1)
+    best_places = range(len(labels) - 1, model_count - 1, -1)
+    places = np.array([*shared_places, *best_places])
+    shared: Any = {"color": theme.MEA, "marker": "o", "label": "One model for both"}
+    best: Any = {"color": theme.LOSS, "marker": "D", "label": "MEA's best against Viterbi's best"}
+
     figure, (axes,) = theme.panels(1, len(subsets), 1.3 + 0.3 * len(labels), sharey=True)
     for ax, subset in zip(axes, subsets, strict=True):
-        own = table[table["subset"] == subset]
-        shared: Any = {"color": theme.MEA, "marker": "o", "label": "One model for both"}
-        best: Any = {
-            "color": theme.LOSS,
-            "marker": "D",
-            "label": "MEA's best against Viterbi's best",
-        }
-        draw_intervals(ax, places[count:], own[count:], "delta_f1", **best)
-        draw_intervals(ax, places[:count], own[:count], "delta_f1", **shared)
+        rows = table[table["subset"] == subset]
+        draw_intervals(ax, places[model_count:], rows[model_count:], "delta_f1", **best)
+        draw_intervals(ax, places[:model_count], rows[:model_count], "delta_f1", **shared)
         ax.axvline(0, color=theme.VITERBI, ls="--", lw=1)
-        ax.axhline(count - 0.5, color=theme.OTHER, lw=0.8)
-        ax.set(title=f"{_subset_title(subset)} ({own['n'].max():,})", xlabel=_GAIN)
+        ax.axhline(model_count - 0.5, color=theme.OTHER, lw=0.8)
+        ax.set(title=f"{_subset_title(subset)} ({rows['n'].max():,})", xlabel=_GAIN)
         ax.locator_params(axis="x", nbins=6)
     axes[0].set_yticks(places, labels)
     theme.legend_above(figure, axes[0])
@@ -72,36 +72,40 @@ def identity_bands(results: Results) -> Figure:
 def families(results: Results) -> Figure:
     figure, ((left, right),) = theme.panels(1, 2, 5.2)
     ranked = results.of_primary("families").sort_values(["delta_f1", "family"])
-    ends = pd.concat([ranked.head(8), ranked.tail(8)]).drop_duplicates("family")
+    extremes = pd.concat([ranked.head(8), ranked.tail(8)]).drop_duplicates("family")
     titles = dict(zip(results["pairs"]["family"], results["pairs"]["title"], strict=True))
-    colours = np.where(ends["delta_f1"] > 0, theme.GAIN, theme.LOSS)
-    left.barh(range(len(ends)), ends["delta_f1"], color=colours)
-    _rows(left, [titles[family] for family in ends["family"]], ends["n"])
+    colours = np.where(extremes["delta_f1"] > 0, theme.GAIN, theme.LOSS)
+    left.barh(range(len(extremes)), extremes["delta_f1"], color=colours)
+    _label_rows(left, [titles[family] for family in extremes["family"]], extremes["n"])
     left.set_title("Families that gain and lose most")
+
     types = results.of_primary("types").nlargest(16, "n").sort_values("delta_f1")
     draw_intervals(right, np.arange(len(types)), types, "delta_f1", color=theme.MEA, marker="o")
     _keep_in_view(right.set_xlim, types)
-    _rows(right, types["rna_type"], types["n"])
+    _label_rows(right, types["rna_type"], types["n"])
     right.set_title("By RNA type")
     return figure
 
 
 def jackknife(results: Results) -> Figure:
-    folds = results["jackknife"]
-    figure, (axes,) = theme.panels(1, folds["model"].nunique(), 3.6)
-    for ax, (model, own) in zip(axes, folds.groupby("model", sort=False), strict=True):
-        own = own.sort_values("delta_f1").reset_index(drop=True)
-        ax.axhline(results.mea(model)["delta_f1"], color=theme.MEA, lw=1, label="All families")
-        kinds = (
-            (False, theme.OTHER, "Left out of test"),
-            (True, theme.LOSS, "Left out of the fit"),
-        )
+    every_fold = results["jackknife"]
+    kinds = (
+        (False, theme.OTHER, "Left out of test"),
+        (True, theme.LOSS, "Left out of the fit"),
+    )
+    figure, (axes,) = theme.panels(1, every_fold["model"].nunique(), 3.6)
+    for ax, (model, folds) in zip(axes, every_fold.groupby("model", sort=False), strict=True):
+        folds = folds.sort_values("delta_f1").reset_index(drop=True)
+        overall = results.mea(model)
+        ax.axhline(overall["delta_f1"], color=theme.MEA, lw=1, label="All families")
         for refitted, colour, label in kinds:
-            part = own[own["refitted"] == refitted]
-            if len(part):
+            of_kind = folds[folds["refitted"] == refitted]
+            if len(of_kind):
                 marks: Any = {"color": colour, "ms": 3.5, "mew": 0, "rasterized": True}
-                ax.plot(part.index + 1, part["delta_f1"], "o", label=label, **marks)
-        error = jackknife_error(own.loc[own["n"] < results.mea(model)["n"], "delta_f1"].to_numpy())
+                ax.plot(of_kind.index + 1, of_kind["delta_f1"], "o", label=label, **marks)
+
+        omits_test_family = folds["n"] < overall["n"]
+        error = jackknife_error(folds.loc[omits_test_family, "delta_f1"].to_numpy())
         title = model if np.isnan(error) else f"{model}: standard error {error:.4f}"
         ax.set(title=title, xlabel="Fold, ranked", ylabel=_GAIN)
     theme.legend_above(figure, *axes)
@@ -120,15 +124,14 @@ def methods(results: Results) -> Figure:
         "external": (0.0, {"color": theme.OTHER, "marker": "s", "label": "Other aligner"}),
     }
     for ax, subset in zip(axes, subsets, strict=True):
-        own = table[table["subset"] == subset]
-        for decoder, rows in own.groupby("decoder"):
+        of_subset = table[table["subset"] == subset]
+        for decoder, rows in of_subset.groupby("decoder"):
             shift, style = styles[decoder]
-            draw_intervals(
-                ax, rows["model"].map(order.index) + shift, rows, "over_baseline", **style
-            )
-        title = _subset_title(subset)
+            places = rows["model"].map(order.index) + shift
+            draw_intervals(ax, places, rows, "over_baseline", **style)
+        title = f"{_subset_title(subset)} ({of_subset['n'].max():,})"
         ax.axvline(0, color=theme.VITERBI, ls="--", lw=1)
-        ax.set(title=f"{title} ({own['n'].max():,})", xlabel="F1 above conditional's Viterbi")
+        ax.set(title=title, xlabel="F1 above conditional's Viterbi")
         ax.locator_params(axis="x", nbins=6)
     axes[0].set_yticks(range(len(order)), map(theme.shortened, order))
     theme.legend_above(figure, axes[0])
@@ -139,13 +142,13 @@ def divergence(results: Results) -> Figure:
     figure, ((left, right),) = theme.panels(1, 2, 3.8)
     cells = results["recovery"]
     rates = [f"{delta:g}" for delta in sorted(set(cells["delta"]))]
-    for k, (delta, own) in enumerate(cells.sort_values("divergence").groupby("delta")):
+    for index, (delta, rows) in enumerate(cells.sort_values("divergence").groupby("delta")):
         style = theme.model_style(f"{delta:g}", rates)
-        at = own["divergence"] + 0.006 * (k - len(rates) / 2 + 0.5)
-        left.plot(own["divergence"], own["f1_mea"], label=f"δ = {delta:g}", **style)
-        left.plot(own["divergence"], own["f1_viterbi"], "--", color=style["color"], lw=1)
-        right.plot(at, own["delta_f1"], **style)
-        right.vlines(at, own["delta_f1_low"], own["delta_f1_high"], color=style["color"])
+        dodged = rows["divergence"] + 0.006 * (index - len(rates) / 2 + 0.5)
+        left.plot(rows["divergence"], rows["f1_mea"], label=f"δ = {delta:g}", **style)
+        left.plot(rows["divergence"], rows["f1_viterbi"], "--", color=style["color"], lw=1)
+        right.plot(dodged, rows["delta_f1"], **style)
+        right.vlines(dodged, rows["delta_f1_low"], rows["delta_f1_high"], color=style["color"])
     right.axhline(0, color=theme.VITERBI, ls="--", lw=1)
     left.set(xlabel="Divergence", ylabel="F1 (MEA solid, Viterbi dashed)")
     right.set(xlabel="Divergence", ylabel=_GAIN)
@@ -170,7 +173,7 @@ def _keep_in_view(set_limits: Any, table: pd.DataFrame) -> None:
     set_limits(np.nanmin(shown) - margin, np.nanmax(shown) + margin)
 
 
-def _rows(ax: Axes, names: Any, counts: Any) -> None:
+def _label_rows(ax: Axes, names: Any, counts: Any) -> None:
     labels = [f"{theme.shortened(name)} ({n:,})" for name, n in zip(names, counts, strict=True)]
     ax.set_yticks(range(len(labels)), labels)
     ax.axvline(0, color=theme.VITERBI, ls="--", lw=1)

@@ -8,6 +8,8 @@ from mealign.model.counting import gap_parameters
 from mealign.report import theme
 from mealign.report.results import Results
 
+_LENGTH_TICKS = (10, 20, 50, 100, 200, 500, 1000, 2000, 5000)
+
 
 def dataset(results: Results) -> Figure:
     figure, ((left, right),) = theme.panels(1, 2, 3.3)
@@ -15,12 +17,14 @@ def dataset(results: Results) -> Figure:
     lengths = pairs[["len_x", "len_y"]].to_numpy()
     bins = np.geomspace(lengths.min() - 0.5, lengths.max() + 0.5, 31)
     for split, colour in (("train", theme.OTHER), ("test", theme.MEA)):
-        own = pairs["split"] == split
-        if own.any():
+        in_split = pairs["split"] == split
+        if in_split.any():
             style = {"histtype": "step", "color": colour, "lw": 1.5}
-            left.hist(lengths[own].ravel(), bins, label=f"{split} ({own.sum():,} pairs)", **style)
-            right.hist(100 * pairs.loc[own, "identity"], np.linspace(0, 100, 41), **style)
-    ticks = [t for t in (10, 20, 50, 100, 200, 500, 1000, 2000, 5000) if bins[0] <= t <= bins[-1]]
+            label = f"{split} ({in_split.sum():,} pairs)"
+            left.hist(lengths[in_split].ravel(), bins, label=label, **style)
+            right.hist(100 * pairs.loc[in_split, "identity"], np.linspace(0, 100, 41), **style)
+
+    ticks = [tick for tick in _LENGTH_TICKS if bins[0] <= tick <= bins[-1]]
     if len(ticks) > 1:
         left.set_xscale("log")
         left.set_xticks(ticks, map(str, ticks))
@@ -36,13 +40,13 @@ def parameters(results: Results) -> Figure:
     model = results.baseline
     gaps = gap_parameters(model)
     bases = list("ACGU")
-    transitions = f"Transitions: δ = {gaps['delta']:.4f}, ε = {gaps['epsilon']:.3f}"
+    transitions_title = f"Transitions: δ = {gaps['delta']:.4f}, ε = {gaps['epsilon']:.3f}"
     tables = (
         ("Match emissions, P(y | x)", model.emissions[0], bases, bases, "x", "y"),
         ("Gap emissions", np.array(model.emissions[1:]), ["X", "Y"], bases, "State", "Base"),
-        (transitions, model.transitions, model.states, model.states, "From", "To"),
+        (transitions_title, model.transitions, model.states, model.states, "From", "To"),
     )
-    for ax, (title, logs, rows, columns, down, across) in zip(axes, tables, strict=True):
+    for ax, (title, logs, rows, columns, ylabel, xlabel) in zip(axes, tables, strict=True):
         options = {"vmin": 0, "vmax": 1, "cmap": "Blues", "cbar": False, "linewidths": 1}
         sns.heatmap(
             np.exp(logs),
@@ -53,7 +57,7 @@ def parameters(results: Results) -> Figure:
             ax=ax,
             **options,
         )
-        ax.set(title=title, ylabel=down, xlabel=across)
+        ax.set(title=title, ylabel=ylabel, xlabel=xlabel)
         ax.tick_params(axis="y", rotation=0)
         ax.grid(False)
     return figure

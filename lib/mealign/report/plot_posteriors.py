@@ -1,5 +1,6 @@
 """Figures of the posterior itself."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -19,19 +20,19 @@ _WINDOW = 30  # residues of x in a zoomed panel
 def heat_maps(results: Results) -> Figure:
     figure, axes = theme.panels(2, 3, 6.8)
     for (whole, close), case in zip(axes.T, results.cases, strict=False):
+        reference = case.pair.reference
         for ax in (whole, close):
             image = draw_posterior(ax, case.posterior)
-            draw_path(
-                ax, case.pair.reference, "Reference", color=theme.REFERENCE, lw=4.5, alpha=0.4
-            )
+            draw_path(ax, reference, "Reference", color=theme.REFERENCE, lw=4.5, alpha=0.4)
             draw_path(ax, case.viterbi, "Viterbi", color=theme.VITERBI, lw=1.2, ls="--")
             draw_path(ax, case.mea, "MEA", color=theme.MEA, lw=1.2)
+
         (top, bottom), (left, right) = _where_they_part(case)
         close.set(xlim=(left, right), ylim=(bottom, top))
         whole.add_patch(Rectangle((left, top), right - left, bottom - top, fill=False, ec="grey"))
         whole.set_title(
             f"{case.kind}: {theme.shortened(case.pair.name, 20)}\n"
-            f"ΔF1 {case.gain:+.3f}, identity {case.pair.reference.identity:.0%}"
+            f"ΔF1 {case.gain:+.3f}, identity {reference.identity:.0%}"
         )
         if case.kind == "Worst":
             figure.colorbar(image, ax=axes, label="Posterior probability", shrink=0.6)
@@ -40,42 +41,52 @@ def heat_maps(results: Results) -> Figure:
 
 
 def mass(results: Results) -> Figure:
-    figure, ((total, shared, each),) = theme.panels(1, 3, 3.5)
+    figure, ((total, shared, per_pair),) = theme.panels(1, 3, 3.5)
     table = results.of_primary("mass")
+    viterbi_mass = table["mass_viterbi"]
+    mea_mass = table["mass_mea"]
+    shared_mass = table["mass_shared"]
     dots: Any = {"s": 9, "color": theme.MEA, "alpha": 0.5, "lw": 0, "rasterized": True}
-    total.scatter(table["mass_viterbi"], table["mass_mea"] - table["mass_viterbi"], **dots)
+
+    total.scatter(viterbi_mass, mea_mass - viterbi_mass, **dots)
     total.axhline(0, color=theme.VITERBI, ls="--", lw=1)
     total.set(title="Total", xlabel="Viterbi's mass", ylabel="MEA's mass − Viterbi's")
-    alone = [table[f"mass_{decoder}"] - table["mass_shared"] for decoder in ("viterbi", "mea")]
-    means = [part.mean() for part in (table["mass_shared"], *alone)]
+
+    viterbi_alone = viterbi_mass - shared_mass
+    mea_alone = mea_mass - shared_mass
+    means = [shared_mass.mean(), viterbi_alone.mean(), mea_alone.mean()]
     colours = [theme.OTHER, theme.VITERBI, theme.MEA]
     bars = shared.bar(["Shared", "Viterbi\nalone", "MEA\nalone"], means, color=colours)
     shared.bar_label(bars, fmt="%.1f")
     shared.margins(y=0.1)
     shared.set(title="Shared", ylabel="Mean mass of a sequence pair")
-    each.scatter(*(table[f"mass_{d}"] / table[f"aligned_{d}"] for d in ("viterbi", "mea")), **dots)
-    each.set(
+
+    viterbi_mean = viterbi_mass / table["aligned_viterbi"]
+    mea_mean = mea_mass / table["aligned_mea"]
+    per_pair.scatter(viterbi_mean, mea_mean, **dots)
+    per_pair.set(
         title="Per aligned pair", xlabel="Viterbi's mean posterior", ylabel="MEA's mean posterior"
     )
-    each.axline((1, 1), slope=1, color=theme.VITERBI, ls="--", lw=1)
+    per_pair.axline((1, 1), slope=1, color=theme.VITERBI, ls="--", lw=1)
     return figure
 
 
 def calibration(results: Results) -> Figure:
     by_model = list(results["calibration"].groupby("model", sort=False))
     columns = min(5, len(by_model))
-    rows = -(-len(by_model) // columns)
+    rows = math.ceil(len(by_model) / columns)
     figure, axes = theme.panels(rows, columns, 0.7 + 2.5 * rows, sharex=True, sharey=True)
     for ax, (model, bins) in zip(axes.flat, by_model, strict=False):
         ax.axline((1, 1), slope=1, color=theme.OTHER, ls="--", lw=1)
         enough = bins[bins["n"] >= min(20, bins["n"].max())]
         ax.plot(enough["stated"], enough["observed"], "o-", color=theme.MEA, label="Aligned pairs")
-        if len(own := results["mass"][results["mass"]["model"] == model]):
-            fifths = pd.qcut(
-                own["expected_accuracy"].rank(method="first"), min(5, len(own)), labels=False
-            )
-            means = own.groupby(fifths)[["expected_accuracy", "accuracy"]].mean()
-            ax.plot(*means.to_numpy().T, "D", color=theme.LOSS, label="Whole alignments")
+        alignments = results["mass"][results["mass"]["model"] == model]
+        if len(alignments):
+            ranks = alignments["expected_accuracy"].rank(method="first")
+            fifths = pd.qcut(ranks, min(5, len(alignments)), labels=False)
+            means = alignments.groupby(fifths)[["expected_accuracy", "accuracy"]].mean()
+            expected, observed = means.to_numpy().T
+            ax.plot(expected, observed, "D", color=theme.LOSS, label="Whole alignments")
         title = f"{theme.shortened(model, 18)}\nECE {calibration_error(bins):.3f}"
         ax.set(title=title, xlim=(-0.03, 1.03), ylim=(-0.03, 1.03), aspect="equal")
         ax.set(xticks=[0, 0.5, 1], yticks=[0, 0.5, 1])
@@ -94,10 +105,16 @@ def _where_they_part(case: Case) -> list[tuple[float, float]]:
     partners = np.full((3, n), -1)
     for row, alignment in zip(partners, (case.viterbi, case.mea, case.pair.reference), strict=True):
         row[alignment.pairs[:, 0]] = alignment.pairs[:, 1]
+
     size = min(n, _WINDOW)
     differing = np.convolve(partners[0] != partners[1], np.ones(size), "valid")
-    best = np.flatnonzero(differing == differing.max())
-    top = int(best[len(best) // 2])
-    reached = partners[:, top : top + size]
-    reached = reached[reached >= 0] if (reached >= 0).any() else np.array([0, m - 1])
-    return [(top + 0.5, top + size + 0.5), (reached.min() + 0.5, reached.max() + 1.5)]
+    best_starts = np.flatnonzero(differing == differing.max())
+    top = int(best_starts[len(best_starts) // 2])
+
+    window = partners[:, top : top + size]
+    reached = window[window >= 0]  # the residues of y that any of the three aligns there
+    if not reached.size:
+        reached = np.array([0, m - 1])
+    x_range = (top + 0.5, top + size + 0.5)
+    y_range = (reached.min() + 0.5, reached.max() + 1.5)
+    return [x_range, y_range]

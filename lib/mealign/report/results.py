@@ -58,13 +58,12 @@ class Results:
         return pick_cases(self["gains"], pairs, self.model(primary), self.settings[primary])
 
     def f1_of(self, model: str, decoder: str) -> pd.Series:
-        """By pair, on both sides. MEA is at the model's chosen setting."""
+        """Each pair's F1, in train and in test. MEA is at the model's chosen setting."""
         scores = self["scores"]
-        own = scores[(scores["model"] == model) & (scores["decoder"] == decoder)]
+        rows = scores[(scores["model"] == model) & (scores["decoder"] == decoder)]
         if decoder == "mea":
-            setting = self.settings[model]
-            own = own[(own["scheme"] == setting.scheme) & (own["gamma"] == setting.gamma)]
-        return own.set_index("pair")["f1"]
+            rows = _at_setting(rows, self.settings[model])
+        return rows.set_index("pair")["f1"]
 
     @cached_property
     def baseline(self) -> Machine:
@@ -83,9 +82,8 @@ class Results:
     @cached_property
     def grid(self) -> pd.DataFrame:
         """The primary model's MEA rows on the test side."""
-        return self.tested[
-            (self.tested["model"] == self.primary) & (self.tested["decoder"] == "mea")
-        ]
+        tested = self.tested
+        return tested[(tested["model"] == self.primary) & (tested["decoder"] == "mea")]
 
     @property
     def schemes(self) -> list[str]:
@@ -97,16 +95,20 @@ class Results:
         return dict(chosen_settings(self["chosen"]))
 
     def viterbi(self, model: str | None = None) -> pd.Series:
-        own = self.tested[self.tested["model"] == (model or self.primary)]
-        return own[own["decoder"] == "viterbi"].iloc[0]
+        rows = self.tested[self.tested["model"] == (model or self.primary)]
+        return rows[rows["decoder"] == "viterbi"].iloc[0]
 
     def mea(self, model: str | None = None) -> pd.Series:
         """The test row of a model's chosen setting."""
-        own = self.tested[self.tested["model"] == (model or self.primary)]
-        setting = self.settings[model or self.primary]
-        return own[(own["scheme"] == setting.scheme) & (own["gamma"] == setting.gamma)].iloc[0]
+        model = model or self.primary
+        rows = self.tested[self.tested["model"] == model]
+        return _at_setting(rows, self.settings[model]).iloc[0]
 
     @property
     def others(self) -> pd.DataFrame:
         """The test rows of other aligners."""
         return self.tested[self.tested["decoder"] == "external"]
+
+
+def _at_setting(rows: pd.DataFrame, setting: Setting) -> pd.DataFrame:
+    return rows[(rows["scheme"] == setting.scheme) & (rows["gamma"] == setting.gamma)]

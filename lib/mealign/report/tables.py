@@ -21,20 +21,13 @@ def result_tables(results: Results) -> Iterator[Table]:
     yield from _comparisons(results)
     if len(results.others):
         yield _other_aligners(results.others)
-    yield Table(
-        f"Gain by identity, for {results.primary}",
-        "From bands.tsv.",
-        ["Identity", "Pairs", "Viterbi F1", "MEA F1", "ΔF1 [95% interval]"],
-        [
-            [row["band"], f"{row['n']:,}", *numbers(row, "f1_viterbi", "f1_mea"), gain(row)]
-            for _, row in results.of_primary("bands").iterrows()
-        ],
-    )
+    yield _bands(results)
     yield _make_up(results)
     for model in results.models:
         yield _grid(model, results.tested[results.tested["model"] == model])
     yield _gaps(results)
-    yield from _scores(results)
+    yield from _tuned_scores(results)
+    yield from _baseline_as_scores(results)
 
 
 def family_finder(results: Results) -> Table:
@@ -48,13 +41,14 @@ def family_finder(results: Results) -> Table:
             columns[f"{title}, {model}"] = results.f1_of(model, decoder)
     if results.focus:
         columns[f"F1 of {results.focus}"] = results.f1_of(results.focus, "external")
+
     pairs = results["pairs"].set_index("pair").assign(**columns)
     rows = []
-    for (family, split), its_pairs in pairs.groupby(["family", "split"]):
-        first = its_pairs.iloc[0]
-        identity = f"{its_pairs['identity'].mean():.0%}"
-        means = its_pairs[list(columns)].mean().round(3) + 0.0  # no -0.000
-        about = [family, first["title"], split, f"{len(its_pairs):,}", identity]
+    for (family, split), family_pairs in pairs.groupby(["family", "split"]):
+        first = family_pairs.iloc[0]
+        identity = f"{family_pairs['identity'].mean():.0%}"
+        means = family_pairs[list(columns)].mean().round(3) + 0.0  # adding 0 turns -0 into 0
+        about = [family, first["title"], split, f"{len(family_pairs):,}", identity]
         rows.append([*about, *(f"{mean:.3f}" for mean in means), first["rna_type"]])
     return Table(
         "Find a family",
@@ -62,7 +56,7 @@ def family_finder(results: Results) -> Table:
         "are listed too, but count in no result. scores.tsv.gz has each pair.",
         ["Family", "Name", "Side", "Pairs", "Identity", *columns, "Type"],
         rows,
-        "finder",
+        style="finder",
     )
 
 
@@ -73,8 +67,13 @@ def _contest(table: pd.DataFrame) -> Table:
         ["Pairs", "Contest", "Viterbi's model", "F1", "MEA's model", "F1", "ΔF1 [95% interval]"],
         [
             [
-                *(row["subset"], row["contest"], row["viterbi_model"], *numbers(row, "f1_viterbi")),
-                *(row["mea_model"], *numbers(row, "f1_mea"), gain(row)),
+                row["subset"],
+                row["contest"],
+                row["viterbi_model"],
+                *numbers(row, "f1_viterbi"),
+                row["mea_model"],
+                *numbers(row, "f1_mea"),
+                gain(row),
             ]
             for _, row in table.iterrows()
         ],
@@ -82,7 +81,9 @@ def _contest(table: pd.DataFrame) -> Table:
 
 
 def _frame_breaks(results: Results) -> Table:
-    rows = [row for model in results.models for row in (results.viterbi(model), results.mea(model))]
+    rows = []
+    for model in results.models:
+        rows += [results.viterbi(model), results.mea(model)]
     rows += [row for _, row in results.others.iterrows()]
     return Table(
         "Frame-breaking gaps",
@@ -95,17 +96,31 @@ def _frame_breaks(results: Results) -> Table:
     )
 
 
+def _bands(results: Results) -> Table:
+    return Table(
+        f"Gain by identity, for {results.primary}",
+        "From bands.tsv.",
+        ["Identity", "Pairs", "Viterbi F1", "MEA F1", "ΔF1 [95% interval]"],
+        [
+            [row["band"], f"{row['n']:,}", *numbers(row, "f1_viterbi", "f1_mea"), gain(row)]
+            for _, row in results.of_primary("bands").iterrows()
+        ],
+    )
+
+
 def _make_up(results: Results) -> Table:
     rows = []
-    for split, own in reversed(list(results["pairs"].groupby("split"))):
-        lengths = pd.concat([own["len_x"], own["len_y"]])
-        types = own["rna_type"].value_counts(normalize=True).head(3)
+    for split, side in reversed(list(results["pairs"].groupby("split"))):
+        lengths = pd.concat([side["len_x"], side["len_y"]])
+        types = side["rna_type"].value_counts(normalize=True).head(3)
         rows.append(
             [
                 split,
-                *(f"{n:,}" for n in (len(own), own["family"].nunique(), own["group"].nunique())),
+                f"{len(side):,}",
+                f"{side['family'].nunique():,}",
+                f"{side['group'].nunique():,}",
                 f"{lengths.median():.0f} ({lengths.min()}–{lengths.max()})",
-                f"{own['identity'].median():.0%}",
+                f"{side['identity'].median():.0%}",
                 ", ".join(f"{name} {share:.0%}" for name, share in types.items()),
             ]
         )
@@ -122,20 +137,24 @@ def _make_up(results: Results) -> Table:
 
 
 def _comparisons(results: Results) -> Iterator[Table]:
-    for subset, own in results["comparison"].groupby("subset", sort=False):
-        other = own["best_other"].iloc[0]
-        rivals = {"over_baseline": "conditional's Viterbi"} | (
-            {"over_other": other} if other else {}
-        )
+    for subset, comparison in results["comparison"].groupby("subset", sort=False):
+        rivals = {"over_baseline": "conditional's Viterbi"}
+        if best_other := comparison["best_other"].iloc[0]:
+            rivals["over_other"] = best_other
+        pairs = "all test pairs" if subset == "all" else "test pairs under 60% identity"
         yield Table(
-            "Methods on "
-            + ("all test pairs" if subset == "all" else "test pairs under 60% identity"),
+            f"Methods on {pairs}",
             "From comparison.tsv. Differences are paired, with 95% intervals.",
             ["Model", "Decoder", "Pairs", "F1", *(f"Above {name}" for name in rivals.values())],
             [
-                [row["model"], _decoder(row), f"{row['n']:,}", *numbers(row, "f1")]
-                + [gain(row, column) for column in rivals]
-                for _, row in own.iterrows()
+                [
+                    row["model"],
+                    _decoder(row),
+                    f"{row['n']:,}",
+                    *numbers(row, "f1"),
+                    *(gain(row, column) for column in rivals),
+                ]
+                for _, row in comparison.iterrows()
             ],
         )
 
@@ -147,8 +166,11 @@ def _other_aligners(others: pd.DataFrame) -> Table:
         ["Aligner", "Pairs", "Failed", "Precision", "Recall", "F1", "Seconds"],
         [
             [
-                *(row["model"], f"{row['n']:,}", f"{row['failed']:,.0f}"),
-                *(*numbers(row, "precision", "recall", "f1"), f"{row['seconds']:,.1f}"),
+                row["model"],
+                f"{row['n']:,}",
+                f"{row['failed']:,.0f}",
+                *numbers(row, "precision", "recall", "f1"),
+                f"{row['seconds']:,.1f}",
             ]
             for _, row in others.iterrows()
         ],
@@ -167,49 +189,58 @@ def _grid(model: str, rows: pd.DataFrame) -> Table:
 
 
 def _published(published: pd.DataFrame) -> Table:
-    names = {"precision": "Precision", "recall": "Recall", "f1": "F1"}
-    names |= {"column_identity": "Column identity"}
-    columns = [f"{metric}{whose}" for metric in names for whose in ("", "_published")]
+    titles = {
+        "precision": "Precision",
+        "recall": "Recall",
+        "f1": "F1",
+        "column_identity": "Column identity",
+    }
+    header = ["Decoder"]
+    columns = []
+    for metric, title in titles.items():
+        header += [title, "published"]
+        columns += [metric, f"{metric}_published"]
     return Table(
         "Our rows beside the published ones",
         "From published.tsv. Column identity compares letters at equal column numbers, so "
         "one extra gap spoils all that follows it.",
-        ["Decoder", *(title for name in names.values() for title in (name, "published"))],
+        header,
         [[_decoder(row), *numbers(row, *columns)] for _, row in published.iterrows()],
     )
 
 
 def _gaps(results: Results) -> Table:
-    found = {name: gap_parameters(results.model(name)) for name in results.models}
+    rows = []
+    for name in results.models:
+        if gaps := gap_parameters(results.model(name)):
+            rows.append([name, *(f"{value:.6f}" for value in gaps.values())])
     return Table(
         "Gap parameters",
         "δ is the chance that a gap opens, and ε that it goes on.",
         ["Model", "δ", "ε", "ε in x", "ε in y"],
-        [[name, *(f"{v:.6f}" for v in gaps.values())] for name, gaps in found.items() if gaps],
+        rows,
     )
 
 
-def _scores(results: Results) -> Iterator[Table]:
-    """Classic scores: the tuned baselines', and those that the conditional model amounts to."""
-    tuned = {name: results.model(name) for name in results.models}
-    tuned = {
-        name: model
-        for name, model in tuned.items()
-        if "match" in model.provenance.get("scores", ())
-    }
-    if tuned:
+def _tuned_scores(results: Results) -> Iterator[Table]:
+    """A table of the models that are tuned classic scores, if there are any."""
+    rows = []
+    for name in results.models:
+        model = results.model(name)
+        if "match" in model.provenance.get("scores", ()):
+            values = [*model.provenance["scores"].values(), model.temperature]
+            rows.append([name, *(f"{value:g}" for value in values)])
+    if rows:
         yield Table(
             "The baselines' scores",
             "Tuned for Viterbi's F1 on the train pairs; the temperature, for MEA's.",
             ["Model", "Match", "Mismatch", "Gap open", "Gap extend", "Temperature"],
-            [
-                [
-                    name,
-                    *(f"{v:g}" for v in (*model.provenance["scores"].values(), model.temperature)),
-                ]
-                for name, model in tuned.items()
-            ],
+            rows,
         )
+
+
+def _baseline_as_scores(results: Results) -> Iterator[Table]:
+    """The classic scores that the conditional model amounts to."""
     try:
         odds = log_odds(results.baseline)
     except MealignError:  # with no pseudocount, a gap may be impossible
@@ -225,19 +256,19 @@ def _scores(results: Results) -> Iterator[Table]:
         ["x", *(f"y = {base}" for base in "ACGU")],
         [row(base, scores) for base, scores in zip("ACGU", odds.match, strict=True)],
     )
-    gaps = zip(odds.gap_open, odds.gap_extend, strict=True)
+
+    match_row = row("Match", (odds.start[0], odds.end[0]))
+    rows = [[*match_row, "–", "–"]]
+    gap_states = zip((1, 2), "xy", odds.gap_open, odds.gap_extend, strict=True)
+    for state, side, gap_open, gap_extend in gap_states:
+        costs = (odds.start[state], odds.end[state], gap_open, gap_extend)
+        rows.append(row(f"Residue of {side} alone", costs))
     yield Table(
         "conditional as affine gap costs",
         "With these, and no gap in x beside a gap in y, Gotoh's algorithm finds Viterbi's optimum. "
         "A correction is added if the alignment starts or ends with that kind of column.",
         ["Column", "Start correction", "End correction", "Gap open", "Gap extend"],
-        [
-            [*row("Match", (odds.start[0], odds.end[0])), "–", "–"],
-            *(
-                row(f"Residue of {side} alone", (odds.start[k], odds.end[k], *gap))
-                for k, side, gap in zip((1, 2), "xy", gaps, strict=True)
-            ),
-        ],
+        rows,
     )
 
 
@@ -252,7 +283,11 @@ def numbers(row: Any, *columns: str) -> list[str]:
 
 
 def gain(row: Any, column: str = "delta_f1") -> str:
-    value, low, high = (row[f"{column}{end}"] for end in ("", "_low", "_high"))
+    value = row[column]
+    low = row[f"{column}_low"]
+    high = row[f"{column}_high"]
     if pd.isna(value) or value == low == high == 0:
         return "–"
-    return f"{value:+.4f}" + ("" if pd.isna(low) else f" [{low:+.4f}, {high:+.4f}]")
+    if pd.isna(low):
+        return f"{value:+.4f}"
+    return f"{value:+.4f} [{low:+.4f}, {high:+.4f}]"

@@ -67,6 +67,7 @@ def use_theme() -> None:
 def model_style(model: str, models: list[str]) -> dict[str, Any]:
     if model not in models:
         return {"color": VITERBI, "marker": "*"}
+    # Once the colours run out they come round again, each with another marker.
     lap, place = divmod(models.index(model), len(_MODEL_COLOURS))
     marker = _MODEL_MARKERS[(place + lap) % len(_MODEL_MARKERS)]
     return {"color": _MODEL_COLOURS[place], "marker": marker}
@@ -79,8 +80,8 @@ def panels(rows: int, columns: int, height: float, **options: Any) -> tuple[Figu
 
 def legend_above(figure: Figure, *axes: Axes, columns: int = 6) -> None:
     entries: dict[str, Any] = {}
-    for one in axes:
-        handles, labels = one.get_legend_handles_labels()
+    for ax in axes:
+        handles, labels = ax.get_legend_handles_labels()
         entries.update(zip(labels, handles, strict=True))
     figure.legend([*entries.values()], [*entries], loc="outside upper center", ncols=columns)
 

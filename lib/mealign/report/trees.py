@@ -13,7 +13,7 @@ from mealign.benchmark.families.tree_means import EVERY_LOCUS
 from mealign.benchmark.families.trees import UNMASKED
 from mealign.report import theme
 from mealign.report.catalogue import FORMS
-from mealign.report.findings import spell_gain
+from mealign.report.findings import spell_gain, verdict
 from mealign.report.layout import Picture, Section, Table, fill, notes_on_missing
 from mealign.report.plot_gains import draw_intervals
 from mealign.report.tables import gain, numbers
@@ -88,28 +88,27 @@ def render(summary: pd.DataFrame, folder: Path, config: Mapping[str, Any]) -> st
         sections=sections,
         glossary={"Tree error": "the share of the true tree's inner branches that a tree lacks"},
         warnings=[],
-        tables=[_table(*of_locus) for of_locus in summary.groupby("condition", sort=False)],
+        tables=[_table(locus, lines) for locus, lines in summary.groupby("condition", sort=False)],
         origin={"source": "simulated with INDELible"},
         design=config["trees"],
     )
 
 
-def _is_shown(line: pd.Series, column: str) -> int:
+def _sign_of_interval(line: pd.Series, column: str) -> int:
     """1 or -1 if the interval lies wholly on that side of zero, and else 0."""
-    return int(line[f"{column}_low"] > 0) - int(line[f"{column}_high"] < 0)
+    if line[f"{column}_low"] > 0:
+        return 1
+    if line[f"{column}_high"] < 0:
+        return -1
+    return 0
 
 
 def _methods(overall: pd.DataFrame) -> Iterator[str]:
     lines = overall[overall["mask"] == UNMASKED].set_index("method")
     mea = lines.iloc[0]
     viterbi = lines.loc["Viterbi"]
-    verdicts = {
-        1: "MEA beats Viterbi",
-        0: "these data do not show that MEA differs from Viterbi",
-        -1: "MEA is worse than Viterbi",
-    }
     yield (
-        f"In the trees of {mea['n']:,} families, {verdicts[_is_shown(viterbi, 'over_mea')]}: "
+        f"In the trees of {mea['n']:,} families, {verdict(viterbi, 'over_mea')}: "
         f"Viterbi's tree error less MEA's is {spell_gain(viterbi, 'over_mea')}. MEA's is "
         f"{mea['tree_error']:.3f}, and the true alignment's {lines.loc[_TRUE, 'tree_error']:.3f}."
     )
@@ -119,7 +118,7 @@ def _methods(overall: pd.DataFrame) -> Iterator[str]:
 
 def _masks(overall: pd.DataFrame) -> Iterator[str]:
     for mask, lines in overall[overall["mask"] != UNMASKED].groupby("mask", sort=False):
-        signs = np.array([_is_shown(line, "over_unmasked") for _, line in lines.iterrows()])
+        signs = np.array([_sign_of_interval(line, "over_unmasked") for _, line in lines.iterrows()])
         yield (
             f"By the intervals, {mask} lowers the error of {(signs < 0).sum()} of {len(lines)} "
             f"methods, and raises that of {(signs > 0).sum()}. It changes MEA's by "
@@ -147,4 +146,5 @@ def _table(condition: str, lines: pd.DataFrame) -> Table:
         ]
         for _, line in lines.iterrows()
     ]
-    return Table(TITLES[condition], "From summary.tsv, with 95% intervals.", header, rows, "folded")
+    note = "From summary.tsv, with 95% intervals."
+    return Table(TITLES[condition], note, header, rows, style="folded")
