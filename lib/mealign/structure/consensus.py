@@ -19,13 +19,13 @@ from mealign.structure.model import LONGEST_GENE, StructureModel
 from mealign.structure.notation import brackets
 
 _HOMOLOGUES = 8  # each row is folded with so many
-_LEAST = 0.3  # the mean probability at which a pair of columns is worth pairing
+_WORTH_PAIRING = 0.3  # the mean probability that a pair of columns needs
 _WHOLE = 0.75  # a row whose ends hold less of the family between them is a fragment
-_FAR = 0.15
-_MAIN_PART = 0.6  # shares: of the family within a gap, and of a row on one side of it
-_FEW = 0.25  # of the rows
-_WINDOW = 3000
-_OVERLAP = 200  # columns of a genome that are folded at once, and more on each side
+_LONG_GAP = 0.15  # the share of the family's residues within a gap that cuts a row into parts
+_MAIN_PART = 0.6  # the share of a row's residues in one part, for the others to be strays
+_FEW_ROWS = 0.25  # a column counts as reached by at least this share of the rows
+_WINDOW = 3000  # columns of a genome that are folded at once
+_OVERLAP = 200  # more columns on each side of a window
 
 
 class _Effort(NamedTuple):
@@ -33,8 +33,8 @@ class _Effort(NamedTuple):
     refolds: int
 
 
-_FOR_GENES = _Effort(24, 2)
-_FOR_GENOMES = _Effort(4, 1)
+_FOR_GENES = _Effort(rows=24, refolds=2)
+_FOR_GENOMES = _Effort(rows=4, refolds=1)
 
 
 def consensus(model: StructureModel, rows: Sequence[str], budget: Budget) -> str:
@@ -45,8 +45,10 @@ def consensus(model: StructureModel, rows: Sequence[str], budget: Budget) -> str
         pairs, p = _column_pairs(model, rows, _FOR_GENES, budget)
     else:
         windows = [_in_window(model, rows, start, budget) for start in range(0, width, _WINDOW)]
-        pairs, p = map(np.concatenate, zip(*windows, strict=True))
-    return brackets(nested(pairs, p - _LEAST, width))
+        pairs_by_window, p_by_window = zip(*windows, strict=True)
+        pairs = np.concatenate(pairs_by_window)
+        p = np.concatenate(p_by_window)
+    return brackets(nested(pairs, p - _WORTH_PAIRING, width))
 
 
 def _in_window(
@@ -55,8 +57,8 @@ def _in_window(
     first = max(0, start - _OVERLAP)
     window = [row[first : start + _WINDOW + _OVERLAP] for row in rows]
     pairs, p = _column_pairs(model.in_windows, window, _FOR_GENOMES, budget)
-    opens_here = (pairs[:, 0] + first) // _WINDOW == start // _WINDOW
-    return pairs[opens_here] + first, p[opens_here]
+    opens_in_window = (pairs[:, 0] + first) // _WINDOW == start // _WINDOW
+    return pairs[opens_in_window] + first, p[opens_in_window]
 
 
 def _column_pairs(
@@ -67,11 +69,13 @@ def _column_pairs(
     rows = [row for row in rows if residues_of(row)]
     if not rows:
         return np.zeros((0, 2), np.int64), np.zeros(0)
+
     ends, shares = _extents(rows)
     shuffled = np.random.default_rng(0).permutation(len(rows))
     chosen = shuffled[np.argsort(-shares[shuffled], kind="stable")[: effort.rows]]
     sequences = Sequences.of([RNA.encode(residues_of(rows[k])) for k in chosen])
     columns = [np.flatnonzero(is_residue(rows[k])) for k in chosen]
+
     folds = folding.fold(model.grammar, sequences, budget)
     refolding = model.rounds[-1].refolding
     pairs = _homologues(ends[chosen])
@@ -79,38 +83,48 @@ def _column_pairs(
         band = _as_posteriors(columns, pairs, len(rows[0]))
         for _ in range(effort.refolds):
             homologues = Homologues.of(sequences, folds, pairs, band)
-            folds = refolded_together(homologues, refolding, 1, budget)
+            folds = refolded_together(homologues, refolding, threads=1, budget=budget)
+
     # A fragment lacks some of its bases' partners, and so folds worse.
-    return _by_columns(folds, columns, ends[chosen], shares[chosen] ** 3)
+    weights = shares[chosen] ** 3
+    return _by_columns(folds, columns, ends[chosen], weights)
 
 
 def _extents(rows: list[str]) -> tuple[Integers, Floats]:
     """Each row's first and last column, and the share of the family that lies between them.
     A row that is no fragment is given every column."""
-    depth = np.zeros(len(rows[0]), np.int64)
+    width = len(rows[0])
+    depth = np.zeros(width, np.int64)
     for row in rows:
         depth += is_residue(row)
-    before = np.append(0, depth.cumsum())
-    ends = np.array([_ends_of(np.flatnonzero(is_residue(row)), before) for row in rows])
+    residues_before = np.append(0, depth.cumsum())
+    ends = np.array([_ends_of(np.flatnonzero(is_residue(row)), residues_before) for row in rows])
+    firsts = ends[:, 0]
+    stops = ends[:, 1] + 1
+
     # Where many rows have ended, a column counts by the rest, unless those are very few.
-    begun, ended = (
-        np.bincount(side, minlength=len(depth) + 1) for side in (ends[:, 0], ends[:, 1] + 1)
-    )
-    reaching = np.maximum((begun - ended).cumsum()[:-1], _FEW * len(rows))
-    before = np.append(0, np.minimum(depth / reaching, 1).cumsum())
-    shares = (before[ends[:, 1] + 1] - before[ends[:, 0]]) / before[-1]
-    ends[shares >= _WHOLE] = (0, len(depth) - 1)
-    shares[shares >= _WHOLE] = 1
+    begun = np.bincount(firsts, minlength=width + 1)
+    ended = np.bincount(stops, minlength=width + 1)
+    reaching = np.maximum((begun - ended).cumsum()[:-1], _FEW_ROWS * len(rows))
+    occupancy = np.minimum(depth / reaching, 1)
+    occupancy_before = np.append(0, occupancy.cumsum())
+    shares = (occupancy_before[stops] - occupancy_before[firsts]) / occupancy_before[-1]
+
+    is_whole = shares >= _WHOLE
+    ends[is_whole] = (0, width - 1)
+    shares[is_whole] = 1
     return ends, shares
 
 
-def _ends_of(columns: Integers, before: Integers) -> tuple[int, int]:
-    """An aligner likes ends to match, and so can leave a fragment's last bases far from the rest.
+def _ends_of(columns: Integers, residues_before: Integers) -> tuple[int, int]:
+    """A row's first and last column, without strays. An aligner likes ends to match, and so can
+    leave a fragment's last bases far from the rest.
 
-    `before` counts the family's residues up to each column.
+    `residues_before` counts the family's residues up to each column.
     """
-    skipped = before[columns[1:]] - before[columns[:-1] + 1]
-    parts = np.split(columns, np.flatnonzero(skipped > _FAR * before[-1]) + 1)
+    skipped = residues_before[columns[1:]] - residues_before[columns[:-1] + 1]
+    is_long_gap = skipped > _LONG_GAP * residues_before[-1]
+    parts = np.split(columns, np.flatnonzero(is_long_gap) + 1)
     main = max(parts, key=len)
     if len(main) < _MAIN_PART * len(columns):
         main = columns
@@ -127,7 +141,9 @@ def _homologues(ends: Integers) -> Integers:
     lasts = ends[pairs, 1]
     in_both = lasts.min(axis=1) - firsts.max(axis=1)
     in_either = lasts.max(axis=1) - firsts.min(axis=1)
-    return pairs[(pairs[:, 0] != pairs[:, 1]) & (in_both >= _WHOLE * in_either)]
+    are_two_rows = pairs[:, 0] != pairs[:, 1]
+    have_like_extents = in_both >= _WHOLE * in_either
+    return pairs[are_two_rows & have_like_extents]
 
 
 def nested(pairs: Integers, gains: Floats, width: int) -> Integers:
@@ -147,20 +163,24 @@ def _as_posteriors(columns: list[Integers], pairs: Integers, width: int) -> Band
         facing.append(places[columns[x]])
     low = np.concatenate(facing)
     rows = np.cumsum([0, *map(len, facing)])
-    return Band(rows, Cells.one_a_row(np.maximum(low, 0)), (low >= 0).astype("f4"))
+    cells = Cells.one_a_row(np.maximum(low, 0))
+    is_aligned = low >= 0
+    return Band(rows, cells, is_aligned.astype(np.float32))
 
 
 def _by_columns(
     folds: Folds, columns: list[Integers], ends: Integers, weights: Floats
 ) -> tuple[Integers, Floats]:
-    """The mean is over the rows that reach both columns."""
-    placed = np.concatenate(
-        [of_row[fold.pairs] for of_row, fold in zip(columns, folds.unpacked(), strict=True)]
-    )
-    owners = np.repeat(np.arange(len(columns)), np.diff(folds.start))
-    is_within = (ends[owners, 0] <= placed[:, 0]) & (placed[:, 1] <= ends[owners, 1])
+    """The pairs of columns that some fold pairs, and the mean probability of each over the rows
+    that reach both columns."""
+    row_folds = zip(columns, folds.unpacked(), strict=True)
+    placed = np.concatenate([row_columns[fold.pairs] for row_columns, fold in row_folds])
+    row_of = np.repeat(np.arange(len(columns)), np.diff(folds.start))
+    is_within = (ends[row_of, 0] <= placed[:, 0]) & (placed[:, 1] <= ends[row_of, 1])
+
     pairs, inverse = np.unique(placed[is_within], axis=0, return_inverse=True)
-    votes = np.bincount(inverse.ravel(), (folds.p * weights[owners])[is_within])
+    weighted = folds.p * weights[row_of]
+    votes = np.bincount(inverse.ravel(), weighted[is_within])
     reaches = (ends[:, 0] <= pairs[:, :1]) & (pairs[:, 1:] <= ends[:, 1])
     return pairs, votes / (reaches @ weights)
 
@@ -169,7 +189,7 @@ def _by_columns(
 def _nested(pairs: Integers, gains: Floats, width: int) -> Integers:
     """`pairs` come by their second position, inner ones first. They are few, so each pair's best
     inside is found by a scan of its own."""
-    worth = gains.copy()
+    worth = gains.copy()  # to which each pair's best inside is added
     best = np.zeros(width + 1)
     chosen = np.full(width + 1, -1)  # the last pair of the best structure up to each position
 
@@ -180,14 +200,16 @@ def _nested(pairs: Integers, gains: Floats, width: int) -> Integers:
             best[j + 1] = best[j]
             chosen[j + 1] = -1
             while k < len(pairs) and pairs[k, 1] == j:
-                if pairs[k, 0] >= first and best[pairs[k, 0]] + worth[k] > best[j + 1]:
-                    best[j + 1] = best[pairs[k, 0]] + worth[k]
+                opening = pairs[k, 0]
+                if opening >= first and best[opening] + worth[k] > best[j + 1]:
+                    best[j + 1] = best[opening] + worth[k]
                     chosen[j + 1] = k
                 k += 1
 
     for k in range(len(pairs)):
         scan(pairs[k, 0] + 1, pairs[k, 1])
         worth[k] += best[pairs[k, 1]]
+
     partners = np.full(width, -1)
     waiting = [(0, width)]
     while waiting:

@@ -28,7 +28,7 @@ Parts = dict[int, Progress]  # by the first pair of each
 class FamilyRounds:
     """Runs the rounds on some pairs of homologues, and keeps the folds for any pair's evidence.
 
-    `hold` is told the bytes that it keeps meanwhile.
+    `hold` is called with each change in the bytes that the rounds keep.
     """
 
     def __init__(
@@ -46,10 +46,14 @@ class FamilyRounds:
         self.sequences = sequences
         self.threads = threads
         self.budget = budget
+
         source = PairRounds(model)
-        self.first_folds = self.folds = each_sequence(
-            sequences, lambda some: source.first_folds(sequences.select(some), budget), threads
-        )
+
+        def fold(chosen: Integers) -> Folds:
+            return source.first_folds(sequences.select(chosen), budget)
+
+        self.first_folds = _fold_in_threads(sequences, fold, threads)
+        self.folds = self.first_folds
         if len(homologues) and any(round_.refolding for round_ in model.rounds):
             self._refold_by_turns(homologues, hold)
 
@@ -57,17 +61,20 @@ class FamilyRounds:
         """Every round is taken with the last folds. Also gives the cells' first posteriors."""
         progress = self._begin(pairs)
         cutoff = self.model.cutoff
-        with rounds.room_for(progress, self.budget) as room:
-            realign = partial(rounds.realigned, cutoff=cutoff, budget=room, exact=self.exact)
-            progress = rounds.through_rounds(self.model.rounds, progress, lambda p, _: p, realign)
-            return evidence_for(
-                self.model.rounds[-1].network, progress, cutoff
-            ), progress.first_posteriors
+
+        def keep_folds(progress: Progress, _: Refolding) -> Progress:
+            return progress
+
+        with rounds.room_for(progress, self.budget) as remaining:
+            realign = partial(rounds.realigned, cutoff=cutoff, budget=remaining, exact=self.exact)
+            progress = rounds.through_rounds(self.model.rounds, progress, keep_folds, realign)
+            evidence = evidence_for(self.model.rounds[-1].network, progress, cutoff)
+            return evidence, progress.first_posteriors
 
     def _refold_by_turns(self, pairs: Integers, hold: Callable[[int], None]) -> None:
         def each_part(step: Callable[[Integers], Progress]) -> Parts:
-            found = in_parts(Batch.among(self.sequences, pairs), step, self.threads)
-            return {places[0]: progress for places, progress in found}
+            results = in_parts(Batch.among(self.sequences, pairs), step, self.threads)
+            return {places[0]: progress for places, progress in results}
 
         def begin(places: Integers) -> Progress:
             progress = self._begin(pairs[places])
@@ -84,36 +91,38 @@ class FamilyRounds:
         def realign(parts: Parts, round_: Round) -> Parts:
             def step(places: Integers) -> Progress:
                 progress = parts.pop(places[0])._replace(folds=self.folds)
-                with rounds.room_for(progress, self.budget) as room:
-                    return rounds.realigned(progress, round_, self.model.cutoff, room, self.exact)
+                with rounds.room_for(progress, self.budget) as remaining:
+                    cutoff = self.model.cutoff
+                    return rounds.realigned(progress, round_, cutoff, remaining, self.exact)
 
             return each_part(step)
 
         parts = rounds.through_rounds(self.model.rounds, each_part(begin), refold, realign)
-        hold(-_KEPT_PER_CELL * sum(len(progress.first_posteriors) for progress in parts.values()))
+        cells = sum(len(progress.first_posteriors) for progress in parts.values())
+        hold(-_KEPT_PER_CELL * cells)
 
     def _begin(self, pairs: Integers) -> Progress:
-        band = rounds.first_posteriors(
-            self.model, Batch.among(self.sequences, pairs), self.budget, self.exact
-        )
+        batch = Batch.among(self.sequences, pairs)
+        band = rounds.first_posteriors(self.model, batch, self.budget, self.exact)
         return Progress(self.sequences, pairs, self.first_folds, self.folds, band.values, band)
 
 
 def refolded_together(
     homologues: Homologues, refolding: Refolding, threads: int, budget: Budget
 ) -> Folds:
-    others = len(homologues.roles) / len(homologues.sequences.spans)
-    weights = refolding.bonus_weights * (GAIN - (GAIN - 1) / max(1, others))
-    again = partial(folding.refold, refolding.grammar, weights, homologues, budget)
-    return each_sequence(homologues.sequences, again, threads)
+    homologues_per_sequence = len(homologues.roles) / len(homologues.sequences.spans)
+    gain = GAIN - (GAIN - 1) / max(1, homologues_per_sequence)
+    weights = refolding.bonus_weights * gain
+    refold = partial(folding.refold, refolding.grammar, weights, homologues, budget)
+    return _fold_in_threads(homologues.sequences, refold, threads)
 
 
-def each_sequence(sequences: Sequences, fold: Callable[[Integers], Folds], threads: int) -> Folds:
-    """Share the folding out among threads."""
+def _fold_in_threads(
+    sequences: Sequences, fold: Callable[[Integers], Folds], threads: int
+) -> Folds:
+    """`fold` takes the numbers of some sequences. The folds come in the sequences' order."""
     batch = Batch(sequences.codes, np.tile(sequences.spans, 2))  # a fold's size is a self-pair's
-    found = {
-        place: one
-        for places, folds in in_parts(batch, fold, threads)
-        for place, one in zip(places.tolist(), folds.unpacked(), strict=True)
-    }
-    return Folds.joined([found[place] for place in range(len(found))])
+    fold_of: dict[int, Folds] = {}
+    for places, folds in in_parts(batch, fold, threads):
+        fold_of.update(zip(places.tolist(), folds.unpacked(), strict=True))
+    return Folds.joined([fold_of[place] for place in range(len(fold_of))])

@@ -20,21 +20,24 @@ MOST_UNITS = 1024
 
 
 def body_of(model: StructureModel) -> tuple[int, dict[str, Any]]:
+    """The earliest version of the file that can hold the model, and the model's part of it."""
     if model.grammar is None:
-        (only,) = model.rounds
-        rows = np.column_stack([only.network.layers[0], only.network.output])
+        (only_round,) = model.rounds
+        network = only_round.network
+        linear_row = [*network.linear.tolist(), 0.0]
+        unit_rows = np.column_stack([network.layers[0], network.output])
         return 1, {
             "first": states_of(model.first),
-            "second": states_of(only.machine),
-            "features": list(only.network.features),
-            "network": [[*only.network.linear.tolist(), 0.0], *rows.tolist()],
+            "second": states_of(only_round.machine),
+            "features": list(network.features),
+            "network": [linear_row, *unit_rows.tolist()],
         }
     return 2, {
         "first": states_of(model.first),
         "grammar": _grammar_body(model.grammar),
         "cutoff": model.cutoff,
         "widest": model.widest,
-        "least_doubt": model.least_doubt,
+        "least_doubt": model.least_uncertainty,
         "rounds": [_round_body(round_) for round_ in model.rounds],
     }
 
@@ -43,9 +46,12 @@ def read_one_round(top: Field, common: Common) -> StructureModel:
     """Row 0 of `network` is linear. Each other is a unit, with its weight in the output last."""
     if top["features"].value != list(FIRST_VERSION):
         raise top["features"].error(f"expected {', '.join(FIRST_VERSION)}")
-    rows = _finite(top["network"], max(1, len(top["network"].elements())), len(FIRST_VERSION) + 1)
-    network = Network(FIRST_VERSION, rows[0, :-1], (rows[1:, :-1],), rows[1:, -1])
-    return _model(top, common, (Round(network, read_states(top["second"], common)),))
+    rows = _finite_rows(top["network"], len(FIRST_VERSION) + 1)
+    network = Network(
+        features=FIRST_VERSION, linear=rows[0, :-1], layers=(rows[1:, :-1],), output=rows[1:, -1]
+    )
+    only_round = Round(network, read_states(top["second"], common))
+    return _model(top, common, (only_round,))
 
 
 def read_rounds(top: Field, common: Common) -> StructureModel:
@@ -59,12 +65,12 @@ def read_rounds(top: Field, common: Common) -> StructureModel:
         grammar=_grammar(top["grammar"]),
         cutoff=_within(top["cutoff"], 0, 0.5),
         widest=int(_within(top["widest"], 1, 2**31)),
-        least_doubt=_within(top["least_doubt"], 0, 1),
+        least_uncertainty=_within(top["least_doubt"], 0, 1),
     )
 
 
 def _model(top: Field, common: Common, rounds: tuple[Round, ...], **more: Any) -> StructureModel:
-    if (common["alphabet"], common["temperature"]) != (RNA, 1):
+    if common["alphabet"] != RNA or common["temperature"] != 1:
         raise top.error("a model with a network must have the alphabet rna and temperature 1")
     shared = {key: common[key] for key in ("name", "defaults", "provenance", "layout")}
     return StructureModel(first=read_states(top["first"], common), rounds=rounds, **shared, **more)
@@ -74,9 +80,8 @@ def _round_body(round_: Round) -> dict[str, Any]:
     body: dict[str, Any] = {}
     if round_.refolding:
         body["grammar"] = _grammar_body(round_.refolding.grammar)
-        body["hints"] = dict(
-            zip(BONUS_FEATURES, round_.refolding.bonus_weights.T.tolist(), strict=True)
-        )
+        by_feature = round_.refolding.bonus_weights.T.tolist()
+        body["hints"] = dict(zip(BONUS_FEATURES, by_feature, strict=True))
     return body | {
         "features": list(round_.network.features),
         "linear": round_.network.linear.tolist(),
@@ -89,41 +94,42 @@ def _round_body(round_: Round) -> dict[str, Any]:
 def _round(field: Field, common: Common) -> Round:
     field.mapping(("grammar", "hints", "features", "linear", "layers", "output", "machine"))
     features = tuple(name.text(FEATURES) for name in field["features"].elements())
+
     layers = []
     inputs = len(features)
     for layer in field["layers"].elements():
-        layers.append(_finite(layer, max(1, len(layer.elements())), inputs))
+        layers.append(_finite_rows(layer, inputs))
         inputs = len(layers[-1])
-    if (
-        not features
-        or len(layers) > MOST_LAYERS
-        or any(len(layer) > MOST_UNITS for layer in layers)
-    ):
+    is_too_large = len(layers) > MOST_LAYERS or any(len(layer) > MOST_UNITS for layer in layers)
+    if not features or is_too_large:
         raise field.error(
             f"expected features, and up to {MOST_LAYERS} layers of {MOST_UNITS} units"
         )
     linear = _finite(field["linear"], len(features))
     output = _finite(field["output"], inputs)
+    network = Network(features, linear, tuple(layers), output)
+
     refolding = None
     if "grammar" in field or "hints" in field:
         field["hints"].mapping(BONUS_FEATURES)
         weights = np.column_stack([_finite(field["hints"][name], 2) for name in BONUS_FEATURES])
         refolding = Refolding(_grammar(field["grammar"]), np.ascontiguousarray(weights))
-    network = Network(features, linear, tuple(layers), output)
     return Round(network, read_states(field["machine"], common), refolding)
 
 
 def _grammar_body(grammar: Grammar) -> dict[str, Any]:
-    return {name: part.reshape(_rows(name)).tolist() for name, part in grammar.parts.items()}
+    parts = grammar.parts
+    return {name: part.reshape(_shape_in_file(name)).tolist() for name, part in parts.items()}
 
 
 def _grammar(field: Field) -> Grammar:
     field.mapping(SHAPES)
-    return Grammar(np.concatenate([_finite(field[name], *_rows(name)).ravel() for name in SHAPES]))
+    parts = [_finite(field[name], *_shape_in_file(name)).ravel() for name in SHAPES]
+    return Grammar(np.concatenate(parts))
 
 
-def _rows(name: str) -> tuple[int, ...]:
-    """The shape in the file, where `beside` has a row for each kind and pair."""
+def _shape_in_file(name: str) -> tuple[int, ...]:
+    """In the file, `beside` is a table with a row for each kind and pair."""
     return (36, 25) if name == "beside" else SHAPES[name]
 
 
@@ -132,6 +138,11 @@ def _finite(field: Field, *shape: int) -> Floats:
     if not np.isfinite(numbers).all():
         raise field.error("these weights must be finite")
     return numbers
+
+
+def _finite_rows(field: Field, width: int) -> Floats:
+    """A table of as many rows as the file gives, but at least one."""
+    return _finite(field, max(1, len(field.elements())), width)
 
 
 def _within(field: Field, low: float, high: float) -> float:

@@ -30,12 +30,12 @@ class Round:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class StructureModel(StagedModel):
-    """Version 1 of the file has the case of one round, every cell, and ViennaRNA's folds."""
+    """A file of version 1 gives a model with one round, no cutoff, and ViennaRNA's folds."""
 
     rounds: tuple[Round, ...]
     grammar: Grammar | None = None  # of the first folds; without one, ViennaRNA makes them
     cutoff: float = 0.0  # the rounds consider only the matches that first have this posterior
-    least_doubt: float = 0.0  # a pair with less goes straight to the last round's network
+    least_uncertainty: float = 0.0  # a pair with less goes straight to the last round's network
     widest: int = MAX_LENGTH  # only kept for the file, whose first readers cut each row to this
 
     def __repr__(self) -> str:
@@ -47,16 +47,17 @@ class StructureModel(StagedModel):
 
     @cached_property
     def in_windows(self) -> "StructureModel":
-        """The same, but in a long sequence it pairs only bases that are close."""
+        """The same model, except that in a long sequence it pairs only bases that are close."""
 
         def narrowed(grammar: Grammar) -> Grammar:
             return replace(grammar, long_span=NARROW_SPAN)
 
         def narrowed_round(round_: Round) -> Round:
-            again = round_.refolding
-            return replace(
-                round_, refolding=again and replace(again, grammar=narrowed(again.grammar))
-            )
+            refolding = round_.refolding
+            if refolding:
+                refolding = replace(refolding, grammar=narrowed(refolding.grammar))
+            return replace(round_, refolding=refolding)
 
         rounds = tuple(map(narrowed_round, self.rounds))
-        return replace(self, rounds=rounds, grammar=self.grammar and narrowed(self.grammar))
+        grammar = narrowed(self.grammar) if self.grammar else None
+        return replace(self, rounds=rounds, grammar=grammar)

@@ -7,6 +7,8 @@ import numpy as np
 
 from mealign.arrays import Integers
 
+_OPENING_OF = {">": "<", ")": "(", "]": "[", "}": "{"}
+
 
 def partners_in(marks: str) -> Integers:
     """Each position's partner, or -1. Pseudoknots, and brackets with no partner, are unpaired.
@@ -19,7 +21,7 @@ def partners_in(marks: str) -> Integers:
     for place, mark in enumerate(marks):
         if mark in "<([{":
             opened.append(place)
-        elif mark in ">)]}" and opened and marks[opened[-1]] + mark in "<>()[]{}":
+        elif mark in _OPENING_OF and opened and marks[opened[-1]] == _OPENING_OF[mark]:
             partners[place] = opened[-1]
             partners[opened[-1]] = place
             opened.pop()
@@ -28,12 +30,13 @@ def partners_in(marks: str) -> Integers:
 
 def brackets(partners: Integers) -> str:
     places = np.arange(len(partners))
-    return "".join(np.where(partners < 0, ".", np.where(partners > places, "(", ")")))
+    if_paired = np.where(partners > places, "(", ")")
+    return "".join(np.where(partners < 0, ".", if_paired))
 
 
 def projected(partners: Integers, kept: Integers) -> Integers:
     """The structure of some positions, such as the columns in which a row has residues."""
-    new_place = np.full(len(partners) + 1, -1)  # the last is for -1
+    new_place = np.full(len(partners) + 1, -1)  # index -1 reads the extra one, and so stays -1
     new_place[kept] = np.arange(len(kept))
     return new_place[partners[kept]]
 
@@ -47,7 +50,7 @@ def partners_with_knots(marks: str) -> Integers:
     partners = np.full(len(marks), -1)
     opened = defaultdict[str, list[int]](list)
     for place, mark in enumerate(marks):
-        opening = "<([{"[">)]}".index(mark)] if mark in ">)]}" else mark.upper()
+        opening = _OPENING_OF.get(mark, mark.upper())
         if mark in "<([{" or mark.isupper():
             opened[mark].append(place)
         elif opened[opening]:
@@ -57,13 +60,14 @@ def partners_with_knots(marks: str) -> Integers:
 
 
 def brackets_with_knots(partners: Integers) -> str:
-    """
+    """Each pair gets the first kind of bracket in which it crosses no other.
+
     >>> brackets_with_knots(np.array([2, 3, 0, 1]))
     '([)]'
     """
     kinds = ["()", "[]", "{}", *(letter + letter.lower() for letter in ascii_uppercase)]
     marks = ["."] * len(partners)
-    closing = [list[int]() for _ in kinds]
+    closing = [list[int]() for _ in kinds]  # for each kind, where its open brackets will close
     for place, partner in enumerate(partners.tolist()):
         if partner <= place:
             continue
@@ -85,5 +89,6 @@ def in_columns(marks: str, kept: Integers) -> str:
     '<.>.'
     """
     partners = partners_with_knots(marks)
-    is_widowed = (partners[kept] >= 0) & (projected(partners, kept) < 0)
-    return "".join(np.where(is_widowed, ".", np.array(list(marks))[kept]))
+    has_lost_partner = (partners[kept] >= 0) & (projected(partners, kept) < 0)
+    kept_marks = np.array(list(marks))[kept]
+    return "".join(np.where(has_lost_partner, ".", kept_marks))

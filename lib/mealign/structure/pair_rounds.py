@@ -33,23 +33,25 @@ class PairRounds:
         self._residues = 0
 
     def least_size(self, n: int, m: int) -> int:
-        return max(map(folding.bytes_for, (n, m))) if self.model.grammar else 0
+        if not self.model.grammar:
+            return 0
+        return max(folding.bytes_for(n), folding.bytes_for(m))
 
     def __call__(self, batch: Batch, budget: Budget) -> Band:
         progress = self.begin(batch, budget)
         evidence = np.empty_like(progress.first_posteriors)
         cells = np.diff(progress.posteriors.bounds)
-        is_doubtful = rounds.doubt(progress.posteriors) >= self.model.least_doubt
-        with rounds.room_for(progress, budget) as room:
-            for chosen, taken in ((is_doubtful, self.model.rounds), (~is_doubtful, ())):
+        is_uncertain = rounds.uncertainties(progress.posteriors) >= self.model.least_uncertainty
+
+        with rounds.room_for(progress, budget) as remaining:
+            # A pair that is certain enough takes none of the rounds.
+            for chosen, taken in ((is_uncertain, self.model.rounds), (~is_uncertain, ())):
                 if not chosen.any():
                     continue
-                some = (
-                    progress
-                    if chosen.all()
-                    else rounds.some_pairs(progress, np.flatnonzero(chosen))
-                )
-                evidence[np.repeat(chosen, cells)] = self._evidence(some, taken, room).values
+                part = progress
+                if not chosen.all():
+                    part = rounds.select_pairs(progress, np.flatnonzero(chosen))
+                evidence[np.repeat(chosen, cells)] = self._evidence(part, taken, remaining).values
         return progress.posteriors._replace(values=evidence)
 
     def begin(self, batch: Batch, budget: Budget) -> Progress:
@@ -67,19 +69,18 @@ class PairRounds:
         if new:
             unfolded = sequences.select(np.array(list(new.values())))
             grammar = self.model.grammar
-            found = folding.fold(grammar, unfolded, budget) if grammar else vienna.fold(unfolded)
-            kept.update(zip(new, found.unpacked(), strict=True))
+            folds = folding.fold(grammar, unfolded, budget) if grammar else vienna.fold(unfolded)
+            kept.update(zip(new, folds.unpacked(), strict=True))
             self._residues += sum(map(len, new))
             if self._residues > min(_KEPT_RESIDUES, _KEPT_SHARE * budget.limit):
                 self._folds = {}
                 self._residues = 0
         return Folds.joined([kept[key] for key in keys])
 
-    def _evidence(self, progress: Progress, taken: Sequence[Round], budget: Budget) -> Band:
+    def _evidence(self, progress: Progress, rounds_taken: Sequence[Round], budget: Budget) -> Band:
         """The last round's evidence, after these rounds or straight away."""
+        cutoff = self.model.cutoff
         refold = partial(rounds.refolded, budget=budget)
-        realign = partial(
-            rounds.realigned, cutoff=self.model.cutoff, budget=budget, exact=self.exact
-        )
-        progress = rounds.through_rounds(taken, progress, refold, realign)
-        return evidence_for(self.model.rounds[-1].network, progress, self.model.cutoff)
+        realign = partial(rounds.realigned, cutoff=cutoff, budget=budget, exact=self.exact)
+        progress = rounds.through_rounds(rounds_taken, progress, refold, realign)
+        return evidence_for(self.model.rounds[-1].network, progress, cutoff)

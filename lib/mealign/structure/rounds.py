@@ -24,8 +24,8 @@ from mealign.structure.model import Refolding, Round, StructureModel
 
 State = TypeVar("State")
 
-HELD_PER_CELL = 24  # bytes: the first posterior, the last and the evidence, each with a copy
-_PASSES = 2**27  # bytes set aside for the engine's passes
+_KEPT_PER_CELL = 24  # bytes: the first posterior, the last and the evidence, each with a copy
+_PASS_BYTES = 2**27  # set aside for the engine's passes
 
 
 def through_rounds(
@@ -34,7 +34,7 @@ def through_rounds(
     refold: Callable[[State, Refolding], State],
     realign: Callable[[State, Round], State],
 ) -> State:
-    """Up to the last round's network, whose evidence the caller aligns with as it likes."""
+    """Run the rounds up to the last one's network. The caller aligns with its evidence."""
     for round_ in rounds:
         if round_.refolding:
             state = refold(state, round_.refolding)
@@ -70,41 +70,44 @@ def realigned(
 
 @contextmanager
 def room_for(progress: Progress, budget: Budget) -> Iterator[Budget]:
-    """Reserve what the rounds take, which only the first posteriors can tell. Gives the budget for
-    their steps."""
-    band = progress.posteriors
+    """Reserve the memory that the rounds take, which only the first posteriors can tell. Gives the
+    budget for their steps."""
     lengths = progress.sequences.lengths[progress.pairs]
-    cells = np.diff(band.bounds)
-    held = HELD_PER_CELL * int(cells.sum())
+    cells = np.diff(progress.posteriors.bounds)
+    kept_bytes = _KEPT_PER_CELL * int(cells.sum())
+
+    most_cells = int(cells.max())
     n, m = lengths[cells.argmax()].tolist()
-    weighing = BYTES_PER_CELL * int(cells.max()) + BYTES_PER_RESIDUE * (n + m)
-    budget.require(
-        held + weighing, f"weighing the {cells.max():,} possible matches of {shape_of(n, m)}"
-    )
-    step = max(weighing, _PASSES, folding.bytes_for(int(lengths.max())))
-    with budget.reserved(min(held + step, budget.limit)):
-        yield budget.less(held)
+    weighing_bytes = BYTES_PER_CELL * most_cells + BYTES_PER_RESIDUE * (n + m)
+    task = f"weighing the {most_cells:,} possible matches of {shape_of(n, m)}"
+    budget.require(kept_bytes + weighing_bytes, task)
+
+    folding_bytes = folding.bytes_for(int(lengths.max()))
+    step_bytes = max(weighing_bytes, _PASS_BYTES, folding_bytes)
+    with budget.reserved(min(kept_bytes + step_bytes, budget.limit)):
+        yield budget.less(kept_bytes)
 
 
-def doubt(band: Band) -> Floats:
+def uncertainties(band: Band) -> Floats:
     """For each pair: the share of the aligned pairs that two draws would not have in common."""
     starts = band.bounds[:-1]
     p = band.values
     total = np.add.reduceat(p, starts, dtype=float)
-    return 1 - np.add.reduceat(p * p, starts, dtype=float) / np.maximum(total, 1e-9)
+    squares = np.add.reduceat(p * p, starts, dtype=float)
+    return 1 - squares / np.maximum(total, 1e-9)
 
 
-def some_pairs(progress: Progress, chosen: Integers) -> Progress:
-    """Each with sequences of its own."""
+def select_pairs(progress: Progress, chosen: Integers) -> Progress:
+    """The progress of the chosen pairs, in which no two pairs share a sequence."""
     band = progress.posteriors
     members = progress.pairs[chosen].ravel()
     posteriors = band.select(chosen)
-    first_posteriors = band._replace(values=progress.first_posteriors).select(chosen).values
+    first_band = band._replace(values=progress.first_posteriors).select(chosen)
     return Progress(
-        progress.sequences.select(members),
-        np.arange(len(members)).reshape(-1, 2),
-        progress.first_folds.select(members),
-        progress.folds.select(members),
-        first_posteriors,
-        posteriors,
+        sequences=progress.sequences.select(members),
+        pairs=np.arange(len(members)).reshape(-1, 2),
+        first_folds=progress.first_folds.select(members),
+        folds=progress.folds.select(members),
+        first_posteriors=first_band.values,
+        posteriors=posteriors,
     )

@@ -20,13 +20,14 @@ class Folds(NamedTuple):
 
     @classmethod
     def of(cls, pairs: Sequence[tuple[int, int, float]]) -> "Folds":
-        """Of one sequence."""
+        """The fold of one sequence, from (i, j, probability) for each base pair."""
         table = np.array(pairs, float).reshape(-1, 3)
-        return cls(np.array([0, len(table)]), table[:, :2].astype("i4"), table[:, 2].astype("f4"))
+        start = np.array([0, len(table)])
+        return cls(start, table[:, :2].astype(np.int32), table[:, 2].astype(np.float32))
 
     @classmethod
     def joined(cls, parts: Sequence["Folds"]) -> "Folds":
-        """Of folds of one sequence each."""
+        """Each part must be the fold of one sequence."""
         start = np.cumsum([0, *(len(part.p) for part in parts)])
         _, pairs, p = zip(*parts, strict=True)
         return cls(start, np.concatenate(pairs), np.concatenate(p))
@@ -37,14 +38,15 @@ class Folds(NamedTuple):
 
     def unpacked(self) -> list["Folds"]:
         bounds = self.start.tolist()
-        starts = np.stack([0 * self.start[1:], np.diff(self.start)], axis=1)
+        counts = np.diff(self.start)
+        starts = np.stack([0 * counts, counts], axis=1)
         return [
             Folds(start, self.pairs[first:last], self.p[first:last])
             for start, first, last in zip(starts, bounds[:-1], bounds[1:], strict=True)
         ]
 
     def dense(self, n: int) -> Floats:
-        """(n, n), above the diagonal, of one sequence."""
+        """One sequence's probabilities as an (n, n) table, above the diagonal."""
         table = np.zeros((n, n))
         table[tuple(self.pairs.T)] = self.p
         return table

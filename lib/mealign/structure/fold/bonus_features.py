@@ -12,5 +12,8 @@ BONUS_FEATURES = (
     "right_sides",  # the first's counterpart pairs downstream, and the second's upstream
     "can_pair",  # the counterparts could pair
     "covary",  # they could, though both differ
-    *("root_support", "support", "strong_support"),  # the counterparts do pair
+    # Three measures of how far the counterparts do pair.
+    "root_support",
+    "support",
+    "strong_support",
 )

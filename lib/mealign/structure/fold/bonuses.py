@@ -31,14 +31,22 @@ from mealign.structure.fold.grammar import OTHER, PAIR_OF
 # The feature that each term belongs to. One that adds something of i to something of k has two
 # terms, and one that depends on the counterparts' bases has four.
 _FEATURES = (
-    *("bias", "aligned", "aligned", "unpaired", "unpaired"),
-    *("both_aligned", "both_same", "right_sides", *["can_pair"] * 4, *["covary"] * 4),
+    "bias",
+    *["aligned"] * 2,
+    *["unpaired"] * 2,
+    "both_aligned",
+    "both_same",
+    "right_sides",
+    *["can_pair"] * 4,
+    *["covary"] * 4,
 )
 BIAS, I_ALIGNED, K_ALIGNED, I_UNPAIRED, K_UNPAIRED, BOTH_ALIGNED, BOTH_SAME, RIGHT_SIDES = range(8)
-CAN_PAIR, COVARY = map(_FEATURES.index, ("can_pair", "covary"))  # the first of four
+CAN_PAIR = _FEATURES.index("can_pair")  # the first of its four terms
+COVARY = _FEATURES.index("covary")  # likewise
 FEATURE_OF_TERM = np.array([BONUS_FEATURES.index(name) for name in _FEATURES])
 TERMS = len(FEATURE_OF_TERM)
-ROOT_SUPPORT, SUPPORT, STRONG_SUPPORT = range(SPARSE := 3)
+SPARSE = 3  # the last so many of `BONUS_FEATURES`
+ROOT_SUPPORT, SUPPORT, STRONG_SUPPORT = range(SPARSE)
 LEAST_LINK = 0.02  # a less likely aligned pair says nothing
 _PAIRS_WITH = (PAIR_OF[:4, :4] >= 0).astype(np.float32)
 
@@ -58,9 +66,8 @@ class Homologues(NamedTuple):
         cls, sequences: Sequences, folds: Folds, pairs: Integers, posteriors: Band
     ) -> "Homologues":
         """Each sequence's homologues are those that it is paired with."""
-        return cls(
-            sequences, folds, pairs, posteriors, *grouped(pairs.ravel(), len(sequences.spans))
-        )
+        start, roles = grouped(pairs.ravel(), len(sequences.spans))
+        return cls(sequences, folds, pairs, posteriors, start, roles)
 
     @classmethod
     def none(cls, sequences: Sequences) -> "Homologues":
@@ -86,22 +93,22 @@ def bonus_terms(homologues: Homologues, chosen: Integers) -> BonusTerms:
     start, places = gathered(homologues.start, chosen)
     lengths = np.repeat(homologues.sequences.lengths[chosen], np.diff(start))
     factor_start = np.append(0, 2 * TERMS * lengths.cumsum())
-    room = 16 * int(lengths.sum())
+    capacity = 16 * int(lengths.sum())  # supported pairs; if there are more, it is done again
     while True:
         terms = BonusTerms(
-            start,
-            np.empty(len(places), np.float32),
-            factor_start,
-            np.zeros(factor_start[-1], np.float32),
-            np.zeros(len(places) + 1, np.int64),
-            np.empty((room, 2), np.int32),
-            np.empty((room, SPARSE), np.float32),
+            start=start,
+            closeness=np.empty(len(places), np.float32),
+            factor_start=factor_start,
+            factors=np.zeros(factor_start[-1], np.float32),
+            cell_start=np.zeros(len(places) + 1, np.int64),
+            cells=np.empty((capacity, 2), np.int32),
+            support=np.empty((capacity, SPARSE), np.float32),
         )
         if len(places):
             _fill(homologues, homologues.roles[places], terms)
-        if terms.cell_start[-1] <= room:
+        if terms.cell_start[-1] <= capacity:
             return terms
-        room = int(terms.cell_start[-1])
+        capacity = int(terms.cell_start[-1])
 
 
 class _Links(NamedTuple):
@@ -124,21 +131,24 @@ def _fill(homologues: Homologues, roles: Integers, terms: BonusTerms) -> None:
         y = codes_of(homologues.sequences, other)
         outward = _links(homologues.posteriors, pair, is_y, len(x))
         back = _links(homologues.posteriors, pair, 1 - is_y, len(y))
+
         factors = terms.factors[terms.factor_start[k] : terms.factor_start[k + 1]]
         pairing = pairing_of(homologues.folds, other, len(y))
         terms.closeness[k] = _factors(x, y, outward, pairing, factors)
+
         partners = partners_by(FIVE_PRIME, homologues.folds, other, len(y))
         terms.cell_start[k + 1] = _support(outward, partners, back, terms, terms.cell_start[k])
 
 
 @inner
 def _links(band: Band, pair: int, by_y: int, n: int) -> _Links:
-    """By the positions of the pair's x, or of its y."""
+    """The pair's links, in the order of the positions in its x, or with `by_y` in its y."""
     first_row = band.rows[pair]
     stop_row = band.rows[pair + 1]
     count = 0
     for cell in range(band.cells.start[first_row], band.cells.start[stop_row]):
         count += band.values[np.uint64(cell)] > LEAST_LINK
+
     positions = np.zeros(count, np.int64)
     others = np.zeros(count, np.int64)
     cells = np.zeros(count, np.int64)
@@ -148,9 +158,10 @@ def _links(band: Band, pair: int, by_y: int, n: int) -> _Links:
             if band.values[np.uint64(cell)] > LEAST_LINK:
                 i = row - first_row
                 j = band.cells.low[row] + cell - band.cells.start[row]
-                positions[count], others[count] = (j, i) if by_y else (i, j)
+                positions[count] = j if by_y else i
+                others[count] = i if by_y else j
                 cells[count] = cell
-                count = count + 1
+                count += 1
     start, places = counting_sort(positions, n)
     counterpart = np.zeros(count, np.int64)
     p = np.zeros(count, np.float32)
@@ -170,7 +181,8 @@ def _factors(x: Codes, y: Codes, links: _Links, pairing: Singles, out: Singles) 
     right = np.zeros(TERMS, np.float32)
     for i in range(n):
         for term in range(TERMS):
-            left[term] = right[term] = 0
+            left[term] = 0
+            right[term] = 0
         for link in range(links.start[i], links.start[i + 1]):
             j = links.counterpart[link]
             p = links.p[link]
@@ -181,20 +193,30 @@ def _factors(x: Codes, y: Codes, links: _Links, pairing: Singles, out: Singles) 
             if y[j] < OTHER:
                 left[CAN_PAIR + y[j]] += p
                 left[BOTH_SAME if x[i] == y[j] else COVARY + y[j]] += p
-        left[BIAS] = right[BIAS] = 1
-        right[I_ALIGNED] = right[I_UNPAIRED] = left[K_ALIGNED] = left[K_UNPAIRED] = 1
-        right[K_ALIGNED] = left[BOTH_ALIGNED] = right[BOTH_ALIGNED] = left[I_ALIGNED]
+
+        # A term that reads only one of the two residues has the factor 1 for the other.
+        left[BIAS] = 1
+        right[BIAS] = 1
+        right[I_ALIGNED] = 1
+        right[I_UNPAIRED] = 1
+        left[K_ALIGNED] = 1
+        left[K_UNPAIRED] = 1
+
+        right[K_ALIGNED] = left[I_ALIGNED]
         right[K_UNPAIRED] = left[I_UNPAIRED]
+        left[BOTH_ALIGNED] = left[I_ALIGNED]
+        right[BOTH_ALIGNED] = left[I_ALIGNED]
         right[BOTH_SAME] = left[BOTH_SAME]
         for a in range(4):
             for b in range(4):
                 right[CAN_PAIR + a] += _PAIRS_WITH[a, b] * left[CAN_PAIR + b]
                 right[COVARY + a] += _PAIRS_WITH[a, b] * left[COVARY + b]
+
         for term in range(TERMS):
             out[term * n + i] = left[term]
             out[(TERMS + term) * n + i] = right[term]
-        same = same + left[BOTH_SAME]
-        aligned = aligned + left[I_ALIGNED]
+        same += left[BOTH_SAME]
+        aligned += left[I_ALIGNED]
     return 4 * (same / aligned - 0.7)
 
 
@@ -202,25 +224,30 @@ def _factors(x: Codes, y: Codes, links: _Links, pairing: Singles, out: Singles) 
 def _support(
     outward: _Links, partners: Partners, back: _Links, terms: BonusTerms, count: int
 ) -> int:
-    """√(P √B Pᵀ), P √B Pᵀ and P B Pᵀ, where B is the homologue's fold. Gives the new count."""
+    """Add the supported pairs to `terms`, from the place `count` on. Gives the new count.
+
+    The three supports are √(P √B Pᵀ), P √B Pᵀ and P B Pᵀ, where P is the posterior and B is the
+    homologue's fold.
+    """
     n = len(outward.start) - 1
-    support = np.zeros(n, np.float32)
-    strong = np.zeros(n, np.float32)  # of row i
-    touched = np.zeros(n + 1, np.int64)
+    support = np.zeros(n, np.float32)  # row i of P √B Pᵀ
+    strong = np.zeros(n, np.float32)  # row i of P B Pᵀ
+    touched = np.zeros(n + 1, np.int64)  # the columns in which that row is not 0
     for i in range(n):
-        found = 0
+        touched_count = 0
         for link in range(outward.start[i], outward.start[i + 1]):
             j = outward.counterpart[link]
             for pair in range(partners.start[j], partners.start[j + 1]):
                 q = partners.partner[pair]
-                for other in range(np.uint64(back.start[q]), np.uint64(back.start[q + 1])):
-                    k = np.uint64(back.counterpart[other])
-                    both = outward.p[link] * back.p[other]
-                    touched[np.uint64(found)] = k
-                    found += support[k] == 0
-                    support[k] += both * partners.root[pair]
-                    strong[k] += both * partners.p[pair]
-        for place in range(found):
+                for back_link in range(np.uint64(back.start[q]), np.uint64(back.start[q + 1])):
+                    k = np.uint64(back.counterpart[back_link])
+                    both_links = outward.p[link] * back.p[back_link]
+                    touched[np.uint64(touched_count)] = k
+                    touched_count += support[k] == 0
+                    support[k] += both_links * partners.root[pair]
+                    strong[k] += both_links * partners.p[pair]
+
+        for place in range(touched_count):
             k = touched[place]
             if k > i and count < len(terms.cells):
                 terms.cells[count, 0] = i
@@ -229,5 +256,6 @@ def _support(
                 terms.support[count, SUPPORT] = support[k]
                 terms.support[count, STRONG_SUPPORT] = strong[k]
             count += k > i
-            support[k] = strong[k] = 0
+            support[k] = 0
+            strong[k] = 0
     return count

@@ -48,13 +48,14 @@ def partners_by(end: int, folds: Folds, index: int, length: int) -> Partners:
     first = folds.start[index]
     count = folds.start[index + 1] - folds.start[index]
     ends = np.zeros(count, np.int64)
+    for k in range(count):
+        ends[k] = folds.pairs[first + k, end]
+    start, places = counting_sort(ends, length)
+
     residue = np.zeros(count, np.int64)
     partner = np.zeros(count, np.int64)
     p = np.zeros(count, np.float32)
     root = np.zeros(count, np.float32)
-    for k in range(count):
-        ends[k] = folds.pairs[first + k, end]
-    start, places = counting_sort(ends, length)
     for k in range(count):
         place = places[k]
         residue[place] = ends[k]

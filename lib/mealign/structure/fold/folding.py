@@ -18,14 +18,16 @@ ATTEMPTS = (
     *((False, more) for more in (0.0, 0.15, -0.1, 0.35, 0.6)),
     *((True, more) for more in (0.0, 0.8, 1.6, 2.4, 3.2)),
 )
-_BYTES_A_RESIDUE = 2000
-_BYTES_A_HOMOLOGUE = 600  # for each residue, besides the tables
-_AT_ONCE = 2**22  # so many of those bytes, or one sequence's
+_BYTES_A_PAIR = 12  # a base pair's two positions and its probability
+_BYTES_A_RESIDUE = 2000  # besides the tables
+_BYTES_A_HOMOLOGUE = 600  # more for each residue, for each of its sequence's homologues
+_AT_ONCE = 2**22  # sequences are folded together until they take so many of those bytes
 
 
 def fold(grammar: Grammar, sequences: Sequences, budget: Budget) -> Folds:
-    """Each sequence from its residues alone."""
-    return refold(grammar, np.zeros((2, len(BONUS_FEATURES))), Homologues.none(sequences), budget)
+    """Fold each sequence from its residues alone."""
+    no_weights = np.zeros((2, len(BONUS_FEATURES)))
+    return refold(grammar, no_weights, Homologues.none(sequences), budget)
 
 
 def refold(
@@ -35,44 +37,51 @@ def refold(
     budget: Budget,
     chosen: Integers | None = None,
 ) -> Folds:
-    """The sequences, or some. `weights` is as `Refolding.bonus_weights`."""
+    """Fold the chosen sequences, or all. `weights` is as `Refolding.bonus_weights`."""
     lengths = homologues.sequences.lengths
     span = grammar.long_span
     chosen = np.arange(len(lengths)) if chosen is None else chosen
     sizes = lengths * (_BYTES_A_RESIDUE + _BYTES_A_HOMOLOGUE * np.diff(homologues.start))
 
-    def attempt(some: Integers, double: bool, more: float) -> list[Folds | None]:
+    def attempt(group: Integers, double: bool, more_scale: float) -> list[Folds | None]:
+        """Each sequence's fold, or None where a sum left the range."""
         kernels = compiled(grammar, double)
-        sequences = homologues.sequences.select(some)
+        sequences = homologues.sequences.select(group)
         longest = max(set(sequences.lengths.tolist()), key=lambda n: table_size(n, span))
-        size = _table_bytes(longest, double, span) + int(sizes[some].sum())
+        size = _table_bytes(longest, double, span) + int(sizes[group].sum())
         budget.require(size, f"folding {longest:,} residues")
-        room = int(sequences.lengths.sum() / 2 / CUTOFF) + 1  # base pairs
+
+        most_pairs = int(sequences.lengths.sum() / 2 / CUTOFF) + 1
         floats = len(TABLES) * table_size(longest, span)
-        with budget.space(floats * kernels.beside.itemsize + 12 * room, size) as space:
-            start = np.zeros(len(some) + 1, np.int64)
-            failed = np.zeros(len(some), np.int64)
-            pairs = space.take(2 * room, np.int32).reshape(-1, 2)
-            p = space.take(room, np.float32)
+        space_bytes = floats * kernels.beside.itemsize + _BYTES_A_PAIR * most_pairs
+        with budget.space(space_bytes, size) as space:
+            start = np.zeros(len(group) + 1, np.int64)
+            failed = np.zeros(len(group), np.int64)
+            pairs = space.take(2 * most_pairs, np.int32).reshape(-1, 2)
+            p = space.take(most_pairs, np.float32)
             tables = space.take(floats, kernels.beside.dtype)
-            given = Refold(weights, bonus_terms(homologues, some), homologues.folds, some, more)
-            FOLD_EACH[double](kernels, sequences, given, tables, Folds(start, pairs, p), failed)
-            folds = Folds(start, pairs[: start[-1]].copy(), p[: start[-1]].copy())
-        return [
-            None if failure else one for one, failure in zip(folds.unpacked(), failed, strict=True)
-        ]
+            terms = bonus_terms(homologues, group)
+            bonuses = Refold(weights, terms, homologues.folds, group, more_scale)
+            FOLD_EACH[double](kernels, sequences, bonuses, tables, Folds(start, pairs, p), failed)
+            count = start[-1]
+            folds = Folds(start, pairs[:count].copy(), p[:count].copy())
+
+        outcomes = zip(folds.unpacked(), failed, strict=True)
+        return [None if has_failed else folded for folded, has_failed in outcomes]
 
     def retried(index: int) -> Folds:
-        for how in ATTEMPTS[1:]:
-            if found := attempt(np.array([index]), *how)[0]:
-                return found
+        for double, more_scale in ATTEMPTS[1:]:
+            (folded,) = attempt(np.array([index]), double, more_scale)
+            if folded:
+                return folded
         raise MealignError("the model's folding weights are too large to compute with")
 
     cuts = np.flatnonzero(np.diff(sizes[chosen].cumsum() // _AT_ONCE)) + 1
-    each = [found for some in np.split(chosen, cuts) for found in attempt(some, *ATTEMPTS[0])]
-    return Folds.joined(
-        [found or retried(k) for k, found in zip(chosen.tolist(), each, strict=True)]
-    )
+    first_attempts = []
+    for group in np.split(chosen, cuts):
+        first_attempts += attempt(group, *ATTEMPTS[0])
+    outcomes = zip(chosen.tolist(), first_attempts, strict=True)
+    return Folds.joined([folded or retried(index) for index, folded in outcomes])
 
 
 def bytes_for(length: int, span: int = SPAN) -> int:
@@ -82,4 +91,5 @@ def bytes_for(length: int, span: int = SPAN) -> int:
 
 def _table_bytes(length: int, double: bool, span: int) -> int:
     """The kernels' tables, and one of float32 for the bonuses."""
-    return (len(TABLES) * (8 if double else 4) + 4) * table_size(length, span)
+    item_size = 8 if double else 4
+    return (len(TABLES) * item_size + 4) * table_size(length, span)

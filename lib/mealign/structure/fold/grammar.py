@@ -12,16 +12,17 @@ from mealign.arrays import Floats, Integers
 
 PAIRS = ("AU", "UA", "CG", "GC", "GU", "UG")
 OTHER = 4  # an ambiguity code, which does not pair; or the place beyond an end
-SHORTEST_HAIRPIN = 3
-LONGEST_HAIRPIN = 30  # unpaired residues; a longer one is geometric
+SHORTEST_HAIRPIN = 3  # unpaired residues
+LONGEST_HAIRPIN = 30  # unpaired residues; each one more has the weight `loop_residue`
 SMALL = 6  # an interior loop with up to so many residues on each side has a weight of its own
-WHOLE = 800
+WHOLE = 800  # in a sequence of up to so many residues, partners may be any distance apart
 SPAN = 400  # in a sequence longer than WHOLE, partners are at most SPAN apart
 NARROW_SPAN = 150  # several times faster, and a family of rRNAs is aligned as well with it
 
 # What a base pair closes, which reads the two bases inside it; and what it lies in, which reads
 # the two outside. A branch lies in a multiloop or in the exterior loop.
-HAIRPIN, STACK, INTERIOR, MULTI, IN_INTERIOR, BRANCH = range(KINDS := 6)
+KINDS = 6
+HAIRPIN, STACK, INTERIOR, MULTI, IN_INTERIOR, BRANCH = range(KINDS)
 SHAPES = {
     "beside": (KINDS, len(PAIRS), 5, 5),  # by kind, pair, and its 5' and 3' bases' neighbours
     "hairpin": (LONGEST_HAIRPIN + 1,),
@@ -52,9 +53,8 @@ class Grammar:
     def parts(self) -> dict[str, Floats]:
         """Views of `weights`."""
         pieces = np.split(self.weights, np.cumsum(SIZES)[:-1])
-        return {
-            name: piece.reshape(SHAPES[name]) for name, piece in zip(SHAPES, pieces, strict=True)
-        }
+        named_pieces = zip(SHAPES, pieces, strict=True)
+        return {name: piece.reshape(SHAPES[name]) for name, piece in named_pieces}
 
     def total(self, uses: list[Use]) -> float:
         return float(sum(self.parts[name][index] * times for name, index, times in uses))
@@ -65,21 +65,27 @@ def span_for(length: int, long_span: int = SPAN) -> int:
 
 
 def bases_of(codes: Codes) -> Integers:
-    """With `OTHER` after the last, which index -1 reads too."""
+    """The bases, with `OTHER` after the last. Index -1 reads that too, as the one before the
+    first."""
     return np.append(np.minimum(codes, OTHER), OTHER).astype(np.int64)
 
 
 def closing(kind: int, bases: Integers, i: int, j: int) -> Use:
-    return "beside", (kind, PAIR_OF[bases[i], bases[j]], bases[i + 1], bases[j - 1]), 1
+    """The use of (i, j) as the pair that closes a loop of that kind."""
+    pair = PAIR_OF[bases[i], bases[j]]
+    return "beside", (kind, pair, bases[i + 1], bases[j - 1]), 1
 
 
 def lying(kind: int, bases: Integers, i: int, j: int) -> Use:
-    return "beside", (kind, PAIR_OF[bases[i], bases[j]], bases[i - 1], bases[j + 1]), 1
+    """The use of (i, j) as a pair that lies in a loop of that kind."""
+    pair = PAIR_OF[bases[i], bases[j]]
+    return "beside", (kind, pair, bases[i - 1], bases[j + 1]), 1
 
 
 def hairpin(bases: Integers, i: int, j: int) -> list[Use]:
-    size = min(j - i - 1, LONGEST_HAIRPIN)
-    beyond = ("loop_residue", (), j - i - 1 - size)
+    unpaired = j - i - 1
+    size = min(unpaired, LONGEST_HAIRPIN)
+    beyond = ("loop_residue", (), unpaired - size)
     return [closing(HAIRPIN, bases, i, j), ("hairpin", (size,), 1), beyond]
 
 
@@ -101,14 +107,15 @@ def loops(codes: Codes, partners: Integers) -> Iterator[list[list[Use]]]:
     bases = bases_of(codes)
 
     def branches(first: int, last: int) -> list[tuple[int, int]]:
-        found = []
+        pairs = []
         while first <= last:
             if partners[first] >= 0:
-                found.append((first, int(partners[first])))
+                pairs.append((first, int(partners[first])))
             first = max(first, int(partners[first])) + 1
-        return found
+        return pairs
 
-    yield [[lying(BRANCH, bases, *pair) for pair in branches(0, len(codes) - 1)]]
+    exterior_loop = [lying(BRANCH, bases, *pair) for pair in branches(0, len(codes) - 1)]
+    yield [exterior_loop]
     for i in np.flatnonzero(partners > np.arange(len(codes))).tolist():
         j = int(partners[i])
         inside = branches(i + 1, j - 1)
@@ -133,22 +140,28 @@ class Uses(NamedTuple):
 
 
 def uses_of(codes: Codes, partners: Integers) -> Uses:
-    places = Grammar(np.arange(float(sum(SIZES)))).parts
-    ways = [(k, way) for k, loop in enumerate(loops(codes, partners)) for way in loop]
-    uses = [
-        (places[name][at], times, k) for k, (_, way) in enumerate(ways) for name, at, times in way
-    ]
-    place, times, way = np.array(uses, np.int64).reshape(-1, 3).T
-    return Uses(place, times, way, np.array([k for k, _ in ways]))
+    place_of = Grammar(np.arange(float(sum(SIZES)))).parts  # each weight is its own place
+    uses = []
+    loop_of_way: list[int] = []
+    for loop, ways in enumerate(loops(codes, partners)):
+        for way in ways:
+            number = len(loop_of_way)
+            uses += [(place_of[name][index], times, number) for name, index, times in way]
+            loop_of_way.append(loop)
+    places, times, way_of_use = np.array(uses, np.int64).reshape(-1, 3).T
+    return Uses(places, times, way_of_use, np.array(loop_of_way))
 
 
 def score(grammar: Grammar, uses: Uses) -> tuple[float, Floats]:
     """A structure's log weight, and the gradient of that."""
-    ways = np.bincount(uses.way, grammar.weights[uses.places] * uses.times, len(uses.loop))
-    totals = np.logaddexp.reduceat(ways, np.flatnonzero(np.diff(uses.loop, prepend=-1)))
-    shares = np.exp(ways - totals[uses.loop])[uses.way]
-    gradient = np.bincount(uses.places, shares * uses.times, len(grammar.weights))
-    return float(totals.sum()), gradient.astype(float)
+    by_use = grammar.weights[uses.places] * uses.times
+    by_way = np.bincount(uses.way, by_use, len(uses.loop))
+    first_ways = np.flatnonzero(np.diff(uses.loop, prepend=-1))
+    by_loop = np.logaddexp.reduceat(by_way, first_ways)
+
+    way_shares = np.exp(by_way - by_loop[uses.loop])
+    gradient = np.bincount(uses.places, way_shares[uses.way] * uses.times, len(grammar.weights))
+    return float(by_loop.sum()), gradient.astype(float)
 
 
 def allowed(codes: Codes, partners: Integers) -> Integers:

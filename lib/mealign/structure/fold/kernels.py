@@ -34,43 +34,46 @@ from mealign.structure.fold.grammar import (
 
 PAD = 32  # zeros round each column, for the loads that reach past it
 EDGE = SMALL + 2  # columns of zeros before the first and after the last
-# The tables of the inside pass, and of the outside pass. A `d_` is the derivative of log Z; those
-# of `stack`, `interior` and `multi` are by what that weight multiplies.
-TABLES = (
-    *("bonus", "closed", "inner", "any", "one", "two", "before"),
-    *("d_any", "d_one", "d_two", "d_stack", "d_interior", "d_multi", "paired", "paired_inside"),
-)
-# Scalars: small, then these, then g and u to the powers 0 to LANES, rising and then falling.
+_INSIDE_TABLES = ("bonus", "closed", "inner", "any", "one", "two", "before")
+# A `d_` is the derivative of log Z; those of `stack`, `interior` and `multi` are by what that
+# weight multiplies.
+_DERIVATIVES = ("d_any", "d_one", "d_two", "d_stack", "d_interior", "d_multi")
+TABLES = (*_INSIDE_TABLES, *_DERIVATIVES, "paired", "paired_inside")
+# The scalars are the factors of the small loops; then these; then the powers 0 to LANES of g,
+# rising and then falling; then the same of u.
 CONSTANTS = ("far", "multi_branch", "exterior_residue")
-_NAMED = (SMALL + 1) ** 2
+_NAMED = (SMALL + 1) ** 2  # where `CONSTANTS` start among the scalars
 _SIZES = [(a, b) for a, b in product(range(SMALL + 1), repeat=2) if a or b]
 
 
 class _Fold:
-    """Arguments: n, span, the stride of a column, the size of a table, the tables, the length of
-    a line, four lines of work space, the weights by position, each column's two places in those,
-    the weights by span, the constants, the lists of possible partners, where each column's list
-    has reached at each position, and a sum for the check of range."""
+    """What both kernels share. It takes their first arguments, in the order of `call`."""
 
     def __init__(self, code: Code, element: ir.Type) -> None:
         self.code = code
         self.element = element
-        self.n, self.span, self.stride, size = (code.integer() for _ in range(4))
+        self.n = code.integer()
+        self.span = code.integer()
+        self.stride = code.integer()  # of a column
+        size = code.integer()  # of a table
         tables = code.array(element)
-        self.line = code.integer()
-        lines = code.array(element)
+        self.line = code.integer()  # the length of a line
+        lines = code.array(element)  # four, of work space
+
         first = self.stride * EDGE + PAD
         self.tables = {name: tables.offset(size * k + first) for k, name in enumerate(TABLES)}
-        self.ratio, self.branch, self.spare, self.cut = (
-            lines.offset(self.line * k) for k in range(4)
-        )
-        self.beside = code.array(element)
-        self.places = code.array(I64)
-        self.by_span = code.array(element)
+        self.ratio = lines.offset(self.line * 0)
+        self.branch = lines.offset(self.line * 1)
+        self.spare = lines.offset(self.line * 2)
+        self.cut = lines.offset(self.line * 3)
+
+        self.beside = code.array(element)  # the weights by position
+        self.places = code.array(I64)  # for each column, two places in `beside` and one in `ranks`
+        self.by_span = code.array(element)  # the weights by span
         self.constants = code.array(element)
-        self.partners = code.array(I32)
-        self.ranks = code.array(I32)
-        self.check = code.array(element)
+        self.partners = code.array(I32)  # the lists of possible partners
+        self.ranks = code.array(I32)  # where a column's list has reached at each position
+        self.check = code.array(element)  # a sum for the check of range
         self.zero = code.constant(element, 0.0)
 
     def begin(self, j: Value) -> None:
@@ -98,31 +101,42 @@ class _Fold:
 
     def rank(self, i: Value) -> Value:
         """The place in `partners` of the first residue from i on that can pair with j."""
-        return self.ranks.scalar(self.places.scalar(self.j * 3 + 2) + i.max(0)).to(I64)
+        first_rank = self.places.scalar(self.j * 3 + 2)
+        return self.ranks.scalar(first_rank + i.max(0)).to(I64)
 
     def constant(self, name: str) -> Value:
         return self.constants.scalar(_NAMED + CONSTANTS.index(name)).spread()
 
-    def powers(self, of: str) -> Array:
-        return self.constants.offset(_NAMED + len(CONSTANTS) + (of == "u") * 2 * (LANES + 1))
+    def powers(self, factor: str) -> Array:
+        """The powers of "g" or of "u"."""
+        first = _NAMED + len(CONSTANTS)
+        if factor == "u":
+            first += 2 * (LANES + 1)
+        return self.constants.offset(first)
 
     def small_loops(self, name: str, i: Value, sign: int) -> Value:
         """The sum over the small interior loops, inward for `sign` 1 and outward for -1."""
         sums = [self.zero] * 4  # several, so that each waits less for the last
         for k, (a, b) in enumerate(_SIZES):
             value = self.column(name, -sign * (1 + b)).at(i + sign * (1 + a))
-            sums[k % 4] = value.times_plus(self.constants.scalar(a * (SMALL + 1) + b), sums[k % 4])
+            factor = self.constants.scalar(a * (SMALL + 1) + b)
+            sums[k % 4] = value.times_plus(factor, sums[k % 4])
         return (sums[0] + sums[1]) + (sums[2] + sums[3])
 
-    def running(self, value: Value, of: str, carry: Variable, upward: bool) -> Value:
+    def running(self, value: Value, factor: str, carry: Variable, upward: bool) -> Value:
         """Each lane plus the powers of g or u times the lanes above it, or below with `upward`."""
-        powers = self.powers(of)
+        powers = self.powers(factor)
         step = 1
         while step < LANES:
-            value = value.moved(step if upward else -step).times_plus(powers.scalar(step), value)
+            neighbours = value.moved(step if upward else -step)
+            value = neighbours.times_plus(powers.scalar(step), value)
             step *= 2
-        value = carry.value.times_plus(powers.at(1 if upward else LANES + 1), value)
-        carry.set(value.lane(LANES - 1 if upward else 0).spread())
+
+        carried = carry.value
+        by_distance = powers.at(1 if upward else LANES + 1)
+        value = carried.times_plus(by_distance, value)
+        last_lane = LANES - 1 if upward else 0
+        carry.set(value.lane(last_lane).spread())
         return value
 
 
@@ -152,49 +166,61 @@ def inside(code: Code, double: bool) -> None:
     def split(i: Value) -> Value:
         sums = [Variable(f.zero), Variable(f.zero)]
         with code.between(f.rank(i + 1), f.rank(f.j - SHORTEST_HAIRPIN), len(sums)) as place:
-            for ahead, total in enumerate(sums):  # one past the end has no weight
+            for ahead, so_far in enumerate(sums):  # one past the end has no weight
                 k = f.partners.scalar(place + ahead).to(I64).min(f.j)
                 one = f.tables["one"].at((k - 1) * f.stride + i)
-                total.set(one.times_plus(f.branch.scalar(k), total.value))
+                so_far.set(one.times_plus(f.branch.scalar(k), so_far.value))
         return sums[0].value + sums[1].value
 
     with code.between(f.n.like(-EDGE), f.n.like(0)) as j:
         f.begin(j)
         f.clear(read_later, whole=True)
+
     with code.loop(f.n) as j:
         f.begin(j)
         f.clear(read_later)
-        loops = Variable(f.zero)
-        firsts = Variable(f.zero)
+        loop_carry = Variable(f.zero)
+        branch_carry = Variable(f.zero)
         exterior = Variable(f.zero)
         shrink = (f.ratio.scalar(j).like(1.0) / f.ratio.scalar(j)).spread()
         with code.between(f.high - LANES, f.low - 1, -LANES) as i:
             bonus = bonus_at(i)
-            length = f.by_span.at(f.line + i - j + f.span + PAD)
+            by_length = f.by_span.at(f.line + i - j + f.span + PAD)
             interior = f.column("any", -1).at(i + 1) * f.constant("far")
-            interior += f.small_loops("inner", i, 1)
+            interior += f.small_loops("inner", i, sign=1)
             closed = bonus * (
-                f.weight(HAIRPIN, i) * length
+                f.weight(HAIRPIN, i) * by_length
                 + f.weight(STACK, i) * f.column("closed", -1).at(i + 1)
                 + f.weight(INTERIOR, i) * interior
                 + f.weight(MULTI, i) * f.column("two", -1).at(i + 1)
             )
             inner = closed * f.weight(IN_INTERIOR, i)
             branch = closed * f.weight(BRANCH, i)
+
             is_last = (code.lane_numbers() + i.to(I32)).equals(j.to(I32))
             before = is_last.choose(f.zero.like(1.0), f.column("before", -1).at(i) * shrink)
             exterior.set(before.times_plus(branch, exterior.value))
+
             branch *= f.constant("multi_branch")
             f.branch.set_at(i, branch)
-            both = split(i)
-            one = f.column("one", -1).at(i) * u + both + f.running(branch, "u", firsts, False)
-            found = {
-                **{"bonus": bonus, "closed": closed, "inner": inner, "before": before, "one": one},
-                "any": f.column("any", -1).at(i) * g + f.running(inner, "g", loops, False),
-                "two": f.column("two", -1).at(i) * u + both,
+            splits = split(i)
+            one = f.column("one", -1).at(i) * u + splits
+            one += f.running(branch, "u", branch_carry, upward=False)
+            any_loop = f.column("any", -1).at(i) * g
+            any_loop += f.running(inner, "g", loop_carry, upward=False)
+            two = f.column("two", -1).at(i) * u + splits
+
+            results = {
+                "bonus": bonus,
+                "closed": closed,
+                "inner": inner,
+                "before": before,
+                "one": one,
+                "any": any_loop,
+                "two": two,
                 "d_one": f.zero,
             }
-            for name, value in found.items():
+            for name, value in results.items():
                 f.column(name).set_at(i, value)
             total.set(total.value + closed + one + before)
         f.ratio.set_scalar(j + 1, exterior.value.total() + f.constant("exterior_residue").lane(0))
@@ -217,7 +243,8 @@ def outside(code: Code, double: bool) -> None:
             k = f.partners.scalar(place).to(I64)
             dot = Variable(f.zero)
             branch = f.branch.scalar(k)
-            one, d_one = (f.tables[name].offset((k - 1) * f.stride) for name in ("one", "d_one"))
+            one = f.tables["one"].offset((k - 1) * f.stride)
+            d_one = f.tables["d_one"].offset((k - 1) * f.stride)
             with code.between(f.low, k - (SHORTEST_HAIRPIN + 1), LANES) as i:
                 dot.set(one.at(i).times_plus(f.spare.at(i), dot.value))
                 d_one.set_at(i, f.spare.at(i).times_plus(branch, d_one.at(i)))
@@ -226,6 +253,7 @@ def outside(code: Code, double: bool) -> None:
     with code.between(f.n, f.n + EDGE) as j:
         f.begin(j)
         f.clear((*read_later, "d_one"), whole=True)
+
     with code.loop(f.n, backward=True) as j:
         f.begin(j)
         f.clear((*read_later, "d_one"))
@@ -240,30 +268,38 @@ def outside(code: Code, double: bool) -> None:
             total.set(total.value + d_one + d_two)
         f.branch.set_scalar(f.low, f.zero.lane(0))  # nothing can stand before the lowest start
         through_splits()
+
         onward = f.cut.scalar(j + 1) / f.ratio.scalar(j + 1)
         f.cut.set_scalar(j, f.cut.scalar(j) + onward * f.constant("exterior_residue").lane(0))
-        loops = Variable(f.zero)
-        firsts = Variable(f.zero)
+        loop_carry = Variable(f.zero)
+        branch_carry = Variable(f.zero)
         with code.between(f.low, f.high, LANES) as i:
             d_any = f.column("d_interior", 1).at(i - 1) * f.constant("far")
             d_any += f.column("d_any", 1).at(i) * g
-            d_inner = f.small_loops("d_interior", i, -1) + f.running(d_any, "g", loops, True)
-            in_multi = f.branch.at(i) + f.running(f.column("d_one").at(i), "u", firsts, True)
+            d_inner = f.small_loops("d_interior", i, sign=-1)
+            d_inner += f.running(d_any, "g", loop_carry, upward=True)
+
+            in_multi = f.branch.at(i)
+            in_multi += f.running(f.column("d_one").at(i), "u", branch_carry, upward=True)
             in_exterior = f.column("before").at(i) * onward
             d_branch = in_multi.times_plus(f.constant("multi_branch"), in_exterior)
             closed = f.column("closed").at(i)
             as_branch = f.weight(BRANCH, i)
             f.cut.set_at(i, (closed * as_branch).times_plus(in_exterior, f.cut.at(i)))
+
             d_inner *= f.weight(IN_INTERIOR, i)
             d_closed = f.column("d_stack", 1).at(i - 1) + d_inner + d_branch * as_branch
             d_loop = d_closed * f.column("bonus").at(i)
-            found = {
-                **{"d_any": d_any, "paired": closed * d_closed, "paired_inside": closed * d_inner},
+
+            results = {
+                "d_any": d_any,
+                "paired": closed * d_closed,
+                "paired_inside": closed * d_inner,
                 "d_stack": d_loop * f.weight(STACK, i),
                 "d_interior": d_loop * f.weight(INTERIOR, i),
                 "d_multi": d_loop * f.weight(MULTI, i),
             }
-            for name, value in found.items():
+            for name, value in results.items():
                 f.column(name).set_at(i, value)
             total.set(total.value + d_loop)
     f.check.set_scalar(0, f.check.scalar(0) + total.value.total())

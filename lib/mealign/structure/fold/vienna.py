@@ -13,17 +13,34 @@ from mealign.errors import MealignError
 from mealign.structure.fold.base_pairs import CUTOFF, Folds
 
 WHOLE = 600  # a longer sequence is folded in windows, since folding it whole takes cubic time
-WINDOW = 250
-SPAN = 200
+WINDOW = 250  # residues
+SPAN = 200  # in a window, partners are at most so far apart
 
 # ViennaRNA's own defaults. Any that is not given would come from its global settings.
 _SETTINGS = {
-    **{"temperature": 37.0, "betaScale": 1.0, "pf_smooth": 1, "dangles": 2, "special_hp": 1},
-    **{"noLP": 0, "noGU": 0, "noGUclosure": 0, "logML": 0, "circ": 0, "gquad": 0, "uniq_ML": 0},
-    **{"energy_set": 0, "backtrack": 1, "backtrack_type": "F", "compute_bpp": 1, "sfact": 1.07},
-    **{"max_bp_span": -1, "min_loop_size": 3, "window_size": -1, "salt": 1.021},
+    "temperature": 37.0,
+    "betaScale": 1.0,
+    "pf_smooth": 1,
+    "dangles": 2,
+    "special_hp": 1,
+    "noLP": 0,
+    "noGU": 0,
+    "noGUclosure": 0,
+    "logML": 0,
+    "circ": 0,
+    "gquad": 0,
+    "uniq_ML": 0,
+    "energy_set": 0,
+    "backtrack": 1,
+    "backtrack_type": "F",
+    "compute_bpp": 1,
+    "sfact": 1.07,
+    "max_bp_span": -1,
+    "min_loop_size": 3,
+    "window_size": -1,
+    "salt": 1.021,
 }
-_its_globals = Lock()
+_globals_lock = Lock()
 
 
 def vienna() -> Any:
@@ -39,9 +56,10 @@ def vienna() -> Any:
 
 def fold(sequences: Sequences) -> Folds:
     package = vienna()
-    with _its_globals, _turner_2004(package):
-        each = [_predict(package, sequences.codes_of(k)) for k in range(len(sequences.spans))]
-    return Folds.joined([Folds.of(pairs) for pairs in each])
+    count = len(sequences.spans)
+    with _globals_lock, _turner_2004(package):
+        predictions = [_predict(package, sequences.codes_of(k)) for k in range(count)]
+    return Folds.joined([Folds.of(pairs) for pairs in predictions])
 
 
 def _predict(package: Any, codes: Codes) -> list[tuple[int, int, float]]:
@@ -50,7 +68,8 @@ def _predict(package: Any, codes: Codes) -> list[tuple[int, int, float]]:
         return _in_windows(package, sequence)
     compound = package.fold_compound(sequence, package.md(**_SETTINGS))
     if len(sequence) > 200:  # or the partition function could overflow
-        compound.exp_params_rescale(compound.mfe()[1])
+        _, least_energy = compound.mfe()
+        compound.exp_params_rescale(least_energy)
     compound.pf()
     return [(pair.i - 1, pair.j - 1, pair.p) for pair in compound.plist_from_probs(CUTOFF)]
 
@@ -58,15 +77,15 @@ def _predict(package: Any, codes: Codes) -> list[tuple[int, int, float]]:
 def _in_windows(package: Any, sequence: str) -> list[tuple[int, int, float]]:
     settings = package.md(**_SETTINGS | {"window_size": WINDOW, "max_bp_span": SPAN})
     compound = package.fold_compound(sequence, settings, package.OPTION_WINDOW | package.OPTION_PF)
-    found = []
+    pairs = []
 
     def keep(row: list[float | None], size: int, i: int, *_: Any) -> None:
         for j, p in enumerate(row[i + 1 :], i + 1):
             if p and p >= CUTOFF:
-                found.append((i - 1, j - 1, p))
+                pairs.append((i - 1, j - 1, p))
 
     compound.probs_window(0, package.PROBS_WINDOW_BPP, keep, None)
-    return found
+    return pairs
 
 
 @contextmanager
@@ -77,10 +96,10 @@ def _turner_2004(package: Any) -> Iterator[None]:
         yield
         return
     with tempfile.TemporaryDirectory() as folder:
-        theirs = Path(folder, "energies.par")
-        package.params_save(str(theirs))
+        saved = Path(folder, "energies.par")
+        package.params_save(str(saved))
         package.params_load_RNA_Turner2004()
         try:
             yield
         finally:
-            package.params_load_from_string(theirs.read_text(), name)
+            package.params_load_from_string(saved.read_text(), name)

@@ -7,27 +7,39 @@ kernel, and whole tables in the tests. The features' names are keys of the model
 from collections.abc import Callable
 from typing import Any, Protocol
 
-# For each residue of a sequence; 0 beyond its ends. A root is a probability's square root.
+# For each residue of a sequence; 0 beyond its ends. A root is a probability's square root. The
+# tracks in brackets are read by their order, so each such group must stay together.
 RESIDUE_TRACKS = (
-    *("valid", "A", "C", "G", "U"),
+    "valid",
+    *("A", "C", "G", "U"),
     *("root_down", "root_up", "root_free"),  # it pairs downstream, upstream, or not at all
     *("first_down", "first_up", "first_free"),  # the same roots, from the first fold
     *("could_A", "could_C", "could_G", "could_U"),  # its partner's counterpart pairs with that
     "known",  # it has a partner, and that has a counterpart
     "rival",  # the highest `consistency` that it has with any residue
-    *("paired", "strongest"),  # the sum of its pairing probabilities, and the highest
+    "paired",  # the sum of its pairing probabilities
+    "strongest",  # the highest of them
     "distance",  # the expected log distance to its partner, signed
     "height",  # the expected number of base pairs round it
-    *("run_before", "run_after"),  # how far the unpaired stretch that it is in goes on
-    *("place", "near_start", "near_end"),
-    *("matched", "sure"),  # the sum of its posteriors, and the highest nearby
-    *("local_identity", "local_near"),  # the expected `same_base` and `consistency` nearby
-    *("identity", "doubt", "agreement", "length"),  # of the whole pair or sequence
+    "run_before",  # how far the unpaired stretch that it is in goes back
+    "run_after",  # and how far it goes on
+    "place",  # from 0 at the start to 1 at the end
+    "near_start",
+    "near_end",
+    "matched",  # the sum of its posteriors
+    "sure",  # the highest of them, nearby
+    "local_identity",  # the expected `same_base` nearby
+    "local_near",  # the expected `consistency` nearby
+    "identity",  # of the whole pair
+    "doubt",  # the whole pair's uncertainty
+    "agreement",  # the whole pair's expected `consistency`
+    "length",  # of the whole sequence
 )
 # For each cell of a band; 0 outside it. With B for a fold and P for the posterior, `consistency` is
 # √Bx P √Byᵀ + √Bxᵀ P √By: if i pairs with k and j with l, then k aligned to l speaks for (i, j).
 CELL_TRACKS = (
-    *("posterior", "first_posterior"),
+    "posterior",
+    "first_posterior",
     "consistency",
     "strong",  # with B for √B
     "soft",  # with √P for P
@@ -88,16 +100,15 @@ def _sum(values: list[Any]) -> Any:
 
 def _can_pair(v: View, k: int) -> Any:
     """One sequence's structure laid on the other, which helps where only one was folded right."""
-    couples = [couple for b in "ACGU" for couple in ((f"could_{b}", b), (b, f"could_{b}"))]
+    couples = []
+    for base in "ACGU":
+        couples += [(f"could_{base}", base), (base, f"could_{base}")]
     return _product(*couples)(v, k) * 0.5
 
 
 def _cannot_pair(v: View, k: int) -> Any:
-    return _product(("known", "valid"), ("valid", "known"))(v, k) * 0.5 - _can_pair(v, k)
-
-
-def _in_files(track: str) -> str:
-    return "reach" if track == "distance" else track
+    known = _product(("known", "valid"), ("valid", "known"))(v, k) * 0.5
+    return known - _can_pair(v, k)
 
 
 _same_base = _both("A", "C", "G", "U")
@@ -134,29 +145,32 @@ FEATURES: dict[str, Feature] = {
     "transition": _product(("A", "G"), ("G", "A"), ("C", "U"), ("U", "C")),
     "unpaired_before": _beside(_both("root_free"), -1),
     "unpaired_after": _beside(_both("root_free"), 1),
-    **{f"has_{base}": _mean(base) for base in "ACG"},
-    **{
-        f"mean_{_in_files(track)}": _mean(track)
-        for track in (
-            *(
-                "paired",
-                "strongest",
-                "distance",
-                "run_before",
-                "run_after",
-                "near_start",
-                "near_end",
-            ),
-            *("matched", "sure", "local_identity", "local_near", "doubt", "agreement", "length"),
-        )
-    },
-    **{
-        f"{_in_files(track)}_apart": _apart(track, scale)
-        for track, scale in {
-            **{"paired": 1, "distance": 2, "height": 2, "run_before": 2, "run_after": 2},
-            **{"place": 5, "near_start": 2, "near_end": 2, "length": 4},
-        }.items()
-    },
+    "has_A": _mean("A"),
+    "has_C": _mean("C"),
+    "has_G": _mean("G"),
+    "mean_paired": _mean("paired"),
+    "mean_strongest": _mean("strongest"),
+    "mean_reach": _mean("distance"),
+    "mean_run_before": _mean("run_before"),
+    "mean_run_after": _mean("run_after"),
+    "mean_near_start": _mean("near_start"),
+    "mean_near_end": _mean("near_end"),
+    "mean_matched": _mean("matched"),
+    "mean_sure": _mean("sure"),
+    "mean_local_identity": _mean("local_identity"),
+    "mean_local_near": _mean("local_near"),
+    "mean_doubt": _mean("doubt"),
+    "mean_agreement": _mean("agreement"),
+    "mean_length": _mean("length"),
+    "paired_apart": _apart("paired", scale=1),
+    "reach_apart": _apart("distance", scale=2),
+    "height_apart": _apart("height", scale=2),
+    "run_before_apart": _apart("run_before", scale=2),
+    "run_after_apart": _apart("run_after", scale=2),
+    "place_apart": _apart("place", scale=5),
+    "near_start_apart": _apart("near_start", scale=2),
+    "near_end_apart": _apart("near_end", scale=2),
+    "length_apart": _apart("length", scale=4),
     # After a sequence is folded again, its first fold is still the one independent opinion.
     "first_consistency": _root("first_soft"),
     "first_strong_consistency": _root("first_strong"),

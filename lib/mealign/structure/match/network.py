@@ -1,5 +1,6 @@
 """The network that turns a possible match's features into a log weight."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -22,7 +23,7 @@ class Network:
 
     @classmethod
     def starting(cls, features: tuple[str, ...], units: tuple[int, ...], seed: int) -> "Network":
-        """It adds nothing, but its units differ."""
+        """A network whose output is 0, but whose units differ, so that training can move it."""
         rng = np.random.default_rng(seed)
         sizes = pairwise((len(features), *units))
         layers = tuple(rng.normal(0, (2 / inputs) ** 0.5, (size, inputs)) for inputs, size in sizes)
@@ -32,11 +33,9 @@ class Network:
         return np.concatenate([self.linear, *(layer.ravel() for layer in self.layers), self.output])
 
     def with_weights(self, weights: Floats) -> "Network":
-        sizes = np.cumsum([self.linear.size, *(layer.size for layer in self.layers)])
-        linear, *layers, output = np.split(weights, sizes)
-        shaped = (
-            part.reshape(layer.shape) for part, layer in zip(layers, self.layers, strict=True)
-        )
+        ends = np.cumsum([self.linear.size, *(layer.size for layer in self.layers)])
+        linear, *parts, output = np.split(weights, ends)
+        shaped = [part.reshape(layer.shape) for part, layer in zip(parts, self.layers, strict=True)]
         return Network(self.features, linear, tuple(shaped), output)
 
     def plain(self, features: Floats) -> Floats:
@@ -44,16 +43,17 @@ class Network:
         return self.linear @ features + self.output @ self._units(features)[-1]
 
     def gradient(self, features: Singles, slope: Floats) -> Floats:
-        """In the order of `flat`, from the gradient by each cell's output."""
+        """The gradient by the weights, in the order of `flat`, from that by each cell's output."""
         units = self._units(features.astype(np.float64))
         by_layer = []
         back = np.outer(self.output, slope)
-        for layer, inputs, outputs in reversed(
-            list(zip(self.layers, units, units[1:], strict=False))
-        ):
+        for depth in reversed(range(len(self.layers))):
+            inputs = units[depth]
+            outputs = units[depth + 1]
             back = back * (outputs > 0)
             by_layer.append((back @ inputs.T).ravel())
-            back = layer.T @ back if inputs is not units[0] else back
+            if depth:
+                back = self.layers[depth].T @ back
         return np.concatenate([units[0] @ slope, *by_layer[::-1], units[-1] @ slope])
 
     @property
@@ -63,7 +63,7 @@ class Network:
     @cached_property
     def shape(self) -> tuple[int, ...]:
         """The units of each layer, rounded up for the kernel."""
-        return tuple(-(-len(layer) // TOGETHER) * TOGETHER for layer in self.layers)
+        return tuple(math.ceil(len(layer) / TOGETHER) * TOGETHER for layer in self.layers)
 
     @cached_property
     def packed(self) -> Singles:

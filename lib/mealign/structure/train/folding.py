@@ -1,5 +1,6 @@
 """Fit a grammar, and the weights of the bonuses, for the conditional likelihood of structures."""
 
+import math
 import sys
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -20,7 +21,7 @@ _BATCH = 32
 
 
 class Folded(NamedTuple):
-    """One of some homologues, with its known structure."""
+    """A sequence with its known structure. `sequence` is its number among the homologues."""
 
     homologues: Homologues
     sequence: int
@@ -40,7 +41,7 @@ class Folded(NamedTuple):
 def starting_grammar() -> Grammar:
     """Stacks gain by the strength of their pairs, and loops cost."""
     grammar = Grammar(np.zeros(sum(SIZES)))
-    strength = np.array([0.5, 0.5, 1.0, 1.0, 0.0, 0.0])
+    strength = np.array([0.5, 0.5, 1.0, 1.0, 0.0, 0.0])  # in the order of `PAIRS`
     beside = grammar.parts["beside"]
     sizes = np.add.outer(range(SMALL + 1), range(SMALL + 1))
     for pair in range(len(PAIRS)):
@@ -48,15 +49,22 @@ def starting_grammar() -> Grammar:
     beside[rules.MULTI] = -4.0
     grammar.parts["hairpin"][:] = -4.0 - 0.05 * np.arange(len(grammar.parts["hairpin"]))
     grammar.parts["small"][:] = -2.5 - 0.3 * sizes
-    grammar.weights[-4:] = -6.0, -0.1, -0.02, -0.2
+
+    scalars = grammar.weights[-4:]
+    scalars[rules.FAR] = -6.0
+    scalars[rules.LOOP_RESIDUE] = -0.1
+    scalars[rules.MULTI_RESIDUE] = -0.02
+    scalars[rules.MULTI_BRANCH] = -0.2
     return grammar
 
 
 def loss_and_gradient(folding: Refolding, example: Folded) -> tuple[float, Floats] | None:
-    """-log P(structure), by the grammar's weights and the bonuses'. None if out of range."""
+    """-log P(structure), and its gradient by the grammar's weights and then the bonuses'. None if
+    the sums are out of range."""
     grammar = folding.grammar
-    bonus_weights = folding.bonus_weights
-    log_total, counts, by_bonus = expected_uses(grammar, bonus_weights, *example[:3])
+    log_total, counts, by_bonus = expected_uses(
+        grammar, folding.bonus_weights, example.homologues, example.sequence, example.partners
+    )
     if np.isnan(log_total):
         return None
     score, uses = rules.score(grammar, example.uses)
@@ -78,11 +86,15 @@ def train_folding(
     """
     origin = np.append(start.grammar.weights, start.bonus_weights)
     rng = np.random.default_rng(seed)
-    places = np.arange(SIZES[0])
-    groups = [np.arange(len(origin)), places // 25, places // 150 * 25 + places % 25]
+
+    places = np.arange(SIZES[0])  # of `beside`: 6 kinds, by 6 pairs, by 25 neighbours
+    by_kind_and_pair = places // 25
+    by_kind_and_neighbours = places // 150 * 25 + places % 25
+    groups = [np.arange(len(origin)), by_kind_and_pair, by_kind_and_neighbours]
     changes = [np.zeros(group.max() + 1) for group in groups]
     adams = [Adam(len(change), rate) for change in changes]
-    steps = passes * -(-len(examples) // _BATCH)
+    batches_per_pass = math.ceil(len(examples) / _BATCH)
+    steps = passes * batches_per_pass
 
     def current() -> Refolding:
         weights = origin.copy()
@@ -91,23 +103,29 @@ def train_folding(
         bonus_weights = weights[sum(SIZES) :].reshape(start.bonus_weights.shape)
         return Refolding(Grammar(weights[: sum(SIZES)]), bonus_weights)
 
+    def take_step(slope: Floats) -> None:
+        for group, change, adam in zip(groups, changes, adams, strict=True):
+            adam.rate = rate * (1 - adam.steps / steps)
+            group_slope = np.bincount(group, slope[: len(group)])
+            prior = 10 * change / len(examples)
+            change -= adam.step(group_slope + prior)
+
     with ThreadPoolExecutor(threads) as pool:
+        mapping = pool.map if threads > 1 else map
         for number in range(1, passes + 1):
             total = 0.0
-            for batch in np.array_split(rng.permutation(len(examples)), steps // passes):
-                some = [examples[place] for place in batch]
+            order = rng.permutation(len(examples))
+            for chosen in np.array_split(order, batches_per_pass):
+                batch = [examples[place] for place in chosen]
                 slope = np.zeros(len(origin))
-                results = (pool.map if threads > 1 else map)(
-                    partial(loss_and_gradient, current()), some
-                )
-                for example, found in zip(some, results, strict=True):
-                    if found:
-                        weight = example.weight * 100 / len(example.partners)
-                        total = total + weight * found[0]
-                        slope = slope + weight * found[1] / len(some)
-                for group, change, adam in zip(groups, changes, adams, strict=True):
-                    adam.rate = rate * (1 - adam.steps / steps)
-                    prior = 10 * change / len(examples)
-                    change -= adam.step(np.bincount(group, slope[: len(group)]) + prior)
+                results = mapping(partial(loss_and_gradient, current()), batch)
+                for example, result in zip(batch, results, strict=True):
+                    if result is None:
+                        continue
+                    loss, gradient = result
+                    weight = example.weight * 100 / len(example.partners)
+                    total = total + weight * loss
+                    slope = slope + weight * gradient / len(batch)
+                take_step(slope)
             print(f"folding, pass {number}: loss {total / len(examples):.3f}", file=sys.stderr)
     return current()

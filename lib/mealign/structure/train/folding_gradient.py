@@ -39,21 +39,17 @@ from mealign.structure.fold.inside_outside import (
 from mealign.structure.fold.kernels import EDGE, PAD, TABLES
 
 _NEGLIGIBLE = 1e-7  # a less likely base pair is not counted
-_STEP = 1e-5
-CLOSED, INNER, ANY, TWO, D_STACK, D_INTERIOR, D_MULTI, PAIRED, PAIRED_INSIDE = map(
-    TABLES.index,
-    (
-        "closed",
-        "inner",
-        "any",
-        "two",
-        "d_stack",
-        "d_interior",
-        "d_multi",
-        "paired",
-        "paired_inside",
-    ),
-)
+_STEP = 1e-5  # of a finite difference
+
+CLOSED = TABLES.index("closed")
+INNER = TABLES.index("inner")
+ANY = TABLES.index("any")
+TWO = TABLES.index("two")
+D_STACK = TABLES.index("d_stack")
+D_INTERIOR = TABLES.index("d_interior")
+D_MULTI = TABLES.index("d_multi")
+PAIRED = TABLES.index("paired")
+PAIRED_INSIDE = TABLES.index("paired_inside")
 
 
 def expected_uses(
@@ -63,38 +59,41 @@ def expected_uses(
     and by the bonuses'. The first is NaN if it is out of range."""
     counts = Grammar(np.zeros(len(grammar.weights)))
     by_bonus = np.zeros(weights.shape)
-    size = len(TABLES) * table_size(len(partners))
-    beside, hairpin, small, *_ = counts.parts.values()
-    parts = beside, hairpin, small, counts.weights[-4:]
+    by_scalar = counts.weights[-4:]
+    parts = counts.parts["beside"], counts.parts["hairpin"], counts.parts["small"], by_scalar
+
     chosen = np.array([index])
     codes = homologues.sequences.codes_of(index)
-    given = Refold(weights, bonus_terms(homologues, chosen), homologues.folds, chosen, 0.0)
+    terms = bonus_terms(homologues, chosen)
+    refold = Refold(weights, terms, homologues.folds, chosen, more_scale=0.0)
+    size = len(TABLES) * table_size(len(partners))
     with scratch(8 * size) as space:
         kernels = compiled(grammar, True)
         tables = space.take(size, np.float64)
-        value = _count(kernels, codes, given, partners, tables, parts, by_bonus)
-    return value, counts.weights, by_bonus
+        log_total = _count(kernels, codes, refold, partners, tables, parts, by_bonus)
+    return log_total, counts.weights, by_bonus
 
 
 @entry
 def _count(
     kernels: Compiled,
     codes: Codes,
-    given: Refold,
+    refold: Refold,
     partners: Integers,
     tables: Floats,
     counts: tuple[Floats, Floats, Floats, Floats],
     by_bonus: Floats,
 ) -> float:
-    weights, terms, _, _, _ = given
+    weights = refold.weights
+    terms = refold.terms
     n = len(codes)
-    by_scalar = counts[-1]
-    bonus = bonus_for(given, 0, n, SPAN)
-    true_bonus = 0.0
+    bonus = bonus_for(refold, 0, n, SPAN)
     log_total = inside_outside(kernels, codes, bonus, tables, np.bool_(True))
     _count_pairs(kernels, codes, bonus, tables, counts)
+
     _, stride, size, _ = layout(n, SPAN)
     paired = tables[PAIRED * size + EDGE * stride + PAD :]
+    true_bonus = 0.0
     count = len(terms.closeness)
     for homologue in range(count):
         factors = terms.factors[terms.factor_start[homologue] :]
@@ -108,26 +107,38 @@ def _count(
                         value = factors[term * n + i] * factors[(TERMS + term) * n + j]
                         expected[FEATURE_OF_TERM[term]] += value * paired[j * stride + i]
                         true[FEATURE_OF_TERM[term]] += value * (partners[i] == j)
+
         for cell in range(terms.cell_start[homologue], terms.cell_start[homologue + 1]):
             i = terms.cells[cell, 0]
             j = terms.cells[cell, 1]
             for feature in range(SPARSE):
                 expected[feature - SPARSE] += terms.support[cell, feature] * paired[j * stride + i]
                 true[feature - SPARSE] += terms.support[cell, feature] * (partners[i] == j)
+
         for feature in range(len(BONUS_FEATURES)):
-            by_bonus[0, feature] += (expected[feature] - true[feature]) / count
-            by_bonus[1, feature] += (expected[feature] - true[feature]) / count * closeness
-            true_bonus += (
-                true[feature] * (weights[0, feature] + weights[1, feature] * closeness) / count
-            )
+            slope = (expected[feature] - true[feature]) / count
+            by_bonus[0, feature] += slope
+            by_bonus[1, feature] += slope * closeness
+            weight = weights[0, feature] + weights[1, feature] * closeness
+            true_bonus += true[feature] * weight / count
+
     # The weights that count residues and branches are few, so they are differenced.
-    for which in (LOOP_RESIDUE, MULTI_RESIDUE, MULTI_BRANCH):
+    by_scalar = counts[-1]
+    for slot in (LOOP_RESIDUE, MULTI_RESIDUE, MULTI_BRANCH):
         scalars = kernels.scalars.copy()
-        scalars[which] += _STEP
-        moved = inside_outside(
-            Compiled(*kernels[:6], scalars, SPAN), codes, bonus, tables, np.bool_(False)
+        scalars[slot] += _STEP
+        nudged = Compiled(
+            kernels.inside,
+            kernels.outside,
+            kernels.largest,
+            kernels.beside,
+            kernels.hairpin,
+            kernels.small,
+            scalars,
+            SPAN,
         )
-        by_scalar[which] = (moved - log_total) / _STEP
+        nudged_log_total = inside_outside(nudged, codes, bonus, tables, np.bool_(False))
+        by_scalar[slot] = (nudged_log_total - log_total) / _STEP
     return log_total - true_bonus
 
 
@@ -149,32 +160,39 @@ def _count_pairs(
     for a in range(SMALL + 1):
         for b in range(SMALL + 1):
             factors[a, b] = np.exp(kernels.small[a, b] + (a + b) * scale) * (a + b > 0)
+
     for j in range(n):
         for i in range(j):
-            here = (j + EDGE) * stride + PAD + i
-            p = tables[PAIRED * size + here]
-            within = here - stride + 1
+            cell = (j + EDGE) * stride + PAD + i
+            p = tables[PAIRED * size + cell]
             if not p > _NEGLIGIBLE:
                 continue
-            d_interior = tables[D_INTERIOR * size + here]
+            within = cell - stride + 1  # the cell of (i + 1, j - 1)
+            around = cell + stride - 1  # the cell of (i - 1, j + 1)
+            pair = PAIR_OF[bases[i], bases[j]]
+
+            d_interior = tables[D_INTERIOR * size + cell]
             interior = d_interior * np.exp(kernels.scalars[FAR]) * tables[ANY * size + within]
             scalars[FAR] += interior
             for a in range(SMALL + 1):
                 for b in range(SMALL + 1):
-                    share = (
-                        d_interior * factors[a, b] * tables[INNER * size + within + a - b * stride]
-                    )
+                    enclosed = tables[INNER * size + within + a - b * stride]
+                    share = d_interior * factors[a, b] * enclosed
                     small[a, b] += share
                     interior += share
-            stack = tables[D_STACK * size + here] * tables[CLOSED * size + within]
-            multi = tables[D_MULTI * size + here] * tables[TWO * size + within]
-            hairpin[min(j - i - 1, LONGEST_HAIRPIN)] += p - stack - interior - multi
-            closes = beside[:, PAIR_OF[bases[i], bases[j]], bases[i + 1], bases[j - 1]]
-            closes[HAIRPIN] += p - stack - interior - multi
+
+            stack = tables[D_STACK * size + cell] * tables[CLOSED * size + within]
+            multi = tables[D_MULTI * size + cell] * tables[TWO * size + within]
+            closes_hairpin = p - stack - interior - multi
+            hairpin[min(j - i - 1, LONGEST_HAIRPIN)] += closes_hairpin
+            closes = beside[:, pair, bases[i + 1], bases[j - 1]]
+            closes[HAIRPIN] += closes_hairpin
             closes[STACK] += stack
             closes[INTERIOR] += interior
             closes[MULTI] += multi
-            stacked = tables[D_STACK * size + here + stride - 1] * tables[CLOSED * size + here]
-            lies = beside[:, PAIR_OF[bases[i], bases[j]], bases[i - 1], bases[j + 1]]
-            lies[IN_INTERIOR] += tables[PAIRED_INSIDE * size + here]
-            lies[BRANCH] += p - stacked - tables[PAIRED_INSIDE * size + here]
+
+            stacked = tables[D_STACK * size + around] * tables[CLOSED * size + cell]
+            in_interior = tables[PAIRED_INSIDE * size + cell]
+            lies = beside[:, pair, bases[i - 1], bases[j + 1]]
+            lies[IN_INTERIOR] += in_interior
+            lies[BRANCH] += p - stacked - in_interior
