@@ -24,26 +24,34 @@ def train_viterbi(examples: Sequence[Example], seed: int, threads: int = 1) -> M
     """
     machine = starting_machine(matches=2, gaps=2)
     batch = batch_for(examples) // 2
-    steps = Schedule(seed, "margin", 0.08, batch, 1), Schedule(seed, "expected_f1", 0.08, batch, 3)
-    machine = descend(machine, examples, steps[0], threads).machine
+    with_margin = Schedule(seed, "margin", rate=0.08, batch=batch, max_passes=1)
+    for_f1 = Schedule(seed, "expected_f1", rate=0.08, batch=batch, max_passes=3)
+
+    machine = descend(machine, examples, with_margin, threads).machine
     machine = parameters.with_weights(machine, _SHARPENING * parameters.flatten(machine))
-    machine = descend(machine, examples, steps[1], threads).machine
+    machine = descend(machine, examples, for_f1, threads).machine
+
+    sample = examples[:: 1 + len(examples) // 60]
     return replace(
         machine,
-        temperature=_best_temperature(machine, examples[:: 1 + len(examples) // 60]),
+        temperature=_best_temperature(machine, sample),
         defaults=Defaults("viterbi", "threshold", 0.625),
-        provenance={"steps": [asdict(step) for step in steps], "examples": len(examples)},
+        provenance={"steps": [asdict(with_margin), asdict(for_f1)], "examples": len(examples)},
     )
 
 
 def _best_temperature(machine: Machine, examples: Sequence[Example]) -> float:
-    """It changes no best path, but keeps such sharp weights from overstating their confidence."""
+    """A temperature changes no best path, but keeps such sharp weights from overstating their
+    confidence."""
     best = 1.0
     lowest = np.inf
     for temperature in _TEMPERATURES:
         tempered = replace(machine, temperature=temperature)
-        found = [(example.weight, brier(tempered, example, None)) for example in examples]
-        losses = [weight * own[0] for weight, own in found if own]
+        losses = []
+        for example in examples:
+            if slopes := brier(tempered, example, None):
+                loss, _, _ = slopes
+                losses.append(example.weight * loss)
         if losses and np.mean(losses) > lowest:
             break
         best = temperature

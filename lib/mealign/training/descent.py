@@ -1,5 +1,6 @@
 """Minimise a loss with Adam, and stop on validation pairs."""
 
+import math
 import sys
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -48,49 +49,54 @@ class _Problem:
         self.schedule = schedule
         self.mapping = mapping
         self.evidence = evidence
-        own = parameters.flatten(start)
-        extra = np.empty(0) if evidence_weights is None else evidence_weights
-        self.own = len(own)
-        self.origin = np.append(own, extra)
-        self.movable = np.append(parameters.free(start), np.ones(len(extra)))
-        self.ties = np.append(parameters.ties(start), len(own) + np.arange(len(extra)))
+
+        machine_weights = parameters.flatten(start)
+        if evidence_weights is None:
+            evidence_weights = np.empty(0)
+        self.machine_size = len(machine_weights)
+        self.origin = np.append(machine_weights, evidence_weights)
+        self.movable = np.append(parameters.free(start), np.ones(len(evidence_weights)))
+        untied = self.machine_size + np.arange(len(evidence_weights))
+        self.ties = np.append(parameters.ties(start), untied)
+
         self.adam = Adam(len(self.origin), schedule.rate)
         self.rng = np.random.default_rng(schedule.seed)
 
     def unpack(self, change: Floats) -> Trained:
         weights = self.origin + change
-        return Trained(
-            parameters.with_weights(self.start, weights[: self.own]), weights[self.own :]
-        )
+        machine = parameters.with_weights(self.start, weights[: self.machine_size])
+        return Trained(machine, weights[self.machine_size :])
 
-    def measure(self, change: Floats, some: Sequence[Example]) -> tuple[float, Floats, int]:
+    def measure(self, change: Floats, examples: Sequence[Example]) -> tuple[float, Floats, int]:
         """The weighted mean loss and gradient, and the number of pairs that had none."""
         machine, weights = self.unpack(change)
-        one = partial(
+        measure_example = partial(
             loss_and_gradient,
             machine,
             objective=self.schedule.objective,
             evidence=self.evidence,
             weights=weights,
         )
-        loss = 0.0
+        total = 0.0
         slope = np.zeros(len(change))
         unusable = 0
-        for example, found in zip(some, self.mapping(one, some), strict=True):
-            unusable += found is None
-            if found:
-                loss = loss + example.weight * found[0]
-                slope = slope + example.weight * found[1]
-        return loss / len(some), slope / len(some), unusable
+        for example, result in zip(examples, self.mapping(measure_example, examples), strict=True):
+            if result is None:
+                unusable += 1
+                continue
+            loss, gradient = result
+            total = total + example.weight * loss
+            slope = slope + example.weight * gradient
+        return total / len(examples), slope / len(examples), unusable
 
     def batches(self, examples: Sequence[Example]) -> list[list[Example]]:
         order = self.rng.permutation(len(examples))
-        count = -(-len(examples) // self.schedule.batch)
-        return [[examples[place] for place in own] for own in np.array_split(order, count)]
+        count = math.ceil(len(examples) / self.schedule.batch)
+        return [[examples[place] for place in places] for places in np.array_split(order, count)]
 
-    def stepped(self, change: Floats, slope: Floats, examples: int) -> Floats:
-        slope = (np.bincount(self.ties, slope) / np.maximum(np.bincount(self.ties), 1))[self.ties]
-        slope = slope + self.schedule.prior * change / examples
+    def stepped(self, change: Floats, slope: Floats, example_count: int) -> Floats:
+        slope = parameters.mean_over_ties(slope, self.ties)
+        slope = slope + self.schedule.prior * change / example_count
         return change - self.adam.step(slope * self.movable)
 
 
@@ -111,12 +117,13 @@ def train(
         lowest, _, unusable = problem.measure(best, validation)
         if unusable == len(validation):
             raise MealignError(f"the machine {start.name} can produce none of the validation pairs")
+
         change = best
         misses = 0
         passes = 0
         skipped = 0
         while passes < schedule.max_passes and misses < schedule.halvings:
-            passes = passes + 1
+            passes += 1
             skipped = 0
             average = np.zeros(len(best))
             with progress(f"pass {passes}", "pairs", len(examples)) as advance:
@@ -127,18 +134,23 @@ def train(
                     average += (change - average) * 2 / (k + 1)
                     skipped += lost
                     advance(len(batch))
+
             loss, _, lost = problem.measure(average, validation)
             print(f"pass {passes}: validation loss {loss:.4f}", file=sys.stderr)
-            if not (loss < lowest * 0.998 and lost <= unusable):
-                misses = misses + 1
-                problem.adam.rate = problem.adam.rate / 2
-            if loss < lowest and lost <= unusable:
+            loses_no_more = lost <= unusable
+            has_clearly_helped = loss < lowest * 0.998 and loses_no_more
+            if not has_clearly_helped:
+                misses += 1
+                problem.adam.rate /= 2
+            if loss < lowest and loses_no_more:
                 best = average
                 lowest = loss
+
     if skipped:
         print(f"{skipped} pairs were left out: the machine cannot produce them", file=sys.stderr)
-    record = asdict(schedule) | {"passes": passes, "validation_loss": round(float(lowest), 4)}
-    record |= {
+    record = asdict(schedule) | {
+        "passes": passes,
+        "validation_loss": round(float(lowest), 4),
         "examples": len(examples) - skipped,
         "validation_examples": len(validation) - unusable,
     }
@@ -165,13 +177,13 @@ def descend(
             skipped = 0
             with progress(f"pass {number}", "pairs", len(examples)) as advance:
                 for batch in problem.batches(examples):
-                    left = 1 - seen / (schedule.max_passes * len(examples))
-                    problem.adam.rate = schedule.rate * left
+                    share_left = 1 - seen / (schedule.max_passes * len(examples))
+                    problem.adam.rate = schedule.rate * share_left
                     loss, slope, lost = problem.measure(change, batch)
                     change = problem.stepped(change, slope, len(examples))
-                    total = total + loss * len(batch)
-                    seen = seen + len(batch)
-                    skipped = skipped + lost
+                    total += loss * len(batch)
+                    seen += len(batch)
+                    skipped += lost
                     advance(len(batch))
             left_out = f"; {skipped} pairs were left out" if skipped else ""
             print(f"pass {number}: loss {total / len(examples):.4f}{left_out}", file=sys.stderr)

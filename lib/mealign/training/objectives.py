@@ -55,17 +55,16 @@ def likelihood(machine: Machine, example: Example, evidence: Floats | None) -> S
     free = _counts(machine, example, evidence)
     if min(fixed.log_total, free.log_total) == -np.inf:
         return None
-    return (
-        free.log_total - fixed.log_total,
-        free.counts - fixed.counts,
-        free.posterior - fixed.posterior,
-    )
+    loss = free.log_total - fixed.log_total
+    return loss, free.counts - fixed.counts, free.posterior - fixed.posterior
 
 
 def margin(machine: Machine, example: Example, evidence: Floats | None) -> Slopes | None:
     """`likelihood`, with a head start for wrong pairs, which the reference must then overcome."""
     head_start = _MARGIN * (0.5 - _reference(example))
-    return likelihood(machine, example, head_start if evidence is None else evidence + head_start)
+    if evidence is None:
+        return likelihood(machine, example, head_start)
+    return likelihood(machine, example, evidence + head_start)
 
 
 def brier(machine: Machine, example: Example, evidence: Floats | None) -> Slopes | None:
@@ -83,7 +82,8 @@ def brier(machine: Machine, example: Example, evidence: Floats | None) -> Slopes
 
 
 def expected_f1(machine: Machine, example: Example, evidence: Floats | None) -> Slopes | None:
-    """1 - F1 from the expected numbers of pairs; times the length, as the other losses grow."""
+    """1 - F1, from the expected numbers of pairs. It is multiplied by the length, since the other
+    losses grow with that too."""
     true = _reference(example)
     length = (len(example.x) + len(example.y)) / 2
 
@@ -101,7 +101,7 @@ def _of_posterior(
     example: Example,
     evidence: Floats | None,
 ) -> Slopes | None:
-    """For a loss that gives its value and its gradient by the posterior.
+    """The slopes of a `loss` that gives its value and its gradient by the posterior.
 
     The posterior and the counts are both derivatives of log Z. So the gradient by the weights is
     how the counts change when the evidence is nudged along the gradient by the posterior.
@@ -112,7 +112,9 @@ def _of_posterior(
     moved = _counts(machine, example, base + _NUDGE * slope)
     if min(moved.log_total, free.log_total) == -np.inf:
         return None
-    return value, (moved.counts - free.counts) / _NUDGE, (moved.posterior - free.posterior) / _NUDGE
+    by_counts = (moved.counts - free.counts) / _NUDGE
+    by_evidence = (moved.posterior - free.posterior) / _NUDGE
+    return value, by_counts, by_evidence
 
 
 def _reference(example: Example) -> Floats:
@@ -124,9 +126,11 @@ def _reference(example: Example) -> Floats:
         table = np.zeros((len(example.x), len(example.y)))
         table[aligned, partners] = 1
         return table
+
     true = np.zeros(cells.size)
     places = cells.start[aligned] + partners - cells.low[aligned]
-    true[places[(cells.start[aligned] <= places) & (places < cells.start[aligned + 1])]] = 1
+    is_in_band = (cells.start[aligned] <= places) & (places < cells.start[aligned + 1])
+    true[places[is_in_band]] = 1
     return true
 
 
@@ -137,7 +141,12 @@ def _counts(
     return expected_counts(machine, example.x, example.y, partners, evidence, example.cells)
 
 
-OBJECTIVES = {own.__name__: own for own in (likelihood, margin, brier, expected_f1)}
+OBJECTIVES = {
+    "likelihood": likelihood,
+    "margin": margin,
+    "brier": brier,
+    "expected_f1": expected_f1,
+}
 
 
 def loss_and_gradient(
@@ -147,9 +156,17 @@ def loss_and_gradient(
     evidence: Evidence | None = None,
     weights: Floats | None = None,
 ) -> tuple[float, Floats] | None:
-    """By the machine's weights and then the evidence's. None if it cannot produce the reference."""
-    added, back = evidence(weights, example) if evidence and weights is not None else (None, None)
-    if (found := OBJECTIVES[objective](machine, example, added)) is None:
+    """The gradient is by the machine's weights and then the evidence's. Gives None if the machine
+    cannot produce the reference."""
+    log_weights = None
+    backpropagate = None
+    if evidence and weights is not None:
+        log_weights, backpropagate = evidence(weights, example)
+
+    slopes = OBJECTIVES[objective](machine, example, log_weights)
+    if slopes is None:
         return None
-    loss, counts, by_evidence = found
-    return loss, np.append(parameters.gradient(machine, counts), back(by_evidence) if back else [])
+    loss, by_counts, by_evidence = slopes
+    by_machine_weights = parameters.gradient(machine, by_counts)
+    by_evidence_weights = backpropagate(by_evidence) if backpropagate else np.empty(0)
+    return loss, np.append(by_machine_weights, by_evidence_weights)

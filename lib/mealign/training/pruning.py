@@ -17,17 +17,18 @@ def prune(machine: Machine, examples: Sequence[Example], edges: int) -> Machine:
     Self-transitions always stay, so that pairs of any lengths still have a path.
     """
     size = len(machine.states)
-    own = slice(3 * size, (3 + size) * size)
-    uses = sum(
-        e.weight * expected_counts(machine, e.x, e.y, e.partners).counts[own] for e in examples
-    )
-    ties = parameters.ties(machine)[own]
-    kept = np.eye(size, dtype=bool).ravel()
-    for place in np.argsort(
-        -(np.bincount(ties, uses) / np.maximum(np.bincount(ties), 1))[ties], kind="stable"
-    ):
-        if (kept | (ties == ties[place])).sum() <= edges:
-            kept |= ties == ties[place]
-    return replace(
-        machine, transitions=np.where(kept.reshape(size, size), machine.transitions, -np.inf)
-    )
+    transitions = slice(3 * size, (3 + size) * size)  # among the machine's weights
+    uses = np.zeros(size * size)
+    for example in examples:
+        counts = expected_counts(machine, example.x, example.y, example.partners).counts
+        uses += example.weight * counts[transitions]
+    ties = parameters.ties(machine)[transitions]
+    most_used_first = np.argsort(-parameters.mean_over_ties(uses, ties), kind="stable")
+
+    is_kept = np.eye(size, dtype=bool).ravel()
+    for place in most_used_first:
+        if_added = is_kept | (ties == ties[place])
+        if if_added.sum() <= edges:
+            is_kept = if_added
+    pruned = np.where(is_kept.reshape(size, size), machine.transitions, -np.inf)
+    return replace(machine, transitions=pruned)

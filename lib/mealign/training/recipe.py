@@ -29,15 +29,16 @@ def train_rna(
     """Fit for conditional likelihood, drop the least used transitions, and fit the rest again."""
     first = Schedule(seed, rate=0.05, batch=batch_for(examples), max_passes=passes_for(examples))
     second = replace(first, objective="brier" if recipe.brier else "likelihood", rate=0.04)
+
     machine = starting_machine(recipe.matches, recipe.gaps, recipe.terminal)
     machine = train(machine, examples, validation, first, threads).machine
-    steps = [dict(machine.provenance)]
+    first_record = dict(machine.provenance)
     if recipe.edges:
         machine = prune(machine, examples, recipe.edges)
     machine = train(machine, examples, validation, second, threads).machine
-    return replace(
-        machine, provenance={"recipe": asdict(recipe), "steps": [*steps, machine.provenance]}
-    )
+
+    provenance = {"recipe": asdict(recipe), "steps": [first_record, machine.provenance]}
+    return replace(machine, provenance=provenance)
 
 
 def batch_for(examples: Sequence[Example]) -> int:
