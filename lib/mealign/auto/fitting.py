@@ -31,32 +31,36 @@ _ENOUGH = 20.0
 def fitted_rates(
     first: Rates, pairs: Batch, budget: Budget, is_rough: bool = False
 ) -> tuple[Rates, float]:
-    """Also the log odds of the pairs under them. Each rate in turn moves while that rises. A rough
-    fit serves where the alignment is hardly in doubt."""
+    """The fitted rates, and the log odds of the pairs under them. Each rate in turn moves while
+    the log odds rise. A rough fit serves where the alignment has little uncertainty."""
 
     def log_odds(rates: Rates) -> float:
-        each = run.log_likelihoods(rates.machine(), pairs, budget)
-        return float(np.where(each > 0, _ENOUGH * np.log1p(each.clip(0) / _ENOUGH), each).sum())
+        by_pair = run.log_likelihoods(rates.machine(), pairs, budget)
+        damped = _ENOUGH * np.log1p(by_pair.clip(0) / _ENOUGH)
+        return float(np.where(by_pair > 0, damped, by_pair).sum())
 
     starts = [first._replace(identity=identity) for identity in _FIRST_IDENTITIES]
     best, rates = max((log_odds(start), start) for start in starts)
-    for size in _STEPS[:1] if is_rough else _STEPS:
-        for name in ("identity", "indels") if is_rough else _BOUNDS:
+
+    step_sizes = _STEPS[:1] if is_rough else _STEPS
+    names = ("identity", "indels") if is_rough else tuple(_BOUNDS)
+    for size in step_sizes:
+        for name in names:
             before = rates
             for step in (size, -size):
                 while moved := _moved(rates, name, step):
-                    found = log_odds(moved)
-                    if found < best + _LEAST_GAIN:
+                    if_moved = log_odds(moved)
+                    if if_moved < best + _LEAST_GAIN:
                         break
                     rates = moved
-                    best = found
+                    best = if_moved
                 if rates != before:
                     break
     return rates, best
 
 
 def _moved(rates: Rates, name: str, step: float) -> Rates | None:
-    """None beyond the rate's bounds."""
+    """The rates with one's log odds moved by `step`, or None if that takes it out of its bounds."""
     rate = getattr(rates, name)
     odds = rate / (1 - rate) * np.exp(step)
     moved = float(odds / (1 + odds))

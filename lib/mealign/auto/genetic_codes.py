@@ -44,7 +44,8 @@ def amino_acids(code: int) -> Bytes:
 
 @cache
 def stops_in(code: int) -> list[Codon]:
-    """
+    """The stop codons of a genetic code.
+
     >>> stops_in(6)  # UGA
     [(3, 2, 0)]
     """

@@ -52,7 +52,7 @@ def _slide_once(table: Bytes, movable: int, phases: Integers) -> bool:
                 break
             for other in range(rows):
                 has_gap[other] = stops[other] == stop
-                stops[other] *= not has_gap[other]
+                stops[other] = 0 if has_gap[other] else stops[other]
             shift = _best_shift(table, has_gap, first, stop, phases)
             for other in range(rows):
                 if has_gap[other]:
@@ -63,7 +63,8 @@ def _slide_once(table: Bytes, movable: int, phases: Integers) -> bool:
 
 @inner
 def _end_of_gap(table: Bytes, row: int, first: int) -> int:
-    """`first` itself, unless a gap begins there, between two residues."""
+    """The column after the gap that begins at `first`, between two residues. If there is no such
+    gap, it is `first` itself."""
     stop = first
     if table[row, first - 1] != NO_RESIDUE:
         while stop < table.shape[1] and table[row, stop] == NO_RESIDUE:
@@ -73,10 +74,13 @@ def _end_of_gap(table: Bytes, row: int, first: int) -> int:
 
 @inner
 def _best_shift(table: Bytes, has_gap: Truths, first: int, stop: int, phases: Integers) -> int:
+    """How far to move the gap; a negative shift is to the left."""
     left = 0
     while first + left > 0 and _is_equal(table, has_gap, first, stop, left - 1):
         left -= 1
-    if not len(phases) or (stop - first) % 3 or first + left == 0:
+
+    takes_whole_codons = (stop - first) % 3 == 0
+    if not len(phases) or not takes_whole_codons or first + left == 0:
         return left
     for shift in range(left, 3):
         if shift > 0 and stop + shift >= table.shape[1]:
@@ -100,20 +104,26 @@ def _is_equal(table: Bytes, has_gap: Truths, first: int, stop: int, shift: int) 
         source = stop + shift - 1
         target = first + shift - 1
         beyond = first - 1
-    moving = telling = differing = left_behind = with_this_gap = 0
+
+    moving = 0
+    telling = 0
+    differing = 0
+    left_behind = 0
+    with_this_gap = 0
     for row in range(len(table)):
-        here = table[row, source]
-        there = table[row, target]
-        if has_gap[row] and here == NO_RESIDUE:
+        at_source = table[row, source]
+        at_target = table[row, target]
+        if has_gap[row] and at_source == NO_RESIDUE:
             return False
         if has_gap[row]:
             moving += 1
-        elif here != NO_RESIDUE and there == NO_RESIDUE:
+        elif at_source != NO_RESIDUE and at_target == NO_RESIDUE:
             left_behind += 1
             with_this_gap += _end_of_gap(table, row, first) == stop
-        elif here != NO_RESIDUE and table[row, beyond] != NO_RESIDUE:
+        elif at_source != NO_RESIDUE and table[row, beyond] != NO_RESIDUE:
             telling += 1
-            differing += here != there
+            differing += at_source != at_target
+
     against = max(differing, left_behind if moving > telling else with_this_gap)
     return telling > 0 and against <= _DISSENT * telling
 
@@ -132,29 +142,35 @@ def slide_in_pair(x: Codes, y: Codes, moves: Bytes, confidence: Singles, phases:
     """`phases` are those of x's residues, and `confidence` is for each aligned pair; either may be
     empty. A pair that moves takes the other place of the two that shared its posterior."""
     table = np.zeros((2, len(moves)), np.uint8)
-    by_column = np.zeros(len(moves) if len(phases) else 0, np.int64)
-    i = j = 0
+    column_phases = np.zeros(len(moves) if len(phases) else 0, np.int64)
+    i = 0
+    j = 0
     for column, move in enumerate(moves):
         table[0, column] = x[i] if move & _X else NO_RESIDUE
         table[1, column] = y[j] if move & _Y else NO_RESIDUE
         if len(phases):
-            by_column[column] = phases[min(i, len(x) - 1)]
-            if column and moves[column - 1] == _Y and by_column[column] != NOT_CODING:
-                by_column[column] = (by_column[column - 1] + 1) % 3
+            column_phases[column] = phases[min(i, len(x) - 1)]
+            follows_gap_in_x = column > 0 and moves[column - 1] == _Y
+            if follows_gap_in_x and column_phases[column] != NOT_CODING:
+                column_phases[column] = (column_phases[column - 1] + 1) % 3
         i += move & _X
         j += move >> 1
-    if not slide_gaps(table, len(table), by_column):
+
+    if not slide_gaps(table, len(table), column_phases):
         return
-    was_at = np.zeros(len(moves), np.int64)
-    pairs = moved = 0
+
+    old_columns = np.zeros(len(moves), np.int64)  # of each aligned pair
+    pair_count = 0
     for column in range(len(moves)):
-        was_at[pairs] = column
-        pairs += moves[column] == _MATCH
+        old_columns[pair_count] = column
+        pair_count += moves[column] == _MATCH
+
+    pair = 0
     for column in range(len(moves)):
         in_x = table[0, column] != NO_RESIDUE
         in_y = table[1, column] != NO_RESIDUE
         moves[column] = _X * in_x + _Y * in_y
         if in_x and in_y and len(confidence):
-            if was_at[moved] != column:
-                confidence[moved] = min(confidence[moved], 1 - confidence[moved])
-            moved += 1
+            if old_columns[pair] != column:
+                confidence[pair] = min(confidence[pair], 1 - confidence[pair])
+            pair += 1

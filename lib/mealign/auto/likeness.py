@@ -15,12 +15,13 @@ from mealign.engine.jit import inner
 X_START, Y_START, LENGTH = range(3)  # the slots of a segment
 _SHORTEST_WORD = 8
 _MISMATCH = 2  # against 1 for a match, so that a segment goes on above two thirds identity
+# The costs of a gap are in matches, and about as in `model.rates`.
 _OPENING = 3.0
-_EXTENSION = 0.06
-_LONG_GAP = 12.0  # in matches, about as in `model.rates`
+_EXTENSION = 0.06  # for each residue
+_LONG_GAP = 12.0  # the most that a gap costs, at any length
 _DROP = 10  # an extension stops so far below its best
 _COPIES = 8  # of a repeated word, that are tried
-_LOOK_BACK = 64  # segments
+_LOOK_BACK = 64  # the earlier segments that one may follow in a chain
 _BASES = 4
 
 
@@ -51,6 +52,7 @@ def chain_of(x: Codes, y: Codes) -> Integers:
                 before[k] = earlier
         if last < 0 or totals[k] > totals[last]:
             last = k
+
     chain = np.zeros((count, 3), np.int64)
     first = count
     while last >= 0:
@@ -70,7 +72,9 @@ def _link(segments: Integers, earlier: int, later: int) -> float:
     if not shift:
         return 0.0
     apart = max(-_overhang(segments, earlier, later), 0)
-    return min(_OPENING + _EXTENSION * shift, _LONG_GAP) + math.log(1 + apart) / math.log(_BASES)
+    length_cost = min(_OPENING + _EXTENSION * shift, _LONG_GAP)
+    place_cost = math.log(1 + apart) / math.log(_BASES)
+    return length_cost + place_cost
 
 
 @inner
@@ -86,6 +90,7 @@ def _overlap(segments: Integers, earlier: int, later: int) -> int:
 
 @inner
 def _overhang(segments: Integers, earlier: int, later: int) -> int:
+    """As `_overlap`, but negative where residues lie between the two in both sequences."""
     in_x = segments[later, X_START] - segments[earlier, X_START]
     in_y = segments[later, Y_START] - segments[earlier, Y_START]
     return segments[earlier, LENGTH] - min(in_x, in_y)
@@ -93,26 +98,32 @@ def _overhang(segments: Integers, earlier: int, later: int) -> int:
 
 @inner
 def _segments(x: Codes, y: Codes) -> tuple[Integers, Integers]:
-    """With their scores. Along x, each is the best one through the first word after the last."""
+    """The segments and their scores. Along x, each is the best one through the first shared word
+    after the last segment."""
     size = word_size(len(x), len(y))
     latest, earlier = _index(y, size)
     segments = np.zeros((len(x) // _SHORTEST_WORD + 1, 3), np.int64)
     scores = np.zeros(len(segments), np.int64)
-    count = word = known = 0
+    count = 0
+    word = 0
+    known = 0  # bases since the last ambiguous residue or segment
     i = 0
     while i < len(x):
         word = (word << 2 | x[i] & 3) & ((1 << 2 * size) - 1)
         known = known + 1 if x[i] < _BASES else 0
         i += 1
+
         j = latest[_bucket(word, len(latest))] if known >= size else 0
         for _ in range(_COPIES):
             if not j:
                 break
             if _end_alike(x, y, i, j, size):
-                ahead, after = _extension(x, y, i, j, min(len(x) - i, len(y) - j), 1)
-                behind, before = _extension(x, y, i - 1, j - 1, min(i, j), -1)
-                if ahead + behind >= scores[count]:
-                    scores[count] = ahead + behind
+                most_after = min(len(x) - i, len(y) - j)
+                score_after, after = _extension(x, y, i, j, most_after, 1)
+                score_before, before = _extension(x, y, i - 1, j - 1, min(i, j), -1)
+                score = score_after + score_before
+                if score >= scores[count]:
+                    scores[count] = score
                     segments[count, X_START] = i - before
                     segments[count, Y_START] = j - before
                     segments[count, LENGTH] = before + after
@@ -132,7 +143,9 @@ def _index(y: Codes, size: int) -> tuple[Words, Words]:
         buckets *= 2
     latest = np.zeros(buckets, np.int32)
     earlier = np.zeros(len(y) + 1, np.int32)
-    word = known = 0
+
+    word = 0
+    known = 0  # bases since the last ambiguous residue
     for j in range(len(y)):
         word = (word << 2 | y[j] & 3) & ((1 << 2 * size) - 1)
         known = known + 1 if y[j] < _BASES else 0
@@ -150,6 +163,7 @@ def _bucket(word: int, buckets: int) -> np.uint64:
 
 @inner
 def _end_alike(x: Codes, y: Codes, i: int, j: int, size: int) -> bool:
+    """Whether the `size` residues before i in x are those before j in y."""
     back = 1
     while back <= size and x[np.uint64(i - back)] == y[np.uint64(j - back)]:
         back += 1
@@ -157,13 +171,17 @@ def _end_alike(x: Codes, y: Codes, i: int, j: int, size: int) -> bool:
 
 
 @inner
-def _extension(x: Codes, y: Codes, i: int, j: int, room: int, step: int) -> tuple[int, int]:
+def _extension(x: Codes, y: Codes, i: int, j: int, most: int, step: int) -> tuple[int, int]:
     """The best score from (i, j) on, and its length. An ambiguous residue scores nothing."""
-    best = length = total = 0
-    for k in range(room):
+    best = 0
+    length = 0
+    total = 0
+    for k in range(most):
         a = x[np.uint64(i + step * k)]
         b = y[np.uint64(j + step * k)]
-        total += (1 if a == b else -_MISMATCH) * (max(a, b) < _BASES)
+        score = 1 if a == b else -_MISMATCH
+        is_known = max(a, b) < _BASES
+        total += score * is_known
         if total > best:
             best = total
             length = k + 1

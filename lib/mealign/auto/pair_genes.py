@@ -18,7 +18,7 @@ _A, _C, _G, _U, _UNKNOWN = range(5)
 
 
 def genes_in_pair(x: Codes, y: Codes) -> Frames | None:
-    """Along x."""
+    """The frames along x, if the evidence that the pair codes is strong."""
     return genes_in(np.stack([x, _facing_row(x, y)]))
 
 
@@ -29,6 +29,7 @@ def may_code(x: Codes, y: Codes) -> bool:
     length = min(_longest_open_frame(x), _longest_open_frame(y))
     if length < _SHORTEST:
         return False
+
     facing = _facing(x, y)
     by_frame = np.zeros(3)
     for i in range(len(x)):
@@ -40,12 +41,13 @@ def may_code(x: Codes, y: Codes) -> bool:
 
 @entry
 def _facing_row(x: Codes, y: Codes) -> Codes:
+    """`_facing`, for Python to call."""
     return _facing(x, y)
 
 
 @inner
 def _facing(x: Codes, y: Codes) -> Codes:
-    """For each residue of x, that of y in their chain."""
+    """For each residue of x, the residue of y that faces it in their chain."""
     facing = np.full(len(x), _UNKNOWN, np.uint8)
     for segment in chain_of(x, y):
         for k in range(segment[LENGTH]):
@@ -55,10 +57,11 @@ def _facing(x: Codes, y: Codes) -> Codes:
 
 @inner
 def _longest_open_frame(x: Codes) -> int:
-    """On either strand."""
+    """Its length in bases, on either strand."""
     longest = 0
     for frame in range(3):
-        on_plus = on_minus = 0
+        on_plus = 0
+        on_minus = 0
         for i in range(frame, len(x) - 2, 3):
             on_plus = _open_after(on_plus, x[i], x[i + 1], x[i + 2])
             on_minus = _open_after(on_minus, _U - x[i + 2], _U - x[i + 1], _U - x[i])
@@ -68,6 +71,7 @@ def _longest_open_frame(x: Codes) -> int:
 
 @inner
 def _open_after(length: int, first: int, second: int, third: int) -> int:
+    """An open frame's length after one more codon."""
     if first == _U and second == _A and third in (_A, _G):
         return 0
     if first == _U and second == _G and third == _A:

@@ -34,6 +34,7 @@ def choice_for(batch: Batch) -> Choice:
         if genes := genes_in_pair(*batch.pair(pair)):
             phases[pair] = genes.phases
             strands[pair] = _STRANDS.index(genes.strands)
+
     kinds = len(_STRANDS) * levels + strands
     _, firsts, which = np.unique(kinds, return_index=True, return_inverse=True)
     machines = [machine_for(int(levels[k]), _STRANDS[strands[k]]) for k in firsts]
@@ -41,16 +42,16 @@ def choice_for(batch: Batch) -> Choice:
 
 
 def machine_for_one(x: bytes, y: bytes) -> Machine | None:
-    """The same for one pair's codes, with little overhead; None if they may be a gene's."""
-    level, is_open = _level_of_one(x, y)
-    return None if is_open else machine_for(level)
+    """The machine for one pair's codes, with little overhead; None if they may be a gene's."""
+    level, may_be_gene = _level_of_one(x, y)
+    return None if may_be_gene else machine_for(level)
 
 
 @entry
 def _level_of_one(x: bytes, y: bytes) -> tuple[int, bool]:
-    of_x = np.frombuffer(x, np.uint8)
-    of_y = np.frombuffer(y, np.uint8)
-    return level_of(of_x, of_y, False), may_code(of_x, of_y)
+    x_codes = np.frombuffer(x, np.uint8)
+    y_codes = np.frombuffer(y, np.uint8)
+    return level_of(x_codes, y_codes, False), may_code(x_codes, y_codes)
 
 
 @cache
@@ -72,29 +73,34 @@ def has_rates(machine: Machine) -> bool:
 
 @entry
 def _which_may_code(codes: Codes, spans: Integers) -> Truths:
-    found = np.zeros(len(spans), np.bool_)
+    may_be_gene = np.zeros(len(spans), np.bool_)
     for pair in range(len(spans)):
-        x = codes[spans[pair, 0] : spans[pair, 0] + spans[pair, 1]]
-        y = codes[spans[pair, 2] : spans[pair, 2] + spans[pair, 3]]
-        found[pair] = may_code(x, y)
-    return found
+        x_start, n, y_start, m = spans[pair]
+        x = codes[x_start : x_start + n]
+        y = codes[y_start : y_start + m]
+        may_be_gene[pair] = may_code(x, y)
+    return may_be_gene
 
 
 def slide_in_paths(batch: Batch, paths: Paths, choice: Choice) -> None:
-    """Of one decoding, for the pairs that have their own rates. The trained model tells apart
-    places that have the same bases."""
-    has_own_rates = np.array([has_rates(machine) for machine in choice.machines])[choice.which]
+    """Move gaps to their leftmost places in the paths of one decoding, for the pairs that have
+    their own rates. The trained model tells apart places that have the same bases."""
+    by_machine = np.array([has_rates(machine) for machine in choice.machines])
+    has_own_rates = by_machine[choice.which]
     if not has_own_rates.any():
         return
+
     phases = np.zeros(len(batch.codes) if choice.phases else 0, np.int64)
     is_gene = np.zeros(len(batch), bool)
-    for pair, of_x in choice.phases.items():
-        phases[batch.spans[pair, 0] :][: len(of_x)] = of_x
+    for pair, x_phases in choice.phases.items():
+        x_start = batch.spans[pair, 0]
+        phases[x_start : x_start + len(x_phases)] = x_phases
         is_gene[pair] = True
-    some = np.flatnonzero(has_own_rates)
-    spans = batch.spans[some]
-    bounds = paths.bounds[some, 0]
-    _slide_all(batch.codes, spans, paths.moves, paths.confidence, bounds, phases, is_gene[some])
+
+    pairs = np.flatnonzero(has_own_rates)
+    spans = batch.spans[pairs]
+    bounds = paths.bounds[pairs, 0]
+    _slide_all(batch.codes, spans, paths.moves, paths.confidence, bounds, phases, is_gene[pairs])
 
 
 @entry
@@ -110,18 +116,19 @@ def _slide_all(
     for pair in range(len(spans)):
         x_start, n, y_start, m = spans[pair]
         first_move, last_move, first_pair, last_pair = bounds[pair]
-        if last_move - first_move > min(n, m):
-            slide_in_pair(
-                codes[x_start : x_start + n],
-                codes[y_start : y_start + m],
-                moves[first_move:last_move],
-                confidence[first_pair:last_pair] if first_pair >= 0 else confidence[:0],
-                phases[x_start : x_start + n * is_gene[pair]],
-            )
+        has_gaps = last_move - first_move > min(n, m)
+        if not has_gaps:
+            continue
+        x = codes[x_start : x_start + n]
+        y = codes[y_start : y_start + m]
+        pair_confidence = confidence[first_pair:last_pair] if first_pair >= 0 else confidence[:0]
+        phase_count = n if is_gene[pair] else 0
+        x_phases = phases[x_start : x_start + phase_count]
+        slide_in_pair(x, y, moves[first_move:last_move], pair_confidence, x_phases)
 
 
 def slid(x: bytes, y: bytes, moves: bytes, confidence: bytes) -> tuple[bytes, bytes]:
-    """One pair's moves and confidence, outside genes."""
+    """The moves and confidence of one pair outside genes, with its gaps at their leftmost."""
     new_moves = bytearray(moves)
     new_confidence = bytearray(confidence)
     _slide_one(x, y, new_moves, new_confidence)

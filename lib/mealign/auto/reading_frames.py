@@ -5,7 +5,7 @@ from typing import NamedTuple
 from mealign.arrays import Integers, Truths
 
 NOT_CODING = -1
-_TRACE = 0.1  # of the coding columns
+_TRACE = 0.1  # a strand with no more than this share of the coding columns does not count
 
 
 class Frames(NamedTuple):
@@ -21,6 +21,9 @@ class Frames(NamedTuple):
 
     @property
     def strands(self) -> str:
-        """Those that have more than a trace of the genes, as in `Rates`."""
-        reversed_share = self.on_other_strand / max(int(self.is_coding[self.usual].sum()), 1)
-        return "+" * (reversed_share < 1 - _TRACE) + "-" * (reversed_share > _TRACE)
+        """The strands that have more than a trace of the genes, as in `Rates`."""
+        coding_columns = int(self.is_coding[self.usual].sum())
+        reversed_share = self.on_other_strand / max(coding_columns, 1)
+        plus = "+" if reversed_share < 1 - _TRACE else ""
+        minus = "-" if reversed_share > _TRACE else ""
+        return plus + minus
