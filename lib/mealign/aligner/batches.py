@@ -17,14 +17,7 @@ from mealign.aligner.unknown_runs import RUN, pairs_with_runs, with_closed_runs
 from mealign.alignment import Alignment, Confidence, DetailedAlignment, Route
 from mealign.arrays import Integers
 from mealign.decoding import VITERBI, Setting
-from mealign.engine.batch import (
-    CONFIDENCE_START,
-    Basis,
-    Batch,
-    Detail,
-    Part,
-    Paths,
-)
+from mealign.engine.batch import CONFIDENCE_START, Basis, Batch, Decoding, Detail, Part, Paths
 from mealign.engine.memory import Size, memory_limit
 from mealign.errors import MealignError
 from mealign.loading import AUTO, DEFAULT_MODEL, ModelLike, load_model, require_tools, runnable
@@ -55,9 +48,11 @@ def align_pairs(
     from mealign.auto.pairs import Choice, choice_for, slide_in_paths
     from mealign.engine import run
 
+    _, scheme, gamma = options
     is_viterbi = setting == VITERBI
-    slides = not is_viterbi and options[1:] == (None, None)
-    detail |= Detail.NONE if is_viterbi else Detail.PAIRS
+    slides = not is_viterbi and scheme is None and gamma is None
+    if not is_viterbi:
+        detail |= Detail.PAIRS
     exact = exact or is_viterbi
     limit = memory_limit(max_memory)
     chunks = _chunks(pairs, loaded, 1, threads, limit, strand, exact)
@@ -73,17 +68,17 @@ def align_pairs(
                 parts.append(Part(machine, [decoding], np.flatnonzero(choice.which == place)))
             yield chunk.batch, parts
 
-    def alignments(paths: Paths) -> Iterator[Alignment]:
+    def alignments_of(paths: Paths) -> Iterator[Alignment]:
         chunk, choice = waiting.popleft()
         if slides:
             slide_in_paths(chunk.batch, paths, choice)
         confidence = ViterbiConfidence(AUTO, limit)
         routes: list[Route | None] = [ChosenRoute() if is_viterbi else None]
-        made = _alignments(chunk, paths, None if detail else confidence, routes)
-        return _with_closed_runs(made, chunk, [setting], confidence)
+        decoded = _alignments(chunk, paths, None if detail else confidence, routes)
+        return _with_closed_runs(decoded, chunk, [setting], confidence)
 
     results = run.decode_in_parts(batches(), detail, threads, limit, exact)
-    return chain.from_iterable(map(alignments, results))
+    return chain.from_iterable(map(alignments_of, results))
 
 
 def align_settings(
@@ -119,46 +114,57 @@ def align_settings(
             waiting.append(chunk)
             yield chunk.batch
 
-    def alignments(paths: Paths) -> Iterator[Alignment]:
+    def alignments_of(paths: Paths) -> Iterator[Alignment]:
         chunk = waiting.popleft()
-        made = _alignments(chunk, paths, None if detail else confidence, routes)
+        decoded = _alignments(chunk, paths, None if detail else confidence, routes)
         if is_contest or not is_trained(model):
-            return made
-        return _with_closed_runs(made, chunk, settings, confidence)
+            return decoded
+        return _with_closed_runs(decoded, chunk, settings, confidence)
 
     decodings = [setting.decoding for setting in settings]
     results = run.decode(
         runnable(model, exact), batches(), decodings, detail, threads, limit, exact
     )
-    return chain.from_iterable(map(alignments, results))
+    return chain.from_iterable(map(alignments_of, results))
 
 
 def _chunks(
-    pairs: Pairs, model: Model, settings: int, threads: int, limit: int, strand: str, exact: bool
+    pairs: Pairs,
+    model: Model,
+    setting_count: int,
+    threads: int,
+    limit: int,
+    strand: str,
+    exact: bool,
 ) -> Iterator[Chunk]:
     """The options are checked at once, and the pairs as they come."""
     check_threads(threads)
     check_strand(strand, model)
-    columns = min(_BATCH_COLUMNS, limit // 64) // settings
+    columns = min(_BATCH_COLUMNS, limit // 64) // setting_count
     chunks = chunks_of(iter(pairs), model.alphabet, columns, _BATCH_CELLS * threads)
     return (oriented(chunk, strand, model, threads, limit, exact) for chunk in chunks)
 
 
 def _with_closed_runs(
-    made: Iterator[Alignment], chunk: Chunk, settings: Sequence[Setting], confidence: Confidence
+    alignments: Iterator[Alignment],
+    chunk: Chunk,
+    settings: Sequence[Setting],
+    confidence: Confidence,
 ) -> Iterator[Alignment]:
     if RUN not in chunk.batch.codes.tobytes():
-        return made
-    # A threshold above a half promises that only sure pairs are aligned.
-    decodings = [setting.decoding for setting in settings]
-    is_careful = np.array(
-        [d is not None and d.basis != Basis.LOG and d.break_even > 0.5 for d in decodings]
-    )
+        return alignments
+
+    is_careful = np.array([_is_careful(setting.decoding) for setting in settings])
     is_closed = (pairs_with_runs(chunk.batch)[:, None] & ~is_careful).ravel().tolist()
     return (
         with_closed_runs(alignment, confidence) if closes else alignment
-        for alignment, closes in zip(made, is_closed, strict=True)
+        for alignment, closes in zip(alignments, is_closed, strict=True)
     )
+
+
+def _is_careful(decoding: Decoding) -> bool:
+    """A threshold above a half promises that only likely pairs are aligned."""
+    return decoding is not None and decoding.basis != Basis.LOG and decoding.break_even > 0.5
 
 
 def check_threads(threads: int) -> None:
@@ -168,49 +174,69 @@ def check_threads(threads: int) -> None:
 
 
 def _alignments(
-    chunk: Chunk, paths: Paths, later: ViterbiConfidence | None, routes: list[Route | None]
+    chunk: Chunk,
+    paths: Paths,
+    deferred_confidence: ViterbiConfidence | None,
+    routes: list[Route | None],
 ) -> Iterator[Alignment]:
     """Made one at a time, so that those a caller drops never burden the garbage collector."""
     from mealign.engine.compiled_alignment import Decoded
 
-    settings = paths.scores.shape[1]
+    setting_count = paths.scores.shape[1]
 
     def repeated(values: list[Any]) -> Iterable[Any]:
-        return (
-            values if settings == 1 else chain.from_iterable(zip(*[values] * settings, strict=True))
-        )
+        """Each pair's value once for each setting."""
+        if setting_count == 1:
+            return values
+        return chain.from_iterable(zip(*[values] * setting_count, strict=True))
 
     def pieces(values: NDArray[Any], bounds: Integers) -> Iterator[bytes]:
         starts, ends = (bounds * values.itemsize).reshape(-1, 2).T.tolist()
         return map(values.tobytes().__getitem__, map(slice, starts, ends))
 
     names = list(zip(chunk.names[0::2], chunk.names[1::2], strict=True))
-    made = map(
-        DetailedAlignment if len(paths.aligned) else Decoded,
+    has_detail = len(paths.aligned) > 0
+    moves = pieces(paths.moves, paths.bounds[..., :CONFIDENCE_START])
+    confidences: Iterator[Any]
+    if deferred_confidence:
+        confidences = repeat(deferred_confidence)
+    else:
+        confidences = pieces(paths.confidence, paths.bounds[..., CONFIDENCE_START:])
+
+    alignments = map(
+        DetailedAlignment if has_detail else Decoded,
         repeated(chunk.sequences[0::2]),
         repeated(chunk.sequences[1::2]),
-        pieces(paths.moves, paths.bounds[..., :CONFIDENCE_START]),
+        moves,
         paths.scores.ravel().tolist(),
-        repeat(later) if later else pieces(paths.confidence, paths.bounds[..., CONFIDENCE_START:]),
+        confidences,
         repeated(names) if names else repeat(("x", "y")),
         cycle(routes),
     )
-    if chunk.strands or len(paths.aligned) or (paths.bounds[..., CONFIDENCE_START] < 0).any():
-        return _with_extras(made, chunk, paths, routes)
-    return made
+    if chunk.strands or has_detail or (paths.bounds[..., CONFIDENCE_START] < 0).any():
+        return _with_extras(alignments, chunk, paths, routes)
+    return alignments
 
 
 def _with_extras(
-    made: Iterator[Alignment], chunk: Chunk, paths: Paths, routes: list[Route | None]
+    alignments: Iterator[Alignment], chunk: Chunk, paths: Paths, routes: list[Route | None]
 ) -> Iterator[Alignment]:
     """Add what few callers ask for, and take away a confidence that was left out."""
-    for place, alignment in zip(np.ndindex(paths.scores.shape), made, strict=True):
-        if paths.bounds[place][CONFIDENCE_START] < 0:
-            fields = (alignment.x, alignment.y, alignment.moves, alignment.score)
-            alignment = Alignment(*fields, names=alignment.names, route=routes[place[1]])
+    for (pair, setting), alignment in zip(np.ndindex(paths.scores.shape), alignments, strict=True):
+        if paths.bounds[pair, setting, CONFIDENCE_START] < 0:
+            alignment = Alignment(
+                alignment.x,
+                alignment.y,
+                alignment.moves,
+                alignment.score,
+                names=alignment.names,
+                route=routes[setting],
+            )
         if isinstance(alignment, DetailedAlignment):
-            x, n, y, m = chunk.batch.spans[place[0]].tolist()
-            alignment.unaligned = 1 - paths.aligned[x : x + n], 1 - paths.aligned[y : y + m]
+            x_start, n, y_start, m = chunk.batch.spans[pair].tolist()
+            x_unaligned = 1 - paths.aligned[x_start : x_start + n]
+            y_unaligned = 1 - paths.aligned[y_start : y_start + m]
+            alignment.unaligned = x_unaligned, y_unaligned
         if chunk.strands:
-            alignment.strand = chunk.strands[place[0]]
+            alignment.strand = chunk.strands[pair]
         yield alignment

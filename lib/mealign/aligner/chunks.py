@@ -43,16 +43,20 @@ def chunks_of(
     wanted = 64
     while True:
         taken: list[Any] = []
-        used = 0.0
+        used = 0.0  # the share of a batch's columns or cells
         while used < 0.5 and len(taken) < _BATCH_PAIRS:
             more = list(islice(pairs, min(wanted, _BATCH_PAIRS - len(taken))))
             if not more:
                 break
             lengths = _lengths(more, first + len(taken))
-            share = max(lengths.sum() / columns, lengths.prod(axis=1).sum() / cells, 1e-9)
+            column_share = lengths.sum() / columns
+            cell_share = lengths.prod(axis=1).sum() / cells
+            share = max(column_share, cell_share, 1e-9)
             taken += more
             used += share
-            wanted = int(min(max(1, len(more) / share / 2), 4 * len(more), _BATCH_PAIRS // 4))
+
+            half_a_batch = max(1, len(more) / share / 2)  # of pairs like these
+            wanted = int(min(half_a_batch, 4 * len(more), _BATCH_PAIRS // 4))
         if not taken:
             return
         yield chunk_of(taken, alphabet, first)
@@ -72,15 +76,16 @@ def _lengths(pairs: list[Any], first: int) -> Floats:
 
 
 def chunk_of(pairs: list[Any], alphabet: Alphabet, first: int) -> Chunk:
-    given = list(chain.from_iterable(pairs))
+    unchecked = list(chain.from_iterable(pairs))
     try:
-        if all(given):
-            return Chunk(given, [], Batch.of(alphabet, given, first))
+        if all(unchecked):
+            return Chunk(unchecked, [], Batch.of(alphabet, unchecked, first))
     except (TypeError, MealignError):
         pass  # not all plain strings of residues
+
     sequences = []
     names = []
-    for k, sequence in enumerate(given):
+    for k, sequence in enumerate(unchecked):
         names.append(name_of(sequence, "xy"[k % 2]))
         try:
             sequences.append(residues_in(sequence, alphabet))
@@ -99,10 +104,10 @@ def residues_in(sequence: Any, alphabet: Alphabet) -> str:
     letters = getattr(sequence, "seq", sequence)
     if isinstance(letters, bytes | bytearray) or not hasattr(letters, "upper"):
         raise TypeError(f"a sequence is a str, Seq or SeqRecord, not {type(letters).__name__}")
-    given = residues_of(str(letters))
-    residues = alphabet.respelled(given)
+    as_spelled = residues_of(str(letters))
+    residues = alphabet.respelled(as_spelled)
     if not residues:
         raise MealignError("it has no residues")
-    if residues != given:
+    if residues != as_spelled:
         warnings.warn(ODD_LETTERS, stacklevel=2)
     return residues

@@ -10,9 +10,7 @@ from mealign.aligner.one_pair import align_one_pair
 from mealign.alignment import Alignment
 from mealign.arrays import Floats
 from mealign.decoding import grid
-from mealign.engine.batch import (
-    Detail,
-)
+from mealign.engine.batch import Detail
 from mealign.engine.memory import Size
 from mealign.errors import MealignError, PairError
 from mealign.loading import AUTO, DEFAULT_MODEL, ModelLike, load_model, runnable
@@ -44,13 +42,25 @@ def align(
     >>> a.pairs[:2].tolist(), a.confidence.shape
     ([[0, 0], [1, 1]], (16,))
     """
-    options = (model if model == AUTO else load_model(model), decoder, scheme, gamma)
-    if strand == "forward" and max_memory is None and (found := align_one_pair(x, y, *options)):
-        return found
+    if model != AUTO:
+        model = load_model(model)
+    if strand == "forward" and max_memory is None:
+        alignment = align_one_pair(x, y, model, decoder, scheme, gamma)
+        if alignment:
+            return alignment
+
     try:
-        return next(
-            align_many([(x, y)], 1, *options, max_memory=max_memory, strand=strand, exact=exact)
+        alignments = align_many(
+            [(x, y)],
+            model=model,
+            decoder=decoder,
+            scheme=scheme,
+            gamma=gamma,
+            max_memory=max_memory,
+            strand=strand,
+            exact=exact,
         )
+        return next(alignments)
     except PairError as error:
         raise error.without_number() from None
 
@@ -109,8 +119,8 @@ def align_grid(
         exact=exact,
         is_contest=False,
     )
-    runs = zip(*[alignments] * len(keys), strict=True)
-    return (dict(zip(keys, run, strict=True)) for run in runs)
+    by_pair = zip(*[alignments] * len(keys), strict=True)  # takes so many alignments at a time
+    return (dict(zip(keys, by_setting, strict=True)) for by_setting in by_pair)
 
 
 def posterior(

@@ -12,10 +12,7 @@ from mealign.aligner.deferred import ViterbiConfidence
 from mealign.aligner.unknown_runs import RUN
 from mealign.alignment import Alignment
 from mealign.alphabet import UNKNOWN
-from mealign.engine.batch import (
-    LONGEST_SHORT,
-    Decoding,
-)
+from mealign.engine.batch import LONGEST_SHORT, Decoding
 from mealign.loading import AUTO, DEFAULT_MODEL, ModelLike, load_model
 from mealign.model.automaton import Automaton
 from mealign.model.machine import Machine
@@ -28,58 +25,59 @@ if TYPE_CHECKING:
 def align_one_pair(
     x: SequenceLike,
     y: SequenceLike,
-    given: ModelLike,
+    requested: ModelLike,
     decoder: str | None,
     scheme: str | None,
     gamma: float | None,
 ) -> Alignment | None:
-    """The same result with little overhead, for the usual short pair; None for any other."""
-    is_auto = given == AUTO
-    model = load_model(DEFAULT_MODEL if is_auto else given)
+    """What `align` gives, with little overhead, for the usual short pair; None for any other."""
+    is_auto = requested == AUTO
+    model = load_model(DEFAULT_MODEL if is_auto else requested)
     machine = model.as_machine if isinstance(model, Automaton) else model
     if not isinstance(machine, Machine):
         return None
+
     names = "x", "y"
     if not (type(x) is type(y) is str):
-        if (
-            not (hasattr(x, "upper") and hasattr(y, "upper"))
-            or isinstance(x, bytes)
-            or isinstance(y, bytes)
-        ):
+        if isinstance(x, bytes) or isinstance(y, bytes):
             return None
-        names, x, y = (
-            (name_of(x, "x"), name_of(y, "y")),
-            *(str(getattr(s, "seq", s)) for s in (x, y)),
-        )
+        if not (hasattr(x, "upper") and hasattr(y, "upper")):
+            return None
+        names = name_of(x, "x"), name_of(y, "y")
+        x = str(getattr(x, "seq", x))
+        y = str(getattr(y, "seq", y))
+
     table = machine.alphabet.table
-    of_x = x.encode("ascii", "replace").translate(table)
-    of_y = y.encode("ascii", "replace").translate(table)
-    if UNKNOWN in of_x or UNKNOWN in of_y or max(len(of_x), len(of_y)) > LONGEST_SHORT:
+    x_codes = x.encode("ascii", "replace").translate(table)
+    y_codes = y.encode("ascii", "replace").translate(table)
+    if UNKNOWN in x_codes or UNKNOWN in y_codes or max(len(x_codes), len(y_codes)) > LONGEST_SHORT:
         return None
-    if RUN in of_x or RUN in of_y:
+    if RUN in x_codes or RUN in y_codes:
         return None
+
     one_pair_for, decoded = _compiled()
     if is_auto:
-        chosen = _auto().machine_for_one(of_x, of_y)
+        chosen = _auto().machine_for_one(x_codes, y_codes)
         if chosen is None:
             return None
         model = machine = chosen
     decoding = decoding_for(model.defaults, decoder, scheme, gamma)
-    found = one_pair_for(machine, decoding).align(of_x, of_y)
-    if found is None:
+    result = one_pair_for(machine, decoding).align(x_codes, y_codes)
+    if result is None:
         return None
-    moves, score, confidence = found
+
+    moves, score, confidence = result
     if confidence is None:
         return decoded(x, y, moves, score, ViterbiConfidence(model, None), names, BestPath(model))
     slides = is_auto and scheme is None and gamma is None and _auto().has_rates(machine)
-    if slides and len(moves) > min(len(of_x), len(of_y)):
-        moves, confidence = _auto().slid(of_x, of_y, moves, confidence)
+    if slides and len(moves) > min(len(x_codes), len(y_codes)):
+        moves, confidence = _auto().slid(x_codes, y_codes, moves, confidence)
     return decoded(x, y, moves, score, confidence, names)
 
 
 @cache
 def _auto() -> ModuleType:
-    """As `_compiled`."""
+    """Imported late and only once, for the same reasons as in `_compiled`."""
     return import_module("mealign.auto.pairs")
 
 

@@ -13,10 +13,10 @@ from mealign.engine.batch import Batch
 from mealign.errors import TooLargeError
 from mealign.model.kinds import Model, takes_corridor
 
-# Nats of `relatedness`. A hairpin is much like its reverse complement, so the other strand's lead
-# is not enough: the given one must show next to nothing.
-_PLAIN = 10 * math.log(2)
-_NOTHING = 5 * math.log(2)
+# A hairpin is much like its reverse complement, so the other strand's lead is not enough: the given
+# one must show next to nothing.
+_PLAIN = 10 * math.log(2)  # nats of `relatedness`, that the other strand must have and lead by
+_NOTHING = 5 * math.log(2)  # nats that the given strand may have
 _ECHO = 0.05  # of its evidence, that a long pair may have on the wrong strand by inverted repeats
 
 
@@ -27,16 +27,18 @@ def oriented(
     sequences = list(chunk.sequences)
     first = chunk.batch.first
     if strand == "both":
-        turned = takes_reverse(reverse_margins(model, sequences, first, threads, limit, exact))
+        margins = reverse_margins(model, sequences, first, threads, limit, exact)
+        is_reversed = takes_reverse(margins)
     elif strand == "auto" and takes_corridor(model):
-        turned = _plainly_reversed(chunk.batch)
+        is_reversed = _plainly_reversed(chunk.batch)
     else:
         return chunk
-    if not turned.any():
+    if not is_reversed.any():
         return chunk
-    for pair in np.flatnonzero(turned).tolist():
+
+    for pair in np.flatnonzero(is_reversed).tolist():
         sequences[2 * pair + 1] = reverse_complement(sequences[2 * pair + 1])
-    strands = np.where(turned, "-", "+").tolist()
+    strands = np.where(is_reversed, "-", "+").tolist()
     return Chunk(sequences, chunk.names, Batch.of(model.alphabet, sequences, first), strands)
 
 
@@ -44,20 +46,20 @@ def _plainly_reversed(batch: Batch) -> Truths:
     """Only the pairs that share more on the other strand are tested."""
     from mealign.auto.levels import share_more_reversed  # numba takes a while to import
 
-    turned = share_more_reversed(batch.codes, batch.spans)
-    for pair in np.flatnonzero(turned).tolist():
+    is_reversed = share_more_reversed(batch.codes, batch.spans)
+    for pair in np.flatnonzero(is_reversed).tolist():
         x, y = batch.pair(pair)
         try:
-            other = log_odds_of(Batch.single(x, other_strand(y)), local_sums())
+            if_reversed = log_odds_of(Batch.single(x, other_strand(y)), local_sums())
         except TooLargeError:  # for want of anchors
-            other = 0.0
-        turned[pair] = other > _PLAIN and _shows_nothing(Batch.single(x, y), other)
-    return turned
+            if_reversed = 0.0
+        is_reversed[pair] = if_reversed > _PLAIN and _shows_nothing(Batch.single(x, y), if_reversed)
+    return is_reversed
 
 
-def _shows_nothing(given: Batch, other: float) -> bool:
+def _shows_nothing(as_given: Batch, if_reversed: float) -> bool:
     try:
-        log_odds = log_odds_of(given, local_sums())
+        log_odds = log_odds_of(as_given, local_sums())
     except TooLargeError:
         return True
-    return log_odds < min(_NOTHING + _ECHO * other, other - _PLAIN)
+    return log_odds < min(_NOTHING + _ECHO * if_reversed, if_reversed - _PLAIN)

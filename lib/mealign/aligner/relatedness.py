@@ -20,8 +20,8 @@ if TYPE_CHECKING:
 SIGNIFICANT = 0.01
 SMALL = 10**6  # cells of a table that is cheaper to fill than to search for anchors
 MOST_CELLS = 5 * 10**9  # of a pair without anchors, which take some seconds
-_MARGIN = 14
-_GAP = 0.05  # of the corridor; nats for each residue of a gap between anchors
+_MARGIN = 14  # rows and columns by which the corridor is wider than its anchors need
+_GAP = 0.05  # nats for each residue of a gap between anchors
 # The log odds that so many unrelated RNAs reach, as `tools/choose_homology.py` finds them on the
 # train side. Beyond the last, the share falls as the odds rise, as for any likelihood ratio.
 NULL_SHARES = (1.0, 0.5, 0.1, 0.05, 0.01)
@@ -43,7 +43,7 @@ def relatedness(x: SequenceLike, y: SequenceLike) -> Relatedness:
     False
     """
     try:
-        batch = chunk_of([(x, y)], RNA, 0).batch
+        batch = chunk_of([(x, y)], RNA, first=0).batch
     except PairError as error:
         raise error.without_number() from None
     log_odds = log_odds_of(batch, local_sums())
@@ -57,9 +57,11 @@ def log_odds_of(pair: Batch, sums: "LocalSums", most_cells: int = MOST_CELLS) ->
     n, m = pair.lengths[0].tolist()
     if n * m <= SMALL:
         codes = np.concatenate([pair.codes, np.full(max(n, m), N, np.uint8)])
-        spans = np.array([pair.spans[0], [len(pair.codes), n, len(pair.codes), m]])
-        found, by_chance = sums(Batch(codes, spans)).tolist()
-        return float(found - by_chance)
+        first_unknown = len(pair.codes)
+        spans = np.array([pair.spans[0], [first_unknown, n, first_unknown, m]])
+        log_sum, by_chance = sums(Batch(codes, spans)).tolist()
+        return float(log_sum - by_chance)
+
     if max(n, m) > MAX_LENGTH:
         raise TooLargeError(f"a sequence may have at most {MAX_LENGTH:,} residues")
     corridor = corridor_of(pair)
@@ -72,13 +74,15 @@ def log_odds_of(pair: Batch, sums: "LocalSums", most_cells: int = MOST_CELLS) ->
 
 
 def log_chance(lengths: Integers) -> Floats:
-    """The log of that mean, for (pairs, 2) lengths: within 0.3 for long pairs, and 1.5 for any."""
+    """The log of the mean sum over all paths by chance, for (pairs, 2) lengths. It is right to
+    within 0.3 for long pairs, and 1.5 for any."""
     n, m = lengths.T.astype(float)
     return np.log(0.25 + 4e-4 * abs(n - m) + n * m * (1e-5 + 3e-8 * np.minimum(n, m)))
 
 
 def corridor_of(pair: Batch) -> Cells:
-    """It never opens, since a sum that is too low cannot make unrelated sequences look related."""
+    """This corridor is never widened, since a sum that is too low cannot make unrelated sequences
+    look related."""
     from mealign.engine.long.anchors import find_anchors
     from mealign.engine.long.corridor import corridor_through
 

@@ -19,10 +19,10 @@ STRANDS = ("auto", "forward", "both")
 FAR_BETTER = 5.0  # nats under `rna`; docs/pairs.md has how often that is right
 _CLOSE = 10.0  # nats; the best paths settle a wider margin as well as the sums do
 _CHEAP_CELLS = 10**7
-_WORD = 12
+_WORD = 12  # bases
 _GAP = 0.4  # nats for each residue of an inner gap, in a chain of anchors
-_CLEARLY = 10
-_FEW_ANCHORS = 10
+_CLEARLY = 10  # a strand with so many times the other's anchors is the right one
+_FEW_ANCHORS = 10  # are added to the other's first, so that a few settle nothing
 
 
 def check_strand(strand: str, model: Model) -> None:
@@ -48,8 +48,11 @@ def reverse_margins(
     """
     from mealign.engine import run
 
-    both = [s for x, y in zip(sequences[::2], sequences[1::2], strict=True) for s in _ways(x, y)]
-    batch = Batch.of(model.alphabet, both)
+    both_ways: list[str] = []
+    for x, y in zip(sequences[::2], sequences[1::2], strict=True):
+        both_ways += [x, y, x, reverse_complement(y)]
+    batch = Batch.of(model.alphabet, both_ways)
+
     machine = model.first if isinstance(model, StagedModel) else model
     scores = np.zeros(len(batch)) if exact else _by_anchors(batch)
     unsettled = np.flatnonzero(np.repeat(scores[::2] == scores[1::2], 2))
@@ -57,15 +60,19 @@ def reverse_margins(
         if len(unsettled):
             scores[unsettled] = run.best_scores(machine, batch.select(unsettled), threads, limit)
     except PairError as error:
-        raise type(error)(first + int(unsettled[error.index]) // 2, error.cause) from None
+        pair = int(unsettled[error.index]) // 2
+        raise type(error)(first + pair, error.cause) from None
     with np.errstate(invalid="ignore"):  # neither strand may have a path
         margins = scores[1::2] - scores[::2]
+
     if model.defaults.decoder == "mea":
         for pair in np.flatnonzero(abs(margins) < _CLOSE).tolist():
-            ways = [batch.select(np.array([place])) for place in (2 * pair, 2 * pair + 1)]
+            as_given = batch.select(np.array([2 * pair]))
+            as_reversed = batch.select(np.array([2 * pair + 1]))
             with suppress(TooLargeError):  # a sum takes more memory than a best path
-                given, turned = (run.log_likelihood(runnable(model), way, limit) for way in ways)
-                margins[pair] = turned - given
+                if_kept = run.log_likelihood(runnable(model), as_given, limit)
+                if_reversed = run.log_likelihood(runnable(model), as_reversed, limit)
+                margins[pair] = if_reversed - if_kept
     return np.nan_to_num(margins)
 
 
@@ -83,7 +90,9 @@ def other_strand_fits(x: str, y: str, limit: Size = None) -> bool:
     y = canonical(y)
     if len(x) * len(y) > _CHEAP_CELLS:
         words = _words(x)
-        if len(words & _words(reverse_complement(y))) <= len(words & _words(y)):
+        shared_if_reversed = len(words & _words(reverse_complement(y)))
+        shared_as_given = len(words & _words(y))
+        if shared_if_reversed <= shared_as_given:
             return False
     try:
         margins = reverse_margins(load_model(DEFAULT_MODEL), [x, y], limit=limit, exact=False)
@@ -99,12 +108,8 @@ def _by_anchors(batch: Batch) -> Floats:
     counts = np.zeros(len(batch))
     for way in np.flatnonzero(batch.lengths.max(axis=1) > LONGEST_SHORT).tolist():
         counts[way] = np.count_nonzero(find_anchors(*batch.pair(way), _GAP, 0.0))
-    others = counts.reshape(-1, 2)[:, ::-1].ravel()
-    return np.where(others > _CLEARLY * (counts + _FEW_ANCHORS), -np.inf, 0)
-
-
-def _ways(x: str, y: str) -> tuple[str, ...]:
-    return x, y, x, reverse_complement(y)
+    on_other_strand = counts.reshape(-1, 2)[:, ::-1].ravel()
+    return np.where(on_other_strand > _CLEARLY * (counts + _FEW_ANCHORS), -np.inf, 0)
 
 
 def _words(text: str) -> set[str]:
