@@ -31,7 +31,7 @@ SENSE = [c for c in map("".join, product("ACGU", repeat=3)) if c not in ("UAA", 
 def aligned(sets, **options):
     scores = []
     for family in sets:
-        rows = faults.row_for_each(mealign.msa(family.sequences, **options))
+        rows = faults.rows_with_dropped(mealign.msa(family.sequences, **options))
         score = agreement(rows, family.rows)
         scores.append((score.f1, score.width))
     return np.mean(scores, axis=0)

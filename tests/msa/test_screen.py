@@ -5,7 +5,7 @@ from cases import mutated, sequence
 from mealign.aligner.unknown_runs import pairs_with_runs
 from mealign.alphabet import RNA, reverse_complement
 from mealign.benchmark.families.agreement import agreement
-from mealign.benchmark.families.faults import UnrelatedRNAs, row_for_each, with_faults
+from mealign.benchmark.families.faults import UnrelatedRNAs, rows_with_dropped, with_faults
 from mealign.benchmark.families.sets import draw_sets
 from mealign.cli.main import main
 from mealign.engine.batch import Batch
@@ -92,7 +92,7 @@ def test_all_faults_are_corrected_and_listed(u1, families, tmp_path):
     )
     faulty = with_faults(u1, "hits", UnrelatedRNAs(families), 1)
     corrected, raw = (
-        agreement(row_for_each(mealign.msa(faulty.sequences, **o)), faulty.rows).f1
+        agreement(rows_with_dropped(mealign.msa(faulty.sequences, **o)), faulty.rows).f1
         for o in (CLEAN, {})
     )
     assert min(corrected, raw) > 0.75

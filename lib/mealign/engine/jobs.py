@@ -24,7 +24,7 @@ from mealign.engine.batch import (
     Staged,
 )
 from mealign.engine.long.corridor import corridor_of_evidence
-from mealign.engine.long.decoding import Plan, Solver, banded_posterior, shape_of
+from mealign.engine.long.decoding import Plan, Solver, banded_posterior, spell_lengths
 from mealign.engine.long.gap_costs import gap_costs
 from mealign.engine.long.opening import AnchoredCorridor
 from mealign.engine.long.passes import LongPair
@@ -43,7 +43,7 @@ NO_PATH = "the model allows no alignment of these two sequences"
 
 
 @dataclass(frozen=True)
-class Asked:
+class Request:
     decodings: Sequence[Decoding]
     detail: Detail
     budget: Budget
@@ -55,14 +55,14 @@ class Job:
     """One batch under a machine or an automaton."""
 
     def __init__(
-        self, model: Plain, batch: Batch, asked: Asked, paths: Paths | None = None
+        self, model: Plain, batch: Batch, request: Request, paths: Paths | None = None
     ) -> None:
         self.model = model
         self.batch = batch
-        self.asked = asked
-        self.posterior = bool(asked.detail) or asked.cells is not None
+        self.request = request
+        self.posterior = bool(request.detail) or request.cells is not None
 
-        form = short_form(model, batch, asked.decodings, self.posterior, asked.budget.limit)
+        form = short_form(model, batch, request.decodings, self.posterior, request.budget.limit)
         longest_short = form.longest if form else -1
         n, m = batch.lengths.T
         is_short = np.maximum(n, m) <= longest_short
@@ -73,20 +73,20 @@ class Job:
             self.long.append((pair, plan))
         self.groups = Groups.of(batch.spans, np.flatnonzero(is_short))
 
-        self.paths = paths or Paths.empty(batch, len(asked.decodings), asked.detail)
+        self.paths = paths or Paths.empty(batch, len(request.decodings), request.detail)
         self._long_values: dict[int, Singles] = {}
         self._without_path: set[int] = set()
         self._collector = None
-        if isinstance(asked.cells, Band):
-            self._collector = Collector.at(asked.cells)
-        elif asked.cells is not None:
+        if isinstance(request.cells, Band):
+            self._collector = Collector.at(request.cells)
+        elif request.cells is not None:
             short_cells = np.where(is_short, n * m, 0)
-            self._collector = Collector.above(asked.cells, row_counts=n, most_cells=short_cells)
+            self._collector = Collector.above(request.cells, row_counts=n, most_cells=short_cells)
 
         self._run_short = None
         if form and is_short.any():
             self._run_short = form.task(
-                batch, self.groups, self.paths, asked.budget, self._collector
+                batch, self.groups, self.paths, request.budget, self._collector
             )
 
     def work(self) -> None:
@@ -119,12 +119,17 @@ class Job:
     def _takes_corridor(self, pair: int) -> bool:
         is_long = LONGEST_SHORT < self.batch.lengths[pair].max() <= MAX_LENGTH
         has_kernels = isinstance(self.model, Machine) and not self.model.is_large
-        return is_long and has_kernels and not self.asked.exact and None not in self.asked.decodings
+        return (
+            is_long
+            and has_kernels
+            and not self.request.exact
+            and None not in self.request.decodings
+        )
 
     def _run_in_corridor(self, pair: int) -> None:
         assert isinstance(self.model, Machine)
         x, y = self.batch.pair(pair)
-        limit = self.asked.budget.limit
+        limit = self.request.budget.limit
         new_solver = partial(LongPair, program_of(self.model), x, y, limit)
         if self.batch.evidence is not None:
             evidence = self.batch.evidence.pair(pair)
@@ -142,8 +147,8 @@ class Job:
     def _plan(
         self, pair: int, places: set[int] | None = None, solver: Solver | None = None
     ) -> Plan:
-        decodings = self.asked.decodings
-        budget = self.asked.budget
+        decodings = self.request.decodings
+        budget = self.request.budget
         wanted = {
             place: decoding
             for place, decoding in enumerate(decodings)
@@ -152,15 +157,15 @@ class Job:
         with _numbered(self.batch, pair):
             solver = solver or solver_for(self.model, self.batch, pair, budget.limit)
             plan = Plan(solver, wanted, confidence=self.posterior, limit=budget.limit)
-            is_optional = Detail.OPTIONAL in self.asked.detail and not any(decodings)
+            is_optional = Detail.OPTIONAL in self.request.detail and not any(decodings)
             if plan.size > budget.limit and is_optional:
                 plan = Plan(solver, wanted, confidence=False, limit=budget.limit)
-            budget.require(plan.size, shape_of(solver.n, solver.m))
+            budget.require(plan.size, spell_lengths(solver.n, solver.m))
         return plan
 
     def _run_long(self, pair: int, plan: Plan) -> bool:
         """Carry out a plan, and return whether the pair has a path."""
-        budget = self.asked.budget
+        budget = self.request.budget
         with _numbered(self.batch, pair), budget.space(plan.size) as space:
             if self._collector is None:
                 plan.decode(space, self.paths, pair, self.batch.spans[pair])
@@ -179,22 +184,22 @@ class Job:
 class StagedJob(InParts):
     """One batch under a machine whose evidence is still to be found."""
 
-    def __init__(self, model: Staged, batch: Batch, asked: Asked) -> None:
+    def __init__(self, model: Staged, batch: Batch, request: Request) -> None:
         super().__init__(batch, self._decode)
         self.model = model
-        self.asked = asked
-        self.paths = Paths.empty(batch, len(asked.decodings), asked.detail)
+        self.request = request
+        self.paths = Paths.empty(batch, len(request.decodings), request.detail)
         for pair in np.flatnonzero(batch.lengths.max(axis=1) > 100).tolist():
             with _numbered(batch, pair):
-                require_room(model, batch, pair, asked.budget, asked.exact)
+                require_memory(model, batch, pair, request.budget, request.exact)
 
     def _decode(self, pairs: Integers) -> None:
         part = self.batch.select(pairs)
         paths = self.paths
         part_paths = paths._replace(scores=paths.scores[pairs], bounds=paths.bounds[pairs])
         with _numbered(part, 0):  # a part's first pair is its largest
-            part = replace(part, evidence=self.model.source(part, self.asked.budget))
-        Job(self.model.machine, part, self.asked, part_paths).work()
+            part = replace(part, evidence=self.model.source(part, self.request.budget))
+        Job(self.model.machine, part, self.request, part_paths).work()
         paths.scores[pairs] = part_paths.scores
         paths.bounds[pairs] = part_paths.bounds
 
@@ -202,9 +207,9 @@ class StagedJob(InParts):
 class MixedJob:
     """One batch whose pairs have different machines, each with its own decodings."""
 
-    def __init__(self, parts: Sequence[Part], batch: Batch, asked: Asked) -> None:
+    def __init__(self, parts: Sequence[Part], batch: Batch, request: Request) -> None:
         self.batch = batch
-        self._paths = Paths.empty(batch, len(parts[0].decodings), asked.detail)
+        self._paths = Paths.empty(batch, len(parts[0].decodings), request.detail)
         self._jobs: list[tuple[Integers, Job]] = []
         for machine, decodings, pairs in parts:
             part_paths = self._paths._replace(
@@ -212,7 +217,7 @@ class MixedJob:
                 bounds=self._paths.bounds[pairs],
                 log_totals=self._paths.log_totals[pairs],
             )
-            part_asked = replace(asked, decodings=decodings)
+            part_asked = replace(request, decodings=decodings)
             with renumbered(batch, pairs):
                 job = Job(machine, batch.select(pairs), part_asked, part_paths)
             self._jobs.append((pairs, job))
@@ -235,7 +240,7 @@ class MixedJob:
         return self._paths
 
 
-def require_room(
+def require_memory(
     model: Staged, batch: Batch, pair: int, budget: Budget, exact: bool = True
 ) -> None:
     """Refuse at once what could be refused only after folding."""
@@ -243,7 +248,7 @@ def require_room(
     _check_lengths(n, m)
     traceback = n * m // 4 if exact else 0  # MEA's takes two bits a cell
     least_size = max(model.source.least_size(n, m), traceback)
-    budget.require(least_size, shape_of(n, m))
+    budget.require(least_size, spell_lengths(n, m))
 
 
 def short_form(
@@ -269,7 +274,7 @@ def solver_for(model: Plain, batch: Batch, pair: int, limit: int, double: bool =
 def _check_lengths(n: int, m: int) -> None:
     if max(n, m) > MAX_LENGTH:
         raise TooLargeError(
-            f"{shape_of(n, m)} would take {n * m:.2g} cells, "
+            f"{spell_lengths(n, m)} would take {n * m:.2g} cells, "
             f"and a sequence may have at most {MAX_LENGTH:,} residues"
         )
 

@@ -15,7 +15,7 @@ from mealign.engine.batch import X_LENGTH, X_START, Y_LENGTH, Y_START, Batch
 from mealign.engine.cells import Cells
 from mealign.engine.jit import entry, inner
 from mealign.engine.long.corridor import strips_of
-from mealign.engine.long.scaled import Swept, backward_pass
+from mealign.engine.long.scaled import PaddedPair, backward_pass
 from mealign.engine.program import program_of
 from mealign.engine.short.rescaling import shared_weights
 from mealign.engine.vector import scaled_strips
@@ -95,7 +95,7 @@ def _each_pair(
         for first in match_tables:
             _correct(corrected, first, symbols, x_shares, y_shares)
 
-        swept = Swept(strips, n, m, x, y)
+        swept = PaddedPair(strips, n, m, x, y)
         lower, _ = backward_pass(backward, sizes, corrected, swept, table, table, 0)
         log_odds[pair] = lower.log
 

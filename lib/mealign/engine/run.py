@@ -20,15 +20,15 @@ from mealign.engine.batch import (
 )
 from mealign.engine.jobs import (
     NO_PATH,
-    Asked,
     Job,
     MixedJob,
+    Request,
     StagedJob,
-    require_room,
+    require_memory,
     short_form,
     solver_for,
 )
-from mealign.engine.long.decoding import Plan, dense_posterior, shape_of
+from mealign.engine.long.decoding import Plan, dense_posterior, spell_lengths
 from mealign.engine.memory import Budget, Size, memory_limit
 from mealign.engine.program import program_of
 from mealign.engine.short.rescaling import short_weights
@@ -49,12 +49,12 @@ def decode(
 ) -> Iterator[Paths]:
     """Each batch's alignments, in order. One posterior serves all of a pair's decodings."""
     budget = max_memory if isinstance(max_memory, Budget) else Budget(memory_limit(max_memory))
-    asked = Asked(decodings, detail, budget, exact=exact)
+    request = Request(decodings, detail, budget, exact=exact)
     done: Iterable[Job] | Iterable[StagedJob]
     if isinstance(model, Staged):
-        done = finished((StagedJob(model, batch, asked) for batch in batches), threads)
+        done = finished((StagedJob(model, batch, request) for batch in batches), threads)
     else:
-        done = finished((Job(_fastest(model), batch, asked) for batch in batches), threads)
+        done = finished((Job(_fastest(model), batch, request) for batch in batches), threads)
     return map(_paths_of, done)
 
 
@@ -66,8 +66,8 @@ def decode_in_parts(
     exact: bool,
 ) -> Iterator[Paths]:
     """As `decode`, where each part of a batch has its own machine."""
-    asked = Asked([], detail, Budget(limit), exact=exact)
-    jobs = (MixedJob(parts, batch, asked) for batch, parts in batches)
+    request = Request([], detail, Budget(limit), exact=exact)
+    jobs = (MixedJob(parts, batch, request) for batch, parts in batches)
     return map(_paths_of, finished(jobs, threads))
 
 
@@ -81,8 +81,8 @@ def _paths_of(job: Job | StagedJob | MixedJob) -> Paths:
 
 def best_scores(model: Plain, batch: Batch, threads: int = 1, max_memory: Size = None) -> Floats:
     """Viterbi's score for each pair, or -inf where there is no path."""
-    asked = Asked([None], Detail.NONE, Budget(memory_limit(max_memory)))
-    (done,) = finished([Job(_fastest(model), batch, asked)], threads)
+    request = Request([None], Detail.NONE, Budget(memory_limit(max_memory)))
+    (done,) = finished([Job(_fastest(model), batch, request)], threads)
     return done.paths.scores[:, 0]
 
 
@@ -90,8 +90,8 @@ def banded_posteriors(
     model: Plain, batch: Batch, cells: Band | float, budget: Budget, exact: bool = True
 ) -> Band:
     """Each pair's posterior at the cells of a band, or where it is above a cutoff."""
-    asked = Asked([], Detail.NONE, budget, cells, exact)
-    job = Job(_fastest(model), batch, asked)
+    request = Request([], Detail.NONE, budget, cells, exact)
+    job = Job(_fastest(model), batch, request)
     job.work()
     return job.band()
 
@@ -102,7 +102,7 @@ def posterior(model: Runnable, batch: Batch, max_memory: Size = None) -> Floats:
     plain, batch = _last_stage(model, batch, budget)
     solver = solver_for(plain, batch, 0, budget.limit)
     size = solver.posterior_size + solver.outside + 8 * solver.n * solver.m
-    budget.require(size, f"the posterior of {shape_of(solver.n, solver.m)}")
+    budget.require(size, f"the posterior of {spell_lengths(solver.n, solver.m)}")
 
     form = short_form(plain, batch, decodings=[], posterior=True, limit=budget.limit)
     if form and max(solver.n, solver.m) <= form.longest:
@@ -122,7 +122,7 @@ def confidence_of(model: Runnable, batch: Batch, moves: bytes, max_memory: Size 
     plain, batch = _last_stage(model, batch, budget)
     solver = solver_for(plain, batch, 0, budget.limit)
     plan = Plan(solver, decodings={}, confidence=True, limit=budget.limit)
-    budget.require(plan.size, f"the confidence of {shape_of(solver.n, solver.m)}")
+    budget.require(plan.size, f"the confidence of {spell_lengths(solver.n, solver.m)}")
 
     paths = Paths.empty(batch, 1, Detail.PAIRS)
     paths.bounds[0, 0, MOVES_START] -= len(moves)
@@ -137,7 +137,7 @@ def log_likelihood(model: Runnable, batch: Batch, max_memory: Size = None) -> fl
     budget = Budget(memory_limit(max_memory))
     plain, batch = _last_stage(model, batch, budget)
     solver = solver_for(plain, batch, 0, budget.limit, double=True)
-    budget.require(solver.posterior_size + solver.outside, shape_of(solver.n, solver.m))
+    budget.require(solver.posterior_size + solver.outside, spell_lengths(solver.n, solver.m))
     with budget.space(solver.posterior_size) as space:
         return solver.log_likelihood(space)
 
@@ -145,7 +145,7 @@ def log_likelihood(model: Runnable, batch: Batch, max_memory: Size = None) -> fl
 def log_likelihoods(model: Machine, batch: Batch, budget: Budget) -> Floats:
     """`log_likelihood` for each pair, in the short form's precision where that serves."""
     no_cells = Band.empty(batch.lengths[:, 0])
-    job = Job(model, batch, Asked([], Detail.NONE, budget, no_cells))
+    job = Job(model, batch, Request([], Detail.NONE, budget, no_cells))
     job.work()
 
     log_factors = short_weights(program_of(model)).log_factors
@@ -159,7 +159,7 @@ def _last_stage(model: Runnable, batch: Batch, budget: Budget) -> tuple[Plain, B
     """What aligns a batch's only pair in the end, and the pair with any evidence."""
     if not isinstance(model, Staged):
         return _fastest(model), batch
-    require_room(model, batch, 0, budget)
+    require_memory(model, batch, 0, budget)
     try:
         return model.machine, replace(batch, evidence=model.source(batch, budget))
     except PairError as error:

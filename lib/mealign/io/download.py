@@ -52,9 +52,9 @@ class Digests:
 class FetchError(MealignError):
     """The source did not give a whole file."""
 
-    def __init__(self, cause: str, may_pass: bool, retry_after: float = 0.0) -> None:
+    def __init__(self, cause: str, is_transient: bool, retry_after: float = 0.0) -> None:
         super().__init__(cause)
-        self.may_pass = may_pass  # whether another attempt may succeed
+        self.is_transient = is_transient  # whether another attempt may succeed
         self.retry_after = retry_after  # seconds that the server asks to wait
 
 
@@ -75,7 +75,7 @@ def fetch(
             count = attempts.statistics["attempt_number"]
             tries = f" ({count} attempts)" if count > 1 else ""
             cause = f"could not get {shown(source)}: {error}{tries}"
-            raise FetchError(cause, may_pass=False) from None
+            raise FetchError(cause, is_transient=False) from None
         accept(partial, digests)
     return digests
 
@@ -83,8 +83,8 @@ def fetch(
 def _attempts(patience: Patience) -> tenacity.Retrying:
     doubling = tenacity.wait_exponential(patience.pause)
 
-    def may_pass(error: BaseException) -> bool:
-        return isinstance(error, FetchError) and error.may_pass
+    def is_transient(error: BaseException) -> bool:
+        return isinstance(error, FetchError) and error.is_transient
 
     def wait(state: Any) -> float:
         asked = min(state.outcome.exception().retry_after, patience.longest_wait)
@@ -95,7 +95,7 @@ def _attempts(patience: Patience) -> tenacity.Retrying:
         print(f"{failed}: {state.outcome.exception()}", file=sys.stderr)
 
     return tenacity.Retrying(
-        retry=tenacity.retry_if_exception(may_pass),
+        retry=tenacity.retry_if_exception(is_transient),
         stop=tenacity.stop_after_attempt(patience.attempts),
         wait=wait,
         before_sleep=tell,
@@ -107,7 +107,7 @@ def _copy(source: str, target: Path, patience: Patience) -> None:
     try:
         shutil.copyfile(source, target)
     except OSError as error:
-        raise FetchError(error.strerror or str(error), may_pass=False) from None
+        raise FetchError(error.strerror or str(error), is_transient=False) from None
 
 
 def _request(url: str) -> urllib.request.Request:
@@ -127,7 +127,7 @@ def _request(url: str) -> urllib.request.Request:
 def _download(url: str, target: Path, patience: Patience) -> None:
     """The words of urllib and of the server may quote the address, so few are passed on."""
     if shown(url) == MALFORMED:
-        raise FetchError(_NOT_VALID, may_pass=False)
+        raise FetchError(_NOT_VALID, is_transient=False)
     try:
         with urllib.request.urlopen(_request(url), timeout=patience.timeout) as reply:
             length = reply.headers.get("Content-Length", "")
@@ -146,25 +146,25 @@ def _download(url: str, target: Path, patience: Patience) -> None:
                 received = file.tell()
     except urllib.error.HTTPError as error:
         error.close()
-        may_pass = error.code >= 500 or error.code in (408, 429)
+        is_transient = error.code >= 500 or error.code in (408, 429)
         phrase = http.client.responses.get(error.code, "")
         cause = f"the server answered {error.code} {phrase}".rstrip()
         retry_after = _seconds(error.headers.get("Retry-After", ""))
-        raise FetchError(cause, may_pass, retry_after) from None
+        raise FetchError(cause, is_transient, retry_after) from None
     except http.client.IncompleteRead:
-        raise FetchError("the transfer was cut short", may_pass=True) from None
+        raise FetchError("the transfer was cut short", is_transient=True) from None
     except (ValueError, http.client.InvalidURL):
-        raise FetchError(_NOT_VALID, may_pass=False) from None
+        raise FetchError(_NOT_VALID, is_transient=False) from None
     except (OSError, http.client.HTTPException) as error:
         reason = getattr(error, "reason", error)
         if isinstance(reason, TimeoutError):
             reason = f"timed out after {patience.timeout:g} s of silence"
         without_query = re.sub(r"[?][^\s']+", "", str(reason))
-        raise FetchError(without_query, may_pass=True) from None
+        raise FetchError(without_query, is_transient=True) from None
 
     if expected is not None and received < expected:
         cause = f"the transfer was cut short at {received} of {expected} bytes"
-        raise FetchError(cause, may_pass=True)
+        raise FetchError(cause, is_transient=True)
 
 
 def _seconds(retry_after: str) -> float:
@@ -183,4 +183,4 @@ def _digests(path: Path) -> Digests:
             return Digests(archive, hashlib.file_digest(content, "sha256").hexdigest())
     except Exception as error:  # each decompressor has a class of its own
         cause = f"its compressed data is cut short or damaged ({error})"
-        raise FetchError(cause, may_pass=True) from None
+        raise FetchError(cause, is_transient=True) from None

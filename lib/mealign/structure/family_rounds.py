@@ -65,7 +65,7 @@ class FamilyRounds:
         def keep_folds(progress: Progress, _: Refolding) -> Progress:
             return progress
 
-        with rounds.room_for(progress, self.budget) as remaining:
+        with rounds.reserved_for(progress, self.budget) as remaining:
             realign = partial(rounds.realigned, cutoff=cutoff, budget=remaining, exact=self.exact)
             progress = rounds.through_rounds(self.model.rounds, progress, keep_folds, realign)
             evidence = evidence_for(self.model.rounds[-1].network, progress, cutoff)
@@ -91,7 +91,7 @@ class FamilyRounds:
         def realign(parts: Parts, round_: Round) -> Parts:
             def step(places: Integers) -> Progress:
                 progress = parts.pop(places[0])._replace(folds=self.folds)
-                with rounds.room_for(progress, self.budget) as remaining:
+                with rounds.reserved_for(progress, self.budget) as remaining:
                     cutoff = self.model.cutoff
                     return rounds.realigned(progress, round_, cutoff, remaining, self.exact)
 

@@ -43,7 +43,7 @@ class PairRounds:
         cells = np.diff(progress.posteriors.bounds)
         is_uncertain = rounds.uncertainties(progress.posteriors) >= self.model.least_uncertainty
 
-        with rounds.room_for(progress, budget) as remaining:
+        with rounds.reserved_for(progress, budget) as remaining:
             # A pair that is certain enough takes none of the rounds.
             for chosen, taken in ((is_uncertain, self.model.rounds), (~is_uncertain, ())):
                 if not chosen.any():

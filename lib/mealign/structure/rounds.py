@@ -10,7 +10,7 @@ from mealign.arrays import Floats, Integers
 from mealign.engine import run
 from mealign.engine.band.values import Band
 from mealign.engine.batch import Batch
-from mealign.engine.long.decoding import shape_of
+from mealign.engine.long.decoding import spell_lengths
 from mealign.engine.memory import Budget
 from mealign.structure.fold import folding
 from mealign.structure.fold.bonuses import Homologues
@@ -69,7 +69,7 @@ def realigned(
 
 
 @contextmanager
-def room_for(progress: Progress, budget: Budget) -> Iterator[Budget]:
+def reserved_for(progress: Progress, budget: Budget) -> Iterator[Budget]:
     """Reserve the memory that the rounds take, which only the first posteriors can tell. Gives the
     budget for their steps."""
     lengths = progress.sequences.lengths[progress.pairs]
@@ -79,7 +79,7 @@ def room_for(progress: Progress, budget: Budget) -> Iterator[Budget]:
     most_cells = int(cells.max())
     n, m = lengths[cells.argmax()].tolist()
     weighing_bytes = BYTES_PER_CELL * most_cells + BYTES_PER_RESIDUE * (n + m)
-    task = f"weighing the {most_cells:,} possible matches of {shape_of(n, m)}"
+    task = f"weighing the {most_cells:,} possible matches of {spell_lengths(n, m)}"
     budget.require(kept_bytes + weighing_bytes, task)
 
     folding_bytes = folding.bytes_for(int(lengths.max()))

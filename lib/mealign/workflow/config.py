@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from mealign.benchmark.data.held_out import HELD_OUT
-from mealign.benchmark.data.sources import WITH_A_SOURCE_KEY
+from mealign.benchmark.data.sources import CONFIGURABLE_SOURCES
 from mealign.benchmark.methods.fitting import FITTERS
 from mealign.benchmark.methods.other_aligners import ADDING_PRESETS, PRESETS, missing_program
 from mealign.decoding import Setting
@@ -28,7 +28,7 @@ Config = dict[str, Any]
 Fault = tuple[list[str], str]  # the keys that lead to it, and what is wrong there
 
 BUILT_IN_DATASETS = ("rfam", "synthetic", "demo", "study", "rfam_all")
-_SOURCE_KEYS = [f"{name}_source" for name in WITH_A_SOURCE_KEY]
+_SOURCE_KEYS = [f"{name}_source" for name in CONFIGURABLE_SOURCES]
 # The `sample` of a user's data set that gives none.
 _UNSAMPLED = {"pairs": None, "per_family": 50, "max_length": None}
 

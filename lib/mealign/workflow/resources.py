@@ -53,7 +53,7 @@ class Load(NamedTuple):
         return _read(path, os.stat(path).st_mtime_ns)
 
     @property
-    def held_mb(self) -> float:
+    def resident_mb(self) -> float:
         """The pairs themselves, and the work space for the largest."""
         work_space = min(100 + 40e-6 * self.largest, memory_limit() / 2**20)
         return 40e-6 * self.residues + work_space
@@ -82,7 +82,7 @@ def for_fit(load: Load) -> Need:
     """Training passes over the train side some thirty times, in float64. Its folds take twice as
     long again."""
     training_seconds = 0.05 * load.pairs + 6e-6 * load.cells
-    return Need.of(megabytes=load.held_mb + 200, seconds=3 * training_seconds)
+    return Need.of(megabytes=load.resident_mb + 200, seconds=3 * training_seconds)
 
 
 def for_decoding(
@@ -95,7 +95,7 @@ def for_decoding(
     is_lean = all(model is None or _has_vector_kernels(model) for model in models)
     whole_tables_mb = 0 if is_lean else min(300e-6 * load.largest, memory_limit() / 2**20)
     return Need.of(
-        megabytes=load.held_mb + whole_tables_mb + 1e-4 * rows,
+        megabytes=load.resident_mb + whole_tables_mb + 1e-4 * rows,
         seconds=seconds_a_cell * cells + 1e-4 * rows,
     )
 
@@ -115,7 +115,7 @@ def for_tables(load: Load, settings: int) -> Need:
 def for_jackknife(load: Load, models: int) -> Need:
     runs = models * (refits(load.train_families) + 1)
     seconds_a_run = 2e-8 * load.cells + 1e-4 * load.pairs
-    return Need.of(megabytes=2 * load.held_mb, seconds=runs * seconds_a_run)
+    return Need.of(megabytes=2 * load.resident_mb, seconds=runs * seconds_a_run)
 
 
 def for_family_sets(path: str, shards: int, is_ours: bool) -> Need:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from mealign.benchmark.analysis.intervals import Bootstrap
 from mealign.benchmark.methods.accuracy import METRICS
-from mealign.benchmark.methods.other_aligners import OF_A_RUN
+from mealign.benchmark.methods.other_aligners import RUN_COLUMNS
 from mealign.decoding import SCHEMES, VITERBI, Setting
 
 SETTING = ["model", "decoder", "scheme", "gamma"]
@@ -41,7 +41,9 @@ def join_scores(
     pairs: pd.DataFrame, parts: Sequence[pd.DataFrame], runs: pd.DataFrame, models: Sequence[str]
 ) -> pd.DataFrame:
     """One table, in an order that does not depend on how the work was cut up."""
-    external = runs.drop(columns=list(OF_A_RUN)).assign(decoder="external", scheme="", gamma=np.nan)
+    external = runs.drop(columns=list(RUN_COLUMNS)).assign(
+        decoder="external", scheme="", gamma=np.nan
+    )
     scores = pd.concat([part for part in (*parts, external) if len(part)], ignore_index=True)
     ranks = {
         "model": {name: rank for rank, name in enumerate([*models, *runs["model"].unique()])},

@@ -24,7 +24,7 @@ RFAM_URL = DOWNLOADS["rfam"].address
 KNOWN_RELEASES = {
     release: set(digests) for release, digests in (DOWNLOADS["rfam"].releases or {}).items()
 }
-WITH_A_SOURCE_KEY = ("rfam", "study", "crw", "coding")  # the config has `rfam_source`, and so on
+CONFIGURABLE_SOURCES = ("rfam", "study", "crw", "coding")  # the config has `rfam_source`, and so on
 
 
 def fetch_rfam(
@@ -81,7 +81,7 @@ def fetch_study(
     def accept(path: Path, digests: Digests) -> None:
         if not tarfile.is_tarfile(path):
             cause = f"could not get {shown(where)}: it is not a tar archive"
-            raise FetchError(cause, may_pass=False)
+            raise FetchError(cause, is_transient=False)
         if not source:
             records = [record for pair in study.read_pairs(path) for record in pair.records]
             _require(where, DOWNLOADS["study"].residues_sha256, _residues_digest(records))
@@ -127,7 +127,7 @@ def _fetch(
         return fetch(where, target, patience, accept)
     except FetchError as error:
         advice = f"Put {DOWNLOADS[name].file} into a folder, and name that as local_sources"
-        if name in WITH_A_SOURCE_KEY:
+        if name in CONFIGURABLE_SOURCES:
             advice = f"Give a local copy or another URL with --config {name}_source=..."
         raise MealignError(
             f"{error}. {advice}, or run the demo target, which needs no network."

@@ -150,7 +150,7 @@ def with_unrelated(
     return replace(family, rows=rows, structure=structure)
 
 
-def row_for_each(alignment: MultipleAlignment) -> list[str]:
+def rows_with_dropped(alignment: MultipleAlignment) -> list[str]:
     """A row for each sequence that was given. One that was dropped has only gaps."""
     if len(alignment.rows) == len(alignment.members):
         return list(alignment.rows)

@@ -8,7 +8,7 @@ import numpy as np
 from mealign.arrays import Floats
 from mealign.benchmark.families.adding import Addition
 from mealign.benchmark.families.agreement import FAILED, agreement, residues_right, structure_f1
-from mealign.benchmark.families.faults import row_for_each
+from mealign.benchmark.families.faults import rows_with_dropped
 from mealign.benchmark.families.sets import FamilySet
 from mealign.benchmark.families.trees import tree_lines
 from mealign.benchmark.methods.frame_breaks import frame_breaks_of_rows
@@ -140,7 +140,7 @@ def _attempt(
         return Attempt(list(alignment.rows), cost), alignment
     sequences = family.sequences
     alignment, cost = once_compiled(lambda: msa(sequences, model, **options))
-    return Attempt(row_for_each(alignment), cost), alignment
+    return Attempt(rows_with_dropped(alignment), cost), alignment
 
 
 def _whole_set(

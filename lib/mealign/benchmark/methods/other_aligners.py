@@ -66,8 +66,8 @@ _VERSION_FLAGS = {
     "locarna": "--version",
     "cmalign": "-h",
 }
-OF_A_RUN = ("version", *Cost._fields, "failure", "rows")
-COLUMNS = ("pair", "model", *METRICS, *OF_A_RUN)
+RUN_COLUMNS = ("version", *Cost._fields, "failure", "rows")
+COLUMNS = ("pair", "model", *METRICS, *RUN_COLUMNS)
 
 
 class Attempt(NamedTuple):
@@ -76,7 +76,7 @@ class Attempt(NamedTuple):
     failure: str = ""
 
     def fields(self, version: str) -> tuple[Any, ...]:
-        """The values of the columns `OF_A_RUN`."""
+        """The values of the columns `RUN_COLUMNS`."""
         return version, *self.cost, self.failure, " ".join(self.rows)
 
 

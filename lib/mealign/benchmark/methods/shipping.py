@@ -52,7 +52,7 @@ def build_rna_structure(
     rna: Machine, pairs: Sequence[Pair], about: Mapping[str, Any], seed: int, threads: int
 ) -> StructureModel:
     """Its recipe was chosen on the validation families, and it is then trained on those too."""
-    model = train_structure(rna, known_of(pairs, seed), seed, threads)
+    model = train_structure(rna, structure_examples(pairs, seed), seed, threads)
     model = replace(model, provenance={"recipe": asdict(Recipe())})
     finishing = _finishing(model, pairs, about, seed)
     del finishing["provenance"]["validation_f1"]  # it has met those families
@@ -66,7 +66,9 @@ BUILDERS = {
 }
 
 
-def known_of(pairs: Sequence[Pair], seed: int, emphasis: Emphasis = Emphasis()) -> list[Known]:
+def structure_examples(
+    pairs: Sequence[Pair], seed: int, emphasis: Emphasis = Emphasis()
+) -> list[Known]:
     """The examples for a structure model. A large family counts by the root of its size."""
     side = with_fragments(pairs, seed, emphasis)
     sizes = Counter(pair.family for pair in pairs)

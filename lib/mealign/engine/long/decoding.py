@@ -153,12 +153,12 @@ def banded_posterior(solver: Solver, pair: int, into: Collector, budget: Budget)
     for block, posterior in solver.posterior_blocks():
         count = collect_block(posterior, block.layout, solver.m, pair, into)
         size += 8 * count  # once as a piece, and once joined
-        budget.require(size, f"keeping the likely matches of {shape_of(solver.n, solver.m)}")
+        budget.require(size, f"keeping the likely matches of {spell_lengths(solver.n, solver.m)}")
         pieces.append(into.values[:count].copy())
     return np.concatenate(pieces)
 
 
-def shape_of(n: int, m: int) -> str:
+def spell_lengths(n: int, m: int) -> str:
     return f"{n:,} against {m:,} residues"
 
 

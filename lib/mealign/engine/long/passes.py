@@ -16,7 +16,7 @@ from mealign.engine.cells import Cells
 from mealign.engine.jit import entry
 from mealign.engine.long.blocks import Block, blocks_of, fits_whole
 from mealign.engine.long.corridor import strips_of, whole_table
-from mealign.engine.long.scaled import Swept, scaled_posterior
+from mealign.engine.long.scaled import PaddedPair, scaled_posterior
 from mealign.engine.memory import Space
 from mealign.engine.program import Program, Tables
 from mealign.engine.short.rescaling import short_weights
@@ -156,12 +156,12 @@ class LongPair:
             self._has_posterior = True
         yield self.whole, self._posterior
 
-    def swept(self) -> Swept:
+    def swept(self) -> PaddedPair:
         x = np.zeros(self.n + PAD + 1, np.int32)
         y = np.zeros(self.m + 2 * PAD + 1, np.int32)
         x[1 : self.n + 1] = self.x
         y[PAD + 1 : PAD + 1 + self.m] = self.y
-        return Swept(self.whole.layout.strips, self.n, self.m, x, y)
+        return PaddedPair(self.whole.layout.strips, self.n, self.m, x, y)
 
     def _try_scaled(self, space: Space) -> bool:
         short = short_weights(self.program)

@@ -21,7 +21,7 @@ from mealign.engine.vector.values import LANES
 _TOLERANCE = 1e-3  # between the bounds on log Z; the rounding in a genome is about a tenth of it
 
 
-class Swept(NamedTuple):
+class PaddedPair(NamedTuple):
     """A pair as the kernels of `vector.strips` take it."""
 
     strips: Integers
@@ -32,7 +32,7 @@ class Swept(NamedTuple):
 
 
 def scaled_posterior(
-    short: ShortWeights, carried: int, pair: Swept, evidence: list[Singles], table: Singles
+    short: ShortWeights, carried: int, pair: PaddedPair, evidence: list[Singles], table: Singles
 ) -> bool:
     """Whether the start of `table` now holds the posterior. `evidence` is empty, or laid out for
     the backward and for the forward pass."""
@@ -49,7 +49,7 @@ def _fill_posterior(
     kernels: tuple[int, int],
     sizes: tuple[int, int],
     weights: Singles,
-    pair: Swept,
+    pair: PaddedPair,
     evidence: tuple[Singles, Singles],
     table: Singles,
 ) -> bool:
@@ -82,7 +82,7 @@ def backward_pass(
     kernel: int,
     sizes: tuple[int, int],
     weights: Singles,
-    pair: Swept,
+    pair: PaddedPair,
     evidence: Singles,
     table: Singles,
     fills_table: int,

@@ -32,7 +32,7 @@ from mealign.model.machine import Machine
 _LARGEST_EXPONENT = 127  # of a float32; values grow within a strip, so no tighter bound holds
 
 
-class Found(NamedTuple):
+class PairResult(NamedTuple):
     moves: bytes
     score: float
     confidence: bytes | None  # float32; none under Viterbi
@@ -70,15 +70,15 @@ class OnePair:
         weighting = np.array([decoding.slope, decoding.offset, noise_allowed(decoding)], np.float32)
         self._mea = partial(_mea, addresses, sizes, weights, weighting)
 
-    def align(self, x: bytes, y: bytes) -> Found | None:
+    def align(self, x: bytes, y: bytes) -> PairResult | None:
         """x and y are codes. Gives None if the pair has no path, or needs another form."""
         if not (0 < len(x) <= self.longest and 0 < len(y) <= self.longest):
             return None
         if not self.is_mea:
             moves, score = self._viterbi(x, y)
-            return Found(moves.tobytes(), score, None) if len(moves) else None
+            return PairResult(moves.tobytes(), score, None) if len(moves) else None
         moves, score, confidence = self._mea(x, y)
-        return Found(moves.tobytes(), score, confidence.tobytes()) if len(moves) else None
+        return PairResult(moves.tobytes(), score, confidence.tobytes()) if len(moves) else None
 
 
 _kept: WeakKeyDictionary[Machine, dict[Decoding, OnePair]] = WeakKeyDictionary()

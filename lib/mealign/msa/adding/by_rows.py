@@ -85,7 +85,7 @@ def _with_structure(
     band = rounds.first_posteriors(model, Batch.among(sequences, pairs), budget, exact=True)
     folds = Folds.joined([PairRounds(model).first_folds(sequences.select(new), budget), *known])
     progress = Progress(sequences, pairs, folds, folds, band.values, band)
-    with rounds.room_for(progress, budget) as remaining:
+    with rounds.reserved_for(progress, budget) as remaining:
 
         def refold(state: Progress, refolding: Refolding) -> Progress:
             bonus_weights = refolding.bonus_weights * GAIN

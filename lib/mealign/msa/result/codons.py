@@ -86,13 +86,13 @@ def _gene_columns(frames: Frames) -> Truths:
     in_gene = frames.is_coding.copy()
     edges = np.flatnonzero(np.diff(frames.is_coding[frames.usual], prepend=False, append=False))
     for first, stop in edges.reshape(-1, 2).tolist():
-        sure = frames.usual[first:stop][frames.is_sure[first:stop]]
-        if not len(sure):
+        certain = frames.usual[first:stop][frames.is_sure[first:stop]]
+        if not len(certain):
             continue
         if first > 0:
-            in_gene[frames.usual[first] : sure[0]] = False
+            in_gene[frames.usual[first] : certain[0]] = False
         if stop < len(frames.usual):
-            in_gene[sure[-1] + 1 : frames.usual[stop]] = False
+            in_gene[certain[-1] + 1 : frames.usual[stop]] = False
     return in_gene
 
 

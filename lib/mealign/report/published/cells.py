@@ -61,8 +61,12 @@ def difference(line: pd.Series | None, column: str, places: int = 3) -> str:
     """With its 95% interval."""
     if line is None or np.isnan(line[column]):
         return NOTHING
-    mean, low, high = (signed(line[column + end], places) for end in ("", "_low", "_high"))
-    return mean if np.isnan(line[f"{column}_low"]) else f"{mean} [{low}, {high}]"
+    mean = signed(line[column], places)
+    low = line[f"{column}_low"]
+    high = line[f"{column}_high"]
+    if np.isnan(low):
+        return mean
+    return f"{mean} [{signed(low, places)}, {signed(high, places)}]"
 
 
 def signed(value: float, places: int) -> str:

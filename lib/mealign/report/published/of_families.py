@@ -72,7 +72,7 @@ def headline_families(tables: Published) -> Rows:
 
 
 def sizes(tables: Published) -> Rows:
-    yield ["Rows", "Aligner", "F1", "Our lead", "Under 65% identity", "Our time over its"]
+    yield ["Rows", "Aligner", "F1", "Our lead", "F1 under 65% identity", "Our time over its"]
     for trial, size in (("ten", "10"), ("hundred", "100")):
         methods = _methods(tables, trial, "clean")
         distant = _methods(tables, trial, "clean", "distant")
@@ -84,7 +84,7 @@ def sizes(tables: Published) -> Rows:
 
 
 def conditions(tables: Published) -> Rows:
-    yield ["Input", *_BESIDE_A_PEER, "With `--clean`", "Width", "Worst F1"]
+    yield ["Input", *_BESIDE_A_PEER, "F1 with `--clean`", "Width", "Worst F1"]
     for condition, title in CONDITIONS.items():
         methods = _methods(tables, "faults", condition) or _methods(tables, "hits", condition)
         ours = methods[_OURS]
@@ -117,8 +117,12 @@ def adding(tables: Published) -> Rows:
         for name, line in methods.items():
             # Two draws give no interval worth showing.
             lead = difference(line, "lead") if "CRW" not in title else ""
-            first_cells = [title, method(name)] if name == _OURS else ["", method(name)]
-            yield [*first_cells, decimal(line, "f1"), "" if name == _OURS else lead]
+            yield [
+                title if name == _OURS else "",
+                method(name),
+                decimal(line, "f1"),
+                "" if name == _OURS else lead,
+            ]
 
 
 def calibration(tables: Published) -> Rows:
@@ -142,7 +146,7 @@ def _whole(tables: Published) -> dict[str, dict[str, pd.Series]]:
 def whole_f1(tables: Published) -> Rows:
     cases = _whole(tables)
     names = list(next(iter(cases.values())))
-    yield ["F1", *map(method, names), "Our width"]
+    yield ["Family", *map(method, names), "Our width"]
     for title, methods in cases.items():
         ours = methods[_OURS]
         if not np.isnan(ours["f1"]):
@@ -168,7 +172,13 @@ def _tree_method(name: str) -> str:
 
 
 def trees(tables: Published) -> Rows:
-    yield ["Families", "Alignment", "Tree error", "Less MEA's", "Length over the true alignment's"]
+    yield [
+        "Families",
+        "Alignment",
+        "Tree error",
+        "Above MEA's",
+        "Tree length over the true alignment's",
+    ]
     for line in tables.lines("trees", mask=UNMASKED):
         if line["condition"] != EVERY_LOCUS:
             is_first = line["method"] == "MEA"
@@ -184,7 +194,7 @@ def trees(tables: Published) -> Rows:
 def masks(tables: Published) -> Rows:
     lines = tables.lines("trees", mask=next(iter(MASKS)))
     last = lines[-1]["condition"] if lines else ""
-    yield ["Change in tree error", *(f"`{mask}`" for mask in MASKS)]
+    yield ["Alignment", *(f"`{mask}`" for mask in MASKS)]
     for name in dict.fromkeys(line["method"] for line in lines):
         masked = [tables.line("trees", condition=last, method=name, mask=mask) for mask in MASKS]
         yield [_tree_method(name), *(difference(line, "over_unmasked") for line in masked)]

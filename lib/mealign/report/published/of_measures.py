@@ -4,7 +4,7 @@ from mealign.report.published.cells import Published, Rows, decimal, difference,
 
 
 def short_pairs(tables: Published) -> Rows:
-    yield ["Work", "Against", "Speed", "Held to AVX2"]
+    yield ["Work", "Against", "Speed", "Speed with AVX2"]
     for line in tables.lines("short_pairs"):
         yield [line["work"], line["peer"], times(line["speed"]), times(line["speed_avx2"])]
 
@@ -62,4 +62,5 @@ def versions(tables: Published) -> Rows:
     yield ["Of", "Versions"]
     for what in ("processor", "program", "package"):
         names = [line["version"] for line in tables.lines("versions", what=what)]
-        yield [f"The {what}{'s' * (len(names) > 1)}", "; ".join(names)]
+        title = f"The {what}s" if len(names) > 1 else f"The {what}"
+        yield [title, "; ".join(names)]

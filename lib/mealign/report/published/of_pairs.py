@@ -90,7 +90,7 @@ def settings(tables: Published) -> Rows:
 
 
 def best_against_best(tables: Published) -> Rows:
-    yield ["Data", "Models", "MEA's", "Viterbi's", "MEA − Viterbi"]
+    yield ["Data", "Among models", "MEA's model", "Viterbi's model", "MEA − Viterbi"]
     for run in ("large", "rfam", "crw", "coding"):
         for contest, among in _AMONG.items():
             for line in tables.lines("contest", run=run, contest=contest, subset="all"):
@@ -102,8 +102,8 @@ def pair_peers(tables: Published) -> Rows:
     first = tables.line("comparison", run="peers", subset="all")
     if first is None or not first["best_other"]:
         return
-    header = ["Aligner", "F1", f"Above {method(first['best_other'])}", "Under 60% identity"]
-    yield [*header, "Ribosomal RNAs", "HIV-1 genes"]
+    header = ["Aligner", "F1", f"Above {method(first['best_other'])}", "F1 under 60% identity"]
+    yield [*header, "F1 on rRNAs", "F1 on HIV-1 genes"]
     lines = tables.lines("comparison", run="peers", subset="all")
     for line in sorted(lines, key=lambda line: -line["f1"]):
         wanted = {"model": line["model"], "decoder": line["decoder"]}
@@ -119,7 +119,7 @@ def pair_peers(tables: Published) -> Rows:
 
 
 def gene_pairs(tables: Published) -> Rows:
-    yield ["Model", "Viterbi's F1", "MEA − Viterbi", "Viterbi's frame-breaking gaps", "MEA's"]
+    yield ["Model", "Viterbi's F1", "MEA − Viterbi", "Viterbi's breaks", "MEA's breaks"]
     for model in ("coding", BASELINE, "rna", "rna-structure"):
         line = _one_model(tables, "coding", model)
         decoded = [

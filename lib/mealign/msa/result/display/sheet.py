@@ -99,7 +99,7 @@ class Sheet(NamedTuple):
 
 def shades_of(confidence: Floats) -> Integers:
     """Each cell's place in `SHADES`, or -1 at a gap."""
-    shades = np.digitize(confidence, [shade[0] for shade in SHADES[:-1]])
+    shades = np.digitize(confidence, [shade.bound for shade in SHADES[:-1]])
     return np.where(np.isnan(confidence), -1, shades)
 
 

@@ -33,6 +33,6 @@ def _coloured(letters: str, shades: Integers) -> str:
         end = start + len(list(run))
         text = letters[start:end]
         is_gap = shade < 0
-        parts.append(text if is_gap else f"\033[{SHADES[shade][1]}m{text}\033[0m")
+        parts.append(text if is_gap else f"\033[{SHADES[shade].ansi}m{text}\033[0m")
         start = end
     return "".join(parts)
