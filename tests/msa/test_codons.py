@@ -14,6 +14,7 @@ from mealign.alphabet import reverse_complement
 from mealign.auto.genetic_codes import known_codes
 from mealign.cli.main import main
 from mealign.io.rows import fasta_text
+from mealign.io.sequences import read_sequences
 from mealign.io.tables import read_rows
 from mealign.msa.result.codons import translated
 
@@ -147,3 +148,25 @@ def test_codeml_takes_the_codons(tmp_path, monkeypatch, tool):
     ratios = re.findall(r"dN/dS= *([\d.]+)", Path("out").read_text())
     assert len(ratios) == 10
     assert max(map(float, ratios)) < 0.5
+
+
+def test_a_whole_gene_keeps_its_frame_where_another_overlaps_it():
+    """Its first codons vary at their first place, as if they were the third of another gene."""
+    rng = np.random.default_rng(0)
+    starts = ["".join(base + "CU" for base in rng.choice(list("ACG"), 40)) for _ in genes(0)]
+    texts = [f"AUG{start}{text}UAA" for start, text in zip(starts, genes(0), strict=True)]
+    rows = mealign.msa(texts).codons().rows
+    assert [row.replace("-", "") for row in rows] == [text[:-3] for text in texts]
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("command", [mealign.msa, mealign.assess])
+def test_hiv_env_comes_out_whole(data, command):
+    """vpu overlaps its start, and its loops vary too much to show a frame."""
+    records = list(read_sequences(data / "hiv-env.afa.gz"))[:40]
+    texts = [record.residues for record in records]
+    alignment = command(texts if command is mealign.msa else [record.row for record in records])
+    proteins = [protein.replace("-", "") for protein in alignment.proteins()]
+    true = [translate(text[: len(text) // 3 * 3]) for text in texts]
+    assert [protein[:60] for protein in proteins] == [protein[:60] for protein in true]
+    assert sum(len(protein.replace("X", "")) for protein in proteins) > 0.99 * sum(map(len, true))

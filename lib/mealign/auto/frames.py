@@ -12,7 +12,7 @@ import numpy as np
 from mealign.alphabet import NO_RESIDUE, is_usual
 from mealign.arrays import Bytes, Floats, Integers, Truths
 from mealign.auto.genetic_codes import Codon, stops_in
-from mealign.auto.reading_frames import NOT_CODING, Frames
+from mealign.auto.reading_frames import NOT_CODING, Frames, phases_from
 from mealign.engine.jit import entry
 
 NO_FRAMES = np.zeros(0, np.int64)  # in place of phases
@@ -73,7 +73,7 @@ def frames_of(table: Bytes, code: int | None = None, stops_of: slice = _EVERY_RO
     return Frames(
         log_odds=log_odds,
         usual=usual,
-        phases=_phases_of_all_columns(states, usual, width),
+        phases=phases_from(usual, states, width),
         is_sure=_has_begun(consensus, states) & _is_shown(evidence, states),
         on_other_strand=int((states >= 3).sum()),
     )
@@ -86,15 +86,6 @@ def _reverse_complements(bases: Bytes) -> Bytes:
 def _base_counts(bases: Bytes) -> Integers:
     """(4, columns): how many rows have each base."""
     return np.array([(bases == base).sum(axis=0) for base in range(4)])
-
-
-def _phases_of_all_columns(states: Integers, usual: Integers, width: int) -> Integers:
-    """A column that few rows fill goes on from the last usual one."""
-    columns = np.arange(width)
-    last_usual = np.maximum(np.searchsorted(usual, columns, "right") - 1, 0)
-    phases = (states[last_usual] + columns - usual[last_usual]) % 3
-    phases[states[last_usual] == NOT_CODING] = NOT_CODING
-    return phases
 
 
 def _has_frameshift(is_filled: Truths, usual: Integers) -> Truths:

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from mealign.arrays import Integers, Truths
 
 NOT_CODING = -1
@@ -27,3 +29,12 @@ class Frames(NamedTuple):
         plus = "+" if reversed_share < 1 - _TRACE else ""
         minus = "-" if reversed_share > _TRACE else ""
         return plus + minus
+
+
+def phases_from(usual: Integers, usual_phases: Integers, width: int) -> Integers:
+    """Those of every column. One that few rows fill goes on from the last usual one."""
+    columns = np.arange(width)
+    last_usual = np.maximum(np.searchsorted(usual, columns, "right") - 1, 0)
+    phases = (usual_phases[last_usual] + columns - usual[last_usual]) % 3
+    phases[usual_phases[last_usual] == NOT_CODING] = NOT_CODING
+    return phases
