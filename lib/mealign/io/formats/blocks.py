@@ -131,9 +131,9 @@ class _Rows:
     def add(self, number: int, line: str) -> None:
         name, *words = line.split()
         key = name, self.in_block[name]
-        self.in_block[name] += 1
-        if self.in_block.total() == 1:
+        if not self.in_block:
             self.blocks += 1
+        self.in_block[name] += 1
         if key not in self.drafts:
             self.drafts[key] = Draft(self.source, name, number)
 
