@@ -24,7 +24,7 @@ from mealign.msa.profile.structure import partners_for
 from mealign.msa.profile.weights import Constants
 from mealign.msa.progressive.aligner import align_all_pairs
 from mealign.msa.step1_read.trusted import Trusted
-from mealign.msa.step2_screen.extent import WORTH, Worth, family_columns
+from mealign.msa.step2_screen.family_columns import WORTH, Worth, family_columns
 from mealign.msa.step2_screen.screen import HIT, SEARCH
 from mealign.msa.step2_screen.search import search
 from mealign.msa.step2_screen.verdicts import UNRELATED

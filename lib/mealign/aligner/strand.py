@@ -16,7 +16,7 @@ from mealign.model.kinds import Model
 from mealign.model.staged import StagedModel
 
 STRANDS = ("auto", "forward", "both")
-FAR_BETTER = 5.0  # nats under `rna`; docs/pairs.md has how often that is right
+FAR_BETTER = 5.0  # nats under `rna`
 _CLOSE = 10.0  # nats; the best paths settle a wider margin as well as the sums do
 _CHEAP_CELLS = 10**7
 _WORD = 12  # bases

@@ -105,6 +105,7 @@ def add_output_options(parser: argparse.ArgumentParser) -> None:
     _add_gene_options(parser)
 
 
+# In the order of the fields of `Mask`.
 _MASKS = {
     "--min-confidence": "leave out columns of a lower mean confidence, or of one residue",
     "--min-occupancy": "leave out columns that a lower share of the rows fill",
@@ -130,7 +131,11 @@ def _add_gene_options(parser: argparse.ArgumentParser) -> None:
 
 
 def mask_of(options: argparse.Namespace) -> Mask:
-    return Mask(options.min_confidence, options.min_occupancy, options.mask_residues)
+    return Mask(
+        confidence=options.min_confidence,
+        occupancy=options.min_occupancy,
+        residues=options.mask_residues,
+    )
 
 
 def further_outputs(options: argparse.Namespace) -> list[str]:

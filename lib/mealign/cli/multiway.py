@@ -61,8 +61,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> None:
     form = format_of(options.output, options.format, ("view", "fasta"))
-    if form not in ("view", "fasta"):
-        raise MealignError(f"{options.output}: multiway writes a view or FASTA, not {form}")
     scores = scores_of(options)
     ends = _parsed_ends(options.ends)
     if options.gap_scores and scores.keys() & {"gap_open", "gap_extend"}:

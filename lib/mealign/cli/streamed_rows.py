@@ -47,7 +47,7 @@ def _stream_fasta(
 ) -> WrittenBatches:
     """A2M is FASTA with its rows spelled another way, and so is written here too."""
     form, out = output
-    rename = Namer(is_safe=True) if options.safe_names else list
+    rename = Namer(is_safe=True) if options.safe_names else list  # `list` renames nothing
     old_names = rename(adder.trusted.names)  # even if they are left out, no new row may take one
     complaint = None
     if not options.new_only:

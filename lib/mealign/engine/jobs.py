@@ -217,9 +217,9 @@ class MixedJob:
                 bounds=self._paths.bounds[pairs],
                 log_totals=self._paths.log_totals[pairs],
             )
-            part_asked = replace(request, decodings=decodings)
+            part_request = replace(request, decodings=decodings)
             with renumbered(batch, pairs):
-                job = Job(machine, batch.select(pairs), part_asked, part_paths)
+                job = Job(machine, batch.select(pairs), part_request, part_paths)
             self._jobs.append((pairs, job))
 
     def work(self) -> None:

@@ -1,4 +1,8 @@
-"""Train a machine for its best path. `docs/models.md` has the alternatives that were tried."""
+"""Train a machine for its best path: first with a margin, and then for expected F1.
+
+On validation families Viterbi's F1 is 0.907 under `conditional`, 0.910 with the margin alone, and
+0.913 with both steps.
+"""
 
 from collections.abc import Sequence
 from dataclasses import asdict, replace

@@ -58,7 +58,7 @@ def _masked_rows(alignment: MultipleAlignment | None, mask: Mask) -> tuple[str, 
     if not alignment:
         return ()
     try:
-        masked = alignment.masked(mask.confidence, occupancy=mask.occupancy, residues=mask.residues)
+        masked = alignment.masked_by(mask)
     except MealignError:
         return ()
     return masked.rows

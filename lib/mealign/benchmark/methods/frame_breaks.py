@@ -24,7 +24,7 @@ def frame_breaks(moves: bytes) -> int:
 
 
 def frame_breaks_of_rows(rows: Sequence[str]) -> float:
-    """The mean of `frame_breaks` over the pairs of a dozen evenly spaced rows.
+    """The mean of `frame_breaks` over the pairs of one or two dozen evenly spaced rows.
 
     >>> frame_breaks_of_rows(["ACGUACGU", "AC---CGU", "AC-UACGU"])
     0.6666666666666666

@@ -80,6 +80,7 @@ class Adder:
         return self.options.corrections.keeps(row.member)
 
     def _new_row(self, name: str, text: str, codes: Codes, fit: Fit) -> NewRow:
+        """`text` and `codes` are as they were given, and the fit is of the corrected row."""
         corrections = self.options.corrections
         verdict = fit.verdict
         row = corrections.row(codes, verdict)

@@ -74,7 +74,7 @@ class PlacerWithPairs:
         self.partners = np.where(is_nested, profile.partners, -1)
         self.only_knots = profile._replace(pairing=profile.pairing * ~is_nested)
 
-    def refined(self, x: Codes, path: ProfilePaths) -> ProfilePaths:
+    def refined_if_uncertain(self, x: Codes, path: ProfilePaths) -> ProfilePaths:
         """`path` is where the `Placer` put it. It stays, unless this is worth trying."""
         profile = self.placer.profile
         method = self.placer.method

@@ -80,7 +80,7 @@ class Fitter:
                 nowhere = np.full(len(parts[k]), NO_COLUMN)
                 return Fit(verdicts[k]._replace(is_related=False), nowhere, path.confidence)
             if not rows[k].is_set_aside:
-                path = self._with_pairs.refined(parts[k], path)
+                path = self._with_pairs.refined_if_uncertain(parts[k], path)
             columns = in_alignment(path.columns, self._placer.profile)
             return Fit(verdicts[k], columns, path.confidence, int(paths.levels[k]))
 

@@ -26,9 +26,9 @@ from mealign.msa.profile.word_index import (
 
 _SIGNIFICANT = 20.0  # nats; a chain with less gives no anchors
 _TRUSTED = 12.0  # nats; a weaker segment may help a chain, but is no anchor
-_STEP = 2.0  # nats, from one segment to the next
-_GAP = 0.03  # nats, for each residue of a gap between them
-_LONG_GAP = 8.0  # nats; no gap costs more, beyond the choice of its length
+_STEP_COST = 2.0  # nats, from one segment to the next
+_GAP_COST = 0.03  # nats, for each residue of a gap between them
+_MOST_GAP_COST = 8.0  # nats; no gap costs a chain more, beyond the choice of its length
 _LOOK_BACK = 40  # segments
 _MOST_COPIES = 32  # of a repeat, that are tried
 _MARGIN = 8  # residues by which a path may be ahead of its anchors, or behind
@@ -82,8 +82,8 @@ def _best_chain(hits: Integers, profile: FamilyProfile) -> Chain:
             j = lasts[earlier]
             if hits[j] < hits[i] and totals[earlier] > total:
                 gap = abs(position[hits[i]] - position[hits[j]] - (i - j))
-                cost = _STEP + math.log((i - j) * (1 + 2 * gap))
-                cost += min(_GAP * gap, _LONG_GAP)
+                cost = _STEP_COST + math.log((i - j) * (1 + 2 * gap))
+                cost += min(_GAP_COST * gap, _MOST_GAP_COST)
                 cost = max(cost, first_word - (i - j))  # overlapping words count a residue once
                 if totals[earlier] - cost > total:
                     total = totals[earlier] - cost

@@ -6,9 +6,13 @@ Its states are those of `model.rates`: a match, and short, middling and long gap
     present(i, c) = match(i, c) + insert(i, c) * (1 - extend) + middling(i, c) + long(i, c)
     delete(i, c)  = present(i, c-1) * MD + delete(i, c-1) * DD
     insert(i, c)  = (match(i-1, c) + delete(i-1, c)) * INSERT + insert(i-1, c) * extend
+    long(i, c)    = longer_gaps.long * (inserted(i, c) + deleted(i, c))
+    inserted(i, c) = inserted(i-1, c) + match(i-1, c)
+    deleted(i, c)  = deleted(i, c-1) + match(i, c-1) + BOTH_SIDES * inserted(i, c-1)
 
 A middling gap follows a match, and takes `stride` residues or columns at a time. A long one follows
 any earlier match, at one weight; and at `BOTH_SIDES` of it, if it takes residues and columns both.
+So a long deletion lies within one row of the cells, which `cells_round` makes wide enough.
 A path begins and ends with a match. The residues outside it weigh only `overhang`.
 """
 

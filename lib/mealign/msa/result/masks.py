@@ -1,7 +1,8 @@
 """Which columns and residues a mask keeps. In a gene it takes whole codons.
 
-A mask is a field of `Mask` and a test in `kept_columns` or `RowMask`, with a keyword in
-`MultipleAlignment.masked` and a flag in `cli/family_options.py`.
+A new mask is a field of `Mask` with a line in `_NAMES`, and a test in `kept_columns` or `RowMask`.
+What it tests of a column goes in `ColumnFacts`. Users reach it through the keywords of
+`MultipleAlignment.masked` and `.kept_columns`, and a flag in `cli/family_options.py`.
 """
 
 from collections.abc import Sequence
@@ -18,6 +19,11 @@ from mealign.msa.result.triplets import Triplets, codon_places
 
 _NEXT_TO_NOTHING = 0.25  # of the known residues
 _GAP = ord("-")
+_NAMES = {
+    "confidence": "confidence",
+    "occupancy": "occupancy",
+    "residues": "confidence of a residue",
+}
 
 
 class Mask(NamedTuple):
@@ -28,8 +34,8 @@ class Mask(NamedTuple):
     residues: float | None = None  # the confidence of a residue
 
     def check(self) -> None:
-        names = "confidence", "occupancy", "confidence of a residue"
-        for name, least in zip(names, self, strict=True):
+        for field, least in self._asdict().items():
+            name = _NAMES[field]
             if least is not None and not (isinstance(least, Real) and 0 <= least <= 1):
                 raise MealignError(f"the least {name} must be from 0 to 1, not {least!r}")
 
@@ -39,7 +45,7 @@ class Mask(NamedTuple):
 
     @property
     def takes_columns(self) -> bool:
-        return self.confidence is not None or self.occupancy is not None
+        return not self._replace(residues=None).is_empty
 
 
 def kept_columns(facts: ColumnFacts, triplets: Triplets, mask: Mask) -> Truths:

@@ -22,7 +22,7 @@ from mealign.msa.method import FAMILY_MODEL, Method
 from mealign.msa.profile.structure import partners_for
 from mealign.msa.progressive.aligner import align_all_pairs
 from mealign.msa.step2_screen.corrections import Verdict
-from mealign.msa.step2_screen.extent import family_columns
+from mealign.msa.step2_screen.family_columns import family_columns
 from mealign.msa.step2_screen.screen import ENOUGH_MEMBERS, HIT, Screen, Searched
 from mealign.msa.step2_screen.spans import SHORTEST_FLANK
 from mealign.msa.step2_screen.verdicts import judge, notes_on

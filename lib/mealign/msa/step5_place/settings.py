@@ -1,4 +1,8 @@
-"""The constants under which rows are placed. A row takes those of its level, as a pair does."""
+"""The constants under which rows are placed.
+
+A row takes those of its level: one of `auto.levels.LEVELS`, by how close it is to its nearest row.
+A distant row's level is `TRAINED`, which has the family's own rates, or else `NEAREST_ROWS`.
+"""
 
 from typing import NamedTuple
 
@@ -67,11 +71,11 @@ def settings_for(profile: FamilyProfile, method: Method) -> Settings:
 
 
 def placing_rates(level: int, method: Method) -> Rates | None:
-    """None where the trained constants serve."""
+    """None where `NEAREST_ROWS` serves."""
     if method.keeps_frames and not method.rates:
         return LEVELS[0].in_gene("+-")
     if level == 0 and not method.rates:
-        return None  # it differs from them only by its long gaps, and here they have those
+        return None  # level 0 adds only long gaps, which `NEAREST_ROWS` has already
     return rates_at(level, method.rates)
 
 
