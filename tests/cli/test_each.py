@@ -91,3 +91,20 @@ def test_iqtree_takes_the_folder(tool):
     words = ["-p", "out", "-m", "JC", "-fast", "--prefix", "tree"]
     subprocess.run([tool("iqtree2"), *words], check=True, capture_output=True)
     assert "5 taxa with 6 partitions" in Path("tree.iqtree").read_text()
+
+
+def test_a_taxon_has_one_name_in_every_locus():
+    rng = np.random.default_rng(1)
+    root = sequence(rng, 200)
+    texts = [mutated(rng, root, 0.05) for _ in range(5)]
+    texts[2] = reverse_complement(texts[2])
+    texts[3] += sequence(rng, 80)
+    Path("in/changed.fa").write_text(fasta_text(list("abcde"), texts))
+    assert not main(["msa", "in", "--each", "out", "--trim", "--summary", "all.tsv"])
+    for path in Path("out").iterdir():
+        assert path.read_text().count(">") == 5
+        assert all(f">{name}\n" in path.read_text() for name in "abcde")
+    rows = [row for row in read_rows("all.tsv") if row["file"] == "in/changed.fa"]
+    assert [row["row_name"] for row in rows] == list("abcde")
+    assert rows[2]["strand"] == "-"
+    assert int(rows[3]["end"]) < len(texts[3])

@@ -37,6 +37,13 @@ def files_by_stem(paths: Sequence[str]) -> dict[str, str]:
     return files
 
 
+def _with_given_names(alignment: MultipleAlignment) -> MultipleAlignment:
+    """A tree builder joins loci by their rows' names, and would take `taxon/400-1` for another
+    taxon. So only the notes and the summary say that a row was reversed or trimmed."""
+    members = filter(alignment.has_row, alignment.members)
+    return alignment.renamed([member.name for member in members])
+
+
 def outcomes_of(
     paths: Sequence[str], align: Callable[[str], MultipleAlignment], threads: int
 ) -> Iterator[Outcome]:
@@ -44,7 +51,7 @@ def outcomes_of(
 
     def outcome_of(path: str) -> Outcome:
         try:
-            return align(path)
+            return _with_given_names(align(path))
         except MealignError as error:
             return error
 
