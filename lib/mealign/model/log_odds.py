@@ -18,11 +18,6 @@ class RandomModel:
     y: Floats
     stop: float = 0.01
 
-    def log_probability(self, x: np.ndarray, y: np.ndarray) -> float:
-        """The log probability of two encoded sequences."""
-        letters = np.log(self.x[x]).sum() + np.log(self.y[y]).sum()
-        return float(letters + 2 * np.log(self.stop) + (len(x) + len(y)) * np.log1p(-self.stop))
-
 
 @dataclass(frozen=True)
 class LogOdds:

@@ -14,7 +14,8 @@ function add(parent, tag, attributes, text) {
 }
 
 function drawState(state, index) {
-  const [rx, ry] = [halfWidth(state), HALF_HEIGHT];
+  const rx = halfWidth(state);
+  const ry = HALF_HEIGHT;
   const roles = `${state.start ? ", start" : ""}${state.final === null ? "" : ", final"}`;
   const group = add(byId("states"), "g", {
     class: "state", "data-kind": "state", "data-index": index, tabindex: 0,
@@ -112,7 +113,8 @@ function fitView() {
   const shapes = store.drawing.arcs.map(shapeOf);
   const points = [...store.drawing.states.map((state) => state.at), ...shapes.map((shape) => shape.label)];
   const corner = (pick) => [0, 1].map((axis) => (points.length ? pick(...points.map((point) => point[axis])) : 0));
-  const [low, high] = [corner(Math.min), corner(Math.max)];
+  const low = corner(Math.min);
+  const high = corner(Math.max);
   view.centre = plus(between(low, high), [0, 8]);
   view.zoom = Math.min(1, (sheet.clientWidth - 120) / (high[0] - low[0] + 80), sheet.clientHeight / (high[1] - low[1] + 90));
   applyView();

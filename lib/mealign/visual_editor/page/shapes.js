@@ -27,7 +27,8 @@ function labelOf(arc) {
 
 // An arc's line, the place of its label, and the point halfway along it.
 function shapeOf(arc) {
-  const [from, to] = [stateNamed(arc.from), stateNamed(arc.to)];
+  const from = stateNamed(arc.from);
+  const to = stateNamed(arc.to);
   if (arc.bends.length) {
     const points = [rim(from, arc.bends[0]), ...arc.bends, rim(to, arc.bends.at(-1))];
     const middle = arc.bends[(arc.bends.length - 1) >> 1];
@@ -49,7 +50,8 @@ function bow(from, to, rank, count) {
   const blocked = store.drawing.states.some(inTheWay);
   const offset = (blocked ? rank + 1.3 : rank - (count - 1) / 2) * spacing;
   const control = plus(between(first, second), aside, 2 * offset);
-  const [start, end] = [rim(from, control), rim(to, control)];
+  const start = rim(from, control);
+  const end = rim(to, control);
   const middle = between(between(start, end), control);
   return { line: `M${start}Q${control} ${end}`, label: middle, middle };
 }
@@ -63,17 +65,20 @@ function loop(state, rank, arc) {
       taken.push(Math.atan2(way[1], way[0]));
     }
   }
-  const room = (angle) => Math.min(1.4, ...taken.map((other) => Math.acos(Math.cos(angle - other))));
+  const clearance = (angle) => Math.min(1.4, ...taken.map((other) => Math.acos(Math.cos(angle - other))));
   const angles = [-3, 3, -2, 2, -4, 4, -1, 1, -5, 5, 0, 6].map((step) => (step * Math.PI) / 6);
   const steep = []; // the angles of loops that another can go round, the next to use first
-  let [angle, depth] = [0, 0];
+  let angle = 0;
+  let depth = 0;
   for (let placed = 0; placed <= rank; placed++) {
-    [angle, depth] = [angles.reduce((best, own) => (room(own) > room(best) + 1e-6 ? own : best)), 0];
-    if (room(angle) < 1 && steep.length) [angle, depth] = steep.shift();
+    angle = angles.reduce((best, next) => (clearance(next) > clearance(best) + 1e-6 ? next : best));
+    depth = 0;
+    if (clearance(angle) < 1 && steep.length) [angle, depth] = steep.shift();
     taken.push(angle);
     if (Math.abs(Math.sin(angle)) > 0.8) steep.push([angle, depth + 1]);
   }
-  const [spread, reach] = [0.3 + 0.25 * Math.min(depth, 3), 58 + 54 * depth];
+  const spread = 0.3 + 0.25 * Math.min(depth, 3);
+  const reach = 58 + 54 * depth;
   const [start, end] = [-spread, spread].map((turn) => rim(state, plus(state.at, heading(angle + turn), 60)));
   const lean = depth ? 0.75 : 0.45;
   const stride = (reach * Math.cos(0.45)) / Math.cos(lean);

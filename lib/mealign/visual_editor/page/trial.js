@@ -83,7 +83,8 @@ function drawHeatMap(meaPairs) {
   pen.clearRect(0, 0, canvas.width, canvas.height);
   pen.imageSmoothingEnabled = false;
   pen.drawImage(cells, 0, 0, canvas.width, canvas.height);
-  const [down, across] = [canvas.height / trial.lengths[0], canvas.width / trial.lengths[1]];
+  const down = canvas.height / trial.lengths[0];
+  const across = canvas.width / trial.lengths[1];
   for (const [pairs, colour, dashes] of [[meaPairs, "#0072b2", []], [trial.viterbi.pairs, "#1c1c1c", [7, 7]]]) {
     Object.assign(pen, { strokeStyle: colour, lineWidth: 2.5 });
     pen.setLineDash(dashes);
