@@ -18,7 +18,7 @@ def masked():
     confidence = np.ones((len(rows), 700))
     confidence[:, 100:200] = 0.1
     markup = Markup(of_columns={"SS_cons": f"<{'.' * 698}>"})
-    whole = MultipleAlignment(tuple(NAMES), tuple(rows), confidence, "rna", _markup=markup)
+    whole = MultipleAlignment(tuple(NAMES), tuple(rows), confidence, "rna", markup=markup)
     return whole.masked(0.5)
 
 

@@ -201,7 +201,7 @@ def test_a_call_takes_the_same_arguments(name):
 @pytest.mark.parametrize("name", ATTRIBUTES)
 def test_a_class_has_the_same_attributes(name):
     kind = getattr(mealign, name)
-    found = {*dir(kind), *inspect.get_annotations(kind)}
+    found = set(dir(kind)).union(*map(inspect.get_annotations, kind.__mro__))
     assert found >= set(ATTRIBUTES[name].split())
 
 
