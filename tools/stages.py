@@ -41,7 +41,7 @@ STAGES: dict[str, Switch] = {
         "progressive.library._weights_of",
         lambda batch, _: np.ones(len(batch.pairs)),
     ),
-    "Free runs of N": (
+    "Runs of N cost nothing": (
         "progressive.library.is_in_run",
         lambda codes, _: np.zeros(len(codes), bool),
     ),
@@ -82,7 +82,8 @@ def table_row(stage: str, kinds: list[str], changes: Floats) -> list[str]:
     f1, width = changes.T
     loss = max(0.0, -f1.min())
     fall = max(0.0, -width.min())
-    return [stage, f"{f1.max():.3f}", kinds[f1.argmax()], f"{loss:.3f}", f"{fall:.2f}"]
+    where = kinds[f1.argmax()] if round(f1.max(), 3) else ""
+    return [stage, f"{f1.max():.3f}", where, f"{loss:.3f}", f"{fall:.2f}"]
 
 
 def main() -> None:
