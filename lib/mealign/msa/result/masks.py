@@ -36,7 +36,7 @@ class Mask(NamedTuple):
     def check(self) -> None:
         for field, least in self._asdict().items():
             name = _NAMES[field]
-            if least is not None and not (isinstance(least, Real) and 0 <= least <= 1):
+            if least is not None and not (isinstance(least, Real) and 0 <= float(least) <= 1):
                 raise MealignError(f"the least {name} must be from 0 to 1, not {least!r}")
 
     @property
